@@ -1,0 +1,1 @@
+//! The one command language of the TUI, the REPL and scripts.

@@ -1,0 +1,159 @@
+//! Deletion, EQ-deletion, Constructor and Disprove.
+
+use std::sync::Arc;
+
+use super::goal::require_valid;
+use super::{Condition, Disproof, Flag, Goal, ProofState, Refusal};
+use crate::smt::Smt;
+use crate::system::eval::Evaluator;
+use crate::system::{Counterexample, Equation, System};
+use crate::term::{Op, Substitution, Term};
+
+/// Rule applications that Disprove spends on one side.
+const EVALUATION_STEPS: u64 = 20_000_000;
+
+impl ProofState {
+    /// Deletion (§4.2.3): the sides are the same term, or the constraint is unsatisfiable.
+    pub(super) fn delete(&mut self, index: usize, smt: &Smt) -> Result<(), Refusal> {
+        let equation = &self.goal(index)?.equation;
+        if equation.left != equation.right {
+            let claim = self.system().claim(&equation.constraint, &Term::bool(false));
+            require_valid(Condition::Unsatisfiable, &claim, smt)?;
+        }
+        self.replace_goal(index, []);
+        Ok(())
+    }
+
+    /// EQ-deletion (§4.2.6): the sides differ only in values; exclude the case that all are equal.
+    pub(super) fn eq_delete(&mut self, index: usize) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        let mut equalities = Vec::new();
+        self.differences(&goal.equation.left, &goal.equation.right, &goal, &mut equalities)?;
+        if equalities.is_empty() {
+            return Err(Refusal::SidesAreEqual);
+        }
+        self.replace_goal(
+            index,
+            [goal.with(goal.equation.constrained(Term::and(equalities).negated()))],
+        );
+        Ok(())
+    }
+
+    fn differences(
+        &self,
+        a: &Term,
+        b: &Term,
+        goal: &Goal,
+        found: &mut Vec<Term>,
+    ) -> Result<(), Refusal> {
+        if a == b {
+            return Ok(());
+        }
+        if a.is_theory() && b.is_theory() && a.sort() == b.sort() {
+            self.require_value(a, goal)?;
+            self.require_value(b, goal)?;
+            found.push(a.equals(b));
+            return Ok(());
+        }
+        if a.head() != b.head()
+            || a.args().len() != b.args().len()
+            || a.operator().is_some_and(Op::is_quantifier)
+        {
+            return Err(Refusal::NoCommonContext(a.clone(), b.clone()));
+        }
+        a.args().iter().zip(b.args()).try_for_each(|(a, b)| self.differences(a, b, goal, found))
+    }
+
+    /// Constructor (§4.2.7): sides that start with one constructor become a goal for each argument.
+    pub(super) fn constructor(&mut self, index: usize) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        let Equation { left, right, constraint } = &goal.equation;
+        if left.symbol().is_none() || left.symbol() != right.symbol() || self.system().is_call(left)
+        {
+            return Err(Refusal::NoCommonConstructor);
+        }
+        let parts = left.args().iter().zip(right.args());
+        self.replace_goal(
+            index,
+            parts.map(|(a, b)| goal.with(Equation::new(a.clone(), b.clone(), constraint.clone()))),
+        );
+        Ok(())
+    }
+
+    /// Disprove (§4.2.8): the flag is COMPLETE, and on `values` the sides evaluate to different
+    /// constructor terms. Inside a lemma this gives up the lemma only.
+    pub(super) fn disprove(
+        &mut self,
+        index: usize,
+        values: &Substitution,
+        original: Option<&(usize, Substitution)>,
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        if self.flag() == Flag::Incomplete {
+            return Err(Refusal::Incomplete);
+        }
+        let problem = self.problem.clone();
+        // The problem's own goal is evaluated once, on the rules as they were written.
+        let is_original = |(number, inputs): &(usize, Substitution)| {
+            inputs == values && problem.goals().get(*number) == Some(&goal.equation)
+        };
+        if !self.suspended.is_empty() || !original.is_some_and(is_original) {
+            different_results(self.system(), &goal.equation, values, smt)?;
+        }
+        if let Some(outer) = self.suspended.pop() {
+            self.derivation = Arc::unwrap_or_clone(outer);
+            return Ok(());
+        }
+        let confirm = |(number, inputs): &(usize, Substitution)| {
+            let count = problem.goals().len();
+            let equation =
+                problem.goals().get(*number).ok_or(Refusal::NoSuchGoal { goal: *number, count })?;
+            let (left, right) = different_results(&problem.written, equation, inputs, smt)?;
+            let inputs = equation
+                .vars()
+                .into_iter()
+                .map(|var| (var.clone(), inputs[&var].clone()))
+                .collect();
+            Ok(Counterexample { goal: *number, inputs, left, right })
+        };
+        self.disproof =
+            Some(Arc::new(Disproof { counterexample: original.map(confirm).transpose()? }));
+        Ok(())
+    }
+}
+
+fn different_results(
+    system: &System,
+    equation: &Equation,
+    inputs: &Substitution,
+    smt: &Smt,
+) -> Result<(Term, Term), Refusal> {
+    let is_data = |term: &Term| match term.symbol() {
+        Some(symbol) => system.symbol(symbol.name()) == Some(symbol) && !system.is_defined(symbol),
+        None => term.as_value().is_some(),
+    };
+    for var in equation.vars() {
+        let must_be_value = var.sort.is_theory() && equation.constraint.mentions(&var);
+        let fits = |input: &Term| {
+            *input.sort() == var.sort
+                && input.subterms().all(is_data)
+                && (input.is_theory() || !must_be_value)
+        };
+        if !inputs.get(&var).is_some_and(fits) {
+            return Err(Refusal::BadInput(var));
+        }
+    }
+    let mut evaluator = Evaluator::new(system, smt.deadline());
+    let mut result = |term: &Term| {
+        let term = term.substitute(inputs);
+        evaluator
+            .evaluate(&term, EVALUATION_STEPS)
+            .map_err(|cause| Refusal::NoResult { term, cause })
+    };
+    if result(&equation.constraint)?.as_bool() != Some(true) {
+        return Err(Refusal::ConstraintNotMet(equation.constraint.clone()));
+    }
+    let (left, right) = (result(&equation.left)?, result(&equation.right)?);
+    if left == right { Err(Refusal::SameResult(left)) } else { Ok((left, right)) }
+}

@@ -1,0 +1,141 @@
+//! Deduce: closing a goal from facts about evaluation.
+
+use std::collections::BTreeSet;
+
+use super::goal::require_valid;
+use super::{Condition, Goal, Instance, ProofState, Refusal};
+use crate::analysis::summaries::Summaries;
+use crate::smt::Smt;
+use crate::system::System;
+use crate::term::{FreshNames, Head, Op, Substitution, Term, match_into};
+
+impl ProofState {
+    /// The solver must find the sides equal, given the constraint and the facts, and knowing nothing
+    /// else about defined symbols.
+    pub(super) fn deduce(
+        &mut self,
+        index: usize,
+        unfold: &[Term],
+        using: &[Instance],
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        self.require_functional()?;
+        let mut facts = vec![goal.equation.constraint.clone()];
+        for instance in using {
+            facts.push(self.instantiate(&goal, instance, smt)?);
+        }
+        let mut vars = goal.vars();
+        facts.iter().chain(unfold).for_each(|term| term.collect_vars(&mut vars));
+        let mut names = FreshNames::avoiding(&vars);
+        for call in unfold {
+            self.require_known_symbols(call)?;
+            self.require_call(call)?;
+            facts.push(unfolding(self.system(), call, &mut names));
+        }
+        let shown = goal.equation.left.equals(&goal.equation.right);
+        let summarised =
+            summary_facts(self.system(), self.summaries(), facts.iter().chain([&shown]));
+        let given = Term::and(facts.into_iter().chain(summarised));
+        require_valid(Condition::Consequence, &self.system().claim(&given, &shown), smt)?;
+        self.replace_goal(index, []);
+        Ok(())
+    }
+
+    fn instantiate(&self, goal: &Goal, instance: &Instance, smt: &Smt) -> Result<Term, Refusal> {
+        let Instance { equation, with } = instance;
+        self.require_well_sorted(with)?;
+        if !self
+            .theorems
+            .iter()
+            .any(|t| t.holds_of_evaluation && t.equation.is_variant_of(equation))
+        {
+            let mut outcome = Err(Refusal::UnknownFact(equation.clone()));
+            for hypothesis in
+                self.bounded_hypotheses().iter().filter(|h| h.equation.is_variant_of(equation))
+            {
+                let mut renaming = Substitution::new();
+                for (known, given) in hypothesis.equation.parts().into_iter().zip(equation.parts())
+                {
+                    match_into(known, given, &mut renaming);
+                }
+                let calls = hypothesis
+                    .measure
+                    .iter()
+                    .map(|call| call.substitute(&renaming).substitute(with));
+                outcome = outcome
+                    .or_else(|_| self.require_smaller(goal, &calls.collect::<Vec<Term>>(), smt));
+            }
+            outcome?;
+        }
+        let fact = equation.substitute(with);
+        Ok(fact.constraint.implies(&fact.left.equals(&fact.right)))
+    }
+}
+
+/// Some rule applies to `call`, and gives its result. Fresh variables get new names from `names`.
+pub fn unfolding(system: &System, call: &Term, names: &mut FreshNames) -> Term {
+    let rules = call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol));
+    Term::or(rules.map(|rule| {
+        let mut matcher = names.renaming(&rule.fresh_vars());
+        let patterns = rule.left.args().iter().zip(call.args());
+        let mut clauses: Vec<Term> =
+            patterns.map(|(pattern, arg)| has_shape(system, arg, pattern, &mut matcher)).collect();
+        clauses.push(rule.guard.substitute(&matcher));
+        clauses.push(call.equals(&rule.right.substitute(&matcher)));
+        if clauses.contains(&Term::bool(false)) { Term::bool(false) } else { Term::and(clauses) }
+    }))
+}
+
+/// What the summaries say about the calls in `terms`.
+pub fn summary_facts<'a>(
+    system: &System,
+    summaries: &Summaries,
+    terms: impl IntoIterator<Item = &'a Term>,
+) -> Vec<Term> {
+    if summaries.all().is_empty() {
+        return Vec::new();
+    }
+    let is_closed =
+        |call: &&Term| !call.subterms().any(|part| matches!(part.head(), Head::Bound(_)));
+    let calls = terms.into_iter().flat_map(Term::subterms).filter(|term| system.is_call(term));
+    let calls: BTreeSet<&Term> = calls.filter(is_closed).collect();
+    let fact = |call: &Term| {
+        let summary = summaries.of(call.symbol()?)?;
+        let mut arguments = Substitution::new();
+        match_into(&summary.call, call, &mut arguments);
+        let results = summary.results.iter().map(|case| {
+            let mut matcher = arguments.clone();
+            let shape = has_shape(system, call, &case.pattern, &mut matcher);
+            Term::and([shape, case.holds.substitute(&matcher)])
+        });
+        Some(summary.requires.substitute(&arguments).implies(&Term::or(results)))
+    };
+    calls.into_iter().filter_map(fact).collect()
+}
+
+/// The condition that `term` evaluates to an instance of `pattern`, whose variables `matcher` then
+/// sends to fields of `term`.
+fn has_shape(system: &System, term: &Term, pattern: &Term, matcher: &mut Substitution) -> Term {
+    if let Some(var) = pattern.as_var() {
+        let earlier = matcher.entry(var.clone()).or_insert_with(|| term.clone());
+        return if earlier == term { Term::bool(true) } else { term.equals(earlier) };
+    }
+    let Some(constructor) = pattern.symbol() else {
+        return term.equals(pattern);
+    };
+    let (fields, is_built) = match term.symbol() {
+        Some(root) if root == constructor => (term.args().to_vec(), Term::bool(true)),
+        Some(root) if !system.is_defined(root) => return Term::bool(false),
+        _ => {
+            let field = |index| Term::op(Op::Field(constructor.clone(), index), vec![term.clone()]);
+            let fields: Vec<Term> = (0..pattern.args().len()).map(field).collect();
+            (fields.clone(), term.equals(&Term::app(constructor, fields)))
+        }
+    };
+    let inner = fields
+        .iter()
+        .zip(pattern.args())
+        .map(|(field, part)| has_shape(system, field, part, matcher));
+    Term::and([is_built].into_iter().chain(inner))
+}

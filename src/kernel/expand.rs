@@ -1,0 +1,227 @@
+//! Expansion (§4.2.2) and Case.
+
+use std::sync::Arc;
+
+use super::derivation::Reading;
+use super::goal::{is_plain, is_value, logical};
+use super::{Goal, Hypothesis, ProofState, Refusal};
+use crate::analysis::Property;
+use crate::analysis::termination::{self, Certificate};
+use crate::smt::Smt;
+use crate::system::Rule;
+use crate::term::{FreshNames, Position, Sort, Substitution, Term, Var, unify_modulo};
+
+/// The instances of a goal in which one rule applies to one call.
+pub(super) struct Narrowing {
+    pub goal: Goal,
+    pub redex: Term,
+    pub reduct: Term,
+}
+
+impl ProofState {
+    /// Replaces the goal by one for each rule that may apply to the basic call at `at`. By
+    /// quasi-reductivity these cover all its instances. The goal may join H if R ∪ H still terminates.
+    pub(super) fn expand(
+        &mut self,
+        index: usize,
+        at: &Position,
+        hypothesis: &Hypothesis,
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        let call = goal.at(at)?;
+        self.require_basic(call, &goal)?;
+        self.require(Property::QuasiReductivity)?;
+        if let Hypothesis::Add(certificate) = hypothesis {
+            self.add_hypothesis(&goal.equation.oriented(at.side), certificate.as_ref(), smt)?;
+        }
+        let cases =
+            self.expansion(&goal, at).into_iter().map(|(_, case)| case).collect::<Vec<Goal>>();
+        self.replace_goal(index, cases);
+        Ok(())
+    }
+
+    /// The rules that Expansion at `at` would use, each with the goal it gives, in their order in E:
+    /// fewest calls first, and otherwise independent of the order of the rules.
+    pub fn expansion(&self, goal: &Goal, at: &Position) -> Vec<(&Rule, Goal)> {
+        let Some((call, root)) = goal.equation.at(at).and_then(|call| Some((call, call.symbol()?)))
+        else {
+            return Vec::new();
+        };
+        let system = self.system();
+        let narrowed =
+            system.rules_for(root).filter_map(|rule| Some((rule, self.narrow(goal, call, rule)?)));
+        let mut cases: Vec<(&Rule, Goal)> = narrowed
+            .map(|(rule, Narrowing { goal, redex, reduct })| {
+                let mut case = goal.with(goal.equation.replace_at(at, reduct.clone()));
+                case.descend(&redex, &reduct);
+                (rule, case)
+            })
+            .collect();
+        cases.sort_by_cached_key(|(rule, case)| {
+            (
+                rule.right.subterms().filter(|term| system.is_call(term)).count(),
+                case.equation.clone(),
+            )
+        });
+        cases
+    }
+
+    /// `None` if `rule` applies to no instance of the basic `call` in `goal`.
+    pub(super) fn narrow(&self, goal: &Goal, call: &Term, rule: &Rule) -> Option<Narrowing> {
+        let system = self.system();
+        if rule
+            .left
+            .subterms()
+            .skip(1)
+            .any(|part| part.operator().is_some() || system.is_call(part))
+        {
+            return None;
+        }
+        // The rule's variables first get names that no goal can have, and lasting ones only if they
+        // survive unification.
+        let vars = rule.vars();
+        let hide = |var: &Var| Var::new(&format!(" {var}"), var.sort.clone());
+        let rule =
+            rule.substitute(&vars.iter().map(|var| (var.clone(), Term::var(hide(var)))).collect());
+        let is_hidden = |term: &Term| term.as_var().is_some_and(|var| var.name.starts_with(' '));
+        let is_calculation = |a: &Term, b: &Term| {
+            a.is_theory()
+                && b.is_theory()
+                && !is_hidden(a)
+                && (a.operator().is_some() || b.operator().is_some())
+        };
+        let (mut unifier, equalities) = unify_modulo(&rule.left, call, &is_calculation)?;
+        let logical_vars = &rule.logical_vars() | &goal.equation.constraint.vars();
+        let stays_logical =
+            |var: &Var| !var.sort.is_theory() || unifier.get(var).is_none_or(Term::is_theory);
+        if !logical_vars.iter().all(stays_logical)
+            || rule.fresh_vars().iter().any(|v| !v.sort.is_theory())
+        {
+            return None;
+        }
+        let replaced =
+            goal.vars().into_iter().filter(|var| !unifier.contains_key(var)).collect::<Vec<Var>>();
+        let mut names = FreshNames::avoiding(&replaced);
+        let surviving = vars.iter().filter(|var| !unifier.contains_key(&hide(var)));
+        let renaming: Substitution =
+            surviving.map(|var| (hide(var), Term::var(self.fresh(&mut names, var)))).collect();
+        unifier.values_mut().for_each(|image| *image = image.substitute(&renaming));
+        unifier.extend(renaming.clone());
+
+        let guard = Term::and([rule.guard.clone(), logical(system, &rule.fresh_vars())])
+            .substitute(&unifier);
+        let equalities = Term::and(equalities).substitute(&renaming);
+        let goal = goal.substitute(&unifier);
+        Some(Narrowing {
+            goal: goal.with(goal.equation.constrained(Term::and([equalities, guard]))),
+            redex: call.substitute(&unifier),
+            reduct: rule.right.substitute(&unifier),
+        })
+    }
+
+    /// A variable like `like` whose name is neither in `names` nor a symbol of the problem.
+    pub fn fresh(&self, names: &mut FreshNames, like: &Var) -> Var {
+        self.problem.written.fresh_var(names, like)
+    }
+
+    /// `rule` as it would stand in H: each calculation on its left is a variable that the guard defines.
+    pub fn as_hypothesis(&self, rule: &Rule) -> Result<Rule, Refusal> {
+        if !is_plain(&rule.to_equation()) {
+            return Err(Refusal::NotPlain(rule.to_equation()));
+        }
+        if !self.system().has_call(&rule.left) {
+            return Err(Refusal::IrreducibleLeft(rule.left.clone()));
+        }
+        if let Some(var) = rule.fresh_vars().into_iter().find(|var| !var.sort.is_theory()) {
+            return Err(Refusal::FreshWithoutValues(var));
+        }
+        let mut names = FreshNames::avoiding(&rule.vars());
+        let mut definitions = Vec::new();
+        let left = rule.left.rewrite(&mut |term| {
+            (term.operator().is_some() && term.is_theory()).then(|| {
+                let name = Term::var(self.fresh(&mut names, &Var::new("v", term.sort().clone())));
+                definitions.push(name.equals(term));
+                name
+            })
+        });
+        if let Some(bad) =
+            definitions.iter().find(|d| !is_value(self.system(), &d.args()[1], &rule.guard))
+        {
+            return Err(Refusal::NotAValue(bad.args()[1].clone()));
+        }
+        let guard = Term::and([rule.guard.clone()].into_iter().chain(definitions));
+        Ok(Rule::new(left, rule.right.clone(), guard))
+    }
+
+    pub(super) fn add_hypothesis(
+        &mut self,
+        rule: &Rule,
+        certificate: Option<&Certificate>,
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        self.derivation.read_as(Reading::Conversion)?;
+        self.derivation.hypotheses.push(self.as_hypothesis(rule)?);
+        if !self.assumed.contains(&Property::Termination) {
+            self.require(Property::Termination)?;
+            let certificate = certificate.ok_or(Refusal::MissingCertificate)?;
+            termination::check(
+                self.system(),
+                self.hypotheses(),
+                self.summaries(),
+                certificate,
+                smt,
+            )
+            .map_err(Refusal::MayNotTerminate)?;
+            self.derivation.certificate = Some(Arc::new(certificate.clone()));
+        }
+        Ok(())
+    }
+
+    /// Case on a constraint over logical variables: it holds, or it does not.
+    pub(super) fn case_on_constraint(&mut self, index: usize, on: &Term) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        if *on.sort() != Sort::Bool {
+            return Err(Refusal::NotAConstraint(on.clone()));
+        }
+        if let Some(var) = on.vars().difference(&goal.vars()).next() {
+            return Err(Refusal::NotInGoal(var.clone()));
+        }
+        let cases =
+            [on.clone(), on.negated()].map(|clause| goal.with(goal.equation.constrained(clause)));
+        if on.is_theory() {
+            self.require_value(on, &goal)?;
+        } else {
+            self.admit(&cases[0].equation)?;
+        }
+        self.replace_goal(index, cases);
+        Ok(())
+    }
+
+    /// Case on a variable whose sort is Bool or has no values: one goal for each constructor.
+    pub(super) fn case_on_variable(&mut self, index: usize, on: &Var) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        if !goal.equation.vars().contains(on) {
+            return Err(Refusal::NotInGoal(on.clone()));
+        }
+        let mut shapes = match on.sort {
+            Sort::Bool => vec![Term::bool(true), Term::bool(false)],
+            Sort::User(_) => Vec::new(),
+            _ => return Err(Refusal::CannotSplit(on.clone())),
+        };
+        if self.require_value(&on.into(), &goal).is_err() {
+            for constructor in self.system().constructors_of(&on.sort) {
+                let mut names = goal.names();
+                let field = |sort: &Sort| {
+                    let name = if *sort == on.sort { &on.name } else { "x" };
+                    Term::var(self.fresh(&mut names, &Var::new(name, sort.clone())))
+                };
+                shapes
+                    .push(Term::app(constructor, constructor.params().iter().map(field).collect()));
+            }
+        }
+        let cases = shapes.into_iter().map(|shape| goal.substitute(&[(on.clone(), shape)].into()));
+        self.replace_goal(index, cases);
+        Ok(())
+    }
+}

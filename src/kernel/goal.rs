@@ -1,0 +1,204 @@
+//! Goals, and the checks on terms that several rules share.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::induct::Descent;
+use super::{Condition, ProofState, Refusal};
+use crate::smt::{Claim, Smt, Validity};
+use crate::system::{Equation, System};
+use crate::term::{FreshNames, Op, Position, Sort, Substitution, Term, Var};
+
+/// Tells a goal from all others in its line of states.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct GoalId(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Goal {
+    pub id: GoalId,
+    /// The goal that this one was made of.
+    pub parent: Option<GoalId>,
+    pub equation: Equation,
+    /// Present below an Induct step.
+    pub(super) descent: Option<Descent>,
+}
+
+impl Goal {
+    /// The goal's variables, with those that only its place in an induction mentions.
+    pub fn vars(&self) -> BTreeSet<Var> {
+        let mut vars = self.equation.vars();
+        self.smaller_terms().iter().for_each(|term| term.collect_vars(&mut vars));
+        vars
+    }
+
+    pub fn names(&self) -> FreshNames {
+        FreshNames::avoiding(&self.vars())
+    }
+
+    pub fn is_in_induction(&self) -> bool {
+        self.descent.is_some()
+    }
+
+    /// What the measured calls have been rewritten to. Bounded hypotheses apply to calls in these.
+    pub fn smaller_terms(&self) -> &[Term] {
+        self.descent.as_ref().map_or(&[], |descent| &descent.terms)
+    }
+
+    pub(super) fn at(&self, position: &Position) -> Result<&Term, Refusal> {
+        self.equation.at(position).ok_or_else(|| Refusal::NoSuchPosition(position.clone()))
+    }
+
+    pub(super) fn with(&self, equation: Equation) -> Self {
+        Self { equation, ..self.clone() }
+    }
+
+    pub(super) fn substitute(&self, substitution: &Substitution) -> Self {
+        let descent = self.descent.as_ref().map(|d| d.map(|term| term.substitute(substitution)));
+        Self { descent, ..self.with(self.equation.substitute(substitution)) }
+    }
+}
+
+/// Whether the equation is one of the paper's: a theory constraint, and sides that rules can rewrite.
+pub(super) fn is_plain(equation: &Equation) -> bool {
+    let is_rewritable = |term: &Term| match term.operator() {
+        Some(Op::Field(..)) => false,
+        Some(op) if op.is_quantifier() => term.is_theory(),
+        Some(_) => term.args().iter().all(|arg| arg.sort().is_theory()),
+        None => true,
+    };
+    equation.constraint.is_theory()
+        && equation.left.subterms().chain(equation.right.subterms()).all(is_rewritable)
+}
+
+/// Whether every instance of `term` that respects `constraint` calculates to a value.
+pub(super) fn is_value(system: &System, term: &Term, constraint: &Term) -> bool {
+    let is_logical = |var: &Var| system.has_only_values(&var.sort) || constraint.mentions(var);
+    term.is_theory() && (system.has_pure_theories() || term.vars().iter().all(is_logical))
+}
+
+/// Clauses that make `vars` logical, where their sorts do not.
+pub(super) fn logical<'a>(system: &System, vars: impl IntoIterator<Item = &'a Var>) -> Term {
+    let impure = vars.into_iter().filter(|var| !system.has_only_values(&var.sort));
+    Term::and(impure.map(Term::from).map(|var| var.equals(&var)))
+}
+
+pub(super) fn require_same_sort(a: &Term, b: &Term) -> Result<(), Refusal> {
+    if a.sort() == b.sort() { Ok(()) } else { Err(Refusal::SortsDiffer(a.clone(), b.clone())) }
+}
+
+pub(super) fn require_valid(condition: Condition, claim: &Claim, smt: &Smt) -> Result<(), Refusal> {
+    let formula = claim.shown.clone();
+    match smt.decide(claim) {
+        Validity::Valid => Ok(()),
+        Validity::Refuted(witness) => Err(Refusal::Refuted { condition, formula, witness }),
+        Validity::Unknown(_) => Err(Refusal::Undecided { condition, formula }),
+    }
+}
+
+impl ProofState {
+    pub(super) fn goal(&self, index: usize) -> Result<Arc<Goal>, Refusal> {
+        let count = self.goals().len();
+        self.goals().get(index).cloned().ok_or(Refusal::NoSuchGoal { goal: index, count })
+    }
+
+    pub(super) fn require_value(&self, term: &Term, goal: &Goal) -> Result<(), Refusal> {
+        let holds = is_value(self.system(), term, &goal.equation.constraint);
+        if holds { Ok(()) } else { Err(Refusal::NotAValue(term.clone())) }
+    }
+
+    pub(super) fn require_fresh(&self, var: &Var, goal: &Goal) -> Result<(), Refusal> {
+        let taken = goal.vars().iter().any(|old| old.name == var.name)
+            || self.problem.written.symbol(&var.name).is_some();
+        if taken { Err(Refusal::NotFresh(var.clone())) } else { Ok(()) }
+    }
+
+    pub(super) fn require_call(&self, term: &Term) -> Result<(), Refusal> {
+        if self.system().is_call(term) { Ok(()) } else { Err(Refusal::NotACall(term.clone())) }
+    }
+
+    /// A call whose arguments are constructor terms once they are calculated.
+    pub(super) fn require_basic(&self, call: &Term, goal: &Goal) -> Result<(), Refusal> {
+        self.require_call(call)?;
+        let blocks = |term: &&Term| match term.operator() {
+            Some(_) => self.require_value(term, goal).is_err(),
+            None => self.system().is_call(term),
+        };
+        match call.subterms().skip(1).find(blocks) {
+            Some(argument) => {
+                Err(Refusal::NotBasic { call: call.clone(), argument: argument.clone() })
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn require_known_symbols(&self, term: &Term) -> Result<(), Refusal> {
+        let fields = term.subterms().filter_map(|part| match part.operator() {
+            Some(Op::Field(constructor, _)) => Some((constructor, true)),
+            _ => part.symbol().map(|symbol| (symbol, false)),
+        });
+        for (symbol, is_field) in fields {
+            let system = self.system();
+            if system.symbol(symbol.name()) != Some(symbol) || is_field && system.is_defined(symbol)
+            {
+                return Err(Refusal::UnknownSymbol(symbol.clone()));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn require_well_sorted(&self, substitution: &Substitution) -> Result<(), Refusal> {
+        substitution.iter().try_for_each(|(var, image)| {
+            require_same_sort(&var.into(), image)?;
+            self.require_known_symbols(image)
+        })
+    }
+
+    /// Checks an equation that comes from outside the kernel.
+    pub(super) fn admit(&mut self, equation: &Equation) -> Result<(), Refusal> {
+        require_same_sort(&equation.left, &equation.right)?;
+        if *equation.constraint.sort() != Sort::Bool {
+            return Err(Refusal::NotAConstraint(equation.constraint.clone()));
+        }
+        equation.parts().into_iter().try_for_each(|part| self.require_known_symbols(part))?;
+        // Pruning may have dropped every constructor of a sort that a new variable has.
+        let is_emptied = |var: &Var| {
+            let declared = self.problem.system.constructors_of(&var.sort);
+            !var.sort.is_theory()
+                && self.system().constructors_of(&var.sort).is_empty()
+                && !declared.is_empty()
+        };
+        if let Some(var) = equation.vars().into_iter().find(is_emptied) {
+            let dropped = &self.problem.system.constructors_of(&var.sort)[0];
+            return Err(Refusal::UnknownSymbol(dropped.clone()));
+        }
+        if is_plain(equation) { Ok(()) } else { self.read_as_evaluation() }
+    }
+
+    /// Puts `goals` in the place of the goal at `index`.
+    pub(super) fn replace_goal(&mut self, index: usize, goals: impl IntoIterator<Item = Goal>) {
+        let parent = Some(self.goals()[index].id);
+        let made: Vec<Arc<Goal>> = goals
+            .into_iter()
+            .map(|goal| Arc::new(Goal { id: self.new_id(), parent, ..goal }))
+            .collect();
+        self.derivation.goals.splice(index..=index, made);
+    }
+
+    pub(super) fn add_goals(&mut self, equations: &[Equation]) -> Result<(), Refusal> {
+        if equations.is_empty() {
+            return Err(Refusal::NothingToProve);
+        }
+        for (index, equation) in equations.iter().enumerate() {
+            self.admit(equation)?;
+            let goal =
+                Goal { id: self.new_id(), parent: None, equation: equation.clone(), descent: None };
+            self.derivation.goals.insert(index, Arc::new(goal));
+        }
+        Ok(())
+    }
+
+    fn new_id(&mut self) -> GoalId {
+        self.goals_made += 1;
+        GoalId(self.goals_made)
+    }
+}

@@ -1,0 +1,75 @@
+//! Lemma and Adopt.
+
+use std::sync::Arc;
+
+use super::derivation::{Derivation, Reading};
+use super::{ProofState, Refusal};
+use crate::analysis::Property;
+use crate::analysis::termination::Certificate;
+use crate::smt::Smt;
+use crate::system::{Equation, Rule};
+use crate::term::Side;
+
+/// An equation proved by a derivation of its own.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Theorem {
+    pub equation: Equation,
+    /// Whether the sides evaluate to one result. Otherwise they are only convertible.
+    pub holds_of_evaluation: bool,
+}
+
+impl ProofState {
+    /// Lemma: suspend this derivation and start one for `equations`, without any hypothesis.
+    pub(super) fn lemma(&mut self, equations: &[Equation]) -> Result<(), Refusal> {
+        let is_confluent = self.properties().holds(Property::Confluence);
+        let inner = Derivation::new(equations.to_vec(), is_confluent);
+        self.suspended.push(Arc::new(std::mem::replace(&mut self.derivation, inner)));
+        self.add_goals(equations)
+    }
+
+    /// Turns the claims of finished lemmas into theorems, and closes the goals that are those claims.
+    pub(super) fn conclude_lemmas(&mut self) {
+        while self.goals().is_empty()
+            && let Some(outer) = self.suspended.pop()
+        {
+            let inner = std::mem::replace(&mut self.derivation, Arc::unwrap_or_clone(outer));
+            let holds_of_evaluation = inner.reading != Reading::Conversion
+                || self.properties().holds(Property::Confluence);
+            for equation in inner.claims.iter() {
+                self.theorems
+                    .push(Arc::new(Theorem { equation: equation.clone(), holds_of_evaluation }));
+            }
+            let is_proved = |equation: &Equation| inner.claims.contains(equation);
+            if self.goals().iter().any(|goal| is_proved(&goal.equation))
+                && (holds_of_evaluation || self.derivation.read_as(Reading::Conversion).is_ok())
+            {
+                self.derivation.goals.retain(|goal| !is_proved(&goal.equation));
+            }
+        }
+    }
+
+    /// Adopt: a theorem joins H if R ∪ H still terminates.
+    pub(super) fn adopt(
+        &mut self,
+        rule: &Rule,
+        certificate: Option<&Certificate>,
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        self.theorem_for(rule)?;
+        self.require_restrictions()?;
+        self.add_hypothesis(rule, certificate, smt)
+    }
+
+    /// The theorem of which `rule` is one direction.
+    pub(super) fn theorem_for(&self, rule: &Rule) -> Result<&Theorem, Refusal> {
+        let gives_rule = |theorem: &&Arc<Theorem>| {
+            Side::BOTH.into_iter().any(|side| theorem.equation.oriented(side).is_variant_of(rule))
+        };
+        let found = self
+            .theorems
+            .iter()
+            .filter(gives_rule)
+            .max_by_key(|theorem| theorem.holds_of_evaluation);
+        found.map(Arc::as_ref).ok_or_else(|| Refusal::UnknownRule(rule.clone()))
+    }
+}

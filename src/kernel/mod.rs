@@ -1,0 +1,226 @@
+//! The proof state and the inference rules. Nothing else can make a proof state.
+//!
+//! `docs/calculus.md` states each rule and argues that it is sound.
+
+mod closing;
+mod deduce;
+mod derivation;
+mod expand;
+mod generalize;
+mod goal;
+mod induct;
+mod lemma;
+mod refusal;
+mod setting;
+mod simplify;
+mod step;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub use deduce::{summary_facts, unfolding};
+pub use goal::{Goal, GoalId};
+pub use induct::BoundedHypothesis;
+pub use lemma::Theorem;
+pub use refusal::{Condition, Refusal};
+pub use step::{Hypothesis, Instance, Step};
+
+use crate::analysis::summaries::Summaries;
+use crate::analysis::termination::Certificate;
+use crate::analysis::{Evidence, Properties, Property};
+use crate::smt::Smt;
+use crate::system::{Counterexample, Equation, Problem, Rule, System};
+use derivation::Derivation;
+use setting::Setting;
+
+/// (E, H, flag), with the system it is about. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct ProofState {
+    problem: Arc<Problem>,
+    setting: Setting,
+    assumed: BTreeSet<Property>,
+    theorems: Vec<Arc<Theorem>>,
+    derivation: Derivation,
+    /// The derivations that wait for a lemma, outermost first.
+    suspended: Vec<Arc<Derivation>>,
+    disproof: Option<Arc<Disproof>>,
+    goals_made: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Flag {
+    Complete,
+    Incomplete,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Status {
+    Open,
+    /// Every goal is an inductive theorem: the verdict is YES.
+    Proved,
+    /// A goal is false: the verdict is NO.
+    Disproved(Counterexample),
+    /// No goal is left, but the proof rests on these properties, which are assumed or unproved.
+    ProvedIf(Vec<Property>),
+    /// Disprove applied, but on an assumption or without inputs for the problem's own goal.
+    DisprovedIf(Vec<Property>),
+}
+
+#[derive(Debug)]
+struct Disproof {
+    counterexample: Option<Counterexample>,
+}
+
+impl ProofState {
+    /// The state (the problem's goals, ∅, flag). With the `evidence` of an earlier start on the same
+    /// problem, the properties of the system are checked without search.
+    pub fn start(
+        problem: Arc<Problem>,
+        evidence: Option<&Evidence>,
+        smt: &Smt,
+    ) -> Result<Self, Refusal> {
+        if let Some(feature) = &problem.unsupported {
+            return Err(Refusal::Unsupported(feature.clone()));
+        }
+        if problem.goals().is_empty() {
+            return Err(Refusal::NothingToProve);
+        }
+        if let Some(goal) = problem.goals().iter().find(|goal| !goal::is_plain(goal)) {
+            return Err(Refusal::NotPlain(goal.clone()));
+        }
+        let setting = Setting::of(&problem, evidence, smt);
+        let mut state = Self {
+            derivation: Derivation::new(problem.goals().to_vec(), setting.is_confluent),
+            problem: problem.clone(),
+            setting,
+            assumed: BTreeSet::new(),
+            theorems: Vec::new(),
+            suspended: Vec::new(),
+            disproof: None,
+            goals_made: 0,
+        };
+        state.add_goals(problem.goals())?;
+        Ok(state)
+    }
+
+    /// Checks the side conditions of `step` and returns the next state.
+    pub fn apply(&self, step: &Step, smt: &Smt) -> Result<Self, Refusal> {
+        if self.status() != Status::Open {
+            return Err(Refusal::Finished);
+        }
+        let mut next = self.clone();
+        match step {
+            Step::Simplify { goal, at, rule, with } => next.simplify(*goal, at, rule, with, smt),
+            Step::Calculate { goal, at, result } => next.calculate(*goal, at, result, smt),
+            Step::Expand { goal, at, hypothesis } => next.expand(*goal, at, hypothesis, smt),
+            Step::Delete { goal } => next.delete(*goal, smt),
+            Step::EqDelete { goal } => next.eq_delete(*goal),
+            Step::Constructor { goal } => next.constructor(*goal),
+            Step::Postulate { equations } => next.postulate(equations),
+            Step::Generalize { goal, to, with } => next.generalize(*goal, to, with, smt),
+            Step::Disprove { goal, values, original } => {
+                next.disprove(*goal, values, original.as_ref(), smt)
+            }
+            Step::Completeness => next.completeness(),
+            Step::CaseConstraint { goal, on } => next.case_on_constraint(*goal, on),
+            Step::CaseVariable { goal, on } => next.case_on_variable(*goal, on),
+            Step::Alter { goal, to } => next.alter(*goal, to, smt),
+            Step::Assume { property } => next.assume(*property),
+            Step::Summarize { summaries } => next.summarize(summaries, smt),
+            Step::Restrict { evidence } => next.restrict(evidence.as_ref(), smt),
+            Step::Abstract { goal, at } => next.abstract_call(*goal, at, smt),
+            Step::Lemma { equations } => next.lemma(equations),
+            Step::Adopt { rule, certificate } => next.adopt(rule, certificate.as_ref(), smt),
+            Step::Induct { goal, on } => next.induct(*goal, on),
+            Step::Name { goal, at, name } => next.name_call(*goal, at, name),
+            Step::Deduce { goal, unfold, using } => next.deduce(*goal, unfold, using, smt),
+        }?;
+        next.conclude_lemmas();
+        Ok(next)
+    }
+
+    pub fn status(&self) -> Status {
+        let unproved = Property::RESTRICTIONS.into_iter().filter(|p| !self.properties().holds(*p));
+        if let Some(disproof) = &self.disproof {
+            return match &disproof.counterexample {
+                Some(found) if self.setting.is_confluent => Status::Disproved(found.clone()),
+                _ => Status::DisprovedIf(self.assumed.iter().copied().collect()),
+            };
+        }
+        if !self.derivation.goals.is_empty() {
+            return Status::Open;
+        }
+        let gaps: BTreeSet<Property> = unproved.chain(self.assumed.iter().copied()).collect();
+        if gaps.is_empty() { Status::Proved } else { Status::ProvedIf(gaps.into_iter().collect()) }
+    }
+
+    pub fn problem(&self) -> &Arc<Problem> {
+        &self.problem
+    }
+
+    /// R: the problem's system, or what pruning and Restriction left of it.
+    pub fn system(&self) -> &Arc<System> {
+        &self.setting.system
+    }
+
+    /// What is proved about [`system`](Self::system).
+    pub fn properties(&self) -> &Properties {
+        &self.setting.properties
+    }
+
+    /// Whether all of the problem's rules are proved confluent, as a NO needs.
+    pub fn is_confluent(&self) -> bool {
+        self.setting.is_confluent
+    }
+
+    pub fn is_restricted(&self) -> bool {
+        self.setting.is_restricted
+    }
+
+    pub fn summaries(&self) -> &Summaries {
+        &self.setting.summaries
+    }
+
+    pub fn assumptions(&self) -> &BTreeSet<Property> {
+        &self.assumed
+    }
+
+    /// E, in the innermost open derivation.
+    pub fn goals(&self) -> &[Arc<Goal>] {
+        &self.derivation.goals
+    }
+
+    /// H.
+    pub fn hypotheses(&self) -> &[Rule] {
+        &self.derivation.hypotheses
+    }
+
+    /// The argument that R ∪ H terminates.
+    pub fn certificate(&self) -> Option<Certificate> {
+        let latest = self.derivation.certificate.as_deref().cloned();
+        latest.or_else(|| self.properties().evidence().termination)
+    }
+
+    pub fn bounded_hypotheses(&self) -> &[Arc<BoundedHypothesis>] {
+        &self.derivation.bounded
+    }
+
+    /// The lemmas proved so far.
+    pub fn theorems(&self) -> &[Arc<Theorem>] {
+        &self.theorems
+    }
+
+    pub fn flag(&self) -> Flag {
+        self.derivation.flag
+    }
+
+    /// How many lemmas are open.
+    pub fn lemma_depth(&self) -> usize {
+        self.suspended.len()
+    }
+
+    /// What the innermost open derivation set out to prove.
+    pub fn claims(&self) -> &[Equation] {
+        &self.derivation.claims
+    }
+}

@@ -1,0 +1,131 @@
+//! Why a step was not taken. `command` puts these into words.
+
+use crate::analysis::{Property, summaries, termination};
+use crate::system::eval::Unfinished;
+use crate::system::{Equation, Rule};
+use crate::term::{Position, Symbol, Term, Valuation, Var};
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Refusal {
+    /// The problem uses this feature, which proofs cannot take into account.
+    Unsupported(String),
+    /// The problem or the step gives no equation.
+    NothingToProve,
+    Finished,
+    NoSuchGoal {
+        goal: usize,
+        count: usize,
+    },
+    NoSuchPosition(Position),
+    /// The symbol is not in R; pruning may have removed it.
+    UnknownSymbol(Symbol),
+    /// The sorts of these terms should be equal.
+    SortsDiffer(Term, Term),
+    /// The formula is false for these values, which satisfy the goal's constraint.
+    Refuted {
+        condition: Condition,
+        formula: Term,
+        witness: Valuation,
+    },
+    /// The solver gave up, which is neither a yes nor a no.
+    Undecided {
+        condition: Condition,
+        formula: Term,
+    },
+    /// The property is neither proved nor assumed; the text is the analysis's reason.
+    Unproved {
+        property: Property,
+        obstacle: String,
+    },
+    /// The term may stand for something other than a value.
+    NotAValue(Term),
+    NotFresh(Var),
+
+    /// The rule is in neither R nor H, and is no theorem.
+    UnknownRule(Rule),
+    NoMatch {
+        pattern: Term,
+        subject: Term,
+    },
+    /// The step does not say what this fresh variable of the rule stands for.
+    Uninstantiated(Var),
+    /// Theorems rewrite only while H is empty.
+    TheoremAfterHypothesis,
+
+    NotACall(Term),
+    /// The argument of a call is not a constructor term, up to calculation.
+    NotBasic {
+        call: Term,
+        argument: Term,
+    },
+    /// A hypothesis would bring in this variable, whose sort has no values.
+    FreshWithoutValues(Var),
+    /// A hypothesis must have a call on its left.
+    IrreducibleLeft(Term),
+    MissingCertificate,
+    MayNotTerminate(termination::Failure),
+
+    /// The sides have no common context with values in its holes: they part at these terms.
+    NoCommonContext(Term, Term),
+    SidesAreEqual,
+    /// The sides do not start with the same constructor.
+    NoCommonConstructor,
+    NotAConstraint(Term),
+    NotInGoal(Var),
+    /// The variable's sort has too many values to list.
+    CannotSplit(Var),
+
+    /// Disprove needs the flag COMPLETE.
+    Incomplete,
+    /// Disprove has no ground constructor term for this variable, or no value if it is logical.
+    BadInput(Var),
+    ConstraintNotMet(Term),
+    NoResult {
+        term: Term,
+        cause: Unfinished,
+    },
+    /// Both sides give this result.
+    SameResult(Term),
+    AlreadyComplete,
+    /// This goal was not there when the flag was last COMPLETE.
+    NewGoal(Equation),
+    AlreadyHolds(Property),
+
+    BadSummaries(summaries::Failure),
+    /// Restriction comes before hypotheses, lemmas and statements about evaluation, and only once.
+    TooLateToRestrict,
+
+    /// The equation speaks about evaluation (calls in the constraint, fields, `=` on user sorts).
+    NotPlain(Equation),
+    /// One derivation cannot both rest on H or on a choice among rules, and speak about evaluation.
+    MixedReadings,
+    /// Statements about evaluation need a constructor system whose theory sorts have only values.
+    NotFunctional,
+    /// The goal already belongs to an induction.
+    NestedInduction,
+    /// Induct needs at least one call, and none of them inside another.
+    BadMeasure,
+    /// The equation is neither a theorem that holds of evaluation nor a bounded hypothesis.
+    UnknownFact(Equation),
+    /// This call of a bounded hypothesis's instance is not known to take fewer steps.
+    NotSmaller(Term),
+}
+
+/// The side condition that a formula stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Condition {
+    /// Simplification: the constraint implies the rule's guard.
+    Guard,
+    /// Simplification: a calculation equals its replacement.
+    Calculation,
+    /// Deletion: the sides differ, so the constraint must be unsatisfiable.
+    Unsatisfiable,
+    /// Generalization and Alter: every instance of the goal is one of the new equation.
+    CoversGoal,
+    /// Alter: every instance of the new equation is one of the goal.
+    CoveredByGoal,
+    /// Abstract: the call meets its calling condition.
+    CallingCondition,
+    /// Deduce: the facts imply the goal.
+    Consequence,
+}

@@ -1,0 +1,170 @@
+//! Simplification (§4.2.1).
+
+use std::collections::BTreeSet;
+
+use super::derivation::Reading;
+use super::goal::{logical, require_same_sort, require_valid};
+use super::{Condition, Goal, ProofState, Refusal};
+use crate::smt::{Claim, Smt};
+use crate::system::Rule;
+use crate::term::{Position, Substitution, Term, Var, match_modulo};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    System,
+    Hypothesis,
+    Theorem { holds_of_evaluation: bool },
+}
+
+impl ProofState {
+    /// Rewrites at `at` if the rule matches up to calculation, its logical variables stand for values,
+    /// and the constraint implies its guard for some values of the new variables in `with`.
+    pub(super) fn simplify(
+        &mut self,
+        index: usize,
+        at: &Position,
+        rule: &Rule,
+        with: &Substitution,
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        let redex = goal.at(at)?;
+        let origin = self.origin_of(rule)?;
+        let (mut matcher, mut deferred) = (Substitution::new(), Vec::new());
+        // A calculation on the left of a rule of R is a pattern that no calculated term matches.
+        if !match_modulo(&rule.left, redex, &mut matcher, &mut deferred)
+            || origin == Origin::System
+                && deferred.iter().any(|(part, _)| part.operator().is_some())
+        {
+            return Err(Refusal::NoMatch { pattern: rule.left.clone(), subject: redex.clone() });
+        }
+        self.require_well_sorted(with)?;
+        let unmatched: Vec<Var> =
+            rule.vars().into_iter().filter(|v| !matcher.contains_key(v)).collect();
+        for var in &unmatched {
+            let image = with.get(var).ok_or_else(|| Refusal::Uninstantiated(var.clone()))?;
+            matcher.insert(var.clone(), image.clone());
+        }
+        let mentioned: BTreeSet<Var> = unmatched.iter().flat_map(|v| matcher[v].vars()).collect();
+        let chosen = &mentioned - &goal.vars();
+        chosen.iter().try_for_each(|var| self.require_fresh(var, &goal))?;
+        let widened = goal.with(goal.equation.constrained(logical(self.system(), &chosen)));
+
+        let mut conditions = vec![rule.guard.substitute(&matcher)];
+        let guarded = rule.guard.vars().into_iter().filter(|var| var.sort.is_theory());
+        for var in guarded.chain(unmatched) {
+            self.require_value(&matcher[&var], &widened)?;
+        }
+        for (part, subject) in deferred {
+            let part = part.substitute(&matcher);
+            self.require_value(&part, &widened)?;
+            self.require_value(&subject, &widened)?;
+            conditions.push(part.equals(&subject));
+        }
+        let shown = Term::and(conditions);
+        let claim = self.system().claim(&goal.equation.constraint, &shown);
+        let claim = Claim { chosen: chosen.iter().cloned().collect(), ..claim };
+        require_valid(Condition::Guard, &claim, smt)?;
+
+        let reduct = rule.right.substitute(&matcher);
+        let on_chosen =
+            shown.conjuncts().iter().filter(|c| chosen.iter().any(|var| c.mentions(var)));
+        let equation = widened.equation.replace_at(at, reduct.clone());
+        let mut next = goal.with(equation.constrained(Term::and(on_chosen.cloned())));
+        match origin {
+            Origin::System if self.follows_evaluation(&goal, redex, rule, smt) => {
+                if !self.copies_a_call(rule, &matcher) {
+                    next.descend(redex, &reduct);
+                }
+            }
+            Origin::Theorem { holds_of_evaluation: true } => self.admit(&next.equation)?,
+            _ => self.derivation.read_as(Reading::Conversion)?,
+        }
+        self.replace_goal(index, [next]);
+        Ok(())
+    }
+
+    /// Simplification by a calculation: `result` equals the subterm under the constraint, or is a new
+    /// variable, which the constraint then defines.
+    pub(super) fn calculate(
+        &mut self,
+        index: usize,
+        at: &Position,
+        result: &Term,
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        let goal = self.goal(index)?;
+        let calculation = goal.at(at)?;
+        require_same_sort(calculation, result)?;
+        self.require_value(calculation, &goal)?;
+        let equality = result.equals(calculation);
+        let mut equation = goal.equation.replace_at(at, result.clone());
+        let known = goal.vars();
+        if let Some(var) = result.as_var().filter(|var| !known.contains(var)) {
+            self.require_fresh(var, &goal)?;
+            equation = equation.constrained(equality);
+        } else {
+            if let Some(var) = result.vars().difference(&known).next() {
+                return Err(Refusal::NotInGoal(var.clone()));
+            }
+            self.require_value(result, &goal)?;
+            let claim = self.system().claim(&goal.equation.constraint, &equality);
+            require_valid(Condition::Calculation, &claim, smt)?;
+        }
+        let mut next = goal.with(equation);
+        let around = (0..at.path.len()).rev().map(|depth| &at.path[..depth]);
+        let mut around =
+            around.filter_map(|path| Some((goal.equation.side(at.side).at(path)?, path)));
+        if let Some((call, path)) = around.find(|(term, _)| self.system().is_call(term)) {
+            next.rephrase(call, &call.replace_at(&at.path[path.len()..], result.clone()));
+        }
+        self.replace_goal(index, [next]);
+        Ok(())
+    }
+
+    fn origin_of(&self, rule: &Rule) -> Result<Origin, Refusal> {
+        let system = self.system();
+        let is_same = |known: &Rule| known.is_variant_of(rule);
+        let is_in_system = match rule.left.symbol() {
+            Some(root) => system.rules_for(root).any(is_same),
+            None => system.rules().iter().any(is_same),
+        };
+        if is_in_system {
+            return Ok(Origin::System);
+        }
+        if self.hypotheses().iter().any(is_same) {
+            return Ok(Origin::Hypothesis);
+        }
+        let theorem = self.theorem_for(rule)?;
+        if !self.hypotheses().is_empty() {
+            return Err(Refusal::TheoremAfterHypothesis);
+        }
+        self.require_restrictions()?;
+        Ok(Origin::Theorem { holds_of_evaluation: theorem.holds_of_evaluation })
+    }
+
+    /// Whether evaluation must take this step too, because it has no other choice.
+    fn follows_evaluation(&self, goal: &Goal, redex: &Term, rule: &Rule, smt: &Smt) -> bool {
+        if self.properties().is_deterministic() {
+            return true;
+        }
+        let is_ruled_out = |other: &Rule| {
+            other.is_variant_of(rule)
+                || self.narrow(goal, redex, other).is_none_or(|case| {
+                    let claim =
+                        self.system().claim(&case.goal.equation.constraint, &Term::bool(false));
+                    require_valid(Condition::Unsatisfiable, &claim, smt).is_ok()
+                })
+        };
+        self.derivation.reading != Reading::Conversion
+            && rule.fresh_vars().is_empty()
+            && self.require_basic(redex, goal).is_ok()
+            && redex.symbol().is_some_and(|root| self.system().rules_for(root).all(is_ruled_out))
+    }
+
+    fn copies_a_call(&self, rule: &Rule, matcher: &Substitution) -> bool {
+        let uses =
+            |var: &Var| rule.right.subterms().filter(|term| term.as_var() == Some(var)).count();
+        matcher.iter().any(|(var, image)| self.system().has_call(image) && uses(var) > 1)
+    }
+}

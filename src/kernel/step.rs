@@ -1,0 +1,156 @@
+//! The steps that people, the strategy and saved files hand to the kernel.
+
+use crate::analysis::summaries::Summary;
+use crate::analysis::termination::Certificate;
+use crate::analysis::{Evidence, Property};
+use crate::system::{Equation, Rule};
+use crate::term::{Position, Substitution, Term, Var};
+
+/// A `goal` is an index into the state's goals, counted from 0. The goals that a step makes of it
+/// take its place; other new goals come first.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Step {
+    /// Rewrite with a rule of R or H, or a theorem. `with` instantiates the fresh variables of `rule`.
+    Simplify {
+        goal: usize,
+        at: Position,
+        rule: Rule,
+        with: Substitution,
+    },
+    /// Replace a calculation by an equal one, a value, or a new variable that the constraint defines.
+    Calculate {
+        goal: usize,
+        at: Position,
+        result: Term,
+    },
+    Expand {
+        goal: usize,
+        at: Position,
+        hypothesis: Hypothesis,
+    },
+    Delete {
+        goal: usize,
+    },
+    EqDelete {
+        goal: usize,
+    },
+    Constructor {
+        goal: usize,
+    },
+    Postulate {
+        equations: Vec<Equation>,
+    },
+    /// `with` may say what variables of `to` stand for, where matching the sides does not.
+    Generalize {
+        goal: usize,
+        to: Equation,
+        with: Substitution,
+    },
+    /// `values` refute the goal; `original` is the index of a goal of the problem, with inputs that
+    /// refute that.
+    Disprove {
+        goal: usize,
+        values: Substitution,
+        original: Option<(usize, Substitution)>,
+    },
+    Completeness,
+    CaseConstraint {
+        goal: usize,
+        on: Term,
+    },
+    CaseVariable {
+        goal: usize,
+        on: Var,
+    },
+    Alter {
+        goal: usize,
+        to: Equation,
+    },
+    Assume {
+        property: Property,
+    },
+    /// Replace the known summaries.
+    Summarize {
+        summaries: Vec<Summary>,
+    },
+    /// Without `evidence`, the properties of the restricted system are searched for.
+    Restrict {
+        evidence: Option<Evidence>,
+    },
+    Abstract {
+        goal: usize,
+        at: Position,
+    },
+    /// Prove `equations` in a derivation of their own. Goals equal to one of them are then closed.
+    Lemma {
+        equations: Vec<Equation>,
+    },
+    /// Add a theorem to H, in the direction of `rule`.
+    Adopt {
+        rule: Rule,
+        certificate: Option<Certificate>,
+    },
+    /// Assume the goal wherever the calls at `on` take fewer steps to evaluate.
+    Induct {
+        goal: usize,
+        on: Vec<Position>,
+    },
+    /// Replace a call by a new variable that the constraint defines.
+    Name {
+        goal: usize,
+        at: Position,
+        name: Var,
+    },
+    /// Close a goal that follows from the rules for the calls in `unfold`, from instances of theorems
+    /// and bounded hypotheses, and from the summaries.
+    Deduce {
+        goal: usize,
+        unfold: Vec<Term>,
+        using: Vec<Instance>,
+    },
+}
+
+/// Whether Expansion adds its goal to H.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Hypothesis {
+    Omit,
+    /// The certificate for the new R ∪ H may be left out only if termination is assumed.
+    Add(Option<Certificate>),
+}
+
+/// A theorem or bounded hypothesis, with terms for its variables; the others stand for themselves.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Instance {
+    pub equation: Equation,
+    pub with: Substitution,
+}
+
+impl Step {
+    /// The goal that the step works on, if it has one.
+    pub fn goal(&self) -> Option<usize> {
+        match self {
+            Self::Simplify { goal, .. }
+            | Self::Calculate { goal, .. }
+            | Self::Expand { goal, .. }
+            | Self::Delete { goal }
+            | Self::EqDelete { goal }
+            | Self::Constructor { goal }
+            | Self::Generalize { goal, .. }
+            | Self::Disprove { goal, .. }
+            | Self::CaseConstraint { goal, .. }
+            | Self::CaseVariable { goal, .. }
+            | Self::Alter { goal, .. }
+            | Self::Abstract { goal, .. }
+            | Self::Induct { goal, .. }
+            | Self::Name { goal, .. }
+            | Self::Deduce { goal, .. } => Some(*goal),
+            Self::Postulate { .. }
+            | Self::Completeness
+            | Self::Assume { .. }
+            | Self::Summarize { .. }
+            | Self::Restrict { .. }
+            | Self::Lemma { .. }
+            | Self::Adopt { .. } => None,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! A session as Markdown, LaTeX, a script or SMT-LIB.

@@ -1,0 +1,3 @@
+//! The history tree, saving, replay and export.
+
+pub mod export;

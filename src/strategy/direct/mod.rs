@@ -1,0 +1,1 @@
+//! Induction on the goal itself, and lemmas about recursive functions.

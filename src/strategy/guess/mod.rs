@@ -1,0 +1,1 @@
+//! Guessing relations from sampled values.

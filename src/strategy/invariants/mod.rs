@@ -1,0 +1,1 @@
+//! Proofs about loops, from invariants of both sides run together.

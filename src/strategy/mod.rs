@@ -1,0 +1,15 @@
+//! Search, counterexamples and lemma discovery. Nothing here is trusted: its output is steps.
+
+mod attempt;
+mod auto;
+mod direct;
+mod guess;
+mod invariants;
+pub mod moves;
+mod paper;
+pub mod refute;
+pub mod summaries;
+pub mod tactics;
+
+pub use attempt::{Attempt, Ending, SearchNode, SearchTree};
+pub use auto::{Options, Plan, Progress, Report, Scope, auto};

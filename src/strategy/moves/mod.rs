@@ -1,0 +1,1 @@
+//! The moves that apply to a goal, ranked.

@@ -1,0 +1,1 @@
+//! The strategy of §5 and §6.1.

@@ -1,0 +1,1 @@
+//! Testing equations, and counterexamples.

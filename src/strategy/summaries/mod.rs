@@ -1,0 +1,1 @@
+//! Finding summaries, and with them a restriction that terminates.

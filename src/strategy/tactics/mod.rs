@@ -1,0 +1,1 @@
+//! Short, predictable runs of steps.

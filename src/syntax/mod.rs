@@ -1,0 +1,1 @@
+//! Readers and printers, one module for each format.

@@ -1,0 +1,118 @@
+//! Signatures, rules, goals, evaluation, the call graph and the optimiser.
+
+mod call_graph;
+pub mod eval;
+pub mod optimise;
+mod problem;
+mod rule;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+pub use call_graph::CallGraph;
+pub use problem::{Counterexample, Problem, Query};
+pub use rule::{Equation, Rule, SourceLine};
+
+use crate::smt::Claim;
+use crate::term::{FreshNames, Name, Sort, Symbol, Term, Var};
+
+/// A logically constrained term rewriting system: its symbols and rules.
+#[derive(Debug)]
+pub struct System {
+    symbols: BTreeMap<Name, Symbol>,
+    rules: Vec<Rule>,
+    rules_by_root: FxHashMap<Symbol, Vec<usize>>,
+    constructors: BTreeMap<Sort, Vec<Symbol>>,
+    call_graph: OnceLock<CallGraph>,
+}
+
+impl System {
+    /// The signature is `declared` and the symbols of the rules, which must have distinct names.
+    pub fn new(declared: impl IntoIterator<Item = Symbol>, rules: Vec<Rule>) -> Self {
+        let used = rules.iter().flat_map(|rule| rule.left.symbols().chain(rule.right.symbols()));
+        let all: BTreeSet<Symbol> = declared.into_iter().chain(used.cloned()).collect();
+        let mut rules_by_root: FxHashMap<Symbol, Vec<usize>> = FxHashMap::default();
+        for (index, rule) in rules.iter().enumerate() {
+            if let Some(root) = rule.left.symbol() {
+                rules_by_root.entry(root.clone()).or_default().push(index);
+            }
+        }
+        let mut constructors: BTreeMap<Sort, Vec<Symbol>> = BTreeMap::new();
+        for symbol in all.iter().filter(|symbol| !rules_by_root.contains_key(symbol)) {
+            constructors.entry(symbol.result().clone()).or_default().push(symbol.clone());
+        }
+        let symbols = all.into_iter().map(|symbol| (symbol.name().into(), symbol)).collect();
+        Self { symbols, rules, rules_by_root, constructors, call_graph: OnceLock::new() }
+    }
+
+    /// All symbols, by name.
+    pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        self.symbols.values()
+    }
+
+    pub fn symbol(&self, name: &str) -> Option<&Symbol> {
+        self.symbols.get(name)
+    }
+
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    pub fn rules_for(&self, root: &Symbol) -> impl Iterator<Item = &Rule> + use<'_> {
+        self.rules_by_root.get(root).into_iter().flatten().map(|index| &self.rules[*index])
+    }
+
+    pub fn is_defined(&self, symbol: &Symbol) -> bool {
+        self.rules_by_root.contains_key(symbol)
+    }
+
+    /// Whether the root of `term` is a defined symbol.
+    pub fn is_call(&self, term: &Term) -> bool {
+        term.symbol().is_some_and(|symbol| self.is_defined(symbol))
+    }
+
+    pub fn has_call(&self, term: &Term) -> bool {
+        !term.is_theory() && (self.is_call(term) || term.args().iter().any(|a| self.has_call(a)))
+    }
+
+    /// The constructors of `sort` other than its values, by name.
+    pub fn constructors_of(&self, sort: &Sort) -> &[Symbol] {
+        self.constructors.get(sort).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether every ground constructor term of `sort` is a value.
+    pub fn has_only_values(&self, sort: &Sort) -> bool {
+        sort.is_theory() && !self.constructors.contains_key(sort)
+    }
+
+    /// Whether every rule is a defined symbol applied to constructors, values and variables.
+    pub fn is_constructor_system(&self) -> bool {
+        let is_pattern = |term: &Term| term.operator().is_none() && !self.is_call(term);
+        self.rules.iter().all(|rule| {
+            rule.left.symbol().is_some() && rule.left.subterms().skip(1).all(is_pattern)
+        })
+    }
+
+    /// Whether no theory sort has constructors other than its values.
+    pub fn has_pure_theories(&self) -> bool {
+        !self.constructors.keys().any(Sort::is_theory)
+    }
+
+    pub fn call_graph(&self) -> &CallGraph {
+        self.call_graph.get_or_init(|| CallGraph::new(self))
+    }
+
+    /// A variable like `like` whose name neither `names` nor a symbol has.
+    pub fn fresh_var(&self, names: &mut FreshNames, like: &Var) -> Var {
+        names.fresh_unless(like, |name| self.symbols.contains_key(name))
+    }
+
+    /// The claim that `given` implies `shown`, where either may contain this system's symbols.
+    pub fn claim(&self, given: &Term, shown: &Term) -> Claim {
+        let symbols = [given, shown].into_iter().filter(|t| !t.is_theory()).flat_map(Term::symbols);
+        let constructors = symbols.filter(|symbol| !self.is_defined(symbol)).cloned().collect();
+        Claim { constructors, ..Claim::new(given, shown) }
+    }
+}

@@ -1,0 +1,1 @@
+//! The optimiser of App. A.1.

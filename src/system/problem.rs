@@ -1,0 +1,51 @@
+//! A system with the question asked about it.
+
+use std::sync::Arc;
+
+use super::{Equation, System};
+use crate::term::{Substitution, Term};
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    /// The rules as the user wrote them. Counterexamples are confirmed on these.
+    pub written: Arc<System>,
+    /// The rules that proofs use: `written`, optimised if the query asks for that.
+    pub system: Arc<System>,
+    pub query: Query,
+    /// A feature that was read but that no verdict can take into account.
+    pub unsupported: Option<String>,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Query {
+    /// The file asks nothing.
+    Missing,
+    Equivalence(Vec<Equation>),
+    Termination,
+    Confluence,
+}
+
+impl Problem {
+    pub fn new(system: System, query: Query) -> Self {
+        let system = Arc::new(system);
+        Self { written: system.clone(), system, query, unsupported: None }
+    }
+
+    pub fn goals(&self) -> &[Equation] {
+        match &self.query {
+            Query::Equivalence(goals) => goals,
+            _ => &[],
+        }
+    }
+}
+
+/// Inputs on which the sides of one of a problem's goals give different constructor terms.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Counterexample {
+    /// An index into [`Problem::goals`].
+    pub goal: usize,
+    /// A ground constructor term for every variable of the goal and its constraint.
+    pub inputs: Substitution,
+    pub left: Term,
+    pub right: Term,
+}

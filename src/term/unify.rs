@@ -1,0 +1,98 @@
+//! Matching and unification, syntactic or modulo equalities that are left to a solver.
+
+use super::{Substitution, Term};
+
+/// Extends `found` so that `pattern` becomes `subject`. After a failure `found` is unspecified.
+pub fn match_into(pattern: &Term, subject: &Term, found: &mut Substitution) -> bool {
+    match pattern.as_var() {
+        Some(var) if var.sort != *subject.sort() => false,
+        Some(var) => found.entry(var.clone()).or_insert_with(|| subject.clone()) == subject,
+        None => {
+            same_root(pattern, subject)
+                && pairs(pattern, subject).all(|(p, s)| match_into(p, s, found))
+        }
+    }
+}
+
+/// As [`match_into`], but what cannot be matched by its form goes to `deferred`: a repeated
+/// variable, or a part of the pattern of theory sort, with the part of the subject that it must
+/// equal. The pattern halves are not yet instantiated.
+pub fn match_modulo(
+    pattern: &Term,
+    subject: &Term,
+    found: &mut Substitution,
+    deferred: &mut Vec<(Term, Term)>,
+) -> bool {
+    if pattern.sort() != subject.sort() {
+        return false;
+    }
+    match pattern.as_var() {
+        Some(var) if found.entry(var.clone()).or_insert_with(|| subject.clone()) == subject => {
+            return true;
+        }
+        Some(_) => {}
+        None if pattern.is_theory() => {}
+        None => {
+            return same_root(pattern, subject)
+                && pattern.children().len() == pattern.args().len()
+                && pairs(pattern, subject).all(|(p, s)| match_modulo(p, s, found, deferred));
+        }
+    }
+    deferred.push((pattern.clone(), subject.clone()));
+    true
+}
+
+/// A most general unifier. Of two variables, the one in `left` is replaced.
+pub fn unify(left: &Term, right: &Term) -> Option<Substitution> {
+    unify_modulo(left, right, &|_, _| false).map(|(unifier, _)| unifier)
+}
+
+/// As [`unify`], but a pair of differing subterms for which `defer` holds is left as an equality.
+/// The equalities are returned with the unifier applied.
+pub fn unify_modulo(
+    left: &Term,
+    right: &Term,
+    defer: &dyn Fn(&Term, &Term) -> bool,
+) -> Option<(Substitution, Vec<Term>)> {
+    let mut unifier = Substitution::new();
+    let mut equalities = Vec::new();
+    let mut pending = vec![(left.clone(), right.clone())];
+    while let Some((a, b)) = pending.pop() {
+        let (a, b) = (a.substitute(&unifier), b.substitute(&unifier));
+        if a == b {
+            continue;
+        }
+        if a.sort() != b.sort() {
+            return None;
+        }
+        if defer(&a, &b) {
+            equalities.push(b.equals(&a));
+            continue;
+        }
+        let (var, image) = match (a.as_var(), b.as_var()) {
+            (Some(var), _) => (var, &b),
+            (_, Some(var)) => (var, &a),
+            _ if same_root(&a, &b) && a.children().len() == a.args().len() => {
+                pending.extend(pairs(&a, &b).rev().map(|(x, y)| (x.clone(), y.clone())));
+                continue;
+            }
+            _ => return None,
+        };
+        if image.mentions(var) {
+            return None;
+        }
+        let binding = Substitution::from([(var.clone(), image.clone())]);
+        unifier.values_mut().for_each(|term| *term = term.substitute(&binding));
+        unifier.extend(binding);
+    }
+    let equalities = equalities.iter().map(|equality| equality.substitute(&unifier)).collect();
+    Some((unifier, equalities))
+}
+
+fn same_root(a: &Term, b: &Term) -> bool {
+    a.head() == b.head() && a.args().len() == b.args().len()
+}
+
+fn pairs<'a>(a: &'a Term, b: &'a Term) -> impl DoubleEndedIterator<Item = (&'a Term, &'a Term)> {
+    a.args().iter().zip(b.args())
+}

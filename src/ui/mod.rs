@@ -1,0 +1,4 @@
+//! The terminal interfaces.
+
+pub mod repl;
+pub mod tui;
