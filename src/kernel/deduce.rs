@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::goal::require_valid;
 use super::{Condition, Goal, Instance, ProofState, Refusal};
 use crate::analysis::summaries::Summaries;
-use crate::smt::Smt;
-use crate::system::System;
-use crate::term::{FreshNames, Head, Op, Substitution, Term, match_into};
+use crate::smt::{Claim, Smt};
+use crate::system::{Equation, System};
+use crate::term::{FreshNames, Head, Op, Substitution, Term, Var, match_into};
 
 impl ProofState {
     /// The solver must find the sides equal, given the constraint and the facts, and knowing nothing
@@ -21,28 +21,52 @@ impl ProofState {
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?;
         self.require_functional()?;
-        let mut facts = vec![goal.equation.constraint.clone()];
-        for instance in using {
-            facts.push(self.instantiate(&goal, instance, smt)?);
-        }
-        let mut vars = goal.vars();
-        facts.iter().chain(unfold).for_each(|term| term.collect_vars(&mut vars));
-        let mut names = FreshNames::avoiding(&vars);
+        let instances = using.iter().map(|instance| self.instantiate(&goal, instance, smt));
+        let instances = instances.collect::<Result<Vec<Equation>, Refusal>>()?;
         for call in unfold {
             self.require_known_symbols(call)?;
             self.require_call(call)?;
-            facts.push(unfolding(self.system(), call, &mut names));
         }
-        let shown = goal.equation.left.equals(&goal.equation.right);
-        let summarised =
-            summary_facts(self.system(), self.summaries(), facts.iter().chain([&shown]));
-        let given = Term::and(facts.into_iter().chain(summarised));
-        require_valid(Condition::Consequence, &self.system().claim(&given, &shown), smt)?;
+        let Equation { left, right, constraint } = &goal.equation;
+        let shown = left.equals(right);
+        let follows = |facts: &[Term], shown: &Term| {
+            let given = Term::and([constraint].into_iter().chain(facts).cloned());
+            require_valid(Condition::Consequence, &self.deduction(&given, unfold, shown), smt)
+        };
+        let mut facts: Vec<Term> = instances.iter().map(Equation::to_formula).collect();
+        // If the last instance is the goal, the solver does far better on its constraint alone.
+        match instances.last() {
+            Some(last) if (&last.left, &last.right) == (left, right) => {
+                facts.pop();
+                follows(&facts, &last.constraint)?;
+            }
+            _ => follows(&facts, &shown)?,
+        }
         self.replace_goal(index, []);
         Ok(())
     }
 
-    fn instantiate(&self, goal: &Goal, instance: &Instance, smt: &Smt) -> Result<Term, Refusal> {
+    /// The claim that `shown` follows from `given`, the rules for the calls in `unfold`, and the
+    /// summaries.
+    pub fn deduction(&self, given: &Term, unfold: &[Term], shown: &Term) -> Claim {
+        let mut facts = vec![given.clone()];
+        if !unfold.is_empty() {
+            let vars: BTreeSet<Var> =
+                unfold.iter().chain([given, shown]).flat_map(Term::vars).collect();
+            let mut names = FreshNames::avoiding(&vars);
+            facts.extend(unfold.iter().map(|call| unfolding(self.system(), call, &mut names)));
+        }
+        let summarised =
+            summary_facts(self.system(), self.summaries(), facts.iter().chain([shown]));
+        self.system().claim(&Term::and(facts.into_iter().chain(summarised)), shown)
+    }
+
+    fn instantiate(
+        &self,
+        goal: &Goal,
+        instance: &Instance,
+        smt: &Smt,
+    ) -> Result<Equation, Refusal> {
         let Instance { equation, with } = instance;
         self.require_well_sorted(with)?;
         if !self
@@ -68,8 +92,7 @@ impl ProofState {
             }
             outcome?;
         }
-        let fact = equation.substitute(with);
-        Ok(fact.constraint.implies(&fact.left.equals(&fact.right)))
+        Ok(equation.substitute(with))
     }
 }
 

@@ -11,11 +11,12 @@ use crate::smt::Smt;
 use crate::system::Rule;
 use crate::term::{FreshNames, Position, Sort, Substitution, Term, Var, unify_modulo};
 
-/// The instances of a goal in which one rule applies to one call.
-pub(super) struct Narrowing {
+/// The instances of a goal in which one rule applies to one call, after that step.
+pub struct Narrowing<'a> {
+    pub rule: &'a Rule,
     pub goal: Goal,
-    pub redex: Term,
-    pub reduct: Term,
+    /// What became of the variables.
+    pub unifier: Substitution,
 }
 
 impl ProofState {
@@ -41,34 +42,33 @@ impl ProofState {
         Ok(())
     }
 
-    /// The rules that Expansion at `at` would use, each with the goal it gives, in their order in E:
-    /// fewest calls first, and otherwise independent of the order of the rules.
+    /// The rules that Expansion at `at` would use, each with the goal it gives.
     pub fn expansion(&self, goal: &Goal, at: &Position) -> Vec<(&Rule, Goal)> {
-        let Some((call, root)) = goal.equation.at(at).and_then(|call| Some((call, call.symbol()?)))
-        else {
-            return Vec::new();
-        };
+        self.narrowings(goal, at).into_iter().map(|case| (case.rule, case.goal)).collect()
+    }
+
+    /// The cases of Expansion at `at` in their order in E: fewest calls first, and otherwise
+    /// independent of the order of the rules.
+    pub fn narrowings(&self, goal: &Goal, at: &Position) -> Vec<Narrowing<'_>> {
         let system = self.system();
-        let narrowed =
-            system.rules_for(root).filter_map(|rule| Some((rule, self.narrow(goal, call, rule)?)));
-        let mut cases: Vec<(&Rule, Goal)> = narrowed
-            .map(|(rule, Narrowing { goal, redex, reduct })| {
-                let mut case = goal.with(goal.equation.replace_at(at, reduct.clone()));
-                case.descend(&redex, &reduct);
-                (rule, case)
-            })
-            .collect();
-        cases.sort_by_cached_key(|(rule, case)| {
-            (
-                rule.right.subterms().filter(|term| system.is_call(term)).count(),
-                case.equation.clone(),
-            )
+        let rules = goal
+            .equation
+            .at(at)
+            .and_then(Term::symbol)
+            .into_iter()
+            .flat_map(|root| system.rules_for(root));
+        let mut cases: Vec<Narrowing> =
+            rules.filter_map(|rule| self.narrow(goal, at, rule)).collect();
+        cases.sort_by_cached_key(|case| {
+            let calls = case.rule.right.subterms().filter(|term| system.is_call(term));
+            (calls.count(), case.goal.equation.clone())
         });
         cases
     }
 
-    /// `None` if `rule` applies to no instance of the basic `call` in `goal`.
-    pub(super) fn narrow(&self, goal: &Goal, call: &Term, rule: &Rule) -> Option<Narrowing> {
+    /// `None` if `original` applies to no instance of the basic call at `at`.
+    fn narrow<'a>(&self, goal: &Goal, at: &Position, original: &'a Rule) -> Option<Narrowing<'a>> {
+        let (call, rule) = (goal.equation.at(at)?, original);
         let system = self.system();
         if rule
             .left
@@ -112,12 +112,14 @@ impl ProofState {
         let guard = Term::and([rule.guard.clone(), logical(system, &rule.fresh_vars())])
             .substitute(&unifier);
         let equalities = Term::and(equalities).substitute(&renaming);
-        let goal = goal.substitute(&unifier);
-        Some(Narrowing {
-            goal: goal.with(goal.equation.constrained(Term::and([equalities, guard]))),
-            redex: call.substitute(&unifier),
-            reduct: rule.right.substitute(&unifier),
-        })
+        let reduct = rule.right.substitute(&unifier);
+        let mut goal = goal.substitute(&unifier);
+        goal.equation = goal
+            .equation
+            .replace_at(at, reduct.clone())
+            .constrained(Term::and([equalities, guard]));
+        goal.descend(&call.substitute(&unifier), &reduct);
+        Some(Narrowing { rule: original, goal, unifier })
     }
 
     /// A variable like `like` whose name is neither in `names` nor a symbol of the problem.

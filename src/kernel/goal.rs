@@ -24,6 +24,11 @@ pub struct Goal {
 }
 
 impl Goal {
+    /// A goal of no state, for trying out what Expansion would do.
+    pub fn detached(equation: Equation) -> Self {
+        Self { id: GoalId(0), parent: None, equation, descent: None }
+    }
+
     /// The goal's variables, with those that only its place in an induction mentions.
     pub fn vars(&self) -> BTreeSet<Var> {
         let mut vars = self.equation.vars();

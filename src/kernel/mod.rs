@@ -19,6 +19,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use deduce::{summary_facts, unfolding};
+pub use expand::Narrowing;
 pub use goal::{Goal, GoalId};
 pub use induct::BoundedHypothesis;
 pub use lemma::Theorem;

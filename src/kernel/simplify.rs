@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::derivation::Reading;
 use super::goal::{logical, require_same_sort, require_valid};
-use super::{Condition, Goal, ProofState, Refusal};
+use super::{Condition, Goal, Narrowing, ProofState, Refusal};
 use crate::smt::{Claim, Smt};
 use crate::system::Rule;
 use crate::term::{Position, Substitution, Term, Var, match_modulo};
@@ -72,7 +72,7 @@ impl ProofState {
         let equation = widened.equation.replace_at(at, reduct.clone());
         let mut next = goal.with(equation.constrained(Term::and(on_chosen.cloned())));
         match origin {
-            Origin::System if self.follows_evaluation(&goal, redex, rule, smt) => {
+            Origin::System if self.follows_evaluation(&goal, at, rule, smt) => {
                 if !self.copies_a_call(rule, &matcher) {
                     next.descend(redex, &reduct);
                 }
@@ -144,22 +144,17 @@ impl ProofState {
     }
 
     /// Whether evaluation must take this step too, because it has no other choice.
-    fn follows_evaluation(&self, goal: &Goal, redex: &Term, rule: &Rule, smt: &Smt) -> bool {
-        if self.properties().is_deterministic() {
-            return true;
-        }
-        let is_ruled_out = |other: &Rule| {
-            other.is_variant_of(rule)
-                || self.narrow(goal, redex, other).is_none_or(|case| {
-                    let claim =
-                        self.system().claim(&case.goal.equation.constraint, &Term::bool(false));
-                    require_valid(Condition::Unsatisfiable, &claim, smt).is_ok()
-                })
+    fn follows_evaluation(&self, goal: &Goal, at: &Position, rule: &Rule, smt: &Smt) -> bool {
+        let is_ruled_out = |case: &Narrowing| {
+            let claim = self.system().claim(&case.goal.equation.constraint, &Term::bool(false));
+            case.rule.is_variant_of(rule)
+                || require_valid(Condition::Unsatisfiable, &claim, smt).is_ok()
         };
-        self.derivation.reading != Reading::Conversion
-            && rule.fresh_vars().is_empty()
-            && self.require_basic(redex, goal).is_ok()
-            && redex.symbol().is_some_and(|root| self.system().rules_for(root).all(is_ruled_out))
+        self.properties().is_deterministic()
+            || self.derivation.reading != Reading::Conversion
+                && rule.fresh_vars().is_empty()
+                && goal.at(at).is_ok_and(|redex| self.require_basic(redex, goal).is_ok())
+                && self.narrowings(goal, at).iter().all(is_ruled_out)
     }
 
     fn copies_a_call(&self, rule: &Rule, matcher: &Substitution) -> bool {

@@ -2,8 +2,8 @@
 
 mod attempt;
 mod auto;
-mod direct;
-mod guess;
+pub mod direct;
+pub mod guess;
 mod invariants;
 pub mod moves;
 mod paper;

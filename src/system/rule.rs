@@ -135,6 +135,11 @@ impl Equation {
         found
     }
 
+    /// The statement that the constraint implies equal sides.
+    pub fn to_formula(&self) -> Term {
+        self.constraint.implies(&self.left.equals(&self.right))
+    }
+
     /// The rule that rewrites side `from` to the other side.
     pub fn oriented(&self, from: Side) -> Rule {
         Rule::new(self.side(from).clone(), self.side(from.other()).clone(), self.constraint.clone())

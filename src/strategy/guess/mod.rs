@@ -1,1 +1,206 @@
-//! Guessing relations from sampled values.
+//! Guessing relations from sampled values. A guess holds of the samples; nothing more is known.
+
+mod span;
+
+use std::collections::BTreeSet;
+
+use dashu_base::{Gcd, RemEuclid, UnsignedAbs};
+use itertools::Itertools;
+
+pub use span::{Column, Span};
+
+use crate::term::{Int, Op, Term};
+
+/// A non-linear law is believed only with this many more samples than it has coefficients.
+const SPARE_ROWS: usize = 10;
+const MOST_MONOMIALS: usize = 220;
+/// A bound further from zero than this is taken for an accident of sampling, unless it is a landmark.
+const NEAR_ZERO: u32 = 4;
+
+/// Equalities of at most this degree between `atoms`, whose values are `rows`.
+pub fn relations(atoms: &[Term], rows: &[Vec<Int>], degree: usize) -> Vec<Term> {
+    let (mut found, free) = linear(&columns(atoms, rows));
+    found.extend(polynomial(&free, degree));
+    found
+}
+
+/// Bounds on `atoms` and on their differences, and congruences.
+pub fn bounds(atoms: &[Term], rows: &[Vec<Int>]) -> Vec<Term> {
+    let (_, free) = linear(&columns(atoms, rows));
+    [octagon(&columns(atoms, rows), &BTreeSet::new()), congruences(&free)].concat()
+}
+
+fn columns(atoms: &[Term], rows: &[Vec<Int>]) -> Vec<Column> {
+    let values = |index: usize| rows.iter().map(|row| row[index].clone()).collect();
+    atoms
+        .iter()
+        .enumerate()
+        .map(|(i, atom)| Column { term: atom.clone(), values: values(i) })
+        .collect()
+}
+
+/// Each column that is a linear function of earlier ones as an equality, and the other columns.
+pub fn linear(columns: &[Column]) -> (Vec<Term>, Vec<Column>) {
+    let mut span = Span::new(columns.first().map_or(0, |column| column.values.len()));
+    let (mut equalities, mut free) = (Vec::new(), Vec::new());
+    for column in columns {
+        match span.express(&column.values) {
+            Some(dependence) => equalities.push(dependence.equation(&column.term)),
+            None if span.insert(column) => free.push(column.clone()),
+            None => {}
+        }
+    }
+    (equalities, free)
+}
+
+/// Non-linear equalities between linearly independent columns: each column as a polynomial in
+/// smaller ones, and then quadratic laws between those that have no such form.
+pub fn polynomial(columns: &[Column], degree: usize) -> Vec<Term> {
+    let magnitude = |column: &&Column| column.values.iter().map(UnsignedAbs::unsigned_abs).max();
+    let (mut found, mut base) = (Vec::new(), Vec::<&Column>::new());
+    if degree < 2 {
+        return found;
+    }
+    for column in columns.iter().sorted_by_cached_key(magnitude) {
+        match monomials(&base, degree).0.express(&column.values) {
+            Some(dependence) => found.push(dependence.equation(&column.term)),
+            None => base.push(column),
+        }
+    }
+    found.extend(monomials(&base, 2).1);
+    found
+}
+
+/// The span of as many monomials as the samples can support, and the laws met on the way.
+fn monomials(base: &[&Column], degree: usize) -> (Span, Vec<Term>) {
+    let rows = base.first().map_or(0, |column| column.values.len());
+    let (mut span, mut laws) = (Span::new(rows), Vec::new());
+    let mut layer: Vec<(usize, Column)> =
+        base.iter().map(|c| Column::clone(c)).enumerate().collect();
+    for _ in 0..degree {
+        if span.rank() + layer.len() > MOST_MONOMIALS.min(rows.saturating_sub(SPARE_ROWS)) {
+            break;
+        }
+        layer.retain(|(_, monomial)| {
+            let is_new = span.insert(monomial);
+            if !is_new && let Some(dependence) = span.express(&monomial.values) {
+                laws.push(dependence.equation(&monomial.term));
+            }
+            is_new
+        });
+        let raise = |(last, monomial): &(usize, Column)| {
+            (*last..base.len()).map(|next| (next, monomial.times(base[next]))).collect::<Vec<_>>()
+        };
+        layer = layer.iter().flat_map(raise).collect();
+    }
+    (span, laws)
+}
+
+/// Bounds on single columns and on differences of two, where they lie near zero or a landmark.
+pub fn octagon(columns: &[Column], landmarks: &BTreeSet<Int>) -> Vec<Term> {
+    let columns: Vec<&Column> = columns.iter().unique_by(|column| &column.values).collect();
+    let mut found = Vec::new();
+    for (index, a) in columns.iter().enumerate() {
+        found.extend(range(a, landmarks));
+        for b in
+            columns[..index].iter().filter(|b| a.distinct_values() > 1 && b.distinct_values() > 1)
+        {
+            let difference = a.combined(Op::Sub, b);
+            for (op, limit) in limits(&difference.values, &BTreeSet::new()) {
+                let shifted = match limit.cmp(&Int::ZERO) {
+                    std::cmp::Ordering::Equal => b.term.clone(),
+                    std::cmp::Ordering::Less => Term::binary(Op::Sub, &b.term, &Term::int(-limit)),
+                    std::cmp::Ordering::Greater => {
+                        Term::binary(Op::Add, &b.term, &Term::int(limit))
+                    }
+                };
+                found.push(Term::binary(op, &a.term, &shifted));
+            }
+        }
+    }
+    found
+}
+
+/// The bounds on one column that lie near zero or a landmark.
+pub fn range(column: &Column, landmarks: &BTreeSet<Int>) -> Vec<Term> {
+    let limits = limits(&column.values, landmarks).into_iter();
+    limits.map(|(op, limit)| Term::binary(op, &column.term, &Term::int(limit))).collect()
+}
+
+fn limits(values: &[Int], landmarks: &BTreeSet<Int>) -> Vec<(Op, Int)> {
+    let Some((least, most)) =
+        values.iter().minmax().into_option().filter(|(least, most)| least != most)
+    else {
+        return Vec::new();
+    };
+    let is_plausible = |limit: &Int| {
+        limit.unsigned_abs() <= NEAR_ZERO.into()
+            || landmarks.range(limit - 1..=limit + 1).next().is_some()
+    };
+    let limits = [(Op::Ge, least), (Op::Le, most)].into_iter();
+    limits.filter(|(_, limit)| is_plausible(limit)).map(|(op, limit)| (op, limit.clone())).collect()
+}
+
+/// Remainders that a column, or the difference of two, always leaves.
+pub fn congruences(columns: &[Column]) -> Vec<Term> {
+    let remainder = |column: &Column| {
+        let first = column.values.first().filter(|_| column.distinct_values() > 3)?;
+        let steps = column.values.iter().map(|value| value - first).filter(|step| !step.is_zero());
+        let modulus =
+            steps.reduce(|a, b| a.gcd(b).into()).filter(|m| m.unsigned_abs() > 1_u8.into())?;
+        let left = Term::binary(Op::Mod, &column.term, &Term::int(modulus.clone()));
+        Some(left.equals(&Term::int(first.rem_euclid(&modulus))))
+    };
+    let (mut found, mut irregular) = (Vec::new(), Vec::<&Column>::new());
+    for column in columns {
+        match remainder(column) {
+            Some(law) => found.push(law),
+            None => {
+                found.extend(
+                    irregular
+                        .iter()
+                        .filter_map(|other| remainder(&column.combined(Op::Sub, other))),
+                );
+                irregular.push(column);
+            }
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::{Sort, Var};
+
+    fn sampled(names: &[&str], row: impl Fn(i64, i64) -> Vec<i64>) -> (Vec<Term>, Vec<Vec<Int>>) {
+        let atoms = names.iter().map(|name| Term::var(Var::new(name, Sort::Int))).collect();
+        let grid = (0..12).flat_map(|n| (0..=n).map(move |i| (n, i)));
+        (atoms, grid.map(|(n, i)| row(n, i).into_iter().map(Int::from).collect()).collect())
+    }
+
+    fn texts(terms: Vec<Term>) -> Vec<String> {
+        terms.iter().map(Term::to_string).collect()
+    }
+
+    #[test]
+    fn finds_linear_and_polynomial_equalities() {
+        let (atoms, rows) =
+            sampled(&["n", "i", "j", "s"], |n, i| vec![n, i, n - i, i * (i + 1) / 2]);
+        assert_eq!(texts(relations(&atoms, &rows, 1)), ["j = n - i"]);
+        assert_eq!(texts(relations(&atoms, &rows, 3)), ["j = n - i", "2 * s = i + i * i"]);
+    }
+
+    #[test]
+    fn finds_no_law_in_an_exponential() {
+        let (atoms, rows) = sampled(&["n", "i", "p"], |n, i| vec![n, i, 3_i64.pow(i as u32)]);
+        assert_eq!(texts(relations(&atoms, &rows, 4)), Vec::<String>::new());
+    }
+
+    #[test]
+    fn keeps_bounds_near_zero_and_congruences() {
+        let (atoms, rows) = sampled(&["n", "i"], |n, i| vec![2 * n, 2 * i + 1]);
+        let found = texts(bounds(&atoms, &rows));
+        assert_eq!(found, ["n >= 0", "i >= 1", "i <= n + 1", "n mod 2 = 0", "i mod 2 = 1"]);
+    }
+}
