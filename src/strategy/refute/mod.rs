@@ -1,1 +1,125 @@
-//! Testing equations, and counterexamples.
+//! Testing equations: counterexamples, and inputs for the methods that guess from data.
+
+mod constants;
+mod draw;
+mod paths;
+mod repair;
+mod runner;
+mod sampler;
+mod shrink;
+#[cfg(test)]
+mod tests;
+
+use crate::kernel::{ProofState, Step};
+use crate::smt::Smt;
+use crate::system::{Equation, System};
+use crate::term::{Substitution, Term};
+use runner::{Budget, Runner};
+use sampler::Sampler;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Effort {
+    /// Some dozens of short runs.
+    Quick,
+    /// Thousands of runs, long ones too, and the solver for rare paths.
+    Thorough,
+}
+
+/// Inputs with the normal forms that the sides have on them.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Difference {
+    pub inputs: Substitution,
+    pub left: Term,
+    pub right: Term,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+pub struct Tested {
+    /// Small inputs on which the sides give different constructor terms.
+    pub difference: Option<Difference>,
+    /// Whether `difference` needs other rules or fresh values than the first that fit.
+    pub needs_choice: bool,
+    /// How many inputs gave equal results.
+    pub agreeing: usize,
+    /// Inputs on which a side gets stuck. The normal forms are equal only if no others were seen.
+    pub stuck: Option<Difference>,
+    /// Very small inputs on which a side used up its steps, which suggests that it runs for ever.
+    pub endless: Option<Substitution>,
+}
+
+/// Runs both sides on inputs that satisfy the constraint, until their results differ.
+pub fn test(system: &System, equation: &Equation, effort: Effort, smt: &Smt) -> Tested {
+    test_from(system, equation, &Substitution::new(), effort, smt)
+}
+
+/// As [`test`], starting with inputs that agree with `hint` where they can.
+fn test_from(
+    system: &System,
+    equation: &Equation,
+    hint: &Substitution,
+    effort: Effort,
+    smt: &Smt,
+) -> Tested {
+    let mut sampler = Sampler::new(system, equation, smt);
+    let mut runner = Runner::new(system, equation, smt);
+    let budget = |inputs, steps_each, steps| Budget { inputs, steps_each, steps };
+    if !hint.is_empty() {
+        runner.try_all(budget(8, 1_000_000, 1_000_000), |_| sampler.like(hint));
+    }
+    runner.try_all(budget(20, 600, 3_000), |round| sampler.small(round));
+    runner.try_all(budget(20, 1_500, 4_000), |round| sampler.random(2 + round / 3));
+    runner.try_all(budget(sampler.marks().min(12), 800, 2_500), |round| sampler.marked(round));
+    runner.try_choices(budget(24, 400, 1_500));
+    if effort == Effort::Thorough {
+        runner.try_all(budget(600, 20_000, 150_000), |round| sampler.small(round));
+        runner.try_all(budget(2_000, 20_000, 400_000), |round| sampler.random(2 + round / 150));
+        let marked = (6 * sampler.marks()).min(900);
+        runner.try_all(budget(marked, 100_000, 600_000), |round| sampler.marked(round));
+        runner.try_all(budget(520, 30_000, 400_000), |round| sampler.around(&round.into()));
+        runner.try_all(budget(400, 3_000, 200_000), |round| sampler.far(round));
+        runner.try_all(budget(120, 100_000, 300_000), |round| sampler.random(16 + round));
+        runner.try_choices(budget(1_000, 5_000, 150_000));
+        paths::explore(system, equation, &mut runner, smt);
+    }
+    runner.conclude(&mut sampler)
+}
+
+/// Up to `count` different ground inputs that satisfy the constraint, with integers and sizes up to
+/// about `scale`.
+pub fn inputs(
+    system: &System,
+    equation: &Equation,
+    count: usize,
+    scale: usize,
+    smt: &Smt,
+) -> Vec<Substitution> {
+    let mut sampler = Sampler::new(system, equation, smt);
+    let mut seen = rustc_hash::FxHashSet::default();
+    let rounds = (0..4 * count + 16).take_while(|_| !smt.out_of_time());
+    let drawn = rounds.filter_map(|round| match round % 8 {
+        0 => sampler.small(round / 8),
+        1 | 2 => sampler.random(scale.div_ceil(2)),
+        _ => sampler.random(scale),
+    });
+    drawn.filter(|inputs| seen.insert(inputs.clone())).take(count).collect()
+}
+
+/// A Disprove step for the goal, if testing refutes it.
+pub fn disproof(state: &ProofState, goal: usize, smt: &Smt) -> Option<Step> {
+    let equation = &state.goals().get(goal)?.equation;
+    let problem = state.problem();
+    let refuting = |system: &System, equation: &Equation, hint: &Substitution| {
+        let tested = test_from(system, equation, hint, Effort::Thorough, smt);
+        tested.difference.filter(|_| !tested.needs_choice).map(|difference| difference.inputs)
+    };
+    let is_outermost = state.lemma_depth() == 0;
+    if let Some(number) = problem.goals().iter().position(|own| is_outermost && own == equation) {
+        let values = refuting(&problem.system, equation, &Substitution::new())?;
+        return Some(Step::Disprove { goal, original: Some((number, values.clone())), values });
+    }
+    let values = refuting(state.system(), equation, &Substitution::new())?;
+    let mut own_goals = problem.goals().iter().enumerate().filter(|_| is_outermost);
+    let original = own_goals
+        .find_map(|(number, own)| Some((number, refuting(&problem.system, own, &values)?)));
+    Some(Step::Disprove { goal, values, original })
+}

@@ -1,0 +1,219 @@
+//! Random ground constructor terms of every sort.
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+
+use super::constants::Constants;
+use crate::system::System;
+use crate::term::{Bits, Int, Real, Sort, Symbol, Term, Value};
+
+/// What the numbers inside one input's arrays and data structures have in common.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flavour {
+    Mixed,
+    Positive,
+    /// Two or three values, so that repetitions are likely.
+    Narrow,
+    Ascending,
+    /// Near the constants that cells are compared with.
+    Text,
+}
+
+pub(super) struct Drawer<'a> {
+    system: &'a System,
+    pub constants: Constants,
+    pub rng: Rng,
+    /// A smallest term of each inhabited user sort.
+    smallest: BTreeMap<Sort, Term>,
+    pub scale: usize,
+    flavour: Flavour,
+    /// The size that most arrays of this input have, and that integers often equal.
+    pub length: usize,
+    ends_in_zero: bool,
+    latest_cell: i64,
+}
+
+impl<'a> Drawer<'a> {
+    pub fn new(system: &'a System, constants: Constants) -> Self {
+        let mut drawer = Self {
+            system,
+            constants,
+            rng: Rng::with_seed(1),
+            smallest: BTreeMap::new(),
+            scale: 1,
+            flavour: Flavour::Mixed,
+            length: 0,
+            ends_in_zero: false,
+            latest_cell: 0,
+        };
+        while let Some(term) = drawer.smallest_of_a_new_sort() {
+            drawer.smallest.insert(term.sort().clone(), term);
+        }
+        drawer
+    }
+
+    fn smallest_of_a_new_sort(&self) -> Option<Term> {
+        let is_new = |symbol: &&Symbol| {
+            !symbol.result().is_theory()
+                && !self.smallest.contains_key(symbol.result())
+                && !self.system.is_defined(symbol)
+        };
+        self.system.symbols().filter(is_new).filter_map(|c| self.built(c)).min_by_key(Term::size)
+    }
+
+    /// The constructor on the simplest arguments, if there are any.
+    fn built(&self, constructor: &Symbol) -> Option<Term> {
+        let args = constructor.params().iter().map(|sort| self.simplest(sort));
+        Some(Term::app(constructor, args.collect::<Option<_>>()?))
+    }
+
+    /// `None` if the sort has no ground constructor term.
+    pub fn simplest(&self, sort: &Sort) -> Option<Term> {
+        Value::default_of(sort).map(Term::value).or_else(|| self.smallest.get(sort).cloned())
+    }
+
+    /// Settles what the parts of the next input have in common.
+    pub fn begin(&mut self, scale: usize) {
+        use Flavour::{Ascending, Mixed, Narrow, Positive, Text};
+        self.scale = scale.max(1);
+        self.length = self.rng.usize(0..=self.scale).max(self.rng.usize(0..=self.scale));
+        let has_text = self.constants.cells.iter().any(|cell| !cell.is_zero());
+        self.flavour = if has_text && self.rng.u8(0..3) > 0 {
+            Text
+        } else {
+            [Mixed, Mixed, Mixed, Positive, Positive, Narrow, Ascending][self.rng.usize(0..7)]
+        };
+        self.ends_in_zero = self.constants.tests_cells_for_zero() && self.rng.u8(0..3) > 0;
+    }
+
+    /// A value, or now and then another constructor term of the sort.
+    pub fn term(&mut self, sort: &Sort) -> Option<Term> {
+        if sort.is_theory() && (self.system.has_only_values(sort) || self.rng.u8(0..4) > 0) {
+            return Some(Term::value(self.value(sort)));
+        }
+        self.latest_cell = -1;
+        let nodes = if self.rng.bool() { self.length } else { self.rng.usize(0..=self.scale) };
+        let is_balanced = self.rng.u8(0..3) == 0;
+        self.structure(sort, nodes, is_balanced).or_else(|| self.simplest(sort))
+    }
+
+    /// A term with about `nodes` constructors that have arguments of user sorts.
+    fn structure(&mut self, sort: &Sort, nodes: usize, is_balanced: bool) -> Option<Term> {
+        let branches = |c: &Symbol| c.params().iter().filter(|sort| !sort.is_theory()).count();
+        let usable = self.system.constructors_of(sort).iter().filter(|c| self.built(c).is_some());
+        let (leaves, forks): (Vec<_>, Vec<_>) = usable.partition(|c| branches(c) == 0);
+        if nodes == 0 && leaves.is_empty() {
+            return self.simplest(sort);
+        }
+        let is_recursive = forks.iter().any(|c| c.params().contains(sort));
+        let stops = nodes == 0 || forks.is_empty() || !is_recursive && self.rng.bool();
+        let constructor =
+            self.rng.choice(if stops && !leaves.is_empty() { leaves } else { forks })?;
+        let mut nodes_left = nodes.saturating_sub(1);
+        let mut heirs = constructor.params().iter().filter(|param| *param == sort).count();
+        let mut args = Vec::new();
+        for param in constructor.params() {
+            let share = match heirs {
+                _ if param.is_theory() => {
+                    args.push(Term::value(self.cell(param)));
+                    continue;
+                }
+                0 if param != sort => nodes_left,
+                _ if param != sort => self.rng.usize(0..=nodes_left.min(3)),
+                1 => nodes_left,
+                _ if is_balanced => nodes_left / heirs,
+                _ => self.rng.usize(0..=nodes_left),
+            };
+            if param == sort {
+                (heirs, nodes_left) = (heirs - 1, nodes_left - share);
+            }
+            args.push(self.structure(param, share, is_balanced)?);
+        }
+        Some(Term::app(constructor, args))
+    }
+
+    /// A value of a theory sort.
+    pub fn value(&mut self, sort: &Sort) -> Value {
+        let literals = self.constants.others.iter().filter(|value| value.sort() == *sort);
+        if let Some(literal) = self.rng.choice(literals.collect::<Vec<_>>())
+            && self.rng.u8(0..3) == 0
+        {
+            return literal.clone();
+        }
+        match sort {
+            Sort::Bool | Sort::User(_) => Value::Bool(self.rng.bool()),
+            Sort::Int => Value::int(self.integer()),
+            Sort::Real => {
+                let denominator = Real::from([1, 1, 2, 3, 10][self.rng.usize(0..5)]);
+                Value::real(Real::from(self.integer()) / denominator)
+            }
+            Sort::String => Value::String("ab"[..self.rng.usize(0..=2)].into()),
+            Sort::Bits(width) => {
+                let small = self.integer().cast_unsigned();
+                let bits = match self.rng.u8(0..8) {
+                    0 => (1u64 << (width - 1)).wrapping_add(small % 3).wrapping_sub(1),
+                    1 => self.rng.u64(..),
+                    _ => small,
+                };
+                Value::Bits(Bits::new(*width, bits))
+            }
+            Sort::Array(element) => {
+                let is_typical = self.rng.u8(0..4) > 0;
+                let size =
+                    if is_typical { self.length } else { self.rng.usize(0..=self.scale + 1) };
+                self.array(element, size)
+            }
+        }
+    }
+
+    fn integer(&mut self) -> i64 {
+        let scale = self.scale as i64;
+        match self.rng.u8(0..10) {
+            0 => self.rng.i64(-scale..0),
+            1 => self.rng.i64(-1..=2),
+            2 | 3 => self.length as i64,
+            _ => self.rng.i64(0..=scale),
+        }
+    }
+
+    pub fn array(&mut self, element: &Sort, size: usize) -> Value {
+        self.latest_cell = -1;
+        let size = if element.element().is_some() { size.min(12) } else { size };
+        let mut cells: Vec<Value> = (0..size).map(|_| self.cell(element)).collect();
+        if self.rng.u8(0..12) == 0 {
+            (0..size / 2).for_each(|index| cells[size - 1 - index] = cells[index].clone());
+        }
+        if self.ends_in_zero && *element == Sort::Int {
+            let end = if self.rng.u8(0..4) > 0 { size } else { self.rng.usize(0..=size) };
+            cells.insert(end, Value::int(0));
+        }
+        Value::array(element.clone(), cells)
+    }
+
+    /// A value for the inside of an array or a data structure.
+    pub fn cell(&mut self, sort: &Sort) -> Value {
+        if let Some(element) = sort.element() {
+            let size = if self.rng.u8(0..16) > 0 { self.length } else { self.rng.usize(0..3) };
+            return self.array(element, size.min(12));
+        }
+        if *sort != Sort::Int {
+            return self.value(sort);
+        }
+        let spread = self.scale.max(3) as i64;
+        let number = match self.flavour {
+            Flavour::Text if self.rng.u8(0..8) > 0 => {
+                let offset = [0, 0, 0, 0, 1, -1, 2][self.rng.usize(0..7)];
+                self.rng.choice(&self.constants.cells).map_or(Int::ONE, |cell| cell + offset)
+            }
+            Flavour::Mixed | Flavour::Text => self.rng.i64(-spread..=spread).into(),
+            Flavour::Positive => self.rng.i64(1..=spread).into(),
+            Flavour::Narrow => self.rng.i64(0..=2).into(),
+            Flavour::Ascending => {
+                self.latest_cell += self.rng.i64(0..=2);
+                self.latest_cell.into()
+            }
+        };
+        Value::Int(if self.ends_in_zero && number.is_zero() { Int::ONE } else { number })
+    }
+}
