@@ -1,6 +1,12 @@
 //! Deciding constraints. The only user of the `z3` crate.
 
+mod backend;
+mod choice;
 mod deadline;
+mod encode;
+mod expr;
+mod laws;
+pub mod statistics;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -8,7 +14,12 @@ use std::time::Duration;
 
 pub use deadline::Deadline;
 
-use crate::term::{Symbol, Term, Valuation, Var};
+use rustc_hash::FxHashMap;
+
+use self::backend::{Backend, Query};
+use self::encode::Laws;
+use crate::term::{Symbol, Term, Valuation, Value, Var};
+use crate::theory::evaluate;
 
 /// For all values of the other variables, `given` implies that values of `chosen` satisfy `shown`.
 ///
@@ -46,15 +57,30 @@ pub enum Satisfiability {
     Unknown,
 }
 
+/// What a procedure makes of a formula.
+enum Answer {
+    Unsat,
+    /// Values that seem to satisfy it, perhaps not for all variables.
+    Model(Valuation),
+    Unknown,
+}
+
 /// One thread's solver, with its cache.
 pub struct Smt {
     deadline: RefCell<Deadline>,
     patience: Cell<Duration>,
+    cache: RefCell<FxHashMap<Claim, Validity>>,
+    backend: RefCell<Backend>,
 }
 
 impl Smt {
     pub fn new(deadline: Deadline) -> Self {
-        Self { deadline: RefCell::new(deadline), patience: Cell::new(Duration::from_secs(2)) }
+        Self {
+            deadline: RefCell::new(deadline),
+            patience: Cell::new(Duration::from_secs(2)),
+            cache: RefCell::default(),
+            backend: RefCell::default(),
+        }
     }
 
     pub fn deadline(&self) -> Deadline {
@@ -82,7 +108,50 @@ impl Smt {
     }
 
     pub fn decide(&self, claim: &Claim) -> Validity {
-        todo!("{claim:?}")
+        statistics::CLAIMS.count();
+        if let Some(known) = self.cache.borrow().get(claim) {
+            return known.clone();
+        }
+        let original = claim;
+        let claim = &choice::eliminate(claim);
+        if choice::may_be_irrational(claim) {
+            return Validity::Unknown(None);
+        }
+        let query = Query {
+            formula: claim.given.clone(),
+            chosen: claim.chosen.clone(),
+            unmet: claim.shown.clone(),
+            constructors: claim
+                .constructors
+                .iter()
+                .filter(|c| !c.result().is_theory())
+                .cloned()
+                .collect(),
+            laws: Laws::All,
+        };
+        statistics::Z3_CALLS.count();
+        let validity =
+            match self.backend.borrow_mut().check(query, &self.deadline(), self.patience.get()) {
+                Answer::Unsat => Validity::Valid,
+                Answer::Unknown => return Validity::Unknown(None),
+                Answer::Model(mut model) => {
+                    let mut vars = original.shown.vars();
+                    vars.retain(|var| !original.chosen.contains(var));
+                    for var in vars {
+                        if let Some(default) = Value::default_of(&var.sort) {
+                            model.entry(var).or_insert(default);
+                        }
+                    }
+                    let is = |term, truth| evaluate(term, &model) == Ok(Value::Bool(truth));
+                    if is(&claim.given, true) && is(&claim.shown, false) {
+                        Validity::Refuted(model)
+                    } else {
+                        Validity::Unknown(Some(model))
+                    }
+                }
+            };
+        self.cache.borrow_mut().insert(original.clone(), validity.clone());
+        validity
     }
 
     pub fn implies(&self, given: &Term, shown: &Term) -> bool {
