@@ -1,1 +1,64 @@
-//! The strategy of §5 and §6.1.
+//! The strategy of §5 and §6.1. `docs/paper-strategy.md` describes it.
+
+mod choices;
+mod record;
+mod rewrite;
+mod solve;
+
+pub use choices::{Choice, choices};
+
+use std::time::Duration;
+
+use super::{Attempt, Progress, Report, Scope, tactics};
+use crate::kernel::{ProofState, Status};
+use crate::smt::Smt;
+use crate::term::Side;
+use solve::{Failure, Point, Search};
+
+/// A query that takes longer is rarely worth the wait, as there are other branches.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// Searches for steps that close the goals in `scope`, visiting at most `budget` nodes.
+pub fn search(
+    state: &ProofState,
+    scope: Scope,
+    budget: usize,
+    smt: &Smt,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Report {
+    let mut search = Search::new(budget, smt, progress);
+    let mut point = Point { state: state.clone(), node: None };
+    let goal = match scope {
+        Scope::AllGoals => 0,
+        Scope::Goal(goal) => goal,
+    };
+    while point.state.status() == Status::Open && goal < point.state.goals().len() {
+        let start = adopt_theorems(&mut search, &point, smt);
+        match smt.with_patience(PATIENCE, || search.deepen(&start, goal)) {
+            Ok(closed) => point = closed,
+            Err(Failure::Disproved(end)) => return search.record.success(&end),
+            Err(failure) => return search.record.failure(&point, &failure, smt),
+        }
+        if scope != Scope::AllGoals {
+            break;
+        }
+    }
+    search.record.success(&point)
+}
+
+/// Puts the lemmas proved so far into H, each from its larger side if that terminates.
+fn adopt_theorems(search: &mut Search, point: &Point, smt: &Smt) -> Point {
+    let mut attempt = Attempt::new(&point.state);
+    for theorem in point.state.theorems() {
+        let mut rules = Side::BOTH.map(|side| theorem.equation.oriented(side));
+        rules.sort_by_key(|rule| rule.right.symbols().count());
+        let mut as_added = rules.iter().filter_map(|rule| point.state.as_hypothesis(rule).ok());
+        if !as_added.any(|rule| point.state.hypotheses().contains(&rule)) {
+            let state = attempt.state.clone();
+            let mut steps =
+                rules.iter().filter_map(|rule| tactics::adoption(&state, rule, smt).ok());
+            steps.any(|step| attempt.apply(step, smt).is_ok());
+        }
+    }
+    search.record.extend(point, "adopt the lemmas", attempt)
+}
