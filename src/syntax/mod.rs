@@ -1,1 +1,148 @@
-//! Readers and printers, one module for each format.
+//! Readers and writers of problems, and readers of the terms that commands mention.
+//!
+//! Each format is parsed into the same `tree`, which `elaborate` turns into well-sorted terms.
+
+mod ctrs;
+mod elaborate;
+mod error;
+#[cfg(test)]
+pub mod fixtures;
+mod infix;
+mod source;
+mod tree;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub use ctrs::write_problem;
+pub use error::SyntaxError;
+pub use source::Source;
+
+use crate::smt::Smt;
+use crate::system::{Equation, Problem, Query, Rule, System};
+use crate::term::{Sort, Symbol, Term, Var};
+use error::{Fault, Parsed};
+use infix::{Dialect, Lexer, Parser};
+use tree::Draft;
+
+/// What a teacher adds to a problem in its `EXERCISE` section.
+#[derive(Clone, PartialEq, Eq, Default, Debug)]
+pub struct Exercise {
+    pub text: String,
+    pub hints: Vec<String>,
+    /// The only proof commands that may be used, if the file limits them.
+    pub allowed: Option<Vec<String>>,
+}
+
+/// All that a file says.
+pub struct Reading {
+    pub problem: Problem,
+    pub exercise: Option<Exercise>,
+    /// One line each, about what was ignored or guessed.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a problem in any format. `goal` supplies or replaces the file's query.
+pub fn read(source: &Source, goal: Option<&str>, smt: &Smt) -> Result<Reading, SyntaxError> {
+    const MOST_WARNINGS: usize = 10;
+    let locate = |fault: Fault| fault.locate(Some(&source.name), &source.text);
+    let mut draft = parse(source).map_err(locate)?;
+    let mut problem = elaborate::problem(&mut draft).map_err(locate)?;
+    if let Some(text) = goal {
+        problem.query = Query::Equivalence(read_goals(text, &problem.written)?);
+    }
+    optimise_on_request(&mut problem, &draft, smt).map_err(locate)?;
+    let warnings = draft.warnings.into_iter().take(MOST_WARNINGS);
+    let warnings = warnings.map(|warning| locate(warning).summary()).collect();
+    Ok(Reading { problem, exercise: draft.exercise, warnings })
+}
+
+pub fn read_problem(source: &Source, goal: Option<&str>, smt: &Smt) -> Result<Problem, SyntaxError> {
+    read(source, goal, smt).map(|reading| reading.problem)
+}
+
+pub fn read_exercise(source: &Source) -> Result<Option<Exercise>, SyntaxError> {
+    let draft = parse(source).map_err(|fault| fault.locate(Some(&source.name), &source.text))?;
+    Ok(draft.exercise)
+}
+
+fn parse(source: &Source) -> Parsed<Draft> {
+    ctrs::parse(&source.text)
+}
+
+fn optimise_on_request(problem: &mut Problem, draft: &Draft, smt: &Smt) -> Parsed<()> {
+    let Some(listed) = &draft.keep else {
+        return Ok(());
+    };
+    let system = &problem.written;
+    let in_goals = problem.goals().iter().flat_map(Equation::parts).flat_map(Term::symbols);
+    let mut keep: BTreeSet<Symbol> = in_goals.cloned().collect();
+    for (name, span) in listed {
+        let is_declared = draft.declarations.iter().any(|declared| declared.word.text == *name);
+        if system.symbol(name).is_none() && !is_declared {
+            let fault = Fault::new(span, format!("unknown symbol `{name}`"));
+            return Err(fault.suggest(name, system.symbols().map(Symbol::name)));
+        }
+        keep.extend(system.symbol(name).cloned());
+    }
+    problem.system = Arc::new(crate::system::optimise::optimise(system, &keep, smt));
+    Ok(())
+}
+
+/// Variables that are not in `scope` are new, and their sorts are inferred.
+pub fn read_term(
+    text: &str,
+    system: &System,
+    scope: &BTreeSet<Var>,
+    expected: Option<&Sort>,
+) -> Result<Term, SyntaxError> {
+    read_whole(text, system, scope, |parser| {
+        let node = parser.term()?;
+        finish(parser)?;
+        elaborate::term(&node, system, scope, expected)
+    })
+}
+
+/// A variable whose sort the equation leaves open takes it from `scope`.
+pub fn read_equation(text: &str, system: &System, scope: &BTreeSet<Var>) -> Result<Equation, SyntaxError> {
+    read_whole(text, system, scope, |parser| {
+        let statement = parser.statement("-><-")?;
+        finish(parser)?;
+        elaborate::equation(&statement, system, scope)
+    })
+}
+
+pub fn read_rule(text: &str, system: &System) -> Result<Rule, SyntaxError> {
+    read_whole(text, system, &BTreeSet::new(), |parser| {
+        let statement = ctrs::rule(parser)?;
+        finish(parser)?;
+        elaborate::rule(&statement, system)
+    })
+}
+
+fn read_goals(text: &str, system: &System) -> Result<Vec<Equation>, SyntaxError> {
+    let scope = BTreeSet::new();
+    read_whole(text, system, &scope, |parser| {
+        let goals = ctrs::goals(parser)?;
+        finish(parser)?;
+        goals.iter().map(|goal| elaborate::equation(goal, system, &scope)).collect()
+    })
+}
+
+fn read_whole<T>(
+    text: &str,
+    system: &System,
+    scope: &BTreeSet<Var>,
+    read: impl FnOnce(&mut Parser<'_>) -> Parsed<T>,
+) -> Result<T, SyntaxError> {
+    let mut lexer = Lexer::new(text, Dialect::Ctrs);
+    let names = system.symbols().map(Symbol::name).chain(scope.iter().map(|var| &*var.name));
+    names.filter(|name| name.starts_with(char::is_alphabetic)).for_each(|name| lexer.learn(name));
+    let read = Parser::new(lexer).and_then(|mut parser| read(&mut parser));
+    read.map_err(|fault| fault.locate(None, text))
+}
+
+fn finish(parser: &mut Parser<'_>) -> Parsed<()> {
+    parser.take(";")?;
+    if parser.at_end() { Ok(()) } else { Err(parser.expected("an operator or the end")) }
+}

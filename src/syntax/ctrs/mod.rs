@@ -1,0 +1,222 @@
+//! The `.ctrs` format: a superset of the one that Ctrl reads.
+
+mod signature;
+mod write;
+
+pub use write::write_problem;
+
+use super::Exercise;
+use super::error::{Fault, Parsed};
+use super::infix::{Dialect, Kind, Lexer, Parser};
+use super::tree::{Draft, Question, Statement};
+use crate::system::SourceLine;
+use crate::term::Notation;
+
+pub(super) fn parse(text: &str) -> Parsed<Draft> {
+    let mut parser = Parser::new(Lexer::new(text, Dialect::Ctrs))?;
+    let mut draft = Draft::default();
+    if parser.at_end() {
+        return Err(parser.expected("`RULES`"));
+    }
+    while !parser.at_end() {
+        let heading = parser.token.span.clone();
+        let Some(section) = section(&parser) else {
+            return Err(parser
+                .expected("a section such as `SIGNATURE`, `RULES` or `QUERY`")
+                .suggest(parser.spelling(), Notation::SECTIONS));
+        };
+        parser.take_keyword(section)?;
+        parser.take(":")?;
+        match section {
+            "SIGNATURE" => signature::parse(&mut parser, &mut draft)?,
+            "RULES" => rules(&mut parser, &mut draft.rules)?,
+            "QUERY" if !matches!(draft.question, Question::Missing) => {
+                return Err(Fault::new(&heading, "a file has only one query")
+                    .help("separate several goals with `;`"));
+            }
+            "QUERY" => query(&mut parser, &mut draft)?,
+            "EXERCISE" => draft.exercise = Some(exercise(&mut parser)?),
+            "CONTEXT-SENSITIVE" | "CHAIN" => {
+                if section != "CHAIN" {
+                    draft.unsupported = Some("the file has context-sensitive rules".into());
+                }
+                while !ends_section(&parser) {
+                    parser.advance()?;
+                }
+            }
+            "NON-STANDARD" | "IRREGULAR" => drop(parser.take(";")?),
+            _ => header(&mut parser)?,
+        }
+    }
+    Ok(draft)
+}
+
+/// The section that starts at the next token. A heading in lower case could also be a name, so it
+/// counts only where no rule or declaration could go on as it does.
+fn section(parser: &Parser<'_>) -> Option<&'static str> {
+    let section = Notation::SECTIONS.into_iter().find(|word| parser.at_keyword(word))?;
+    let rest = &parser.lexer.text[parser.token.span.start..];
+    let after = rest[section.len()..].trim_start_matches([' ', '\t']);
+    let ends_line = after.trim_start_matches([':', ' ', '\t', '\r']).starts_with('\n');
+    let is_name = !ends_line && after.starts_with(['(', ':', ',', ';', '-', '→', '≈']);
+    (rest.starts_with(section) || !is_name).then_some(section)
+}
+
+fn ends_section(parser: &Parser<'_>) -> bool {
+    parser.at_end() || section(parser).is_some()
+}
+
+/// The names of a theory, a logic and a solver change nothing: all theories are always there.
+fn header(parser: &mut Parser<'_>) -> Parsed<()> {
+    let mut is_first = true;
+    while !ends_section(parser) && (is_first || !parser.token.starts_line) {
+        parser.advance()?;
+        is_first = false;
+    }
+    parser.take(";").map(drop)
+}
+
+fn rules(parser: &mut Parser<'_>, rules: &mut Vec<Statement>) -> Parsed<()> {
+    while !ends_section(parser) {
+        if parser.take(";")? {
+            continue;
+        }
+        let (first, span) = (parser.spelling(), parser.token.span.clone());
+        // A misspelt heading looks like the start of a rule.
+        let as_heading = |fault: Fault| match first.chars().all(|c| c.is_ascii_uppercase()) {
+            true if super::error::closest(first, Notation::SECTIONS).is_some() => {
+                Fault::new(&span, format!("unknown section `{first}`")).suggest(first, Notation::SECTIONS)
+            }
+            _ => fault,
+        };
+        rules.push(rule(parser).map_err(as_heading)?);
+        if !parser.at(";") && !ends_section(parser) {
+            return Err(missing_separator(parser, "rule"));
+        }
+    }
+    Ok(())
+}
+
+fn missing_separator(parser: &Parser<'_>, after: &str) -> Fault {
+    if parser.token.starts_line {
+        Fault::new(&(parser.end..parser.end), format!("expected `;` after this {after}"))
+    } else {
+        parser.expected("`;`")
+    }
+}
+
+/// `name: left -> right [guard] @ "file":line`, of which the middle is enough.
+pub(super) fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {
+    let name = match (&parser.token.kind, parser.second()) {
+        (Kind::Name(name) | Kind::Quoted(name), Kind::Sign(":")) => Some(name.clone()),
+        (Kind::Number, Kind::Sign(":")) => Some(parser.spelling().into()),
+        _ => None,
+    };
+    if name.is_some() {
+        parser.advance()?;
+        parser.advance()?;
+    }
+    let mut rule = Statement { name, ..parser.statement("->")? };
+    if parser.take("@")? {
+        let file = parser.text("a file's name in quotes")?;
+        parser.expect(":")?;
+        let line = parser.spelling().parse().map_err(|_| parser.expected("a line number"))?;
+        parser.advance()?;
+        rule.source = Some(SourceLine { file, line });
+    }
+    Ok(rule)
+}
+
+fn query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
+    const KINDS: [&str; 4] = ["equivalence", "termination", "confluence", "do-simplify"];
+    if parser.take_keyword("do-simplify")? {
+        let keep = draft.keep.insert(Vec::new());
+        if parser.take("[")? {
+            while !parser.take("]")? {
+                let span = parser.token.span.clone();
+                keep.push((parser.word("a symbol or `]`")?.text, span));
+                parser.take(",")?;
+            }
+        }
+        parser.take_keyword("and")?;
+    }
+    if parser.take_keyword("termination")? {
+        draft.question = Question::Termination;
+    } else if parser.take_keyword("confluence")? {
+        draft.question = Question::Confluence;
+    } else if parser.take_keyword("equivalence")?
+        || parser.take_keyword("user-equivalence")?
+        || parser.second() == Kind::Sign("(")
+    {
+        draft.question = Question::Equivalence(goals(parser)?);
+    } else if !ends_section(parser) {
+        return Err(parser
+            .expected("`equivalence`, `termination` or `confluence`")
+            .suggest(parser.lexer.word_at(parser.token.span.start), KINDS));
+    }
+    parser.take(";")?;
+    if !ends_section(parser) {
+        draft.warnings.push(Fault::new(&parser.token.span, "the text after the query is ignored"));
+        parser.resume(parser.lexer.text.len())?;
+    }
+    Ok(())
+}
+
+pub(super) fn goals(parser: &mut Parser<'_>) -> Parsed<Vec<Statement>> {
+    let mut goals = Vec::new();
+    loop {
+        goals.push(parser.statement("-><-")?);
+        let is_closed = parser.lexer.text[..parser.end].ends_with(']') || parser.token.starts_line;
+        let is_separated = parser.take(";")? || parser.take(",")?;
+        if ends_section(parser) {
+            return Ok(goals);
+        }
+        let is_prose = !looks_like_goal(parser);
+        if is_prose && (is_separated || is_closed) {
+            return Ok(goals);
+        }
+        if !is_separated {
+            return Err(missing_separator(parser, "goal"));
+        }
+    }
+}
+
+/// Prose may follow a query, but a goal or a constraint must never be dropped as prose.
+fn looks_like_goal(parser: &Parser<'_>) -> bool {
+    let is_call = parser.lexer.text[parser.token.span.end..].starts_with('(');
+    let tokens = std::iter::successors(Some(parser.token.clone()), |token| {
+        parser.lexer.token(token.span.end).ok().filter(|next| next.kind != Kind::End)
+    });
+    is_call
+        || matches!(parser.token.kind, Kind::Sign("[" | "/\\" | "\\/" | ")" | "]" | "|"))
+        || tokens.into_iter().any(|token| token.kind == Kind::Sign("-><-"))
+}
+
+fn exercise(parser: &mut Parser<'_>) -> Parsed<Exercise> {
+    let paragraph = |parser: &mut Parser<'_>| {
+        let text = parser.text("a text in quotes")?;
+        let shown = |c: char| if c.is_control() && c != '\n' { ' ' } else { c };
+        let lines: Vec<&str> = text.lines().map(str::trim).collect();
+        Ok(lines.join("\n").trim().chars().map(shown).collect::<String>())
+    };
+    let mut exercise = Exercise::default();
+    while !ends_section(parser) {
+        if parser.take_keyword("text")? {
+            exercise.text = paragraph(parser)?;
+        } else if parser.take_keyword("hint")? {
+            exercise.hints.push(paragraph(parser)?);
+        } else if parser.take_keyword("allow")? {
+            let allowed = exercise.allowed.get_or_insert_default();
+            while matches!(parser.token.kind, Kind::Name(_)) && !ends_section(parser) {
+                let command = parser.lexer.word_at(parser.token.span.start);
+                allowed.push(command.into());
+                parser.resume(parser.token.span.start + command.len())?;
+                parser.take(",")?;
+            }
+        } else if !parser.take(";")? {
+            let fault = parser.expected("`text`, `hint` or `allow`");
+            return Err(fault.suggest(parser.spelling(), ["text", "hint", "allow"]));
+        }
+    }
+    Ok(exercise)
+}

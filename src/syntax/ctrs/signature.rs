@@ -1,0 +1,88 @@
+//! The `SIGNATURE` section.
+
+use super::{ends_section, missing_separator};
+use crate::syntax::error::Parsed;
+use crate::syntax::infix::{Fixity, Kind, Parser};
+use crate::syntax::tree::{Declaration, Draft, Word};
+use crate::term::{Op, Sort};
+
+pub(super) fn parse(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
+    while !ends_section(parser) {
+        if parser.take(";")? || parser.take(",")? {
+            continue;
+        }
+        let start = parser.token.span.start;
+        let sign = parser.token.kind.clone();
+        let word = name(parser)?;
+        let span = start..parser.end;
+        let mut infix = fixity(parser)?;
+        let sorts = if parser.take(":")? || parser.take("::")? { Some(sorts(parser)?) } else { None };
+        infix = infix.or(fixity(parser)?);
+        if !parser.at(";") && !parser.at(",") && !ends_section(parser) {
+            return Err(missing_separator(parser, "declaration"));
+        }
+        let is_operator = matches!(sign, Kind::Sign(sign) if Op::with_sign(sign).is_some() || sign == "<=>" || sign == ">!")
+            && parser.lexer.token(start)?.span == span;
+        let has_user_sort = sorts.iter().flat_map(|(params, result)| params.iter().chain([result])).any(|sort| !sort.is_theory());
+        // `!INTEGER` and `!ARRAY!Int` switch on Ctrl's literals, which are always there.
+        if !word.quoted && word.text.starts_with('!') || is_operator && !has_user_sort {
+            continue;
+        }
+        let usual = || Some(Fixity { priority: Op::with_sign(&word.text)?.priority()?, to_the_right: false });
+        if let Some(fixity) = infix.or_else(|| usual().filter(|_| is_operator)) {
+            parser.infixes.insert(word.text.clone(), fixity);
+        }
+        if !word.quoted {
+            parser.lexer.learn(&word.text);
+        }
+        draft.declarations.push(Declaration { word, sorts, span });
+    }
+    Ok(())
+}
+
+/// Here a name is any run of characters, as in Ctrl.
+fn name(parser: &mut Parser<'_>) -> Parsed<Word> {
+    let start = parser.token.span.start;
+    let run = parser.lexer.word_at(start);
+    let text = run.split(':').next().filter(|text| !text.is_empty()).unwrap_or(run);
+    let is_one_name = matches!(parser.token.kind, Kind::Name(_)) && text.len() <= parser.spelling().len();
+    if is_one_name || text.is_empty() || matches!(parser.token.kind, Kind::Quoted(_)) {
+        return parser.word("a symbol");
+    }
+    parser.resume(start + text.len())?;
+    Ok(Word { text: text.into(), quoted: false })
+}
+
+/// `Int * Int => Result`, `Int -> Int -> Result` or `Result`.
+fn sorts(parser: &mut Parser<'_>) -> Parsed<(Vec<Sort>, Sort)> {
+    let close = if parser.take("[")? { Some("]") } else { parser.take("(")?.then_some(")") };
+    parser.take("=>")?;
+    let (mut params, mut last) = (Vec::new(), parser.sort()?);
+    while parser.take("*")? {
+        params.push(std::mem::replace(&mut last, parser.sort()?));
+    }
+    close.map_or(Ok(()), |close| parser.expect(close))?;
+    if !params.is_empty() && !parser.at("=>") && !parser.at("->") {
+        return Err(parser.expected("`=>` and the sort of the result"));
+    }
+    while parser.take("=>")? || parser.take("->")? {
+        params.push(std::mem::replace(&mut last, parser.sort()?));
+    }
+    Ok((params, last))
+}
+
+/// `(l-infix 100)`, `(r-infix 100)` or `(infix 100)`, with or without the brackets.
+fn fixity(parser: &mut Parser<'_>) -> Parsed<Option<Fixity>> {
+    let bracketed = parser.take("(")?;
+    let to_the_right = parser.take_keyword("r-infix")?;
+    if !(to_the_right || parser.take_keyword("l-infix")? || parser.take_keyword("infix")?) {
+        let help = "declare a function as `f : Int * Int => Int`";
+        return if bracketed { Err(parser.expected("`infix`").help(help)) } else { Ok(None) };
+    }
+    let priority = parser.spelling().parse::<u16>().map_err(|_| parser.expected("a priority"))?;
+    parser.advance()?;
+    if bracketed {
+        parser.expect(")")?;
+    }
+    Ok(Some(Fixity { priority: priority.into(), to_the_right }))
+}

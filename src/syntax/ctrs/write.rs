@@ -1,0 +1,73 @@
+//! Writing a problem so that it reads back the same.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::system::{Equation, Problem, Query, Rule, System};
+use crate::term::{FreshNames, Notation, Symbol, Term};
+
+const ASCII: Notation = Notation::Ascii;
+
+/// The rules as written, and a query that asks for the optimiser if the problem was optimised.
+pub fn write_problem(problem: &Problem) -> String {
+    let system = &problem.written;
+    let mut lines = Vec::new();
+    if system.symbols().next().is_some() {
+        lines.push("SIGNATURE".into());
+        lines.extend(system.symbols().map(declaration));
+        lines.push(String::new());
+    }
+    lines.push("RULES".into());
+    lines.extend(system.rules().iter().map(|written| rule(written, system)));
+    let question = match &problem.query {
+        Query::Missing => None,
+        Query::Termination => Some("termination".into()),
+        Query::Confluence => Some("confluence".into()),
+        Query::Equivalence(goals) => {
+            let text = |goal| ASCII.statement(without_clashes(goal, system).parts(), "-><-");
+            Some(format!("equivalence {} ;", goals.iter().map(text).join(" ;\n  ")))
+        }
+    };
+    let request = (!Arc::ptr_eq(system, &problem.system)).then(|| optimiser_request(problem));
+    if question.is_some() || request.is_some() {
+        lines.push(format!("\nQUERY {}", request.into_iter().chain(question).join(" and ")));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn declaration(symbol: &Symbol) -> String {
+    let params = symbol.params().iter().map(|sort| ASCII.sort(sort)).join(" * ");
+    let arrow = if params.is_empty() { "" } else { " => " };
+    format!("  {} : {params}{arrow}{} ;", ASCII.symbol(symbol.name()), ASCII.sort(symbol.result()))
+}
+
+fn rule(rule: &Rule, system: &System) -> String {
+    let name = rule.name.as_ref().map(|name| format!("{}: ", ASCII.symbol(name)));
+    let source = (rule.source.as_ref())
+        .map(|source| format!(" @ {}:{}", Notation::quoted(&source.file, '"'), source.line));
+    let text = ASCII.statement(without_clashes(&rule.to_equation(), system).parts(), "->");
+    format!("  {}{text}{} ;", name.unwrap_or_default(), source.unwrap_or_default())
+}
+
+/// Lists the defined symbols that came through the optimiser whole.
+fn optimiser_request(problem: &Problem) -> String {
+    let is_whole = |symbol: &&Symbol| {
+        problem.written.is_defined(symbol) && problem.system.symbol(symbol.name()) == Some(symbol)
+    };
+    let whole = problem.written.symbols().filter(is_whole);
+    format!("do-simplify [{}]", whole.map(|symbol| ASCII.symbol(symbol.name())).join(" "))
+}
+
+/// Renames the variables that a reader would take for symbols.
+pub(in crate::syntax) fn without_clashes(statement: &Equation, system: &System) -> Equation {
+    let vars = statement.vars();
+    let (mut names, mut seen) = (FreshNames::avoiding(&vars), BTreeSet::new());
+    let clashing = vars.iter().filter(|var| {
+        let is_misread = |symbol: &Symbol| symbol.params().is_empty() || !statement.left.mentions(var);
+        !seen.insert(&var.name) || system.symbol(&var.name).is_some_and(is_misread)
+    });
+    let renaming = clashing.map(|var| (var.clone(), Term::var(system.fresh_var(&mut names, var))));
+    statement.substitute(&renaming.collect())
+}

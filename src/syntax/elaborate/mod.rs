@@ -1,0 +1,135 @@
+//! From parsed text to well-sorted terms, rules and systems.
+
+mod build;
+mod constants;
+mod file;
+mod infer;
+mod sorts;
+
+use std::collections::BTreeSet;
+
+pub use file::problem;
+
+use super::error::{Fault, Parsed, Span};
+use super::tree::{Form, Node, Statement};
+use crate::system::{Equation, Rule, System};
+use crate::term::{Name, Op, Sort, Term, Var};
+use build::Builder;
+use infer::{Inference, is_built_in};
+
+/// The variables of `scope` keep their sorts.
+pub fn term(node: &Node, system: &System, scope: &BTreeSet<Var>, sort: Option<&Sort>) -> Parsed<Term> {
+    with_either_meaning(node.nodes(), system, |mut inference| {
+        for var in scope {
+            inference.variables.insert(var.name.clone(), inference.sorts.known(&var.sort));
+        }
+        let wanted = match sort {
+            Some(sort) => inference.sorts.known(sort),
+            None => inference.sorts.unknown(),
+        };
+        let typed = inference.check(node, wanted)?;
+        let term = Builder { sorts: &mut inference.sorts, signature: system }.term(&typed)?;
+        match term.as_var().filter(|var| !scope.contains(var)) {
+            Some(var) => has_no_namesake(var, &node.span, system).map(|()| term.clone()),
+            None => Ok(term),
+        }
+    })
+}
+
+/// An equation binds its own variables, so `scope` only settles the sorts that it leaves open.
+pub fn equation(statement: &Statement, system: &System, scope: &BTreeSet<Var>) -> Parsed<Equation> {
+    with_either_meaning(statement.nodes(), system, |mut inference| {
+        for var in scope {
+            inference.variables.insert(var.name.clone(), inference.sorts.unknown());
+        }
+        let typed = inference.statement(statement)?;
+        for var in scope {
+            let sort = inference.sorts.known(&var.sort);
+            inference.sorts.unify(inference.variables[&var.name], sort);
+        }
+        let equation = Builder { sorts: &mut inference.sorts, signature: system }.equation(&typed)?;
+        check_sides(&equation, statement, system, scope).map(|()| equation)
+    })
+}
+
+/// Unlike a file's rules, this may be a hypothesis, which can have any variables on its right.
+pub fn rule(statement: &Statement, system: &System) -> Parsed<Rule> {
+    to_rule(equation(statement, system, &BTreeSet::new())?, statement)
+}
+
+/// A symbol may have the name of something built in. People mean the symbol, but printed text
+/// puts the symbol in backquotes and means the other.
+fn with_either_meaning<'a, T>(
+    nodes: impl Iterator<Item = &'a Node>,
+    system: &System,
+    read: impl Fn(Inference<'_>) -> Parsed<T>,
+) -> Parsed<T> {
+    let (mut quoted, mut unquoted) = (Vec::<&Name>::new(), Vec::new());
+    for node in nodes {
+        match &node.form {
+            Form::Name(word) | Form::Call(word) if word.quoted => quoted.push(&word.text),
+            Form::Name(word) | Form::Call(word) => unquoted.push(&word.text),
+            Form::Numeral(digits) => unquoted.push(digits),
+            _ => {}
+        }
+    }
+    let is_ambiguous = |name: &&Name| system.symbol(name).is_some() && is_built_in(name);
+    let hiding = |names: &[&Name]| {
+        let mut inference = Inference::over(system);
+        inference.hidden = names.iter().copied().filter(is_ambiguous).cloned().collect();
+        read(inference)
+    };
+    hiding(&quoted).or_else(|fault| match unquoted.iter().any(is_ambiguous) {
+        true => hiding(&unquoted).map_err(|_| fault),
+        false => Err(fault),
+    })
+}
+
+/// A function's name alone on one side is a call that lacks its arguments.
+fn check_sides(goal: &Equation, written: &Statement, system: &System, scope: &BTreeSet<Var>) -> Parsed<()> {
+    for (side, other, node) in [(&goal.left, &goal.right, &written.left), (&goal.right, &goal.left, &written.right)] {
+        let is_bound = |var: &Var| scope.contains(var) || other.mentions(var) || goal.constraint.mentions(var);
+        if let Some(var) = side.as_var().filter(|var| node.bare_name().is_some() && !is_bound(var)) {
+            has_no_namesake(var, &node.span, system)?;
+        }
+    }
+    Ok(())
+}
+
+fn has_no_namesake(var: &Var, span: &Span, system: &System) -> Parsed<()> {
+    match system.symbol(&var.name) {
+        Some(symbol) => Err(Fault::new(span, format!("`{symbol}` needs its arguments"))),
+        None => Ok(()),
+    }
+}
+
+fn to_rule(equation: Equation, written: &Statement) -> Parsed<Rule> {
+    let Equation { left, right, constraint } = equation;
+    let is_foreign = |term: &&Term| term.symbol().is_some() || !term.sort().is_theory();
+    if !constraint.is_theory() {
+        let name = constraint.subterms().find(is_foreign).map(|term| match term.symbol() {
+            Some(symbol) => symbol.to_string(),
+            None => term.to_string(),
+        });
+        let name = name.unwrap_or_default();
+        let message = format!("`{name}` cannot be in a guard, which has only built-in operators and sorts");
+        return Err(Fault::new(&place_of(&name, &written.constraint), message)
+            .help("pass it to another symbol, and let that symbol's rules match on the result"));
+    }
+    let (name, source) = (written.name.clone(), written.source.clone());
+    Ok(Rule { name, source, ..Rule::new(left, right, constraint) })
+}
+
+/// Whether the root inspects results, which only statements about evaluation may do.
+fn inspects_results(term: &Term) -> bool {
+    match term.operator() {
+        Some(Op::Eq | Op::Ne) => !term.args()[0].sort().is_theory(),
+        other => matches!(other, Some(Op::Field(..))),
+    }
+}
+
+/// Where `name` first occurs in `node`.
+fn place_of(name: &str, node: &Node) -> Span {
+    let is_it = |part: &&Node| part.word().is_some_and(|word| &*word.text == name);
+    node.nodes().find(is_it).unwrap_or(node).span.clone()
+}

@@ -1,0 +1,133 @@
+//! Errors that show the line and mark the place.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// Bytes of the text being read.
+pub(super) type Span = Range<usize>;
+
+pub(super) type Parsed<T> = Result<T, Fault>;
+
+/// An error or a warning whose place is known only as bytes.
+#[derive(Debug)]
+pub(super) struct Fault {
+    span: Span,
+    message: String,
+    help: Option<String>,
+}
+
+impl Fault {
+    pub fn new(span: &Span, message: impl Into<String>) -> Self {
+        Self { span: span.clone(), message: message.into(), help: None }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Suggests the candidate closest to a misspelt name, in place of any other help.
+    pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        match closest(name, known) {
+            Some(meant) => self.help(format!("did you mean `{meant}`?")),
+            None => self,
+        }
+    }
+
+    pub fn locate(self, file: Option<&str>, text: &str) -> SyntaxError {
+        // An error at the end of the text belongs to the last line that has anything on it.
+        let start = text.floor_char_boundary(self.span.start.min(text.trim_end().len()));
+        let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
+        let line_end = text[start..].find('\n').map_or(text.len(), |newline| start + newline);
+        let end = text.floor_char_boundary(self.span.end.clamp(start, line_end).min(start + 100));
+        let shown_start = text.floor_char_boundary(start.saturating_sub(100).max(line_start));
+        let shown_end = text.floor_char_boundary(line_end.min(end + 60));
+        let before = printable(&text[shown_start..start]);
+        let marked = printable(&text[start..end]);
+        let place = Place {
+            line: text[..line_start].matches('\n').count() + 1,
+            column: text[line_start..start].chars().count() + 1,
+            marked: before.len()..before.len() + marked.len(),
+            excerpt: before + &marked + &printable(&text[end..shown_end]),
+        };
+        SyntaxError {
+            file: file.map(printable),
+            message: printable(&self.message),
+            help: self.help.as_deref().map(printable),
+            place: Some(Box::new(place)),
+        }
+    }
+}
+
+pub(super) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let (lower, tolerance) = (name.to_lowercase(), (name.len() / 3).clamp(1, 3));
+    let similar = |other: &&str| {
+        *other != name && other.len().abs_diff(name.len()) <= tolerance && name.len() < 100
+    };
+    let distances = known.into_iter().filter(similar).map(|other| {
+        (strsim::osa_distance(&lower, &other.to_lowercase()), other.len().abs_diff(name.len()), other)
+    });
+    let (distance, _, meant) = distances.min()?;
+    (distance <= tolerance && distance < name.len().max(meant.len())).then_some(meant)
+}
+
+fn printable(text: &str) -> String {
+    let shown = |c: char| match c {
+        '\t' => ' ',
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    text.chars().take(1000).map(shown).collect()
+}
+
+/// Why a text cannot be read. `Display` gives several lines, starting with `error:`.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct SyntaxError {
+    file: Option<String>,
+    message: String,
+    help: Option<String>,
+    place: Option<Box<Place>>,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+struct Place {
+    line: usize,
+    column: usize,
+    excerpt: String,
+    marked: Span,
+}
+
+impl SyntaxError {
+    pub(super) fn in_file(name: &str, message: String) -> Self {
+        Self { file: None, message: printable(&format!("{name} {message}")), help: None, place: None }
+    }
+
+    /// The same on one line, for a status bar or JSON.
+    pub fn summary(&self) -> String {
+        let place = match (&self.file, &self.place) {
+            (Some(file), Some(place)) => format!("{file}:{}:{}: ", place.line, place.column),
+            (None, Some(place)) => format!("column {}: ", place.column),
+            (_, None) => String::new(),
+        };
+        let help = self.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
+        format!("{place}{}{help}", self.message)
+    }
+}
+
+impl fmt::Display for SyntaxError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let snippet = self.place.as_ref().map(|place| {
+            Snippet::source(&place.excerpt)
+                .line_start(place.line)
+                .path(self.file.as_deref())
+                .annotation(AnnotationKind::Primary.span(place.marked.clone()))
+        });
+        let help = self.help.iter().map(|help| Level::HELP.message(help));
+        let report = Level::ERROR.primary_title(&self.message).elements(snippet).elements(help);
+        out.write_str(&Renderer::plain().render(&[report]))
+    }
+}
+
+impl std::error::Error for SyntaxError {}

@@ -1,0 +1,323 @@
+//! Terms, by precedence climbing.
+
+use super::{Dialect, Kind, Parser};
+use crate::syntax::error::{Fault, Parsed, Span};
+use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Node, Word, too_deep};
+use crate::term::{Bits, Int, Name, Notation, Op, Real, Sort, Value};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Fixity {
+    pub priority: u32,
+    pub to_the_right: bool,
+}
+
+enum Infix {
+    Op(Op),
+    Iff,
+    /// `x >! y` is `x > y /\ x >= 0`.
+    Descends,
+    Symbol(Name),
+}
+
+impl Infix {
+    fn chains(&self) -> bool {
+        use Op::{Eq, Ge, Gt, Le, Lt, Ne};
+        matches!(self, Self::Iff | Self::Descends | Self::Op(Eq | Ne | Lt | Le | Gt | Ge))
+    }
+
+    fn join(&self, left: &Expr, right: &Expr) -> Parsed<Expr> {
+        let (span, args) = (left.span.start..right.span.end, vec![left.clone(), right.clone()]);
+        match self {
+            Self::Op(op) => Node::op(op.clone(), args, &span),
+            Self::Iff => {
+                let truth = |arg: Expr| {
+                    Node::branch(Form::Sorted(Sort::Bool), vec![arg.clone()], arg.span.clone())
+                };
+                Node::op(Op::Eq, args.into_iter().map(truth).collect::<Parsed<_>>()?, &span)
+            }
+            Self::Descends => {
+                let zero = Node::leaf(Form::Numeral("0".into()), span.clone());
+                let bounded = Node::op(Op::Ge, vec![left.clone(), zero], &span)?;
+                Node::op(Op::And, vec![Node::op(Op::Gt, args, &span)?, bounded], &span)
+            }
+            Self::Symbol(text) => {
+                Node::branch(Form::Call(Word { text: text.clone(), quoted: true }), args, span)
+            }
+        }
+    }
+}
+
+impl Parser<'_> {
+    pub fn term(&mut self) -> Parsed<Expr> {
+        self.above(0)
+    }
+
+    /// A term and then `close`.
+    pub(super) fn enclosed(&mut self, close: &str) -> Parsed<Expr> {
+        let inner = self.nested()?;
+        self.expect(close)?;
+        Ok(inner)
+    }
+
+    fn nested(&mut self) -> Parsed<Expr> {
+        self.nesting += 1;
+        let inner = self.term();
+        self.nesting -= 1;
+        inner
+    }
+
+    /// A term whose operators have at least priority `floor`.
+    fn above(&mut self, floor: u32) -> Parsed<Expr> {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            return Err(too_deep(&self.token.span));
+        }
+        let mut left = self.operand()?;
+        while let Some((infix, fixity)) = self.infix().filter(|(_, f)| f.priority >= floor) {
+            left = match infix {
+                Infix::Op(op @ (Op::And | Op::Or)) => self.junction(op, left, fixity.priority)?,
+                _ if infix.chains() => self.chain(left, fixity.priority)?,
+                _ => {
+                    self.advance()?;
+                    let floor = fixity.priority + u32::from(!fixity.to_the_right);
+                    infix.join(&left, &self.above(floor)?)?
+                }
+            };
+        }
+        self.depth -= 1;
+        Ok(left)
+    }
+
+    fn infix(&self) -> Option<(Infix, Fixity)> {
+        if let Some((name, fixity)) = self.infixes.get_key_value(self.spelling()) {
+            return Some((Infix::Symbol(name.clone()), *fixity));
+        }
+        let Kind::Sign(sign) = self.token.kind else {
+            return None;
+        };
+        let (priority, infix) = match sign {
+            "<=>" => (42, Infix::Iff),
+            ">!" => (Op::Gt.priority()?, Infix::Descends),
+            _ => Op::with_sign(sign).and_then(|op| Some((op.priority()?, Infix::Op(op))))?,
+        };
+        let to_the_right = matches!(infix, Infix::Op(Op::Implies | Op::Exp));
+        Some((infix, Fixity { priority, to_the_right }))
+    }
+
+    fn junction(&mut self, op: Op, first: Expr, priority: u32) -> Parsed<Expr> {
+        let (start, mut clauses) = (first.span.start, vec![first]);
+        while matches!(self.infix(), Some((Infix::Op(next), _)) if next == op) {
+            self.advance()?;
+            clauses.push(self.above(priority + 1)?);
+        }
+        Node::op(op, clauses, &(start..self.end))
+    }
+
+    /// `a < b <= c` compares neighbours, and `a # b # c` all pairs.
+    fn chain(&mut self, first: Expr, priority: u32) -> Parsed<Expr> {
+        const LONGEST: usize = 1000;
+        let (start, mut operands, mut clauses) = (first.span.start, vec![first], Vec::new());
+        while let Some((infix, _)) = self.infix().filter(|(i, f)| i.chains() && f.priority == priority) {
+            if operands.len() > LONGEST {
+                return Err(Fault::new(&self.token.span, format!("a chain may have {LONGEST} links")));
+            }
+            self.advance()?;
+            let right = self.above(priority + 1)?;
+            let from = if matches!(infix, Infix::Op(Op::Ne)) { 0 } else { operands.len() - 1 };
+            for earlier in &operands[from..] {
+                clauses.push(infix.join(earlier, &right)?);
+            }
+            operands.push(right);
+        }
+        Node::junction(Op::And, clauses, &(start..self.end))
+    }
+
+    fn operand(&mut self) -> Parsed<Expr> {
+        let start = self.token.span.start;
+        let mut operand = self.atom()?;
+        while self.lexer.dialect == Dialect::Ctrs {
+            if self.at("[") && (self.token.span.start == self.end || self.nesting > 0) {
+                let before = self.end;
+                self.advance()?;
+                let index = self.enclosed("]")?;
+                if self.nesting == 0 && is_formula(&index) {
+                    // Not an index, but a guard written without a space before it.
+                    self.resume(before)?;
+                    break;
+                }
+                operand = Node::op(Op::Select, vec![operand, index], &(start..self.end))?;
+            } else if self.at(":") && self.at_sort_annotation() {
+                self.advance()?;
+                operand = Node::branch(Form::Sorted(self.sort()?), vec![operand], start..self.end)?;
+            } else {
+                break;
+            }
+        }
+        Ok(operand)
+    }
+
+    /// Tells `x:Int` from the cells of `{1:2}` and `{true:false}`.
+    fn at_sort_annotation(&self) -> bool {
+        match self.second() {
+            Kind::Name(name) => !matches!(&*name, "true" | "false"),
+            other => matches!(other, Kind::Quoted(_)),
+        }
+    }
+
+    fn atom(&mut self) -> Parsed<Expr> {
+        let start = self.token.span.start;
+        let is_ctrs = self.lexer.dialect == Dialect::Ctrs;
+        let (form, args) = match self.token.kind.clone() {
+            Kind::Name(_) | Kind::Quoted(_) => return self.named(),
+            Kind::Number => (self.number("")?, Vec::new()),
+            Kind::Text(_) => (Form::Value(Value::String(self.text("a string")?)), Vec::new()),
+            Kind::Sign("(") => return self.advance().and_then(|_| self.enclosed(")")),
+            Kind::Sign("[") if is_ctrs => (Form::Array, self.list("]")?),
+            Kind::Sign("{") if is_ctrs => (Form::Array, self.list("}")?),
+            Kind::Sign("|") if is_ctrs => {
+                self.advance()?;
+                (Form::Op(Op::Abs), vec![self.enclosed("|")?])
+            }
+            Kind::Sign("∀") => return self.advance().and_then(|_| self.quantifier(Op::Forall, start)),
+            Kind::Sign("∃") => return self.advance().and_then(|_| self.quantifier(Op::Exists, start)),
+            Kind::Sign("!") => return self.advance().and_then(|_| self.negation(start)),
+            Kind::Sign("-") => return self.minus(),
+            Kind::Sign(sign) if Op::with_sign(sign).is_some() && self.second() == Kind::Sign("(") => {
+                let word = Word { text: self.spelling().into(), quoted: false };
+                self.advance()?;
+                (Form::Call(word), self.list(")")?)
+            }
+            _ => return Err(self.expected("a term")),
+        };
+        Node::branch(form, args, start..self.end)
+    }
+
+    fn minus(&mut self) -> Parsed<Expr> {
+        let start = self.advance()?.start;
+        if self.token.kind == Kind::Number && self.second() != Kind::Sign("^") {
+            return Ok(Node::leaf(self.number("-")?, start..self.end));
+        }
+        let operand = self.above(Notation::MINUS_PRIORITY)?;
+        Node::op(Op::Neg, vec![operand], &(start..self.end))
+    }
+
+    fn negation(&mut self, start: usize) -> Parsed<Expr> {
+        let floor = if self.at("(") { u32::MAX } else { Notation::NOT_PRIORITY };
+        Node::op(Op::Not, vec![self.above(floor)?], &(start..self.end))
+    }
+
+    fn named(&mut self) -> Parsed<Expr> {
+        let start = self.token.span.start;
+        if self.lexer.dialect == Dialect::Ctrs && Notation::SECTIONS.contains(&self.spelling()) {
+            return Err(self.expected("a term"));
+        }
+        let word = self.word("a name")?;
+        let opens = self.at("(") && (!self.token.starts_line || self.nesting > 0);
+        match (&*word.text, word.quoted || opens) {
+            ("not", false) if !self.at(",") && !self.at(")") => return self.negation(start),
+            ("forall", false) => return self.quantifier(Op::Forall, start),
+            ("exists", false) => return self.quantifier(Op::Exists, start),
+            _ => {}
+        }
+        let (form, args) = if opens {
+            (Form::Call(word), self.list(")")?)
+        } else if self.at(".") && self.token.span.start == self.end && self.second() == Kind::Number {
+            self.advance()?;
+            let number = self.spelling().parse::<usize>().ok().and_then(|n| n.checked_sub(1));
+            let index = number.ok_or_else(|| self.expected("an argument's number, from 1"))?;
+            self.advance()?;
+            self.expect("(")?;
+            (Form::Field(word.text, index), vec![self.enclosed(")")?])
+        } else {
+            (Form::Name(word), Vec::new())
+        };
+        Node::branch(form, args, start..self.end)
+    }
+
+    /// Takes an opening bracket, then terms up to `close`.
+    fn list(&mut self, close: &str) -> Parsed<Vec<Expr>> {
+        self.advance()?;
+        let mut items = Vec::new();
+        while !self.take(close)? {
+            if !(items.is_empty() || self.take(",")? || close == "}" && self.take(":")?) {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+            items.push(self.nested()?);
+        }
+        Ok(items)
+    }
+
+    /// The rest of `∀k∈[low, high]. body`. The range may also be `{low, ..., high}`.
+    fn quantifier(&mut self, op: Op, start: usize) -> Parsed<Expr> {
+        let help = |fault: Fault| fault.help("write `forall k in [0, n]. …`; both bounds are included");
+        let variable = self.word("a variable").map_err(help)?;
+        if !self.take("∈")? && !self.take_keyword("in")? {
+            return Err(help(self.expected("`in` and a range")));
+        }
+        let close = if self.take("{")? { "}" } else { self.expect("[").map_err(help).map(|()| "]")? };
+        let low = self.nested()?;
+        if !(self.take(",")? | self.take("..")?) {
+            return Err(help(self.expected("`,`")));
+        }
+        self.take(",")?;
+        let high = self.enclosed(close)?;
+        let body = if self.take(".")? || self.take(":")? {
+            self.term()?
+        } else if self.take("(")? {
+            self.enclosed(")")?
+        } else {
+            return Err(help(self.expected("`.`")));
+        };
+        Node::branch(Form::Quantifier(op, variable.text), vec![low, high, body], start..self.end)
+    }
+
+    fn number(&mut self, sign: &str) -> Parsed<Form> {
+        let form = number(&format!("{sign}{}", self.spelling()), &self.token.span)?;
+        self.advance()?;
+        Ok(form)
+    }
+}
+
+/// `12`, `-0x1f`, `1.5` or `255u8`.
+pub fn number(text: &str, span: &Span) -> Parsed<Form> {
+    const MOST_DIGITS: usize = 100_000;
+    if text.len() > MOST_DIGITS {
+        return Err(Fault::new(span, format!("a number may have {MOST_DIGITS} digits")));
+    }
+    let integer = |digits: &str| match digits.contains("0x") {
+        true => Int::from_str_with_radix_prefix(digits).ok().map(|(number, _)| number),
+        false => digits.parse::<Int>().ok(),
+    };
+    let form = if let Some((whole, fraction)) = text.split_once('.') {
+        let scale = dashu_int::UBig::from(10u8).pow(fraction.len());
+        let digits = format!("{whole}{fraction}").parse().ok();
+        digits.map(|digits| Form::Value(Value::real(Real::from_parts(digits, scale))))
+    } else if let Some((digits, width)) = text.split_once('u') {
+        let width = width.parse().ok().filter(|width| (1..=Bits::MAX_WIDTH).contains(width));
+        integer(digits).zip(width).and_then(|(n, width)| bits(&n, width)).map(Form::Value)
+    } else {
+        integer(text).map(|number| Form::Numeral(number.to_string().into()))
+    };
+    form.ok_or_else(|| {
+        Fault::new(span, "this is not a number")
+            .help("numbers look like 12, 0x1f, 1.5 or 255u8, and a product needs its `*`")
+    })
+}
+
+/// The bit-vector for a signed or unsigned number that fits the width.
+pub fn bits(number: &Int, width: u32) -> Option<Value> {
+    let fits = |n: &i128| (-(1 << (width - 1))..1 << width).contains(n);
+    let number = i128::try_from(number).ok().filter(fits)?;
+    Some(Value::Bits(Bits::new(width, number as u64)))
+}
+
+fn is_formula(expr: &Expr) -> bool {
+    use Op::{And, Eq, Ge, Gt, Implies, Le, Lt, Ne, Not, Or, Xor};
+    match &expr.form {
+        Form::Op(op) => matches!(op, And | Or | Not | Xor | Implies | Eq | Ne | Lt | Le | Gt | Ge),
+        Form::Name(word) => !word.quoted && matches!(&*word.text, "true" | "false"),
+        Form::Call(word) => !word.quoted && matches!(&*word.text, "not" | "nonzero" | "correspond"),
+        Form::Quantifier(..) => true,
+        _ => false,
+    }
+}

@@ -1,1 +1,0 @@
-//! The optimiser of App. A.1.

@@ -1,0 +1,251 @@
+//! Terms as text, with as few brackets as the priorities allow.
+
+mod annotate;
+mod names;
+mod values;
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::ops::Range;
+
+use super::{Head, Op, Path, Sort, Term, Value, Var};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Notation {
+    /// As in `.ctrs` files. Reading the text gives the term back.
+    Ascii,
+    /// With `∧`, `≤` and `z₂`, and without sort annotations, for the screen.
+    Unicode,
+}
+
+pub struct Printed {
+    pub text: String,
+    /// The bytes of `text` that each subterm occupies, innermost first.
+    pub spans: Vec<(Path, Range<usize>)>,
+}
+
+pub fn print(term: &Term, notation: Notation) -> Printed {
+    let mut printer = Printer::for_term(term, notation);
+    printer.spans = Some(Vec::new());
+    printer.term(term, 0);
+    Printed { text: printer.text, spans: printer.spans.unwrap_or_default() }
+}
+
+const NEGATION: u32 = 170;
+const ATOM: u32 = 200;
+
+impl Notation {
+    /// The priority of `¬` when no bracket follows it.
+    pub const NOT_PRIORITY: u32 = 55;
+    pub const MINUS_PRIORITY: u32 = NEGATION;
+
+    pub fn term(self, term: &Term) -> String {
+        let mut printer = Printer::for_term(term, self);
+        printer.term(term, 0);
+        printer.text
+    }
+
+    /// A rule or an equation: `left arrow right [constraint]`.
+    pub fn statement(self, [left, right, constraint]: [&Term; 3], arrow: &str) -> String {
+        let mut printer = Printer::new(self);
+        if self == Self::Ascii {
+            printer.unannotated = annotate::in_statement(left, right, constraint);
+        }
+        printer.term(left, 1);
+        printer.text.extend([" ", arrow, " "]);
+        printer.term(right, 1);
+        if constraint.as_bool() != Some(true) {
+            printer.enclosed(" [", "]", |printer| printer.term(constraint, 0));
+        }
+        printer.text
+    }
+
+    fn pick(self, ascii: &'static str, unicode: &'static str) -> &'static str {
+        if self == Self::Ascii { ascii } else { unicode }
+    }
+}
+
+struct Printer {
+    notation: Notation,
+    text: String,
+    path: Path,
+    spans: Option<Vec<(Path, Range<usize>)>>,
+    /// Variables whose sort a reader could not infer, until it has been written once.
+    unannotated: BTreeSet<Var>,
+    bound: Vec<String>,
+}
+
+impl Printer {
+    fn new(notation: Notation) -> Self {
+        let (text, path, unannotated, bound) = Default::default();
+        Self { notation, text, path, spans: None, unannotated, bound }
+    }
+
+    fn for_term(term: &Term, notation: Notation) -> Self {
+        let mut printer = Self::new(notation);
+        if notation == Notation::Ascii && term.as_var().is_none() {
+            printer.unannotated = annotate::in_term(term);
+        }
+        printer
+    }
+
+    /// Writes `term`, in brackets if its priority is below `floor`.
+    fn term(&mut self, term: &Term, floor: u32) {
+        let start = self.text.len();
+        if self.priority(term) < floor {
+            self.enclosed("(", ")", |printer| printer.bare(term));
+        } else {
+            self.bare(term);
+        }
+        if let Some(spans) = &mut self.spans {
+            spans.push((self.path.clone(), start..self.text.len()));
+        }
+    }
+
+    fn priority(&self, term: &Term) -> u32 {
+        match term.head() {
+            Head::Value(value) => match self.notation.value(value) {
+                text if matches!(value, Value::Real(_)) && text.contains('/') => 150,
+                text if text.starts_with('-') => NEGATION,
+                _ => ATOM,
+            },
+            Head::Op(Op::Neg) => NEGATION,
+            Head::Op(Op::Not) if self.notation == Notation::Unicode => Notation::NOT_PRIORITY,
+            Head::Op(op) if op.is_quantifier() => 0,
+            Head::Op(op) => op.priority().unwrap_or(ATOM),
+            _ => ATOM,
+        }
+    }
+
+    fn bare(&mut self, term: &Term) {
+        match term.head() {
+            Head::Value(value) => self.text.push_str(&self.notation.value(value)),
+            Head::Var(var) => {
+                let name = self.notation.variable(&var.name);
+                if self.unannotated.remove(var) {
+                    self.text.extend(["(", &name, ":", &self.notation.sort(&var.sort), ")"]);
+                } else {
+                    self.text.push_str(&name);
+                }
+            }
+            Head::Bound(depth) => {
+                let name = self.bound.iter().rev().nth(*depth as usize);
+                self.text.push_str(&self.notation.variable(name.map_or("_", String::as_str)));
+            }
+            Head::Symbol(symbol) => self.call(&self.notation.symbol(symbol.name()), term),
+            Head::Op(op) => self.operation(op, term),
+        }
+    }
+
+    fn operation(&mut self, op: &Op, term: &Term) {
+        match (op, op.priority()) {
+            (_, Some(level)) => self.infix(op, level, term),
+            (Op::Forall | Op::Exists, _) => self.quantifier(op, term),
+            (Op::Neg, _) => {
+                self.text.push('-');
+                // A minus sign next to a numeral would become part of it.
+                let floor = if term.args()[0].as_value().is_some() { ATOM + 1 } else { ATOM };
+                self.argument(term, 0, floor);
+            }
+            (Op::Not, _) if self.notation == Notation::Unicode => {
+                self.text.push('¬');
+                self.argument(term, 0, ATOM);
+            }
+            (Op::Abs, _) => {
+                // Two bars side by side would be read as a disjunction.
+                self.text.push_str(if self.text.ends_with('|') { " |" } else { "|" });
+                self.argument(term, 0, 1);
+                self.text.push_str(if self.text.ends_with('|') { " |" } else { "|" });
+            }
+            (Op::Select, _) => {
+                self.argument(term, 0, ATOM);
+                self.enclosed("[", "]", |printer| printer.argument(term, 1, 0));
+            }
+            (Op::Field(constructor, index), _) => {
+                let constructor = self.notation.symbol(constructor.name());
+                self.call(&format!("{constructor}.{}", index + 1), term);
+            }
+            _ => self.call(&op.call_name().unwrap_or_default(), term),
+        }
+    }
+
+    fn infix(&mut self, op: &Op, level: u32, term: &Term) {
+        let sign = match op {
+            Op::Div if *term.sort() == Sort::Real => "/",
+            _ => op.sign(self.notation).unwrap_or_default(),
+        };
+        let (left, right) = match op {
+            Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod => (level, level + 1),
+            Op::Implies | Op::Exp => (level + 1, level),
+            // Bracketing is kinder than the priorities where few readers know them.
+            Op::Eq | Op::Ne => (71, 71),
+            Op::Or | Op::Xor => (51, 51),
+            _ => (level + 1, level + 1),
+        };
+        self.argument(term, 0, left);
+        for index in 1..term.args().len() {
+            self.text.extend([" ", sign, " "]);
+            self.argument(term, index, right);
+        }
+    }
+
+    fn quantifier(&mut self, op: &Op, term: &Term) {
+        let body = &term.args()[2];
+        let vars = term.vars();
+        let symbols = body.symbols().map(|symbol| symbol.name());
+        let taken: BTreeSet<&str> = vars.iter().map(|var| &*var.name).chain(symbols).collect();
+        let name = (["k", "j", "i"].map(String::from).into_iter())
+            .chain((2..).map(|number: usize| format!("k{number}")))
+            .find(|name| !taken.contains(name.as_str()) && !self.bound.contains(name))
+            .unwrap_or_default();
+        let (ascii, unicode) = if *op == Op::Forall { ("forall ", "∀") } else { ("exists ", "∃") };
+        self.text.push_str(self.notation.pick(ascii, unicode));
+        self.text.push_str(&self.notation.variable(&name));
+        // Positions do not enter quantifiers, so their parts get no spans.
+        let spans = self.spans.take();
+        self.enclosed(self.notation.pick(" in [", "∈["), "]. ", |printer| {
+            printer.term(&term.args()[0], 0);
+            printer.text.push_str(printer.notation.pick(", ", ","));
+            printer.term(&term.args()[1], 0);
+        });
+        self.bound.push(name);
+        self.term(body, 0);
+        self.bound.pop();
+        self.spans = spans;
+    }
+
+    fn call(&mut self, name: &str, term: &Term) {
+        self.text.push_str(name);
+        for index in 0..term.args().len() {
+            self.text.push_str(if index == 0 { "(" } else { ", " });
+            self.argument(term, index, 0);
+        }
+        if !term.args().is_empty() {
+            self.text.push(')');
+        }
+    }
+
+    fn argument(&mut self, term: &Term, index: usize, floor: u32) {
+        self.path.push(index);
+        self.term(&term.args()[index], floor);
+        self.path.pop();
+    }
+
+    fn enclosed(&mut self, open: &str, close: &str, inside: impl FnOnce(&mut Self)) {
+        self.text.push_str(open);
+        inside(self);
+        self.text.push_str(close);
+    }
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&Notation::Ascii.term(self))
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
