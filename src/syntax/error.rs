@@ -66,7 +66,11 @@ pub(super) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         *other != name && other.len().abs_diff(name.len()) <= tolerance && name.len() < 100
     };
     let distances = known.into_iter().filter(similar).map(|other| {
-        (strsim::osa_distance(&lower, &other.to_lowercase()), other.len().abs_diff(name.len()), other)
+        (
+            strsim::osa_distance(&lower, &other.to_lowercase()),
+            other.len().abs_diff(name.len()),
+            other,
+        )
     });
     let (distance, _, meant) = distances.min()?;
     (distance <= tolerance && distance < name.len().max(meant.len())).then_some(meant)
@@ -101,7 +105,12 @@ struct Place {
 
 impl SyntaxError {
     pub(super) fn in_file(name: &str, message: String) -> Self {
-        Self { file: None, message: printable(&format!("{name} {message}")), help: None, place: None }
+        Self {
+            file: None,
+            message: printable(&format!("{name} {message}")),
+            help: None,
+            place: None,
+        }
     }
 
     /// The same on one line, for a status bar or JSON.

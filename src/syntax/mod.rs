@@ -57,7 +57,11 @@ pub fn read(source: &Source, goal: Option<&str>, smt: &Smt) -> Result<Reading, S
     Ok(Reading { problem, exercise: draft.exercise, warnings })
 }
 
-pub fn read_problem(source: &Source, goal: Option<&str>, smt: &Smt) -> Result<Problem, SyntaxError> {
+pub fn read_problem(
+    source: &Source,
+    goal: Option<&str>,
+    smt: &Smt,
+) -> Result<Problem, SyntaxError> {
     read(source, goal, smt).map(|reading| reading.problem)
 }
 
@@ -104,7 +108,11 @@ pub fn read_term(
 }
 
 /// A variable whose sort the equation leaves open takes it from `scope`.
-pub fn read_equation(text: &str, system: &System, scope: &BTreeSet<Var>) -> Result<Equation, SyntaxError> {
+pub fn read_equation(
+    text: &str,
+    system: &System,
+    scope: &BTreeSet<Var>,
+) -> Result<Equation, SyntaxError> {
     read_whole(text, system, scope, |parser| {
         let statement = parser.statement("-><-")?;
         finish(parser)?;

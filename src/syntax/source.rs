@@ -37,8 +37,8 @@ impl Source {
             return Err(SyntaxError::in_file(&name, format!("is over the limit of {limit} MB")));
         }
         let text = match bytes {
-            [0xff, 0xfe, ..] | [1.., 0, ..] => utf16(bytes, u16::from_le_bytes),
-            [0xfe, 0xff, ..] | [0, 1.., ..] => utf16(bytes, u16::from_be_bytes),
+            [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
+            [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
             _ => utf8_or_latin1(bytes),
         };
         if text.contains('\0') {

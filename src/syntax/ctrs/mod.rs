@@ -85,7 +85,8 @@ fn rules(parser: &mut Parser<'_>, rules: &mut Vec<Statement>) -> Parsed<()> {
         // A misspelt heading looks like the start of a rule.
         let as_heading = |fault: Fault| match first.chars().all(|c| c.is_ascii_uppercase()) {
             true if super::error::closest(first, Notation::SECTIONS).is_some() => {
-                Fault::new(&span, format!("unknown section `{first}`")).suggest(first, Notation::SECTIONS)
+                Fault::new(&span, format!("unknown section `{first}`"))
+                    .suggest(first, Notation::SECTIONS)
             }
             _ => fault,
         };

@@ -16,19 +16,25 @@ pub(super) fn parse(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
         let word = name(parser)?;
         let span = start..parser.end;
         let mut infix = fixity(parser)?;
-        let sorts = if parser.take(":")? || parser.take("::")? { Some(sorts(parser)?) } else { None };
+        let sorts =
+            if parser.take(":")? || parser.take("::")? { Some(sorts(parser)?) } else { None };
         infix = infix.or(fixity(parser)?);
         if !parser.at(";") && !parser.at(",") && !ends_section(parser) {
             return Err(missing_separator(parser, "declaration"));
         }
         let is_operator = matches!(sign, Kind::Sign(sign) if Op::with_sign(sign).is_some() || sign == "<=>" || sign == ">!")
             && parser.lexer.token(start)?.span == span;
-        let has_user_sort = sorts.iter().flat_map(|(params, result)| params.iter().chain([result])).any(|sort| !sort.is_theory());
+        let has_user_sort = sorts
+            .iter()
+            .flat_map(|(params, result)| params.iter().chain([result]))
+            .any(|sort| !sort.is_theory());
         // `!INTEGER` and `!ARRAY!Int` switch on Ctrl's literals, which are always there.
         if !word.quoted && word.text.starts_with('!') || is_operator && !has_user_sort {
             continue;
         }
-        let usual = || Some(Fixity { priority: Op::with_sign(&word.text)?.priority()?, to_the_right: false });
+        let usual = || {
+            Some(Fixity { priority: Op::with_sign(&word.text)?.priority()?, to_the_right: false })
+        };
         if let Some(fixity) = infix.or_else(|| usual().filter(|_| is_operator)) {
             parser.infixes.insert(word.text.clone(), fixity);
         }
@@ -45,7 +51,8 @@ fn name(parser: &mut Parser<'_>) -> Parsed<Word> {
     let start = parser.token.span.start;
     let run = parser.lexer.word_at(start);
     let text = run.split(':').next().filter(|text| !text.is_empty()).unwrap_or(run);
-    let is_one_name = matches!(parser.token.kind, Kind::Name(_)) && text.len() <= parser.spelling().len();
+    let is_one_name =
+        matches!(parser.token.kind, Kind::Name(_)) && text.len() <= parser.spelling().len();
     if is_one_name || text.is_empty() || matches!(parser.token.kind, Kind::Quoted(_)) {
         return parser.word("a symbol");
     }

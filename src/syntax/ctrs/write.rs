@@ -65,7 +65,8 @@ pub(in crate::syntax) fn without_clashes(statement: &Equation, system: &System) 
     let vars = statement.vars();
     let (mut names, mut seen) = (FreshNames::avoiding(&vars), BTreeSet::new());
     let clashing = vars.iter().filter(|var| {
-        let is_misread = |symbol: &Symbol| symbol.params().is_empty() || !statement.left.mentions(var);
+        let is_misread =
+            |symbol: &Symbol| symbol.params().is_empty() || !statement.left.mentions(var);
         !seen.insert(&var.name) || system.symbol(&var.name).is_some_and(is_misread)
     });
     let renaming = clashing.map(|var| (var.clone(), Term::var(system.fresh_var(&mut names, var))));

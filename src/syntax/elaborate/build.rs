@@ -41,9 +41,16 @@ impl Builder<'_> {
             }
             Meaning::Quantifier(op, name) => {
                 let quantified = if *op == Op::Forall { Term::forall } else { Term::exists };
-                Ok(quantified(&Var::new(name, Sort::Int), args[0].clone(), args[1].clone(), &args[2]))
+                Ok(quantified(
+                    &Var::new(name, Sort::Int),
+                    args[0].clone(),
+                    args[1].clone(),
+                    &args[2],
+                ))
             }
-            Meaning::Op(op) => fraction(typed, &args).map_or_else(|| operation(op.clone(), args, typed), Ok),
+            Meaning::Op(op) => {
+                fraction(typed, &args).map_or_else(|| operation(op.clone(), args, typed), Ok)
+            }
         }
     }
 
@@ -68,11 +75,14 @@ impl Builder<'_> {
 
 fn operation(op: Op, args: Vec<Term>, typed: &Typed) -> Parsed<Term> {
     Term::try_op(op.clone(), args.clone()).ok_or_else(|| {
-        let name = op.sign(Notation::Ascii).map(Into::into).or(op.call_name()).unwrap_or("-".into());
+        let name =
+            op.sign(Notation::Ascii).map(Into::into).or(op.call_name()).unwrap_or("-".into());
         let sorts = args.iter().map(Term::sort).join(" and ");
         let fault = Fault::new(&typed.span, format!("`{name}` does not accept {sorts}"));
         match args.last().map(Term::sort) {
-            Some(Sort::Bits(_)) => fault.help("bit-vectors have `bvult`, `bvslt`, `bvudiv` and so on"),
+            Some(Sort::Bits(_)) => {
+                fault.help("bit-vectors have `bvult`, `bvslt`, `bvudiv` and so on")
+            }
             Some(Sort::User(_)) if op == Op::Ite => fault.help("write two rules with guards"),
             _ => fault,
         }

@@ -15,14 +15,19 @@ pub fn in_patterns(rules: &[Statement]) -> Constants {
     const RIVALS: usize = 16;
     let mut rivals: BTreeMap<&Name, Vec<&Node>> = BTreeMap::new();
     for rule in rules.iter().filter(|rule| rule.left.args.iter().any(|arg| is_call(arg))) {
-        rule.left.word().into_iter().for_each(|f| rivals.entry(&f.text).or_default().push(&rule.left));
+        rule.left
+            .word()
+            .into_iter()
+            .for_each(|f| rivals.entry(&f.text).or_default().push(&rule.left));
     }
     let logical = logical_names(rules);
     let mut found = Constants::new();
     for rule in rules.iter().filter(|rule| rule.constraint.nodes().all(is_literal)) {
         let left = &rule.left;
         let Some(rivals) = left.word().and_then(|f| rivals.get(&f.text)) else { continue };
-        for rival in rivals.iter().take(RIVALS).filter(|_| left.args.iter().all(|a| a.bare_name().is_some())) {
+        for rival in
+            rivals.iter().take(RIVALS).filter(|_| left.args.iter().all(|a| a.bare_name().is_some()))
+        {
             let its_names: BTreeSet<&Name> = names(rival).collect();
             let facing = left.args.iter().zip(&rival.args).filter(|(_, theirs)| is_call(theirs));
             let mut candidates = facing
@@ -45,7 +50,8 @@ pub fn unbound(rule: &Statement) -> impl Iterator<Item = (&Name, &Span)> {
 
 /// Names that are variables for certain: those in a guard or under an operator.
 pub fn logical_names(rules: &[Statement]) -> BTreeSet<&Name> {
-    let operations = rules.iter().flat_map(Statement::nodes).filter(|n| matches!(n.form, Form::Op(_)));
+    let operations =
+        rules.iter().flat_map(Statement::nodes).filter(|n| matches!(n.form, Form::Op(_)));
     let operands = operations.flat_map(|node| &node.args).filter_map(|arg| arg.bare_name());
     operands.chain(rules.iter().flat_map(|rule| names(&rule.constraint))).collect()
 }

@@ -19,7 +19,8 @@ const MAX_NODES: usize = 16_000_000;
 
 pub fn problem(draft: &mut Draft) -> Parsed<Problem> {
     check_size(draft)?;
-    let constants = if draft.declarations.is_empty() { guess_constants(draft)? } else { Constants::new() };
+    let constants =
+        if draft.declarations.is_empty() { guess_constants(draft)? } else { Constants::new() };
     if let Some(first) = constants.values().min_by_key(|span| span.start) {
         let names = constants.keys().map(|name| format!("`{name}`")).join(", ");
         let note = Fault::new(first, format!("read as constants, not variables: {names}"));
@@ -86,7 +87,9 @@ fn guess_constants(draft: &Draft) -> Parsed<Constants> {
     }
     let sorts = &mut file.inference.sorts;
     for (name, span, slot) in candidates {
-        if !file.inference.entries.contains_key(name) && (sorts.is_unknown(slot) || !sorts.resolve(slot).is_theory()) {
+        if !file.inference.entries.contains_key(name)
+            && (sorts.is_unknown(slot) || !sorts.resolve(slot).is_theory())
+        {
             found.entry(name.clone()).or_insert(span.clone());
         }
     }
@@ -103,20 +106,27 @@ struct File<'a> {
 
 impl<'a> File<'a> {
     fn new(draft: &'a Draft, constants: Constants) -> Parsed<Self> {
-        let roots = || draft.rules.iter().filter_map(|rule| Some((&rule.left.word()?.text, &rule.left)));
+        let roots =
+            || draft.rules.iter().filter_map(|rule| Some((&rule.left.word()?.text, &rule.left)));
         let declared_sorts = draft.declarations.iter().flat_map(|declaration| &declaration.sorts);
         let mut file = Self {
             inference: Inference::default(),
             defined: roots().map(|(name, _)| name).collect(),
             undeclared: BTreeMap::new(),
-            taken_sorts: declared_sorts.flat_map(|(params, result)| params.iter().chain([result])).collect(),
+            taken_sorts: declared_sorts
+                .flat_map(|(params, result)| params.iter().chain([result]))
+                .collect(),
         };
         draft.declarations.iter().try_for_each(|declaration| file.declare(declaration))?;
         let has_signature = !draft.declarations.is_empty();
         for (name, left) in roots() {
             let is_literal = name.parse::<bool>().is_ok();
             let is_variable = has_signature && left.bare_name().is_some();
-            if file.inference.entries.contains_key(name) || is_literal || is_variable || has_signature && is_built_in(name) {
+            if file.inference.entries.contains_key(name)
+                || is_literal
+                || is_variable
+                || has_signature && is_built_in(name)
+            {
                 continue;
             }
             // A rule may define a symbol that the signature leaves out, unless it looks misspelt.
@@ -127,9 +137,12 @@ impl<'a> File<'a> {
         }
         if !has_signature {
             constants.iter().for_each(|(name, span)| file.introduce(name, span));
-            let in_goals = goals(draft).iter().flat_map(Statement::nodes).filter(|node| node.args.is_empty());
+            let in_goals =
+                goals(draft).iter().flat_map(Statement::nodes).filter(|node| node.args.is_empty());
             for node in draft.rules.iter().flat_map(Statement::nodes).chain(in_goals) {
-                if let Form::Call(word) = &node.form && (word.quoted || !is_built_in(&word.text)) {
+                if let Form::Call(word) = &node.form
+                    && (word.quoted || !is_built_in(&word.text))
+                {
                     file.introduce(&word.text, &node.span);
                 }
             }
@@ -153,8 +166,12 @@ impl<'a> File<'a> {
             return;
         }
         for node in draft.rules.iter().chain(goals(draft)).flat_map(Statement::nodes) {
-            if let Form::Call(word) = &node.form && let Some(entry) = entries.get_mut(&word.text) {
-                entry.params.get_or_insert_with(|| node.args.iter().map(|_| sorts.unknown()).collect());
+            if let Form::Call(word) = &node.form
+                && let Some(entry) = entries.get_mut(&word.text)
+            {
+                entry
+                    .params
+                    .get_or_insert_with(|| node.args.iter().map(|_| sorts.unknown()).collect());
             }
         }
     }
@@ -168,15 +185,25 @@ impl<'a> File<'a> {
             self.inference.hidden.insert(name.clone());
         }
         let entry = match sorts {
-            Some((params, result)) => self.inference.entry_for(&Symbol::new(name, params.clone(), result.clone())),
+            Some((params, result)) => {
+                self.inference.entry_for(&Symbol::new(name, params.clone(), result.clone()))
+            }
             None if self.inference.entries.contains_key(name) => return Ok(()),
             None => Entry { params: None, result: self.inference.sorts.unknown() },
         };
-        if let Some(Entry { params: Some(params), result }) = self.inference.entries.insert(name.clone(), entry) {
+        if let Some(Entry { params: Some(params), result }) =
+            self.inference.entries.insert(name.clone(), entry)
+        {
             let earlier = &mut self.inference.sorts;
-            let earlier = (params.iter().map(|slot| earlier.resolve(*slot)).collect(), earlier.resolve(result));
+            let earlier = (
+                params.iter().map(|slot| earlier.resolve(*slot)).collect(),
+                earlier.resolve(result),
+            );
             if Some(&earlier) != sorts.as_ref() {
-                return Err(Fault::new(span, format!("`{name}` is declared again, with other sorts")));
+                return Err(Fault::new(
+                    span,
+                    format!("`{name}` is declared again, with other sorts"),
+                ));
             }
         }
         Ok(())
@@ -185,7 +212,9 @@ impl<'a> File<'a> {
     /// Ctrl's files may list the theory's own symbols among theirs.
     fn is_built_in_repeated(&self, name: &Name, sorts: &Option<(Vec<Sort>, Sort)>) -> bool {
         use Op::{Abs, Allocate, Correspond, Ite, Nonzero, Not, Select, Size, Store};
-        let is_ctrls = |op: &Op| matches!(op, Not | Ite | Abs | Size | Select | Store | Allocate | Nonzero | Correspond);
+        let is_ctrls = |op: &Op| {
+            matches!(op, Not | Ite | Abs | Size | Select | Store | Allocate | Nonzero | Correspond)
+        };
         let op = Op::called(name).filter(is_ctrls);
         let literal = match name.parse::<bool>() {
             Ok(_) => Some(Sort::Bool),
@@ -194,8 +223,12 @@ impl<'a> File<'a> {
         !self.defined.contains(name)
             && match (sorts, op) {
                 (None, op) => op.is_some() || literal.is_some(),
-                (Some((params, result)), Some(op)) => op.result_sort(&params.iter().collect_vec()).as_ref() == Some(result),
-                (Some((params, result)), None) => params.is_empty() && literal.as_ref() == Some(result),
+                (Some((params, result)), Some(op)) => {
+                    op.result_sort(&params.iter().collect_vec()).as_ref() == Some(result)
+                }
+                (Some((params, result)), None) => {
+                    params.is_empty() && literal.as_ref() == Some(result)
+                }
             }
     }
 
@@ -207,7 +240,9 @@ impl<'a> File<'a> {
     /// Constructors whose sort is still open get a new one, and all other open sorts are `Int`.
     fn signature(&mut self) -> Parsed<System> {
         let Inference { entries, sorts, .. } = &mut self.inference;
-        let used = entries.iter().filter_map(|(name, entry)| Some((name, entry.params.as_ref()?, entry.result)));
+        let used = entries
+            .iter()
+            .filter_map(|(name, entry)| Some((name, entry.params.as_ref()?, entry.result)));
         let used = used.sorted_by_key(|(name, ..)| *name).collect_vec();
         let mut new_sorts = (1..)
             .map(|n: usize| Sort::user(&if n == 1 { "Data".into() } else { format!("Data{n}") }))
@@ -219,9 +254,12 @@ impl<'a> File<'a> {
             }
             let sort = sorts.resolve(*result);
             if let Some(span) = self.undeclared.get(*name).filter(|_| sort.is_theory()) {
-                return Err(Fault::new(span, format!("`{name}` has no rules, but stands where sort {sort} is needed"))
-                    .help("give it rules, or declare it in a SIGNATURE section")
-                    .suggest(name, self.defined.iter().map(|name| &***name)));
+                return Err(Fault::new(
+                    span,
+                    format!("`{name}` has no rules, but stands where sort {sort} is needed"),
+                )
+                .help("give it rules, or declare it in a SIGNATURE section")
+                .suggest(name, self.defined.iter().map(|name| &***name)));
             }
         }
         let symbols = used.into_iter().map(|(name, params, result)| {
@@ -244,8 +282,11 @@ fn check_rule(rule: &Rule, written: &Statement, signature: &System) -> Parsed<()
     }
     for (side, node) in [(&rule.left, &written.left), (&rule.right, &written.right)] {
         if side.subterms().any(inspects_results) {
-            return Err(Fault::new(&node.span, "a rule cannot compare or take apart terms of a declared sort")
-                .help("match on the constructors on the left side"));
+            return Err(Fault::new(
+                &node.span,
+                "a rule cannot compare or take apart terms of a declared sort",
+            )
+            .help("match on the constructors on the left side"));
         }
     }
     let bound = rule.left.vars();
@@ -255,8 +296,10 @@ fn check_rule(rule: &Rule, written: &Statement, signature: &System) -> Parsed<()
             has_no_namesake(var, &span(), signature)?;
         }
         if !var.sort.is_theory() {
-            let message = format!("`{var}` is not on the left side, and sort {} has no values", var.sort);
-            let constants = signature.symbols().filter(|symbol| symbol.params().is_empty()).map(Symbol::name);
+            let message =
+                format!("`{var}` is not on the left side, and sort {} has no values", var.sort);
+            let constants =
+                signature.symbols().filter(|symbol| symbol.params().is_empty()).map(Symbol::name);
             return Err(Fault::new(&span(), message)
                 .help("if it is a constant, declare it")
                 .suggest(&var.name, constants.chain(bound.iter().map(|var| &*var.name))));

@@ -76,7 +76,9 @@ impl<'a> Inference<'a> {
         let (wanted, found) = (self.sorts.describe(wanted), self.sorts.describe(typed.slot));
         let fault = Fault::new(&node.span, format!("expected {wanted}, found {found}"));
         Err(match typed.meaning {
-            Meaning::Variable(name) => fault.help(format!("`{name}` gets that sort from another place")),
+            Meaning::Variable(name) => {
+                fault.help(format!("`{name}` gets that sort from another place"))
+            }
             _ => fault,
         })
     }
@@ -91,10 +93,14 @@ impl<'a> Inference<'a> {
             _ => self.head(node)?,
         };
         if params.len() != node.args.len() {
-            let name = node.word().map_or("this operator".into(), |word| format!("`{}`", word.text));
+            let name =
+                node.word().map_or("this operator".into(), |word| format!("`{}`", word.text));
             let plural = if params.len() == 1 { "" } else { "s" };
             let (wanted, given) = (params.len(), node.args.len());
-            return Err(Fault::new(&node.span, format!("{name} takes {wanted} argument{plural}, not {given}")));
+            return Err(Fault::new(
+                &node.span,
+                format!("{name} takes {wanted} argument{plural}, not {given}"),
+            ));
         }
         let mut args = Vec::with_capacity(params.len());
         for (arg, param) in node.args.iter().zip(params) {
@@ -125,13 +131,21 @@ impl<'a> Inference<'a> {
             },
             Form::Op(op) => self.operator(op.clone(), arity),
             Form::Numeral(text) => (self.symbol(&Word { text: text.clone(), quoted: false }, 0))
-                .unwrap_or_else(|| (Meaning::Numeral(text.clone()), Vec::new(), self.sorts.number())),
+                .unwrap_or_else(|| {
+                    (Meaning::Numeral(text.clone()), Vec::new(), self.sorts.number())
+                }),
             Form::Value(value) => self.value(value.clone()),
             Form::Field(name, index) => {
-                let entry = self.entry(name).ok_or_else(|| self.unknown_symbol(name, &node.span))?;
+                let entry =
+                    self.entry(name).ok_or_else(|| self.unknown_symbol(name, &node.span))?;
                 let field = entry.params.as_ref().and_then(|params| params.get(*index));
-                let missing = || Fault::new(&node.span, format!("`{name}` has no argument {}", index + 1));
-                (Meaning::Field(name.clone(), *index), vec![entry.result], *field.ok_or_else(missing)?)
+                let missing =
+                    || Fault::new(&node.span, format!("`{name}` has no argument {}", index + 1));
+                (
+                    Meaning::Field(name.clone(), *index),
+                    vec![entry.result],
+                    *field.ok_or_else(missing)?,
+                )
             }
             Form::Array | Form::Sorted(_) | Form::Quantifier(..) => {
                 let element = self.sorts.unknown();
@@ -195,7 +209,8 @@ impl<'a> Inference<'a> {
         known.extend(Op::call_names().map(|name| -> &str { name }));
         let span = span.start..span.end.min(span.start + name.len());
         let fault = Fault::new(&span, format!("unknown symbol `{name}`"));
-        let fault = if self.system.is_none() { fault.help("declare it in the signature") } else { fault };
+        let fault =
+            if self.system.is_none() { fault.help("declare it in the signature") } else { fault };
         fault.suggest(name, known)
     }
 
@@ -226,7 +241,8 @@ impl<'a> Inference<'a> {
             Op::Correspond => "aaIIB",
             Op::Unsigned | Op::Signed => "nI",
             Op::ToBits(width) => {
-                let (int, bits) = (self.sorts.known(&Sort::Int), self.sorts.known(&Sort::Bits(*width)));
+                let (int, bits) =
+                    (self.sorts.known(&Sort::Int), self.sorts.known(&Sort::Bits(*width)));
                 return (Meaning::Op(op), vec![int], bits);
             }
             _ => "nnn",

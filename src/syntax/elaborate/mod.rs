@@ -18,7 +18,12 @@ use build::Builder;
 use infer::{Inference, is_built_in};
 
 /// The variables of `scope` keep their sorts.
-pub fn term(node: &Node, system: &System, scope: &BTreeSet<Var>, sort: Option<&Sort>) -> Parsed<Term> {
+pub fn term(
+    node: &Node,
+    system: &System,
+    scope: &BTreeSet<Var>,
+    sort: Option<&Sort>,
+) -> Parsed<Term> {
     with_either_meaning(node.nodes(), system, |mut inference| {
         for var in scope {
             inference.variables.insert(var.name.clone(), inference.sorts.known(&var.sort));
@@ -47,7 +52,8 @@ pub fn equation(statement: &Statement, system: &System, scope: &BTreeSet<Var>) -
             let sort = inference.sorts.known(&var.sort);
             inference.sorts.unify(inference.variables[&var.name], sort);
         }
-        let equation = Builder { sorts: &mut inference.sorts, signature: system }.equation(&typed)?;
+        let equation =
+            Builder { sorts: &mut inference.sorts, signature: system }.equation(&typed)?;
         check_sides(&equation, statement, system, scope).map(|()| equation)
     })
 }
@@ -86,10 +92,19 @@ fn with_either_meaning<'a, T>(
 }
 
 /// A function's name alone on one side is a call that lacks its arguments.
-fn check_sides(goal: &Equation, written: &Statement, system: &System, scope: &BTreeSet<Var>) -> Parsed<()> {
-    for (side, other, node) in [(&goal.left, &goal.right, &written.left), (&goal.right, &goal.left, &written.right)] {
-        let is_bound = |var: &Var| scope.contains(var) || other.mentions(var) || goal.constraint.mentions(var);
-        if let Some(var) = side.as_var().filter(|var| node.bare_name().is_some() && !is_bound(var)) {
+fn check_sides(
+    goal: &Equation,
+    written: &Statement,
+    system: &System,
+    scope: &BTreeSet<Var>,
+) -> Parsed<()> {
+    for (side, other, node) in
+        [(&goal.left, &goal.right, &written.left), (&goal.right, &goal.left, &written.right)]
+    {
+        let is_bound =
+            |var: &Var| scope.contains(var) || other.mentions(var) || goal.constraint.mentions(var);
+        if let Some(var) = side.as_var().filter(|var| node.bare_name().is_some() && !is_bound(var))
+        {
             has_no_namesake(var, &node.span, system)?;
         }
     }
@@ -112,7 +127,8 @@ fn to_rule(equation: Equation, written: &Statement) -> Parsed<Rule> {
             None => term.to_string(),
         });
         let name = name.unwrap_or_default();
-        let message = format!("`{name}` cannot be in a guard, which has only built-in operators and sorts");
+        let message =
+            format!("`{name}` cannot be in a guard, which has only built-in operators and sorts");
         return Err(Fault::new(&place_of(&name, &written.constraint), message)
             .help("pass it to another symbol, and let that symbol's rules match on the result"));
     }

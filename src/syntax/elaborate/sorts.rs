@@ -108,7 +108,7 @@ impl Sorts {
 
     pub fn describe(&mut self, slot: Slot) -> String {
         let root = self.root(slot);
-        match self.0[root.0] {
+        match self.0[root.0].clone() {
             Content::Array(element) if self.is_unknown(element) => "an array".into(),
             Content::Unknown => "the sort of its own cells".into(),
             Content::Number => "a number".into(),

@@ -114,7 +114,9 @@ impl<'a> Lexer<'a> {
             if rest.starts_with("/*") {
                 let unclosed = || Fault::new(&(start..start + 2), "this comment is never closed");
                 rest = &rest[comment_length(rest, self.dialect).ok_or_else(unclosed)?..];
-            } else if rest.starts_with("//") || self.dialect == Dialect::Cora && rest.starts_with('#') {
+            } else if rest.starts_with("//")
+                || self.dialect == Dialect::Cora && rest.starts_with('#')
+            {
                 rest = rest.trim_start_matches(|c| c != '\n');
             } else {
                 return Ok(start);
@@ -175,7 +177,7 @@ fn escaped(chars: &mut std::str::Chars<'_>) -> Option<char> {
         'u' => {
             let (code, rest) = chars.as_str().strip_prefix('{')?.split_once('}')?;
             *chars = rest.chars();
-            char::from_u32(u32::from_str_radix(code, 16).ok()?)
+            char::from_u32(u32::from_str_radix(code, 16).ok()?).filter(|c| *c != '\0')
         }
         c => c.is_ascii_punctuation().then_some(c),
     }

@@ -72,7 +72,8 @@ impl<'a> Parser<'a> {
 
     /// Takes a keyword, in any case. It may contain hyphens.
     pub fn take_keyword(&mut self, keyword: &str) -> Parsed<bool> {
-        Ok(self.at_keyword(keyword) && self.resume(self.token.span.start + keyword.len()).map(|()| true)?)
+        Ok(self.at_keyword(keyword)
+            && self.resume(self.token.span.start + keyword.len()).map(|()| true)?)
     }
 
     pub fn at_keyword(&self, keyword: &str) -> bool {
@@ -85,7 +86,9 @@ impl<'a> Parser<'a> {
 
     pub fn expected(&self, wanted: &str) -> Fault {
         match self.token.kind {
-            Kind::End => Fault::new(&(self.end..self.end), format!("expected {wanted}, found the end")),
+            Kind::End => {
+                Fault::new(&(self.end..self.end), format!("expected {wanted}, found the end"))
+            }
             _ => {
                 let found: String = self.spelling().chars().take(40).collect();
                 Fault::new(&self.token.span, format!("expected {wanted}, found `{found}`"))

@@ -117,9 +117,14 @@ impl Parser<'_> {
     fn chain(&mut self, first: Expr, priority: u32) -> Parsed<Expr> {
         const LONGEST: usize = 1000;
         let (start, mut operands, mut clauses) = (first.span.start, vec![first], Vec::new());
-        while let Some((infix, _)) = self.infix().filter(|(i, f)| i.chains() && f.priority == priority) {
+        while let Some((infix, _)) =
+            self.infix().filter(|(i, f)| i.chains() && f.priority == priority)
+        {
             if operands.len() > LONGEST {
-                return Err(Fault::new(&self.token.span, format!("a chain may have {LONGEST} links")));
+                return Err(Fault::new(
+                    &self.token.span,
+                    format!("a chain may have {LONGEST} links"),
+                ));
             }
             self.advance()?;
             let right = self.above(priority + 1)?;
@@ -178,11 +183,17 @@ impl Parser<'_> {
                 self.advance()?;
                 (Form::Op(Op::Abs), vec![self.enclosed("|")?])
             }
-            Kind::Sign("∀") => return self.advance().and_then(|_| self.quantifier(Op::Forall, start)),
-            Kind::Sign("∃") => return self.advance().and_then(|_| self.quantifier(Op::Exists, start)),
+            Kind::Sign("∀") => {
+                return self.advance().and_then(|_| self.quantifier(Op::Forall, start));
+            }
+            Kind::Sign("∃") => {
+                return self.advance().and_then(|_| self.quantifier(Op::Exists, start));
+            }
             Kind::Sign("!") => return self.advance().and_then(|_| self.negation(start)),
             Kind::Sign("-") => return self.minus(),
-            Kind::Sign(sign) if Op::with_sign(sign).is_some() && self.second() == Kind::Sign("(") => {
+            Kind::Sign(sign)
+                if Op::with_sign(sign).is_some() && self.second() == Kind::Sign("(") =>
+            {
                 let word = Word { text: self.spelling().into(), quoted: false };
                 self.advance()?;
                 (Form::Call(word), self.list(")")?)
@@ -221,7 +232,8 @@ impl Parser<'_> {
         }
         let (form, args) = if opens {
             (Form::Call(word), self.list(")")?)
-        } else if self.at(".") && self.token.span.start == self.end && self.second() == Kind::Number {
+        } else if self.at(".") && self.token.span.start == self.end && self.second() == Kind::Number
+        {
             self.advance()?;
             let number = self.spelling().parse::<usize>().ok().and_then(|n| n.checked_sub(1));
             let index = number.ok_or_else(|| self.expected("an argument's number, from 1"))?;
@@ -249,12 +261,14 @@ impl Parser<'_> {
 
     /// The rest of `∀k∈[low, high]. body`. The range may also be `{low, ..., high}`.
     fn quantifier(&mut self, op: Op, start: usize) -> Parsed<Expr> {
-        let help = |fault: Fault| fault.help("write `forall k in [0, n]. …`; both bounds are included");
+        let help =
+            |fault: Fault| fault.help("write `forall k in [0, n]. …`; both bounds are included");
         let variable = self.word("a variable").map_err(help)?;
         if !self.take("∈")? && !self.take_keyword("in")? {
             return Err(help(self.expected("`in` and a range")));
         }
-        let close = if self.take("{")? { "}" } else { self.expect("[").map_err(help).map(|()| "]")? };
+        let close =
+            if self.take("{")? { "}" } else { self.expect("[").map_err(help).map(|()| "]")? };
         let low = self.nested()?;
         if !(self.take(",")? | self.take("..")?) {
             return Err(help(self.expected("`,`")));

@@ -42,8 +42,10 @@ impl<'a> Survey<'a> {
                         index == 0 && arg.sort().element() == Some(&Sort::Int)
                     }
                     Op::Allocate | Op::Signed | Op::Unsigned => false,
-                    _ => known && arg.sort() == term.sort() && *arg.sort() != Sort::Bool
-                        || args.iter().any(shows_its_sort),
+                    _ => {
+                        known && arg.sort() == term.sort() && *arg.sort() != Sort::Bool
+                            || args.iter().any(shows_its_sort)
+                    }
                 },
             };
             self.visit(arg, known);

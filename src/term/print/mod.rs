@@ -198,7 +198,8 @@ impl Printer {
             .chain((2..).map(|number: usize| format!("k{number}")))
             .find(|name| !taken.contains(name.as_str()) && !self.bound.contains(name))
             .unwrap_or_default();
-        let (ascii, unicode) = if *op == Op::Forall { ("forall ", "∀") } else { ("exists ", "∃") };
+        let (ascii, unicode) =
+            if *op == Op::Forall { ("forall ", "∀") } else { ("exists ", "∃") };
         self.text.push_str(self.notation.pick(ascii, unicode));
         self.text.push_str(&self.notation.variable(&name));
         // Positions do not enter quantifiers, so their parts get no spans.

@@ -135,8 +135,7 @@ impl Notation {
 
     /// Whether `name` is read as one name without backquotes.
     pub fn is_plain(name: &str) -> bool {
-        let is_inner =
-            |c: char| c.is_alphabetic() || c.is_ascii_digit() || matches!(c, '_' | '\'');
+        let is_inner = |c: char| c.is_alphabetic() || c.is_ascii_digit() || matches!(c, '_' | '\'');
         name.starts_with(|c: char| c.is_alphabetic() || c == '_') && name.chars().all(is_inner)
     }
 
