@@ -1,0 +1,133 @@
+//! Saving and loading. A file is only a claim: loading hands each of its steps to the kernel.
+
+mod atomic;
+mod format;
+mod search;
+
+use std::path::Path;
+
+pub use atomic::write_atomically;
+
+use super::{Error, Rejected, Session, Statement, StepError, notation};
+use crate::kernel::{Hypothesis, ProofState, Refusal, Status, Step};
+use crate::smt::Smt;
+use crate::syntax::Source;
+use format::{File, Header, KIND, NEWEST_VERSION, Text};
+
+/// No problem format starts with a brace.
+pub fn is_saved_session(source: &Source) -> bool {
+    source.text.trim_start().starts_with('{')
+}
+
+impl Session {
+    /// Replaces the file at `path` all at once, so that a failure leaves it as it was.
+    pub fn save(&self, path: &Path) -> Result<(), Error> {
+        write_atomically(path, self.to_json().as_bytes())
+            .map_err(|cause| Error::Save { path: path.display().to_string(), cause })
+    }
+
+    pub fn to_json(&self) -> String {
+        let text = |source: &Source| Text { name: source.name.clone(), text: source.text.clone() };
+        let steps = self.nodes().enumerate().filter_map(|(id, node)| {
+            let mut step = stored(node.step.as_ref()?, self.command(id).to_owned());
+            if matches!(node.step, Some(Step::Restrict { .. })) {
+                step.evidence = Some(node.state.properties().evidence());
+            }
+            let (parent, via) = (node.parent?, node.via.to_string());
+            Some(format::Node { parent, via, continues: node.continues, step })
+        });
+        let statement = self.statement();
+        let file = File {
+            format: KIND.into(),
+            version: NEWEST_VERSION,
+            problem: text(&statement.source),
+            goal: statement.goal.clone(),
+            attachments: statement.attachments.iter().map(text).collect(),
+            notes: statement.notes.clone(),
+            evidence: self.node(0).state.properties().evidence(),
+            steps: steps.collect(),
+            current: self.current,
+            selected: self.selected + 1,
+            search: self.search().map(search::stored),
+        };
+        serde_json::to_string_pretty(&file).expect("the format has only strings as keys") + "\n"
+    }
+
+    pub fn load(source: &Source, smt: &Smt) -> Result<Self, Error> {
+        let malformed = |fault: String| Error::Malformed { name: source.name.clone(), fault };
+        let file = parse(source)?;
+        let text = |Text { name, text }| Source { name, text };
+        let statement = Statement {
+            source: text(file.problem),
+            goal: file.goal,
+            attachments: file.attachments.into_iter().map(text).collect(),
+            notes: file.notes,
+        };
+        let problem = statement
+            .read(smt)
+            .map_err(|error| malformed(format!("its problem cannot be read\n{error}")))?;
+        let root = ProofState::start(problem, Some(&file.evidence), smt)
+            .map_err(|refusal| malformed(Error::of_start(&statement, &refusal).to_string()))?;
+        let mut session = Self::rooted(statement, root);
+        for (id, node) in (1..).zip(file.steps) {
+            if node.parent >= id {
+                return Err(malformed(format!("step {id} follows step {}, a later one", node.parent)));
+            }
+            let command = node.step.command.clone();
+            let (step, state) =
+                replay(node.step, &session.node(node.parent).state, smt).map_err(|cause| {
+                    let step = Box::new(Rejected { node: id, command, cause });
+                    Error::Replay { name: source.name.clone(), step }
+                })?;
+            let continues = node.continues && node.parent > 0;
+            session.add(node.parent, step, state, node.via.into(), continues);
+        }
+        if !session.visit(file.current) {
+            return Err(malformed(format!("its current step, {}, is missing", file.current)));
+        }
+        session.select(file.selected.saturating_sub(1));
+        if let Some(search) = file.search {
+            session.record_search(search::restored(search, &session, smt).map_err(malformed)?);
+        }
+        Ok(session)
+    }
+}
+
+fn parse(source: &Source) -> Result<File, Error> {
+    let name = || source.name.clone();
+    let malformed = |error: serde_json::Error| Error::Malformed { name: name(), fault: error.to_string() };
+    let header: Header = serde_json::from_str(&source.text).map_err(malformed)?;
+    if header.format != KIND || header.version == 0 {
+        let fault = format!("its format is `{}`, version {}", header.format, header.version);
+        return Err(Error::Malformed { name: name(), fault });
+    }
+    if header.version > NEWEST_VERSION {
+        return Err(Error::NewerFormat { name: name(), found: header.version, newest: NEWEST_VERSION });
+    }
+    serde_json::from_str(&source.text).map_err(malformed)
+}
+
+fn stored(step: &Step, command: String) -> format::Step {
+    let (certificate, evidence) = match step {
+        Step::Expand { hypothesis: Hypothesis::Add(certificate), .. }
+        | Step::Adopt { certificate, .. } => (certificate.clone(), None),
+        Step::Restrict { evidence } => (None, evidence.clone()),
+        _ => (None, None),
+    };
+    format::Step { command, certificate, evidence }
+}
+
+fn replay(
+    stored: format::Step,
+    state: &ProofState,
+    smt: &Smt,
+) -> Result<(Step, ProofState), StepError> {
+    if state.status() != Status::Open {
+        return Err(Refusal::Finished.into());
+    }
+    let step = notation::read(&stored.command, state, 0)?
+        .explicit(stored.certificate, stored.evidence)
+        .ok_or_else(|| StepError::Unreadable("a saved step must be written in full".into()))?;
+    let next = state.apply(&step, smt)?;
+    Ok((step, next))
+}

@@ -1,0 +1,87 @@
+//! The saved form of a failed search. No verdict rests on it.
+
+use std::collections::BTreeSet;
+
+use super::format::{Branch, Inputs, Search};
+use crate::kernel::ProofState;
+use crate::session::{FailedSearch, Session, notation};
+use crate::smt::Smt;
+use crate::strategy::{Ending, SearchNode, SearchTree};
+use crate::syntax;
+use crate::system::{Counterexample, Problem};
+use crate::term::Sort;
+
+pub fn stored(search: &FailedSearch) -> Search {
+    let branch = |node: &SearchNode| Branch {
+        parent: node.parent,
+        label: node.label.clone(),
+        steps: node.steps.iter().map(|s| super::stored(s, notation::write(s, None))).collect(),
+        ending: node.ending.as_ref().map(|ending| ending.reason.clone()),
+        divergence: node.ending.iter().flat_map(|ending| ending.divergence.clone()).collect(),
+    };
+    let inputs = |found: &Counterexample| Inputs {
+        goal: found.goal + 1,
+        values: found.inputs.iter().map(|(var, term)| (var.to_string(), term.to_string())).collect(),
+        left: found.left.to_string(),
+        right: found.right.to_string(),
+    };
+    Search {
+        origin: search.origin,
+        reason: search.reason.clone(),
+        inputs: search.counterexample.as_ref().map(inputs),
+        branches: search.tree.nodes.iter().map(branch).collect(),
+        most_promising: search.tree.most_promising,
+    }
+}
+
+/// A branch with a step that the kernel refuses ends there, and says so.
+pub fn restored(search: Search, session: &Session, smt: &Smt) -> Result<FailedSearch, String> {
+    let origin = session.nodes().nth(search.origin).ok_or("its search starts at a missing step")?;
+    let mut tree = SearchTree::default();
+    let mut states: Vec<Option<ProofState>> = Vec::new();
+    for Branch { parent, label, steps: written, ending, divergence } in search.branches {
+        let mut state = match parent {
+            Some(parent) => states.get(parent).ok_or("its search is not a tree")?.clone(),
+            None => Some(origin.state.clone()),
+        };
+        let mut ending = ending.map(|reason| Ending { reason, divergence });
+        let mut steps = Vec::new();
+        for step in written {
+            match state.take().map(|state| super::replay(step, &state, smt)) {
+                Some(Ok((step, next))) => {
+                    steps.push(step);
+                    state = Some(next);
+                }
+                Some(Err(cause)) => {
+                    let reason = format!("the next step is refused: {cause}");
+                    ending = Some(Ending { reason, divergence: Vec::new() });
+                }
+                None => break,
+            }
+        }
+        states.push(state);
+        tree.nodes.push(SearchNode { parent, label, steps, ending });
+    }
+    tree.most_promising = search.most_promising.filter(|index| *index < tree.nodes.len());
+    let counterexample = search.inputs.map(|inputs| {
+        counterexample(&inputs, session.problem()).ok_or("the inputs in its search cannot be read")
+    });
+    let counterexample = counterexample.transpose()?;
+    Ok(FailedSearch { origin: search.origin, reason: search.reason, counterexample, tree })
+}
+
+fn counterexample(stored: &Inputs, problem: &Problem) -> Option<Counterexample> {
+    let goal = stored.goal.checked_sub(1)?;
+    let equation = problem.goals().get(goal)?;
+    let read = |text: &str, sort: &Sort| {
+        let term = syntax::read_term(text, &problem.written, &BTreeSet::new(), Some(sort));
+        term.ok().filter(|term| term.is_ground())
+    };
+    let inputs = equation.vars().into_iter().map(|var| {
+        let input = read(stored.values.get(&*var.name)?, &var.sort)?;
+        Some((var, input))
+    });
+    let sort = equation.left.sort();
+    let (left, right) = (read(&stored.left, sort)?, read(&stored.right, sort)?);
+    Some(Counterexample { goal, inputs: inputs.collect::<Option<_>>()?, left, right })
+}

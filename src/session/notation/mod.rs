@@ -1,0 +1,32 @@
+//! Steps as text: the part of the command language that sessions and scripts are written in.
+
+mod draft;
+mod phrase;
+mod read;
+mod scope;
+mod write;
+
+pub use draft::Draft;
+pub use phrase::{first_word, split_goal};
+pub use read::{read, read_position};
+pub use scope::system_of;
+pub use write::{command_word, write};
+
+use crate::analysis::Property;
+
+pub const PROPERTIES: [Property; 4] = [
+    Property::Termination,
+    Property::QuasiReductivity,
+    Property::InhabitedSorts,
+    Property::Confluence,
+];
+
+/// The word that `assume` takes.
+pub fn property_name(property: Property) -> &'static str {
+    match property {
+        Property::Termination => "termination",
+        Property::QuasiReductivity => "quasi-reductivity",
+        Property::InhabitedSorts => "inhabitation",
+        Property::Confluence => "confluence",
+    }
+}

@@ -1,0 +1,318 @@
+//! Reading a command that stands for steps.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
+use super::scope::{Scope, system_of};
+use super::{Draft, PROPERTIES, property_name, split_goal};
+use crate::analysis::summaries::{ResultCase, Summary};
+use crate::kernel::{Goal, Instance, ProofState, Refusal, Step};
+use crate::session::StepError;
+use crate::strategy::tactics::Want;
+use crate::system::{Equation, Rule};
+use crate::term::{Position, Side, Sort, Substitution, Term, Var};
+
+type Read<T> = Result<T, StepError>;
+
+fn unreadable<T>(message: impl Into<String>) -> Read<T> {
+    Err(StepError::Unreadable(message.into()))
+}
+
+/// Reads a command for `state`. It works on the `selected` goal, unless it starts with `N:`.
+pub fn read(text: &str, state: &ProofState, selected: usize) -> Read<Draft> {
+    let (goal, text) = split_goal(text)?;
+    let (word, rest) = first_word(text);
+    let goal = goal.unwrap_or(selected);
+    let reader = Reader { state, goal };
+    let bare = |draft: Draft| match rest {
+        "" => Ok(draft),
+        _ => unreadable(format!("`{word}` takes no arguments")),
+    };
+    Ok(match (word, rest) {
+        ("delete", _) => bare(Draft::Exact(Step::Delete { goal }))?,
+        ("eq-delete", _) => bare(Draft::Exact(Step::EqDelete { goal }))?,
+        ("constructor", _) => bare(Draft::Exact(Step::Constructor { goal }))?,
+        ("completeness", _) => bare(Draft::Exact(Step::Completeness))?,
+        ("restrict", _) => bare(Draft::Restrict)?,
+        ("simplify", _) => reader.simplify(rest)?,
+        ("calculate", _) => reader.calculate(rest)?,
+        ("expand", _) => reader.expand(rest)?,
+        ("generalize", "") => Draft::Generalize { goal },
+        ("generalize", _) => reader.generalize(rest)?,
+        ("disprove", _) => reader.disprove(rest)?,
+        ("summarize", "") => Draft::Summarize,
+        ("deduce", "") => Draft::Deduce { goal },
+        ("name", _) => reader.name(rest)?,
+        ("adopt", _) => Draft::Adopt(reader.rule(required(rest, "a theorem")?)?),
+        _ => Draft::Exact(reader.exact(word, rest)?),
+    })
+}
+
+fn required<'a>(text: &'a str, thing: &str) -> Read<&'a str> {
+    if text.is_empty() { unreadable(format!("expected {thing}")) } else { Ok(text) }
+}
+
+pub fn read_position(text: &str) -> Read<Position> {
+    let mut parts = required(text, "a position, such as l, r or l.2.1")?.split('.');
+    let side = match parts.next() {
+        Some("l") => Side::Left,
+        Some("r") => Side::Right,
+        _ => return unreadable(format!("`{text}` is no position; write l, r or l.2.1")),
+    };
+    Ok(Position { side, path: parts.map(|part| ordinal(part, "argument")).try_collect()? })
+}
+
+struct Reader<'a> {
+    state: &'a ProofState,
+    goal: usize,
+}
+
+impl Reader<'_> {
+    fn goal(&self) -> Read<&Goal> {
+        let (goal, count) = (self.goal, self.state.goals().len());
+        Ok(self.state.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?)
+    }
+
+    fn closed(&self) -> Scope<'_> {
+        Scope::empty(system_of(self.state))
+    }
+
+    fn scope(&self) -> Read<Scope<'_>> {
+        Ok(Scope { vars: self.goal()?.vars(), ..self.closed() })
+    }
+
+    fn sort_at(&self, at: &Position) -> Read<&Sort> {
+        let term = self.goal()?.equation.at(at);
+        Ok(term.ok_or_else(|| Refusal::NoSuchPosition(at.clone()))?.sort())
+    }
+
+    /// The commands that have no short form.
+    fn exact(&self, word: &str, rest: &str) -> Read<Step> {
+        let goal = self.goal;
+        Ok(match (word, rest) {
+            ("lemma", "") => Step::Lemma { equations: vec![self.goal()?.equation.clone()] },
+            ("lemma", _) => Step::Lemma { equations: self.equations(rest)? },
+            ("postulate", _) => Step::Postulate { equations: self.equations(rest)? },
+            ("case", _) => self.case(required(rest, "a constraint or a variable")?)?,
+            ("alter", _) => self.alter(required(rest, "a constraint or an equation")?)?,
+            ("assume", _) => assume(rest)?,
+            ("summarize", "nothing") => Step::Summarize { summaries: Vec::new() },
+            ("summarize", _) => {
+                let summaries = items(rest, ";").into_iter().map(|item| self.summary(item));
+                Step::Summarize { summaries: summaries.try_collect()? }
+            }
+            ("abstract", _) => Step::Abstract { goal, at: read_position(rest)? },
+            ("induct", _) => {
+                let positions = required(rest, "the positions of calls")?.replace(',', " ");
+                Step::Induct { goal, on: positions.split_whitespace().map(read_position).try_collect()? }
+            }
+            ("deduce", _) => self.deduce(rest)?,
+            _ => return unreadable(format!("`{word}` is not a step")),
+        })
+    }
+
+    fn simplify(&self, text: &str) -> Read<Draft> {
+        let (text, with) = opening_clause(text, "with");
+        let (at, rule) = opening_clause(text, "by");
+        let at = Some(at).filter(|at| !at.is_empty()).map(read_position).transpose()?;
+        let rule = rule.map(|rule| self.rule(rule)).transpose()?;
+        let with = bindings(with, rule.as_ref().map(Rule::vars).as_ref(), &self.scope()?)?;
+        Ok(Draft::Simplify { goal: self.goal, at, rule, with })
+    }
+
+    /// A rule written out, its name, or its number in R, H or the theorems.
+    fn rule(&self, text: &str) -> Read<Rule> {
+        if let Some((left, right)) = split_once(text, "->").or_else(|| split_once(text, "→")) {
+            // Theorems are rules too, and may have shapes that the rules of a file may not.
+            let right = right.strip_prefix("<-").unwrap_or(right);
+            return Ok(self.closed().equation(&format!("{left} -><- {right}"))?.oriented(Side::Left));
+        }
+        let (name, side) = match first_word(text) {
+            (name, "") => (name, Side::Left),
+            (name, "reversed") => (name, Side::Right),
+            _ => return unreadable("expected a rule, its name, or a number such as R3, H1 or T1"),
+        };
+        let rules = self.state.system().rules();
+        let named = rules.iter().find(|rule| rule.name.as_deref() == Some(name));
+        let found = named.cloned().or_else(|| match numbered(name)? {
+            ('R', index) => rules.get(index).cloned(),
+            ('H', index) => self.state.hypotheses().get(index).cloned(),
+            ('T', index) => Some(self.state.theorems().get(index)?.equation.oriented(Side::Left)),
+            _ => None,
+        });
+        match found {
+            Some(rule) if side == Side::Left => Ok(rule),
+            Some(rule) => Ok(rule.to_equation().oriented(side)),
+            None => unreadable(format!("there is no rule `{name}`; `show rules` lists them")),
+        }
+    }
+
+    fn calculate(&self, text: &str) -> Read<Draft> {
+        let (goal, (at, result)) = (self.goal, clause(text, "to"));
+        let at = read_position(at)?;
+        let Some(result) = result else {
+            return Ok(Draft::Calculate { goal, at });
+        };
+        let result = self.scope()?.term(result, Some(self.sort_at(&at)?))?;
+        Ok(Draft::Exact(Step::Calculate { goal, at, result }))
+    }
+
+    fn expand(&self, text: &str) -> Read<Draft> {
+        let (at, rest) = first_word(text);
+        let want = match first_word(rest) {
+            ("", _) => Want::IfPossible,
+            ("with", "hypothesis") => Want::Hypothesis,
+            ("without", "hypothesis") => Want::NoHypothesis,
+            _ => return unreadable("expected `with hypothesis` or `without hypothesis`"),
+        };
+        Ok(Draft::Expand { goal: self.goal, at: read_position(at)?, want })
+    }
+
+    fn equations(&self, text: &str) -> Read<Vec<Equation>> {
+        let list = items(required(text, "an equation")?, ";");
+        list.into_iter().map(|item| self.closed().equation(item)).collect()
+    }
+
+    fn generalize(&self, text: &str) -> Read<Draft> {
+        let (scope, (to, with)) = (self.scope()?, clause(text, "with"));
+        let to = scope.equation(to)?;
+        let with = bindings(with, Some(&to.vars()), &scope)?;
+        Ok(Draft::Exact(Step::Generalize { goal: self.goal, to, with }))
+    }
+
+    fn disprove(&self, text: &str) -> Read<Draft> {
+        let (goal, (text, refuted)) = (self.goal, opening_clause(text, "refuting"));
+        let values = match opening_clause(text, "with") {
+            ("", None) if refuted.is_none() => return Ok(Draft::Disprove { goal, values: None }),
+            ("", values) => bindings(values, Some(&self.goal()?.vars()), &self.closed())?,
+            _ => return unreadable("expected values, as in `disprove with x := 1`"),
+        };
+        let original = match refuted.map(|refuted| clause(refuted, "with")) {
+            None => return Ok(Draft::Disprove { goal, values: Some(values) }),
+            Some(("nothing", None)) => None,
+            Some((number, inputs)) => {
+                let (problem, goal) = (self.state.problem(), ordinal(number, "goal")?);
+                let count = problem.goals().len();
+                let refuted = problem.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?;
+                let written = Scope::empty(&problem.written);
+                Some((goal, bindings(inputs, Some(&refuted.vars()), &written)?))
+            }
+        };
+        Ok(Draft::Exact(Step::Disprove { goal, values, original }))
+    }
+
+    fn case(&self, text: &str) -> Read<Step> {
+        let (goal, constraint) = (self.goal, bracketed(text));
+        let on = self.scope()?.term(constraint.unwrap_or(text), None)?;
+        Ok(match on.as_var().filter(|_| constraint.is_none()) {
+            Some(var) => Step::CaseVariable { goal, on: var.clone() },
+            None => Step::CaseConstraint { goal, on },
+        })
+    }
+
+    fn alter(&self, text: &str) -> Read<Step> {
+        let to = if ["-><-", "≈"].iter().any(|sign| split_once(text, sign).is_some()) {
+            self.scope()?.equation(text)?
+        } else {
+            let constraint = self.scope()?.term(bracketed(text).unwrap_or(text), Some(&Sort::Bool))?;
+            Equation { constraint, ..self.goal()?.equation.clone() }
+        };
+        Ok(Step::Alter { goal: self.goal, to })
+    }
+
+    fn summary(&self, text: &str) -> Read<Summary> {
+        let (head, mut gives) = clause(text, "gives");
+        let (call, requires) = clause(head, "requires");
+        let call = self.closed().term(call, None)?;
+        let scope = Scope { vars: call.vars(), ..self.closed() };
+        let requires = scope.term(requires.unwrap_or("true"), Some(&Sort::Bool))?;
+        let mut results = Vec::new();
+        while let Some((case, rest)) = gives.map(|text| clause(text, "gives")) {
+            let pattern = split_once(case, "[").map_or(case, |(pattern, _)| pattern);
+            let condition = case[pattern.len()..].trim();
+            let pattern = scope.term(pattern, Some(call.sort()))?;
+            let inner = Scope { vars: &scope.vars | &pattern.vars(), ..self.closed() };
+            let holds = match bracketed(condition) {
+                Some(holds) => inner.term(holds, Some(&Sort::Bool))?,
+                None if condition.is_empty() => Term::bool(true),
+                None => return unreadable("expected a result, as in `gives return(r) [r >= 0]`"),
+            };
+            results.push(ResultCase { pattern, holds });
+            gives = rest;
+        }
+        Ok(Summary { call, requires, results })
+    }
+
+    fn name(&self, text: &str) -> Read<Draft> {
+        let (goal, (at, name)) = (self.goal, clause(text, "as"));
+        let at = read_position(at)?;
+        let Some(name) = name else {
+            return Ok(Draft::Name { goal, at });
+        };
+        let name = self.closed().variable(name, self.sort_at(&at)?)?;
+        Ok(Draft::Exact(Step::Name { goal, at, name }))
+    }
+
+    fn deduce(&self, text: &str) -> Read<Step> {
+        let (scope, (text, using)) = (self.scope()?, opening_clause(text, "using"));
+        let calls = match first_word(text) {
+            ("" | "directly", "") => "",
+            ("unfolding", calls) => calls,
+            _ => return unreadable("expected `unfolding CALLS`, `using INSTANCES` or `directly`"),
+        };
+        let unfold = items(calls, ",").into_iter().map(|call| scope.term(call, None)).try_collect()?;
+        let instances = items(using.unwrap_or(""), ";");
+        let using = instances.into_iter().map(|item| self.instance(item, &scope)).try_collect()?;
+        Ok(Step::Deduce { goal: self.goal, unfold, using })
+    }
+
+    fn instance(&self, text: &str, scope: &Scope<'_>) -> Read<Instance> {
+        let (fact, with) = clause(text, "with");
+        let known = numbered(fact).and_then(|(kind, index)| match kind {
+            'T' => Some(&self.state.theorems().get(index)?.equation),
+            'B' => Some(&self.state.bounded_hypotheses().get(index)?.equation),
+            _ => None,
+        });
+        let equation = known.cloned().map_or_else(|| self.closed().equation(fact), Ok)?;
+        Ok(Instance { with: bindings(with, Some(&equation.vars()), scope)?, equation })
+    }
+}
+
+/// `H2` as `('H', 1)`.
+fn numbered(name: &str) -> Option<(char, usize)> {
+    let mut letters = name.chars();
+    let kind = letters.next()?.to_ascii_uppercase();
+    Some((kind, ordinal(letters.as_str(), "rule").ok()?))
+}
+
+fn assume(name: &str) -> Read<Step> {
+    match PROPERTIES.into_iter().find(|property| property_name(*property) == name) {
+        Some(property) => Ok(Step::Assume { property }),
+        None => unreadable(format!("expected one of {}", PROPERTIES.map(property_name).join(", "))),
+    }
+}
+
+/// `x := t, y := u`. A binding of something other than the `keys` is an error.
+fn bindings(
+    text: Option<&str>,
+    keys: Option<&BTreeSet<Var>>,
+    scope: &Scope<'_>,
+) -> Read<Substitution> {
+    let binding = |item: &str| {
+        let Some((name, image)) = split_once(item, ":=").or_else(|| split_once(item, "=")) else {
+            return unreadable(format!("expected `VARIABLE := TERM`, not `{item}`"));
+        };
+        let Some(keys) = keys else {
+            let image = scope.term(image, None)?;
+            return Ok((Scope::empty(scope.system).variable(name, image.sort())?, image));
+        };
+        let key = Scope { system: scope.system, vars: keys.clone() }.term(name, None)?;
+        match key.as_var().filter(|key| keys.contains(key)) {
+            Some(key) => Ok((key.clone(), scope.term(image, Some(&key.sort))?)),
+            None => unreadable(format!("`{name}` is not one of {}", keys.iter().join(", "))),
+        }
+    };
+    items(text.unwrap_or(""), ",").into_iter().map(binding).collect()
+}

@@ -1,0 +1,30 @@
+//! The texts that a session is about.
+
+use std::sync::Arc;
+
+use super::Error;
+use crate::smt::Smt;
+use crate::syntax::{self, Source};
+use crate::system::Problem;
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub source: Source,
+    /// The goal that takes the place of the source's own.
+    pub goal: Option<String>,
+    /// The programs that `source` was translated from.
+    pub attachments: Vec<Source>,
+    /// The assumptions behind that translation, which every verdict states.
+    pub notes: Vec<String>,
+}
+
+impl Statement {
+    pub fn new(source: Source, goal: Option<String>) -> Self {
+        Self { source, goal, attachments: Vec::new(), notes: Vec::new() }
+    }
+
+    pub fn read(&self, smt: &Smt) -> Result<Arc<Problem>, Error> {
+        let problem = syntax::read_problem(&self.source, self.goal.as_deref(), smt);
+        problem.map(Arc::new).map_err(|error| Error::Syntax(error.to_string()))
+    }
+}
