@@ -13,3 +13,5 @@ mod system;
 mod term;
 mod theory;
 mod ui;
+
+pub use cli::run;

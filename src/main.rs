@@ -1,1 +1,5 @@
-fn main() {}
+//! The `rewind` binary.
+
+fn main() {
+    rewind_prover::run()
+}

@@ -1,1 +1,78 @@
 //! The subcommands.
+
+mod check;
+mod eval;
+mod input;
+mod output;
+mod prove;
+mod repl;
+
+use std::path::PathBuf;
+
+use clap::{CommandFactory, Parser};
+
+pub use input::{Input, read_source};
+pub use output::{Exit, Failure, print, warn};
+
+use crate::ui;
+
+/// A proof assistant for constrained rewriting induction.
+///
+/// Without a subcommand, rewind opens FILE in the terminal interface, or shows its start screen.
+#[derive(Parser)]
+#[command(name = "rewind", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = "Exit status: 0 YES or success, 1 NO, 2 bad input or a refused step, 3 MAYBE.")]
+struct Arguments {
+    #[command(subcommand)]
+    subcommand: Option<Subcommand>,
+    /// A problem or a saved session
+    file: Option<PathBuf>,
+    /// The equation to prove, in place of the file's own
+    #[arg(long, value_name = "EQUATION", requires = "file", allow_hyphen_values = true)]
+    goal: Option<String>,
+    /// Draw with ASCII characters only
+    #[arg(long)]
+    ascii: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Subcommand {
+    /// Search for a proof or a counterexample
+    Prove(prove::Args),
+    /// Replay a saved session or a script through the kernel
+    Check(check::Args),
+    /// Prove by typing commands, or by piping them in
+    Repl(repl::Args),
+    /// Evaluate a ground term
+    Eval(eval::Args),
+}
+
+/// The definitions that completions and the man page are made from.
+pub fn definition() -> clap::Command {
+    Arguments::command()
+}
+
+/// Runs the `rewind` command line, and ends the process.
+///
+/// No exit handler runs, since an abandoned search may still be inside the solver.
+pub fn run() -> ! {
+    let finish = || {
+        let exit = dispatch(Arguments::parse()).unwrap_or_else(|failure| failure.report());
+        signal_hook::low_level::exit(exit.status().into())
+    };
+    // After a panic, its message is on the screen already.
+    if let Err(error) = ui::spawn(finish).map(|thread| thread.join()) {
+        Failure::new(format!("cannot start a thread: {error}")).report();
+    }
+    signal_hook::low_level::exit(Exit::BadInput.status().into())
+}
+
+fn dispatch(arguments: Arguments) -> Result<Exit, Failure> {
+    match arguments.subcommand {
+        None => Err(Failure::new("the terminal interface is not built yet")),
+        Some(Subcommand::Prove(args)) => prove::run(args),
+        Some(Subcommand::Check(args)) => check::run(args),
+        Some(Subcommand::Repl(args)) => repl::run(args),
+        Some(Subcommand::Eval(args)) => eval::run(args),
+    }
+}

@@ -1,1 +1,189 @@
 //! The one command language of the TUI, the REPL and scripts.
+
+mod complete;
+mod job;
+mod manual;
+mod parse;
+pub mod show;
+mod why;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub use complete::complete;
+pub use job::{Job, Outcome};
+pub use manual::{COMMANDS, Manual, help, manual};
+pub use parse::{parse, parse_seconds};
+pub use why::why;
+
+use crate::kernel::{Refusal, Step};
+use crate::session::{self, NodeId, Session, StepError};
+use crate::smt::Smt;
+use crate::strategy::{Plan, Progress};
+
+/// How long a command may search, unless it is told otherwise.
+pub const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Debug)]
+pub enum Command {
+    /// An empty line or a comment.
+    Nothing,
+    /// Work that needs the solver, on the given goal or else the selected one.
+    Work { goal: Option<usize>, task: Task },
+    Goal(usize),
+    Undo(Extent),
+    Redo(Extent),
+    Visit(NodeId),
+    Save(PathBuf),
+    Show(show::Topic),
+    Why(Option<NodeId>),
+    Help(Option<String>),
+    Quit,
+}
+
+impl Command {
+    /// The limit that the command names, or else the `usual` one.
+    pub fn time_limit(&self, usual: Duration) -> Duration {
+        match self {
+            Self::Work { task: Task::Auto { limit: Some(limit), .. }, .. } => *limit,
+            _ => usual,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Task {
+    /// A rule of the calculus, in the notation of [`session::notation`].
+    Rule { word: &'static str, text: String },
+    /// Steps that were chosen elsewhere.
+    Steps { via: String, steps: Vec<Step> },
+    SimplifyAll,
+    Close,
+    Auto { reach: Reach, plan: Plan, limit: Option<Duration> },
+    /// Counted from 0.
+    Hint(usize),
+    Evaluate(String),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Reach {
+    AllGoals,
+    OneGoal,
+    OneMove,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Extent {
+    Commands(usize),
+    OneStep,
+}
+
+#[derive(Clone, Default, Debug)]
+pub struct Reply {
+    /// For the user; it may be empty or have several lines.
+    pub text: String,
+    pub quit: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Usage(String),
+    #[error("this exercise does not allow `{word}`; it allows {allowed}")]
+    Forbidden { word: String, allowed: String },
+    #[error(transparent)]
+    Step(#[from] StepError),
+    #[error(transparent)]
+    Session(#[from] session::Error),
+    #[error("{0}")]
+    Interrupted(&'static str),
+    #[error("internal error: {0}")]
+    Internal(String),
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::Step(refusal.into())
+    }
+}
+
+pub enum Begun {
+    Done(Reply),
+    /// The rest may be slow, and does not need the session.
+    Job(Box<Job>),
+}
+
+/// Runs a command to its end. After an error the session is as it was.
+pub fn execute(
+    session: &mut Session,
+    command: Command,
+    smt: &Smt,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Result<Reply, Error> {
+    Ok(match begin(session, command)? {
+        Begun::Done(reply) => reply,
+        Begun::Job(job) => job.run(smt, progress)?.commit(session),
+    })
+}
+
+/// Does the part of a command that is always quick.
+pub fn begin(session: &mut Session, command: Command) -> Result<Begun, Error> {
+    let quit = matches!(command, Command::Quit);
+    let text = match command {
+        Command::Work { goal, task } => {
+            let goal = goal.unwrap_or(session.selected());
+            return Ok(Begun::Job(Box::new(Job::new(session, session.current(), goal, task))));
+        }
+        Command::Nothing | Command::Quit => String::new(),
+        Command::Goal(goal) => {
+            let count = session.state().goals().len();
+            if goal >= count {
+                return Err(Refusal::NoSuchGoal { goal, count }.into());
+            }
+            session.select(goal);
+            String::new()
+        }
+        Command::Undo(extent) => travel(session, extent, Session::undo, Session::undo_command)
+            .ok_or_else(|| Error::Usage("there is nothing to undo".into()))?,
+        Command::Redo(extent) => travel(session, extent, Session::redo, Session::redo_command)
+            .ok_or_else(|| Error::Usage("there is nothing to redo".into()))?,
+        Command::Visit(id) => {
+            session.visit(known_node(session, id)?);
+            position(session)
+        }
+        Command::Save(path) => {
+            session.save(&path)?;
+            format!("Saved to {}.", path.display())
+        }
+        Command::Show(topic) => show::topic(session, topic),
+        Command::Why(id) => why(session, known_node(session, id.unwrap_or(session.current()))?),
+        Command::Help(topic) => help(topic.as_deref())?,
+    };
+    Ok(Begun::Done(Reply { text, quit }))
+}
+
+fn known_node(session: &Session, id: NodeId) -> Result<NodeId, Error> {
+    let missing = || Error::Usage(format!("there is no step {id}; `show history` lists the steps"));
+    (id < session.nodes().len()).then_some(id).ok_or_else(missing)
+}
+
+/// `None` if there is nowhere to go.
+fn travel(
+    session: &mut Session,
+    extent: Extent,
+    by_step: fn(&mut Session) -> bool,
+    by_command: fn(&mut Session) -> bool,
+) -> Option<String> {
+    let has_moved = match extent {
+        Extent::OneStep => by_step(session),
+        Extent::Commands(count) => (0..count).take_while(|_| by_command(session)).count() > 0,
+    };
+    has_moved.then(|| position(session))
+}
+
+fn position(session: &Session) -> String {
+    match session.current() {
+        0 => "At the start.".into(),
+        id => format!("At step {id}."),
+    }
+}

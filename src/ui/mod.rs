@@ -2,3 +2,43 @@
 
 pub mod repl;
 pub mod tui;
+
+use std::borrow::Cow;
+use std::io;
+use std::path::PathBuf;
+use std::thread::{Builder, JoinHandle};
+
+/// Terms are recursive, and so is most work on them. Only the pages in use take memory.
+const STACK_BYTES: usize = 512 << 20;
+
+/// Starts a thread whose stack has room for the deepest terms.
+pub fn spawn<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> io::Result<JoinHandle<T>> {
+    Builder::new().stack_size(STACK_BYTES).spawn(work)
+}
+
+/// `text` with `\u001b` and the like for the characters that a terminal would take as orders.
+/// Tabs and line ends stay.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_order = |offset: usize, letter: char| match letter {
+        '\n' | '\t' => false,
+        '\r' => !text[offset + 1..].starts_with('\n'),
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => true,
+        _ => letter.is_control(),
+    };
+    if !text.char_indices().any(|(offset, letter)| is_order(offset, letter)) {
+        return text.into();
+    }
+    let shown = |(offset, letter): (usize, char)| match is_order(offset, letter) {
+        true => format!("\\u{:04x}", u32::from(letter)),
+        false => letter.to_string(),
+    };
+    text.char_indices().map(shown).collect()
+}
+
+/// Where autosaves and line histories are kept.
+pub fn state_folder() -> Option<PathBuf> {
+    let chosen = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    Some(chosen.or_else(dirs::state_dir).or_else(dirs::data_local_dir)?.join("rewind"))
+}

@@ -56,13 +56,7 @@ impl Session {
     pub fn load(source: &Source, smt: &Smt) -> Result<Self, Error> {
         let malformed = |fault: String| Error::Malformed { name: source.name.clone(), fault };
         let file = parse(source)?;
-        let text = |Text { name, text }| Source { name, text };
-        let statement = Statement {
-            source: text(file.problem),
-            goal: file.goal,
-            attachments: file.attachments.into_iter().map(text).collect(),
-            notes: file.notes,
-        };
+        let statement = statement_of(&file);
         let problem = statement
             .read(smt)
             .map_err(|error| malformed(format!("its problem cannot be read\n{error}")))?;
@@ -90,6 +84,23 @@ impl Session {
             session.record_search(search::restored(search, &session, smt).map_err(malformed)?);
         }
         Ok(session)
+    }
+}
+
+impl Statement {
+    /// The problem of a saved session, without any of its steps.
+    pub fn of_saved(source: &Source) -> Result<Self, Error> {
+        Ok(statement_of(&parse(source)?))
+    }
+}
+
+fn statement_of(file: &File) -> Statement {
+    let source = |stored: &Text| Source { name: stored.name.clone(), text: stored.text.clone() };
+    Statement {
+        source: source(&file.problem),
+        goal: file.goal.clone(),
+        attachments: file.attachments.iter().map(source).collect(),
+        notes: file.notes.clone(),
     }
 }
 

@@ -1,1 +1,122 @@
-//! The line interface.
+//! The command language on a line editor, or on a pipe.
+
+mod editor;
+
+use std::io::{self, BufRead, IsTerminal, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use rustyline::error::ReadlineError;
+use signal_hook::consts::SIGINT;
+use signal_hook::iterator::Signals;
+
+use super::printable;
+use crate::command::{self, Command, show};
+use crate::session::{self, Session, Verdict};
+use crate::smt::{Deadline, Smt};
+use crate::syntax::Source;
+use editor::Editor;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Session(#[from] session::Error),
+    #[error("cannot read commands: {0}")]
+    Input(#[from] ReadlineError),
+    #[error("cannot write the output: {0}")]
+    Output(io::Error),
+}
+
+struct Repl {
+    /// Absent on a pipe.
+    editor: Option<Editor>,
+    smt: Smt,
+    limit: Duration,
+    /// That of the work in hand, which Ctrl-C cancels.
+    deadline: Arc<Mutex<Deadline>>,
+}
+
+/// Takes commands until `quit` or the end of the input, and gives the verdict of the last state.
+pub fn run(source: Source, goal: Option<String>, limit: Duration) -> Result<Verdict, Error> {
+    let is_typed = io::stdin().is_terminal() && io::stdout().is_terminal();
+    let editor = is_typed.then(Editor::new).transpose()?;
+    let mut repl = Repl { editor, smt: Smt::new(Deadline::never()), limit, deadline: Arc::default() };
+    let mut session = repl.open(source, goal)?;
+    say(&show::goals(&session))?;
+    if is_typed {
+        say("Type `help` for the commands. Tab completes, and Ctrl-C cancels a search.")?;
+        repl.cancel_on_interrupt().map_err(ReadlineError::from)?;
+    }
+    while let Some(line) = repl.read_line("rewind> ", Some(&session))? {
+        let place = (session.current(), session.selected());
+        match repl.execute(&mut session, &line) {
+            Ok(reply) if reply.quit => break,
+            Ok(reply) => say(&reply.text)?,
+            Err(error) => say(&format!("refused: {error}"))?,
+        }
+        if place != (session.current(), session.selected()) {
+            say(&show::goals(&session))?;
+        }
+    }
+    Ok(session.verdict())
+}
+
+fn say(text: &str) -> Result<(), Error> {
+    if text.is_empty() {
+        return Ok(());
+    }
+    writeln!(io::stdout(), "{}", printable(text.trim_end())).map_err(Error::Output)
+}
+
+impl Repl {
+    /// Asks for a goal if the problem has none.
+    fn open(&mut self, source: Source, goal: Option<String>) -> Result<Session, Error> {
+        let missing = match Session::open_any(source.clone(), goal, &self.smt) {
+            Err(missing @ session::Error::NoGoal { .. }) => missing,
+            opened => return Ok(opened?),
+        };
+        say(&format!("{} has no goal. Type one, as in f(x) -><- g(x) [x > 0].", source.name))?;
+        while let Some(line) = self.read_line("goal> ", None)? {
+            match command::parse(&line) {
+                Ok(Command::Nothing) => continue,
+                Ok(Command::Quit) => break,
+                _ => {}
+            }
+            match Session::open_any(source.clone(), Some(line), &self.smt) {
+                Ok(session) => return Ok(session),
+                Err(error) => say(&error.to_string())?,
+            }
+        }
+        Err(missing.into())
+    }
+
+    fn read_line(&mut self, prompt: &str, session: Option<&Session>) -> Result<Option<String>, Error> {
+        if let Some(editor) = &mut self.editor {
+            return Ok(editor.read_line(prompt, session)?);
+        }
+        let mut bytes = Vec::new();
+        io::stdin().lock().read_until(b'\n', &mut bytes).map_err(ReadlineError::from)?;
+        let line = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().to_owned();
+        if !line.is_empty() {
+            say(&format!("{prompt}{line}"))?;
+        }
+        Ok((!bytes.is_empty()).then_some(line))
+    }
+
+    fn execute(&self, session: &mut Session, line: &str) -> Result<command::Reply, command::Error> {
+        let command = command::parse(line)?;
+        let deadline = Deadline::after(command.time_limit(self.limit));
+        *self.deadline.lock().unwrap_or_else(PoisonError::into_inner) = deadline.clone();
+        self.smt.until(deadline, || command::execute(session, command, &self.smt, &|_| ()))
+    }
+
+    fn cancel_on_interrupt(&self) -> io::Result<()> {
+        let (mut signals, deadline) = (Signals::new([SIGINT])?, self.deadline.clone());
+        std::thread::Builder::new().spawn(move || {
+            for _ in signals.forever() {
+                deadline.lock().unwrap_or_else(PoisonError::into_inner).cancel();
+            }
+        })?;
+        Ok(())
+    }
+}

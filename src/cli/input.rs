@@ -1,0 +1,45 @@
+//! The problem that a subcommand works on.
+
+use std::path::{Path, PathBuf};
+
+use super::Failure;
+use crate::session::{self, Session, Statement};
+use crate::smt::Smt;
+use crate::syntax::{self, Source};
+use crate::system::Problem;
+
+#[derive(clap::Args, Clone, Debug)]
+pub struct Input {
+    /// A problem, in any format that rewind reads
+    pub file: PathBuf,
+    /// The equation to prove, in place of the file's own
+    #[arg(long, value_name = "EQUATION", allow_hyphen_values = true)]
+    pub goal: Option<String>,
+}
+
+impl Input {
+    /// The problem in the file, which may also be a saved session.
+    pub fn statement(&self) -> Result<Statement, Failure> {
+        let source = read_source(&self.file)?;
+        let mut statement = match session::is_saved_session(&source) {
+            true => Statement::of_saved(&source)?,
+            false => Statement::new(source, None),
+        };
+        statement.goal = self.goal.clone().or(statement.goal);
+        Ok(statement)
+    }
+
+    pub fn read(&self, smt: &Smt) -> Result<Problem, Failure> {
+        let Statement { source, goal, .. } = self.statement()?;
+        Ok(syntax::read_problem(&source, goal.as_deref(), smt)?)
+    }
+
+    /// A new session on the problem, or the saved session.
+    pub fn open(&self, smt: &Smt) -> Result<Session, Failure> {
+        Ok(Session::open_any(read_source(&self.file)?, self.goal.clone(), smt)?)
+    }
+}
+
+pub fn read_source(path: &Path) -> Result<Source, Failure> {
+    Ok(Source::read(path)?)
+}

@@ -1,0 +1,142 @@
+//! `rewind prove`, and what the subcommands for C share with it.
+
+mod answer;
+mod pool;
+mod query;
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+
+pub use answer::Answer;
+pub use pool::solve_all;
+
+use super::{Exit, Failure, Input, print};
+use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
+use crate::session::Statement;
+use crate::smt::Smt;
+use crate::strategy::Plan;
+use crate::system::Problem;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Problems, in any format that rewind reads
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The equation to prove, in place of each file's own
+    #[arg(long, value_name = "EQUATION", allow_hyphen_values = true)]
+    goal: Option<String>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(clap::Args, Clone, Debug)]
+pub struct Flags {
+    /// Wall-clock seconds for one problem, analysis included [default: 30]
+    #[arg(long, value_name = "S", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// Print one line of JSON for each problem
+    #[arg(long)]
+    pub json: bool,
+    /// Save the proof or the failed attempt; for several problems, F is a folder
+    #[arg(long, value_name = "F")]
+    pub save: Option<PathBuf>,
+    /// How many problems to work on at once
+    #[arg(long, short, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    pub jobs: u16,
+    /// Which methods to use
+    #[arg(long, value_enum, default_value_t = Strategy::Default)]
+    pub strategy: Strategy,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+pub enum Strategy {
+    /// Every method
+    Default,
+    /// Only the strategy of Fuhs, Kop and Nishida
+    Paper,
+}
+
+impl Flags {
+    pub fn time_limit(&self) -> Duration {
+        self.timeout.unwrap_or(DEFAULT_TIME_LIMIT)
+    }
+
+    fn plan(&self) -> Plan {
+        match self.strategy {
+            Strategy::Default => Plan::Default,
+            Strategy::Paper => Plan::Paper,
+        }
+    }
+}
+
+pub type Prepared = Result<(Statement, Arc<Problem>), Failure>;
+
+pub struct Task {
+    /// What the output calls the problem.
+    pub name: String,
+    /// Reads the problem, within its time limit.
+    pub prepare: Box<dyn FnOnce(&Smt) -> Prepared + Send>,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let task = |file: PathBuf| {
+        let (name, input) = (file.display().to_string(), Input { file, goal: args.goal.clone() });
+        let prepare = move |smt: &Smt| {
+            let statement = input.statement()?;
+            let problem = statement.read(smt)?;
+            Ok((statement, problem))
+        };
+        Task { name, prepare: Box::new(prepare) }
+    };
+    run_tasks(args.files.iter().cloned().map(task).collect(), &args.flags)
+}
+
+/// Solves the tasks and prints their answers: in full for one, a line each for several.
+pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
+    let names: Vec<String> = tasks.iter().map(|task| task.name.clone()).collect();
+    let (start, mut exits) = (Instant::now(), Vec::new());
+    let is_single = names.len() == 1;
+    solve_all(tasks, flags, |index, answer| {
+        let name = &names[index];
+        exits.push(match &answer {
+            Ok(answer) => answer.exit(),
+            Err(_) => Exit::BadInput,
+        });
+        match answer {
+            Ok(answer) => {
+                print(&match (flags.json, is_single) {
+                    (true, _) => format!("{}\n", answer.json()),
+                    (false, true) => answer.text(),
+                    (false, false) => answer.line(),
+                })?;
+                answer.unsaved.iter().for_each(|failure| drop(failure.report()));
+            }
+            Err(failure) => {
+                if flags.json {
+                    print(&format!("{}\n", answer::json_of_failure(name, &failure)))?;
+                } else if !is_single {
+                    print(&format!("ERROR  {name}\n"))?;
+                }
+                failure.report();
+            }
+        }
+        Ok(())
+    })?;
+    if !is_single && !flags.json {
+        print(&summary(&exits, start.elapsed()))?;
+    } else if !is_single && std::io::stderr().is_terminal() {
+        super::warn(&summary(&exits, start.elapsed()));
+    }
+    Ok(exits.into_iter().max().unwrap_or(Exit::Yes))
+}
+
+fn summary(exits: &[Exit], time: Duration) -> String {
+    let kinds = [(Exit::Yes, "YES"), (Exit::No, "NO"), (Exit::Maybe, "MAYBE"), (Exit::BadInput, "ERROR")];
+    let counts = kinds.map(|(kind, name)| (exits.iter().filter(|exit| **exit == kind).count(), name));
+    let counts = counts.iter().filter(|(count, _)| *count > 0).map(|(n, name)| format!("{n} {name}"));
+    format!("{} problems in {:.2} s: {}\n", exits.len(), time.as_secs_f64(), { counts }.join(", "))
+}

@@ -1,0 +1,223 @@
+//! The slow half of a command, which can run on any thread.
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use super::{Error, Reach, Reply, Task};
+use crate::kernel::{ProofState, Refusal, Status, Step};
+use crate::session::notation::{self, system_of};
+use crate::session::{FailedSearch, Line, NodeId, Session, StepError, unfinished};
+use crate::smt::{Deadline, Smt};
+use crate::strategy::moves::{self, Move};
+use crate::strategy::{self, Attempt, Options, Progress, Report, Scope, tactics};
+use crate::syntax;
+use crate::system::Equation;
+use crate::system::eval::Evaluator;
+
+/// The kernel checks what a search found even if the search used up its time.
+const TIME_TO_CHECK: Duration = Duration::from_secs(10);
+const EVALUATION_STEPS: u64 = 100_000_000;
+
+pub struct Job {
+    from: NodeId,
+    state: ProofState,
+    goal: usize,
+    task: Task,
+}
+
+/// What a job found, to be added to the session that it came from.
+pub struct Outcome {
+    from: NodeId,
+    via: String,
+    line: Line,
+    text: String,
+    search: Option<FailedSearch>,
+    /// The lemmas and generalizations that `auto` used.
+    pub lemmas: Vec<Equation>,
+    /// How many inputs `auto` tested on which the sides gave equal results.
+    pub agreeing_tests: usize,
+}
+
+impl Task {
+    /// The word that an exercise must allow.
+    pub fn word(&self) -> &str {
+        match self {
+            Self::Rule { word, .. } => word,
+            Self::Steps { via, .. } => via,
+            Self::SimplifyAll => "simplify",
+            Self::Close => "close",
+            Self::Auto { .. } => "auto",
+            Self::Hint(_) => "hint",
+            Self::Evaluate(_) => "eval",
+        }
+    }
+}
+
+impl Job {
+    pub fn new(session: &Session, from: NodeId, goal: usize, task: Task) -> Self {
+        Self { from, state: session.node(from).state.clone(), goal, task }
+    }
+
+    pub fn of_steps(session: &Session, from: NodeId, via: &str, steps: Vec<Step>) -> Self {
+        Self::new(session, from, 0, Task::Steps { via: via.into(), steps })
+    }
+
+    /// Works until the deadline of `smt`. A bug in a search costs the job, not the session.
+    pub fn run(self, smt: &Smt, progress: &(dyn Fn(Progress) + Sync)) -> Result<Outcome, Error> {
+        let deadline = match self.task {
+            Task::Auto { limit: Some(limit), .. } => smt.deadline().within(limit),
+            _ => smt.deadline(),
+        };
+        let work = AssertUnwindSafe(|| self.work(smt, progress));
+        match smt.until(deadline.clone(), || catch_unwind(work)) {
+            Ok(Err(_)) if deadline.is_cancelled() => Err(Error::Interrupted("cancelled")),
+            Ok(Err(_)) if deadline.has_passed() => Err(Error::Interrupted("the time limit passed")),
+            Ok(outcome) => outcome,
+            Err(panic) => Err(Error::of_panic(panic.as_ref())),
+        }
+    }
+
+    fn work(&self, smt: &Smt, progress: &(dyn Fn(Progress) + Sync)) -> Result<Outcome, Error> {
+        let (state, goal) = (&self.state, self.goal);
+        if !matches!(self.task, Task::Evaluate(_)) && state.status() != Status::Open {
+            return Err(Refusal::Finished.into());
+        }
+        let line = match &self.task {
+            Task::Rule { text, .. } => notation::read(text, state, goal)?.complete(state, smt)?,
+            Task::Steps { steps, .. } => Line::replay(state, steps.clone(), smt)?,
+            Task::SimplifyAll => {
+                let mut attempt = Attempt::new(state);
+                tactics::simplify_fully(&mut attempt, self.known_goal()?, smt);
+                if attempt.steps.is_empty() {
+                    return Err(StepError::NotFound("nothing in the goal simplifies".into()).into());
+                }
+                Line::replay(state, attempt.steps, smt)?
+            }
+            Task::Close => {
+                let mut attempt = Attempt::new(state);
+                tactics::close(&mut attempt, self.known_goal()?, smt)?;
+                Line::replay(state, attempt.steps, smt)?
+            }
+            Task::Auto { reach: Reach::OneMove, .. } => {
+                Line::replay(state, self.best_move(smt)?.steps, smt)?
+            }
+            Task::Auto { reach, plan, .. } => {
+                let scope = match reach {
+                    Reach::OneGoal => Scope::Goal(self.known_goal()?),
+                    _ => Scope::AllGoals,
+                };
+                let report = strategy::auto(state, Options { plan: *plan, scope }, smt, progress);
+                return Ok(self.outcome_of_search(report, smt));
+            }
+            Task::Hint(_) => return Ok(self.saying(self.hint(smt)?)),
+            Task::Evaluate(term) => return Ok(self.saying(self.evaluate(term, smt)?)),
+        };
+        Ok(Outcome { line, ..self.saying(String::new()) })
+    }
+
+    fn saying(&self, text: String) -> Outcome {
+        Outcome {
+            from: self.from,
+            via: self.task.word().into(),
+            line: Line::new(&self.state),
+            text,
+            search: None,
+            lemmas: Vec::new(),
+            agreeing_tests: 0,
+        }
+    }
+
+    fn known_goal(&self) -> Result<usize, Refusal> {
+        let (goal, count) = (self.goal, self.state.goals().len());
+        if goal < count { Ok(goal) } else { Err(Refusal::NoSuchGoal { goal, count }) }
+    }
+
+    fn best_move(&self, smt: &Smt) -> Result<Move, Error> {
+        let best = moves::moves(&self.state, self.known_goal()?, None, smt).into_iter().next();
+        Ok(best.ok_or_else(|| StepError::NotFound("no move was found; try a lemma".into()))?)
+    }
+
+    fn hint(&self, smt: &Smt) -> Result<String, Error> {
+        let Move { label, steps, .. } = self.best_move(smt)?;
+        let first = steps.first().map(|step| notation::write(step, Some(&self.state)));
+        Ok(format!("{label}\n  {}", first.unwrap_or_default()))
+    }
+
+    fn evaluate(&self, text: &str, smt: &Smt) -> Result<String, Error> {
+        let system = system_of(&self.state);
+        let term = syntax::read_term(text, system, &BTreeSet::new(), None).map_err(StepError::from)?;
+        if let Some(var) = term.vars().first() {
+            return Err(Error::Usage(format!("only ground terms evaluate; {var} is a variable")));
+        }
+        Ok(match Evaluator::new(system, smt.deadline()).evaluate(&term, EVALUATION_STEPS) {
+            Ok(result) => result.to_string(),
+            Err(cause) => format!("{term} {}", unfinished(&cause)),
+        })
+    }
+
+    fn outcome_of_search(&self, report: Report, smt: &Smt) -> Outcome {
+        let Report { steps, mut failure, counterexample, agreeing_tests, lemmas, search } = report;
+        let mut line = Line::new(&self.state);
+        let checked = smt.until(Deadline::after(TIME_TO_CHECK), || {
+            steps.into_iter().try_for_each(|step| line.apply(step, smt))
+        });
+        if let Err(refusal) = checked {
+            failure = Some(format!("a step that was found is refused: {}", StepError::from(refusal)));
+        }
+        let is_disproved = matches!(line.state().status(), Status::Disproved(_));
+        let counterexample = counterexample.filter(|_| !is_disproved);
+        if counterexample.is_some() && !self.state.is_confluent() {
+            // Such sides may still be convertible, but nobody wants a YES for them.
+            line = Line::new(&self.state);
+            failure = Some(self.unconfirmed_difference());
+        }
+        let text = match &failure {
+            Some(reason) => format!("auto gave up: {reason}"),
+            None => String::new(),
+        };
+        let failed = |reason| FailedSearch { origin: self.from, reason, counterexample, tree: search };
+        Outcome { line, search: failure.map(failed), lemmas, agreeing_tests, ..self.saying(text) }
+    }
+
+    fn unconfirmed_difference(&self) -> String {
+        let overlap = self.state.properties().obstacle(crate::analysis::Property::Confluence);
+        format!(
+            "the sides gave different results, but the rules are not proved confluent: {}",
+            overlap.as_deref().unwrap_or("rules that the goal does not reach are at fault")
+        )
+    }
+}
+
+impl Outcome {
+    /// Why `auto` left goals open, if it did.
+    pub fn failure(&self) -> Option<&str> {
+        self.search.as_ref().map(|search| search.reason.as_str())
+    }
+
+    /// If the session has moved on since the job began, the steps become a branch and it stays put.
+    pub fn commit(self, session: &mut Session) -> Reply {
+        let (count, has_stayed) = (self.line.step_count(), session.current() == self.from);
+        let end = session.graft(self.from, self.line, &self.via);
+        if has_stayed && count > 0 {
+            session.visit(end);
+        }
+        let taken = match count {
+            0 => String::new(),
+            1 => format!("Step {end}: {}", session.command(end)),
+            _ => format!("{} took {count} steps, up to step {end}.", self.via),
+        };
+        if let Some(search) = self.search {
+            session.record_search(search);
+        }
+        let parts = [taken, self.text].into_iter().filter(|part| !part.is_empty());
+        Reply { text: parts.collect::<Vec<String>>().join("\n"), quit: false }
+    }
+}
+
+impl Error {
+    pub fn of_panic(panic: &(dyn std::any::Any + Send)) -> Self {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        Self::Internal(message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("panic").into())
+    }
+}

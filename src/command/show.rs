@@ -1,0 +1,140 @@
+//! The parts of a session as plain text.
+
+use std::fmt::Display;
+
+use itertools::Itertools;
+
+use crate::kernel::{Flag, ProofState, Status};
+use crate::session::notation::property_name;
+use crate::session::{NodeId, Session, assignments};
+use crate::system::{Counterexample, Problem};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Topic {
+    Goals,
+    Rules,
+    History,
+    Search,
+    Problem,
+}
+
+impl Topic {
+    pub const ALL: [(&str, Topic); 5] = [
+        ("goals", Self::Goals),
+        ("rules", Self::Rules),
+        ("history", Self::History),
+        ("search", Self::Search),
+        ("problem", Self::Problem),
+    ];
+}
+
+pub fn topic(session: &Session, topic: Topic) -> String {
+    match topic {
+        Topic::Goals => goals(session),
+        Topic::Rules => {
+            let rules = session.state().system().rules().iter().map(|rule| match &rule.name {
+                Some(name) => format!("{name}: {rule}"),
+                None => rule.to_string(),
+            });
+            numbered("Rules", 'R', rules).into_iter().chain(facts(session.state())).join("\n")
+        }
+        Topic::History => history(session),
+        Topic::Search => search(session),
+        Topic::Problem => session.statement().source.text.trim_end().into(),
+    }
+}
+
+/// E, the flag and H, or how the proof ended.
+pub fn goals(session: &Session) -> String {
+    let state = session.state();
+    match state.status() {
+        Status::Open => {}
+        Status::Proved => return format!("PROVED: {}", session.reason()),
+        Status::Disproved(found) => {
+            return format!("DISPROVED\n{}", counterexample(&found, session.problem()));
+        }
+        Status::ProvedIf(_) | Status::DisprovedIf(_) => {
+            return format!("Finished, but {}", session.reason().replacen(", but ", " and ", 1));
+        }
+    }
+    let flag = if state.flag() == Flag::Complete { "COMPLETE" } else { "INCOMPLETE" };
+    let mut lines = vec![match state.lemma_depth() {
+        0 => format!("Goals ({flag})"),
+        depth => format!("Goals ({flag}, in a lemma at depth {depth})"),
+    }];
+    for (index, goal) in state.goals().iter().enumerate() {
+        let mark = if index == session.selected() { '>' } else { ' ' };
+        lines.push(format!("{mark} {}. {}", index + 1, goal.equation));
+    }
+    lines.extend(facts(state));
+    lines.join("\n")
+}
+
+/// What steps may use besides the rules.
+fn facts(state: &ProofState) -> Vec<String> {
+    let mut lines = numbered("Hypotheses", 'H', state.hypotheses());
+    let bounded = state.bounded_hypotheses().iter().map(|hypothesis| {
+        format!("{}, by the steps of {}", hypothesis.equation, hypothesis.measure.iter().join(" and "))
+    });
+    lines.extend(numbered("Bounded hypotheses", 'B', bounded));
+    lines.extend(numbered("Theorems", 'T', state.theorems().iter().map(|theorem| &theorem.equation)));
+    if !state.assumptions().is_empty() {
+        let assumed = state.assumptions().iter().map(|property| property_name(*property)).join(", ");
+        lines.push(format!("Assumed: {assumed}"));
+    }
+    lines
+}
+
+fn numbered(title: &str, letter: char, items: impl IntoIterator<Item = impl Display>) -> Vec<String> {
+    let lines = (1..).zip(items).map(|(number, item)| format!("  {letter}{number}. {item}"));
+    let lines: Vec<String> = std::iter::once(title.to_owned()).chain(lines).collect();
+    if lines.len() == 1 { Vec::new() } else { lines }
+}
+
+/// The inputs, and what each side gives.
+pub fn counterexample(found: &Counterexample, problem: &Problem) -> String {
+    let goal = problem.goals()[found.goal].substitute(&found.inputs);
+    let inputs = if found.inputs.is_empty() { "none".into() } else { assignments(&found.inputs) };
+    format!(
+        "Inputs: {inputs}\n  {} gives {}\n  {} gives {}",
+        goal.left, found.left, goal.right, found.right
+    )
+}
+
+fn history(session: &Session) -> String {
+    let line = |id: NodeId| {
+        let node = session.node(id);
+        let mark = if id == session.current() { '>' } else { ' ' };
+        let branch = match node.parent {
+            None => "start".into(),
+            Some(parent) if parent + 1 == id => String::new(),
+            Some(parent) => format!("(after {parent}) "),
+        };
+        let author = if &*node.via == "auto" { "  (auto)" } else { "" };
+        format!("{mark} {id}. {branch}{}{author}", session.command(id))
+    };
+    (0..session.nodes().len()).map(line).join("\n")
+}
+
+fn search(session: &Session) -> String {
+    let Some(search) = session.search() else {
+        return "No search has failed in this session.".into();
+    };
+    let mut lines = vec![format!("From step {}, auto gave up: {}", search.origin, search.reason)];
+    lines.extend(search.counterexample.iter().map(|found| counterexample(found, session.problem())));
+    let nodes = &search.tree.nodes;
+    let children = (0..nodes.len()).rev().into_group_map_by(|index| nodes[*index].parent);
+    let below = |parent, depth| children.get(&parent).into_iter().flatten().map(move |i| (*i, depth));
+    let mut pending: Vec<(usize, usize)> = below(None, 1).collect();
+    while let Some((index, depth)) = pending.pop() {
+        let (node, indent) = (&nodes[index], "  ".repeat(depth));
+        let note = if search.tree.most_promising == Some(index) { "  (most promising)" } else { "" };
+        lines.push(format!("{indent}{}{note}", node.label));
+        if let Some(ending) = &node.ending {
+            let details = std::iter::once(&ending.reason).chain(&ending.divergence);
+            lines.extend(details.map(|detail| format!("{indent}  | {detail}")));
+        }
+        pending.extend(below(Some(index), depth + 1));
+    }
+    lines.join("\n")
+}

@@ -1,0 +1,81 @@
+//! Why a past step was allowed, in terms of the goal that it worked on.
+
+use itertools::Itertools;
+
+use super::manual::{bullets, manual};
+use crate::analysis::Property;
+use crate::kernel::{Hypothesis, ProofState, Step};
+use crate::session::notation::command_word;
+use crate::session::{NodeId, Session, assignments};
+use crate::system::{Equation, Rule};
+use crate::term::{Substitution, Term, match_modulo};
+
+pub fn why(session: &Session, id: NodeId) -> String {
+    let node = session.node(id);
+    let (Some(step), Some(parent)) = (&node.step, node.parent) else {
+        return "This is the start: the goals are the problem's own, and H is empty.".into();
+    };
+    let (before, after) = (&session.node(parent).state, &node.state);
+    let goal = step.goal().map(|index| &before.goals()[index]);
+    let mut lines = vec![format!("Step {id}: {}", session.command(id))];
+    lines.extend(goal.map(|goal| format!("The goal was {}", goal.equation)));
+    lines.extend(goal.and_then(|goal| particulars(step, &goal.equation, before, after)));
+    if let Ok(entry) = manual(command_word(step)) {
+        lines.push(format!("The kernel checked:\n{}", bullets(entry.conditions)));
+    }
+    if matches!(step, Step::Adopt { .. } | Step::Expand { hypothesis: Hypothesis::Add(_), .. }) {
+        lines.extend(after.hypotheses().last().map(|rule| format!("H gained {rule}")));
+        if after.assumptions().contains(&Property::Termination) {
+            lines.push("That R and H still terminate is only assumed.".into());
+        }
+    }
+    lines.join("\n")
+}
+
+fn particulars(
+    step: &Step,
+    goal: &Equation,
+    before: &ProofState,
+    after: &ProofState,
+) -> Option<String> {
+    let constraint = &goal.constraint;
+    Some(match step {
+        Step::Simplify { at, rule, with, .. } => {
+            let (redex, mut matcher) = (goal.at(at)?, Substitution::new());
+            match_modulo(&rule.left, redex, &mut matcher, &mut Vec::new());
+            matcher.extend(with.clone());
+            let mut text = format!("{redex} matches the left side of {}", origin(rule, before));
+            if !matcher.is_empty() {
+                text += &format!(" with {}", assignments(&matcher));
+            }
+            match rule.guard.substitute(&matcher) {
+                guard if guard == Term::bool(true) => text + ".",
+                guard => format!("{text}, and {constraint} implies {guard}."),
+            }
+        }
+        Step::Calculate { at, result, .. } => format!("{} became {result}.", goal.at(at)?),
+        Step::Expand { goal: index, at, .. } => {
+            let cases = before.expansion(&before.goals()[*index], at);
+            let rules = cases.iter().map(|(rule, _)| rule.to_string()).collect_vec();
+            format!("The rules that may apply to {} are:\n{}", goal.at(at)?, bullets(&rules))
+        }
+        Step::Delete { .. } if goal.left == goal.right => "Its sides are the same term.".into(),
+        Step::Delete { .. } => format!("No values satisfy {constraint}."),
+        Step::Constructor { .. } => format!("{} is a constructor.", goal.left.symbol()?),
+        Step::EqDelete { goal: index } => {
+            let added = after.goals().get(*index)?.equation.constraint.conjuncts().last()?;
+            format!("The sides are equal unless {added}.")
+        }
+        Step::Disprove { values, .. } => format!("Its sides differ for {}.", assignments(values)),
+        _ => return None,
+    })
+}
+
+fn origin(rule: &Rule, state: &ProofState) -> String {
+    let number = |rules: &[Rule]| Some(rules.iter().position(|r| r.is_variant_of(rule))? + 1);
+    match (number(state.system().rules()), number(state.hypotheses())) {
+        (Some(number), _) => format!("rule R{number}"),
+        (_, Some(number)) => format!("hypothesis H{number}"),
+        _ => "a theorem".into(),
+    }
+}

@@ -1,0 +1,78 @@
+//! The line editor, with completion and a history that outlasts the process.
+
+use std::path::PathBuf;
+
+use rustyline::completion::{Completer, FilenameCompleter};
+use rustyline::error::ReadlineError;
+use rustyline::highlight::Highlighter;
+use rustyline::hint::Hinter;
+use rustyline::history::DefaultHistory;
+use rustyline::validate::Validator;
+use rustyline::{CompletionType, Config, Context, Helper};
+
+use crate::command;
+use crate::session::Session;
+
+pub struct Editor {
+    inner: rustyline::Editor<Completions, DefaultHistory>,
+    history_file: Option<PathBuf>,
+}
+
+struct Completions(Option<Session>);
+
+impl Editor {
+    pub fn new() -> rustyline::Result<Self> {
+        let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true);
+        let mut inner = rustyline::Editor::with_config(config.max_history_size(1000)?.build())?;
+        let history_file = crate::ui::state_folder().map(|folder| folder.join("repl-history"));
+        // The editor works just as well without its old history.
+        let _ = history_file.as_ref().map(|file| inner.load_history(file));
+        Ok(Self { inner, history_file })
+    }
+
+    /// `None` at the end of the input. Ctrl-C gives an empty line.
+    pub fn read_line(
+        &mut self,
+        prompt: &str,
+        session: Option<&Session>,
+    ) -> rustyline::Result<Option<String>> {
+        self.inner.set_helper(Some(Completions(session.cloned())));
+        let line = self.inner.readline(prompt);
+        self.inner.set_helper(None);
+        if let Some(file) = &self.history_file {
+            let _ = file.parent().map(std::fs::create_dir_all);
+            let _ = self.inner.append_history(file);
+        }
+        match line {
+            Err(ReadlineError::Eof) => Ok(None),
+            Err(ReadlineError::Interrupted) => Ok(Some(String::new())),
+            line => line.map(Some),
+        }
+    }
+}
+
+impl Completer for Completions {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        if line[..cursor].trim_start().starts_with("save ") {
+            let (start, paths) = FilenameCompleter::new().complete_path(line, cursor)?;
+            return Ok((start, paths.into_iter().map(|path| path.replacement).collect()));
+        }
+        let complete = |session| command::complete(session, &line[..cursor]);
+        Ok(self.0.as_ref().map_or((cursor, Vec::new()), complete))
+    }
+}
+
+impl Hinter for Completions {
+    type Hint = String;
+}
+
+impl Highlighter for Completions {}
+impl Validator for Completions {}
+impl Helper for Completions {}
