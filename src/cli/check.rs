@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::prove::Answer;
+use super::prove::{Answer, Effort};
 use super::{Exit, Failure, Input, print, read_source};
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
 use crate::session::{self, Session};
 use crate::smt::{Deadline, Smt};
+use crate::syntax;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,6 +18,9 @@ pub struct Args {
     /// Run these commands, one a line, on the problem or after the session's own steps
     #[arg(long, value_name = "S")]
     script: Option<PathBuf>,
+    /// Also check that the session solves this exercise, with the commands that it allows
+    #[arg(long, value_name = "FILE")]
+    exercise: Option<PathBuf>,
     /// Wall-clock seconds for each command of the script [default: 30]
     #[arg(long, value_name = "S", value_parser = parse_seconds)]
     timeout: Option<Duration>,
@@ -36,11 +40,17 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     if let Some(script) = &args.script {
         run_script(&mut session, script, args.timeout.unwrap_or(DEFAULT_TIME_LIMIT), &smt)?;
     }
+    if let Some(exercise) = &args.exercise {
+        let unfit = |breach| format!("{name} does not keep to {}: {breach}", exercise.display());
+        let reading = syntax::read(&read_source(exercise)?, None, &smt)?;
+        command::keeps_to(&session, &reading).map_err(unfit)?;
+    }
     let mut details = format!("Steps checked: {}\n", session.nodes().len() - 1);
     if session.state().status() == Status::Open {
         details += &(show::goals(&session) + "\n");
     }
-    let answer = Answer { name, seconds: start.elapsed().as_secs_f64(), ..Answer::of_session(session) };
+    let (seconds, effort) = (start.elapsed().as_secs_f64(), Effort::so_far());
+    let answer = Answer { name, seconds, effort, ..Answer::of_session(session) };
     print(&if args.json { format!("{}\n", answer.json()) } else { answer.text() + &details })?;
     Ok(answer.exit())
 }

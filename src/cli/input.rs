@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Failure;
-use crate::session::{self, Session, Statement};
+use super::{Failure, warn};
+use crate::session::{self, Statement};
 use crate::smt::Smt;
 use crate::syntax::{self, Source};
 use crate::system::Problem;
@@ -30,14 +30,15 @@ impl Input {
     }
 
     pub fn read(&self, smt: &Smt) -> Result<Problem, Failure> {
-        let Statement { source, goal, .. } = self.statement()?;
-        Ok(syntax::read_problem(&source, goal.as_deref(), smt)?)
+        read_problem(&self.statement()?, smt)
     }
+}
 
-    /// A new session on the problem, or the saved session.
-    pub fn open(&self, smt: &Smt) -> Result<Session, Failure> {
-        Ok(Session::open_any(read_source(&self.file)?, self.goal.clone(), smt)?)
-    }
+/// Also prints the reader's warnings.
+pub fn read_problem(statement: &Statement, smt: &Smt) -> Result<Problem, Failure> {
+    let reading = syntax::read(&statement.source, statement.goal.as_deref(), smt)?;
+    reading.warnings.iter().for_each(|warning| warn(&format!("warning: {warning}\n")));
+    Ok(reading.problem)
 }
 
 pub fn read_source(path: &Path) -> Result<Source, Failure> {

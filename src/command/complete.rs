@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::COMMANDS;
+use super::{COMMANDS, is_allowed};
 use super::show::Topic;
 use crate::session::Session;
 use crate::session::notation::{PROPERTIES, first_word, property_name, split_goal, system_of};
@@ -32,7 +32,10 @@ fn candidates(session: &Session, goal: usize, before: &str) -> Vec<String> {
     let theorems = || numbers("T", state.theorems().len());
     let (command, rest) = first_word(before);
     match (command, rest.split_whitespace().last()) {
-        ("" | "help", None) => COMMANDS.iter().map(|entry| entry.name.to_owned()).collect(),
+        ("" | "help", None) => {
+            let names = COMMANDS.iter().map(|entry| entry.name);
+            words(&names.filter(|name| is_allowed(session, name)).collect_vec())
+        }
         ("simplify", None) => [calls(), calculations(), words(&["all", "by"])].concat(),
         ("simplify", Some("by")) => {
             let rules = state.system().rules();

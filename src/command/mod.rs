@@ -1,6 +1,7 @@
 //! The one command language of the TUI, the REPL and scripts.
 
 mod complete;
+mod exercise;
 mod job;
 mod manual;
 mod parse;
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 pub use complete::complete;
+pub use exercise::{is_allowed, keeps_to};
 pub use job::{Job, Outcome};
 pub use manual::{COMMANDS, Manual, help, manual};
 pub use parse::{parse, parse_seconds};
@@ -130,7 +132,11 @@ pub fn execute(
 pub fn begin(session: &mut Session, command: Command) -> Result<Begun, Error> {
     let quit = matches!(command, Command::Quit);
     let text = match command {
+        Command::Work { task: Task::Hint(index), .. } if exercise::has_hints(session) => {
+            exercise::hint(session, index)?
+        }
         Command::Work { goal, task } => {
+            exercise::require_allowed(session, task.word())?;
             let goal = goal.unwrap_or(session.selected());
             return Ok(Begun::Job(Box::new(Job::new(session, session.current(), goal, task))));
         }

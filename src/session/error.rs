@@ -65,6 +65,7 @@ impl From<Refusal> for StepError {
 
 impl From<SyntaxError> for StepError {
     fn from(error: SyntaxError) -> Self {
-        Self::Unreadable(error.to_string())
+        let text = error.to_string();
+        Self::Unreadable(text.strip_prefix("error: ").unwrap_or(&text).into())
     }
 }

@@ -22,7 +22,7 @@ pub use verdict::Verdict;
 use crate::kernel::{ProofState, Step};
 use crate::smt::Smt;
 use crate::strategy::SearchTree;
-use crate::syntax::Source;
+use crate::syntax::{self, Exercise, Source};
 use crate::system::{Counterexample, Problem};
 use crate::term::Name;
 
@@ -33,6 +33,7 @@ pub type NodeId = usize;
 #[derive(Clone, Debug)]
 pub struct Session {
     statement: Arc<Statement>,
+    exercise: Arc<OnceLock<Option<Exercise>>>,
     entries: Arc<Vec<Entry>>,
     current: NodeId,
     selected: usize,
@@ -106,6 +107,7 @@ impl Session {
         let entries = vec![Entry { node: Arc::new(root), children: Vec::new(), redo: None }];
         Self {
             statement: Arc::new(statement),
+            exercise: Arc::default(),
             entries: Arc::new(entries),
             current: 0,
             selected: 0,
@@ -115,6 +117,12 @@ impl Session {
 
     pub fn statement(&self) -> &Statement {
         &self.statement
+    }
+
+    /// The `EXERCISE` section of the problem, if it has one.
+    pub fn exercise(&self) -> Option<&Exercise> {
+        let read = || syntax::read_exercise(&self.statement.source).ok().flatten();
+        self.exercise.get_or_init(read).as_ref()
     }
 
     pub fn problem(&self) -> &Arc<Problem> {

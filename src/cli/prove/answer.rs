@@ -6,8 +6,8 @@ use serde_json::{Value as Json, json};
 use crate::cli::{Exit, Failure};
 use crate::command::show;
 use crate::session::{Session, Verdict, assignments};
+use crate::smt::statistics;
 use crate::system::{Counterexample, Equation};
-use crate::term::{Term, Value};
 
 #[derive(Clone, Debug)]
 pub struct Answer {
@@ -24,8 +24,29 @@ pub struct Answer {
     /// The proof or the attempt, if one was started.
     pub session: Option<Session>,
     pub seconds: f64,
+    pub effort: Effort,
     /// Why `--save` did not work.
     pub unsaved: Option<Failure>,
+}
+
+/// What the solvers were asked. With several jobs this includes the problems that ran alongside.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Effort {
+    queries: u64,
+    z3_calls: u64,
+}
+
+impl Effort {
+    pub fn since(earlier: Self) -> Self {
+        Self {
+            queries: statistics::CLAIMS.get() - earlier.queries,
+            z3_calls: statistics::Z3_CALLS.get() - earlier.z3_calls,
+        }
+    }
+
+    pub fn so_far() -> Self {
+        Self::since(Self::default())
+    }
 }
 
 impl Answer {
@@ -40,6 +61,7 @@ impl Answer {
             notes: Vec::new(),
             session: None,
             seconds: 0.0,
+            effort: Effort::default(),
             unsaved: None,
         }
     }
@@ -88,7 +110,7 @@ impl Answer {
     pub fn json(&self) -> Json {
         let found = self.counterexample.as_ref();
         let inputs = |found: &Counterexample| -> Json {
-            found.inputs.iter().map(|(var, input)| (var.to_string(), data(input))).collect()
+            found.inputs.iter().map(|(var, input)| (var.to_string(), input.value_text())).collect()
         };
         json!({
             "file": self.name,
@@ -96,9 +118,11 @@ impl Answer {
             "reason": self.reason,
             "seconds": (self.seconds * 1e4).round() / 1e4,
             "counterexample": found.map(inputs),
-            "results": found.map(|found| json!({"left": data(&found.left), "right": data(&found.right)})),
+            "results": found.map(|found| json!({"left": found.left.value_text(), "right": found.right.value_text()})),
             "lemmas": self.lemmas.iter().map(ToString::to_string).collect_vec(),
             "assumptions": self.notes,
+            "solver_queries": self.effort.queries,
+            "z3_calls": self.effort.z3_calls,
         })
     }
 }
@@ -120,21 +144,4 @@ fn sentence(reason: &str) -> String {
         text[..1].make_ascii_uppercase();
     }
     text
-}
-
-/// A ground constructor term, without spaces and with arrays as `[1,0]`.
-pub fn data(term: &Term) -> String {
-    fn value(shown: &Value) -> String {
-        match shown.as_array() {
-            Some(array) => format!("[{}]", array.cells.iter().map(value).join(",")),
-            None => shown.to_string(),
-        }
-    }
-    match (term.as_value(), term.symbol()) {
-        (Some(shown), _) => value(shown),
-        (_, Some(symbol)) if !term.args().is_empty() => {
-            format!("{symbol}({})", term.args().iter().map(data).join(","))
-        }
-        _ => term.to_string(),
-    }
 }

@@ -11,9 +11,10 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-pub use answer::Answer;
+pub use answer::{Answer, Effort};
 pub use pool::solve_all;
 
+use super::input::read_problem;
 use super::{Exit, Failure, Input, print};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
 use crate::session::Statement;
@@ -87,7 +88,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         let (name, input) = (file.display().to_string(), Input { file, goal: args.goal.clone() });
         let prepare = move |smt: &Smt| {
             let statement = input.statement()?;
-            let problem = statement.read(smt)?;
+            let problem = Arc::new(read_problem(&statement, smt)?);
             Ok((statement, problem))
         };
         Task { name, prepare: Box::new(prepare) }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Answer, Flags, Task};
+use super::{Answer, Effort, Flags, Task};
 use crate::cli::Failure;
 use crate::command::{self, Reach};
 use crate::session::{self, FailedSearch, Session, Verdict};
@@ -31,6 +31,7 @@ enum Event {
 /// What is known of a problem that a thread works on.
 struct Running {
     start: Instant,
+    earlier_effort: Effort,
     session: Option<Session>,
     progress: Option<Progress>,
 }
@@ -52,8 +53,8 @@ pub fn solve_all(
     for next in 0..names.len() {
         while !finished.contains_key(&next) {
             for (index, task) in waiting.by_ref().take(usize::from(flags.jobs) - running.len()) {
+                running.insert(index, Running::new());
                 launch(index, task, flags, sender.clone())?;
-                running.insert(index, Running { start: Instant::now(), session: None, progress: None });
             }
             let mut ended = Vec::new();
             if let Ok((index, event)) = events.recv_timeout(TICK)
@@ -70,7 +71,8 @@ pub fn solve_all(
             for (index, answer) in ended {
                 let Some(run) = running.remove(&index) else { continue };
                 let (name, seconds) = (names[index].clone(), run.start.elapsed().as_secs_f64());
-                finished.insert(index, answer.map(|answer| Answer { name, seconds, ..answer }));
+                let effort = Effort::since(run.earlier_effort);
+                finished.insert(index, answer.map(|answer| Answer { name, seconds, effort, ..answer }));
             }
             if let Some((index, run)) = running.first_key_value().filter(|_| start.elapsed() > TICK) {
                 bar.show(next + finished.len(), names.len(), &names[*index], run.progress.as_ref());
@@ -146,6 +148,10 @@ fn given_up(mut session: Session, reason: String) -> Answer {
 }
 
 impl Running {
+    fn new() -> Self {
+        Self { start: Instant::now(), earlier_effort: Effort::so_far(), session: None, progress: None }
+    }
+
     fn overdue(&self) -> Answer {
         let reason = match (&self.progress, &self.session) {
             (Some(Progress { activity, goal: Some(goal) }), _) => format!("at {goal} ({activity})"),

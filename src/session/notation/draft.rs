@@ -1,8 +1,8 @@
 //! Commands that leave parts of their steps to be found.
 
-use crate::analysis::termination::{self, Certificate};
-use crate::analysis::{Evidence, Property};
-use crate::kernel::{Goal, Hypothesis, ProofState, Refusal, Step};
+use crate::analysis::termination::Certificate;
+use crate::analysis::Evidence;
+use crate::kernel::{Flag, Goal, Hypothesis, ProofState, Refusal, Step};
 use crate::session::{Line, StepError};
 use crate::smt::Smt;
 use crate::strategy::tactics::{self, Want};
@@ -73,7 +73,7 @@ impl Draft {
             Self::Summarize => summaries::results(state, smt)
                 .ok_or_else(|| not_found("no summaries were found; write them out"))?,
             Self::Restrict => return restriction(state, smt),
-            Self::Adopt(rule) => return adoption(state, rule, smt),
+            Self::Adopt(rule) => tactics::adoption(state, &rule, smt)?,
             Self::Name { goal, at } => {
                 let (old, call) = subterm(state, goal, &at)?;
                 Step::Name { goal, name: new_name(state, old, call), at }
@@ -129,8 +129,8 @@ fn disproof(
     let equation = &goal_at(state, goal)?.equation;
     let Some(values) = values else {
         return refute::disproof(state, goal, smt).ok_or_else(|| match state.flag() {
-            crate::kernel::Flag::Incomplete => Refusal::Incomplete.into(),
-            crate::kernel::Flag::Complete => not_found(
+            Flag::Incomplete => Refusal::Incomplete.into(),
+            Flag::Complete => not_found(
                 "no values were found on which the sides differ\n\
                  If you know some, write `disprove with x := 1, y := 2`.",
             ),
@@ -155,17 +155,4 @@ fn restriction(state: &ProofState, smt: &Smt) -> Result<Line, StepError> {
         Some(steps) => Ok(Line::replay(state, steps, smt)?),
         None => Ok(by_known_summaries()?),
     }
-}
-
-fn adoption(state: &ProofState, rule: Rule, smt: &Smt) -> Result<Line, StepError> {
-    let take = |certificate| Line::replay(state, [Step::Adopt { rule: rule.clone(), certificate }], smt);
-    match take(None) {
-        Err(Refusal::MissingCertificate) if state.properties().holds(Property::Termination) => {}
-        outcome => return Ok(outcome?),
-    }
-    let hypotheses = [state.hypotheses(), &[state.as_hypothesis(&rule)?]].concat();
-    let earlier = state.certificate();
-    let found =
-        termination::find(state.system(), &hypotheses, state.summaries(), earlier.as_ref(), smt);
-    Ok(take(Some(found.map_err(Refusal::MayNotTerminate)?))?)
 }

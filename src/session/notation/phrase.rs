@@ -3,7 +3,7 @@
 use crate::session::StepError;
 
 /// Words that may stand between or before terms, so that no phrase ends with them.
-const OPERATOR_WORDS: [&str; 4] = ["div", "mod", "xor", "not"];
+const OPERATOR_WORDS: [&str; 6] = ["div", "mod", "xor", "not", "forall", "exists"];
 
 pub fn first_word(text: &str) -> (&str, &str) {
     let text = text.trim();
@@ -89,7 +89,7 @@ pub(super) fn opening_clause<'a>(text: &'a str, keyword: &str) -> (&'a str, Opti
 
 fn ends_a_term(text: &str) -> bool {
     let last_word = text.rsplit(char::is_whitespace).next().unwrap_or(text);
-    text.ends_with(|last: char| last.is_alphanumeric() || ")]}\"`'′″_".contains(last))
+    text.ends_with(|last: char| last.is_alphanumeric() || ")]}|\"`'′″_".contains(last))
         && !OPERATOR_WORDS.contains(&last_word)
 }
 

@@ -42,6 +42,7 @@ pub fn run(source: Source, goal: Option<String>, limit: Duration) -> Result<Verd
     let editor = is_typed.then(Editor::new).transpose()?;
     let mut repl = Repl { editor, smt: Smt::new(Deadline::never()), limit, deadline: Arc::default() };
     let mut session = repl.open(source, goal)?;
+    say(session.exercise().map_or("", |exercise| &exercise.text))?;
     say(&show::goals(&session))?;
     if is_typed {
         say("Type `help` for the commands. Tab completes, and Ctrl-C cancels a search.")?;

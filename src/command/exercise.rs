@@ -1,0 +1,93 @@
+//! The limits that an exercise puts on a proof.
+
+use itertools::Itertools;
+
+use super::{Error, manual};
+use crate::session::Session;
+use crate::session::notation::command_word;
+use crate::syntax::{Exercise, Reading};
+use crate::system::Rule;
+
+/// Whether the session's exercise, if it is one, allows the command `word`.
+pub fn is_allowed(session: &Session, word: &str) -> bool {
+    session.exercise().is_none_or(|exercise| allows(exercise, word))
+}
+
+/// Only commands that take or reveal steps can be forbidden.
+fn allows(exercise: &Exercise, word: &str) -> bool {
+    let Some(allowed) = &exercise.allowed else {
+        return true;
+    };
+    let is_listed = |word: &str| allowed.iter().any(|own| manual(own).is_ok_and(|own| own.name == word));
+    match word {
+        "close" => is_listed(word) || is_listed("eq-delete") && is_listed("delete"),
+        "calculate" => is_listed(word) || is_listed("simplify"),
+        "hint" => is_listed(word) || is_listed("auto") || !exercise.hints.is_empty(),
+        "auto" => is_listed(word),
+        _ => is_listed(word) || manual(word).is_ok_and(|entry| !entry.is_rule()),
+    }
+}
+
+pub(super) fn require_allowed(session: &Session, word: &str) -> Result<(), Error> {
+    match session.exercise().filter(|exercise| !allows(exercise, word)) {
+        Some(exercise) => {
+            let allowed = exercise.allowed.iter().flatten().join(", ");
+            Err(Error::Forbidden { word: word.into(), allowed })
+        }
+        None => Ok(()),
+    }
+}
+
+pub(super) fn has_hints(session: &Session) -> bool {
+    session.exercise().is_some_and(|exercise| !exercise.hints.is_empty())
+}
+
+pub(super) fn hint(session: &Session, index: usize) -> Result<String, Error> {
+    let hints = session.exercise().map_or(&[][..], |exercise| &exercise.hints);
+    let missing = || Error::Usage(format!("the last hint is number {}", hints.len()));
+    let mut text = hints.get(index).ok_or_else(missing)?.clone();
+    if index + 1 < hints.len() {
+        text += &format!("\n`hint {}` says more.", index + 2);
+    }
+    Ok(text)
+}
+
+/// Checks a handed-in session against the teacher's own file. Branches that were undone do not count.
+pub fn keeps_to(session: &Session, assignment: &Reading) -> Result<(), String> {
+    let (handed_in, set) = (session.problem(), &assignment.problem);
+    let is_among = |rules: &[Rule], rule: &Rule| rules.iter().any(|own| own.is_variant_of(rule));
+    for (theirs, ours) in [(&handed_in.written, &set.written), (&handed_in.system, &set.system)] {
+        if let Some(rule) = theirs.rules().iter().find(|rule| !is_among(ours.rules(), rule)) {
+            return Err(format!("it has the extra rule {rule}"));
+        }
+        if let Some(rule) = ours.rules().iter().find(|rule| !is_among(theirs.rules(), rule)) {
+            return Err(format!("it lacks the rule {rule}"));
+        }
+        if !theirs.symbols().eq(ours.symbols()) {
+            return Err("its signature is different".into());
+        }
+    }
+    let (theirs, ours) = (handed_in.goals(), set.goals());
+    if theirs.len() != ours.len() || !theirs.iter().zip(ours).all(|(a, b)| a.is_variant_of(b)) {
+        let (theirs, ours) = (theirs.iter().join("; "), ours.iter().join("; "));
+        return Err(format!("its goal is {theirs}, not {ours}"));
+    }
+    let Some(exercise) = &assignment.exercise else {
+        return Ok(());
+    };
+    for id in session.path().into_iter().skip(1) {
+        let node = session.node(id);
+        let own_word = node.step.as_ref().map_or("", command_word);
+        // A command may take steps of other kinds, but a file that says so must not hide a lemma.
+        let is_covered = matches!(
+            (&*node.via, own_word),
+            ("auto", _) | ("simplify" | "close", "alter" | "calculate" | "constructor" | "simplify")
+                | ("close", "eq-delete" | "delete") | ("restrict", "summarize")
+        );
+        let words = [Some(&*node.via), Some(own_word).filter(|_| !is_covered)];
+        if let Some(word) = words.into_iter().flatten().find(|word| !allows(exercise, word)) {
+            return Err(format!("step {id} was taken by `{word}`, which is not allowed"));
+        }
+    }
+    Ok(())
+}
