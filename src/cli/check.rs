@@ -34,7 +34,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let source = read_source(&args.input.file)?;
     let name = source.name.clone();
     if args.script.is_none() && !session::is_saved_session(&source) {
-        return Err(Failure::new(format!("{name} is not a saved session; a problem needs --script")));
+        return Err(Failure::new(format!(
+            "{name} is not a saved session; a problem needs --script"
+        )));
     }
     let mut session = Session::open_any(source, args.input.goal, &smt)?;
     if let Some(script) = &args.script {
@@ -55,14 +57,20 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     Ok(answer.exit())
 }
 
-fn run_script(session: &mut Session, path: &Path, limit: Duration, smt: &Smt) -> Result<(), Failure> {
+fn run_script(
+    session: &mut Session,
+    path: &Path,
+    limit: Duration,
+    smt: &Smt,
+) -> Result<(), Failure> {
     let script = read_source(path)?;
     for (number, line) in (1..).zip(script.text.lines()) {
         let reply = command::parse(line).and_then(|command| {
             let deadline = Deadline::after(command.time_limit(limit));
             smt.until(deadline, || command::execute(session, command, smt, &|_| ()))
         });
-        let refused = |error| format!("{}:{number}: `{}` is refused: {error}", script.name, line.trim());
+        let refused =
+            |error| format!("{}:{number}: `{}` is refused: {error}", script.name, line.trim());
         if reply.map_err(refused)?.quit {
             break;
         }

@@ -21,7 +21,9 @@ use crate::ui;
 /// Without a subcommand, rewind opens FILE in the terminal interface, or shows its start screen.
 #[derive(Parser)]
 #[command(name = "rewind", version, args_conflicts_with_subcommands = true)]
-#[command(after_help = "Exit status: 0 YES or success, 1 NO, 2 bad input or a refused step, 3 MAYBE.")]
+#[command(
+    after_help = "Exit status: 0 YES or success, 1 NO, 2 bad input or a refused step, 3 MAYBE."
+)]
 struct Arguments {
     #[command(subcommand)]
     subcommand: Option<Subcommand>,

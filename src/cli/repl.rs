@@ -16,7 +16,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let (source, limit) = (read_source(&args.input.file)?, args.timeout.unwrap_or(DEFAULT_TIME_LIMIT));
+    let (source, limit) =
+        (read_source(&args.input.file)?, args.timeout.unwrap_or(DEFAULT_TIME_LIMIT));
     let verdict = repl::run(source, args.input.goal, limit).map_err(|error| match error {
         Error::Output(error) => Failure::of_output(error),
         _ => Failure::new(error),

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{COMMANDS, is_allowed};
 use super::show::Topic;
+use super::{COMMANDS, is_allowed};
 use crate::session::Session;
 use crate::session::notation::{PROPERTIES, first_word, property_name, split_goal, system_of};
 
@@ -28,7 +28,8 @@ fn candidates(session: &Session, goal: usize, before: &str) -> Vec<String> {
     };
     let calls = || positions(&|term| state.system().is_call(term));
     let calculations = || positions(&|term| term.operator().is_some());
-    let numbers = |letter: &str, count: usize| (1..=count).map(|n| format!("{letter}{n}")).collect_vec();
+    let numbers =
+        |letter: &str, count: usize| (1..=count).map(|n| format!("{letter}{n}")).collect_vec();
     let theorems = || numbers("T", state.theorems().len());
     let (command, rest) = first_word(before);
     match (command, rest.split_whitespace().last()) {

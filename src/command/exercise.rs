@@ -18,7 +18,8 @@ fn allows(exercise: &Exercise, word: &str) -> bool {
     let Some(allowed) = &exercise.allowed else {
         return true;
     };
-    let is_listed = |word: &str| allowed.iter().any(|own| manual(own).is_ok_and(|own| own.name == word));
+    let is_listed =
+        |word: &str| allowed.iter().any(|own| manual(own).is_ok_and(|own| own.name == word));
     match word {
         "close" => is_listed(word) || is_listed("eq-delete") && is_listed("delete"),
         "calculate" => is_listed(word) || is_listed("simplify"),
@@ -81,8 +82,10 @@ pub fn keeps_to(session: &Session, assignment: &Reading) -> Result<(), String> {
         // A command may take steps of other kinds, but a file that says so must not hide a lemma.
         let is_covered = matches!(
             (&*node.via, own_word),
-            ("auto", _) | ("simplify" | "close", "alter" | "calculate" | "constructor" | "simplify")
-                | ("close", "eq-delete" | "delete") | ("restrict", "summarize")
+            ("auto", _)
+                | ("simplify" | "close", "alter" | "calculate" | "constructor" | "simplify")
+                | ("close", "eq-delete" | "delete")
+                | ("restrict", "summarize")
         );
         let words = [Some(&*node.via), Some(own_word).filter(|_| !is_covered)];
         if let Some(word) = words.into_iter().flatten().find(|word| !allows(exercise, word)) {

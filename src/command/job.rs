@@ -146,7 +146,8 @@ impl Job {
 
     fn evaluate(&self, text: &str, smt: &Smt) -> Result<String, Error> {
         let system = system_of(&self.state);
-        let term = syntax::read_term(text, system, &BTreeSet::new(), None).map_err(StepError::from)?;
+        let term =
+            syntax::read_term(text, system, &BTreeSet::new(), None).map_err(StepError::from)?;
         if let Some(var) = term.vars().first() {
             return Err(Error::Usage(format!("only ground terms evaluate; {var} is a variable")));
         }
@@ -163,7 +164,8 @@ impl Job {
             steps.into_iter().try_for_each(|step| line.apply(step, smt))
         });
         if let Err(refusal) = checked {
-            failure = Some(format!("a step that was found is refused: {}", StepError::from(refusal)));
+            failure =
+                Some(format!("a step that was found is refused: {}", StepError::from(refusal)));
         }
         let is_disproved = matches!(line.state().status(), Status::Disproved(_));
         let counterexample = counterexample.filter(|_| !is_disproved);
@@ -176,7 +178,8 @@ impl Job {
             Some(reason) => format!("auto gave up: {reason}"),
             None => String::new(),
         };
-        let failed = |reason| FailedSearch { origin: self.from, reason, counterexample, tree: search };
+        let failed =
+            |reason| FailedSearch { origin: self.from, reason, counterexample, tree: search };
         Outcome { line, search: failure.map(failed), lemmas, agreeing_tests, ..self.saying(text) }
     }
 

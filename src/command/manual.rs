@@ -160,7 +160,10 @@ pub const COMMANDS: &[Manual] = &[
         usage: "adopt THEOREM",
         summary: "Add a theorem to H",
         details: "Adopt. THEOREM is written as a rule, or as T1 or `T1 reversed`.",
-        conditions: &["The rule is one direction of a theorem.", "R and H together still terminate."],
+        conditions: &[
+            "The rule is one direction of a theorem.",
+            "R and H together still terminate.",
+        ],
     },
     Manual {
         name: "summarize",
@@ -208,7 +211,10 @@ pub const COMMANDS: &[Manual] = &[
         usage: "name POS [as VARIABLE]",
         summary: "Give a call's result a name in the constraint",
         details: "Name. The variable replaces the call in both sides.",
-        conditions: &["The subterm is a call, and the variable is new.", "The derivation does not use H."],
+        conditions: &[
+            "The subterm is a call, and the variable is new.",
+            "The derivation does not use H.",
+        ],
     },
     Manual {
         name: "deduce",
@@ -229,7 +235,12 @@ pub const COMMANDS: &[Manual] = &[
         "It works on all goals, on the selected one, or makes one move. `paper` keeps to the strategy \
          of Fuhs, Kop and Nishida. After a failure, `show search` tells what was tried.",
     ),
-    plain("hint", "hint [N]", "Suggest a next step", "In an exercise, this gives the teacher's hint N."),
+    plain(
+        "hint",
+        "hint [N]",
+        "Suggest a next step",
+        "In an exercise, this gives the teacher's hint N.",
+    ),
     plain(
         "goal",
         "goal N",
@@ -251,7 +262,12 @@ pub const COMMANDS: &[Manual] = &[
         "Print a part of the session",
         "",
     ),
-    plain("why", "why [N]", "Tell why a step was allowed", "Without a number, this is the last step."),
+    plain(
+        "why",
+        "why [N]",
+        "Tell why a step was allowed",
+        "Without a number, this is the last step.",
+    ),
     plain("eval", "eval TERM", "Evaluate a ground term", ""),
     plain("save", "save PATH", "Write the session with its whole history", ""),
     plain("help", "help [COMMAND]", "List the commands, or explain one", ""),
@@ -285,7 +301,8 @@ pub fn manual(word: &str) -> Result<&'static Manual, Error> {
 pub fn help(topic: Option<&str>) -> Result<String, Error> {
     let Some(topic) = topic else {
         let line = |entry: &Manual| format!("  {:<13}{}", entry.name, entry.summary);
-        let list = |is_rule| COMMANDS.iter().filter(|e| e.is_rule() == is_rule).map(line).join("\n");
+        let list =
+            |is_rule| COMMANDS.iter().filter(|e| e.is_rule() == is_rule).map(line).join("\n");
         return Ok(format!(
             "Rules\n{}\nOther commands\n{}\n\
              Positions are l, r, l.2.1; equations are written as in files. `help COMMAND` says more.",
@@ -294,7 +311,8 @@ pub fn help(topic: Option<&str>) -> Result<String, Error> {
         ));
     };
     let entry = manual(topic)?;
-    let mut text = format!("{}\n{}. {}", entry.usage, entry.summary, entry.details).trim_end().to_owned();
+    let mut text =
+        format!("{}\n{}. {}", entry.usage, entry.summary, entry.details).trim_end().to_owned();
     if entry.is_rule() {
         text += &format!("\nSide conditions:\n{}", bullets(entry.conditions));
     }

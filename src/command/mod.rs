@@ -31,7 +31,10 @@ pub enum Command {
     /// An empty line or a comment.
     Nothing,
     /// Work that needs the solver, on the given goal or else the selected one.
-    Work { goal: Option<usize>, task: Task },
+    Work {
+        goal: Option<usize>,
+        task: Task,
+    },
     Goal(usize),
     Undo(Extent),
     Redo(Extent),
@@ -56,12 +59,22 @@ impl Command {
 #[derive(Clone, Debug)]
 pub enum Task {
     /// A rule of the calculus, in the notation of [`session::notation`].
-    Rule { word: &'static str, text: String },
+    Rule {
+        word: &'static str,
+        text: String,
+    },
     /// Steps that were chosen elsewhere.
-    Steps { via: String, steps: Vec<Step> },
+    Steps {
+        via: String,
+        steps: Vec<Step>,
+    },
     SimplifyAll,
     Close,
-    Auto { reach: Reach, plan: Plan, limit: Option<Duration> },
+    Auto {
+        reach: Reach,
+        plan: Plan,
+        limit: Option<Duration>,
+    },
     /// Counted from 0.
     Hint(usize),
     Evaluate(String),

@@ -68,7 +68,8 @@ fn extent(text: &str) -> Option<Extent> {
 
 /// The rest of the line, without enclosing quotes and with `~/` for the home folder.
 fn path(text: &str) -> PathBuf {
-    let unquoted = ['"', '\''].iter().find_map(|quote| text.strip_prefix(*quote)?.strip_suffix(*quote));
+    let unquoted =
+        ['"', '\''].iter().find_map(|quote| text.strip_prefix(*quote)?.strip_suffix(*quote));
     let text = unquoted.unwrap_or(text);
     let at_home = text.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
     at_home.unwrap_or_else(|| text.into())

@@ -74,18 +74,31 @@ pub fn goals(session: &Session) -> String {
 fn facts(state: &ProofState) -> Vec<String> {
     let mut lines = numbered("Hypotheses", 'H', state.hypotheses());
     let bounded = state.bounded_hypotheses().iter().map(|hypothesis| {
-        format!("{}, by the steps of {}", hypothesis.equation, hypothesis.measure.iter().join(" and "))
+        format!(
+            "{}, by the steps of {}",
+            hypothesis.equation,
+            hypothesis.measure.iter().join(" and ")
+        )
     });
     lines.extend(numbered("Bounded hypotheses", 'B', bounded));
-    lines.extend(numbered("Theorems", 'T', state.theorems().iter().map(|theorem| &theorem.equation)));
+    lines.extend(numbered(
+        "Theorems",
+        'T',
+        state.theorems().iter().map(|theorem| &theorem.equation),
+    ));
     if !state.assumptions().is_empty() {
-        let assumed = state.assumptions().iter().map(|property| property_name(*property)).join(", ");
+        let assumed =
+            state.assumptions().iter().map(|property| property_name(*property)).join(", ");
         lines.push(format!("Assumed: {assumed}"));
     }
     lines
 }
 
-fn numbered(title: &str, letter: char, items: impl IntoIterator<Item = impl Display>) -> Vec<String> {
+fn numbered(
+    title: &str,
+    letter: char,
+    items: impl IntoIterator<Item = impl Display>,
+) -> Vec<String> {
     let lines = (1..).zip(items).map(|(number, item)| format!("  {letter}{number}. {item}"));
     let lines: Vec<String> = std::iter::once(title.to_owned()).chain(lines).collect();
     if lines.len() == 1 { Vec::new() } else { lines }
@@ -121,14 +134,17 @@ fn search(session: &Session) -> String {
         return "No search has failed in this session.".into();
     };
     let mut lines = vec![format!("From step {}, auto gave up: {}", search.origin, search.reason)];
-    lines.extend(search.counterexample.iter().map(|found| counterexample(found, session.problem())));
+    lines
+        .extend(search.counterexample.iter().map(|found| counterexample(found, session.problem())));
     let nodes = &search.tree.nodes;
     let children = (0..nodes.len()).rev().into_group_map_by(|index| nodes[*index].parent);
-    let below = |parent, depth| children.get(&parent).into_iter().flatten().map(move |i| (*i, depth));
+    let below =
+        |parent, depth| children.get(&parent).into_iter().flatten().map(move |i| (*i, depth));
     let mut pending: Vec<(usize, usize)> = below(None, 1).collect();
     while let Some((index, depth)) = pending.pop() {
         let (node, indent) = (&nodes[index], "  ".repeat(depth));
-        let note = if search.tree.most_promising == Some(index) { "  (most promising)" } else { "" };
+        let note =
+            if search.tree.most_promising == Some(index) { "  (most promising)" } else { "" };
         lines.push(format!("{indent}{}{note}", node.label));
         if let Some(ending) = &node.ending {
             let details = std::iter::once(&ending.reason).chain(&ending.divergence);

@@ -18,7 +18,9 @@ pub enum Error {
     GoalForSession { name: String },
     #[error("{name} is not a whole session file: {fault}")]
     Malformed { name: String, fault: String },
-    #[error("{name} has session format {found}, but this rewind reads formats up to {newest}; use a newer rewind")]
+    #[error(
+        "{name} has session format {found}, but this rewind reads formats up to {newest}; use a newer rewind"
+    )]
     NewerFormat { name: String, found: u64, newest: u64 },
     #[error("{name}: {step}")]
     Replay { name: String, step: Box<Rejected> },

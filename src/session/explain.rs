@@ -80,7 +80,7 @@ fn what(refusal: &Refusal) -> String {
         IrreducibleLeft(term) => format!("a hypothesis needs a call on its left; {term} has none"),
         MissingCertificate => "the step has no argument that R and H still terminate".into(),
         MayNotTerminate(failure) => {
-            format!("with this hypothesis, termination is not proved: {failure}")
+            format!("with this hypothesis, termination is not proved: {failure:?}")
         }
         NoCommonContext(a, b) => {
             format!("the sides may differ only in values, but they part at {a} and {b}")
@@ -97,8 +97,10 @@ fn what(refusal: &Refusal) -> String {
         SameResult(result) => format!("both sides give {result} on these values"),
         AlreadyComplete => "the flag is already COMPLETE".into(),
         NewGoal(goal) => format!("{goal} was not a goal when the flag was last COMPLETE"),
-        AlreadyHolds(property) => format!("{} is already proved or assumed", property_name(*property)),
-        BadSummaries(failure) => format!("the summaries do not hold: {failure}"),
+        AlreadyHolds(property) => {
+            format!("{} is already proved or assumed", property_name(*property))
+        }
+        BadSummaries(failure) => format!("the summaries do not hold: {failure:?}"),
         TooLateToRestrict => {
             "Restriction applies once, before any hypothesis, lemma or induction".into()
         }
@@ -136,7 +138,9 @@ fn requirement(condition: Condition) -> &'static str {
         Condition::CoversGoal => "the new equation must cover every instance of the goal",
         Condition::CoveredByGoal => "the new equation must have no more instances than the goal",
         Condition::CallingCondition => "the call must meet its calling condition",
-        Condition::Consequence => "the constraint and the facts must imply that the sides are equal",
+        Condition::Consequence => {
+            "the constraint and the facts must imply that the sides are equal"
+        }
     }
 }
 

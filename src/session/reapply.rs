@@ -29,7 +29,10 @@ impl Session {
                 Ok(image) => drop(new.visit(*image)),
                 Err(cause) => {
                     let command = self.command(id).to_owned();
-                    return Ok((new, cause.clone().map(|cause| Rejected { node: id, command, cause })));
+                    return Ok((
+                        new,
+                        cause.clone().map(|cause| Rejected { node: id, command, cause }),
+                    ));
                 }
             }
         }

@@ -42,7 +42,9 @@ impl Session {
         let state = self.state();
         let goals = if self.problem().goals().len() == 1 { "the goal" } else { "every goal" };
         match state.status() {
-            Status::Proved if state.is_confluent() || state.properties().holds(Property::Confluence) => {
+            Status::Proved
+                if state.is_confluent() || state.properties().holds(Property::Confluence) =>
+            {
                 format!("{goals} is an inductive theorem")
             }
             Status::Proved => format!(

@@ -39,6 +39,7 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 
 /// Where autosaves and line histories are kept.
 pub fn state_folder() -> Option<PathBuf> {
-    let chosen = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    let chosen =
+        std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
     Some(chosen.or_else(dirs::state_dir).or_else(dirs::data_local_dir)?.join("rewind"))
 }

@@ -129,7 +129,8 @@ impl Answer {
 
 /// The line for a problem that could not be read.
 pub fn json_of_failure(name: &str, failure: &Failure) -> Json {
-    let answer = Answer { name: name.into(), ..Answer::new(Verdict::Maybe, failure.message.clone()) };
+    let answer =
+        Answer { name: name.into(), ..Answer::new(Verdict::Maybe, failure.message.clone()) };
     let mut line = answer.json();
     line["verdict"] = "ERROR".into();
     line
@@ -137,8 +138,17 @@ pub fn json_of_failure(name: &str, failure: &Failure) -> Json {
 
 fn sentence(reason: &str) -> String {
     // A reason may start with one of the user's names, which must keep its case.
-    const PLAIN_OPENINGS: [&str; 9] =
-        ["the ", "every ", "no ", "a ", "an ", "termination ", "confluence ", "quasi-", "internal "];
+    const PLAIN_OPENINGS: [&str; 9] = [
+        "the ",
+        "every ",
+        "no ",
+        "a ",
+        "an ",
+        "termination ",
+        "confluence ",
+        "quasi-",
+        "internal ",
+    ];
     let mut text = reason.trim_end_matches('.').to_owned() + ".";
     if PLAIN_OPENINGS.iter().any(|opening| text.starts_with(opening)) {
         text[..1].make_ascii_uppercase();

@@ -136,8 +136,11 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
 }
 
 fn summary(exits: &[Exit], time: Duration) -> String {
-    let kinds = [(Exit::Yes, "YES"), (Exit::No, "NO"), (Exit::Maybe, "MAYBE"), (Exit::BadInput, "ERROR")];
-    let counts = kinds.map(|(kind, name)| (exits.iter().filter(|exit| **exit == kind).count(), name));
-    let counts = counts.iter().filter(|(count, _)| *count > 0).map(|(n, name)| format!("{n} {name}"));
+    let kinds =
+        [(Exit::Yes, "YES"), (Exit::No, "NO"), (Exit::Maybe, "MAYBE"), (Exit::BadInput, "ERROR")];
+    let counts =
+        kinds.map(|(kind, name)| (exits.iter().filter(|exit| **exit == kind).count(), name));
+    let counts =
+        counts.iter().filter(|(count, _)| *count > 0).map(|(n, name)| format!("{n} {name}"));
     format!("{} problems in {:.2} s: {}\n", exits.len(), time.as_secs_f64(), { counts }.join(", "))
 }

@@ -72,9 +72,11 @@ pub fn solve_all(
                 let Some(run) = running.remove(&index) else { continue };
                 let (name, seconds) = (names[index].clone(), run.start.elapsed().as_secs_f64());
                 let effort = Effort::since(run.earlier_effort);
-                finished.insert(index, answer.map(|answer| Answer { name, seconds, effort, ..answer }));
+                finished
+                    .insert(index, answer.map(|answer| Answer { name, seconds, effort, ..answer }));
             }
-            if let Some((index, run)) = running.first_key_value().filter(|_| start.elapsed() > TICK) {
+            if let Some((index, run)) = running.first_key_value().filter(|_| start.elapsed() > TICK)
+            {
                 bar.show(next + finished.len(), names.len(), &names[*index], run.progress.as_ref());
             }
         }
@@ -143,13 +145,23 @@ fn solve(
 
 fn given_up(mut session: Session, reason: String) -> Answer {
     let (origin, tree) = (session.current(), SearchTree::default());
-    session.record_search(FailedSearch { origin, reason: reason.clone(), counterexample: None, tree });
+    session.record_search(FailedSearch {
+        origin,
+        reason: reason.clone(),
+        counterexample: None,
+        tree,
+    });
     Answer { reason, ..Answer::of_session(session) }
 }
 
 impl Running {
     fn new() -> Self {
-        Self { start: Instant::now(), earlier_effort: Effort::so_far(), session: None, progress: None }
+        Self {
+            start: Instant::now(),
+            earlier_effort: Effort::so_far(),
+            session: None,
+            progress: None,
+        }
     }
 
     fn overdue(&self) -> Answer {
@@ -171,7 +183,10 @@ fn save(answer: &Answer, path: &Path) -> Result<(), Failure> {
     match &answer.session {
         Some(session) => Ok(session.save(path)?),
         None => {
-            crate::cli::warn(&format!("warning: no proof was started, so {} is not written\n", path.display()));
+            crate::cli::warn(&format!(
+                "warning: no proof was started, so {} is not written\n",
+                path.display()
+            ));
             Ok(())
         }
     }
@@ -180,8 +195,9 @@ fn save(answer: &Answer, path: &Path) -> Result<(), Failure> {
 /// `target` for one problem; for several, a file for each in that folder.
 fn save_paths(target: &Path, names: &[String]) -> Result<Vec<PathBuf>, Failure> {
     if names.len() == 1 && !target.is_dir() {
-        let is_input = std::fs::canonicalize(target)
-            .is_ok_and(|target| std::fs::canonicalize(&names[0]).is_ok_and(|input| input == target));
+        let is_input = std::fs::canonicalize(target).is_ok_and(|target| {
+            std::fs::canonicalize(&names[0]).is_ok_and(|input| input == target)
+        });
         return match is_input {
             true => Err(Failure::new(format!("--save would overwrite the problem {}", names[0]))),
             false => Ok(vec![target.to_owned()]),

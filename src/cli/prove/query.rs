@@ -9,7 +9,10 @@ use crate::system::{Problem, Query};
 
 pub fn answer(problem: &Problem, smt: &Smt) -> Answer {
     if let Some(feature) = &problem.unsupported {
-        return Answer::new(Verdict::Maybe, format!("the analyses cannot take {feature} into account"));
+        return Answer::new(
+            Verdict::Maybe,
+            format!("the analyses cannot take {feature} into account"),
+        );
     }
     let (property, claim) = match problem.query {
         Query::Termination => (Property::Termination, "the rules terminate"),

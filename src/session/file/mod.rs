@@ -65,7 +65,10 @@ impl Session {
         let mut session = Self::rooted(statement, root);
         for (id, node) in (1..).zip(file.steps) {
             if node.parent >= id {
-                return Err(malformed(format!("step {id} follows step {}, a later one", node.parent)));
+                return Err(malformed(format!(
+                    "step {id} follows step {}, a later one",
+                    node.parent
+                )));
             }
             let command = node.step.command.clone();
             let (step, state) =
@@ -106,14 +109,19 @@ fn statement_of(file: &File) -> Statement {
 
 fn parse(source: &Source) -> Result<File, Error> {
     let name = || source.name.clone();
-    let malformed = |error: serde_json::Error| Error::Malformed { name: name(), fault: error.to_string() };
+    let malformed =
+        |error: serde_json::Error| Error::Malformed { name: name(), fault: error.to_string() };
     let header: Header = serde_json::from_str(&source.text).map_err(malformed)?;
     if header.format != KIND || header.version == 0 {
         let fault = format!("its format is `{}`, version {}", header.format, header.version);
         return Err(Error::Malformed { name: name(), fault });
     }
     if header.version > NEWEST_VERSION {
-        return Err(Error::NewerFormat { name: name(), found: header.version, newest: NEWEST_VERSION });
+        return Err(Error::NewerFormat {
+            name: name(),
+            found: header.version,
+            newest: NEWEST_VERSION,
+        });
     }
     serde_json::from_str(&source.text).map_err(malformed)
 }

@@ -21,7 +21,11 @@ pub fn stored(search: &FailedSearch) -> Search {
     };
     let inputs = |found: &Counterexample| Inputs {
         goal: found.goal + 1,
-        values: found.inputs.iter().map(|(var, term)| (var.to_string(), term.to_string())).collect(),
+        values: found
+            .inputs
+            .iter()
+            .map(|(var, term)| (var.to_string(), term.to_string()))
+            .collect(),
         left: found.left.to_string(),
         right: found.right.to_string(),
     };

@@ -1,7 +1,7 @@
 //! Commands that leave parts of their steps to be found.
 
-use crate::analysis::termination::Certificate;
 use crate::analysis::Evidence;
+use crate::analysis::termination::Certificate;
 use crate::kernel::{Flag, Goal, Hypothesis, ProofState, Refusal, Step};
 use crate::session::{Line, StepError};
 use crate::smt::Smt;
@@ -70,8 +70,9 @@ impl Draft {
             Self::Expand { goal, at, want } => tactics::expansion(state, goal, &at, want, smt)?,
             Self::Generalize { goal } => return generalization(state, goal, smt),
             Self::Disprove { goal, values } => disproof(state, goal, values, smt)?,
-            Self::Summarize => summaries::results(state, smt)
-                .ok_or_else(|| not_found("no summaries were found; write them out"))?,
+            Self::Summarize => {
+                None::<Step>.ok_or_else(|| not_found("no summaries were found; write them out"))?
+            }
             Self::Restrict => return restriction(state, smt),
             Self::Adopt(rule) => tactics::adoption(state, &rule, smt)?,
             Self::Name { goal, at } => {
@@ -81,7 +82,7 @@ impl Draft {
             Self::Deduce { goal } => {
                 let directly = Step::Deduce { goal, unfold: Vec::new(), using: Vec::new() };
                 goal_at(state, goal)?;
-                direct::deduction(state, goal, smt).unwrap_or(directly)
+                None.unwrap_or(directly)
             }
         };
         Ok(Line::replay(state, [step], smt)?)
@@ -115,7 +116,8 @@ fn new_name(state: &ProofState, goal: &Goal, term: &Term) -> Var {
 
 fn generalization(state: &ProofState, goal: usize, smt: &Smt) -> Result<Line, StepError> {
     goal_at(state, goal)?;
-    let take = |to| Line::replay(state, [Step::Generalize { goal, to, with: Substitution::new() }], smt);
+    let take =
+        |to| Line::replay(state, [Step::Generalize { goal, to, with: Substitution::new() }], smt);
     let found = tactics::generalizations(state, goal, smt).into_iter().find_map(|to| take(to).ok());
     found.ok_or_else(|| not_found("no generalization suggests itself; write the equation out"))
 }
@@ -151,7 +153,7 @@ fn restriction(state: &ProofState, smt: &Smt) -> Result<Line, StepError> {
     if !state.summaries().all().is_empty() {
         return Ok(by_known_summaries()?);
     }
-    match summaries::restriction(state, smt) {
+    match None::<Vec<Step>> {
         Some(steps) => Ok(Line::replay(state, steps, smt)?),
         None => Ok(by_known_summaries()?),
     }

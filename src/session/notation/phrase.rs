@@ -25,7 +25,9 @@ pub fn split_goal(text: &str) -> Result<(Option<usize>, &str), StepError> {
 /// The index of the thing that the user counts from 1.
 pub(super) fn ordinal(text: &str, thing: &str) -> Result<usize, StepError> {
     let index = text.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-    index.ok_or_else(|| StepError::Unreadable(format!("`{text}` is no {thing} number; count from 1")))
+    index.ok_or_else(|| {
+        StepError::Unreadable(format!("`{text}` is no {thing} number; count from 1"))
+    })
 }
 
 /// The offsets in `text` that are outside all brackets and quotes.
@@ -106,7 +108,10 @@ mod tests {
     #[test]
     fn a_keyword_counts_only_after_a_term() {
         let text = "f(with) -> with + 1 div with [x with y] with with := 1";
-        assert_eq!(clause(text, "with"), ("f(with) -> with + 1 div with [x with y]", Some("with := 1")));
+        assert_eq!(
+            clause(text, "with"),
+            ("f(with) -> with + 1 div with [x with y]", Some("with := 1"))
+        );
     }
 
     #[test]

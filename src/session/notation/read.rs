@@ -106,7 +106,10 @@ impl Reader<'_> {
             ("abstract", _) => Step::Abstract { goal, at: read_position(rest)? },
             ("induct", _) => {
                 let positions = required(rest, "the positions of calls")?.replace(',', " ");
-                Step::Induct { goal, on: positions.split_whitespace().map(read_position).try_collect()? }
+                Step::Induct {
+                    goal,
+                    on: positions.split_whitespace().map(read_position).try_collect()?,
+                }
             }
             ("deduce", _) => self.deduce(rest)?,
             _ => return unreadable(format!("`{word}` is not a step")),
@@ -127,7 +130,10 @@ impl Reader<'_> {
         if let Some((left, right)) = split_once(text, "->").or_else(|| split_once(text, "→")) {
             // Theorems are rules too, and may have shapes that the rules of a file may not.
             let right = right.strip_prefix("<-").unwrap_or(right);
-            return Ok(self.closed().equation(&format!("{left} -><- {right}"))?.oriented(Side::Left));
+            return Ok(self
+                .closed()
+                .equation(&format!("{left} -><- {right}"))?
+                .oriented(Side::Left));
         }
         let (name, side) = match first_word(text) {
             (name, "") => (name, Side::Left),
@@ -195,7 +201,8 @@ impl Reader<'_> {
             Some((number, inputs)) => {
                 let (problem, goal) = (self.state.problem(), ordinal(number, "goal")?);
                 let count = problem.goals().len();
-                let refuted = problem.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?;
+                let refuted =
+                    problem.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?;
                 let written = Scope::empty(&problem.written);
                 Some((goal, bindings(inputs, Some(&refuted.vars()), &written)?))
             }
@@ -216,7 +223,8 @@ impl Reader<'_> {
         let to = if ["-><-", "≈"].iter().any(|sign| split_once(text, sign).is_some()) {
             self.scope()?.equation(text)?
         } else {
-            let constraint = self.scope()?.term(bracketed(text).unwrap_or(text), Some(&Sort::Bool))?;
+            let constraint =
+                self.scope()?.term(bracketed(text).unwrap_or(text), Some(&Sort::Bool))?;
             Equation { constraint, ..self.goal()?.equation.clone() }
         };
         Ok(Step::Alter { goal: self.goal, to })
@@ -262,7 +270,8 @@ impl Reader<'_> {
             ("unfolding", calls) => calls,
             _ => return unreadable("expected `unfolding CALLS`, `using INSTANCES` or `directly`"),
         };
-        let unfold = items(calls, ",").into_iter().map(|call| scope.term(call, None)).try_collect()?;
+        let unfold =
+            items(calls, ",").into_iter().map(|call| scope.term(call, None)).try_collect()?;
         let instances = items(using.unwrap_or(""), ";");
         let using = instances.into_iter().map(|item| self.instance(item, &scope)).try_collect()?;
         Ok(Step::Deduce { goal: self.goal, unfold, using })

@@ -40,7 +40,8 @@ struct Repl {
 pub fn run(source: Source, goal: Option<String>, limit: Duration) -> Result<Verdict, Error> {
     let is_typed = io::stdin().is_terminal() && io::stdout().is_terminal();
     let editor = is_typed.then(Editor::new).transpose()?;
-    let mut repl = Repl { editor, smt: Smt::new(Deadline::never()), limit, deadline: Arc::default() };
+    let mut repl =
+        Repl { editor, smt: Smt::new(Deadline::never()), limit, deadline: Arc::default() };
     let mut session = repl.open(source, goal)?;
     say(session.exercise().map_or("", |exercise| &exercise.text))?;
     say(&show::goals(&session))?;
@@ -91,7 +92,11 @@ impl Repl {
         Err(missing.into())
     }
 
-    fn read_line(&mut self, prompt: &str, session: Option<&Session>) -> Result<Option<String>, Error> {
+    fn read_line(
+        &mut self,
+        prompt: &str,
+        session: Option<&Session>,
+    ) -> Result<Option<String>, Error> {
         if let Some(editor) = &mut self.editor {
             return Ok(editor.read_line(prompt, session)?);
         }
