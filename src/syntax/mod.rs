@@ -75,7 +75,9 @@ fn parse(source: &Source) -> Parsed<Draft> {
 }
 
 fn optimise_on_request(problem: &mut Problem, draft: &Draft, smt: &Smt) -> Parsed<()> {
-    let Some(listed) = &draft.keep else {
+    // Termination and confluence are questions about the rules as they are written.
+    let wants_results = matches!(problem.query, Query::Equivalence(_) | Query::Missing);
+    let Some(listed) = draft.keep.as_ref().filter(|_| wants_results) else {
         return Ok(());
     };
     let system = &problem.written;

@@ -1,11 +1,99 @@
-//! The optimiser of App. A.1.
+//! The optimiser of App. A.1: it removes unused arguments and intermediate symbols, and tidies
+//! guards.
+//!
+//! Terms over the kept symbols have the same results before and after. Rules that nothing reaches
+//! stay, and only deterministic symbols are chained away, so no conflict between rules is hidden.
+//! No step asks the solver: a saved proof needs the same rules each time it is loaded.
 
-use std::collections::BTreeSet;
+mod arguments;
+mod cases;
+mod chain;
+#[cfg(test)]
+mod tests;
+mod tidy;
 
-use super::System;
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+
+use super::{Rule, System};
 use crate::smt::Smt;
-use crate::term::Symbol;
+use crate::term::{Symbol, Term};
+use cases::Cases;
 
-pub fn optimise(system: &System, _keep: &BTreeSet<Symbol>, _smt: &Smt) -> System {
-    System::new(system.symbols().cloned(), system.rules().to_vec())
+/// The rules of each defined symbol.
+type Definitions = BTreeMap<Symbol, Vec<Rule>>;
+
+/// The symbols in `keep`, and those that no other symbol calls, keep their names and arguments.
+pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
+    if !is_suitable(system) {
+        return System::new(system.symbols().cloned(), system.rules().to_vec());
+    }
+    let mut definitions = Definitions::new();
+    for rule in system.rules() {
+        let root = rule.left.symbol().cloned();
+        root.into_iter().for_each(|root| definitions.entry(root).or_default().push(rule.clone()));
+    }
+    let called = definitions.iter().flat_map(|(caller, rules)| callees(rules).filter(move |s| *s != caller));
+    let called: BTreeSet<&Symbol> = called.collect();
+    let is_entry = |symbol: &&Symbol| keep.contains(symbol) || !called.contains(symbol);
+    let entries: BTreeSet<Symbol> = definitions.keys().filter(is_entry).cloned().collect();
+
+    let mut cases = Cases::default();
+    arguments::drop_unused(&mut definitions, &entries);
+    while !smt.out_of_time() {
+        let chained = chain::chain_away(&mut definitions, &entries, &mut cases, smt);
+        definitions.values_mut().for_each(|rules| tidy::tidy(rules, &mut cases));
+        if !(arguments::drop_unused(&mut definitions, &entries) || chained) {
+            break;
+        }
+    }
+
+    let roots = system.rules().iter().filter_map(|rule| rule.left.symbol()).unique();
+    let mut by_name: BTreeMap<_, _> = definitions.iter().map(|(f, rules)| (f.name(), rules)).collect();
+    let rules = roots.filter_map(|root| by_name.remove(root.name())).flatten().cloned().collect();
+    System::new(system.symbols().filter(|symbol| !system.is_defined(symbol)).cloned(), rules)
+}
+
+/// Otherwise an argument could matter without being read, or a guard fail on a non-value.
+fn is_suitable(system: &System) -> bool {
+    let is_linear = |rule: &Rule| rule.left.subterms().filter_map(Term::as_var).all_unique();
+    system.is_constructor_system() && system.has_pure_theories() && system.rules().iter().all(is_linear)
+}
+
+fn callees(rules: &[Rule]) -> impl Iterator<Item = &Symbol> {
+    rules.iter().flat_map(|rule| rule.right.symbols())
+}
+
+fn has_call(term: &Term, definitions: &Definitions) -> bool {
+    !term.is_theory() && term.symbols().any(|symbol| definitions.contains_key(symbol))
+}
+
+/// A depth-first walk of the call graph from the entries, in the order of the names.
+struct Walk {
+    callees_first: Vec<Symbol>,
+    /// The symbols at which the walk came back to its own path.
+    loop_heads: BTreeSet<Symbol>,
+}
+
+impl Walk {
+    fn new(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Self {
+        let mut walk = Self { callees_first: Vec::new(), loop_heads: BTreeSet::new() };
+        let (mut seen, mut open) = (BTreeSet::new(), BTreeSet::new());
+        let starts = entries.iter().chain(definitions.keys());
+        let mut pending: Vec<(&Symbol, bool)> = starts.rev().map(|start| (start, false)).collect();
+        while let Some((symbol, is_finished)) = pending.pop() {
+            if is_finished {
+                open.remove(symbol);
+                walk.callees_first.push(symbol.clone());
+            } else if open.contains(symbol) {
+                walk.loop_heads.insert(symbol.clone());
+            } else if let Some(rules) = definitions.get(symbol).filter(|_| seen.insert(symbol)) {
+                open.insert(symbol);
+                pending.push((symbol, true));
+                pending.extend(callees(rules).sorted().dedup().map(|callee| (callee, false)));
+            }
+        }
+        walk
+    }
 }
