@@ -40,16 +40,20 @@ fn usage(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Usage {
     // A call in an argument might get stuck or never end, so it has to stay.
     for term in definitions.values().flatten().flat_map(|rule| rule.right.subterms()) {
         if let Some(used) = term.symbol().and_then(|symbol| usage.get_mut(symbol)) {
-            used.iter_mut().zip(term.args()).for_each(|(used, arg)| *used |= has_call(arg, definitions));
+            used.iter_mut()
+                .zip(term.args())
+                .for_each(|(used, arg)| *used |= has_call(arg, definitions));
         }
     }
     let order = Walk::new(definitions, entries).callees_first;
     let mut is_growing = true;
     while std::mem::take(&mut is_growing) {
         for symbol in order.iter().filter(|symbol| !entries.contains(symbol)) {
-            let read = definitions[symbol].iter().flat_map(|rule| read_by(rule, &usage)).collect_vec();
+            let read =
+                definitions[symbol].iter().flat_map(|rule| read_by(rule, &usage)).collect_vec();
             if let Some(used) = usage.get_mut(symbol) {
-                read.into_iter().for_each(|index| is_growing |= !std::mem::replace(&mut used[index], true));
+                read.into_iter()
+                    .for_each(|index| is_growing |= !std::mem::replace(&mut used[index], true));
             }
         }
     }
@@ -59,7 +63,11 @@ fn usage(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Usage {
 fn read_by(rule: &Rule, usage: &Usage) -> Vec<usize> {
     let mut live = rule.guard.vars();
     collect_live(&rule.right, usage, &mut live);
-    rule.left.args().iter().positions(|arg| arg.as_var().is_none_or(|var| live.contains(var))).collect()
+    rule.left
+        .args()
+        .iter()
+        .positions(|arg| arg.as_var().is_none_or(|var| live.contains(var)))
+        .collect()
 }
 
 fn collect_live(term: &Term, usage: &Usage, live: &mut BTreeSet<Var>) {

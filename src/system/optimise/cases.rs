@@ -36,8 +36,12 @@ impl Cases {
         match (term.operator(), term.args()) {
             (Some(Op::Not), [a]) => not(self.formula(a)),
             (Some(Op::And), args) => Formula::All(args.iter().map(|a| self.formula(a)).collect()),
-            (Some(Op::Or), args) => not(Formula::All(args.iter().map(|a| not(self.formula(a))).collect())),
-            (Some(Op::Implies), [a, b]) => not(Formula::All(vec![self.formula(a), not(self.formula(b))])),
+            (Some(Op::Or), args) => {
+                not(Formula::All(args.iter().map(|a| not(self.formula(a))).collect()))
+            }
+            (Some(Op::Implies), [a, b]) => {
+                not(Formula::All(vec![self.formula(a), not(self.formula(b))]))
+            }
             _ => self.atoms.get(term).cloned().unwrap_or_else(|| {
                 let atom = self.atom(term);
                 self.atoms.insert(term.clone(), atom.clone());
@@ -60,17 +64,15 @@ impl Cases {
 
     /// Both `a < b` and `b + 1 > a` become bounds on the same one of `a - b` and `b - a`.
     fn comparison(&mut self, op: &Op, a: &Term, b: &Term) -> Formula {
-        let split = |a: &Term, b: &Term| {
-            let offset = Polynomial::difference(a, b).constant_term();
-            let shifted = Term::binary(Op::Add, b, &Term::int(offset.clone()));
-            (Polynomial::difference(a, &shifted).to_term(), -offset)
+        let difference = Polynomial::difference(a, b);
+        let offset = difference.constant_part();
+        let quantity = difference - Polynomial::constant(offset.clone());
+        let Some(is_positive) = quantity.monomials().next().map(|(_, factor)| *factor > Int::ZERO)
+        else {
+            return Formula::Constant(holds(op, &offset, &Int::ZERO));
         };
-        let ((forward, bound), (backward, opposite)) = (split(a, b), split(b, a));
-        if forward == backward {
-            return Formula::Constant(holds(op, &Int::ZERO, &bound));
-        }
-        if forward < backward {
-            return Formula::Compare(self.quantity(forward), op.clone(), bound);
+        if is_positive {
+            return Formula::Compare(self.quantity(quantity.to_term()), op.clone(), -offset);
         }
         let mirrored = match op {
             Op::Lt => Op::Gt,
@@ -79,7 +81,7 @@ impl Cases {
             Op::Ge => Op::Le,
             _ => op.clone(),
         };
-        Formula::Compare(self.quantity(backward), mirrored, opposite)
+        Formula::Compare(self.quantity((-quantity).to_term()), mirrored, offset)
     }
 
     fn quantity(&mut self, term: Term) -> usize {
@@ -117,7 +119,8 @@ impl Formula {
         match self {
             Self::Constant(truth) => Ok(*truth),
             Self::Compare(quantity, op, bound) => {
-                let (_, value) = chosen.iter().find(|(known, _)| known == quantity).ok_or(*quantity)?;
+                let (_, value) =
+                    chosen.iter().find(|(known, _)| known == quantity).ok_or(*quantity)?;
                 Ok(holds(op, value, bound))
             }
             Self::Not(inner) => inner.truth(chosen).map(|truth| !truth),

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Cases, Definitions, Walk, callees, has_call};
 use crate::smt::Smt;
 use crate::system::Rule;
-use crate::term::{FreshNames, Substitution, Symbol, Term, match_into, unify};
+use crate::term::{FreshNames, Head, Substitution, Symbol, Term, match_into, unify};
 
 /// Chaining can multiply rules and square terms, so it stops at these sizes.
 const MOST_RULES: usize = 32;
@@ -66,7 +66,9 @@ impl<'a> Inliner<'a> {
         if users.is_empty() || users.contains(&self.symbol) || !self.is_deterministic() {
             return None;
         }
-        let changed = users.iter().map(|user| Some((Symbol::clone(user), self.inline_in(&self.definitions[user])?)));
+        let changed = users
+            .iter()
+            .map(|user| Some((Symbol::clone(user), self.inline_in(&self.definitions[user])?)));
         changed.collect()
     }
 
@@ -92,7 +94,8 @@ impl<'a> Inliner<'a> {
         let mut pending = rules.iter().rev().cloned().collect_vec();
         let mut done = Vec::new();
         while let Some(rule) = pending.pop() {
-            match rule.right.subterms().find(|term| term.symbol() == Some(self.symbol)) {
+            let call = rule.right.subterms().find(|term| term.symbol() == Some(self.symbol));
+            match call {
                 Some(call) => pending.extend(self.unfold(&rule, call)?.into_iter().rev()),
                 None => done.push(rule),
             }
@@ -106,21 +109,24 @@ impl<'a> Inliner<'a> {
 
     /// One rule for each way that `call` goes on, provided that it cannot get stuck.
     fn unfold(&mut self, rule: &Rule, call: &Term) -> Option<Vec<Rule>> {
-        if call.args().iter().any(|arg| has_call(arg, self.definitions)) {
+        let is_quantified = call.subterms().any(|term| matches!(term.head(), Head::Bound(_)));
+        if is_quantified || call.args().iter().any(|arg| has_call(arg, self.definitions)) {
             return None;
         }
         let (mut unfolded, mut stuck) = (Vec::new(), vec![rule.guard.clone()]);
         for next in self.rules().iter().filter(|next| !clash(&next.left, call)) {
             let mut arguments = Substitution::new();
             match_into(&next.left, call, &mut arguments).then_some(())?;
-            let (result, test) = (next.right.substitute(&arguments), next.guard.substitute(&arguments));
+            let (result, test) =
+                (next.right.substitute(&arguments), next.guard.substitute(&arguments));
             // Sizes are known without a traversal, which an exploded term would not survive.
             if result.size().saturating_add(test.size()) > LARGEST_RULE {
                 return None;
             }
             let right = rule.right.replace_all(call, &result);
             let guard = Term::and([rule.guard.clone(), test.clone()]);
-            if right.size() + guard.size() > LARGEST_RULE.max(rule.right.size() + rule.guard.size()) {
+            if right.size() + guard.size() > LARGEST_RULE.max(rule.right.size() + rule.guard.size())
+            {
                 return None;
             }
             // The line that decides a case, or gives the result, is the one worth pointing at.
@@ -142,5 +148,6 @@ fn clash(pattern: &Term, term: &Term) -> bool {
     let is_fixed = |term: &Term| term.symbol().is_some() || term.as_value().is_some();
     is_fixed(pattern)
         && is_fixed(term)
-        && (pattern.head() != term.head() || pattern.args().iter().zip(term.args()).any(|(p, t)| clash(p, t)))
+        && (pattern.head() != term.head()
+            || pattern.args().iter().zip(term.args()).any(|(p, t)| clash(p, t)))
 }

@@ -34,7 +34,8 @@ pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
         let root = rule.left.symbol().cloned();
         root.into_iter().for_each(|root| definitions.entry(root).or_default().push(rule.clone()));
     }
-    let called = definitions.iter().flat_map(|(caller, rules)| callees(rules).filter(move |s| *s != caller));
+    let called =
+        definitions.iter().flat_map(|(caller, rules)| callees(rules).filter(move |s| *s != caller));
     let called: BTreeSet<&Symbol> = called.collect();
     let is_entry = |symbol: &&Symbol| keep.contains(symbol) || !called.contains(symbol);
     let entries: BTreeSet<Symbol> = definitions.keys().filter(is_entry).cloned().collect();
@@ -50,7 +51,8 @@ pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
     }
 
     let roots = system.rules().iter().filter_map(|rule| rule.left.symbol()).unique();
-    let mut by_name: BTreeMap<_, _> = definitions.iter().map(|(f, rules)| (f.name(), rules)).collect();
+    let mut by_name: BTreeMap<_, _> =
+        definitions.iter().map(|(f, rules)| (f.name(), rules)).collect();
     let rules = roots.filter_map(|root| by_name.remove(root.name())).flatten().cloned().collect();
     System::new(system.symbols().filter(|symbol| !system.is_defined(symbol)).cloned(), rules)
 }
@@ -58,7 +60,9 @@ pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
 /// Otherwise an argument could matter without being read, or a guard fail on a non-value.
 fn is_suitable(system: &System) -> bool {
     let is_linear = |rule: &Rule| rule.left.subterms().filter_map(Term::as_var).all_unique();
-    system.is_constructor_system() && system.has_pure_theories() && system.rules().iter().all(is_linear)
+    system.is_constructor_system()
+        && system.has_pure_theories()
+        && system.rules().iter().all(is_linear)
 }
 
 fn callees(rules: &[Rule]) -> impl Iterator<Item = &Symbol> {

@@ -44,7 +44,8 @@ fn tidy_guard(guard: &Term, cases: &mut Cases) -> Term {
         let clause = clauses.remove(index);
         if !cases.contradict(clauses.iter().chain([&clause.negated()])) {
             let alternatives = clause.operands(&Op::Or).unwrap_or_default();
-            let possible = alternatives.iter().filter(|case| !cases.contradict(clauses.iter().chain([*case])));
+            let possible =
+                alternatives.iter().filter(|case| !cases.contradict(clauses.iter().chain([*case])));
             let shorter = (!alternatives.is_empty()).then(|| Term::or(possible.cloned()));
             clauses.insert(index, shorter.unwrap_or(clause));
         }
@@ -56,7 +57,8 @@ fn tidy_guard(guard: &Term, cases: &mut Cases) -> Term {
 fn merge(rules: &mut Vec<Rule>, cases: &mut Cases) {
     let mut groups: Vec<(Rule, Vec<Term>)> = Vec::new();
     for rule in rules.drain(..) {
-        match groups.iter_mut().find_map(|(first, guards)| Some((guard_for(first, &rule)?, guards))) {
+        match groups.iter_mut().find_map(|(first, guards)| Some((guard_for(first, &rule)?, guards)))
+        {
             Some((guard, guards)) => guards.push(guard),
             None => groups.push((rule.clone(), vec![rule.guard])),
         }
@@ -64,10 +66,15 @@ fn merge(rules: &mut Vec<Rule>, cases: &mut Cases) {
     rules.extend(groups.into_iter().map(|(rule, guards)| match guards.as_slice() {
         [] | [_] => rule,
         [first, ..] => {
-            let is_shared = |clause: &&Term| guards.iter().all(|guard| guard.conjuncts().contains(clause));
+            let is_shared =
+                |clause: &&Term| guards.iter().all(|guard| guard.conjuncts().contains(clause));
             let shared = first.conjuncts().iter().filter(is_shared).cloned().sorted();
-            let own = |guard: &Term| Term::and(guard.conjuncts().iter().filter(|c| !is_shared(c)).cloned());
-            let either = Term::or(guards.iter().map(own).sorted_by_key(|guard| (guard.size(), guard.clone())));
+            let own = |guard: &Term| {
+                Term::and(guard.conjuncts().iter().filter(|c| !is_shared(c)).cloned())
+            };
+            let either = Term::or(
+                guards.iter().map(own).sorted_by_key(|guard| (guard.size(), guard.clone())),
+            );
             Rule { guard: tidy_guard(&simplify(&Term::and(shared.chain([either]))), cases), ..rule }
         }
     }));
