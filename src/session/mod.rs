@@ -4,6 +4,7 @@ mod error;
 mod explain;
 pub mod export;
 mod file;
+pub mod library;
 mod line;
 pub mod notation;
 mod reapply;
