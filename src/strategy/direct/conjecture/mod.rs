@@ -1,0 +1,157 @@
+//! Equations that pass testing and may serve as lemmas.
+
+mod bank;
+mod describe;
+mod explore;
+mod family;
+mod generalize;
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::cases::Case;
+use super::facts::Gathering;
+use super::recursion::Recursion;
+use crate::smt::Smt;
+use crate::strategy::refute::{self, Effort};
+use crate::system::eval::Evaluator;
+use crate::system::{Equation, System};
+use crate::term::{Sort, Substitution, Term, Var};
+use crate::theory::simplify;
+use bank::Bank;
+
+const FEWEST_AGREEING_TESTS: usize = 4;
+const MOST_CALLS_DESCRIBED: usize = 4;
+const LARGEST_CONJECTURE: usize = 160;
+/// For one term on one input.
+const STEPS: u64 = 2_000;
+
+pub(super) struct Guesser<'a> {
+    system: &'a System,
+    recursion: &'a Recursion<'a>,
+    smt: &'a Smt,
+    evaluator: Evaluator<'a>,
+    verdicts: FxHashMap<Equation, bool>,
+    about: FxHashMap<Equation, Rc<[Equation]>>,
+    explored: FxHashMap<Term, Vec<Equation>>,
+    banks: FxHashMap<Vec<Sort>, Bank>,
+}
+
+impl<'a> Guesser<'a> {
+    pub fn new(system: &'a System, recursion: &'a Recursion<'a>, smt: &'a Smt) -> Self {
+        Self {
+            evaluator: Evaluator::new(system, smt.deadline()),
+            verdicts: FxHashMap::default(),
+            about: FxHashMap::default(),
+            explored: FxHashMap::default(),
+            banks: FxHashMap::default(),
+            system,
+            recursion,
+            smt,
+        }
+    }
+
+    /// Conjectures about the calls in `equation`, and more general forms of it.
+    pub fn about(&mut self, equation: &Equation) -> Rc<[Equation]> {
+        if let Some(known) = self.about.get(equation) {
+            return known.clone();
+        }
+        let plain = equation.map(|part| self.recursion.plain_form(part));
+        let calls = plain.places().map(|(_, term)| term).filter(|t| self.recursion.is_head_call(t));
+        let calls: Vec<&Term> = calls.unique().take(MOST_CALLS_DESCRIBED).collect();
+        let families = self.families(&plain, &calls);
+        let mut found = self.generalizations(&plain, &families);
+        for family in &families {
+            found.extend(self.descriptions(&plain, family, &families));
+        }
+        let all_calls = plain.places().map(|(_, term)| term).filter(|t| self.system.is_call(t));
+        found.extend(self.laws(all_calls.cloned().collect(), &Default::default()));
+        let found: Rc<[Equation]> = distinct(found).into();
+        found.iter().for_each(|c| trace!("        about: {c}"));
+        self.about.insert(equation.clone(), found.clone());
+        found
+    }
+
+    /// Conjectures about the calls that a case leads to, and what is left of it once a hypothesis
+    /// has been used.
+    pub fn for_case(&mut self, case: &Case) -> Vec<Equation> {
+        let gathering = Gathering::new(self.recursion, case, &[], 1, self.smt);
+        let mut found = self.laws(gathering.calls.clone(), &gathering.views);
+        if !case.goal().is_in_induction() {
+            return found;
+        }
+        let goal = case.goal().equation.map(|part| self.recursion.plain_form(part));
+        for instance in &gathering.facts.using {
+            let used = instance.equation.substitute(&instance.with);
+            let [left, right] = [&used.left, &used.right].map(|t| self.recursion.plain_form(t));
+            for (old, new) in [(&left, &right), (&right, &left)] {
+                let rewrite = |side: &Term| simplify(&side.replace_all(old, new));
+                let rest = Equation::new(rewrite(&goal.left), rewrite(&goal.right), goal.constraint.clone());
+                if self.system.has_call(old) && rest != goal {
+                    found.extend(self.restatements(&rest));
+                }
+            }
+        }
+        found.iter().for_each(|c| trace!("        case: {c}"));
+        found
+    }
+
+    fn is_plausible(&mut self, equation: &Equation) -> bool {
+        let size: usize = equation.parts().iter().map(|part| part.size()).sum();
+        if equation.left == equation.right || size > LARGEST_CONJECTURE {
+            return false;
+        }
+        *self.verdicts.entry(canonical(equation)).or_insert_with(|| {
+            let tested = refute::test(self.system, equation, Effort::Quick, self.smt);
+            tested.difference.is_none() && tested.agreeing >= FEWEST_AGREEING_TESTS
+        })
+    }
+
+    /// `equation` without the clauses that testing finds no need for, and as it is. Nothing if it is
+    /// false.
+    fn weakenings(&mut self, equation: &Equation) -> Vec<Equation> {
+        if !self.is_plausible(equation) {
+            return Vec::new();
+        }
+        let mut weakest = equation.clone();
+        for clause in equation.constraint.conjuncts().iter().rev() {
+            let others = weakest.constraint.conjuncts().iter().filter(|other| *other != clause);
+            let weaker = Equation { constraint: Term::and(others.cloned()), ..weakest.clone() };
+            if self.is_plausible(&weaker) {
+                weakest = weaker;
+            }
+        }
+        [weakest, equation.clone()].into_iter().dedup().collect()
+    }
+
+    fn value(&mut self, term: &Term, inputs: &Substitution) -> Option<Term> {
+        self.evaluator.evaluate_with(term, inputs, STEPS).ok()
+    }
+
+    /// Inputs for the variables of `terms` and `constraint` that satisfy `constraint`.
+    fn inputs(&self, terms: &[&Term], constraint: &Term, count: usize, scale: usize) -> Vec<Substitution> {
+        let mentions = Term::and(terms.iter().map(|term| term.equals(term)));
+        let equation = Equation::new(mentions, Term::bool(true), constraint.clone());
+        refute::inputs(self.system, &equation, count, scale, self.smt)
+    }
+}
+
+/// The same for equations that differ only in their variables' names and the order of their sides.
+pub(super) fn canonical(equation: &Equation) -> Equation {
+    let renamed = |left: &Term, right: &Term| {
+        let parts = [left, right, &equation.constraint];
+        let vars = parts.into_iter().flat_map(Term::subterms).filter_map(Term::as_var).unique();
+        let name = |(index, var): (usize, &Var)| {
+            (var.clone(), Term::var(Var::new(&index.to_string(), var.sort.clone())))
+        };
+        let renaming = vars.enumerate().map(name).collect();
+        Equation::new(left.clone(), right.clone(), equation.constraint.clone()).substitute(&renaming)
+    };
+    renamed(&equation.left, &equation.right).min(renamed(&equation.right, &equation.left))
+}
+
+pub(super) fn distinct(equations: Vec<Equation>) -> Vec<Equation> {
+    equations.into_iter().unique_by(canonical).collect()
+}

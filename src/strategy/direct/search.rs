@@ -1,0 +1,325 @@
+//! The search for a proof and its lemmas.
+//!
+//! A case that does not follow from what is known is tried again with conjectures assumed. Only if
+//! it then follows are the conjectures that it needs proved, in the same way.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cases::{Case, Split};
+use super::conjecture::{Guesser, canonical, distinct};
+use super::facts::{Facts, Gathering};
+use super::recursion::Recursion;
+use crate::kernel::{ProofState, Step};
+use crate::smt::{Claim, Smt, Validity};
+use crate::system::Equation;
+use crate::term::Term;
+
+const MOST_CASES: usize = 20_000;
+const DEEPEST_SPLIT: usize = 60;
+const MOST_MEASURES: usize = 4;
+/// How often a case picks other conjectures after one could not be proved.
+const MOST_PICKS: usize = 6;
+const MOST_LONE_CONJECTURES: usize = 8;
+
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    /// How deeply lemmas may rest on lemmas.
+    pub lemma_depth: usize,
+    /// For the solver.
+    pub questions: usize,
+    /// How often one call is unfolded, before a hypothesis or inside Deduce.
+    pub unfoldings: usize,
+    pub patience: Duration,
+}
+
+/// All steps are for goal 0.
+pub(super) struct Proof {
+    /// Each after those that it uses.
+    pub lemmas: Vec<(Equation, Vec<Step>)>,
+    pub steps: Vec<Step>,
+}
+
+/// What may still be spent on one case.
+#[derive(Clone, Copy)]
+struct Allowance {
+    lemma_depth: usize,
+    expansions: usize,
+    splits: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Answer {
+    Follows,
+    DoesNot,
+    Undecided,
+}
+
+pub(super) struct Prover<'a> {
+    base: &'a ProofState,
+    recursion: &'a Recursion<'a>,
+    smt: &'a Smt,
+    limits: Limits,
+    guesser: Guesser<'a>,
+    proved: Vec<(Equation, Vec<Step>)>,
+    /// The equations whose proofs are under way, in canonical form.
+    pending: Vec<Equation>,
+    /// The lemma depth that was not enough for an equation, by its canonical form.
+    failed: FxHashMap<Equation, usize>,
+    answers: FxHashMap<Claim, Answer>,
+    cases_seen: usize,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(
+        base: &'a ProofState,
+        recursion: &'a Recursion<'a>,
+        limits: Limits,
+        smt: &'a Smt,
+    ) -> Self {
+        Self {
+            guesser: Guesser::new(base.system(), recursion, smt),
+            proved: Vec::new(),
+            pending: Vec::new(),
+            failed: FxHashMap::default(),
+            answers: FxHashMap::default(),
+            cases_seen: 0,
+            base,
+            recursion,
+            smt,
+            limits,
+        }
+    }
+
+    pub fn prove(mut self, equation: &Equation) -> Option<Proof> {
+        let steps = (0..=self.limits.lemma_depth).find_map(|depth| self.establish(equation, depth))?;
+        let used = |steps: &[Step]| -> Vec<Equation> {
+            let instances = steps.iter().flat_map(|step| match step {
+                Step::Deduce { using, .. } => using.as_slice(),
+                _ => &[],
+            });
+            instances.map(|instance| instance.equation.clone()).collect()
+        };
+        let mut needed: FxHashSet<Equation> = used(&steps).into_iter().collect();
+        let mut lemmas = Vec::new();
+        for (lemma, steps) in self.proved.into_iter().rev() {
+            if needed.contains(&lemma) {
+                needed.extend(used(&steps));
+                lemmas.insert(0, (lemma, steps));
+            }
+        }
+        Some(Proof { lemmas, steps })
+    }
+
+    fn is_spent(&self) -> bool {
+        self.answers.len() >= self.limits.questions
+            || self.cases_seen >= MOST_CASES
+            || self.smt.out_of_time()
+    }
+
+    fn establish(&mut self, equation: &Equation, lemma_depth: usize) -> Option<Vec<Step>> {
+        let case = Case::opening(self.base, equation, self.smt)?;
+        let expansions = self.limits.unfoldings - 1;
+        self.pending.push(canonical(equation));
+        trace!("{}? {equation} @{lemma_depth}", "  ".repeat(self.pending.len()));
+        let steps = self.close(&case, Allowance { lemma_depth, expansions, splits: DEEPEST_SPLIT });
+        trace!("{}{} q={}", "  ".repeat(self.pending.len()), steps.is_some(), self.answers.len());
+        let key = self.pending.pop()?;
+        if steps.is_none() {
+            self.failed.insert(key, lemma_depth);
+        }
+        steps
+    }
+
+    fn close(&mut self, case: &Case, allowance: Allowance) -> Option<Vec<Step>> {
+        self.cases_seen += 1;
+        let allowance = Allowance { splits: allowance.splits.checked_sub(1)?, ..allowance };
+        if self.is_spent() {
+            return None;
+        }
+        if self.is_trivial(case) {
+            return Some(vec![Step::Delete { goal: 0 }]);
+        }
+        if case.goal().is_in_induction() {
+            return self.close_in_induction(case, allowance);
+        }
+        if let Some(split) = case.wrapper(self.recursion).and_then(|at| case.expand(&at, self.smt)) {
+            return self.close_all(split, allowance);
+        }
+        let mut facts = self.deduce_within(case, 1);
+        if facts.is_none() && allowance.lemma_depth > 0 {
+            let conjectures = self.guesser.about(&case.goal().equation);
+            facts = self.deduce_with(case, &conjectures, allowance.lemma_depth - 1);
+        }
+        if let Some(facts) = facts {
+            return Some(vec![facts.into_step(0)]);
+        }
+        let measures = case.measures(self.recursion);
+        // Every measure gets a cheap try before any gets an expensive one.
+        let tries = [0, allowance.expansions].into_iter().dedup();
+        let by_induction = tries.cartesian_product(measures.iter().take(MOST_MEASURES)).find_map(
+            |(expansions, at)| {
+                let lemma_depth = if expansions == 0 { allowance.lemma_depth } else { 0 };
+                let allowance = Allowance { expansions, lemma_depth, ..allowance };
+                self.close_all(case.induct(at, self.smt)?, allowance)
+            },
+        );
+        by_induction.or_else(|| Some(vec![self.deduce(case)?.into_step(0)]))
+    }
+
+    fn close_in_induction(&mut self, case: &Case, allowance: Allowance) -> Option<Vec<Step>> {
+        let continuation = case.continuation(self.recursion);
+        if let Some(split) = continuation.and_then(|at| case.expand(&at, self.smt)) {
+            return self.close_all(split, allowance);
+        }
+        let mut facts = self.deduce(case);
+        if facts.is_none() && allowance.lemma_depth > 0 {
+            let hypothesis = &case.state.bounded_hypotheses().last()?.equation;
+            let mut conjectures = self.guesser.about(hypothesis).to_vec();
+            conjectures.extend(self.guesser.for_case(case));
+            facts = self.deduce_with(case, &distinct(conjectures), allowance.lemma_depth - 1);
+        }
+        if let Some(facts) = facts {
+            return Some(vec![facts.into_step(0)]);
+        }
+        let allowance = Allowance { expansions: allowance.expansions.checked_sub(1)?, ..allowance };
+        let measure = case.state.bounded_hypotheses().last()?.measure.first()?;
+        let again = case.smaller_calls().into_iter().filter(|call| {
+            self.recursion.in_one_cycle(call, measure) && case.is_basic(call)
+        });
+        let at = again.filter_map(|call| case.position_of(call)).next()?;
+        self.close_all(case.expand(&at, self.smt)?, allowance)
+    }
+
+    /// The last cases have the most calls and are the likeliest to fail, so they go first.
+    fn close_all(&mut self, split: Split, allowance: Allowance) -> Option<Vec<Step>> {
+        let proofs = split.cases.iter().rev().map(|case| self.close(case, allowance));
+        let proofs: Vec<Vec<Step>> = proofs.collect::<Option<_>>()?;
+        Some(split.steps.into_iter().chain(proofs.into_iter().rev().flatten()).collect())
+    }
+
+    fn is_trivial(&mut self, case: &Case) -> bool {
+        let Equation { left, right, constraint } = &case.goal().equation;
+        left == right
+            || constraint.conjuncts().len() > 1
+                && self.ask(self.base.system().claim(constraint, &Term::bool(false)))
+                    == Answer::Follows
+    }
+
+    fn ask(&mut self, claim: Claim) -> Answer {
+        if let Some(answer) = self.answers.get(&claim) {
+            return *answer;
+        }
+        if self.is_spent() {
+            return Answer::Undecided;
+        }
+        let answer = match self.smt.with_patience(self.limits.patience, || self.smt.decide(&claim)) {
+            Validity::Valid => Answer::Follows,
+            Validity::Refuted(_) | Validity::Unknown(Some(_)) => Answer::DoesNot,
+            Validity::Unknown(None) => Answer::Undecided,
+        };
+        if answer == Answer::Undecided { trace!("UNDECIDED {} => {}", claim.given, claim.shown); }
+        self.answers.insert(claim, answer);
+        answer
+    }
+
+    fn follows(&mut self, case: &Case, facts: &Facts) -> Answer {
+        let goal = &case.goal().equation;
+        let mut instances: Vec<Equation> =
+            facts.using.iter().map(|used| used.equation.substitute(&used.with)).collect();
+        // Deduce reads a last instance with the goal's own sides as the way to close it.
+        let own = instances.pop_if(|last| (&last.left, &last.right) == (&goal.left, &goal.right));
+        let shown = own.map_or_else(|| goal.left.equals(&goal.right), |own| own.constraint);
+        let formulas = instances.iter().map(Equation::to_formula);
+        let given = Term::and([goal.constraint.clone()].into_iter().chain(formulas));
+        self.ask(case.state.deduction(&given, &facts.unfold, &shown))
+    }
+
+    /// The facts from theorems, proved lemmas and `assumed`, and whether there was room for all.
+    fn gather(&self, case: &Case, assumed: &[&Equation], unfoldings: usize) -> (Facts, bool) {
+        let theorems = self.base.theorems().iter().filter(|theorem| theorem.holds_of_evaluation);
+        let known = theorems.map(|t| &t.equation).chain(self.proved.iter().map(|(lemma, _)| lemma));
+        let lemmas: Vec<&Equation> = known.chain(assumed.iter().copied()).collect();
+        let gathering = Gathering::new(self.recursion, case, &lemmas, unfoldings, self.smt);
+        let is_complete = !gathering.is_full();
+        (gathering.facts, is_complete)
+    }
+
+    /// Facts about what is already known from which the case follows.
+    pub fn deduce(&mut self, case: &Case) -> Option<Facts> {
+        self.deduce_within(case, self.limits.unfoldings)
+    }
+
+    fn deduce_within(&mut self, case: &Case, most_unfoldings: usize) -> Option<Facts> {
+        for unfoldings in 1..=most_unfoldings {
+            let (facts, _) = self.gather(case, &[], unfoldings);
+            match self.follows(case, &facts) {
+                Answer::Follows => return Some(self.pruned(case, facts, &[])),
+                Answer::Undecided if unfoldings > 1 => return None,
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// As [`deduce`](Self::deduce), after proving those of `conjectures` that are needed.
+    fn deduce_with(&mut self, case: &Case, conjectures: &[Equation], depth: usize) -> Option<Facts> {
+        for _ in 0..MOST_PICKS {
+            let is_open = |conjecture: &&Equation| {
+                let key = canonical(conjecture);
+                !self.pending.contains(&key)
+                    && self.failed.get(&key).is_none_or(|failed| *failed < depth)
+                    && self.proved.iter().all(|(lemma, _)| canonical(lemma) != key)
+            };
+            let open: Vec<&Equation> = conjectures.iter().filter(is_open).collect();
+            let facts = self.assuming(case, &open)?;
+            let is_used = |lemma: &&&Equation| facts.using.iter().any(|u| u.equation == ***lemma);
+            if open.iter().filter(is_used).all(|lemma| self.add_lemma(lemma, depth)) {
+                return Some(facts);
+            }
+        }
+        None
+    }
+
+    fn add_lemma(&mut self, lemma: &Equation, depth: usize) -> bool {
+        if self.proved.iter().any(|(known, _)| known == lemma) {
+            return true;
+        }
+        let tried = self.failed.get(&canonical(lemma)).map_or(0, |failed| failed + 1);
+        let steps = (tried..=depth).find_map(|depth| self.establish(lemma, depth));
+        steps.map(|steps| self.proved.push((lemma.clone(), steps))).is_some()
+    }
+
+    /// Facts from which the case follows, with as few of `conjectures` as can be, and the earliest.
+    fn assuming(&mut self, case: &Case, conjectures: &[&Equation]) -> Option<Facts> {
+        let mut is_crowded = false;
+        for unfoldings in (1..=2).filter(|_| !conjectures.is_empty()) {
+            let (facts, is_complete) = self.gather(case, conjectures, unfoldings);
+            match self.follows(case, &facts) {
+                Answer::Follows => return Some(self.pruned(case, facts, conjectures)),
+                answer => is_crowded |= answer == Answer::Undecided || !is_complete,
+            }
+            if is_crowded {
+                break;
+            }
+        }
+        let is_worth_it = is_crowded && conjectures.len() > 1;
+        let lone = conjectures.iter().take(if is_worth_it { MOST_LONE_CONJECTURES } else { 0 });
+        lone.into_iter().find_map(|conjecture| self.assuming(case, &[conjecture]))
+    }
+
+    /// `facts` without the instances of conjectures and proved lemmas that the case can do without.
+    fn pruned(&mut self, case: &Case, mut facts: Facts, conjectures: &[&Equation]) -> Facts {
+        let proved: Vec<Equation> = self.proved.iter().map(|(lemma, _)| lemma.clone()).collect();
+        for lemma in proved.iter().chain(conjectures.iter().copied()).rev() {
+            let mut fewer = facts.clone();
+            fewer.using.retain(|instance| instance.equation != *lemma);
+            if fewer != facts && self.follows(case, &fewer) == Answer::Follows {
+                facts = fewer;
+            }
+        }
+        facts
+    }
+}
