@@ -93,7 +93,8 @@ impl Case {
         let (count, depth) = (self.state.goals().len(), self.state.lemma_depth());
         let step = |goal| Step::Expand { goal, at: at.clone(), hypothesis: Hypothesis::Omit };
         self.take(step, &mut steps, smt)?;
-        let made = if self.state.lemma_depth() < depth { 0 } else { self.state.goals().len() + 1 - count };
+        let made =
+            if self.state.lemma_depth() < depth { 0 } else { self.state.goals().len() + 1 - count };
         let cases = (0..made).map(|offset| Self { index: self.index + offset, ..self.clone() });
         Some(Split { steps, cases: cases.collect() })
     }
@@ -107,9 +108,8 @@ impl Case {
     /// A helper through which the measured function calls itself.
     pub fn continuation(&self, recursion: &Recursion<'_>) -> Option<Position> {
         let measure = self.state.bounded_hypotheses().last()?.measure.first()?;
-        let continues = |call: &&Term| {
-            recursion.is_helper_call(call) && recursion.in_one_cycle(call, measure)
-        };
+        let continues =
+            |call: &&Term| recursion.is_helper_call(call) && recursion.in_one_cycle(call, measure);
         self.smaller_calls().into_iter().filter(continues).find_map(|call| self.position_of(call))
     }
 

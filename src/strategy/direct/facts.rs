@@ -193,7 +193,8 @@ impl<'a> Gathering<'a> {
                 found.iter_mut().for_each(|(with, _)| drop(with.insert(var.clone(), term.clone())));
             } else if let Some(constructor) = pattern.symbol() {
                 let is_built = |term: &Term| term.symbol().is_some() && !self.is_call(term);
-                let mut built: Vec<Term> = self.views.of(term).into_iter().filter(is_built).collect();
+                let mut built: Vec<Term> =
+                    self.views.of(term).into_iter().filter(is_built).collect();
                 let wraps_values = constructor.params().iter().all(|sort| sort.is_theory());
                 let mut cost = 0;
                 if !is_built(term) && (built.is_empty() || is_helper && wraps_values) {
@@ -236,7 +237,8 @@ impl<'a> Gathering<'a> {
                 return None;
             }
             let mut found = found.settled()?;
-            let loose = found.loose.drain(..).map(|(part, t)| part.substitute(&found.with).equals(&t));
+            let loose =
+                found.loose.drain(..).map(|(part, t)| part.substitute(&found.with).equals(&t));
             let equalities = Term::and(loose.collect::<Vec<Term>>());
             let claim = self.recursion.system.claim(constraint, &equalities);
             (equalities.is_ground() && equalities.as_bool() == Some(true)
@@ -253,8 +255,10 @@ impl<'a> Gathering<'a> {
         let open = calls.filter(|term| self.is_call(term) && !start.binds(term)).unique();
         let mut found = Vec::new();
         for pattern in open.sorted_by_key(|term| std::cmp::Reverse(term.size())).take(3) {
-            let matches = self.calls.iter().flat_map(|call| self.views.matches(pattern, call, &start));
-            let matches = matches.filter_map(Match::settled).filter(|m| m.with.len() > start.with.len());
+            let matches =
+                self.calls.iter().flat_map(|call| self.views.matches(pattern, call, &start));
+            let matches =
+                matches.filter_map(Match::settled).filter(|m| m.with.len() > start.with.len());
             for closest in matches.min_set_by_key(|m| m.loose.len()).into_iter().take(3) {
                 found.extend(self.completions(equation, closest).into_iter().take(3));
             }
@@ -277,7 +281,8 @@ impl<'a> Gathering<'a> {
                 let age = Age { instances: self.ages[&call].instances + 1, ..self.ages[&call] };
                 let matches = self.views.matches(trigger, &call, &Match::default());
                 for start in matches.into_iter().filter_map(Match::settled) {
-                    for Match { with, loose } in self.completions(lemma, start).into_iter().take(2) {
+                    for Match { with, loose } in self.completions(lemma, start).into_iter().take(2)
+                    {
                         let is_bound = |var| with.contains_key(var) || goal_vars.contains(var);
                         if loose.len() <= 1 && vars.iter().all(is_bound) && !self.is_full() {
                             let instance = simplify(&trigger.substitute(&with));

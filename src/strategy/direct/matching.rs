@@ -110,11 +110,13 @@ impl Match {
             let with = self.with.clone().into_iter().chain([(var.clone(), Term::int(point))]);
             pattern.substitute(&with.collect())
         };
-        let slope = Polynomial::difference(&at(1), &at(0)).as_constant().filter(|s| *s != Int::ZERO)?;
+        let slope =
+            Polynomial::difference(&at(1), &at(0)).as_constant().filter(|s| *s != Int::ZERO)?;
         let rest = Polynomial::difference(term, &at(0)).to_term();
-        let solution = match slope {
-            Int::NEG_ONE => Term::op(Op::Neg, vec![rest]),
-            _ => Term::binary(Op::Div, &rest, &Term::int(slope)),
+        let solution = if slope == Int::NEG_ONE {
+            Term::op(Op::Neg, vec![rest])
+        } else {
+            Term::binary(Op::Div, &rest, &Term::int(slope))
         };
         self.with.insert(var, simplify(&solution)).map(drop)
     }

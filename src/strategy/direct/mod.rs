@@ -69,7 +69,8 @@ fn replay(attempt: &Attempt, goal: usize, proof: &Proof, smt: &Smt) -> Option<At
         && !target.is_in_induction();
     let opening = |equation: &Equation| Step::Lemma { equations: vec![equation.clone()] };
     let lemmas = proof.lemmas.iter();
-    let lemmas = lemmas.flat_map(|(lemma, steps)| [opening(lemma)].into_iter().chain(steps.clone()));
+    let lemmas =
+        lemmas.flat_map(|(lemma, steps)| [opening(lemma)].into_iter().chain(steps.clone()));
     let own = (!stands_alone).then(|| opening(&target.equation));
     for step in lemmas.chain(own).chain(proof.steps.clone()) {
         attempt.apply(step, smt).ok()?;

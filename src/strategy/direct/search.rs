@@ -94,7 +94,8 @@ impl<'a> Prover<'a> {
     }
 
     pub fn prove(mut self, equation: &Equation) -> Option<Proof> {
-        let steps = (0..=self.limits.lemma_depth).find_map(|depth| self.establish(equation, depth))?;
+        let steps =
+            (0..=self.limits.lemma_depth).find_map(|depth| self.establish(equation, depth))?;
         let used = |steps: &[Step]| -> Vec<Equation> {
             let instances = steps.iter().flat_map(|step| match step {
                 Step::Deduce { using, .. } => using.as_slice(),
@@ -145,7 +146,8 @@ impl<'a> Prover<'a> {
         if case.goal().is_in_induction() {
             return self.close_in_induction(case, allowance);
         }
-        if let Some(split) = case.wrapper(self.recursion).and_then(|at| case.expand(&at, self.smt)) {
+        if let Some(split) = case.wrapper(self.recursion).and_then(|at| case.expand(&at, self.smt))
+        {
             return self.close_all(split, allowance);
         }
         let mut facts = self.deduce_within(case, 1);
@@ -186,9 +188,10 @@ impl<'a> Prover<'a> {
         }
         let allowance = Allowance { expansions: allowance.expansions.checked_sub(1)?, ..allowance };
         let measure = case.state.bounded_hypotheses().last()?.measure.first()?;
-        let again = case.smaller_calls().into_iter().filter(|call| {
-            self.recursion.in_one_cycle(call, measure) && case.is_basic(call)
-        });
+        let again = case
+            .smaller_calls()
+            .into_iter()
+            .filter(|call| self.recursion.in_one_cycle(call, measure) && case.is_basic(call));
         let at = again.filter_map(|call| case.position_of(call)).next()?;
         self.close_all(case.expand(&at, self.smt)?, allowance)
     }
@@ -215,12 +218,15 @@ impl<'a> Prover<'a> {
         if self.is_spent() {
             return Answer::Undecided;
         }
-        let answer = match self.smt.with_patience(self.limits.patience, || self.smt.decide(&claim)) {
+        let answer = match self.smt.with_patience(self.limits.patience, || self.smt.decide(&claim))
+        {
             Validity::Valid => Answer::Follows,
             Validity::Refuted(_) | Validity::Unknown(Some(_)) => Answer::DoesNot,
             Validity::Unknown(None) => Answer::Undecided,
         };
-        if answer == Answer::Undecided { trace!("UNDECIDED {} => {}", claim.given, claim.shown); }
+        if answer == Answer::Undecided {
+            trace!("UNDECIDED {} => {}", claim.given, claim.shown);
+        }
         self.answers.insert(claim, answer);
         answer
     }
@@ -265,7 +271,12 @@ impl<'a> Prover<'a> {
     }
 
     /// As [`deduce`](Self::deduce), after proving those of `conjectures` that are needed.
-    fn deduce_with(&mut self, case: &Case, conjectures: &[Equation], depth: usize) -> Option<Facts> {
+    fn deduce_with(
+        &mut self,
+        case: &Case,
+        conjectures: &[Equation],
+        depth: usize,
+    ) -> Option<Facts> {
         for _ in 0..MOST_PICKS {
             let is_open = |conjecture: &&Equation| {
                 let key = canonical(conjecture);

@@ -53,7 +53,7 @@ pub fn test(system: &System, equation: &Equation, effort: Effort, smt: &Smt) -> 
 }
 
 /// As [`test`], starting with inputs that agree with `hint` where they can.
-fn test_from(
+pub fn test_from(
     system: &System,
     equation: &Equation,
     hint: &Substitution,

@@ -59,7 +59,9 @@ impl Guesser<'_> {
         let constants = self.system.symbols().filter(|s| s.params().is_empty());
         let constants = constants.filter(|s| self.recursion.is_inductive(s.result()));
         let literals = [Term::int(0), Term::int(1), Term::bool(true), Term::bool(false)];
-        for term in terms.into_iter().chain(constants.map(|s| Term::app(s, Vec::new()))).chain(literals) {
+        for term in
+            terms.into_iter().chain(constants.map(|s| Term::app(s, Vec::new()))).chain(literals)
+        {
             let values = bank.values_of(&term, &mut self.evaluator);
             bank.entries.extend(values.map(|values| Entry { term, values, symbols: 0 }));
         }
@@ -83,7 +85,12 @@ impl Guesser<'_> {
         let rules = self.system.rules().iter();
         let used: FxHashSet<&Op> =
             rules.flat_map(|rule| rule.right.subterms()).filter_map(Term::operator).collect();
-        for (op, sort) in [(Op::Add, Sort::Int), (Op::Mul, Sort::Int), (Op::And, Sort::Bool), (Op::Or, Sort::Bool)] {
+        for (op, sort) in [
+            (Op::Add, Sort::Int),
+            (Op::Mul, Sort::Int),
+            (Op::And, Sort::Bool),
+            (Op::Or, Sort::Bool),
+        ] {
             let has_results = found.iter().any(|call| *call.sort() == sort);
             if has_results && (op != Op::Mul || used.contains(&op)) {
                 found.push(Term::op(op, operands(&[sort.clone(), sort])));
@@ -94,7 +101,11 @@ impl Guesser<'_> {
 }
 
 impl Bank {
-    pub fn values_of(&mut self, term: &Term, evaluator: &mut Evaluator<'_>) -> Option<Vec<ValueId>> {
+    pub fn values_of(
+        &mut self,
+        term: &Term,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Option<Vec<ValueId>> {
         let rows = self.rows.iter().map(|row| evaluator.evaluate_with(term, row, STEPS).ok());
         let values: Vec<Term> = rows.collect::<Option<_>>()?;
         Some(values.into_iter().map(|value| self.id(value)).collect())
@@ -115,7 +126,8 @@ impl Bank {
         let mut known: FxHashMap<Vec<ValueId>, usize> =
             self.entries.iter().enumerate().map(|(i, entry)| (entry.values.clone(), i)).collect();
         for (operation, args) in self.combinations(symbols).into_iter().take(MOST_ENTRIES) {
-            let values = (0..self.rows.len()).map(|row| self.result(operation, &args, row, evaluator));
+            let values =
+                (0..self.rows.len()).map(|row| self.result(operation, &args, row, evaluator));
             let Some(values) = values.collect::<Option<Vec<ValueId>>>() else { continue };
             let entry = Entry { term: self.term(operation, &args), values, symbols };
             match known.get(&entry.values) {
@@ -130,7 +142,12 @@ impl Bank {
     }
 
     /// Terms with these values that are just too large to be kept.
-    pub fn search(&mut self, sort: &Sort, values: &[ValueId], evaluator: &mut Evaluator<'_>) -> Vec<Term> {
+    pub fn search(
+        &mut self,
+        sort: &Sort,
+        values: &[ValueId],
+        evaluator: &mut Evaluator<'_>,
+    ) -> Vec<Term> {
         let mut candidates = self.combinations(KEPT_SYMBOLS + 1);
         candidates.retain(|(operation, _)| self.operations[*operation].sort() == sort);
         candidates.truncate(MOST_SEARCHED);
@@ -148,12 +165,18 @@ impl Bank {
             let mut partial: Vec<(Vec<usize>, usize)> = vec![(Vec::new(), symbols - 1)];
             for (position, operand) in operation.args().iter().enumerate() {
                 let is_last = position + 1 == operation.args().len();
-                let fitting = self.entries.iter().enumerate().filter(|(_, e)| e.term.sort() == operand.sort());
+                let fitting = self
+                    .entries
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, e)| e.term.sort() == operand.sort());
                 let fitting = fitting.map(|(entry, e)| (entry, e.symbols)).collect_vec();
                 let extended = partial.iter().flat_map(|(args, left)| {
                     let affordable = fitting.iter().take_while(move |(_, cost)| cost <= left);
                     let exact = affordable.filter(move |(_, cost)| !is_last || cost == left);
-                    exact.map(move |(entry, cost)| ([args.as_slice(), &[*entry]].concat(), left - cost))
+                    exact.map(move |(entry, cost)| {
+                        ([args.as_slice(), &[*entry]].concat(), left - cost)
+                    })
                 });
                 partial = extended.take(MOST_SEARCHED).collect();
             }
@@ -171,7 +194,8 @@ impl Bank {
     }
 
     fn term(&self, operation: usize, args: &[usize]) -> Term {
-        self.operations[operation].with_args(args.iter().map(|arg| self.entries[*arg].term.clone()).collect())
+        self.operations[operation]
+            .with_args(args.iter().map(|arg| self.entries[*arg].term.clone()).collect())
     }
 
     fn result(
@@ -189,7 +213,8 @@ impl Bank {
         let vars = pattern.args().iter().filter_map(Term::as_var).cloned();
         let inputs = vars.zip(key.1.iter().map(|id| self.value(*id).clone())).collect();
         let result = evaluator.evaluate_with(pattern, &inputs, STEPS / 4).ok();
-        let result = result.filter(|value| value.size() <= LARGEST_VALUE).map(|value| self.id(value));
+        let result =
+            result.filter(|value| value.size() <= LARGEST_VALUE).map(|value| self.id(value));
         self.results.insert(key, result);
         result
     }

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::Guesser;
 use super::family::{Family, integers};
-use crate::strategy::guess::{self, Column, Dependence, Span};
+use crate::strategy::guess::{self, Column, Span};
 use crate::system::Equation;
-use crate::term::{Int, Op, Side, Sort, Substitution, Symbol, Term};
+use crate::term::{Op, Side, Sort, Substitution, Symbol, Term};
 
 const SAMPLES: usize = 90;
 const SCALE: usize = 9;
@@ -54,7 +54,9 @@ impl Series {
     /// The condition that the term has the constructor that the samples show.
     fn shape(&self) -> Option<Term> {
         let parts = self.parts()?.into_iter().map(|part| part.term).collect();
-        Some(self.constructor().map_or(Term::bool(true), |_| self.term.equals(&self.rebuilt(parts))))
+        Some(
+            self.constructor().map_or(Term::bool(true), |_| self.term.equals(&self.rebuilt(parts))),
+        )
     }
 
     fn column(&self) -> Option<Column> {
@@ -80,16 +82,21 @@ impl Guesser<'_> {
         for other in others.filter(|other| !family.call.contains(&other.call)) {
             givens.extend([family.aligned(&other.call)].into_iter().chain(family.in_step(other)));
         }
-        let far_sides = Side::BOTH.into_iter().filter(|side| goal.side(side.other()).contains(&family.call));
-        let far_sides = far_sides.map(|side| goal.side(side)).filter(|side| side.operator().is_some());
-        givens.extend(far_sides.filter(|side| !side.contains(&family.call)).map(|s| family.aligned(s)));
+        let far_sides =
+            Side::BOTH.into_iter().filter(|side| goal.side(side.other()).contains(&family.call));
+        let far_sides =
+            far_sides.map(|side| goal.side(side)).filter(|side| side.operator().is_some());
+        givens.extend(
+            far_sides.filter(|side| !side.contains(&family.call)).map(|s| family.aligned(s)),
+        );
         givens.extend(self.without_accumulators(family));
         givens.retain(|given| given != call && !self.recursion.is_inductive(given.sort()));
         let mut found = Vec::new();
         for given in givens.iter().unique().map(Some).chain([None]) {
             let mut laws = self.fitted(call, given, &Term::bool(true));
             if family.constraint.as_bool().is_none() && (laws.is_empty() || given.is_none()) {
-                let is_new = |new: &Equation| laws.iter().all(|old| old.parts()[..2] != new.parts()[..2]);
+                let is_new =
+                    |new: &Equation| laws.iter().all(|old| old.parts()[..2] != new.parts()[..2]);
                 let narrower = self.fitted(call, given, &family.constraint);
                 laws.extend(narrower.into_iter().filter(is_new).collect::<Vec<Equation>>());
             }
@@ -137,14 +144,18 @@ impl Guesser<'_> {
             });
             let (result, vars) = (series(0), with_sizes(vars.collect()));
             let Some(given) = given.map(|_| series(1)) else {
-                laws.extend(law(&result, &[], &vars).map(|law| law.constrained(constraint.clone())));
+                laws.extend(
+                    law(&result, &[], &vars).map(|law| law.constrained(constraint.clone())),
+                );
                 laws.extend(self.bounded(&result, &vars, constraint));
                 continue;
             };
             let case = given.shape().filter(|_| groups.len() > 1).unwrap_or(Term::bool(true));
             let law = given.parts().and_then(|parts| law(&result, &parts, &vars));
             let law = law.map(|law| law.constrained(Term::and([case, constraint.clone()])));
-            laws.extend(law.filter(|law| law.parts().iter().any(|part| part.contains(&given.term))));
+            laws.extend(
+                law.filter(|law| law.parts().iter().any(|part| part.contains(&given.term))),
+            );
         }
         laws.retain(|law| self.is_plausible(law));
         laws
@@ -156,7 +167,9 @@ impl Guesser<'_> {
         let columns: Vec<Column> = vars.iter().chain(&parts).filter_map(Series::column).collect();
         let claim = |formula| Equation::new(formula, Term::bool(true), constraint.clone());
         let mut bounds = guess::octagon(&columns, &BTreeSet::new());
-        bounds.retain(|bound| bound.contains(&result.term) && self.is_plausible(&claim(bound.clone())));
+        bounds.retain(|bound| {
+            bound.contains(&result.term) && self.is_plausible(&claim(bound.clone()))
+        });
         (!bounds.is_empty()).then(|| claim(Term::and([shape].into_iter().chain(bounds))))
     }
 }
@@ -176,39 +189,50 @@ fn law(result: &Series, given: &[Series], vars: &[Series]) -> Option<Equation> {
     let (mut parts, mut multiples) = (Vec::new(), Vec::new());
     for part in result.parts()? {
         let twin = given.iter().chain(vars).find(|known| known.values == part.values);
-        let opposite = given.iter().filter(|known| *known.term.sort() == Sort::Bool).find(|known| {
-            known.values.iter().map(Term::negated).eq(part.values.iter().cloned())
-        });
+        let opposite = given
+            .iter()
+            .filter(|known| *known.term.sort() == Sort::Bool)
+            .find(|known| known.values.iter().map(Term::negated).eq(part.values.iter().cloned()));
         let constant = part.values.iter().all_equal_value().ok().filter(|_| part.values.len() > 3);
-        let plain = twin.map(|twin| twin.term.clone()).or(opposite.map(|known| known.term.negated()));
-        parts.push(match plain.or(constant.cloned()).ok_or_else(|| polynomial(&part, given, vars)) {
-            Ok(term) => term,
-            Err(Some(fit)) if fit.scale.is_one() => fit.sum(),
-            Err(fit) => {
-                multiples.extend(fit.map(|fit| fit.equation(&part.term)));
-                part.term
+        let plain =
+            twin.map(|twin| twin.term.clone()).or(opposite.map(|known| known.term.negated()));
+        let equality = plain.or(constant.cloned()).map(|term| part.term.equals(&term));
+        match equality.or_else(|| polynomial(&part, given, vars)) {
+            Some(equality) if equality.args()[0] == part.term => {
+                parts.push(equality.args()[1].clone())
             }
-        });
+            equality => {
+                multiples.extend(equality);
+                parts.push(part.term);
+            }
+        }
     }
     let (left, right, truth) = (result.term.clone(), result.rebuilt(parts), Term::bool(true));
     Some(match multiples.as_slice() {
         [] => Equation::new(left, right, truth),
-        [only] if left == right => Equation::new(only.args()[0].clone(), only.args()[1].clone(), truth),
-        _ => Equation::new(Term::and([left.equals(&right)].into_iter().chain(multiples)), truth.clone(), truth),
+        [only] if left == right => {
+            Equation::new(only.args()[0].clone(), only.args()[1].clone(), truth)
+        }
+        _ => Equation::new(
+            Term::and([left.equals(&right)].into_iter().chain(multiples)),
+            truth.clone(),
+            truth,
+        ),
     })
 }
 
-/// `target` as a polynomial of the lowest degree in the variables that is linear in what is given,
+/// An equality that gives `result`, or a multiple of it, as a polynomial of the lowest degree in the variables that is linear in what is given,
 /// or as the larger or smaller of a variable and a given.
-fn polynomial(target: &Series, given: &[Series], vars: &[Series]) -> Option<Dependence> {
-    let target = target.column()?.values;
-    let [given, vars] = [given, vars].map(|all| all.iter().filter_map(Series::column).collect_vec());
+fn polynomial(result: &Series, given: &[Series], vars: &[Series]) -> Option<Term> {
+    let target = result.column()?.values;
+    let [given, vars] =
+        [given, vars].map(|all| all.iter().filter_map(Series::column).collect_vec());
     let mut span = Span::new(target.len());
     let mut layer: Vec<(usize, Column)> = given.iter().map(|column| (0, column.clone())).collect();
     layer.extend(vars.iter().cloned().enumerate());
     let extremes = given.iter().cartesian_product(&vars).flat_map(|(a, b)| extremes(a, b));
     if let Some(extreme) = extremes.into_iter().find(|extreme| extreme.values == target) {
-        return Some(Dependence { scale: Int::ONE, parts: vec![(Int::ONE, extreme.term)] });
+        return Some(result.term.equals(&extreme.term));
     }
     for _ in 0..if given.is_empty() { HIGHEST_DEGREE } else { 2 } {
         layer.retain(|(_, monomial)| span.insert(monomial));
@@ -216,7 +240,7 @@ fn polynomial(target: &Series, given: &[Series], vars: &[Series]) -> Option<Depe
             return None;
         }
         if let Some(fit) = span.express(&target) {
-            return Some(fit).filter(|fit| fit.parts.len() <= MOST_SUMMANDS);
+            return (fit.parts.len() <= MOST_SUMMANDS).then(|| fit.equation(&result.term));
         }
         let raise = |(first, monomial): &(usize, Column)| {
             (*first..vars.len()).map(|next| (next, vars[next].times(monomial))).collect_vec()
@@ -231,6 +255,9 @@ fn extremes(a: &Column, b: &Column) -> [Column; 2] {
         let pairs = a.values.iter().zip(&b.values);
         let values = pairs.map(|(a, b)| if op == Op::Gt { a.max(b) } else { a.min(b) }).cloned();
         let test = Term::binary(op.clone(), &a.term, &b.term);
-        Column { values: values.collect(), term: Term::op(Op::Ite, vec![test, a.term.clone(), b.term.clone()]) }
+        Column {
+            values: values.collect(),
+            term: Term::op(Op::Ite, vec![test, a.term.clone(), b.term.clone()]),
+        }
     })
 }

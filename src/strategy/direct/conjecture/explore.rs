@@ -25,10 +25,12 @@ impl Guesser<'_> {
                 nestings.extend(inner.map(|view| (call.replace_at(&[index], view), Some(index))));
             }
         }
-        let has_data = |call: &&Term| call.args().iter().any(|a| self.recursion.is_inductive(a.sort()));
+        let has_data =
+            |call: &&Term| call.args().iter().any(|a| self.recursion.is_inductive(a.sort()));
         let lone = calls.iter().filter(|call| self.recursion.is_head_call(call)).filter(has_data);
         nestings.extend(lone.map(|call| (call.clone(), None)));
-        let patterns = nestings.iter().map(|(call, at)| [false, true].map(|s| self.pattern(call, *at, s)));
+        let patterns =
+            nestings.iter().map(|(call, at)| [false, true].map(|s| self.pattern(call, *at, s)));
         let mut found = Vec::new();
         for [linear, shared] in patterns.unique().take(MOST_PATTERNS).collect_vec() {
             let laws = self.laws_for(&linear);
@@ -50,7 +52,10 @@ impl Guesser<'_> {
         if self.system.is_call(inner) {
             return is_data && self.recursion.plain_form(inner) == *inner;
         }
-        is_data && inner.symbol().is_some() && self.recursion.is_head_call(call) && !self.steers(call, index)
+        is_data
+            && inner.symbol().is_some()
+            && self.recursion.is_head_call(call)
+            && !self.steers(call, index)
     }
 
     /// The root of `call` and of the argument `at` over variables, which stand for equal terms once
@@ -70,7 +75,9 @@ impl Guesser<'_> {
             seen[seen.len() - 1].1.clone()
         };
         let args = call.args().iter().enumerate().map(|(index, arg)| match at == Some(index) {
-            true => arg.with_args((0..arg.args().len()).map(|inner| variable(arg, inner)).collect()),
+            true => {
+                arg.with_args((0..arg.args().len()).map(|inner| variable(arg, inner)).collect())
+            }
             false => variable(call, index),
         });
         call.with_args(args.collect())
@@ -110,7 +117,8 @@ impl Guesser<'_> {
         }
         equal.sort_by_key(Term::size);
         // Beside a plain variable or constant, other descriptions say nothing new.
-        let wanted = if equal.first().is_some_and(|t| t.size() == 1) { 1 } else { LAWS_PER_PATTERN };
+        let wanted =
+            if equal.first().is_some_and(|t| t.size() == 1) { 1 } else { LAWS_PER_PATTERN };
         let laws = equal.iter().map(law).take(2 * wanted).filter(|law| self.is_plausible(law));
         let mut laws = laws.take(wanted).collect_vec();
         if laws.is_empty() && is_nested {
@@ -120,11 +128,17 @@ impl Guesser<'_> {
         Some(laws)
     }
 
-    fn conditional_laws(&mut self, bank: &mut Bank, left: &Term, values: &[ValueId]) -> Vec<Equation> {
+    fn conditional_laws(
+        &mut self,
+        bank: &mut Bank,
+        left: &Term,
+        values: &[ValueId],
+    ) -> Vec<Equation> {
         let mut laws: Vec<Equation> = Vec::new();
         for condition in conditions(bank) {
             let truths = bank.values_of(&condition, &mut self.evaluator).unwrap_or_default();
-            let rows = truths.iter().positions(|id| bank.value(*id).as_bool() == Some(true)).collect_vec();
+            let rows =
+                truths.iter().positions(|id| bank.value(*id).as_bool() == Some(true)).collect_vec();
             let agrees = |entry: &&Entry| {
                 entry.term.sort() == left.sort()
                     && entry.term.size() <= left.size() + 1
@@ -137,7 +151,9 @@ impl Guesser<'_> {
                 .take(TESTS_PER_CONDITION);
             let law = candidates.find(|law| self.is_plausible(law));
             let is_weaker = |new: &Equation| {
-                laws.iter().any(|old| old.right == new.right && self.smt.implies(&new.constraint, &old.constraint))
+                laws.iter().any(|old| {
+                    old.right == new.right && self.smt.implies(&new.constraint, &old.constraint)
+                })
             };
             laws.extend(law.filter(|law| !is_weaker(law)));
         }
@@ -149,8 +165,11 @@ impl Guesser<'_> {
     fn inequalities(&mut self, bank: &Bank, left: &Term, values: &[ValueId]) -> Vec<Equation> {
         let calls = bank.entries.iter().filter(|e| e.symbols == 1 && e.term.head() == left.head());
         let mut laws = Vec::new();
-        for (entry, op) in calls.filter(|_| *left.sort() == Sort::Int).cartesian_product([Op::Le, Op::Ge]) {
-            let pairs = values.iter().zip(&entry.values).map(|(a, b)| (bank.value(*a), bank.value(*b)));
+        for (entry, op) in
+            calls.filter(|_| *left.sort() == Sort::Int).cartesian_product([Op::Le, Op::Ge])
+        {
+            let pairs =
+                values.iter().zip(&entry.values).map(|(a, b)| (bank.value(*a), bank.value(*b)));
             if pairs.into_iter().all(|(a, b)| if op == Op::Le { a <= b } else { a >= b }) {
                 let bound = Term::binary(op, left, &entry.term);
                 laws.push(Equation::new(bound, Term::bool(true), Term::bool(true)));
@@ -162,7 +181,8 @@ impl Guesser<'_> {
 
 /// Comparisons of the bank's integers and the problem's own tests on its variables, weakest first.
 fn conditions(bank: &Bank) -> Vec<Term> {
-    let numbers = bank.vars.iter().filter(|var| var.sort == Sort::Int).map(Term::from).collect_vec();
+    let numbers =
+        bank.vars.iter().filter(|var| var.sort == Sort::Int).map(Term::from).collect_vec();
     let mut found = Vec::new();
     for (a, b) in numbers.iter().tuple_combinations() {
         found.extend([Op::Ne, Op::Le, Op::Ge, Op::Lt, Op::Gt].map(|op| Term::binary(op, a, b)));
@@ -175,6 +195,8 @@ fn conditions(bank: &Bank) -> Vec<Term> {
             && *entry.term.sort() == Sort::Bool
             && entry.term.args().iter().all(|arg| arg.as_var().is_some())
     };
-    found.extend(bank.entries.iter().filter(is_test).flat_map(|e| [e.term.clone(), e.term.negated()]));
+    found.extend(
+        bank.entries.iter().filter(is_test).flat_map(|e| [e.term.clone(), e.term.negated()]),
+    );
     found
 }

@@ -66,7 +66,8 @@ impl Family {
 
 impl Guesser<'_> {
     pub(super) fn families(&mut self, equation: &Equation, calls: &[&Term]) -> Vec<Family> {
-        let inputs = self.inputs(&[&equation.left, &equation.right], &equation.constraint, RUNS, SCALE);
+        let inputs =
+            self.inputs(&[&equation.left, &equation.right], &equation.constraint, RUNS, SCALE);
         let mut names = FreshNames::avoiding(&equation.vars());
         calls.iter().filter_map(|call| self.family(equation, call, &inputs, &mut names)).collect()
     }
@@ -78,7 +79,8 @@ impl Guesser<'_> {
         inputs: &[Substitution],
         names: &mut FreshNames,
     ) -> Option<Family> {
-        let runs: Vec<Vec<Term>> = inputs.iter().map(|inputs| self.calls_made(call, inputs)).collect();
+        let runs: Vec<Vec<Term>> =
+            inputs.iter().map(|inputs| self.calls_made(call, inputs)).collect();
         let changes = |index: &usize| {
             runs.iter().any(|run| !run.iter().map(|made| &made.args()[*index]).all_equal())
         };
@@ -87,7 +89,8 @@ impl Guesser<'_> {
         for index in &changing {
             let arg = &call.args()[*index];
             if arg.as_var().is_none() || call.subterms().filter(|part| *part == arg).count() > 1 {
-                args[*index] = Term::var(self.system.fresh_var(names, &self.parameter(call, *index)?));
+                args[*index] =
+                    Term::var(self.system.fresh_var(names, &self.parameter(call, *index)?));
             }
         }
         let row = |inputs: &Substitution, made: &Term| {
@@ -97,7 +100,8 @@ impl Guesser<'_> {
             inputs.clone().into_iter().chain(changed).collect::<Substitution>()
         };
         let runs = inputs.iter().zip(&runs);
-        let runs = runs.map(|(inputs, run)| run.iter().map(|made| row(inputs, made)).collect()).collect();
+        let runs =
+            runs.map(|(inputs, run)| run.iter().map(|made| row(inputs, made)).collect()).collect();
         let (general, constraint) = (call.with_args(args), Term::bool(true));
         let mut family = Family { call: call.clone(), general, changing, constraint, runs };
         family.constraint = self.invariant(equation, &family);
@@ -121,10 +125,12 @@ impl Guesser<'_> {
 
     /// What the rules call an argument.
     pub(super) fn parameter(&self, call: &Term, index: usize) -> Option<Var> {
-        let mut patterns = self.system.rules_for(call.symbol()?).map(|rule| &rule.left.args()[index]);
+        let patterns = self.system.rules_for(call.symbol()?).map(|rule| &rule.left.args()[index]);
+        let mut patterns = patterns.collect_vec().into_iter();
         let sort = call.args()[index].sort();
         let like = patterns.clone().find_map(Term::as_var).or_else(|| {
-            patterns.find_map(|p| p.args().iter().filter_map(Term::as_var).find(|v| v.sort == *sort))
+            patterns
+                .find_map(|p| p.args().iter().filter_map(Term::as_var).find(|v| v.sort == *sort))
         });
         Some(like.cloned().unwrap_or_else(|| Var::new("v", sort.clone())))
     }
@@ -140,8 +146,9 @@ impl Guesser<'_> {
         let rows: Vec<&Substitution> = family.runs.iter().flatten().collect();
         let truth = Some(Term::bool(true));
         let clauses = equation.constraint.conjuncts().iter().cloned();
-        let mut clauses: Vec<Term> =
-            clauses.filter(|clause| rows.iter().all(|row| self.value(clause, row) == truth)).collect();
+        let mut clauses: Vec<Term> = clauses
+            .filter(|clause| rows.iter().all(|row| self.value(clause, row) == truth))
+            .collect();
         let steering = family.changing.iter().filter(|index| self.steers(&family.call, **index));
         let steering: BTreeSet<Var> =
             steering.filter_map(|index| family.general.args()[*index].as_var().cloned()).collect();
@@ -154,7 +161,8 @@ impl Guesser<'_> {
             columns.extend(values.and_then(|values| integers(&atom, values.iter())));
         }
         let laws = [guess::linear(&columns).0, guess::octagon(&columns, &BTreeSet::new())].concat();
-        let is_about_steering = |law: &Term| steering.iter().any(|var| var.sort == Sort::Int && law.mentions(var));
+        let is_about_steering =
+            |law: &Term| steering.iter().any(|var| var.sort == Sort::Int && law.mentions(var));
         clauses.extend(laws.into_iter().filter(is_about_steering));
         Term::and(clauses)
     }

@@ -10,11 +10,17 @@ use crate::term::{FreshNames, Op, Sort, Term, Var};
 use crate::theory::{Monomial, Polynomial};
 
 impl Guesser<'_> {
-    pub(super) fn generalizations(&mut self, goal: &Equation, families: &[Family]) -> Vec<Equation> {
+    pub(super) fn generalizations(
+        &mut self,
+        goal: &Equation,
+        families: &[Family],
+    ) -> Vec<Equation> {
         let mut found = Vec::new();
         for family in families {
-            let side = |side: &Term| family.aligned(&side.replace_all(&family.call, &family.general));
-            let general = Equation::new(side(&goal.left), side(&goal.right), family.constraint.clone());
+            let side =
+                |side: &Term| family.aligned(&side.replace_all(&family.call, &family.general));
+            let general =
+                Equation::new(side(&goal.left), side(&goal.right), family.constraint.clone());
             found.extend(self.weakenings(&general));
         }
         let starts = families.iter().flat_map(|family| {
@@ -62,13 +68,17 @@ impl Guesser<'_> {
             let from_start = Term::binary(Op::Ge, &var, start);
             conditions.push(from_start.clone());
             let ends = goal.vars().iter().map(Term::from).collect_vec();
-            let ends = ends.into_iter().map(|v| Term::try_op(Op::Size, vec![v.clone()]).unwrap_or(v));
+            let ends =
+                ends.into_iter().map(|v| Term::try_op(Op::Size, vec![v.clone()]).unwrap_or(v));
             for end in ends.filter(|end| *end.sort() == Sort::Int) {
                 let bounds = [Op::Le, Op::Lt].map(|op| Term::binary(op, &var, &end));
                 conditions.extend(bounds.map(|bound| Term::and([from_start.clone(), bound])));
             }
         }
-        conditions.into_iter().map(|c| general.constrained(c)).find(|wider| self.is_plausible(wider))
+        conditions
+            .into_iter()
+            .map(|c| general.constrained(c))
+            .find(|wider| self.is_plausible(wider))
     }
 
     /// `goal` without what its sides have in common, most general form first.
@@ -81,7 +91,8 @@ impl Guesser<'_> {
         let repeated = calls.duplicates().cloned().sorted_by_key(Term::size).rev().collect_vec();
         let mut general = current.clone();
         for call in repeated {
-            let like = Var::new(if call.sort().is_theory() { "r" } else { "zs" }, call.sort().clone());
+            let like =
+                Var::new(if call.sort().is_theory() { "r" } else { "zs" }, call.sort().clone());
             let var = self.system.fresh_var(&mut FreshNames::avoiding(&general.vars()), &like);
             let wider = general.map(|part| part.replace_all(&call, &Term::from(&var)));
             if wider != general && self.is_plausible(&wider) {
@@ -102,10 +113,13 @@ fn cancelled(goal: &Equation) -> Option<Equation> {
     let (left, right) = (&goal.left, &goal.right);
     if *left.sort() == Sort::Int && (left.operator().is_some() || right.operator().is_some()) {
         let mut difference = Polynomial::difference(left, right);
-        let factors = difference.atoms().map(|atom| Monomial::new(vec![atom.clone()])).collect_vec();
+        let factors =
+            difference.atoms().map(|atom| Monomial::new(vec![atom.clone()])).collect_vec();
         for factor in factors {
-            let quotient = difference.monomials().map(|(m, c)| Some((m.divided_by(&factor)?, c.clone())));
-            difference = quotient.collect::<Option<Polynomial>>().unwrap_or_else(|| difference.clone());
+            let quotient =
+                difference.monomials().map(|(m, c)| Some((m.divided_by(&factor)?, c.clone())));
+            difference =
+                quotient.collect::<Option<Polynomial>>().unwrap_or_else(|| difference.clone());
         }
         let (plus, minus) = difference.sides();
         let (plus, minus) = (plus.to_term(), minus.to_term());

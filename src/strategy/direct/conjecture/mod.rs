@@ -88,7 +88,11 @@ impl<'a> Guesser<'a> {
             let [left, right] = [&used.left, &used.right].map(|t| self.recursion.plain_form(t));
             for (old, new) in [(&left, &right), (&right, &left)] {
                 let rewrite = |side: &Term| simplify(&side.replace_all(old, new));
-                let rest = Equation::new(rewrite(&goal.left), rewrite(&goal.right), goal.constraint.clone());
+                let rest = Equation::new(
+                    rewrite(&goal.left),
+                    rewrite(&goal.right),
+                    goal.constraint.clone(),
+                );
                 if self.system.has_call(old) && rest != goal {
                     found.extend(self.restatements(&rest));
                 }
@@ -131,7 +135,13 @@ impl<'a> Guesser<'a> {
     }
 
     /// Inputs for the variables of `terms` and `constraint` that satisfy `constraint`.
-    fn inputs(&self, terms: &[&Term], constraint: &Term, count: usize, scale: usize) -> Vec<Substitution> {
+    fn inputs(
+        &self,
+        terms: &[&Term],
+        constraint: &Term,
+        count: usize,
+        scale: usize,
+    ) -> Vec<Substitution> {
         let mentions = Term::and(terms.iter().map(|term| term.equals(term)));
         let equation = Equation::new(mentions, Term::bool(true), constraint.clone());
         refute::inputs(self.system, &equation, count, scale, self.smt)
@@ -147,7 +157,8 @@ pub(super) fn canonical(equation: &Equation) -> Equation {
             (var.clone(), Term::var(Var::new(&index.to_string(), var.sort.clone())))
         };
         let renaming = vars.enumerate().map(name).collect();
-        Equation::new(left.clone(), right.clone(), equation.constraint.clone()).substitute(&renaming)
+        Equation::new(left.clone(), right.clone(), equation.constraint.clone())
+            .substitute(&renaming)
     };
     renamed(&equation.left, &equation.right).min(renamed(&equation.right, &equation.left))
 }
