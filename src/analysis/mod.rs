@@ -1,13 +1,32 @@
 //! The restrictions that rewriting induction puts on a system, confluence, and summaries.
+//!
+//! `docs/analyses.md` describes each method and argues that it is sound.
 
+pub mod confluence;
+mod coverage;
+mod cut_points;
+mod narrow;
+mod prune;
+mod sorts;
 pub mod summaries;
 pub mod termination;
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
+pub use coverage::Incomplete;
+pub use cut_points::cut_points;
+pub use narrow::general_call;
+pub use prune::prune;
+
 use crate::smt::Smt;
-use crate::system::{Equation, System};
+use crate::system::System;
+use crate::term::Sort;
+use confluence::{Confluence, Conflict, Overlaps};
+use sorts::Inhabitants;
 use summaries::Summaries;
+use termination::Certificate;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub enum Property {
@@ -23,15 +42,32 @@ impl Property {
         [Self::Termination, Self::QuasiReductivity, Self::InhabitedSorts];
 }
 
+impl fmt::Display for Property {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Termination => "termination",
+            Self::QuasiReductivity => "quasi-reductivity",
+            Self::InhabitedSorts => "inhabited sorts",
+            Self::Confluence => "confluence",
+        })
+    }
+}
+
 /// What a search for properties found, so that a replay only has to check it.
 #[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct Evidence {
-    pub termination: Option<termination::Certificate>,
+    pub termination: Option<Certificate>,
 }
 
 /// What is known about one system. Only the checkers can make it.
 #[derive(Debug)]
-pub struct Properties {}
+pub struct Properties {
+    termination: Result<Certificate, termination::Failure>,
+    incomplete: Option<Incomplete>,
+    empty_sort: Option<Sort>,
+    confluence: Result<Confluence, Conflict>,
+    is_deterministic: bool,
+}
 
 impl Properties {
     /// Searches for proofs of all four properties, or only checks `evidence` if that is given.
@@ -41,35 +77,83 @@ impl Properties {
         evidence: Option<&Evidence>,
         smt: &Smt,
     ) -> Self {
-        todo!()
+        let inhabitants = Inhabitants::of(system);
+        let empty_sort = inhabitants.empty_sort(system);
+        let incomplete = coverage::quasi_reductivity(system, &inhabitants, smt).err();
+        let overlaps = Overlaps::of(system, smt);
+        let search = || termination::find(system, &[], summaries, None, smt);
+        let termination = match evidence.map(|evidence| &evidence.termination) {
+            None => search(),
+            Some(None) => Err(termination::Failure::NoCertificate),
+            Some(Some(certificate)) => termination::check(system, &[], summaries, certificate, smt)
+                .map(|()| certificate.clone()),
+        };
+        let terminates = || termination.is_ok() || evidence.is_some() && search().is_ok();
+        let is_total = || incomplete.is_none() && empty_sort.is_none();
+        let confluence = overlaps.confluence(system, terminates, is_total, smt);
+        let is_deterministic = overlaps.is_deterministic(system);
+        Self { termination, incomplete, empty_sort, confluence, is_deterministic }
     }
 
     pub fn holds(&self, property: Property) -> bool {
-        todo!()
+        match property {
+            Property::Termination => self.termination.is_ok(),
+            Property::QuasiReductivity => self.incomplete.is_none(),
+            Property::InhabitedSorts => self.empty_sort.is_none(),
+            Property::Confluence => self.confluence.is_ok(),
+        }
     }
 
     /// Whether this is a constructor system in which all rules that apply to a call give the same
     /// term up to calculation, whatever their fresh variables are.
     pub fn is_deterministic(&self) -> bool {
-        todo!()
+        self.is_deterministic
     }
 
     /// One sentence on why `property` is not proved, with the rules at fault.
     pub fn obstacle(&self, property: Property) -> Option<String> {
-        todo!()
+        match property {
+            Property::Termination => self.termination.as_ref().err().map(ToString::to_string),
+            Property::QuasiReductivity => self.incomplete.as_ref().map(ToString::to_string),
+            Property::InhabitedSorts => {
+                let sort = self.empty_sort.as_ref()?;
+                Some(format!("no ground constructor term has the sort {sort}"))
+            }
+            Property::Confluence => self.confluence.as_ref().err().map(ToString::to_string),
+        }
+    }
+
+    pub fn termination(&self) -> Result<&Certificate, &termination::Failure> {
+        self.termination.as_ref()
+    }
+
+    pub fn incomplete(&self) -> Option<&Incomplete> {
+        self.incomplete.as_ref()
+    }
+
+    pub fn confluence(&self) -> Result<&Confluence, &Conflict> {
+        self.confluence.as_ref()
     }
 
     pub fn evidence(&self) -> Evidence {
-        todo!()
+        Evidence { termination: self.termination.as_ref().ok().cloned() }
     }
 }
 
-/// Whether `system` is proved confluent, searching for termination only if that is needed.
-pub fn is_confluent(system: &System, smt: &Smt) -> bool {
-    todo!()
+/// Why `system` is confluent, searching for termination only if that is needed.
+pub fn confluence(system: &System, smt: &Smt) -> Result<Confluence, Conflict> {
+    let terminates = || termination::find(system, &[], &Summaries::default(), None, smt).is_ok();
+    Overlaps::of(system, smt).confluence(system, terminates, || is_total(system, smt), smt)
 }
 
-/// The part of `system` that `goals` depend on, or `None` if that is all of it.
-pub fn prune(system: &System, goals: &[Equation], smt: &Smt) -> Option<System> {
-    todo!()
+/// Whether `system` is proved confluent, at least on ground terms.
+pub fn is_confluent(system: &System, smt: &Smt) -> bool {
+    confluence(system, smt).is_ok()
+}
+
+/// Whether every term has ground instances, and every ground normal form is a constructor term.
+fn is_total(system: &System, smt: &Smt) -> bool {
+    let inhabitants = Inhabitants::of(system);
+    inhabitants.empty_sort(system).is_none()
+        && coverage::quasi_reductivity(system, &inhabitants, smt).is_ok()
 }

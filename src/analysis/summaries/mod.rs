@@ -1,8 +1,19 @@
 //! Calling conditions and result conditions.
 
-use crate::smt::Smt;
-use crate::system::{Equation, System};
-use crate::term::{Symbol, Term};
+mod execute;
+mod restrict;
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+pub use execute::{Demand, Obligation, obligations};
+
+use super::coverage::{Case, Coverage, cases, hides_symbols};
+use super::narrow::{general_call, repeated_vars};
+use super::sorts::Inhabitants;
+use crate::smt::{Claim, Smt, Validity};
+use crate::system::{Equation, Rule, System};
+use crate::term::{Sort, Substitution, Symbol, Term, Var, match_into};
 
 /// A call that meets `requires` makes only calls that meet theirs, never gets stuck, and if its
 /// innermost evaluation ends, gives one of `results`.
@@ -27,15 +38,103 @@ pub struct ResultCase {
 #[derive(Clone, Default, Debug)]
 pub struct Summaries {
     checked: Vec<Summary>,
+    /// The rules that evaluation of the summarised calls may use.
+    used: BTreeSet<Equation>,
 }
 
 /// Why summaries were rejected. `Display` names the rule and the condition at fault.
 #[derive(Clone, PartialEq, Eq, Debug)]
-pub struct Failure {}
+pub enum Failure {
+    /// Summaries are about constructor systems whose theory sorts have only values.
+    NotFunctional,
+    Malformed { call: Term, problem: &'static str },
+    /// Evaluation can return to this symbol without passing a summarised one.
+    Unsummarised(Symbol),
+    /// `example` breaks the demand, or may do so if `is_refuted` is false. Without a `rule`, the goal
+    /// itself leads there.
+    Unmet { demand: Demand, example: Term, is_refuted: bool, rule: Option<Box<Rule>> },
+    /// No rule can be written for the calls of this form that the others leave out.
+    NoDefault(Term),
+    TooManyPaths,
+    OutOfTime,
+}
+
+impl Summary {
+    /// The calling condition of `call`, whose arguments are data.
+    pub fn requires_of(&self, call: &Term) -> Term {
+        self.requires.substitute(&self.arguments(call))
+    }
+
+    /// What `call` may give, each with its condition, over variables from `fresh`.
+    pub fn results_of(&self, call: &Term, mut fresh: impl FnMut(&Var) -> Term) -> Vec<(Term, Term)> {
+        let instance = |case: &ResultCase| {
+            let mut all = self.arguments(call);
+            all.extend(case.pattern.vars().into_iter().map(|var| (var.clone(), fresh(&var))));
+            (case.pattern.substitute(&all), case.holds.substitute(&all))
+        };
+        self.results.iter().map(instance).collect()
+    }
+
+    fn arguments(&self, call: &Term) -> Substitution {
+        let mut arguments = Substitution::new();
+        match_into(&self.call, call, &mut arguments);
+        arguments
+    }
+
+    fn flaw(&self, system: &System) -> Option<&'static str> {
+        let parameters = self.call.vars();
+        let is_known = |symbol: &Symbol| system.symbol(symbol.name()) == Some(symbol);
+        let is_constraint = |term: &Term, scope: &BTreeSet<Var>| {
+            *term.sort() == Sort::Bool && term.is_theory() && term.vars().is_subset(scope)
+        };
+        let is_pattern = |pattern: &Term| {
+            let is_constructor = |symbol| is_known(symbol) && !system.is_defined(symbol);
+            pattern.subterms().all(|t| t.as_var().is_some() || t.symbol().is_some_and(is_constructor))
+                && pattern.sort() == self.call.sort()
+                && repeated_vars(pattern).next().is_none()
+                && pattern.vars().is_disjoint(&parameters)
+        };
+        let is_scoped = |case: &ResultCase| is_constraint(&case.holds, &(&parameters | &case.pattern.vars()));
+        if !system.is_call(&self.call)
+            || self.call.args().iter().any(|arg| arg.as_var().is_none())
+            || parameters.len() < self.call.args().len()
+        {
+            Some("it must be about a defined symbol applied to distinct variables")
+        } else if !is_constraint(&self.requires, &parameters) {
+            Some("the calling condition must be a constraint on the call's variables")
+        } else if !self.results.iter().all(|case| is_pattern(&case.pattern)) {
+            Some("a result must be constructors of the call's sort over distinct new variables")
+        } else if !self.results.iter().all(is_scoped) {
+            Some("a result condition must be a constraint on the variables of the call and the result")
+        } else {
+            None
+        }
+    }
+}
 
 impl Summaries {
+    /// Checks each summary on the rules of its symbol, taking all of them for granted at the calls that
+    /// those rules make. That is an induction on the length of evaluation.
     pub fn check(system: &System, summaries: &[Summary], smt: &Smt) -> Result<Self, Failure> {
-        todo!()
+        let is_plain = |rule: &Rule| {
+            !hides_symbols(&rule.right) && rule.fresh_vars().iter().all(|var| var.sort.is_theory())
+        };
+        if !system.is_constructor_system()
+            || !system.has_pure_theories()
+            || !system.rules().iter().all(is_plain)
+        {
+            return Err(Failure::NotFunctional);
+        }
+        let mut symbols = BTreeSet::new();
+        for summary in summaries {
+            let is_repeated = !symbols.insert(summary.call.symbol());
+            let flaw = summary.flaw(system).or(is_repeated.then_some("its symbol has two summaries"));
+            if let Some(problem) = flaw {
+                return Err(Failure::Malformed { call: summary.call.clone(), problem });
+            }
+        }
+        let used = discharge(system, summaries, summaries, &[], smt)?;
+        Ok(Self { checked: summaries.to_vec(), used })
     }
 
     pub fn all(&self) -> &[Summary] {
@@ -54,6 +153,111 @@ impl Summaries {
         goals: &[Equation],
         smt: &Smt,
     ) -> Result<System, Failure> {
-        todo!()
+        // The default summaries have not been through the check that the system is functional.
+        Self::check(system, &[], smt)?;
+        let used = &self.used | &discharge(system, &self.checked, &[], goals, smt)?;
+        restrict::restricted(system, self, &used, goals, smt)
+    }
+}
+
+/// Proves the obligations of `proved` and `goals`, and returns the rules that they may use.
+fn discharge(
+    system: &System,
+    assumed: &[Summary],
+    proved: &[Summary],
+    goals: &[Equation],
+    smt: &Smt,
+) -> Result<BTreeSet<Equation>, Failure> {
+    let (obligations, used) = obligations(system, assumed, proved, goals, smt)?;
+    let inhabitants = Inhabitants::of(system);
+    let coverage = Coverage { system, inhabitants: &inhabitants, smt };
+    let mut is_complete = rustc_hash::FxHashMap::default();
+    for Obligation { given, call, demand, rule } in obligations {
+        let symbol = call.symbol().ok_or(Failure::NotFunctional)?;
+        let summary = || assumed.iter().find(|summary| summary.call.symbol() == Some(symbol));
+        let breach = match &demand {
+            Demand::Requires => {
+                let requires = summary().map_or(Term::bool(false), |s| s.requires_of(&call));
+                match smt.decide(&Claim::new(&given, &requires)) {
+                    Validity::Valid => None,
+                    Validity::Refuted(values) => Some((call.clone(), Some(values))),
+                    Validity::Unknown(_) => Some((call.clone(), None)),
+                }
+            }
+            Demand::HasRule => {
+                let cases = cases(system, system.rules_for(symbol));
+                let is_complete = is_complete.entry(symbol.clone()).or_insert_with(|| {
+                    let call = general_call(system, symbol);
+                    coverage.first_gap(&call, &Term::bool(true), &cases).is_none()
+                });
+                let gap = (!*is_complete).then(|| coverage.first_gap(&call, &given, &cases));
+                gap.flatten().map(|gap| (gap.term, gap.values))
+            }
+            Demand::Gives(result) => {
+                // With the call as part of each pattern, the conditions may speak of its arguments.
+                let both = Symbol::new("", vec![call.sort().clone(); 2], Sort::Bool);
+                let both = |call: &Term, result: &Term| Term::app(&both, vec![call.clone(), result.clone()]);
+                let allowed = summary().into_iter().flat_map(|summary| {
+                    summary.results.iter().map(|case| (both(&summary.call, &case.pattern), &case.holds))
+                });
+                let allowed: Vec<(Term, &Term)> = allowed.collect();
+                let cases: Vec<Case> =
+                    allowed.iter().map(|(pattern, guard)| Case { pattern, guard }).collect();
+                let gap = coverage.first_gap(&both(&call, result), &given, &cases);
+                gap.map(|gap| (gap.term.args()[0].clone(), gap.values))
+            }
+        };
+        if let Some((call, values)) = breach {
+            if smt.out_of_time() {
+                return Err(Failure::OutOfTime);
+            }
+            let example = values.as_ref().map_or(call.clone(), |v| inhabitants.instance(&call, v));
+            let (example, is_refuted) = (crate::theory::calculate(&example), values.is_some());
+            return Err(Failure::Unmet { demand, example, is_refuted, rule: rule.cloned().map(Box::new) });
+        }
+    }
+    Ok(used.into_iter().map(Rule::to_equation).collect())
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotFunctional => out.write_str(
+                "summaries need rules with constructor patterns, over theory sorts that have only values",
+            ),
+            Self::Malformed { call, problem } => {
+                write!(out, "the summary of {call} is malformed: {problem}")
+            }
+            Self::Unsummarised(symbol) => {
+                write!(out, "{symbol} can lead back to itself, so it needs a summary too")
+            }
+            Self::Unmet { demand, example, is_refuted, rule } => {
+                let origin = rule.as_ref().map_or("the goal".into(), |rule| format!("the rule {rule}"));
+                let doubt = if *is_refuted { "" } else { "the solver cannot rule out that " };
+                match demand {
+                    Demand::Requires => write!(
+                        out,
+                        "{doubt}{origin} leads to {example}, which breaks its calling condition"
+                    ),
+                    Demand::HasRule if rule.is_none() => {
+                        write!(out, "{doubt}{example} can occur, and no rule applies to it")
+                    }
+                    Demand::HasRule => {
+                        write!(out, "{doubt}{origin} leads to {example}, to which no rule applies")
+                    }
+                    Demand::Gives(_) => write!(
+                        out,
+                        "{doubt}{origin} gives {example} a result that its summary does not allow"
+                    ),
+                }
+            }
+            Self::NoDefault(call) => {
+                write!(out, "no rule can be written for the cases of {call} that are left out")
+            }
+            Self::TooManyPaths => out.write_str(
+                "too many paths lead from one summarised symbol to the next; summarise one in between",
+            ),
+            Self::OutOfTime => out.write_str("the time ran out while the summaries were checked"),
+        }
     }
 }

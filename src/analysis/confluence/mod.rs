@@ -1,0 +1,185 @@
+//! Confluence by constrained critical pairs.
+
+mod join;
+mod overlap;
+
+use std::fmt;
+
+use super::narrow::repeated_vars;
+use super::sorts::Inhabitants;
+use crate::smt::{Satisfiability, Smt};
+use crate::system::eval::Evaluator;
+use crate::system::{Rule, System};
+use crate::term::{Op, Term};
+use join::Variables;
+use overlap::Overlap;
+
+/// Critical pairs that are not trivial, beyond which none is looked for.
+const MOST_OVERLAPS: usize = 500;
+/// Rule applications spent on evaluating each side of a critical pair.
+const EVALUATION_STEPS: u64 = 10_000;
+
+/// Why a system is confluent.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Confluence {
+    /// The rules are left-linear, and wherever two apply they agree.
+    Orthogonal,
+    /// The system terminates, and its critical pairs are joinable.
+    Joinable,
+    /// As `Joinable`, but for ground terms only. That is all that a counterexample needs.
+    GroundJoinable,
+}
+
+/// Why a system is not proved confluent.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Conflict {
+    /// The ground term `peak` has two different constructor terms as normal forms.
+    Diverges { rules: Box<[Rule; 2]>, peak: Term, results: [Term; 2] },
+    /// Both rules apply to `peak`, and the `reducts` are not proved joinable.
+    Open { rules: Box<[Rule; 2]>, peak: Term, reducts: [Term; 2] },
+    /// This rule compares or calculates on its left, and the system is not proved to terminate.
+    NeedsTermination(Box<Rule>),
+    Unsupported(Box<Rule>),
+    /// The time ran out, or there are too many critical pairs.
+    GaveUp,
+}
+
+/// The critical pairs of a system that are not trivial.
+pub(super) struct Overlaps {
+    found: Vec<Overlap>,
+    /// Why there may be others.
+    unfinished: Option<Conflict>,
+}
+
+impl Overlaps {
+    pub fn of(system: &System, smt: &Smt) -> Self {
+        if let Some(rule) = system.rules().iter().find(|rule| !is_supported(rule)) {
+            let unfinished = Some(Conflict::Unsupported(Box::new(rule.clone())));
+            return Self { found: Vec::new(), unfinished };
+        }
+        let mut found = Vec::new();
+        let is_finished = overlap::for_each(system, smt, |overlap| {
+            if !join::agree(&overlap.reducts, &overlap.constraint, Variables::Any, smt) {
+                found.push(overlap);
+            }
+            found.len() < MOST_OVERLAPS
+        });
+        Self { found, unfinished: (!is_finished).then_some(Conflict::GaveUp) }
+    }
+
+    pub fn is_deterministic(&self, system: &System) -> bool {
+        self.found.is_empty() && self.unfinished.is_none() && system.is_constructor_system()
+    }
+
+    /// `is_total` says whether all ground normal forms are constructor terms, and all sorts have some.
+    pub fn confluence(
+        &self,
+        system: &System,
+        terminates: impl FnOnce() -> bool,
+        is_total: impl FnOnce() -> bool,
+        smt: &Smt,
+    ) -> Result<Confluence, Conflict> {
+        if let Some(conflict) = self.divergence(system, smt).or_else(|| self.unfinished.clone()) {
+            return Err(conflict);
+        }
+        let obstacle = match (self.found.first(), system.rules().iter().find(|r| !is_linear(r))) {
+            (None, None) => return Ok(Confluence::Orthogonal),
+            (None, Some(rule)) => Conflict::NeedsTermination(Box::new(rule.clone())),
+            (Some(overlap), _) => overlap.open(),
+        };
+        if !terminates() {
+            return Err(obstacle);
+        }
+        let unjoined = |variables| {
+            self.found.iter().find(|overlap| !join::joinable(system, overlap, variables, smt))
+        };
+        match unjoined(Variables::Any) {
+            None => Ok(Confluence::Joinable),
+            Some(overlap) if !is_total() => Err(overlap.open()),
+            Some(_) => unjoined(Variables::Evaluated)
+                .map_or(Ok(Confluence::GroundJoinable), |overlap| Err(overlap.open())),
+        }
+    }
+
+    /// An instance of a critical pair whose sides evaluate to different constructor terms.
+    fn divergence(&self, system: &System, smt: &Smt) -> Option<Conflict> {
+        self.found.first()?;
+        let inhabitants = Inhabitants::of(system);
+        let mut evaluator = Evaluator::new(system, smt.deadline());
+        self.found.iter().take(20).find_map(|overlap| {
+            let Satisfiability::Sat(values) = smt.satisfy(&overlap.disagreement()) else {
+                return None;
+            };
+            let peak = inhabitants.instance(&overlap.peak, &values);
+            let reducts = overlap.reducts.each_ref().map(|t| inhabitants.instance(t, &values));
+            if !peak.is_ground() {
+                return None;
+            }
+            let [left, right] = reducts.map(|t| evaluator.evaluate(&t, EVALUATION_STEPS).ok());
+            let results = [left?, right?];
+            let rules = Box::new(overlap.rules.clone());
+            (results[0] != results[1]).then_some(Conflict::Diverges { rules, peak, results })
+        })
+    }
+}
+
+impl Overlap {
+    fn open(&self) -> Conflict {
+        let (peak, reducts) = (self.peak.clone(), self.reducts.clone());
+        Conflict::Open { rules: Box::new(self.rules.clone()), peak, reducts }
+    }
+}
+
+/// Conjunctions and disjunctions are flattened, so matching on them is not stable under rewriting.
+pub(super) fn has_stable_shape(left: &Term) -> bool {
+    let is_unstable = |op: &Op| matches!(op, Op::And | Op::Or) || op.is_quantifier();
+    (left.symbol().is_some() || left.operator().is_some())
+        && !left.subterms().filter_map(Term::operator).any(is_unstable)
+}
+
+fn is_supported(rule: &Rule) -> bool {
+    has_stable_shape(&rule.left) && rule.fresh_vars().iter().all(|var| var.sort.is_theory())
+}
+
+fn is_linear(rule: &Rule) -> bool {
+    repeated_vars(&rule.left).all(|var| rule.guard.mentions(var))
+        && rule.left.subterms().all(|part| part.operator().is_none())
+}
+
+impl fmt::Display for Confluence {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Orthogonal => "the rules are left-linear, and agree wherever they overlap",
+            Self::Joinable => "the rules terminate, and every critical pair is joinable",
+            Self::GroundJoinable => {
+                "the rules terminate, and every ground instance of a critical pair is joinable"
+            }
+        })
+    }
+}
+
+impl fmt::Display for Conflict {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let culprits = |[first, second]: &[Rule; 2]| match first == second {
+            true => format!("the rule {first} applies in two ways"),
+            false => format!("the rules {first} and {second} both apply"),
+        };
+        match self {
+            Self::Diverges { rules, peak, results: [left, right] } => {
+                write!(out, "{} to {peak}, which gives both {left} and {right}", culprits(rules))
+            }
+            Self::Open { rules, peak, reducts: [left, right] } => write!(
+                out,
+                "{} to {peak}, and {left} and {right} are not proved joinable",
+                culprits(rules)
+            ),
+            Self::NeedsTermination(rule) => write!(
+                out,
+                "the rule {rule} repeats a variable or calculates on its left, and termination is \
+                 not proved"
+            ),
+            Self::Unsupported(rule) => write!(out, "the analysis does not cover the rule {rule}"),
+            Self::GaveUp => out.write_str("there was no time to look at all overlaps of the rules"),
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Finding termination arguments. Each one found goes through the checker's `Method::apply`.
+
+mod loops;
+mod ranks;
+mod structural;
+mod synthesis;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::graph::{Component, components};
+use super::method::Method;
+use super::pairs::Setting;
+use super::{Failure, Proof};
+use crate::analysis::cut_points;
+use crate::term::Name;
+
+/// Saved proofs are nested JSON, which readers limit in depth.
+const DEEPEST_PROOF: usize = 40;
+/// Splitting by guards asks the solver about each two pairs that meet.
+const MOST_PAIRS_SPLIT: usize = 60;
+const MOST_JOINED_PATHS: usize = 16;
+const MOST_PHASES: usize = 2;
+/// Most candidates are wrong, and none is worth a long wait.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+pub(super) fn prove(setting: &Setting, earlier: &[Proof]) -> Result<Vec<Proof>, Failure> {
+    let mut search = Search { setting, earlier: BTreeMap::new() };
+    search.remember(earlier);
+    let components = components(setting.pairs()?);
+    setting.smt.with_patience(PATIENCE, || search.all(components, Depth::default()))
+}
+
+struct Search<'a> {
+    setting: &'a Setting<'a>,
+    /// The earlier proofs that mention each symbol.
+    earlier: BTreeMap<&'a Name, Vec<&'a Proof>>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Depth {
+    methods: usize,
+    phases: usize,
+}
+
+type Progress = (Method, Vec<Component>);
+
+impl<'a> Search<'a> {
+    fn remember(&mut self, proofs: &'a [Proof]) {
+        for proof in proofs {
+            proof.symbols.iter().for_each(|name| self.earlier.entry(name).or_default().push(proof));
+            self.remember(&proof.then);
+        }
+    }
+
+    fn all(&self, components: Vec<Component>, depth: Depth) -> Result<Vec<Proof>, Failure> {
+        components.iter().map(|component| self.one(component, depth)).collect()
+    }
+
+    fn one(&self, component: &Component, depth: Depth) -> Result<Proof, Failure> {
+        let setting = self.setting;
+        if depth.methods > DEEPEST_PROOF || setting.smt.out_of_time() {
+            return Err(setting.failure(component));
+        }
+        let symbols = component.symbols();
+        let earlier = symbols.first().and_then(|name| self.earlier.get(name)).into_iter().flatten();
+        if let Some(proof) = earlier
+            .filter(|proof| proof.symbols == symbols)
+            .find(|proof| proof.covers(setting, component))
+        {
+            return Ok(Proof::clone(proof));
+        }
+        let deeper = Depth { methods: depth.methods + 1, ..depth };
+        let proof = |(method, left): Progress, depth| {
+            Ok(Proof { symbols: symbols.clone(), method, then: self.all(left, depth)? })
+        };
+        if let Some(progress) = self.quick_progress(component) {
+            return proof(progress, deeper);
+        }
+        if let Some(failure) = loops::find(setting, component) {
+            return Err(failure);
+        }
+        let synthesised = synthesis::ranks(setting, component).map(Method::Ranking);
+        if let Some(progress) = self.first_to_shrink(component, synthesised) {
+            return proof(progress, deeper);
+        }
+        let may_add_phase = depth.phases < MOST_PHASES && !setting.has_hypotheses();
+        let phases = may_add_phase.then(|| ranks::phases(setting, component));
+        let phases = phases.into_iter().flatten().map(Method::Phases);
+        let mut phases = phases.filter_map(|m| Some((m.clone(), m.apply(setting, component)?)));
+        let deeper = Depth { phases: depth.phases + 1, ..deeper };
+        let found = phases.by_ref().take(3).find_map(|progress| proof(progress, deeper).ok());
+        found.ok_or_else(|| setting.failure(component))
+    }
+
+    /// The methods that need little search. None of them can make a proof harder to find.
+    fn quick_progress(&self, component: &Component) -> Option<Progress> {
+        let setting = self.setting;
+        let from_guards = || ranks::candidates(setting, component).map(Method::Ranking);
+        let split = (component.pairs.len() <= MOST_PAIRS_SPLIT).then_some(Method::Split);
+        self.first_to_shrink(component, structural::subterms(component))
+            .or_else(|| self.first_to_shrink(component, structural::path_orders(setting, component)))
+            .or_else(|| self.join(component))
+            .or_else(|| self.first_to_shrink(component, from_guards()))
+            .or_else(|| self.first_to_shrink(component, split))
+    }
+
+    fn first_to_shrink(
+        &self,
+        component: &Component,
+        methods: impl IntoIterator<Item = Method>,
+    ) -> Option<Progress> {
+        let in_time = methods.into_iter().take_while(|_| !self.setting.smt.out_of_time());
+        in_time.into_iter().find_map(|method| {
+            let left = method.apply(self.setting, component)?;
+            left.iter().all(|part| part.pairs.len() < component.pairs.len()).then_some((method, left))
+        })
+    }
+
+    fn join(&self, component: &Component) -> Option<Progress> {
+        let edges: Vec<_> = component.pairs.iter().map(|p| (p.source(), p.target())).collect();
+        let heads = cut_points(&edges, MOST_JOINED_PATHS);
+        if heads.len() >= component.symbols().len() {
+            return None;
+        }
+        let method = Method::Join(heads.iter().map(|symbol| symbol.name().into()).collect());
+        let left = method.apply(self.setting, component)?;
+        Some((method, left))
+    }
+}
