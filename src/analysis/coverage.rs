@@ -115,13 +115,17 @@ impl Coverage<'_> {
             let (cases, fits): (Vec<&Case>, Vec<Fit>) =
                 cases.into_iter().filter_map(fitting).unzip();
             let covers_all = |(case, fit): (&&Case, &Fit)| {
-                fit.split.is_none() && fit.equalities.is_empty() && case.guard.conjuncts().is_empty()
+                fit.split.is_none()
+                    && fit.equalities.is_empty()
+                    && case.guard.conjuncts().is_empty()
             };
             if cases.iter().zip(&fits).any(covers_all) {
                 continue;
             }
             match fits.iter().find_map(|fit| fit.split.as_ref()) {
-                Some(var) => pending.extend(self.split(&term, given, var).map(|t| (t, cases.clone()))),
+                Some(var) => {
+                    pending.extend(self.split(&term, given, var).map(|t| (t, cases.clone())))
+                }
                 None => gaps.extend(self.gap_in_guards(term, given, &cases, fits)),
             }
         }

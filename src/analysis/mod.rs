@@ -23,7 +23,7 @@ pub use prune::prune;
 use crate::smt::Smt;
 use crate::system::System;
 use crate::term::Sort;
-use confluence::{Confluence, Conflict, Overlaps};
+use confluence::{Conflict, Confluence, Overlaps};
 use sorts::Inhabitants;
 use summaries::Summaries;
 use termination::Certificate;

@@ -38,7 +38,10 @@ pub(super) fn equalities([left, right]: &[Term; 2]) -> Option<Term> {
         return None;
     }
     let parts = left.args().iter().zip(right.args());
-    parts.map(|(a, b)| equalities(&[a.clone(), b.clone()])).collect::<Option<Vec<_>>>().map(Term::and)
+    parts
+        .map(|(a, b)| equalities(&[a.clone(), b.clone()]))
+        .collect::<Option<Vec<_>>>()
+        .map(Term::and)
 }
 
 /// Whether all instances of `sides` that satisfy `constraint` are equal up to calculation.
@@ -52,7 +55,12 @@ pub(super) fn agree(sides: &[Term; 2], constraint: &Term, variables: Variables, 
 }
 
 /// Rewrites both sides in step, and splits on a guard when neither can go on.
-pub(super) fn joinable(system: &System, overlap: &Overlap, variables: Variables, smt: &Smt) -> bool {
+pub(super) fn joinable(
+    system: &System,
+    overlap: &Overlap,
+    variables: Variables,
+    smt: &Smt,
+) -> bool {
     let mut vars = overlap.peak.vars();
     overlap.constraint.collect_vars(&mut vars);
     let mut rewriter = Rewriter { system, variables, smt, names: FreshNames::avoiding(&vars) };
@@ -74,7 +82,8 @@ pub(super) fn joinable(system: &System, overlap: &Overlap, variables: Variables,
         match undecided {
             _ if next != sides => pending.push((next, constraint)),
             Some(guard) => pending.extend(
-                [guard.negated(), guard].map(|g| (sides.clone(), Term::and([constraint.clone(), g]))),
+                [guard.negated(), guard]
+                    .map(|g| (sides.clone(), Term::and([constraint.clone(), g]))),
             ),
             None => return false,
         }
@@ -130,7 +139,8 @@ impl Rewriter<'_> {
         let compared = Term::and(compared);
         let guarded = rule.guard.vars();
         let is_value = |term: &Term| self.variables.is_value(term, constraint);
-        if !is_value(&compared) || !guarded.iter().filter_map(|var| matcher.get(var)).all(is_value) {
+        if !is_value(&compared) || !guarded.iter().filter_map(|var| matcher.get(var)).all(is_value)
+        {
             return None;
         }
         let mut chosen = Vec::new();

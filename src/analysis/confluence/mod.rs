@@ -34,9 +34,17 @@ pub enum Confluence {
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Conflict {
     /// The ground term `peak` has two different constructor terms as normal forms.
-    Diverges { rules: Box<[Rule; 2]>, peak: Term, results: [Term; 2] },
+    Diverges {
+        rules: Box<[Rule; 2]>,
+        peak: Term,
+        results: [Term; 2],
+    },
     /// Both rules apply to `peak`, and the `reducts` are not proved joinable.
-    Open { rules: Box<[Rule; 2]>, peak: Term, reducts: [Term; 2] },
+    Open {
+        rules: Box<[Rule; 2]>,
+        peak: Term,
+        reducts: [Term; 2],
+    },
     /// This rule compares or calculates on its left, and the system is not proved to terminate.
     NeedsTermination(Box<Rule>),
     Unsupported(Box<Rule>),

@@ -105,14 +105,16 @@ fn calculation_rules(system: &System) -> Vec<Rule> {
 
 impl Overlap {
     fn of(outer: &Rule, path: &[usize], inner: &Rule) -> Option<Self> {
-        let renamed = inner.substitute(&FreshNames::avoiding(&outer.vars()).renaming(&inner.vars()));
+        let renamed =
+            inner.substitute(&FreshNames::avoiding(&outer.vars()).renaming(&inner.vars()));
         let unifier = unify(&renamed.left, outer.left.at(path)?)?;
         let logical = &outer.logical_vars() | &renamed.logical_vars();
         let can_be_value = |term: &Term| term.as_var().is_some() || term.as_value().is_some();
         if !logical.iter().filter_map(|var| unifier.get(var)).all(can_be_value) {
             return None;
         }
-        let unguarded = [outer, &renamed].into_iter().flat_map(|r| &r.fresh_vars() - &r.guard.vars());
+        let unguarded =
+            [outer, &renamed].into_iter().flat_map(|r| &r.fresh_vars() - &r.guard.vars());
         let are_values = unguarded.map(Term::var).map(|var| var.equals(&var));
         let guards = [outer.guard.clone(), renamed.guard.clone()];
         let reducts = [outer.right.clone(), outer.left.replace_at(path, renamed.right.clone())];

@@ -56,7 +56,8 @@ pub fn obligations<'a>(
         }
     }
     for goal in goals {
-        let given = Term::and(goal.constraint.conjuncts().iter().filter(|c| c.is_theory()).cloned());
+        let given =
+            Term::and(goal.constraint.conjuncts().iter().filter(|c| c.is_theory()).cloned());
         for side in [&goal.left, &goal.right] {
             if crate::analysis::coverage::hides_symbols(side) {
                 return Err(Failure::NotFunctional);
@@ -141,7 +142,9 @@ impl<'a> Execution<'a, '_> {
             let mut longer = Vec::new();
             for (path, args) in partial {
                 let results = self.evaluate(arg, path, rule)?.into_iter();
-                longer.extend(results.map(|(path, data)| (path, [args.as_slice(), &[data]].concat())));
+                longer.extend(
+                    results.map(|(path, data)| (path, [args.as_slice(), &[data]].concat())),
+                );
             }
             partial = longer;
         }

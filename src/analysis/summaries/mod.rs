@@ -47,12 +47,20 @@ pub struct Summaries {
 pub enum Failure {
     /// Summaries are about constructor systems whose theory sorts have only values.
     NotFunctional,
-    Malformed { call: Term, problem: &'static str },
+    Malformed {
+        call: Term,
+        problem: &'static str,
+    },
     /// Evaluation can return to this symbol without passing a summarised one.
     Unsummarised(Symbol),
     /// `example` breaks the demand, or may do so if `is_refuted` is false. Without a `rule`, the goal
     /// itself leads there.
-    Unmet { demand: Demand, example: Term, is_refuted: bool, rule: Option<Box<Rule>> },
+    Unmet {
+        demand: Demand,
+        example: Term,
+        is_refuted: bool,
+        rule: Option<Box<Rule>>,
+    },
     /// No rule can be written for the calls of this form that the others leave out.
     NoDefault(Term),
     TooManyPaths,
@@ -66,7 +74,11 @@ impl Summary {
     }
 
     /// What `call` may give, each with its condition, over variables from `fresh`.
-    pub fn results_of(&self, call: &Term, mut fresh: impl FnMut(&Var) -> Term) -> Vec<(Term, Term)> {
+    pub fn results_of(
+        &self,
+        call: &Term,
+        mut fresh: impl FnMut(&Var) -> Term,
+    ) -> Vec<(Term, Term)> {
         let instance = |case: &ResultCase| {
             let mut all = self.arguments(call);
             all.extend(case.pattern.vars().into_iter().map(|var| (var.clone(), fresh(&var))));
@@ -89,12 +101,15 @@ impl Summary {
         };
         let is_pattern = |pattern: &Term| {
             let is_constructor = |symbol| is_known(symbol) && !system.is_defined(symbol);
-            pattern.subterms().all(|t| t.as_var().is_some() || t.symbol().is_some_and(is_constructor))
+            pattern
+                .subterms()
+                .all(|t| t.as_var().is_some() || t.symbol().is_some_and(is_constructor))
                 && pattern.sort() == self.call.sort()
                 && repeated_vars(pattern).next().is_none()
                 && pattern.vars().is_disjoint(&parameters)
         };
-        let is_scoped = |case: &ResultCase| is_constraint(&case.holds, &(&parameters | &case.pattern.vars()));
+        let is_scoped =
+            |case: &ResultCase| is_constraint(&case.holds, &(&parameters | &case.pattern.vars()));
         if !system.is_call(&self.call)
             || self.call.args().iter().any(|arg| arg.as_var().is_none())
             || parameters.len() < self.call.args().len()
@@ -105,7 +120,9 @@ impl Summary {
         } else if !self.results.iter().all(|case| is_pattern(&case.pattern)) {
             Some("a result must be constructors of the call's sort over distinct new variables")
         } else if !self.results.iter().all(is_scoped) {
-            Some("a result condition must be a constraint on the variables of the call and the result")
+            Some(
+                "a result condition must be a constraint on the variables of the call and the result",
+            )
         } else {
             None
         }
@@ -128,7 +145,8 @@ impl Summaries {
         let mut symbols = BTreeSet::new();
         for summary in summaries {
             let is_repeated = !symbols.insert(summary.call.symbol());
-            let flaw = summary.flaw(system).or(is_repeated.then_some("its symbol has two summaries"));
+            let flaw =
+                summary.flaw(system).or(is_repeated.then_some("its symbol has two summaries"));
             if let Some(problem) = flaw {
                 return Err(Failure::Malformed { call: summary.call.clone(), problem });
             }
@@ -196,9 +214,14 @@ fn discharge(
             Demand::Gives(result) => {
                 // With the call as part of each pattern, the conditions may speak of its arguments.
                 let both = Symbol::new("", vec![call.sort().clone(); 2], Sort::Bool);
-                let both = |call: &Term, result: &Term| Term::app(&both, vec![call.clone(), result.clone()]);
+                let both = |call: &Term, result: &Term| {
+                    Term::app(&both, vec![call.clone(), result.clone()])
+                };
                 let allowed = summary().into_iter().flat_map(|summary| {
-                    summary.results.iter().map(|case| (both(&summary.call, &case.pattern), &case.holds))
+                    summary
+                        .results
+                        .iter()
+                        .map(|case| (both(&summary.call, &case.pattern), &case.holds))
                 });
                 let allowed: Vec<(Term, &Term)> = allowed.collect();
                 let cases: Vec<Case> =
@@ -213,7 +236,12 @@ fn discharge(
             }
             let example = values.as_ref().map_or(call.clone(), |v| inhabitants.instance(&call, v));
             let (example, is_refuted) = (crate::theory::calculate(&example), values.is_some());
-            return Err(Failure::Unmet { demand, example, is_refuted, rule: rule.cloned().map(Box::new) });
+            return Err(Failure::Unmet {
+                demand,
+                example,
+                is_refuted,
+                rule: rule.cloned().map(Box::new),
+            });
         }
     }
     Ok(used.into_iter().map(Rule::to_equation).collect())

@@ -54,7 +54,10 @@ pub(super) fn restricted(
     }
     let constructors = system.symbols().filter(|symbol| !system.is_defined(symbol));
     let restricted = System::new(constructors.cloned(), rules);
-    match mentioned.iter().find(|symbol| system.is_defined(symbol) && !restricted.is_defined(symbol)) {
+    match mentioned
+        .iter()
+        .find(|symbol| system.is_defined(symbol) && !restricted.is_defined(symbol))
+    {
         Some(symbol) => Err(Failure::NoDefault(general_call(system, symbol))),
         None => Ok(restricted),
     }

@@ -36,7 +36,8 @@ impl Proof {
         let symbols = listed(self.symbols.iter(), ", ");
         let text = match &self.method {
             Method::Subterm(places) => {
-                let places = places.iter().map(|(f, place)| format!("argument {} of {f}", place + 1));
+                let places =
+                    places.iter().map(|(f, place)| format!("argument {} of {f}", place + 1));
                 format!("{} shrinks to a part of itself", listed(places, ", "))
             }
             Method::Ranking(ranks) => {

@@ -27,7 +27,8 @@ pub(super) fn components(pairs: Vec<Pair>) -> Vec<Component> {
     let group_of: rustc_hash::FxHashMap<Symbol, usize> =
         numbered.flat_map(|(i, group)| group.iter().map(move |s| (Symbol::clone(s), i))).collect();
     let mut components = vec![Component { pairs: Vec::new() }; groups.len()];
-    for pair in pairs.into_iter().filter(|pair| group_of[pair.source()] == group_of[pair.target()]) {
+    for pair in pairs.into_iter().filter(|pair| group_of[pair.source()] == group_of[pair.target()])
+    {
         components[group_of[pair.source()]].pairs.push(pair);
     }
     components.retain(|component| !component.pairs.is_empty());
@@ -54,7 +55,8 @@ impl Component {
                 }
             }
         }
-        let is_cycle = |group: &Vec<usize>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
+        let is_cycle =
+            |group: &Vec<usize>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
         let component = |group: Vec<usize>| Self {
             pairs: group.into_iter().sorted().map(|index| self.pairs[index].clone()).collect(),
         };

@@ -68,7 +68,9 @@ impl Measure {
                 match whole.as_var() {
                     _ if whole.sort().is_theory() => None,
                     Some(var) => Some(property(var, &format!("{index}.{name}"), sort)),
-                    None if whole.symbol() == Some(constructor) => Some(whole.args()[*index].clone()),
+                    None if whole.symbol() == Some(constructor) => {
+                        Some(whole.args()[*index].clone())
+                    }
                     None => Value::default_of(sort).map(Term::value),
                 }
             }

@@ -88,7 +88,11 @@ fn rank<'a>(ranks: &Ranks, setting: &Setting, pairs: &'a [Pair]) -> Option<Ranke
         if smt.out_of_time() || before != after && !holds(Op::Ge) {
             return None;
         }
-        changes.push(if before != after && holds(Op::Gt) { Change::Falls } else { Change::MayStay });
+        changes.push(if before != after && holds(Op::Gt) {
+            Change::Falls
+        } else {
+            Change::MayStay
+        });
         starts.push(before);
     }
     if !changes.contains(&Change::Falls) {

@@ -46,7 +46,10 @@ struct Proof {
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Failure {
     /// The ground term `start` can be rewritten for ever by `rules`.
-    Loop { start: Term, rules: Vec<Rule> },
+    Loop {
+        start: Term,
+        rules: Vec<Rule>,
+    },
     /// No argument covers a cycle of calls through these rules.
     Cycle(Vec<Rule>),
     Unsupported(Box<Rule>),
@@ -99,7 +102,11 @@ fn uncovered(setting: &Setting, components: Vec<Component>, proofs: &[Proof]) ->
     let by_symbols = itertools::Itertools::into_group_map_by(proofs.iter(), |proof| &proof.symbols);
     components.into_iter().find(|component| {
         let symbols = component.symbols();
-        !by_symbols.get(&symbols).into_iter().flatten().any(|proof| proof.covers(setting, component))
+        !by_symbols
+            .get(&symbols)
+            .into_iter()
+            .flatten()
+            .any(|proof| proof.covers(setting, component))
     })
 }
 

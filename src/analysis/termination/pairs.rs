@@ -74,7 +74,7 @@ impl<'a> Setting<'a> {
             by_root.entry(rule.left.head()).or_default().push(rule);
         }
         let follows_call_graph =
- hypotheses.is_empty() && rules.iter().all(|rule| rule.left.symbol().is_some());
+            hypotheses.is_empty() && rules.iter().all(|rule| rule.left.symbol().is_some());
         Ok(Self { system, rules, by_root, follows_call_graph, summaries, smt })
     }
 
@@ -221,7 +221,8 @@ impl<'a> Abstraction<'a> {
 
     /// What `call` may give, each with its condition.
     fn result_cases(&mut self, call: &Term, result: &Term) -> Vec<(Term, Term)> {
-        let Some(summary) = self.setting.summaries.zip(call.symbol()).and_then(|(all, f)| all.of(f))
+        let Some(summary) =
+            self.setting.summaries.zip(call.symbol()).and_then(|(all, f)| all.of(f))
         else {
             return vec![(result.clone(), Term::bool(true))];
         };

@@ -95,9 +95,10 @@ impl<'a> Run<'a> {
             return None;
         }
         let guard = Term::and([self.guard.clone(), matches]);
-        let values = self.strengthenings(&again).into_iter().find_map(|extra| {
-            recurrent(&Term::and([guard.clone(), extra]), &again, setting.smt)
-        })?;
+        let values = self
+            .strengthenings(&again)
+            .into_iter()
+            .find_map(|extra| recurrent(&Term::and([guard.clone(), extra]), &again, setting.smt))?;
         let start = Inhabitants::of(setting.system).instance(&self.start, &values);
         start.is_ground().then_some(start)
     }
@@ -109,10 +110,13 @@ impl<'a> Run<'a> {
         for sides in unequal.filter(|sides| *sides[0].sort() == Sort::Int) {
             found.extend([Op::Lt, Op::Gt].map(|op| Term::op(op, sides.to_vec())));
         }
-        let steps = again.iter().filter(|(var, image)| image.is_theory() && self.guard.mentions(var));
+        let steps =
+            again.iter().filter(|(var, image)| image.is_theory() && self.guard.mentions(var));
         let steps: Vec<(Term, &Term)> = steps.map(|(var, image)| (var.into(), image)).collect();
         found.push(Term::and(steps.iter().map(|(var, image)| var.equals(image))));
-        for (var, image) in steps.iter().filter(|(var, new)| *var.sort() == Sort::Int && var != *new) {
+        for (var, image) in
+            steps.iter().filter(|(var, new)| *var.sort() == Sort::Int && var != *new)
+        {
             found.extend([Op::Le, Op::Ge].map(|op| Term::binary(op, var, image)));
         }
         found.retain(|extra| !extra.subterms().any(|t| matches!(t.head(), Head::Bound(_))));
@@ -128,7 +132,9 @@ fn recurrent(set: &Term, again: &Substitution, smt: &Smt) -> Option<Valuation> {
     let chosen = next.values().filter_map(Term::as_var).cloned().collect();
     next.extend(again.clone());
     let shown = set.substitute(&next);
-    if !shown.is_theory() || smt.decide(&Claim { chosen, ..Claim::new(set, &shown) }) != Validity::Valid {
+    if !shown.is_theory()
+        || smt.decide(&Claim { chosen, ..Claim::new(set, &shown) }) != Validity::Valid
+    {
         return None;
     }
     match smt.satisfy(set) {

@@ -99,7 +99,9 @@ impl<'a> Search<'a> {
         let from_guards = || ranks::candidates(setting, component).map(Method::Ranking);
         let split = (component.pairs.len() <= MOST_PAIRS_SPLIT).then_some(Method::Split);
         self.first_to_shrink(component, structural::subterms(component))
-            .or_else(|| self.first_to_shrink(component, structural::path_orders(setting, component)))
+            .or_else(|| {
+                self.first_to_shrink(component, structural::path_orders(setting, component))
+            })
             .or_else(|| self.join(component))
             .or_else(|| self.first_to_shrink(component, from_guards()))
             .or_else(|| self.first_to_shrink(component, split))
@@ -113,7 +115,9 @@ impl<'a> Search<'a> {
         let in_time = methods.into_iter().take_while(|_| !self.setting.smt.out_of_time());
         in_time.into_iter().find_map(|method| {
             let left = method.apply(self.setting, component)?;
-            left.iter().all(|part| part.pairs.len() < component.pairs.len()).then_some((method, left))
+            left.iter()
+                .all(|part| part.pairs.len() < component.pairs.len())
+                .then_some((method, left))
         })
     }
 

@@ -222,7 +222,8 @@ fn gap(op: &Op, high: &Term, low: &Term) -> Option<Term> {
 
 /// An integer is at most its square, so `n - d * d` bounds `n - d` too.
 fn without_powers(rank: &Polynomial) -> Polynomial {
-    let flat = |monomial: &Monomial| Monomial::new(monomial.factors().iter().dedup().cloned().collect());
+    let flat =
+        |monomial: &Monomial| Monomial::new(monomial.factors().iter().dedup().cloned().collect());
     rank.monomials().map(|(monomial, factor)| (flat(monomial), factor.clone())).collect()
 }
 
@@ -233,7 +234,8 @@ fn definitions(pair: &Pair) -> Substitution {
         if *sides[0].sort() != Sort::Int {
             continue;
         }
-        let zero = Polynomial::difference(&sides[0].substitute(&solved), &sides[1].substitute(&solved));
+        let zero =
+            Polynomial::difference(&sides[0].substitute(&solved), &sides[1].substitute(&solved));
         let solution = zero.monomials().find_map(|(monomial, factor)| {
             let [atom] = monomial.factors() else { return None };
             let var = atom.as_var().filter(|var| !pair.from.mentions(var))?;

@@ -17,9 +17,8 @@ pub(super) fn subterms(component: &Component) -> impl Iterator<Item = Method> {
     starts.into_iter().take(16).map(|(symbol, place)| {
         let mut places = BTreeMap::from([(Name::from(symbol.name()), place)]);
         let mut pending = vec![(symbol, place)];
-        let by_source = itertools::Itertools::into_group_map_by(component.pairs.iter(), |pair| {
-            pair.source()
-        });
+        let by_source =
+            itertools::Itertools::into_group_map_by(component.pairs.iter(), |pair| pair.source());
         while let Some((symbol, place)) = pending.pop() {
             for pair in by_source.get(symbol).into_iter().flatten() {
                 let flow = flows(pair).filter(|f| f.from == place).min_by_key(|f| f.to != place);

@@ -76,12 +76,13 @@ impl<'a> Template<'a> {
     fn of(setting: &'a Setting, component: &'a Component) -> Option<Self> {
         let mut quantities: BTreeMap<&Symbol, BTreeSet<Measure>> = BTreeMap::new();
         for pair in &component.pairs {
-            let numbers = places(&pair.from).into_iter().filter_map(|(place, part)| match part.sort() {
-                Sort::Int => Some(place),
-                Sort::Array(_) => Some(Measure::Apply(Operation::Size, vec![place])),
-                Sort::Bool => Some(Measure::Truth(Box::new(place))),
-                _ => None,
-            });
+            let numbers =
+                places(&pair.from).into_iter().filter_map(|(place, part)| match part.sort() {
+                    Sort::Int => Some(place),
+                    Sort::Array(_) => Some(Measure::Apply(Operation::Size, vec![place])),
+                    Sort::Bool => Some(Measure::Truth(Box::new(place))),
+                    _ => None,
+                });
             let cells = pair.guard.subterms().filter(|part| part.operands(&Op::Select).is_some());
             let cells = cells.filter(|cell| *cell.sort() == Sort::Int);
             let cells = cells.filter_map(|cell| measure(cell, &pair.from));
@@ -98,8 +99,11 @@ impl<'a> Template<'a> {
             (symbol, all.map(&mut summand).collect())
         });
         let (summands, margin) = (summands.collect(), margin(component).constant_part());
-        (count <= MOST_UNKNOWNS && component.pairs.len() <= MOST_PAIRS)
-            .then_some(Self { setting, summands, margin })
+        (count <= MOST_UNKNOWNS && component.pairs.len() <= MOST_PAIRS).then_some(Self {
+            setting,
+            summands,
+            margin,
+        })
     }
 
     fn limits(&self, limit: i32) -> impl Iterator<Item = Term> {
