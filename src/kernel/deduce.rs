@@ -33,14 +33,17 @@ impl ProofState {
             let given = Term::and([constraint].into_iter().chain(facts).cloned());
             require_valid(Condition::Consequence, &self.deduction(&given, unfold, shown), smt)
         };
-        let mut facts: Vec<Term> = instances.iter().map(Equation::to_formula).collect();
-        // If the last instance is the goal, the solver does far better on its constraint alone.
-        match instances.last() {
-            Some(last) if (&last.left, &last.right) == (left, right) => {
-                facts.pop();
-                follows(&facts, &last.constraint)?;
-            }
-            _ => follows(&facts, &shown)?,
+        let facts: Vec<Term> = instances.iter().map(Equation::to_formula).collect();
+        // The last instance often is the goal, and the solver does far better on that claim alone.
+        let is_last_instance = instances.last().is_some_and(|last| {
+            let mut conditions = vec![last.constraint.clone()];
+            last.left.sort() == left.sort()
+                && same_but_for_arguments(&last.left, left, &mut conditions)
+                && same_but_for_arguments(&last.right, right, &mut conditions)
+                && follows(&facts[..facts.len() - 1], &Term::and(conditions)).is_ok()
+        });
+        if !is_last_instance {
+            follows(&facts, &shown)?;
         }
         self.replace_goal(index, []);
         Ok(())
@@ -94,6 +97,23 @@ impl ProofState {
         }
         Ok(equation.substitute(with))
     }
+}
+
+/// Whether the terms differ only in values. If so, they are equal under the `conditions` added.
+fn same_but_for_arguments(a: &Term, b: &Term, conditions: &mut Vec<Term>) -> bool {
+    if a == b {
+        return true;
+    }
+    if a.is_theory() || b.is_theory() {
+        conditions.push(a.equals(b));
+        return true;
+    }
+    let has_same_root = a.head() == b.head() && a.children().len() == b.args().len();
+    has_same_root
+        && a.args()
+            .iter()
+            .zip(b.args())
+            .all(|(a, b)| a.sort() == b.sort() && same_but_for_arguments(a, b, conditions))
 }
 
 /// Some rule applies to `call`, and gives its result. Fresh variables get new names from `names`.

@@ -14,6 +14,8 @@ mod refusal;
 mod setting;
 mod simplify;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

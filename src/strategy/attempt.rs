@@ -21,6 +21,12 @@ impl Attempt {
         self.steps.push(step);
         Ok(())
     }
+
+    /// Goes on with `sequel`, which must have started from this attempt's state.
+    pub fn append(&mut self, sequel: Attempt) {
+        self.state = sequel.state;
+        self.steps.extend(sequel.steps);
+    }
 }
 
 /// What a search tried, for a person to browse.

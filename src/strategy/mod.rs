@@ -8,8 +8,12 @@ mod invariants;
 pub mod moves;
 mod paper;
 pub mod refute;
+mod schedule;
+#[cfg(test)]
+mod soundness_tests;
 pub mod summaries;
 pub mod tactics;
 
 pub use attempt::{Attempt, Ending, SearchNode, SearchTree};
 pub use auto::{Options, Plan, Progress, Report, Scope, auto};
+pub use schedule::suggestions;

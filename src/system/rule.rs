@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use crate::term::{Name, Position, Side, Substitution, Term, Var, match_into};
+use crate::term::{Name, Notation, Position, Side, Substitution, Term, Var, match_into};
 
 /// `left → right [guard]`. The guard is a theory term, and both sides have one sort.
 #[derive(Clone, Debug)]
@@ -155,11 +155,7 @@ impl Equation {
     }
 
     fn write(&self, arrow: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} {arrow} {}", self.left, self.right)?;
-        match self.constraint.as_bool() {
-            Some(true) => Ok(()),
-            _ => write!(out, " [{}]", self.constraint),
-        }
+        out.write_str(&Notation::Ascii.statement(self.parts(), arrow))
     }
 }
 

@@ -1,0 +1,212 @@
+//! For each rule, a use that is accepted and a refusal for each side condition.
+
+/// Asserts that `step` is refused for the reason `pattern`.
+macro_rules! refused {
+    ($proof:expr, $step:expr, $pattern:pat) => {{
+        let step = $step.clone();
+        match $proof.outcome(&step) {
+            Err($pattern) => {}
+            Err(other) => panic!("refused for another reason: {other:?}"),
+            Ok(state) => panic!("accepted, giving {:?}", state.goals()),
+        }
+    }};
+}
+
+mod closing;
+mod evaluation;
+mod expansion;
+mod generalization;
+mod lemmas;
+mod simplification;
+
+use super::{Condition, Flag, Hypothesis, Instance, ProofState, Refusal, Status, Step};
+use crate::analysis::{Property, termination};
+use crate::smt::{Deadline, Smt};
+use crate::syntax::{fixtures, read_term};
+use crate::system::{Equation, Rule};
+use crate::term::{Position, Side, Sort, Substitution, Term, Var};
+
+const SUM: &str =
+    "SIGNATURE sum : Int => Int ; loop : Int * Int => Int ; box : Int => Box ; empty : Box ;
+    RULES sum(x) -> 0 [x <= 0] ; sum(x) -> x + sum(x - 1) [x > 0] ;
+    loop(i, s) -> s [i <= 0] ; loop(i, s) -> loop(i - 1, s + i) [i > 0] ;";
+const LISTS: &str = "SIGNATURE nil : List ; cons : Int * List => List ; len : List => Int ;
+    RULES len(nil) -> 0 ; len(cons(x, xs)) -> 1 + len(xs) ;";
+/// Int has a constructor that is no value.
+const UNDEFINED: &str = "SIGNATURE undefined : Int ; sign : Int => Int ;
+    RULES sign(x) -> 1 [x > 0] ; sign(x) -> 0 [x <= 0] ; sign(undefined) -> 2 ;";
+const COIN: &str =
+    "SIGNATURE toss : Int => Int ; RULES toss(x) -> 0 [x >= 0] ; toss(x) -> 1 [x <= 0] ;";
+const ENDLESS: &str =
+    "SIGNATURE down : Int => Int ; RULES down(x) -> 0 [x = 0] ; down(x) -> down(x - 1) [x # 0] ;";
+const PARTIAL: &str = "SIGNATURE half : Int => Int ; RULES half(x) -> x div 2 [x mod 2 = 0] ;";
+
+struct Proof {
+    state: ProofState,
+    smt: Smt,
+}
+
+fn start(rules: &str, goals: &str) -> Proof {
+    let smt = Smt::new(Deadline::never());
+    let problem = fixtures::problem(&format!("{rules} QUERY equivalence {goals}"));
+    Proof { state: ProofState::start(problem, None, &smt).unwrap(), smt }
+}
+
+fn at(text: &str) -> Position {
+    let side = if text.starts_with('l') { Side::Left } else { Side::Right };
+    Position {
+        side,
+        path: text.split('.').skip(1).map(|index| index.parse::<usize>().unwrap() - 1).collect(),
+    }
+}
+
+fn expand(position: &str) -> Step {
+    Step::Expand { goal: 0, at: at(position), hypothesis: Hypothesis::Omit }
+}
+
+fn assume(property: Property) -> Step {
+    Step::Assume { property }
+}
+
+fn int(name: &str) -> Var {
+    Var::new(name, Sort::Int)
+}
+
+const DELETE: Step = Step::Delete { goal: 0 };
+const EQ_DELETE: Step = Step::EqDelete { goal: 0 };
+
+impl Proof {
+    #[track_caller]
+    fn take(&mut self, step: Step) -> &mut Self {
+        self.state = self.state.apply(&step, &self.smt).unwrap();
+        self
+    }
+
+    /// Takes the step that `make` builds from the current state.
+    #[track_caller]
+    fn then(&mut self, make: impl FnOnce(&Self) -> Step) -> &mut Self {
+        self.take(make(self))
+    }
+
+    fn outcome(&self, step: &Step) -> Result<ProofState, Refusal> {
+        self.state.apply(step, &self.smt)
+    }
+
+    fn goals(&self) -> Vec<String> {
+        self.state.goals().iter().map(|goal| goal.equation.to_string()).collect()
+    }
+
+    fn term(&self, text: &str) -> Term {
+        let scope = self.state.goals().first().map(|goal| goal.vars()).unwrap_or_default();
+        read_term(text, &self.state.problem().system, &scope, None).unwrap()
+    }
+
+    fn equation(&self, text: &str) -> Equation {
+        fixtures::equation(&self.state.problem().system, text)
+    }
+
+    fn rule(&self, text: &str) -> Rule {
+        self.equation(&text.replace("->", "-><-")).oriented(Side::Left)
+    }
+
+    fn values(&self, pairs: &[(&str, &str)]) -> Substitution {
+        let terms = pairs.iter().map(|(name, text)| (*name, self.term(text)));
+        terms.map(|(name, term)| (Var::new(name, term.sort().clone()), term)).collect()
+    }
+
+    fn simplify(&self, position: &str, rule: &str, with: &[(&str, &str)]) -> Step {
+        Step::Simplify { goal: 0, at: at(position), rule: self.rule(rule), with: self.values(with) }
+    }
+
+    /// The certificate for `rule` in H, or else the old one, which cannot cover it.
+    fn certificate(&self, rule: &Rule) -> Option<termination::Certificate> {
+        let hypotheses =
+            [self.state.hypotheses(), self.state.as_hypothesis(rule).ok().as_slice()].concat();
+        let found = termination::find(
+            self.state.system(),
+            &hypotheses,
+            self.state.summaries(),
+            None,
+            &self.smt,
+        );
+        found.ok().or_else(|| self.state.certificate())
+    }
+
+    fn induce(&self, position: &str) -> Step {
+        let rule = self.state.goals()[0].equation.oriented(at(position).side);
+        Step::Expand {
+            goal: 0,
+            at: at(position),
+            hypothesis: Hypothesis::Add(self.certificate(&rule)),
+        }
+    }
+
+    fn postulate(&self, text: &str) -> Step {
+        Step::Postulate { equations: vec![self.equation(text)] }
+    }
+
+    fn lemma(&self, text: &str) -> Step {
+        Step::Lemma { equations: vec![self.equation(text)] }
+    }
+
+    fn deduce(&self, unfold: &[&str], using: &[(&str, &[(&str, &str)])]) -> Step {
+        let instance = |(equation, with): &(&str, &[(&str, &str)])| Instance {
+            equation: self.equation(equation),
+            with: self.values(with),
+        };
+        Step::Deduce {
+            goal: 0,
+            unfold: unfold.iter().map(|call| self.term(call)).collect(),
+            using: using.iter().map(instance).collect(),
+        }
+    }
+}
+
+#[test]
+fn a_step_needs_an_open_proof_a_goal_and_a_position() {
+    let mut proof = start(SUM, "sum(n) -><- sum(n)");
+    refused!(proof, Step::Delete { goal: 1 }, Refusal::NoSuchGoal { goal: 1, count: 1 });
+    refused!(proof, expand("l.2"), Refusal::NoSuchPosition(_));
+    assert_eq!(proof.take(DELETE).state.status(), Status::Proved);
+    refused!(proof, proof.postulate("0 -><- 0"), Refusal::Finished);
+}
+
+#[test]
+fn a_proof_starts_only_from_ordinary_goals() {
+    let start = |text: &str| {
+        ProofState::start(fixtures::problem(text), None, &Smt::new(Deadline::never())).err()
+    };
+    assert_eq!(start(&format!("{SUM} QUERY termination")), Some(Refusal::NothingToProve));
+    let mut problem = std::sync::Arc::unwrap_or_clone(fixtures::problem(&format!(
+        "{SUM} QUERY equivalence 0 -><- 0"
+    )));
+    let start = |problem: &crate::system::Problem| {
+        ProofState::start(problem.clone().into(), None, &Smt::new(Deadline::never())).err()
+    };
+    problem.query = crate::system::Query::Equivalence(vec![fixtures::equation(
+        &problem.system,
+        "n -><- 0 [sum(n) = 0]",
+    )]);
+    assert!(matches!(start(&problem), Some(Refusal::NotPlain(_))));
+    problem.unsupported = Some("context-sensitive rules".into());
+    assert!(matches!(start(&problem), Some(Refusal::Unsupported(_))));
+}
+
+#[test]
+fn a_proof_without_the_restrictions_or_on_an_assumption_is_no_yes() {
+    let status = |mut proof: Proof| proof.take(DELETE).state.status();
+    assert_eq!(
+        status(start(ENDLESS, "down(n) -><- down(n)")),
+        Status::ProvedIf(vec![Property::Termination])
+    );
+    assert_eq!(
+        status(start(PARTIAL, "half(n) -><- half(n)")),
+        Status::ProvedIf(vec![Property::QuasiReductivity])
+    );
+    let mut proof = start(SUM, "sum(n) -><- sum(n)");
+    refused!(proof, assume(Property::Confluence), Refusal::AlreadyHolds(_));
+    refused!(proof, assume(Property::QuasiReductivity), Refusal::AlreadyHolds(_));
+    proof.take(assume(Property::Termination));
+    refused!(proof, assume(Property::Termination), Refusal::AlreadyHolds(_));
+    assert_eq!(status(proof), Status::ProvedIf(vec![Property::Termination]));
+}

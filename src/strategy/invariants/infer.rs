@@ -1,0 +1,342 @@
+//! Cutting the guessed invariants down until every path keeps them and ends in equal results.
+
+use std::collections::BTreeSet;
+
+use super::alignment::{Alignment, Pace, Pair};
+use super::candidates::{self, Vocabulary};
+use super::hints;
+use super::node::Node;
+use super::runs::{Run, Runner, Sample};
+use super::walk::Walk;
+use crate::kernel::{Instance, ProofState, Step};
+use crate::smt::{Smt, Validity};
+use crate::system::Equation;
+use crate::term::{Op, Position, Substitution, Term, Valuation, Value};
+
+/// Changes to the invariants before an attempt is given up.
+const MOST_CHANGES: usize = 150;
+const MOST_NODES: usize = 24;
+/// With fewer samples than this, each new one leads to a new guess.
+const FEW_SAMPLES: usize = 12;
+/// Tries at dropping clauses from a finished proof.
+const TRIMMING_TRIES: usize = 60;
+
+pub struct Inference<'a, 's> {
+    pub state: &'a ProofState,
+    pub goal: &'a Equation,
+    pub is_run: [bool; 2],
+    pub runner: &'a Runner<'s>,
+    pub runs: &'a [Run],
+    pub alignment: Alignment,
+    pub vocabulary: Vocabulary,
+    pub smt: &'a Smt,
+    pub nodes: Vec<Node>,
+    /// The nodes that the current pass has reached, in order.
+    pub reached: Vec<usize>,
+    /// The origins and targets of the paths that have given their hints.
+    pub hinted: BTreeSet<(Option<usize>, usize)>,
+    pub changes: usize,
+    /// Whether the invariants are only checked, not changed.
+    pub is_settled: bool,
+}
+
+pub enum Stop {
+    /// An invariant changed, so the paths must be followed again.
+    Changed,
+    NeedsInvariant(Pair),
+    TooManyPaths,
+    /// The invariants do not show that the results of this path are equal. The solver may have
+    /// suggested inputs.
+    Unequal(Equation, Option<Substitution>),
+}
+
+/// Claims that prove each other and then the goal.
+pub struct Proof {
+    pub claims: Vec<(Equation, Vec<Position>)>,
+    /// For each claim and lastly for the goal, the steps that close it when it is first in E.
+    pub steps: Vec<Vec<Step>>,
+}
+
+impl Inference<'_, '_> {
+    pub fn prove(&mut self) -> Result<Proof, Stop> {
+        self.sample_nodes();
+        loop {
+            match self.pass() {
+                Err(Stop::Changed) if self.changes < MOST_CHANGES => self.changes += 1,
+                Err(Stop::NeedsInvariant(pair))
+                    if self.changes < MOST_CHANGES && !self.alignment.is_unrolling() =>
+                {
+                    self.changes += MOST_CHANGES / 6;
+                    self.alignment.give_invariant(pair);
+                    self.sample_nodes();
+                }
+                Ok(proof) => return Ok(self.trimmed().unwrap_or(proof)),
+                Err(stop) => return Err(stop),
+            }
+        }
+    }
+
+    /// The claims as they stand, for showing why an attempt failed.
+    pub fn claims(&self) -> Vec<Equation> {
+        self.reached.iter().map(|index| self.nodes[*index].claim()).collect()
+    }
+
+    fn sample_nodes(&mut self) {
+        self.nodes.clear();
+        self.hinted.clear();
+        let per_run = if self.vocabulary == Vocabulary::Linear { 3 } else { 5 };
+        for (number, run) in self.runs.iter().enumerate() {
+            let arrivals = self.alignment.arrivals(run, self.runner);
+            let inputs = Sample::new(run.inputs.clone());
+            for pair in arrivals.iter().map(|(pair, _)| *pair).collect::<BTreeSet<Pair>>() {
+                let visits: Vec<_> = arrivals.iter().filter(|(other, _)| *other == pair).collect();
+                // The first and last visits show the bounds; the others vary from run to run.
+                let inner =
+                    (2..per_run).map(|k| (number * 7 + k * visits.len() / per_run) % visits.len());
+                let index = self.node_at(pair);
+                for visit in inner.chain([0, visits.len() - 1]).collect::<BTreeSet<usize>>() {
+                    let node = &mut self.nodes[index];
+                    node.samples.extend(node.sample(
+                        &node.filling(visits[visit].1),
+                        &inputs,
+                        self.runner,
+                    ));
+                }
+            }
+        }
+        (0..self.nodes.len()).for_each(|index| self.guess(index));
+    }
+
+    fn node_at(&mut self, pair: Pair) -> usize {
+        self.nodes.iter().position(|node| node.pair == pair).unwrap_or_else(|| {
+            self.nodes.push(Node::new(pair, self.goal, self.state, self.runner));
+            self.nodes.len() - 1
+        })
+    }
+
+    fn guess(&mut self, index: usize) {
+        let node = &mut self.nodes[index];
+        if !node.samples.is_empty() {
+            let mut clauses = candidates::guess(node, self.vocabulary, self.runner);
+            clauses.extend(
+                node.hints.iter().filter(|hint| self.runner.holds(hint, &node.samples)).cloned(),
+            );
+            clauses.retain(|clause| !node.rejected.contains(clause));
+            node.clauses = Term::and(clauses).conjuncts().to_vec();
+        }
+    }
+
+    fn pass(&mut self) -> Result<Proof, Stop> {
+        self.reached.clear();
+        let last = self.close(None)?;
+        let mut proof = Proof { claims: Vec::new(), steps: Vec::new() };
+        while let Some(&index) = self.reached.get(proof.claims.len()) {
+            proof.steps.push(self.close(Some(index))?);
+            proof.claims.push((self.nodes[index].claim(), self.nodes[index].measure(self.runner)));
+        }
+        proof.steps.push(last);
+        Ok(proof)
+    }
+
+    /// The steps that close the claim of a node, or the goal.
+    fn close(&mut self, origin: Option<usize>) -> Result<Vec<Step>, Stop> {
+        let (equation, pace, samples) = match origin.map(|index| &self.nodes[index]) {
+            Some(node) => (
+                node.claim(),
+                Pace::leaving(node.pair, &self.alignment, self.runner),
+                node.samples.clone(),
+            ),
+            None => (
+                self.goal.clone(),
+                Pace::default(),
+                self.runs.iter().map(|run| Sample::new(run.inputs.clone())).collect(),
+            ),
+        };
+        let inputs =
+            self.goal.vars().into_iter().map(|var| (var.clone(), Term::var(var))).collect();
+        let mut steps = Vec::new();
+        self.follow(
+            Walk { origin, equation, inputs, pace, witnesses: samples.iter().collect() },
+            &mut steps,
+        )?;
+        Ok(steps)
+    }
+
+    /// Closes a path by the claim of the node that it arrives at, or weakens that claim.
+    pub(super) fn arrive(&mut self, walk: &Walk, pair: Pair) -> Result<Step, Stop> {
+        let index = self.node_at(pair);
+        if !self.reached.contains(&index) {
+            if self.is_settled || self.reached.len() >= MOST_NODES {
+                return Err(Stop::TooManyPaths);
+            }
+            self.reached.push(index);
+        }
+        let Equation { left, right, constraint } = &walk.equation;
+        let mut with = self.nodes[index].filling([Some(left), Some(right)]);
+        with.extend(walk.inputs.clone());
+        if !self.is_settled && self.hinted.insert((walk.origin, index)) {
+            let skipped = if walk.origin == Some(index) {
+                self.nodes[index].claim().constraint.conjuncts().len()
+            } else {
+                0
+            };
+            let hints = hints::on_arrival(
+                &self.nodes[index],
+                &with,
+                constraint.conjuncts().get(skipped..).unwrap_or(&[]),
+            );
+            if self.nodes[index].consider(hints, self.runner) && walk.origin.is_some() {
+                return Err(Stop::Changed);
+            }
+        }
+        let shown = self.nodes[index].invariant(&with);
+        let unfold = self.runner.program.calls_within(&[&shown, constraint], 1).0;
+        let model = match self.smt.decide(&self.state.deduction(constraint, &unfold, &shown)) {
+            Validity::Valid => {
+                let equation = self.nodes[index].claim();
+                let vars = equation.vars();
+                with.retain(|var, image| vars.contains(var) && image.as_var() != Some(var));
+                return Ok(Step::Deduce {
+                    goal: 0,
+                    unfold,
+                    using: vec![Instance { equation, with }],
+                });
+            }
+            Validity::Refuted(model) => Some(model),
+            Validity::Unknown(guess) => guess,
+        };
+        let has_changed = !self.is_settled
+            && (model.is_some_and(|model| self.learn(index, &with, constraint, &model))
+                || self.reject_unproved(index, &with, constraint, &unfold));
+        Err(if has_changed { Stop::Changed } else { Stop::TooManyPaths })
+    }
+
+    /// Adds the state that `model` arrives in to the samples, if that really refutes a clause.
+    fn learn(
+        &mut self,
+        index: usize,
+        with: &Substitution,
+        constraint: &Term,
+        model: &Valuation,
+    ) -> bool {
+        let vars = with.values().chain([constraint]).flat_map(Term::vars);
+        let value = |var: crate::term::Var| {
+            Some((
+                var.clone(),
+                Term::value(model.get(&var).cloned().or_else(|| Value::default_of(&var.sort))?),
+            ))
+        };
+        let before = Sample::new(vars.filter_map(value).collect());
+        let node = &mut self.nodes[index];
+        let Some(after) = node
+            .sample(with, &before, self.runner)
+            .filter(|_| self.runner.truth(constraint, &before) == Some(true))
+        else {
+            return false;
+        };
+        let (broken, kept): (Vec<Term>, Vec<Term>) = node
+            .clauses
+            .iter()
+            .cloned()
+            .partition(|clause| self.runner.truth(clause, &after) == Some(false));
+        if broken.is_empty() {
+            return false;
+        }
+        node.clauses = kept;
+        node.samples.push(after);
+        if node.samples.len() < FEW_SAMPLES
+            || broken
+                .iter()
+                .any(|clause| clause.operator() == Some(&Op::Eq) && !node.hints.contains(clause))
+        {
+            self.guess(index);
+        }
+        true
+    }
+
+    fn reject_unproved(
+        &mut self,
+        index: usize,
+        with: &Substitution,
+        constraint: &Term,
+        unfold: &[Term],
+    ) -> bool {
+        let node = &mut self.nodes[index];
+        let is_kept = |clause: &Term| {
+            self.smt.decide(&self.state.deduction(constraint, unfold, &clause.substitute(with)))
+                == Validity::Valid
+        };
+        let (kept, unproved): (Vec<Term>, Vec<Term>) =
+            node.clauses.iter().cloned().partition(is_kept);
+        node.clauses = kept;
+        node.rejected.extend(unproved.iter().cloned());
+        !unproved.is_empty()
+    }
+
+    /// Closes a path on which both sides have their results.
+    pub(super) fn finish(&mut self, walk: &Walk) -> Result<Step, Stop> {
+        let Equation { left, right, constraint } = &walk.equation;
+        if left == right {
+            return Ok(Step::Delete { goal: 0 });
+        }
+        let shown = left.equals(right);
+        let (mut model, mut tried) = (None, None);
+        for depth in 0..=2 {
+            let unfold = self.runner.program.calls_within(&[&shown, constraint], depth).0;
+            if tried.replace(unfold.len()) == Some(unfold.len()) {
+                continue;
+            }
+            match self.smt.decide(&self.state.deduction(constraint, &unfold, &shown)) {
+                Validity::Valid => return Ok(Step::Deduce { goal: 0, unfold, using: Vec::new() }),
+                Validity::Refuted(found) | Validity::Unknown(Some(found)) => model = Some(found),
+                Validity::Unknown(None) => {}
+            }
+        }
+        if let Some(node) =
+            walk.origin.filter(|_| !self.is_settled).map(|index| &mut self.nodes[index])
+            && node.consider(hints::from_exit(node, &shown), self.runner)
+        {
+            return Err(Stop::Changed);
+        }
+        let input = |model: &Valuation, var: &crate::term::Var| {
+            Some((
+                var.clone(),
+                Term::value(model.get(var).cloned().or_else(|| Value::default_of(&var.sort))?),
+            ))
+        };
+        let inputs =
+            model.and_then(|model| walk.inputs.keys().map(|var| input(&model, var)).collect());
+        Err(Stop::Unequal(walk.equation.clone(), inputs))
+    }
+
+    /// The proof again, without the clauses that it can do without; people read these claims.
+    fn trimmed(&mut self) -> Option<Proof> {
+        self.is_settled = true;
+        let (reached, mut tries) = (self.reached.clone(), TRIMMING_TRIES);
+        for index in reached.iter().rev().copied() {
+            let node = &self.nodes[index];
+            let optional: Vec<Term> = node
+                .clauses
+                .iter()
+                .filter(|clause| node.as_merger(clause).is_none())
+                .cloned()
+                .collect();
+            let (equalities, others) =
+                optional.into_iter().partition(|clause| clause.operator() == Some(&Op::Eq));
+            let mut pending: Vec<Vec<Term>> = vec![equalities, others];
+            while let Some(group) = pending.pop().filter(|_| tries > 0) {
+                let all = self.nodes[index].clauses.clone();
+                self.nodes[index].clauses.retain(|clause| !group.contains(clause));
+                tries -= 1;
+                if !group.is_empty() && self.close(Some(index)).is_err() {
+                    self.nodes[index].clauses = all;
+                    if group.len() > 1 {
+                        pending.extend(group.chunks(group.len().div_ceil(2)).map(<[Term]>::to_vec));
+                    }
+                }
+            }
+        }
+        self.is_settled = false;
+        self.pass().ok()
+    }
+}

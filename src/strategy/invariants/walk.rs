@@ -1,0 +1,142 @@
+//! Following every path from a claim to the next invariants and to the results, as kernel steps.
+
+use super::alignment::{Next, Pace, Pair};
+use super::infer::{Inference, Stop};
+use super::runs::Sample;
+use super::shape::Focus;
+use crate::kernel::{Goal, Hypothesis, Narrowing, Step};
+use crate::smt::Validity;
+use crate::system::Equation;
+use crate::term::{FreshNames, Path, Position, Side, Substitution, Term, Var};
+
+/// Steps for one claim; more means that the paths multiply.
+const LONGEST_WALK: usize = 4_000;
+
+/// One path, so far.
+#[derive(Clone)]
+pub struct Walk<'s> {
+    /// The node that it set out from, or `None` for the goal itself.
+    pub origin: Option<usize>,
+    pub equation: Equation,
+    /// What became of the goal's variables.
+    pub inputs: Substitution,
+    pub pace: Pace,
+    /// Samples of the origin that take this path, which shows that it is possible.
+    pub witnesses: Vec<&'s Sample>,
+}
+
+impl Inference<'_, '_> {
+    /// Appends the steps that close the goal of `walk`, which is the first in E.
+    pub(super) fn follow(&mut self, mut walk: Walk, steps: &mut Vec<Step>) -> Result<(), Stop> {
+        if self.smt.out_of_time() || steps.len() > LONGEST_WALK {
+            return Err(Stop::TooManyPaths);
+        }
+        let focus = Side::BOTH.map(|side| match self.is_run[side as usize] {
+            true => self.runner.program.focus(walk.equation.side(side)),
+            false => Focus::Done,
+        });
+        for side in Side::BOTH {
+            if let Focus::Call(path) = &focus[side as usize] {
+                return self.unfold(walk, Position { side, path: path.clone() }, steps);
+            }
+        }
+        let pair: Pair = Side::BOTH.map(|side| {
+            self.is_run[side as usize].then(|| self.runner.shape(walk.equation.side(side)))
+        });
+        match walk.pace.next(pair, &self.alignment, self.runner) {
+            Next::Round(side) => match &focus[side as usize] {
+                Focus::Loop(path) => {
+                    self.unfold(walk, Position { side, path: path.clone() }, steps)
+                }
+                _ => self.follow(walk, steps),
+            },
+            Next::Overrun => Err(Stop::NeedsInvariant(pair)),
+            Next::Arrive => self.arrive(&walk, pair).map(|step| steps.push(step)),
+            Next::Finish => self.finish(&walk).map(|step| steps.push(step)),
+        }
+    }
+
+    fn unfold(&mut self, mut walk: Walk, at: Position, steps: &mut Vec<Step>) -> Result<(), Stop> {
+        let state = self.state;
+        while let Some((path, call)) =
+            walk.equation.at(&at).and_then(|redex| self.inner_call(redex))
+        {
+            let name = state.fresh(
+                &mut FreshNames::avoiding(&walk.equation.vars()),
+                &Var::new("r", call.sort().clone()),
+            );
+            let [left, right] =
+                Side::BOTH.map(|side| walk.equation.side(side).replace_all(&call, &(&name).into()));
+            walk.equation = Equation { left, right, ..walk.equation }
+                .constrained(Term::from(&name).equals(&call));
+            steps.push(Step::Name {
+                goal: 0,
+                at: Position { side: at.side, path: [at.path.clone(), path].concat() },
+                name,
+            });
+        }
+        let cases = state.narrowings(&Goal::detached(walk.equation.clone()), &at);
+        steps.push(match cases.as_slice() {
+            [only] if self.is_unconditional(only, &walk.equation) => {
+                Step::Simplify { goal: 0, at, rule: only.rule.clone(), with: Substitution::new() }
+            }
+            _ => Step::Expand { goal: 0, at, hypothesis: Hypothesis::Omit },
+        });
+        let (known, is_only_case) = (walk.equation.constraint.conjuncts().len(), cases.len() == 1);
+        for Narrowing { goal, unifier, .. } in cases {
+            let mut next = Walk { equation: goal.equation, ..walk.clone() };
+            next.inputs.values_mut().for_each(|input| *input = input.substitute(&unifier));
+            let clauses = next.equation.constraint.conjuncts();
+            let is_narrowed = unifier
+                .keys()
+                .any(|var| walk.equation.parts().iter().any(|part| part.mentions(var)));
+            next.witnesses.retain(|sample| {
+                !is_narrowed
+                    && clauses
+                        .iter()
+                        .skip(known)
+                        .all(|clause| self.runner.truth(clause, sample) == Some(true))
+            });
+            match (next.witnesses.is_empty() && !is_only_case)
+                .then(|| self.refutation(&next.equation, known))
+                .flatten()
+            {
+                Some(step) => steps.push(step),
+                None => self.follow(next, steps)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn inner_call(&self, redex: &Term) -> Option<(Path, Term)> {
+        let places = redex.args().iter().any(|arg| !arg.is_theory()).then(|| redex.places())?;
+        let found = places
+            .into_iter()
+            .find(|(path, part)| !path.is_empty() && self.state.system().is_call(part));
+        found.map(|(path, call)| (path, call.clone()))
+    }
+
+    fn is_unconditional(&self, case: &Narrowing, equation: &Equation) -> bool {
+        case.goal.equation.constraint == equation.constraint
+            && case.rule.guard.as_bool() == Some(true)
+            && case.rule.fresh_vars().is_empty()
+            && equation.vars().iter().all(|var| !case.unifier.contains_key(var))
+    }
+
+    /// The step that drops `case` because its constraint cannot hold, if the solver sees that.
+    fn refutation(&self, case: &Equation, known: usize) -> Option<Step> {
+        let falsity = Term::bool(false);
+        let clauses = case.constraint.conjuncts();
+        let contradicts = |clause: &Term| *clause == falsity || clauses.contains(&clause.negated());
+        let is_valid = |claim| self.smt.decide(&claim) == Validity::Valid;
+        if clauses.iter().skip(known).any(contradicts)
+            || is_valid(self.state.system().claim(&case.constraint, &falsity))
+        {
+            return Some(Step::Delete { goal: 0 });
+        }
+        let unfold = self.runner.program.calls_within(&[&case.constraint], 1).0;
+        let is_impossible = !unfold.is_empty()
+            && is_valid(self.state.deduction(&case.constraint, &unfold, &falsity));
+        is_impossible.then_some(Step::Deduce { goal: 0, unfold, using: Vec::new() })
+    }
+}

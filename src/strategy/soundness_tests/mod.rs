@@ -1,0 +1,1 @@
+//! Seeded tests that nothing false is proved and nothing true refuted.
