@@ -1,5 +1,8 @@
 //! The moves that apply to a goal, ranked, each with the state it leads to.
 
+#[cfg(test)]
+mod tests;
+
 use std::time::Duration;
 
 use itertools::Itertools;
@@ -128,8 +131,13 @@ impl List<'_> {
         for choice in choices(self.state, self.goal, is_initialized, self.smt) {
             expansions += usize::from(!matches!(choice, Choice::Abstract | Choice::Generalize));
             match choice {
-                Choice::Abstract => self.generalizing(),
-                Choice::Generalize => {}
+                Choice::Abstract => {
+                    let found = tactics::abstraction(self.state, equation, self.smt);
+                    self.generalize(found.map(|general| general.to));
+                }
+                Choice::Generalize => {
+                    self.generalize(tactics::generalizations(self.state, self.goal, self.smt))
+                }
                 _ if expansions > 2 * MOST_OF_A_KIND => {}
                 Choice::Induct(at) => self.expand(&at, Want::Hypothesis),
                 Choice::Split(at) | Choice::Unroll(at) => self.expand(&at, Want::NoHypothesis),
@@ -137,11 +145,8 @@ impl List<'_> {
         }
     }
 
-    fn generalizing(&mut self) {
-        for to in tactics::generalizations(self.state, self.goal, self.smt)
-            .into_iter()
-            .take(MOST_OF_A_KIND)
-        {
+    fn generalize(&mut self, suggestions: impl IntoIterator<Item = Equation>) {
+        for to in suggestions.into_iter().take(MOST_OF_A_KIND) {
             if !self.is_refuted(&to) {
                 let label = format!("generalize to {to}");
                 self.add(

@@ -60,7 +60,8 @@ pub fn choices(state: &ProofState, goal: usize, is_initialized: bool, smt: &Smt)
     restricted.sort_by_key(|(kind, at)| {
         (*kind, Reverse(*kind == Recursion::Tail && !at.path.is_empty()))
     });
-    let mut choices = Vec::new();
+    // Restricted expansion would go on for ever on two recursions that are in step.
+    let mut choices = vec![Choice::Abstract];
     for (kind, at) in restricted {
         match kind {
             // All that could follow is still possible after the split.
@@ -70,7 +71,7 @@ pub fn choices(state: &ProofState, goal: usize, is_initialized: bool, smt: &Smt)
             _ => {}
         }
     }
-    choices.push(Choice::Abstract);
+
     choices.extend(is_initialized.then_some(Choice::Generalize));
     choices.extend(calls.into_iter().map(|(_, at)| Choice::Unroll(at)));
     choices

@@ -1,9 +1,13 @@
 //! The strategy of §5 and §6.1. `docs/paper-strategy.md` describes it.
 
 mod choices;
+#[cfg(test)]
+pub mod examples;
 mod record;
 mod rewrite;
 mod solve;
+#[cfg(test)]
+mod tests;
 
 pub use choices::{Choice, choices};
 

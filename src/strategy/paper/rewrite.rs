@@ -4,7 +4,7 @@ use crate::kernel::{Goal, ProofState, Step};
 use crate::smt::Smt;
 use crate::strategy::Attempt;
 use crate::strategy::tactics::{self, Rewrite};
-use crate::term::{Op, Position, Substitution, Term};
+use crate::term::{Op, Position, Substitution, Term, match_modulo};
 
 /// A larger calculation is simplified or named, so that long runs of a loop stay small.
 const LARGEST_CALCULATION: usize = 60;
@@ -14,21 +14,8 @@ pub struct Rewritten {
     pub step: Step,
     pub state: ProofState,
     pub is_hypothesis: bool,
-}
-
-impl Rewritten {
     /// The rule's guard at this use of it.
-    pub fn guard(&self, before: &Goal) -> Option<Term> {
-        let Step::Simplify { at, rule, with, .. } = &self.step else { return None };
-        let mut matcher = with.clone();
-        crate::term::match_modulo(
-            &rule.left,
-            before.equation.at(at)?,
-            &mut matcher,
-            &mut Vec::new(),
-        );
-        Some(rule.guard.substitute(&matcher))
-    }
+    pub guard: Term,
 }
 
 /// Names initial values and does the calculations that hold no history. Says whether it did any.
@@ -67,7 +54,8 @@ pub fn next(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Rewritten> {
     let take = |rewrite: &Rewrite| {
         let step = rewrite.step(goal);
         let state = state.apply(&step, smt).ok()?;
-        Some(Rewritten { step, state, is_hypothesis: rewrite.is_hypothesis })
+        let guard = rewrite.rule.guard.substitute(&matcher(rewrite, found));
+        Some(Rewritten { step, state, is_hypothesis: rewrite.is_hypothesis, guard })
     };
     let mut hypotheses = rewrites.iter().flatten().filter(|rewrite| rewrite.is_hypothesis);
     if let Some(closing) = hypotheses.find_map(|r| joins_sides(r, found).then(|| take(r))?) {
@@ -101,9 +89,16 @@ fn is_definite(rewrite: &Rewrite, goal: &Goal) -> bool {
 }
 
 fn joins_sides(rewrite: &Rewrite, goal: &Goal) -> bool {
-    let mut matcher = rewrite.with.clone();
-    let Some(redex) = goal.equation.at(&rewrite.at) else { return false };
-    crate::term::match_modulo(&rewrite.rule.left, redex, &mut matcher, &mut Vec::new());
-    let after = goal.equation.replace_at(&rewrite.at, rewrite.rule.right.substitute(&matcher));
+    let reduct = rewrite.rule.right.substitute(&matcher(rewrite, goal));
+    let after = goal.equation.replace_at(&rewrite.at, reduct);
     tactics::is_same(&after.left, &after.right)
+}
+
+/// What all variables of the rule stand for.
+fn matcher(rewrite: &Rewrite, goal: &Goal) -> Substitution {
+    let mut matcher = rewrite.with.clone();
+    if let Some(redex) = goal.equation.at(&rewrite.at) {
+        match_modulo(&rewrite.rule.left, redex, &mut matcher, &mut Vec::new());
+    }
+    matcher
 }

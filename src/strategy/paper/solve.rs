@@ -176,7 +176,7 @@ impl<'a> Search<'a> {
                 };
             }
             let only = options.remove(0);
-            line.guards.extend(only.guard(&state.goals()[goal]));
+            line.guards.push(only.guard);
             attempt.steps.push(only.step);
             attempt.state = only.state;
         }
@@ -191,7 +191,7 @@ impl<'a> Search<'a> {
     ) -> Outcome {
         self.first_success(options, |search, option| {
             let mut line = line.clone();
-            line.guards.extend(option.guard(&point.state.goals()[goal]));
+            line.guards.push(option.guard);
             let label =
                 if option.is_hypothesis { "use a hypothesis" } else { "use a rule instead" };
             let attempt = Attempt { state: option.state, steps: vec![option.step] };

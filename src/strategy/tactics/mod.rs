@@ -5,6 +5,8 @@ mod generalize;
 mod instantiate;
 mod ranges;
 mod simplify;
+#[cfg(test)]
+mod tests;
 mod tidy;
 
 pub use algebra::is_same;

@@ -62,6 +62,10 @@ fn range_of(member: usize, clause: &Term, moves: &dyn Fn(&Term) -> bool) -> Opti
     let mut indices = places.iter().filter_map(|(_, term)| Some(&term.operands(&Op::Select)?[1]));
     let at = indices.find(|at| moves(at))?;
     let body = clause.rewrite(&mut |term| {
+        if !at.is_ground() {
+            return Some(shifted(&index, distance(term, at)?));
+        }
+        // A number is taken for the index only where it is used as one.
         let [array, other] = term.operands(&Op::Select)? else { return None };
         let offset = distance(other, at)?;
         Some(Term::binary(Op::Select, array, &shifted(&index, offset)))

@@ -52,15 +52,17 @@ fn with_arrays_named(state: &ProofState, history: &Equation) -> Equation {
     while let Some(array) = written(&equation) {
         let base = original(&array).clone();
         let Some(var) = base.as_var() else { break };
-        let is_needed = [&equation.left, &equation.right]
-            .iter()
-            .any(|side| mentions_outside(side, var, &array));
+        let is_held = |var: &Var| {
+            [&equation.left, &equation.right].iter().any(|side| mentions_outside(side, var, &array))
+        };
+        let is_needed = is_held(var);
         let name = if is_needed { Term::var(state.fresh(&mut names, var)) } else { base.clone() };
         let size = |array: &Term| Term::op(Op::Size, vec![array.clone()]);
         let mut facts = vec![size(&name).equals(&size(&base))];
         let mut layer = &array;
         while let Some([below, index, value]) = layer.operands(&Op::Store) {
-            if !value.mentions(var) || is_needed {
+            // A value that the loop no longer holds tells nothing about the next one.
+            if value.vars().iter().all(is_held) {
                 facts.insert(1, Term::binary(Op::Select, &name, index).equals(value));
             }
             layer = below;

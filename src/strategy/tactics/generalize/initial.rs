@@ -116,9 +116,10 @@ impl History {
         let (values, settled): (Substitution, Substitution) =
             initial_values(goal).into_iter().partition(|(var, _)| live.contains(var));
         // What a finished loop has shown is still true of its initial values.
-        let known = rest.constrained(Term::and(guards.iter().cloned())).constraint;
-        let known = known.conjuncts().iter().map(|clause| clause.substitute(&settled));
-        let constraint = Term::and(known.filter(|clause| !clause.is_ground()));
+        let known = goal.constrained(Term::and(guards.iter().cloned())).constraint;
+        let known = known.conjuncts().iter().filter(|clause| !is_initialization(clause));
+        let known = known.map(|clause| clause.substitute(&settled));
+        let constraint = Term::and(known.filter(|clause| !theory::simplify(clause).is_ground()));
         (!values.is_empty()).then_some(Self { equation: Equation { constraint, ..rest }, values })
     }
 

@@ -58,9 +58,9 @@ fn released(
     state: &ProofState,
     histories: impl IntoIterator<Item = History>,
 ) -> Vec<Generalization> {
-    let forms = histories
-        .into_iter()
-        .flat_map(|history| arrays::with_ranges(state, &history).into_iter().chain([history]));
+    let forms = histories.into_iter().flat_map(|history| {
+        [history.clone()].into_iter().chain(arrays::with_ranges(state, &history))
+    });
     forms.map(|form| form.released(state)).unique().collect()
 }
 
