@@ -1,26 +1,60 @@
 //! `QUERY termination` and `QUERY confluence`.
 
+use std::fmt::Display;
+
 use super::Answer;
-use crate::analysis::summaries::Summaries;
-use crate::analysis::{Properties, Property};
-use crate::session::Verdict;
+use crate::analysis::confluence::{Confluence, Conflict};
+use crate::analysis::termination::Failure;
+use crate::kernel::Step;
+use crate::session::{Verdict, notation};
 use crate::smt::Smt;
-use crate::system::{Problem, Query};
+use crate::strategy::summaries;
+use crate::system::{Problem, Query, System};
+
+/// Whether a system has a property, and why.
+pub struct Finding {
+    pub verdict: Verdict,
+    pub evidence: Vec<String>,
+}
+
+impl Finding {
+    pub fn new(verdict: Verdict, reason: impl Display) -> Self {
+        Self { verdict, evidence: vec![reason.to_string()] }
+    }
+}
 
 pub fn answer(problem: &Problem, smt: &Smt) -> Answer {
     if let Some(feature) = &problem.unsupported {
-        return Answer::new(
-            Verdict::Maybe,
-            format!("the analyses cannot take {feature} into account"),
-        );
+        let reason = format!("the analyses cannot take {feature} into account");
+        return Answer::new(Verdict::Maybe, reason);
     }
-    let (property, claim) = match problem.query {
-        Query::Termination => (Property::Termination, "the rules terminate"),
-        _ => (Property::Confluence, "the rules are confluent"),
-    };
-    let properties = Properties::establish(&problem.written, &Summaries::default(), None, smt);
-    match properties.obstacle(property) {
-        None => Answer::new(Verdict::Yes, claim.into()),
-        Some(obstacle) => Answer::new(Verdict::Maybe, obstacle),
+    let analysis = if problem.query == Query::Termination { termination } else { confluence };
+    let Finding { verdict, evidence } = analysis(&problem.written, smt);
+    Answer::new(verdict, evidence.join("\n"))
+}
+
+pub fn termination(system: &System, smt: &Smt) -> Finding {
+    match summaries::termination(system, smt) {
+        Ok((certificate, used)) => {
+            let summaries = used.all().to_vec();
+            let step = (!summaries.is_empty()).then_some(Step::Summarize { summaries });
+            let conditions = step.map(|step| notation::write(&step, None));
+            let evidence = conditions.into_iter().chain(certificate.describe(system)).collect();
+            Finding { verdict: Verdict::Yes, evidence }
+        }
+        Err(failure @ Failure::Loop { .. }) => Finding::new(Verdict::No, failure),
+        Err(failure) => Finding::new(Verdict::Maybe, failure),
+    }
+}
+
+pub fn confluence(system: &System, smt: &Smt) -> Finding {
+    match crate::analysis::confluence(system, smt) {
+        Ok(reason @ Confluence::GroundJoinable) => Finding::new(
+            Verdict::Maybe,
+            format!("{reason}; that is enough for counterexamples, but leaves terms with variables open"),
+        ),
+        Ok(reason) => Finding::new(Verdict::Yes, reason),
+        Err(conflict @ Conflict::Diverges { .. }) => Finding::new(Verdict::No, conflict),
+        Err(conflict) => Finding::new(Verdict::Maybe, conflict),
     }
 }
