@@ -37,11 +37,8 @@ pub enum Incomplete {
     UnderQuantifier(Box<Rule>),
 }
 
-pub(super) fn quasi_reductivity(
-    system: &System,
-    inhabitants: &Inhabitants,
-    smt: &Smt,
-) -> Result<(), Incomplete> {
+pub fn quasi_reductivity(system: &System, smt: &Smt) -> Result<(), Incomplete> {
+    let inhabitants = &Inhabitants::of(system);
     let (defined, constructors): (Vec<&Symbol>, Vec<&Symbol>) =
         system.symbols().partition(|symbol| system.is_defined(symbol));
     if let Some(constructor) = constructors.into_iter().find(|c| c.result().is_theory()) {

@@ -15,16 +15,15 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-pub use coverage::Incomplete;
+pub use coverage::{Incomplete, quasi_reductivity};
 pub use cut_points::cut_points;
 pub use narrow::general_call;
 pub use prune::prune;
+pub use sorts::{EmptySort, empty_sort};
 
 use crate::smt::Smt;
 use crate::system::System;
-use crate::term::Sort;
 use confluence::{Conflict, Confluence, Overlaps};
-use sorts::Inhabitants;
 use summaries::Summaries;
 use termination::Certificate;
 
@@ -64,7 +63,7 @@ pub struct Evidence {
 pub struct Properties {
     termination: Result<Certificate, termination::Failure>,
     incomplete: Option<Incomplete>,
-    empty_sort: Option<Sort>,
+    empty_sort: Option<EmptySort>,
     confluence: Result<Confluence, Conflict>,
     is_deterministic: bool,
 }
@@ -77,9 +76,8 @@ impl Properties {
         evidence: Option<&Evidence>,
         smt: &Smt,
     ) -> Self {
-        let inhabitants = Inhabitants::of(system);
-        let empty_sort = inhabitants.empty_sort(system);
-        let incomplete = coverage::quasi_reductivity(system, &inhabitants, smt).err();
+        let empty_sort = empty_sort(system);
+        let incomplete = quasi_reductivity(system, smt).err();
         let overlaps = Overlaps::of(system, smt);
         let search = || termination::find(system, &[], summaries, None, smt);
         let termination = match evidence.map(|evidence| &evidence.termination) {
@@ -115,24 +113,9 @@ impl Properties {
         match property {
             Property::Termination => self.termination.as_ref().err().map(ToString::to_string),
             Property::QuasiReductivity => self.incomplete.as_ref().map(ToString::to_string),
-            Property::InhabitedSorts => {
-                let sort = self.empty_sort.as_ref()?;
-                Some(format!("no ground constructor term has the sort {sort}"))
-            }
+            Property::InhabitedSorts => self.empty_sort.as_ref().map(ToString::to_string),
             Property::Confluence => self.confluence.as_ref().err().map(ToString::to_string),
         }
-    }
-
-    pub fn termination(&self) -> Result<&Certificate, &termination::Failure> {
-        self.termination.as_ref()
-    }
-
-    pub fn incomplete(&self) -> Option<&Incomplete> {
-        self.incomplete.as_ref()
-    }
-
-    pub fn confluence(&self) -> Result<&Confluence, &Conflict> {
-        self.confluence.as_ref()
     }
 
     pub fn evidence(&self) -> Evidence {
@@ -153,7 +136,5 @@ pub fn is_confluent(system: &System, smt: &Smt) -> bool {
 
 /// Whether every term has ground instances, and every ground normal form is a constructor term.
 fn is_total(system: &System, smt: &Smt) -> bool {
-    let inhabitants = Inhabitants::of(system);
-    inhabitants.empty_sort(system).is_none()
-        && coverage::quasi_reductivity(system, &inhabitants, smt).is_ok()
+    empty_sort(system).is_none() && quasi_reductivity(system, smt).is_ok()
 }

@@ -1,6 +1,7 @@
 //! Which sorts have ground constructor terms.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use crate::system::System;
 use crate::term::{Sort, Symbol, Term, Valuation, Value};
@@ -52,10 +53,20 @@ impl Inhabitants {
             values.get(var).cloned().map(Term::value).or_else(|| self.example(&var.sort))
         })
     }
+}
 
-    /// A sort of the signature without ground constructor terms.
-    pub fn empty_sort(&self, system: &System) -> Option<Sort> {
-        system.symbols().flat_map(sorts_of).find(|sort| !self.has(sort)).cloned()
+/// A sort of the signature without ground constructor terms.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct EmptySort(Sort);
+
+pub fn empty_sort(system: &System) -> Option<EmptySort> {
+    let inhabitants = Inhabitants::of(system);
+    system.symbols().flat_map(sorts_of).find(|sort| !inhabitants.has(sort)).cloned().map(EmptySort)
+}
+
+impl fmt::Display for EmptySort {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "no ground constructor term has the sort {}", self.0)
     }
 }
 

@@ -62,7 +62,9 @@ fn overview(problem: &Problem) -> String {
     };
     match problem.written.rules() == problem.system.rules() {
         true => format!("{}\n", count(&problem.system)),
-        false => format!("{}, optimised from {}\n", count(&problem.system), count(&problem.written)),
+        false => {
+            format!("{}, optimised from {}\n", count(&problem.system), count(&problem.written))
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The subcommands.
 
+mod analyze;
 mod check;
 mod eval;
 mod input;
@@ -45,6 +46,8 @@ enum Subcommand {
     Check(check::Args),
     /// Prove by typing commands, or by piping them in
     Repl(repl::Args),
+    /// Check termination, confluence and the other properties of the rules
+    Analyze(analyze::Args),
     /// Evaluate a ground term
     Eval(eval::Args),
 }
@@ -75,6 +78,7 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Failure> {
         Some(Subcommand::Prove(args)) => prove::run(args),
         Some(Subcommand::Check(args)) => check::run(args),
         Some(Subcommand::Repl(args)) => repl::run(args),
+        Some(Subcommand::Analyze(args)) => analyze::run(args),
         Some(Subcommand::Eval(args)) => eval::run(args),
     }
 }

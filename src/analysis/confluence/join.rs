@@ -6,7 +6,8 @@ use crate::system::{Rule, System};
 use crate::term::{FreshNames, Substitution, Term, Value, match_modulo};
 
 /// Rewrite steps and case distinctions for one critical pair.
-const MOST_STEPS: usize = 200;
+const MOST_STEPS: usize = 100;
+const MOST_SPLITS: usize = 3;
 const LARGEST_TERM: usize = 2_000;
 
 /// What the variables of theory sorts stand for, where no constraint makes them values.
@@ -65,6 +66,7 @@ pub(super) fn joinable(
     overlap.constraint.collect_vars(&mut vars);
     let mut rewriter = Rewriter { system, variables, smt, names: FreshNames::avoiding(&vars) };
     let mut pending = vec![(overlap.reducts.clone(), overlap.constraint.clone())];
+    let mut splits = 0..MOST_SPLITS;
     for _ in 0..MOST_STEPS {
         let Some((sides, mut constraint)) = pending.pop() else {
             return true;
@@ -81,11 +83,11 @@ pub(super) fn joinable(
         });
         match undecided {
             _ if next != sides => pending.push((next, constraint)),
-            Some(guard) => pending.extend(
+            Some(guard) if splits.next().is_some() => pending.extend(
                 [guard.negated(), guard]
                     .map(|g| (sides.clone(), Term::and([constraint.clone(), g]))),
             ),
-            None => return false,
+            _ => return false,
         }
     }
     false

@@ -4,6 +4,7 @@ mod join;
 mod overlap;
 
 use std::fmt;
+use std::time::Duration;
 
 use super::narrow::repeated_vars;
 use super::sorts::Inhabitants;
@@ -18,6 +19,8 @@ use overlap::Overlap;
 const MOST_OVERLAPS: usize = 500;
 /// Rule applications spent on evaluating each side of a critical pair.
 const EVALUATION_STEPS: u64 = 10_000;
+/// Most proofs can do without confluence, so joining must not hold them up.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 /// Why a system is confluent.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -99,7 +102,8 @@ impl Overlaps {
             return Err(obstacle);
         }
         let unjoined = |variables| {
-            self.found.iter().find(|overlap| !join::joinable(system, overlap, variables, smt))
+            let is_open = |overlap: &&Overlap| !join::joinable(system, overlap, variables, smt);
+            smt.with_patience(PATIENCE, || self.found.iter().find(is_open))
         };
         match unjoined(Variables::Any) {
             None => Ok(Confluence::Joinable),

@@ -4,13 +4,13 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::measure::{Measure, OPERATIONS, Operation};
+use super::measure::{Measure, Operation};
 use super::method::{Method, Ranks};
 use super::path_order::PathOrder;
 use super::{Certificate, Failure, Proof};
 use crate::analysis::general_call;
 use crate::system::{Rule, System};
-use crate::term::{Sort, Term, Var};
+use crate::term::Term;
 
 /// Longer lists of rules or symbols are cut short.
 const MOST_LISTED: usize = 4;
@@ -41,10 +41,16 @@ impl Proof {
                 format!("{} shrinks to a part of itself", listed(places, ", "))
             }
             Method::Ranking(ranks) => {
-                format!("the rank {} falls and is bounded by 0", describe_ranks(ranks, system))
+                format!(
+                    "{}: it never grows, and falls while it is at least 0",
+                    describe_ranks(ranks, system)
+                )
             }
             Method::Phases(ranks) => {
-                format!("the rank {} falls until it is negative", describe_ranks(ranks, system))
+                format!(
+                    "{}: it never grows, and falls until it is negative",
+                    describe_ranks(ranks, system)
+                )
             }
             Method::PathOrder(order) => format!("the calls of {symbols} fall in {order}"),
             Method::Split => format!("patterns and guards split the cycles of {symbols}"),
@@ -61,47 +67,57 @@ fn describe_ranks(ranks: &Ranks, system: &System) -> String {
     let describe = |(name, measure): (&_, &Measure)| {
         let call = system.symbol(AsRef::as_ref(name)).map(|symbol| general_call(system, symbol));
         let text = measure.describe(call.as_ref().map_or(&[], Term::args));
-        call.map_or_else(|| format!("{text} of {name}"), |call| format!("{text} of {call}"))
+        call.map_or_else(|| format!("rank {name} = {text}"), |call| format!("rank {call} = {text}"))
     };
     listed(ranks.iter().map(describe), ", ")
 }
 
 impl Measure {
     fn describe(&self, parameters: &[Term]) -> String {
+        let operand = |part: &Self, least: u8| match part.priority() < least {
+            true => format!("({})", part.describe(parameters)),
+            false => part.describe(parameters),
+        };
         match self {
             Self::Number(digits) => digits.clone(),
             Self::Argument(index) => {
                 parameters.get(*index).map_or_else(|| format!("x{}", index + 1), Term::to_string)
             }
             Self::Field(name, index, whole) => {
-                format!("{name}.{}({})", index + 1, whole.describe(parameters))
+                format!("{name}.{}({})", index + 1, operand(whole, 0))
             }
-            Self::Constructors(data) => format!("|{}|", data.describe(parameters)),
-            Self::Truth(test) => format!("ite({}, 1, 0)", test.describe(parameters)),
-            Self::Apply(operation, operands) => self.arithmetic(parameters).map_or_else(
-                || {
-                    let operands = operands.iter().map(|part| part.describe(parameters)).join(", ");
+            Self::Constructors(data) => format!("constructors({})", operand(data, 0)),
+            Self::Truth(test) => format!("ite({}, 1, 0)", operand(test, 0)),
+            Self::Apply(operation, operands) => match (infix(*operation), operands.as_slice()) {
+                (Some((sign, level)), [a, b]) => {
+                    format!("{} {sign} {}", operand(a, level), operand(b, level + 1))
+                }
+                (_, [a]) if *operation == Operation::Neg => format!("-{}", operand(a, u8::MAX)),
+                _ => {
+                    let operands = operands.iter().map(|part| operand(part, 0)).join(", ");
                     format!("{}({operands})", format!("{operation:?}").to_lowercase())
-                },
-                |term| term.to_string(),
-            ),
+                }
+            },
         }
     }
 
-    /// An arithmetic operation as a term with the text of its other parts for variables, which lets the
-    /// printer place the brackets.
-    fn arithmetic(&self, parameters: &[Term]) -> Option<Term> {
-        use Operation::{Add, Div, Mod, Mul, Neg, Sub};
-        let Self::Apply(operation @ (Add | Sub | Neg | Mul | Div | Mod), operands) = self else {
-            return None;
-        };
-        let operand = |part: &Self| {
-            let text = || Term::var(Var::new(&part.describe(parameters), Sort::Int));
-            part.arithmetic(parameters).unwrap_or_else(text)
-        };
-        let (_, op) = OPERATIONS.iter().find(|(known, _)| known == operation)?;
-        Term::try_op(op.clone(), operands.iter().map(operand).collect())
+    fn priority(&self) -> u8 {
+        match self {
+            Self::Apply(operation, _) => infix(*operation).map_or(u8::MAX, |(_, level)| level),
+            _ => u8::MAX,
+        }
     }
+}
+
+fn infix(operation: Operation) -> Option<(&'static str, u8)> {
+    Some(match operation {
+        Operation::Add => ("+", 1),
+        Operation::Sub => ("-", 1),
+        Operation::Mul => ("*", 2),
+        Operation::Div => ("div", 2),
+        Operation::Mod => ("mod", 2),
+        _ => return None,
+    })
 }
 
 impl fmt::Display for PathOrder {

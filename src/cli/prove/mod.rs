@@ -2,7 +2,7 @@
 
 mod answer;
 mod pool;
-mod query;
+pub mod query;
 
 use std::io::IsTerminal;
 use std::path::PathBuf;

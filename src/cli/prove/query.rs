@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::Answer;
-use crate::analysis::confluence::{Confluence, Conflict};
+use crate::analysis::confluence::{Conflict, Confluence};
 use crate::analysis::termination::Failure;
 use crate::kernel::Step;
 use crate::session::{Verdict, notation};
@@ -51,7 +51,9 @@ pub fn confluence(system: &System, smt: &Smt) -> Finding {
     match crate::analysis::confluence(system, smt) {
         Ok(reason @ Confluence::GroundJoinable) => Finding::new(
             Verdict::Maybe,
-            format!("{reason}; that is enough for counterexamples, but leaves terms with variables open"),
+            format!(
+                "{reason}; that is enough for counterexamples, but leaves terms with variables open"
+            ),
         ),
         Ok(reason) => Finding::new(Verdict::Yes, reason),
         Err(conflict @ Conflict::Diverges { .. }) => Finding::new(Verdict::No, conflict),

@@ -77,7 +77,8 @@ pub(super) fn add_result_conditions(
         let degree = if detail == Detail::Polynomials { DEGREE } else { 1 };
         let has_alternatives = results.len() > 1;
         for (pattern, clauses) in results {
-            let finished = samples.calls(symbol).filter_map(|(call, result)| Some(vec![call, result?]));
+            let finished =
+                samples.calls(symbol).filter_map(|(call, result)| Some(vec![call, result?]));
             let table = Table::of(&[call, pattern], finished);
             let result_vars = pattern.vars();
             let is_on_result = |clause: &Term| !clause.vars().is_disjoint(&result_vars);
@@ -98,7 +99,8 @@ pub(super) fn add_result_conditions(
                     let mut found = if part.rows.is_empty() { Vec::new() } else { guesses(&part) };
                     found.retain(|clause| !always.contains(clause));
                     clauses.extend(found.iter().map(|clause| case.implies(clause)));
-                    clauses.extend((has_alternatives && part.rows.is_empty()).then(|| case.negated()));
+                    clauses
+                        .extend((has_alternatives && part.rows.is_empty()).then(|| case.negated()));
                 }
             }
             *clauses = table.supported(std::mem::take(clauses));
@@ -116,7 +118,9 @@ fn carry(draft: &mut Draft, system: &System, goals: &[Equation], smt: &Smt) {
     for obligation in obligations.iter().filter(|o| o.demand == Demand::Requires) {
         if let Some(entry) = obligation.call.symbol().map(|symbol| draft.entry(symbol)) {
             let known = obligation.given.conjuncts().iter();
-            entry.requires.extend(known.filter_map(|c| in_terms_of(c, &obligation.call, &entry.call)));
+            entry
+                .requires
+                .extend(known.filter_map(|c| in_terms_of(c, &obligation.call, &entry.call)));
         }
     }
 }
@@ -136,8 +140,10 @@ fn in_terms_of(clause: &Term, call: &Term, general: &Term) -> Option<Term> {
 fn guards(system: &System, call: &Term) -> Vec<Term> {
     let rules = call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol));
     let guards = rules.map(|rule| {
-        let values = call.args().iter().zip(rule.left.args()).filter(|(_, a)| a.as_value().is_some());
-        let clauses = rule.guard.conjuncts().iter().filter_map(|c| in_terms_of(c, &rule.left, call));
+        let values =
+            call.args().iter().zip(rule.left.args()).filter(|(_, a)| a.as_value().is_some());
+        let clauses =
+            rule.guard.conjuncts().iter().filter_map(|c| in_terms_of(c, &rule.left, call));
         Term::and(clauses.chain(values.map(|(parameter, value)| parameter.equals(value))))
     });
     guards.filter(|guard| !guard.is_ground()).unique().collect()
@@ -177,8 +183,10 @@ fn sentinels(test: &Term) -> Vec<Term> {
     let reads = test.subterms().filter_map(|part| Some((part, part.operands(&Op::Select)?)));
     let cell = FreshNames::avoiding(&test.vars()).fresh(&Var::new("k", Sort::Int));
     let mut found = Vec::new();
-    for (read, [array, index]) in reads.filter_map(|(read, args)| Some((read, args.first_chunk()?))) {
-        let fails = test.replace_all(read, &Term::binary(Op::Select, array, &(&cell).into())).negated();
+    for (read, [array, index]) in reads.filter_map(|(read, args)| Some((read, args.first_chunk()?)))
+    {
+        let fails =
+            test.replace_all(read, &Term::binary(Op::Select, array, &(&cell).into())).negated();
         let last = Term::binary(Op::Sub, &Term::op(Op::Size, vec![array.clone()]), &Term::int(1));
         found.push(Term::exists(&cell, index.clone(), last, &fails));
         found.push(Term::exists(&cell, Term::int(0), index.clone(), &fails));
@@ -203,11 +211,14 @@ impl Table {
     /// A row for each of `samples` that matches `patterns`.
     fn of<'a>(patterns: &[&Term], samples: impl Iterator<Item = Vec<&'a Term>>) -> Self {
         let vars = patterns.iter().flat_map(|pattern| pattern.subterms());
-        let vars = vars.filter(|part| part.as_var().is_some() && part.is_theory()).cloned().collect();
+        let vars =
+            vars.filter(|part| part.as_var().is_some() && part.is_theory()).cloned().collect();
         let row = |sample: Vec<&Term>| {
             let mut found = Substitution::new();
-            let matches = patterns.iter().zip(sample).all(|(p, term)| match_into(p, term, &mut found));
-            let values = found.into_iter().filter_map(|(var, t)| Some((var, t.as_value()?.clone())));
+            let matches =
+                patterns.iter().zip(sample).all(|(p, term)| match_into(p, term, &mut found));
+            let values =
+                found.into_iter().filter_map(|(var, t)| Some((var, t.as_value()?.clone())));
             matches.then(|| values.collect())
         };
         Self { vars, rows: samples.filter_map(row).collect() }

@@ -149,7 +149,8 @@ impl Draft {
         {
             let mut fewer = self.clone();
             for (index, clauses) in fewer.conditions().enumerate() {
-                clauses.retain(|c| !group.iter().any(|(_, at, clause)| (*at, clause) == (index, c)));
+                clauses
+                    .retain(|c| !group.iter().any(|(_, at, clause)| (*at, clause) == (index, c)));
             }
             if fewer.size() == self.size() {
                 continue;

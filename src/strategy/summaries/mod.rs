@@ -35,7 +35,8 @@ pub fn restriction(state: &ProofState, smt: &Smt) -> Option<Vec<Step>> {
     let samples = Samples::of(system, &heads, &goals, smt);
     let restrict = |draft: Draft, evidence: Option<&Evidence>| {
         let draft = smt.with_patience(PATIENCE, || draft.inductive(system, &goals, smt))?;
-        let summarized = state.apply(&Step::Summarize { summaries: draft.summaries() }, smt).ok()?;
+        let summarized =
+            state.apply(&Step::Summarize { summaries: draft.summaries() }, smt).ok()?;
         let restricted = summarized.apply(&Step::Restrict { evidence: evidence.cloned() }, smt);
         Some((draft, restricted.ok()?.properties().evidence()))
     };
@@ -72,7 +73,8 @@ pub fn termination(system: &System, smt: &Smt) -> Result<(Certificate, Summaries
         let Failure::Cycle(rules) = &failure else {
             return Err(failure);
         };
-        let calls = rules.iter().flat_map(|rule| rule.right.subterms()).filter(|t| system.is_call(t));
+        let calls =
+            rules.iter().flat_map(|rule| rule.right.subterms()).filter(|t| system.is_call(t));
         if !calls.into_iter().any(|call| call.args().iter().any(|arg| system.has_call(arg))) {
             return Err(failure);
         }

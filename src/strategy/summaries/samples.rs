@@ -26,7 +26,7 @@ impl Samples {
         for start in starts.iter().filter(|_| !heads.is_empty()) {
             let sides = BTreeSet::from([&start.left, &start.right]);
             let inputs = refute::inputs(system, start, INPUTS, SCALE, smt);
-            for (inputs, side) in itertools::iproduct!(&inputs, sides) {
+            for (inputs, side) in itertools::iproduct!(&inputs, &sides) {
                 for (symbol, calls) in calls_from(&side.substitute(inputs), heads, &mut evaluator) {
                     let known = found.entry(symbol).or_default();
                     let room = MOST_CALLS.saturating_sub(known.len());
