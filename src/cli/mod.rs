@@ -16,6 +16,7 @@ pub use input::{Input, read_source};
 pub use output::{Exit, Failure, print, warn};
 
 use crate::ui;
+use crate::ui::tui::{Options, Start};
 
 /// A proof assistant for constrained rewriting induction.
 ///
@@ -74,7 +75,12 @@ pub fn run() -> ! {
 
 fn dispatch(arguments: Arguments) -> Result<Exit, Failure> {
     match arguments.subcommand {
-        None => Err(Failure::new("the terminal interface is not built yet")),
+        None => {
+            let Arguments { file, goal, ascii, .. } = arguments;
+            let start = file.map_or(Start::Home, |path| Start::File { path, goal });
+            ui::tui::run(start, Options { ascii })?;
+            Ok(Exit::Yes)
+        }
         Some(Subcommand::Prove(args)) => prove::run(args),
         Some(Subcommand::Check(args)) => check::run(args),
         Some(Subcommand::Repl(args)) => repl::run(args),

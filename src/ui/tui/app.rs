@@ -1,0 +1,278 @@
+//! Which screen is up, and the order in which inputs reach it.
+
+use std::collections::VecDeque;
+use std::path::Path;
+use std::rc::Rc;
+use std::time::Duration;
+
+use ratatui::Frame;
+use ratatui::layout::Position;
+
+use super::autosave::Store;
+use super::home::Home;
+use super::input::{ESC, Input, control};
+use super::notice::{self, Notice};
+use super::open::{Opened, Request};
+use super::paint::theme::FAINT;
+use super::paint::{Canvas, Look, Rich, Target, counted, take_bottom, take_top};
+use super::picker::Picker;
+use super::proof::Proof;
+use super::question::Question;
+use super::worker::{Job, Workers};
+
+pub enum Event {
+    Input(Input),
+    Click(Position),
+    /// The window changed its size or came to the front.
+    Refresh,
+    Repaint,
+    Suspend,
+    JobDone,
+    Signal(i32),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Exit {
+    Quit,
+    Signal(i32),
+    /// What the command line named could not be opened.
+    Failure(String),
+}
+
+/// What a screen asks for after an input.
+pub enum Flow {
+    Done,
+    /// The input depends on work that is still running. It and all later ones wait their turn.
+    Later,
+    Quit,
+    Home,
+    Pick,
+    Open(Request),
+}
+
+#[derive(Clone)]
+pub struct Services {
+    pub workers: Workers,
+    pub store: Store,
+    pub look: Look,
+}
+
+enum Screen {
+    /// The file that the command line named is being opened.
+    Starting,
+    Home(Home),
+    Picker(Picker),
+    Question(Box<Question>),
+    Proof,
+}
+
+pub struct App {
+    services: Services,
+    screen: Screen,
+    /// It stays open behind the start screen until another takes its place.
+    proof: Option<Box<Proof>>,
+    opening: Option<Job<Result<Opened, String>>>,
+    waiting: VecDeque<Input>,
+    /// What a click on each cell of the last frame means.
+    targets: Vec<(Position, Rc<Target>)>,
+    notice: Notice,
+    pub exit: Option<Exit>,
+}
+
+impl App {
+    pub fn new(services: Services, request: Option<Request>) -> Self {
+        let mut app = Self {
+            services,
+            screen: Screen::Starting,
+            proof: None,
+            opening: None,
+            waiting: VecDeque::new(),
+            targets: Vec::new(),
+            notice: Notice::default(),
+            exit: None,
+        };
+        app.follow(request.map_or(Flow::Home, Flow::Open));
+        app
+    }
+
+    /// Whether something runs whose progress is on the screen.
+    pub fn is_busy(&self) -> bool {
+        self.opening.is_some() || self.proof.as_ref().is_some_and(|proof| proof.is_busy())
+    }
+
+    /// Ends the open proof in the ordinary way. Returns what to tell the person about it.
+    pub fn close(&mut self) -> Option<String> {
+        self.proof.take()?.close()
+    }
+
+    pub fn handle(&mut self, event: Event) {
+        match event {
+            Event::Input(input) => self.accept(input),
+            Event::Click(at) => match self.targets.iter().find(|(cell, _)| *cell == at) {
+                Some((_, target)) if let Target::Key(key) = **target => {
+                    self.accept(Input::Key(key))
+                }
+                Some((_, target)) => self.accept(Input::Click(Target::clone(target))),
+                None => {}
+            },
+            Event::Signal(signal) => self.exit = Some(Exit::Signal(signal)),
+            Event::Refresh | Event::Repaint | Event::Suspend | Event::JobDone => {}
+        }
+        self.collect_results();
+        while self.exit.is_none()
+            && let Some(input) = self.waiting.pop_front()
+        {
+            match self.dispatch(&input) {
+                Flow::Later => return self.waiting.push_front(input),
+                flow => self.follow(flow),
+            }
+        }
+    }
+
+    /// Esc and Ctrl-C overtake the inputs that wait, to cancel what those wait for.
+    fn accept(&mut self, input: Input) {
+        let is_interrupt = input == Input::Key(control('c'));
+        let is_blocked = self.opening.is_some()
+            || !self.waiting.is_empty()
+            || self.proof.as_ref().is_some_and(|proof| proof.awaits_step());
+        let is_cancel = is_interrupt && self.is_busy()
+            || (is_interrupt || input == Input::Key(ESC)) && is_blocked;
+        if is_cancel {
+            self.cancel();
+        } else if !is_interrupt {
+            self.waiting.push_back(input);
+        } else if self.proof.as_ref().is_some_and(|proof| proof.is_typing()) {
+            self.waiting.push_back(Input::Key(ESC));
+        } else {
+            self.exit = Some(Exit::Quit);
+        }
+    }
+
+    fn cancel(&mut self) {
+        let notice = Notice::plain(match std::mem::take(&mut self.waiting).len() {
+            0 => "Cancelled.".to_owned(),
+            count => format!("Cancelled, with {} typed ahead.", counted(count, "key")),
+        });
+        self.opening = None;
+        if let Screen::Starting = self.screen {
+            self.follow(Flow::Home);
+        }
+        if let Some(proof) = &mut self.proof {
+            proof.cancel();
+        }
+        self.tell(notice);
+    }
+
+    fn tell(&mut self, notice: Notice) {
+        match (&self.screen, &mut self.proof) {
+            (Screen::Proof, Some(proof)) => proof.notice = notice,
+            _ => self.notice = notice,
+        }
+    }
+
+    fn collect_results(&mut self) {
+        if let Some(proof) = &mut self.proof {
+            proof.poll();
+        }
+        let Some(result) = self.opening.as_ref().and_then(Job::finished) else {
+            return;
+        };
+        self.opening = None;
+        match result.flatten() {
+            Ok(Opened::Proof { session, origin, course }) => {
+                self.close();
+                self.proof =
+                    Some(Box::new(Proof::new(session, origin, course, self.services.clone())));
+                self.screen = Screen::Proof;
+            }
+            Ok(Opened::WithoutGoal { statement, problem, origin }) => {
+                self.screen = Screen::Question(Box::new(Question::new(statement, problem, origin)));
+            }
+            Err(error) if matches!(self.screen, Screen::Starting) => {
+                self.exit = Some(Exit::Failure(error));
+            }
+            Err(error) => self.tell(Notice::failure(error)),
+        }
+    }
+
+    fn dispatch(&mut self, input: &Input) -> Flow {
+        if self.opening.is_some() {
+            return Flow::Later;
+        }
+        self.notice = Notice::default();
+        let is_escape = *input == Input::Key(ESC);
+        match (&mut self.screen, &mut self.proof) {
+            (Screen::Proof, Some(proof)) => proof.input(input),
+            (Screen::Starting | Screen::Proof, _) => Flow::Done,
+            (Screen::Home(_), Some(_)) if is_escape => {
+                self.screen = Screen::Proof;
+                Flow::Done
+            }
+            (Screen::Home(home), _) => home.input(input),
+            _ if is_escape => Flow::Home,
+            (Screen::Question(question), _) => question.input(input).map_or(Flow::Done, Flow::Open),
+            (Screen::Picker(picker), _) => picker
+                .input(input)
+                .map_or(Flow::Done, |path| Flow::Open(Request::File { path, goal: None })),
+        }
+    }
+
+    fn follow(&mut self, flow: Flow) {
+        match flow {
+            Flow::Done | Flow::Later => {}
+            Flow::Quit => self.exit = Some(Exit::Quit),
+            Flow::Home => self.screen = Screen::Home(Home::new(&self.services.store)),
+            Flow::Pick => self.screen = Screen::Picker(Picker::new(Path::new("."))),
+            Flow::Open(request) => {
+                let worker = &self.services.workers.steps;
+                self.opening = Some(worker.run(Duration::MAX, |smt| request.fulfil(smt)));
+            }
+        }
+    }
+
+    pub fn draw(&mut self, frame: &mut Frame) {
+        let mut canvas = Canvas::new(frame.buffer_mut(), self.services.look);
+        match (&self.screen, &mut self.proof) {
+            (Screen::Proof, Some(proof)) => proof.draw(&mut canvas),
+            _ => self.draw_other(&mut canvas),
+        }
+        self.targets = canvas.targets;
+        if let Some(caret) = canvas.caret {
+            frame.set_cursor_position(caret);
+        }
+    }
+
+    fn draw_other(&self, canvas: &mut Canvas) {
+        let mut area = canvas.area();
+        let (top, bottom) = (take_top(&mut area, 1), take_bottom(&mut area, 1));
+        let mut message = canvas.page(area);
+        match &self.opening {
+            Some(job) => message.line(notice::progress("reading and checking", job.elapsed())),
+            None => self.notice.write(&mut message),
+        }
+        notice::draw_below(canvas, &mut area, message);
+        let mut title = "proofs by rewriting induction";
+        let keys = match &self.screen {
+            Screen::Starting | Screen::Proof => &[],
+            Screen::Home(home) => {
+                home.draw(canvas, area);
+                Home::KEYS
+            }
+            Screen::Picker(picker) => {
+                picker.draw(canvas, area);
+                Picker::KEYS
+            }
+            Screen::Question(question) => {
+                title = &question.origin.title;
+                question.draw(canvas, area);
+                Question::KEYS
+            }
+        };
+        let corner = match (&self.screen, &self.proof) {
+            (Screen::Home(_), Some(_)) => Rich::hint((ESC, "back to the proof")),
+            _ => Rich::new(env!("CARGO_PKG_VERSION"), FAINT),
+        };
+        canvas.title_bar(top, title, corner);
+        canvas.key_bar(bottom, keys);
+    }
+}

@@ -1,0 +1,109 @@
+//! Turning what the person chose into a session. This runs on a worker.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use super::autosave::{Recent, file_name};
+use super::tutorial::{Course, LESSONS};
+use crate::session::{Error, Session, Statement};
+use crate::smt::Smt;
+use crate::syntax::Source;
+use crate::system::Problem;
+
+#[derive(Clone)]
+pub enum Request {
+    File {
+        path: PathBuf,
+        goal: Option<String>,
+    },
+    /// A built-in problem, or a file that has been read and given a goal.
+    Statement(Box<Statement>, Origin),
+    Session(Box<Session>),
+    Recent(Recent),
+    Lesson(usize),
+}
+
+/// Where a session came from.
+#[derive(Clone, Default)]
+pub struct Origin {
+    pub title: String,
+    /// The problem or saved session that was opened.
+    pub file: Option<PathBuf>,
+    /// When `file` was last changed before it was read.
+    pub file_time: Option<SystemTime>,
+    pub resumed: Option<Recent>,
+}
+
+pub enum Opened {
+    Proof {
+        session: Session,
+        origin: Origin,
+        course: Option<Course>,
+    },
+    /// The statement asks nothing, so the person has to.
+    WithoutGoal {
+        statement: Statement,
+        problem: Arc<Problem>,
+        origin: Origin,
+    },
+}
+
+pub fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|metadata| metadata.modified()).ok()
+}
+
+pub fn read(path: &Path) -> Result<Source, String> {
+    Source::read(path).map_err(|error| error.to_string())
+}
+
+impl Origin {
+    pub fn titled(title: &str) -> Self {
+        Self { title: title.to_owned(), ..Self::default() }
+    }
+
+    fn of_file(path: &Path) -> Self {
+        let (file, file_time) = (path.canonicalize().ok(), modified(path));
+        Self { title: file_name(path), file, file_time, resumed: None }
+    }
+}
+
+impl Request {
+    pub fn fulfil(self, smt: &Smt) -> Result<Opened, String> {
+        let (session, origin) = match self {
+            Self::File { path, goal } => {
+                let (origin, source) = (Origin::of_file(&path), read(&path)?);
+                match Session::open_any(source.clone(), goal, smt) {
+                    Err(Error::NoGoal { .. }) => return without_goal(source, origin, smt),
+                    session => (session, origin),
+                }
+            }
+            Self::Statement(statement, origin) => (Session::open(*statement, smt), origin),
+            Self::Session(session) => {
+                let origin = Origin::titled(&session.statement().source.name);
+                (Ok(*session), origin)
+            }
+            Self::Recent(recent) => {
+                let session = Session::load(&read(&recent.path)?, smt);
+                let (title, file) = (recent.about.title.clone(), recent.about.origin.clone());
+                (
+                    session,
+                    Origin { title, file, file_time: Some(recent.changed), resumed: Some(recent) },
+                )
+            }
+            Self::Lesson(index) => {
+                let statement = LESSONS[index].statement();
+                let origin = Origin::titled(&format!("Tutorial: {}", LESSONS[index].title));
+                (Session::open(statement, smt), origin)
+            }
+        };
+        let session = session.map_err(|error| error.to_string())?;
+        Ok(Opened::Proof { course: Course::of(&session, smt), session, origin })
+    }
+}
+
+fn without_goal(source: Source, origin: Origin, smt: &Smt) -> Result<Opened, String> {
+    let statement = Statement::new(source, None);
+    let problem = statement.read(smt).map_err(|error| error.to_string())?;
+    Ok(Opened::WithoutGoal { statement, problem, origin })
+}

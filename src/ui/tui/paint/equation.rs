@@ -1,0 +1,179 @@
+//! Equations and rules on the screen.
+
+use std::rc::Rc;
+
+use ratatui::style::Style;
+
+use super::theme::{CHANGED, FAINT, PLAIN, SIGN};
+use super::{Look, Page, Rich, Target};
+use crate::system::{Equation, Rule};
+use crate::term::{Op, Position, Side, Term, print};
+
+/// Shared subterms can make a term too large to print between two keys.
+pub const LARGEST_SHOWN: usize = 3000;
+
+/// Something in an equation to point at.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Part {
+    Subterm(Position),
+    /// An index into the conjuncts of the constraint.
+    Clause(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Density {
+    /// A clause a line, unless the constraint fits on one.
+    Roomy,
+    /// As many clauses a line as fit.
+    Packed,
+    OneLine,
+}
+
+#[derive(Clone, Default)]
+pub struct Marks {
+    pub styles: Vec<(Part, Style)>,
+    /// The goal that clicks on the parts refer to.
+    pub goal: Option<usize>,
+}
+
+impl Marks {
+    /// Marks what `new` has that `old` has not.
+    pub fn changes(old: &Equation, new: &Equation) -> Self {
+        let mut parts = Vec::new();
+        for side in Side::BOTH {
+            differences(old.side(side), new.side(side), &mut Position::root(side), &mut parts);
+        }
+        let clauses = new.constraint.conjuncts().iter().enumerate();
+        let added = clauses.filter(|(_, clause)| !old.constraint.conjuncts().contains(clause));
+        parts.extend(added.map(|(index, _)| Part::Clause(index)));
+        Self { styles: parts.into_iter().map(|part| (part, CHANGED)).collect(), goal: None }
+    }
+
+    fn style(&self, part: &Part) -> Style {
+        let own = self.styles.iter().filter(|(marked, _)| marked == part);
+        own.fold(PLAIN, |sum, (_, style)| sum.patch(*style))
+    }
+}
+
+fn differences(old: &Term, new: &Term, at: &mut Position, found: &mut Vec<Part>) {
+    if old == new {
+        return;
+    }
+    let (before, after) = (old.children(), new.children());
+    let is_alike = old.head() == new.head() && before.len() == after.len() && !after.is_empty();
+    if !is_alike || new.size() > LARGEST_SHOWN {
+        return found.push(Part::Subterm(at.clone()));
+    }
+    for (index, (old, new)) in before.iter().zip(after).enumerate() {
+        at.path.push(index);
+        differences(old, new, at, found);
+        at.path.pop();
+    }
+}
+
+impl Look {
+    pub fn term(self, term: &Term) -> Rich {
+        self.side(term, Side::Left, &Marks::default())
+    }
+
+    /// The equation on one line.
+    pub fn equation(self, equation: &Equation, marks: &Marks) -> Rich {
+        let [left, right] = self.sides(equation, " ≈ ", marks);
+        left.then(right).then(joined(self.clauses(equation, marks)))
+    }
+
+    pub fn rule(self, rule: &Rule) -> Rich {
+        let (equation, marks) = (rule.to_equation(), Marks::default());
+        let [left, right] = self.sides(&equation, " → ", &marks);
+        left.then(right).then(joined(self.clauses(&equation, &marks)))
+    }
+
+    fn sides(self, equation: &Equation, sign: &str, marks: &Marks) -> [Rich; 2] {
+        let [left, right] = Side::BOTH.map(|side| self.side(equation.side(side), side, marks));
+        [left, Rich::new(sign, SIGN).shown(self).then(right)]
+    }
+
+    fn side(self, term: &Term, side: Side, marks: &Marks) -> Rich {
+        if term.size() > LARGEST_SHOWN {
+            let style = marks.style(&Part::Subterm(Position::root(side)));
+            return Rich::new(format!("(a term of {} symbols)", term.size()), FAINT.patch(style));
+        }
+        let printed = print(term, self.notation);
+        let offsets: Vec<usize> = printed.text.char_indices().map(|(offset, _)| offset).collect();
+        let mut rich = Rich::plain(&printed.text);
+        for (path, bytes) in printed.spans.into_iter().rev() {
+            let part = Part::Subterm(Position { side, path });
+            let style = marks.style(&part);
+            let target = marks.goal.map(|goal| Rc::new(Target::Part(goal, part)));
+            if style != PLAIN || target.is_some() {
+                let index = |byte| offsets.partition_point(|offset| *offset < byte);
+                for glyph in &mut rich.0[index(bytes.start)..index(bytes.end)] {
+                    glyph.style = glyph.style.patch(style);
+                    glyph.target.clone_from(&target);
+                }
+            }
+        }
+        rich.shown(self)
+    }
+
+    /// The clauses, each with the sign before it and the last with the closing bracket.
+    fn clauses(self, equation: &Equation, marks: &Marks) -> Vec<Rich> {
+        let clauses = equation.constraint.conjuncts();
+        let show = |(index, clause): (usize, &Term)| {
+            let binds_loosely = clause.operator().is_some_and(|op| {
+                op.is_quantifier()
+                    || op.priority().is_some_and(|own| Some(own) < Op::And.priority())
+            });
+            let mut text = self.term(clause);
+            if binds_loosely && clauses.len() > 1 {
+                text = Rich::plain("(").then(text).with(")", PLAIN);
+            }
+            text = text.styled(marks.style(&Part::Clause(index)));
+            if let Some(goal) = marks.goal {
+                text = text.aimed(Target::Part(goal, Part::Clause(index)));
+            }
+            let before = Rich::new(if index == 0 { "  [" } else { " ∧ " }, SIGN).shown(self);
+            before.then(text).with(if index + 1 == clauses.len() { "]" } else { "" }, SIGN)
+        };
+        clauses.iter().enumerate().map(show).collect()
+    }
+}
+
+fn joined(parts: Vec<Rich>) -> Rich {
+    parts.into_iter().fold(Rich::default(), Rich::then)
+}
+
+impl Page {
+    /// Adds `equation` after `label`, on as few rows as `density` allows.
+    pub fn equation(&mut self, label: Rich, equation: &Equation, marks: &Marks, density: Density) {
+        let label = label.shown(self.look);
+        let margin = Rich::spaces(label.width().saturating_sub(1));
+        let indent = label.width() + 4;
+        let [left, right] = self.look.sides(equation, " ≈ ", marks);
+        let clauses = self.look.clauses(equation, marks);
+        let left = label.then(left);
+        let constraint_width: usize = clauses.iter().map(Rich::width).sum();
+        let sides_width = left.width() + right.width();
+        if density == Density::OneLine || sides_width + constraint_width <= self.width {
+            return self.line(left.then(right).then(joined(clauses)));
+        }
+        if sides_width <= self.width {
+            self.line(left.then(right));
+        } else {
+            self.wrapped(left, indent);
+            self.wrapped(margin.clone().then(right), indent);
+        }
+        let is_packed =
+            density == Density::Packed || margin.width() + constraint_width <= self.width;
+        let mut rows: Vec<Rich> = Vec::new();
+        for clause in clauses {
+            match rows.last_mut() {
+                Some(row) if is_packed && row.width() + clause.width() <= self.width => {
+                    row.0.extend(clause.0);
+                }
+                _ => rows.push(margin.clone().then(clause)),
+            }
+        }
+        rows.into_iter().for_each(|row| self.wrapped(row, indent));
+    }
+}

@@ -1,0 +1,325 @@
+//! What keys and clicks do on the proof screen.
+
+use std::path::Path;
+
+use crossterm::event::KeyCode;
+
+use super::prompt::Prompt;
+use super::{Proof, panels};
+use crate::kernel::Status;
+use crate::ui::tui::app::Flow;
+use crate::ui::tui::cursor;
+use crate::ui::tui::input::{ENTER, ESC, Input, Key, key_name, letter};
+use crate::ui::tui::keys::{Action, Topic, action_of};
+use crate::ui::tui::notice::Notice;
+use crate::ui::tui::open::Request;
+use crate::ui::tui::paint::{Part, Target};
+use crate::ui::tui::views::{self, Reaction, View};
+
+impl Proof {
+    pub fn input(&mut self, input: &Input) -> Flow {
+        if self.awaits_step() {
+            return Flow::Later;
+        }
+        if self.prompt.is_some() {
+            return self.type_in(input);
+        }
+        self.notice = Notice::default();
+        if let Some(view) = &mut self.view {
+            let reaction = view.input(input);
+            return self.react(reaction, input);
+        }
+        match input {
+            Input::Key(key) => self.key(*key),
+            Input::Paste(text) => {
+                self.open_prompt(String::new());
+                self.type_in(&Input::Paste(text.clone()))
+            }
+            Input::Click(target) => self.click(target),
+        }
+    }
+
+    fn type_in(&mut self, input: &Input) -> Flow {
+        let Some(prompt) = &mut self.prompt else {
+            return Flow::Done;
+        };
+        let line = prompt.line().trim().to_owned();
+        match input {
+            Input::Key(ENTER) if !line.is_empty() => {
+                self.notice = Notice::default();
+                let flow = self.run(&line);
+                if !matches!(flow, Flow::Later) {
+                    self.prompt = None;
+                    self.typed_lines.retain(|old| *old != line);
+                    self.typed_lines.push(line);
+                }
+                return flow;
+            }
+            Input::Key(ENTER | ESC) => self.prompt = None,
+            Input::Key(key) if key.code == KeyCode::Backspace && prompt.line().is_empty() => {
+                self.prompt = None
+            }
+            _ => prompt.edit(input, &self.typed_lines, &self.session, &self.services.workers.tests),
+        }
+        Flow::Done
+    }
+
+    fn react(&mut self, reaction: Reaction, input: &Input) -> Flow {
+        let flow = match reaction {
+            Reaction::Stay => return Flow::Done,
+            Reaction::Later => return Flow::Later,
+            Reaction::Close => Flow::Done,
+            Reaction::Run(line) => self.run(&line),
+            Reaction::Type(line) => self.open_prompt(line),
+            Reaction::Take { from, label, steps } => self.take(from, label, steps),
+            Reaction::Move(index) => self.take_move(index),
+            Reaction::Act(action) => return self.act_instead_of_view(action),
+            Reaction::Ignored => return self.pass_through_view(input),
+        };
+        if !matches!(flow, Flow::Later) {
+            self.view = None;
+        }
+        flow
+    }
+
+    /// The keys that work in every view.
+    fn pass_through_view(&mut self, input: &Input) -> Flow {
+        let Input::Key(key) = input else {
+            return Flow::Done;
+        };
+        let topic = self.view.as_ref().and_then(|view| view.topic());
+        match action_of(*key) {
+            Some(Action::Show(wanted)) if Some(wanted) == topic => self.view = None,
+            Some(
+                action @ (Action::Show(_)
+                | Action::Quit
+                | Action::Save
+                | Action::Home
+                | Action::Type("")),
+            )
+            | Some(action @ Action::Run("undo" | "redo" | "auto")) => {
+                return self.act_instead_of_view(action);
+            }
+            None if *key == ESC => self.view = None,
+            _ => {}
+        }
+        Flow::Done
+    }
+
+    fn act_instead_of_view(&mut self, action: Action) -> Flow {
+        let view = self.view.take();
+        let flow = self.act(action);
+        if matches!(flow, Flow::Later) {
+            self.view = view;
+        }
+        flow
+    }
+
+    fn key(&mut self, key: Key) -> Flow {
+        if let Some(action) = action_of(key) {
+            return self.act(action);
+        }
+        if let Some(index) = ('1'..='9').position(|digit| key == letter(digit)) {
+            return self.take_move(index);
+        }
+        if key != ESC {
+            self.notice =
+                Notice::plain(format!("{} does nothing here; `?` lists the keys.", key_name(key)));
+        } else if self.running.take().is_some() {
+            self.notice = Notice::plain("Cancelled.");
+        } else {
+            self.place = None;
+            self.follow_session();
+        }
+        Flow::Done
+    }
+
+    fn click(&mut self, target: &Target) -> Flow {
+        match target {
+            Target::Node(node) => self.run(&format!("visit {node}")),
+            Target::Goal(goal) | Target::Part(goal, Part::Clause(_)) => self.select(*goal),
+            Target::Part(goal, Part::Subterm(position)) => {
+                self.select(*goal);
+                let exists = self.goal().is_some_and(|goal| goal.equation.at(position).is_some());
+                if exists { self.point_at(position.clone()) } else { Flow::Done }
+            }
+            Target::Key(_) | Target::Item(_) => Flow::Done,
+        }
+    }
+
+    fn select(&mut self, goal: usize) -> Flow {
+        self.session.select(goal);
+        self.follow_session();
+        Flow::Done
+    }
+
+    fn act(&mut self, action: Action) -> Flow {
+        let (state, goal) = (self.session.state(), self.goal());
+        match action {
+            Action::Run(command) => self.run(&command.replace("POS", &self.cursor.to_string())),
+            Action::Simplify if self.is_pointing => self.act(Action::Run("simplify POS")),
+            Action::Simplify => self.run("simplify"),
+            Action::Hint => self.hint(),
+            Action::Type(template) => {
+                let line = match (template.rsplit_once(' '), goal) {
+                    (Some((word, "GOAL")), Some(goal)) => format!("{word} {}", goal.equation),
+                    (Some((word, "CONSTRAINT")), Some(goal)) => {
+                        format!("{word} {}", goal.equation.constraint)
+                    }
+                    (Some((word, _)), _) => format!("{word} "),
+                    (None, _) => String::new(),
+                };
+                self.open_prompt(line)
+            }
+            Action::Save => self.open_prompt(self.save_line()),
+            Action::Cursor(motion) => match goal {
+                Some(goal) => {
+                    self.point_at(cursor::moved(state, &goal.equation, &self.cursor, motion))
+                }
+                None => Flow::Done,
+            },
+            Action::Goal(direction) => {
+                self.select(direction.step(self.session.selected(), state.goals().len()))
+            }
+            Action::Show(topic) => self.show(topic),
+            Action::Home => Flow::Home,
+            Action::Quit => Flow::Quit,
+            _ if self.running.is_some() => Flow::Later,
+            Action::Proceed => self.proceed(),
+            Action::Reload => self.reload(),
+            Action::Resume => match self.resumable.clone() {
+                Some(recent) => Flow::Open(Request::Recent(recent)),
+                None => self.decline(
+                    "There is no earlier session on this file; `o` lists all recent ones.",
+                ),
+            },
+        }
+    }
+
+    /// An exercise's hints come one after the other, and then start again.
+    fn hint(&mut self) -> Flow {
+        let count = self.session.exercise().map_or(0, |exercise| exercise.hints.len());
+        if count == 0 {
+            return self.run("hint");
+        }
+        self.last_hint = self.last_hint % count + 1;
+        self.run(&format!("hint {}", self.last_hint))
+    }
+
+    fn decline(&mut self, reason: &str) -> Flow {
+        self.notice = Notice::plain(reason);
+        Flow::Done
+    }
+
+    fn open_prompt(&mut self, line: String) -> Flow {
+        self.prompt = Some(Prompt::new(line, &self.session, &self.services.workers.tests));
+        Flow::Done
+    }
+
+    /// The last `save` that was typed, or one to a file named after the problem.
+    fn save_line(&self) -> String {
+        let typed = self.typed_lines.iter().rfind(|line| line.starts_with("save ")).cloned();
+        typed.unwrap_or_else(|| match &self.origin.file {
+            Some(file) if file.extension().is_some_and(|end| end == "json") => {
+                format!("save {}", file.display())
+            }
+            _ => {
+                let stem =
+                    Path::new(&self.origin.title).file_stem().unwrap_or_default().to_string_lossy();
+                let stem = stem.replace(|c: char| !c.is_alphanumeric() && c != '_', "-");
+                let name = |number| {
+                    if number == 1 {
+                        format!("{stem}.json")
+                    } else {
+                        format!("{stem}-{number}.json")
+                    }
+                };
+                format!(
+                    "save {}",
+                    (1..100).map(name).find(|name| !Path::new(name).exists()).unwrap_or_default()
+                )
+            }
+        })
+    }
+
+    fn proceed(&mut self) -> Flow {
+        match (self.session.state().status(), &self.course) {
+            (Status::Open, _) => self.take_move(0),
+            (_, Some(course)) => {
+                course.next_lesson().map_or(Flow::Home, |next| Flow::Open(Request::Lesson(next)))
+            }
+            (Status::Disproved(_), None) => self.show(Topic::Counterexample),
+            (_, None) => self.show(Topic::ByGoals),
+        }
+    }
+
+    fn take_move(&mut self, index: usize) -> Flow {
+        if !self.gives_advice() {
+            return self.decline("Here the moves are yours to find; `H` gives a hint.");
+        }
+        let is_known = !self.moves.is_pending() || index == 0 && !self.moves.list.is_empty();
+        if !is_known || self.running.is_some() {
+            return Flow::Later;
+        }
+        let Some(found) = self.moves.list.get(index) else {
+            return self.decline("There is no such move.");
+        };
+        let label = panels::move_label(found).to_owned();
+        self.take(self.session.current(), label, found.steps.clone())
+    }
+
+    fn show(&mut self, topic: Topic) -> Flow {
+        let is_about_goal = matches!(topic, Topic::Moves | Topic::Generalize | Topic::Lemmas);
+        let is_settled =
+            self.running.is_none() && !(topic == Topic::Moves && self.moves.is_pending());
+        if (is_about_goal || matches!(topic, Topic::Search | Topic::Counterexample)) && !is_settled
+        {
+            return Flow::Later;
+        }
+        if is_about_goal && !self.is_open() {
+            return self.decline("The proof is finished; `u` goes back.");
+        }
+        if matches!(topic, Topic::Moves | Topic::Lemmas) && !self.gives_advice() {
+            return self.decline("Here the moves are yours to find; `H` gives a hint.");
+        }
+        match self.view_of(topic) {
+            Ok(view) => self.view = Some(view),
+            Err(reason) => return self.decline(reason),
+        }
+        Flow::Done
+    }
+
+    fn view_of(&self, topic: Topic) -> Result<Box<dyn View>, &'static str> {
+        let (session, workers) = (&self.session, &self.services.workers);
+        Ok(match topic {
+            Topic::Help => views::help(),
+            Topic::Moves => views::moves(session, self.moves.list.clone()),
+            Topic::Generalize => {
+                views::generalize(session, &self.cursor, workers, self.gives_advice())
+            }
+            Topic::Lemmas => views::lemmas(session, workers),
+            Topic::History => views::history(session),
+            Topic::ByGoals => views::by_goals(session),
+            Topic::Rules => views::rules(session, self.first_rule_at_cursor()),
+            Topic::Search => {
+                views::search(session, workers).ok_or("No search has failed yet; `a` runs auto.")?
+            }
+            Topic::Counterexample => {
+                let tested = self.goal().and_then(|goal| self.tests.of(&goal.equation));
+                views::counterexample(session, tested, workers)
+                    .ok_or("No counterexample is known; `x` looks for one.")?
+            }
+        })
+    }
+
+    /// The index of the first rule for the symbol under the cursor.
+    pub(super) fn first_rule_at_cursor(&self) -> Option<usize> {
+        let root = self.goal()?.equation.at(&self.cursor)?.symbol()?;
+        self.session
+            .state()
+            .system()
+            .rules()
+            .iter()
+            .position(|rule| rule.left.symbol() == Some(root))
+    }
+}

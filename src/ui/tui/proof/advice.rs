@@ -1,0 +1,119 @@
+//! What is worked out in the background about the state on the screen.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::kernel::ProofState;
+use crate::session::{Session, assignments};
+use crate::strategy::moves::{Move, moves};
+use crate::strategy::refute::{self, Effort, Tested};
+use crate::system::{Equation, System};
+use crate::term::Position;
+use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
+use crate::ui::tui::paint::{Look, Rich, counted};
+use crate::ui::tui::worker::{Awaited, Job, Worker};
+
+const TIME_FOR_MOVES: Duration = Duration::from_secs(10);
+pub const TIME_FOR_A_TEST: Duration = Duration::from_secs(3);
+/// How many goals are tested, from just before the selected one.
+const MOST_TESTED: usize = 24;
+
+/// The ranked moves for one goal.
+#[derive(Default)]
+pub struct Moves {
+    pub list: Vec<Move>,
+    job: Option<Job<Vec<Move>>>,
+}
+
+impl Moves {
+    /// Starts to rank the moves again. The old list stays until the new one is there.
+    pub fn refresh(&mut self, worker: &Worker, session: &Session, cursor: Option<Position>) {
+        let (state, goal) = (session.state().clone(), session.selected());
+        self.job =
+            Some(worker.run(TIME_FOR_MOVES, move |smt| moves(&state, goal, cursor.as_ref(), smt)));
+    }
+
+    pub fn poll(&mut self) {
+        if let Some(result) = self.job.as_ref().and_then(Job::finished) {
+            *self = Self { list: result.unwrap_or_default(), job: None };
+        }
+    }
+
+    pub fn is_pending(&self) -> bool {
+        self.job.is_some()
+    }
+}
+
+/// What testing found for each open goal.
+#[derive(Default)]
+pub struct Tests {
+    system: Option<Arc<System>>,
+    results: BTreeMap<Equation, Awaited<Tested>>,
+}
+
+impl Tests {
+    pub fn refresh(&mut self, worker: &Worker, session: &Session) {
+        let state = session.state();
+        let mut known = std::mem::take(&mut self.results);
+        if !self
+            .system
+            .replace(state.system().clone())
+            .is_some_and(|old| Arc::ptr_eq(&old, state.system()))
+        {
+            known.clear();
+        }
+        let first = session.selected().saturating_sub(MOST_TESTED / 3);
+        for goal in state.goals().iter().skip(first).take(MOST_TESTED) {
+            let start = || {
+                known.remove(&goal.equation).unwrap_or_else(|| test(worker, state, &goal.equation))
+            };
+            self.results.entry(goal.equation.clone()).or_insert_with(start);
+        }
+    }
+
+    pub fn poll(&mut self) {
+        self.results.values_mut().for_each(Awaited::poll);
+    }
+
+    pub fn of(&self, equation: &Equation) -> Option<&Tested> {
+        self.results.get(equation)?.ready()
+    }
+}
+
+pub fn test(worker: &Worker, state: &ProofState, equation: &Equation) -> Awaited<Tested> {
+    let (system, equation) = (state.system().clone(), equation.clone());
+    Awaited::Pending(
+        worker
+            .run(TIME_FOR_A_TEST, move |smt| refute::test(&system, &equation, Effort::Quick, smt)),
+    )
+}
+
+/// The inputs that refute an equation or get it stuck, if testing found any.
+pub fn objection(tested: &Tested, look: Look) -> Option<Rich> {
+    let (found, lead) = match (&tested.difference, &tested.stuck) {
+        (Some(found), _) if tested.needs_choice => (found, Rich::new("! may differ", CAUTION)),
+        (Some(found), _) => (found, Rich::new("✗ false", BAD)),
+        (None, Some(found)) if found.left != found.right => (found, Rich::new("! stuck", CAUTION)),
+        _ => return None,
+    };
+    let inputs = if found.inputs.is_empty() {
+        String::new()
+    } else {
+        format!(" for {}", assignments(&found.inputs))
+    };
+    let left = lead.with(inputs, PLAIN).with(": ", PLAIN).then(look.term(&found.left));
+    Some(left.with(" against ", FAINT).then(look.term(&found.right)))
+}
+
+/// What testing says about an equation that the person is making.
+pub fn judgement(tested: Option<&Tested>, look: Look) -> Rich {
+    let Some(tested) = tested else {
+        return Rich::new("testing…", FAINT);
+    };
+    objection(tested, look).unwrap_or_else(|| match tested.agreeing {
+        0 => Rich::new("! ", CAUTION).with("no input could be tested", PLAIN),
+        count => Rich::new("✓ ", GOOD)
+            .with(format!("the sides agree on {}", counted(count, "tested input")), PLAIN),
+    })
+}

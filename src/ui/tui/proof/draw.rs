@@ -1,0 +1,368 @@
+//! The layout of the proof screen.
+
+use itertools::Itertools;
+use ratatui::layout::Rect;
+
+use super::advice::objection;
+use super::{Proof, panels};
+use crate::kernel::{Flag, Status};
+use crate::session::{assignments, notation::property_name};
+use crate::ui::tui::cursor::is_basic;
+use crate::ui::tui::input::{ENTER, ESC, letter};
+use crate::ui::tui::notice;
+use crate::ui::tui::paint::theme::{CAUTION, CURSOR, FAINT, GOOD, KEY, PLAIN, STRONG};
+use crate::ui::tui::paint::{
+    Canvas, Density, KeyHint, Marks, Page, Part, Rich, Target, counted, take_bottom, take_right,
+    take_top,
+};
+
+/// From this width on, the rules and the history stand beside the goals.
+const WIDE: u16 = 132;
+/// Goals further than this from the selected one are not laid out.
+const GOALS_IN_REACH: usize = 60;
+
+const HELP: KeyHint = (letter('?'), "help");
+const QUIT: KeyHint = (letter('q'), "quit");
+const UNDO: KeyHint = (letter('u'), "undo");
+
+impl Proof {
+    pub fn draw(&mut self, canvas: &mut Canvas) {
+        let mut area = canvas.area();
+        canvas.title_bar(take_top(&mut area, 1), &self.origin.title, self.status());
+        let mut message = canvas.page(area);
+        if let Some(running) = &self.running {
+            running.write(&mut message);
+        }
+        match &self.prompt {
+            Some(prompt) => {
+                prompt.draw(canvas, &mut area);
+                prompt.assist(&mut message);
+            }
+            None => {
+                canvas.key_bar(take_bottom(&mut area, 1), &self.keys());
+                self.notice.write(&mut message);
+            }
+        }
+        if self.view.is_none() || message.height() > 0 {
+            notice::draw_below(canvas, &mut area, message);
+        }
+        match &mut self.view {
+            Some(view) => view.draw(canvas, area),
+            None => self.draw_panels(canvas, area),
+        }
+    }
+
+    fn status(&self) -> Rich {
+        let state = self.session.state();
+        let mut status = Rich::default();
+        if self.is_file_newer {
+            status =
+                Rich::new("file changed: ", CAUTION).then(Rich::hint((letter('R'), "reloads  ")));
+        }
+        status.then(panels::standing(state)).with("  ", PLAIN).then(panels::flag(state))
+    }
+
+    fn keys(&self) -> Vec<KeyHint> {
+        if let Some(view) = &self.view {
+            return [view.keys(), vec![(ESC, "back")]].concat();
+        }
+        let hint = self.has_lesson().then_some((letter('H'), "hint"));
+        let own: &[KeyHint] = match (self.session.state().status(), &self.course) {
+            (Status::Open, _) => &[
+                (letter('s'), "simplify"),
+                (letter('e'), "expand"),
+                (letter('c'), "close"),
+                (letter('a'), "auto"),
+                UNDO,
+                (letter(':'), "command"),
+                QUIT,
+                (letter('g'), "generalize"),
+                (letter('p'), "postulate"),
+                (letter('t'), "history"),
+                (letter('w'), "save"),
+            ],
+            (_, Some(_)) => &[
+                (ENTER, "go on"),
+                UNDO,
+                (letter('v'), "proof by goals"),
+                (letter('o'), "start screen"),
+                QUIT,
+            ],
+            _ => &[
+                (letter('w'), "save"),
+                (letter('v'), "proof by goals"),
+                (letter('t'), "history"),
+                UNDO,
+                (letter('o'), "open"),
+                QUIT,
+            ],
+        };
+        hint.into_iter()
+            .filter(|_| self.is_open())
+            .chain(own.iter().copied())
+            .chain([HELP])
+            .collect()
+    }
+
+    fn has_lesson(&self) -> bool {
+        self.course.is_some() || self.session.exercise().is_some()
+    }
+
+    fn draw_panels(&self, canvas: &mut Canvas, mut area: Rect) {
+        self.draw_lesson(canvas, &mut area);
+        let side = (area.width >= WIDE).then(|| {
+            let side = area.width * 3 / 8;
+            take_right(&mut area, side)
+        });
+        let state = self.session.state();
+        let hypotheses = panels::hypotheses(state, canvas.look);
+        let shows_moves = self.is_open() && self.gives_advice();
+        let height = usize::from(area.height);
+        let roomy = self.goals_page(canvas.page(area), Density::Roomy, Density::Roomy);
+        let if_shown = |is_shown: bool, sizes: [usize; 3]| if is_shown { sizes } else { [0; 3] };
+        let all_hypotheses = hypotheses.len().max(1) + 1;
+        let [goals, known, moves, below] = share(
+            height,
+            [
+                [(roomy.height() + 1).min(4), (roomy.height() + 1).max(height / 4), height / 3],
+                [2, all_hypotheses.min(height / 5), all_hypotheses],
+                if_shown(shows_moves, [3, 6, height / 3]),
+                if_shown(side.is_none(), [3, 5, state.system().rules().len().max(6) + 1]),
+            ],
+        );
+        self.draw_goals(canvas, take_top(&mut area, goals), roomy);
+        let newest = (hypotheses.len(), hypotheses.len().max(1));
+        canvas.list_panel(
+            take_top(&mut area, known),
+            ("Hypotheses H", self.assumptions()),
+            newest,
+            |page, index| {
+                page.line(
+                    hypotheses.get(index).cloned().unwrap_or_else(|| Rich::new("none", FAINT)),
+                );
+            },
+        );
+        self.draw_moves(canvas, take_top(&mut area, moves));
+        let mut rules = side.unwrap_or(take_top(&mut area, below));
+        let history = match side {
+            Some(side) => take_bottom(&mut rules, usize::from(side.height) / 2),
+            None => take_right(&mut rules, area.width * 3 / 8),
+        };
+        self.draw_rules(canvas, rules);
+        self.draw_history(canvas, history);
+    }
+
+    fn draw_lesson(&self, canvas: &mut Canvas, area: &mut Rect) {
+        let mut page = canvas.page(*area);
+        let title = match (&self.course, self.session.exercise()) {
+            (Some(course), _) => course.write(&self.session, &mut page),
+            (None, Some(exercise)) => {
+                page.prose(&exercise.text);
+                if let Some(allowed) = &exercise.allowed {
+                    page.text(&format!("Allowed: {}", allowed.iter().join(", ")), FAINT);
+                }
+                "Exercise".to_owned()
+            }
+            (None, None) => return,
+        };
+        let rows = (page.height() + 1).min(usize::from(area.height) * 2 / 5);
+        let is_cut = rows <= page.height() && self.course.is_none();
+        let note = if is_cut { Rich::prose("`:show problem` has it all") } else { Rich::default() };
+        canvas.panel(take_top(area, rows), &title, note, page);
+    }
+
+    fn assumptions(&self) -> Rich {
+        let state = self.session.state();
+        let names = state.assumptions().iter().map(|property| property_name(*property)).join(", ");
+        let restricted =
+            Rich::new(if state.is_restricted() { "R is restricted " } else { "" }, FAINT);
+        restricted.with(if names.is_empty() { names } else { format!("assumes {names}") }, CAUTION)
+    }
+
+    /// Gives up room for the other goals first, and then for the selected one.
+    fn draw_goals(&self, canvas: &mut Canvas, area: Rect, mut page: Page) {
+        use Density::{OneLine, Packed, Roomy};
+        for (selected, others) in [(Roomy, Packed), (Roomy, OneLine), (Packed, OneLine)] {
+            if page.height() >= area.height.into() {
+                page = self.goals_page(canvas.page(area), selected, others);
+            }
+        }
+        let title = match self.session.state().lemma_depth() {
+            0 => "Goals E".to_owned(),
+            depth => format!("Goals E of a lemma, depth {depth}"),
+        };
+        canvas.panel(area, &title, self.cursor_note(), page);
+    }
+
+    fn cursor_note(&self) -> Rich {
+        let Some(term) =
+            self.goal().and_then(|goal| goal.equation.at(&self.cursor)).filter(|_| self.is_open())
+        else {
+            return Rich::default();
+        };
+        let kind = if is_basic(self.session.state(), term) { ", basic" } else { "" };
+        Rich::new(format!("cursor {}: {}{kind}", self.cursor, term.sort()), FAINT)
+    }
+
+    fn goals_page(
+        &self,
+        mut page: Page,
+        selected_density: Density,
+        other_density: Density,
+    ) -> Page {
+        if !self.is_open() {
+            self.write_result(&mut page);
+            return page;
+        }
+        let (state, selected) = (self.session.state(), self.session.selected());
+        let goals = state.goals().iter().enumerate().skip(selected.saturating_sub(GOALS_IN_REACH));
+        for (index, goal) in goals.take(2 * GOALS_IN_REACH) {
+            let start = page.height();
+            let mut marks = Marks {
+                goal: Some(index),
+                ..panels::changes(&self.session, self.session.current(), goal)
+            };
+            let mut label = Rich::new(format!("  {} ", index + 1), FAINT);
+            let mut density = other_density;
+            if index == selected {
+                marks.styles.push((Part::Subterm(self.cursor.clone()), CURSOR));
+                (label, density) = (Rich::new(format!("▸ {} ", index + 1), KEY), selected_density);
+            }
+            page.equation(label, &goal.equation, &marks, density);
+            if let Some(mut found) =
+                self.tests.of(&goal.equation).and_then(|tested| objection(tested, page.look))
+            {
+                if index == selected
+                    && self.tests.of(&goal.equation).is_some_and(|t| t.difference.is_some())
+                {
+                    let next = if state.flag() == Flag::Complete {
+                        (letter('x'), "disproves")
+                    } else {
+                        UNDO
+                    };
+                    found = found.with("  ", PLAIN).then(Rich::hint(next));
+                }
+                page.wrapped(Rich::spaces(4).then(found), 6);
+            }
+            page.restyle_from(start, |row| row.aimed(Target::Goal(index)));
+            if index == selected {
+                page.focus_from(start);
+                page.follow_cursor();
+            }
+        }
+        page
+    }
+
+    fn write_result(&self, page: &mut Page) {
+        let (session, look) = (&self.session, page.look);
+        page.wrapped(
+            panels::standing(session.state()).with(format!(": {}.", session.reason()), PLAIN),
+            2,
+        );
+        let found = session.counterexample();
+        for (index, goal) in session.problem().goals().iter().enumerate() {
+            if found.as_ref().is_none_or(|found| found.goal == index) {
+                page.equation(Rich::spaces(2), goal, &Marks::default(), Density::Packed);
+            }
+        }
+        if let Some(found) = found {
+            if !found.inputs.is_empty() {
+                page.wrapped(
+                    Rich::new("  for    ", FAINT).with(assignments(&found.inputs), STRONG),
+                    9,
+                );
+            }
+            page.wrapped(Rich::new("  left   ", FAINT).then(look.term(&found.left)), 9);
+            page.wrapped(Rich::new("  right  ", FAINT).then(look.term(&found.right)), 9);
+            page.line(Rich::spaces(2).then(Rich::hint((letter('X'), "shows both evaluations"))));
+        }
+        session.statement().notes.iter().for_each(|note| page.text(note, FAINT));
+    }
+
+    /// The best move has its new goals under it; the others preview theirs on their own row.
+    fn draw_moves(&self, canvas: &mut Canvas, area: Rect) {
+        let (mut page, state, list) = (canvas.page(area), self.session.state(), &self.moves.list);
+        let mut spare = usize::from(area.height).saturating_sub(1 + list.len().min(3));
+        for ((index, found), digit) in list.iter().enumerate().zip('1'..='9') {
+            let start = page.height();
+            let new_goals = panels::new_goals(state, found);
+            let preview = |new| {
+                let marks =
+                    self.goal().map(|old| Marks::changes(&old.equation, new)).unwrap_or_default();
+                Rich::new("⇒ ", GOOD).then(canvas.look.equation(new, &marks))
+            };
+            let mut row = Rich::new(format!("{digit} "), KEY)
+                .with(panels::move_label(found), if index == 0 { STRONG } else { PLAIN });
+            if new_goals.is_empty() {
+                page.line(row.with("  ", PLAIN).then(panels::effect(state, found)));
+            } else if new_goals.len() <= spare {
+                spare -= new_goals.len();
+                page.line(row);
+                new_goals.into_iter().for_each(|new| page.line(Rich::spaces(2).then(preview(new))));
+            } else {
+                spare = 0;
+                if new_goals.len() > 1 {
+                    row = row.with(format!("  {}", counted(new_goals.len(), "goal")), FAINT);
+                }
+                page.line(
+                    new_goals
+                        .into_iter()
+                        .fold(row, |row, new| row.with("  ", PLAIN).then(preview(new))),
+                );
+            }
+            page.restyle_from(start, |row| row.aimed(Target::Key(letter(digit))));
+        }
+        if list.is_empty() {
+            let stuck =
+                "No move is known. `g` generalizes, `p` postulates a lemma, `P` suggests one.";
+            page.prose(if self.moves.is_pending() { "…" } else { stuck });
+        }
+        let note = Rich::hint((ENTER, "takes the first  ")).then(Rich::hint((letter('m'), "all")));
+        canvas.panel(area, "Moves", note, page);
+    }
+
+    /// Starts at the rules for the symbol under the cursor, which stand out.
+    fn draw_rules(&self, canvas: &mut Canvas, area: Rect) {
+        let rules = self.session.state().system().rules();
+        let first = self.first_rule_at_cursor();
+        let root = first.and_then(|index| rules[index].left.symbol());
+        let sources = if rules.iter().any(|rule| rule.source.is_some()) { 2 } else { 1 };
+        let middle = first
+            .map_or(0, |index| index * sources + usize::from(area.height).saturating_sub(2) / 2);
+        let title = ("Rules R", Rich::hint((letter('r'), "all")));
+        canvas.list_panel(area, title, (middle, rules.len() * sources), |page, row| {
+            let (index, rule) = (row / sources, &rules[row / sources]);
+            let style = if rule.left.symbol() == root { KEY } else { FAINT };
+            page.line(match &rule.source {
+                _ if row % sources == 0 => {
+                    Rich::new(panels::rule_label(index, rule), style).then(page.look.rule(rule))
+                }
+                Some(source) => Rich::spaces(3).then(panels::source_line(&self.session, source)),
+                None => Rich::default(),
+            });
+        });
+    }
+
+    fn draw_history(&self, canvas: &mut Canvas, area: Rect) {
+        let path = self.session.path();
+        let title = ("History", Rich::hint((letter('t'), "tree")));
+        canvas.list_panel(area, title, (path.len(), path.len()), |page, index| {
+            let row =
+                panels::step(&self.session, path[index]).styled_if(index + 1 == path.len(), STRONG);
+            page.line(row.aimed(Target::Node(path[index])));
+        });
+    }
+}
+
+/// Shares `total` rows among panels. Each asks for three growing sizes, and each round serves the
+/// panels in order. The first panel gets what is left.
+fn share<const PANELS: usize>(mut total: usize, wishes: [[usize; 3]; PANELS]) -> [usize; PANELS] {
+    let mut sizes = [0; PANELS];
+    for (round, panel) in (0..3).cartesian_product(0..PANELS) {
+        let more = wishes[panel][round].saturating_sub(sizes[panel]).min(total);
+        sizes[panel] += more;
+        total -= more;
+    }
+    sizes[0] += total;
+    sizes
+}

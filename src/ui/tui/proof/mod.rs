@@ -1,0 +1,208 @@
+//! The screen on which a proof is made.
+
+mod actions;
+pub mod advice;
+mod draw;
+pub mod panels;
+mod prompt;
+mod running;
+
+use super::app::{Flow, Services};
+use super::autosave::{About, Autosave, Recent};
+use super::cursor;
+use super::notice::Notice;
+use super::open::{Origin, modified};
+use super::paint::counted;
+use super::tutorial::Course;
+use super::views::View;
+use crate::command;
+use crate::kernel::{Goal, Status};
+use crate::session::{NodeId, Session};
+use crate::term::{Position, Side};
+use advice::{Moves, Tests};
+use prompt::Prompt;
+use running::Running;
+
+pub struct Proof {
+    session: Session,
+    origin: Origin,
+    course: Option<Course>,
+    services: Services,
+    autosave: Autosave,
+    /// An earlier session on the same file.
+    resumable: Option<Recent>,
+    /// The node and the goal that the cursor and the moves belong to.
+    place: Option<(NodeId, usize)>,
+    cursor: Position,
+    /// Whether the person put the cursor where it is.
+    is_pointing: bool,
+    moves: Moves,
+    tests: Tests,
+    running: Option<Running>,
+    prompt: Option<Prompt>,
+    typed_lines: Vec<String>,
+    view: Option<Box<dyn View>>,
+    last_hint: usize,
+    /// Whether the session has changed since it was last saved by name.
+    is_unsaved: bool,
+    is_file_newer: bool,
+    pub notice: Notice,
+}
+
+impl Proof {
+    pub fn new(
+        session: Session,
+        origin: Origin,
+        course: Option<Course>,
+        services: Services,
+    ) -> Self {
+        let is_on_this_file =
+            |recent: &Recent| origin.file.is_some() && recent.about.origin == origin.file;
+        let earlier = origin.resumed.is_none().then(|| services.store.recent());
+        let mut proof = Self {
+            autosave: services.store.keep(origin.resumed.as_ref()),
+            resumable: earlier.into_iter().flatten().find(is_on_this_file),
+            session,
+            origin,
+            course,
+            services,
+            place: None,
+            cursor: Position::root(Side::Left),
+            is_pointing: false,
+            moves: Moves::default(),
+            tests: Tests::default(),
+            running: None,
+            prompt: None,
+            typed_lines: Vec::new(),
+            view: None,
+            last_hint: 0,
+            is_unsaved: false,
+            is_file_newer: false,
+            notice: Notice::default(),
+        };
+        proof.notice = proof.greeting();
+        proof.follow_session();
+        proof
+    }
+
+    fn greeting(&self) -> Notice {
+        match (&self.resumable, self.session.search()) {
+            (Some(Recent { about, .. }), _) if !about.was_closed => Notice::caution(format!(
+                "A session on this file was interrupted ({}). `Z` resumes it.",
+                about.progress
+            )),
+            (_, Some(search)) if self.is_open() => {
+                Notice::caution(format!("auto gave up: {}\n{BROWSE_SEARCH}", search.reason))
+            }
+            (Some(recent), _) => Notice::plain(format!(
+                "`Z` resumes your last session on this file ({}).",
+                recent.about.progress
+            )),
+            _ => Notice::default(),
+        }
+    }
+
+    /// Ends the session in the ordinary way. Returns where unsaved work is kept, or why it is not.
+    pub fn close(&mut self) -> Option<String> {
+        let kept = self.autosave.close();
+        let failure =
+            self.autosave.failure().map(|cause| format!("The session could not be kept: {cause}"));
+        let place = kept.map(|path| {
+            format!("The session is kept in {}; `rewind` offers it again.", path.display())
+        });
+        failure.or(place).filter(|_| self.is_unsaved && self.course.is_none())
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.running.is_some()
+    }
+
+    /// Whether inputs have to wait for a step. They do not wait for `auto`.
+    pub fn awaits_step(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| !running.is_search())
+    }
+
+    pub fn is_typing(&self) -> bool {
+        self.prompt.is_some()
+    }
+
+    pub fn cancel(&mut self) {
+        self.running = None;
+    }
+
+    /// Takes in whatever the workers have finished.
+    pub fn poll(&mut self) {
+        self.finish_running();
+        self.moves.poll();
+        self.tests.poll();
+        self.prompt.iter_mut().for_each(Prompt::poll);
+        self.view.iter_mut().for_each(|view| view.poll());
+        if let Some(cause) = self.autosave.failure() {
+            self.notice =
+                Notice::caution(format!("Steps cannot be kept in {cause}. `w` saves elsewhere."));
+        }
+        let time = self.origin.file.as_deref().and_then(modified);
+        self.is_file_newer = time > self.origin.file_time;
+    }
+
+    fn goal(&self) -> Option<&Goal> {
+        self.session.state().goals().get(self.session.selected()).map(AsRef::as_ref)
+    }
+
+    fn is_open(&self) -> bool {
+        self.session.state().status() == Status::Open
+    }
+
+    /// Ranked moves and suggestions are auto's advice, which an exercise may withhold.
+    fn gives_advice(&self) -> bool {
+        command::is_allowed(&self.session, "auto")
+            && self.course.as_ref().is_none_or(Course::shows_moves)
+    }
+
+    /// Brings the cursor and the advice in line with the session's current node and goal.
+    fn follow_session(&mut self) {
+        let place = Some((self.session.current(), self.session.selected()));
+        if std::mem::replace(&mut self.place, place) == place {
+            return;
+        }
+        if let Some(goal) = self.goal() {
+            self.cursor = cursor::home(self.session.state(), &goal.equation);
+        }
+        self.is_pointing = false;
+        self.moves = Moves::default();
+        self.rank_moves();
+        self.tests.refresh(&self.services.workers.tests, &self.session);
+    }
+
+    fn rank_moves(&mut self) {
+        if self.is_open() && self.gives_advice() {
+            let cursor = self.is_pointing.then(|| self.cursor.clone());
+            self.moves.refresh(&self.services.workers.advice, &self.session, cursor);
+        }
+    }
+
+    fn point_at(&mut self, position: Position) -> Flow {
+        self.cursor = position;
+        self.is_pointing = true;
+        self.rank_moves();
+        Flow::Done
+    }
+
+    fn keep(&mut self) {
+        let state = self.session.state();
+        let standing = match state.status() {
+            Status::Open => format!("{} open", counted(state.goals().len(), "goal")),
+            _ => self.session.verdict().to_string(),
+        };
+        let about = About {
+            title: self.origin.title.clone(),
+            origin: self.origin.file.clone(),
+            progress: format!("{}, {standing}", counted(self.session.path().len() - 1, "step")),
+            was_closed: false,
+        };
+        self.autosave.record(&self.session, about);
+        self.is_unsaved = true;
+    }
+}
+
+const BROWSE_SEARCH: &str = "`W` shows what it tried, and lets you take over.";

@@ -1,0 +1,134 @@
+//! The parts of a proof state as rows, for the proof screen and the views.
+
+use crate::kernel::{Flag, Goal, ProofState, Status, Step};
+use crate::session::{NodeId, Session};
+use crate::strategy::moves::Move;
+use crate::system::{Equation, Rule, SourceLine};
+use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN, STRONG};
+use crate::ui::tui::paint::{Density, Look, Marks, Page, Rich, counted};
+
+/// More goals than this are counted instead of listed.
+const MOST_LISTED: usize = 40;
+
+pub fn flag(state: &ProofState) -> Rich {
+    match state.flag() {
+        Flag::Complete => Rich::new("COMPLETE", STRONG),
+        Flag::Incomplete => Rich::new("INCOMPLETE", CAUTION),
+    }
+}
+
+/// The word for a finished proof, or how many goals are open.
+pub fn standing(state: &ProofState) -> Rich {
+    match state.status() {
+        Status::Open => Rich::plain(counted(state.goals().len(), "goal")),
+        Status::Proved => Rich::new("PROVED", GOOD),
+        Status::Disproved(_) => Rich::new("DISPROVED", BAD),
+        Status::ProvedIf(_) | Status::DisprovedIf(_) => Rich::new("MAYBE", CAUTION),
+    }
+}
+
+/// Lists the goals of `state`, marked by `marks`.
+pub fn goals(page: &mut Page, state: &ProofState, marks: impl Fn(&Goal) -> Marks) {
+    if state.status() != Status::Open {
+        return page.line(standing(state));
+    }
+    for (index, goal) in state.goals().iter().enumerate().take(MOST_LISTED) {
+        page.equation(
+            Rich::new(format!("{} ", index + 1), FAINT),
+            &goal.equation,
+            &marks(goal),
+            Density::Roomy,
+        );
+    }
+    if state.goals().len() > MOST_LISTED {
+        page.line(Rich::new(format!("and {} more", state.goals().len() - MOST_LISTED), FAINT));
+    }
+}
+
+/// Marks what the command that led to `node` changed in `goal`.
+pub fn changes(session: &Session, mut node: NodeId, goal: &Goal) -> Marks {
+    let find = |node, id| session.node(node).state.goals().iter().find(|goal| Some(goal.id) == id);
+    let mut ancestor = goal;
+    while let Some(parent) = session.node(node).parent {
+        match find(parent, Some(ancestor.id)).or_else(|| find(parent, ancestor.parent)) {
+            Some(older) => ancestor = older,
+            None => break,
+        }
+        if !session.node(node).continues {
+            break;
+        }
+        node = parent;
+    }
+    Marks::changes(&ancestor.equation, &goal.equation)
+}
+
+/// H, the bounded hypotheses and the theorems, a row each.
+pub fn hypotheses(state: &ProofState, look: Look) -> Vec<Rich> {
+    let label = |letter: char, index: usize| Rich::new(format!("{letter}{} ", index + 1), FAINT);
+    let equation = |equation: &Equation| look.equation(equation, &Marks::default());
+    let rules = state
+        .hypotheses()
+        .iter()
+        .enumerate()
+        .map(|(index, rule)| label('H', index).then(look.rule(rule)));
+    let bounded = state.bounded_hypotheses().iter().enumerate().map(|(index, hypothesis)| {
+        let row = label('B', index).then(equation(&hypothesis.equation)).with("  below", FAINT);
+        hypothesis.measure.iter().fold(row, |row, call| row.with(" ", PLAIN).then(look.term(call)))
+    });
+    let theorems = state.theorems().iter().enumerate().map(|(index, theorem)| {
+        label('T', index).then(equation(&theorem.equation)).with("  ✓", GOOD)
+    });
+    rules.chain(bounded).chain(theorems).collect()
+}
+
+pub fn rule_label(index: usize, rule: &Rule) -> String {
+    match &rule.name {
+        Some(name) => format!("R{} {name}: ", index + 1),
+        None => format!("R{} ", index + 1),
+    }
+}
+
+/// The lines of the program that `source` is in.
+pub fn program<'a>(
+    session: &'a Session,
+    source: &SourceLine,
+) -> impl Iterator<Item = &'a str> + use<'a> {
+    let file = session.statement().attachments.iter().find(|file| *file.name == *source.file);
+    file.into_iter().flat_map(|file| file.text.lines())
+}
+
+/// `sum.c:4  s += i;`
+pub fn source_line(session: &Session, source: &SourceLine) -> Rich {
+    let text = program(session, source).nth(source.line.saturating_sub(1)).unwrap_or("").trim();
+    let name = source.file.rsplit('/').next().unwrap_or("");
+    Rich::new(format!("{name}:{}  {text}", source.line), FAINT)
+}
+
+/// The goals that `found` puts in the place of those of `before`.
+pub fn new_goals<'a>(before: &ProofState, found: &'a Move) -> Vec<&'a Equation> {
+    let is_new = |goal: &&std::sync::Arc<Goal>| before.goals().iter().all(|old| old.id != goal.id);
+    found.result.goals().iter().filter(is_new).map(|goal| &goal.equation).collect()
+}
+
+/// What a move achieves if it leaves no new goal to preview.
+pub fn effect(before: &ProofState, found: &Move) -> Rich {
+    match found.result.status() {
+        Status::Disproved(_) | Status::DisprovedIf(_) => Rich::new("refutes the goal", BAD),
+        _ if found.result.flag() != before.flag() => Rich::new("restores the flag", GOOD),
+        _ => Rich::new("no goal in its place", GOOD),
+    }
+}
+
+/// A step as a row of the history.
+pub fn step(session: &Session, node: NodeId) -> Rich {
+    let command = if node == 0 { "start" } else { session.command(node) };
+    Rich::new(format!("{node:>2} "), FAINT).with(command, PLAIN)
+}
+
+/// The label of a move, without the equation that its preview shows anyway.
+pub fn move_label(found: &Move) -> &str {
+    match found.steps.as_slice() {
+        [Step::Generalize { .. }] => "generalize",
+        _ => &found.label,
+    }
+}

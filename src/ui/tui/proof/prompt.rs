@@ -1,0 +1,96 @@
+//! The command line, which tests an equation while it is being typed.
+
+use ratatui::layout::Rect;
+
+use super::advice::{TIME_FOR_A_TEST, judgement};
+use crate::command;
+use crate::session::Session;
+use crate::session::notation::{first_word, split_goal, system_of};
+use crate::strategy::refute::{self, Effort, Tested};
+use crate::syntax::read_equation;
+use crate::ui::tui::editor::{Completions, Editor};
+use crate::ui::tui::input::Input;
+use crate::ui::tui::paint::theme::{FAINT, PLAIN};
+use crate::ui::tui::paint::{Canvas, Page, Rich, take_bottom};
+use crate::ui::tui::worker::{Awaited, Worker};
+
+const LABEL: &str = ":";
+const TAKE_EQUATIONS: [&str; 3] = ["postulate", "lemma", "generalize"];
+
+pub struct Prompt {
+    editor: Editor,
+    /// `None` while the line holds no whole equation.
+    tested: Awaited<Option<Tested>>,
+}
+
+impl Prompt {
+    pub fn new(line: String, session: &Session, worker: &Worker) -> Self {
+        let mut prompt = Self { editor: Editor::new(line), tested: Awaited::default() };
+        prompt.test(session, worker);
+        prompt
+    }
+
+    pub fn line(&self) -> &str {
+        self.editor.line()
+    }
+
+    /// The command's word, and what follows it.
+    fn command(&self) -> (&str, &str) {
+        first_word(split_goal(self.line().trim()).map_or("", |(_, command)| command))
+    }
+
+    pub fn edit(&mut self, input: &Input, history: &[String], session: &Session, worker: &Worker) {
+        let before = self.line().to_owned();
+        match input {
+            Input::Key(key) => self.editor.key(*key, history, |line, caret| {
+                let (start, words) = command::complete(session, &line[..caret]);
+                Completions { start, words }
+            }),
+            Input::Paste(text) => self.editor.paste(text),
+            Input::Click(_) => {}
+        }
+        if self.line() != before {
+            self.test(session, worker);
+        }
+    }
+
+    fn test(&mut self, session: &Session, worker: &Worker) {
+        let (word, text) = self.command();
+        if !TAKE_EQUATIONS.contains(&word) {
+            self.tested = Awaited::default();
+            return;
+        }
+        let (text, state) = (text.to_owned(), session.state().clone());
+        let scope =
+            state.goals().get(session.selected()).map(|goal| goal.vars()).unwrap_or_default();
+        self.tested = Awaited::Pending(worker.run(TIME_FOR_A_TEST, move |smt| {
+            let equation = read_equation(&text, system_of(&state), &scope).ok()?;
+            Some(refute::test(system_of(&state), &equation, Effort::Quick, smt))
+        }));
+    }
+
+    pub fn poll(&mut self) {
+        self.tested.poll();
+    }
+
+    /// Draws the line at the bottom of `area`, and takes that part off it.
+    pub fn draw(&self, canvas: &mut Canvas, area: &mut Rect) {
+        let rows = self.editor.height(canvas, LABEL).min(usize::from(area.height).div_ceil(3));
+        self.editor.draw(canvas, take_bottom(area, rows), LABEL);
+    }
+
+    /// Writes the completions, what testing found, or how the command is used.
+    pub fn assist(&self, page: &mut Page) {
+        if self.editor.list_completions(page) {
+            return;
+        }
+        match (self.tested.ready(), command::manual(self.command().0).ok()) {
+            (Some(Some(tested)), _) => page.wrapped(judgement(Some(tested), page.look), 2),
+            (_, Some(manual)) => page
+                .line(Rich::new(manual.usage, PLAIN).with(format!("  {}", manual.summary), FAINT)),
+            (_, None) => {
+                page.line(Rich::prose("`Tab` completes, `↑` recalls, `Enter` runs, `Esc` cancels"))
+            }
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! Commands, from the line that names them to the notice that answers them.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use super::{BROWSE_SEARCH, Proof};
+use crate::command::{self, Begun, Command, DEFAULT_TIME_LIMIT, Outcome, Reach, Task};
+use crate::kernel::Step;
+use crate::session::{NodeId, Rejected, Session, Statement, is_saved_session};
+use crate::smt::Smt;
+use crate::strategy::Progress;
+use crate::ui::tui::app::Flow;
+use crate::ui::tui::notice::{self, Notice};
+use crate::ui::tui::open::{modified, read};
+use crate::ui::tui::paint::{Marks, Page, Rich, counted};
+use crate::ui::tui::views::Reader;
+use crate::ui::tui::worker::Job;
+
+/// Longer replies open as a view of their own.
+const LONGEST_NOTICE: usize = 4;
+/// Most steps are done sooner, and their progress would only flicker.
+const PATIENCE: Duration = Duration::from_millis(90);
+
+pub struct Running {
+    cause: Cause,
+    job: Job<Result<Finished, String>>,
+    progress: Arc<Mutex<Option<Progress>>>,
+}
+
+enum Cause {
+    Command(String),
+    /// A command that starts `auto`.
+    Search(String),
+    /// Work that is no command, with what to call it.
+    Other(String),
+}
+
+enum Finished {
+    Command(Box<Outcome>),
+    Reloaded(Session, Option<Rejected>),
+}
+
+type Reporter = dyn Fn(Progress) + Sync;
+
+impl Cause {
+    fn answer(&self, notice: Notice) -> Notice {
+        match self {
+            Self::Command(line) | Self::Search(line) => notice.after(&format!(":{line}")),
+            Self::Other(label) => notice.after(label),
+        }
+    }
+}
+
+impl Running {
+    pub fn is_search(&self) -> bool {
+        matches!(self.cause, Cause::Search(_))
+    }
+
+    pub fn write(&self, page: &mut Page) {
+        if !self.is_search() && self.job.elapsed() < PATIENCE {
+            return;
+        }
+        let (Cause::Command(name) | Cause::Search(name) | Cause::Other(name)) = &self.cause;
+        let progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let activity = progress.as_ref().map_or(String::new(), |now| format!(": {}", now.activity));
+        page.line(notice::progress(&format!("{name}{activity}"), self.job.elapsed()));
+        if self.is_search() {
+            let goal = progress
+                .and_then(|now| now.goal)
+                .map(|goal| page.look.equation(&goal, &Marks::default()));
+            page.line(Rich::spaces(2).then(goal.unwrap_or_default()));
+        }
+    }
+}
+
+impl Proof {
+    /// Runs a line of the command language.
+    pub(super) fn run(&mut self, line: &str) -> Flow {
+        let mut cause = Cause::Command(line.to_owned());
+        let command = match command::parse(line) {
+            Ok(command) => command,
+            Err(error) => return self.answer(&cause, Notice::failure(error.to_string())),
+        };
+        match (&command, &mut self.course) {
+            (Command::Quit, _) => return Flow::Quit,
+            // Whether auto had finished or not, undo leads to the state before it.
+            (Command::Undo(_), _) if self.running.take().is_some() => {
+                return self
+                    .answer(&cause, Notice::plain("auto is cancelled, and has changed nothing."));
+            }
+            (Command::Show(_) | Command::Why(_) | Command::Help(_), _) => {}
+            _ if self.running.is_some() => return Flow::Later,
+            (Command::Work { task: Task::Hint(_), .. }, Some(course)) => {
+                self.notice = course.hint(&self.session);
+                return Flow::Done;
+            }
+            (Command::Work { task: Task::Auto { reach, .. }, .. }, _)
+                if *reach != Reach::OneMove =>
+            {
+                cause = Cause::Search(line.to_owned());
+            }
+            _ => {}
+        }
+        let before = self.session.current();
+        match command::begin(&mut self.session, command.clone()) {
+            Ok(Begun::Done(reply)) => {
+                self.report(&cause, reply.text, before);
+                if let Command::Save(path) = command {
+                    self.note_saved(&path);
+                }
+            }
+            Ok(Begun::Job(job)) => {
+                self.start_command(cause, command.time_limit(DEFAULT_TIME_LIMIT), *job)
+            }
+            Err(error) => return self.answer(&cause, Notice::failure(error.to_string())),
+        }
+        Flow::Done
+    }
+
+    /// Takes steps that the strategy found, below node `from`.
+    pub(super) fn take(&mut self, from: NodeId, label: String, steps: Vec<Step>) -> Flow {
+        if self.running.is_some() {
+            return Flow::Later;
+        }
+        self.session.visit(from);
+        let job = command::Job::of_steps(&self.session, from, "auto", steps);
+        self.start_command(Cause::Other(label), DEFAULT_TIME_LIMIT, job);
+        Flow::Done
+    }
+
+    fn start_command(&mut self, cause: Cause, limit: Duration, job: command::Job) {
+        self.start(cause, limit, move |smt, progress| {
+            let outcome = job.run(smt, progress).map_err(|error| error.to_string())?;
+            Ok(Finished::Command(Box::new(outcome)))
+        });
+    }
+
+    fn start(
+        &mut self,
+        cause: Cause,
+        limit: Duration,
+        work: impl FnOnce(&Smt, &Reporter) -> Result<Finished, String> + Send + 'static,
+    ) {
+        let progress = Arc::new(Mutex::new(None));
+        let latest = progress.clone();
+        let report = move |now| *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(now);
+        let job = self.services.workers.steps.run(limit, move |smt| work(smt, &report));
+        self.running = Some(Running { cause, job, progress });
+    }
+
+    /// Reads the problem's file again, and replays the history on it.
+    pub(super) fn reload(&mut self) -> Flow {
+        let cause = Cause::Other("reload".to_owned());
+        let Some(path) = self.origin.file.clone() else {
+            return self
+                .answer(&cause, Notice::failure("this problem did not come from a problem file"));
+        };
+        self.origin.file_time = modified(&path);
+        let session = self.session.clone();
+        self.start(cause, Duration::MAX, move |smt, _| {
+            let mut source = read(&path)?;
+            if is_saved_session(&source) {
+                source = read(session.statement().source.name.as_ref())?;
+            }
+            let statement = Statement { source, ..session.statement().clone() };
+            let (session, rejected) =
+                session.reapply(statement, smt).map_err(|error| error.to_string())?;
+            Ok(Finished::Reloaded(session, rejected))
+        });
+        Flow::Done
+    }
+
+    pub(super) fn finish_running(&mut self) {
+        let Some(result) = self.running.as_ref().and_then(|running| running.job.finished()) else {
+            return;
+        };
+        let Some(Running { cause, .. }) = self.running.take() else {
+            return;
+        };
+        match result.flatten() {
+            Ok(Finished::Command(outcome)) => self.commit(&cause, *outcome),
+            Ok(Finished::Reloaded(session, rejected)) => self.adopt_reloaded(session, rejected),
+            Err(error) => drop(self.answer(&cause, Notice::failure(error))),
+        }
+        self.follow_session();
+    }
+
+    fn commit(&mut self, cause: &Cause, outcome: Outcome) {
+        let (before, has_failed) = (self.session.current(), outcome.failure().is_some());
+        let text = outcome.commit(&mut self.session).text;
+        let count = self.session.path().len() - self.session.path_to(before).len();
+        match cause {
+            _ if has_failed => {
+                self.answer(cause, Notice::caution(format!("{text}\n{BROWSE_SEARCH}")));
+                self.keep();
+            }
+            Cause::Other(_) if count > 1 => self.report(cause, counted(count, "step"), before),
+            _ => self.report(cause, text, before),
+        }
+    }
+
+    fn adopt_reloaded(&mut self, session: Session, rejected: Option<Rejected>) {
+        if session.nodes().len() < self.session.nodes().len() {
+            self.autosave.close();
+            self.autosave = self.services.store.keep(None);
+        }
+        let replayed = counted(session.path().len() - 1, "step");
+        self.notice = match rejected {
+            Some(step) => Notice::caution(format!(
+                "Reloaded, and replayed {replayed}; {step}\nThe old proof is among the recent sessions (`o`)."
+            )),
+            None => Notice::plain(format!("Reloaded, and replayed {replayed}.")),
+        };
+        (self.session, self.place, self.view) = (session, None, None);
+        if self.session.nodes().len() > 1 {
+            self.keep();
+        }
+    }
+
+    fn answer(&mut self, cause: &Cause, notice: Notice) -> Flow {
+        self.notice = cause.answer(notice);
+        Flow::Done
+    }
+
+    fn report(&mut self, cause: &Cause, text: String, before: NodeId) {
+        let has_moved = self.session.current() != before;
+        match cause {
+            Cause::Command(line) if !has_moved && text.lines().count() > LONGEST_NOTICE => {
+                self.view = Some(Box::new(Reader::new(format!(":{line}"), text)));
+            }
+            _ => drop(self.answer(cause, Notice::plain(text))),
+        }
+        if has_moved {
+            self.keep();
+        }
+        self.follow_session();
+    }
+
+    fn note_saved(&mut self, path: &Path) {
+        self.is_unsaved = false;
+        // Saving over the opened file is no edit to reload.
+        if path.canonicalize().ok() == self.origin.file {
+            self.origin.file_time = modified(path);
+        }
+    }
+}

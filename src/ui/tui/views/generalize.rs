@@ -1,0 +1,233 @@
+//! Generalizing by pointing.
+
+use std::time::Duration;
+
+use crossterm::event::KeyCode;
+use ratatui::layout::Rect;
+
+use super::draft::{Draft, Occurrences};
+use super::{Reaction, View};
+use crate::kernel::ProofState;
+use crate::session::Session;
+use crate::strategy::refute::Tested;
+use crate::strategy::tactics::generalizations;
+use crate::system::Equation;
+use crate::term::{Position, Side};
+use crate::ui::tui::cursor::Direction;
+use crate::ui::tui::input::{ENTER, Input, Key, RIGHT, letter};
+use crate::ui::tui::keys::Topic;
+use crate::ui::tui::list;
+use crate::ui::tui::paint::theme::{CURSOR, DROPPED, FAINT, KEY};
+use crate::ui::tui::paint::{Canvas, Density, KeyHint, Marks, Part, Rich, Target, take_bottom};
+use crate::ui::tui::proof::advice::{judgement, test};
+use crate::ui::tui::worker::{Awaited, Worker, Workers};
+
+const TIME_FOR_SUGGESTIONS: Duration = Duration::from_secs(10);
+
+struct Generalize {
+    state: ProofState,
+    goal: Equation,
+    suggestions: Awaited<Vec<Equation>>,
+    /// What the draft started from: the goal, which is 0, or a suggestion.
+    source: usize,
+    draft: Draft,
+    earlier: Vec<Draft>,
+    cursor: Part,
+    tested: Awaited<Tested>,
+    tester: Worker,
+}
+
+pub fn generalize(
+    session: &Session,
+    cursor: &Position,
+    workers: &Workers,
+    suggests: bool,
+) -> Box<dyn View> {
+    let (state, index) = (session.state().clone(), session.selected());
+    let goal = state.goals()[index].equation.clone();
+    let searched = state.clone();
+    let suggest =
+        move |smt: &_| if suggests { generalizations(&searched, index, smt) } else { Vec::new() };
+    Box::new(Generalize {
+        suggestions: Awaited::Pending(workers.advice.run(TIME_FOR_SUGGESTIONS, suggest)),
+        tested: test(&workers.tests, &state, &goal),
+        draft: Draft::of(&goal),
+        state,
+        goal,
+        source: 0,
+        earlier: Vec::new(),
+        cursor: Part::Subterm(cursor.clone()),
+        tester: workers.tests.clone(),
+    })
+}
+
+impl Generalize {
+    fn key(&mut self, key: Key) -> Reaction {
+        let line = || format!("generalize {}", self.draft.equation());
+        match key.code {
+            KeyCode::Enter if self.draft.equation() == self.goal => return Reaction::Close,
+            KeyCode::Enter => return Reaction::Run(line()),
+            KeyCode::Char('e') => return Reaction::Type(line()),
+            KeyCode::Char('p') => {
+                return Reaction::Run(format!("postulate {}", self.draft.equation()));
+            }
+            KeyCode::Right | KeyCode::Char('l') => self.walk(Direction::Forward, |_, _| true),
+            KeyCode::Left | KeyCode::Char('h') => self.walk(Direction::Back, |_, _| true),
+            KeyCode::Tab => self.walk(Direction::Forward, is_likely),
+            KeyCode::BackTab => self.walk(Direction::Back, is_likely),
+            KeyCode::Char(' ') => self.change(Occurrences::One),
+            KeyCode::Char('v') => self.change(Occurrences::All),
+            KeyCode::Char('u') | KeyCode::Backspace => {
+                if let Some(draft) = self.earlier.pop() {
+                    self.replace_draft(draft);
+                }
+            }
+            KeyCode::Char(digit) if let Some(source) = digit.to_digit(10) => {
+                return self.start_from(source as usize);
+            }
+            _ => {
+                let count = self.suggestions.ready().map_or(usize::MAX, |found| found.len() + 1);
+                return list::moved(key, self.source, count)
+                    .map_or(Reaction::Ignored, |source| self.start_from(source));
+            }
+        }
+        Reaction::Stay
+    }
+
+    fn walk(&mut self, direction: Direction, is_stop: fn(&Equation, &Part) -> bool) {
+        let parts = self.draft.parts();
+        let here = parts.iter().position(|part| *part == self.cursor).unwrap_or(0);
+        let ahead =
+            std::iter::successors(Some(here), |index| Some(direction.step(*index, parts.len())));
+        let next = ahead
+            .skip(1)
+            .take(parts.len())
+            .find(|index| is_stop(&self.draft.shown, &parts[*index]));
+        self.cursor = parts[next.unwrap_or(here)].clone();
+    }
+
+    fn change(&mut self, occurrences: Occurrences) {
+        let mut draft = self.draft.clone();
+        draft.change(&self.cursor, occurrences, &self.state);
+        self.earlier.push(self.draft.clone());
+        self.replace_draft(draft);
+    }
+
+    fn start_from(&mut self, source: usize) -> Reaction {
+        let Some(suggestions) = self.suggestions.ready() else {
+            return Reaction::Later;
+        };
+        let equation = [&self.goal].into_iter().chain(suggestions).nth(source);
+        if let Some(draft) = equation.filter(|_| source != self.source).map(Draft::of) {
+            self.source = source;
+            self.earlier.push(self.draft.clone());
+            self.replace_draft(draft);
+        }
+        Reaction::Stay
+    }
+
+    fn replace_draft(&mut self, draft: Draft) {
+        self.tested = test(&self.tester, &self.state, &draft.equation());
+        if !draft.parts().contains(&self.cursor) {
+            self.cursor = Part::Subterm(Position::root(Side::Left));
+        }
+        self.draft = draft;
+    }
+}
+
+/// Values, calculations and clauses are what is usually generalized.
+fn is_likely(equation: &Equation, part: &Part) -> bool {
+    match part {
+        Part::Subterm(at) => {
+            equation.at(at).is_some_and(|term| term.is_theory() && term.as_var().is_none())
+        }
+        Part::Clause(_) => true,
+    }
+}
+
+impl View for Generalize {
+    fn topic(&self) -> Option<Topic> {
+        Some(Topic::Generalize)
+    }
+
+    fn keys(&self) -> Vec<KeyHint> {
+        let change: &[KeyHint] = match self.cursor {
+            Part::Subterm(_) => &[(letter(' '), "to variable"), (letter('v'), "everywhere")],
+            Part::Clause(_) => &[(letter(' '), "drop or keep")],
+        };
+        let rest = [
+            (ENTER, "apply"),
+            (letter('e'), "edit"),
+            (letter('u'), "undo"),
+            (letter('p'), "postulate"),
+        ];
+        [&[(RIGHT, "point")], change, &rest].concat()
+    }
+
+    fn input(&mut self, input: &Input) -> Reaction {
+        match input {
+            Input::Key(key) => return self.key(*key),
+            Input::Click(Target::Item(source)) => return self.start_from(*source),
+            Input::Click(Target::Part(_, part)) if self.draft.parts().contains(part) => {
+                let was_there = std::mem::replace(&mut self.cursor, part.clone()) == *part;
+                if was_there || matches!(part, Part::Clause(_)) {
+                    self.change(Occurrences::One);
+                }
+            }
+            _ => {}
+        }
+        Reaction::Stay
+    }
+
+    fn poll(&mut self) {
+        self.suggestions.poll();
+        self.tested.poll();
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, mut area: Rect) {
+        let suggestions = self.suggestions.ready().map_or(&[][..], Vec::as_slice);
+        let mut sources = canvas.page(area);
+        for (index, equation) in [&self.goal].into_iter().chain(suggestions).enumerate() {
+            let row = canvas.look.equation(equation, &Marks::changes(&self.goal, equation));
+            let marker = if index == self.source { "▸" } else { " " };
+            sources.line(
+                Rich::new(format!("{marker} {index} "), KEY).then(row).aimed(Target::Item(index)),
+            );
+            if index == self.source {
+                sources.focus_from(index);
+            }
+        }
+        if self.suggestions.ready().is_none() {
+            sources.text("    looking for suggestions…", FAINT);
+        }
+        let rows = usize::from(area.height) * 2 / 5;
+        let title = "Start from the goal or a suggestion";
+        canvas.panel(take_bottom(&mut area, rows), title, Rich::prose("`↓` or a digit"), sources);
+
+        let mut marks = Marks { goal: Some(0), ..Marks::changes(&self.goal, &self.draft.shown) };
+        let clauses = self.draft.shown.constraint.conjuncts().iter().enumerate();
+        let dropped = clauses.filter(|(_, clause)| self.draft.dropped.contains(clause));
+        for (index, _) in dropped {
+            marks.styles.retain(|(part, _)| *part != Part::Clause(index));
+            marks.styles.push((Part::Clause(index), DROPPED));
+        }
+        marks.styles.push((self.cursor.clone(), CURSOR));
+        let mut page = canvas.page(area);
+        page.equation(Rich::default(), &self.draft.shown, &marks, Density::Roomy);
+        page.focus_from(0);
+        page.follow_cursor();
+        if !self.draft.dropped.is_empty() {
+            page.heading("Without the dropped clauses");
+            page.equation(
+                Rich::default(),
+                &self.draft.equation(),
+                &Marks::default(),
+                Density::Packed,
+            );
+        }
+        let mut verdict = canvas.page(area);
+        verdict.wrapped(judgement(self.tested.ready(), canvas.look), 2);
+        canvas.rows(take_bottom(&mut area, verdict.height().min(3)), verdict, 0);
+        canvas.panel(area, "Generalize to", Rich::prose("`Tab` next value or clause"), page);
+    }
+}

@@ -1,0 +1,69 @@
+//! The history as a tree, with why each step was allowed.
+
+use std::collections::BTreeSet;
+
+use super::browser::{Catalogue, browse};
+use super::outline::{Row, outline};
+use super::{Reaction, View};
+use crate::command;
+use crate::kernel::Status;
+use crate::session::{NodeId, Session};
+use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
+use crate::ui::tui::keys::Topic;
+use crate::ui::tui::paint::theme::{FAINT, KEY, PLAIN};
+use crate::ui::tui::paint::{KeyHint, Page, Rich};
+use crate::ui::tui::proof::panels;
+
+struct History {
+    session: Session,
+    rows: Vec<Row>,
+    path: BTreeSet<NodeId>,
+}
+
+pub fn history(session: &Session) -> Box<dyn View> {
+    let rows = outline(0, |node| session.children(node));
+    let current = rows.iter().position(|row| row.node == session.current()).unwrap_or(0);
+    browse(
+        History { session: session.clone(), rows, path: session.path().into_iter().collect() },
+        current,
+    )
+}
+
+impl Catalogue for History {
+    const TOPIC: Topic = Topic::History;
+    const TITLE: &'static str = "History tree";
+    const KEYS: &'static [KeyHint] =
+        &[(DOWN, "choose"), (ENTER, "visit"), (letter('v'), "by goals")];
+
+    fn count(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn row(&self, index: usize, page: &Page) -> Rich {
+        let node = self.rows[index].node;
+        let state = &self.session.node(node).state;
+        let marker = Rich::new(if node == self.session.current() { "● " } else { "  " }, KEY);
+        let step = panels::step(&self.session, node).styled_if(!self.path.contains(&node), FAINT);
+        let standing = panels::standing(state).styled_if(state.status() == Status::Open, FAINT);
+        marker.then(self.rows[index].margin()).then(step).beside(standing, page)
+    }
+
+    fn details(&self, index: usize, page: &mut Page) -> String {
+        let node = self.rows[index].node;
+        let state = &self.session.node(node).state;
+        panels::goals(page, state, |goal| panels::changes(&self.session, node, goal));
+        if node == 0 {
+            return "At the start".to_owned();
+        }
+        page.heading("Why it was allowed");
+        page.text(&command::why(&self.session, node), PLAIN);
+        format!("After step {node}")
+    }
+
+    fn key(&mut self, key: Key, index: usize) -> Reaction {
+        match key {
+            ENTER => Reaction::Run(format!("visit {}", self.rows[index].node)),
+            _ => Reaction::Ignored,
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! What can take the place of the proof screen's panels for a while.
+
+mod browser;
+mod by_goals;
+mod counterexample;
+mod draft;
+mod generalize;
+mod help;
+mod history;
+mod lemmas;
+mod moves;
+mod outline;
+mod reader;
+mod rules;
+mod search;
+
+use ratatui::layout::Rect;
+
+pub use by_goals::by_goals;
+pub use counterexample::counterexample;
+pub use generalize::generalize;
+pub use help::help;
+pub use history::history;
+pub use lemmas::lemmas;
+pub use moves::moves;
+pub use reader::Reader;
+pub use rules::rules;
+pub use search::search;
+
+use super::input::Input;
+use super::keys::{Action, Topic};
+use super::paint::{Canvas, KeyHint};
+use crate::kernel::Step;
+use crate::session::NodeId;
+
+pub trait View {
+    /// The topic whose key opens the view, and closes it again.
+    fn topic(&self) -> Option<Topic>;
+
+    fn keys(&self) -> Vec<KeyHint>;
+
+    fn input(&mut self, input: &Input) -> Reaction;
+
+    /// Takes in whatever the workers have finished.
+    fn poll(&mut self) {}
+
+    fn draw(&mut self, canvas: &mut Canvas, area: Rect);
+}
+
+/// A view's answer to an input. All but the first three close the view.
+pub enum Reaction {
+    /// The input means nothing to the view.
+    Ignored,
+    Stay,
+    /// The input needs something that is still being worked out.
+    Later,
+    Close,
+    Run(String),
+    /// Open the command line on this text.
+    Type(String),
+    Act(Action),
+    /// Take the ranked move with this index.
+    Move(usize),
+    Take {
+        from: NodeId,
+        label: String,
+        steps: Vec<Step>,
+    },
+}
