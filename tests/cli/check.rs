@@ -1,0 +1,147 @@
+//! `rewind check`: sessions, scripts and exercises.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::support::{Folder, ROOT, Run, rewind, rewind_with_input};
+
+/// Each manual proof with its problem.
+const PROOFS: [(&str, &str); 8] = [
+    ("factorial-postulate", "factorial"),
+    ("factorial-generalize", "factorial"),
+    ("factorial-wrong", "factorial-wrong"),
+    ("strlen", "strlen"),
+    ("array-sum", "array-sum"),
+    ("strcpy", "strcpy"),
+    ("fibonacci", "fibonacci"),
+    ("base-cases", "base-cases"),
+];
+const EXERCISE: &str = "problems/exercise-append.ctrs";
+const SOLUTION: &str = "expand l.1\ndelete\nsimplify all\ndelete\n";
+
+fn text(path: &str) -> String {
+    fs::read_to_string(format!("{ROOT}/{path}")).unwrap()
+}
+
+fn assert_verdict(run: &Run, proof: &str) {
+    let expected = if proof.ends_with("-wrong") { ("NO", 1) } else { ("YES", 0) };
+    assert_eq!((run.first_line(), run.status), expected, "{proof}: {run:?}");
+}
+
+#[test]
+fn every_shipped_session_replays() {
+    assert_eq!(fs::read_dir(format!("{ROOT}/sessions")).unwrap().count(), PROOFS.len());
+    for (proof, problem) in PROOFS {
+        let (session, problem) = (format!("sessions/{proof}.json"), format!("problems/{problem}.ctrs"));
+        assert_verdict(&rewind(&["check", &session, "--exercise", &problem]), proof);
+    }
+}
+
+#[test]
+fn every_shipped_script_works_with_the_rules_in_any_order() {
+    let folder = Folder::new();
+    for (proof, problem) in PROOFS {
+        let original = text(&format!("problems/{problem}.ctrs"));
+        let (head, rest) = original.split_once("RULES").unwrap();
+        let (rules, query) = rest.split_once("QUERY").unwrap();
+        let reversed: Vec<&str> = rules.lines().rev().collect();
+        let reordered = format!("{head}RULES\n{}\nQUERY{query}", reversed.join("\n"));
+        for version in [&original, &reordered] {
+            let (file, script) = (folder.file("p.ctrs", version), format!("proofs/{proof}.txt"));
+            assert_verdict(&rewind(&["check", &file, "--script", &script]), proof);
+        }
+    }
+}
+
+#[test]
+fn a_session_of_format_1_is_still_read() {
+    let run = rewind(&["check", "tests/cli/format-1.json"]);
+    assert_eq!((run.first_line(), run.status), ("YES", 0), "{run:?}");
+}
+
+#[test]
+fn a_script_stops_at_its_first_refused_line() {
+    let folder = Folder::new();
+    let script = folder.file("s.txt", "# a comment\n\nsimplify r\ndelete\nauto\n");
+    let run = rewind(&["check", "problems/factorial.ctrs", "--script", &script]);
+    assert_eq!((run.status, run.stdout.as_str()), (2, ""));
+    assert!(run.stderr.contains("s.txt:4: `delete` is refused"), "{run:?}");
+}
+
+#[test]
+fn an_unfinished_script_is_a_maybe() {
+    let folder = Folder::new();
+    let run = rewind(&["check", "problems/factorial.ctrs", "--script", &folder.file("s", "simplify r")]);
+    assert_eq!((run.first_line(), run.status), ("MAYBE", 3));
+}
+
+fn check_edited(edit: impl FnOnce(&mut Value)) -> Run {
+    let mut session = serde_json::from_str(&text("sessions/factorial-generalize.json")).unwrap();
+    edit(&mut session);
+    rewind(&["check", &Folder::new().file("s.json", session.to_string())])
+}
+
+#[test]
+fn an_edited_session_is_refused_at_the_step() {
+    let run = check_edited(|session| session["steps"][2]["command"] = "delete".into());
+    assert_eq!(run.status, 2);
+    assert!(run.stderr.contains("step 3, `delete`, is refused"), "{run:?}");
+
+    let wrong = text("problems/factorial.ctrs").replace("return(x * y)", "return(x + y)");
+    assert_eq!(check_edited(|session| session["problem"]["text"] = wrong.into()).status, 2);
+}
+
+#[test]
+fn a_hypothesis_without_its_certificate_is_refused() {
+    let run = check_edited(|session| {
+        for step in session["steps"].as_array_mut().unwrap() {
+            step.as_object_mut().unwrap().remove("certificate");
+        }
+    });
+    assert!(run.status == 2 && run.stderr.contains("terminate"), "{run:?}");
+}
+
+#[test]
+fn a_cut_session_is_refused_at_the_place() {
+    let whole = text("sessions/factorial-generalize.json");
+    let run = rewind(&["check", &Folder::new().file("s.json", &whole[..whole.len() / 2])]);
+    assert!(run.status == 2 && run.stderr.contains(" at line "), "{run:?}");
+    let run = check_edited(|session| drop(session["steps"].as_array_mut().unwrap().pop()));
+    assert!(run.status == 2 && run.stderr.contains("is missing"), "{run:?}");
+}
+
+#[test]
+fn a_newer_format_says_so() {
+    let run = check_edited(|session| {
+        session["version"] = 2.into();
+        session["steps"] = "something else".into();
+    });
+    assert!(run.status == 2 && run.stderr.contains("use a newer rewind"), "{run:?}");
+}
+
+fn hand_in(problem: &str, commands: &str) -> Run {
+    let folder = Folder::new();
+    let (problem, saved) = (folder.file("copy.ctrs", problem), folder.path("handed-in.json"));
+    rewind_with_input(&["repl", &problem], &format!("{commands}\nsave {saved}\n"));
+    rewind(&["check", &saved, "--exercise", EXERCISE])
+}
+
+#[test]
+fn an_exercise_accepts_a_solution_by_its_commands() {
+    let run = hand_in(&text(EXERCISE), SOLUTION);
+    assert_eq!((run.first_line(), run.status), ("YES", 0), "{run:?}");
+}
+
+#[test]
+fn an_exercise_notices_a_changed_problem_or_a_forbidden_auto() {
+    let edits = [
+        ("-><- length(xs)", "-><- length(append(xs, nil))", "delete", "its goal is"),
+        ("1 + length(xs)", "length(xs)", SOLUTION, "extra rule"),
+        ("allow simplify", "allow auto simplify", "auto", "step 1 was taken by `auto`"),
+    ];
+    for (old, new, commands, complaint) in edits {
+        let run = hand_in(&text(EXERCISE).replace(old, new), commands);
+        assert!(run.status == 2 && run.stderr.contains(complaint), "{run:?}");
+    }
+}
