@@ -6,6 +6,8 @@ mod job;
 mod manual;
 mod parse;
 pub mod show;
+#[cfg(test)]
+mod tests;
 mod why;
 
 use std::path::PathBuf;

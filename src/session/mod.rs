@@ -9,6 +9,8 @@ mod line;
 pub mod notation;
 mod reapply;
 mod statement;
+#[cfg(test)]
+pub mod tests;
 mod verdict;
 
 use std::sync::{Arc, OnceLock};

@@ -4,6 +4,8 @@ mod draft;
 mod phrase;
 mod read;
 mod scope;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use draft::Draft;
