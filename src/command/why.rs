@@ -27,6 +27,9 @@ pub fn why(session: &Session, id: NodeId) -> String {
         lines.extend(after.hypotheses().last().map(|rule| format!("H gained {rule}")));
         if after.assumptions().contains(&Property::Termination) {
             lines.push("That R and H still terminate is only assumed.".into());
+        } else if let Some(certificate) = after.certificate() {
+            let argument = bullets(&certificate.describe(after.system()));
+            lines.push(format!("R and H terminate:\n{argument}"));
         }
     }
     lines.join("\n")

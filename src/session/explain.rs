@@ -80,7 +80,7 @@ fn what(refusal: &Refusal) -> String {
         IrreducibleLeft(term) => format!("a hypothesis needs a call on its left; {term} has none"),
         MissingCertificate => "the step has no argument that R and H still terminate".into(),
         MayNotTerminate(failure) => {
-            format!("with this hypothesis, termination is not proved: {failure:?}")
+            format!("with this hypothesis, termination is not proved: {failure}")
         }
         NoCommonContext(a, b) => {
             format!("the sides may differ only in values, but they part at {a} and {b}")
@@ -100,7 +100,7 @@ fn what(refusal: &Refusal) -> String {
         AlreadyHolds(property) => {
             format!("{} is already proved or assumed", property_name(*property))
         }
-        BadSummaries(failure) => format!("the summaries do not hold: {failure:?}"),
+        BadSummaries(failure) => format!("the summaries do not hold: {failure}"),
         TooLateToRestrict => {
             "Restriction applies once, before any hypothesis, lemma or induction".into()
         }

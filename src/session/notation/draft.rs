@@ -71,7 +71,7 @@ impl Draft {
             Self::Generalize { goal } => return generalization(state, goal, smt),
             Self::Disprove { goal, values } => disproof(state, goal, values, smt)?,
             Self::Summarize => {
-                None::<Step>.ok_or_else(|| not_found("no summaries were found; write them out"))?
+                summaries::results(state, smt).ok_or_else(|| not_found("no summaries were found; write them out"))?
             }
             Self::Restrict => return restriction(state, smt),
             Self::Adopt(rule) => tactics::adoption(state, &rule, smt)?,
@@ -82,7 +82,7 @@ impl Draft {
             Self::Deduce { goal } => {
                 let directly = Step::Deduce { goal, unfold: Vec::new(), using: Vec::new() };
                 goal_at(state, goal)?;
-                None.unwrap_or(directly)
+                direct::deduction(state, goal, smt).unwrap_or(directly)
             }
         };
         Ok(Line::replay(state, [step], smt)?)
@@ -153,7 +153,7 @@ fn restriction(state: &ProofState, smt: &Smt) -> Result<Line, StepError> {
     if !state.summaries().all().is_empty() {
         return Ok(by_known_summaries()?);
     }
-    match None::<Vec<Step>> {
+    match summaries::restriction(state, smt) {
         Some(steps) => Ok(Line::replay(state, steps, smt)?),
         None => Ok(by_known_summaries()?),
     }
