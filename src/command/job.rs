@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use super::{Error, Reach, Reply, Task};
 use crate::kernel::{ProofState, Refusal, Status, Step};
-use crate::session::notation::{self, system_of};
+use crate::session::notation::{self, Draft, system_of};
 use crate::session::{FailedSearch, Line, NodeId, Session, StepError, unfinished};
 use crate::smt::{Deadline, Smt};
 use crate::strategy::moves::{self, Move};
-use crate::strategy::{self, Attempt, Options, Progress, Report, Scope, tactics};
+use crate::strategy::{self, Attempt, Options, Progress, Report, Scope};
+use crate::strategy::tactics::{self, Want};
 use crate::syntax;
 use crate::system::Equation;
 use crate::system::eval::Evaluator;
@@ -84,7 +85,7 @@ impl Job {
             return Err(Refusal::Finished.into());
         }
         let line = match &self.task {
-            Task::Rule { text, .. } => notation::read(text, state, goal)?.complete(state, smt)?,
+            Task::Rule { text, .. } => return self.apply_rule(text, smt),
             Task::Steps { steps, .. } => Line::replay(state, steps.clone(), smt)?,
             Task::SimplifyAll => {
                 let mut attempt = Attempt::new(state);
@@ -114,6 +115,20 @@ impl Job {
             Task::Evaluate(term) => return Ok(self.saying(self.evaluate(term, smt)?)),
         };
         Ok(Outcome { line, ..self.saying(String::new()) })
+    }
+
+    fn apply_rule(&self, text: &str, smt: &Smt) -> Result<Outcome, Error> {
+        let draft = notation::read(text, &self.state, self.goal)?;
+        let line = draft.clone().complete(&self.state, smt)?;
+        let note = match draft {
+            Draft::Expand { want: Want::IfPossible, .. }
+                if line.state().hypotheses().len() == self.state.hypotheses().len() =>
+            {
+                "The goal did not join H. To see why, undo and add `with hypothesis`."
+            }
+            _ => "",
+        };
+        Ok(Outcome { line, ..self.saying(note.into()) })
     }
 
     fn saying(&self, text: String) -> Outcome {
@@ -207,6 +222,9 @@ impl Outcome {
         }
         let taken = match count {
             0 => String::new(),
+            1 if session.command(end).starts_with(char::is_numeric) => {
+                format!("Step {end}, goal {}", session.command(end))
+            }
             1 => format!("Step {end}: {}", session.command(end)),
             _ => format!("{} took {count} steps, up to step {end}.", self.via),
         };

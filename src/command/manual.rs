@@ -141,7 +141,7 @@ pub const COMMANDS: &[Manual] = &[
     },
     Manual {
         name: "assume",
-        usage: "assume termination | quasi-reductivity | inhabitation | confluence",
+        usage: "assume termination | quasi-reductivity | inhabited-sorts | confluence",
         summary: "Take a property of the rules on trust",
         details: "The assumption shows in the state, and a proof that rests on it gets MAYBE. \
             Assumed termination covers the hypotheses too.",

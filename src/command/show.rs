@@ -54,7 +54,7 @@ pub fn goals(session: &Session) -> String {
             return format!("DISPROVED\n{}", counterexample(&found, session.problem()));
         }
         Status::ProvedIf(_) | Status::DisprovedIf(_) => {
-            return format!("Finished, but {}", session.reason().replacen(", but ", " and ", 1));
+            return format!("Finished without a verdict: {}", session.reason());
         }
     }
     let flag = if state.flag() == Flag::Complete { "COMPLETE" } else { "INCOMPLETE" };

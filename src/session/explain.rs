@@ -62,7 +62,7 @@ fn what(refusal: &Refusal) -> String {
             None => format!("{}, but the solver could not show {formula}", requirement(*condition)),
         },
         Unproved { property, obstacle } => {
-            format!("{} is not proved: {obstacle}", property_name(*property))
+            format!("there is no proof of {property}: {obstacle}")
         }
         NotAValue(term) => format!("{term} may stand for something other than a value"),
         NotFresh(var) => format!("the name {var} is taken"),
@@ -98,7 +98,7 @@ fn what(refusal: &Refusal) -> String {
         AlreadyComplete => "the flag is already COMPLETE".into(),
         NewGoal(goal) => format!("{goal} was not a goal when the flag was last COMPLETE"),
         AlreadyHolds(property) => {
-            format!("{} is already proved or assumed", property_name(*property))
+            format!("there is no need to assume {property}")
         }
         BadSummaries(failure) => format!("the summaries do not hold: {failure}"),
         TooLateToRestrict => {

@@ -4,8 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::notation::property_name;
-use super::{FailedSearch, Session};
+use super::Session;
 use crate::analysis::Property;
 use crate::kernel::Status;
 use crate::system::Counterexample;
@@ -66,13 +65,10 @@ impl Session {
 
     fn gaps(&self, gaps: &[Property]) -> String {
         let state = self.state();
-        let gap = |property: &Property| {
-            let name = property_name(*property);
-            match state.properties().obstacle(*property) {
-                _ if state.assumptions().contains(property) => format!("{name} is only assumed"),
-                Some(obstacle) => format!("{name} is not proved ({obstacle})"),
-                None => format!("{name} is not proved"),
-            }
+        let gap = |property: &Property| match state.properties().obstacle(*property) {
+            _ if state.assumptions().contains(property) => format!("this assumes {property}"),
+            Some(obstacle) => format!("there is no proof of {property} ({obstacle})"),
+            None => format!("there is no proof of {property}"),
         };
         gaps.iter().map(gap).join(" and ")
     }
@@ -81,7 +77,7 @@ impl Session {
     pub fn counterexample(&self) -> Option<Counterexample> {
         match self.state().status() {
             Status::Disproved(found) => Some(found),
-            _ => self.search().and_then(|search: &FailedSearch| search.counterexample.clone()),
+            _ => self.search().and_then(|search| search.counterexample.clone()),
         }
     }
 }

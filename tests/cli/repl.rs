@@ -31,7 +31,7 @@ fn the_verdict_is_that_of_the_last_state() {
 fn a_proof_on_an_assumption_is_a_maybe() {
     let run = rewind_with_input(&["repl", FACTORIAL], "assume termination\nauto\n");
     assert_eq!((run.last_line(), run.status), ("MAYBE", 3));
-    assert!(run.stdout.contains("termination is only assumed"), "{run:?}");
+    assert!(run.stdout.contains("this assumes termination"), "{run:?}");
 }
 
 #[test]

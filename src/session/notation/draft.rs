@@ -59,7 +59,7 @@ impl Draft {
                     None | Some(Err(Refusal::Uninstantiated(_))) => {}
                     Some(outcome) => return Ok(outcome?),
                 }
-                tactics::simplification(state, goal, at.as_ref(), rule.as_ref(), &with, smt)?
+                simplification(state, goal, at.as_ref(), rule.as_ref(), &with, smt)?
             }
             Self::Calculate { goal, at } => {
                 let (old, calculation) = subterm(state, goal, &at)?;
@@ -112,6 +112,26 @@ fn new_name(state: &ProofState, goal: &Goal, term: &Term) -> Var {
     let relative = term.subterms().filter_map(Term::as_var).find(|var| var.sort == *term.sort());
     let like = relative.cloned().unwrap_or_else(|| Var::new("v", term.sort().clone()));
     state.fresh(&mut goal.names(), &like)
+}
+
+/// Where nothing applies at `at` itself, the first subterm below it that simplifies is meant.
+fn simplification(
+    state: &ProofState,
+    goal: usize,
+    at: Option<&Position>,
+    rule: Option<&Rule>,
+    with: &Substitution,
+    smt: &Smt,
+) -> Result<Step, Refusal> {
+    let step_at = |at: Option<&Position>| tactics::simplification(state, goal, at, rule, with, smt);
+    match (step_at(at), at) {
+        (Err(refusal @ (Refusal::NotACall(_) | Refusal::NoMatch { .. })), Some(at)) if rule.is_none() => {
+            let places = goal_at(state, goal)?.equation.places().map(|(place, _)| place);
+            let mut below = places.filter(|place| place.side == at.side && place.path.starts_with(&at.path));
+            below.find_map(|place| step_at(Some(&place)).ok()).ok_or(refusal)
+        }
+        (outcome, _) => outcome,
+    }
 }
 
 fn generalization(state: &ProofState, goal: usize, smt: &Smt) -> Result<Line, StepError> {

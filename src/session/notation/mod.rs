@@ -28,7 +28,7 @@ pub fn property_name(property: Property) -> &'static str {
     match property {
         Property::Termination => "termination",
         Property::QuasiReductivity => "quasi-reductivity",
-        Property::InhabitedSorts => "inhabitation",
+        Property::InhabitedSorts => "inhabited-sorts",
         Property::Confluence => "confluence",
     }
 }
