@@ -122,7 +122,8 @@ fn no_mutation_of_a_command_panics_or_spoils_the_session() {
     run(&mut session, script).unwrap();
     let (mut random, smt, proof_length) = (fastrand::Rng::with_seed(2), smt(), session.nodes().len());
     for _ in 0..rounds(1000) {
-        session.visit(random.usize(..session.nodes().len()));
+        let count = session.nodes().len();
+        session.visit(random.usize(..count));
         let line = mutated(lines[random.usize(..lines.len())], &mut random);
         complete(&session, &line);
         let outcome = parse(&line).and_then(|command| execute(&mut session, command, &smt, &|_| ()));

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod format;
+mod layout;
 mod search;
 
 use std::path::Path;
@@ -50,7 +51,7 @@ impl Session {
             selected: self.selected + 1,
             search: self.search().map(search::stored),
         };
-        serde_json::to_string_pretty(&file).expect("the format has only strings as keys") + "\n"
+        layout::to_text(&file)
     }
 
     pub fn load(source: &Source, smt: &Smt) -> Result<Self, Error> {
