@@ -97,7 +97,11 @@ fn completion_follows_the_command_and_the_goal() {
     ];
     for (line, start, words) in cases {
         let (found_start, found) = complete(&session, line);
-        assert_eq!((found_start, found), (start, words.iter().map(|w| w.to_string()).collect()), "{line}");
+        assert_eq!(
+            (found_start, found),
+            (start, words.iter().map(|w| w.to_string()).collect()),
+            "{line}"
+        );
     }
 }
 
@@ -117,16 +121,19 @@ fn no_mutation_of_a_command_panics_or_spoils_the_session() {
         summarize factrec(x) requires x > 0 gives return(r) [r > 0]\ndisprove with n := 2 refuting 1 with n := 2\n\
         simplify r by R1 with y := 1\ncalculate r.2 to 1\nalter [n > 0]\nadopt H1 reversed\nabstract l\n\
         lemma\nundo 2\nvisit 3\ngoal 2\nwhy 1\nshow history\nhelp expand\neval factrec(3)";
-    let lines: Vec<&str> = script.lines().chain(others.lines()).filter(|l| !l.starts_with('#')).collect();
+    let lines: Vec<&str> =
+        script.lines().chain(others.lines()).filter(|l| !l.starts_with('#')).collect();
     let mut session = factorial();
     run(&mut session, script).unwrap();
-    let (mut random, smt, proof_length) = (fastrand::Rng::with_seed(2), smt(), session.nodes().len());
+    let (mut random, smt, proof_length) =
+        (fastrand::Rng::with_seed(2), smt(), session.nodes().len());
     for _ in 0..rounds(1000) {
         let count = session.nodes().len();
         session.visit(random.usize(..count));
         let line = mutated(lines[random.usize(..lines.len())], &mut random);
         complete(&session, &line);
-        let outcome = parse(&line).and_then(|command| execute(&mut session, command, &smt, &|_| ()));
+        let outcome =
+            parse(&line).and_then(|command| execute(&mut session, command, &smt, &|_| ()));
         assert!(!matches!(outcome, Err(Error::Internal(_))), "{line}: {outcome:?}");
         assert_ne!(session.verdict(), Verdict::No, "{line}");
     }

@@ -57,7 +57,8 @@ fn undo_takes_back_a_command_or_one_of_its_steps() {
     run(&mut session, "case n > 5\nsimplify all").unwrap();
     let end = session.current();
     assert!(end > 2);
-    for (command, expected) in [("undo", 1), ("redo", end), ("undo step", end - 1), ("undo all", 0)] {
+    for (command, expected) in [("undo", 1), ("redo", end), ("undo step", end - 1), ("undo all", 0)]
+    {
         run(&mut session, command).unwrap();
         assert_eq!(session.current(), expected, "{command}");
     }
@@ -91,13 +92,24 @@ fn saving_keeps_a_failed_search() {
     let mut session = factorial();
     run(&mut session, "expand l\nsimplify all").unwrap();
     let taken = |id: NodeId| vec![session.node(id).step.clone().unwrap()];
-    let ending = Some(Ending { reason: "diverges".into(), divergence: vec!["a".into(), "b".into()] });
+    let ending =
+        Some(Ending { reason: "diverges".into(), divergence: vec!["a".into(), "b".into()] });
     let nodes = vec![
         SearchNode { parent: None, label: "first".into(), steps: taken(1), ending: None },
-        SearchNode { parent: Some(0), label: "second".into(), steps: taken(2), ending: ending.clone() },
+        SearchNode {
+            parent: Some(0),
+            label: "second".into(),
+            steps: taken(2),
+            ending: ending.clone(),
+        },
     ];
     let tree = SearchTree { nodes, most_promising: Some(1) };
-    session.record_search(FailedSearch { origin: 0, reason: "stuck".into(), counterexample: None, tree });
+    session.record_search(FailedSearch {
+        origin: 0,
+        reason: "stuck".into(),
+        counterexample: None,
+        tree,
+    });
     let loaded = reload(&session.to_json()).unwrap();
     let tree = &loaded.search().unwrap().tree;
     assert_eq!((tree.most_promising, &tree.nodes[1].ending), (Some(1), &ending));
@@ -147,8 +159,26 @@ pub fn rounds(usual: u64) -> u64 {
 /// `text` with a few of its words dropped, repeated, swapped or replaced by awkward ones.
 pub fn mutated(text: &str, random: &mut fastrand::Rng) -> String {
     const AWKWARD: [&str; 20] = [
-        "0", "-1", "99999999999999999999", "(", ")", "[", "]", "\"", "`", ";", ":=", "≈", "\u{1b}",
-        "with", "by", "l.9", "r", "->", "null", "é",
+        "0",
+        "-1",
+        "99999999999999999999",
+        "(",
+        ")",
+        "[",
+        "]",
+        "\"",
+        "`",
+        ";",
+        ":=",
+        "≈",
+        "\u{1b}",
+        "with",
+        "by",
+        "l.9",
+        "r",
+        "->",
+        "null",
+        "é",
     ];
     let mut words: Vec<&str> = text.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
     for _ in 0..random.usize(1..=2) {
@@ -182,7 +212,11 @@ fn no_mutation_of_a_disproof_loads_as_a_proof_or_panics() {
             Some(text) => mutated(text, &mut random).into(),
             None => [0, 1, 2, 7, u64::MAX][random.usize(..5)].into(),
         };
-        let text = if random.u8(..5) == 0 { mutated(&file.to_string(), &mut random) } else { file.to_string() };
+        let text = if random.u8(..5) == 0 {
+            mutated(&file.to_string(), &mut random)
+        } else {
+            file.to_string()
+        };
         match Session::load(&Source::new("saved.json", &*text), &smt) {
             Ok(session) => assert_ne!(session.verdict(), Verdict::Yes, "{text}"),
             Err(_) => refused += 1,
@@ -194,7 +228,9 @@ fn no_mutation_of_a_disproof_loads_as_a_proof_or_panics() {
 fn leaves(value: &serde_json::Value, pointer: &str, found: &mut Vec<String>) {
     match value {
         serde_json::Value::Object(fields) => {
-            fields.iter().for_each(|(key, inner)| leaves(inner, &format!("{pointer}/{key}"), found));
+            fields
+                .iter()
+                .for_each(|(key, inner)| leaves(inner, &format!("{pointer}/{key}"), found));
         }
         serde_json::Value::Array(items) => {
             (0..).zip(items).for_each(|(i, inner)| leaves(inner, &format!("{pointer}/{i}"), found));

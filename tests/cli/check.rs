@@ -33,7 +33,8 @@ fn assert_verdict(run: &Run, proof: &str) {
 fn every_shipped_session_replays() {
     assert_eq!(fs::read_dir(format!("{ROOT}/sessions")).unwrap().count(), PROOFS.len());
     for (proof, problem) in PROOFS {
-        let (session, problem) = (format!("sessions/{proof}.json"), format!("problems/{problem}.ctrs"));
+        let (session, problem) =
+            (format!("sessions/{proof}.json"), format!("problems/{problem}.ctrs"));
         assert_verdict(&rewind(&["check", &session, "--exercise", &problem]), proof);
     }
 }
@@ -72,7 +73,8 @@ fn a_script_stops_at_its_first_refused_line() {
 #[test]
 fn an_unfinished_script_is_a_maybe() {
     let folder = Folder::new();
-    let run = rewind(&["check", "problems/factorial.ctrs", "--script", &folder.file("s", "simplify r")]);
+    let run =
+        rewind(&["check", "problems/factorial.ctrs", "--script", &folder.file("s", "simplify r")]);
     assert_eq!((run.first_line(), run.status), ("MAYBE", 3));
 }
 

@@ -1,7 +1,7 @@
 //! Tests that drive the real binary.
 
-mod support;
 mod check;
 mod manual;
 mod prove;
 mod repl;
+mod support;

@@ -42,7 +42,9 @@ fn line_matches(pattern: &str, line: &str) -> bool {
         return pattern == line;
     };
     line.strip_prefix(start).is_some_and(|line| {
-        (0..=line.len()).filter_map(|skipped| line.get(skipped..)).any(|end| line_matches(rest, end))
+        (0..=line.len())
+            .filter_map(|skipped| line.get(skipped..))
+            .any(|end| line_matches(rest, end))
     })
 }
 
@@ -68,7 +70,8 @@ fn faults(page: &Path) -> Vec<String> {
     let fault = |example: Example| {
         let mut shell = Command::new("sh");
         shell.arg("-c").arg(format!("exec 2>&1\n{}", example.command)).env("PATH", &path);
-        let output = run(shell.env("XDG_STATE_HOME", folder.root()).current_dir(folder.root()), "").stdout;
+        let output =
+            run(shell.env("XDG_STATE_HOME", folder.root()).current_dir(folder.root()), "").stdout;
         let lines: Vec<&str> = output.trim_end().lines().map(str::trim_end).collect();
         let expected = example.output.join("\n");
         (!lines_match(&expected.trim_end().lines().collect::<Vec<&str>>(), &lines)).then(|| {
@@ -80,7 +83,8 @@ fn faults(page: &Path) -> Vec<String> {
 
 #[test]
 fn every_example_prints_what_it_shows() {
-    let docs = fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let docs =
+        fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages: Vec<PathBuf> = docs
         .chain([Path::new(ROOT).join("README.md")])
         .filter(|page| page.is_file() && page.extension().is_some_and(|ending| ending == "md"))

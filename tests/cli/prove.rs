@@ -52,7 +52,8 @@ fn a_counterexample_has_every_variable_as_text() {
 #[test]
 fn different_results_without_confluence_are_a_maybe_with_the_inputs() {
     let folder = Folder::new();
-    let rules = "RULES f(x) -> 1 [x >= 0] ; f(x) -> 0 [x <= 0] ; g(x) -> 1 [x > 0] ; g(x) -> 0 [x <= 0] ;";
+    let rules =
+        "RULES f(x) -> 1 [x >= 0] ; f(x) -> 0 [x <= 0] ; g(x) -> 1 [x > 0] ; g(x) -> 0 [x <= 0] ;";
     let problem = folder.file("p.ctrs", format!("{rules} QUERY equivalence f(x) -><- g(x)"));
     let saved = folder.path("attempt.json");
     let found = rewind(&["prove", &problem, "--json", "--save", &saved]);
@@ -65,9 +66,13 @@ fn different_results_without_confluence_are_a_maybe_with_the_inputs() {
 #[test]
 fn several_files_are_answered_in_order_and_the_worst_status_wins() {
     let folder = Folder::new();
-    let (endless, broken) = (folder.file("endless.ctrs", ENDLESS), folder.file("broken.ctrs", "RULES f("));
+    let (endless, broken) =
+        (folder.file("endless.ctrs", ENDLESS), folder.file("broken.ctrs", "RULES f("));
     let status = |files: &[&str]| rewind(&[&["prove", "--timeout", "5"], files].concat()).status;
-    assert_eq!([status(&[TRUE, TRUE]), status(&[TRUE, &endless]), status(&[&endless, FALSE])], [0, 3, 1]);
+    assert_eq!(
+        [status(&[TRUE, TRUE]), status(&[TRUE, &endless]), status(&[&endless, FALSE])],
+        [0, 3, 1]
+    );
 
     let found = rewind(&["prove", "--json", "--jobs", "2", FALSE, &broken, "missing.ctrs", TRUE]);
     let verdicts: Vec<_> = found.json().iter().map(|line| line["verdict"].clone()).collect();
@@ -148,7 +153,8 @@ fn control_characters_in_a_name_stay_text() {
 fn termination_and_confluence_can_be_asked() {
     let folder = Folder::new();
     for query in ["termination", "confluence"] {
-        let problem = folder.file("p.ctrs", format!("RULES f(x) -> f(x - 1) [x > 0] ; QUERY {query}"));
+        let problem =
+            folder.file("p.ctrs", format!("RULES f(x) -> f(x - 1) [x > 0] ; QUERY {query}"));
         assert_eq!(rewind(&["prove", &problem]).first_line(), "YES", "{query}");
     }
 }

@@ -20,7 +20,8 @@ fn a_pipe_goes_on_after_a_refusal_and_ends_with_the_verdict() {
 
 #[test]
 fn the_verdict_is_that_of_the_last_state() {
-    let verdict = |file, commands| rewind_with_input(&["repl", file], commands).last_line().to_owned();
+    let verdict =
+        |file, commands| rewind_with_input(&["repl", file], commands).last_line().to_owned();
     assert_eq!(verdict(FACTORIAL, ""), "MAYBE");
     assert_eq!(verdict(FACTORIAL, "auto\r\nundo\r\n"), "MAYBE");
     assert_eq!(verdict(FACTORIAL, "auto\nundo\nredo\nquit\nundo"), "YES");
@@ -47,7 +48,10 @@ fn a_saved_session_resumes_with_its_undone_steps() {
 fn a_file_without_a_goal_asks_for_one() {
     let folder = Folder::new();
     let file = folder.file("p.ctrs", "RULES f(x) -> x + x ; g(x) -> 2 * x ;");
-    assert_eq!(rewind_with_input(&["repl", &file], "f(x\nf(x) -><- g(x)\nauto\n").last_line(), "YES");
+    assert_eq!(
+        rewind_with_input(&["repl", &file], "f(x\nf(x) -><- g(x)\nauto\n").last_line(),
+        "YES"
+    );
     let run = rewind_with_input(&["repl", &file], "");
     assert!(run.status == 2 && run.stderr.contains("--goal"), "{run:?}");
 }
@@ -72,7 +76,8 @@ fn await_text(output: &Receiver<Vec<u8>>, seen: &mut String, text: &str) {
 #[test]
 fn the_line_editor_completes_recalls_and_cancels() {
     let folder = Folder::new();
-    let problem = folder.file("p.ctrs", "RULES f(x) -> g(x) ; g(x) -> x ; QUERY equivalence f(x) -><- x");
+    let problem =
+        folder.file("p.ctrs", "RULES f(x) -> g(x) ; g(x) -> x ; QUERY equivalence f(x) -><- x");
     let terminal = native_pty_system().openpty(PtySize::default()).unwrap();
     let mut command = CommandBuilder::new(BIN);
     command.args(["repl", &problem]);
@@ -80,7 +85,8 @@ fn the_line_editor_completes_recalls_and_cancels() {
     command.env("XDG_STATE_HOME", folder.root());
     command.env("TERM", "xterm");
     let mut child = terminal.slave.spawn_command(command).unwrap();
-    let (mut screen, (sender, output)) = (terminal.master.try_clone_reader().unwrap(), mpsc::channel());
+    let (mut screen, (sender, output)) =
+        (terminal.master.try_clone_reader().unwrap(), mpsc::channel());
     std::thread::spawn(move || {
         let mut bytes = [0; 4096];
         while let Ok(count @ 1..) = screen.read(&mut bytes) {
@@ -101,5 +107,7 @@ fn the_line_editor_completes_recalls_and_cancels() {
         await_text(&output, &mut seen, answer);
     }
     assert!(child.wait().unwrap().success());
-    assert!(std::fs::read_to_string(folder.path("rewind/repl-history")).unwrap().contains("delete"));
+    assert!(
+        std::fs::read_to_string(folder.path("rewind/repl-history")).unwrap().contains("delete")
+    );
 }

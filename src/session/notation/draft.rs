@@ -70,9 +70,8 @@ impl Draft {
             Self::Expand { goal, at, want } => tactics::expansion(state, goal, &at, want, smt)?,
             Self::Generalize { goal } => return generalization(state, goal, smt),
             Self::Disprove { goal, values } => disproof(state, goal, values, smt)?,
-            Self::Summarize => {
-                summaries::results(state, smt).ok_or_else(|| not_found("no summaries were found; write them out"))?
-            }
+            Self::Summarize => summaries::results(state, smt)
+                .ok_or_else(|| not_found("no summaries were found; write them out"))?,
             Self::Restrict => return restriction(state, smt),
             Self::Adopt(rule) => tactics::adoption(state, &rule, smt)?,
             Self::Name { goal, at } => {
@@ -125,9 +124,12 @@ fn simplification(
 ) -> Result<Step, Refusal> {
     let step_at = |at: Option<&Position>| tactics::simplification(state, goal, at, rule, with, smt);
     match (step_at(at), at) {
-        (Err(refusal @ (Refusal::NotACall(_) | Refusal::NoMatch { .. })), Some(at)) if rule.is_none() => {
+        (Err(refusal @ (Refusal::NotACall(_) | Refusal::NoMatch { .. })), Some(at))
+            if rule.is_none() =>
+        {
             let places = goal_at(state, goal)?.equation.places().map(|(place, _)| place);
-            let mut below = places.filter(|place| place.side == at.side && place.path.starts_with(&at.path));
+            let mut below =
+                places.filter(|place| place.side == at.side && place.path.starts_with(&at.path));
             below.find_map(|place| step_at(Some(&place)).ok()).ok_or(refusal)
         }
         (outcome, _) => outcome,

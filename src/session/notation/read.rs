@@ -297,7 +297,8 @@ fn numbered(name: &str) -> Option<(char, usize)> {
 }
 
 fn assume(name: &str) -> Read<Step> {
-    match PROPERTIES.into_iter().find(|property| property_name(*property) == name.replace(' ', "-")) {
+    match PROPERTIES.into_iter().find(|property| property_name(*property) == name.replace(' ', "-"))
+    {
         Some(property) => Ok(Step::Assume { property }),
         None => unreadable(format!("expected one of {}", PROPERTIES.map(property_name).join(", "))),
     }

@@ -23,7 +23,7 @@ fn every_kind_of_step_reads_back_as_it_is_written() {
         "delete",
         "eq-delete",
         "constructor",
-        "postulate len(xs) -><- 0; (p:Real) -><- q [p = q]",
+        "postulate len(xs) -><- 0; (p:Real) -><- (q:Real) [p = q]",
         "generalize len(xs) + with -><- pick(b, a) [k > with] with k := by",
         "disprove with a := [1,0], xs := cons(-1, nil) refuting 1 with b := true, by := 1",
         "disprove refuting nothing",
