@@ -35,7 +35,7 @@ fn logical_variables_are_not_unified_with_constructors() {
             .len()
     };
     assert_eq!(
-        (cases("sign(x) -><- 0"), cases("sign(x) -><- 0 [x = x]"), cases("sign(undefined) -><- 0")),
+        (cases("sign(x) -><- 0"), cases("sign(x) -><- undefined [x = x]"), cases("sign(undefined) -><- y")),
         (3, 2, 1)
     );
 }

@@ -157,8 +157,10 @@ impl Alignment {
                 let passes = visits.keys().map(|pair| (*pair, LONGEST_UNROLLING)).collect();
                 found.push(Self { passes, ..alignment.clone() });
             }
-            for alignment in [alignment.clone(), Self { peels: true, ..alignment }] {
-                if !found.contains(&alignment) {
+            // A loop that runs alone needs a bound on its counter, which may hold only once it has begun.
+            let is_alone = alignment.partners.is_empty();
+            for alignment in [is_alone, !is_alone].map(|peels| Self { peels, ..alignment.clone() }) {
+if !found.contains(&alignment) {
                     found.push(alignment);
                 }
             }

@@ -24,9 +24,9 @@ pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
         let rows: Vec<Sample> = table.samples.iter().step_by(stride).cloned().collect();
         let laws = calls
             .iter()
-            .filter(|call| table.changes(call))
+            .filter(|call| table.changes(call) && !found.iter().any(|clause| clause.contains(call)))
             .filter_map(|call| law(table, &rows, call, &targets));
-        found.extend(laws.take(3).flatten());
+        found.extend(laws.take(3).flatten().collect::<Vec<Term>>());
     }
     found.retain(|clause| table.runner.holds(clause, table.samples));
     found

@@ -1,6 +1,7 @@
 //! Cutting the guessed invariants down until every path keeps them and ends in equal results.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use super::alignment::{Alignment, Pace, Pair};
 use super::candidates::{self, Vocabulary};
@@ -11,7 +12,7 @@ use super::walk::Walk;
 use crate::kernel::{Instance, ProofState, Step};
 use crate::smt::{Smt, Validity};
 use crate::system::Equation;
-use crate::term::{Op, Position, Substitution, Term, Valuation, Value};
+use crate::term::{Op, Position, Substitution, Term, Valuation, Value, Var};
 
 /// Changes to the invariants before an attempt is given up.
 const MOST_CHANGES: usize = 150;
@@ -190,10 +191,10 @@ impl Inference<'_, '_> {
             }
         }
         let shown = self.nodes[index].invariant(&with);
-        let unfold = self.runner.program.calls_within(&[&shown, constraint], 1).0;
-        let model = match self.smt.decide(&self.state.deduction(constraint, &unfold, &shown)) {
-            Validity::Valid => {
-                let equation = self.nodes[index].claim();
+        let depth = if walk.origin == Some(index) { 1 } else { 2 };
+        let model = match self.deduce(constraint, &shown, 1..=depth) {
+            Ok(unfold) => {
+let equation = self.nodes[index].claim();
                 let vars = equation.vars();
                 with.retain(|var, image| vars.contains(var) && image.as_var() != Some(var));
                 return Ok(Step::Deduce {
@@ -202,13 +203,28 @@ impl Inference<'_, '_> {
                     using: vec![Instance { equation, with }],
                 });
             }
-            Validity::Refuted(model) => Some(model),
-            Validity::Unknown(guess) => guess,
-        };
-        let has_changed = !self.is_settled
+            Err(model) => model,
+};
+let has_changed = !self.is_settled
             && (model.is_some_and(|model| self.learn(index, &with, constraint, &model))
-                || self.reject_unproved(index, &with, constraint, &unfold));
+                || self.reject_unproved(index, &with, constraint, depth));
         Err(if has_changed { Stop::Changed } else { Stop::TooManyPaths })
+    }
+
+    /// The calls to unfold so that `shown` follows, or else the solver's idea of why it does not.
+    pub(super) fn deduce(&self, given: &Term, shown: &Term, depths: RangeInclusive<usize>) -> Result<Vec<Term>, Option<Valuation>> {
+        let (mut model, mut tried) = (None, None);
+        for depth in depths {
+            let unfold = self.runner.program.calls_within(&[shown, given], depth).0;
+            if tried.replace(unfold.len()) != Some(unfold.len()) {
+                match self.smt.decide(&self.state.deduction(given, &unfold, shown)) {
+                    Validity::Valid => return Ok(unfold),
+                    Validity::Refuted(found) | Validity::Unknown(Some(found)) => model = Some(found),
+                    Validity::Unknown(None) => {}
+                }
+            }
+        }
+        Err(model)
     }
 
     /// Adds the state that `model` arrives in to the samples, if that really refutes a clause.
@@ -219,15 +235,8 @@ impl Inference<'_, '_> {
         constraint: &Term,
         model: &Valuation,
     ) -> bool {
-        let vars = with.values().chain([constraint]).flat_map(Term::vars);
-        let value = |var: crate::term::Var| {
-            Some((
-                var.clone(),
-                Term::value(model.get(&var).cloned().or_else(|| Value::default_of(&var.sort))?),
-            ))
-        };
-        let before = Sample::new(vars.filter_map(value).collect());
-        let node = &mut self.nodes[index];
+        let before = Sample::new(completed(model, with.values().chain([constraint]).flat_map(Term::vars)));
+let node = &mut self.nodes[index];
         let Some(after) = node
             .sample(with, &before, self.runner)
             .filter(|_| self.runner.truth(constraint, &before) == Some(true))
@@ -254,21 +263,11 @@ impl Inference<'_, '_> {
         true
     }
 
-    fn reject_unproved(
-        &mut self,
-        index: usize,
-        with: &Substitution,
-        constraint: &Term,
-        unfold: &[Term],
-    ) -> bool {
+    fn reject_unproved(&mut self, index: usize, with: &Substitution, constraint: &Term, depth: usize) -> bool {
+        let is_kept = |clause: &Term| self.deduce(constraint, &clause.substitute(with), depth..=depth).is_ok();
+        let (kept, unproved): (Vec<Term>, Vec<Term>) = self.nodes[index].clauses.iter().cloned().partition(is_kept);
         let node = &mut self.nodes[index];
-        let is_kept = |clause: &Term| {
-            self.smt.decide(&self.state.deduction(constraint, unfold, &clause.substitute(with)))
-                == Validity::Valid
-        };
-        let (kept, unproved): (Vec<Term>, Vec<Term>) =
-            node.clauses.iter().cloned().partition(is_kept);
-        node.clauses = kept;
+node.clauses = kept;
         node.rejected.extend(unproved.iter().cloned());
         !unproved.is_empty()
     }
@@ -280,33 +279,18 @@ impl Inference<'_, '_> {
             return Ok(Step::Delete { goal: 0 });
         }
         let shown = left.equals(right);
-        let (mut model, mut tried) = (None, None);
-        for depth in 0..=2 {
-            let unfold = self.runner.program.calls_within(&[&shown, constraint], depth).0;
-            if tried.replace(unfold.len()) == Some(unfold.len()) {
-                continue;
-            }
-            match self.smt.decide(&self.state.deduction(constraint, &unfold, &shown)) {
-                Validity::Valid => return Ok(Step::Deduce { goal: 0, unfold, using: Vec::new() }),
-                Validity::Refuted(found) | Validity::Unknown(Some(found)) => model = Some(found),
-                Validity::Unknown(None) => {}
-            }
-        }
-        if let Some(node) =
+        let model = match self.deduce(constraint, &shown, 1..=2) {
+            Ok(unfold) => return Ok(Step::Deduce { goal: 0, unfold, using: Vec::new() }),
+            Err(model) => model,
+        };
+if let Some(node) =
             walk.origin.filter(|_| !self.is_settled).map(|index| &mut self.nodes[index])
             && node.consider(hints::from_exit(node, &shown), self.runner)
         {
             return Err(Stop::Changed);
         }
-        let input = |model: &Valuation, var: &crate::term::Var| {
-            Some((
-                var.clone(),
-                Term::value(model.get(var).cloned().or_else(|| Value::default_of(&var.sort))?),
-            ))
-        };
-        let inputs =
-            model.and_then(|model| walk.inputs.keys().map(|var| input(&model, var)).collect());
-        Err(Stop::Unequal(walk.equation.clone(), inputs))
+        let inputs = model.map(|model| completed(&model, walk.inputs.keys().cloned()));
+Err(Stop::Unequal(walk.equation.clone(), inputs))
     }
 
     /// The proof again, without the clauses that it can do without; people read these claims.
@@ -339,4 +323,10 @@ impl Inference<'_, '_> {
         self.is_settled = false;
         self.pass().ok()
     }
+}
+
+/// The values of `vars` in `model`, which leaves out those that do not matter.
+fn completed(model: &Valuation, vars: impl Iterator<Item = Var>) -> Substitution {
+    let value = |var: &Var| model.get(var).cloned().or_else(|| Value::default_of(&var.sort));
+    vars.filter_map(|var| Some((var.clone(), Term::value(value(&var)?)))).collect()
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::kernel::unfolding;
 use crate::system::System;
 use crate::term::{FreshNames, Path, Sort, Symbol, Term, Var};
+use crate::theory;
 
 /// The most calls that one query unfolds.
 const MOST_UNFOLDINGS: usize = 40;
@@ -142,7 +143,7 @@ impl<'a> Program<'a> {
             let clauses = term.conjuncts().iter().filter(|clause| !clause.is_theory());
             let places =
                 clauses.flat_map(Term::places).filter(|(_, part)| self.system.is_call(part));
-            places.map(|(_, call)| (call.clone(), depth)).collect::<Vec<(Term, usize)>>()
+            places.map(|(_, call)| (theory::simplify(call), depth)).collect::<Vec<(Term, usize)>>()
         };
         let mut pending: std::collections::VecDeque<_> =
             terms.iter().flat_map(|t| calls(t, depth)).collect();
@@ -156,13 +157,11 @@ impl<'a> Program<'a> {
             {
                 continue;
             }
-            match depth.checked_sub(usize::from(self.is_head(&call))) {
+            match depth.checked_sub(usize::from(self.is_head(&call) && !call.is_ground())) {
                 Some(depth) => {
-                    pending.extend(calls(
-                        &unfolding(self.system, &call, &mut FreshNames::avoiding(&known)),
-                        depth,
-                    ));
-                    unfolded.push(call);
+                    let cases = unfolding(self.system, &call, &mut FreshNames::avoiding(&known));
+ pending.extend(calls(&theory::simplify(&cases), depth));
+unfolded.push(call);
                 }
                 None => frontier.push(call),
             }

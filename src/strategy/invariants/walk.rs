@@ -5,7 +5,7 @@ use super::infer::{Inference, Stop};
 use super::runs::Sample;
 use super::shape::Focus;
 use crate::kernel::{Goal, Hypothesis, Narrowing, Step};
-use crate::smt::Validity;
+
 use crate::system::Equation;
 use crate::term::{FreshNames, Path, Position, Side, Substitution, Term, Var};
 
@@ -128,15 +128,10 @@ impl Inference<'_, '_> {
         let falsity = Term::bool(false);
         let clauses = case.constraint.conjuncts();
         let contradicts = |clause: &Term| *clause == falsity || clauses.contains(&clause.negated());
-        let is_valid = |claim| self.smt.decide(&claim) == Validity::Valid;
-        if clauses.iter().skip(known).any(contradicts)
-            || is_valid(self.state.system().claim(&case.constraint, &falsity))
-        {
+        if clauses.iter().skip(known).any(contradicts) {
             return Some(Step::Delete { goal: 0 });
         }
-        let unfold = self.runner.program.calls_within(&[&case.constraint], 1).0;
-        let is_impossible = !unfold.is_empty()
-            && is_valid(self.state.deduction(&case.constraint, &unfold, &falsity));
-        is_impossible.then_some(Step::Deduce { goal: 0, unfold, using: Vec::new() })
+        let unfold = self.deduce(&case.constraint, &falsity, 1..=1).ok()?;
+        Some(if unfold.is_empty() { Step::Delete { goal: 0 } } else { Step::Deduce { goal: 0, unfold, using: Vec::new() } })
     }
 }
