@@ -86,12 +86,10 @@ impl ProofState {
                 {
                     match_into(known, given, &mut renaming);
                 }
-                let calls = hypothesis
-                    .measure
-                    .iter()
-                    .map(|call| call.substitute(&renaming).substitute(with));
-                outcome = outcome
-                    .or_else(|_| self.require_smaller(goal, &calls.collect::<Vec<Term>>(), smt));
+                let calls = hypothesis.measure.iter().map(|call| call.substitute(&renaming));
+                outcome = outcome.or_else(|_| {
+                    self.require_smaller(goal, &calls.collect::<Vec<Term>>(), with, smt)
+                });
             }
             outcome?;
         }

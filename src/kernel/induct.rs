@@ -6,7 +6,7 @@ use super::goal::{require_same_sort, require_valid};
 use super::{Condition, Goal, ProofState, Refusal};
 use crate::smt::Smt;
 use crate::system::Equation;
-use crate::term::{Path, Position, Term, Var};
+use crate::term::{Path, Position, Substitution, Term, Var};
 
 /// An equation that may be used wherever its measure takes fewer steps than that of the goal in hand.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -108,12 +108,13 @@ impl ProofState {
         Ok(())
     }
 
-    /// Each of `calls` must be, up to equal arguments, a separate part of what the goal's measure was
+    /// Under `with`, each of `calls` must be, up to equal arguments, a separate part of what the goal's measure was
     /// rewritten to. A goal outside every induction may use bounded hypotheses freely.
     pub(super) fn require_smaller(
         &self,
         goal: &Goal,
         calls: &[Term],
+        with: &Substitution,
         smt: &Smt,
     ) -> Result<(), Refusal> {
         let Some(descent) = &goal.descent else {
@@ -124,36 +125,38 @@ impl ProofState {
             free.extend(term.places().into_iter().map(|(path, part)| (index, path, part)));
         }
         for call in calls {
+            let instance = call.substitute(with);
             let is_equal = |part: &Term| {
-                self.same_cost(call, part).is_some_and(|equalities| {
+                self.same_cost(call, with, part).is_some_and(|equalities| {
                     let claim = self.system().claim(&goal.equation.constraint, &equalities);
                     require_valid(Condition::Consequence, &claim, smt).is_ok()
                 })
             };
             let found = free
                 .iter()
-                .find(|(.., part)| *part == call)
+                .find(|(.., part)| **part == instance)
                 .or_else(|| free.iter().find(|(.., part)| is_equal(part)));
             let (index, path, _) =
-                found.cloned().ok_or_else(|| Refusal::NotSmaller(call.clone()))?;
+                found.cloned().ok_or_else(|| Refusal::NotSmaller(instance.clone()))?;
             free.retain(|(other, other_path, _)| *other != index || !overlaps(&path, other_path));
         }
         Ok(())
     }
 
-    /// A condition under which `a` makes the same calls as `b`, or only some of them.
-    fn same_cost(&self, a: &Term, b: &Term) -> Option<Term> {
+    /// A condition under which `a`, on the results of the terms in `with`, makes only calls that `b` makes.
+    fn same_cost(&self, a: &Term, with: &Substitution, b: &Term) -> Option<Term> {
         if a.sort() != b.sort() {
             return None;
         }
         if !self.system().has_call(a) {
-            return Some(a.equals(b));
+            let value = a.substitute(with);
+            return Some(if value == *b { Term::bool(true) } else { value.equals(b) });
         }
         if a.head() != b.head() || a.children().len() != b.args().len() {
             return None;
         }
-        let parts = a.args().iter().zip(b.args()).filter(|(a, b)| a != b);
-        parts.map(|(a, b)| self.same_cost(a, b)).collect::<Option<Vec<Term>>>().map(Term::and)
+        let parts = a.args().iter().zip(b.args());
+        parts.map(|(a, b)| self.same_cost(a, with, b)).collect::<Option<Vec<Term>>>().map(Term::and)
     }
 }
 

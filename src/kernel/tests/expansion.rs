@@ -35,7 +35,11 @@ fn logical_variables_are_not_unified_with_constructors() {
             .len()
     };
     assert_eq!(
-        (cases("sign(x) -><- 0"), cases("sign(x) -><- undefined [x = x]"), cases("sign(undefined) -><- y")),
+        (
+            cases("sign(x) -><- 0"),
+            cases("sign(x) -><- undefined [x = x]"),
+            cases("sign(undefined) -><- y")
+        ),
         (3, 2, 1)
     );
 }

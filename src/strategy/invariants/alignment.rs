@@ -159,8 +159,9 @@ impl Alignment {
             }
             // A loop that runs alone needs a bound on its counter, which may hold only once it has begun.
             let is_alone = alignment.partners.is_empty();
-            for alignment in [is_alone, !is_alone].map(|peels| Self { peels, ..alignment.clone() }) {
-if !found.contains(&alignment) {
+            for alignment in [is_alone, !is_alone].map(|peels| Self { peels, ..alignment.clone() })
+            {
+                if !found.contains(&alignment) {
                     found.push(alignment);
                 }
             }

@@ -173,8 +173,8 @@ impl<'a, 's> Table<'a, 's> {
             .iter()
             .filter(|c| c.args().iter().any(|side| side.operator().is_some()))
         {
-            let gap =
-                Term::try_op(Op::Sub, comparison.args().to_vec()).filter(|gap| !has_select(gap));
+            let gap = Term::try_op(Op::Sub, comparison.args().to_vec())
+                .filter(|gap| !has_select(gap) && gap.vars().len() > 1);
             bounds.extend(
                 gap.and_then(|gap| self.column(&gap))
                     .iter()
@@ -184,8 +184,17 @@ impl<'a, 's> Table<'a, 's> {
         if vocabulary >= Vocabulary::Structural {
             // Counters that move together keep their distance, which may be bounded by a third number.
             let counters = self.counters().into_iter().filter_map(|counter| self.column(&counter));
-            for [a, b] in counters.collect::<Vec<Column>>().iter().array_combinations() {
-                let steady = self.numbers.iter().filter(|column| !self.changes(&column.term));
+            for [a, b] in counters
+                .unique_by(|counter| counter.values.clone())
+                .collect::<Vec<Column>>()
+                .iter()
+                .array_combinations()
+            {
+                let steady = self.numbers.iter().filter(|column| {
+                    !self.changes(&column.term)
+                        && column.values != a.values
+                        && column.values != b.values
+                });
                 for (op, other) in [Op::Add, Op::Sub].into_iter().cartesian_product(steady) {
                     let gaps = [(a, b), (b, a)]
                         .map(|(a, b)| a.combined(op.clone(), b).combined(Op::Sub, other));

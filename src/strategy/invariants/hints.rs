@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::node::Node;
-use crate::term::{Op, Sort, Substitution, Term, Var};
+use super::node::{FEW_SAMPLES, Node};
+use crate::term::{Int, Op, Sort, Substitution, Term, Var};
 use crate::theory;
 
 /// Longer clauses are paths' histories rather than laws.
@@ -15,6 +15,21 @@ const LONGEST_HINT: usize = 60;
 pub fn on_arrival(node: &Node, filling: &Substitution, known: &[Term]) -> Vec<Term> {
     let holes: Vec<(&Var, &Term)> =
         node.holes().iter().filter_map(|hole| Some((hole, filling.get(hole)?))).collect();
+    // With enough samples, guessing finds the simple bounds, and in their tightest form.
+    let is_guessed = |clause: &Term| {
+        let is_small = |part: &Term| {
+            part.as_int().is_none_or(|number| (Int::from(-3)..=Int::from(3)).contains(number))
+        };
+        node.samples.len() >= FEW_SAMPLES
+            && matches!(clause.operator(), Some(Op::Lt | Op::Le | Op::Gt | Op::Ge))
+            && clause.args().iter().all(|side| {
+                side.vars().len() <= 1
+                    && is_linear(side)
+                    && side
+                        .subterms()
+                        .all(|part| is_small(part) && part.operator() != Some(&Op::Mul))
+            })
+    };
     let mut hints = Vec::new();
     for keeps_inputs in [true, false] {
         let translate = |term: &Term, without: Option<&Var>| {
@@ -22,7 +37,12 @@ pub fn on_arrival(node: &Node, filling: &Substitution, known: &[Term]) -> Vec<Te
                 holes.iter().filter(|(hole, _)| Some(*hole) != without).copied().collect();
             translated(term, &holes, &node.inputs, keeps_inputs)
         };
-        hints.extend(known.iter().filter_map(|clause| translate(clause, None)));
+        hints.extend(
+            known
+                .iter()
+                .filter(|clause| !is_guessed(clause))
+                .filter_map(|clause| translate(clause, None)),
+        );
         for (hole, image) in holes.iter().filter(|(_, image)| !is_linear(image)) {
             let mut facts = vec![(Term::from(*hole), Term::clone(image))];
             if let Some([_, index, cell]) = image.operands(&Op::Store)

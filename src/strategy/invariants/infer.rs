@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::alignment::{Alignment, Pace, Pair};
 use super::candidates::{self, Vocabulary};
 use super::hints;
-use super::node::Node;
+use super::node::{FEW_SAMPLES, Node};
 use super::runs::{Run, Runner, Sample};
 use super::walk::Walk;
 use crate::kernel::{Instance, ProofState, Step};
@@ -17,8 +17,6 @@ use crate::term::{Op, Position, Substitution, Term, Valuation, Value, Var};
 /// Changes to the invariants before an attempt is given up.
 const MOST_CHANGES: usize = 150;
 const MOST_NODES: usize = 24;
-/// With fewer samples than this, each new one leads to a new guess.
-const FEW_SAMPLES: usize = 12;
 /// Tries at dropping clauses from a finished proof.
 const TRIMMING_TRIES: usize = 60;
 
@@ -194,7 +192,7 @@ impl Inference<'_, '_> {
         let depth = if walk.origin == Some(index) { 1 } else { 2 };
         let model = match self.deduce(constraint, &shown, 1..=depth) {
             Ok(unfold) => {
-let equation = self.nodes[index].claim();
+                let equation = self.nodes[index].claim();
                 let vars = equation.vars();
                 with.retain(|var, image| vars.contains(var) && image.as_var() != Some(var));
                 return Ok(Step::Deduce {
@@ -204,22 +202,29 @@ let equation = self.nodes[index].claim();
                 });
             }
             Err(model) => model,
-};
-let has_changed = !self.is_settled
+        };
+        let has_changed = !self.is_settled
             && (model.is_some_and(|model| self.learn(index, &with, constraint, &model))
                 || self.reject_unproved(index, &with, constraint, depth));
         Err(if has_changed { Stop::Changed } else { Stop::TooManyPaths })
     }
 
     /// The calls to unfold so that `shown` follows, or else the solver's idea of why it does not.
-    pub(super) fn deduce(&self, given: &Term, shown: &Term, depths: RangeInclusive<usize>) -> Result<Vec<Term>, Option<Valuation>> {
+    pub(super) fn deduce(
+        &self,
+        given: &Term,
+        shown: &Term,
+        depths: RangeInclusive<usize>,
+    ) -> Result<Vec<Term>, Option<Valuation>> {
         let (mut model, mut tried) = (None, None);
         for depth in depths {
             let unfold = self.runner.program.calls_within(&[shown, given], depth).0;
             if tried.replace(unfold.len()) != Some(unfold.len()) {
                 match self.smt.decide(&self.state.deduction(given, &unfold, shown)) {
                     Validity::Valid => return Ok(unfold),
-                    Validity::Refuted(found) | Validity::Unknown(Some(found)) => model = Some(found),
+                    Validity::Refuted(found) | Validity::Unknown(Some(found)) => {
+                        model = Some(found)
+                    }
                     Validity::Unknown(None) => {}
                 }
             }
@@ -235,8 +240,9 @@ let has_changed = !self.is_settled
         constraint: &Term,
         model: &Valuation,
     ) -> bool {
-        let before = Sample::new(completed(model, with.values().chain([constraint]).flat_map(Term::vars)));
-let node = &mut self.nodes[index];
+        let before =
+            Sample::new(completed(model, with.values().chain([constraint]).flat_map(Term::vars)));
+        let node = &mut self.nodes[index];
         let Some(after) = node
             .sample(with, &before, self.runner)
             .filter(|_| self.runner.truth(constraint, &before) == Some(true))
@@ -263,11 +269,20 @@ let node = &mut self.nodes[index];
         true
     }
 
-    fn reject_unproved(&mut self, index: usize, with: &Substitution, constraint: &Term, depth: usize) -> bool {
-        let is_kept = |clause: &Term| self.deduce(constraint, &clause.substitute(with), depth..=depth).is_ok();
-        let (kept, unproved): (Vec<Term>, Vec<Term>) = self.nodes[index].clauses.iter().cloned().partition(is_kept);
+    fn reject_unproved(
+        &mut self,
+        index: usize,
+        with: &Substitution,
+        constraint: &Term,
+        depth: usize,
+    ) -> bool {
+        let is_kept = |clause: &Term| {
+            self.deduce(constraint, &clause.substitute(with), depth..=depth).is_ok()
+        };
+        let (kept, unproved): (Vec<Term>, Vec<Term>) =
+            self.nodes[index].clauses.iter().cloned().partition(is_kept);
         let node = &mut self.nodes[index];
-node.clauses = kept;
+        node.clauses = kept;
         node.rejected.extend(unproved.iter().cloned());
         !unproved.is_empty()
     }
@@ -283,14 +298,14 @@ node.clauses = kept;
             Ok(unfold) => return Ok(Step::Deduce { goal: 0, unfold, using: Vec::new() }),
             Err(model) => model,
         };
-if let Some(node) =
+        if let Some(node) =
             walk.origin.filter(|_| !self.is_settled).map(|index| &mut self.nodes[index])
             && node.consider(hints::from_exit(node, &shown), self.runner)
         {
             return Err(Stop::Changed);
         }
         let inputs = model.map(|model| completed(&model, walk.inputs.keys().cloned()));
-Err(Stop::Unequal(walk.equation.clone(), inputs))
+        Err(Stop::Unequal(walk.equation.clone(), inputs))
     }
 
     /// The proof again, without the clauses that it can do without; people read these claims.

@@ -10,6 +10,10 @@ use super::shape::Focus;
 use crate::kernel::ProofState;
 use crate::system::{Equation, Rule};
 use crate::term::{FreshNames, Op, Position, Side, Substitution, Term, Var, match_into};
+use crate::theory;
+
+/// Guesses from fewer samples than this are mostly accidents.
+pub const FEW_SAMPLES: usize = 12;
 
 pub struct Node {
     pub pair: Pair,
@@ -73,7 +77,7 @@ impl Node {
         self.vars.iter().map(evaluated).collect::<Option<Substitution>>().map(Sample::new)
     }
 
-    /// The equation to prove here. A hole that equals another variable is written as that variable.
+    /// The equation to prove here. A hole that equals a variable, or a term over the inputs, is written so.
     pub fn claim(&self) -> Equation {
         let mut merged = Substitution::new();
         for clause in &self.clauses {
@@ -92,10 +96,9 @@ impl Node {
 
     pub fn as_merger<'t>(&self, clause: &'t Term) -> Option<(&'t Var, &'t Term)> {
         let [hole, other] = clause.operands(&Op::Eq)? else { return None };
-        Some((
-            hole.as_var().filter(|var| !self.inputs.contains(var) && other.as_var().is_some())?,
-            other,
-        ))
+        let is_simple =
+            other.as_var().is_some() || other.is_theory() && other.vars().is_subset(&self.inputs);
+        Some((hole.as_var().filter(|var| is_simple && !self.inputs.contains(var))?, other))
     }
 
     /// The invariant for these terms, without the clauses that become `t = t`.
@@ -144,7 +147,7 @@ impl Node {
     /// Adds the `hints` that hold in the samples and are new. Returns whether there were any.
     pub fn consider(&mut self, hints: impl IntoIterator<Item = Term>, runner: &Runner) -> bool {
         let before = self.clauses.len();
-        for hint in hints {
+        for hint in hints.into_iter().map(|hint| theory::simplify(&hint)) {
             let is_new = !self.rejected.contains(&hint)
                 && !self.hints.contains(&hint)
                 && !self.clauses.contains(&hint);

@@ -50,9 +50,6 @@ impl<'a> Program<'a> {
             if rules.any(|rule| rule.right.args().iter().flat_map(Term::symbols).any(in_group)) {
                 program.opaque.extend(group.iter().cloned());
             }
-            program
-                .heads
-                .extend(group.iter().filter(|s| graph.callees(s).any(|c| c == *s)).cloned());
         }
         let (mut open, mut closed) = (BTreeSet::new(), BTreeSet::new());
         let entries: Vec<Symbol> = roots.iter().flat_map(|root| root.symbols()).cloned().collect();
@@ -62,7 +59,7 @@ impl<'a> Program<'a> {
         program
     }
 
-    /// Makes a head of each symbol that a depth-first walk meets again, without passing a head.
+    /// Makes a head of each symbol that a depth-first walk comes back to.
     fn cut_cycles(
         &mut self,
         symbol: &Symbol,
@@ -75,9 +72,7 @@ impl<'a> Program<'a> {
             open.insert(symbol.clone());
             let system = self.system;
             for callee in system.call_graph().callees(symbol) {
-                if !(self.heads.contains(symbol) && open.contains(callee)) {
-                    self.cut_cycles(callee, open, closed);
-                }
+                self.cut_cycles(callee, open, closed);
             }
             open.remove(symbol);
         }
@@ -160,8 +155,8 @@ impl<'a> Program<'a> {
             match depth.checked_sub(usize::from(self.is_head(&call) && !call.is_ground())) {
                 Some(depth) => {
                     let cases = unfolding(self.system, &call, &mut FreshNames::avoiding(&known));
- pending.extend(calls(&theory::simplify(&cases), depth));
-unfolded.push(call);
+                    pending.extend(calls(&theory::simplify(&cases), depth));
+                    unfolded.push(call);
                 }
                 None => frontier.push(call),
             }

@@ -132,6 +132,10 @@ impl Inference<'_, '_> {
             return Some(Step::Delete { goal: 0 });
         }
         let unfold = self.deduce(&case.constraint, &falsity, 1..=1).ok()?;
-        Some(if unfold.is_empty() { Step::Delete { goal: 0 } } else { Step::Deduce { goal: 0, unfold, using: Vec::new() } })
+        Some(if unfold.is_empty() {
+            Step::Delete { goal: 0 }
+        } else {
+            Step::Deduce { goal: 0, unfold, using: Vec::new() }
+        })
     }
 }
