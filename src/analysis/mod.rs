@@ -10,6 +10,8 @@ mod prune;
 mod sorts;
 pub mod summaries;
 pub mod termination;
+#[cfg(test)]
+pub mod tests;
 
 use std::fmt;
 

@@ -2,6 +2,8 @@
 
 mod join;
 mod overlap;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::time::Duration;

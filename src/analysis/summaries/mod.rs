@@ -2,6 +2,8 @@
 
 mod execute;
 mod restrict;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::fmt;

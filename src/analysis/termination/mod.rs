@@ -10,6 +10,8 @@ mod method;
 mod pairs;
 mod path_order;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 

@@ -63,34 +63,36 @@ impl<'a> Search<'a> {
             return Err(setting.failure(component));
         }
         let symbols = component.symbols();
-        let earlier = symbols.first().and_then(|name| self.earlier.get(name)).into_iter().flatten();
-        if let Some(proof) = earlier
-            .filter(|proof| proof.symbols == symbols)
-            .find(|proof| proof.covers(setting, component))
-        {
+        let earlier = symbols.first().and_then(|name| self.earlier.get(name));
+        let earlier = earlier.map_or(&[][..], Vec::as_slice);
+        let fits = |proof: &&&Proof| proof.symbols == symbols && proof.covers(setting, component);
+        if let Some(proof) = earlier.iter().find(fits) {
             return Ok(Proof::clone(proof));
         }
-        let deeper = Depth { methods: depth.methods + 1, ..depth };
-        let proof = |(method, left): Progress, depth| {
-            Ok(Proof { symbols: symbols.clone(), method, then: self.all(left, depth)? })
+        let proof = |(method, left): Progress| {
+            let phases = depth.phases + usize::from(matches!(method, Method::Phases(_)));
+            let then = self.all(left, Depth { methods: depth.methods + 1, phases })?;
+            Ok(Proof { symbols: symbols.clone(), method, then })
         };
         if let Some(progress) = self.quick_progress(component) {
-            return proof(progress, deeper);
+            return proof(progress);
         }
-        if let Some(failure) = loops::find(setting, component) {
+        // Phases are a guess, and nothing slow is tried on the strength of one.
+        let is_guess = depth.phases > 0;
+        if !is_guess && let Some(failure) = loops::find(setting, component) {
             return Err(failure);
         }
-        let synthesised = synthesis::ranks(setting, component).map(Method::Ranking);
-        if let Some(progress) = self.first_to_shrink(component, synthesised) {
-            return proof(progress, deeper);
+        let had_phases = earlier.iter().any(|proof| matches!(proof.method, Method::Phases(_)));
+        if depth.phases < MOST_PHASES && (had_phases || !setting.has_hypotheses()) {
+            let phases = ranks::phases(setting, component).map(Method::Phases);
+            let phases = phases.filter_map(|m| Some((m.clone(), m.apply(setting, component)?)));
+            if let Some(found) = phases.take(3).find_map(|progress| proof(progress).ok()) {
+                return Ok(found);
+            }
         }
-        let may_add_phase = depth.phases < MOST_PHASES && !setting.has_hypotheses();
-        let phases = may_add_phase.then(|| ranks::phases(setting, component));
-        let phases = phases.into_iter().flatten().map(Method::Phases);
-        let mut phases = phases.filter_map(|m| Some((m.clone(), m.apply(setting, component)?)));
-        let deeper = Depth { phases: depth.phases + 1, ..deeper };
-        let found = phases.by_ref().take(3).find_map(|progress| proof(progress, deeper).ok());
-        found.ok_or_else(|| setting.failure(component))
+        let synthesised = (!is_guess).then(|| synthesis::ranks(setting, component)).flatten();
+        let progress = self.first_to_shrink(component, synthesised.map(Method::Ranking));
+        progress.map_or_else(|| Err(setting.failure(component)), proof)
     }
 
     /// The methods that need little search. None of them can make a proof harder to find.

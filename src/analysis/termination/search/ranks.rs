@@ -9,7 +9,7 @@ use crate::analysis::termination::measure::{Measure, OPERATIONS, Operation};
 use crate::analysis::termination::method::Ranks;
 use crate::analysis::termination::pairs::{Pair, Setting};
 use crate::term::{Int, Op, Sort, Substitution, Symbol, Term};
-use crate::theory::{Monomial, Polynomial};
+use crate::theory::{Monomial, Polynomial, calculate, simplify};
 
 const MOST_CANDIDATES: usize = 60;
 const LARGEST_RANK: usize = 40;
@@ -116,7 +116,7 @@ fn carried(rank: &Measure, known: &Term, call: &Term, setting: &Setting) -> Opti
             let place = call.args().iter().position(shares)?;
             Some(Measure::Constructors(Box::new(Measure::Argument(place))))
         }
-        _ => measure(&crate::theory::simplify(&rank.of(known, setting.system)?), call),
+        _ => measure(&simplify(&rank.of(known, setting.system)?), call),
     }
 }
 
@@ -186,7 +186,7 @@ fn from_guard(pair: &Pair) -> Vec<Term> {
 }
 
 fn gaps(formula: &Term, found: &mut Vec<Term>) {
-    let abs = |term: &Term| Term::op(Op::Abs, vec![term.clone()]);
+    let abs = |term: &Term| Term::op(Op::Abs, vec![simplify(term)]);
     match (formula.operator(), formula.args()) {
         (Some(Op::And | Op::Or), clauses) => clauses.iter().for_each(|part| gaps(part, found)),
         (Some(Op::Not), [inner]) => match inner.operator() {
@@ -216,7 +216,7 @@ fn gap(op: &Op, high: &Term, low: &Term) -> Option<Term> {
         (_, Op::SignedLt | Op::SignedLe) => Term::try_op(Op::Signed, vec![term.clone()]),
         _ => Term::try_op(Op::Unsigned, vec![term.clone()]),
     };
-    let number = |term| number(term).map(|number| crate::theory::calculate(&number));
+    let number = |term| number(term).map(|number| calculate(&number));
     Some(Term::binary(Op::Sub, &number(high)?, &number(low)?))
 }
 
