@@ -39,7 +39,10 @@ fn patterns_and_guards_cover_calls_together() {
 fn a_missing_case_comes_with_an_example() {
     for (rules, example) in [
         ("f(x) -> 0 [x < 7] ; f(x) -> 1 [x > 7] ;", "f(7)"),
-        ("f(nil) -> 0 ; f(cons(1, cons(x, xs))) -> x ; f(cons(x, xs)) -> 0 [x # 1] ;", "f(cons(1, nil))"),
+        (
+            "f(nil) -> 0 ; f(cons(1, cons(x, xs))) -> x ; f(cons(x, xs)) -> 0 [x # 1] ;",
+            "f(cons(1, nil))",
+        ),
         ("f(x, true) -> x + 1 ; f(x, b) -> 0 [x # 3] ;", "f(3, false)"),
     ] {
         assert_eq!(gap(rules), Some(format!("no rule applies to {example}")));

@@ -65,7 +65,10 @@ fn a_divergence_names_its_peak() {
 fn an_overlap_in_a_long_case_distinction_is_found() {
     let case = |n: usize| format!("f(x) -> {n} [x = {}] ;", if n == 29 { 3 } else { n });
     assert!(analysed(&(0..29).map(case).collect::<String>()).is_ok());
-    assert!(matches!(analysed(&(0..30).map(case).collect::<String>()), Err(Conflict::Diverges { .. })));
+    assert!(matches!(
+        analysed(&(0..30).map(case).collect::<String>()),
+        Err(Conflict::Diverges { .. })
+    ));
 }
 
 #[test]

@@ -48,7 +48,9 @@ fn names_the_demand_that_fails() {
 
 #[test]
 fn every_rule_and_every_fresh_value_counts() {
-    assert!(checked("f(x) -> 1 ; f(x) -> 0 [x = 5] ;", &["f(x) -><- r [x > 0 /\\ r = 1]"]).is_err());
+    assert!(
+        checked("f(x) -> 1 ; f(x) -> 0 [x = 5] ;", &["f(x) -><- r [x > 0 /\\ r = 1]"]).is_err()
+    );
     assert!(checked("f(x) -> y [y >= x] ;", &["f(x) -><- r [x > 0 /\\ r = x]"]).is_err());
     assert!(checked("f(x) -> y [y >= x] ;", &["f(x) -><- r [x > 0 /\\ r > 0]"]).is_ok());
 }

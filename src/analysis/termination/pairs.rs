@@ -25,6 +25,8 @@ pub(super) struct Setting<'a> {
     pub by_root: BTreeMap<&'a Head, Vec<&'a Rule>>,
     /// Whether there are no hypotheses, and no rule is rooted in an operator.
     follows_call_graph: bool,
+    /// Whether a rule rewrites terms of a theory sort. If none does, each has at most one value.
+    rewrites_values: bool,
     /// Present if evaluation is innermost.
     summaries: Option<&'a Summaries>,
     pub smt: &'a Smt,
@@ -61,12 +63,13 @@ impl<'a> Setting<'a> {
         if let Some(rule) = rules.iter().find(|rule| !is_supported(rule)) {
             return Err(Failure::Unsupported(Box::new(Rule::clone(rule))));
         }
-        let innermost_suffices = || {
+        let innermost_suffices = |summaries: &Summaries| {
             hypotheses.is_empty()
                 && Overlaps::of(system, smt).is_deterministic(system)
-                && is_total(system, smt)
+                // Summaries say nothing about calls on terms that are stuck.
+&& (summaries.all().is_empty() || is_total(system, smt))
         };
-        if summaries.is_some() && !innermost_suffices() {
+        if !summaries.is_none_or(innermost_suffices) {
             return Err(Failure::NotInnermost);
         }
         let mut by_root: BTreeMap<&Head, Vec<&Rule>> = BTreeMap::new();
@@ -75,7 +78,8 @@ impl<'a> Setting<'a> {
         }
         let follows_call_graph =
             hypotheses.is_empty() && rules.iter().all(|rule| rule.left.symbol().is_some());
-        Ok(Self { system, rules, by_root, follows_call_graph, summaries, smt })
+        let rewrites_values = rules.iter().any(|rule| rule.left.sort().is_theory());
+        Ok(Self { system, rules, by_root, follows_call_graph, rewrites_values, summaries, smt })
     }
 
     pub fn pairs(&self) -> Result<Vec<Pair>, Failure> {
@@ -200,7 +204,9 @@ impl<'a> Abstraction<'a> {
 
     /// Two copies of a term that is not yet evaluated may go on to give different results.
     fn occurrence(&mut self, var: &Var) -> Term {
-        let is_evaluated = self.setting.summaries.is_some() || self.logical.contains(var);
+        let is_evaluated = self.setting.summaries.is_some()
+            || self.logical.contains(var)
+            || var.sort.is_theory() && !self.setting.rewrites_values;
         if is_evaluated || self.used.insert(var.clone()) {
             return self.renamed(var);
         }

@@ -1,7 +1,7 @@
 use super::measure::Measure;
 use super::*;
-use crate::smt::Deadline;
 use crate::analysis::tests::system;
+use crate::smt::Deadline;
 use crate::syntax::fixtures::rule;
 use crate::system::eval::{Evaluator, Unfinished};
 
@@ -48,7 +48,7 @@ fn ranks_loops_over_numbers() {
          f(lo, hi) -> f(lo, (lo + hi) div 2 - 1) [lo <= hi] ;",
         "f(x, y) -> f(y, x) [y > x] ;",
         "f(x, y) -> f(y - 1, x) [x > 0 /\\ y > 0] ;",
-        "f(x, y) -> f(x - 2, y + 1) [x > 0] ; f(x, y) -> f(x + 1, y - 2) [y > 0] ;",
+        "f(x, y) -> f(x - 2, y + 1) [x > 0 /\\ y > 0] ; f(x, y) -> f(x + 1, y - 2) [x > 0 /\\ y > 0] ;",
         "f(x, y) -> f(x + y, y - 1) [x > 0] ;",
         "f(x) -> f(y) [0 <= y /\\ y < x] ;",
         "f(b, x) -> f(false, x + 1) [b] ;",

@@ -27,7 +27,8 @@ fn calling_conditions(rules: &str, goal: &str) -> Option<Vec<String>> {
 
 #[test]
 fn keeps_only_the_calling_conditions_that_are_needed() {
-    let counting = "f(n) -> g(n, 0, 0) ; g(n, i, s) -> g(n, i + 1, s + i) [i # n] ; g(n, i, s) -> s [i = n] ;";
+    let counting =
+        "f(n) -> g(n, 0, 0) ; g(n, i, s) -> g(n, i + 1, s + i) [i # n] ; g(n, i, s) -> s [i = n] ;";
     assert_eq!(calling_conditions(counting, "f(n) -><- 0 [n >= 0]").unwrap(), ["i <= n"]);
     assert_eq!(calling_conditions(counting, "f(n) -><- 0 [n >= -1]"), None);
 }
