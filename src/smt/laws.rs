@@ -1,7 +1,7 @@
 //! True statements about the operators that neither the built-in search nor Z3 takes as primitive.
 //! Every term here is closed: the callers open a quantifier before they look inside it.
 
-use crate::term::{Int, Op, Sort, Term, Value, Var};
+use crate::term::{Bits, Head, Int, Op, Sort, Term, Value, Var};
 
 /// The largest constant exponent that is multiplied out.
 const SMALL_EXPONENT: usize = 16;
@@ -170,4 +170,88 @@ pub fn describe(term: &Term) -> Option<Term> {
         }
         _ => return None,
     })
+}
+
+/// A fact about `term` that Z3 knows without being told.
+pub fn describe_primitive(term: &Term) -> Option<Term> {
+    let zero = &Term::int(0);
+    Some(match (term.operator()?, term.args()) {
+        (Op::Div | Op::Mod, [a, b]) if *a.sort() == Sort::Int => {
+            let (quotient, remainder) = (Term::binary(Op::Div, a, b), Term::binary(Op::Mod, a, b));
+            let rest = Term::binary(Op::Sub, a, &Term::binary(Op::Mul, b, &quotient));
+            let divided = |sign: Term, size: Term| {
+                Term::and([sign, remainder.equals(&rest), at_most(zero, &rest), less(&rest, &size)])
+            };
+            Term::or([
+                divided(less(zero, b), b.clone()),
+                divided(less(b, zero), Term::op(Op::Neg, vec![b.clone()])),
+                Term::and([b, &quotient, &remainder].map(|part| part.equals(zero))),
+            ])
+        }
+        (Op::Unsigned, [bits]) => between(zero, term, &Term::int(modulus(bits)? - 1)),
+        _ => return None,
+    })
+}
+
+fn modulus(bits: &Term) -> Option<Int> {
+    match bits.sort() {
+        Sort::Bits(width) => Some(power_of_two(*width)),
+        _ => None,
+    }
+}
+
+/// An equal term in which the operator on bit-vectors at the root has become one on integers.
+pub fn as_integers(term: &Term) -> Option<Term> {
+    let first = term.args().first()?;
+    let whole = modulus(first)?;
+    let unsigned = |bits: &Term| Term::op(Op::Unsigned, vec![bits.clone()]);
+    let signed = |bits: &Term| Term::op(Op::Signed, vec![bits.clone()]);
+    let by = |op, number: &Term, divisor: Int| Term::binary(op, number, &Term::int(divisor));
+    let wrapped = |number: &Term| by(Op::Mod, number, whole.clone());
+    let number = |bits: &Term| match bits.as_value()? {
+        Value::Bits(bits) => Some(bits.unsigned()),
+        _ => None,
+    };
+    let scale = |shift| Some(power_of_two(number(shift)?.min(Bits::MAX_WIDTH.into()) as u32));
+    let mask = |bits| number(bits).filter(|mask| mask & mask.wrapping_add(1) == 0);
+    Some(match (term.operator()?, term.args()) {
+        (Op::Eq, [a, b]) => unsigned(a).equals(&unsigned(b)),
+        (Op::UnsignedLt, [a, b]) => less(&unsigned(a), &unsigned(b)),
+        (Op::UnsignedLe, [a, b]) => at_most(&unsigned(a), &unsigned(b)),
+        (Op::SignedLt, [a, b]) => less(&signed(a), &signed(b)),
+        (Op::SignedLe, [a, b]) => at_most(&signed(a), &signed(b)),
+        (Op::Signed, _) => plus(&wrapped(&plus(&unsigned(first), &whole / 2)), -&whole / 2),
+        (Op::Unsigned, _) => match (first.operator()?, first.args()) {
+            (Op::ToBits(_), [a]) => wrapped(a),
+            (op @ (Op::Add | Op::Sub | Op::Mul | Op::Neg), args) => {
+                wrapped(&Term::op(op.clone(), args.iter().map(unsigned).collect()))
+            }
+            (Op::BitNot, [a]) => Term::binary(Op::Sub, &Term::int(&whole - 1), &unsigned(a)),
+            (Op::Ite, [test, a, b]) => ite(test.clone(), &unsigned(a), &unsigned(b)),
+            (Op::UnsignedDiv, [a, b]) => Term::binary(Op::Div, &unsigned(a), &unsigned(b)),
+            (Op::UnsignedRem, [a, b]) => Term::binary(Op::Mod, &unsigned(a), &unsigned(b)),
+            (Op::ShiftLeft, [a, b]) => wrapped(&by(Op::Mul, &unsigned(a), scale(b)?)),
+            (Op::ShiftRight, [a, b]) => by(Op::Div, &unsigned(a), scale(b)?),
+            (Op::ShiftRightSigned, [a, b]) => wrapped(&by(Op::Div, &signed(a), scale(b)?)),
+            (Op::BitAnd, [a, b]) => {
+                let (mask, other) = mask(b).map(|mask| (mask, a)).or(mask(a).map(|mask| (mask, b)))?;
+                by(Op::Mod, &unsigned(other), Int::from(mask) + 1)
+            }
+            _ => return None,
+        },
+        _ => return None,
+    })
+}
+
+/// The first atom or negated atom of a formula in normal form.
+pub fn first_test(formula: &Term) -> &Term {
+    match formula.operator() {
+        Some(Op::And | Op::Or) => first_test(&formula.args()[0]),
+        _ => formula,
+    }
+}
+
+/// Whether `term` has no bound index at all, so that it surely has no loose one.
+pub fn is_closed(term: &Term) -> bool {
+    !term.subterms().any(|part| matches!(part.head(), Head::Bound(_)))
 }

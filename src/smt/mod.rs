@@ -3,10 +3,15 @@
 mod backend;
 mod choice;
 mod deadline;
+mod decide;
 mod encode;
 mod expr;
+mod instances;
 mod laws;
+mod search;
 pub mod statistics;
+#[cfg(test)]
+mod tests;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -16,10 +21,13 @@ pub use deadline::Deadline;
 
 use rustc_hash::FxHashMap;
 
-use self::backend::{Backend, Query};
+use self::backend::Query;
+use self::decide::{Decision, Memory};
 use self::encode::Laws;
-use crate::term::{Symbol, Term, Valuation, Value, Var};
-use crate::theory::evaluate;
+use crate::term::{Symbol, Term, Valuation, Var};
+
+/// The cache starts afresh when its claims have this many nodes in all.
+const CACHE_CAPACITY: usize = 4_000_000;
 
 /// For all values of the other variables, `given` implies that values of `chosen` satisfy `shown`.
 ///
@@ -37,6 +45,19 @@ impl Claim {
     pub fn new(given: &Term, shown: &Term) -> Self {
         let (given, shown) = (given.clone(), shown.clone());
         Self { given, chosen: Vec::new(), shown, constructors: BTreeSet::new() }
+    }
+
+    /// Declarations and an assertion in SMT-LIB 2 that are unsatisfiable only if the claim is valid.
+    pub fn to_smtlib(&self) -> String {
+        let Self { given, chosen, shown, .. } = choice::eliminate(self);
+        let constructors = self.free_constructors();
+        let query = Query { formula: given, chosen, unmet: shown, constructors, laws: Laws::All };
+        query.encoder().script.to_string()
+    }
+
+    /// A built-in sort may have too few values for its constructors to be distinct.
+    fn free_constructors(&self) -> BTreeSet<Symbol> {
+        self.constructors.iter().filter(|symbol| !symbol.result().is_theory()).cloned().collect()
     }
 }
 
@@ -69,8 +90,12 @@ enum Answer {
 pub struct Smt {
     deadline: RefCell<Deadline>,
     patience: Cell<Duration>,
-    cache: RefCell<FxHashMap<Claim, Validity>>,
-    backend: RefCell<Backend>,
+    /// Answers, with the patience that each was given.
+    cache: RefCell<FxHashMap<Claim, (Validity, Duration)>>,
+    cached_nodes: Cell<usize>,
+    memory: RefCell<Memory>,
+    /// The valid claims so far, while they are being recorded.
+    record: RefCell<Option<Vec<Claim>>>,
 }
 
 impl Smt {
@@ -79,7 +104,7 @@ impl Smt {
             deadline: RefCell::new(deadline),
             patience: Cell::new(Duration::from_secs(2)),
             cache: RefCell::default(),
-            backend: RefCell::default(),
+            cached_nodes: Cell::new(0), memory: RefCell::default(), record: RefCell::default(),
         }
     }
 
@@ -107,50 +132,39 @@ impl Smt {
         result
     }
 
+    /// Runs `work`, and also returns every claim that was found valid meanwhile.
+    pub fn recording<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Claim>) {
+        let outer = self.record.replace(Some(Vec::new()));
+        let result = work();
+        (result, self.record.replace(outer).unwrap_or_default())
+    }
+
     pub fn decide(&self, claim: &Claim) -> Validity {
         statistics::CLAIMS.count();
-        if let Some(known) = self.cache.borrow().get(claim) {
-            return known.clone();
+        let validity = self.recall(claim).unwrap_or_else(|| self.work_out(claim));
+        if let (Validity::Valid, Some(record)) = (&validity, &mut *self.record.borrow_mut()) {
+            record.push(claim.clone());
         }
-        let original = claim;
-        let claim = &choice::eliminate(claim);
-        if choice::may_be_irrational(claim) {
-            return Validity::Unknown(None);
+        validity
+    }
+
+    fn recall(&self, claim: &Claim) -> Option<Validity> {
+        let (validity, patience) = self.cache.borrow().get(claim)?.clone();
+        let may_improve = validity == Validity::Unknown(None) && patience < self.patience.get();
+        (!may_improve).then_some(validity)
+    }
+
+    fn work_out(&self, claim: &Claim) -> Validity {
+        let (deadline, patience) = (self.deadline.borrow(), self.patience.get());
+        let validity = Decision::make(claim, &mut self.memory.borrow_mut(), &deadline, patience);
+        if !deadline.has_passed() {
+            self.cached_nodes.update(|nodes| nodes + claim.given.size() + claim.shown.size());
+            if self.cached_nodes.get() > CACHE_CAPACITY {
+                self.cached_nodes.set(0);
+                self.cache.take();
+            }
+            self.cache.borrow_mut().insert(claim.clone(), (validity.clone(), patience));
         }
-        let query = Query {
-            formula: claim.given.clone(),
-            chosen: claim.chosen.clone(),
-            unmet: claim.shown.clone(),
-            constructors: claim
-                .constructors
-                .iter()
-                .filter(|c| !c.result().is_theory())
-                .cloned()
-                .collect(),
-            laws: Laws::All,
-        };
-        statistics::Z3_CALLS.count();
-        let validity =
-            match self.backend.borrow_mut().check(query, &self.deadline(), self.patience.get()) {
-                Answer::Unsat => Validity::Valid,
-                Answer::Unknown => return Validity::Unknown(None),
-                Answer::Model(mut model) => {
-                    let mut vars = original.shown.vars();
-                    vars.retain(|var| !original.chosen.contains(var));
-                    for var in vars {
-                        if let Some(default) = Value::default_of(&var.sort) {
-                            model.entry(var).or_insert(default);
-                        }
-                    }
-                    let is = |term, truth| evaluate(term, &model) == Ok(Value::Bool(truth));
-                    if is(&claim.given, true) && is(&claim.shown, false) {
-                        Validity::Refuted(model)
-                    } else {
-                        Validity::Unknown(Some(model))
-                    }
-                }
-            };
-        self.cache.borrow_mut().insert(original.clone(), validity.clone());
         validity
     }
 

@@ -1,0 +1,120 @@
+//! The built-in search for a contradiction or a model, which settles most claims without Z3.
+//!
+//! A [`Branch`] keeps its facts in normal form. The simplex method either refutes their linear part
+//! or suggests values for it. Where those values break a fact or an operator's meaning, the search
+//! adds a law or splits into cases that leave nothing out. Only `branch`, `normal`, `simplex` and
+//! the laws and cases of `repair` can make an answer of "unsatisfiable" wrong.
+
+mod branch;
+mod model;
+mod normal;
+mod repair;
+mod simplex;
+
+pub use self::branch::Branch;
+use self::model::Model;
+use self::repair::Repair;
+use super::{Answer, Deadline};
+use crate::term::{Op, Term, Valuation};
+
+/// The case splits that a fact rests on, one bit for each depth.
+type Reasons = u64;
+
+/// Why a branch needs no more work.
+pub enum Stop {
+    Contradiction(Reasons),
+    GaveUp,
+}
+
+/// Counts work instead of time, so that answers do not depend on the machine.
+pub struct Budget {
+    work: usize,
+    /// Splits on the factors of products, which need never end.
+    product_splits: usize,
+    deadline: Deadline,
+}
+
+impl Budget {
+    pub fn new(deadline: Deadline) -> Self {
+        Self { work: 100_000, product_splits: 16, deadline }
+    }
+
+    /// Also enough to take in a formula as large as `formula`.
+    pub fn with_room_for(mut self, formula: &Term) -> Self {
+        self.work += 8 * formula.size();
+        self
+    }
+
+    fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        self.work = self.work.saturating_sub(work);
+        if self.work == 0 || self.deadline.has_passed() { Err(Stop::GaveUp) } else { Ok(()) }
+    }
+}
+
+/// Whether `formula` can hold on `branch`.
+pub fn satisfy(branch: &Branch, formula: &Term, budget: &mut Budget) -> Answer {
+    match explore(branch, formula, 0, budget) {
+        Ok(valuation) => Answer::Model(valuation),
+        Err(Stop::Contradiction(_)) => Answer::Unsat,
+        Err(Stop::GaveUp) => Answer::Unknown,
+    }
+}
+
+fn explore(parent: &Branch, case: &Term, depth: u32, budget: &mut Budget) -> Result<Valuation, Stop> {
+    let (case, used) = parent.normalise(case);
+    let because = used | Reasons::checked_shl(1, depth).ok_or(Stop::GaveUp)?;
+    if case.as_bool() == Some(false) {
+        return Err(Stop::Contradiction(because));
+    }
+    let mut branch = parent.clone();
+    branch.assume(vec![(case, because)], budget)?;
+    loop {
+        branch.solve_bounds(budget)?;
+        let mut model = Model::new(&branch);
+        let repair = repair::find(&branch, &mut model, budget);
+        budget.spend(model.work())?;
+        match repair? {
+            Repair::Nothing => return Ok(model.valuation()),
+            Repair::Facts(facts) => {
+                branch.tried.extend(facts.iter().map(|(fact, _)| fact.clone()));
+                branch.assume(facts, budget)?;
+            }
+            Repair::Clause(index) => {
+                let (clause, because) = branch.clauses.remove(index);
+                let (clause, used) = branch.normalise(&clause);
+                match clause.operands(&Op::Or) {
+                    Some(cases) => return split(&branch, cases, because | used, depth + 1, budget),
+                    None => branch.assume(vec![(clause, because | used)], budget)?,
+                }
+            }
+            Repair::Cases(cases) => {
+                branch.tried.insert(cases[0].clone());
+                return split(&branch, &cases, 0, depth + 1, budget);
+            }
+        }
+    }
+}
+
+/// One of `cases` holds, for the reasons `because`.
+fn split(
+    branch: &Branch,
+    cases: &[Term],
+    because: Reasons,
+    depth: u32,
+    budget: &mut Budget,
+) -> Result<Valuation, Stop> {
+    let own = Reasons::checked_shl(1, depth).ok_or(Stop::GaveUp)?;
+    let mut reasons = Some(because);
+    for case in cases {
+        budget.spend(case.size())?;
+        match explore(branch, case, depth, budget) {
+            Err(Stop::Contradiction(used)) if used & own != 0 => {
+                reasons = reasons.map(|reasons| reasons | used & !own);
+            }
+            Err(Stop::GaveUp) => reasons = None,
+            // A model, or a contradiction that the other cases share.
+            outcome => return outcome,
+        }
+    }
+    Err(reasons.map_or(Stop::GaveUp, Stop::Contradiction))
+}

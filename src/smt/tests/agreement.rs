@@ -1,0 +1,130 @@
+//! The search, Z3, `simplify` and the evaluator agree on random constraints.
+//! `REWIND_CASES` sets how many each test tries.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use super::random::{Random, constructors};
+use super::{denial, search_alone, z3_alone};
+use crate::smt::backend::Backend;
+use crate::smt::{Answer, Claim, Deadline, Smt, Validity, instances, laws};
+use crate::term::{Op, Sort, Term, Valuation, Value};
+use crate::theory::{Polynomial, evaluate, simplify};
+
+const PATIENCE: Duration = Duration::from_millis(200);
+
+fn seeds() -> Range<u64> {
+    0..std::env::var("REWIND_CASES").map_or(210, |cases| cases.parse().expect("a number of cases"))
+}
+
+fn values(random: &mut Random, term: &Term) -> Valuation {
+    term.vars().into_iter().filter_map(|var| random.value(&var.sort).map(|v| (var, v))).collect()
+}
+
+fn claim(given: &Term, shown: &Term) -> Claim {
+    Claim { constructors: constructors().into(), ..Claim::new(given, shown) }
+}
+
+fn random_claim(random: &mut Random) -> Claim {
+    let count = random.rng.usize(1..8);
+    let given = Term::and((0..count).map(|i| random.term(&Sort::Bool, 2 + u32::from(i % 3 == 0))));
+    claim(&given, &random.term(&Sort::Bool, 3))
+}
+
+/// Integers are fixed by bounds where they can be, so that equalities do not do all the work.
+fn pinned(valuation: &Valuation) -> Term {
+    Term::and(valuation.iter().map(|(var, value)| {
+        let (var, value) = (Term::from(var), Term::value(value.clone()));
+        if *var.sort() == Sort::Int { laws::between(&value, &var, &value) } else { var.equals(&value) }
+    }))
+}
+
+#[test]
+fn a_formula_with_a_known_model_is_never_called_unsatisfiable() {
+    let mut backend = Backend::default();
+    for seed in seeds() {
+        let mut random = Random::new(seed);
+        let clauses: Vec<Term> = (0..10).map(|_| random.term(&Sort::Bool, 3)).collect();
+        let model = values(&mut random, &Term::and(clauses.clone()));
+        let formula = Term::and(clauses.iter().filter_map(|clause| {
+            let truth = evaluate(clause, &model).ok()?.as_bool()?;
+            Some(if truth { clause.clone() } else { clause.negated() })
+        }));
+        for formula in [formula.clone(), Term::and([formula, pinned(&model)])] {
+            let claim = claim(&formula, &Term::bool(false));
+            assert!(!matches!(search_alone(&claim), Answer::Unsat), "search, {seed}: {formula}");
+        }
+        let formula = Term::and([pinned(&model), formula]);
+        for version in [instances::weaken(&formula), formula.clone()] {
+            let answer = z3_alone(&mut backend, version, &claim(&formula, &formula), PATIENCE);
+            assert!(!matches!(answer, Answer::Unsat), "Z3, {seed}: {formula}");
+        }
+    }
+}
+
+#[test]
+fn the_search_and_z3_never_contradict_each_other() {
+    let (mut backend, mut valid, mut settled) = (Backend::default(), 0, 0);
+    for seed in seeds() {
+        let claim = random_claim(&mut Random::new(seed));
+        let formula = denial(&claim);
+        // Z3 is told only some of the laws of powers and arrays, so its models may be wrong.
+        let is_model = |model: &Valuation| match evaluate(&formula, model) {
+            Ok(value) => value == Value::Bool(true),
+            Err(_) => !formula.is_theory(),
+        };
+        let ours = search_alone(&claim);
+        match (&ours, z3_alone(&mut backend, formula.clone(), &claim, PATIENCE)) {
+            (Answer::Unsat, Answer::Model(model)) => assert!(!is_model(&model), "{seed}: {formula}"),
+            (Answer::Model(_), Answer::Unsat) => panic!("{seed}: {formula}"),
+            _ => {}
+        }
+        valid += usize::from(matches!(ours, Answer::Unsat));
+        settled += usize::from(!matches!(ours, Answer::Unknown));
+    }
+    let cases = seeds().count();
+    assert!(valid > cases / 10 && settled > cases * 3 / 4, "{valid} and {settled} of {cases}");
+}
+
+#[test]
+fn decisions_agree_with_evaluation() {
+    let smt = Smt::new(Deadline::never());
+    for seed in seeds() {
+        let mut random = Random::new(seed);
+        let claim = random_claim(&mut random);
+        let formula = denial(&claim);
+        let holds = |model: &Valuation| evaluate(&formula, model) == Ok(Value::Bool(true));
+        match smt.with_patience(PATIENCE, || smt.decide(&claim)) {
+            Validity::Valid => {
+                assert!(!(0..50).any(|_| holds(&values(&mut random, &formula))), "{seed}: {formula}");
+            }
+            Validity::Refuted(model) => {
+                assert!(model.keys().eq(&formula.vars()), "{seed}: {formula}");
+                assert_eq!(evaluate(&claim.given, &model), Ok(Value::Bool(true)), "{seed}");
+            }
+            Validity::Unknown(_) => {}
+        }
+    }
+}
+
+#[test]
+fn simplifying_and_multiplying_out_keep_the_value() {
+    for seed in seeds().flat_map(|seed| 4 * seed..4 * seed + 4) {
+        let mut random = Random::new(seed);
+        let (formula, number) = (random.term(&Sort::Bool, 4), random.term(&Sort::Int, 4));
+        let pairs = [
+            (&formula, simplify(&formula)),
+            (&number, simplify(&number)),
+            (&number, Polynomial::of(&number).to_term()),
+        ];
+        for (term, changed) in pairs {
+            for _ in 0..5 {
+                let model = values(&mut random, term);
+                if let (Ok(before), Ok(after)) = (evaluate(term, &model), evaluate(&changed, &model)) {
+                    assert_eq!(before, after, "{seed}: {term} became {changed}");
+                }
+            }
+        }
+        assert!(simplify(&Term::op(Op::Not, vec![formula.clone()])).size() <= formula.size() + 1);
+    }
+}

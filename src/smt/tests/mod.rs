@@ -1,0 +1,31 @@
+mod agreement;
+mod claims;
+mod random;
+
+use std::time::Duration;
+
+use super::backend::{Backend, Query};
+use super::encode::Laws;
+use super::search::{self, Branch, Budget, Stop};
+use super::{Answer, Claim, Deadline};
+use crate::term::Term;
+
+/// The formula that is satisfiable if a claim without chosen variables is false.
+fn denial(claim: &Claim) -> Term {
+    Term::and([claim.given.clone(), claim.shown.negated()])
+}
+
+fn search_alone(claim: &Claim) -> Answer {
+    let mut budget = Budget::new(Deadline::never());
+    match Branch::new(&claim.free_constructors()).and(&claim.given, &mut budget) {
+        Ok(branch) => search::satisfy(&branch, &claim.shown.negated(), &mut budget),
+        Err(Stop::Contradiction(_)) => Answer::Unsat,
+        Err(Stop::GaveUp) => Answer::Unknown,
+    }
+}
+
+fn z3_alone(backend: &mut Backend, formula: Term, claim: &Claim, patience: Duration) -> Answer {
+    let (chosen, unmet, constructors) = (Vec::new(), Term::bool(false), claim.free_constructors());
+    let query = Query { formula, chosen, unmet, constructors, laws: Laws::All };
+    backend.check(query, &Deadline::never(), patience)
+}
