@@ -47,7 +47,12 @@ pub struct Decision<'a> {
 }
 
 impl<'a> Decision<'a> {
-    pub fn make(claim: &Claim, memory: &'a mut Memory, deadline: &'a Deadline, patience: Duration) -> Validity {
+    pub fn make(
+        claim: &Claim,
+        memory: &'a mut Memory,
+        deadline: &'a Deadline,
+        patience: Duration,
+    ) -> Validity {
         if claim.given.size().max(claim.shown.size()) > LARGEST_CLAIM {
             return Validity::Unknown(None);
         }
@@ -67,7 +72,9 @@ impl<'a> Decision<'a> {
             return Validity::Valid;
         }
         let is_complete = |model: &&Valuation| self.vars.iter().all(|var| model.contains_key(var));
-        if let Some(model) = self.memory.models.iter().filter(is_complete).find(|m| self.is_refuted_by(m)) {
+        if let Some(model) =
+            self.memory.models.iter().filter(is_complete).find(|m| self.is_refuted_by(m))
+        {
             return Validity::Refuted(self.completed(model));
         }
         let premises = self.premises();
@@ -78,12 +85,15 @@ impl<'a> Decision<'a> {
         let mut open = Vec::new();
         for part in parts {
             let searched = branch.filter(|_| open.len() < MOST_FAILURES);
-            let answer = searched.map(|branch| search::satisfy(branch, &part.negated(), &mut self.budget(part)));
+            let answer = searched
+                .map(|branch| search::satisfy(branch, &part.negated(), &mut self.budget(part)));
             match answer.map(|answer| self.judge(answer)) {
                 Some(Validity::Valid) => {}
                 Some(refuted @ Validity::Refuted(_)) => return refuted,
                 // Z3 would only find another model that evaluation cannot confirm.
-                Some(guess @ Validity::Unknown(Some(_))) if !self.can_be_confirmed() => return guess,
+                Some(guess @ Validity::Unknown(Some(_))) if !self.can_be_confirmed() => {
+                    return guess;
+                }
                 _ => open.push(part.clone()),
             }
         }
@@ -100,12 +110,14 @@ impl<'a> Decision<'a> {
 
     fn premises(&mut self) -> Rc<Premises> {
         let (given, constructors) = (self.claim.given.clone(), self.claim.free_constructors());
-        let is_same = |known: &Rc<Premises>| known.given == given && known.constructors == constructors;
+        let is_same =
+            |known: &Rc<Premises>| known.given == given && known.constructors == constructors;
         let known = self.memory.premises.iter().position(is_same);
-        let premises = known.and_then(|index| self.memory.premises.remove(index)).unwrap_or_else(|| {
-            let branch = Branch::new(&constructors).and(&given, &mut self.budget(&given));
-            Rc::new(Premises { given, constructors, branch })
-        });
+        let premises =
+            known.and_then(|index| self.memory.premises.remove(index)).unwrap_or_else(|| {
+                let branch = Branch::new(&constructors).and(&given, &mut self.budget(&given));
+                Rc::new(Premises { given, constructors, branch })
+            });
         if !self.deadline.has_passed() {
             self.memory.premises.push_front(premises.clone());
             self.memory.premises.truncate(RECENT_PREMISES);
@@ -147,16 +159,22 @@ impl<'a> Decision<'a> {
     /// Whether the premises imply `part`, according to Z3.
     fn ask_about(&mut self, part: &Term, premises: Option<&Branch>) -> Validity {
         let stated = Term::and([self.claim.given.clone(), part.negated()]);
-        let normal = premises.and_then(|branch| branch.and(&part.negated(), &mut self.budget(part)).ok());
+        let normal =
+            premises.and_then(|branch| branch.and(&part.negated(), &mut self.budget(part)).ok());
         // Normal forms hide the ranges and remainders that let bit-vectors stand for integers.
-        let has_bits = |formula: &Term| formula.subterms().any(|t| matches!(t.sort(), Sort::Bits(_)));
-        let formula = normal.map(|branch| branch.formula()).filter(|f| !has_bits(f)).unwrap_or(stated);
+        let has_bits =
+            |formula: &Term| formula.subterms().any(|t| matches!(t.sort(), Sort::Bits(_)));
+        let formula =
+            normal.map(|branch| branch.formula()).filter(|f| !has_bits(f)).unwrap_or(stated);
         let no_choice = Term::bool(false);
-        let first = self.ask(instances::weaken(&formula), &no_choice, Laws::QuantifierFree, self.patience);
-        if !matches!(first, Validity::Unknown(Some(_))) || !formula.subterms().any(needs_quantifier) {
+        let first =
+            self.ask(instances::weaken(&formula), &no_choice, Laws::QuantifierFree, self.patience);
+        if !matches!(first, Validity::Unknown(Some(_))) || !formula.subterms().any(needs_quantifier)
+        {
             return first;
         }
-        match self.ask(formula, &no_choice, Laws::All, self.patience.min(PATIENCE_WITH_QUANTIFIERS)) {
+        match self.ask(formula, &no_choice, Laws::All, self.patience.min(PATIENCE_WITH_QUANTIFIERS))
+        {
             Validity::Unknown(None) => first,
             second => second,
         }
@@ -186,13 +204,16 @@ impl<'a> Decision<'a> {
 fn needs_quantifier(term: &Term) -> bool {
     match term.operator() {
         Some(Op::Forall | Op::Exists | Op::Nonzero | Op::Correspond) => true,
-        Some(Op::Eq | Op::Ne) | None => term.args().iter().any(|arg| arg.sort().element().is_some()),
+        Some(Op::Eq | Op::Ne) | None => {
+            term.args().iter().any(|arg| arg.sort().element().is_some())
+        }
         _ => false,
     }
 }
 
 /// Whether Z3 had better see `part` alone.
 fn is_hard(part: &Term) -> bool {
-    let is_product = |term: &Term| term.operands(&Op::Mul).is_some_and(|args| !args.iter().any(Term::is_ground));
+    let is_product =
+        |term: &Term| term.operands(&Op::Mul).is_some_and(|args| !args.iter().any(Term::is_ground));
     part.subterms().any(|term| is_product(term) || needs_quantifier(term))
 }

@@ -19,7 +19,8 @@ pub fn indices(quantified: &Term, terms: &[&Term]) -> Vec<Term> {
     let is_trigger = |part: &&Term| part.symbol().is_some() || part.operator() == Some(&Op::Select);
     for trigger in body.subterms().filter(is_trigger).unique() {
         let places = trigger.args().iter().enumerate();
-        for (place, arg) in places.filter(|(_, arg)| *arg.sort() == Sort::Int && arg.mentions(&var)) {
+        for (place, arg) in places.filter(|(_, arg)| *arg.sort() == Sort::Int && arg.mentions(&var))
+        {
             let pattern = Polynomial::of(arg);
             let sign = pattern.coefficient(&Monomial::new(vec![index.clone()]));
             let offset = pattern - Polynomial::atom(index.clone()).scaled(&sign);
@@ -33,7 +34,8 @@ pub fn indices(quantified: &Term, terms: &[&Term]) -> Vec<Term> {
                         || !is_fixed(&trigger.args()[0])
                         || term.args()[0] == trigger.args()[0])
             };
-            let solved = |term: &&Term| (Polynomial::of(&term.args()[place]) - offset.clone()).scaled(&sign);
+            let solved =
+                |term: &&Term| (Polynomial::of(&term.args()[place]) - offset.clone()).scaled(&sign);
             found.extend(terms.iter().filter(is_match).map(|term| solved(term).to_term()));
         }
     }
@@ -73,8 +75,12 @@ impl Grounder {
             (Some(Op::And | Op::Or), _, _) => formula.map_args(|part| self.walk(part, terms)),
             (Some(Op::Not), [inner], _) => match (inner.operator(), inner.args()) {
                 (Some(Op::Not), [twice], ..) => self.walk(twice, terms),
-                (Some(Op::And), parts) => self.walk(&Term::or(parts.iter().map(Term::negated)), terms),
-                (Some(Op::Or), parts) => self.walk(&Term::and(parts.iter().map(Term::negated)), terms),
+                (Some(Op::And), parts) => {
+                    self.walk(&Term::or(parts.iter().map(Term::negated)), terms)
+                }
+                (Some(Op::Or), parts) => {
+                    self.walk(&Term::and(parts.iter().map(Term::negated)), terms)
+                }
                 (Some(Op::Forall), _) => {
                     self.names_used += 1;
                     let witness = Term::var(laws::internal("witness", self.names_used, &Sort::Int));
@@ -93,7 +99,9 @@ impl Grounder {
                 let mut indices = indices(formula, known);
                 indices.truncate(MOST_INDICES.min(self.instances_left));
                 self.instances_left -= indices.len();
-                Term::and(indices.iter().map(|index| self.walk(&laws::instance(formula, index), terms)))
+                Term::and(
+                    indices.iter().map(|index| self.walk(&laws::instance(formula, index), terms)),
+                )
             }
             _ => formula.clone(),
         }

@@ -234,7 +234,8 @@ pub fn as_integers(term: &Term) -> Option<Term> {
             (Op::ShiftRight, [a, b]) => by(Op::Div, &unsigned(a), scale(b)?),
             (Op::ShiftRightSigned, [a, b]) => wrapped(&by(Op::Div, &signed(a), scale(b)?)),
             (Op::BitAnd, [a, b]) => {
-                let (mask, other) = mask(b).map(|mask| (mask, a)).or(mask(a).map(|mask| (mask, b)))?;
+                let (mask, other) =
+                    mask(b).map(|mask| (mask, a)).or(mask(a).map(|mask| (mask, b)))?;
                 by(Op::Mod, &unsigned(other), Int::from(mask) + 1)
             }
             _ => return None,

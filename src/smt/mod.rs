@@ -104,7 +104,9 @@ impl Smt {
             deadline: RefCell::new(deadline),
             patience: Cell::new(Duration::from_secs(2)),
             cache: RefCell::default(),
-            cached_nodes: Cell::new(0), memory: RefCell::default(), record: RefCell::default(),
+            cached_nodes: Cell::new(0),
+            memory: RefCell::default(),
+            record: RefCell::default(),
         }
     }
 

@@ -26,12 +26,15 @@ pub struct Range {
 impl Range {
     fn facts(&self, form: &Polynomial) -> Vec<Fact> {
         let form = form.to_term();
-        let fact = |op, (n, because): &Bound| (Term::binary(op, &form, &Term::int(n.clone())), *because);
+        let fact =
+            |op, (n, because): &Bound| (Term::binary(op, &form, &Term::int(n.clone())), *because);
         let bounds = match (&self.low, &self.high) {
             (Some(low), Some(high)) if low.0 == high.0 => {
                 return vec![fact(Op::Eq, &(low.0.clone(), low.1 | high.1))];
             }
-            (low, high) => low.iter().map(|b| fact(Op::Ge, b)).chain(high.iter().map(|b| fact(Op::Le, b))),
+            (low, high) => {
+                low.iter().map(|b| fact(Op::Ge, b)).chain(high.iter().map(|b| fact(Op::Le, b)))
+            }
         };
         bounds.chain(self.excluded.iter().map(|bound| fact(Op::Ne, bound))).collect()
     }
@@ -110,13 +113,21 @@ impl Branch {
     pub(super) fn assume(&mut self, facts: Vec<Fact>, budget: &mut Budget) -> Result<(), Stop> {
         facts.into_iter().for_each(|(fact, because)| self.queue(&fact, because));
         self.settle(budget)?;
-        // The new facts may decide the test of an `ite` in an older one.
-        let decided = self.atoms().flat_map(Term::subterms).filter(|part| {
-            let test = part.operands(&Op::Ite).map(|args| laws::first_test(&args[0]));
-            test.is_some_and(|test| laws::is_closed(test) && self.normalise(test).0.as_bool().is_some())
-        });
-        let decided: FxHashSet<Term> = decided.cloned().collect();
-        decided.iter().for_each(|ite| self.reconsider(ite));
+        // The new facts may bear on the test of an `ite` in an older one.
+        let is_stale = |part: &Term| {
+            let test = part.operands(&Op::Ite).map(|args| &args[0]);
+            test.is_some_and(|test| self.normalise(test).0 != *test)
+        };
+        let mut stale = Vec::new();
+        let mut parts: Vec<&Term> = self.atoms().collect();
+        while let Some(part) = parts.pop() {
+            if is_stale(part) {
+                stale.push(part.clone());
+            } else {
+                parts.extend(part.children());
+            }
+        }
+        stale.iter().for_each(|ite| self.reconsider(ite));
         self.settle(budget)
     }
 
@@ -131,7 +142,10 @@ impl Branch {
     fn queue(&mut self, formula: &Term, because: Reasons) {
         let (equalities, others): (Vec<&Term>, _) =
             formula.conjuncts().iter().partition(|clause| clause.operator() == Some(&Op::Eq));
-        equalities.into_iter().rev().for_each(|fact| self.pending.push_front((fact.clone(), because)));
+        equalities
+            .into_iter()
+            .rev()
+            .for_each(|fact| self.pending.push_front((fact.clone(), because)));
         self.pending.extend(others.into_iter().map(|fact| (fact.clone(), because)));
     }
 
@@ -149,7 +163,9 @@ impl Branch {
             _ if fact.as_bool() == Some(false) => return Err(Stop::Contradiction(because)),
             _ if fact.conjuncts().len() != 1 => self.queue(fact, because),
             (Some(Op::Or), _) => self.clauses.push((fact.clone(), because)),
-            (Some(op @ (Op::Le | Op::Ge | Op::Ne | Op::Eq)), [form, limit]) if *form.sort() == Sort::Int => {
+            (Some(op @ (Op::Le | Op::Ge | Op::Ne | Op::Eq)), [form, limit])
+                if *form.sort() == Sort::Int =>
+            {
                 let limit = limit.as_int().ok_or(Stop::GaveUp)?;
                 return self.bound(op, Polynomial::of(form), (limit.clone(), because));
             }
@@ -183,7 +199,8 @@ impl Branch {
         if matches!(op, Op::Ge | Op::Eq) && range.low.as_ref().is_none_or(|low| low.0 < bound.0) {
             range.low = Some(bound.clone());
         }
-        if matches!(op, Op::Le | Op::Eq) && range.high.as_ref().is_none_or(|high| high.0 > bound.0) {
+        if matches!(op, Op::Le | Op::Eq) && range.high.as_ref().is_none_or(|high| high.0 > bound.0)
+        {
             range.high = Some(bound.clone());
         }
         if *op == Op::Ne {
@@ -211,7 +228,8 @@ impl Branch {
     }
 
     fn keep_equation(&mut self, form: &Polynomial, (value, because): Bound) {
-        let alone = linear_atoms(form).find(|(atom, _)| form.atoms().filter(|a| a == atom).count() == 1);
+        let alone =
+            linear_atoms(form).find(|(atom, _)| form.atoms().filter(|a| a == atom).count() == 1);
         let alone = alone.map(|(atom, _)| Monomial::new(vec![atom.clone()]));
         if let Some(lead) = alone.or_else(|| form.monomials().next().map(|(m, _)| m.clone())) {
             let polynomial = form.clone() - Polynomial::constant(value);
@@ -223,10 +241,14 @@ impl Branch {
     fn solve(&mut self, form: &Polynomial, (value, because): &Bound) -> bool {
         let zero = form.clone() - Polynomial::constant(value.clone());
         let is_free = |atom: &Term| form.atoms().filter(|other| other.contains(atom)).count() == 1;
-        let rest = |atom: &Term, sign: &Int| (Polynomial::atom(atom.clone()) - zero.scaled(sign)).to_term();
+        let rest = |atom: &Term, sign: &Int| {
+            (Polynomial::atom(atom.clone()) - zero.scaled(sign)).to_term()
+        };
         let units = || linear_atoms(form).filter(|(_, c)| c.abs().is_one());
         let free = units().filter(|(atom, _)| is_free(atom));
-        if let Some((atom, sign)) = free.max_by_key(|(atom, _)| (atom.as_var().is_some(), atom.size())) {
+        if let Some((atom, sign)) =
+            free.max_by_key(|(atom, _)| (atom.as_var().is_some(), atom.size()))
+        {
             self.rewrite(atom, rest(atom, sign), *because);
             return true;
         }
@@ -235,7 +257,8 @@ impl Branch {
         }
         // `x = 2 * (x div 2)` becomes `x = 2 * q` and `q = x div 2`.
         for (atom, sign) in units() {
-            let around: Vec<&Term> = form.atoms().filter(|a| *a != atom && a.contains(atom)).collect();
+            let around: Vec<&Term> =
+                form.atoms().filter(|a| *a != atom && a.contains(atom)).collect();
             if around.iter().all(|a| a.operands(&Op::Div).is_some_and(|args| args[1].is_ground())) {
                 self.rewrite_naming(atom, &rest(atom, sign), &around, *because);
                 return true;
@@ -246,7 +269,8 @@ impl Branch {
         let Some((atom, divisor)) = least.filter(|(atom, _)| is_free(atom)) else {
             return false;
         };
-        let quotient: Polynomial = zero.monomials().map(|(m, c)| (m.clone(), c.div_euclid(divisor))).collect();
+        let quotient: Polynomial =
+            zero.monomials().map(|(m, c)| (m.clone(), c.div_euclid(divisor))).collect();
         let name = Polynomial::atom(self.fresh(&Sort::Int));
         self.rewrite(atom, (name - quotient + Polynomial::atom(atom.clone())).to_term(), *because);
         self.queue(&zero.to_term().equals(&Term::int(0)), *because);
@@ -258,7 +282,8 @@ impl Branch {
         let (small, large) = if a.size() <= b.size() { (a, b) } else { (b, a) };
         let free = [(small, large), (large, small)].into_iter();
         let free = free.filter(|(from, to)| self.is_opaque(from) && !to.contains(from));
-        let is_field = |arg: &Term| matches!(arg.operator(), Some(Op::Field(..))) && arg.args()[0] == *small;
+        let is_field =
+            |arg: &Term| matches!(arg.operator(), Some(Op::Field(..))) && arg.args()[0] == *small;
         if let Some((from, to)) = free.max_by_key(|(from, _)| from.as_var().is_some()) {
             self.rewrite(from, to.clone(), because);
         } else if self.is_opaque(small)
@@ -278,7 +303,8 @@ impl Branch {
 
     /// As [`rewrite`](Self::rewrite), with new names for the `parts` of `to` that contain `from`.
     fn rewrite_naming(&mut self, from: &Term, to: &Term, parts: &[&Term], because: Reasons) {
-        let names: FxHashMap<&Term, Term> = parts.iter().map(|p| (*p, self.fresh(p.sort()))).collect();
+        let names: FxHashMap<&Term, Term> =
+            parts.iter().map(|p| (*p, self.fresh(p.sort()))).collect();
         self.rewrite(from, to.rewrite(&mut |part| names.get(part).cloned()), because);
         names.iter().for_each(|(part, name)| self.queue(&name.equals(part), because));
     }

@@ -60,7 +60,12 @@ pub fn satisfy(branch: &Branch, formula: &Term, budget: &mut Budget) -> Answer {
     }
 }
 
-fn explore(parent: &Branch, case: &Term, depth: u32, budget: &mut Budget) -> Result<Valuation, Stop> {
+fn explore(
+    parent: &Branch,
+    case: &Term,
+    depth: u32,
+    budget: &mut Budget,
+) -> Result<Valuation, Stop> {
     let (case, used) = parent.normalise(case);
     let because = used | Reasons::checked_shl(1, depth).ok_or(Stop::GaveUp)?;
     if case.as_bool() == Some(false) {
@@ -87,9 +92,9 @@ fn explore(parent: &Branch, case: &Term, depth: u32, budget: &mut Budget) -> Res
                     None => branch.assume(vec![(clause, because | used)], budget)?,
                 }
             }
-            Repair::Cases(cases) => {
+            Repair::Cases(cases, because) => {
                 branch.tried.insert(cases[0].clone());
-                return split(&branch, &cases, 0, depth + 1, budget);
+                return split(&branch, &cases, because, depth + 1, budget);
             }
         }
     }

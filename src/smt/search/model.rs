@@ -56,8 +56,14 @@ impl<'a> Model<'a> {
         let clauses = branch.clauses.iter().map(|(clause, _)| clause);
         let rewrites = branch.rewrites.iter().flat_map(|(from, (to, _))| [from, to]);
         let mut vars = std::collections::BTreeSet::new();
-        self.terms.iter().copied().chain(clauses).chain(rewrites).for_each(|t| t.collect_vars(&mut vars));
-        let value = |var| self.value(&Term::from(&var))?.as_value().map(|value| (var, value.clone()));
+        self.terms
+            .iter()
+            .copied()
+            .chain(clauses)
+            .chain(rewrites)
+            .for_each(|t| t.collect_vars(&mut vars));
+        let value =
+            |var| self.value(&Term::from(&var))?.as_value().map(|value| (var, value.clone()));
         vars.into_iter().filter_map(value).collect()
     }
 
@@ -72,7 +78,10 @@ impl<'a> Model<'a> {
     pub fn polynomial(&mut self, polynomial: &Polynomial) -> Option<Int> {
         polynomial.monomials().try_fold(Int::ZERO, |sum, (monomial, coefficient)| {
             let mut factors = monomial.factors().iter();
-            Some(sum + factors.try_fold(coefficient.clone(), |all, atom| Some(all * self.number(atom)?))?)
+            Some(
+                sum + factors
+                    .try_fold(coefficient.clone(), |all, atom| Some(all * self.number(atom)?))?,
+            )
         })
     }
 
@@ -110,33 +119,48 @@ impl<'a> Model<'a> {
             (Head::Var(_), _) => return self.value(term),
             (Head::Op(op @ (Op::And | Op::Or)), parts) => {
                 let decisive = Term::bool(*op == Op::Or);
-                let deciding = parts.iter().map(|part| self.value(part)).find(|v| v != &Some(decisive.negated()));
+                let deciding = parts
+                    .iter()
+                    .map(|part| self.value(part))
+                    .find(|v| v != &Some(decisive.negated()));
                 return deciding.unwrap_or(Some(decisive.negated()));
             }
             (Head::Op(op @ (Op::Forall | Op::Exists)), _) => {
                 let is_universal = *op == Op::Forall;
-                return Some(Term::bool(self.exception(term, is_universal)?.is_none() == is_universal));
+                return Some(Term::bool(
+                    self.exception(term, is_universal)?.is_none() == is_universal,
+                ));
             }
             _ => {}
         }
-        let args: Vec<Term> = term.args().iter().map(|arg| self.value(arg)).collect::<Option<_>>()?;
+        let args: Vec<Term> =
+            term.args().iter().map(|arg| self.value(arg)).collect::<Option<_>>()?;
         match (term.head(), args.as_slice()) {
-            (Head::Op(op @ (Op::Eq | Op::Ne)), [a, b]) => Some(Term::bool((a == b) == (*op == Op::Eq))),
-            (Head::Op(Op::Field(constructor, index)), [built]) if built.symbol() == Some(constructor) => {
+            (Head::Op(op @ (Op::Eq | Op::Ne)), [a, b]) => {
+                Some(Term::bool((a == b) == (*op == Op::Eq)))
+            }
+            (Head::Op(Op::Field(constructor, index)), [built])
+                if built.symbol() == Some(constructor) =>
+            {
                 Some(built.args()[*index].clone())
             }
             _ if self.branch.is_constructed(term) => Some(term.with_args(args)),
             (Head::Op(Op::Field(..)) | Head::Symbol(_), _) => {
                 let call = term.with_args(args);
                 if !self.table.contains_key(&call) {
-                    let result = if self.is_listed.contains(term) { self.value(term) } else { self.invent(&call) };
+                    let result = if self.is_listed.contains(term) {
+                        self.value(term)
+                    } else {
+                        self.invent(&call)
+                    };
                     self.table.insert(call.clone(), result);
                 }
                 self.table[&call].clone()
             }
             (Head::Op(Op::Allocate), [size, _]) if *size.as_int()? > Int::from(MOST_CELLS) => None,
             _ => {
-                let values: Option<Vec<Value>> = args.iter().map(|arg| arg.as_value().cloned()).collect();
+                let values: Option<Vec<Value>> =
+                    args.iter().map(|arg| arg.as_value().cloned()).collect();
                 apply(term.operator()?, &values?).ok().map(Term::value)
             }
         }
@@ -144,7 +168,8 @@ impl<'a> Model<'a> {
 
     /// The first index at which the body of a quantifier is not `expected`, if there is one.
     pub fn exception(&mut self, quantified: &Term, expected: bool) -> Option<Option<Int>> {
-        let (low, high) = (self.number(&quantified.args()[0])?, self.number(&quantified.args()[1])?);
+        let (low, high) =
+            (self.number(&quantified.args()[0])?, self.number(&quantified.args()[1])?);
         for index in (0..MOST_CELLS).map(|offset| &low + offset) {
             if index > high {
                 return Some(None);
@@ -164,7 +189,10 @@ impl<'a> Model<'a> {
             Sort::Array(element) => Term::value(self.invent_array(term, element)?),
             Sort::Bits(width) => {
                 let number = self.listed_number(&Term::op(Op::Unsigned, vec![term.clone()]));
-                Term::value(Value::Bits(Bits::new(*width, number.and_then(|n| n.try_into().ok()).unwrap_or(0))))
+                Term::value(Value::Bits(Bits::new(
+                    *width,
+                    number.and_then(|n| n.try_into().ok()).unwrap_or(0),
+                )))
             }
             sort => laws::default_of(sort)?,
         })
@@ -176,7 +204,8 @@ impl<'a> Model<'a> {
 
     /// A cell that is never read copies a neighbour, which suits most facts about segments.
     fn invent_array(&mut self, array: &Term, element: &Sort) -> Option<Value> {
-        let is_read = |term: &&Term| term.operands(&Op::Select).is_some_and(|args| args[0] == *array);
+        let is_read =
+            |term: &&Term| term.operands(&Op::Select).is_some_and(|args| args[0] == *array);
         let mut known = BTreeMap::new();
         for read in self.terms.iter().copied().filter(is_read).collect::<Vec<&Term>>() {
             if let Ok(index) = usize::try_from(self.number(&read.args()[1])?) {
@@ -190,7 +219,8 @@ impl<'a> Model<'a> {
         let default = Value::default_of(element).filter(|_| size <= MOST_CELLS)?;
         self.work += size / 8;
         let nearest = |index| known.range(..=index).next_back().or(known.range(..size).next());
-        let cells = (0..size).map(|index| nearest(index).map_or(&default, |(_, cell)| cell).clone());
+        let cells =
+            (0..size).map(|index| nearest(index).map_or(&default, |(_, cell)| cell).clone());
         Some(Value::array(element.clone(), cells.collect()))
     }
 }

@@ -21,7 +21,8 @@ const LARGEST_REMAINDER: usize = 512;
 impl Branch {
     /// A term that is equal on this branch, for the reasons returned.
     pub(super) fn normalise(&self, term: &Term) -> Fact {
-        let mut normaliser = Normaliser { branch: self, used: 0, done: FxHashMap::default(), depth: 0 };
+        let mut normaliser =
+            Normaliser { branch: self, used: 0, done: FxHashMap::default(), depth: 0 };
         (normaliser.term(term), normaliser.used)
     }
 }
@@ -55,7 +56,9 @@ impl Normaliser<'_> {
         }
         let normal = match (term.sort(), term.operator()) {
             (Sort::Bool, _) => self.formula(term, positive),
-            (Sort::Int, Some(Op::Add | Op::Sub | Op::Neg | Op::Mul)) => self.polynomial(term).to_term(),
+            (Sort::Int, Some(Op::Add | Op::Sub | Op::Neg | Op::Mul)) => {
+                self.polynomial(term).to_term()
+            }
             _ => self.atom(term, true),
         };
         if let Some(key) = key {
@@ -78,7 +81,8 @@ impl Normaliser<'_> {
             let (a, b) = (self.term(a), self.term(b));
             return if a == b { a } else { self.rewritten(laws::ite(test, &a, &b), true) };
         }
-        let term = if term.args().is_empty() { term.clone() } else { term.map_args(|a| self.term(a)) };
+        let term =
+            if term.args().is_empty() { term.clone() } else { term.map_args(|a| self.term(a)) };
         match reduce(&term) {
             Some(reduct) => self.signed(&reduct, positive),
             None => self.rewritten(term, positive),
@@ -90,7 +94,11 @@ impl Normaliser<'_> {
         match self.branch.rewrites.get(&atom) {
             Some((to, because)) => {
                 self.used |= because;
-                if atom.as_var().is_some() || !positive { self.signed(to, positive) } else { to.clone() }
+                if atom.as_var().is_some() || !positive {
+                    self.signed(to, positive)
+                } else {
+                    to.clone()
+                }
             }
             None if positive => atom,
             None => Term::op(Op::Not, vec![atom]),
@@ -99,15 +107,22 @@ impl Normaliser<'_> {
 
     fn formula(&mut self, term: &Term, positive: bool) -> Term {
         let either = |test: &Term, then: &Term, otherwise: Term| {
-            Term::or([Term::and([test.clone(), then.clone()]), Term::and([test.negated(), otherwise])])
+            Term::or([
+                Term::and([test.clone(), then.clone()]),
+                Term::and([test.negated(), otherwise]),
+            ])
         };
         let signed = |term: &Term| if positive { term.clone() } else { term.negated() };
         let Head::Op(op) = term.head() else {
-            return term.as_bool().map_or_else(|| self.atom(term, positive), |t| Term::bool(t == positive));
+            return term
+                .as_bool()
+                .map_or_else(|| self.atom(term, positive), |t| Term::bool(t == positive));
         };
         match (op, term.args()) {
             (Op::Not, [a]) => self.signed(a, !positive),
-            (Op::And | Op::Or, parts) => self.junction(parts, positive, (*op == Op::Or) == positive),
+            (Op::And | Op::Or, parts) => {
+                self.junction(parts, positive, (*op == Op::Or) == positive)
+            }
             (Op::Implies, [a, b]) => self.junction(&[a.negated(), b.clone()], positive, positive),
             (Op::Ite, [test, a, b]) => self.term(&either(test, &signed(a), signed(b))),
             (Op::Ne | Op::Xor, [a, b]) => self.formula(&a.equals(b), !positive),
@@ -115,7 +130,10 @@ impl Normaliser<'_> {
                 Sort::Bool => self.term(&either(a, &signed(b), signed(b).negated())),
                 Sort::Int => {
                     let difference = self.polynomial(a) - self.polynomial(b);
-                    self.comparison(if positive { Relation::Equal } else { Relation::Unequal }, difference)
+                    self.comparison(
+                        if positive { Relation::Equal } else { Relation::Unequal },
+                        difference,
+                    )
                 }
                 _ => self.equality(a, b, positive),
             },
@@ -144,7 +162,10 @@ impl Normaliser<'_> {
             return self.atom(&laws::at_most(a, b), positive);
         }
         let excess = self.polynomial(a) - self.polynomial(b);
-        self.comparison(Relation::AtMost, if positive { excess } else { Polynomial::constant(1) - excess })
+        self.comparison(
+            Relation::AtMost,
+            if positive { excess } else { Polynomial::constant(1) - excess },
+        )
     }
 
     fn equality(&mut self, a: &Term, b: &Term, positive: bool) -> Term {
@@ -250,8 +271,10 @@ impl Normaliser<'_> {
 /// An equal term that is nearer to normal form, given one with normal arguments.
 fn reduce(term: &Term) -> Option<Term> {
     let op = term.operator()?;
-    let values: Option<Vec<Value>> = term.args().iter().map(|arg| arg.as_value().cloned()).collect();
-    if let Some(Ok(value)) = values.filter(|_| *op != Op::Allocate).map(|values| apply(op, &values)) {
+    let values: Option<Vec<Value>> =
+        term.args().iter().map(|arg| arg.as_value().cloned()).collect();
+    if let Some(Ok(value)) = values.filter(|_| *op != Op::Allocate).map(|values| apply(op, &values))
+    {
         return Some(Term::value(value));
     }
     match (op, term.args()) {
@@ -270,8 +293,10 @@ fn reduce(term: &Term) -> Option<Term> {
 /// `(multiples, rest)` such that `term` is `divisor * multiples + rest`, with little left in `rest`.
 fn split_multiples(term: &Term, divisor: &Int) -> (Polynomial, Polynomial) {
     let whole = Polynomial::of(term);
-    let quotient = |m: &Monomial, c: &Int| if m.degree() == 0 { c.div_euclid(divisor) } else { c / divisor };
-    let multiples: Polynomial = whole.monomials().map(|(m, c)| (m.clone(), quotient(m, c))).collect();
+    let quotient =
+        |m: &Monomial, c: &Int| if m.degree() == 0 { c.div_euclid(divisor) } else { c / divisor };
+    let multiples: Polynomial =
+        whole.monomials().map(|(m, c)| (m.clone(), quotient(m, c))).collect();
     let rest = whole - multiples.scaled(divisor);
     (multiples, rest)
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::branch::{Branch, Fact, Range};
 use super::model::Model;
-use super::{Budget, Stop};
+use super::{Budget, Reasons, Stop};
 use crate::smt::{instances, laws};
 use crate::term::{Int, Op, Sort, Term};
 use crate::theory::{Monomial, Polynomial};
@@ -19,8 +19,8 @@ pub enum Repair {
     Facts(Vec<Fact>),
     /// Look into this clause of the branch.
     Clause(usize),
-    /// One of these holds, whatever the values.
-    Cases(Vec<Term>),
+    /// One of these holds, for these reasons.
+    Cases(Vec<Term>, Reasons),
 }
 
 /// Repairs that cannot multiply the work come first, and those that need never end come last.
@@ -28,7 +28,9 @@ pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<R
     let is_new = |term: &Term| !branch.tried.contains(term);
     let mut wrong = model.terms.clone();
     wrong.retain(|term| model.value(term).is_none_or(|value| model.meaning(term) != Some(value)));
-    let laws = wrong.iter().filter_map(|term| law(term)).filter(is_new);
+    let powers = model.terms.iter().filter(|term| is_early_power(branch, term));
+    let others = wrong.iter().filter(|term| term.operator() != Some(&Op::Exp));
+    let laws = powers.chain(others).filter_map(|term| law(term)).filter(is_new);
     let laws: Vec<Fact> = laws.map(|law| (law, 0)).collect();
     if !laws.is_empty() {
         return Ok(Repair::Facts(laws));
@@ -40,18 +42,19 @@ pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<R
         return Ok(Repair::Clause(index));
     }
 
-    let mut splits = wrong.iter().filter_map(|term| test_of(term).or_else(|| congruence(term, model)));
+    let mut splits =
+        wrong.iter().filter_map(|term| test_of(term).or_else(|| congruence(term, model)));
     if let Some(test) = splits.find(is_new) {
-        return Ok(Repair::Cases(vec![test.clone(), test.negated()]));
+        return Ok(Repair::Cases(vec![test.clone(), test.negated()], 0));
     }
 
     let mut broken = Vec::new();
     for (form, range) in &branch.ranges {
         let value = model.polynomial(form);
         if let Some(hole) = range.excluded.iter().find(|hole| Some(&hole.0) == value.as_ref()) {
-            let cases = [Op::Gt, Op::Lt, Op::Eq].map(|op| compare(op, &form.to_term(), &hole.0));
+            let cases = [Op::Gt, Op::Lt].map(|op| compare(op, &form.to_term(), &hole.0));
             if is_new(&cases[0]) {
-                return Ok(Repair::Cases(cases.into()));
+                return Ok(Repair::Cases(cases.into(), hole.1));
             }
         }
         if !value.is_some_and(|value| admits(range, &value)) {
@@ -62,21 +65,30 @@ pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<R
         return Ok(Repair::Nothing);
     }
 
-    let instances: Vec<Fact> = wrong.iter().flat_map(|term| broken_instances(branch, term, model)).collect();
+    let instances: Vec<Fact> =
+        wrong.iter().flat_map(|term| broken_instances(branch, term, model)).collect();
     if !instances.is_empty() {
         return Ok(Repair::Facts(instances));
     }
     if let Some(cases) = fraction(branch, &broken) {
-        return Ok(Repair::Cases(cases));
+        return Ok(Repair::Cases(cases, 0));
     }
     // The clauses hold only in a model that is wrong, so they may well hold the contradiction.
     if let Some(index) = shortest(branch, &Vec::from_iter(0..branch.clauses.len()), budget)? {
         return Ok(Repair::Clause(index));
     }
     budget.product_splits = budget.product_splits.checked_sub(1).ok_or(Stop::GaveUp)?;
+    if let Some([_, exponent]) = wrong.iter().find_map(|term| term.operands(&Op::Exp)) {
+        let value = model.number(exponent).ok_or(Stop::GaveUp)?;
+        return Ok(Repair::Cases(
+            [Op::Eq, Op::Lt, Op::Gt].map(|op| compare(op, exponent, &value)).into(),
+            0,
+        ));
+    }
     let curved = broken.into_iter().filter(|form| form.degree() > 1);
     let form = curved.min_by_key(|form| (form.degree(), form.monomials().count()));
-    form.and_then(|form| around_product(form, model)).map(Repair::Cases).ok_or(Stop::GaveUp)
+    let cases = form.and_then(|form| around_product(form, model));
+    Ok(Repair::Cases(cases.ok_or(Stop::GaveUp)?, 0))
 }
 
 fn compare(op: Op, term: &Term, number: &Int) -> Term {
@@ -93,8 +105,21 @@ fn law(term: &Term) -> Option<Term> {
     laws::describe(term).or_else(|| laws::describe_primitive(term))
 }
 
+/// The law of each power brings in the one below, so only two in a row get theirs.
+fn is_early_power(branch: &Branch, term: &Term) -> bool {
+    term.operands(&Op::Exp).is_some_and(|args| {
+        let higher = Polynomial::of(&laws::plus(&args[1], 2)).to_term();
+        law(&Term::binary(Op::Exp, &args[0], &higher))
+            .is_some_and(|law| !branch.tried.contains(&law))
+    })
+}
+
 /// Of these clauses, the one with the fewest cases left, and of those the latest.
-fn shortest(branch: &Branch, clauses: &[usize], budget: &mut Budget) -> Result<Option<usize>, Stop> {
+fn shortest(
+    branch: &Branch,
+    clauses: &[usize],
+    budget: &mut Budget,
+) -> Result<Option<usize>, Stop> {
     let mut best = None;
     for index in clauses.iter().rev() {
         let clause = &branch.clauses[*index].0;
@@ -150,7 +175,8 @@ fn broken_instances(branch: &Branch, quantified: &Term, model: &mut Model) -> Ve
     let mut found: Vec<Fact> = broken.take(MOST_INSTANCES).collect();
     let low = &quantified.args()[0];
     if found.is_empty()
-        && let Some((index, start)) = model.exception(quantified, true).flatten().zip(model.number(low))
+        && let Some((index, start)) =
+            model.exception(quantified, true).flatten().zip(model.number(low))
     {
         found.extend(fresh_instance(&laws::plus(low, index - start)));
     }
@@ -160,7 +186,8 @@ fn broken_instances(branch: &Branch, quantified: &Term, model: &mut Model) -> Ve
 /// Rules out a fractional value in one of `forms`, with the side nearer to 0 first.
 fn fraction(branch: &Branch, forms: &[&Polynomial]) -> Option<Vec<Term>> {
     let atoms = forms.iter().flat_map(|form| form.atoms());
-    let valued = atoms.filter_map(|atom| Some((atom, branch.simplex.value(&Monomial::new(vec![atom.clone()]))?)));
+    let valued = atoms
+        .filter_map(|atom| Some((atom, branch.simplex.value(&Monomial::new(vec![atom.clone()]))?)));
     // Quotients have few values once the rest is bounded.
     let fractional = valued.filter(|(_, value)| !value.is_int());
     let (atom, value) = fractional.min_by_key(|(atom, _)| atom.operator() != Some(&Op::Div))?;
@@ -177,7 +204,8 @@ fn around_product(form: &Polynomial, model: &mut Model) -> Option<Vec<Term>> {
     let curved = || form.monomials().filter(|(m, _)| m.degree() > 1).flat_map(|(m, _)| m.factors());
     let x = curved().max_by_key(|atom| curved().filter(|other| other == atom).count())?;
     let factor = Monomial::new(vec![x.clone()]);
-    let y: Polynomial = form.monomials().filter_map(|(m, c)| Some((m.divided_by(&factor)?, c.clone()))).collect();
+    let y: Polynomial =
+        form.monomials().filter_map(|(m, c)| Some((m.divided_by(&factor)?, c.clone()))).collect();
     let dx = laws::plus(x, -model.number(x)?);
     let dy = laws::plus(&y.to_term(), -model.polynomial(&y)?);
     let negative = |term: &Term| Term::op(Op::Neg, vec![term.clone()]);

@@ -67,7 +67,8 @@ impl Simplex {
         let index = self.forms.get(form).copied().unwrap_or_else(|| self.add_form(form));
         let rational = |bound: &Bound| (Real::from(bound.0.clone()), bound.1);
         let column = &mut self.columns[index];
-        (column.low, column.high) = (range.low.as_ref().map(rational), range.high.as_ref().map(rational));
+        (column.low, column.high) =
+            (range.low.as_ref().map(rational), range.high.as_ref().map(rational));
         if let (None, Some(((bound, _), _))) = (&column.row, column.broken()) {
             let change = bound - &column.value;
             self.shift(index, &change);
@@ -90,7 +91,11 @@ impl Simplex {
             for (index, coefficient) in parts {
                 let (column, factor) = (&self.columns[index], Real::from(coefficient.clone()));
                 let itself = [(index, Real::ONE)];
-                row = add_multiple(&row, &factor, column.row.as_ref().map_or(&itself, |row| &row[..]));
+                row = add_multiple(
+                    &row,
+                    &factor,
+                    column.row.as_ref().map_or(&itself, |row| &row[..]),
+                );
                 value += factor * &column.value;
             }
             self.columns.push(Column { value, row: Some(Rc::new(row)), ..Column::default() });
@@ -113,9 +118,10 @@ impl Simplex {
     /// Finds values within all bounds. Taking the first column each time rules out cycles.
     pub fn solve(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         loop {
-            let broken = self.columns.iter().enumerate().find_map(|(index, column)| {
-                Some((index, column.row.clone()?, column.broken()?))
-            });
+            let broken =
+                self.columns.iter().enumerate().find_map(|(index, column)| {
+                    Some((index, column.row.clone()?, column.broken()?))
+                });
             let Some((basic, row, ((target, because), raise))) = broken else {
                 return Ok(());
             };

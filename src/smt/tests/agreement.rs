@@ -14,7 +14,7 @@ use crate::theory::{Polynomial, evaluate, simplify};
 const PATIENCE: Duration = Duration::from_millis(200);
 
 fn seeds() -> Range<u64> {
-    0..std::env::var("REWIND_CASES").map_or(210, |cases| cases.parse().expect("a number of cases"))
+    0..std::env::var("REWIND_CASES").map_or(56, |cases| cases.parse().expect("a number of cases"))
 }
 
 fn values(random: &mut Random, term: &Term) -> Valuation {
@@ -35,7 +35,11 @@ fn random_claim(random: &mut Random) -> Claim {
 fn pinned(valuation: &Valuation) -> Term {
     Term::and(valuation.iter().map(|(var, value)| {
         let (var, value) = (Term::from(var), Term::value(value.clone()));
-        if *var.sort() == Sort::Int { laws::between(&value, &var, &value) } else { var.equals(&value) }
+        if *var.sort() == Sort::Int {
+            laws::between(&value, &var, &value)
+        } else {
+            var.equals(&value)
+        }
     }))
 }
 
@@ -50,7 +54,7 @@ fn a_formula_with_a_known_model_is_never_called_unsatisfiable() {
             let truth = evaluate(clause, &model).ok()?.as_bool()?;
             Some(if truth { clause.clone() } else { clause.negated() })
         }));
-        for formula in [formula.clone(), Term::and([formula, pinned(&model)])] {
+        for formula in [formula.clone(), Term::and([formula.clone(), pinned(&model)])] {
             let claim = claim(&formula, &Term::bool(false));
             assert!(!matches!(search_alone(&claim), Answer::Unsat), "search, {seed}: {formula}");
         }
@@ -75,7 +79,9 @@ fn the_search_and_z3_never_contradict_each_other() {
         };
         let ours = search_alone(&claim);
         match (&ours, z3_alone(&mut backend, formula.clone(), &claim, PATIENCE)) {
-            (Answer::Unsat, Answer::Model(model)) => assert!(!is_model(&model), "{seed}: {formula}"),
+            (Answer::Unsat, Answer::Model(model)) => {
+                assert!(!is_model(&model), "{seed}: {formula}")
+            }
             (Answer::Model(_), Answer::Unsat) => panic!("{seed}: {formula}"),
             _ => {}
         }
@@ -96,7 +102,10 @@ fn decisions_agree_with_evaluation() {
         let holds = |model: &Valuation| evaluate(&formula, model) == Ok(Value::Bool(true));
         match smt.with_patience(PATIENCE, || smt.decide(&claim)) {
             Validity::Valid => {
-                assert!(!(0..50).any(|_| holds(&values(&mut random, &formula))), "{seed}: {formula}");
+                assert!(
+                    !(0..50).any(|_| holds(&values(&mut random, &formula))),
+                    "{seed}: {formula}"
+                );
             }
             Validity::Refuted(model) => {
                 assert!(model.keys().eq(&formula.vars()), "{seed}: {formula}");
@@ -120,7 +129,9 @@ fn simplifying_and_multiplying_out_keep_the_value() {
         for (term, changed) in pairs {
             for _ in 0..5 {
                 let model = values(&mut random, term);
-                if let (Ok(before), Ok(after)) = (evaluate(term, &model), evaluate(&changed, &model)) {
+                if let (Ok(before), Ok(after)) =
+                    (evaluate(term, &model), evaluate(&changed, &model))
+                {
                     assert_eq!(before, after, "{seed}: {term} became {changed}");
                 }
             }

@@ -74,7 +74,7 @@ const ALGEBRAIC: &[&str] = &[
     "e > 0 ∧ e mod 2 = 1 |- r * b * exp(b * b, e div 2) = r * exp(b, e)",
     "y mod 2 = 1 ∧ z + x * y = c |- z + x + 2 * x * (y div 2) = c",
     "true |- ((x mod 256) * y + 1) mod 256 = (x * y + 1) mod 256",
-    "-128 <= x ∧ x < 127 |- signed(tobits8(signed(tobits8(x)) + 1)) = x + 1",
+    "-128 <= x ∧ x < 127 |- signed(bits8(signed(bits8(x)) + 1)) = x + 1",
 ];
 
 const FALSE: &[&str] = &[
@@ -93,13 +93,17 @@ const FALSE: &[&str] = &[
 #[test]
 fn the_search_proves_the_usual_claims() {
     let claims = ROUTINE.iter().chain(ALGEBRAIC);
-    let missed: Vec<_> = claims.filter(|text| !matches!(search_alone(&claim(text)), Answer::Unsat)).collect();
+    let missed: Vec<_> =
+        claims.filter(|text| !matches!(search_alone(&claim(text)), Answer::Unsat)).collect();
     assert!(missed.is_empty(), "{missed:#?}");
 }
 
 #[test]
 fn the_search_refutes_false_claims() {
-    let missed: Vec<_> = FALSE.iter().filter(|text| !matches!(search_alone(&claim(text)), Answer::Model(_))).collect();
+    let missed: Vec<_> = FALSE
+        .iter()
+        .filter(|text| !matches!(search_alone(&claim(text)), Answer::Model(_)))
+        .collect();
     assert!(missed.is_empty(), "{missed:#?}");
     for text in FALSE {
         assert!(matches!(decide(text), Validity::Refuted(_)), "{text}");
@@ -120,8 +124,9 @@ fn z3_proves_the_routine_claims() {
 fn reals_strings_and_bit_vectors_are_decided() {
     let range = "-2147483648 <= x ∧ x <= 2147483647";
     let wrap = |number: &str| format!("(({number} + 2147483648) mod 4294967296 - 2147483648)");
-    let and = |other: &str| format!("signed(bvand(tobits32(x), tobits32({})))", wrap(other));
-    let lowest_bit = format!("{range} |- {} = {}", and("x - 1"), wrap(&format!("x - {}", and("0 - x"))));
+    let and = |other: &str| format!("signed(bvand(bits32(x), bits32({})))", wrap(other));
+    let lowest_bit =
+        format!("{range} |- {} = {}", and("x - 1"), wrap(&format!("x - {}", and("0 - x"))));
     let valid = ["true |- x * 0.5 = x / 2.0 ∧ x / 0.0 = 0.0", "s = \"a\" ∨ s = \"b\" |- s # \"\""];
     for text in valid.into_iter().chain([lowest_bit.as_str()]) {
         assert_eq!(decide(text), Validity::Valid, "{text}");
@@ -143,7 +148,9 @@ fn chosen_variables_need_only_exist() {
     for text in valid {
         assert_eq!(decide(text), Validity::Valid, "{text}");
     }
-    for text in ["x < y |- x < some ∧ some < y", "true |- 2 * some = x", "true |- some * some = 2.0"] {
+    for text in
+        ["x < y |- x < some ∧ some < y", "true |- 2 * some = x", "true |- some * some = 2.0"]
+    {
         assert_ne!(decide(text), Validity::Valid, "{text}");
     }
 }

@@ -71,22 +71,49 @@ impl Random {
     fn operators(&self, result: &Sort) -> Vec<(Op, Vec<Sort>)> {
         use Op::*;
         let (array, nested) = (Sort::array(Sort::Int), Sort::array(Sort::array(Sort::Int)));
-        let mut ops = vec![Not, And, Or, Xor, Implies, Eq, Ne, Ite, Lt, Le, Gt, Ge, Add, Sub, Neg, Abs];
+        let mut ops =
+            vec![Not, And, Or, Xor, Implies, Eq, Ne, Ite, Lt, Le, Gt, Ge, Add, Sub, Neg, Abs];
         let mut sorts = vec![Sort::Bool, Sort::Int];
         let (more_ops, more_sorts) = match self.theory {
             Theory::Linear => (vec![], vec![]),
             Theory::NonLinear => (vec![Mul, Mul, Mul, Div, Mod, Exp], vec![]),
-            Theory::Arrays => (vec![Size, Select, Select, Store, Allocate, Push, Nonzero, Correspond], vec![array, nested]),
+            Theory::Arrays => (
+                vec![Size, Select, Select, Store, Allocate, Push, Nonzero, Correspond],
+                vec![array, nested],
+            ),
             Theory::Bits => (
                 vec![
-                    Mul, Div, Mod, BitNot, BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight, ShiftRightSigned,
-                    UnsignedDiv, UnsignedRem, SignedDiv, SignedRem, UnsignedLt, UnsignedLe, SignedLt,
-                    SignedLe, ToBits(WIDTH), ToBits(WIDTH), Unsigned, Signed, Unsigned, Signed,
+                    Mul,
+                    Div,
+                    Mod,
+                    BitNot,
+                    BitAnd,
+                    BitOr,
+                    BitXor,
+                    ShiftLeft,
+                    ShiftRight,
+                    ShiftRightSigned,
+                    UnsignedDiv,
+                    UnsignedRem,
+                    SignedDiv,
+                    SignedRem,
+                    UnsignedLt,
+                    UnsignedLe,
+                    SignedLt,
+                    SignedLe,
+                    ToBits(WIDTH),
+                    ToBits(WIDTH),
+                    Unsigned,
+                    Signed,
+                    Unsigned,
+                    Signed,
                 ],
                 vec![Sort::Bits(WIDTH)],
             ),
             Theory::RealsAndStrings => (vec![Div, ToReal, Floor], vec![Sort::Real, Sort::String]),
-            Theory::Symbols => ((0..2).map(|i| Field(constructors()[1].clone(), i)).collect(), vec![list()]),
+            Theory::Symbols => {
+                ((0..2).map(|i| Field(constructors()[1].clone(), i)).collect(), vec![list()])
+            }
         };
         ops.extend(more_ops);
         sorts.extend(more_sorts);
@@ -98,7 +125,9 @@ impl Random {
             shapes.sort();
             shapes.dedup();
             shapes.retain(|shape| op.result_sort(shape).as_ref() == Some(result));
-            found.extend(shapes.into_iter().map(|shape| (op.clone(), shape.into_iter().cloned().collect())));
+            found.extend(
+                shapes.into_iter().map(|shape| (op.clone(), shape.into_iter().cloned().collect())),
+            );
         }
         found
     }
@@ -111,7 +140,8 @@ impl Random {
         match (sort, self.theory) {
             (Sort::Bool, Theory::Arrays | Theory::Symbols) if roll < 2 => self.quantifier(depth),
             (Sort::Int, _) if roll < 2 => {
-                let (op, number) = (self.pick(&[Op::Mul, Op::Mul, Op::Div, Op::Mod]), self.rng.i8(-3..5));
+                let (op, number) =
+                    (self.pick(&[Op::Mul, Op::Mul, Op::Div, Op::Mod]), self.rng.i8(-3..5));
                 Term::binary(op, &self.term(sort, depth - 1), &Term::int(number))
             }
             (_, Theory::Symbols) if roll < 6 => {
@@ -120,7 +150,10 @@ impl Random {
                     constructor if *sort == list() && roll < 4 => constructor,
                     _ => Symbol::new(&format!("{params}To{sort}"), vec![params], sort.clone()),
                 };
-                Term::app(&symbol, symbol.params().iter().map(|s| self.term(s, depth - 1)).collect())
+                Term::app(
+                    &symbol,
+                    symbol.params().iter().map(|s| self.term(s, depth - 1)).collect(),
+                )
             }
             _ if operators.is_empty() => self.leaf(sort),
             _ => {
