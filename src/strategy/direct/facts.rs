@@ -9,13 +9,14 @@ use super::recursion::{Recursion, outermost};
 use crate::kernel::{BoundedHypothesis, Instance, Step};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
-use crate::term::{Op, Substitution, Term, match_modulo};
-use crate::theory::simplify;
+use crate::term::{Op, Sort, Substitution, Term, match_modulo};
+use crate::theory::{Polynomial, simplify};
 
 const MOST_ROUNDS: usize = 10;
 const FACTS_PER_UNFOLDING: usize = 50;
 const LARGEST_CALL: usize = 80;
-const MOST_COMPLETIONS: usize = 5;
+const MOST_COMPLETIONS: usize = 3;
+const MOST_SHAPES: usize = 5;
 /// What it costs to unfold a head on data of unknown shape.
 const BLIND_UNFOLDING: usize = 3;
 
@@ -35,12 +36,26 @@ impl Facts {
     }
 }
 
+/// `term` with one spelling for each polynomial.
+fn normal(term: &Term) -> Term {
+    fn respelt(term: &Term) -> Term {
+        let term = term.map_args(respelt);
+        let is_polynomial = matches!(term.operator(), Some(Op::Add | Op::Sub | Op::Mul));
+        if !is_polynomial || *term.sort() != Sort::Int {
+            return term;
+        }
+        Some(Polynomial::of(&term).to_term()).filter(|new| new.size() <= term.size()).unwrap_or(term)
+    }
+    respelt(&simplify(term))
+}
+
 /// How far a call is from the goal's own.
 #[derive(Clone, Copy, Default)]
 struct Age {
     unfoldings: usize,
     instances: usize,
-}
+ /// Whether the call comes from an instance of a hypothesis.
+ is_assumed: bool, }
 
 /// The calls that a goal leads to, and the facts about them.
 pub(super) struct Gathering<'a> {
@@ -53,6 +68,8 @@ pub(super) struct Gathering<'a> {
     pub facts: Facts,
     instantiated: FxHashSet<Equation>,
     has_grown: bool,
+ /// Whether a bounded hypothesis fits one of the smaller calls.
+ pub has_descended: bool,
 }
 
 impl<'a> Gathering<'a> {
@@ -70,12 +87,12 @@ impl<'a> Gathering<'a> {
             views: Views::default(),
             facts: Facts::default(),
             instantiated: FxHashSet::default(),
-            has_grown: false,
+            has_grown: false, has_descended: false,
             recursion,
             case,
             unfoldings,
         };
-        let equation = case.goal().equation.map(simplify);
+        let equation = case.goal().equation.map(normal);
         equation.parts().into_iter().for_each(|part| this.add(part, Age::default()));
         for sides in equation.constraint.conjuncts().iter().filter_map(|c| c.operands(&Op::Eq)) {
             this.equate(&sides[0], &sides[1]);
@@ -89,13 +106,13 @@ impl<'a> Gathering<'a> {
                 lemmas.push(&hypothesis.equation);
             }
         }
-        for _ in 0..MOST_ROUNDS {
+        this.has_descended = !descents.is_empty();
+ for _ in 0..MOST_ROUNDS {
             this.has_grown = false;
             this.unfold_all();
             for (equation, start) in &descents {
-                let completions = this.completions(equation, start.clone());
-                for found in completions.into_iter().take(MOST_COMPLETIONS) {
-                    this.instantiate(equation, found.with, Age::default());
+                for found in this.closest(equation, start.clone()) {
+                    this.instantiate(equation, found.with, Age { is_assumed: true, ..Age::default() });
                 }
             }
             this.unfold_all();
@@ -154,7 +171,7 @@ impl<'a> Gathering<'a> {
                 let unfoldings = age.unfoldings + cost.max(usize::from(!is_free));
                 if guard != Some(false) && unfoldings <= self.unfoldings {
                     let is_closed = rule.right.vars().iter().all(|var| matcher.contains_key(var));
-                    let reduct = is_closed.then(|| simplify(&rule.right.substitute(&matcher)));
+                    let reduct = is_closed.then(|| normal(&rule.right.substitute(&matcher)));
                     reducts.push((reduct, Age { unfoldings, ..age }));
                 }
             }
@@ -208,7 +225,7 @@ impl<'a> Gathering<'a> {
                     let start = (with.clone(), cost.max(*paid));
                     self.shapes(pattern.args(), view.args(), is_helper, start)
                 });
-                found = deeper.take(MOST_COMPLETIONS).collect();
+                found = deeper.take(MOST_SHAPES).collect();
             } else if term.as_value().is_some() && term != pattern {
                 return Vec::new();
             }
@@ -248,30 +265,47 @@ impl<'a> Gathering<'a> {
         smaller.permutations(hypothesis.measure.len()).take(64).filter_map(descent).collect()
     }
 
-    /// Extensions of `start` that make other calls of `equation` known calls, the closest first.
+    /// The extensions of `start` under which `equation` brings in the fewest new calls.
+    fn closest(&self, equation: &Equation, start: Match) -> Vec<Match> {
+        let completions = self.completions(equation, start);
+        if completions.len() == 1 {
+            return completions;
+        }
+        let strangers = |found: &Match| {
+            let instance = equation.substitute(&found.with).map(normal);
+            let is_stranger = |call: &&Term| {
+                self.is_call(call) && self.ages.get(*call).is_none_or(|age| age.is_assumed)
+            };
+            instance.places().map(|(_, term)| term).filter(is_stranger).count()
+        };
+        let costs = completions.iter().map(strangers).collect_vec();
+        let least = costs.iter().min().copied();
+        let closest = completions.into_iter().zip(costs).filter(|(_, cost)| Some(*cost) == least);
+        closest.map(|(found, _)| found).take(MOST_COMPLETIONS).collect()
+    }
+
+    /// Extensions of `start` that make other calls of `equation` known calls.
     fn completions(&self, equation: &Equation, mut start: Match) -> Vec<Match> {
         start.define(equation);
         let calls = equation.parts().into_iter().flat_map(Term::places).map(|(_, term)| term);
         let open = calls.filter(|term| self.is_call(term) && !start.binds(term)).unique();
         let mut found = Vec::new();
         for pattern in open.sorted_by_key(|term| std::cmp::Reverse(term.size())).take(3) {
-            let matches =
-                self.calls.iter().flat_map(|call| self.views.matches(pattern, call, &start));
+            let calls = self.calls.iter().filter(|call| !self.ages[*call].is_assumed);
+ let matches = calls.flat_map(|call| self.views.matches(pattern, call, &start));
             let matches =
                 matches.filter_map(Match::settled).filter(|m| m.with.len() > start.with.len());
-            for closest in matches.min_set_by_key(|m| m.loose.len()).into_iter().take(3) {
-                found.extend(self.completions(equation, closest).into_iter().take(3));
+            for closest in matches.min_set_by_key(|m| m.loose.len()).into_iter().take(6) {
+                found.extend(self.completions(equation, closest).into_iter().take(4));
             }
         }
-        found.sort_by_key(|found| found.loose.len());
-        found.push(start);
+        found.sort_by_key(|found| found.loose.len()); found.insert(0, start);
         found.into_iter().unique_by(|found| found.with.clone()).collect()
     }
 
     /// Adds the instances of `lemma` that speak of the first `known` calls.
     fn apply_lemma(&mut self, lemma: &Equation, known: usize) {
-        let goal_vars = self.case.goal().vars();
-        let vars = lemma.vars();
+        let goal_vars = self.case.goal().vars(); let vars = lemma.vars();
         for trigger in self.triggers(lemma) {
             for index in 0..known {
                 let call = self.calls[index].clone();
@@ -281,11 +315,11 @@ impl<'a> Gathering<'a> {
                 let age = Age { instances: self.ages[&call].instances + 1, ..self.ages[&call] };
                 let matches = self.views.matches(trigger, &call, &Match::default());
                 for start in matches.into_iter().filter_map(Match::settled) {
-                    for Match { with, loose } in self.completions(lemma, start).into_iter().take(2)
+                    for Match { with, loose } in self.closest(lemma, start)
                     {
                         let is_bound = |var| with.contains_key(var) || goal_vars.contains(var);
                         if loose.len() <= 1 && vars.iter().all(is_bound) && !self.is_full() {
-                            let instance = simplify(&trigger.substitute(&with));
+                            let instance = normal(&trigger.substitute(&with));
                             if loose.is_empty() {
                                 self.equate(&call, &instance);
                             }
@@ -315,7 +349,7 @@ impl<'a> Gathering<'a> {
     }
 
     fn instantiate(&mut self, equation: &Equation, mut with: Substitution, age: Age) {
-        let instance = equation.substitute(&with).map(simplify);
+        let instance = equation.substitute(&with).map(normal);
         let is_useless = instance.left == instance.right
             || instance.constraint.as_bool() == Some(false)
             || instance.parts().iter().any(|part| part.size() > 4 * LARGEST_CALL);

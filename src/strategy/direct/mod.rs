@@ -20,7 +20,7 @@ use crate::system::Equation;
 use cases::Case;
 use conjecture::Guesser;
 use recursion::Recursion;
-use search::{Limits, Proof, Prover};
+use search::{Limits, Proof, Prover, Unfolding};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Depth {
@@ -32,15 +32,20 @@ pub enum Depth {
 
 impl Depth {
     fn limits(self) -> Limits {
-        let limits = |lemma_depth, questions, unfoldings, patience| Limits {
-            lemma_depth,
-            questions,
-            unfoldings,
-            patience: Duration::from_millis(patience),
-        };
+        use Unfolding::{Ample, Sparing};
         match self {
-            Self::Shallow => limits(0, 40, 2, 100),
-            Self::Deep => limits(4, 4_000, 3, 400),
+            Self::Shallow => Limits {
+                rounds: &[(0, Sparing)],
+                questions: 30,
+                undecided: 1,
+                patience: Duration::from_millis(80),
+            },
+            Self::Deep => Limits {
+                rounds: &[(0, Sparing), (1, Sparing), (0, Ample), (2, Sparing), (3, Sparing), (2, Ample), (5, Sparing)],
+                questions: 4_000,
+                undecided: 40,
+                patience: Duration::from_millis(250),
+            },
         }
     }
 }

@@ -15,24 +15,34 @@ use super::recursion::Recursion;
 use crate::kernel::{ProofState, Step};
 use crate::smt::{Claim, Smt, Validity};
 use crate::system::Equation;
-use crate::term::Term;
+use crate::term::{Op, Term};
 
 const MOST_CASES: usize = 20_000;
 const DEEPEST_SPLIT: usize = 60;
 const MOST_MEASURES: usize = 4;
 /// How often a case picks other conjectures after one could not be proved.
 const MOST_PICKS: usize = 6;
-const MOST_LONE_CONJECTURES: usize = 8;
+const MOST_LONE_CONJECTURES: usize = 10;
+const MOST_UNFOLDINGS: usize = 3;
+const MOST_EXPANSIONS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
-    /// How deeply lemmas may rest on lemmas.
-    pub lemma_depth: usize,
+    /// The tries to make, each with how deeply lemmas may rest on lemmas.
+    pub rounds: &'static [(usize, Unfolding)],
     /// For the solver.
     pub questions: usize,
-    /// How often one call is unfolded, before a hypothesis or inside Deduce.
-    pub unfoldings: usize,
+    /// How many of them it may give up on.
+    pub undecided: usize,
     pub patience: Duration,
+}
+
+/// How readily the measured call is expanded again before the hypothesis is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Unfolding {
+    /// Only where the equation divides, so that the hypothesis may fit every second or third call.
+    Sparing,
+    Ample,
 }
 
 /// All steps are for goal 0.
@@ -67,7 +77,7 @@ pub(super) struct Prover<'a> {
     /// The equations whose proofs are under way, in canonical form.
     pending: Vec<Equation>,
     /// The lemma depth that was not enough for an equation, by its canonical form.
-    failed: FxHashMap<Equation, usize>,
+    failed: FxHashMap<(Equation, Unfolding), usize>, unfolding: Unfolding, undecided: usize,
     answers: FxHashMap<Claim, Answer>,
     cases_seen: usize,
 }
@@ -85,7 +95,7 @@ impl<'a> Prover<'a> {
             pending: Vec::new(),
             failed: FxHashMap::default(),
             answers: FxHashMap::default(),
-            cases_seen: 0,
+            cases_seen: 0, unfolding: Unfolding::Sparing, undecided: 0,
             base,
             recursion,
             smt,
@@ -94,8 +104,9 @@ impl<'a> Prover<'a> {
     }
 
     pub fn prove(mut self, equation: &Equation) -> Option<Proof> {
-        let steps =
-            (0..=self.limits.lemma_depth).find_map(|depth| self.establish(equation, depth))?;
+        let steps = self.limits.rounds.iter().find_map(|(lemma_depth, unfolding)| {
+ self.unfolding = *unfolding;
+ self.establish(equation, *lemma_depth) })?;
         let used = |steps: &[Step]| -> Vec<Equation> {
             let instances = steps.iter().flat_map(|step| match step {
                 Step::Deduce { using, .. } => using.as_slice(),
@@ -116,20 +127,22 @@ impl<'a> Prover<'a> {
 
     fn is_spent(&self) -> bool {
         self.answers.len() >= self.limits.questions
-            || self.cases_seen >= MOST_CASES
+            || self.undecided >= self.limits.undecided || self.cases_seen >= MOST_CASES
             || self.smt.out_of_time()
     }
 
     fn establish(&mut self, equation: &Equation, lemma_depth: usize) -> Option<Vec<Step>> {
         let case = Case::opening(self.base, equation, self.smt)?;
-        let expansions = self.limits.unfoldings - 1;
+        let mut parts = equation.parts().into_iter().flat_map(Term::subterms);
+ let divides = parts.any(|part| matches!(part.operator(), Some(Op::Div | Op::Mod)));
+ let expansions = if divides || self.unfolding == Unfolding::Ample { MOST_EXPANSIONS } else { 0 };
         self.pending.push(canonical(equation));
         trace!("{}? {equation} @{lemma_depth}", "  ".repeat(self.pending.len()));
         let steps = self.close(&case, Allowance { lemma_depth, expansions, splits: DEEPEST_SPLIT });
         trace!("{}{} q={}", "  ".repeat(self.pending.len()), steps.is_some(), self.answers.len());
         let key = self.pending.pop()?;
         if steps.is_none() {
-            self.failed.insert(key, lemma_depth);
+            self.failed.insert((key, self.unfolding), lemma_depth);
         }
         steps
     }
@@ -168,7 +181,8 @@ impl<'a> Prover<'a> {
                 self.close_all(case.induct(at, self.smt)?, allowance)
             },
         );
-        by_induction.or_else(|| Some(vec![self.deduce(case)?.into_step(0)]))
+        let is_worth_unfolding = self.unfolding == Unfolding::Ample;
+ by_induction.or_else(|| Some(vec![is_worth_unfolding.then(|| self.deduce(case))??.into_step(0)]))
     }
 
     fn close_in_induction(&mut self, case: &Case, allowance: Allowance) -> Option<Vec<Step>> {
@@ -176,7 +190,18 @@ impl<'a> Prover<'a> {
         if let Some(split) = continuation.and_then(|at| case.expand(&at, self.smt)) {
             return self.close_all(split, allowance);
         }
-        let mut facts = self.deduce(case);
+        // Where recursion goes on and the hypothesis does not fit it, unfolding alone seldom helps.
+        let goes_on = case.smaller_calls().iter().any(|call| self.recursion.is_head_call(call));
+        let is_adrift = goes_on
+            && self.unfolding == Unfolding::Sparing
+            && !Gathering::new(self.recursion, case, &[], 0, self.smt).has_descended;
+        let is_unaided = self.proved.is_empty() && self.base.theorems().is_empty();
+        let undecided = self.undecided;
+        let mut facts = match (is_adrift, is_unaided) {
+            (true, true) => None,
+            (true, false) => self.deduce_within(case, 1),
+            (false, _) => self.deduce(case),
+        };
         if facts.is_none() && allowance.lemma_depth > 0 {
             let hypothesis = &case.state.bounded_hypotheses().last()?.equation;
             let mut conjectures = self.guesser.about(hypothesis).to_vec();
@@ -186,7 +211,9 @@ impl<'a> Prover<'a> {
         if let Some(facts) = facts {
             return Some(vec![facts.into_step(0)]);
         }
-        let allowance = Allowance { expansions: allowance.expansions.checked_sub(1)?, ..allowance };
+        // What is too hard for the solver now is harder still after another expansion.
+ let expansions = allowance.expansions.checked_sub(1).filter(|_| self.undecided == undecided)?;
+ let allowance = Allowance { expansions, ..allowance };
         let measure = case.state.bounded_hypotheses().last()?.measure.first()?;
         let again = case
             .smaller_calls()
@@ -227,7 +254,8 @@ impl<'a> Prover<'a> {
         if answer == Answer::Undecided {
             trace!("UNDECIDED {} => {}", claim.given, claim.shown);
         }
-        self.answers.insert(claim, answer);
+        self.undecided += usize::from(answer == Answer::Undecided);
+ self.answers.insert(claim, answer);
         answer
     }
 
@@ -255,7 +283,7 @@ impl<'a> Prover<'a> {
 
     /// Facts about what is already known from which the case follows.
     pub fn deduce(&mut self, case: &Case) -> Option<Facts> {
-        self.deduce_within(case, self.limits.unfoldings)
+        self.deduce_within(case, MOST_UNFOLDINGS)
     }
 
     fn deduce_within(&mut self, case: &Case, most_unfoldings: usize) -> Option<Facts> {
@@ -263,8 +291,7 @@ impl<'a> Prover<'a> {
             let (facts, _) = self.gather(case, &[], unfoldings);
             match self.follows(case, &facts) {
                 Answer::Follows => return Some(self.pruned(case, facts, &[])),
-                Answer::Undecided if unfoldings > 1 => return None,
-                _ => {}
+                Answer::Undecided => return None, Answer::DoesNot => {}
             }
         }
         None
@@ -281,7 +308,7 @@ impl<'a> Prover<'a> {
             let is_open = |conjecture: &&Equation| {
                 let key = canonical(conjecture);
                 !self.pending.contains(&key)
-                    && self.failed.get(&key).is_none_or(|failed| *failed < depth)
+                    && self.failed.get(&(key.clone(), self.unfolding)).is_none_or(|failed| *failed < depth)
                     && self.proved.iter().all(|(lemma, _)| canonical(lemma) != key)
             };
             let open: Vec<&Equation> = conjectures.iter().filter(is_open).collect();
@@ -298,7 +325,7 @@ impl<'a> Prover<'a> {
         if self.proved.iter().any(|(known, _)| known == lemma) {
             return true;
         }
-        let tried = self.failed.get(&canonical(lemma)).map_or(0, |failed| failed + 1);
+        let tried = self.failed.get(&(canonical(lemma), self.unfolding)).map_or(0, |failed| failed + 1);
         let steps = (tried..=depth).find_map(|depth| self.establish(lemma, depth));
         steps.map(|steps| self.proved.push((lemma.clone(), steps))).is_some()
     }
@@ -317,8 +344,9 @@ impl<'a> Prover<'a> {
             }
         }
         let is_worth_it = is_crowded && conjectures.len() > 1;
-        let lone = conjectures.iter().take(if is_worth_it { MOST_LONE_CONJECTURES } else { 0 });
-        lone.into_iter().find_map(|conjecture| self.assuming(case, &[conjecture]))
+        // The first generalize the goal, and the last are what is left of the case.
+ let lone = conjectures.iter().interleave(conjectures.iter().rev()).unique();
+ lone.take(if is_worth_it { MOST_LONE_CONJECTURES } else { 0 }).find_map(|conjecture| self.assuming(case, &[conjecture]))
     }
 
     /// `facts` without the instances of conjectures and proved lemmas that the case can do without.

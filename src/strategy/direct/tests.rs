@@ -24,7 +24,7 @@ fn scratch() {
         }
         let Ok(state) = ProofState::start(problem, None, &smt) else { continue };
         let mut attempt = Attempt::new(&state);
-        //RESTRICT
+        if let Some(steps) = crate::strategy::summaries::restriction(&state, &smt).filter(|_| !state.properties().holds(crate::analysis::Property::Termination)) { for s in steps { attempt.apply(s, &smt).unwrap(); } }
         let t = std::time::Instant::now();
         let shallow = prove(&mut attempt, 0, Depth::Shallow, &smt);
         let q = t.elapsed();

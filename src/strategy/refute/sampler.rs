@@ -13,7 +13,10 @@ use crate::term::{Int, Op, Sort, Substitution, Term, Value, Var};
 const LARGEST_INLINED_CLAUSE: usize = 300;
 const LONGEST_MARKED_ARRAY: usize = 1_100;
 const LARGEST_MARKED_STRUCTURE: usize = 130;
-const SOLVER_PATIENCE: Duration = Duration::from_millis(250);
+const FIRST_PATIENCE: Duration = Duration::from_millis(250);
+const LAST_PATIENCE: Duration = Duration::from_secs(1);
+/// More than a quick test makes, so that only a thorough one waits for the solver a second time.
+const FAILURES_BEFORE_WAITING: usize = 64;
 /// The solver is asked once repair has failed this often in a row, and half as readily each time.
 const FAILURES_BEFORE_SOLVING: usize = 8;
 
@@ -31,7 +34,7 @@ pub(super) struct Sampler<'a> {
     /// Solutions from the solver, to vary where repair alone fails.
     models: Vec<Substitution>,
     failures: usize,
-    failures_to_solve: usize,
+    failures_to_solve: usize, patience: Duration,
 }
 
 impl<'a> Sampler<'a> {
@@ -45,7 +48,7 @@ impl<'a> Sampler<'a> {
             constraint: &equation.constraint,
             free: free.map(|v| (v.clone(), v.sort.is_theory() && guarded.contains(&v))).collect(),
             models: Vec::new(),
-            failures: 0,
+            failures: 0, patience: FIRST_PATIENCE,
             failures_to_solve: FAILURES_BEFORE_SOLVING,
             smt,
             defined,
@@ -214,11 +217,15 @@ impl<'a> Sampler<'a> {
             Some(Term::binary(Op::Ne, &var.into(), &model[var]))
         });
         let formula = Term::and([formula.clone()].into_iter().chain(is_new));
-        match self.smt.with_patience(SOLVER_PATIENCE, || self.smt.satisfy(&formula)) {
+        match self.smt.with_patience(self.patience, || self.smt.satisfy(&formula)) {
             Satisfiability::Sat(model) => {
                 Some(model.into_iter().map(|(var, value)| (var, Term::value(value))).collect())
             }
-            Satisfiability::Unsat | Satisfiability::Unknown => {
+            Satisfiability::Unknown if self.patience < LAST_PATIENCE => {
+ (self.patience, self.failures_to_solve) = (LAST_PATIENCE, FAILURES_BEFORE_WAITING);
+ None
+ }
+ Satisfiability::Unsat | Satisfiability::Unknown => {
                 self.failures_to_solve = usize::MAX;
                 None
             }

@@ -107,7 +107,13 @@ fn smaller_values(value: &Value) -> Vec<Value> {
                 found.extend(starts.map(|at| [&cells[..at], &cells[at + run..]].concat()));
                 run /= 2;
             }
-            found.push(vec![cells.first().cloned(); cells.len()].into_iter().flatten().collect());
+            // Strings keep their ends when every cell but the zeros becomes the same.
+            let zero = Value::default_of(&array.element);
+            let flattened = |new: &Value| {
+                cells.iter().map(|cell| if Some(cell) == zero.as_ref() { cell } else { new }.clone()).collect()
+            };
+            found.extend(cells.first().map(flattened));
+            found.extend(zero.iter().map(|zero| vec![zero.clone(); cells.len()]));
             for (index, cell) in cells.iter().enumerate().take(16) {
                 let replaced = |new| [&cells[..index], &[new], &cells[index + 1..]].concat();
                 found.extend(smaller_values(cell).into_iter().take(8).map(replaced));

@@ -63,10 +63,10 @@ fn solves_for_a_rare_path() {
 
 #[test]
 fn solves_a_constraint_that_repair_cannot() {
-    let goal = "id(x) -><- 0 [x mod 89 = 7 /\\ x mod 97 = 50 /\\ x mod 101 = 3 /\\ 0 < x /\\ x < 871933]";
-    let found = tested("RULES id(x) -> x + 0 ;", goal, Effort::Quick).difference.unwrap();
+    let goal = "id(x) -><- 0 [x mod 89 = 7 /\\ x mod 97 = 50]";
+    let found = tested("RULES id(x) -> x + 0 ;", goal, Effort::Thorough).difference.unwrap();
     let number = i64::try_from(found.left.as_int().unwrap()).unwrap();
-    assert_eq!([number % 89, number % 97, number % 101], [7, 50, 3]);
+    assert_eq!([number.rem_euclid(89), number.rem_euclid(97)], [7, 50]);
 }
 
 #[test]

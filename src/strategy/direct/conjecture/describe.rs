@@ -8,7 +8,7 @@ use super::Guesser;
 use super::family::{Family, integers};
 use crate::strategy::guess::{self, Column, Span};
 use crate::system::Equation;
-use crate::term::{Op, Side, Sort, Substitution, Symbol, Term};
+use crate::term::{Int, Op, Side, Sort, Substitution, Symbol, Term};
 
 const SAMPLES: usize = 90;
 const SCALE: usize = 9;
@@ -72,10 +72,14 @@ impl Guesser<'_> {
         family: &Family,
         families: &[Family],
     ) -> Vec<Equation> {
-        let call = &family.general;
-        if self.recursion.is_inductive(call.sort()) {
+        // A list or tree is described through the call that measures it.
+        let is_subject = |term: &&Term| {
+            term.contains(&family.call) && self.system.is_call(term) && !self.recursion.is_inductive(term.sort())
+        };
+        let Some(subject) = goal.places().map(|(_, term)| term).find(is_subject) else {
             return Vec::new();
-        }
+        };
+        let call = &subject.replace_all(&family.call, &family.general);
         let others = families.iter().filter(|other| other.call != family.call);
         let others = others.filter(|other| !other.call.contains(&family.call));
         let mut givens: Vec<Term> = Vec::new();
@@ -90,9 +94,15 @@ impl Guesser<'_> {
             far_sides.filter(|side| !side.contains(&family.call)).map(|s| family.aligned(s)),
         );
         givens.extend(self.without_accumulators(family));
-        givens.retain(|given| given != call && !self.recursion.is_inductive(given.sort()));
+        // Of two calls, the one with more variables is described in terms of the other.
+        let is_wider = |given: &Term| given.vars().is_superset(&call.vars()) && given.vars() != call.vars();
+        givens.retain(|g| g != call && !self.recursion.is_inductive(g.sort()) && !is_wider(g));
         let mut found = Vec::new();
-        for given in givens.iter().unique().map(Some).chain([None]) {
+ let mut is_linear = false;
+ for given in givens.iter().unique().map(Some).chain([None]) {
+ // One law against the function itself is enough.
+ let is_own = given.is_some_and(|given| given.head() == call.head() && !goal.parts().iter().any(|p| p.contains(given)));
+ if is_own && is_linear { continue; }
             let mut laws = self.fitted(call, given, &Term::bool(true));
             if family.constraint.as_bool().is_none() && (laws.is_empty() || given.is_none()) {
                 let is_new =
@@ -100,7 +110,8 @@ impl Guesser<'_> {
                 let narrower = self.fitted(call, given, &family.constraint);
                 laws.extend(narrower.into_iter().filter(is_new).collect::<Vec<Equation>>());
             }
-            found.extend(laws.iter().flat_map(|law| self.weakenings(law)).collect::<Vec<_>>());
+            is_linear |= is_own && !laws.is_empty();
+ found.extend(laws.iter().filter_map(|law| self.weakened(law)));
         }
         found
     }
@@ -117,7 +128,7 @@ impl Guesser<'_> {
                 call.replace_at(&[**index], own.cloned().unwrap_or_else(|| Term::int(default)))
             })
         };
-        vec![reset(0), reset(1)]
+        [reset(0), reset(1)].into_iter().filter(|reset| *reset != family.general).collect()
     }
 
     /// Laws for `call` under `constraint` that pass testing.
@@ -167,9 +178,13 @@ impl Guesser<'_> {
         let columns: Vec<Column> = vars.iter().chain(&parts).filter_map(Series::column).collect();
         let claim = |formula| Equation::new(formula, Term::bool(true), constraint.clone());
         let mut bounds = guess::octagon(&columns, &BTreeSet::new());
-        bounds.retain(|bound| {
-            bound.contains(&result.term) && self.is_plausible(&claim(bound.clone()))
-        });
+        // On small inputs most results are small, which says nothing.
+        let is_accident = |bound: &Term| {
+            let mut numbers = bound.args()[1].subterms().filter_map(Term::as_int);
+            bound.operator() == Some(&Op::Le) && numbers.any(|number| *number > Int::ONE)
+        };
+        bounds.retain(|bound| bound.contains(&result.term) && !is_accident(bound));
+        bounds.retain(|bound| self.is_plausible(&claim(bound.clone())) && self.survives(&claim(bound.clone())));
         (!bounds.is_empty()).then(|| claim(Term::and([shape].into_iter().chain(bounds))))
     }
 }

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::Guesser;
 use super::bank::{Bank, Entry, ValueId};
-use crate::strategy::direct::matching::Views;
-use crate::system::Equation;
+use crate::smt::Validity; use crate::strategy::direct::matching::Views;
+use crate::system::Equation; use crate::system::eval::Evaluator;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
 
 const MOST_PATTERNS: usize = 14;
@@ -40,7 +40,22 @@ impl Guesser<'_> {
                 found.extend(self.laws_for(&shared));
             }
         }
+        found.extend(self.premises(&found, &calls));
         found.into_iter().unique().sorted_by_key(|law| law.left.size() + law.right.size()).collect()
+    }
+
+    /// Laws that tell when the results of `calls` pass the tests that `laws` have as conditions.
+    fn premises(&mut self, laws: &[Equation], calls: &[Term]) -> Vec<Equation> {
+        let clauses = laws.iter().flat_map(|law| law.constraint.conjuncts());
+        let tests = clauses.filter(|clause| self.system.is_call(clause));
+        let mut patterns = Vec::new();
+        for (test, call) in tests.cartesian_product(calls) {
+            let fitting = test.args().iter().positions(|arg| arg.sort() == call.sort());
+            let fitting = fitting.filter(|index| self.nests(test, *index, call));
+            let around = |index| self.pattern(&test.replace_at(&[index], call.clone()), Some(index), false);
+            patterns.extend(fitting.map(around));
+        }
+        patterns.iter().unique().take(MOST_PATTERNS).flat_map(|pattern| self.laws_for(pattern)).collect()
     }
 
     /// Whether the rules for `call` leave anything to learn about `inner` as this argument.
@@ -104,24 +119,35 @@ impl Guesser<'_> {
         laws
     }
 
+    /// How deeply calls are nested. A law is the more useful the more it lowers this.
+    fn depth(&self, term: &Term) -> usize {
+        let inner = term.args().iter().map(|arg| self.depth(arg)).max().unwrap_or(0);
+        inner + usize::from(self.system.is_call(term))
+    }
+
     fn search_bank(&mut self, bank: &mut Bank, left: &Term) -> Option<Vec<Equation>> {
         let values = bank.values_of(left, &mut self.evaluator)?;
         let law = |right: &Term| Equation::new(left.clone(), right.clone(), Term::bool(true));
-        let is_news = |right: &Term| right.sort() == left.sort() && !right.contains(left);
+        let own_depth = self.depth(left);
+        let is_news = |right: &Term| {
+            let restates_a_lone_call = own_depth == 1 && right.head() == left.head() && right.size() > left.size();
+            right.sort() == left.sort() && !right.contains(left) && self.depth(right) <= 2 && !restates_a_lone_call
+        };
         let kept = bank.entries.iter().chain(&bank.synonyms).filter(|entry| entry.values == values);
         let mut equal = kept.map(|entry| entry.term.clone()).filter(is_news).collect_vec();
         let is_nested = left.args().iter().any(|arg| arg.as_var().is_none());
-        if equal.is_empty() {
-            equal = bank.search(left.sort(), &values, &mut self.evaluator);
-            equal.retain(is_news);
+        let flattens = |equal: &[Term]| equal.iter().any(|right| self.depth(right) < own_depth.max(2));
+        if !flattens(&equal) {
+            let mut evaluator = Evaluator::new(self.system, self.smt.deadline());
+            equal.extend(bank.search(left.sort(), &values, &mut evaluator).into_iter().filter(is_news));
         }
-        equal.sort_by_key(Term::size);
-        // Beside a plain variable or constant, other descriptions say nothing new.
-        let wanted =
-            if equal.first().is_some_and(|t| t.size() == 1) { 1 } else { LAWS_PER_PATTERN };
+        let is_settled = flattens(&equal);
+        equal.sort_by_key(|right| (self.depth(right), right.size()));
+        let wanted = if is_settled && is_nested { 1 } else { LAWS_PER_PATTERN };
         let laws = equal.iter().map(law).take(2 * wanted).filter(|law| self.is_plausible(law));
         let mut laws = laws.take(wanted).collect_vec();
-        if laws.is_empty() && is_nested {
+        let is_open = laws.is_empty() || !is_settled && left.sort().is_theory();
+ if is_open && is_nested {
             laws.extend(self.conditional_laws(bank, left, &values));
             laws.extend(self.inequalities(bank, left, &values));
         }
@@ -141,19 +167,20 @@ impl Guesser<'_> {
                 truths.iter().positions(|id| bank.value(*id).as_bool() == Some(true)).collect_vec();
             let agrees = |entry: &&Entry| {
                 entry.term.sort() == left.sort()
-                    && entry.term.size() <= left.size() + 1
+                    && entry.term.size() <= left.size() + 1 && self.depth(&entry.term) < self.depth(left).max(2)
                     && !entry.term.contains(left)
                     && rows.iter().all(|row| entry.values[*row] == values[*row])
             };
             let rights = bank.entries.iter().filter(agrees).filter(|_| rows.len() >= FEWEST_ROWS);
-            let mut candidates = rights
-                .map(|entry| Equation::new(left.clone(), entry.term.clone(), condition.clone()))
-                .take(TESTS_PER_CONDITION);
+            let rights = rights.take(TESTS_PER_CONDITION).collect_vec();
+ let mut candidates = rights.into_iter().map(|entry| Equation::new(left.clone(), entry.term.clone(), condition.clone()));
             let law = candidates.find(|law| self.is_plausible(law));
             let is_weaker = |new: &Equation| {
-                laws.iter().any(|old| {
-                    old.right == new.right && self.smt.implies(&new.constraint, &old.constraint)
-                })
+                let implies = |old: &Equation| {
+                    let claim = self.system.claim(&new.constraint, &old.constraint);
+                    self.smt.decide(&claim) == Validity::Valid
+                };
+                laws.iter().any(|old| old.right == new.right && implies(old))
             };
             laws.extend(law.filter(|law| !is_weaker(law)));
         }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Guesser;
 use super::family::Family;
-use crate::strategy::direct::recursion::outermost;
+
 use crate::system::Equation;
 use crate::term::{FreshNames, Op, Sort, Term, Var};
 use crate::theory::{Monomial, Polynomial};
@@ -21,8 +21,7 @@ impl Guesser<'_> {
                 |side: &Term| family.aligned(&side.replace_all(&family.call, &family.general));
             let general =
                 Equation::new(side(&goal.left), side(&goal.right), family.constraint.clone());
-            found.extend(self.weakenings(&general));
-        }
+            found.extend(self.weakened(&general)); }
         let starts = families.iter().flat_map(|family| {
             family.changing.iter().map(move |index| (&family.call.args()[*index], family, *index))
         });
@@ -36,12 +35,17 @@ impl Guesser<'_> {
             });
             let places = places.map(|(_, family, index)| (&family.call, *index)).collect_vec();
             if let Some(wider) = self.without_start(&general, start, &places) {
-                found.splice(..0, self.weakenings(&wider));
+                found.splice(..0, self.weakened(&wider));
                 general = wider;
             }
         }
-        found.extend(self.restatements(goal));
-        found.retain(|general| general != goal);
+        found.extend(self.restatement(goal));
+        // The goal under more conditions is no help with the goal.
+        let clauses = goal.constraint.conjuncts();
+        found.retain(|general| {
+            general.parts()[..2] != goal.parts()[..2]
+                || clauses.iter().any(|clause| !general.constraint.conjuncts().contains(clause))
+        });
         found
     }
 
@@ -81,8 +85,8 @@ impl Guesser<'_> {
             .find(|wider| self.is_plausible(wider))
     }
 
-    /// `goal` without what its sides have in common, most general form first.
-    pub(super) fn restatements(&mut self, goal: &Equation) -> Vec<Equation> {
+    /// `goal` without what its sides have in common, and with variables for repeated calls.
+ pub(super) fn restatement(&mut self, goal: &Equation) -> Option<Equation> {
         let mut current = goal.clone();
         while let Some(inner) = cancelled(&current).filter(|inner| self.is_plausible(inner)) {
             current = inner;
@@ -99,11 +103,8 @@ impl Guesser<'_> {
                 general = wider;
             }
         }
-        let is_recursive = |side: &Term| !outermost(side, &|t| self.system.is_call(t)).is_empty();
-        if !is_recursive(&general.left) && !is_recursive(&general.right) {
-            return Vec::new();
-        }
-        self.weakenings(&general)
+        let has_call = self.system.has_call(&general.left) || self.system.has_call(&general.right);
+ self.weakened(&general).filter(|_| has_call)
     }
 }
 

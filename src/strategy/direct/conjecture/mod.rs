@@ -18,11 +18,12 @@ use crate::smt::Smt;
 use crate::strategy::refute::{self, Effort};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
-use crate::term::{Sort, Substitution, Term, Var};
+use crate::term::{Side, Sort, Substitution, Term, Var};
 use crate::theory::simplify;
 use bank::Bank;
 
 const FEWEST_AGREEING_TESTS: usize = 4;
+const CONFIRMING_TESTS: usize = 150;
 const MOST_CALLS_DESCRIBED: usize = 4;
 const LARGEST_CONJECTURE: usize = 160;
 /// For one term on one input.
@@ -68,6 +69,7 @@ impl<'a> Guesser<'a> {
         }
         let all_calls = plain.places().map(|(_, term)| term).filter(|t| self.system.is_call(t));
         found.extend(self.laws(all_calls.cloned().collect(), &Default::default()));
+        found.retain(|new| canonical(new) != canonical(&plain));
         let found: Rc<[Equation]> = distinct(found).into();
         found.iter().for_each(|c| trace!("        about: {c}"));
         self.about.insert(equation.clone(), found.clone());
@@ -83,19 +85,17 @@ impl<'a> Guesser<'a> {
             return found;
         }
         let goal = case.goal().equation.map(|part| self.recursion.plain_form(part));
-        for instance in &gathering.facts.using {
-            let used = instance.equation.substitute(&instance.with);
-            let [left, right] = [&used.left, &used.right].map(|t| self.recursion.plain_form(t));
-            for (old, new) in [(&left, &right), (&right, &left)] {
-                let rewrite = |side: &Term| simplify(&side.replace_all(old, new));
-                let rest = Equation::new(
-                    rewrite(&goal.left),
-                    rewrite(&goal.right),
-                    goal.constraint.clone(),
-                );
-                if self.system.has_call(old) && rest != goal {
-                    found.extend(self.restatements(&rest));
-                }
+        let instances = gathering.facts.using.iter().map(|used| used.equation.substitute(&used.with));
+        let instances = instances.map(|used| used.map(|t| self.recursion.plain_form(t))).collect_vec();
+        for from in Side::BOTH {
+            let rules = instances.iter().filter(|used| self.system.has_call(used.side(from)));
+            let rewrite = |side: &Term| {
+                let matching = |part: &Term| rules.clone().find(|used| used.side(from) == part);
+                simplify(&side.rewrite(&mut |part| Some(matching(part)?.side(from.other()).clone())))
+            };
+            let rest = Equation::new(rewrite(&goal.left), rewrite(&goal.right), goal.constraint.clone());
+            if rest != goal {
+                found.extend(self.restatement(&rest));
             }
         }
         found.iter().for_each(|c| trace!("        case: {c}"));
@@ -113,12 +113,8 @@ impl<'a> Guesser<'a> {
         })
     }
 
-    /// `equation` without the clauses that testing finds no need for, and as it is. Nothing if it is
-    /// false.
-    fn weakenings(&mut self, equation: &Equation) -> Vec<Equation> {
-        if !self.is_plausible(equation) {
-            return Vec::new();
-        }
+    /// `equation` without the clauses that testing finds no need for. `None` if it is false.
+    fn weakened(&mut self, equation: &Equation) -> Option<Equation> { if !self.is_plausible(equation) { return None; }
         let mut weakest = equation.clone();
         for clause in equation.constraint.conjuncts().iter().rev() {
             let others = weakest.constraint.conjuncts().iter().filter(|other| *other != clause);
@@ -127,7 +123,15 @@ impl<'a> Guesser<'a> {
                 weakest = weaker;
             }
         }
-        [weakest, equation.clone()].into_iter().dedup().collect()
+        // A quick test can miss the few inputs that a clause was there for.
+        Some(if weakest == *equation || self.survives(&weakest) { weakest } else { equation.clone() })
+    }
+
+    fn survives(&mut self, equation: &Equation) -> bool {
+        let Equation { left, right, constraint } = equation;
+        self.inputs(&[left, right], constraint, CONFIRMING_TESTS, 6).iter().all(|inputs| {
+            self.value(left, inputs).zip(self.value(right, inputs)).is_none_or(|(a, b)| a == b)
+        })
     }
 
     fn value(&mut self, term: &Term, inputs: &Substitution) -> Option<Term> {
