@@ -44,7 +44,9 @@ fn normal(term: &Term) -> Term {
         if !is_polynomial || *term.sort() != Sort::Int {
             return term;
         }
-        Some(Polynomial::of(&term).to_term()).filter(|new| new.size() <= term.size()).unwrap_or(term)
+        Some(Polynomial::of(&term).to_term())
+            .filter(|new| new.size() <= term.size())
+            .unwrap_or(term)
     }
     respelt(&simplify(term))
 }
@@ -54,8 +56,9 @@ fn normal(term: &Term) -> Term {
 struct Age {
     unfoldings: usize,
     instances: usize,
- /// Whether the call comes from an instance of a hypothesis.
- is_assumed: bool, }
+    /// Whether the call comes from an instance of a hypothesis.
+    is_assumed: bool,
+}
 
 /// The calls that a goal leads to, and the facts about them.
 pub(super) struct Gathering<'a> {
@@ -68,8 +71,8 @@ pub(super) struct Gathering<'a> {
     pub facts: Facts,
     instantiated: FxHashSet<Equation>,
     has_grown: bool,
- /// Whether a bounded hypothesis fits one of the smaller calls.
- pub has_descended: bool,
+    /// Whether a bounded hypothesis fits one of the smaller calls.
+    pub has_descended: bool,
 }
 
 impl<'a> Gathering<'a> {
@@ -87,7 +90,8 @@ impl<'a> Gathering<'a> {
             views: Views::default(),
             facts: Facts::default(),
             instantiated: FxHashSet::default(),
-            has_grown: false, has_descended: false,
+            has_grown: false,
+            has_descended: false,
             recursion,
             case,
             unfoldings,
@@ -107,12 +111,16 @@ impl<'a> Gathering<'a> {
             }
         }
         this.has_descended = !descents.is_empty();
- for _ in 0..MOST_ROUNDS {
+        for _ in 0..MOST_ROUNDS {
             this.has_grown = false;
             this.unfold_all();
             for (equation, start) in &descents {
                 for found in this.closest(equation, start.clone()) {
-                    this.instantiate(equation, found.with, Age { is_assumed: true, ..Age::default() });
+                    this.instantiate(
+                        equation,
+                        found.with,
+                        Age { is_assumed: true, ..Age::default() },
+                    );
                 }
             }
             this.unfold_all();
@@ -292,20 +300,22 @@ impl<'a> Gathering<'a> {
         let mut found = Vec::new();
         for pattern in open.sorted_by_key(|term| std::cmp::Reverse(term.size())).take(3) {
             let calls = self.calls.iter().filter(|call| !self.ages[*call].is_assumed);
- let matches = calls.flat_map(|call| self.views.matches(pattern, call, &start));
+            let matches = calls.flat_map(|call| self.views.matches(pattern, call, &start));
             let matches =
                 matches.filter_map(Match::settled).filter(|m| m.with.len() > start.with.len());
             for closest in matches.min_set_by_key(|m| m.loose.len()).into_iter().take(6) {
                 found.extend(self.completions(equation, closest).into_iter().take(4));
             }
         }
-        found.sort_by_key(|found| found.loose.len()); found.insert(0, start);
+        found.sort_by_key(|found| found.loose.len());
+        found.insert(0, start);
         found.into_iter().unique_by(|found| found.with.clone()).collect()
     }
 
     /// Adds the instances of `lemma` that speak of the first `known` calls.
     fn apply_lemma(&mut self, lemma: &Equation, known: usize) {
-        let goal_vars = self.case.goal().vars(); let vars = lemma.vars();
+        let goal_vars = self.case.goal().vars();
+        let vars = lemma.vars();
         for trigger in self.triggers(lemma) {
             for index in 0..known {
                 let call = self.calls[index].clone();
@@ -315,8 +325,7 @@ impl<'a> Gathering<'a> {
                 let age = Age { instances: self.ages[&call].instances + 1, ..self.ages[&call] };
                 let matches = self.views.matches(trigger, &call, &Match::default());
                 for start in matches.into_iter().filter_map(Match::settled) {
-                    for Match { with, loose } in self.closest(lemma, start)
-                    {
+                    for Match { with, loose } in self.closest(lemma, start) {
                         let is_bound = |var| with.contains_key(var) || goal_vars.contains(var);
                         if loose.len() <= 1 && vars.iter().all(is_bound) && !self.is_full() {
                             let instance = normal(&trigger.substitute(&with));

@@ -41,7 +41,15 @@ impl Depth {
                 patience: Duration::from_millis(80),
             },
             Self::Deep => Limits {
-                rounds: &[(0, Sparing), (1, Sparing), (0, Ample), (2, Sparing), (3, Sparing), (2, Ample), (5, Sparing)],
+                rounds: &[
+                    (0, Sparing),
+                    (1, Sparing),
+                    (0, Ample),
+                    (2, Sparing),
+                    (3, Sparing),
+                    (2, Ample),
+                    (5, Sparing),
+                ],
                 questions: 4_000,
                 undecided: 40,
                 patience: Duration::from_millis(250),

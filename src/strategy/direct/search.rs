@@ -77,7 +77,9 @@ pub(super) struct Prover<'a> {
     /// The equations whose proofs are under way, in canonical form.
     pending: Vec<Equation>,
     /// The lemma depth that was not enough for an equation, by its canonical form.
-    failed: FxHashMap<(Equation, Unfolding), usize>, unfolding: Unfolding, undecided: usize,
+    failed: FxHashMap<(Equation, Unfolding), usize>,
+    unfolding: Unfolding,
+    undecided: usize,
     answers: FxHashMap<Claim, Answer>,
     cases_seen: usize,
 }
@@ -95,7 +97,9 @@ impl<'a> Prover<'a> {
             pending: Vec::new(),
             failed: FxHashMap::default(),
             answers: FxHashMap::default(),
-            cases_seen: 0, unfolding: Unfolding::Sparing, undecided: 0,
+            cases_seen: 0,
+            unfolding: Unfolding::Sparing,
+            undecided: 0,
             base,
             recursion,
             smt,
@@ -105,8 +109,9 @@ impl<'a> Prover<'a> {
 
     pub fn prove(mut self, equation: &Equation) -> Option<Proof> {
         let steps = self.limits.rounds.iter().find_map(|(lemma_depth, unfolding)| {
- self.unfolding = *unfolding;
- self.establish(equation, *lemma_depth) })?;
+            self.unfolding = *unfolding;
+            self.establish(equation, *lemma_depth)
+        })?;
         let used = |steps: &[Step]| -> Vec<Equation> {
             let instances = steps.iter().flat_map(|step| match step {
                 Step::Deduce { using, .. } => using.as_slice(),
@@ -127,15 +132,17 @@ impl<'a> Prover<'a> {
 
     fn is_spent(&self) -> bool {
         self.answers.len() >= self.limits.questions
-            || self.undecided >= self.limits.undecided || self.cases_seen >= MOST_CASES
+            || self.undecided >= self.limits.undecided
+            || self.cases_seen >= MOST_CASES
             || self.smt.out_of_time()
     }
 
     fn establish(&mut self, equation: &Equation, lemma_depth: usize) -> Option<Vec<Step>> {
         let case = Case::opening(self.base, equation, self.smt)?;
         let mut parts = equation.parts().into_iter().flat_map(Term::subterms);
- let divides = parts.any(|part| matches!(part.operator(), Some(Op::Div | Op::Mod)));
- let expansions = if divides || self.unfolding == Unfolding::Ample { MOST_EXPANSIONS } else { 0 };
+        let divides = parts.any(|part| matches!(part.operator(), Some(Op::Div | Op::Mod)));
+        let expansions =
+            if divides || self.unfolding == Unfolding::Ample { MOST_EXPANSIONS } else { 0 };
         self.pending.push(canonical(equation));
         trace!("{}? {equation} @{lemma_depth}", "  ".repeat(self.pending.len()));
         let steps = self.close(&case, Allowance { lemma_depth, expansions, splits: DEEPEST_SPLIT });
@@ -182,7 +189,8 @@ impl<'a> Prover<'a> {
             },
         );
         let is_worth_unfolding = self.unfolding == Unfolding::Ample;
- by_induction.or_else(|| Some(vec![is_worth_unfolding.then(|| self.deduce(case))??.into_step(0)]))
+        by_induction
+            .or_else(|| Some(vec![is_worth_unfolding.then(|| self.deduce(case))??.into_step(0)]))
     }
 
     fn close_in_induction(&mut self, case: &Case, allowance: Allowance) -> Option<Vec<Step>> {
@@ -212,8 +220,9 @@ impl<'a> Prover<'a> {
             return Some(vec![facts.into_step(0)]);
         }
         // What is too hard for the solver now is harder still after another expansion.
- let expansions = allowance.expansions.checked_sub(1).filter(|_| self.undecided == undecided)?;
- let allowance = Allowance { expansions, ..allowance };
+        let expansions =
+            allowance.expansions.checked_sub(1).filter(|_| self.undecided == undecided)?;
+        let allowance = Allowance { expansions, ..allowance };
         let measure = case.state.bounded_hypotheses().last()?.measure.first()?;
         let again = case
             .smaller_calls()
@@ -255,7 +264,7 @@ impl<'a> Prover<'a> {
             trace!("UNDECIDED {} => {}", claim.given, claim.shown);
         }
         self.undecided += usize::from(answer == Answer::Undecided);
- self.answers.insert(claim, answer);
+        self.answers.insert(claim, answer);
         answer
     }
 
@@ -291,7 +300,8 @@ impl<'a> Prover<'a> {
             let (facts, _) = self.gather(case, &[], unfoldings);
             match self.follows(case, &facts) {
                 Answer::Follows => return Some(self.pruned(case, facts, &[])),
-                Answer::Undecided => return None, Answer::DoesNot => {}
+                Answer::Undecided => return None,
+                Answer::DoesNot => {}
             }
         }
         None
@@ -308,7 +318,10 @@ impl<'a> Prover<'a> {
             let is_open = |conjecture: &&Equation| {
                 let key = canonical(conjecture);
                 !self.pending.contains(&key)
-                    && self.failed.get(&(key.clone(), self.unfolding)).is_none_or(|failed| *failed < depth)
+                    && self
+                        .failed
+                        .get(&(key.clone(), self.unfolding))
+                        .is_none_or(|failed| *failed < depth)
                     && self.proved.iter().all(|(lemma, _)| canonical(lemma) != key)
             };
             let open: Vec<&Equation> = conjectures.iter().filter(is_open).collect();
@@ -325,7 +338,8 @@ impl<'a> Prover<'a> {
         if self.proved.iter().any(|(known, _)| known == lemma) {
             return true;
         }
-        let tried = self.failed.get(&(canonical(lemma), self.unfolding)).map_or(0, |failed| failed + 1);
+        let tried =
+            self.failed.get(&(canonical(lemma), self.unfolding)).map_or(0, |failed| failed + 1);
         let steps = (tried..=depth).find_map(|depth| self.establish(lemma, depth));
         steps.map(|steps| self.proved.push((lemma.clone(), steps))).is_some()
     }
@@ -345,8 +359,9 @@ impl<'a> Prover<'a> {
         }
         let is_worth_it = is_crowded && conjectures.len() > 1;
         // The first generalize the goal, and the last are what is left of the case.
- let lone = conjectures.iter().interleave(conjectures.iter().rev()).unique();
- lone.take(if is_worth_it { MOST_LONE_CONJECTURES } else { 0 }).find_map(|conjecture| self.assuming(case, &[conjecture]))
+        let lone = conjectures.iter().interleave(conjectures.iter().rev()).unique();
+        lone.take(if is_worth_it { MOST_LONE_CONJECTURES } else { 0 })
+            .find_map(|conjecture| self.assuming(case, &[conjecture]))
     }
 
     /// `facts` without the instances of conjectures and proved lemmas that the case can do without.

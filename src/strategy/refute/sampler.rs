@@ -34,7 +34,8 @@ pub(super) struct Sampler<'a> {
     /// Solutions from the solver, to vary where repair alone fails.
     models: Vec<Substitution>,
     failures: usize,
-    failures_to_solve: usize, patience: Duration,
+    failures_to_solve: usize,
+    patience: Duration,
 }
 
 impl<'a> Sampler<'a> {
@@ -48,7 +49,8 @@ impl<'a> Sampler<'a> {
             constraint: &equation.constraint,
             free: free.map(|v| (v.clone(), v.sort.is_theory() && guarded.contains(&v))).collect(),
             models: Vec::new(),
-            failures: 0, patience: FIRST_PATIENCE,
+            failures: 0,
+            patience: FIRST_PATIENCE,
             failures_to_solve: FAILURES_BEFORE_SOLVING,
             smt,
             defined,
@@ -222,10 +224,10 @@ impl<'a> Sampler<'a> {
                 Some(model.into_iter().map(|(var, value)| (var, Term::value(value))).collect())
             }
             Satisfiability::Unknown if self.patience < LAST_PATIENCE => {
- (self.patience, self.failures_to_solve) = (LAST_PATIENCE, FAILURES_BEFORE_WAITING);
- None
- }
- Satisfiability::Unsat | Satisfiability::Unknown => {
+                (self.patience, self.failures_to_solve) = (LAST_PATIENCE, FAILURES_BEFORE_WAITING);
+                None
+            }
+            Satisfiability::Unsat | Satisfiability::Unknown => {
                 self.failures_to_solve = usize::MAX;
                 None
             }

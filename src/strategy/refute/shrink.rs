@@ -110,7 +110,10 @@ fn smaller_values(value: &Value) -> Vec<Value> {
             // Strings keep their ends when every cell but the zeros becomes the same.
             let zero = Value::default_of(&array.element);
             let flattened = |new: &Value| {
-                cells.iter().map(|cell| if Some(cell) == zero.as_ref() { cell } else { new }.clone()).collect()
+                cells
+                    .iter()
+                    .map(|cell| if Some(cell) == zero.as_ref() { cell } else { new }.clone())
+                    .collect()
             };
             found.extend(cells.first().map(flattened));
             found.extend(zero.iter().map(|zero| vec![zero.clone(); cells.len()]));

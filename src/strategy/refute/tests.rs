@@ -71,8 +71,10 @@ fn solves_a_constraint_that_repair_cannot() {
 
 #[test]
 fn covers_every_sort() {
-    let lists = format!("{LISTS} RULES last(nil) -> 0 ; last(cons(x, nil)) -> x ;
-        last(cons(x, cons(y, ys))) -> last(cons(y, ys)) ;");
+    let lists = format!(
+        "{LISTS} RULES last(nil) -> 0 ; last(cons(x, nil)) -> x ;
+        last(cons(x, cons(y, ys))) -> last(cons(y, ys)) ;"
+    );
     let found = witness(&lists, "last(cons(1, xs)) -><- 1", Effort::Quick);
     assert_eq!(found, "xs = cons(0, nil)");
     let bits = "RULES next(x) -> x + 1u8 ;";
@@ -85,7 +87,9 @@ fn covers_every_sort() {
 
 #[test]
 fn reports_a_difference_that_needs_another_choice() {
-    for rules in ["RULES f(x) -> x + noise ;", "RULES f(x) -> x [x >= 0] ; f(x) -> x [x <= 0] ; f(0) -> 1 ;"] {
+    for rules in
+        ["RULES f(x) -> x + noise ;", "RULES f(x) -> x [x >= 0] ; f(x) -> x [x <= 0] ; f(0) -> 1 ;"]
+    {
         let tested = tested(rules, "f(x) -><- x", Effort::Thorough);
         assert!(tested.difference.is_some() && tested.needs_choice, "{rules}");
     }

@@ -115,8 +115,11 @@ fn stops_at_each_limit() {
 fn an_observer_sees_every_call() {
     let system = &problem(FIB).system;
     let mut calls = Vec::new();
-    let result = Evaluator::new(system, Deadline::never())
-        .observe(&term(system, "fib(3)"), 100, &mut |_, call| calls.push(call().to_string()));
+    let result = Evaluator::new(system, Deadline::never()).observe(
+        &term(system, "fib(3)"),
+        100,
+        &mut |_, call| calls.push(call().to_string()),
+    );
     assert_eq!(result, Ok(Term::int(2)));
     assert_eq!(calls, ["fib(3)", "fib(2)", "fib(1)", "fib(0)", "fib(1)"]);
 }

@@ -183,12 +183,12 @@ impl Bank {
             let is_commutative = operation.operator().is_some();
             let useful = partial.into_iter().map(|(args, _)| args).filter(|args| {
                 let terms = || args.iter().map(|arg| &self.entries[*arg].term);
- // Made-up numbers inside lists give laws like `sum(xs) = sum(cons(0, xs))`.
- let is_made_up = |term: &Term| term.is_theory() && term.as_var().is_none();
- let takes_numbers = is_commutative || operation.sort().is_theory();
- (!is_commutative || args[0] <= args[1])
-   && terms().any(|term| !term.is_ground())
-   && (takes_numbers || !terms().any(is_made_up))
+                // Made-up numbers inside lists give laws like `sum(xs) = sum(cons(0, xs))`.
+                let is_made_up = |term: &Term| term.is_theory() && term.as_var().is_none();
+                let takes_numbers = is_commutative || operation.sort().is_theory();
+                (!is_commutative || args[0] <= args[1])
+                    && terms().any(|term| !term.is_ground())
+                    && (takes_numbers || !terms().any(is_made_up))
             });
             found.extend(useful.map(|args| (index, args)));
         }

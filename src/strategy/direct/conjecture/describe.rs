@@ -74,7 +74,9 @@ impl Guesser<'_> {
     ) -> Vec<Equation> {
         // A list or tree is described through the call that measures it.
         let is_subject = |term: &&Term| {
-            term.contains(&family.call) && self.system.is_call(term) && !self.recursion.is_inductive(term.sort())
+            term.contains(&family.call)
+                && self.system.is_call(term)
+                && !self.recursion.is_inductive(term.sort())
         };
         let Some(subject) = goal.places().map(|(_, term)| term).find(is_subject) else {
             return Vec::new();
@@ -95,14 +97,19 @@ impl Guesser<'_> {
         );
         givens.extend(self.without_accumulators(family));
         // Of two calls, the one with more variables is described in terms of the other.
-        let is_wider = |given: &Term| given.vars().is_superset(&call.vars()) && given.vars() != call.vars();
+        let is_wider =
+            |given: &Term| given.vars().is_superset(&call.vars()) && given.vars() != call.vars();
         givens.retain(|g| g != call && !self.recursion.is_inductive(g.sort()) && !is_wider(g));
         let mut found = Vec::new();
- let mut is_linear = false;
- for given in givens.iter().unique().map(Some).chain([None]) {
- // One law against the function itself is enough.
- let is_own = given.is_some_and(|given| given.head() == call.head() && !goal.parts().iter().any(|p| p.contains(given)));
- if is_own && is_linear { continue; }
+        let mut is_linear = false;
+        for given in givens.iter().unique().map(Some).chain([None]) {
+            // One law against the function itself is enough.
+            let is_own = given.is_some_and(|given| {
+                given.head() == call.head() && !goal.parts().iter().any(|p| p.contains(given))
+            });
+            if is_own && is_linear {
+                continue;
+            }
             let mut laws = self.fitted(call, given, &Term::bool(true));
             if family.constraint.as_bool().is_none() && (laws.is_empty() || given.is_none()) {
                 let is_new =
@@ -111,7 +118,7 @@ impl Guesser<'_> {
                 laws.extend(narrower.into_iter().filter(is_new).collect::<Vec<Equation>>());
             }
             is_linear |= is_own && !laws.is_empty();
- found.extend(laws.iter().filter_map(|law| self.weakened(law)));
+            found.extend(laws.iter().filter_map(|law| self.weakened(law)));
         }
         found
     }
@@ -184,7 +191,9 @@ impl Guesser<'_> {
             bound.operator() == Some(&Op::Le) && numbers.any(|number| *number > Int::ONE)
         };
         bounds.retain(|bound| bound.contains(&result.term) && !is_accident(bound));
-        bounds.retain(|bound| self.is_plausible(&claim(bound.clone())) && self.survives(&claim(bound.clone())));
+        bounds.retain(|bound| {
+            self.is_plausible(&claim(bound.clone())) && self.survives(&claim(bound.clone()))
+        });
         (!bounds.is_empty()).then(|| claim(Term::and([shape].into_iter().chain(bounds))))
     }
 }

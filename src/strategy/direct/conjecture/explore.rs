@@ -4,8 +4,10 @@ use itertools::Itertools;
 
 use super::Guesser;
 use super::bank::{Bank, Entry, ValueId};
-use crate::smt::Validity; use crate::strategy::direct::matching::Views;
-use crate::system::Equation; use crate::system::eval::Evaluator;
+use crate::smt::Validity;
+use crate::strategy::direct::matching::Views;
+use crate::system::Equation;
+use crate::system::eval::Evaluator;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
 
 const MOST_PATTERNS: usize = 14;
@@ -52,10 +54,16 @@ impl Guesser<'_> {
         for (test, call) in tests.cartesian_product(calls) {
             let fitting = test.args().iter().positions(|arg| arg.sort() == call.sort());
             let fitting = fitting.filter(|index| self.nests(test, *index, call));
-            let around = |index| self.pattern(&test.replace_at(&[index], call.clone()), Some(index), false);
+            let around =
+                |index| self.pattern(&test.replace_at(&[index], call.clone()), Some(index), false);
             patterns.extend(fitting.map(around));
         }
-        patterns.iter().unique().take(MOST_PATTERNS).flat_map(|pattern| self.laws_for(pattern)).collect()
+        patterns
+            .iter()
+            .unique()
+            .take(MOST_PATTERNS)
+            .flat_map(|pattern| self.laws_for(pattern))
+            .collect()
     }
 
     /// Whether the rules for `call` leave anything to learn about `inner` as this argument.
@@ -130,16 +138,23 @@ impl Guesser<'_> {
         let law = |right: &Term| Equation::new(left.clone(), right.clone(), Term::bool(true));
         let own_depth = self.depth(left);
         let is_news = |right: &Term| {
-            let restates_a_lone_call = own_depth == 1 && right.head() == left.head() && right.size() > left.size();
-            right.sort() == left.sort() && !right.contains(left) && self.depth(right) <= 2 && !restates_a_lone_call
+            let restates_a_lone_call =
+                own_depth == 1 && right.head() == left.head() && right.size() > left.size();
+            right.sort() == left.sort()
+                && !right.contains(left)
+                && self.depth(right) <= 2
+                && !restates_a_lone_call
         };
         let kept = bank.entries.iter().chain(&bank.synonyms).filter(|entry| entry.values == values);
         let mut equal = kept.map(|entry| entry.term.clone()).filter(is_news).collect_vec();
         let is_nested = left.args().iter().any(|arg| arg.as_var().is_none());
-        let flattens = |equal: &[Term]| equal.iter().any(|right| self.depth(right) < own_depth.max(2));
+        let flattens =
+            |equal: &[Term]| equal.iter().any(|right| self.depth(right) < own_depth.max(2));
         if !flattens(&equal) {
             let mut evaluator = Evaluator::new(self.system, self.smt.deadline());
-            equal.extend(bank.search(left.sort(), &values, &mut evaluator).into_iter().filter(is_news));
+            equal.extend(
+                bank.search(left.sort(), &values, &mut evaluator).into_iter().filter(is_news),
+            );
         }
         let is_settled = flattens(&equal);
         equal.sort_by_key(|right| (self.depth(right), right.size()));
@@ -147,7 +162,7 @@ impl Guesser<'_> {
         let laws = equal.iter().map(law).take(2 * wanted).filter(|law| self.is_plausible(law));
         let mut laws = laws.take(wanted).collect_vec();
         let is_open = laws.is_empty() || !is_settled && left.sort().is_theory();
- if is_open && is_nested {
+        if is_open && is_nested {
             laws.extend(self.conditional_laws(bank, left, &values));
             laws.extend(self.inequalities(bank, left, &values));
         }
@@ -167,13 +182,16 @@ impl Guesser<'_> {
                 truths.iter().positions(|id| bank.value(*id).as_bool() == Some(true)).collect_vec();
             let agrees = |entry: &&Entry| {
                 entry.term.sort() == left.sort()
-                    && entry.term.size() <= left.size() + 1 && self.depth(&entry.term) < self.depth(left).max(2)
+                    && entry.term.size() <= left.size() + 1
+                    && self.depth(&entry.term) < self.depth(left).max(2)
                     && !entry.term.contains(left)
                     && rows.iter().all(|row| entry.values[*row] == values[*row])
             };
             let rights = bank.entries.iter().filter(agrees).filter(|_| rows.len() >= FEWEST_ROWS);
             let rights = rights.take(TESTS_PER_CONDITION).collect_vec();
- let mut candidates = rights.into_iter().map(|entry| Equation::new(left.clone(), entry.term.clone(), condition.clone()));
+            let mut candidates = rights
+                .into_iter()
+                .map(|entry| Equation::new(left.clone(), entry.term.clone(), condition.clone()));
             let law = candidates.find(|law| self.is_plausible(law));
             let is_weaker = |new: &Equation| {
                 let implies = |old: &Equation| {

@@ -21,7 +21,8 @@ impl Guesser<'_> {
                 |side: &Term| family.aligned(&side.replace_all(&family.call, &family.general));
             let general =
                 Equation::new(side(&goal.left), side(&goal.right), family.constraint.clone());
-            found.extend(self.weakened(&general)); }
+            found.extend(self.weakened(&general));
+        }
         let starts = families.iter().flat_map(|family| {
             family.changing.iter().map(move |index| (&family.call.args()[*index], family, *index))
         });
@@ -86,7 +87,7 @@ impl Guesser<'_> {
     }
 
     /// `goal` without what its sides have in common, and with variables for repeated calls.
- pub(super) fn restatement(&mut self, goal: &Equation) -> Option<Equation> {
+    pub(super) fn restatement(&mut self, goal: &Equation) -> Option<Equation> {
         let mut current = goal.clone();
         while let Some(inner) = cancelled(&current).filter(|inner| self.is_plausible(inner)) {
             current = inner;
@@ -104,7 +105,7 @@ impl Guesser<'_> {
             }
         }
         let has_call = self.system.has_call(&general.left) || self.system.has_call(&general.right);
- self.weakened(&general).filter(|_| has_call)
+        self.weakened(&general).filter(|_| has_call)
     }
 }
 

@@ -85,15 +85,20 @@ impl<'a> Guesser<'a> {
             return found;
         }
         let goal = case.goal().equation.map(|part| self.recursion.plain_form(part));
-        let instances = gathering.facts.using.iter().map(|used| used.equation.substitute(&used.with));
-        let instances = instances.map(|used| used.map(|t| self.recursion.plain_form(t))).collect_vec();
+        let instances =
+            gathering.facts.using.iter().map(|used| used.equation.substitute(&used.with));
+        let instances =
+            instances.map(|used| used.map(|t| self.recursion.plain_form(t))).collect_vec();
         for from in Side::BOTH {
             let rules = instances.iter().filter(|used| self.system.has_call(used.side(from)));
             let rewrite = |side: &Term| {
                 let matching = |part: &Term| rules.clone().find(|used| used.side(from) == part);
-                simplify(&side.rewrite(&mut |part| Some(matching(part)?.side(from.other()).clone())))
+                simplify(
+                    &side.rewrite(&mut |part| Some(matching(part)?.side(from.other()).clone())),
+                )
             };
-            let rest = Equation::new(rewrite(&goal.left), rewrite(&goal.right), goal.constraint.clone());
+            let rest =
+                Equation::new(rewrite(&goal.left), rewrite(&goal.right), goal.constraint.clone());
             if rest != goal {
                 found.extend(self.restatement(&rest));
             }
@@ -114,7 +119,10 @@ impl<'a> Guesser<'a> {
     }
 
     /// `equation` without the clauses that testing finds no need for. `None` if it is false.
-    fn weakened(&mut self, equation: &Equation) -> Option<Equation> { if !self.is_plausible(equation) { return None; }
+    fn weakened(&mut self, equation: &Equation) -> Option<Equation> {
+        if !self.is_plausible(equation) {
+            return None;
+        }
         let mut weakest = equation.clone();
         for clause in equation.constraint.conjuncts().iter().rev() {
             let others = weakest.constraint.conjuncts().iter().filter(|other| *other != clause);
@@ -124,7 +132,11 @@ impl<'a> Guesser<'a> {
             }
         }
         // A quick test can miss the few inputs that a clause was there for.
-        Some(if weakest == *equation || self.survives(&weakest) { weakest } else { equation.clone() })
+        Some(if weakest == *equation || self.survives(&weakest) {
+            weakest
+        } else {
+            equation.clone()
+        })
     }
 
     fn survives(&mut self, equation: &Equation) -> bool {
