@@ -15,6 +15,7 @@ use crate::kernel::{Flag, Goal, ProofState, Step};
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::term::{Position, Sort, Substitution, Term, match_into};
+use crate::theory;
 
 /// A list that comes late is worse than one that lacks a hard move.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -33,25 +34,17 @@ pub fn moves(state: &ProofState, goal: usize, cursor: Option<&Position>, smt: &S
     let Some(found) = state.goals().get(goal) else {
         return Vec::new();
     };
-    let mut list = List { state, goal, found, smt, moves: Vec::new() };
-    smt.with_patience(PATIENCE, || {
-        list.add("completeness".into(), Step::Completeness);
-        list.finishing();
-        list.simplifying();
-        list.branching();
-        let ranked = list.moves.len();
-        if let Some(at) = cursor {
-            list.at_cursor(at);
+    let mut list = List { state, goal, found, smt, moves: Vec::new(), expanded: Vec::new() };
+    smt.with_patience(PATIENCE, || list.fill(cursor));
+    let is_at_cursor = |found: &Move| match found.steps.as_slice() {
+        [Step::Simplify { at, .. } | Step::Calculate { at, .. } | Step::Expand { at, .. }] => {
+            Some(at) == cursor
         }
-        list.others();
-        let is_at_cursor = |found: &Move| match found.steps.as_slice() {
-            [Step::Simplify { at, .. } | Step::Calculate { at, .. } | Step::Expand { at, .. }] => {
-                Some(at) == cursor
-            }
-            _ => false,
-        };
-        list.moves[ranked.min(1)..].sort_by_key(|found| !is_at_cursor(found));
-    });
+        _ => false,
+    };
+    if let Some((_, rest)) = list.moves.split_first_mut() {
+        rest.sort_by_key(|found| !is_at_cursor(found));
+    }
     list.moves
 }
 
@@ -61,6 +54,8 @@ struct List<'a> {
     found: &'a Goal,
     smt: &'a Smt,
     moves: Vec<Move>,
+    /// The expansions tried so far.
+    expanded: Vec<(Position, Want)>,
 }
 
 impl List<'_> {
@@ -82,41 +77,57 @@ impl List<'_> {
         refute::test(self.state.system(), equation, Effort::Quick, self.smt).difference.is_some()
     }
 
-    fn finishing(&mut self) {
-        let mut attempt = Attempt::new(self.state);
-        if tactics::close(&mut attempt, self.goal, self.smt).is_ok() {
-            self.push("close the goal".into(), attempt);
-        } else if self.state.flag() == Flag::Complete
+    /// What costs a termination proof or a test is listed only where it could be the best move.
+    fn fill(&mut self, cursor: Option<&Position>) {
+        let (state, goal, smt) = (self.state, self.goal, self.smt);
+        self.add("completeness".into(), Step::Completeness);
+        let mut closed = Attempt::new(state);
+        if tactics::close(&mut closed, goal, smt).is_ok() {
+            return self.push("close the goal".into(), closed);
+        }
+        let mut simplified = Attempt::new(state);
+        tactics::simplify_fully(&mut simplified, goal, smt);
+        let is_normal = simplified.steps.is_empty();
+        closed = simplified.clone();
+        let closes = !is_normal && tactics::close(&mut closed, goal, smt).is_ok();
+        if closes {
+            self.push("simplify and close".into(), closed);
+        } else if state.flag() == Flag::Complete
             && self.is_refuted(&self.found.equation)
-            && let Some(step) = refute::disproof(self.state, self.goal, self.smt)
+            && let Some(step) = refute::disproof(state, goal, smt)
         {
             self.add("disprove".into(), step);
         }
-        self.add(
-            "compare the constructor's arguments".into(),
-            Step::Constructor { goal: self.goal },
-        );
-    }
-
-    fn simplifying(&mut self) {
-        let mut simplified = Attempt::new(self.state);
-        tactics::simplify_fully(&mut simplified, self.goal, self.smt);
-        let mut closed = simplified.clone();
-        if !simplified.steps.is_empty() && tactics::close(&mut closed, self.goal, self.smt).is_ok()
-        {
-            self.push("simplify and close".into(), closed);
-        }
+        self.add("compare the constructor's arguments".into(), Step::Constructor { goal });
         self.push("simplify fully".into(), simplified);
+        if is_normal {
+            self.branching();
+        }
+        if let Some(at) = cursor {
+            self.simplify(Some(at));
+            if !closes {
+                self.expand(at, Want::Hypothesis);
+            }
+            self.expand(at, Want::NoHypothesis);
+        }
+        self.simplify(None);
+        if !closes {
+            self.splitting();
+        }
+        if is_normal && let Ok(Some(step)) = tactics::tidying(state, goal, smt) {
+            self.add("tidy the constraint".into(), step);
+        }
     }
 
     fn expand(&mut self, at: &Position, want: Want) {
         let Some(symbol) = self.found.equation.at(at).and_then(Term::symbol) else { return };
-        let manner = if want == Want::Hypothesis { "with" } else { "without" };
-        let label = format!("expand {symbol} at {at} {manner} hypothesis");
-        if self.moves.iter().all(|known| known.label != label)
-            && let Ok(step) = tactics::expansion(self.state, self.goal, at, want, self.smt)
-        {
-            self.add(label, step);
+        if self.expanded.contains(&(at.clone(), want)) {
+            return;
+        }
+        self.expanded.push((at.clone(), want));
+        if let Ok(step) = tactics::expansion(self.state, self.goal, at, want, self.smt) {
+            let manner = if want == Want::Hypothesis { "with" } else { "without" };
+            self.add(format!("expand {symbol} at {at} {manner} hypothesis"), step);
         }
     }
 
@@ -177,14 +188,8 @@ impl List<'_> {
         step.into_iter().for_each(|step| self.add(label.clone(), step));
     }
 
-    fn at_cursor(&mut self, at: &Position) {
-        self.simplify(Some(at));
-        self.expand(at, Want::Hypothesis);
-        self.expand(at, Want::NoHypothesis);
-    }
-
-    fn others(&mut self) {
-        self.simplify(None);
+    /// Expansions without a hypothesis, and cases.
+    fn splitting(&mut self) {
         let (state, goal, equation) = (self.state, self.goal, &self.found.equation);
         let calls =
             equation.places().filter(|(_, term)| state.system().is_call(term)).collect_vec();
@@ -202,12 +207,9 @@ impl List<'_> {
         for on in splittable.take(MOST_OF_A_KIND) {
             self.add(format!("case {on}"), Step::CaseVariable { goal, on });
         }
-        if let Ok(Some(step)) = tactics::tidying(state, goal, self.smt) {
-            self.add("tidy the constraint".into(), step);
-        }
     }
 
-    /// The guard of a rule for `call` that the constraint neither implies nor rules out.
+    /// A clause in the guard of a rule for `call` that the constraint neither implies nor rules out.
     fn open_guard(&self, call: &Term) -> Option<Term> {
         let is_settled = |guard: &Term| self.smt.implies(&self.found.equation.constraint, guard);
         self.state.system().rules_for(call.symbol()?).find_map(|rule| {
@@ -215,7 +217,9 @@ impl List<'_> {
             let matches =
                 rule.fresh_vars().is_empty() && match_into(&rule.left, call, &mut matcher);
             let guard = matches.then(|| rule.guard.substitute(&matcher)).filter(Term::is_theory)?;
-            (!is_settled(&guard) && !is_settled(&guard.negated())).then_some(guard)
+            let guard = theory::simplify(&guard);
+            let open = guard.conjuncts().iter().find(|clause| !is_settled(clause))?;
+            (!is_settled(&guard.negated())).then(|| open.clone())
         })
     }
 }

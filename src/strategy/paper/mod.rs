@@ -11,16 +11,11 @@ mod tests;
 
 pub use choices::{Choice, choices};
 
-use std::time::Duration;
-
 use super::{Attempt, Progress, Report, Scope, tactics};
 use crate::kernel::{ProofState, Status};
 use crate::smt::Smt;
 use crate::term::Side;
 use solve::{Failure, Point, Search};
-
-/// A query that takes longer is rarely worth the wait, as there are other branches.
-const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Searches for steps that close the goals in `scope`, visiting at most `budget` nodes.
 pub fn search(
@@ -38,7 +33,7 @@ pub fn search(
     };
     while point.state.status() == Status::Open && goal < point.state.goals().len() {
         let start = adopt_theorems(&mut search, &point, smt);
-        match smt.with_patience(PATIENCE, || search.deepen(&start, goal)) {
+        match search.deepen(&start, goal) {
             Ok(closed) => point = closed,
             Err(Failure::Disproved(end)) => return search.record.success(&end),
             Err(failure) => return search.record.failure(&point, &failure, smt),

@@ -11,7 +11,7 @@ use crate::strategy::refute::{self, Effort};
 use crate::strategy::tactics::{self, Generalization};
 use crate::strategy::{Attempt, Progress};
 use crate::system::{Equation, Rule};
-use crate::term::{Position, Side, Term};
+use crate::term::{Position, Side, Substitution, Term};
 
 const FIRST_LIMIT: usize = 3;
 /// Simplification steps that count as one node of the budget.
@@ -58,7 +58,7 @@ pub struct Search<'a> {
     progress: &'a (dyn Fn(Progress) + Sync),
     /// Each round meets the goals of the one before, so the dear answers are kept.
     orientations: FxHashMap<(Vec<Equation>, Equation, Side), Result<Hypothesis, Refusal>>,
-    refutations: FxHashMap<Equation, Option<Finding>>,
+    refutations: FxHashMap<Equation, Option<Substitution>>,
 }
 
 impl<'a> Search<'a> {
@@ -235,14 +235,19 @@ impl<'a> Search<'a> {
         };
         let point = self.record.extend(start, "simplify", attempt);
         let equation = point.state.goals()[goal].equation.clone();
-        let Refusal::Refuted { witness, .. } = refusal else {
+        let values = match refusal {
+            Refusal::Refuted { witness, .. } => {
+                Some(witness.into_iter().map(|(var, value)| (var, Term::value(value))).collect())
+            }
+            _ => self.refutation(&point.state, &equation),
+        };
+        let Some(values) = values else {
             self.spend(&point, goal)?;
             return Err(self.record.give_up(&point, Finding::Undecided(equation)));
         };
         if !line.is_generalized {
             self.disprove(&point, goal)?;
         }
-        let values = witness.into_iter().map(|(var, value)| (var, Term::value(value))).collect();
         self.record.give_up(
             &point,
             Finding::False { equation, values, is_generalized: line.is_generalized },
@@ -352,11 +357,12 @@ impl<'a> Search<'a> {
         self.generalize(point, goal, found, line)
     }
 
-    fn refutation(&mut self, state: &ProofState, equation: &Equation) -> Option<Finding> {
+    /// Inputs on which a quick test finds the sides different.
+    fn refutation(&mut self, state: &ProofState, equation: &Equation) -> Option<Substitution> {
         let test = || {
             let difference =
                 refute::test(state.system(), equation, Effort::Quick, self.smt).difference?;
-            Some(Finding::Refuted { equation: equation.clone(), values: difference.inputs })
+            Some(difference.inputs)
         };
         self.refutations.entry(equation.clone()).or_insert_with(test).clone()
     }
@@ -377,7 +383,8 @@ impl<'a> Search<'a> {
                 attempt.apply(general.step(goal), search.smt).map_err(|_| Failure::Stuck)?;
             }
             let generalized = search.record.branch(point, "generalize".into(), attempt);
-            if let Some(finding) = refutation {
+            if let Some(values) = refutation {
+                let finding = Finding::Refuted { equation: general.to, values };
                 return Err(search.record.give_up(&generalized, finding));
             }
             match search.solve(&generalized, goal, line.clone()) {

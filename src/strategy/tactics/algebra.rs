@@ -8,13 +8,13 @@ pub fn distance(a: &Term, b: &Term) -> Option<i64> {
     if *a.sort() != Sort::Int || *b.sort() != Sort::Int {
         return None;
     }
-    let difference = normal(&Term::binary(Op::Sub, a, b));
-    i32::try_from(difference.as_int()?).ok().map(i64::from)
+    i32::try_from(Polynomial::difference(a, b).as_constant()?).ok().map(i64::from)
 }
 
 pub fn shifted(term: &Term, by: i64) -> Term {
     match by {
         0 => term.clone(),
+        ..0 => theory::simplify(&Term::binary(Op::Sub, term, &Term::int(-by))),
         _ => theory::simplify(&Term::binary(Op::Add, term, &Term::int(by))),
     }
 }

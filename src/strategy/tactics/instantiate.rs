@@ -93,18 +93,23 @@ impl Guess<'_> {
     /// Finds the variables that equalities determine: by their form if possible, as that keeps the
     /// goal's own terms, and otherwise by arithmetic.
     fn solved(mut self) -> Self {
-        while let Some(found) = self.by_form().or_else(|| self.by_arithmetic()) {
+        while let Some(found) = self
+            .by_form(0)
+            .or_else(|| self.by_form(MOST_DEFINITIONS_FOLLOWED))
+            .or_else(|| self.by_arithmetic())
+        {
             self.found = found;
         }
         self
     }
 
+    /// Latest first, since the definitions of a hypothesis's arguments end its guard.
     fn equalities(&self) -> impl Iterator<Item = (&Term, &Term)> {
-        let operands = self.rule.guard.conjuncts().iter().filter_map(|c| c.operands(&Op::Eq));
+        let operands = self.rule.guard.conjuncts().iter().rev().filter_map(|c| c.operands(&Op::Eq));
         operands.map(|sides| (&sides[0], &sides[1]))
     }
 
-    fn by_form(&self) -> Option<Substitution> {
+    fn by_form(&self, fuel: usize) -> Option<Substitution> {
         let both_ways = self.equalities().flat_map(|(a, b)| [(a, b), (b, a)]);
         let from_guard = both_ways
             .filter(|(_, known)| self.unknowns(known).is_empty())
@@ -114,7 +119,7 @@ impl Guess<'_> {
             |(pattern, term)| {
                 let subject =
                     pattern.as_var().and_then(|var| self.name_of(&term, var)).unwrap_or(term);
-                self.matched(&pattern, &subject, self.found.clone(), MOST_DEFINITIONS_FOLLOWED)
+                self.matched(&pattern, &subject, self.found.clone(), fuel)
             },
         )
     }

@@ -125,7 +125,7 @@ impl History {
 
     /// The equation for any initial values, their variables under ordinary names.
     pub fn released(&self, state: &ProofState) -> Generalization {
-        let constraint = without_weaker_bounds(&self.equation.constraint);
+        let constraint = without_weaker_bounds(&theory::simplify(&self.equation.constraint));
         let general = without_dead_clauses(&Equation { constraint, ..self.equation.clone() });
         let vars = general.vars();
         let mut names = FreshNames::avoiding(&vars);
