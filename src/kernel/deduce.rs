@@ -21,12 +21,12 @@ impl ProofState {
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?;
         self.require_functional()?;
-        let instances = using.iter().map(|instance| self.instantiate(&goal, instance, smt));
-        let instances = instances.collect::<Result<Vec<Equation>, Refusal>>()?;
         for call in unfold {
             self.require_known_symbols(call)?;
             self.require_call(call)?;
         }
+        let instances = using.iter().map(|instance| self.instantiate(&goal, instance, unfold, smt));
+        let instances = instances.collect::<Result<Vec<Equation>, Refusal>>()?;
         let Equation { left, right, constraint } = &goal.equation;
         let shown = left.equals(right);
         let follows = |facts: &[Term], shown: &Term| {
@@ -68,6 +68,7 @@ impl ProofState {
         &self,
         goal: &Goal,
         instance: &Instance,
+        unfold: &[Term],
         smt: &Smt,
     ) -> Result<Equation, Refusal> {
         let Instance { equation, with } = instance;
@@ -88,7 +89,7 @@ impl ProofState {
                 }
                 let calls = hypothesis.measure.iter().map(|call| call.substitute(&renaming));
                 outcome = outcome.or_else(|_| {
-                    self.require_smaller(goal, &calls.collect::<Vec<Term>>(), with, smt)
+                    self.require_smaller(goal, &calls.collect::<Vec<Term>>(), with, unfold, smt)
                 });
             }
             outcome?;

@@ -115,6 +115,7 @@ impl ProofState {
         goal: &Goal,
         calls: &[Term],
         with: &Substitution,
+        unfold: &[Term],
         smt: &Smt,
     ) -> Result<(), Refusal> {
         let Some(descent) = &goal.descent else {
@@ -128,7 +129,7 @@ impl ProofState {
             let instance = call.substitute(with);
             let is_equal = |part: &Term| {
                 self.same_cost(call, with, part).is_some_and(|equalities| {
-                    let claim = self.system().claim(&goal.equation.constraint, &equalities);
+                    let claim = self.deduction(&goal.equation.constraint, unfold, &equalities);
                     require_valid(Condition::Consequence, &claim, smt).is_ok()
                 })
             };

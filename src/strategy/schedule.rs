@@ -166,12 +166,12 @@ impl Task<'_> {
         lane.iter().fold(Finding::nothing(), |finding, (method, parts)| {
             finding.or_else(|| match smt.out_of_time() {
                 true => Finding::nothing(),
-                false => smt.until(share(smt, *parts), || self.apply(*method, smt)),
+                false => self.apply(*method, share(smt, *parts), smt),
             })
         })
     }
 
-    fn apply(&self, method: Method, smt: &Smt) -> Finding {
+    fn apply(&self, method: Method, slice: Deadline, smt: &Smt) -> Finding {
         let announce = |activity: &str| {
             (self.progress)(Progress {
                 activity: activity.into(),
@@ -186,8 +186,9 @@ impl Task<'_> {
         match method {
             Method::Testing => {
                 announce("testing thoroughly");
-                let tested =
-                    refute::test(self.state.system(), self.equation(), Effort::Thorough, smt);
+                let tested = smt.until(slice, || {
+                    refute::test(self.state.system(), self.equation(), Effort::Thorough, smt)
+                });
                 tested
                     .difference
                     .map_or_else(Finding::nothing, |difference| Finding::Inputs(difference.inputs))
@@ -200,7 +201,7 @@ impl Task<'_> {
                         summaries::results(self.state, smt).map(|step| attempt.apply(step, smt))
                     });
                 }
-                match invariants::prove(&attempt.state, self.goal, reach, smt) {
+                match invariants::prove(&attempt.state, self.goal, reach, &slice, smt) {
                     Outcome::Proved(proof) => {
                         attempt.append(proof);
                         Finding::Proof { attempt, covers_all_choices: true }
@@ -224,14 +225,15 @@ impl Task<'_> {
                 } else {
                     "looking for lemmas"
                 });
-                match direct::prove(&mut attempt, self.goal, depth, smt) {
+                match smt.until(slice, || direct::prove(&mut attempt, self.goal, depth, smt)) {
                     true => Finding::Proof { attempt, covers_all_choices: false },
                     false => Finding::nothing(),
                 }
             }
             Method::Paper(budget) => {
-                let report =
-                    paper::search(self.state, Scope::Goal(self.goal), budget, smt, self.progress);
+                let report = smt.until(slice, || {
+                    paper::search(self.state, Scope::Goal(self.goal), budget, smt, self.progress)
+                });
                 match report.failure {
                     None if report
                         .steps
@@ -256,7 +258,7 @@ pub fn suggestions(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> 
     let mut found = Vec::new();
     if goal < state.goals().len() {
         if let Outcome::Proved(proof) =
-            smt.until(soon(), || invariants::prove(state, goal, Reach::Everything, smt))
+            invariants::prove(state, goal, Reach::Everything, &soon(), smt)
         {
             let postulated = proof.steps.into_iter().filter_map(|step| match step {
                 Step::Postulate { equations } => Some(equations),

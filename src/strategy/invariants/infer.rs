@@ -69,8 +69,7 @@ impl Inference<'_, '_> {
                     self.alignment.give_invariant(pair);
                     self.sample_nodes();
                 }
-                Ok(proof) => return Ok(self.trimmed().unwrap_or(proof)),
-                Err(stop) => return Err(stop),
+                outcome => return outcome,
             }
         }
     }
@@ -309,7 +308,7 @@ impl Inference<'_, '_> {
     }
 
     /// The proof again, without the clauses that it can do without; people read these claims.
-    fn trimmed(&mut self) -> Option<Proof> {
+    pub fn trimmed(&mut self) -> Option<Proof> {
         self.is_settled = true;
         let (reached, mut tries) = (self.reached.clone(), TRIMMING_TRIES);
         for index in reached.iter().rev().copied() {

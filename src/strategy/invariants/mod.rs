@@ -20,7 +20,7 @@ use std::time::Duration;
 
 use super::{Attempt, Ending, SearchNode};
 use crate::kernel::{ProofState, Refusal, Step};
-use crate::smt::Smt;
+use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
 use crate::term::{Side, Substitution};
 use alignment::Alignment;
@@ -31,6 +31,8 @@ use shape::Program;
 
 /// A guess that the solver cannot settle in this time is dropped.
 const PATIENCE: Duration = Duration::from_millis(400);
+/// A proof is kept as it was found if making it shorter takes longer than this.
+const TRIMMING_TIME: Duration = Duration::from_millis(300);
 /// Failed attempts that are kept for the search tree.
 const FAILURES_KEPT: usize = 6;
 
@@ -49,8 +51,14 @@ pub enum Outcome {
     Open(Vec<SearchNode>),
 }
 
-/// Tries to close the goal at `index`.
-pub fn prove(state: &ProofState, index: usize, reach: Reach, smt: &Smt) -> Outcome {
+/// Tries to close the goal at `index`. The search ends at `slice`; a proof is still checked after it.
+pub fn prove(
+    state: &ProofState,
+    index: usize,
+    reach: Reach,
+    slice: &Deadline,
+    smt: &Smt,
+) -> Outcome {
     let goal = &state.goals()[index].equation;
     let runner = Runner::new(Program::new(state.system(), &[&goal.left, &goal.right]), smt);
     let is_run = Side::BOTH.map(|side| runner.program.has_loop(goal.side(side)));
@@ -77,7 +85,13 @@ pub fn prove(state: &ProofState, index: usize, reach: Reach, smt: &Smt) -> Outco
             is_settled: false,
         };
         let started = std::time::Instant::now();
-        let outcome = smt.with_patience(PATIENCE, || inference.prove());
+        let outcome = smt.until(slice.clone(), || {
+            let proof = smt.with_patience(PATIENCE, || inference.prove())?;
+            if std::env::var_os("TRACE").is_some() {
+                eprintln!("      found in {:?}", started.elapsed());
+            } // TRACE
+            Ok(smt.until(slice.within(TRIMMING_TIME), || inference.trimmed()).unwrap_or(proof))
+        });
         if std::env::var_os("TRACE").is_some() {
             // TRACE
             eprintln!(
@@ -115,7 +129,7 @@ pub fn prove(state: &ProofState, index: usize, reach: Reach, smt: &Smt) -> Outco
             }
             Err(_) => "no invariants were found that every path keeps".to_string(),
         };
-        if smt.out_of_time() {
+        if slice.has_passed() {
             break;
         }
         let equations = inference.claims();

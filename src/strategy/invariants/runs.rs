@@ -16,7 +16,7 @@ const LONGEST_RUN: usize = 300;
 /// Rule applications for a call that is evaluated as a whole.
 const STEPS_FOR_A_CALL: u64 = 3_000;
 /// Runs shorter than this say little about a loop.
-const TELLING_RUN: usize = 8;
+const TELLING_RUN: usize = 6;
 
 /// One input, and for each side the loop heads that it passes and then its result.
 pub struct Run {
@@ -109,7 +109,13 @@ impl<'a> Runner<'a> {
     /// About `count` runs of the sides that `is_run` picks, on larger inputs if small ones end too soon.
     pub fn runs(&self, goal: &Equation, is_run: [bool; 2], count: usize, smt: &Smt) -> Vec<Run> {
         let mut runs: Vec<Run> = Vec::new();
-        for (scale, count) in [(11, count), (300, count / 2), (1 << 40, count / 2)] {
+        let has_arrays = goal.vars().iter().any(|var| var.sort.element().is_some());
+        let scales = [11, 36, 1 << 12, 1 << 28, 1 << 45, 1 << 61].into_iter().take(if has_arrays {
+            2
+        } else {
+            usize::MAX
+        });
+        for (scale, count) in scales.zip([count].into_iter().chain(std::iter::repeat(count / 3))) {
             let mut inputs = refute::inputs(self.program.system, goal, count, scale, smt);
             inputs.extend(self.regular_arrays(goal, &inputs[..inputs.len() / 2]));
             runs.extend(inputs.into_iter().take_while(|_| !smt.out_of_time()).map(|inputs| {
@@ -119,11 +125,13 @@ impl<'a> Runner<'a> {
                 });
                 Run { inputs, states }
             }));
-            let is_telling =
-                |run: &&Run| run.states.iter().any(|states| states.len() >= TELLING_RUN);
-            if runs.iter().filter(is_telling).count() >= 3
-                || goal.vars().iter().any(|v| v.sort.element().is_some())
-            {
+            let is_telling = |side: usize| {
+                let lengths = runs.iter().map(|run| run.states[side].len());
+                !is_run[side] || lengths.filter(|length| *length >= TELLING_RUN).count() >= 3
+            };
+            let is_cut_off =
+                |run: &Run| run.states.iter().any(|states| states.len() == LONGEST_RUN);
+            if is_telling(0) && is_telling(1) || runs.iter().any(is_cut_off) {
                 break;
             }
         }
