@@ -2,8 +2,10 @@
 
 mod analyze;
 mod check;
+mod convert;
 mod eval;
 mod input;
+mod manual;
 mod output;
 mod prove;
 mod repl;
@@ -51,6 +53,12 @@ enum Subcommand {
     Analyze(analyze::Args),
     /// Evaluate a ground term
     Eval(eval::Args),
+    /// Write a problem in another format
+    Convert(convert::Args),
+    /// Print a completion script for a shell
+    Completions(manual::Completions),
+    /// Print the man page
+    Man,
 }
 
 /// The definitions that completions and the man page are made from.
@@ -86,5 +94,8 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Failure> {
         Some(Subcommand::Repl(args)) => repl::run(args),
         Some(Subcommand::Analyze(args)) => analyze::run(args),
         Some(Subcommand::Eval(args)) => eval::run(args),
+        Some(Subcommand::Convert(args)) => convert::run(args),
+        Some(Subcommand::Completions(args)) => manual::completions(&args),
+        Some(Subcommand::Man) => manual::page(),
     }
 }

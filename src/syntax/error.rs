@@ -35,6 +35,10 @@ impl Fault {
         }
     }
 
+    pub fn or_later(self, other: Self) -> Self {
+        if other.span.start > self.span.start { other } else { self }
+    }
+
     pub fn locate(self, file: Option<&str>, text: &str) -> SyntaxError {
         // An error at the end of the text belongs to the last line that has anything on it.
         let start = text.floor_char_boundary(self.span.start.min(text.trim_end().len()));

@@ -2,6 +2,8 @@
 //!
 //! Each format is parsed into the same `tree`, which `elaborate` turns into well-sorted terms.
 
+mod ari;
+mod cora;
 mod ctrs;
 mod elaborate;
 mod error;
@@ -9,18 +11,22 @@ mod error;
 pub mod fixtures;
 mod infix;
 mod source;
+#[cfg(test)]
+mod tests;
 mod tree;
+mod trs;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use ari::write_ari;
 pub use ctrs::write_problem;
 pub use error::SyntaxError;
 pub use source::Source;
 
 use crate::smt::Smt;
 use crate::system::{Equation, Problem, Query, Rule, System};
-use crate::term::{Sort, Symbol, Term, Var};
+use crate::term::{Name, Sort, Symbol, Term, Var};
 use error::{Fault, Parsed};
 use infix::{Dialect, Lexer, Parser};
 use tree::Draft;
@@ -38,6 +44,8 @@ pub struct Exercise {
 pub struct Reading {
     pub problem: Problem,
     pub exercise: Option<Exercise>,
+    /// The start symbol of an ARI file. Proofs and analyses do not use it.
+    pub entrypoint: Option<Name>,
     /// One line each, about what was ignored or guessed.
     pub warnings: Vec<String>,
 }
@@ -54,7 +62,7 @@ pub fn read(source: &Source, goal: Option<&str>, smt: &Smt) -> Result<Reading, S
     optimise_on_request(&mut problem, &draft, smt).map_err(locate)?;
     let warnings = draft.warnings.into_iter().take(MOST_WARNINGS);
     let warnings = warnings.map(|warning| locate(warning).summary()).collect();
-    Ok(Reading { problem, exercise: draft.exercise, warnings })
+    Ok(Reading { problem, exercise: draft.exercise, entrypoint: draft.entrypoint, warnings })
 }
 
 pub fn read_problem(
@@ -70,8 +78,27 @@ pub fn read_exercise(source: &Source) -> Result<Option<Exercise>, SyntaxError> {
     Ok(draft.exercise)
 }
 
+/// The content decides the format, and the extension only where the content says nothing.
 fn parse(source: &Source) -> Parsed<Draft> {
-    ctrs::parse(&source.text)
+    let text = source.text.as_str();
+    let has_extension = |wanted: &[&str]| {
+        let extension = source.name.rsplit('.').next().unwrap_or_default();
+        wanted.iter().any(|wanted| wanted.eq_ignore_ascii_case(extension))
+    };
+    let start = &text[Lexer::new(text, Dialect::Ctrs).skip_blanks(0)?..];
+    if trs::is_start(start) {
+        trs::parse(text)
+    } else if start.starts_with(['(', ';']) {
+        ari::parse(text)
+    } else if ctrs::is_start(text) {
+        ctrs::parse(text)
+    } else if has_extension(&["mstrs", "strs"]) {
+        cora::parse(text, [Dialect::Plain, Dialect::Cora])
+    } else if has_extension(&["lctrs", "lcstrs"]) || text.contains("::") {
+        cora::parse(text, [Dialect::Cora, Dialect::Plain])
+    } else {
+        ctrs::parse(text)
+    }
 }
 
 fn optimise_on_request(problem: &mut Problem, draft: &Draft, smt: &Smt) -> Parsed<()> {

@@ -111,6 +111,10 @@ pub fn too_deep(span: &Span) -> Fault {
     Fault::new(span, format!("this term is nested more than {MAX_DEPTH} deep"))
 }
 
+pub fn higher_order(span: &Span) -> Fault {
+    Fault::new(span, "this system is higher-order, and rewind reads only first-order systems")
+}
+
 /// A rule or an equation.
 #[derive(Debug)]
 pub struct Statement {
@@ -153,6 +157,15 @@ pub enum Question {
     Confluence,
 }
 
+impl Question {
+    pub fn goals(&self) -> &[Statement] {
+        match self {
+            Self::Equivalence(goals) => goals,
+            _ => &[],
+        }
+    }
+}
+
 /// A whole file, parsed.
 #[derive(Default, Debug)]
 pub struct Draft {
@@ -163,6 +176,7 @@ pub struct Draft {
     /// The symbols that `do-simplify` lists, if the file asks for it.
     pub keep: Option<Vec<(Name, Span)>>,
     pub exercise: Option<Exercise>,
+    pub entrypoint: Option<Name>,
     pub unsupported: Option<String>,
     pub warnings: Vec<Fault>,
 }

@@ -3,14 +3,19 @@
 mod signature;
 mod write;
 
+pub(super) use write::without_clashes;
 pub use write::write_problem;
 
 use super::Exercise;
 use super::error::{Fault, Parsed};
-use super::infix::{Dialect, Kind, Lexer, Parser};
+use super::infix::{Dialect, Kind, Lexer, Parser, Token};
 use super::tree::{Draft, Question, Statement};
 use crate::system::SourceLine;
 use crate::term::Notation;
+
+pub(super) fn is_start(text: &str) -> bool {
+    Parser::new(Lexer::new(text, Dialect::Ctrs)).is_ok_and(|parser| section(&parser).is_some())
+}
 
 pub(super) fn parse(text: &str) -> Parsed<Draft> {
     let mut parser = Parser::new(Lexer::new(text, Dialect::Ctrs))?;
@@ -38,7 +43,7 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
             "EXERCISE" => draft.exercise = Some(exercise(&mut parser)?),
             "CONTEXT-SENSITIVE" | "CHAIN" => {
                 if section != "CHAIN" {
-                    draft.unsupported = Some("the file has context-sensitive rules".into());
+                    draft.unsupported = Some("context-sensitive rules".into());
                 }
                 while !ends_section(&parser) {
                     parser.advance()?;
@@ -48,6 +53,7 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
             _ => header(&mut parser)?,
         }
     }
+    signature::claim_sorts(&mut draft);
     Ok(draft)
 }
 
@@ -156,7 +162,7 @@ fn query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
             .suggest(parser.lexer.word_at(parser.token.span.start), KINDS));
     }
     parser.take(";")?;
-    if !ends_section(parser) {
+    if !ends_section(parser) && is_prose(parser) {
         draft.warnings.push(Fault::new(&parser.token.span, "the text after the query is ignored"));
         parser.resume(parser.lexer.text.len())?;
     }
@@ -172,8 +178,7 @@ pub(super) fn goals(parser: &mut Parser<'_>) -> Parsed<Vec<Statement>> {
         if ends_section(parser) {
             return Ok(goals);
         }
-        let is_prose = !looks_like_goal(parser);
-        if is_prose && (is_separated || is_closed) {
+        if (is_separated || is_closed) && is_prose(parser) {
             return Ok(goals);
         }
         if !is_separated {
@@ -182,15 +187,23 @@ pub(super) fn goals(parser: &mut Parser<'_>) -> Parsed<Vec<Statement>> {
     }
 }
 
-/// Prose may follow a query, but a goal or a constraint must never be dropped as prose.
-fn looks_like_goal(parser: &Parser<'_>) -> bool {
-    let is_call = parser.lexer.text[parser.token.span.end..].starts_with('(');
-    let tokens = std::iter::successors(Some(parser.token.clone()), |token| {
+/// Prose may follow a query, but a goal, a constraint or a rule must never be dropped as prose.
+fn is_prose(parser: &Parser<'_>) -> bool {
+    let text = parser.lexer.text;
+    let is_call = text[parser.token.span.end..].starts_with('(');
+    let mut tokens = std::iter::successors(Some(parser.token.clone()), |token| {
         parser.lexer.token(token.span.end).ok().filter(|next| next.kind != Kind::End)
     });
-    is_call
-        || matches!(parser.token.kind, Kind::Sign("[" | "/\\" | "\\/" | ")" | "]" | "|"))
-        || tokens.into_iter().any(|token| token.kind == Kind::Sign("-><-"))
+    let is_formal = |token: Token| match token.kind {
+        Kind::Sign("-><-") => true,
+        Kind::Sign("->") => {
+            text[token.span.end..].lines().next().is_some_and(|line| line.trim_end().ends_with(';'))
+        }
+        _ => matches!(&text[token.span], "RULES" | "SIGNATURE" | "EXERCISE" | "CONTEXT"),
+    };
+    !is_call
+        && !matches!(parser.token.kind, Kind::Sign("[" | "/\\" | "\\/" | ")" | "]" | "|"))
+        && !tokens.any(is_formal)
 }
 
 fn exercise(parser: &mut Parser<'_>) -> Parsed<Exercise> {

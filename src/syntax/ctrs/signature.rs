@@ -3,8 +3,8 @@
 use super::{ends_section, missing_separator};
 use crate::syntax::error::Parsed;
 use crate::syntax::infix::{Fixity, Kind, Parser};
-use crate::syntax::tree::{Declaration, Draft, Word};
-use crate::term::{Op, Sort};
+use crate::syntax::tree::{Declaration, Draft, Form, Statement, Word};
+use crate::term::{Op, Sort, Value};
 
 pub(super) fn parse(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
     while !ends_section(parser) {
@@ -92,4 +92,26 @@ fn fixity(parser: &mut Parser<'_>) -> Parsed<Option<Fixity>> {
         parser.expect(")")?;
     }
     Ok(Some(Fixity { priority: priority.into(), to_the_right }))
+}
+
+/// Ctrl has no built-in `String`, so its files may declare a sort of that name. A file does so if it
+/// gives the sort a constructor and has no string literal.
+pub(super) fn claim_sorts(draft: &mut Draft) {
+    let Draft { declarations, rules, question, .. } = draft;
+    let is_constructor = |declaration: &Declaration| {
+        let defines = |rule: &Statement| {
+            rule.left.word().is_some_and(|root| root.text == declaration.word.text)
+        };
+        matches!(declaration.sorts, Some((_, Sort::String)))
+            && !declaration.word.quoted
+            && !rules.iter().any(defines)
+    };
+    let mut nodes = rules.iter().chain(question.goals()).flat_map(Statement::nodes);
+    let is_literal =
+        |form: &Form| matches!(form, Form::Value(Value::String(_)) | Form::Sorted(Sort::String));
+    if declarations.iter().any(is_constructor) && !nodes.any(|node| is_literal(&node.form)) {
+        let sorts = declarations.iter_mut().flat_map(|declaration| &mut declaration.sorts);
+        let sorts = sorts.flat_map(|(params, result)| params.iter_mut().chain([result]));
+        sorts.filter(|sort| **sort == Sort::String).for_each(|sort| *sort = Sort::user("String"));
+    }
 }

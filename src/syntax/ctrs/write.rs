@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::system::{Equation, Problem, Query, Rule, System};
-use crate::term::{FreshNames, Notation, Symbol, Term};
+use crate::term::{FreshNames, Notation, Sort, Symbol, Term};
 
 const ASCII: Notation = Notation::Ascii;
 
@@ -40,7 +40,12 @@ pub fn write_problem(problem: &Problem) -> String {
 fn declaration(symbol: &Symbol) -> String {
     let params = symbol.params().iter().map(|sort| ASCII.sort(sort)).join(" * ");
     let arrow = if params.is_empty() { "" } else { " => " };
-    format!("  {} : {params}{arrow}{} ;", ASCII.symbol(symbol.name()), ASCII.sort(symbol.result()))
+    // Bare, a constructor of this name would make `String` a sort of the file's own.
+    let name = match symbol.result() {
+        Sort::String => Notation::quoted(symbol.name(), '`').into(),
+        _ => ASCII.symbol(symbol.name()),
+    };
+    format!("  {name} : {params}{arrow}{} ;", ASCII.sort(symbol.result()))
 }
 
 fn rule(rule: &Rule, system: &System) -> String {

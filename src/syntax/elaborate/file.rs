@@ -28,7 +28,8 @@ pub fn problem(draft: &mut Draft) -> Parsed<Problem> {
     }
     let mut file = File::new(draft, constants)?;
     let rules: Vec<_> = draft.rules.iter().map(|rule| file.statement(rule)).try_collect()?;
-    let goals: Vec<_> = goals(draft).iter().map(|goal| file.statement(goal)).try_collect()?;
+    let goals: Vec<_> =
+        draft.question.goals().iter().map(|goal| file.statement(goal)).try_collect()?;
     let signature = file.signature()?;
     let mut builder = Builder { sorts: &mut file.inference.sorts, signature: &signature };
     let rules = rules.into_iter().zip(&draft.rules).map(|(typed, written)| {
@@ -51,16 +52,9 @@ pub fn problem(draft: &mut Draft) -> Parsed<Problem> {
     Ok(Problem { unsupported: draft.unsupported.clone(), ..Problem::new(system, query) })
 }
 
-fn goals(draft: &Draft) -> &[Statement] {
-    match &draft.question {
-        Question::Equivalence(goals) => goals,
-        _ => &[],
-    }
-}
-
 fn check_size(draft: &Draft) -> Parsed<()> {
     let mut total = 0;
-    for statement in draft.rules.iter().chain(goals(draft)) {
+    for statement in draft.rules.iter().chain(draft.question.goals()) {
         total += statement.left.size() + statement.right.size() + statement.constraint.size();
         if total > MAX_NODES {
             let message = format!("the terms up to here have more than {MAX_NODES} parts");
@@ -82,7 +76,7 @@ fn guess_constants(draft: &Draft) -> Parsed<Constants> {
             candidates.extend(file.inference.variables.get(name).map(|slot| (name, span, *slot)));
         }
     }
-    for goal in goals(draft) {
+    for goal in draft.question.goals() {
         file.statement(goal)?;
     }
     let sorts = &mut file.inference.sorts;
@@ -137,8 +131,12 @@ impl<'a> File<'a> {
         }
         if !has_signature {
             constants.iter().for_each(|(name, span)| file.introduce(name, span));
-            let in_goals =
-                goals(draft).iter().flat_map(Statement::nodes).filter(|node| node.args.is_empty());
+            let in_goals = draft
+                .question
+                .goals()
+                .iter()
+                .flat_map(Statement::nodes)
+                .filter(|node| node.args.is_empty());
             for node in draft.rules.iter().flat_map(Statement::nodes).chain(in_goals) {
                 if let Form::Call(word) = &node.form
                     && (word.quoted || !is_built_in(&word.text))
@@ -165,7 +163,7 @@ impl<'a> File<'a> {
         if entries.values().all(|entry| entry.params.is_some()) {
             return;
         }
-        for node in draft.rules.iter().chain(goals(draft)).flat_map(Statement::nodes) {
+        for node in draft.rules.iter().chain(draft.question.goals()).flat_map(Statement::nodes) {
             if let Form::Call(word) = &node.form
                 && let Some(entry) = entries.get_mut(&word.text)
             {

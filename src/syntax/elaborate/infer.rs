@@ -73,14 +73,18 @@ impl<'a> Inference<'a> {
         if self.sorts.unify(typed.slot, wanted) {
             return Ok(typed);
         }
+        let sorts = [wanted, typed.slot].map(|slot| self.sorts.resolve(slot));
         let (wanted, found) = (self.sorts.describe(wanted), self.sorts.describe(typed.slot));
         let fault = Fault::new(&node.span, format!("expected {wanted}, found {found}"));
-        Err(match typed.meaning {
+        let fault = match typed.meaning {
             Meaning::Variable(name) => {
                 fault.help(format!("`{name}` gets that sort from another place"))
             }
             _ => fault,
-        })
+        };
+        let own = sorts.iter().filter(|sort| !sort.is_theory()).map(Sort::to_string);
+        Err(own
+            .fold(fault, |fault, name| fault.suggest(&name, ["Int", "Bool", "Real", "IntArray"])))
     }
 
     pub fn infer(&mut self, node: &Node) -> Parsed<Typed> {

@@ -30,7 +30,7 @@ pub struct Token {
 const SIGNS: &[(&str, &str)] = &[
     ("(", "("), (")", ")"), (",", ","), (";", ";"), ("[", "["), ("]", "]"), ("{", "{"), ("}", "}"),
     ("-><-", "-><-"), ("→←", "-><-"), ("≈", "-><-"), ("->", "->"), ("→", "->"), ("⟶", "->"),
-    ("–>", "->"), ("−>", "->"), ("<--", "<--"), ("<=>", "<=>"), ("⇔", "<=>"), ("↔", "<=>"),
+    ("−><−", "-><-"), ("–><–", "-><-"), ("–>", "->"), ("−>", "->"), ("<--", "<--"), ("<=>", "<=>"), ("⇔", "<=>"), ("↔", "<=>"),
     ("=>", "=>"), ("⇒", "=>"), ("==", "="), ("=", "="), ("!=", "#"), ("≠", "#"), ("#", "#"),
     ("<=", "<="), ("≤", "<="), ("<", "<"), (">=", ">="), ("≥", ">="), (">!", ">!"), (">", ">"),
     ("/\\", "/\\"), ("∧", "/\\"), ("&&", "/\\"), ("\\/", "\\/"), ("∨", "\\/"), ("||", "\\/"),
@@ -43,8 +43,10 @@ const SIGNS: &[(&str, &str)] = &[
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Dialect {
     Ctrs,
-    /// `#` starts a comment, `|` a guard, and names may hold more punctuation.
+    /// Cora's constrained systems: `|` starts a guard, and names may hold more punctuation.
     Cora,
+    /// Systems without theories, where `+` and `0` are names like any other.
+    Plain,
 }
 
 pub struct Lexer<'a> {
@@ -87,6 +89,9 @@ impl<'a> Lexer<'a> {
         let Some(first) = rest.chars().next() else {
             return Ok((Kind::End, 0));
         };
+        if let Some(token) = foreign(rest, self.dialect) {
+            return Ok(token);
+        }
         if !self.odd_names.is_empty()
             && let Some(name) = self.odd_names.get(self.word_at(start))
         {
@@ -113,10 +118,8 @@ impl<'a> Lexer<'a> {
             let start = self.text.len() - rest.len();
             if rest.starts_with("/*") {
                 let unclosed = || Fault::new(&(start..start + 2), "this comment is never closed");
-                rest = &rest[comment_length(rest, self.dialect).ok_or_else(unclosed)?..];
-            } else if rest.starts_with("//")
-                || self.dialect == Dialect::Cora && rest.starts_with('#')
-            {
+                rest = &rest[comment_length(rest).ok_or_else(unclosed)?..];
+            } else if rest.starts_with("//") && self.dialect != Dialect::Plain {
                 rest = rest.trim_start_matches(|c| c != '\n');
             } else {
                 return Ok(start);
@@ -143,6 +146,38 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// The tokens that the other dialects cut differently. None of their names is built in, but for
+/// Cora's `true`, `false` and `not`.
+fn foreign(rest: &str, dialect: Dialect) -> Option<(Kind, usize)> {
+    let stops = match dialect {
+        Dialect::Ctrs => return None,
+        Dialect::Cora => "()[]{}⟨⟩⦇⦈\"“,:λ%.|*+\\><=!≠≥≤→⇒⇔∧∨¬/-−–",
+        Dialect::Plain => "(){}\",λ→",
+    };
+    let ends = |(at, c): &(usize, char)| {
+        is_blank(*c)
+            || stops.contains(*c)
+            || ["->", "::", "/*"].iter().any(|s| rest[*at..].starts_with(s))
+    };
+    let name = &rest[..rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)];
+    let kind = match (dialect, name) {
+        (Dialect::Cora, "") => {
+            let (spelling, sign) = SIGNS.iter().find(|(spelling, _)| rest.starts_with(spelling))?;
+            let is_typed = |sort: &&str| {
+                matches!(*sign, "=" | "#") && rest[spelling.len()..].starts_with(sort)
+            };
+            let sort = ["_Int", "_Bool", "_String"].into_iter().find(is_typed)?;
+            return Some((Kind::Sign(sign), spelling.len() + sort.len()));
+        }
+        (_, "") => return None,
+        (Dialect::Cora, "not") => Kind::Sign("!"),
+        (Dialect::Cora, "true" | "false") => Kind::Name(name.into()),
+        (Dialect::Cora, _) if name.bytes().all(|byte| byte.is_ascii_digit()) => Kind::Number,
+        _ => Kind::Quoted(name.into()),
+    };
+    Some((kind, name.len()))
+}
+
 fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }
@@ -156,8 +191,8 @@ fn is_end_of_file(rest: &str) -> bool {
             .all(|wanted| words.next().is_some_and(|word| word.eq_ignore_ascii_case(wanted)))
 }
 
-/// Comments nest in `.ctrs` files. In Cora's, an unbalanced one ends at its first `*/`.
-fn comment_length(text: &str, dialect: Dialect) -> Option<usize> {
+/// Comments nest.
+fn comment_length(text: &str) -> Option<usize> {
     let (bytes, mut depth, mut at) = (text.as_bytes(), 0, 0);
     while let Some(pair) = bytes.get(at..at + 2) {
         match pair {
@@ -167,7 +202,7 @@ fn comment_length(text: &str, dialect: Dialect) -> Option<usize> {
             _ => at += 1,
         }
     }
-    text[2..].find("*/").filter(|_| dialect == Dialect::Cora).map(|end| end + 4)
+    None
 }
 
 fn escaped(chars: &mut std::str::Chars<'_>) -> Option<char> {

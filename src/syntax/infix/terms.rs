@@ -2,7 +2,7 @@
 
 use super::{Dialect, Kind, Parser};
 use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Node, Word, too_deep};
+use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Node, Word, higher_order, too_deep};
 use crate::term::{Bits, Int, Name, Notation, Op, Real, Sort, Value};
 
 #[derive(Clone, Copy, Debug)]
@@ -179,6 +179,7 @@ impl Parser<'_> {
             Kind::Sign("(") => return self.advance().and_then(|_| self.enclosed(")")),
             Kind::Sign("[") if is_ctrs => (Form::Array, self.list("]")?),
             Kind::Sign("{") if is_ctrs => (Form::Array, self.list("}")?),
+            Kind::Sign("[") if self.lexer.dialect == Dialect::Cora => self.bracketed_operator()?,
             Kind::Sign("|") if is_ctrs => {
                 self.advance()?;
                 (Form::Op(Op::Abs), vec![self.enclosed("|")?])
@@ -198,9 +199,34 @@ impl Parser<'_> {
                 self.advance()?;
                 (Form::Call(word), self.list(")")?)
             }
+            _ if !is_ctrs && matches!(self.spelling(), "λ" | "\\") => {
+                return Err(higher_order(&self.token.span));
+            }
             _ => return Err(self.expected("a term")),
         };
         Node::branch(form, args, start..self.end)
+    }
+
+    /// Cora's `[+](x, y)`.
+    fn bracketed_operator(&mut self) -> Parsed<(Form, Vec<Expr>)> {
+        self.advance()?;
+        let op = match self.token.kind {
+            Kind::Sign("!") => Some(Op::Not),
+            Kind::Sign("<=>") => Some(Op::Eq),
+            Kind::Sign(sign) => Op::with_sign(sign),
+            _ => None,
+        };
+        let op = op.ok_or_else(|| self.expected("an operator"))?;
+        self.advance()?;
+        self.expect("]")?;
+        if !self.at("(") {
+            return Err(higher_order(&(self.end - 1..self.end)));
+        }
+        let args = self.list(")")?;
+        match (op, args.len()) {
+            (Op::Sub, 1) => Ok((Form::Op(Op::Neg), args)),
+            (op, _) => Ok((Form::Op(op), args)),
+        }
     }
 
     fn minus(&mut self) -> Parsed<Expr> {
@@ -213,7 +239,8 @@ impl Parser<'_> {
     }
 
     fn negation(&mut self, start: usize) -> Parsed<Expr> {
-        let floor = if self.at("(") { u32::MAX } else { Notation::NOT_PRIORITY };
+        let is_tight = self.at("(") || self.lexer.dialect == Dialect::Cora;
+        let floor = if is_tight { u32::MAX } else { Notation::NOT_PRIORITY };
         Node::op(Op::Not, vec![self.above(floor)?], &(start..self.end))
     }
 
@@ -223,7 +250,7 @@ impl Parser<'_> {
             return Err(self.expected("a term"));
         }
         let word = self.word("a name")?;
-        let opens = self.at("(") && (!self.token.starts_line || self.nesting > 0);
+        let opens = self.at("(");
         match (&*word.text, word.quoted || opens) {
             ("not", false) if !self.at(",") && !self.at(")") => return self.negation(start),
             ("forall", false) => return self.quantifier(Op::Forall, start),

@@ -1,0 +1,50 @@
+//! `rewind convert`.
+
+use super::{Exit, Failure, Input, print, warn};
+use crate::smt::{Deadline, Smt};
+use crate::syntax;
+use crate::system::Query;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// The format to write to standard output
+    #[arg(long, value_name = "FORMAT")]
+    to: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    Ctrs,
+    Ari,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let statement = args.input.statement()?;
+    let reading =
+        syntax::read(&statement.source, statement.goal.as_deref(), &Smt::new(Deadline::never()))?;
+    let problem = &reading.problem;
+    if let Some(feature) = &problem.unsupported {
+        return Err(Failure::new(format!("the converted file would lose {feature}")));
+    }
+    let text = match args.to {
+        Format::Ctrs => syntax::write_problem(problem),
+        Format::Ari => syntax::write_ari(&problem.written, reading.entrypoint.as_deref())?,
+    };
+    let is_ari = args.to == Format::Ari;
+    let has_labels =
+        problem.written.rules().iter().any(|rule| rule.name.is_some() || rule.source.is_some());
+    let omissions = [
+        (is_ari && problem.query != Query::Missing, "ARI has no queries, so the query is left out"),
+        (is_ari && has_labels, "ARI has no labels on rules, so these are left out"),
+        (!is_ari && reading.entrypoint.is_some(), ".ctrs has no entry point, so that is left out"),
+        (reading.exercise.is_some(), "the EXERCISE section is left out"),
+    ];
+    let omissions = omissions.into_iter().filter_map(|(applies, text)| applies.then_some(text));
+    for warning in reading.warnings.iter().map(String::as_str).chain(omissions) {
+        warn(&format!("warning: {warning}\n"));
+    }
+    print(&text)?;
+    Ok(Exit::Yes)
+}

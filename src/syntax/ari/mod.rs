@@ -1,0 +1,171 @@
+//! The ARI format of the termination and confluence competitions.
+
+mod operators;
+mod sexp;
+mod terms;
+mod write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use write::write_ari;
+
+use super::error::{Fault, Parsed};
+use super::tree::{Declaration, Draft, Statement, higher_order};
+use super::trs;
+use crate::term::{Bits, Sort};
+use sexp::{Sexp, Shape};
+use terms::{Polarity, Terms};
+
+/// What the directives other than the rules say.
+#[derive(Default)]
+struct Header<'a> {
+    has_theory: bool,
+    /// In the theory of reals, `1` is a real.
+    has_only_reals: bool,
+    sorts: FxHashSet<&'a str>,
+    /// Each symbol, and whether it is meant only between bars.
+    symbols: FxHashMap<&'a str, bool>,
+    /// The parameters and body of each `define-fun`.
+    macros: FxHashMap<&'a str, (&'a Sexp<'a>, &'a Sexp<'a>)>,
+}
+
+pub(super) fn parse(text: &str) -> Parsed<Draft> {
+    const DIRECTIVES: [&str; 7] =
+        ["format", "theory", "sort", "fun", "define-fun", "entrypoint", "rule"];
+    let directives = sexp::parse(text)?;
+    let (mut header, mut draft, mut rules) = (Header::default(), Draft::default(), Vec::new());
+    if !directives.iter().any(|directive| directive.after("format").is_some()) {
+        let span = directives.first().map_or(0..0, |first| first.span.clone());
+        return Err(Fault::new(&span, "expected `(format LCTRS)`"));
+    }
+    for directive in &directives {
+        let Some((head, rest)) = directive.items().split_first() else {
+            return Err(directive.expected("a directive such as `(fun …)` or `(rule …)`"));
+        };
+        match (head.name()?, rest) {
+            ("format", [format, attributes @ ..]) => header.format(format, attributes)?,
+            ("theory", [_, ..]) => {
+                header.has_only_reals = rest.iter().all(|t| t.atom() == Some("Reals"))
+            }
+            ("sort", [name, ..]) => drop(header.sorts.insert(name.name()?)),
+            ("fun", [name, sorts @ ..]) => {
+                draft.declarations.push(header.declaration(name, sorts)?)
+            }
+            ("define-fun", [name, params, _, body]) => {
+                drop(header.macros.insert(name.name()?, (params, body)))
+            }
+            ("entrypoint", [name]) => draft.entrypoint = Some(name.name()?.into()),
+            ("rule", [_, _, ..]) => rules.push(directive),
+            ("meta-info", _) => {}
+            (name, _) if DIRECTIVES.contains(&name) => {
+                return Err(Fault::new(
+                    &directive.span,
+                    format!("this `{name}` has too few or too many parts"),
+                ));
+            }
+            // To ignore a misspelt rule would be to answer for another system.
+            (name, _) if super::error::closest(name, DIRECTIVES).is_some() => {
+                return Err(Fault::new(&head.span, format!("unknown directive `{name}`"))
+                    .suggest(name, DIRECTIVES));
+            }
+            (name, _) => draft
+                .warnings
+                .push(Fault::new(&head.span, format!("the directive `{name}` is ignored"))),
+        }
+    }
+    let mut terms = Terms::new(&header);
+    for directive in rules {
+        let rule = rule(directive, &mut terms, &mut draft.warnings)?;
+        draft.rules.push(rule);
+    }
+    Ok(draft)
+}
+
+fn rule<'a>(
+    directive: &'a Sexp<'a>,
+    terms: &mut Terms<'a>,
+    warnings: &mut Vec<Fault>,
+) -> Parsed<Statement> {
+    let parts = directive.items();
+    terms.start(directive);
+    let left = terms.read(&parts[1], Polarity::Mixed)?;
+    let right = terms.read(&parts[2], Polarity::Mixed)?;
+    let mut guards = Vec::new();
+    for attribute in parts[3..].chunks(2) {
+        match (attribute[0].atom(), attribute) {
+            (Some(":guard"), [_, guard]) => guards.push(terms.read(guard, Polarity::Positive)?),
+            (Some(":var" | ":vars"), [_, list]) => terms.declare(list)?,
+            (Some(":cost"), [key, _]) => warnings.push(Fault::new(&key.span, "costs are ignored")),
+            (key, _) => {
+                let fault =
+                    attribute[0].expected("`:guard` and a constraint, or `:var` and a list");
+                return Err(fault.suggest(key.unwrap_or_default(), [":guard", ":var"]));
+            }
+        }
+    }
+    Ok(Statement { variables: terms.finish(), ..Statement::new(left, right, guards)? })
+}
+
+impl<'a> Header<'a> {
+    fn format(&mut self, format: &Sexp<'_>, attributes: &[Sexp<'_>]) -> Parsed<()> {
+        match format.name()? {
+            "LCTRS" => self.has_theory = true,
+            "TRS" | "MSTRS" => {}
+            "LCSTRS" | "STRS" | "HRS" | "higher-order" => return Err(higher_order(&format.span)),
+            _ => return Err(format.expected("the format `LCTRS`, `MSTRS` or `TRS`")),
+        }
+        match attributes.iter().find(|key| key.atom() == Some(":number")) {
+            Some(key) => Err(Fault::new(&key.span, "rewind reads one system from a file")),
+            None => Ok(()),
+        }
+    }
+
+    /// `(fun f (-> A B))`, `(fun c A)`, `(fun f 1)` or `(fun f 1 :sort (A B))`.
+    fn declaration(&mut self, name: &Sexp<'a>, rest: &[Sexp<'_>]) -> Parsed<Declaration> {
+        self.symbols.insert(name.name()?, name.atom().is_none());
+        let listed = match rest {
+            [only] => match only.atom().and_then(|digits| digits.parse().ok()) {
+                Some(arity) => return trs::unsorted(name.word()?, arity, &name.span),
+                None => only.after("->").unwrap_or(rest),
+            },
+            [.., key, sorts] if key.atom() == Some(":sort") => match sorts.items() {
+                [] => std::slice::from_ref(sorts),
+                listed => sorts.after("->").unwrap_or(listed),
+            },
+            _ => &[],
+        };
+        let mut params: Vec<Sort> =
+            listed.iter().map(|sort| self.sort(sort)).collect::<Parsed<_>>()?;
+        let result = params
+            .pop()
+            .ok_or_else(|| name.expected("sorts after this name, as in `(-> Int Int)`"))?;
+        Ok(Declaration {
+            word: name.word()?,
+            sorts: Some((params, result)),
+            span: name.span.clone(),
+        })
+    }
+
+    fn sort(&self, sort: &Sexp<'_>) -> Parsed<Sort> {
+        match (&sort.shape, sort.after("_")) {
+            (Shape::Atom("Int"), _) if self.has_theory => Ok(Sort::Int),
+            (Shape::Atom("Bool"), _) if self.has_theory => Ok(Sort::Bool),
+            (Shape::Atom("Real"), _) if self.has_theory && !self.sorts.contains("Real") => {
+                Ok(Sort::Real)
+            }
+            (Shape::Atom("String"), _) if self.has_theory && !self.sorts.contains("String") => {
+                Ok(Sort::String)
+            }
+            (Shape::Atom(name) | Shape::Quoted(name), _) => Ok(Sort::user(name)),
+            (_, Some([name, bits])) if name.atom() == Some("BitVec") => width(bits).map(Sort::Bits),
+            _ if sort.after("->").is_some() => Err(higher_order(&sort.span)),
+            _ => Err(sort.expected("a sort: `Int`, `Bool`, `Real`, `(_ BitVec n)` or a name")),
+        }
+    }
+}
+
+fn width(bits: &Sexp<'_>) -> Parsed<u32> {
+    let width = bits.atom().and_then(|digits| digits.parse().ok());
+    let width = width.filter(|width| (1..=Bits::MAX_WIDTH).contains(width));
+    width.ok_or_else(|| bits.expected(&format!("a width from 1 to {}", Bits::MAX_WIDTH)))
+}
