@@ -174,7 +174,10 @@ fn read_whole<T>(
 ) -> Result<T, SyntaxError> {
     let mut lexer = Lexer::new(text, Dialect::Ctrs);
     let names = system.symbols().map(Symbol::name).chain(scope.iter().map(|var| &*var.name));
-    names.filter(|name| name.starts_with(char::is_alphabetic)).for_each(|name| lexer.learn(name));
+    let is_field =
+        |name: &str| name.rsplit_once('.').is_some_and(|(f, _)| system.symbol(f).is_some());
+    let is_unmistakable = |name: &&str| name.starts_with(char::is_alphabetic) && !is_field(name);
+    names.filter(is_unmistakable).for_each(|name| lexer.learn(name));
     let read = Parser::new(lexer).and_then(|mut parser| read(&mut parser));
     read.map_err(|fault| fault.locate(None, text))
 }

@@ -47,7 +47,7 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
             ("theory", [_, ..]) => {
                 header.has_only_reals = rest.iter().all(|t| t.atom() == Some("Reals"))
             }
-            ("sort", [name, ..]) => drop(header.sorts.insert(name.name()?)),
+            ("sort", [name, ..]) => header.sorts.extend(name.atom()),
             ("fun", [name, sorts @ ..]) => {
                 draft.declarations.push(header.declaration(name, sorts)?)
             }

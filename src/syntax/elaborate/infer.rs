@@ -135,6 +135,7 @@ impl<'a> Inference<'a> {
             },
             Form::Op(op) => self.operator(op.clone(), arity),
             Form::Numeral(text) => (self.symbol(&Word { text: text.clone(), quoted: false }, 0))
+                .filter(|(_, _, result)| !self.sorts.resolve(*result).is_theory())
                 .unwrap_or_else(|| {
                     (Meaning::Numeral(text.clone()), Vec::new(), self.sorts.number())
                 }),

@@ -161,6 +161,7 @@ fn foreign(rest: &str, dialect: Dialect) -> Option<(Kind, usize)> {
     };
     let name = &rest[..rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)];
     let kind = match (dialect, name) {
+        _ if rest.starts_with('λ') => return Some((Kind::Other, 'λ'.len_utf8())),
         (Dialect::Cora, "") => {
             let (spelling, sign) = SIGNS.iter().find(|(spelling, _)| rest.starts_with(spelling))?;
             let is_typed = |sort: &&str| {

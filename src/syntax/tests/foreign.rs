@@ -16,7 +16,10 @@ fn ari_rules() {
             "(rule (f x) x :guard (and (< 0 x 9) (distinct x 1 y)))",
             "f(x) -> x [0 < x /\\ x < 9 /\\ x # 1 /\\ x # y /\\ 1 # y]",
         ),
-        ("(rule (f x) x :guard (= b c) :var ((b Bool) (c Bool)))", "f(x) -> x [(b:Bool) = c]"),
+        (
+            "(rule (f x) x :guard (= b c) :var ((b Bool) (c Bool)))",
+            "f(x) -> x [(b:Bool) = (c:Bool)]",
+        ),
         ("(rule (f x) (let ((x (* x 2)) (y x)) (+ x y)))", "f(x) -> x * 2 + x"),
         (
             "(define-fun sq ((y Int)) Int (* y y)) (rule (f y) (sq (+ y 1)))",
@@ -24,7 +27,7 @@ fn ari_rules() {
         ),
         (
             "(rule (f x) y :guard (exists ((z Int) (y Int)) (= x z y)))",
-            "f(x) -> y [x = z /\\ z = y_8]",
+            "f(x) -> y [x = z /\\ z = y_7]",
         ),
         (
             "(rule (f x) x :guard (forall ((i Int)) (=> (and (<= 2 i) (<= i x)) (> i 0))))",
@@ -60,7 +63,7 @@ fn an_extra_directive_gets_a_warning() {
     let read = reading("f", &ari("(entrypoint f) (meta-info (origin \"a (b\")) (reachable (f 0))"))
         .unwrap();
     assert_eq!(read.entrypoint.as_deref(), Some("f"));
-    assert_eq!(read.warnings, ["f:2:104: the directive `reachable` is ignored"]);
+    assert_eq!(read.warnings, ["f:2:107: the directive `reachable` is ignored"]);
 }
 
 #[test]
@@ -98,7 +101,7 @@ fn coras_formats() {
         { s :: String } size(s) -> size(\"no\") | s = t <=> true";
     let expected = [
         "`div#`(x, y) -> `div#`(x div y - 1, x mod 2 + -y) [(not(b) /\\ x >= 0) \\/ x # y]",
-        "`size`(s) -> `size`(\"no\") [(s = (t:String)) = true]",
+        "`size`(s) -> `size`(\"no\") [(s = t) = true]",
     ];
     assert_eq!(rules(constrained), expected);
     let sorted = "0 :: nat\ntrue :: Bool\n<= :: nat -> nat -> Bool\n<=(0, n) -> true";

@@ -7,8 +7,13 @@ use proptest::test_runner::RngSeed;
 use super::generate::Generator;
 use crate::syntax::{fixtures, read_term, write_ari, write_problem};
 use crate::system::{Problem, Query, System};
-use crate::term::Notation;
+use crate::term::{Notation, Term};
 use crate::theory::calculate;
+
+/// Calculates inside quantifiers too.
+fn folded(term: &Term) -> Term {
+    calculate(&term.map_args(folded))
+}
 
 proptest! {
     // `PROPTEST_CASES` asks for a longer run.
@@ -55,7 +60,7 @@ proptest! {
         let system = Generator::for_ari(seed).system();
         let read = fixtures::problem(&write_ari(&system, None).unwrap());
         let rules = |system: &System| {
-            system.rules().iter().map(|rule| rule.to_equation().map(calculate)).collect_vec()
+            system.rules().iter().map(|rule| rule.to_equation().map(folded)).collect_vec()
         };
         prop_assert!(read.written.symbols().eq(system.symbols()));
         prop_assert_eq!(rules(&read.written), rules(&system));

@@ -33,7 +33,7 @@ fn spellings_and_priorities() {
         ("[1, x]", "push([1], x)"),
         ("{true:false}", "[true,false]"),
         ("x / 2 + 1/3 + 0.25", "x / 2.0 + 1.0/3 + 0.25"),
-        ("bvand(x, -1) + 2u8", "bvand((x:Bits8), 255u8) + 2u8"),
+        ("bvand(x, -1) + 2u8", "bvand(x, 255u8) + 2u8"),
         ("∀i∈{0,...,n}(a[i] ≠ 0)", "forall k in [0, n]. a[k] # 0"),
         (
             "exists k in [0..k]. forall k in [k, 3]: k > 0",

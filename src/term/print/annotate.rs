@@ -39,12 +39,16 @@ impl<'a> Survey<'a> {
                     Op::Forall | Op::Exists | Op::Field(..) | Op::Floor | Op::Nonzero => true,
                     Op::Ite => known || index == 0,
                     Op::Size | Op::Select | Op::Store | Op::Push | Op::Correspond => {
-                        index == 0 && arg.sort().element() == Some(&Sort::Int)
+                        (index == 0 || *op == Op::Correspond)
+                            && arg.sort().element() == Some(&Sort::Int)
                     }
                     Op::Allocate | Op::Signed | Op::Unsigned => false,
                     _ => {
                         known && arg.sort() == term.sort() && *arg.sort() != Sort::Bool
-                            || args.iter().any(shows_its_sort)
+                            || args.iter().any(|other| {
+                                shows_its_sort(other)
+                                    || other.as_var().is_some_and(|var| self.clear.contains(var))
+                            })
                     }
                 },
             };
