@@ -7,7 +7,7 @@ use super::prove::{Answer, Effort};
 use super::{Exit, Failure, Input, print, read_source};
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
-use crate::session::{self, Session};
+use crate::session::{self, Session, Verdict};
 use crate::smt::{Deadline, Smt};
 use crate::syntax;
 
@@ -21,7 +21,7 @@ pub struct Args {
     /// Also check that the session solves this exercise, with the commands that it allows
     #[arg(long, value_name = "FILE")]
     exercise: Option<PathBuf>,
-    /// Wall-clock seconds for each command of the script [default: 30]
+    /// Wall-clock seconds for the replay [default: no limit], and for each command of a script [default: 30]
     #[arg(long, value_name = "S", value_parser = parse_seconds)]
     timeout: Option<Duration>,
     /// Print one line of JSON
@@ -38,9 +38,20 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             "{name} is not a saved session; a problem needs --script"
         )));
     }
-    let mut session = Session::open_any(source, args.input.goal, &smt)?;
+    let limit = args.timeout.unwrap_or(DEFAULT_TIME_LIMIT);
+    let deadline = match session::is_saved_session(&source) {
+        true => args.timeout.map_or_else(Deadline::never, Deadline::after),
+        false => Deadline::after(limit),
+    };
+    let opened = smt.until(deadline.clone(), || Session::open_any(source, args.input.goal, &smt));
+    if deadline.has_passed() {
+        let answer =
+            Answer::new(Verdict::Maybe, "the time limit passed before the check ended".into());
+        return report(Answer { name, ..answer }, "", start, args.json);
+    }
+    let mut session = opened?;
     if let Some(script) = &args.script {
-        run_script(&mut session, script, args.timeout.unwrap_or(DEFAULT_TIME_LIMIT), &smt)?;
+        run_script(&mut session, script, limit, &smt)?;
     }
     if let Some(exercise) = &args.exercise {
         let unfit = |breach| format!("{name} does not keep to {}: {breach}", exercise.display());
@@ -51,9 +62,13 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     if session.state().status() == Status::Open {
         details += &(show::goals(&session) + "\n");
     }
-    let (seconds, effort) = (start.elapsed().as_secs_f64(), Effort::so_far());
-    let answer = Answer { name, seconds, effort, ..Answer::of_session(session) };
-    print(&if args.json { format!("{}\n", answer.json()) } else { answer.text() + &details })?;
+    report(Answer { name, ..Answer::of_session(session) }, &details, start, args.json)
+}
+
+fn report(answer: Answer, details: &str, start: Instant, json: bool) -> Result<Exit, Failure> {
+    let answer =
+        Answer { seconds: start.elapsed().as_secs_f64(), effort: Effort::so_far(), ..answer };
+    print(&if json { format!("{}\n", answer.json()) } else { answer.text() + details })?;
     Ok(answer.exit())
 }
 

@@ -17,7 +17,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use error::{Error, Rejected, StepError};
 pub use explain::{Explanation, assignments, explain, unfinished};
-pub use file::{is_saved_session, write_atomically};
+pub use file::{is_same_file, is_saved_session, write_atomically};
 pub use line::Line;
 pub use statement::Statement;
 pub use verdict::Verdict;

@@ -1,6 +1,7 @@
 //! `rewind prove` and `rewind eval`.
 
 use std::fs;
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Stdio};
 
 use serde_json::json;
@@ -130,6 +131,19 @@ fn a_write_that_is_cut_short_leaves_the_previous_save_whole() {
     assert_eq!(found.status, 2, "{found:?}");
     assert_eq!(fs::read_to_string(&saved).unwrap(), "the previous save");
     assert_eq!(fs::read_dir(folder.root()).unwrap().count(), 1);
+}
+
+#[test]
+fn ctrl_c_ends_the_run_and_leaves_the_previous_save_whole() {
+    let folder = Folder::new();
+    let (slow, saved) = (folder.path("slow.ctrs"), folder.file("proof.json", "the previous save"));
+    assert!(Command::new("mkfifo").arg(&slow).status().unwrap().success());
+    let mut child = Command::new(BIN).args(["prove", &slow, "--save", &saved]).spawn().unwrap();
+    // This returns once the prover has opened the other end.
+    let _writer = fs::File::options().write(true).open(&slow).unwrap();
+    run(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]), "");
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
+    assert_eq!(fs::read_to_string(&saved).unwrap(), "the previous save");
 }
 
 #[test]

@@ -45,6 +45,15 @@ fn a_saved_session_resumes_with_its_undone_steps() {
 }
 
 #[test]
+fn saving_does_not_overwrite_the_problem() {
+    let (folder, text) = (Folder::new(), "RULES f(x) -> x ; QUERY equivalence f(x) -><- x");
+    let file = folder.file("p.ctrs", text);
+    let run = rewind_with_input(&["repl", &file], &format!("save {file}"));
+    assert!(run.stdout.contains("refused: cannot save"), "{run:?}");
+    assert_eq!(std::fs::read_to_string(file).unwrap(), text);
+}
+
+#[test]
 fn a_file_without_a_goal_asks_for_one() {
     let folder = Folder::new();
     let file = folder.file("p.ctrs", "RULES f(x) -> x + x ; g(x) -> 2 * x ;");

@@ -1,8 +1,11 @@
 //! `rewind prove`, and what the subcommands for C share with it.
 
 mod answer;
+mod bar;
 mod pool;
 pub mod query;
+mod save;
+mod solve;
 
 use std::io::IsTerminal;
 use std::path::PathBuf;

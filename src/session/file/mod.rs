@@ -5,15 +5,20 @@ mod format;
 mod layout;
 mod search;
 
+use std::io;
 use std::path::Path;
+use std::time::Duration;
 
-pub use atomic::write_atomically;
+pub use atomic::{is_same_file, write_atomically};
 
 use super::{Error, Rejected, Session, Statement, StepError, notation};
 use crate::kernel::{Hypothesis, ProofState, Refusal, Status, Step};
 use crate::smt::Smt;
 use crate::syntax::Source;
 use format::{File, Header, KIND, NEWEST_VERSION, Text};
+
+/// For one query, which may take longer here than on the machine that saved the file.
+const PATIENCE: Duration = Duration::from_secs(15);
 
 /// No problem format starts with a brace.
 pub fn is_saved_session(source: &Source) -> bool {
@@ -23,8 +28,13 @@ pub fn is_saved_session(source: &Source) -> bool {
 impl Session {
     /// Replaces the file at `path` all at once, so that a failure leaves it as it was.
     pub fn save(&self, path: &Path) -> Result<(), Error> {
-        write_atomically(path, self.to_json().as_bytes())
-            .map_err(|cause| Error::Save { path: path.display().to_string(), cause })
+        let Statement { source, attachments, .. } = self.statement();
+        let is_input = |input: &Source| is_same_file(path, Path::new(&input.name));
+        let written = match attachments.iter().chain([source]).any(is_input) {
+            true => Err(io::Error::other("the problem comes from that file")),
+            false => write_atomically(path, self.to_json().as_bytes()),
+        };
+        written.map_err(|cause| Error::Save { path: path.display().to_string(), cause })
     }
 
     pub fn to_json(&self) -> String {
@@ -55,6 +65,10 @@ impl Session {
     }
 
     pub fn load(source: &Source, smt: &Smt) -> Result<Self, Error> {
+        smt.with_patience(PATIENCE, || Self::replayed(source, smt))
+    }
+
+    fn replayed(source: &Source, smt: &Smt) -> Result<Self, Error> {
         let malformed = |fault: String| Error::Malformed { name: source.name.clone(), fault };
         let file = parse(source)?;
         let statement = statement_of(&file);

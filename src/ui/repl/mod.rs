@@ -73,7 +73,7 @@ fn say(text: &str) -> Result<(), Error> {
 impl Repl {
     /// Asks for a goal if the problem has none.
     fn open(&mut self, source: Source, goal: Option<String>) -> Result<Session, Error> {
-        let missing = match Session::open_any(source.clone(), goal, &self.smt) {
+        let missing = match self.try_to_open(&source, goal) {
             Err(missing @ session::Error::NoGoal { .. }) => missing,
             opened => return Ok(opened?),
         };
@@ -84,12 +84,23 @@ impl Repl {
                 Ok(Command::Quit) => break,
                 _ => {}
             }
-            match Session::open_any(source.clone(), Some(line), &self.smt) {
+            match self.try_to_open(&source, Some(line)) {
                 Ok(session) => return Ok(session),
                 Err(error) => say(&error.to_string())?,
             }
         }
         Err(missing.into())
+    }
+
+    /// The analysis of a problem has the time of one command; a replay takes as long as it needs.
+    fn try_to_open(
+        &self,
+        source: &Source,
+        goal: Option<String>,
+    ) -> Result<Session, session::Error> {
+        let is_saved = session::is_saved_session(source);
+        let deadline = if is_saved { Deadline::never() } else { Deadline::after(self.limit) };
+        self.smt.until(deadline, || Session::open_any(source.clone(), goal, &self.smt))
     }
 
     fn read_line(

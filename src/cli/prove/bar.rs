@@ -1,0 +1,27 @@
+//! The progress bar.
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::strategy::Progress;
+use crate::ui::printable;
+
+/// Drawn on standard error, if that is a terminal.
+#[derive(Default)]
+pub struct Bar(Option<ProgressBar>);
+
+impl Bar {
+    pub fn show(&mut self, done: usize, total: usize, name: &str, progress: Option<&Progress>) {
+        let bar = self.0.get_or_insert_with(|| {
+            let count = if total == 1 { "{spinner}" } else { "{bar:20} {pos}/{len}" };
+            let style = ProgressStyle::with_template(&format!("{count} {{wide_msg}}"));
+            ProgressBar::new(total as u64).with_style(style.expect("the template is well formed"))
+        });
+        let activity = progress.map_or("analysing", |progress| &progress.activity);
+        bar.set_position(done as u64);
+        bar.set_message(printable(&format!("{name}: {activity}")).replace('\n', " "));
+    }
+
+    pub fn clear(&mut self) {
+        self.0.take().iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

@@ -1,0 +1,60 @@
+//! From a problem to its answer.
+
+use super::{Answer, Task};
+use crate::cli::Failure;
+use crate::command::{self, Reach};
+use crate::session::{self, FailedSearch, Session, Verdict};
+use crate::smt::Smt;
+use crate::strategy::{Plan, Progress, SearchTree};
+use crate::system::Query;
+
+/// What there is to show for a problem whose search never returns.
+pub enum News {
+    Opened(Session),
+    Progress(Progress),
+}
+
+pub fn solve(
+    task: Task,
+    plan: Plan,
+    smt: &Smt,
+    send: &(dyn Fn(News) + Sync),
+) -> Result<Answer, Failure> {
+    let (statement, problem) = (task.prepare)(smt)?;
+    if matches!(problem.query, Query::Termination | Query::Confluence) {
+        return Ok(super::query::answer(&problem, smt));
+    }
+    let notes = statement.notes.clone();
+    let mut session = match Session::start(statement, problem, smt) {
+        Err(session::Error::Unprovable { reason, .. }) => {
+            return Ok(Answer { notes, ..Answer::new(Verdict::Maybe, reason) });
+        }
+        started => started?,
+    };
+    send(News::Opened(session.clone()));
+    let task = command::Task::Auto { reach: Reach::AllGoals, plan, limit: None };
+    let job = command::Job::new(&session, session.current(), 0, task);
+    let outcome = match job.run(smt, &|progress| send(News::Progress(progress))) {
+        Ok(outcome) => outcome,
+        Err(error) => return Ok(given_up(session, error.to_string())),
+    };
+    let (lemmas, agreeing_tests) = (outcome.lemmas.clone(), outcome.agreeing_tests);
+    outcome.commit(&mut session);
+    let failure = session.search().map(|search| search.reason.clone());
+    let answer = Answer { lemmas, agreeing_tests, ..Answer::of_session(session) };
+    Ok(match failure.filter(|_| answer.verdict == Verdict::Maybe) {
+        Some(reason) => Answer { reason, ..answer },
+        None => answer,
+    })
+}
+
+pub fn given_up(mut session: Session, reason: String) -> Answer {
+    let (origin, tree) = (session.current(), SearchTree::default());
+    session.record_search(FailedSearch {
+        origin,
+        reason: reason.clone(),
+        counterexample: None,
+        tree,
+    });
+    Answer { reason, ..Answer::of_session(session) }
+}
