@@ -80,7 +80,7 @@ impl Job {
     }
 
     fn work(&self, smt: &Smt, progress: &(dyn Fn(Progress) + Sync)) -> Result<Outcome, Error> {
-        let (state, goal) = (&self.state, self.goal);
+        let state = &self.state;
         if !matches!(self.task, Task::Evaluate(_)) && state.status() != Status::Open {
             return Err(Refusal::Finished.into());
         }

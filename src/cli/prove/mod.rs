@@ -117,7 +117,9 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
                     (false, true) => answer.text(),
                     (false, false) => answer.line(),
                 })?;
-                answer.unsaved.iter().for_each(|failure| drop(failure.report()));
+                if let Some(failure) = &answer.unsaved {
+ failure.report();
+ }
             }
             Err(failure) => {
                 if flags.json {

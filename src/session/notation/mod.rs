@@ -10,7 +10,7 @@ mod write;
 
 pub use draft::Draft;
 pub use phrase::{first_word, split_goal};
-pub use read::{read, read_position};
+pub use read::read;
 pub use scope::system_of;
 pub use write::{command_word, write};
 

@@ -54,7 +54,7 @@ fn required<'a>(text: &'a str, thing: &str) -> Read<&'a str> {
     if text.is_empty() { unreadable(format!("expected {thing}")) } else { Ok(text) }
 }
 
-pub fn read_position(text: &str) -> Read<Position> {
+fn read_position(text: &str) -> Read<Position> {
     let mut parts = required(text, "a position, such as l, r or l.2.1")?.split('.');
     let side = match parts.next() {
         Some("l") => Side::Left,
