@@ -16,8 +16,8 @@ mod verdict;
 use std::sync::{Arc, OnceLock};
 
 pub use error::{Error, Rejected, StepError};
-pub use explain::{Explanation, assignments, explain, unfinished};
-pub use file::{is_same_file, is_saved_session, write_atomically};
+pub use explain::{assignments, explain, unfinished};
+pub use file::{is_same_file, is_saved_session};
 pub use line::Line;
 pub use statement::Statement;
 pub use verdict::Verdict;
@@ -194,13 +194,7 @@ impl Session {
         self.search = Some(Arc::new(search));
     }
 
-    /// Adds `line` below `from` and goes to its end. Steps that were taken there before are reused.
-    pub fn extend(&mut self, from: NodeId, line: Line, via: &str) {
-        let end = self.graft(from, line, via);
-        self.visit(end);
-    }
-
-    /// As [`extend`](Self::extend), but stays at the current node. Returns the end of the line.
+    /// Adds `line` below `from`, reusing steps that were taken there before, and returns its end.
     pub fn graft(&mut self, from: NodeId, line: Line, via: &str) -> NodeId {
         let via = Name::from(via);
         line.into_steps().enumerate().fold(from, |parent, (index, (step, state))| {

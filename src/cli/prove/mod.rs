@@ -118,8 +118,8 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
                     (false, false) => answer.line(),
                 })?;
                 if let Some(failure) = &answer.unsaved {
- failure.report();
- }
+                    failure.report();
+                }
             }
             Err(failure) => {
                 if flags.json {

@@ -9,7 +9,8 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-pub use atomic::{is_same_file, write_atomically};
+pub use atomic::is_same_file;
+use atomic::write_atomically;
 
 use super::{Error, Rejected, Session, Statement, StepError, notation};
 use crate::kernel::{Hypothesis, ProofState, Refusal, Status, Step};
