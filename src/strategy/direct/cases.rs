@@ -99,9 +99,20 @@ impl Case {
         Some(Split { steps, cases: cases.collect() })
     }
 
-    /// A basic call to a helper behind which recursion starts.
+    /// A basic call to a helper behind which recursion starts. Taking data apart would make the goal
+    /// too special to serve as a hypothesis, so that is a last resort.
     pub fn wrapper(&self, recursion: &Recursion<'_>) -> Option<Position> {
-        let is_wrapper = |term: &Term| recursion.hides_a_head(term) && self.is_basic(term);
+        let has_measure = !self.measures(recursion).is_empty();
+        let splits_data = |call: &Term| {
+            let mut rules = call.symbol().into_iter().flat_map(|s| recursion.system.rules_for(s));
+            rules.any(|rule| {
+                let mut pairs = rule.left.args().iter().zip(call.args());
+                pairs.any(|(pattern, arg)| pattern.symbol().is_some() && arg.as_var().is_some())
+            })
+        };
+        let is_wrapper = |term: &Term| {
+            recursion.hides_a_head(term) && self.is_basic(term) && !(has_measure && splits_data(term))
+        };
         self.goal().equation.places().find(|(_, term)| is_wrapper(term)).map(|(at, _)| at)
     }
 

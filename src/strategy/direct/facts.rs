@@ -97,6 +97,10 @@ impl<'a> Gathering<'a> {
             unfoldings,
         };
         let equation = case.goal().equation.map(normal);
+        // The smaller calls come from one unfolding already.
+        let once = Age { unfoldings: 1, ..Age::default() };
+        let smaller = case.smaller_calls().into_iter().filter(|call| recursion.is_head_call(call));
+        smaller.for_each(|call| this.add(&normal(call), once));
         equation.parts().into_iter().for_each(|part| this.add(part, Age::default()));
         for sides in equation.constraint.conjuncts().iter().filter_map(|c| c.operands(&Op::Eq)) {
             this.equate(&sides[0], &sides[1]);
@@ -119,7 +123,7 @@ impl<'a> Gathering<'a> {
                     this.instantiate(
                         equation,
                         found.with,
-                        Age { is_assumed: true, ..Age::default() },
+                        Age { is_assumed: true, ..once },
                     );
                 }
             }
@@ -176,7 +180,9 @@ impl<'a> Gathering<'a> {
                 let is_free = self.recursion.is_helper_call(call)
                     || is_structural
                     || guard.is_some() && call.is_ground();
-                let unfoldings = age.unfoldings + cost.max(usize::from(!is_free));
+                let unfoldings = match cost {
+ 0 => age.unfoldings + usize::from(!is_free),
+ _ => cost + age.unfoldings.saturating_sub(1) };
                 if guard != Some(false) && unfoldings <= self.unfoldings {
                     let is_closed = rule.right.vars().iter().all(|var| matcher.contains_key(var));
                     let reduct = is_closed.then(|| normal(&rule.right.substitute(&matcher)));

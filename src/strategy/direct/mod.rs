@@ -20,6 +20,7 @@ use crate::system::Equation;
 use cases::Case;
 use conjecture::Guesser;
 use recursion::Recursion;
+use search::Unfolding::{Ample, Sparing};
 use search::{Limits, Proof, Prover, Unfolding};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -30,47 +31,46 @@ pub enum Depth {
     Deep,
 }
 
-impl Depth {
-    fn limits(self) -> Limits {
-        use Unfolding::{Ample, Sparing};
-        match self {
-            Self::Shallow => Limits {
-                rounds: &[(0, Sparing)],
-                questions: 30,
-                undecided: 1,
-                patience: Duration::from_millis(80),
-            },
-            Self::Deep => Limits {
-                rounds: &[
-                    (0, Sparing),
-                    (1, Sparing),
-                    (0, Ample),
-                    (2, Sparing),
-                    (3, Sparing),
-                    (2, Ample),
-                    (5, Sparing),
-                ],
-                questions: 4_000,
-                undecided: 40,
-                patience: Duration::from_millis(250),
-            },
-        }
-    }
-}
+const HASTY: Limits = Limits { questions: 30, undecided: 1, patience: Duration::from_millis(80) };
+const PATIENT: Limits = Limits { questions: 4_000, undecided: 40, patience: Duration::from_millis(250) };
+
+const WITHOUT_LEMMAS: [(usize, Unfolding); 1] = [(0, Sparing)];
+const EARLY_ROUNDS: [(usize, Unfolding); 4] = [(0, Sparing), (1, Sparing), (0, Ample), (2, Sparing)];
+const LATE_ROUNDS: [(usize, Unfolding); 3] = [(3, Sparing), (2, Ample), (5, Sparing)];
+/// Summaries may take one of so many parts of the remaining time.
+const PARTS_FOR_SUMMARIES: u32 = 5;
 
 /// Closes the goal, or changes nothing.
 pub fn prove(attempt: &mut Attempt, goal: usize, depth: Depth, smt: &Smt) -> bool {
     let state = &attempt.state;
-    let Some(equation) = state.goals().get(goal).map(|goal| goal.equation.clone()) else {
+    let Some(equation) = state.goals().get(goal).map(|goal| &goal.equation) else {
         return false;
     };
     if !state.system().is_constructor_system() || !state.system().has_pure_theories() {
         return false;
     }
     let recursion = Recursion::of(state);
-    let proof = Prover::new(state, &recursion, depth.limits(), smt).prove(&equation);
-    let done = proof.and_then(|proof| replay(attempt, goal, &proof, smt));
+    let limits = if depth == Depth::Shallow { HASTY } else { PATIENT };
+    let mut prover = Prover::new(state, &recursion, limits, smt);
+    let mut by_rounds = |rounds| replay(attempt, goal, &prover.prove(equation, rounds)?, smt);
+    let done = match depth {
+        Depth::Shallow => by_rounds(&WITHOUT_LEMMAS),
+        Depth::Deep => by_rounds(&EARLY_ROUNDS)
+            .or_else(|| with_summaries(attempt, goal, &recursion, smt))
+            .or_else(|| by_rounds(&LATE_ROUNDS)),
+    };
     done.map(|done| *attempt = done).is_some()
+}
+
+/// A proof without lemmas that rests on what summaries say about results.
+fn with_summaries(attempt: &Attempt, goal: usize, recursion: &Recursion<'_>, smt: &Smt) -> Option<Attempt> {
+    let deadline = smt.deadline().within(smt.deadline().remaining() / PARTS_FOR_SUMMARIES);
+    let summarize = smt.until(deadline, || super::summaries::results(&attempt.state, smt))?;
+    let mut attempt = attempt.clone();
+    attempt.apply(summarize, smt).ok()?;
+    let equation = &attempt.state.goals()[goal].equation;
+    let proof = Prover::new(&attempt.state, recursion, PATIENT, smt).prove(equation, &WITHOUT_LEMMAS)?;
+    replay(&attempt, goal, &proof, smt)
 }
 
 fn replay(attempt: &Attempt, goal: usize, proof: &Proof, smt: &Smt) -> Option<Attempt> {
@@ -95,7 +95,7 @@ fn replay(attempt: &Attempt, goal: usize, proof: &Proof, smt: &Smt) -> Option<At
 pub fn deduction(state: &ProofState, goal: usize, smt: &Smt) -> Option<Step> {
     let case = Case::at(state, goal)?;
     let recursion = Recursion::of(state);
-    let facts = Prover::new(state, &recursion, Depth::Deep.limits(), smt).deduce(&case)?;
+    let facts = Prover::new(state, &recursion, PATIENT, smt).deduce(&case)?;
     let step = facts.into_step(goal);
     state.apply(&step, smt).is_ok().then_some(step)
 }

@@ -28,8 +28,7 @@ const MOST_EXPANSIONS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
-    /// The tries to make, each with how deeply lemmas may rest on lemmas.
-    pub rounds: &'static [(usize, Unfolding)],
+    
     /// For the solver.
     pub questions: usize,
     /// How many of them it may give up on.
@@ -107,8 +106,8 @@ impl<'a> Prover<'a> {
         }
     }
 
-    pub fn prove(mut self, equation: &Equation) -> Option<Proof> {
-        let steps = self.limits.rounds.iter().find_map(|(lemma_depth, unfolding)| {
+    /// Each round says how deeply lemmas may rest on lemmas. Later rounds build on earlier ones.
+ pub fn prove(&mut self, equation: &Equation, rounds: &[(usize, Unfolding)]) -> Option<Proof> { let steps = rounds.iter().find_map(|(lemma_depth, unfolding)| {
             self.unfolding = *unfolding;
             self.establish(equation, *lemma_depth)
         })?;
@@ -121,7 +120,7 @@ impl<'a> Prover<'a> {
         };
         let mut needed: FxHashSet<Equation> = used(&steps).into_iter().collect();
         let mut lemmas = Vec::new();
-        for (lemma, steps) in self.proved.into_iter().rev() {
+        for (lemma, steps) in self.proved.iter().rev().cloned() {
             if needed.contains(&lemma) {
                 needed.extend(used(&steps));
                 lemmas.insert(0, (lemma, steps));

@@ -82,13 +82,14 @@ impl Guesser<'_> {
     }
 
     /// The root of `call` and of the argument `at` over variables, which stand for equal terms once
-    /// if they are `shared`.
+    /// and leave constant data in place if they are `shared`.
     fn pattern(&self, call: &Term, at: Option<usize>, shared: bool) -> Term {
         let mut names = FreshNames::default();
         let mut seen: Vec<(Term, Term)> = Vec::new();
         let mut variable = |parent: &Term, index: usize| {
             let term = &parent.args()[index];
-            if let Some((_, var)) = seen.iter().find(|(old, _)| shared && old == term) {
+            if shared && term.is_ground() && !term.is_theory() { return term.clone(); }
+ if let Some((_, var)) = seen.iter().find(|(old, _)| shared && old == term) {
                 return var.clone();
             }
             let like = self.parameter(parent, index).filter(|_| self.system.is_call(parent));

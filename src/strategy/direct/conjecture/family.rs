@@ -9,9 +9,9 @@ use crate::strategy::guess::{self, Column, Span};
 use crate::system::Equation;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
 
-const RUNS: usize = 20;
+const RUNS: usize = 36;
 const CALLS_PER_RUN: usize = 10;
-const SCALE: usize = 7;
+const SCALE: usize = 12;
 
 pub(super) struct Family {
     pub call: Term,

@@ -1,13 +1,18 @@
 //! More general forms of an equation.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::Guesser;
-use super::family::Family;
+use super::family::{Family, integers}; use crate::strategy::guess;
 
 use crate::system::Equation;
-use crate::term::{FreshNames, Op, Sort, Term, Var};
-use crate::theory::{Monomial, Polynomial};
+use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
+use crate::theory::{Monomial, Polynomial, simplify};
+
+const SAMPLES: usize = 40;
+const SCALE: usize = 14;
 
 impl Guesser<'_> {
     pub(super) fn generalizations(
@@ -104,8 +109,42 @@ impl Guesser<'_> {
                 general = wider;
             }
         }
-        let has_call = self.system.has_call(&general.left) || self.system.has_call(&general.right);
+        let general = self.without_division(&general).unwrap_or(general);
+ let has_call = self.system.has_call(&general.left) || self.system.has_call(&general.right);
         self.weakened(&general).filter(|_| has_call)
+    }
+}
+
+impl Guesser<'_> {
+    /// `goal` with a variable for a quotient in its sides, which solvers and induction both prefer.
+    fn without_division(&mut self, goal: &Equation) -> Option<Equation> {
+        let is_quotient = |term: &&Term| {
+            term.is_theory() && term.operands(&Op::Div).is_some_and(|args| args[1].as_int().is_some())
+        };
+        let quotient = goal.places().map(|(_, term)| term).find(is_quotient)?;
+        let like = Var::new("k", Sort::Int);
+        let var = Term::var(self.system.fresh_var(&mut FreshNames::avoiding(&goal.vars()), &like));
+        let general = goal.map(|part| part.replace_all(quotient, &var));
+        let inputs = self.inputs(&[&goal.left, &goal.right], &goal.constraint, SAMPLES, SCALE);
+        let mut column = |term: &Term, name: &Term| {
+            let values: Vec<Term> = inputs.iter().filter_map(|row| self.value(term, row)).collect();
+            integers(name, values.iter())
+        };
+        let vars = goal.vars().iter().map(Term::from).collect_vec();
+        let mut columns = vars.iter().filter_map(|var| column(var, var)).collect_vec();
+        columns.insert(0, column(quotient, &var)?);
+        // If the remainder is fixed, the dividend is a function of the quotient.
+        let (equalities, free) = guess::linear(&columns);
+        let solved = equalities.iter().filter(|equality| equality.contains(&var));
+        let solved: Substitution =
+            solved.filter_map(|e| Some((e.args()[0].as_var()?.clone(), e.args()[1].clone()))).collect();
+        let general = general.substitute(&solved).map(simplify);
+        let clauses = general.constraint.conjuncts().iter().filter(|clause| {
+            !clause.subterms().any(|part| matches!(part.operator(), Some(Op::Div | Op::Mod)))
+        });
+        let bounds = guess::octagon(&free, &BTreeSet::new()).into_iter().filter(|b| b.contains(&var));
+        let constraint = Term::and(bounds.chain(clauses.cloned()));
+        Some(Equation { constraint, ..general }).filter(|general| self.is_plausible(general))
     }
 }
 

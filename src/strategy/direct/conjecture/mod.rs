@@ -141,7 +141,7 @@ impl<'a> Guesser<'a> {
 
     fn survives(&mut self, equation: &Equation) -> bool {
         let Equation { left, right, constraint } = equation;
-        self.inputs(&[left, right], constraint, CONFIRMING_TESTS, 6).iter().all(|inputs| {
+        self.inputs(&[left, right], constraint, CONFIRMING_TESTS, 10).iter().all(|inputs| {
             self.value(left, inputs).zip(self.value(right, inputs)).is_none_or(|(a, b)| a == b)
         })
     }
