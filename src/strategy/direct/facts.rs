@@ -51,6 +51,25 @@ fn normal(term: &Term) -> Term {
     respelt(&simplify(term))
 }
 
+/// How far facts are sought. Helpers and recursion on known constructors are always followed.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// Of guarded recursion, one inside another.
+    pub unfoldings: usize,
+    /// Of lemmas, each for a call that the one before brings in.
+    pub instances: usize,
+}
+
+impl Reach {
+    /// From few facts to many. The solver is the surer the fewer it gets.
+    pub const STAGES: [Self; 4] = [
+        Self { unfoldings: 1, instances: 1 },
+        Self { unfoldings: 1, instances: 2 },
+        Self { unfoldings: 2, instances: 3 },
+        Self { unfoldings: 3, instances: 3 },
+    ];
+}
+
 /// How far a call is from the goal's own.
 #[derive(Clone, Copy, Default)]
 struct Age {
@@ -63,9 +82,7 @@ struct Age {
 /// The calls that a goal leads to, and the facts about them.
 pub(super) struct Gathering<'a> {
     recursion: &'a Recursion<'a>,
-    case: &'a Case,
-    unfoldings: usize,
-    pub calls: Vec<Term>,
+    case: &'a Case, reach: Reach, pub calls: Vec<Term>,
     ages: FxHashMap<Term, Age>,
     pub views: Views,
     pub facts: Facts,
@@ -76,12 +93,11 @@ pub(super) struct Gathering<'a> {
 }
 
 impl<'a> Gathering<'a> {
-    /// Follows guarded recursion `unfoldings` deep, and everything else as far as it goes.
+    
     pub fn new(
         recursion: &'a Recursion<'a>,
         case: &'a Case,
-        lemmas: &[&Equation],
-        unfoldings: usize,
+        lemmas: &[&Equation], reach: Reach,
         smt: &Smt,
     ) -> Self {
         let mut this = Self {
@@ -93,9 +109,7 @@ impl<'a> Gathering<'a> {
             has_grown: false,
             has_descended: false,
             recursion,
-            case,
-            unfoldings,
-        };
+            case, reach, };
         let equation = case.goal().equation.map(normal);
         // The smaller calls come from one unfolding already.
         let once = Age { unfoldings: 1, ..Age::default() };
@@ -138,7 +152,7 @@ impl<'a> Gathering<'a> {
     }
 
     pub fn is_full(&self) -> bool {
-        self.facts.len() >= FACTS_PER_UNFOLDING * self.unfoldings
+        self.facts.len() >= FACTS_PER_UNFOLDING * self.reach.unfoldings
     }
 
     fn add(&mut self, term: &Term, age: Age) {
@@ -183,7 +197,7 @@ impl<'a> Gathering<'a> {
                 let unfoldings = match cost {
  0 => age.unfoldings + usize::from(!is_free),
  _ => cost + age.unfoldings.saturating_sub(1) };
-                if guard != Some(false) && unfoldings <= self.unfoldings {
+                if guard != Some(false) && unfoldings <= self.reach.unfoldings {
                     let is_closed = rule.right.vars().iter().all(|var| matcher.contains_key(var));
                     let reduct = is_closed.then(|| normal(&rule.right.substitute(&matcher)));
                     reducts.push((reduct, Age { unfoldings, ..age }));
@@ -325,7 +339,7 @@ impl<'a> Gathering<'a> {
         for trigger in self.triggers(lemma) {
             for index in 0..known {
                 let call = self.calls[index].clone();
-                if call.head() != trigger.head() || self.ages[&call].instances > self.unfoldings {
+                if call.head() != trigger.head() || self.ages[&call].instances >= self.reach.instances {
                     continue;
                 }
                 let age = Age { instances: self.ages[&call].instances + 1, ..self.ages[&call] };
@@ -333,7 +347,8 @@ impl<'a> Gathering<'a> {
                 for start in matches.into_iter().filter_map(Match::settled) {
                     for Match { with, loose } in self.closest(lemma, start) {
                         let is_bound = |var| with.contains_key(var) || goal_vars.contains(var);
-                        if loose.len() <= 1 && vars.iter().all(is_bound) && !self.is_full() {
+                        let is_close = loose.len() <= usize::from(self.reach.instances > 1);
+ if is_close && vars.iter().all(is_bound) && !self.is_full() {
                             let instance = normal(&trigger.substitute(&with));
                             if loose.is_empty() {
                                 self.equate(&call, &instance);

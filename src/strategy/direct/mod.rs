@@ -34,6 +34,8 @@ pub enum Depth {
 const HASTY: Limits = Limits { questions: 30, undecided: 1, patience: Duration::from_millis(80) };
 const PATIENT: Limits = Limits { questions: 4_000, undecided: 40, patience: Duration::from_millis(250) };
 
+const LAST_PATIENCE: Duration = Duration::from_millis(1_500);
+
 const WITHOUT_LEMMAS: [(usize, Unfolding); 1] = [(0, Sparing)];
 const EARLY_ROUNDS: [(usize, Unfolding); 4] = [(0, Sparing), (1, Sparing), (0, Ample), (2, Sparing)];
 const LATE_ROUNDS: [(usize, Unfolding); 3] = [(3, Sparing), (2, Ample), (5, Sparing)];
@@ -52,12 +54,12 @@ pub fn prove(attempt: &mut Attempt, goal: usize, depth: Depth, smt: &Smt) -> boo
     let recursion = Recursion::of(state);
     let limits = if depth == Depth::Shallow { HASTY } else { PATIENT };
     let mut prover = Prover::new(state, &recursion, limits, smt);
-    let mut by_rounds = |rounds| replay(attempt, goal, &prover.prove(equation, rounds)?, smt);
+    let by_rounds = |prover: &mut Prover<'_>, rounds: &[_]| replay(attempt, goal, &prover.prove(equation, rounds)?, smt);
     let done = match depth {
-        Depth::Shallow => by_rounds(&WITHOUT_LEMMAS),
-        Depth::Deep => by_rounds(&EARLY_ROUNDS)
+        Depth::Shallow => by_rounds(&mut prover, &WITHOUT_LEMMAS),
+        Depth::Deep => by_rounds(&mut prover, &EARLY_ROUNDS)
             .or_else(|| with_summaries(attempt, goal, &recursion, smt))
-            .or_else(|| by_rounds(&LATE_ROUNDS)),
+            .or_else(|| by_rounds(&mut prover, &LATE_ROUNDS)).or_else(|| prover.reconsider(LAST_PATIENCE).then(|| by_rounds(&mut prover, &EARLY_ROUNDS))?),
     };
     done.map(|done| *attempt = done).is_some()
 }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cases::{Case, Split};
 use super::conjecture::{Guesser, canonical, distinct};
-use super::facts::{Facts, Gathering};
+use super::facts::{Facts, Gathering, Reach};
 use super::recursion::Recursion;
 use crate::kernel::{ProofState, Step};
 use crate::smt::{Claim, Smt, Validity};
@@ -23,7 +23,7 @@ const MOST_MEASURES: usize = 4;
 /// How often a case picks other conjectures after one could not be proved.
 const MOST_PICKS: usize = 6;
 const MOST_LONE_CONJECTURES: usize = 10;
-const MOST_UNFOLDINGS: usize = 3;
+
 const MOST_EXPANSIONS: usize = 2;
 
 #[derive(Clone, Copy)]
@@ -129,6 +129,15 @@ impl<'a> Prover<'a> {
         Some(Proof { lemmas, steps })
     }
 
+    /// Lets later rounds ask again, with this patience, what the solver gave up on. False if that is
+    /// nothing.
+    pub fn reconsider(&mut self, patience: Duration) -> bool {
+        self.limits.patience = patience;
+        self.answers.retain(|_, answer| *answer != Answer::Undecided);
+        self.failed.clear();
+        std::mem::take(&mut self.undecided) > 0
+    }
+
     fn is_spent(&self) -> bool {
         self.answers.len() >= self.limits.questions
             || self.undecided >= self.limits.undecided
@@ -201,7 +210,7 @@ impl<'a> Prover<'a> {
         let goes_on = case.smaller_calls().iter().any(|call| self.recursion.is_head_call(call));
         let is_adrift = goes_on
             && self.unfolding == Unfolding::Sparing
-            && !Gathering::new(self.recursion, case, &[], 0, self.smt).has_descended;
+            && !Gathering::new(self.recursion, case, &[], Reach { unfoldings: 0, instances: 0 }, self.smt).has_descended;
         let is_unaided = self.proved.is_empty() && self.base.theorems().is_empty();
         let undecided = self.undecided;
         let mut facts = match (is_adrift, is_unaided) {
@@ -280,23 +289,22 @@ impl<'a> Prover<'a> {
     }
 
     /// The facts from theorems, proved lemmas and `assumed`, and whether there was room for all.
-    fn gather(&self, case: &Case, assumed: &[&Equation], unfoldings: usize) -> (Facts, bool) {
+    fn gather(&self, case: &Case, assumed: &[&Equation], reach: Reach) -> (Facts, bool) {
         let theorems = self.base.theorems().iter().filter(|theorem| theorem.holds_of_evaluation);
         let known = theorems.map(|t| &t.equation).chain(self.proved.iter().map(|(lemma, _)| lemma));
         let lemmas: Vec<&Equation> = known.chain(assumed.iter().copied()).collect();
-        let gathering = Gathering::new(self.recursion, case, &lemmas, unfoldings, self.smt);
+        let gathering = Gathering::new(self.recursion, case, &lemmas, reach, self.smt);
         let is_complete = !gathering.is_full();
         (gathering.facts, is_complete)
     }
 
     /// Facts about what is already known from which the case follows.
     pub fn deduce(&mut self, case: &Case) -> Option<Facts> {
-        self.deduce_within(case, MOST_UNFOLDINGS)
+        self.deduce_within(case, usize::MAX)
     }
 
     fn deduce_within(&mut self, case: &Case, most_unfoldings: usize) -> Option<Facts> {
-        for unfoldings in 1..=most_unfoldings {
-            let (facts, _) = self.gather(case, &[], unfoldings);
+        for reach in Reach::STAGES.into_iter().filter(|reach| reach.unfoldings <= most_unfoldings) { let (facts, _) = self.gather(case, &[], reach);
             match self.follows(case, &facts) {
                 Answer::Follows => return Some(self.pruned(case, facts, &[])),
                 Answer::Undecided => return None,
@@ -346,8 +354,7 @@ impl<'a> Prover<'a> {
     /// Facts from which the case follows, with as few of `conjectures` as can be, and the earliest.
     fn assuming(&mut self, case: &Case, conjectures: &[&Equation]) -> Option<Facts> {
         let mut is_crowded = false;
-        for unfoldings in (1..=2).filter(|_| !conjectures.is_empty()) {
-            let (facts, is_complete) = self.gather(case, conjectures, unfoldings);
+        for reach in Reach::STAGES.into_iter().filter(|r| r.unfoldings <= 2 && !conjectures.is_empty()) { let (facts, is_complete) = self.gather(case, conjectures, reach);
             match self.follows(case, &facts) {
                 Answer::Follows => return Some(self.pruned(case, facts, conjectures)),
                 answer => is_crowded |= answer == Answer::Undecided || !is_complete,

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cases::Case;
-use super::facts::Gathering;
+use super::facts::{Gathering, Reach};
 use super::recursion::Recursion;
 use crate::smt::Smt;
 use crate::strategy::refute::{self, Effort};
@@ -79,7 +79,7 @@ impl<'a> Guesser<'a> {
     /// Conjectures about the calls that a case leads to, and what is left of it once a hypothesis
     /// has been used.
     pub fn for_case(&mut self, case: &Case) -> Vec<Equation> {
-        let gathering = Gathering::new(self.recursion, case, &[], 1, self.smt);
+        let gathering = Gathering::new(self.recursion, case, &[], Reach::STAGES[0], self.smt);
         let mut found = self.laws(gathering.calls.clone(), &gathering.views);
         if !case.goal().is_in_induction() {
             return found;
