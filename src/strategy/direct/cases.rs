@@ -111,7 +111,9 @@ impl Case {
             })
         };
         let is_wrapper = |term: &Term| {
-            recursion.hides_a_head(term) && self.is_basic(term) && !(has_measure && splits_data(term))
+            recursion.hides_a_head(term)
+                && self.is_basic(term)
+                && !(has_measure && splits_data(term))
         };
         self.goal().equation.places().find(|(_, term)| is_wrapper(term)).map(|(at, _)| at)
     }

@@ -82,7 +82,9 @@ struct Age {
 /// The calls that a goal leads to, and the facts about them.
 pub(super) struct Gathering<'a> {
     recursion: &'a Recursion<'a>,
-    case: &'a Case, reach: Reach, pub calls: Vec<Term>,
+    case: &'a Case,
+    reach: Reach,
+    pub calls: Vec<Term>,
     ages: FxHashMap<Term, Age>,
     pub views: Views,
     pub facts: Facts,
@@ -93,11 +95,11 @@ pub(super) struct Gathering<'a> {
 }
 
 impl<'a> Gathering<'a> {
-    
     pub fn new(
         recursion: &'a Recursion<'a>,
         case: &'a Case,
-        lemmas: &[&Equation], reach: Reach,
+        lemmas: &[&Equation],
+        reach: Reach,
         smt: &Smt,
     ) -> Self {
         let mut this = Self {
@@ -109,7 +111,9 @@ impl<'a> Gathering<'a> {
             has_grown: false,
             has_descended: false,
             recursion,
-            case, reach, };
+            case,
+            reach,
+        };
         let equation = case.goal().equation.map(normal);
         // The smaller calls come from one unfolding already.
         let once = Age { unfoldings: 1, ..Age::default() };
@@ -134,11 +138,7 @@ impl<'a> Gathering<'a> {
             this.unfold_all();
             for (equation, start) in &descents {
                 for found in this.closest(equation, start.clone()) {
-                    this.instantiate(
-                        equation,
-                        found.with,
-                        Age { is_assumed: true, ..once },
-                    );
+                    this.instantiate(equation, found.with, Age { is_assumed: true, ..once });
                 }
             }
             this.unfold_all();
@@ -195,8 +195,9 @@ impl<'a> Gathering<'a> {
                     || is_structural
                     || guard.is_some() && call.is_ground();
                 let unfoldings = match cost {
- 0 => age.unfoldings + usize::from(!is_free),
- _ => cost + age.unfoldings.saturating_sub(1) };
+                    0 => age.unfoldings + usize::from(!is_free),
+                    _ => cost + age.unfoldings.saturating_sub(1),
+                };
                 if guard != Some(false) && unfoldings <= self.reach.unfoldings {
                     let is_closed = rule.right.vars().iter().all(|var| matcher.contains_key(var));
                     let reduct = is_closed.then(|| normal(&rule.right.substitute(&matcher)));
@@ -339,7 +340,9 @@ impl<'a> Gathering<'a> {
         for trigger in self.triggers(lemma) {
             for index in 0..known {
                 let call = self.calls[index].clone();
-                if call.head() != trigger.head() || self.ages[&call].instances >= self.reach.instances {
+                if call.head() != trigger.head()
+                    || self.ages[&call].instances >= self.reach.instances
+                {
                     continue;
                 }
                 let age = Age { instances: self.ages[&call].instances + 1, ..self.ages[&call] };
@@ -348,7 +351,7 @@ impl<'a> Gathering<'a> {
                     for Match { with, loose } in self.closest(lemma, start) {
                         let is_bound = |var| with.contains_key(var) || goal_vars.contains(var);
                         let is_close = loose.len() <= usize::from(self.reach.instances > 1);
- if is_close && vars.iter().all(is_bound) && !self.is_full() {
+                        if is_close && vars.iter().all(is_bound) && !self.is_full() {
                             let instance = normal(&trigger.substitute(&with));
                             if loose.is_empty() {
                                 self.equate(&call, &instance);

@@ -32,12 +32,14 @@ pub enum Depth {
 }
 
 const HASTY: Limits = Limits { questions: 30, undecided: 1, patience: Duration::from_millis(80) };
-const PATIENT: Limits = Limits { questions: 4_000, undecided: 40, patience: Duration::from_millis(250) };
+const PATIENT: Limits =
+    Limits { questions: 4_000, undecided: 40, patience: Duration::from_millis(250) };
 
 const LAST_PATIENCE: Duration = Duration::from_millis(1_500);
 
 const WITHOUT_LEMMAS: [(usize, Unfolding); 1] = [(0, Sparing)];
-const EARLY_ROUNDS: [(usize, Unfolding); 4] = [(0, Sparing), (1, Sparing), (0, Ample), (2, Sparing)];
+const EARLY_ROUNDS: [(usize, Unfolding); 4] =
+    [(0, Sparing), (1, Sparing), (0, Ample), (2, Sparing)];
 const LATE_ROUNDS: [(usize, Unfolding); 3] = [(3, Sparing), (2, Ample), (5, Sparing)];
 /// Summaries may take one of so many parts of the remaining time.
 const PARTS_FOR_SUMMARIES: u32 = 5;
@@ -54,24 +56,35 @@ pub fn prove(attempt: &mut Attempt, goal: usize, depth: Depth, smt: &Smt) -> boo
     let recursion = Recursion::of(state);
     let limits = if depth == Depth::Shallow { HASTY } else { PATIENT };
     let mut prover = Prover::new(state, &recursion, limits, smt);
-    let by_rounds = |prover: &mut Prover<'_>, rounds: &[_]| replay(attempt, goal, &prover.prove(equation, rounds)?, smt);
+    let by_rounds = |prover: &mut Prover<'_>, rounds: &[_]| {
+        replay(attempt, goal, &prover.prove(equation, rounds)?, smt)
+    };
     let done = match depth {
         Depth::Shallow => by_rounds(&mut prover, &WITHOUT_LEMMAS),
         Depth::Deep => by_rounds(&mut prover, &EARLY_ROUNDS)
             .or_else(|| with_summaries(attempt, goal, &recursion, smt))
-            .or_else(|| by_rounds(&mut prover, &LATE_ROUNDS)).or_else(|| prover.reconsider(LAST_PATIENCE).then(|| by_rounds(&mut prover, &EARLY_ROUNDS))?),
+            .or_else(|| by_rounds(&mut prover, &LATE_ROUNDS))
+            .or_else(|| {
+                prover.reconsider(LAST_PATIENCE).then(|| by_rounds(&mut prover, &EARLY_ROUNDS))?
+            }),
     };
     done.map(|done| *attempt = done).is_some()
 }
 
 /// A proof without lemmas that rests on what summaries say about results.
-fn with_summaries(attempt: &Attempt, goal: usize, recursion: &Recursion<'_>, smt: &Smt) -> Option<Attempt> {
+fn with_summaries(
+    attempt: &Attempt,
+    goal: usize,
+    recursion: &Recursion<'_>,
+    smt: &Smt,
+) -> Option<Attempt> {
     let deadline = smt.deadline().within(smt.deadline().remaining() / PARTS_FOR_SUMMARIES);
     let summarize = smt.until(deadline, || super::summaries::results(&attempt.state, smt))?;
     let mut attempt = attempt.clone();
     attempt.apply(summarize, smt).ok()?;
     let equation = &attempt.state.goals()[goal].equation;
-    let proof = Prover::new(&attempt.state, recursion, PATIENT, smt).prove(equation, &WITHOUT_LEMMAS)?;
+    let proof =
+        Prover::new(&attempt.state, recursion, PATIENT, smt).prove(equation, &WITHOUT_LEMMAS)?;
     replay(&attempt, goal, &proof, smt)
 }
 

@@ -28,7 +28,6 @@ const MOST_EXPANSIONS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
-    
     /// For the solver.
     pub questions: usize,
     /// How many of them it may give up on.
@@ -107,7 +106,8 @@ impl<'a> Prover<'a> {
     }
 
     /// Each round says how deeply lemmas may rest on lemmas. Later rounds build on earlier ones.
- pub fn prove(&mut self, equation: &Equation, rounds: &[(usize, Unfolding)]) -> Option<Proof> { let steps = rounds.iter().find_map(|(lemma_depth, unfolding)| {
+    pub fn prove(&mut self, equation: &Equation, rounds: &[(usize, Unfolding)]) -> Option<Proof> {
+        let steps = rounds.iter().find_map(|(lemma_depth, unfolding)| {
             self.unfolding = *unfolding;
             self.establish(equation, *lemma_depth)
         })?;
@@ -210,7 +210,14 @@ impl<'a> Prover<'a> {
         let goes_on = case.smaller_calls().iter().any(|call| self.recursion.is_head_call(call));
         let is_adrift = goes_on
             && self.unfolding == Unfolding::Sparing
-            && !Gathering::new(self.recursion, case, &[], Reach { unfoldings: 0, instances: 0 }, self.smt).has_descended;
+            && !Gathering::new(
+                self.recursion,
+                case,
+                &[],
+                Reach { unfoldings: 0, instances: 0 },
+                self.smt,
+            )
+            .has_descended;
         let is_unaided = self.proved.is_empty() && self.base.theorems().is_empty();
         let undecided = self.undecided;
         let mut facts = match (is_adrift, is_unaided) {
@@ -304,7 +311,8 @@ impl<'a> Prover<'a> {
     }
 
     fn deduce_within(&mut self, case: &Case, most_unfoldings: usize) -> Option<Facts> {
-        for reach in Reach::STAGES.into_iter().filter(|reach| reach.unfoldings <= most_unfoldings) { let (facts, _) = self.gather(case, &[], reach);
+        for reach in Reach::STAGES.into_iter().filter(|reach| reach.unfoldings <= most_unfoldings) {
+            let (facts, _) = self.gather(case, &[], reach);
             match self.follows(case, &facts) {
                 Answer::Follows => return Some(self.pruned(case, facts, &[])),
                 Answer::Undecided => return None,
@@ -354,7 +362,10 @@ impl<'a> Prover<'a> {
     /// Facts from which the case follows, with as few of `conjectures` as can be, and the earliest.
     fn assuming(&mut self, case: &Case, conjectures: &[&Equation]) -> Option<Facts> {
         let mut is_crowded = false;
-        for reach in Reach::STAGES.into_iter().filter(|r| r.unfoldings <= 2 && !conjectures.is_empty()) { let (facts, is_complete) = self.gather(case, conjectures, reach);
+        for reach in
+            Reach::STAGES.into_iter().filter(|r| r.unfoldings <= 2 && !conjectures.is_empty())
+        {
+            let (facts, is_complete) = self.gather(case, conjectures, reach);
             match self.follows(case, &facts) {
                 Answer::Follows => return Some(self.pruned(case, facts, conjectures)),
                 answer => is_crowded |= answer == Answer::Undecided || !is_complete,

@@ -92,9 +92,10 @@ fn fits_a_law_for_an_accumulator_under_a_wrapper() {
 
 #[test]
 fn finds_a_bound_on_results() {
-    let careful = "careful(n) -> 0 [n <= 0] ; careful(n) -> n + clip(careful(n - 1)) [n > 0] ;
-        clip(r) -> r [r >= 0] ; clip(r) -> 7 [r < 0] ;";
-    let found = lemmas(&[SUM, careful], "clip(sum(n)) -><- careful(n)");
+    let rules = "
+        member(v, nil) -> false ; member(v, cons(x, xs)) -> v = x \\/ member(v, xs) ;
+        count(v, nil) -> 0 ; count(v, cons(x, xs)) -> ite(v = x, 1, 0) + count(v, xs) ;";
+    let found = lemmas(&[rules], "member(v, xs) -><- count(v, xs) > 0");
     assert!(found.iter().any(|lemma| lemma.contains(">= 0")), "{found:?}");
 }
 
@@ -137,9 +138,10 @@ fn explores_laws_of_lists_and_trees() {
 #[test]
 fn explores_conditional_laws() {
     let (attempt, smt) = start(&[SORT], "ascends(y, insert(x, xs)) -><- true");
- let law = equation(attempt.state.system(), "ascends(y, insert(x, xs)) -><- ascends(y, xs) [y <= x]");
- assert!(conjectures(&attempt.state, 0, &smt).iter().any(|found| found.is_variant_of(&law)));
- assert!(!lemmas(&[SORT], "sorted(sort(xs)) -><- true").is_empty());
+    let law =
+        equation(attempt.state.system(), "ascends(y, insert(x, xs)) -><- ascends(y, xs) [y <= x]");
+    assert!(conjectures(&attempt.state, 0, &smt).iter().any(|found| found.is_variant_of(&law)));
+    assert!(!lemmas(&[SORT], "sorted(sort(xs)) -><- true").is_empty());
 }
 
 #[test]

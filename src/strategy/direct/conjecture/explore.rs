@@ -88,8 +88,10 @@ impl Guesser<'_> {
         let mut seen: Vec<(Term, Term)> = Vec::new();
         let mut variable = |parent: &Term, index: usize| {
             let term = &parent.args()[index];
-            if shared && term.is_ground() && !term.is_theory() { return term.clone(); }
- if let Some((_, var)) = seen.iter().find(|(old, _)| shared && old == term) {
+            if shared && term.is_ground() && !term.is_theory() {
+                return term.clone();
+            }
+            if let Some((_, var)) = seen.iter().find(|(old, _)| shared && old == term) {
                 return var.clone();
             }
             let like = self.parameter(parent, index).filter(|_| self.system.is_call(parent));

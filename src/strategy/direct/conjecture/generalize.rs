@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::Guesser;
-use super::family::{Family, integers}; use crate::strategy::guess;
+use super::family::{Family, integers};
+use crate::strategy::guess;
 
 use crate::system::Equation;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
@@ -110,7 +111,7 @@ impl Guesser<'_> {
             }
         }
         let general = self.without_division(&general).unwrap_or(general);
- let has_call = self.system.has_call(&general.left) || self.system.has_call(&general.right);
+        let has_call = self.system.has_call(&general.left) || self.system.has_call(&general.right);
         self.weakened(&general).filter(|_| has_call)
     }
 }
@@ -119,7 +120,8 @@ impl Guesser<'_> {
     /// `goal` with a variable for a quotient in its sides, which solvers and induction both prefer.
     fn without_division(&mut self, goal: &Equation) -> Option<Equation> {
         let is_quotient = |term: &&Term| {
-            term.is_theory() && term.operands(&Op::Div).is_some_and(|args| args[1].as_int().is_some())
+            term.is_theory()
+                && term.operands(&Op::Div).is_some_and(|args| args[1].as_int().is_some())
         };
         let quotient = goal.places().map(|(_, term)| term).find(is_quotient)?;
         let like = Var::new("k", Sort::Int);
@@ -136,13 +138,15 @@ impl Guesser<'_> {
         // If the remainder is fixed, the dividend is a function of the quotient.
         let (equalities, free) = guess::linear(&columns);
         let solved = equalities.iter().filter(|equality| equality.contains(&var));
-        let solved: Substitution =
-            solved.filter_map(|e| Some((e.args()[0].as_var()?.clone(), e.args()[1].clone()))).collect();
+        let solved: Substitution = solved
+            .filter_map(|e| Some((e.args()[0].as_var()?.clone(), e.args()[1].clone())))
+            .collect();
         let general = general.substitute(&solved).map(simplify);
         let clauses = general.constraint.conjuncts().iter().filter(|clause| {
             !clause.subterms().any(|part| matches!(part.operator(), Some(Op::Div | Op::Mod)))
         });
-        let bounds = guess::octagon(&free, &BTreeSet::new()).into_iter().filter(|b| b.contains(&var));
+        let bounds =
+            guess::octagon(&free, &BTreeSet::new()).into_iter().filter(|b| b.contains(&var));
         let constraint = Term::and(bounds.chain(clauses.cloned()));
         Some(Equation { constraint, ..general }).filter(|general| self.is_plausible(general))
     }
