@@ -1,1 +1,175 @@
-//! C to LCTRS.
+//! C to constrained rewriting. Verdicts about C trust this translation.
+//!
+//! `reader` parses, `lower` makes control-flow graphs, `memory` replaces memory by variables,
+//! `flow` merges the code between loop heads into transitions, and `rules` writes those as rules.
+
+mod error;
+mod flow;
+mod lower;
+mod memory;
+mod program;
+mod reader;
+mod report;
+mod rules;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod types;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::syntax::Source;
+use crate::system::{Equation, Problem, Query, System};
+use crate::term::{Substitution, Term, Var};
+pub use error::Error;
+use error::Result;
+use flow::Flow;
+use lower::{Lowered, Role};
+use memory::{Interface, Results, SlotKind};
+pub use report::explain;
+use rules::{Errors, Root, Site, Writer, tidy};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum)]
+pub enum Integers {
+    /// Mathematical integers, which casts do not change
+    #[default]
+    Unbounded,
+    /// The widths of 64-bit Linux; signed overflow is an error
+    Checked,
+    /// The widths of 64-bit Linux; all arithmetic wraps
+    Wrap,
+}
+
+#[derive(Clone, Default, Debug)]
+pub struct Settings {
+    pub integers: Integers,
+    /// Whether pointer parameters may overlap.
+    pub aliasing: bool,
+    /// A C expression over the first function's parameters and its file's globals.
+    pub precondition: Option<String>,
+    /// The constant results of functions whose bodies are missing or not to be used.
+    pub stubs: BTreeMap<String, i64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub source: Source,
+    pub name: String,
+}
+
+#[derive(Clone, Debug)]
+pub enum Question {
+    Equivalence(Function, Function),
+    Safety(Function),
+    /// No goal: only the rules.
+    Rules(Function),
+}
+
+impl Question {
+    pub fn functions(&self) -> Vec<&Function> {
+        match self {
+            Self::Equivalence(left, right) => vec![left, right],
+            Self::Safety(only) | Self::Rules(only) => vec![only],
+        }
+    }
+}
+
+pub struct Translation {
+    pub problem: Problem,
+    /// What a verdict rests on, as phrases.
+    pub assumptions: Vec<String>,
+    /// The term that runs each function.
+    pub starts: Vec<Term>,
+    interface: Interface,
+    /// From the interface's variables to those of the goal.
+    renaming: Substitution,
+    /// For each slot that the results leave out, its value.
+    omitted: Vec<Option<Term>>,
+    sites: Vec<Site>,
+}
+
+pub fn translate(question: &Question, settings: &Settings) -> Result<Translation> {
+    build(question, settings, Errors::Alike)
+}
+
+fn build(question: &Question, settings: &Settings, errors: Errors) -> Result<Translation> {
+    let functions: Vec<_> =
+        question.functions().iter().map(|f| (&f.source, f.name.as_str())).collect();
+    let mut lowered = lower::lower(&functions, settings)?;
+    let is_safety = matches!(question, Question::Safety(_));
+    let results = if is_safety { Results::Ignored } else { Results::Compared };
+    let interface = memory::eliminate(&mut lowered, settings.integers, results)?;
+    let (inputs, parameters) = input_variables(&interface);
+
+    let mut flow = Flow::new(&lowered.program);
+    let too_hard =
+        || Error::unsupported(0, "a precondition that needs a loop or recursion").in_file("--pre");
+    let precondition =
+        lowered.precondition.map(|root| flow.condition(root, &inputs).ok_or_else(too_hard));
+    let constraint =
+        terms::and(precondition.transpose()?.into_iter().chain([interface.constraint.clone()]));
+    lowered.sides.iter().for_each(|side| flow.explore(side.procedure, &inputs, &constraint));
+
+    let omitted = omitted_results(&lowered, &interface, &flow);
+    let roots = lowered.sides.iter().map(|side| {
+        let results = flow.outputs(side.procedure).iter().zip(&omitted);
+        Root {
+            procedure: side.procedure,
+            results: results
+                .filter(|(_, fixed)| fixed.is_none())
+                .map(|(var, _)| var.clone())
+                .collect(),
+        }
+    });
+    let roots: Vec<Root> = roots.collect();
+    let mut writer = Writer::write(&lowered.program, &flow, &roots, &inputs, &parameters, errors)?;
+    let starts: Vec<Term> = roots.iter().map(|root| writer.start(root.procedure)).collect();
+    let sides = match &starts[..] {
+        [left, right] => Some((left.clone(), right.clone())),
+        _ => is_safety.then(|| (writer.safety(roots[0].procedure), Term::bool(true))),
+    };
+    let renaming = writer.renaming(&inputs);
+    let readable = |term: &Term| tidy(&term.substitute(&renaming));
+    let goal = sides.map(|(left, right)| Equation::new(left, right, constraint).map(readable));
+    let system = System::new(writer.constructors().collect::<Vec<_>>(), writer.rules);
+    let problem =
+        Problem::new(system, goal.map_or(Query::Missing, |goal| Query::Equivalence(vec![goal])));
+    Ok(Translation {
+        problem,
+        assumptions: report::assumptions(&lowered, &interface, settings),
+        starts: starts.iter().map(readable).collect(),
+        interface,
+        renaming,
+        omitted,
+        sites: writer.sites,
+    })
+}
+
+/// All input variables, and those among them that hold parameters.
+fn input_variables(interface: &Interface) -> (Vec<Var>, Vec<Var>) {
+    let mut seen = BTreeSet::new();
+    let (mut all, mut parameters) = (Vec::new(), Vec::new());
+    for (input, vars) in &interface.inputs {
+        all.extend(vars.iter().filter(|var| seen.insert(*var)).cloned());
+        if !matches!(input.role, Role::CommonGlobal | Role::OwnGlobal) {
+            parameters.clone_from(&all);
+        }
+    }
+    all.extend(interface.addresses.iter().cloned());
+    (all, parameters)
+}
+
+/// Bookkeeping that is the same constant whenever any side returns need not be compared.
+fn omitted_results(lowered: &Lowered, interface: &Interface, flow: &Flow) -> Vec<Option<Term>> {
+    let fixed = interface.slots.iter().enumerate().map(|(index, slot)| {
+        let mut values = lowered.sides.iter().filter_map(|side| {
+            Some(flow.exits.get(&side.procedure)?.constant(&flow.outputs(side.procedure)[index]))
+        });
+        let first = values
+            .next()
+            .flatten()
+            .filter(|_| matches!(slot.kind, SlotKind::Flag | SlotKind::Pointer(_)))?;
+        values.all(|other| other == Some(first)).then(|| first.clone())
+    });
+    fixed.collect()
+}

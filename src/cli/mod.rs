@@ -1,6 +1,7 @@
 //! The subcommands.
 
 mod analyze;
+mod c;
 mod check;
 mod convert;
 mod eval;
@@ -53,6 +54,14 @@ enum Subcommand {
     Analyze(analyze::Args),
     /// Evaluate a ground term
     Eval(eval::Args),
+    /// Prove two C functions equivalent, or find a call on which they differ
+    Equiv(c::EquivArgs),
+    /// Prove that a C function has no error, or find a call that has
+    Safe(c::SafeArgs),
+    /// Compare many C submissions with a reference
+    Grade(c::grade::Args),
+    /// Print a C function as rules
+    Translate(c::TranslateArgs),
     /// Write a problem in another format
     Convert(convert::Args),
     /// Print a completion script for a shell
@@ -94,6 +103,10 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Failure> {
         Some(Subcommand::Repl(args)) => repl::run(args),
         Some(Subcommand::Analyze(args)) => analyze::run(args),
         Some(Subcommand::Eval(args)) => eval::run(args),
+        Some(Subcommand::Equiv(args)) => c::equiv(args),
+        Some(Subcommand::Safe(args)) => c::safe(args),
+        Some(Subcommand::Grade(args)) => c::grade::run(args),
+        Some(Subcommand::Translate(args)) => c::translate(args),
         Some(Subcommand::Convert(args)) => convert::run(args),
         Some(Subcommand::Completions(args)) => manual::completions(&args),
         Some(Subcommand::Man) => manual::page(),

@@ -1,0 +1,91 @@
+//! Which variables can still matter at the start of each block, and what each procedure hands back.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use crate::c::program::{Block, BlockId, Exit, Instruction, Program};
+use crate::term::Var;
+
+pub struct Liveness {
+    /// By block.
+    pub live: Vec<Rc<BTreeSet<Var>>>,
+    /// By procedure: its results, and then the shared variables that it may change.
+    pub outputs: Vec<Vec<Var>>,
+}
+
+impl Liveness {
+    pub fn of(program: &Program, order: &[BlockId]) -> Self {
+        let live = vec![Rc::default(); program.blocks.len()];
+        let mut found = Self { live, outputs: outputs(program, order) };
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for &id in order.iter().rev() {
+                let live = found.before(&program.blocks[id], program);
+                has_grown |= live.len() > found.live[id].len();
+                found.live[id] = live;
+            }
+        }
+        found
+    }
+
+    fn before(&self, block: &Block, program: &Program) -> Rc<BTreeSet<Var>> {
+        let mut live = match &block.exit {
+            Exit::Goto(next) => self.live[*next].clone(),
+            Exit::Branch(test, yes, no) => {
+                let mut live = &*self.live[*yes] | &self.live[*no];
+                test.collect_vars(&mut live);
+                Rc::new(live)
+            }
+            Exit::Call(callee, next) => {
+                let kept =
+                    self.live[*next].iter().filter(|var| !self.outputs[*callee].contains(var));
+                Rc::new(
+                    kept.chain(self.live[program.procedures[*callee].entry].iter())
+                        .cloned()
+                        .collect(),
+                )
+            }
+            Exit::Return => Rc::new(self.outputs[block.procedure].iter().cloned().collect()),
+            Exit::Reject => Rc::default(),
+        };
+        for (_, instruction) in block.instructions.iter().rev() {
+            match instruction {
+                Instruction::Assign(var, value) if live.contains(var) => {
+                    Rc::make_mut(&mut live).remove(var);
+                    value.collect_vars(Rc::make_mut(&mut live));
+                }
+                Instruction::Check(condition, _) => condition.collect_vars(Rc::make_mut(&mut live)),
+                _ => {}
+            }
+        }
+        live
+    }
+}
+
+fn outputs(program: &Program, order: &[BlockId]) -> Vec<Vec<Var>> {
+    let mut changed = vec![BTreeSet::new(); program.procedures.len()];
+    let mut calls = BTreeSet::new();
+    for block in
+        order.iter().map(|id| &program.blocks[*id]).filter(|b| !program.is_root(b.procedure))
+    {
+        for (_, instruction) in &block.instructions {
+            if let Instruction::Assign(var, _) = instruction
+                && program.variables.shared.contains(var)
+            {
+                changed[block.procedure].insert(var.clone());
+            }
+        }
+        if let Exit::Call(callee, _) = block.exit {
+            calls.insert((block.procedure, callee));
+        }
+    }
+    while let Some(&(caller, callee)) =
+        calls.iter().find(|(a, b)| !changed[*b].is_subset(&changed[*a]))
+    {
+        changed[caller] = &changed[caller] | &changed[callee];
+    }
+    let procedures = program.procedures.iter().zip(changed);
+    procedures
+        .map(|(procedure, changed)| procedure.results.iter().cloned().chain(changed).collect())
+        .collect()
+}

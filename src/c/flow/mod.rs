@@ -1,0 +1,310 @@
+//! A program as guarded transitions between cuts: the entries of procedures, the heads of loops,
+//! the points after calls, and wherever terms would otherwise grow too large.
+//!
+//! The code between cuts is run symbolically, again and again until what is known at each cut
+//! (constants, equal variables, ranges) is stable. That knowledge removes checks that cannot fail.
+
+mod bits;
+mod facts;
+mod liveness;
+mod path;
+mod range;
+mod summary;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::error::Line;
+use super::program::{BlockId, Exit, Fault, Instruction, ProcedureId, Program};
+use super::terms;
+use crate::term::{Substitution, Term, Var};
+use facts::Facts;
+use liveness::Liveness;
+use path::{Path, join};
+pub use summary::Summary;
+
+/// The most nodes in a value, conditions in a guard and transitions from a cut, before a new cut.
+const LARGEST_VALUE: usize = 160;
+const LONGEST_GUARD: usize = 24;
+const MOST_TRANSITIONS: usize = 24;
+
+pub struct Transition {
+    pub guard: Term,
+    pub line: Line,
+    pub to: Destination,
+}
+
+pub enum Destination {
+    Jump(BlockId, Substitution),
+    /// A jump to the entry of the callee, and the jump that follows its return.
+    Call {
+        callee: ProcedureId,
+        arguments: Substitution,
+        next: BlockId,
+        kept: Substitution,
+    },
+    Return(Substitution),
+    /// One of these checks fails.
+    Failure(Vec<Check>),
+}
+
+pub struct Check {
+    pub condition: Term,
+    pub fault: Fault,
+    pub line: Line,
+}
+
+pub struct Flow<'p> {
+    program: &'p Program,
+    liveness: Liveness,
+    /// The blocks in the order of execution, and the place of each in that.
+    order: Vec<BlockId>,
+    rank: Vec<usize>,
+    cuts: BTreeSet<BlockId>,
+    pub loops: BTreeSet<BlockId>,
+    summaries: BTreeMap<BlockId, Summary>,
+    /// What is known of each procedure's outputs, once it is seen to return.
+    pub exits: BTreeMap<ProcedureId, Summary>,
+    callers: BTreeMap<ProcedureId, BTreeSet<usize>>,
+    transitions: BTreeMap<BlockId, Vec<Transition>>,
+    /// The ranks of the cuts whose transitions are out of date.
+    stale: BTreeSet<usize>,
+    /// By how much the limits on sizes are raised.
+    leniency: usize,
+}
+
+/// The paths from one cut.
+struct Run {
+    start: usize,
+    /// By the rank of the block they have reached.
+    waiting: BTreeMap<usize, Vec<Path>>,
+    transitions: Vec<Transition>,
+}
+
+impl<'p> Flow<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let order = program.reachable_blocks();
+        let mut rank = vec![0; program.blocks.len()];
+        order.iter().enumerate().for_each(|(place, block)| rank[*block] = place);
+        let (mut cuts, mut loops) = (BTreeSet::new(), BTreeSet::new());
+        for &block in &order {
+            let exit = &program.blocks[block].exit;
+            loops.extend(exit.successors().filter(|next| rank[*next] <= rank[block]));
+            cuts.extend(exit.successors().filter(|_| matches!(exit, Exit::Call(..))));
+        }
+        cuts.extend(&loops);
+        Self {
+            program,
+            liveness: Liveness::of(program, &order),
+            order,
+            rank,
+            cuts,
+            loops,
+            summaries: BTreeMap::new(),
+            exits: BTreeMap::new(),
+            callers: BTreeMap::new(),
+            transitions: BTreeMap::new(),
+            stale: BTreeSet::new(),
+            leniency: 1,
+        }
+    }
+
+    pub fn outputs(&self, procedure: ProcedureId) -> &[Var] {
+        &self.liveness.outputs[procedure]
+    }
+
+    /// None for the point after a call that never returns.
+    pub fn transitions(&self, cut: BlockId) -> &[Transition] {
+        self.transitions.get(&cut).map_or(&[], Vec::as_slice)
+    }
+
+    /// The cuts that `root` reaches, in the order of the code.
+    pub fn cuts_from(&self, root: ProcedureId) -> Vec<BlockId> {
+        let mut found = BTreeSet::new();
+        let mut pending = vec![self.program.procedures[root].entry];
+        while let Some(cut) = pending.pop() {
+            for transition in self.transitions(cut).iter().filter(|_| !found.contains(&cut)) {
+                match transition.to {
+                    Destination::Jump(next, _) => pending.push(next),
+                    Destination::Call { callee, next, .. } => {
+                        pending.extend([self.program.procedures[callee].entry, next])
+                    }
+                    _ => {}
+                }
+            }
+            found.insert(cut);
+        }
+        let mut found: Vec<BlockId> = found.into_iter().collect();
+        found.sort_by_key(|cut| (self.program.blocks[*cut].procedure, self.rank[*cut]));
+        found
+    }
+
+    /// The condition under which `root` returns, unless that takes a loop or a call.
+    pub fn condition(&mut self, root: ProcedureId, inputs: &[Var]) -> Option<Term> {
+        self.leniency = 50;
+        self.explore(root, inputs, &Term::bool(true));
+        self.leniency = 1;
+        let [entry] = self.cuts_from(root)[..] else { return None };
+        let returns =
+            self.transitions(entry).iter().filter(|t| matches!(t.to, Destination::Return(_)));
+        Some(terms::or(returns.map(|transition| transition.guard.clone())))
+    }
+
+    /// Finds the transitions of `root` and its callees, for inputs that satisfy `given`.
+    pub fn explore(&mut self, root: ProcedureId, inputs: &[Var], given: &Term) {
+        let mut facts = Facts::new(Default::default());
+        facts.assume(given.clone());
+        let values = inputs.iter().map(|var| (var.clone(), var.into())).collect();
+        self.arrive(
+            self.program.procedures[root].entry,
+            &Path { facts, values, line: 0, failure: None },
+        );
+        while let Some(start) = self.stale.pop_first() {
+            let cut = self.order[start];
+            let path =
+                self.summaries[&cut].start(self.program.blocks[cut].line, &self.program.variables);
+            let mut run = Run { start, waiting: BTreeMap::new(), transitions: Vec::new() };
+            self.execute(cut, path, &mut run);
+            self.follow(&mut run);
+            self.transitions.insert(cut, run.transitions);
+        }
+    }
+
+    fn follow(&mut self, run: &mut Run) {
+        let next = |run: &Run, cuts: &BTreeSet<BlockId>, order: &[BlockId]| {
+            let mut ranks = run.waiting.keys().copied();
+            ranks.clone().find(|rank| !cuts.contains(&order[*rank])).or(ranks.next())
+        };
+        while let Some(rank) = next(run, &self.cuts, &self.order) {
+            let block = self.order[rank];
+            let live = self.liveness.live[block].clone();
+            let mut paths = join(run.waiting.remove(&rank).unwrap_or_default(), &live);
+            paths
+                .iter_mut()
+                .filter(|path| path.values.len() > live.len())
+                .for_each(|path| path.keep_only(&live));
+            let is_crowded =
+                run.transitions.len() + run.waiting.len() > MOST_TRANSITIONS * self.leniency;
+            if is_crowded && paths.len() > 1 || paths.iter().any(|path| self.is_too_large(path)) {
+                self.cuts.insert(block);
+            }
+            for path in paths {
+                if self.cuts.contains(&block) {
+                    let values = self.arrive(block, &path);
+                    run.end(&path, Destination::Jump(block, values));
+                } else {
+                    self.execute(block, path, run);
+                }
+            }
+        }
+    }
+
+    fn is_too_large(&self, path: &Path) -> bool {
+        let guard = &path.facts.guard;
+        guard.len() > LONGEST_GUARD * self.leniency
+            || guard
+                .iter()
+                .map(|fact| &fact.condition)
+                .chain(path.values.values())
+                .any(|term| term.size() > LARGEST_VALUE * self.leniency)
+    }
+
+    /// Adds `path` to what is known at `cut`, and gives the values that it brings there.
+    fn arrive(&mut self, cut: BlockId, path: &Path) -> Substitution {
+        let values = path.values_of(self.liveness.live[cut].iter());
+        let new = Summary::of(&values, &path.facts);
+        if Summary::absorb(self.summaries.entry(cut), new) {
+            self.stale.insert(self.rank[cut]);
+        }
+        values
+    }
+
+    fn execute(&mut self, id: BlockId, mut path: Path, run: &mut Run) {
+        let block = &self.program.blocks[id];
+        for (line, instruction) in &block.instructions {
+            match instruction {
+                Instruction::Assign(var, value) => {
+                    drop(path.values.insert(var.clone(), path.evaluate(value)))
+                }
+                Instruction::Check(condition, fault) => {
+                    let line = if *line == 0 { path.line } else { *line };
+                    let condition = path.evaluate(condition);
+                    if !run.check(&mut path, Check { condition, fault: fault.clone(), line }) {
+                        return;
+                    }
+                }
+                Instruction::Memory(_) => unreachable!("memory is eliminated first"),
+            }
+        }
+        if block.line != 0 && !block.instructions.is_empty() {
+            path.line = block.line;
+        }
+        match &block.exit {
+            Exit::Goto(next) => run.waiting.entry(self.rank[*next]).or_default().push(path),
+            Exit::Branch(test, yes, no) => {
+                let test = path.evaluate(test);
+                for (condition, next) in [(test.clone(), yes), (terms::not(&test), no)] {
+                    if condition.as_bool() != Some(false) {
+                        let mut path = path.clone();
+                        path.failure = path.failure.filter(|_| condition.is_ground());
+                        path.facts.assume(condition);
+                        run.waiting.entry(self.rank[*next]).or_default().push(path);
+                    }
+                }
+            }
+            Exit::Call(callee, next) => self.call(*callee, *next, path, run),
+            Exit::Return => {
+                let values = path.values_of(self.outputs(block.procedure));
+                if Summary::absorb(
+                    self.exits.entry(block.procedure),
+                    Summary::of(&values, &path.facts),
+                ) {
+                    self.stale.extend(self.callers.get(&block.procedure).into_iter().flatten());
+                }
+                run.end(&path, Destination::Return(values));
+            }
+            Exit::Reject => {}
+        }
+    }
+
+    fn call(&mut self, callee: ProcedureId, next: BlockId, path: Path, run: &mut Run) {
+        self.callers.entry(callee).or_default().insert(run.start);
+        let arguments = self.arrive(self.program.procedures[callee].entry, &path);
+        let mut kept = path.values_of(self.liveness.live[next].iter());
+        kept.retain(|var, _| !self.outputs(callee).contains(var));
+        if let Some(exit) = self.exits.get(&callee) {
+            let after = Summary::of(&kept, &path.facts).with(exit, &self.liveness.live[next]);
+            if Summary::absorb(self.summaries.entry(next), after) {
+                self.stale.insert(self.rank[next]);
+            }
+        }
+        run.end(&path, Destination::Call { callee, arguments, next, kept });
+    }
+}
+
+impl Run {
+    fn end(&mut self, path: &Path, to: Destination) {
+        self.transitions.push(Transition {
+            guard: terms::and(path.facts.conditions()),
+            line: path.line,
+            to,
+        });
+    }
+
+    /// Whether the path can go on.
+    fn check(&mut self, path: &mut Path, check: Check) -> bool {
+        let condition = check.condition.clone();
+        if condition.as_bool() == Some(true) {
+            return true;
+        }
+        let index = *path.failure.get_or_insert(self.transitions.len());
+        if index == self.transitions.len() {
+            self.end(path, Destination::Failure(Vec::new()));
+            self.transitions[index].line = check.line;
+        }
+        if let Destination::Failure(checks) = &mut self.transitions[index].to {
+            checks.push(check);
+        }
+        path.facts.assume(condition.clone());
+        condition.as_bool() != Some(false)
+    }
+}

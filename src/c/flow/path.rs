@@ -1,0 +1,135 @@
+//! A way through the code between two cuts, and how ways that meet are merged.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::facts::{Fact, Facts};
+use crate::c::error::Line;
+use crate::c::terms;
+use crate::term::{Head, Op, Substitution, Term, Var};
+
+/// Up to this many ways stay rules of their own; more are merged with `ite`.
+const MOST_PATHS: usize = 4;
+
+#[derive(Clone)]
+pub struct Path {
+    pub facts: Facts,
+    /// In terms of the variables at the cut where the path starts. A missing one is zero.
+    pub values: FxHashMap<Var, Term>,
+    pub line: Line,
+    /// The transition for the checks made since the last branch.
+    pub failure: Option<usize>,
+}
+
+impl Path {
+    pub fn value(&self, var: &Var) -> Term {
+        self.values.get(var).cloned().unwrap_or_else(|| terms::zero(&var.sort))
+    }
+
+    pub fn values_of<'v>(&self, vars: impl IntoIterator<Item = &'v Var>) -> Substitution {
+        vars.into_iter().map(|var| (var.clone(), self.value(var))).collect()
+    }
+
+    pub fn evaluate(&self, term: &Term) -> Term {
+        match (term.head(), term.args()) {
+            (Head::Var(var), _) => self.value(var),
+            (Head::Op(Op::Ite), [test, yes, no]) => {
+                let test = self.evaluate(test);
+                match test.as_bool() {
+                    Some(truth) => self.evaluate(if truth { yes } else { no }),
+                    None => self
+                        .facts
+                        .apply(&Op::Ite, vec![test, self.evaluate(yes), self.evaluate(no)]),
+                }
+            }
+            (Head::Op(op), args) => {
+                self.facts.apply(op, args.iter().map(|arg| self.evaluate(arg)).collect())
+            }
+            _ => term.clone(),
+        }
+    }
+
+    pub fn keep_only(&mut self, live: &BTreeSet<Var>) {
+        self.values.retain(|var, _| live.contains(var));
+    }
+
+    fn common_prefix(&self, other: &Self) -> usize {
+        self.facts
+            .guard
+            .iter()
+            .zip(&other.facts.guard)
+            .take_while(|(a, b)| a.condition == b.condition)
+            .count()
+    }
+
+    /// The paths exclude each other.
+    fn merged(self, other: Self, live: &BTreeSet<Var>) -> Self {
+        let occurs_in = |fact: &Rc<Fact>, path: &Self| {
+            path.facts.guard.iter().any(|f| f.condition == fact.condition)
+        };
+        let own = |path: &Self, other: &Self| -> Vec<Term> {
+            path.facts
+                .guard
+                .iter()
+                .filter(|f| !occurs_in(f, other))
+                .map(|f| f.condition.clone())
+                .collect()
+        };
+        let all = |conditions: &[Term]| terms::and(conditions.iter().cloned());
+        let (mine, theirs) = (own(&self, &other), own(&other, &self));
+        let (test, either) = match (&mine[..], &theirs[..]) {
+            ([a, rest @ ..], [b]) if terms::not(a) == *b => {
+                (a.clone(), terms::or([b.clone(), all(rest)]))
+            }
+            ([a], [b, rest @ ..]) if terms::not(a) == *b => {
+                (a.clone(), terms::or([a.clone(), all(rest)]))
+            }
+            ([a, ..], [b, ..]) if terms::not(a) == *b => {
+                (a.clone(), terms::or([all(&mine), all(&theirs)]))
+            }
+            _ => (all(&mine), terms::or([all(&mine), all(&theirs)])),
+        };
+        let common = self.facts.guard.iter().filter(|fact| occurs_in(fact, &other));
+        let mut facts = self.facts.with_guard(common.cloned().collect());
+        facts.assume(either);
+        let values = live
+            .iter()
+            .map(|var| (var.clone(), terms::ite(&test, &self.value(var), &other.value(var))));
+        Self { facts, values: values.collect(), line: self.line.min(other.line), failure: None }
+    }
+}
+
+/// Merges the paths that give all `live` variables the same values, and all if there are many.
+pub fn join(paths: Vec<Path>, live: &BTreeSet<Var>) -> Vec<Path> {
+    if paths.len() == 1 {
+        return paths;
+    }
+    let mut alike: Vec<Vec<Path>> = Vec::new();
+    for path in paths {
+        match alike
+            .iter_mut()
+            .find(|group| live.iter().all(|var| group[0].value(var) == path.value(var)))
+        {
+            Some(group) => group.push(path),
+            None => alike.push(vec![path]),
+        }
+    }
+    if alike.len() > MOST_PATHS {
+        alike = vec![alike.into_iter().flatten().collect()];
+    }
+    alike.into_iter().map(|group| merge_all(group, live)).collect()
+}
+
+/// Undoes the latest branches first, so that the conditions cancel.
+fn merge_all(mut paths: Vec<Path>, live: &BTreeSet<Var>) -> Path {
+    loop {
+        let pairs = (0..paths.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let Some((a, b)) = pairs.max_by_key(|(a, b)| paths[*a].common_prefix(&paths[*b])) else {
+            return paths.remove(0);
+        };
+        let (second, first) = (paths.remove(b), paths.remove(a));
+        paths.insert(a, first.merged(second, live));
+    }
+}

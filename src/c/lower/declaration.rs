@@ -1,0 +1,291 @@
+//! Declarations, and the types that they spell.
+
+use std::rc::Rc;
+
+use super::{Binding, Constness, Lowering};
+use crate::c::error::Result;
+use crate::c::program::Plane;
+use crate::c::reader::{Node, Unit};
+use crate::c::terms;
+use crate::c::types::{Integer, Record, Type};
+use crate::term::{Name, Term};
+
+const DEEPEST_TYPE: usize = 32;
+
+#[derive(Clone)]
+pub struct Declared<'n> {
+    pub name: Option<Name>,
+    pub ty: Type,
+    pub(super) constness: Constness,
+    pub initialiser: Option<&'n Node>,
+    /// For a function, its parameter list and the type of its result.
+    pub function: Option<(&'n Node, Type)>,
+}
+
+impl Declared<'_> {
+    pub fn plain(name: Option<Name>, ty: Type) -> Self {
+        Self { name, ty, constness: Constness::Mutable, initialiser: None, function: None }
+    }
+}
+
+/// What an array length that is no constant stands for.
+#[derive(Clone, Copy)]
+pub enum Lengths {
+    Evaluated,
+    Unknown,
+}
+
+fn inner_declarator(node: &Node) -> Option<&Node> {
+    match node.kind() {
+        "parenthesized_declarator" | "abstract_parenthesized_declarator" => node.parts().next(),
+        _ => node.field("declarator"),
+    }
+}
+
+pub fn declared_name(node: &Node) -> &Name {
+    inner_declarator(node).map_or(&node.text, declared_name)
+}
+
+fn constness(node: &Node) -> Constness {
+    if node.has_word("const") { Constness::Constant } else { Constness::Mutable }
+}
+
+fn depth(ty: &Type) -> usize {
+    match ty {
+        Type::Pointer(inner) | Type::Array(inner, _) => depth(inner) + 1,
+        _ => 0,
+    }
+}
+
+impl Lowering<'_> {
+    /// A declaration that fails is reported if one of its names is used.
+    pub(super) fn declare_file(&mut self, unit: &Unit) {
+        for (index, declaration) in unit.declarations.iter().enumerate() {
+            let tree = declaration.tree.as_ref().map_err(Clone::clone);
+            if let Err(error) = tree.and_then(|tree| self.declare_globally(tree, index)) {
+                for name in &declaration.names {
+                    let unreadable = Binding::Broken(error.clone());
+                    self.file.scope.names.entry(name.clone()).or_insert(unreadable);
+                }
+            }
+        }
+    }
+
+    fn declare_globally(&mut self, node: &Node, index: usize) -> Result<()> {
+        self.line = node.line;
+        if node.kind() != "declaration" {
+            return if node.kind() == "expression_statement" {
+                Ok(())
+            } else {
+                self.declaration(node)
+            };
+        }
+        let base = self.base(node)?;
+        for declarator in node.fields("declarator") {
+            let Declared { name, ty, constness, initialiser, .. } =
+                self.declarator(base.clone(), Some(declarator), Lengths::Unknown)?;
+            let Some(name) = name.filter(|_| !matches!(ty, Type::Function)) else { continue };
+            let is_known = matches!(self.file.scope.names.get(&name), Some(Binding::Global(..)));
+            if !is_known
+                || initialiser.is_some()
+                || !node.has_word("extern") && !self.has_initialiser(&name)
+            {
+                self.bind(&name, Binding::Global(index, ty, constness));
+            }
+        }
+        Ok(())
+    }
+
+    fn has_initialiser(&self, name: &str) -> bool {
+        matches!(self.lookup(name), Some(Binding::Global(index, ..)) if self.global_initialiser(name, *index).is_some())
+    }
+
+    pub(super) fn declaration(&mut self, node: &Node) -> Result<()> {
+        if !matches!(node.kind(), "declaration" | "type_definition") {
+            return self.specifier(node).map(drop);
+        }
+        let base = self.base(node)?;
+        for declarator in node.fields("declarator") {
+            let declared = self.declarator(base.clone(), Some(declarator), Lengths::Evaluated)?;
+            let name = declared.name.clone().ok_or_else(|| node.unsupported())?;
+            match declared.ty {
+                _ if node.kind() == "type_definition" => {
+                    self.bind(&name, Binding::Type(declared.ty, declared.constness));
+                }
+                Type::Function => {}
+                _ if node.has_word("extern") => self.redeclare_global(&name)?,
+                _ if node.has_word("static") => self.static_local(&name, declared)?,
+                _ => self.local(&name, declared)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn redeclare_global(&mut self, name: &str) -> Result<()> {
+        let is_hidden = self.frame.scopes.iter().any(|scope| scope.names.contains_key(name));
+        if is_hidden {
+            return Err(
+                self.unsupported(format!("declaring `{name}` extern where a local hides it"))
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn type_name(&mut self, node: &Node) -> Result<Type> {
+        let base = self.base(node)?;
+        Ok(self.declarator(base, node.field("declarator"), Lengths::Evaluated)?.ty)
+    }
+
+    /// The type that the declarators of `node` start from.
+    pub(super) fn base<'n>(&mut self, node: &Node) -> Result<Declared<'n>> {
+        let specifier = node.required("type")?;
+        let (ty, inherited) = self.specifier(specifier)?;
+        let all = [inherited, constness(node), constness(specifier)];
+        let constness = all.into_iter().find(|c| *c == Constness::Constant).unwrap_or(inherited);
+        Ok(Declared { constness, ..Declared::plain(None, ty) })
+    }
+
+    fn specifier(&mut self, node: &Node) -> Result<(Type, Constness)> {
+        let ty = match (node.kind(), &*node.text) {
+            ("struct_specifier", _) => self.record(node)?,
+            ("enum_specifier", _) => self.enumeration(node)?,
+            ("union_specifier", _) => return Err(self.unsupported("a union")),
+            ("sized_type_specifier", _) => self.sized(node)?,
+            (_, "void") => Type::Void,
+            (_, "int") => Type::INT,
+            (_, "char") => Type::CHAR,
+            (_, "_Bool") => Type::Integer(Integer::BOOL),
+            (_, "float") => Type::Real(4),
+            (_, "double") => Type::Real(8),
+            (kind, name) => {
+                return match self.lookup(name) {
+                    Some(Binding::Type(ty, constness)) if kind != "macro_type_specifier" => {
+                        Ok((ty.clone(), *constness))
+                    }
+                    Some(Binding::Broken(error)) => Err(error.clone()),
+                    _ => Err(self.error(format!("`{name}` is not a known type"))),
+                };
+            }
+        };
+        Ok((ty, Constness::Mutable))
+    }
+
+    fn sized(&self, node: &Node) -> Result<Type> {
+        let bits = match node.field("type").map_or("int", |ty| &ty.text) {
+            "double" => return Ok(Type::Real(16)),
+            "char" => 8,
+            "int" if node.has_word("short") => 16,
+            "int" if node.has_word("long") => 64,
+            "int" => 32,
+            other => return Err(self.error(format!("`{other}` does not belong in this type"))),
+        };
+        Ok(Type::Integer(Integer { bits, signed: !node.has_word("unsigned") }))
+    }
+
+    fn record(&mut self, node: &Node) -> Result<Type> {
+        let (tag, body) =
+            (node.field("name").map(|name| format!("struct {}", name.text)), node.field("body"));
+        let known = tag.as_deref().and_then(|tag| match body {
+            Some(_) => self.scope().names.get(tag).cloned(),
+            None => self.lookup(tag).cloned(),
+        });
+        let record = match known {
+            Some(Binding::Type(Type::Struct(record), _)) => record,
+            Some(Binding::Broken(error)) => return Err(error),
+            _ => Rc::new(Record::new(tag.as_deref().unwrap_or("struct"))),
+        };
+        let defined = |this: &mut Self, binding| {
+            tag.iter().for_each(|tag| this.bind(tag, Binding::clone(&binding)))
+        };
+        defined(self, Binding::Type(Type::Struct(record.clone()), Constness::Mutable));
+        if let Some(Err(error)) = body.map(|body| self.define_record(&record, body)) {
+            defined(self, Binding::Broken(error.clone()));
+            return Err(error);
+        }
+        Ok(Type::Struct(record))
+    }
+
+    fn define_record(&mut self, record: &Record, body: &Node) -> Result<()> {
+        let mut members = Vec::new();
+        for field in body.parts() {
+            self.visit(field)?;
+            if field.parts().any(|part| part.kind() == "bitfield_clause") {
+                return Err(self.unsupported("a bit-field"));
+            }
+            let base = self.base(field)?;
+            field.field("declarator").ok_or_else(|| self.unsupported("a field without a name"))?;
+            for declarator in field.fields("declarator") {
+                let declared = self.declarator(base.clone(), Some(declarator), Lengths::Unknown)?;
+                members.push((declared_name(declarator).clone(), declared.ty));
+            }
+        }
+        record.define(members).ok_or_else(|| {
+            self.unsupported("a struct that is defined twice, or has no small fixed size,")
+        })
+    }
+
+    /// As in GCC, the type is unsigned unless an enumerator is negative.
+    fn enumeration(&mut self, node: &Node) -> Result<Type> {
+        let tag = format!("enum {}", node.field("name").map_or("", |name| &name.text));
+        let Some(body) = node.field("body") else {
+            return match self.lookup(&tag) {
+                Some(Binding::Type(ty, _)) => Ok(ty.clone()),
+                _ => Err(self.error(format!("`{tag}` is not a known type"))),
+            };
+        };
+        let (mut next, mut ty) = (Term::int(0), Integer::UNSIGNED);
+        for enumerator in body.parts() {
+            let value = enumerator.field("value").map_or(Ok(next), |value| self.constant(value))?;
+            ty.signed |= terms::count(&value).is_none();
+            next = terms::add(&value, &Term::int(1));
+            self.bind(&enumerator.text, Binding::Enumerator(value));
+        }
+        self.bind(&tag, Binding::Type(Type::Integer(ty), Constness::Mutable));
+        Ok(Type::Integer(ty))
+    }
+
+    pub(super) fn declarator<'n>(
+        &mut self,
+        mut declared: Declared<'n>,
+        mut next: Option<&'n Node>,
+        lengths: Lengths,
+    ) -> Result<Declared<'n>> {
+        while let Some(node) = next {
+            match node.kind().trim_start_matches("abstract_") {
+                "init_declarator" => declared.initialiser = node.field("value"),
+                "pointer_declarator" => {
+                    (declared.ty, declared.constness) = (declared.ty.pointer(), constness(node));
+                }
+                "array_declarator" => {
+                    let length =
+                        node.field("size").map(|size| self.length(size, lengths)).transpose()?;
+                    declared.ty = Type::Array(Rc::new(declared.ty), length.flatten());
+                }
+                "function_declarator" => {
+                    let result = std::mem::replace(&mut declared.ty, Type::Function);
+                    declared.function = Some((node.required("parameters")?, result));
+                }
+                "parenthesized_declarator" => {}
+                _ => declared.name = Some(node.text.clone()),
+            }
+            if depth(&declared.ty) > DEEPEST_TYPE {
+                return Err(self.error("this type is nested too deeply"));
+            }
+            next = inner_declarator(node);
+        }
+        Ok(declared)
+    }
+
+    fn length(&mut self, size: &Node, lengths: Lengths) -> Result<Option<Term>> {
+        if let Lengths::Unknown = lengths {
+            return Ok(self.constant(size).ok());
+        }
+        let length = self.integer(size)?;
+        if length.as_int().is_some() {
+            return Ok(Some(length));
+        }
+        let fixed = self.temporary("length", Plane::Number, &Type::Void);
+        self.assign_all(std::slice::from_ref(&fixed), &[length]);
+        Ok(Some(Term::var(fixed)))
+    }
+}

@@ -1,0 +1,372 @@
+//! Making objects: locals, globals and literals, with their initial values.
+
+use std::iter::Peekable;
+use std::rc::Rc;
+
+use super::declaration::{Declared, declared_name};
+use super::place::Place;
+use super::{Binding, Constness, Frame, Lowering, Value};
+use crate::c::error::Result;
+use crate::c::program::{Extent, Fault, Memory, Object, ObjectId, Origin, Plane, Pointer};
+use crate::c::reader::{Node, literal};
+use crate::c::terms;
+use crate::c::types::{Integer, Type};
+use crate::term::{self, Name, Sort, Term};
+
+/// Values, each with the cell at which it starts.
+type Contents = Vec<(usize, Value)>;
+type Items<'n> = Peekable<std::vec::IntoIter<&'n Node>>;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Storage {
+    Automatic,
+    Static,
+}
+
+fn is_string(node: &Node) -> bool {
+    matches!(node.unbracketed().kind(), "string_literal" | "concatenated_string")
+}
+
+/// The cells of an integer array as one value, if they are constants and few are left out.
+fn as_array(contents: &Contents, cells: &Term) -> Option<Term> {
+    let length =
+        terms::count(cells).filter(|n| !contents.is_empty() && *n <= 4 * contents.len())?;
+    let mut array = vec![term::Value::int(0); length];
+    for (cell, value) in contents {
+        matches!(value.ty, Type::Integer(_)).then_some(())?;
+        array[*cell] = value.parts[0].as_value()?.clone();
+    }
+    Some(Term::value(term::Value::array(Sort::Int, array)))
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn local(&mut self, name: &Name, declared: Declared) -> Result<()> {
+        self.define(name, declared, Storage::Automatic).map(drop)
+    }
+
+    pub(super) fn static_local(&mut self, name: &Name, declared: Declared) -> Result<()> {
+        let object = self.at_startup(|this| this.define(name, declared, Storage::Static))?;
+        let refusal = format!("changing the static local `{name}`");
+        self.out.program.object_mut(object).on_write = Some(Fault::Unsupported(refusal));
+        Ok(())
+    }
+
+    pub(super) fn global_initialiser(&self, name: &str, declaration: usize) -> Option<&'a Node> {
+        let tree = self.unit.declarations[declaration].tree.as_ref().ok()?;
+        tree.fields("declarator")
+            .filter(|d| &**declared_name(d) == name)
+            .find_map(|d| d.field("value"))
+    }
+
+    /// Binds `name` to its object: an input, unless it keeps its initial value.
+    pub(super) fn global(
+        &mut self,
+        name: &Name,
+        declaration: usize,
+        ty: Type,
+        constness: Constness,
+    ) -> Result<()> {
+        let initialiser = self.global_initialiser(name, declaration);
+        let is_fixed = constness == Constness::Constant || ty.has_pointer();
+        let outer = (std::mem::replace(&mut self.frame, Frame::default()), self.line);
+        let made = self.at_startup(|this| match initialiser {
+            Some(_) if is_fixed => {
+                let declared = Declared { constness, initialiser, ..Declared::plain(None, ty) };
+                let object = this.define(name, declared, Storage::Static)?;
+                if constness == Constness::Mutable {
+                    this.assume(format!("the pointers in `{name}` have their initial values"));
+                    let refusal = format!("changing `{name}`, a global that holds pointers,");
+                    this.out.program.object_mut(object).on_write =
+                        Some(Fault::Unsupported(refusal));
+                }
+                Ok(())
+            }
+            _ if is_fixed => Err(this
+                .unsupported(format!("`{name}`, a constant or pointer without an initial value,"))),
+            Some(list) if ty.cells().is_none() => {
+                let (ty, _) = this.unevaluated(|this| this.contents(&ty, list))?;
+                this.global_input(name, ty)
+            }
+            _ => this.global_input(name, ty),
+        });
+        (self.frame, self.line) = outer;
+        made
+    }
+
+    fn at_startup<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = (self.block, self.frame.prologue.take());
+        // Whatever `work` itself needs made goes into the block before its own.
+        let before = self.file.startup;
+        let (first, own) = (self.new_block_in(self.file.root), self.new_block_in(self.file.root));
+        self.block = before;
+        self.finish(crate::c::program::Exit::Goto(first), own);
+        self.file.startup = first;
+        let result = work(self);
+        let last = std::mem::replace(&mut self.block, self.file.startup);
+        self.continue_at(own);
+        self.file.startup = last;
+        (self.block, self.frame.prologue) = outer;
+        result
+    }
+
+    pub(super) fn string_literal(&mut self, node: &Node) -> Result<Place> {
+        let (ty, contents) = self.contents(&Type::Array(Rc::new(Type::CHAR), None), node)?;
+        let at =
+            self.at_startup(|this| this.create("text", &ty, Some(contents), Storage::Static))?;
+        self.object_at(&at).on_write = Some(Fault::WriteToLiteral);
+        Ok(Place::new(at, ty))
+    }
+
+    pub(super) fn compound_literal(&mut self, node: &Node) -> Result<Place> {
+        let ty = self.type_name(node.required("type")?)?;
+        let (ty, contents) = self.contents(&ty, node.required("value")?)?;
+        Ok(Place::new(self.create("literal", &ty, Some(contents), Storage::Automatic)?, ty))
+    }
+
+    /// A parameter, in the current scope.
+    pub(super) fn parameter(&mut self, name: &str, value: Value) -> Result<()> {
+        let label =
+            if matches!(value.ty, Type::Pointer(_)) { format!("{name}_at") } else { name.into() };
+        let at = self.create(&label, &value.ty, None, Storage::Automatic)?;
+        self.store(&at, &value);
+        self.bind(name, Binding::Variable(at, value.ty, None));
+        Ok(())
+    }
+
+    fn object_at(&mut self, at: &Pointer) -> &mut Object {
+        self.out.program.object_mut(terms::count(&at.target).expect("it was just created"))
+    }
+
+    fn define(&mut self, name: &Name, declared: Declared, storage: Storage) -> Result<ObjectId> {
+        let Declared { mut ty, constness, initialiser, .. } = declared;
+        let is_copy =
+            |node: &&Node| node.kind() != "initializer_list" && !matches!(ty, Type::Array(..));
+        let copied = initialiser.filter(is_copy);
+        let mut contents = (storage == Storage::Static).then(Vec::new);
+        if let Some(list) = initialiser.filter(|_| copied.is_none()) {
+            let early = self.unsupported(format!("using `{name}` in its own initialiser"));
+            self.bind(name, Binding::Broken(early));
+            let (complete, values) = self.contents(&ty, list)?;
+            (ty, contents) = (complete, Some(values));
+        }
+        let at = self.create(name, &ty, contents, storage)?;
+        self.bind(name, Binding::Variable(at.clone(), ty.clone(), None));
+        if let Some(source) = copied {
+            let value = self.value(source)?;
+            let value = self.convert(value, &ty)?;
+            self.store(&at, &value);
+            if let ([known], Constness::Constant) = (&value.parts[..], constness)
+                && known.as_value().is_some()
+            {
+                self.bind(name, Binding::Variable(at.clone(), ty, Some(known.clone())));
+            }
+        }
+        if constness == Constness::Constant {
+            let refusal = format!("changing the constant `{name}`");
+            self.object_at(&at).on_write = Some(Fault::Unsupported(refusal));
+        }
+        Ok(terms::count(&at.target).expect("it was just created"))
+    }
+
+    /// Cells that `contents` leaves out are zero; without it, all are uninitialised.
+    fn create(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        contents: Option<Contents>,
+        storage: Storage,
+    ) -> Result<Pointer> {
+        let (cells, procedure) = (self.cells(ty)?, self.procedure());
+        let object = self.add_object(Object {
+            name: name.into(),
+            ty: ty.clone(),
+            origin: Origin::Declared,
+            procedure,
+            is_zeroed: contents.is_some(),
+            on_write: None,
+        });
+        let is_reentrant = procedure != self.file.root;
+        let member = is_reentrant.then(|| self.temporary(name, Plane::Member, &Type::Void));
+        let at = Pointer {
+            member: member.as_ref().map_or(Term::int(0), Term::from),
+            ..Pointer::to(object)
+        };
+        if let Some(prologue) = self.frame.prologue.filter(|_| cells.is_ground()) {
+            let here = std::mem::replace(&mut self.block, prologue);
+            self.memory(Memory::Create {
+                object,
+                extent: Extent::Cells(cells.clone()),
+                member: member.clone(),
+            });
+            self.block = here;
+        }
+        let mut contents = contents.unwrap_or_default();
+        let whole = as_array(&contents, &cells)
+            .filter(|_| ty.has_array() && ty.uniform_integer().is_some());
+        contents.retain(|(_, value)| {
+            whole.is_none() && !value.parts.iter().all(|p| terms::count(p) == Some(0))
+        });
+        let extent = whole.map_or(Extent::Cells(cells), Extent::Contents);
+        self.memory(Memory::Create { object, extent, member });
+        for (cell, value) in contents {
+            self.store(&at.moved(&Term::int(cell)), &value);
+            self.pause();
+        }
+        if storage == Storage::Automatic {
+            self.scope().objects.push(at.clone());
+        }
+        Ok(at)
+    }
+
+    /// The type, completed by the length of the initialiser, and the values that this gives.
+    fn contents(&mut self, ty: &Type, initialiser: &Node) -> Result<(Type, Contents)> {
+        if initialiser.kind() != "initializer_list" && !is_string(initialiser) {
+            return Err(self.error("an array needs a list or a string as its initial value"));
+        }
+        let mut contents = Vec::new();
+        let mut items = vec![initialiser].into_iter().peekable();
+        let length = self.fill(ty, 0, &mut items, &mut contents)?;
+        let starts: std::collections::BTreeSet<usize> =
+            contents.iter().map(|(cell, _)| *cell).collect();
+        if starts.len() < contents.len() {
+            return Err(self.unsupported("initialising one element twice"));
+        }
+        Ok(match ty {
+            Type::Array(element, None) => (Type::clone(element).array(length), contents),
+            _ => (ty.clone(), contents),
+        })
+    }
+
+    /// Takes the items for one object of type `ty`, and says how many elements they give it.
+    fn fill(
+        &mut self,
+        ty: &Type,
+        cell: usize,
+        items: &mut Items,
+        contents: &mut Contents,
+    ) -> Result<usize> {
+        let Some(&item) = items.peek() else { return Ok(0) };
+        let item = if item.kind() == "initializer_pair" { item.required("value")? } else { item };
+        let is_text = matches!(ty, Type::Array(element, _) if matches!(**element, Type::Integer(Integer { bits: 8, .. })));
+        let is_aggregate = matches!(ty, Type::Array(..) | Type::Struct(_));
+        if item.kind() == "initializer_list" {
+            items.next();
+            let mut inner = item.parts().collect::<Vec<_>>().into_iter().peekable();
+            let is_whole =
+                !is_aggregate || is_text && inner.peek().is_some_and(|first| is_string(first));
+            let length = match is_whole {
+                true => self.fill(ty, cell, &mut inner, contents)?,
+                false => self.fill_members(ty, cell, &mut inner, contents, true)?,
+            };
+            return inner
+                .next()
+                .map_or(Ok(length), |_| Err(self.error("there are too many initial values")));
+        }
+        if is_text && is_string(item) {
+            items.next();
+            return self.fill_text(ty, cell, item.unbracketed(), contents);
+        }
+        let is_struct = matches!(ty, Type::Struct(_))
+            && matches!(self.unevaluated(|this| this.value(item))?.ty, Type::Struct(_));
+        if is_aggregate && !is_struct {
+            if items.peek().is_some_and(|item| item.kind() == "initializer_pair") {
+                return Err(self.unsupported("a designated value without its braces"));
+            }
+            return self.fill_members(ty, cell, items, contents, false);
+        }
+        items.next();
+        let value = self.value(item)?;
+        contents.push((cell, self.convert(value, ty)?));
+        Ok(1)
+    }
+
+    fn fill_members(
+        &mut self,
+        ty: &Type,
+        cell: usize,
+        items: &mut Items,
+        contents: &mut Contents,
+        is_braced: bool,
+    ) -> Result<usize> {
+        let (mut index, mut length, start) = (0, 0, self.out.effects.len());
+        while let Some(&item) = items.peek() {
+            if item.kind() == "initializer_pair" {
+                if !is_braced {
+                    break;
+                }
+                index = self.designated(ty, item)?;
+            }
+            let Some((offset, member)) = self.member_at(ty, index)? else { break };
+            self.unsequenced(start, |this| this.fill(&member, cell + offset, items, contents))?;
+            index += 1;
+            length = length.max(index);
+        }
+        if length == 0 && !is_braced {
+            return Err(self.unsupported("an empty array"));
+        }
+        Ok(length)
+    }
+
+    fn member_at(&self, ty: &Type, index: usize) -> Result<Option<(usize, Type)>> {
+        let fixed = |term: &Term| {
+            let count = terms::count(term).filter(|count| u32::try_from(*count).is_ok());
+            count.ok_or_else(|| {
+                self.error("an array with initial values needs a small constant length")
+            })
+        };
+        Ok(match ty {
+            Type::Struct(record) => record.fields().get(index).map(|f| (f.offset, f.ty.clone())),
+            Type::Array(_, Some(length)) if index >= fixed(length)? => None,
+            Type::Array(element, _) => {
+                let offset = fixed(&terms::multiply(&Term::int(index), &self.cells(element)?))?;
+                Some((offset, Type::clone(element)))
+            }
+            _ => None,
+        })
+    }
+
+    fn designated(&mut self, ty: &Type, pair: &Node) -> Result<usize> {
+        let index = match (&pair.fields("designator").collect::<Vec<_>>()[..], ty) {
+            ([only], Type::Array(..)) if only.kind() == "subscript_designator" => {
+                terms::count(&self.constant(only.only_part()?)?)
+            }
+            ([only], Type::Struct(record)) if only.kind() == "field_designator" => {
+                let name = &only.only_part()?.text;
+                record.fields().iter().position(|field| field.name == *name)
+            }
+            _ => None,
+        };
+        index.ok_or_else(|| self.unsupported("this designator"))
+    }
+
+    fn fill_text(
+        &mut self,
+        ty: &Type,
+        cell: usize,
+        node: &Node,
+        contents: &mut Contents,
+    ) -> Result<usize> {
+        let pieces =
+            if node.kind() == "string_literal" { vec![node] } else { node.parts().collect() };
+        let mut text = Vec::new();
+        for piece in pieces {
+            let characters = literal::characters(&piece.text).filter(|_| is_string(piece));
+            text.extend(
+                characters
+                    .ok_or_else(|| self.unsupported(format!("the literal {}", piece.text)))?,
+            );
+        }
+        for (index, character) in text.iter().chain([&0]).enumerate() {
+            match self.member_at(ty, index)? {
+                Some((offset, element)) => {
+                    let value = self
+                        .convert(Value::integer(Term::int(*character), Integer::CHAR), &element)?;
+                    contents.push((cell + offset, value));
+                }
+                None if index == text.len() => {}
+                None => return Err(self.error("the string is too long for its array")),
+            }
+        }
+        Ok(text.len() + 1)
+    }
+}

@@ -1,0 +1,167 @@
+/* The standard library, inlined like any other code. A file's own definitions come first. */
+
+typedef unsigned long size_t, uintptr_t, uintmax_t, uint64_t, ulong;
+typedef long ssize_t, ptrdiff_t, intptr_t, intmax_t, int64_t;
+typedef unsigned int uint32_t, u_int, uint;
+typedef int int32_t, wchar_t;
+typedef unsigned short uint16_t;
+typedef short int16_t;
+typedef unsigned char uint8_t, u_char;
+typedef signed char int8_t;
+typedef _Bool bool;
+enum { false, true };
+
+size_t strlen(const char *s) { size_t n = 0; while (s[n]) n++; return n; }
+size_t strnlen(const char *s, size_t max) { size_t n = 0; while (n < max && s[n]) n++; return n; }
+
+char *stpcpy(char *to, const char *from) {
+    size_t i = 0;
+    while ((to[i] = from[i])) i++;
+    return to + i;
+}
+char *strcpy(char *to, const char *from) { stpcpy(to, from); return to; }
+char *strcat(char *to, const char *from) { stpcpy(to + strlen(to), from); return to; }
+char *strdup(const char *s) { return strcpy(malloc(strlen(s) + 1), s); }
+
+char *strncpy(char *to, const char *from, size_t n) {
+    size_t i = 0;
+    for (; i < n && from[i]; i++) to[i] = from[i];
+    for (; i < n; i++) to[i] = 0;
+    return to;
+}
+
+char *strncat(char *to, const char *from, size_t n) {
+    size_t end = strlen(to), i = 0;
+    for (; i < n && from[i]; i++) to[end + i] = from[i];
+    to[end + i] = 0;
+    return to;
+}
+
+int strcmp(const unsigned char *a, const unsigned char *b) {
+    size_t i = 0;
+    while (a[i] == b[i] && a[i]) i++;
+    return a[i] - b[i];
+}
+
+int strncmp(const unsigned char *a, const unsigned char *b, size_t n) {
+    for (size_t i = 0; i < n; i++)
+        if (a[i] != b[i] || !a[i]) return a[i] - b[i];
+    return 0;
+}
+
+int strcasecmp(const unsigned char *a, const unsigned char *b) {
+    size_t i = 0;
+    while (tolower(a[i]) == tolower(b[i]) && a[i]) i++;
+    return tolower(a[i]) - tolower(b[i]);
+}
+
+char *strchr(const char *s, char c) {
+    for (; *s != c; s++)
+        if (!*s) return NULL;
+    return s;
+}
+
+char *strrchr(const char *s, char c) {
+    char *last = NULL;
+    do if (*s == c) last = s; while (*s++);
+    return last;
+}
+
+size_t strspn(const char *s, const char *set) {
+    size_t n = 0;
+    while (s[n] && strchr(set, s[n])) n++;
+    return n;
+}
+
+size_t strcspn(const char *s, const char *set) {
+    size_t n = 0;
+    while (s[n] && !strchr(set, s[n])) n++;
+    return n;
+}
+
+char *strpbrk(const char *s, const char *set) { s += strcspn(s, set); return *s ? s : NULL; }
+
+char *strstr(const char *s, const char *part) {
+    for (;; s++) {
+        size_t i = 0;
+        while (part[i] && s[i] == part[i]) i++;
+        if (!part[i]) return s;
+        if (!*s) return NULL;
+    }
+}
+
+int atoi(const char *s) {
+    int value = 0, negative;
+    while (isspace(*s)) s++;
+    negative = *s == '-';
+    if (negative || *s == '+') s++;
+    for (; isdigit(*s); s++) value = 10 * value + (negative ? '0' - *s : *s - '0');
+    return value;
+}
+
+/* At each call, `cell` is the type that the first argument points to. */
+typedef char cell;
+
+void *memcpy(cell *to, const cell *from, size_t bytes) {
+    for (size_t i = 0; i < bytes / sizeof(cell); i++) to[i] = from[i];
+    return to;
+}
+
+void *memmove(cell *to, const cell *from, size_t bytes) {
+    if (!__same_array(to, from) || to <= from) return memcpy(to, from, bytes);
+    for (size_t i = bytes / sizeof(cell); i > 0; i--) to[i - 1] = from[i - 1];
+    return to;
+}
+
+void *memset(cell *to, int byte, size_t bytes) {
+    cell filling = {byte};
+    for (size_t i = 0; i < bytes / sizeof(cell); i++) to[i] = filling;
+    return to;
+}
+
+int memcmp(const unsigned char *a, const unsigned char *b, size_t n) {
+    for (size_t i = 0; i < n; i++)
+        if (a[i] != b[i]) return a[i] - b[i];
+    return 0;
+}
+
+void *memchr(const unsigned char *s, unsigned char c, size_t n) {
+    for (size_t i = 0; i < n; i++)
+        if (s[i] == c) return s + i;
+    return NULL;
+}
+
+int isdigit(int c) { return c >= '0' & c <= '9'; }
+int islower(int c) { return c >= 'a' & c <= 'z'; }
+int isupper(int c) { return c >= 'A' & c <= 'Z'; }
+int isalpha(int c) { return c >= 'a' & c <= 'z' | c >= 'A' & c <= 'Z'; }
+int isalnum(int c) { return isalpha(c) != 0 | isdigit(c) != 0; }
+int isxdigit(int c) { return c >= '0' & c <= '9' | c >= 'a' & c <= 'f' | c >= 'A' & c <= 'F'; }
+int isspace(int c) { return c == ' ' | c >= '\t' & c <= '\r'; }
+int isblank(int c) { return c == ' ' | c == '\t'; }
+int isascii(int c) { return c >= 0 & c <= 127; }
+int iscntrl(int c) { return c >= 0 & c < ' ' | c == 127; }
+int isprint(int c) { return c >= ' ' & c <= '~'; }
+int isgraph(int c) { return c > ' ' & c <= '~'; }
+int ispunct(int c) { return isgraph(c) != 0 & !isalnum(c); }
+int tolower(int c) { return isupper(c) ? c + 32 : c; }
+int toupper(int c) { return islower(c) ? c - 32 : c; }
+
+double fmin(double a, double b) { return a < b ? a : b; }
+double fmax(double a, double b) { return a > b ? a : b; }
+double ceil(double x) { return -floor(-x); }
+double trunc(double x) { return x < 0 ? ceil(x) : floor(x); }
+double round(double x) { return x < 0 ? ceil(x - 0.5) : floor(x + 0.5); }
+
+/* Bitwise operators on unbounded integers. */
+#define ARE_TRUTHS(a, b) (a >= 0 & a <= 1 & b >= 0 & b <= 1)
+
+long __common_bits(long a, long b) {
+    long bits = 0, bit = 1;
+    for (; a > 0 || a < -1; a >>= 1, b >>= 1, bit *= 2)
+        if (a & 1 && b & 1) bits += bit;
+    return a ? bits + b * bit : bits;
+}
+long __and(long a, long b) { return ARE_TRUTHS(a, b) ? a != 0 & b != 0 : __common_bits(a, b); }
+long __or(long a, long b) { return ARE_TRUTHS(a, b) ? a != 0 | b != 0 : a + b - __common_bits(a, b); }
+long __xor(long a, long b) { return ARE_TRUTHS(a, b) ? a != b : a + b - 2 * __common_bits(a, b); }

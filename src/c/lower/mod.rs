@@ -1,0 +1,312 @@
+//! Syntax trees to control-flow graphs. Every variable is an object in memory at this stage, and
+//! calls are inlined unless they are recursive.
+
+mod arithmetic;
+mod builtin;
+mod call;
+mod declaration;
+mod expression;
+mod initialiser;
+mod place;
+mod sides;
+mod statement;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::Integers;
+use super::Settings;
+use super::error::{Error, Line, Result};
+use super::program::{
+    Access, Block, BlockId, Exit, Fault, Instruction, Memory, Object, ObjectId, Plane, Pointer,
+    ProcedureId, Program,
+};
+use super::reader::{Node, Unit};
+use super::types::Type;
+use crate::term::{Name, Term, Var};
+pub use place::{Value, parts_of};
+pub use sides::{Input, Role, Side, lower};
+
+const MOST_BLOCKS: usize = 200_000;
+
+pub struct Lowered {
+    pub program: Program,
+    pub sides: Vec<Side>,
+    /// The procedure that returns on exactly the inputs that satisfy the precondition.
+    pub precondition: Option<ProcedureId>,
+    pub inputs: Vec<Input>,
+    pub effects: Vec<Effect>,
+    pub unsequenced: Vec<Unsequenced>,
+    /// What the code relies on, beyond the meaning of C that is always assumed.
+    pub assumptions: Vec<String>,
+    pub has_reals: bool,
+}
+
+/// An access to memory, or a call of a procedure that may make some.
+pub struct Effect {
+    pub block: BlockId,
+    /// How many calls deep it happens.
+    pub depth: usize,
+    pub kind: EffectKind,
+}
+
+pub enum EffectKind {
+    Access(Pointer, Access),
+    Call(ProcedureId),
+}
+
+/// Effects whose order C leaves open.
+pub struct Unsequenced {
+    pub block: BlockId,
+    pub line: Line,
+    pub first: Range<usize>,
+    pub second: Range<usize>,
+    /// If the second is the write of an assignment, it follows all reads and calls of the first.
+    pub assignment_depth: Option<usize>,
+}
+
+#[derive(Clone)]
+enum Binding {
+    /// With its value if that is a known constant.
+    Variable(Pointer, Type, Option<Term>),
+    /// Made when first used; the index is that of the declaration.
+    Global(usize, Type, Constness),
+    Enumerator(Term),
+    Type(Type, Constness),
+    Broken(Error),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Constness {
+    Constant,
+    Mutable,
+}
+
+#[derive(Default)]
+struct Scope {
+    names: FxHashMap<Name, Binding>,
+    /// The objects that end with the scope.
+    objects: Vec<Pointer>,
+}
+
+/// Where a jump goes, and how many scopes are open there.
+#[derive(Clone, Copy)]
+struct Jump {
+    block: BlockId,
+    scopes: usize,
+}
+
+/// One call of a function.
+#[derive(Default)]
+struct Frame {
+    function: Name,
+    is_library: bool,
+    depth: usize,
+    scopes: Vec<Scope>,
+    result: Option<call::Returning>,
+    breaks: Vec<Jump>,
+    continues: Vec<Jump>,
+    switches: Vec<statement::Switch>,
+    labels: FxHashMap<Name, statement::Label>,
+    /// The block that also makes the objects whose declarations a jump may pass over.
+    prologue: Option<BlockId>,
+}
+
+/// The state of the side being lowered.
+#[derive(Default)]
+struct File<'a> {
+    scope: Scope,
+    procedures: FxHashMap<Name, ProcedureId>,
+    unfinished: Vec<(ProcedureId, &'a Node)>,
+    inlined: FxHashMap<Name, usize>,
+    root: ProcedureId,
+    /// The last block of the code that makes the objects with static storage.
+    startup: BlockId,
+}
+
+struct Lowering<'a> {
+    out: Lowered,
+    settings: &'a Settings,
+    library: &'a Unit,
+    library_scope: Scope,
+    unit: &'a Unit,
+    file: File<'a>,
+    frame: Frame,
+    block: BlockId,
+    line: Line,
+    /// The inputs for the globals that all files declare, once they are used.
+    common_globals: FxHashMap<Name, Option<ObjectId>>,
+    /// The index of the last effect that is no read.
+    last_change: Option<usize>,
+}
+
+impl Lowering<'_> {
+    fn error(&self, message: impl Into<String>) -> Error {
+        Error::at(self.line, message)
+    }
+
+    fn unsupported(&self, construct: impl std::fmt::Display) -> Error {
+        Error::unsupported(self.line, construct)
+    }
+
+    fn assume(&mut self, assumption: String) {
+        if !self.out.assumptions.contains(&assumption) {
+            self.out.assumptions.push(assumption);
+        }
+    }
+
+    /// Library code takes the line of its call.
+    fn visit(&mut self, node: &Node) -> Result<()> {
+        if !self.frame.is_library {
+            self.line = node.line;
+        }
+        if self.out.program.blocks.len() > MOST_BLOCKS {
+            return Err(self.error("the program is too large"));
+        }
+        Ok(())
+    }
+
+    fn lookup(&self, name: &str) -> Option<&Binding> {
+        let file = (!self.frame.is_library).then_some(&self.file.scope);
+        let mut scopes = self.frame.scopes.iter().rev().chain(file).chain([&self.library_scope]);
+        scopes.find_map(|scope| scope.names.get(name))
+    }
+
+    fn scope(&mut self) -> &mut Scope {
+        self.frame.scopes.last_mut().unwrap_or(&mut self.file.scope)
+    }
+
+    fn bind(&mut self, name: &str, binding: Binding) {
+        self.scope().names.insert(name.into(), binding);
+    }
+
+    fn procedure(&self) -> ProcedureId {
+        self.out.program.blocks[self.block].procedure
+    }
+
+    fn new_block_in(&mut self, procedure: ProcedureId) -> BlockId {
+        let (function, line) = (self.frame.function.clone(), self.line);
+        let blocks = &mut self.out.program.blocks;
+        blocks.push(Block {
+            procedure,
+            function,
+            line,
+            instructions: Vec::new(),
+            exit: Exit::Reject,
+        });
+        blocks.len() - 1
+    }
+
+    fn new_block(&mut self) -> BlockId {
+        self.new_block_in(self.procedure())
+    }
+
+    /// Ends the current block, and goes on in `next`.
+    fn finish(&mut self, exit: Exit, next: BlockId) {
+        self.out.program.blocks[self.block].exit = exit;
+        self.block = next;
+    }
+
+    fn continue_at(&mut self, next: BlockId) {
+        self.finish(Exit::Goto(next), next);
+    }
+
+    /// Starts a block, at which the rules can be cut if their terms grow too large.
+    fn pause(&mut self) {
+        let next = self.new_block();
+        self.continue_at(next);
+    }
+
+    /// Runs `work` for its types and constants only: the code it makes is never reached.
+    fn unevaluated<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.block;
+        self.block = self.new_block();
+        let result = work(self);
+        self.block = outer;
+        result
+    }
+
+    fn emit(&mut self, instruction: Instruction) {
+        self.out.program.blocks[self.block].instructions.push((self.line, instruction));
+    }
+
+    fn memory(&mut self, operation: Memory) {
+        self.emit(Instruction::Memory(operation));
+    }
+
+    fn check(&mut self, condition: Term, fault: Fault) {
+        if condition.as_bool() != Some(true) {
+            self.emit(Instruction::Check(condition, fault));
+        }
+    }
+
+    fn assign_all(&mut self, vars: &[Var], values: &[Term]) {
+        for (var, value) in vars.iter().zip(values) {
+            self.emit(Instruction::Assign(var.clone(), value.clone()));
+        }
+    }
+
+    fn temporary(&mut self, label: &str, plane: Plane, ty: &Type) -> Var {
+        let variables = &mut self.out.program.variables;
+        let var = variables.temporary(&format!("{label}{}", plane.suffix()), plane.sort());
+        match (plane, ty) {
+            (Plane::Target, _) => drop(variables.targets.insert(var.clone())),
+            (Plane::Number, Type::Integer(ty)) if self.settings.integers != Integers::Unbounded => {
+                variables.ranges.insert(var.clone(), *ty);
+            }
+            _ => {}
+        }
+        var
+    }
+
+    /// Variables for the parts of a value.
+    fn temporaries(&mut self, label: &str, ty: &Type) -> Result<Vec<Var>> {
+        let parts = self.parts(ty)?.into_iter();
+        Ok(parts.map(|p| self.temporary(&format!("{label}{}", p.path), p.plane, &p.ty)).collect())
+    }
+
+    fn add_object(&mut self, object: Object) -> ObjectId {
+        self.out.program.objects.push(object);
+        self.out.program.objects.len()
+    }
+
+    fn cells(&self, ty: &Type) -> Result<Term> {
+        ty.cells().ok_or_else(|| self.error("this needs a type whose size is known"))
+    }
+
+    fn effect(&mut self, kind: EffectKind) {
+        if !matches!(kind, EffectKind::Access(_, Access::Read)) {
+            self.last_change = Some(self.out.effects.len());
+        }
+        self.out.effects.push(Effect { block: self.block, depth: self.frame.depth, kind });
+    }
+
+    /// Runs `work`, whose effects may come before or after those made since `start`.
+    fn unsequenced<T>(
+        &mut self,
+        start: usize,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let (middle, block, line) = (self.out.effects.len(), self.block, self.line);
+        let result = work(self)?;
+        if start < middle && self.last_change >= Some(start) {
+            let (first, second) = (start..middle, middle..self.out.effects.len());
+            self.out.unsequenced.push(Unsequenced {
+                block,
+                line,
+                first,
+                second,
+                assignment_depth: None,
+            });
+        }
+        Ok(result)
+    }
+
+    fn constant(&mut self, node: &Node) -> Result<Term> {
+        let value = self.unevaluated(|this| this.integer(node))?;
+        Some(value)
+            .filter(|value| value.as_int().is_some())
+            .ok_or_else(|| self.error("expected a constant"))
+    }
+}

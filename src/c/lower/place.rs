@@ -1,0 +1,245 @@
+//! Values, the places that hold them, and reading and writing.
+
+use super::{Binding, EffectKind, Lowering};
+use crate::c::error::Result;
+use crate::c::program::{Access, Fault, Memory, NULL, Plane, Pointer};
+use crate::c::reader::Node;
+use crate::c::terms;
+use crate::c::types::{Integer, Type};
+use crate::term::{Name, Term, Var};
+
+const MOST_CELLS_COPIED: usize = 256;
+
+/// A term for each of the type's [`parts_of`].
+#[derive(Clone)]
+pub struct Value {
+    pub ty: Type,
+    pub parts: Vec<Term>,
+}
+
+pub struct Part {
+    pub cell: usize,
+    pub plane: Plane,
+    pub ty: Type,
+    pub path: String,
+}
+
+/// A struct may be copied with some cells uninitialised, so its value says which those are.
+pub fn parts_of(ty: &Type) -> Vec<Part> {
+    let set = matches!(ty, Type::Struct(_)).then_some(Plane::Set);
+    let cells = ty.scalars().into_iter().enumerate();
+    let parts = cells.flat_map(|(cell, (path, ty))| {
+        let planes = Plane::of(&ty).iter().copied().chain(set);
+        planes.map(move |plane| Part { cell, plane, ty: ty.clone(), path: path.clone() })
+    });
+    parts.collect()
+}
+
+impl Value {
+    pub const VOID: Self = Self { ty: Type::Void, parts: Vec::new() };
+
+    pub fn integer(value: Term, ty: Integer) -> Self {
+        Self { ty: Type::Integer(ty), parts: vec![value] }
+    }
+
+    pub fn truth(test: &Term) -> Self {
+        Self::integer(terms::indicator(test), Integer::INT)
+    }
+
+    pub fn pointer(to: Pointer, pointee: Type) -> Self {
+        Self { ty: pointee.pointer(), parts: vec![to.target, to.member, to.offset] }
+    }
+
+    pub fn of_vars(ty: Type, vars: &[Var]) -> Self {
+        Self { ty, parts: vars.iter().map(Term::from).collect() }
+    }
+
+    /// The pointer and what it points to. The constant 0 is also a pointer.
+    pub fn as_pointer(&self) -> Option<(Pointer, Type)> {
+        match (&self.ty, self.parts.as_slice()) {
+            (Type::Pointer(pointee), [target, member, offset]) => {
+                let (target, member, offset) = (target.clone(), member.clone(), offset.clone());
+                Some((Pointer { target, member, offset }, Type::clone(pointee)))
+            }
+            (Type::Integer(_), [zero]) if terms::count(zero) == Some(0) => {
+                Some((Pointer::to(NULL), Type::Void))
+            }
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Place {
+    pub at: Pointer,
+    pub ty: Type,
+    /// That the indices into inner arrays are in range, which matters only once it is accessed.
+    inside: Term,
+    /// The variable that it is, or is part of.
+    name: Name,
+    known: Option<Term>,
+}
+
+impl Place {
+    pub fn new(at: Pointer, ty: Type) -> Self {
+        Self { at, ty, inside: Term::bool(true), name: "".into(), known: None }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn parts(&self, ty: &Type) -> Result<Vec<Part>> {
+        if !matches!(ty, Type::Void) && self.cells(ty)?.as_int() > Some(&MOST_CELLS_COPIED.into()) {
+            return Err(self.unsupported(format!("copying more than {MOST_CELLS_COPIED} fields")));
+        }
+        Ok(parts_of(ty))
+    }
+
+    pub(super) fn is_place(&self, node: &Node) -> bool {
+        let node = node.unbracketed();
+        match node.kind() {
+            "identifier" => !matches!(self.lookup(&node.text), Some(Binding::Enumerator(_))),
+            "pointer_expression" => node.operator() == "*",
+            "field_expression" => {
+                node.operator() == "->" || node.field("argument").is_some_and(|a| self.is_place(a))
+            }
+            "subscript_expression" | "string_literal" | "concatenated_string" => true,
+            kind => kind == "compound_literal_expression",
+        }
+    }
+
+    pub(super) fn place(&mut self, node: &Node) -> Result<Place> {
+        let node = node.unbracketed();
+        self.visit(node)?;
+        if !self.is_place(node) {
+            return Err(self.error("this cannot be assigned to, and has no address"));
+        }
+        match node.kind() {
+            "identifier" => self.variable(&node.text),
+            "pointer_expression" => self.pointee(node.required("argument")?),
+            "subscript_expression" => self.element(node),
+            "field_expression" => {
+                let whole = match node.operator() {
+                    "->" => self.pointee(node.required("argument")?)?,
+                    _ => self.place(node.required("argument")?)?,
+                };
+                let (offset, ty) = self.member(&whole.ty, &node.required("field")?.text)?;
+                Ok(Place { at: whole.at.moved(&Term::int(offset)), ty, ..whole })
+            }
+            "compound_literal_expression" => self.compound_literal(node),
+            _ => self.string_literal(node),
+        }
+    }
+
+    pub(super) fn member(&self, whole: &Type, name: &str) -> Result<(usize, Type)> {
+        let fields = if let Type::Struct(record) = whole { record.fields() } else { &[] };
+        let field = fields.iter().find(|field| &*field.name == name);
+        let field = field.ok_or_else(|| self.error(format!("there is no field `{name}`")))?;
+        Ok((field.offset, field.ty.clone()))
+    }
+
+    fn variable(&mut self, name: &Name) -> Result<Place> {
+        match self.lookup(name).cloned() {
+            Some(Binding::Variable(at, ty, known)) => {
+                Ok(Place { name: name.clone(), known, ..Place::new(at, ty) })
+            }
+            Some(Binding::Global(declaration, ty, constness)) => {
+                self.global(name, declaration, ty, constness)?;
+                self.variable(name)
+            }
+            Some(Binding::Broken(error)) => Err(error),
+            Some(_) => Err(self.error(format!("`{name}` is not a variable"))),
+            None if self.unit.function(name).is_some() => {
+                Err(self.unsupported(format!("a pointer to the function `{name}`")))
+            }
+            None => Err(self.error(format!("`{name}` is not declared"))),
+        }
+    }
+
+    fn pointee(&mut self, pointer: &Node) -> Result<Place> {
+        let pointer = self.value(pointer)?;
+        self.dereference(&pointer)
+    }
+
+    fn dereference(&self, pointer: &Value) -> Result<Place> {
+        let (at, ty) = pointer.as_pointer().ok_or_else(|| self.error("expected a pointer"))?;
+        Ok(Place::new(at, ty))
+    }
+
+    fn element(&mut self, node: &Node) -> Result<Place> {
+        let (start, array) = (self.out.effects.len(), node.required("argument")?);
+        let whole = self.is_place(array).then(|| self.place(array)).transpose()?;
+        let base = match &whole {
+            Some(whole) => self.read(whole)?,
+            None => self.value(array)?,
+        };
+        let index = self.unsequenced(start, |this| this.value(node.required("index")?))?;
+        let sum = self.binary("+", base, index.clone())?;
+        let mut element = self.dereference(&sum)?;
+        if let Some(Place { ty: Type::Array(_, Some(length)), inside, .. }) = whole
+            && array.unbracketed().kind() != "identifier"
+        {
+            element.inside = terms::and([inside, terms::is_index(&index.parts[0], &length)]);
+        }
+        Ok(element)
+    }
+
+    fn touch(&mut self, place: &Place, access: Access) -> Result<()> {
+        self.check(place.inside.clone(), Fault::OutOfBounds);
+        let cells = terms::count(&self.cells(&place.ty)?).unwrap_or(1);
+        for cell in 0..cells {
+            let at = place.at.moved(&Term::int(cell));
+            self.effect(EffectKind::Access(at.clone(), access));
+            if cell == 0 || cell + 1 == cells {
+                self.memory(Memory::Touch(at, access));
+            }
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, from: Pointer, plane: Plane, ty: Type, label: &str) -> Term {
+        let into = self.temporary(if label.is_empty() { "value" } else { label }, plane, &ty);
+        self.memory(Memory::Load { into: into.clone(), from, plane, ty });
+        Term::var(into)
+    }
+
+    pub(super) fn read(&mut self, place: &Place) -> Result<Value> {
+        match (&place.ty, &place.known) {
+            (Type::Array(element, _), _) => {
+                return Ok(Value::pointer(place.at.clone(), Type::clone(element)));
+            }
+            (ty, Some(known)) => return Ok(Value { ty: ty.clone(), parts: vec![known.clone()] }),
+            _ => {}
+        }
+        let parts = self.parts(&place.ty)?;
+        self.touch(place, Access::Read)?;
+        if !matches!(place.ty, Type::Struct(_)) {
+            let set = self.load(place.at.clone(), Plane::Set, place.ty.clone(), &place.name);
+            self.check(terms::is_nonzero(&set), Fault::Uninitialised(place.name.clone()));
+        }
+        let parts = parts.into_iter().map(|part| {
+            self.load(place.at.moved(&Term::int(part.cell)), part.plane, part.ty, &place.name)
+        });
+        Ok(Value { parts: parts.collect(), ty: place.ty.clone() })
+    }
+
+    /// `value` has the place's type.
+    pub(super) fn write(&mut self, place: &Place, value: &Value) -> Result<()> {
+        self.touch(place, Access::Write)?;
+        self.store(&place.at, value);
+        Ok(())
+    }
+
+    /// Writes without a check, as an initialiser does.
+    pub(super) fn store(&mut self, at: &Pointer, value: &Value) {
+        for (Part { cell, plane, ty, .. }, value) in
+            parts_of(&value.ty).into_iter().zip(&value.parts)
+        {
+            let to = at.moved(&Term::int(cell));
+            self.memory(Memory::Store { value: value.clone(), to, plane, ty });
+        }
+        if !matches!(value.ty, Type::Struct(_)) {
+            let (to, ty) = (at.clone(), value.ty.clone());
+            self.memory(Memory::Store { value: Term::int(1), to, plane: Plane::Set, ty });
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! Statements.
+
+use super::expression::Use;
+use super::{Jump, Lowering, Scope, Value};
+use crate::c::error::{Error, Line, Result};
+use crate::c::program::{BlockId, Exit, Memory};
+use crate::c::reader::Node;
+use crate::c::terms;
+use crate::c::types::{Integer, Type};
+use crate::term::Term;
+
+pub struct Switch {
+    ty: Type,
+    cases: Vec<(Term, BlockId)>,
+    default: Option<BlockId>,
+}
+
+pub struct Label {
+    block: BlockId,
+    /// The line of a `goto`, until the label itself is seen.
+    missing: Option<Line>,
+}
+
+impl Lowering<'_> {
+    pub(super) fn statement(&mut self, node: &Node) -> Result<()> {
+        self.visit(node)?;
+        self.pause();
+        match node.kind() {
+            "compound_statement" => self.scoped(|this| this.statements(node)),
+            "declaration" | "type_definition" | "struct_specifier" | "enum_specifier" => {
+                self.declaration(node)
+            }
+            "expression_statement" => node.parts().try_for_each(|part| self.evaluate(part)),
+            "if_statement" => self.if_statement(node),
+            "while_statement" | "for_statement" | "do_statement" => {
+                self.scoped(|this| this.repetition(node))
+            }
+            "switch_statement" => self.switch(node),
+            "case_statement" => self.case(node),
+            "break_statement" | "continue_statement" => {
+                let frame = &self.frame;
+                let jumps = if &*node.text == "break" { &frame.breaks } else { &frame.continues };
+                let stray = || self.error(format!("this `{}` is outside any loop", node.text));
+                self.jump(*jumps.last().ok_or_else(stray)?);
+                Ok(())
+            }
+            "return_statement" => self.return_statement(node.parts().next()),
+            "goto_statement" => {
+                let block = self.label(node)?.block;
+                self.jump(Jump { block, scopes: self.frame.scopes.len() });
+                Ok(())
+            }
+            "labeled_statement" => {
+                let Label { block, missing } = self.label(node)?;
+                let (block, is_first) = (*block, missing.take().is_some());
+                is_first.then_some(()).ok_or_else(|| self.error("this label is defined twice"))?;
+                self.out.program.blocks[block].line = self.line;
+                self.continue_at(block);
+                self.statements(node)
+            }
+            _ => Err(node.unsupported()),
+        }
+    }
+
+    pub(super) fn statements(&mut self, parent: &Node) -> Result<()> {
+        let mut parts = parent.parts().filter(|part| !part.plays("value") && !part.plays("label"));
+        parts.try_for_each(|part| self.statement(part))
+    }
+
+    fn evaluate(&mut self, node: &Node) -> Result<()> {
+        self.expression(node, Use::Effect).map(drop)
+    }
+
+    fn scoped(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.frame.scopes.push(Scope::default());
+        work(self)?;
+        self.leave_scopes(self.frame.scopes.len() - 1);
+        self.frame.scopes.pop();
+        Ok(())
+    }
+
+    fn leave_scopes(&mut self, kept: usize) {
+        let ending = self.frame.scopes[kept..].iter().flat_map(|scope| scope.objects.clone());
+        ending.collect::<Vec<_>>().into_iter().for_each(|at| self.memory(Memory::Destroy(at)));
+    }
+
+    pub(super) fn jump(&mut self, to: Jump) {
+        self.leave_scopes(to.scopes);
+        let unreachable = self.new_block();
+        self.finish(Exit::Goto(to.block), unreachable);
+    }
+
+    fn new_jump(&mut self) -> Jump {
+        Jump { block: self.new_block(), scopes: self.frame.scopes.len() }
+    }
+
+    fn label(&mut self, node: &Node) -> Result<&mut Label> {
+        let new = Label { block: self.new_block(), missing: Some(self.line) };
+        Ok(self.frame.labels.entry(node.required("label")?.text.clone()).or_insert(new))
+    }
+
+    pub(super) fn check_labels(&self) -> Result<()> {
+        let missing =
+            self.frame.labels.iter().filter_map(|(name, label)| Some((label.missing?, name)));
+        missing.min().map_or(Ok(()), |(line, name)| {
+            Err(Error::at(line, format!("there is no label `{name}`")))
+        })
+    }
+
+    fn if_statement(&mut self, node: &Node) -> Result<()> {
+        let (yes, no, end) = (self.new_block(), self.new_block(), self.new_block());
+        self.branch(node.required("condition")?, yes, no)?;
+        self.block = yes;
+        self.statement(node.required("consequence")?)?;
+        self.finish(Exit::Goto(end), no);
+        node.field("alternative").map(|other| self.statements(other)).transpose()?;
+        self.continue_at(end);
+        Ok(())
+    }
+
+    fn repetition(&mut self, node: &Node) -> Result<()> {
+        match node.field("initializer") {
+            Some(first) if first.kind() == "declaration" => self.declaration(first)?,
+            Some(first) => self.evaluate(first)?,
+            None => {}
+        }
+        let (test, body, next, end) =
+            (self.new_block(), self.new_block(), self.new_jump(), self.new_jump());
+        self.finish(Exit::Goto(if node.kind() == "do_statement" { body } else { test }), test);
+        match node.field("condition") {
+            Some(condition) => drop(self.branch(condition, body, end.block)?),
+            None => self.continue_at(body),
+        }
+        self.block = body;
+        self.frame.breaks.push(end);
+        self.frame.continues.push(next);
+        self.statement(node.required("body")?)?;
+        self.frame.breaks.pop();
+        self.frame.continues.pop();
+        self.continue_at(next.block);
+        node.field("update").map(|update| self.evaluate(update)).transpose()?;
+        self.finish(Exit::Goto(test), end.block);
+        Ok(())
+    }
+
+    fn switch(&mut self, node: &Node) -> Result<()> {
+        let subject = self.value(node.required("condition")?)?;
+        let Type::Integer(ty) = subject.ty else { return Err(self.error("expected an integer")) };
+        let (dispatch, end) = (self.block, self.new_jump());
+        self.block = self.new_block();
+        self.frame.breaks.push(end);
+        self.frame.switches.push(Switch {
+            ty: Type::Integer(ty.promoted()),
+            cases: Vec::new(),
+            default: None,
+        });
+        self.statement(node.required("body")?)?;
+        self.frame.breaks.pop();
+        let switch = self.frame.switches.pop().expect("it was pushed above");
+        self.finish(Exit::Goto(end.block), dispatch);
+        self.visit(node)?;
+        for (value, block) in switch.cases {
+            let other = self.new_block();
+            self.finish(Exit::Branch(terms::equal(&subject.parts[0], &value), block, other), other);
+        }
+        self.finish(Exit::Goto(switch.default.unwrap_or(end.block)), end.block);
+        Ok(())
+    }
+
+    fn case(&mut self, node: &Node) -> Result<()> {
+        let stray = || Error::at(node.line, "this case is outside any `switch`");
+        let (ty, block) = (self.frame.switches.last().ok_or_else(stray)?.ty.clone(), self.block);
+        let value = node.field("value").map(|value| self.constant(value)).transpose()?;
+        let value = value
+            .map(|value| self.convert(Value::integer(value, Integer::LONG), &ty))
+            .transpose()?;
+        let switch = self.frame.switches.last_mut().ok_or_else(stray)?;
+        match value {
+            Some(mut value) => switch.cases.push((value.parts.remove(0), block)),
+            None => switch.default = Some(block),
+        }
+        self.statements(node)
+    }
+}

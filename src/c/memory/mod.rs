@@ -1,0 +1,147 @@
+//! Replacing memory by variables. An object is a few scalars where possible, otherwise an array,
+//! and an array of blocks if several of its instances can be alive at once.
+
+mod interface;
+mod resolve;
+mod sequencing;
+mod storage;
+mod targets;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use petgraph::graphmap::DiGraphMap;
+
+use super::Integers;
+use super::error::{Error, Result};
+use super::lower::Lowered;
+use super::program::{Access, BlockId, Instruction, Memory, ObjectId, Origin, Program};
+use super::types::Type;
+use crate::term::Var;
+pub use interface::{Interface, Results, Slot, SlotKind};
+use storage::{Shape, Storage, Usage};
+use targets::{Objects, Targets};
+
+struct Layout {
+    targets: Targets,
+    integers: Integers,
+    /// By object, counted from 0.
+    storage: Vec<Storage>,
+    /// Inputs that say in which order objects lie in memory, where the code compares them.
+    addresses: BTreeMap<ObjectId, Var>,
+}
+
+/// Leaves only assignments and checks in the program, and gives each side its results.
+pub fn eliminate(lowered: &mut Lowered, integers: Integers, results: Results) -> Result<Interface> {
+    let blocks = lowered.program.reachable_blocks();
+    let targets = Targets::find(&lowered.program, &blocks);
+    let shared = targets.shared(&lowered.program);
+    sequencing::check(lowered, &blocks, &targets, &shared)?;
+    let usage = survey(&mut lowered.program, &blocks, &targets, &shared)?;
+    let mut layout = Layout { targets, integers, storage: Vec::new(), addresses: BTreeMap::new() };
+    for (usage, id) in usage.into_iter().zip(1..) {
+        layout.add(&mut lowered.program, id, usage, shared.contains(&id));
+    }
+    for block in blocks {
+        layout.resolve(&mut lowered.program, block);
+    }
+    layout.interface(lowered, results)
+}
+
+impl Layout {
+    fn of(&self, object: ObjectId) -> &Storage {
+        &self.storage[object - 1]
+    }
+
+    fn add(&mut self, program: &mut Program, id: ObjectId, usage: Usage, is_shared: bool) {
+        let object = &mut program.objects[id - 1];
+        if matches!(object.ty.base(), Type::Void) {
+            object.ty = Type::Array(Type::CHAR.into(), None);
+        }
+        let shape = match object.origin {
+            Origin::InputTable(rows) => Shape::Table(rows, self.of(rows).inputs().remove(0)),
+            Origin::InputBlocks => Shape::Blocks,
+            _ if usage.has_many_blocks => Shape::Blocks,
+            _ if object.ty.has_array() => Shape::Array,
+            _ => Shape::Scalars,
+        };
+        let storage = Storage::new(object, shape, usage, self.integers, &mut program.variables);
+        program.variables.shared.extend(storage.all_variables().filter(|_| is_shared).cloned());
+        self.storage.push(storage);
+    }
+}
+
+/// Finds how each object is used, and gives untyped memory the type that it is used as.
+fn survey(
+    program: &mut Program,
+    blocks: &[BlockId],
+    targets: &Targets,
+    shared: &Objects,
+) -> Result<Vec<Usage>> {
+    let mut usage = vec![Usage::default(); program.objects.len()];
+    let (in_loops, pointed_to) = (blocks_in_loops(program, blocks), targets.pointed_to());
+    let mut views = Vec::new();
+    for &block in blocks {
+        for (line, instruction) in &program.blocks[block].instructions {
+            let Instruction::Memory(operation) = instruction else { continue };
+            match operation {
+                Memory::Create { object, .. } => {
+                    let made = program.object(*object);
+                    usage[object - 1].has_many_blocks = shared.contains(object)
+                        && !program.is_root(made.procedure)
+                        || made.origin == Origin::Allocated && in_loops.contains(&block);
+                }
+                Memory::Destroy(at) => targets
+                    .of(at)
+                    .iter()
+                    .for_each(|o| usage[o - 1].can_end = pointed_to.contains(o)),
+                Memory::Free(at) => {
+                    for object in targets
+                        .of(at)
+                        .into_iter()
+                        .filter(|o| program.object(*o).origin != Origin::Declared)
+                    {
+                        (usage[object - 1].can_end, usage[object - 1].is_written) = (true, true);
+                    }
+                }
+                Memory::Touch(at, Access::Write) => {
+                    targets.of(at).iter().for_each(|o| usage[o - 1].is_written = true)
+                }
+                Memory::View(at, ty) => {
+                    views.extend(targets.of(at).into_iter().map(|o| (o, ty.clone(), block, *line)))
+                }
+                _ => {}
+            }
+        }
+    }
+    for (id, view, block, line) in views {
+        let object = program.object_mut(id);
+        let is_complete =
+            view.cells().is_some() && !(object.origin.is_input() && view.has_pointer());
+        if matches!(object.ty.base(), Type::Void) && is_complete {
+            object.ty = Type::Array(view.into(), None);
+        } else if !can_be_seen_as(&object.ty, &view) {
+            let construct = format!("using the memory of `{}` as another type", object.name);
+            return Err(Error::unsupported(line, construct).in_file(program.file_of(block)));
+        }
+    }
+    Ok(usage)
+}
+
+fn can_be_seen_as(ty: &Type, view: &Type) -> bool {
+    let (own, seen) = (ty.layout(), view.layout());
+    let is_uniform = own
+        .first()
+        .is_some_and(|first| own.iter().chain(&seen).all(|cell| cell.is_same_width(first)));
+    is_uniform || ty.has_cells_like(view, Type::is_same_width)
+}
+
+fn blocks_in_loops(program: &Program, blocks: &[BlockId]) -> BTreeSet<BlockId> {
+    if program.objects.iter().all(|object| object.origin != Origin::Allocated) {
+        return BTreeSet::new();
+    }
+    let edges = blocks
+        .iter()
+        .flat_map(|from| program.blocks[*from].exit.successors().map(|to| (*from, to)));
+    let components = petgraph::algo::kosaraju_scc(&DiGraphMap::<BlockId, ()>::from_edges(edges));
+    components.into_iter().filter(|component| component.len() > 1).flatten().collect()
+}

@@ -1,0 +1,248 @@
+//! The variables that hold one object, and the terms that read and change them.
+
+use std::collections::BTreeMap;
+
+use crate::c::Integers;
+use crate::c::program::{Extent, Object, ObjectId, Origin, Plane, Pointer, Variables};
+use crate::c::terms::{self, select, size, store};
+use crate::c::types::Type;
+use crate::term::{Op, Sort, Term, Var};
+
+pub type Updates = Vec<(Var, Term)>;
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Shape {
+    /// A variable for each cell.
+    Scalars,
+    Array,
+    /// An array of arrays: the block memory of the paper's Appendix A.2.
+    Blocks,
+    /// An array of pointers that starts out pointing to each of these blocks of this object. Its
+    /// planes hold the differences from that.
+    Table(ObjectId, Var),
+}
+
+/// What the program does with an object.
+#[derive(Clone, Copy, Default)]
+pub struct Usage {
+    pub is_written: bool,
+    /// Whether it can be freed, or go out of scope while a pointer to it remains.
+    pub can_end: bool,
+    pub has_many_blocks: bool,
+}
+
+pub struct Storage {
+    pub shape: Shape,
+    pub ty: Type,
+    pub usage: Usage,
+    /// By plane, and for scalars by cell.
+    pub variables: BTreeMap<(Plane, usize), Var>,
+    /// 1 for a block that has ended.
+    pub ended: Option<Var>,
+}
+
+fn allocate(length: &Term, sort: &Sort) -> Term {
+    terms::binary(Op::Allocate, length, &terms::zero(sort))
+}
+
+impl Storage {
+    pub fn new(
+        object: &Object,
+        shape: Shape,
+        usage: Usage,
+        integers: Integers,
+        all: &mut Variables,
+    ) -> Self {
+        let sort = |cell: Sort| match shape {
+            Shape::Scalars => cell,
+            Shape::Array | Shape::Table(..) => Sort::array(cell),
+            Shape::Blocks => Sort::array(Sort::array(cell)),
+        };
+        let mut variables = BTreeMap::new();
+        let is_implicit = matches!(shape, Shape::Table(..)) && !usage.is_written;
+        let cells = if is_implicit { Vec::new() } else { object.ty.base().scalars() };
+        for (cell, (path, ty)) in cells.into_iter().enumerate() {
+            let (cell, path, range) = match shape {
+                Shape::Scalars => (cell, path, ty.uniform_integer()),
+                _ => (0, String::new(), object.ty.uniform_integer()),
+            };
+            for plane in
+                Plane::of(&ty).iter().copied().chain((!object.is_zeroed).then_some(Plane::Set))
+            {
+                variables.entry((plane, cell)).or_insert_with(|| {
+                    let var = all.declared(
+                        &format!("{}{path}{}", object.name, plane.suffix()),
+                        sort(plane.sort()),
+                    );
+                    if let Some(range) =
+                        range.filter(|_| plane == Plane::Number && integers != Integers::Unbounded)
+                    {
+                        all.ranges.insert(var.clone(), range);
+                    }
+                    var
+                });
+            }
+        }
+        let flag = if shape == Shape::Blocks { Sort::array(Sort::Int) } else { Sort::Int };
+        let word = if object.origin == Origin::Declared { "ended" } else { "freed" };
+        let ended = usage.can_end.then(|| all.declared(&format!("{}_{word}", object.name), flag));
+        Self { shape, ty: object.ty.clone(), usage, variables, ended }
+    }
+
+    pub fn all_variables(&self) -> impl Iterator<Item = &Var> {
+        self.variables.values().chain(&self.ended)
+    }
+
+    /// The cells of a block as an array, unless they are scalars.
+    pub fn block(&self, plane: Plane, member: &Term) -> Option<Term> {
+        let var = Term::from(self.variables.get(&(plane, 0))?);
+        match self.shape {
+            Shape::Scalars => None,
+            Shape::Blocks => Some(select(&var, member)),
+            _ => Some(var),
+        }
+    }
+
+    pub fn length(&self, member: &Term) -> Term {
+        if let Shape::Table(_, rows) = &self.shape {
+            return size(&rows.into());
+        }
+        let any_plane = || self.variables.keys().find_map(|(plane, _)| self.block(*plane, member));
+        let fixed = self.ty.cells().filter(Term::is_ground);
+        fixed.or_else(|| any_plane().as_ref().map(size)).unwrap_or(Term::int(0))
+    }
+
+    pub fn is_alive(&self, member: &Term) -> Term {
+        match &self.ended {
+            Some(ended) if self.shape == Shape::Blocks => {
+                terms::is_zero(&select(&ended.into(), member))
+            }
+            Some(ended) => terms::is_zero(&ended.into()),
+            None => Term::bool(true),
+        }
+    }
+
+    /// What a stored zero stands for.
+    fn bias(&self, plane: Plane, at: &Pointer) -> Option<Term> {
+        match (&self.shape, plane) {
+            (Shape::Table(rows, _), Plane::Target) => Some(Term::int(*rows)),
+            (Shape::Table(..), Plane::Member) => Some(at.offset.clone()),
+            _ => None,
+        }
+    }
+
+    fn cells_in(&self, plane: Plane) -> impl Iterator<Item = (Term, &Var)> {
+        let cells = self.variables.range((plane, 0)..=(plane, usize::MAX));
+        cells.map(|((_, cell), var)| (Term::int(*cell), var))
+    }
+
+    pub fn tracks(&self, plane: Plane) -> bool {
+        self.cells_in(plane).next().is_some()
+    }
+
+    pub fn load(&self, plane: Plane, at: &Pointer) -> Term {
+        let stored = match self.block(plane, &at.member) {
+            Some(block) => Some(select(&block, &at.offset)),
+            None => choice(
+                self.cells_in(plane)
+                    .map(|(cell, var)| (terms::equal(&at.offset, &cell), var.into())),
+            ),
+        };
+        let implicit = if plane == Plane::Set { Term::int(1) } else { terms::zero(&plane.sort()) };
+        let stored = stored.unwrap_or(implicit);
+        self.bias(plane, at).map_or(stored.clone(), |bias| terms::add(&stored, &bias))
+    }
+
+    pub fn store(&self, plane: Plane, at: &Pointer, value: &Term) -> Updates {
+        let value =
+            self.bias(plane, at).map_or(value.clone(), |bias| terms::subtract(value, &bias));
+        let updates = self.cells_in(plane).map(|(cell, var)| {
+            let old = Term::from(var);
+            let new = match self.shape {
+                Shape::Scalars => terms::ite(&terms::equal(&at.offset, &cell), &value, &old),
+                Shape::Blocks => {
+                    store(&old, &at.member, &store(&select(&old, &at.member), &at.offset, &value))
+                }
+                _ => store(&old, &at.offset, &value),
+            };
+            (var.clone(), new)
+        });
+        updates.collect()
+    }
+
+    /// The number of the block that is made next.
+    pub fn next_member(&self) -> Term {
+        let blocks = self.variables.values().next().filter(|_| self.shape == Shape::Blocks);
+        blocks.map_or(Term::int(0), |blocks| size(&blocks.into()))
+    }
+
+    pub fn create(&self, extent: &Extent) -> Updates {
+        let cells = |plane: Plane| match extent {
+            Extent::Contents(array) => array.clone(),
+            Extent::Cells(length) => allocate(length, &plane.sort()),
+            Extent::Bytes(bytes) => {
+                let one = |measure: Option<Term>| measure.unwrap_or(Term::int(1));
+                let elements = terms::divide(bytes, &one(self.ty.base().bytes()));
+                allocate(&terms::multiply(&elements, &one(self.ty.base().cells())), &plane.sort())
+            }
+        };
+        let new = self.variables.iter().map(|((plane, _), var)| match self.shape {
+            Shape::Scalars => (var, terms::zero(&var.sort)),
+            _ => (var, cells(*plane)),
+        });
+        let new = new.chain(self.ended.iter().map(|ended| (ended, Term::int(0))));
+        new.map(|(var, new)| match self.shape {
+            Shape::Blocks => (var.clone(), terms::binary(Op::Push, &var.into(), &new)),
+            _ => (var.clone(), new),
+        })
+        .collect()
+    }
+
+    pub fn end(&self, member: &Term) -> Updates {
+        let ended = self.ended.iter().map(|ended| match self.shape {
+            Shape::Blocks => (ended.clone(), store(&ended.into(), member, &Term::int(1))),
+            _ => (ended.clone(), Term::int(1)),
+        });
+        ended.collect()
+    }
+
+    /// Forgets the contents of a block, so that they take no part in a comparison.
+    pub fn clear(&self, member: &Term) -> Updates {
+        let cleared = self.variables.values().map(|var| match (&self.shape, var.sort.element()) {
+            (Shape::Blocks, Some(block)) => {
+                (var.clone(), store(&var.into(), member, &terms::zero(block)))
+            }
+            _ => (var.clone(), terms::zero(&var.sort)),
+        });
+        cleared.collect()
+    }
+
+    /// The variables that an input object is given in.
+    pub fn inputs(&self) -> Vec<Var> {
+        match &self.shape {
+            Shape::Table(..) => Vec::new(),
+            _ => self.variables.values().cloned().collect(),
+        }
+    }
+
+    /// Sets up those variables of an input object that are no inputs.
+    pub fn prepare(&self) -> Updates {
+        match &self.shape {
+            Shape::Table(_, rows) => self.create(&Extent::Cells(size(&rows.into()))),
+            Shape::Blocks => self
+                .ended
+                .iter()
+                .map(|var| (var.clone(), allocate(&self.next_member(), &Sort::Int)))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// The value of the first case whose condition holds, where one is known to.
+pub fn choice(cases: impl Iterator<Item = (Term, Term)>) -> Option<Term> {
+    let mut cases: Vec<(Term, Term)> =
+        cases.filter(|(test, _)| test.as_bool() != Some(false)).collect();
+    let (_, last) = cases.pop()?;
+    Some(cases.iter().rfold(last, |rest, (test, value)| terms::ite(test, value, &rest)))
+}

@@ -1,0 +1,103 @@
+//! Which objects each pointer can point to, whatever the order in which the code runs.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::c::program::{
+    BlockId, Instruction, Memory, NULL, ObjectId, Origin, Plane, Pointer, Program,
+};
+use crate::c::terms;
+use crate::term::{Term, Var};
+
+pub type Objects = BTreeSet<ObjectId>;
+
+#[derive(Default)]
+pub struct Targets {
+    of_variable: FxHashMap<Var, Objects>,
+    stored_in: FxHashMap<ObjectId, Objects>,
+}
+
+impl Targets {
+    pub fn find(program: &Program, blocks: &[BlockId]) -> Self {
+        let mut found = Self::default();
+        for (object, id) in program.objects.iter().zip(1..) {
+            match object.origin {
+                Origin::InputTable(rows) => drop(found.stored_in.insert(id, [rows].into())),
+                _ if object.is_zeroed => drop(found.stored_in.insert(id, [NULL].into())),
+                _ => {}
+            }
+        }
+        let instructions = blocks.iter().flat_map(|block| &program.blocks[*block].instructions);
+        while instructions.clone().filter(|(_, next)| found.follow(next, program)).count() > 0 {}
+        found
+    }
+
+    /// Whether anything was learnt.
+    fn follow(&mut self, instruction: &Instruction, program: &Program) -> bool {
+        let grow = |known: &mut Objects, new: &Objects| {
+            new.iter().filter(|o| known.insert(**o)).count() > 0
+        };
+        let (var, new) = match instruction {
+            Instruction::Assign(var, value) if program.variables.targets.contains(var) => {
+                (var, self.of_term(value))
+            }
+            Instruction::Memory(Memory::Load { into, from, plane: Plane::Target, .. }) => (
+                into,
+                self.of(from).into_iter().flat_map(|object| self.stored_in(object)).collect(),
+            ),
+            Instruction::Memory(Memory::Store { value, to, plane: Plane::Target, .. }) => {
+                let new = self.of_term(value);
+                let holders = self.of(to).into_iter();
+                return holders
+                    .filter(|o| grow(self.stored_in.entry(*o).or_default(), &new))
+                    .count()
+                    > 0;
+            }
+            _ => return false,
+        };
+        grow(self.of_variable.entry(var.clone()).or_default(), &new)
+    }
+
+    fn of_term(&self, target: &Term) -> Objects {
+        match target.as_var() {
+            Some(var) => self.of_variable.get(var).cloned().unwrap_or_default(),
+            None => terms::count(target).into_iter().collect(),
+        }
+    }
+
+    /// The objects other than `NULL`.
+    pub fn of(&self, pointer: &Pointer) -> Vec<ObjectId> {
+        self.of_term(&pointer.target).into_iter().filter(|object| *object != NULL).collect()
+    }
+
+    pub fn may_be_null(&self, pointer: &Pointer) -> bool {
+        let objects = self.of_term(&pointer.target);
+        objects.is_empty() || objects.contains(&NULL)
+    }
+
+    pub fn stored_in(&self, object: ObjectId) -> impl Iterator<Item = ObjectId> {
+        self.stored_in.get(&object).into_iter().flatten().copied().filter(|object| *object != NULL)
+    }
+
+    /// The objects whose address is ever held in a variable.
+    pub fn pointed_to(&self) -> Objects {
+        self.of_variable.values().flatten().copied().collect()
+    }
+
+    /// The objects that more than one call of a procedure may see.
+    pub fn shared(&self, program: &Program) -> Objects {
+        let passed = program.procedures.iter().flat_map(|p| p.parameters.iter().chain(&p.results));
+        let passed = passed.filter_map(|var| self.of_variable.get(var)).flatten().copied();
+        let lasting =
+            (1..=program.objects.len()).filter(|id| program.is_root(program.object(*id).procedure));
+        let mut pending: Vec<ObjectId> = passed.chain(lasting).collect();
+        let mut found = Objects::new();
+        while let Some(object) = pending.pop() {
+            if found.insert(object) {
+                pending.extend(self.stored_in(object));
+            }
+        }
+        found
+    }
+}

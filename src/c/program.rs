@@ -1,0 +1,332 @@
+//! Programs as control-flow graphs whose expressions are terms.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::error::Line;
+use super::types::{Integer, Type};
+use crate::term::{Name, Sort, Term, Var};
+
+pub type BlockId = usize;
+pub type ProcedureId = usize;
+/// Counted from 1, because a pointer's target is 0 for `NULL`.
+pub type ObjectId = usize;
+
+pub const NULL: ObjectId = 0;
+
+#[derive(Default)]
+pub struct Program {
+    pub blocks: Vec<Block>,
+    pub procedures: Vec<Procedure>,
+    pub objects: Vec<Object>,
+    pub variables: Variables,
+}
+
+/// A function that is not inlined. It takes and gives values through variables of its own.
+pub struct Procedure {
+    pub name: Name,
+    pub file: Name,
+    /// The procedure that stands for the whole side; it is never called.
+    pub root: ProcedureId,
+    pub entry: BlockId,
+    pub parameters: Vec<Var>,
+    pub results: Vec<Var>,
+}
+
+pub struct Block {
+    pub procedure: ProcedureId,
+    /// The C function whose code this is.
+    pub function: Name,
+    pub line: Line,
+    pub instructions: Vec<(Line, Instruction)>,
+    pub exit: Exit,
+}
+
+#[derive(Clone)]
+pub enum Exit {
+    Goto(BlockId),
+    Branch(Term, BlockId, BlockId),
+    Call(ProcedureId, BlockId),
+    Return,
+    /// The precondition is false.
+    Reject,
+}
+
+pub enum Instruction {
+    Assign(Var, Term),
+    /// The fault occurs unless the condition holds.
+    Check(Term, Fault),
+    /// Replaced by the other two once it is known what each pointer can point to.
+    Memory(Memory),
+}
+
+pub enum Memory {
+    /// Makes a block, whose number among those of its object goes to `member`.
+    Create {
+        object: ObjectId,
+        extent: Extent,
+        member: Option<Var>,
+    },
+    Destroy(Pointer),
+    Free(Pointer),
+    /// Checks that the cell may be read or written.
+    Touch(Pointer, Access),
+    Load {
+        into: Var,
+        from: Pointer,
+        plane: Plane,
+        ty: Type,
+    },
+    Store {
+        value: Term,
+        to: Pointer,
+        plane: Plane,
+        ty: Type,
+    },
+    /// The memory is about to be used as this type.
+    View(Pointer, Type),
+    /// The cells from the pointer to the end of its block.
+    Length {
+        into: Var,
+        of: Pointer,
+    },
+    /// Whether the block of the first pointer lies below that of the second.
+    Below {
+        into: Var,
+        first: Pointer,
+        second: Pointer,
+    },
+    /// The pointers are about to be subtracted.
+    Subtract(Pointer, Pointer),
+}
+
+pub enum Extent {
+    Cells(Term),
+    Bytes(Term),
+    /// The cells of an array of integers.
+    Contents(Term),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    Read,
+    Write,
+}
+
+/// A place in memory: an object, one of its blocks, and a cell of that.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Pointer {
+    pub target: Term,
+    pub member: Term,
+    pub offset: Term,
+}
+
+/// What a cell holds is spread over planes, each of one sort.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Plane {
+    /// An integer, or the offset of a pointer.
+    Number,
+    Real,
+    Target,
+    Member,
+    /// 1 once the cell has been given a value.
+    Set,
+}
+
+/// A declaration, a literal, a call of `malloc` or an input: the source of one or more blocks.
+pub struct Object {
+    pub name: String,
+    /// `Void` for memory that takes the type it is used as.
+    pub ty: Type,
+    pub origin: Origin,
+    pub procedure: ProcedureId,
+    /// Whether the cells start as zeros, and so are never uninitialised.
+    pub is_zeroed: bool,
+    pub on_write: Option<Fault>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Declared,
+    Allocated,
+    /// The value of a parameter or a global, or the array that a parameter points to.
+    Input,
+    /// Any number of arrays that are input together.
+    InputBlocks,
+    /// An input array of pointers, to each block of this object in turn.
+    InputTable(ObjectId),
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Fault {
+    OutOfBounds,
+    DivisionByZero,
+    Uninitialised(Name),
+    Assertion,
+    Abort,
+    MissingResult(Name),
+    Overflow,
+    Shift,
+    Null,
+    Freed,
+    Dangling,
+    BadFree,
+    WriteToLiteral,
+    UnrelatedPointers,
+    /// No error of the program: if this can occur, the translation is refused.
+    Unsupported(String),
+}
+
+/// Variables have unique names that sort by age, declared ones first, and end in a label for people.
+#[derive(Default)]
+pub struct Variables {
+    made: usize,
+    /// The type whose range the variable, or each of its cells, always keeps to.
+    pub ranges: FxHashMap<Var, Integer>,
+    /// Those that hold the target of a pointer.
+    pub targets: FxHashSet<Var>,
+    /// Those that hold memory which outlives a call.
+    pub shared: FxHashSet<Var>,
+}
+
+impl Variables {
+    pub fn declared(&mut self, label: &str, sort: Sort) -> Var {
+        self.fresh('d', label, sort)
+    }
+
+    pub fn temporary(&mut self, label: &str, sort: Sort) -> Var {
+        self.fresh('t', label, sort)
+    }
+
+    fn fresh(&mut self, class: char, label: &str, sort: Sort) -> Var {
+        self.made += 1;
+        Var::new(&format!("{class}{:07} {label}", self.made), sort)
+    }
+
+    pub fn label(var: &Var) -> &str {
+        var.name.split_once(' ').map_or(&var.name, |(_, label)| label)
+    }
+}
+
+impl Program {
+    pub fn object(&self, id: ObjectId) -> &Object {
+        &self.objects[id - 1]
+    }
+
+    pub fn object_mut(&mut self, id: ObjectId) -> &mut Object {
+        &mut self.objects[id - 1]
+    }
+
+    pub fn file_of(&self, block: BlockId) -> &Name {
+        &self.procedures[self.blocks[block].procedure].file
+    }
+
+    pub fn is_root(&self, procedure: ProcedureId) -> bool {
+        self.procedures[procedure].root == procedure
+    }
+
+    /// The blocks that the roots can reach, each before its successors except along loops.
+    pub fn reachable_blocks(&self) -> Vec<BlockId> {
+        let mut seen = vec![false; self.blocks.len()];
+        let mut order = Vec::new();
+        let roots = (0..self.procedures.len()).filter(|id| self.is_root(*id));
+        let mut entries: Vec<BlockId> = roots.map(|id| self.procedures[id].entry).collect();
+        while let Some(entry) = entries.pop() {
+            let mut pending = vec![(entry, false)];
+            while let Some((block, is_finished)) = pending.pop() {
+                if is_finished {
+                    order.push(block);
+                } else if !std::mem::replace(&mut seen[block], true) {
+                    let exit = &self.blocks[block].exit;
+                    pending.push((block, true));
+                    pending.extend(exit.successors().map(|next| (next, false)));
+                    if let Exit::Call(callee, _) = exit {
+                        entries.push(self.procedures[*callee].entry);
+                    }
+                }
+            }
+        }
+        order.reverse();
+        order
+    }
+}
+
+impl Exit {
+    pub fn successors(&self) -> impl Iterator<Item = BlockId> + use<> {
+        let (first, second) = match *self {
+            Self::Goto(next) | Self::Call(_, next) => (Some(next), None),
+            Self::Branch(_, yes, no) => (Some(yes), Some(no)),
+            Self::Return | Self::Reject => (None, None),
+        };
+        first.into_iter().chain(second)
+    }
+}
+
+impl Pointer {
+    pub fn to(object: ObjectId) -> Self {
+        Self { target: Term::int(object), member: Term::int(0), offset: Term::int(0) }
+    }
+
+    pub fn moved(&self, cells: &Term) -> Self {
+        Self { offset: super::terms::add(&self.offset, cells), ..self.clone() }
+    }
+
+    pub fn shares_block_with(&self, other: &Self) -> Term {
+        use super::terms::{and, equal};
+        and([equal(&self.target, &other.target), equal(&self.member, &other.member)])
+    }
+}
+
+impl Plane {
+    /// The planes that hold a scalar of this type.
+    pub fn of(scalar: &Type) -> &'static [Self] {
+        match scalar {
+            Type::Real(_) => &[Self::Real],
+            Type::Pointer(_) => &[Self::Target, Self::Member, Self::Number],
+            _ => &[Self::Number],
+        }
+    }
+
+    pub fn sort(self) -> Sort {
+        if self == Self::Real { Sort::Real } else { Sort::Int }
+    }
+
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Number | Self::Real => "",
+            Self::Target => "_target",
+            Self::Member => "_block",
+            Self::Set => "_set",
+        }
+    }
+}
+
+impl Origin {
+    pub fn is_input(self) -> bool {
+        !matches!(self, Self::Declared | Self::Allocated)
+    }
+}
+
+impl std::fmt::Display for Fault {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::OutOfBounds => write!(out, "access out of bounds"),
+            Self::DivisionByZero => write!(out, "division by zero"),
+            Self::Uninitialised(name) if name.is_empty() => {
+                write!(out, "read of uninitialised memory")
+            }
+            Self::Uninitialised(name) => write!(out, "read of the uninitialised variable `{name}`"),
+            Self::Assertion => write!(out, "failed assertion"),
+            Self::Abort => write!(out, "call of `abort`"),
+            Self::MissingResult(name) => write!(out, "missing return value of `{name}`"),
+            Self::Overflow => write!(out, "signed overflow"),
+            Self::Shift => write!(out, "shift out of range"),
+            Self::Null => write!(out, "access through a null pointer"),
+            Self::Freed => write!(out, "use after free"),
+            Self::Dangling => write!(out, "use of a variable whose scope has ended"),
+            Self::BadFree => write!(out, "double or invalid free"),
+            Self::WriteToLiteral => write!(out, "write to a string literal"),
+            Self::UnrelatedPointers => write!(out, "subtraction of pointers into different arrays"),
+            Self::Unsupported(construct) => write!(out, "{construct}"),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The subcommands for C: `equiv`, `safe`, `translate` and `grade`.
+
+pub mod grade;
+mod options;
+mod verdict;
+
+use std::sync::Arc;
+
+use super::prove::{Answer, Flags, Task, solve_all};
+use super::{Exit, Failure, print};
+use crate::c::{self, Question, Settings};
+use crate::session::{Session, Statement};
+use crate::smt::{Deadline, Smt};
+use crate::syntax::{Source, write_problem};
+use crate::system::Problem;
+use crate::ui::tui;
+use options::{Meaning, Target};
+use verdict::Verdict;
+
+#[derive(clap::Args)]
+pub struct EquivArgs {
+    /// The first function
+    #[arg(value_name = "A.c:f")]
+    left: Target,
+    /// The second function; without `:g`, it has the name of the first
+    #[arg(value_name = "B.c:g")]
+    right: Target,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(clap::Args)]
+pub struct SafeArgs {
+    /// The function
+    #[arg(value_name = "A.c:f")]
+    function: Target,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(clap::Args)]
+pub struct TranslateArgs {
+    /// The function
+    #[arg(value_name = "A.c:f")]
+    function: Target,
+    /// A second function; the output then asks whether the two are equivalent
+    #[arg(value_name = "B.c:g")]
+    other: Option<Target>,
+    #[command(flatten)]
+    meaning: Meaning,
+}
+
+#[derive(clap::Args)]
+struct Common {
+    #[command(flatten)]
+    meaning: Meaning,
+    /// Open the goal in the terminal interface instead of searching
+    #[arg(long, conflicts_with_all = ["json", "save"])]
+    tui: bool,
+    /// With --tui, draw with ASCII characters only
+    #[arg(long, requires = "tui")]
+    ascii: bool,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn equiv(args: EquivArgs) -> Result<Exit, Failure> {
+    let name = format!("{} {}", args.left, args.right);
+    ask(&name, args.left.compared_with(&args.right), &args.common)
+}
+
+pub fn safe(args: SafeArgs) -> Result<Exit, Failure> {
+    ask(&args.function.to_string(), args.function.read(None).map(Question::Safety), &args.common)
+}
+
+pub fn translate(args: TranslateArgs) -> Result<Exit, Failure> {
+    let question = match &args.other {
+        Some(other) => args.function.compared_with(other)?,
+        None => Question::Rules(args.function.read(None)?),
+    };
+    let (statement, _) = prepare(&question, &args.meaning.settings())?;
+    let notes = statement.notes.join("\n").replace("*/", "* /").replace("/*", "/ *");
+    print(&format!("/* {notes} */\n{}", statement.source.text))?;
+    Ok(Exit::Yes)
+}
+
+fn ask(name: &str, question: Result<Question, Failure>, common: &Common) -> Result<Exit, Failure> {
+    let (settings, flags) = (common.meaning.settings(), &common.flags);
+    if common.tui {
+        let (statement, problem) = prepare(&question?, &settings)?;
+        let session =
+            Session::start(statement, problem, &Smt::new(Deadline::after(flags.time_limit())))?;
+        tui::run(tui::Start::Session(Box::new(session)), tui::Options { ascii: common.ascii })?;
+        return Ok(Exit::Yes);
+    }
+    let exit = question.and_then(|question| decide(name, &question, &settings, flags));
+    if let (Err(failure), true) = (&exit, flags.json) {
+        print(&format!("{}\n", json_of_failure(name, failure)))?;
+    }
+    exit
+}
+
+fn decide(
+    name: &str,
+    question: &Question,
+    settings: &Settings,
+    flags: &Flags,
+) -> Result<Exit, Failure> {
+    let canonical = |path: &std::path::Path| std::fs::canonicalize(path).ok();
+    let saved = flags.save.as_deref().and_then(canonical);
+    if let Some(input) = question
+        .functions()
+        .iter()
+        .find(|f| saved.is_some() && canonical(f.source.name.as_ref()) == saved)
+    {
+        return Err(Failure::new(format!(
+            "--save would overwrite the program {}",
+            input.source.name
+        )));
+    }
+    let mut exit = Exit::Maybe;
+    solve_all(vec![task(name, Ok(question.clone()), settings)], flags, |_, answer| {
+        let verdict =
+            Verdict::new(answer?, question, settings).with_overflow_note(question, settings);
+        print(&if flags.json { format!("{}\n", verdict.json()) } else { verdict.text() })?;
+        verdict.answer.unsaved.iter().for_each(|failure| drop(failure.report()));
+        exit = verdict.answer.exit();
+        Ok(())
+    })?;
+    Ok(exit)
+}
+
+fn json_of_failure(name: &str, failure: &Failure) -> serde_json::Value {
+    let mut line = Answer::new(crate::session::Verdict::Maybe, failure.message.clone()).json();
+    (line["file"], line["verdict"]) = (name.into(), "ERROR".into());
+    line
+}
+
+fn task(name: &str, question: Result<Question, Failure>, settings: &Settings) -> Task {
+    let settings = settings.clone();
+    Task { name: name.into(), prepare: Box::new(move |_: &Smt| prepare(&question?, &settings)) }
+}
+
+fn prepare(question: &Question, settings: &Settings) -> Result<(Statement, Arc<Problem>), Failure> {
+    let c::Translation { problem, assumptions, .. } = c::translate(question, settings)?;
+    let functions = question.functions();
+    let mut attachments: Vec<Source> = functions.iter().map(|f| f.source.clone()).collect();
+    attachments.dedup_by(|a, b| a.name == b.name);
+    let source = Source::new(format!("{}.ctrs", functions[0].name), write_problem(&problem));
+    let notes = vec![format!("Assumed: {}.", assumptions.join("; "))];
+    Ok((Statement { attachments, notes, ..Statement::new(source, None) }, Arc::new(problem)))
+}

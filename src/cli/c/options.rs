@@ -1,0 +1,83 @@
+//! The arguments that the subcommands for C share.
+
+use std::convert::Infallible;
+use std::fmt;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use crate::c::{Function, Integers, Question, Settings};
+use crate::cli::Failure;
+use crate::syntax::Source;
+
+/// A file, and the name of a function in it.
+#[derive(Clone)]
+pub struct Target {
+    file: PathBuf,
+    function: Option<String>,
+}
+
+impl FromStr for Target {
+    type Err = Infallible;
+
+    fn from_str(text: &str) -> Result<Self, Infallible> {
+        let is_name =
+            |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        Ok(match text.rsplit_once(':').filter(|(_, name)| is_name(name)) {
+            Some((file, name)) => Self { file: file.into(), function: Some(name.into()) },
+            None => Self { file: text.into(), function: None },
+        })
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", self.file.display())?;
+        self.function.iter().try_for_each(|name| write!(out, ":{name}"))
+    }
+}
+
+impl Target {
+    pub fn read(&self, default_name: Option<&str>) -> Result<Function, Failure> {
+        let unnamed = || Failure::new(format!("name the function, as in {self}:main"));
+        let name = self.function.as_deref().or(default_name).ok_or_else(unnamed)?;
+        Ok(Function { source: Source::read(&self.file)?, name: name.into() })
+    }
+
+    pub fn compared_with(&self, other: &Target) -> Result<Question, Failure> {
+        let left = self.read(other.function.as_deref())?;
+        let right = other.read(Some(&left.name))?;
+        Ok(Question::Equivalence(left, right))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Meaning {
+    /// A condition on the inputs, in C, with the first function's names and size(a)
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pre: Option<String>,
+    /// The constant result of a function; repeat the flag or separate by commas
+    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = parse_stub)]
+    stub: Vec<(String, i64)>,
+    /// What integers mean
+    #[arg(long, value_enum, default_value_t)]
+    ints: Integers,
+    /// Let pointer parameters overlap
+    #[arg(long)]
+    aliasing: bool,
+}
+
+impl Meaning {
+    pub fn settings(&self) -> Settings {
+        Settings {
+            integers: self.ints,
+            aliasing: self.aliasing,
+            precondition: self.pre.clone().filter(|text| !text.trim().is_empty()),
+            stubs: self.stub.iter().cloned().collect(),
+        }
+    }
+}
+
+fn parse_stub(text: &str) -> Result<(String, i64), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, as in getchar=0")?;
+    Ok((name.trim().into(), value.trim().parse().map_err(|_| "the value must be an integer")?))
+}

@@ -1,0 +1,115 @@
+//! An answer about C, with its failing input written as a call.
+
+use std::time::Duration;
+
+use serde_json::{Value as Json, json};
+
+use crate::c::{self, Integers, Question, Settings};
+use crate::cli::prove::Answer;
+use crate::session;
+use crate::smt::{Deadline, Smt};
+use crate::strategy::refute::{self, Effort};
+use crate::term::Substitution;
+
+const TIME_TO_EXPLAIN: Duration = Duration::from_secs(1);
+const TIME_FOR_OVERFLOW: Duration = Duration::from_millis(250);
+
+pub struct Verdict {
+    pub answer: Answer,
+    pub failing: Option<FailingCall>,
+    /// A call that fails only once integers are bounded.
+    overflow: Option<FailingCall>,
+}
+
+pub struct FailingCall {
+    setup: Vec<String>,
+    /// For each function, the call and what comes of it.
+    calls: Vec<(String, String)>,
+}
+
+impl FailingCall {
+    fn new(question: &Question, settings: &Settings, inputs: &Substitution) -> Option<Self> {
+        let explanation = c::explain(question, settings, inputs, Deadline::after(TIME_TO_EXPLAIN))?;
+        let functions = question.functions();
+        let are_namesakes = matches!(&functions[..], [a, b] if a.name == b.name);
+        let calls = functions.iter().zip(explanation.outcomes).map(|(function, outcome)| {
+            let place =
+                if are_namesakes { format!("in {} ", function.source.name) } else { String::new() };
+            (format!("{}({})", function.name, explanation.arguments), place + &outcome)
+        });
+        Some(Self { calls: calls.collect(), setup: explanation.setup })
+    }
+
+    fn lines(&self) -> impl Iterator<Item = String> {
+        let width = self.calls.iter().map(|(call, _)| call.chars().count()).max().unwrap_or(0);
+        let calls =
+            self.calls.iter().map(move |(call, outcome)| format!("{call:width$}  {outcome}"));
+        self.setup.iter().cloned().chain(calls).map(|line| format!("  {line}"))
+    }
+
+    /// The setup and the first function's call.
+    pub fn code(&self) -> String {
+        self.setup.iter().map(|line| format!("{line} ")).collect::<String>() + &self.calls[0].0
+    }
+
+    pub fn outcomes(&self) -> Vec<&str> {
+        self.calls.iter().map(|(_, outcome)| outcome.as_str()).collect()
+    }
+
+    fn json(&self) -> Json {
+        json!({"call": self.code(), "outcomes": self.outcomes()})
+    }
+}
+
+impl Verdict {
+    pub fn new(mut answer: Answer, question: &Question, settings: &Settings) -> Self {
+        let found = answer.counterexample.as_ref();
+        let failing = found.and_then(|found| FailingCall::new(question, settings, &found.inputs));
+        let reason = match (answer.verdict, question) {
+            (session::Verdict::Yes, Question::Safety(_)) => "no error can occur",
+            (session::Verdict::Yes, _) => "the functions are equivalent",
+            (session::Verdict::No, Question::Safety(_)) => "an error can occur",
+            (session::Verdict::No, _) => "the functions differ",
+            (session::Verdict::Maybe, _) => &answer.reason,
+        };
+        answer.reason = reason.to_owned();
+        Self { answer, failing, overflow: None }
+    }
+
+    /// After a YES for unbounded integers, tests briefly whether it holds for real ones.
+    pub fn with_overflow_note(self, question: &Question, settings: &Settings) -> Self {
+        let applies = self.answer.verdict == session::Verdict::Yes
+            && settings.integers == Integers::Unbounded;
+        let checked = Settings { integers: Integers::Checked, ..settings.clone() };
+        let find = || {
+            let problem = c::translate(question, &checked).ok()?.problem;
+            let smt = Smt::new(Deadline::after(TIME_FOR_OVERFLOW));
+            let tested =
+                refute::test(&problem.system, problem.goals().first()?, Effort::Quick, &smt);
+            FailingCall::new(question, &checked, &tested.difference?.inputs)
+        };
+        Self { overflow: applies.then(find).flatten(), ..self }
+    }
+
+    pub fn text(&self) -> String {
+        let mut answer = self.answer.clone();
+        let mut details: Vec<String> = self.failing.iter().flat_map(FailingCall::lines).collect();
+        if self.failing.is_some() {
+            (answer.counterexample, answer.agreeing_tests) = (None, 0);
+        }
+        details.append(&mut answer.notes);
+        if let Some(overflow) = &self.overflow {
+            details.push("Note: with --ints checked the answer is NO.".into());
+            details.extend(overflow.lines());
+        }
+        Answer { notes: details, lemmas: Vec::new(), ..answer }.text()
+    }
+
+    pub fn json(&self) -> Json {
+        let mut line = self.answer.json();
+        line["failing"] = self.failing.as_ref().map(FailingCall::json).into();
+        line["failing_when_checked"] = self.overflow.as_ref().map(FailingCall::json).into();
+        line["agreeing_tests"] = self.answer.agreeing_tests.into();
+        line
+    }
+}
