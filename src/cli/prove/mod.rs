@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-pub use answer::{Answer, Effort};
+pub use answer::{Answer, Effort, json_of_failure};
 pub use pool::solve_all;
 
 use super::input::read_problem;
@@ -123,7 +123,7 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
             }
             Err(failure) => {
                 if flags.json {
-                    print(&format!("{}\n", answer::json_of_failure(name, &failure)))?;
+                    print(&format!("{}\n", json_of_failure(name, &failure)))?;
                 } else if !is_single {
                     print(&format!("ERROR  {name}\n"))?;
                 }
@@ -140,7 +140,7 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
     Ok(exits.into_iter().max().unwrap_or(Exit::Yes))
 }
 
-fn summary(exits: &[Exit], time: Duration) -> String {
+pub fn summary(exits: &[Exit], time: Duration) -> String {
     let kinds =
         [(Exit::Yes, "YES"), (Exit::No, "NO"), (Exit::Maybe, "MAYBE"), (Exit::BadInput, "ERROR")];
     let counts =
