@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use super::goal::require_valid;
+use super::goal::{is_plain_term, require_valid};
 use super::{Condition, Goal, Instance, ProofState, Refusal};
 use crate::analysis::summaries::Summaries;
-use crate::smt::{Claim, Smt};
+use crate::smt::{Claim, Deadline, Smt};
+use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
 use crate::term::{FreshNames, Head, Op, Substitution, Term, Var, match_into};
+
+const STEPS_FOR_A_GROUND_CALL: u64 = 200_000;
 
 impl ProofState {
     /// The solver must find the sides equal, given the constraint and the facts, and knowing nothing
@@ -57,11 +60,26 @@ impl ProofState {
             let vars: BTreeSet<Var> =
                 unfold.iter().chain([given, shown]).flat_map(Term::vars).collect();
             let mut names = FreshNames::avoiding(&vars);
-            facts.extend(unfold.iter().map(|call| unfolding(self.system(), call, &mut names)));
+            facts.extend(unfold.iter().map(|call| self.unfolding(call, &mut names)));
         }
         let summarised =
             summary_facts(self.system(), self.summaries(), facts.iter().chain([shown]));
         self.system().claim(&Term::and(facts.into_iter().chain(summarised)), shown)
+    }
+
+    /// What the rules say about `call`: its result if it is ground and evaluation has no choices.
+    pub fn unfolding(&self, call: &Term, names: &mut FreshNames) -> Term {
+        let evaluate = || {
+            Evaluator::new(self.system(), Deadline::never())
+                .evaluate(call, STEPS_FOR_A_GROUND_CALL)
+                .ok()
+        };
+        let has_one_result =
+            call.is_ground() && self.properties().is_deterministic() && is_plain_term(call);
+        match has_one_result.then(evaluate).flatten() {
+            Some(result) => call.equals(&result),
+            None => unfolding(self.system(), call, names),
+        }
     }
 
     fn instantiate(

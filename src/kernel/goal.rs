@@ -65,14 +65,19 @@ impl Goal {
 
 /// Whether the equation is one of the paper's: a theory constraint, and sides that rules can rewrite.
 pub(super) fn is_plain(equation: &Equation) -> bool {
+    equation.constraint.is_theory()
+        && is_plain_term(&equation.left)
+        && is_plain_term(&equation.right)
+}
+
+pub(super) fn is_plain_term(term: &Term) -> bool {
     let is_rewritable = |term: &Term| match term.operator() {
         Some(Op::Field(..)) => false,
         Some(op) if op.is_quantifier() => term.is_theory(),
         Some(_) => term.args().iter().all(|arg| arg.sort().is_theory()),
         None => true,
     };
-    equation.constraint.is_theory()
-        && equation.left.subterms().chain(equation.right.subterms()).all(is_rewritable)
+    term.subterms().all(is_rewritable)
 }
 
 /// Whether every instance of `term` that respects `constraint` calculates to a value.

@@ -13,7 +13,7 @@ use super::{Attempt, Plan, Progress, Scope, SearchTree, paper, summaries};
 use crate::kernel::{ProofState, Step};
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
-use crate::term::Substitution;
+use crate::term::{Substitution, Term};
 
 /// Deep terms need a deep stack; only the part that is used takes memory.
 const STACK_BYTES: usize = 512 << 20;
@@ -25,6 +25,8 @@ const SUGGESTION_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 enum Method {
+    /// For goals whose calls are ground.
+    Evaluation,
     Testing,
     Invariants(Reach),
     Direct(Depth),
@@ -36,6 +38,7 @@ enum Method {
 type Lane = &'static [(Method, u32)];
 
 const OPENING: Lane = &[
+    (Method::Evaluation, 2),
     (Method::Invariants(Reach::Likely), 6),
     (Method::Direct(Depth::Shallow), 8),
     (Method::Paper(150), 10),
@@ -184,6 +187,17 @@ impl Task<'_> {
             eprintln!("== {method:?} at {:?}", T.get_or_init(std::time::Instant::now).elapsed());
         } // TRACE
         match method {
+            Method::Evaluation => {
+                let places = self.equation().places().map(|(_, term)| term);
+                let unfold: Vec<Term> =
+                    places.filter(|term| self.state.system().is_call(term)).cloned().collect();
+                let is_ground = unfold.iter().all(Term::is_ground) && !unfold.is_empty();
+                let step = Step::Deduce { goal: self.goal, unfold, using: Vec::new() };
+                match is_ground && smt.until(slice, || attempt.apply(step, smt)).is_ok() {
+                    true => Finding::Proof { attempt, covers_all_choices: true },
+                    false => Finding::nothing(),
+                }
+            }
             Method::Testing => {
                 announce("testing thoroughly");
                 let tested = smt.until(slice, || {

@@ -161,6 +161,17 @@ fn an_unfolding_allows_every_rule_and_every_fresh_value() {
 }
 
 #[test]
+fn a_ground_call_unfolds_to_its_result() {
+    let mut proof = start(SUM, "sum(100) -><- 5050 ; sum(100) -><- 5051");
+    proof.then(|p| p.deduce(&["sum(100)"], &[]));
+    refused!(
+        proof,
+        proof.deduce(&["sum(100)"], &[]),
+        Refusal::Undecided { .. } | Refusal::Refuted { .. }
+    );
+}
+
+#[test]
 fn evaluation_needs_total_functions() {
     let overlapping = "SIGNATURE f : Int => Int ; g : Int => Int ; RULES f(x) -> 0 ; g(x) -> 0 ; f(g(x)) -> 0 ; NON-STANDARD";
     for step in [

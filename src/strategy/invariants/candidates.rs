@@ -21,9 +21,9 @@ const FEWEST_IN_A_CASE: usize = 5;
 /// How much is guessed. Needless clauses slow the solver down, so the cheap kinds are tried first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Vocabulary {
-    /// Equal variables, linear equalities, bounds, and variables that equal a call.
+    /// Equal variables, linear equalities, bounds on what steers the loops, and variables that equal a call.
     Linear,
-    /// Also array cells and segments, congruences, and calls within linear equalities.
+    /// Also other bounds, array cells and segments, congruences, and calls within linear equalities.
     Structural,
     /// Also polynomials and quotients.
     Polynomial,
@@ -58,7 +58,7 @@ pub fn guess(node: &Node, vocabulary: Vocabulary, runner: &Runner) -> Vec<Term> 
                 .collect();
             if samples.len() >= FEWEST_IN_A_CASE {
                 let (part, mut local) = Table::new(node, &samples, runner);
-                local.extend(part.clauses(Vocabulary::Structural));
+                local.extend(part.clauses(vocabulary));
                 local.extend(
                     part.conditions().into_iter().filter(|clause| runner.holds(clause, &samples)),
                 );
@@ -105,7 +105,7 @@ impl<'a, 's> Table<'a, 's> {
         if vocabulary >= Vocabulary::Structural {
             clauses.extend(guess::congruences(&self.free));
             clauses.extend(self.cells());
-            clauses.extend(segments::guess(self));
+            clauses.extend(segments::guess(self, vocabulary));
         }
         if vocabulary == Vocabulary::Polynomial {
             clauses.extend(guess::polynomial(&self.free, HIGHEST_DEGREE));
@@ -167,7 +167,14 @@ impl<'a, 's> Table<'a, 's> {
         let constants =
             self.runner.program.system.rules().iter().flat_map(|rule| rule.guard.subterms());
         let landmarks: BTreeSet<Int> = constants.filter_map(Term::as_int).cloned().collect();
-        let mut bounds = guess::octagon(&self.numbers, &landmarks);
+        let counters = self.counters();
+        let steers = |column: &&Column| {
+            let is_tested = self.rules.iter().any(|rule| rule.guard.contains(&column.term));
+            is_tested || counters.contains(&column.term) || !self.changes(&column.term)
+        };
+        let bounded =
+            self.numbers.iter().filter(|column| vocabulary > Vocabulary::Linear || steers(column));
+        let mut bounds = guess::octagon(&bounded.cloned().collect::<Vec<Column>>(), &landmarks);
         for comparison in self
             .comparisons()
             .iter()
@@ -183,7 +190,7 @@ impl<'a, 's> Table<'a, 's> {
         }
         if vocabulary >= Vocabulary::Structural {
             // Counters that move together keep their distance, which may be bounded by a third number.
-            let counters = self.counters().into_iter().filter_map(|counter| self.column(&counter));
+            let counters = counters.iter().filter_map(|counter| self.column(counter));
             for [a, b] in counters
                 .unique_by(|counter| counter.values.clone())
                 .collect::<Vec<Column>>()
@@ -296,6 +303,7 @@ impl<'a, 's> Table<'a, 's> {
             let mut parts = rule.guard.subterms().chain(rule.right.subterms());
             parts.any(|part| {
                 part.operator() == Some(&Op::Neg)
+                    || part.operands(&Op::Sub).is_some_and(|o| o[0] == Term::int(0))
                     || part.operands(&Op::Mod).is_some_and(|o| o[1] == Term::int(2))
             })
         });
@@ -322,7 +330,8 @@ impl<'a, 's> Table<'a, 's> {
 }
 
 pub fn shifted(term: &Term, offset: i64) -> Term {
-    theory::simplify(&Term::binary(Op::Add, term, &Term::int(offset)))
+    let op = if offset < 0 { Op::Sub } else { Op::Add };
+    theory::simplify(&Term::binary(op, term, &Term::int(offset.abs())))
 }
 
 pub fn has_select(term: &Term) -> bool {

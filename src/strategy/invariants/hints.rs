@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use super::candidates::shifted;
 use super::node::{FEW_SAMPLES, Node};
 use crate::term::{Int, Op, Sort, Substitution, Term, Var};
-use crate::theory;
 
 /// Longer clauses are paths' histories rather than laws.
 const LONGEST_HINT: usize = 60;
@@ -94,11 +94,11 @@ fn translated(
     is_whole.then_some(result)
 }
 
-/// Whether the samples already show all there is to know about a hole with this image.
-fn is_linear(term: &Term) -> bool {
+/// Whether `term` is a linear combination of variables and sizes.
+pub fn is_linear(term: &Term) -> bool {
     term.subterms().all(|part| match part.operator() {
         Some(Op::Mul) => part.args().iter().any(Term::is_ground),
-        Some(op) => matches!(op, Op::Add | Op::Sub | Op::Neg),
+        Some(op) => matches!(op, Op::Add | Op::Sub | Op::Neg | Op::Size),
         None => part.symbol().is_none(),
     })
 }
@@ -126,8 +126,7 @@ pub fn from_exit(node: &Node, needed: &Term) -> Vec<Term> {
             .filter(|var| var.sort == Sort::Int && node.inputs.contains(var));
         for (input, counter) in inputs.cartesian_product(&counters) {
             for offset in [0, -1, 1] {
-                let shifted = theory::simplify(&Term::binary(Op::Add, counter, &Term::int(offset)));
-                hints.push(clause.substitute(&[(input.clone(), shifted)].into()));
+                hints.push(clause.substitute(&[(input.clone(), shifted(counter, offset))].into()));
             }
             if clause.subterms().any(|part| part.operator() == Some(&Op::Select)) {
                 hints.extend(

@@ -17,8 +17,6 @@ use crate::term::{Op, Position, Substitution, Term, Valuation, Value, Var};
 /// Changes to the invariants before an attempt is given up.
 const MOST_CHANGES: usize = 150;
 const MOST_NODES: usize = 24;
-/// Tries at dropping clauses from a finished proof.
-const TRIMMING_TRIES: usize = 60;
 
 pub struct Inference<'a, 's> {
     pub state: &'a ProofState,
@@ -308,10 +306,11 @@ impl Inference<'_, '_> {
     }
 
     /// The proof again, without the clauses that it can do without; people read these claims.
-    pub fn trimmed(&mut self) -> Option<Proof> {
+    pub fn trimmed(&mut self, mut tries: usize) -> Option<Proof> {
         self.is_settled = true;
-        let (reached, mut tries) = (self.reached.clone(), TRIMMING_TRIES);
+        let reached = self.reached.clone();
         for index in reached.iter().rev().copied() {
+            self.nodes[index].drop_implied_bounds(self.smt);
             let node = &self.nodes[index];
             let optional: Vec<Term> = node
                 .clauses

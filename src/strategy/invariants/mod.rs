@@ -60,13 +60,14 @@ pub fn prove(
     smt: &Smt,
 ) -> Outcome {
     let goal = &state.goals()[index].equation;
-    let runner = Runner::new(Program::new(state.system(), &[&goal.left, &goal.right]), smt);
+    let runner = Runner::new(Program::new(state, &[&goal.left, &goal.right]), smt);
     let is_run = Side::BOTH.map(|side| runner.program.has_loop(goal.side(side)));
     let mut failures: Vec<SearchNode> = Vec::new();
     if is_run == [false, false] {
         return Outcome::Open(failures);
     }
     let runs = runner.runs(goal, is_run, if reach == Reach::Likely { 24 } else { 80 }, smt);
+    let tries = if reach == Reach::Likely { 6 } else { 60 };
     let alignments = Alignment::candidates(&runs, &runner);
     for (alignment, vocabulary) in schedule(alignments, reach) {
         let mut inference = Inference {
@@ -90,7 +91,11 @@ pub fn prove(
             if std::env::var_os("TRACE").is_some() {
                 eprintln!("      found in {:?}", started.elapsed());
             } // TRACE
-            Ok(smt.until(slice.within(TRIMMING_TIME), || inference.trimmed()).unwrap_or(proof))
+            Ok(smt
+                .until(slice.within(TRIMMING_TIME), || {
+                    smt.with_patience(TRIMMING_TIME / 8, || inference.trimmed(tries))
+                })
+                .unwrap_or(proof))
         });
         if std::env::var_os("TRACE").is_some() {
             // TRACE
@@ -209,7 +214,7 @@ fn replay(state: &ProofState, index: usize, proof: &Proof, smt: &Smt) -> Result<
 /// Whether the goal has both a loop and a recursive function, whose summary may then be of use.
 pub fn calls_functions(state: &ProofState, index: usize) -> bool {
     let Equation { left, right, .. } = &state.goals()[index].equation;
-    let program = Program::new(state.system(), &[left, right]);
+    let program = Program::new(state, &[left, right]);
     (program.has_loop(left) || program.has_loop(right))
         && !program.functions(&[left, right]).is_empty()
 }

@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::alignment::Pair;
+use super::hints::is_linear;
 use super::runs::{Runner, Sample};
 use super::shape::Focus;
 use crate::kernel::ProofState;
+use crate::smt::Smt;
 use crate::system::{Equation, Rule};
-use crate::term::{FreshNames, Op, Position, Side, Substitution, Term, Var, match_into};
+use crate::term::{FreshNames, Op, Position, Side, Sort, Substitution, Term, Var, match_into};
 use crate::theory;
 
 /// Guesses from fewer samples than this are mostly accidents.
@@ -142,6 +144,24 @@ impl Node {
             }
         }
         rules
+    }
+
+    /// Drops the linear bounds that follow from the other linear clauses.
+    pub fn drop_implied_bounds(&mut self, smt: &Smt) {
+        let is_simple = |clause: &Term| {
+            clause.args().len() == 2
+                && clause.args().iter().all(|side| *side.sort() == Sort::Int && is_linear(side))
+        };
+        for index in (0..self.clauses.len()).rev() {
+            let bound = self.clauses[index].clone();
+            let others = self.clauses.iter().filter(|other| **other != bound && is_simple(other));
+            if is_simple(&bound)
+                && bound.operator() != Some(&Op::Eq)
+                && smt.implies(&Term::and(others.cloned()), &bound)
+            {
+                self.clauses.remove(index);
+            }
+        }
     }
 
     /// Adds the `hints` that hold in the samples and are new. Returns whether there were any.

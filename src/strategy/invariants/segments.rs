@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::candidates::{Table, has_select, shifted};
+use super::candidates::{Table, Vocabulary, has_select, shifted};
 use super::runs::Sample;
 use crate::strategy::guess::Span;
-use crate::term::{Op, Sort, Substitution, Term, Var};
+use crate::term::{Op, Sort, Substitution, Term, Value, Var};
 use crate::theory;
 
 /// Sets of indices are bit masks, so only this many cells are looked at.
@@ -18,9 +18,10 @@ const RANGES_FOR_A_BODY: usize = 2;
 struct End {
     term: Term,
     values: Vec<i64>,
+    moves: bool,
 }
 
-pub fn guess(table: &Table) -> Vec<Term> {
+pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
     let index = Var::new("k ", Sort::Int);
     let bodies = bodies(table, &index);
     if bodies.is_empty() {
@@ -55,12 +56,36 @@ pub fn guess(table: &Table) -> Vec<Term> {
             news > 2
         };
         found.extend(widest.filter(adds_cells).take(RANGES_FOR_A_BODY).map(|(clause, _)| clause));
+        if vocabulary == Vocabulary::Cases {
+            found.extend(still_ahead(&body, &index, &masks, &ends));
+        }
     }
     found
 }
 
+/// The narrowest moving range in which `body` always holds somewhere, if it does not hold everywhere.
+fn still_ahead(body: &Term, index: &Var, masks: &[u64], ends: &[End]) -> Option<Term> {
+    let width = |(low, high): (&End, &End)| {
+        let rows = low.values.iter().zip(&high.values).zip(masks);
+        let spans = rows.map(|((low, high), mask)| {
+            let span = range(*low, *high).filter(|span| span & mask != 0)?;
+            Some((span.count_ones(), span & !mask != 0))
+        });
+        let (widths, misses): (Vec<u32>, Vec<bool>) = spans.collect::<Option<_>>()?;
+        let is_telling = widths.iter().unique().count() > 2 && misses.contains(&true);
+        is_telling.then(|| {
+            (
+                widths.iter().sum::<u32>(),
+                Term::exists(index, low.term.clone(), high.term.clone(), body),
+            )
+        })
+    };
+    let moving = ends.iter().cartesian_product(ends).filter(|(low, high)| low.moves || high.moves);
+    moving.filter_map(width).min().map(|(_, clause)| clause)
+}
+
 fn range(low: i64, high: i64) -> Option<u64> {
-    (low >= 0 && high < CELLS).then(|| (u64::MAX >> (63 - high)) & (u64::MAX << low))
+    (0 <= low && low <= high && high < CELLS).then(|| (u64::MAX >> (63 - high)) & (u64::MAX << low))
 }
 
 /// The indices at which `body` holds and reads only cells that exist.
@@ -80,7 +105,7 @@ fn cells_where(body: &Term, index: &Var, sample: &Sample) -> u64 {
         .map(|array| array.cells.len())
         .max();
     let holds = |k: &usize| {
-        theory::evaluate(&condition, &[(index.clone(), crate::term::Value::int(*k))].into())
+        theory::evaluate(&condition, &[(index.clone(), Value::int(*k))].into())
             .is_ok_and(|v| v.as_bool() == Some(true))
     };
     (0..longest.unwrap_or(0).min(CELLS as usize)).filter(holds).fold(0, |mask, k| mask | 1 << k)
@@ -103,7 +128,7 @@ fn ends(table: &Table) -> Vec<End> {
             .iter()
             .map(|value| i64::try_from(value).ok())
             .collect::<Option<_>>()?;
-        Some(End { term, values })
+        Some(End { moves: table.changes(&term), term, values })
     };
     terms.filter_map(end).unique_by(|end| end.values.clone()).collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::unfolding;
+use crate::kernel::ProofState;
 use crate::system::System;
 use crate::term::{FreshNames, Path, Sort, Symbol, Term, Var};
 use crate::theory;
@@ -14,6 +14,7 @@ const MOST_UNFOLDINGS: usize = 40;
 
 /// A system seen as loops that are run, and recursive functions that are only talked about.
 pub struct Program<'a> {
+    state: &'a ProofState,
     pub system: &'a System,
     /// Every cycle of calls passes through one of these.
     heads: BTreeSet<Symbol>,
@@ -41,9 +42,10 @@ pub struct Shapes {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(system: &'a System, roots: &[&Term]) -> Self {
+    pub fn new(state: &'a ProofState, roots: &[&Term]) -> Self {
+        let system = state.system();
         let graph = system.call_graph();
-        let mut program = Self { system, heads: BTreeSet::new(), opaque: BTreeSet::new() };
+        let mut program = Self { state, system, heads: BTreeSet::new(), opaque: BTreeSet::new() };
         for group in graph.groups().iter().filter(|group| graph.is_recursive(&group[0])) {
             let in_group = |symbol: &Symbol| graph.group_of(symbol) == graph.group_of(&group[0]);
             let mut rules = group.iter().flat_map(|symbol| system.rules_for(symbol));
@@ -154,7 +156,7 @@ impl<'a> Program<'a> {
             }
             match depth.checked_sub(usize::from(self.is_head(&call) && !call.is_ground())) {
                 Some(depth) => {
-                    let cases = unfolding(self.system, &call, &mut FreshNames::avoiding(&known));
+                    let cases = self.state.unfolding(&call, &mut FreshNames::avoiding(&known));
                     pending.extend(calls(&theory::simplify(&cases), depth));
                     unfolded.push(call);
                 }
