@@ -1,1 +1,37 @@
-//! A session as Markdown, LaTeX, a script or SMT-LIB.
+//! A session as Markdown, LaTeX, a script or SMT-LIB. Each covers the steps that lead to the
+//! current state.
+
+mod derivation;
+mod document;
+mod latex;
+mod markdown;
+
+use super::{Error, Session};
+use crate::smt::Smt;
+use crate::term::Notation;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
+pub enum Format {
+    /// The derivation, for reading
+    Markdown,
+    /// The derivation as a document for pdflatex
+    Latex,
+    /// Explicit commands for `check --script`
+    Script,
+}
+
+pub fn export(session: &Session, format: Format, _smt: &Smt) -> Result<String, Error> {
+    Ok(match format {
+        Format::Markdown => markdown::write(&document::of(session)),
+        Format::Latex => latex::write(&document::of(session), &session.problem().written),
+        Format::Script => script(session),
+    })
+}
+
+fn script(session: &Session) -> String {
+    let statement = session.statement();
+    let mut lines = vec![format!("# Problem: {}", Notation::quoted(&statement.source.name, '"'))];
+    lines.extend(statement.goal.iter().map(|goal| format!("# Goal: {}", Notation::quoted(goal, '"'))));
+    lines.extend(session.path().into_iter().skip(1).map(|id| session.command(id).to_owned()));
+    lines.join("\n") + "\n"
+}

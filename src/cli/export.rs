@@ -1,0 +1,27 @@
+//! `rewind export`.
+
+use std::path::PathBuf;
+
+use super::{Exit, Failure, print, read_source};
+use crate::session::export::{Format, export};
+use crate::session::{self, Session};
+use crate::smt::{Deadline, Smt};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A saved session, finished or not
+    session: PathBuf,
+    /// The format to write to standard output
+    #[arg(long)]
+    format: Format,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let (source, smt) = (read_source(&args.session)?, Smt::new(Deadline::never()));
+    if !session::is_saved_session(&source) {
+        let name = source.name;
+        return Err(Failure::new(format!("{name} is not a saved session; `rewind prove --save` makes one")));
+    }
+    print(&export(&Session::load(&source, &smt)?, args.format, &smt)?)?;
+    Ok(Exit::Yes)
+}

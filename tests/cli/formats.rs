@@ -1,0 +1,42 @@
+//! Other tools' formats, and `rewind convert`.
+
+use crate::support::{Folder, rewind};
+
+const GOAL: &str = "double(n) ≈ 2 * n [n >= 0]";
+
+const CORA: &str = "double :: Int -> Int
+double(n) → 0 | n ≤ 0
+double(n) → 2 + double(n - 1) | n > 0";
+
+const ARI: &str = "(format LCTRS :smtlib 2.6)
+(theory Ints)
+(fun double (-> Int Int))
+(rule (double n) 0 :guard (<= n 0))
+(rule (double n) (+ 2 (double (- n 1))) :guard (> n 0))
+";
+
+#[test]
+fn a_goal_is_proved_in_any_format_whatever_the_extension() {
+    let folder = Folder::new();
+    for (name, text) in [("a.lctrs", CORA), ("b.ctrs", CORA), ("c.ari", ARI), ("d.txt", ARI)] {
+        let proved = rewind(&["prove", &folder.file(name, text), "--goal", GOAL]);
+        assert_eq!(proved.first_line(), "YES", "{proved:?}");
+    }
+}
+
+#[test]
+fn converting_goes_round_and_says_what_it_leaves_out() {
+    let folder = Folder::new();
+    let ctrs = rewind(&["convert", &folder.file("a.lctrs", CORA), "--to", "ctrs", "--goal", GOAL]);
+    assert!(ctrs.stdout.contains("QUERY equivalence double(n) -><- 2 * n [n >= 0]"), "{ctrs:?}");
+    let ari = rewind(&["convert", &folder.file("a.ctrs", ctrs.stdout), "--to", "ari"]);
+    assert_eq!((ari.status, ari.stdout.as_str()), (0, ARI));
+    assert!(ari.stderr.contains("the query is left out"));
+}
+
+#[test]
+fn converting_refuses_what_the_target_cannot_express() {
+    let refused = rewind(&["convert", "problems/strlen.ctrs", "--to", "ari"]);
+    assert_eq!((refused.status, refused.stdout.as_str()), (2, ""));
+    assert!(refused.stderr.contains("cannot express arrays"));
+}
