@@ -20,7 +20,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let (source, smt) = (read_source(&args.session)?, Smt::new(Deadline::never()));
     if !session::is_saved_session(&source) {
         let name = source.name;
-        return Err(Failure::new(format!("{name} is not a saved session; `rewind prove --save` makes one")));
+        return Err(Failure::new(format!(
+            "{name} is not a saved session; `rewind prove --save` makes one"
+        )));
     }
     print(&export(&Session::load(&source, &smt)?, args.format, &smt)?)?;
     Ok(Exit::Yes)

@@ -5,6 +5,7 @@ mod c;
 mod check;
 mod convert;
 mod eval;
+mod export;
 mod input;
 mod manual;
 mod output;
@@ -62,6 +63,8 @@ enum Subcommand {
     Grade(c::grade::Args),
     /// Print a C function as rules
     Translate(c::TranslateArgs),
+    /// Write a saved session as a document, a script or SMT-LIB
+    Export(export::Args),
     /// Write a problem in another format
     Convert(convert::Args),
     /// Print a completion script for a shell
@@ -107,6 +110,7 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Failure> {
         Some(Subcommand::Safe(args)) => c::safe(args),
         Some(Subcommand::Grade(args)) => c::grade::run(args),
         Some(Subcommand::Translate(args)) => c::translate(args),
+        Some(Subcommand::Export(args)) => export::run(args),
         Some(Subcommand::Convert(args)) => convert::run(args),
         Some(Subcommand::Completions(args)) => manual::completions(&args),
         Some(Subcommand::Man) => manual::page(),

@@ -26,7 +26,8 @@ fn an_exported_script_proves_each_shipped_session_again() {
     let folder = Folder::new();
     for entry in std::fs::read_dir(format!("{ROOT}/sessions")).unwrap() {
         let saved = entry.unwrap().path().display().to_string();
-        let problem = folder.file("problem.ctrs", rewind(&["convert", &saved, "--to", "ctrs"]).stdout);
+        let problem =
+            folder.file("problem.ctrs", rewind(&["convert", &saved, "--to", "ctrs"]).stdout);
         let script = folder.file("script", export(&saved, "script"));
         let again = rewind(&["check", &problem, "--script", &script]);
         assert!(matches!(again.first_line(), "YES" | "NO"), "{saved}: {again:?}");
@@ -39,14 +40,23 @@ fn an_automatic_proof_is_exported_as_explicit_commands() {
     let folder = Folder::new();
     let script = export(&session(&folder, "problems/factorial.ctrs", "auto"), "script");
     assert!(!script.lines().any(|line| line.starts_with("auto")));
-    let again = rewind(&["check", "problems/factorial.ctrs", "--script", &folder.file("s", script)]);
+    let again =
+        rewind(&["check", "problems/factorial.ctrs", "--script", &folder.file("s", script)]);
     assert_eq!(again.first_line(), "YES");
 }
 
 #[test]
 fn markdown_has_numbered_equations_hypotheses_and_the_termination_argument() {
     let text = export("sessions/factorial-postulate.json", "markdown");
-    for part in ["**YES:**", "- R1 ", "- (1) `", "**Expansion** on (", "- H1 `", "**Postulate**", "H1 and H2 terminate:"] {
+    for part in [
+        "**YES:**",
+        "- R1 ",
+        "- (1) `",
+        "**Expansion** on (",
+        "- H1 `",
+        "**Postulate**",
+        "H1 and H2 terminate:",
+    ] {
         assert!(text.contains(part), "{part}\n{text}");
     }
     let steps = export("sessions/factorial-postulate.json", "script").matches("simplify").count();

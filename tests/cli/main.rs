@@ -1,6 +1,8 @@
 //! Tests that drive the real binary.
 
 mod check;
+mod export;
+mod formats;
 mod manual;
 mod prove;
 mod repl;

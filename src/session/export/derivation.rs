@@ -41,8 +41,10 @@ impl Transition<'_> {
 
     /// Whether a paper would give this step and the next as one.
     fn runs_into(&self, next: &Self) -> bool {
-        let is_pair = matches!((self.step, next.step), (Step::EqDelete { .. }, Step::Delete { .. }));
-        self.step.goal() == next.step.goal() && (is_pair || self.is_simplification() && next.is_simplification())
+        let is_pair =
+            matches!((self.step, next.step), (Step::EqDelete { .. }, Step::Delete { .. }));
+        self.step.goal() == next.step.goal()
+            && (is_pair || self.is_simplification() && next.is_simplification())
     }
 
     fn at(&self, position: &Position) -> Option<Piece> {
@@ -65,7 +67,11 @@ impl Derivation {
 
         let nodes = session.path().into_iter().map(|id| session.node(id)).tuple_windows();
         let transitions = nodes.filter_map(|(parent, node)| {
-            Some(Transition { before: &parent.state, step: node.step.as_ref()?, after: &node.state })
+            Some(Transition {
+                before: &parent.state,
+                step: node.step.as_ref()?,
+                after: &node.state,
+            })
         });
         for run in transitions.collect_vec().chunk_by(Transition::runs_into) {
             derivation.add_run(run);
@@ -74,7 +80,12 @@ impl Derivation {
         if end.status() == Status::Open {
             let open = listing(end.goals().iter().map(|goal| text(derivation.number(goal))));
             let lemma = if end.lemma_depth() > 0 { " in the lemma" } else { "" };
-            derivation.say([Piece::Strong(format!("Still open{lemma}:")), text(" ")].into_iter().chain(open).chain([text(".")]));
+            derivation.say(
+                [Piece::Strong(format!("Still open{lemma}:")), text(" ")]
+                    .into_iter()
+                    .chain(open)
+                    .chain([text(".")]),
+            );
         }
         derivation
     }
@@ -91,14 +102,22 @@ impl Derivation {
         for goal in state.goals() {
             if !self.numbers.contains_key(&goal.id) {
                 self.numbers.insert(goal.id, self.numbers.len() + 1);
-                self.blocks.push(Block::Formula(self.number(goal), document::equation(&goal.equation)));
+                self.blocks
+                    .push(Block::Formula(self.number(goal), document::equation(&goal.equation)));
             }
         }
     }
 
-    fn add_fact(&mut self, letter: &'static str, name: Option<&str>, fact: Equation, formula: String) {
+    fn add_fact(
+        &mut self,
+        letter: &'static str,
+        name: Option<&str>,
+        fact: Equation,
+        formula: String,
+    ) {
         let count = self.counts.entry(letter).and_modify(|count| *count += 1).or_insert(1);
-        let label = name.map_or_else(|| format!("{letter}{count}"), |name| format!("{letter}{count} ({name})"));
+        let label = name
+            .map_or_else(|| format!("{letter}{count}"), |name| format!("{letter}{count} ({name})"));
         self.blocks.push(Block::Formula(label.clone(), formula));
         self.labels.push((fact, label));
     }
@@ -109,7 +128,8 @@ impl Derivation {
 
     /// A theorem may be used in either direction.
     fn label(&self, fact: &Equation) -> String {
-        let find = |fact: &Equation| self.labels.iter().rev().find(|(known, _)| known.is_variant_of(fact));
+        let find =
+            |fact: &Equation| self.labels.iter().rev().find(|(known, _)| known.is_variant_of(fact));
         let found = find(fact).or_else(|| find(&fact.oriented(Side::Right).to_equation()));
         found.map_or_else(|| document::equation(fact), |(_, label)| label.clone())
     }
@@ -131,7 +151,9 @@ impl Derivation {
         self.add_goals(after);
         match first.step {
             Step::Summarize { summaries } => self.blocks.extend(summaries.iter().map(summary)),
-            Step::Restrict { .. } => after.system().rules().iter().for_each(|rule| self.add_rule(rule)),
+            Step::Restrict { .. } => {
+                after.system().rules().iter().for_each(|rule| self.add_rule(rule))
+            }
             _ => {}
         }
         if ends_lemma {
@@ -145,7 +167,12 @@ impl Derivation {
     fn add_theorems(&mut self, before: &ProofState, after: &ProofState) {
         self.say([text("This proves the lemma, and closes any goal that is the same equation:")]);
         for theorem in after.theorems().iter().skip(before.theorems().len()) {
-            self.add_fact("T", None, theorem.equation.clone(), document::equation(&theorem.equation));
+            self.add_fact(
+                "T",
+                None,
+                theorem.equation.clone(),
+                document::equation(&theorem.equation),
+            );
         }
     }
 
@@ -156,7 +183,12 @@ impl Derivation {
         }
         for bounded in after.bounded_hypotheses().iter().skip(before.bounded_hypotheses().len()) {
             self.say([text("Wherever that takes fewer steps, we may assume")]);
-            self.add_fact("B", None, bounded.equation.clone(), document::equation(&bounded.equation));
+            self.add_fact(
+                "B",
+                None,
+                bounded.equation.clone(),
+                document::equation(&bounded.equation),
+            );
         }
     }
 
@@ -166,7 +198,8 @@ impl Derivation {
         if state.assumptions().contains(&Property::Termination) {
             return;
         }
-        let hypotheses = state.hypotheses().iter().map(|rule| text(self.label(&rule.to_equation())));
+        let hypotheses =
+            state.hypotheses().iter().map(|rule| text(self.label(&rule.to_equation())));
         let mut subject = listing([text("The rules")].into_iter().chain(hypotheses));
         subject.push(text(" terminate:"));
         self.termination.push(Block::Paragraph(subject));
@@ -178,10 +211,13 @@ impl Derivation {
     /// The rule's name, and what it is applied to.
     fn describe(&self, run: &[Transition<'_>]) -> Vec<Piece> {
         let first = &run[0];
-        let places = |positions: &[Position]| listing(positions.iter().filter_map(|at| first.at(at)));
+        let places =
+            |positions: &[Position]| listing(positions.iter().filter_map(|at| first.at(at)));
         let place = |position| places(std::slice::from_ref(position));
         let (name, link, details) = match first.step {
-            Step::Simplify { .. } | Step::Calculate { .. } => ("Simplification", " with ", self.rules_used(run)),
+            Step::Simplify { .. } | Step::Calculate { .. } => {
+                ("Simplification", " with ", self.rules_used(run))
+            }
             Step::Expand { at, .. } => ("Expansion", " at ", place(at)),
             Step::Delete { .. } => ("Deletion", "", Vec::new()),
             Step::EqDelete { .. } if run.len() > 1 => ("EQ-deletion and Deletion", "", Vec::new()),
@@ -189,20 +225,28 @@ impl Derivation {
             Step::Constructor { .. } => ("Constructor", "", Vec::new()),
             Step::Postulate { .. } => ("Postulate", "", Vec::new()),
             Step::Generalize { .. } => ("Generalization", "", Vec::new()),
-            Step::Disprove { values: found, .. } => ("Disprove", ": it is false for ", values(found)),
+            Step::Disprove { values: found, .. } => {
+                ("Disprove", ": it is false for ", values(found))
+            }
             Step::Completeness => ("Completeness", " ", vec![text("restores the flag COMPLETE")]),
             Step::CaseConstraint { on, .. } => ("Case", " for ", vec![math(on)]),
             Step::CaseVariable { on, .. } => ("Case", " for ", vec![math(&Term::from(on))]),
             Step::Alter { .. } => ("Alter", "", Vec::new()),
             Step::Assume { property } => ("Assume", " ", vec![text(property.to_string())]),
             Step::Summarize { .. } => ("Summaries", " ", vec![text("are checked rule by rule")]),
-            Step::Restrict { .. } => ("Restriction", " ", vec![text("to the calls that can occur replaces the rules")]),
+            Step::Restrict { .. } => {
+                ("Restriction", " ", vec![text("to the calls that can occur replaces the rules")])
+            }
             Step::Abstract { at, .. } => ("Abstraction", " at ", place(at)),
             Step::Lemma { .. } => ("Lemma", ", ", vec![text("with a derivation of its own,")]),
-            Step::Adopt { rule, .. } => ("Adopt", " takes ", vec![text(self.label(&rule.to_equation()) + " as a rule")]),
+            Step::Adopt { rule, .. } => {
+                ("Adopt", " takes ", vec![text(self.label(&rule.to_equation()) + " as a rule")])
+            }
             Step::Induct { on, .. } => ("Induction", " over the evaluation of ", places(on)),
             Step::Name { at, .. } => ("Naming", " at ", place(at)),
-            Step::Deduce { unfold, using, .. } => ("Deduction", " from ", self.premises(unfold, using)),
+            Step::Deduce { unfold, using, .. } => {
+                ("Deduction", " from ", self.premises(unfold, using))
+            }
         };
         let mut pieces = vec![Piece::Strong(name.into())];
         pieces.extend(first.goal().map(|goal| text(format!(" on {}", self.number(goal)))));
@@ -223,7 +267,11 @@ impl Derivation {
         let facts = using.iter().map(|instance| self.label(&instance.equation)).unique();
         let mut pieces = listing(facts.map(text));
         if !unfold.is_empty() {
-            pieces.push(text(if pieces.is_empty() { "the rules for " } else { " and the rules for " }));
+            pieces.push(text(if pieces.is_empty() {
+                "the rules for "
+            } else {
+                " and the rules for "
+            }));
             pieces.extend(listing(unfold.iter().map(math)));
         }
         pieces
@@ -231,7 +279,8 @@ impl Derivation {
 }
 
 fn summary(summary: &Summary) -> Block {
-    let condition = |words, term: &Term| (term.as_bool() != Some(true)).then(|| [text(words), math(term)]);
+    let condition =
+        |words, term: &Term| (term.as_bool() != Some(true)).then(|| [text(words), math(term)]);
     let mut pieces = vec![math(&summary.call)];
     pieces.extend(condition(" is only called with ", &summary.requires).into_iter().flatten());
     for (index, case) in summary.results.iter().enumerate() {

@@ -34,7 +34,11 @@ pub fn text(words: impl Into<String>) -> Piece {
 }
 
 pub fn math(term: &Term) -> Piece {
-    Piece::Math(if term.size() > LARGEST_SHOWN { "…".into() } else { Notation::Unicode.term(term) })
+    Piece::Math(if term.size() > LARGEST_SHOWN {
+        "…".into()
+    } else {
+        Notation::Unicode.term(term)
+    })
 }
 
 pub fn equation(equation: &Equation) -> String {
@@ -57,7 +61,11 @@ pub fn listing(items: impl IntoIterator<Item = Piece>) -> Vec<Piece> {
     let items = items.into_iter().collect_vec();
     let last = items.len().saturating_sub(1);
     let separator = |index| (index > 0).then(|| text(if index == last { " and " } else { ", " }));
-    items.into_iter().enumerate().flat_map(|(index, item)| separator(index).into_iter().chain([item])).collect()
+    items
+        .into_iter()
+        .enumerate()
+        .flat_map(|(index, item)| separator(index).into_iter().chain([item]))
+        .collect()
 }
 
 pub fn values(substitution: &Substitution) -> Vec<Piece> {
@@ -72,7 +80,11 @@ pub fn of(session: &Session) -> Vec<Block> {
         Block::Paragraph(vec![verdict, text(format!(" {}.", session.reason()))]),
     ];
     blocks.extend(session.counterexample().iter().map(|found| counterexample(found, session)));
-    let assumed = session.state().assumptions().iter().map(|property| format!("{property} is assumed, not proved"));
+    let assumed = session
+        .state()
+        .assumptions()
+        .iter()
+        .map(|property| format!("{property} is assumed, not proved"));
     let assumptions = assumed.chain(statement.notes.iter().cloned()).collect_vec();
     if !assumptions.is_empty() {
         blocks.push(Block::Heading("Assumptions".into()));

@@ -52,8 +52,12 @@ pub fn write(blocks: &[Block], system: &System) -> String {
         Block::Title(title) => format!(r"{{\Large\bfseries {}\par}}", prose(title)),
         Block::Heading(heading) => format!(r"\subsection*{{{}}}", prose(heading)),
         Block::Paragraph(pieces) => line(pieces),
-        Block::Formula(label, formula) => format!(r"\formula{{{}}}{{{}}}", prose(label), math(formula, system)),
-        Block::Item(depth, pieces) => format!(r"\point{{{}}}{{{}}}", 2 + depth.min(&10) * 2, line(pieces)),
+        Block::Formula(label, formula) => {
+            format!(r"\formula{{{}}}{{{}}}", prose(label), math(formula, system))
+        }
+        Block::Item(depth, pieces) => {
+            format!(r"\point{{{}}}{{{}}}", 2 + depth.min(&10) * 2, line(pieces))
+        }
     });
     format!("{PREAMBLE}\n{}\n\n\\end{{document}}\n", body.join("\n\n"))
 }
@@ -106,7 +110,9 @@ fn math(formula: &str, system: &System) -> String {
             (" ^", _) => r"\mathbin{\uparrow}".into(),
             ("*", _) => r"\cdot ".into(),
             // TeX reads a line at a time into a buffer of fixed size.
-            (" ", _) if out.rsplit('\n').next().is_some_and(|line| line.len() > 100) => "\n  ".into(),
+            (" ", _) if out.rsplit('\n').next().is_some_and(|line| line.len() > 100) => {
+                "\n  ".into()
+            }
             (",", _) => r",\allowbreak ".into(),
             (".", _) if after.starts_with(' ') => r".\;".into(),
             ("div" | "mod" | "xor", _) => format!(r"\mathbin{{\mathrm{{{token}}}}}"),
@@ -115,9 +121,15 @@ fn math(formula: &str, system: &System) -> String {
                 let digits = token.chars().map(|c| u32::from(c) - u32::from('₀')).join("");
                 format!("{{}}_{{{digits}}}")
             }
-            _ if token.bytes().all(|b| b.is_ascii_digit() || b" ()[]+-=/.".contains(&b)) => token.into(),
-            _ if !is_name(first) => sign(first).map_or_else(|| format!(r"\mbox{{{}}}", prose(token)), |sign| format!("{sign} ")),
-            _ if after.starts_with('(') || system.symbol(token).is_some() || token.parse::<bool>().is_ok() => {
+            _ if token.bytes().all(|b| b.is_ascii_digit() || b" ()[]+-=/.".contains(&b)) => {
+                token.into()
+            }
+            _ if !is_name(first) => sign(first)
+                .map_or_else(|| format!(r"\mbox{{{}}}", prose(token)), |sign| format!("{sign} ")),
+            _ if after.starts_with('(')
+                || system.symbol(token).is_some()
+                || token.parse::<bool>().is_ok() =>
+            {
                 format!(r"\mbox{{\textsf{{{}}}}}", prose(token))
             }
             _ if token.len() == 1 && first.is_ascii_alphabetic() => token.into(),

@@ -31,7 +31,9 @@ pub fn export(session: &Session, format: Format, _smt: &Smt) -> Result<String, E
 fn script(session: &Session) -> String {
     let statement = session.statement();
     let mut lines = vec![format!("# Problem: {}", Notation::quoted(&statement.source.name, '"'))];
-    lines.extend(statement.goal.iter().map(|goal| format!("# Goal: {}", Notation::quoted(goal, '"'))));
+    lines.extend(
+        statement.goal.iter().map(|goal| format!("# Goal: {}", Notation::quoted(goal, '"'))),
+    );
     lines.extend(session.path().into_iter().skip(1).map(|id| session.command(id).to_owned()));
     lines.join("\n") + "\n"
 }
