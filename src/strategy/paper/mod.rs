@@ -3,6 +3,8 @@
 mod choices;
 #[cfg(test)]
 pub mod examples;
+mod finding;
+mod generalize;
 mod record;
 mod rewrite;
 mod solve;

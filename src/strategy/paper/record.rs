@@ -1,122 +1,21 @@
 //! What the search tried and why it gave up, and the report made of that.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use itertools::Itertools;
 
+use super::finding::Finding;
 use super::solve::{Failure, Point};
 use crate::kernel::{Status, Step};
 use crate::smt::Smt;
 use crate::strategy::tactics::with_values_inline;
-use crate::strategy::{Attempt, Ending, Report, SearchNode, SearchTree};
-use crate::system::{Equation, Rule};
-use crate::term::{Substitution, Term};
+use crate::strategy::{Attempt, Report, SearchNode, SearchTree};
+use crate::system::Equation;
 
 /// The report keeps the first nodes, as the later rounds repeat them at greater length.
 const MOST_NODES_REPORTED: usize = 400;
-const SHORTEST_DIVERGENCE: usize = 3;
-
-/// Why a branch was given up.
-#[derive(Clone)]
-pub enum Finding {
-    /// Goals of one shape, oldest first.
-    Divergence(Vec<Equation>),
-    TooDeep(Equation),
-    /// A test refuted this generalization.
-    Refuted {
-        equation: Equation,
-        values: Substitution,
-    },
-    False {
-        equation: Equation,
-        values: Substitution,
-        is_generalized: bool,
-    },
-    Undecided(Equation),
-    Unorientable(Rule),
-    NoMove(Equation),
-    Endless,
-}
-
-impl Finding {
-    /// For a line that was cut off after these goals, of which there is at least one.
-    pub fn too_deep(goals: &[Equation]) -> Self {
-        let last = &goals[goals.len() - 1];
-        let roots = |goal: &Equation| {
-            [&goal.left, &goal.right].map(|side| side.symbols().unique().cloned().collect_vec())
-        };
-        let alike = goals.iter().filter(|goal| roots(goal) == roots(last)).cloned().collect_vec();
-        if alike.len() >= SHORTEST_DIVERGENCE {
-            Self::Divergence(alike)
-        } else {
-            Self::TooDeep(last.clone())
-        }
-    }
-
-    /// Findings of a lower rank say more about why there is no proof.
-    fn rank(&self) -> usize {
-        match self {
-            Self::False { is_generalized: false, .. } => 0,
-            Self::Undecided(_) => 1,
-            Self::Divergence(_) => 2,
-            Self::Refuted { .. } | Self::False { .. } => 3,
-            Self::Unorientable(_) => 4,
-            Self::Endless => 5,
-            Self::NoMove(_) => 6,
-            Self::TooDeep(_) => 7,
-        }
-    }
-
-    fn ending(&self) -> Ending {
-        match self {
-            Self::Divergence(goals) => Ending {
-                reason: "the goals diverge".into(),
-                divergence: goals.iter().map(|goal| with_values_inline(goal).to_string()).collect(),
-            },
-            _ => Ending { reason: self.to_string(), divergence: Vec::new() },
-        }
-    }
-}
-
-impl fmt::Display for Finding {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = with_values_inline;
-        let inputs = |equation: &Equation, values: &Substitution| {
-            let vars = equation.vars();
-            let relevant = values.iter().filter(|(var, _)| vars.contains(var));
-            match relevant.map(|(var, value)| format!("{var} = {value}")).join(", ") {
-                none if none.is_empty() => none,
-                some => format!(" for {some}"),
-            }
-        };
-        match self {
-            Self::Divergence(goals) => {
-                let sides = |goal| Equation { constraint: Term::bool(true), ..shown(goal) };
-                let first = goals.iter().take(SHORTEST_DIVERGENCE).map(sides).join(", then ");
-                write!(out, "the goals diverge: {first}, and so on")
-            }
-            Self::TooDeep(goal) => write!(out, "{} needs more expansions", shown(goal)),
-            Self::Refuted { equation, values } => {
-                write!(out, "the generalization {equation} is false{}", inputs(equation, values))
-            }
-            Self::False { equation, values, is_generalized } => {
-                let origin =
-                    if *is_generalized { "a generalization leads to" } else { "the proof needs" };
-                let equation = shown(equation);
-                write!(out, "{origin} {equation}, whose sides differ{}", inputs(&equation, values))
-            }
-            Self::Undecided(goal) => write!(out, "the solver cannot decide {}", shown(goal)),
-            Self::Unorientable(rule) => {
-                let rule = shown(&rule.to_equation());
-                let rule = Rule::new(rule.left, rule.right, rule.constraint);
-                write!(out, "the hypothesis {rule} is not proved to terminate with the rules")
-            }
-            Self::NoMove(goal) => write!(out, "no step applies to {}", shown(goal)),
-            Self::Endless => out.write_str("simplification does not come to an end"),
-        }
-    }
-}
+/// Beyond this, failed branches are forgotten, so that a long search needs little memory.
+const MOST_NODES_KEPT: usize = 10_000;
 
 /// Lower is better: outside any generalization, few goals, and some hypothesis to work with.
 type Promise = (bool, usize, bool);
@@ -152,6 +51,18 @@ impl Record {
     pub fn give_up(&mut self, point: &Point, finding: Finding) -> Failure {
         self.endings.extend(point.node.map(|node| (node, finding)));
         Failure::Stuck
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Called when the branch that began at `first_node` has failed.
+    pub fn make_room(&mut self, first_node: usize) {
+        let promising = self.most_promising.map_or(0, |(_, node)| node + 1);
+        let kept = first_node.max(promising).max(MOST_NODES_KEPT);
+        self.nodes.truncate(kept);
+        self.endings.split_off(&kept);
     }
 
     /// Notes a state where a person could take over.
@@ -197,13 +108,10 @@ impl Record {
             (Failure::False, _) => causes.truncate(1),
             (_, Some(goal)) if smt.out_of_time() => {
                 causes.truncate(1);
-                causes.insert(
-                    0,
-                    format!("the time ran out on the goal {}", with_values_inline(goal)),
-                );
+                causes.insert(0, format!("the last goal in hand was {}", with_values_inline(goal)));
             }
             (_, Some(goal)) if causes.is_empty() => {
-                causes.push(format!("the search ended on the goal {}", with_values_inline(goal)));
+                causes.push(format!("the last goal in hand was {}", with_values_inline(goal)));
             }
             _ => {}
         }

@@ -3,13 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::choices::{Choice, choices};
-use super::record::{Finding, Record};
+use super::finding::Finding;
+use super::record::Record;
 use super::rewrite::{self, Rewritten};
 use crate::kernel::{Flag, Hypothesis, ProofState, Refusal, Step};
 use crate::smt::Smt;
-use crate::strategy::refute::{self, Effort};
-use crate::strategy::tactics::{self, Generalization};
-use crate::strategy::{Attempt, Progress};
+use crate::strategy::{Attempt, Progress, refute, tactics};
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Side, Substitution, Term};
 
@@ -40,25 +39,25 @@ pub enum Failure {
 
 /// How the search came to a goal.
 #[derive(Clone, Default)]
-struct Line {
+pub struct Line {
     /// The goals whose recursive calls were expanded.
-    expanded: Vec<Equation>,
+    pub expanded: Vec<Equation>,
     /// The guards of the rules used since the last generalization.
-    guards: Vec<Term>,
-    is_generalized: bool,
+    pub guards: Vec<Term>,
+    pub is_generalized: bool,
 }
 
-type Outcome = Result<Point, Failure>;
+pub type Outcome = Result<Point, Failure>;
 
 pub struct Search<'a> {
     pub record: Record,
     budget: usize,
     limit: usize,
-    smt: &'a Smt,
+    pub smt: &'a Smt,
     progress: &'a (dyn Fn(Progress) + Sync),
     /// Each round meets the goals of the one before, so the dear answers are kept.
     orientations: FxHashMap<(Vec<Equation>, Equation, Side), Result<Hypothesis, Refusal>>,
-    refutations: FxHashMap<Equation, Option<Substitution>>,
+    pub refutations: FxHashMap<Equation, Option<Substitution>>,
 }
 
 impl<'a> Search<'a> {
@@ -96,7 +95,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn spend(&mut self, point: &Point, goal: usize) -> Result<(), Failure> {
+    pub fn spend(&mut self, point: &Point, goal: usize) -> Result<(), Failure> {
         self.record.in_hand = Some(point.state.goals()[goal].equation.clone());
         self.budget = self.budget.checked_sub(1).ok_or(Failure::Exhausted)?;
         if self.smt.out_of_time() { Err(Failure::Exhausted) } else { Ok(()) }
@@ -136,7 +135,7 @@ impl<'a> Search<'a> {
     }
 
     /// Steps 1 to 4 of the priority list.
-    fn solve(&mut self, start: &Point, goal: usize, mut line: Line) -> Outcome {
+    pub fn solve(&mut self, start: &Point, goal: usize, mut line: Line) -> Outcome {
         self.spend(start, goal)?;
         let mut attempt = Attempt::new(&start.state);
         loop {
@@ -201,18 +200,20 @@ impl<'a> Search<'a> {
     }
 
     /// Tries the options until one settles the goal either way.
-    fn first_success<T>(
+    pub fn first_success<T>(
         &mut self,
         options: impl IntoIterator<Item = T>,
         mut pursue: impl FnMut(&mut Self, T) -> Outcome,
     ) -> Outcome {
         let mut failure = Failure::Stuck;
         for option in options {
+            let first_node = self.record.len();
             match pursue(self, option) {
                 Err(Failure::Stuck) => {}
                 Err(Failure::TooDeep) => failure = Failure::TooDeep,
                 settled => return settled,
             }
+            self.record.make_room(first_node);
         }
         Err(failure)
     }
@@ -345,62 +346,6 @@ impl<'a> Search<'a> {
             .map_err(|_| Failure::Stuck)?;
         let expanded = self.record.branch(point, label, attempt);
         self.solve_cases(&point.state, expanded, goal, &line)
-    }
-
-    fn generalize_initial_values(&mut self, point: &Point, goal: usize, line: &Line) -> Outcome {
-        let equation = &point.state.goals()[goal].equation;
-        let mut found = tactics::without_named_values(&point.state, equation, &line.guards);
-        if found.iter().all(|general| self.refutation(&point.state, &general.to).is_some()) {
-            // The names may have lost how the values are related.
-            found.extend(tactics::without_inline_values(&point.state, equation, self.smt));
-        }
-        self.generalize(point, goal, found, line)
-    }
-
-    /// Inputs on which a quick test finds the sides different.
-    fn refutation(&mut self, state: &ProofState, equation: &Equation) -> Option<Substitution> {
-        let test = || {
-            let difference =
-                refute::test(state.system(), equation, Effort::Quick, self.smt).difference?;
-            Some(difference.inputs)
-        };
-        self.refutations.entry(equation.clone()).or_insert_with(test).clone()
-    }
-
-    fn generalize(
-        &mut self,
-        point: &Point,
-        goal: usize,
-        candidates: impl IntoIterator<Item = Generalization>,
-        line: &Line,
-    ) -> Outcome {
-        let line = Line { guards: Vec::new(), is_generalized: true, ..line.clone() };
-        self.first_success(candidates, |search, general| {
-            search.spend(point, goal)?;
-            let refutation = search.refutation(&point.state, &general.to);
-            let mut attempt = Attempt::new(&point.state);
-            if refutation.is_none() {
-                attempt.apply(general.step(goal), search.smt).map_err(|_| Failure::Stuck)?;
-            }
-            let generalized = search.record.branch(point, "generalize".into(), attempt);
-            if let Some(values) = refutation {
-                let finding = Finding::Refuted { equation: general.to, values };
-                return Err(search.record.give_up(&generalized, finding));
-            }
-            match search.solve(&generalized, goal, line.clone()) {
-                Ok(closed) => Ok(search.restore_flag(closed)),
-                Err(Failure::False) => Err(Failure::Stuck),
-                Err(failure) => Err(failure),
-            }
-        })
-    }
-
-    fn restore_flag(&mut self, point: Point) -> Point {
-        let mut attempt = Attempt::new(&point.state);
-        match attempt.apply(Step::Completeness, self.smt) {
-            Ok(()) => self.record.extend(&point, "restore the flag", attempt),
-            Err(_) => point,
-        }
     }
 }
 

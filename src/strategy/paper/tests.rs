@@ -143,5 +143,5 @@ fn names_the_goal_in_hand_when_the_time_is_up() {
     let state = start(FACTORIAL, FACTORIAL_GOAL, &smt());
     let late = Smt::new(Deadline::after(std::time::Duration::ZERO));
     let failure = search(&state, Scope::AllGoals, 100, &late, &|_| {}).failure.unwrap();
-    assert!(failure.starts_with("the time ran out on the goal factrec(n)"), "{failure}");
+    assert!(failure.starts_with("the last goal in hand was factrec(n)"), "{failure}");
 }
