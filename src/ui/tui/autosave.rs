@@ -12,6 +12,8 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use super::paint::counted;
+use crate::kernel::Status;
 use crate::session::Session;
 use crate::ui;
 
@@ -58,6 +60,19 @@ struct Slot {
     about: About,
 }
 
+impl About {
+    /// Describes a session that is in use.
+    pub fn of(session: &Session, title: String, origin: Option<PathBuf>) -> Self {
+        let state = session.state();
+        let standing = match state.status() {
+            Status::Open => format!("{} open", counted(state.goals().len(), "goal")),
+            _ => session.verdict().to_string(),
+        };
+        let progress = format!("{}, {standing}", counted(session.path().len() - 1, "step"));
+        Self { title, origin, progress, was_closed: false }
+    }
+}
+
 impl Store {
     pub fn in_folder(folder: PathBuf) -> Self {
         Self { folder }
@@ -67,13 +82,13 @@ impl Store {
         Self::in_folder(ui::state_folder().unwrap_or_else(|| ".rewind".into()))
     }
 
-    /// Interrupted sessions first, then the newest.
+    /// The newest first.
     pub fn recent(&self) -> Vec<Recent> {
         let paths =
             fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let sessions = paths.filter(|path| path.extension().is_some_and(|end| end == "json"));
         let mut found: Vec<Recent> = sessions.filter_map(|path| describe(path).ok()).collect();
-        found.sort_by_key(|recent| (recent.about.was_closed, std::cmp::Reverse(recent.changed)));
+        found.sort_by_key(|recent| std::cmp::Reverse(recent.changed));
         found
     }
 

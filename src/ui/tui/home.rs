@@ -57,9 +57,9 @@ impl Home {
 
     pub fn new(store: &Store) -> Self {
         let mut home = Self { recent: store.recent(), shows_all_recent: false, selected: 0 };
-        if home.recent.first().is_some_and(|recent| !recent.about.was_closed) {
+        if let Some(index) = home.recent.iter().position(|recent| !recent.about.was_closed) {
             home.selected =
-                home.choices().iter().position(|c| *c == Choice::Recent(0)).unwrap_or(0);
+                home.choices().iter().position(|c| *c == Choice::Recent(index)).unwrap_or(0);
         }
         home
     }

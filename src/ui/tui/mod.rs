@@ -6,7 +6,7 @@
 //! on the drawing thread.
 
 mod app;
-mod autosave;
+pub mod autosave;
 mod cursor;
 mod editor;
 mod home;

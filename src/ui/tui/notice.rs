@@ -14,6 +14,7 @@ pub struct Notice {
     /// What leads the first line: the command that a key stood for, or a sign of trouble.
     lead: Rich,
     text: String,
+    is_one_line: bool,
 }
 
 impl Notice {
@@ -30,7 +31,7 @@ impl Notice {
     }
 
     pub fn led(lead: &str, style: Style, text: impl Into<String>) -> Self {
-        Self { lead: Rich::new(lead, style), text: text.into() }
+        Self { lead: Rich::new(lead, style), text: text.into(), is_one_line: false }
     }
 
     /// The notice as the answer to `command`.
@@ -41,12 +42,20 @@ impl Notice {
         Self { lead: Rich::new(format!("{command}{ellipsis}  "), KEY).then(self.lead), ..self }
     }
 
+    pub fn on_one_line(self) -> Self {
+        Self { is_one_line: true, ..self }
+    }
+
     pub fn write(&self, page: &mut Page) {
         if self.lead.width() + self.text.len() == 0 {
             return;
         }
         let (first, rest) = self.text.split_once('\n').unwrap_or((&self.text, ""));
-        page.wrapped(self.lead.clone().then(Rich::prose(first)), 2);
+        let first = self.lead.clone().then(Rich::prose(first));
+        if self.is_one_line {
+            return page.line(first);
+        }
+        page.wrapped(first, 2);
         page.prose(rest);
     }
 }

@@ -62,6 +62,10 @@ impl Origin {
         Self { title: title.to_owned(), ..Self::default() }
     }
 
+    pub fn is_saved_session(&self) -> bool {
+        self.file.as_deref().and_then(Path::extension).is_some_and(|extension| extension == "json")
+    }
+
     fn of_file(path: &Path) -> Self {
         let (file, file_time) = (path.canonicalize().ok(), modified(path));
         Self { title: file_name(path), file, file_time, resumed: None }

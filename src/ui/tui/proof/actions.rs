@@ -5,7 +5,7 @@ use std::path::Path;
 use crossterm::event::KeyCode;
 
 use super::prompt::Prompt;
-use super::{Proof, panels};
+use super::{Proof, advice, panels};
 use crate::kernel::Status;
 use crate::ui::tui::app::Flow;
 use crate::ui::tui::cursor;
@@ -25,16 +25,21 @@ impl Proof {
             return self.type_in(input);
         }
         self.notice = Notice::default();
+        match self.route(input) {
+            // Auto may take long, and the keys after this one should not have to wait for it.
+            Flow::Later if self.running.is_some() => self.decline("That has to wait until auto has finished."),
+            flow => flow,
+        }
+    }
+
+    fn route(&mut self, input: &Input) -> Flow {
         if let Some(view) = &mut self.view {
             let reaction = view.input(input);
             return self.react(reaction, input);
         }
         match input {
             Input::Key(key) => self.key(*key),
-            Input::Paste(text) => {
-                self.open_prompt(String::new());
-                self.type_in(&Input::Paste(text.clone()))
-            }
+            Input::Paste(_) => self.decline("Pasted text is not taken as keys. Open the command line with `:` first."),
             Input::Click(target) => self.click(target),
         }
     }
@@ -220,7 +225,7 @@ impl Proof {
     fn save_line(&self) -> String {
         let typed = self.typed_lines.iter().rfind(|line| line.starts_with("save ")).cloned();
         typed.unwrap_or_else(|| match &self.origin.file {
-            Some(file) if file.extension().is_some_and(|end| end == "json") => {
+            Some(file) if self.origin.is_saved_session() => {
                 format!("save {}", file.display())
             }
             _ => {
@@ -249,7 +254,7 @@ impl Proof {
                 course.next_lesson().map_or(Flow::Home, |next| Flow::Open(Request::Lesson(next)))
             }
             (Status::Disproved(_), None) => self.show(Topic::Counterexample),
-            (_, None) => self.show(Topic::ByGoals),
+            (_, None) => self.decline("The proof is finished. `v` shows it, and `w` saves it."),
         }
     }
 
@@ -295,9 +300,11 @@ impl Proof {
             Topic::Help => views::help(),
             Topic::Moves => views::moves(session, self.moves.list.clone()),
             Topic::Generalize => {
-                views::generalize(session, &self.cursor, workers, self.gives_advice())
+                let suggest = || advice::generalizations(&workers.advice, session);
+                let suggestions = self.gives_advice().then(suggest).unwrap_or_default();
+                views::generalize(session, &self.cursor, suggestions, &workers.tests)
             }
-            Topic::Lemmas => views::lemmas(session, workers),
+            Topic::Lemmas => views::lemmas(advice::lemmas(&workers.advice, session)),
             Topic::History => views::history(session),
             Topic::ByGoals => views::by_goals(session),
             Topic::Rules => views::rules(session, self.first_rule_at_cursor()),

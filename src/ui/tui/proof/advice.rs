@@ -8,13 +8,14 @@ use crate::kernel::ProofState;
 use crate::session::{Session, assignments};
 use crate::strategy::moves::{Move, moves};
 use crate::strategy::refute::{self, Effort, Tested};
+use crate::strategy::{suggestions, tactics};
 use crate::system::{Equation, System};
 use crate::term::Position;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
 use crate::ui::tui::paint::{Look, Rich, counted};
 use crate::ui::tui::worker::{Awaited, Job, Worker};
 
-const TIME_FOR_MOVES: Duration = Duration::from_secs(10);
+const TIME_FOR_ADVICE: Duration = Duration::from_secs(10);
 pub const TIME_FOR_A_TEST: Duration = Duration::from_secs(3);
 /// How many goals are tested, from just before the selected one.
 const MOST_TESTED: usize = 24;
@@ -31,7 +32,7 @@ impl Moves {
     pub fn refresh(&mut self, worker: &Worker, session: &Session, cursor: Option<Position>) {
         let (state, goal) = (session.state().clone(), session.selected());
         self.job =
-            Some(worker.run(TIME_FOR_MOVES, move |smt| moves(&state, goal, cursor.as_ref(), smt)));
+            Some(worker.run(TIME_FOR_ADVICE, move |smt| moves(&state, goal, cursor.as_ref(), smt)));
     }
 
     pub fn poll(&mut self) {
@@ -87,6 +88,25 @@ pub fn test(worker: &Worker, state: &ProofState, equation: &Equation) -> Awaited
         worker
             .run(TIME_FOR_A_TEST, move |smt| refute::test(&system, &equation, Effort::Quick, smt)),
     )
+}
+
+/// The generalizations of §5 for the selected goal.
+pub fn generalizations(worker: &Worker, session: &Session) -> Awaited<Vec<Equation>> {
+    let (state, goal) = (session.state().clone(), session.selected());
+    Awaited::Pending(worker.run(TIME_FOR_ADVICE, move |smt| tactics::generalizations(&state, goal, smt)))
+}
+
+/// Lemmas for the selected goal, each with what testing says about it.
+pub fn lemmas(worker: &Worker, session: &Session) -> Awaited<Vec<(Equation, Tested)>> {
+    let (state, goal) = (session.state().clone(), session.selected());
+    Awaited::Pending(worker.run(TIME_FOR_ADVICE + TIME_FOR_A_TEST, move |smt| {
+        let with_test = |lemma: Equation| {
+            let tested = refute::test(state.system(), &lemma, Effort::Quick, smt);
+            (lemma, tested)
+        };
+        let found = smt.until(smt.deadline().within(TIME_FOR_ADVICE), || suggestions(&state, goal, smt));
+        found.into_iter().map(with_test).collect()
+    }))
 }
 
 /// The inputs that refute an equation or get it stuck, if testing found any.

@@ -37,6 +37,9 @@ impl Proof {
             Some(prompt) => {
                 prompt.draw(canvas, &mut area);
                 prompt.assist(&mut message);
+                if self.running.is_some() {
+                    message.text("The command runs once auto has finished.", FAINT);
+                }
             }
             None => {
                 canvas.key_bar(take_bottom(&mut area, 1), &self.keys());
@@ -59,13 +62,16 @@ impl Proof {
             status =
                 Rich::new("file changed: ", CAUTION).then(Rich::hint((letter('R'), "reloads  ")));
         }
-        status.then(panels::standing(state)).with("  ", PLAIN).then(panels::flag(state))
+        let flag = panels::flag(state);
+        let flag = if self.is_open() { flag } else { Rich::new(format!("flag {}", flag.text()), FAINT) };
+        status.then(panels::standing(state)).with("  ", PLAIN).then(flag)
     }
 
     fn keys(&self) -> Vec<KeyHint> {
         if let Some(view) = &self.view {
             return [view.keys(), vec![(ESC, "back")]].concat();
         }
+        let is_offered = |(key, _): &KeyHint| *key != letter('a') || self.gives_advice();
         let hint = self.has_lesson().then_some((letter('H'), "hint"));
         let own: &[KeyHint] = match (self.session.state().status(), &self.course) {
             (Status::Open, _) => &[
@@ -99,7 +105,7 @@ impl Proof {
         };
         hint.into_iter()
             .filter(|_| self.is_open())
-            .chain(own.iter().copied())
+            .chain(own.iter().copied().filter(is_offered))
             .chain([HELP])
             .collect()
     }

@@ -12,7 +12,6 @@ use super::autosave::{About, Autosave, Recent};
 use super::cursor;
 use super::notice::Notice;
 use super::open::{Origin, modified};
-use super::paint::counted;
 use super::tutorial::Course;
 use super::views::View;
 use crate::command;
@@ -36,12 +35,12 @@ pub struct Proof {
     cursor: Position,
     /// Whether the person put the cursor where it is.
     is_pointing: bool,
-    moves: Moves,
+    pub(super) moves: Moves,
     tests: Tests,
     running: Option<Running>,
     prompt: Option<Prompt>,
     typed_lines: Vec<String>,
-    view: Option<Box<dyn View>>,
+    pub(super) view: Option<Box<dyn View>>,
     last_hint: usize,
     /// Whether the session has changed since it was last saved by name.
     is_unsaved: bool,
@@ -108,7 +107,7 @@ impl Proof {
         let failure =
             self.autosave.failure().map(|cause| format!("The session could not be kept: {cause}"));
         let place = kept.map(|path| {
-            format!("The session is kept in {}; `rewind` offers it again.", path.display())
+            format!("The session is on the start screen, and in {}", path.display())
         });
         failure.or(place).filter(|_| self.is_unsaved && self.course.is_none())
     }
@@ -141,8 +140,8 @@ impl Proof {
             self.notice =
                 Notice::caution(format!("Steps cannot be kept in {cause}. `w` saves elsewhere."));
         }
-        let time = self.origin.file.as_deref().and_then(modified);
-        self.is_file_newer = time > self.origin.file_time;
+        let problem = self.origin.file.as_deref().filter(|_| !self.origin.is_saved_session());
+        self.is_file_newer = problem.and_then(modified) > self.origin.file_time;
     }
 
     fn goal(&self) -> Option<&Goal> {
@@ -189,17 +188,7 @@ impl Proof {
     }
 
     fn keep(&mut self) {
-        let state = self.session.state();
-        let standing = match state.status() {
-            Status::Open => format!("{} open", counted(state.goals().len(), "goal")),
-            _ => self.session.verdict().to_string(),
-        };
-        let about = About {
-            title: self.origin.title.clone(),
-            origin: self.origin.file.clone(),
-            progress: format!("{}, {standing}", counted(self.session.path().len() - 1, "step")),
-            was_closed: false,
-        };
+        let about = About::of(&self.session, self.origin.title.clone(), self.origin.file.clone());
         self.autosave.record(&self.session, about);
         self.is_unsaved = true;
     }

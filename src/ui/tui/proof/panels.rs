@@ -4,6 +4,7 @@ use crate::kernel::{Flag, Goal, ProofState, Status, Step};
 use crate::session::{NodeId, Session};
 use crate::strategy::moves::Move;
 use crate::system::{Equation, Rule, SourceLine};
+use crate::term::Side;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN, STRONG};
 use crate::ui::tui::paint::{Density, Look, Marks, Page, Rich, counted};
 
@@ -107,7 +108,7 @@ pub fn source_line(session: &Session, source: &SourceLine) -> Rich {
 /// The goals that `found` puts in the place of those of `before`.
 pub fn new_goals<'a>(before: &ProofState, found: &'a Move) -> Vec<&'a Equation> {
     let is_new = |goal: &&std::sync::Arc<Goal>| before.goals().iter().all(|old| old.id != goal.id);
-    found.result.goals().iter().filter(is_new).map(|goal| &goal.equation).collect()
+    found.result.goals().iter().filter(is_new).map(|goal| &goal.equation).take(MOST_LISTED).collect()
 }
 
 /// What a move achieves if it leaves no new goal to preview.
@@ -115,14 +116,37 @@ pub fn effect(before: &ProofState, found: &Move) -> Rich {
     match found.result.status() {
         Status::Disproved(_) | Status::DisprovedIf(_) => Rich::new("refutes the goal", BAD),
         _ if found.result.flag() != before.flag() => Rich::new("restores the flag", GOOD),
-        _ => Rich::new("no goal in its place", GOOD),
+        _ => Rich::new("✓ leaves no new goal", GOOD),
     }
+}
+
+/// The step of `node` as a command, with a rule's number in the place of the whole rule.
+pub fn command(session: &Session, node: NodeId) -> String {
+    let (Some(step), Some(parent)) = (&session.node(node).step, session.node(node).parent) else {
+        return "start".to_owned();
+    };
+    let full = session.command(node);
+    let full = full.strip_prefix("1: ").unwrap_or(full);
+    let numbered = match step {
+        Step::Simplify { rule, .. } => rule_number(&session.node(parent).state, rule).map(|number| (rule, number)),
+        _ => None,
+    };
+    numbered.map_or(full.to_owned(), |(rule, number)| full.replacen(&rule.to_string(), &number, 1))
+}
+
+/// `R3`, `H1`, `T2` or `T2 reversed`.
+pub fn rule_number(state: &ProofState, rule: &Rule) -> Option<String> {
+    let find = |rules: &[Rule]| Some(rules.iter().position(|known| known.is_variant_of(rule))? + 1);
+    let theorem = |side| find(&state.theorems().iter().map(|known| known.equation.oriented(side)).collect::<Vec<Rule>>());
+    (find(state.system().rules()).map(|number| format!("R{number}")))
+        .or_else(|| Some(format!("H{}", find(state.hypotheses())?)))
+        .or_else(|| Some(format!("T{}", theorem(Side::Left)?)))
+        .or_else(|| Some(format!("T{} reversed", theorem(Side::Right)?)))
 }
 
 /// A step as a row of the history.
 pub fn step(session: &Session, node: NodeId) -> Rich {
-    let command = if node == 0 { "start" } else { session.command(node) };
-    Rich::new(format!("{node:>2} "), FAINT).with(command, PLAIN)
+    Rich::new(format!("{node:>2} "), FAINT).with(command(session, node), PLAIN)
 }
 
 /// The label of a move, without the equation that its preview shows anyway.

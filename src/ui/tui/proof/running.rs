@@ -1,10 +1,11 @@
 //! Commands, from the line that names them to the notice that answers them.
 
-use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::{BROWSE_SEARCH, Proof};
+use itertools::Itertools;
+
+use super::{BROWSE_SEARCH, Proof, panels};
 use crate::command::{self, Begun, Command, DEFAULT_TIME_LIMIT, Outcome, Reach, Task};
 use crate::kernel::Step;
 use crate::session::{NodeId, Rejected, Session, Statement, is_saved_session};
@@ -19,6 +20,8 @@ use crate::ui::tui::worker::Job;
 
 /// Longer replies open as a view of their own.
 const LONGEST_NOTICE: usize = 4;
+/// More steps than this do not fit on the line that reports them.
+const MOST_ECHOED: usize = 30;
 /// Most steps are done sooner, and their progress would only flicker.
 const PATIENCE: Duration = Duration::from_millis(90);
 
@@ -106,9 +109,7 @@ impl Proof {
         match command::begin(&mut self.session, command.clone()) {
             Ok(Begun::Done(reply)) => {
                 self.report(&cause, reply.text, before);
-                if let Command::Save(path) = command {
-                    self.note_saved(&path);
-                }
+                self.is_unsaved &= !matches!(command, Command::Save(_));
             }
             Ok(Begun::Job(job)) => {
                 self.start_command(cause, command.time_limit(DEFAULT_TIME_LIMIT), *job)
@@ -123,7 +124,10 @@ impl Proof {
         if self.running.is_some() {
             return Flow::Later;
         }
-        self.session.visit(from);
+        if from != self.session.current() {
+            self.session.visit(from);
+            self.follow_session();
+        }
         let job = command::Job::of_steps(&self.session, from, "auto", steps);
         self.start_command(Cause::Other(label), DEFAULT_TIME_LIMIT, job);
         Flow::Done
@@ -189,15 +193,17 @@ impl Proof {
     fn commit(&mut self, cause: &Cause, outcome: Outcome) {
         let (before, has_failed) = (self.session.current(), outcome.failure().is_some());
         let text = outcome.commit(&mut self.session).text;
-        let count = self.session.path().len() - self.session.path_to(before).len();
-        match cause {
-            _ if has_failed => {
-                self.answer(cause, Notice::caution(format!("{text}\n{BROWSE_SEARCH}")));
-                self.keep();
-            }
-            Cause::Other(_) if count > 1 => self.report(cause, counted(count, "step"), before),
-            _ => self.report(cause, text, before),
+        let taken = self.session.path().split_off(self.session.path_to(before).len());
+        if has_failed {
+            self.answer(cause, Notice::caution(format!("{text}\n{BROWSE_SEARCH}")));
+        } else if taken.is_empty() {
+            return self.report(cause, text, before);
+        } else {
+            let commands = taken.iter().take(MOST_ECHOED).map(|node| panels::command(&self.session, *node));
+            let echo = format!("{}: {}", counted(taken.len(), "step"), commands.format("; "));
+            self.answer(cause, Notice::plain(echo).on_one_line());
         }
+        self.keep();
     }
 
     fn adopt_reloaded(&mut self, session: Session, rejected: Option<Rejected>) {
@@ -237,11 +243,4 @@ impl Proof {
         self.follow_session();
     }
 
-    fn note_saved(&mut self, path: &Path) {
-        self.is_unsaved = false;
-        // Saving over the opened file is no edit to reload.
-        if path.canonicalize().ok() == self.origin.file {
-            self.origin.file_time = modified(path);
-        }
-    }
 }

@@ -86,7 +86,7 @@ RULES
   min(x, y) -> x [x < y] ;
 QUERY equivalence max(a, b) -><- a + b - min(a, b)
 ",
-        text: "Here no rule applies, because nothing says whether a ≥ b; press `s` to see a refusal. \
+        text: "Here no rule applies, because nothing says whether a ≥ b. \
             Expansion, `e`, makes a goal for each rule that might apply to the highlighted call. `←` \
             and `→` move the highlight, and `Tab` jumps between calls.\n\
             Keys work on the goal marked ▸, which `↑` and `↓` choose.",

@@ -9,7 +9,6 @@ use super::{Reaction, View};
 use crate::kernel::{GoalId, Hypothesis, ProofState, Status, Step};
 use crate::session::{NodeId, Session};
 use crate::system::Equation;
-use crate::term::Side;
 use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{BAD, FAINT, GOOD, KEY, PLAIN};
@@ -151,22 +150,13 @@ fn remarks(step: &Step, before: &ProofState, after: &ProofState) -> Vec<String> 
         |letter: char, index: Option<usize>| index.map(|index| format!("by {letter}{}", index + 1));
     match step {
         Step::Expand { hypothesis: Hypothesis::Add(_), .. } => {
-            vec![format!("is H{}", after.hypotheses().len())]
+            vec![format!("gives H{}", after.hypotheses().len())]
         }
-        Step::Induct { .. } => vec![format!("is B{}", after.bounded_hypotheses().len())],
+        Step::Induct { .. } => vec![format!("gives B{}", after.bounded_hypotheses().len())],
         Step::Generalize { .. } => vec!["generalized".to_owned()],
         Step::Simplify { rule, .. } => {
-            let (forwards, backwards) =
-                (rule.to_equation(), rule.to_equation().oriented(Side::Right).to_equation());
-            let is_theorem = |equation: &Equation| {
-                equation.is_variant_of(&forwards) || equation.is_variant_of(&backwards)
-            };
-            let hypothesis =
-                used('H', before.hypotheses().iter().position(|known| known.is_variant_of(rule)));
-            let theorem = || {
-                used('T', before.theorems().iter().position(|known| is_theorem(&known.equation)))
-            };
-            hypothesis.or_else(theorem).into_iter().collect()
+            let number = panels::rule_number(before, rule).filter(|number| !number.starts_with('R'));
+            number.map(|number| format!("by {number}")).into_iter().collect()
         }
         Step::Deduce { using, .. } => using
             .iter()

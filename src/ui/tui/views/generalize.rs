@@ -1,6 +1,5 @@
 //! Generalizing by pointing.
 
-use std::time::Duration;
 
 use crossterm::event::KeyCode;
 use ratatui::layout::Rect;
@@ -10,7 +9,6 @@ use super::{Reaction, View};
 use crate::kernel::ProofState;
 use crate::session::Session;
 use crate::strategy::refute::Tested;
-use crate::strategy::tactics::generalizations;
 use crate::system::Equation;
 use crate::term::{Position, Side};
 use crate::ui::tui::cursor::Direction;
@@ -20,9 +18,8 @@ use crate::ui::tui::list;
 use crate::ui::tui::paint::theme::{CURSOR, DROPPED, FAINT, KEY};
 use crate::ui::tui::paint::{Canvas, Density, KeyHint, Marks, Part, Rich, Target, take_bottom};
 use crate::ui::tui::proof::advice::{judgement, test};
-use crate::ui::tui::worker::{Awaited, Worker, Workers};
+use crate::ui::tui::worker::{Awaited, Worker};
 
-const TIME_FOR_SUGGESTIONS: Duration = Duration::from_secs(10);
 
 struct Generalize {
     state: ProofState,
@@ -37,27 +34,19 @@ struct Generalize {
     tester: Worker,
 }
 
-pub fn generalize(
-    session: &Session,
-    cursor: &Position,
-    workers: &Workers,
-    suggests: bool,
-) -> Box<dyn View> {
-    let (state, index) = (session.state().clone(), session.selected());
-    let goal = state.goals()[index].equation.clone();
-    let searched = state.clone();
-    let suggest =
-        move |smt: &_| if suggests { generalizations(&searched, index, smt) } else { Vec::new() };
+pub fn generalize(session: &Session, cursor: &Position, suggestions: Awaited<Vec<Equation>>, tester: &Worker) -> Box<dyn View> {
+    let state = session.state().clone();
+    let goal = state.goals()[session.selected()].equation.clone();
     Box::new(Generalize {
-        suggestions: Awaited::Pending(workers.advice.run(TIME_FOR_SUGGESTIONS, suggest)),
-        tested: test(&workers.tests, &state, &goal),
+        suggestions,
+        tested: test(tester, &state, &goal),
         draft: Draft::of(&goal),
         state,
         goal,
         source: 0,
         earlier: Vec::new(),
         cursor: Part::Subterm(cursor.clone()),
-        tester: workers.tests.clone(),
+        tester: tester.clone(),
     })
 }
 

@@ -1,33 +1,20 @@
 //! The lemmas that the strategy suggests for a goal.
 
-use std::time::Duration;
 
 use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
-use crate::session::Session;
-use crate::strategy::refute::{self, Effort, Tested};
-use crate::strategy::suggestions;
+use crate::strategy::refute::Tested;
 use crate::system::Equation;
 use crate::ui::tui::input::{ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::{Density, KeyHint, Marks, Page, Rich};
 use crate::ui::tui::proof::advice::judgement;
-use crate::ui::tui::worker::{Awaited, Workers};
-
-const TIME_FOR_SUGGESTIONS: Duration = Duration::from_secs(15);
+use crate::ui::tui::worker::Awaited;
 
 struct Lemmas(Awaited<Vec<(Equation, Tested)>>);
 
-pub fn lemmas(session: &Session, workers: &Workers) -> Box<dyn View> {
-    let (state, goal) = (session.state().clone(), session.selected());
-    let job = workers.advice.run(TIME_FOR_SUGGESTIONS, move |smt| {
-        let with_test = |lemma: Equation| {
-            let tested = refute::test(state.system(), &lemma, Effort::Quick, smt);
-            (lemma, tested)
-        };
-        suggestions(&state, goal, smt).into_iter().map(with_test).collect()
-    });
-    browse(Lemmas(Awaited::Pending(job)), 0)
+pub fn lemmas(found: Awaited<Vec<(Equation, Tested)>>) -> Box<dyn View> {
+    browse(Lemmas(found), 0)
 }
 
 impl Lemmas {

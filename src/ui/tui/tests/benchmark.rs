@@ -1,0 +1,42 @@
+//! How long the person waits. Run with `cargo test --release --lib tui_benchmark -- --ignored --nocapture`.
+
+use std::time::{Duration, Instant};
+
+use super::driver::{Driver, FACTORIAL, LOOK, session};
+
+const ROUNDS: usize = 101;
+
+fn report(what: &str, mut work: impl FnMut() -> Duration) {
+    let mut times: Vec<Duration> = (0..ROUNDS).map(|_| work()).collect();
+    times.sort();
+    let [median, worst] = [times[ROUNDS / 2], times[ROUNDS - 1]].map(|time| time.as_secs_f64() * 1e3);
+    println!("{what:<56} median {median:7.3} ms   worst {worst:7.3} ms");
+}
+
+fn timed(work: impl FnOnce()) -> Duration {
+    let start = Instant::now();
+    work();
+    start.elapsed()
+}
+
+#[test]
+#[ignore = "a benchmark"]
+fn tui_benchmark() {
+    let steps = ["alter n > 0", "alter n >= 1"].repeat(500);
+    let mut tui = Driver::on_session(session(FACTORIAL, &steps), LOOK);
+    for (keys, view) in [("", "proof"), ("t", "history tree"), ("v", "proof by goals")] {
+        tui.keys(keys).shows("alter");
+        report(&format!("redraw after 1,000 steps: {view}"), || timed(|| assert!(!tui.draw().is_empty())));
+    }
+    tui.keys("⎋");
+    report("a cursor key and its redraw while the solver is busy", || {
+        let _slow_solver = tui.stall();
+        timed(|| assert!(!tui.press("→").draw().is_empty()))
+    });
+    report("an expansion, from the key to the new goals on screen", || {
+        let mut tui = Driver::on_file(FACTORIAL);
+        timed(|| {
+tui.press("e").finish_step().shows("2 goals");
+})
+    });
+}

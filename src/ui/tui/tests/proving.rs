@@ -1,0 +1,144 @@
+//! Proving by hand, and with auto.
+
+use std::fs;
+
+use ratatui::style::Modifier;
+
+use super::driver::{Driver, FACTORIAL, LOOK, session};
+
+const COUNTING: &str = "
+RULES
+  count(x, a) -> a [x <= 0] ;
+  count(x, a) -> count(x - 1, a + 2) [x > 0] ;
+QUERY equivalence count(n, 0) -><- 2 * n [n >= 0]";
+
+const FACTORIAL_BY_KEYS: &str = "SeScSg1⏎eScSd";
+
+#[test]
+fn factorial_takes_at_most_25_keys_without_auto() {
+    assert!(FACTORIAL_BY_KEYS.chars().count() <= 25);
+    Driver::on_file(FACTORIAL).keys(FACTORIAL_BY_KEYS).shows("PROVED: the goal is an inductive theorem");
+}
+
+#[test]
+fn keys_typed_ahead_are_applied_in_order() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    let slow_solver = tui.stall();
+    tui.press(FACTORIAL_BY_KEYS).shows("factrec(n) ≈ factiter(n)").lacks("PROVED");
+    drop(slow_solver);
+    tui.settle().shows("PROVED");
+}
+
+#[test]
+fn the_best_move_each_time_proves_factorial() {
+    Driver::on_file(FACTORIAL).keys(&"⏎".repeat(12)).shows("PROVED");
+}
+
+#[test]
+fn a_refusal_has_a_witness_and_changes_nothing() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.keys("d").shows(":delete  ✗").shows("n = ").shows("▸ 1 factrec(n) ≈ factiter(n)");
+    tui.keys("u").shows("nothing to undo");
+}
+
+#[test]
+fn the_cursor_follows_the_structure() {
+    let mut tui = Driver::on_session(session(FACTORIAL, &["expand l"]), LOOK);
+    let walk = [
+        ("↓", "factrec(n - 1)"),
+        ("]", "n - 1"),
+        ("[[", "mul(n, factrec(n - 1))"),
+        ("→", "n"),
+        (">", "factrec(n - 1)"),
+        ("⇥", "factiter(n)"),
+        ("←", "1"),
+    ];
+    for (keys, subterm) in walk {
+        assert_eq!(tui.keys(keys).marked(Modifier::REVERSED), subterm, "after {keys}");
+    }
+}
+
+#[test]
+fn a_click_points_presses_keys_and_visits_steps() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    assert_eq!(tui.click("factiter(n)").marked(Modifier::REVERSED), "factiter(n)");
+    tui.click("s simplify").shows(":simplify r").shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)");
+    tui.click("0 start").shows("▸ 1 factrec(n) ≈ factiter(n)");
+}
+
+#[test]
+fn the_last_change_is_marked() {
+    let mut tui = Driver::on_session(session(FACTORIAL, &["simplify r"]), LOOK);
+    let _no_previews = tui.stall();
+    assert_eq!(tui.press("⎋").marked(Modifier::UNDERLINED), "iter(n, 1, 1)");
+}
+
+#[test]
+fn a_generalization_made_by_pointing_is_tested_as_it_changes() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.keys("g⇥ ").shows("✓ the sides agree").keys("⏎").shows("INCOMPLETE").lacks("▸ 1 factrec(n) ≈ factiter(n)  [");
+    let mut tui = Driver::on_file(COUNTING);
+    tui.keys("g⇥ ").shows("count(n, a) ≈ 2 * n").shows("✗ false for");
+    tui.keys("⇥⇥⇥⇥ ").shows("✓ the sides agree");
+    tui.keys("uue").shows(":generalize count(n, 0) -><- 2 * n [n >= 0]");
+}
+
+#[test]
+fn a_lemma_is_tested_while_it_is_typed_and_as_a_goal() {
+    let mut tui = Driver::on_file(COUNTING);
+    tui.keys("p").paste("count(x, a) -><- a + 2 * x").shows("✗ false for");
+    tui.keys("⏎").shows("INCOMPLETE").shows("✗ false for").keys("X").shows("Counterexample");
+    tui.keys("u:↑").paste(" [x >= 0]").shows("✓ the sides agree");
+}
+
+#[test]
+fn commands_and_positions_are_completed() {
+    Driver::on_file(FACTORIAL).keys(":exp⇥ r⇥⏎").shows(":expand r").shows("iter(n, 1, 1)  [n ≥ 1]");
+}
+
+#[test]
+fn undo_and_another_step_keep_both_branches() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.keys("eu⇥st").shows("├─ 1 expand l with hypothesis").shows("●  2 simplify r by R1");
+    tui.keys("↑⏎").shows("2 goals").shows("H1 factrec(n) → factiter(n)");
+}
+
+#[test]
+fn auto_on_one_goal_leaves_the_other() {
+    let problem = COUNTING.replace("count(n, 0) -><- 2 * n [n >= 0]", "count(0, b) -><- b");
+    let mut tui = Driver::on_session(session(&problem, &["postulate count(1, c) -><- c + 2"]), LOOK);
+    tui.keys("A").shows("▸ 1 count(0, b) ≈ b").lacks("PROVED");
+}
+
+#[test]
+fn a_failed_attempt_is_finished_by_a_lemma_and_auto() {
+    let failed = session(COUNTING, &["auto paper 0.5"]);
+    let mut tui = Driver::on_file(&failed.to_json());
+    tui.shows("auto gave up").keys("W").shows("What auto tried").keys("⏎").shows("▸ 1 ").lacks("✗");
+    tui.command("lemma count(x, a) -><- a + 2 * x [x >= 0]").shows("Goals E of a lemma");
+    tui.keys("a").shows("PROVED").shows("count(x, a) ≈ a + 2 * x  [x ≥ 0]  ✓");
+}
+
+#[test]
+fn a_proof_on_an_assumption_is_not_called_proved() {
+    let mut tui = Driver::on_file("RULES f(x) -> x + 0 ; QUERY equivalence f(n) -><- n");
+    tui.command("assume termination").shows("assumes termination");
+    tui.keys("sc").shows("MAYBE: no goal is left").lacks("PROVED");
+}
+
+#[test]
+fn an_edited_problem_is_replayed_up_to_the_step_that_fails() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.keys("⇥ss").shows("▸ 1 factrec(n) ≈ iter(n, 1 * 1, 1 + 1)");
+    fs::write(tui.file(), FACTORIAL.replace("[n >= 1]", "[n >= 0]")).unwrap();
+    tui.keys("R").shows("replayed 1 step; step 2").shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)  [n ≥ 0]");
+    fs::write(tui.file(), "RULES f( ;").unwrap();
+    tui.keys("R").shows("✗ error").shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)  [n ≥ 0]");
+}
+
+#[test]
+fn a_file_without_a_goal_asks_for_one() {
+    let mut tui = Driver::on_file("RULES double(x) -> x + x ;");
+    tui.shows("This file has no goal").keys("dou⇥(n) -><-⏎").shows("✗ error");
+    tui.keys(" 2 * n⏎sc").shows("PROVED");
+}

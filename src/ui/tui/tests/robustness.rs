@@ -1,0 +1,101 @@
+//! Slow solvers, small windows, odd text, and sessions that end badly.
+
+use std::fs;
+
+use ratatui::style::Color;
+
+use super::driver::{Driver, FACTORIAL, LOOK, session};
+use crate::term::Notation;
+use crate::ui::tui::app::Exit;
+use crate::ui::tui::paint::Look;
+
+const FALSE_CLAIM: &str = include_str!("../../../../problems/factorial-wrong.ctrs");
+
+/// Keys that lead from the proof screen through every view and screen.
+const TOUR: [&str; 16] =
+    ["", "d", ":exp", "⎋?", "⇥", "⎋m", "⎋g⇥ ", "⎋t", "v", "r", "W", "X", "⎋o", "o", "⎋t", "HH"];
+
+fn on_tour(look: Look, mut check: impl FnMut(&mut Driver)) {
+    let mut proof = session(FALSE_CLAIM, &["simplify l", "expand r"]);
+    proof.record_search(super::screens::failed_search());
+    let mut tui = Driver::on_session(proof, look);
+    TOUR.into_iter().for_each(|keys| check(tui.keys(keys)));
+}
+
+#[test]
+fn every_screen_survives_every_size() {
+    on_tour(LOOK, |tui| {
+        for width in [1, 2, 3, 4, 7, 20, 140] {
+            for height in [1, 2, 3, 5, 9, 40] {
+                assert_eq!(tui.resize(width, height).draw().len(), usize::from(width * height));
+            }
+        }
+        tui.resize(80, 24).shows("rewind");
+    });
+}
+
+#[test]
+fn ascii_and_no_color_hold_on_every_screen() {
+    on_tour(Look { notation: Notation::Ascii, has_colour: false }, |tui| {
+        assert!(tui.draw().iter().all(|cell| cell.fg == Color::Reset && cell.bg == Color::Reset));
+        assert!(tui.lacks("\\u").screen().is_ascii());
+    });
+}
+
+#[test]
+fn control_characters_in_a_problem_stay_text() {
+    let problem = "RULES f(x) -> x ; EXERCISE text \"a\x1b[2Jb\" ; QUERY equivalence f(n) -><- n";
+    let screen = Driver::on_file(problem).shows("\\u001b[2J").screen();
+    assert!(!screen.contains('\x1b'));
+}
+
+#[test]
+fn pasted_text_is_never_taken_as_keys() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.paste("eq").shows("1 goal").keys(":").paste("expand\nl\n").shows(":expand l").shows("1 goal");
+    assert_eq!(tui.app.exit, None);
+}
+
+#[test]
+fn esc_overtakes_a_slow_step_and_the_keys_behind_it() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    let slow_solver = tui.stall();
+    tui.press("ess⎋").shows("Cancelled, with 2 keys typed ahead");
+    drop(slow_solver);
+    tui.settle().shows("▸ 1 factrec(n) ≈ factiter(n)").keys("U").shows("nothing to redo");
+}
+
+#[test]
+fn the_screen_stays_alive_during_auto_and_undo_is_safe() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.keys("e");
+    let slow_solver = tui.stall();
+    tui.press("a↓").shows("Esc cancels").shows("▸ 2 ").press("s").shows("has to wait");
+    tui.press("t").shows("History tree").press("u").shows("auto is cancelled");
+    drop(slow_solver);
+    tui.settle().shows("2 goals").keys("u").shows("▸ 1 factrec(n) ≈ factiter(n)");
+    assert_eq!(tui.press("␃").app.exit, Some(Exit::Quit));
+}
+
+#[test]
+fn an_interrupted_session_is_offered_again_but_not_while_it_runs() {
+    let mut first = Driver::on_file(FACTORIAL);
+    first.keys("e");
+    let mut second = first.twin();
+    second.lacks("resumes").keys("⇥s");
+    let mut third = second.twin();
+    assert!(second.app.close().is_some_and(|farewell| farewell.contains("start screen")));
+    drop(first);
+    third.keys("o").shows("interrupted  1 step, 2 goals open").shows("1 step, 1 goal open");
+    third.keys("⏎").shows("H1 factrec(n) → factiter(n)");
+    third.twin().shows("resumes").keys("Z").shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)");
+}
+
+#[test]
+fn a_state_folder_that_cannot_be_written_is_reported() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    fs::write(tui.folder.path().join("state"), "a file").unwrap();
+    let has_warned = tui.keys("e").shows("2 goals").screen().contains("cannot be kept");
+    let farewell = tui.app.close().unwrap_or_default();
+    assert!(has_warned || farewell.contains("could not be kept"), "{farewell}");
+}

@@ -1,0 +1,178 @@
+//! The full-screen interface on a pseudo-terminal.
+
+use std::io::{Read, Write};
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+
+use crate::support::{BIN, Folder, ROOT, rewind};
+
+/// Only a test that is about to fail waits this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+struct Terminal {
+    child: Box<dyn Child + Send + Sync>,
+    master: Box<dyn MasterPty + Send>,
+    keyboard: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+    parser: vt100::Parser,
+}
+
+fn factorial() -> String {
+    format!("{ROOT}/problems/factorial.ctrs")
+}
+
+fn command(folder: &Folder, args: &[&str]) -> CommandBuilder {
+    let mut command = CommandBuilder::new(BIN);
+    command.args(args);
+    command.cwd(folder.root());
+    command.env("XDG_STATE_HOME", folder.root());
+    command
+}
+
+/// The exit status, once the child has one.
+fn exit_of(child: &mut dyn Child) -> portable_pty::ExitStatus {
+    let start = Instant::now();
+    loop {
+        if let Some(status) = child.try_wait().unwrap() {
+            return status;
+        }
+        if start.elapsed() > PATIENCE {
+            child.kill().unwrap();
+            panic!("the program did not end");
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+impl Terminal {
+    fn start(folder: &Folder, args: &[&str]) -> Self {
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let child = pair.slave.spawn_command(command(folder, args)).unwrap();
+        let (sender, output) = mpsc::channel();
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        std::thread::spawn(move || {
+            let mut bytes = [0; 4096];
+            while let Ok(count @ 1..) = reader.read(&mut bytes) {
+                let _ = sender.send(bytes[..count].to_vec());
+            }
+        });
+        let keyboard = pair.master.take_writer().unwrap();
+        Self { child, master: pair.master, keyboard, output, parser: vt100::Parser::new(24, 80, 0) }
+    }
+
+    fn keys(&mut self, keys: &str) -> &mut Self {
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+        self
+    }
+
+    #[track_caller]
+    fn until(&mut self, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+        let start = Instant::now();
+        while !holds(self.parser.screen()) {
+            match self.output.recv_timeout(PATIENCE.saturating_sub(start.elapsed())) {
+                Ok(bytes) => self.parser.process(&bytes),
+                Err(_) => panic!("the screen stays at:\n{}", self.parser.screen().contents()),
+            }
+        }
+        self
+    }
+
+    #[track_caller]
+    fn shows(&mut self, text: &str) -> &mut Self {
+        self.until(|screen| screen.contents().contains(text))
+    }
+
+    /// Waits for the end, and checks that the terminal is as it was found.
+    #[track_caller]
+    fn ends(&mut self) -> portable_pty::ExitStatus {
+        self.until(|screen| !screen.alternate_screen() && !screen.hide_cursor());
+        let status = exit_of(self.child.as_mut());
+        let screen = self.parser.screen();
+        assert!(!screen.bracketed_paste());
+        assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
+        let modes = self.master.get_termios().map(|modes| modes.local_flags.bits());
+        assert!(modes.is_none_or(|modes| modes & libc::ICANON != 0));
+        status
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        if let Ok(None) = self.child.try_wait() {
+            let _ = self.child.kill();
+        }
+    }
+}
+
+#[test]
+fn steps_undo_auto_save_and_reopen() {
+    let folder = Folder::new();
+    let mut tui = Terminal::start(&folder, &[&factorial()]);
+    tui.shows("factrec(n) ≈ factiter(n)").shows(" COMPLETE");
+    tui.keys(":simplify r\r").shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)");
+    tui.keys("e").shows("2 goals  COMPLETE").keys("u").shows("1 goal  COMPLETE");
+    tui.keys("w\r").shows("Saved to factorial.json").keys("q");
+    assert!(tui.ends().success());
+
+    let mut tui = Terminal::start(&folder, &["factorial.json"]);
+    tui.shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)").keys("U").shows("2 goals  COMPLETE");
+    tui.keys("a").shows("PROVED").keys(":save done.json\rq");
+    assert!(tui.ends().success());
+    assert_eq!(rewind(&["check", &folder.path("done.json")]).status, 0);
+}
+
+#[test]
+fn the_mouse_pasting_and_a_tiny_window_work() {
+    let folder = Folder::new();
+    let mut tui = Terminal::start(&folder, &["--ascii", &factorial()]);
+    tui.shows("factrec(n) -><- factiter(n)").keys("\x1b[<0;24;3M\x1b[<0;24;3m").shows("cursor r:");
+    tui.keys("\x1b[200~qqq\x1b[201~").shows("Pasted text is not taken as keys");
+    for (rows, cols) in [(1, 1), (24, 80)] {
+        tui.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+    }
+    tui.keys("s\x0c").shows("> 1 factrec(n) -><- iter(n, 1, 1)").keys("\x03");
+    assert!(tui.ends().success());
+}
+
+#[test]
+fn a_signal_restores_the_terminal_and_the_work_is_offered_again() {
+    let folder = Folder::new();
+    let mut tui = Terminal::start(&folder, &[&factorial()]);
+    tui.shows("Goals E").keys("e").shows("2 goals  COMPLETE");
+    tui.child.clone_killer().kill().unwrap();
+    assert!(tui.ends().signal().is_some());
+
+    let mut tui = Terminal::start(&folder, &[]);
+    tui.shows("interrupted").keys("\r").shows("2 goals  COMPLETE").keys("q");
+    assert!(tui.ends().success());
+}
+
+#[test]
+fn the_program_ends_with_its_terminal_even_if_no_signal_comes() {
+    let (folder, pair) = (Folder::new(), native_pty_system().openpty(PtySize::default()).unwrap());
+    let mut command = command(&folder, &[]);
+    command.set_controlling_tty(false);
+    let mut child = pair.slave.spawn_command(command).unwrap();
+    let (mut reader, mut parser) = (pair.master.try_clone_reader().unwrap(), vt100::Parser::default());
+    drop(pair);
+    while !parser.screen().contents().contains("Tutorial") {
+        let mut bytes = [0; 4096];
+        let count = reader.read(&mut bytes).unwrap();
+        assert!(count > 0, "{}", parser.screen().contents());
+        parser.process(&bytes[..count]);
+    }
+    drop(reader);
+    assert!(!exit_of(child.as_mut()).success());
+}
+
+#[test]
+fn bad_input_and_a_missing_terminal_are_errors() {
+    let folder = Folder::new();
+    let mut tui = Terminal::start(&folder, &[&folder.file("bad.ctrs", "RULES f( ;")]);
+    assert_eq!(tui.shows("bad.ctrs:1").ends().exit_code(), 2);
+    let piped = rewind(&[&factorial()]);
+    assert_eq!(piped.status, 2);
+    assert!(piped.stderr.contains("rewind repl"), "{piped:?}");
+}
