@@ -7,3 +7,4 @@ mod manual;
 mod prove;
 mod repl;
 mod support;
+mod tui;

@@ -155,7 +155,8 @@ fn the_program_ends_with_its_terminal_even_if_no_signal_comes() {
     let mut command = command(&folder, &[]);
     command.set_controlling_tty(false);
     let mut child = pair.slave.spawn_command(command).unwrap();
-    let (mut reader, mut parser) = (pair.master.try_clone_reader().unwrap(), vt100::Parser::default());
+    let (mut reader, mut parser) =
+        (pair.master.try_clone_reader().unwrap(), vt100::Parser::default());
     drop(pair);
     while !parser.screen().contents().contains("Tutorial") {
         let mut bytes = [0; 4096];

@@ -10,7 +10,8 @@ use ratatui::layout::Position;
 
 use super::autosave::Store;
 use super::home::Home;
-use super::input::{ESC, Input, control};
+use super::input::{ENTER, ESC, Input, Key, control};
+use super::keys::{Action, action_of};
 use super::notice::{self, Notice};
 use super::open::{Opened, Request};
 use super::paint::theme::FAINT;
@@ -131,21 +132,28 @@ impl App {
 
     /// Esc and Ctrl-C overtake the inputs that wait, to cancel what those wait for.
     fn accept(&mut self, input: Input) {
-        let is_interrupt = input == Input::Key(control('c'));
+        const INTERRUPT: Key = control('c');
+        let proof = self.proof.as_deref();
         let is_blocked = self.opening.is_some()
             || !self.waiting.is_empty()
-            || self.proof.as_ref().is_some_and(|proof| proof.awaits_step());
-        let is_cancel = is_interrupt && self.is_busy()
-            || (is_interrupt || input == Input::Key(ESC)) && is_blocked;
-        if is_cancel {
-            self.cancel();
-        } else if !is_interrupt {
-            self.waiting.push_back(input);
-        } else if self.proof.as_ref().is_some_and(|proof| proof.is_typing()) {
-            self.waiting.push_back(Input::Key(ESC));
-        } else {
-            self.exit = Some(Exit::Quit);
+            || proof.is_some_and(Proof::awaits_step);
+        match input {
+            Input::Key(ESC) if is_blocked && !self.has_opener_waiting() => self.cancel(),
+            Input::Key(INTERRUPT) if is_blocked || self.is_busy() => self.cancel(),
+            Input::Key(INTERRUPT) if proof.is_some_and(Proof::is_typing) => {
+                self.waiting.push_back(Input::Key(ESC))
+            }
+            Input::Key(INTERRUPT) => self.exit = Some(Exit::Quit),
+            _ => self.waiting.push_back(input),
         }
+    }
+
+    /// Whether a key typed ahead will open a view or the command line, for the next Esc to close.
+    fn has_opener_waiting(&self) -> bool {
+        let opens = |input: &Input| matches!(input, Input::Key(key) if matches!(action_of(*key), Some(Action::Type(_) | Action::Show(_) | Action::Save)));
+        let ends = |input: &&Input| matches!(input, Input::Key(ESC | ENTER));
+        let is_waiting_for_step = self.proof.as_deref().is_some_and(Proof::awaits_step);
+        is_waiting_for_step && self.waiting.iter().rev().take_while(|input| !ends(input)).any(opens)
     }
 
     fn cancel(&mut self) {

@@ -138,6 +138,7 @@ fn keys(key: Key) -> Vec<Key> {
     match key.code {
         KeyCode::Char('j') if key.modifiers == KeyModifiers::CONTROL => vec![ENTER],
         KeyCode::Char(typed) if is_alt && !matches!(typed, 'b' | 'f') => vec![ESC, letter(typed)],
+        KeyCode::Enter | KeyCode::Tab if is_alt => vec![ESC, plain(key.code)],
         KeyCode::Char(_) | KeyCode::BackTab => {
             vec![Key::new(key.code, key.modifiers - KeyModifiers::SHIFT)]
         }

@@ -100,11 +100,6 @@ impl<T> Job<T> {
         }
     }
 
-    /// Asks the work to end early with what it has.
-    pub fn hurry(&self) {
-        self.deadline.cancel();
-    }
-
     pub fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }
@@ -112,7 +107,7 @@ impl<T> Job<T> {
 
 impl<T> Drop for Job<T> {
     fn drop(&mut self) {
-        self.hurry();
+        self.deadline.cancel();
     }
 }
 

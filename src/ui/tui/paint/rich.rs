@@ -165,7 +165,7 @@ fn best_break(glyphs: &[Glyph], room: usize) -> usize {
             '(' => depth += 1,
             ')' => depth -= 1,
             ' ' if index > room / 3 => {
-                let cost = (room - index) as isize + 12 * depth;
+                let cost = (room - index) as isize + 16 * depth;
                 best = best.into_iter().chain([(cost, index)]).min();
             }
             _ => {}

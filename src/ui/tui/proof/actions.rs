@@ -27,7 +27,9 @@ impl Proof {
         self.notice = Notice::default();
         match self.route(input) {
             // Auto may take long, and the keys after this one should not have to wait for it.
-            Flow::Later if self.running.is_some() => self.decline("That has to wait until auto has finished."),
+            Flow::Later if self.running.is_some() => {
+                self.decline("That has to wait until auto has finished.")
+            }
             flow => flow,
         }
     }
@@ -39,7 +41,8 @@ impl Proof {
         }
         match input {
             Input::Key(key) => self.key(*key),
-            Input::Paste(_) => self.decline("Pasted text is not taken as keys. Open the command line with `:` first."),
+            Input::Paste(_) => self
+                .decline("Pasted text is not taken as keys. Open the command line with `:` first."),
             Input::Click(target) => self.click(target),
         }
     }

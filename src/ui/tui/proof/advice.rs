@@ -93,7 +93,9 @@ pub fn test(worker: &Worker, state: &ProofState, equation: &Equation) -> Awaited
 /// The generalizations of §5 for the selected goal.
 pub fn generalizations(worker: &Worker, session: &Session) -> Awaited<Vec<Equation>> {
     let (state, goal) = (session.state().clone(), session.selected());
-    Awaited::Pending(worker.run(TIME_FOR_ADVICE, move |smt| tactics::generalizations(&state, goal, smt)))
+    Awaited::Pending(
+        worker.run(TIME_FOR_ADVICE, move |smt| tactics::generalizations(&state, goal, smt)),
+    )
 }
 
 /// Lemmas for the selected goal, each with what testing says about it.
@@ -104,7 +106,8 @@ pub fn lemmas(worker: &Worker, session: &Session) -> Awaited<Vec<(Equation, Test
             let tested = refute::test(state.system(), &lemma, Effort::Quick, smt);
             (lemma, tested)
         };
-        let found = smt.until(smt.deadline().within(TIME_FOR_ADVICE), || suggestions(&state, goal, smt));
+        let found =
+            smt.until(smt.deadline().within(TIME_FOR_ADVICE), || suggestions(&state, goal, smt));
         found.into_iter().map(with_test).collect()
     }))
 }

@@ -63,7 +63,8 @@ impl Proof {
                 Rich::new("file changed: ", CAUTION).then(Rich::hint((letter('R'), "reloads  ")));
         }
         let flag = panels::flag(state);
-        let flag = if self.is_open() { flag } else { Rich::new(format!("flag {}", flag.text()), FAINT) };
+        let flag =
+            if self.is_open() { flag } else { Rich::new(format!("flag {}", flag.text()), FAINT) };
         status.then(panels::standing(state)).with("  ", PLAIN).then(flag)
     }
 

@@ -106,9 +106,8 @@ impl Proof {
         let kept = self.autosave.close();
         let failure =
             self.autosave.failure().map(|cause| format!("The session could not be kept: {cause}"));
-        let place = kept.map(|path| {
-            format!("The session is on the start screen, and in {}", path.display())
-        });
+        let place = kept
+            .map(|path| format!("The session is on the start screen, and in {}", path.display()));
         failure.or(place).filter(|_| self.is_unsaved && self.course.is_none())
     }
 

@@ -108,7 +108,14 @@ pub fn source_line(session: &Session, source: &SourceLine) -> Rich {
 /// The goals that `found` puts in the place of those of `before`.
 pub fn new_goals<'a>(before: &ProofState, found: &'a Move) -> Vec<&'a Equation> {
     let is_new = |goal: &&std::sync::Arc<Goal>| before.goals().iter().all(|old| old.id != goal.id);
-    found.result.goals().iter().filter(is_new).map(|goal| &goal.equation).take(MOST_LISTED).collect()
+    found
+        .result
+        .goals()
+        .iter()
+        .filter(is_new)
+        .map(|goal| &goal.equation)
+        .take(MOST_LISTED)
+        .collect()
 }
 
 /// What a move achieves if it leaves no new goal to preview.
@@ -128,7 +135,9 @@ pub fn command(session: &Session, node: NodeId) -> String {
     let full = session.command(node);
     let full = full.strip_prefix("1: ").unwrap_or(full);
     let numbered = match step {
-        Step::Simplify { rule, .. } => rule_number(&session.node(parent).state, rule).map(|number| (rule, number)),
+        Step::Simplify { rule, .. } => {
+            rule_number(&session.node(parent).state, rule).map(|number| (rule, number))
+        }
         _ => None,
     };
     numbered.map_or(full.to_owned(), |(rule, number)| full.replacen(&rule.to_string(), &number, 1))
@@ -137,7 +146,15 @@ pub fn command(session: &Session, node: NodeId) -> String {
 /// `R3`, `H1`, `T2` or `T2 reversed`.
 pub fn rule_number(state: &ProofState, rule: &Rule) -> Option<String> {
     let find = |rules: &[Rule]| Some(rules.iter().position(|known| known.is_variant_of(rule))? + 1);
-    let theorem = |side| find(&state.theorems().iter().map(|known| known.equation.oriented(side)).collect::<Vec<Rule>>());
+    let theorem = |side| {
+        find(
+            &state
+                .theorems()
+                .iter()
+                .map(|known| known.equation.oriented(side))
+                .collect::<Vec<Rule>>(),
+        )
+    };
     (find(state.system().rules()).map(|number| format!("R{number}")))
         .or_else(|| Some(format!("H{}", find(state.hypotheses())?)))
         .or_else(|| Some(format!("T{}", theorem(Side::Left)?)))

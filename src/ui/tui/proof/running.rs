@@ -199,7 +199,8 @@ impl Proof {
         } else if taken.is_empty() {
             return self.report(cause, text, before);
         } else {
-            let commands = taken.iter().take(MOST_ECHOED).map(|node| panels::command(&self.session, *node));
+            let commands =
+                taken.iter().take(MOST_ECHOED).map(|node| panels::command(&self.session, *node));
             let echo = format!("{}: {}", counted(taken.len(), "step"), commands.format("; "));
             self.answer(cause, Notice::plain(echo).on_one_line());
         }
@@ -242,5 +243,4 @@ impl Proof {
         }
         self.follow_session();
     }
-
 }

@@ -9,7 +9,8 @@ const ROUNDS: usize = 101;
 fn report(what: &str, mut work: impl FnMut() -> Duration) {
     let mut times: Vec<Duration> = (0..ROUNDS).map(|_| work()).collect();
     times.sort();
-    let [median, worst] = [times[ROUNDS / 2], times[ROUNDS - 1]].map(|time| time.as_secs_f64() * 1e3);
+    let [median, worst] =
+        [times[ROUNDS / 2], times[ROUNDS - 1]].map(|time| time.as_secs_f64() * 1e3);
     println!("{what:<56} median {median:7.3} ms   worst {worst:7.3} ms");
 }
 
@@ -26,7 +27,9 @@ fn tui_benchmark() {
     let mut tui = Driver::on_session(session(FACTORIAL, &steps), LOOK);
     for (keys, view) in [("", "proof"), ("t", "history tree"), ("v", "proof by goals")] {
         tui.keys(keys).shows("alter");
-        report(&format!("redraw after 1,000 steps: {view}"), || timed(|| assert!(!tui.draw().is_empty())));
+        report(&format!("redraw after 1,000 steps: {view}"), || {
+            timed(|| assert!(!tui.draw().is_empty()))
+        });
     }
     tui.keys("⎋");
     report("a cursor key and its redraw while the solver is busy", || {
@@ -36,7 +39,7 @@ fn tui_benchmark() {
     report("an expansion, from the key to the new goals on screen", || {
         let mut tui = Driver::on_file(FACTORIAL);
         timed(|| {
-tui.press("e").finish_step().shows("2 goals");
-})
+            tui.press("e").finish_step().shows("2 goals");
+        })
     });
 }

@@ -22,7 +22,9 @@ use crate::syntax::Source;
 use crate::term::Notation;
 use crate::ui::tui::app::{App, Event, Services};
 use crate::ui::tui::autosave::Store;
-use crate::ui::tui::input::{DOWN, ENTER, ESC, Input, Key, LEFT, RIGHT, TAB, UP, control, letter, plain};
+use crate::ui::tui::input::{
+    DOWN, ENTER, ESC, Input, Key, LEFT, RIGHT, TAB, UP, control, letter, plain,
+};
 use crate::ui::tui::open::Request;
 use crate::ui::tui::paint::Look;
 use crate::ui::tui::worker::{Job, Workers};
@@ -55,7 +57,8 @@ pub fn session(problem: &str, commands: &[&str]) -> Session {
 }
 
 pub fn rows(buffer: &Buffer) -> String {
-    let row = |cells: &[Cell]| cells.iter().map(Cell::symbol).collect::<String>().trim_end().to_owned();
+    let row =
+        |cells: &[Cell]| cells.iter().map(Cell::symbol).collect::<String>().trim_end().to_owned();
     buffer.content.chunks(buffer.area.width.into()).map(row).join("\n")
 }
 
@@ -137,7 +140,10 @@ impl Driver {
     /// Clicks on the first character of `text`.
     pub fn click(&mut self, text: &str) -> &mut Self {
         let screen = self.screen();
-        let found = screen.lines().enumerate().find_map(|(y, row)| Some((row[..row.find(text)?].chars().count(), y)));
+        let found = screen
+            .lines()
+            .enumerate()
+            .find_map(|(y, row)| Some((row[..row.find(text)?].chars().count(), y)));
         let (x, y) = found.unwrap_or_else(|| panic!("{text} is not on the screen:\n{screen}"));
         self.app.handle(Event::Click(Position::new(x as u16, y as u16)));
         self.settle()

@@ -17,7 +17,9 @@ const FACTORIAL_BY_KEYS: &str = "SeScSg1⏎eScSd";
 #[test]
 fn factorial_takes_at_most_25_keys_without_auto() {
     assert!(FACTORIAL_BY_KEYS.chars().count() <= 25);
-    Driver::on_file(FACTORIAL).keys(FACTORIAL_BY_KEYS).shows("PROVED: the goal is an inductive theorem");
+    Driver::on_file(FACTORIAL)
+        .keys(FACTORIAL_BY_KEYS)
+        .shows("PROVED: the goal is an inductive theorem");
 }
 
 #[test]
@@ -76,7 +78,11 @@ fn the_last_change_is_marked() {
 #[test]
 fn a_generalization_made_by_pointing_is_tested_as_it_changes() {
     let mut tui = Driver::on_file(FACTORIAL);
-    tui.keys("g⇥ ").shows("✓ the sides agree").keys("⏎").shows("INCOMPLETE").lacks("▸ 1 factrec(n) ≈ factiter(n)  [");
+    tui.keys("g⇥ ")
+        .shows("✓ the sides agree")
+        .keys("⏎")
+        .shows("INCOMPLETE")
+        .lacks("▸ 1 factrec(n) ≈ factiter(n)  [");
     let mut tui = Driver::on_file(COUNTING);
     tui.keys("g⇥ ").shows("count(n, a) ≈ 2 * n").shows("✗ false for");
     tui.keys("⇥⇥⇥⇥ ").shows("✓ the sides agree");
@@ -106,7 +112,8 @@ fn undo_and_another_step_keep_both_branches() {
 #[test]
 fn auto_on_one_goal_leaves_the_other() {
     let problem = COUNTING.replace("count(n, 0) -><- 2 * n [n >= 0]", "count(0, b) -><- b");
-    let mut tui = Driver::on_session(session(&problem, &["postulate count(1, c) -><- c + 2"]), LOOK);
+    let mut tui =
+        Driver::on_session(session(&problem, &["postulate count(1, c) -><- c + 2"]), LOOK);
     tui.keys("A").shows("▸ 1 count(0, b) ≈ b").lacks("PROVED");
 }
 

@@ -5,6 +5,9 @@ use std::fs;
 use ratatui::style::Color;
 
 use super::driver::{Driver, FACTORIAL, LOOK, session};
+use crate::session::{Session, Statement};
+use crate::smt::{Deadline, Smt};
+use crate::syntax::Source;
 use crate::term::Notation;
 use crate::ui::tui::app::Exit;
 use crate::ui::tui::paint::Look;
@@ -44,15 +47,24 @@ fn ascii_and_no_color_hold_on_every_screen() {
 
 #[test]
 fn control_characters_in_a_problem_stay_text() {
-    let problem = "RULES f(x) -> x ; EXERCISE text \"a\x1b[2Jb\" ; QUERY equivalence f(n) -><- n";
-    let screen = Driver::on_file(problem).shows("\\u001b[2J").screen();
+    let problem = "RULES f(x) -> x @ \"f.c\":1 ; QUERY equivalence f(n) -><- n";
+    let mut statement = Statement::new(Source::new("name\x1b]0;title\x07", problem), None);
+    statement.attachments.push(Source::new("f.c", "line\x1b[2J"));
+    let session = Session::open(statement, &Smt::new(Deadline::never())).unwrap();
+    let mut tui = Driver::on_session(session, LOOK);
+    let screen = tui.shows("name\\u001b]0;title\\u0007").shows("line\\u001b[2J").screen();
     assert!(!screen.contains('\x1b'));
 }
 
 #[test]
 fn pasted_text_is_never_taken_as_keys() {
     let mut tui = Driver::on_file(FACTORIAL);
-    tui.paste("eq").shows("1 goal").keys(":").paste("expand\nl\n").shows(":expand l").shows("1 goal");
+    tui.paste("eq")
+        .shows("1 goal")
+        .keys(":")
+        .paste("expand\nl\n")
+        .shows(":expand l")
+        .shows("1 goal");
     assert_eq!(tui.app.exit, None);
 }
 
@@ -63,6 +75,15 @@ fn esc_overtakes_a_slow_step_and_the_keys_behind_it() {
     tui.press("ess⎋").shows("Cancelled, with 2 keys typed ahead");
     drop(slow_solver);
     tui.settle().shows("▸ 1 factrec(n) ≈ factiter(n)").keys("U").shows("nothing to redo");
+}
+
+#[test]
+fn esc_keeps_its_turn_if_it_closes_what_was_typed_ahead() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    let slow_solver = tui.stall();
+    tui.press("e:oops⎋↓");
+    drop(slow_solver);
+    tui.settle().shows("▸ 2 ").lacks("oops");
 }
 
 #[test]

@@ -55,10 +55,19 @@ fn moves() -> Vec<Move> {
 }
 
 pub fn failed_search() -> FailedSearch {
-    let expand = |side| Step::Expand { goal: 0, at: Position::root(side), hypothesis: Hypothesis::Omit };
-    let node = |parent, label: &str, steps, ending| SearchNode { parent, label: label.to_owned(), steps, ending };
+    let expand =
+        |side| Step::Expand { goal: 0, at: Position::root(side), hypothesis: Hypothesis::Omit };
+    let node = |parent, label: &str, steps, ending| SearchNode {
+        parent,
+        label: label.to_owned(),
+        steps,
+        ending,
+    };
     let ending = |reason: &str, goals: &[&str]| {
-        Some(Ending { reason: reason.to_owned(), divergence: goals.iter().map(ToString::to_string).collect() })
+        Some(Ending {
+            reason: reason.to_owned(),
+            divergence: goals.iter().map(ToString::to_string).collect(),
+        })
     };
     let growing = [
         "mul(n, iter(n - 1, z, i)) -><- iter(n, z, i)",
@@ -67,10 +76,20 @@ pub fn failed_search() -> FailedSearch {
     let nodes = vec![
         node(None, "expand l", vec![expand(Side::Left)], ending("the goals diverge", &growing)),
         node(None, "expand r", vec![expand(Side::Right)], None),
-        node(Some(1), "expand r again", vec![expand(Side::Right)], ending("too many expansions", &[])),
+        node(
+            Some(1),
+            "expand r again",
+            vec![expand(Side::Right)],
+            ending("too many expansions", &[]),
+        ),
     ];
     let tree = SearchTree { nodes, most_promising: Some(0) };
-    FailedSearch { origin: 0, reason: "every branch was given up".to_owned(), counterexample: None, tree }
+    FailedSearch {
+        origin: 0,
+        reason: "every branch was given up".to_owned(),
+        counterexample: None,
+        tree,
+    }
 }
 
 /// The proof screen before any background work is taken in.
@@ -103,7 +122,8 @@ fn all_moves() {
 #[test]
 fn generalizing() {
     assert_snapshot!(still(|session, workers| {
-        let suggestions = Awaited::Ready(vec![fixtures::equation(session.state().system(), GENERAL)]);
+        let suggestions =
+            Awaited::Ready(vec![fixtures::equation(session.state().system(), GENERAL)]);
         Some(views::generalize(session, &Position::root(Side::Left), suggestions, &workers.tests))
     }));
 }
@@ -112,13 +132,19 @@ fn generalizing() {
 fn suggested_lemmas() {
     assert_snapshot!(still(|session, _| {
         let lemma = fixtures::equation(session.state().system(), GENERAL);
-        Some(views::lemmas(Awaited::Ready(vec![(lemma, Tested { agreeing: 20, ..Tested::default() })])))
+        Some(views::lemmas(Awaited::Ready(vec![(
+            lemma,
+            Tested { agreeing: 20, ..Tested::default() },
+        )])))
     }));
 }
 
 #[test]
 fn history_tree() {
-    assert_snapshot!(after(session(FACTORIAL, &["expand l", "simplify r by R1", "undo all", "simplify r by R1"]), "t"));
+    assert_snapshot!(after(
+        session(FACTORIAL, &["expand l", "simplify r by R1", "undo all", "simplify r by R1"]),
+        "t"
+    ));
 }
 
 #[test]
@@ -168,15 +194,25 @@ fn question_and_picker() {
     let mut tui = Driver::on_file("RULES double(x) -> x + x ;");
     assert_snapshot!("question", tui.screen().replace(env!("CARGO_PKG_VERSION"), "X.Y.Z"));
     let folder = tui.folder.path().display().to_string();
-    let screen = tui.keys("⎋o").paste(&folder).keys("⏎").screen().replace(env!("CARGO_PKG_VERSION"), "X.Y.Z");
-    let without_path = |row| if str::starts_with(row, "─ Open /") { "─ Open FOLDER" } else { row };
+    let screen = tui
+        .keys("⎋o")
+        .paste(&folder)
+        .keys("⏎")
+        .screen()
+        .replace(env!("CARGO_PKG_VERSION"), "X.Y.Z");
+    let without_path =
+        |row| if str::starts_with(row, "─ Open /") { "─ Open FOLDER" } else { row };
     assert_snapshot!("picker", screen.lines().map(without_path).join("\n"));
 }
 
 #[test]
 fn a_long_constraint_has_a_clause_a_line() {
-    let clauses = (1..=4).map(|index| format!("number + {index} * another >= {index}00")).join(" /\\ ");
+    let clauses =
+        (1..=4).map(|index| format!("number + {index} * another >= {index}00")).join(" /\\ ");
     let problem = format!("RULES f(x) -> x ; QUERY equivalence f(number) -><- number [{clauses}]");
     let screen = after(session(&problem, &[]), "");
-    assert!(screen.contains("[number + 1 * another ≥ 100\n     ∧ number + 2 * another ≥ 200\n"), "{screen}");
+    assert!(
+        screen.contains("[number + 1 * another ≥ 100\n     ∧ number + 2 * another ≥ 200\n"),
+        "{screen}"
+    );
 }

@@ -18,24 +18,28 @@ fn the_whole_tutorial_is_played_from_its_hints() {
         tui.shows(&format!("Lesson {number} of"));
         while !tui.screen().contains("PROVED") {
             let screen = tui.keys("H").shows("Hint 1").keys("H").shows("Hint 2").keys("H").screen();
-            let exact = screen.split_once("Type :").and_then(|(_, rest)| rest.split_once(" and press"));
+            let exact =
+                screen.split_once("Type :").and_then(|(_, rest)| rest.split_once(" and press"));
             let (command, _) = exact.unwrap_or_else(|| panic!("no step is given:\n{screen}"));
             used.extend(command.split(' ').next().map(str::to_owned));
-            tui.command(command).lacks("✗ the").lacks("gave up");
+            tui.command(command).shows(" step");
         }
         tui.keys("⏎");
     }
     tui.shows("Built-in problems");
-    let nine = "simplify expand delete eq-delete constructor postulate generalize disprove completeness";
+    let nine =
+        "simplify expand delete eq-delete constructor postulate generalize disprove completeness";
     assert!(nine.split(' ').all(|rule| used.contains(rule)), "{used:?}");
 }
 
 #[test]
 fn the_keys_that_the_lessons_name_solve_them() {
-    let solutions = ["sd", "s=d", "escsc", "edsd", "Cscd", "x", "g⇥v⏎ecsc", "pappend(xs,nil) -><- xs⏎edsdfsd"];
+    let solutions =
+        ["sd", "s=d", "escsc", "edsd", "Cscd", "x", "g⇥v⏎ecsc", "pappend(xs,nil) -><- xs⏎edsdfsd"];
     let mut tui = Driver::home();
     tui.keys("t");
-    for keys in solutions {
+    for (index, keys) in solutions.into_iter().enumerate() {
+        tui.shows(&format!("Lesson {} of", index + 1));
         for key in keys.chars() {
             tui.keys(&key.to_string());
             if !keys.contains('⏎') {
@@ -61,7 +65,12 @@ fn an_exercise_shows_its_text_and_hints_and_withholds_auto() {
     let mut tui = Driver::on_file(exercise);
     tui.shows("Show it.").shows("Allowed: simplify, delete").lacks("Moves");
     tui.keys("H").shows("Look.").keys("H").shows("Simplify.");
-    tui.keys("a").shows("does not allow").keys("⏎").shows("yours to find").keys("sd").shows("PROVED");
+    tui.keys("a")
+        .shows("does not allow")
+        .keys("⏎")
+        .shows("yours to find")
+        .keys("sd")
+        .shows("PROVED");
 }
 
 #[test]
@@ -90,5 +99,10 @@ fn the_start_screen_opens_built_in_problems_and_files() {
     std::fs::write(tui.file(), "RULES f(x) -> x ; QUERY equivalence f(k) -><- k").unwrap();
     let folder = tui.folder.path().display().to_string();
     tui.keys("oo").app.handle(Event::Input(Input::Paste(folder)));
-    tui.keys("⏎").shows("problem.ctrs").keys("nothing⏎").shows("✗").keys("⌫⌫⌫⌫⌫⌫⌫prob⏎").shows("f(k) ≈ k");
+    tui.keys("⏎")
+        .shows("problem.ctrs")
+        .keys("nothing⏎")
+        .shows("✗")
+        .keys("⌫⌫⌫⌫⌫⌫⌫prob⏎")
+        .shows("f(k) ≈ k");
 }

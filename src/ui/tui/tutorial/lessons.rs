@@ -127,6 +127,7 @@ QUERY equivalence append(xs, nil) -><- xs
     Lesson {
         title: "Constructor",
         problem: "\
+SIGNATURE pair : Int * Int => Pair ;
 RULES
   half(x) -> x div 2 ;
 QUERY equivalence pair(half(2 * n), m) -><- pair(n, m)

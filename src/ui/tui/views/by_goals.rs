@@ -146,8 +146,9 @@ fn settle(threads: &mut [Thread], owners: &BTreeMap<GoalId, usize>, session: &Se
 }
 
 fn remarks(step: &Step, before: &ProofState, after: &ProofState) -> Vec<String> {
-    let used =
-        |letter: char, index: Option<usize>| index.map(|index| format!("by {letter}{}", index + 1));
+    let used = |letter: char, index: Option<usize>| {
+        index.map(|index| format!("uses {letter}{}", index + 1))
+    };
     match step {
         Step::Expand { hypothesis: Hypothesis::Add(_), .. } => {
             vec![format!("gives H{}", after.hypotheses().len())]
@@ -155,8 +156,9 @@ fn remarks(step: &Step, before: &ProofState, after: &ProofState) -> Vec<String> 
         Step::Induct { .. } => vec![format!("gives B{}", after.bounded_hypotheses().len())],
         Step::Generalize { .. } => vec!["generalized".to_owned()],
         Step::Simplify { rule, .. } => {
-            let number = panels::rule_number(before, rule).filter(|number| !number.starts_with('R'));
-            number.map(|number| format!("by {number}")).into_iter().collect()
+            let number =
+                panels::rule_number(before, rule).filter(|number| !number.starts_with('R'));
+            number.map(|number| format!("uses {number}")).into_iter().collect()
         }
         Step::Deduce { using, .. } => using
             .iter()
@@ -192,7 +194,7 @@ impl ByGoals {
             .chain(&thread.remarks)
             .filter(|text| !text.is_empty())
             .unique()
-            .join(" ")
+            .join(", ")
     }
 }
 

@@ -1,6 +1,5 @@
 //! Generalizing by pointing.
 
-
 use crossterm::event::KeyCode;
 use ratatui::layout::Rect;
 
@@ -20,7 +19,6 @@ use crate::ui::tui::paint::{Canvas, Density, KeyHint, Marks, Part, Rich, Target,
 use crate::ui::tui::proof::advice::{judgement, test};
 use crate::ui::tui::worker::{Awaited, Worker};
 
-
 struct Generalize {
     state: ProofState,
     goal: Equation,
@@ -34,7 +32,12 @@ struct Generalize {
     tester: Worker,
 }
 
-pub fn generalize(session: &Session, cursor: &Position, suggestions: Awaited<Vec<Equation>>, tester: &Worker) -> Box<dyn View> {
+pub fn generalize(
+    session: &Session,
+    cursor: &Position,
+    suggestions: Awaited<Vec<Equation>>,
+    tester: &Worker,
+) -> Box<dyn View> {
     let state = session.state().clone();
     let goal = state.goals()[session.selected()].equation.clone();
     Box::new(Generalize {

@@ -1,6 +1,5 @@
 //! The lemmas that the strategy suggests for a goal.
 
-
 use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
 use crate::strategy::refute::Tested;
