@@ -59,7 +59,7 @@ impl Terminal {
             }
         });
         let keyboard = pair.master.take_writer().unwrap();
-        Self { child, master: pair.master, keyboard, output, parser: vt100::Parser::new(24, 80, 0) }
+        Self { child, master: pair.master, keyboard, output, parser: vt100::Parser::default() }
     }
 
     fn keys(&mut self, keys: &str) -> &mut Self {
