@@ -33,8 +33,8 @@ pub enum Incomplete {
     Undecided(Term),
     /// Calculations get stuck on this constructor of a theory sort.
     NotAValue(Symbol),
-    /// No step reaches the symbols under a quantifier in this rule.
-    UnderQuantifier(Box<Rule>),
+    /// The right side has a part that no step can evaluate.
+    BeyondRewriting(Box<Rule>),
 }
 
 pub fn quasi_reductivity(system: &System, smt: &Smt) -> Result<(), Incomplete> {
@@ -44,8 +44,8 @@ pub fn quasi_reductivity(system: &System, smt: &Smt) -> Result<(), Incomplete> {
     if let Some(constructor) = constructors.into_iter().find(|c| c.result().is_theory()) {
         return Err(Incomplete::NotAValue(constructor.clone()));
     }
-    if let Some(rule) = system.rules().iter().find(|rule| hides_symbols(&rule.right)) {
-        return Err(Incomplete::UnderQuantifier(Box::new(rule.clone())));
+    if let Some(rule) = system.rules().iter().find(|rule| is_beyond_rewriting(&rule.right)) {
+        return Err(Incomplete::BeyondRewriting(Box::new(rule.clone())));
     }
     let coverage = Coverage { system, inhabitants, smt };
     for symbol in defined.into_iter().filter(|symbol| inhabitants.can_build(symbol)) {
@@ -62,8 +62,18 @@ pub fn quasi_reductivity(system: &System, smt: &Smt) -> Result<(), Incomplete> {
     Ok(())
 }
 
-pub(super) fn hides_symbols(term: &Term) -> bool {
-    term.subterms().any(|part| part.children().len() < part.args().len() && !part.is_theory())
+/// Whether `term` has a symbol under a quantifier or an operator on a user sort. No step removes those.
+pub(super) fn is_beyond_rewriting(term: &Term) -> bool {
+    term.subterms().any(|part| match part.operator() {
+        Some(op) if op.is_quantifier() => !part.is_theory(),
+        Some(_) => part.args().iter().any(|arg| !arg.sort().is_theory()),
+        None => false,
+    })
+}
+
+/// Whether the right side can be evaluated, and the fresh variables can be given values.
+pub(super) fn is_plain(rule: &Rule) -> bool {
+    !is_beyond_rewriting(&rule.right) && rule.fresh_vars().iter().all(|var| var.sort.is_theory())
 }
 
 /// The rules that are sure to apply wherever their pattern matches and their guard can be met.
@@ -204,8 +214,8 @@ impl fmt::Display for Incomplete {
                 "{symbol} has the sort {} but is not a value, so calculations get stuck on it",
                 symbol.result()
             ),
-            Self::UnderQuantifier(rule) => {
-                write!(out, "no rule rewrites under the quantifier in {rule}")
+            Self::BeyondRewriting(rule) => {
+                write!(out, "the rule {rule} quantifies over a call or compares data structures")
             }
         }
     }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::system::System;
-use crate::term::{Substitution, Symbol, Term, Var, unify_modulo};
+use crate::term::{FreshNames, Substitution, Symbol, Term, Var, unify_modulo};
 use crate::theory::simplify;
 
 /// How `subject` can be an instance of `pattern`, which shares no variable with it: a unifier that
@@ -42,7 +42,7 @@ pub(super) fn compact(data: &Term, tag: usize, clauses: &mut Vec<Term>) -> Term 
 
 /// `symbol` applied to distinct variables, named as in its rules where that is possible.
 pub fn general_call(system: &System, symbol: &Symbol) -> Term {
-    let mut names = crate::term::FreshNames::default();
+    let mut names = FreshNames::default();
     let parameter = |(index, sort)| {
         let mut written = system.rules_for(symbol).filter_map(|rule| {
             let args: &[Term] = rule.left.args();

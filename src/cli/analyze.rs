@@ -13,6 +13,8 @@ use crate::smt::{Deadline, Smt};
 use crate::strategy::summaries;
 use crate::system::{Problem, System};
 
+type Analysis = fn(&System, &Smt) -> Finding;
+
 #[derive(clap::Args)]
 pub struct Args {
     /// A problem, in any format that rewind reads
@@ -30,7 +32,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     }
     let system = &problem.system;
     print(&overview(&problem))?;
-    let analyses: [(Property, fn(&System, &Smt) -> Finding); 4] = [
+    let analyses: [(Property, Analysis); 4] = [
         (Property::InhabitedSorts, inhabited_sorts),
         (Property::QuasiReductivity, quasi_reductivity),
         (Property::Termination, query::termination),

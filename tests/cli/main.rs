@@ -1,5 +1,6 @@
 //! Tests that drive the real binary.
 
+mod analyze;
 mod check;
 mod export;
 mod formats;

@@ -8,6 +8,7 @@ mod tests;
 use std::fmt;
 use std::time::Duration;
 
+use super::coverage::is_plain;
 use super::narrow::repeated_vars;
 use super::sorts::Inhabitants;
 use crate::smt::{Satisfiability, Smt};
@@ -152,7 +153,7 @@ pub(super) fn has_stable_shape(left: &Term) -> bool {
 }
 
 fn is_supported(rule: &Rule) -> bool {
-    has_stable_shape(&rule.left) && rule.fresh_vars().iter().all(|var| var.sort.is_theory())
+    has_stable_shape(&rule.left) && is_plain(rule)
 }
 
 fn is_linear(rule: &Rule) -> bool {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Failure, Summary};
+use crate::analysis::coverage::is_beyond_rewriting;
 use crate::analysis::narrow::{compact, narrow, tagged};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule, System};
@@ -59,7 +60,7 @@ pub fn obligations<'a>(
         let given =
             Term::and(goal.constraint.conjuncts().iter().filter(|c| c.is_theory()).cloned());
         for side in [&goal.left, &goal.right] {
-            if crate::analysis::coverage::hides_symbols(side) {
+            if is_beyond_rewriting(side) {
                 return Err(Failure::NotFunctional);
             }
             let [side, given] = run.start([side, &given]);

@@ -1,5 +1,6 @@
 //! Calling conditions and result conditions.
 
+mod discharge;
 mod execute;
 mod restrict;
 #[cfg(test)]
@@ -10,12 +11,12 @@ use std::fmt;
 
 pub use execute::{Demand, Obligation, obligations};
 
-use super::coverage::{Case, Coverage, cases, hides_symbols};
-use super::narrow::{general_call, repeated_vars};
-use super::sorts::Inhabitants;
-use crate::smt::{Claim, Smt, Validity};
+use super::coverage::is_plain;
+use super::narrow::repeated_vars;
+use crate::smt::Smt;
 use crate::system::{Equation, Rule, System};
 use crate::term::{Sort, Substitution, Symbol, Term, Var, match_into};
+use discharge::discharge;
 
 /// A call that meets `requires` makes only calls that meet theirs, never gets stuck, and if its
 /// innermost evaluation ends, gives one of `results`.
@@ -135,9 +136,6 @@ impl Summaries {
     /// Checks each summary on the rules of its symbol, taking all of them for granted at the calls that
     /// those rules make. That is an induction on the length of evaluation.
     pub fn check(system: &System, summaries: &[Summary], smt: &Smt) -> Result<Self, Failure> {
-        let is_plain = |rule: &Rule| {
-            !hides_symbols(&rule.right) && rule.fresh_vars().iter().all(|var| var.sort.is_theory())
-        };
         if !system.is_constructor_system()
             || !system.has_pure_theories()
             || !system.rules().iter().all(is_plain)
@@ -178,75 +176,6 @@ impl Summaries {
         let used = &self.used | &discharge(system, &self.checked, &[], goals, smt)?;
         restrict::restricted(system, self, &used, goals, smt)
     }
-}
-
-/// Proves the obligations of `proved` and `goals`, and returns the rules that they may use.
-fn discharge(
-    system: &System,
-    assumed: &[Summary],
-    proved: &[Summary],
-    goals: &[Equation],
-    smt: &Smt,
-) -> Result<BTreeSet<Equation>, Failure> {
-    let (obligations, used) = obligations(system, assumed, proved, goals, smt)?;
-    let inhabitants = Inhabitants::of(system);
-    let coverage = Coverage { system, inhabitants: &inhabitants, smt };
-    let mut is_complete = rustc_hash::FxHashMap::default();
-    for Obligation { given, call, demand, rule } in obligations {
-        let symbol = call.symbol().ok_or(Failure::NotFunctional)?;
-        let summary = || assumed.iter().find(|summary| summary.call.symbol() == Some(symbol));
-        let breach = match &demand {
-            Demand::Requires => {
-                let requires = summary().map_or(Term::bool(false), |s| s.requires_of(&call));
-                match smt.decide(&Claim::new(&given, &requires)) {
-                    Validity::Valid => None,
-                    Validity::Refuted(values) => Some((call.clone(), Some(values))),
-                    Validity::Unknown(_) => Some((call.clone(), None)),
-                }
-            }
-            Demand::HasRule => {
-                let cases = cases(system, system.rules_for(symbol));
-                let is_complete = is_complete.entry(symbol.clone()).or_insert_with(|| {
-                    let call = general_call(system, symbol);
-                    coverage.first_gap(&call, &Term::bool(true), &cases).is_none()
-                });
-                let gap = (!*is_complete).then(|| coverage.first_gap(&call, &given, &cases));
-                gap.flatten().map(|gap| (gap.term, gap.values))
-            }
-            Demand::Gives(result) => {
-                // With the call as part of each pattern, the conditions may speak of its arguments.
-                let both = Symbol::new("", vec![call.sort().clone(); 2], Sort::Bool);
-                let both = |call: &Term, result: &Term| {
-                    Term::app(&both, vec![call.clone(), result.clone()])
-                };
-                let allowed = summary().into_iter().flat_map(|summary| {
-                    summary
-                        .results
-                        .iter()
-                        .map(|case| (both(&summary.call, &case.pattern), &case.holds))
-                });
-                let allowed: Vec<(Term, &Term)> = allowed.collect();
-                let cases: Vec<Case> =
-                    allowed.iter().map(|(pattern, guard)| Case { pattern, guard }).collect();
-                let gap = coverage.first_gap(&both(&call, result), &given, &cases);
-                gap.map(|gap| (gap.term.args()[0].clone(), gap.values))
-            }
-        };
-        if let Some((call, values)) = breach {
-            if smt.out_of_time() {
-                return Err(Failure::OutOfTime);
-            }
-            let example = values.as_ref().map_or(call.clone(), |v| inhabitants.instance(&call, v));
-            let (example, is_refuted) = (crate::theory::calculate(&example), values.is_some());
-            return Err(Failure::Unmet {
-                demand,
-                example,
-                is_refuted,
-                rule: rule.cloned().map(Box::new),
-            });
-        }
-    }
-    Ok(used.into_iter().map(Rule::to_equation).collect())
 }
 
 impl fmt::Display for Failure {

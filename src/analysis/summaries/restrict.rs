@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::{Failure, Summaries};
 use crate::analysis::coverage::{Coverage, cases};
 use crate::analysis::narrow::general_call;
@@ -27,7 +29,7 @@ pub(super) fn restricted(
     let coverage = Coverage { system, inhabitants: &inhabitants, smt };
     let mut rules = Vec::new();
     let roots = system.rules().iter().filter_map(|rule| rule.left.symbol());
-    for symbol in itertools::Itertools::unique(roots).filter(|root| mentioned.contains(root)) {
+    for symbol in roots.unique().filter(|root| mentioned.contains(root)) {
         let summary = summaries.of(symbol);
         let requires = |call: &Term| summary.map_or(Term::bool(true), |s| s.requires_of(call));
         let kept: Vec<&Rule> =

@@ -15,6 +15,7 @@ mod tests;
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::summaries::Summaries;
@@ -101,7 +102,7 @@ pub fn check(
 
 /// A component for which none of `proofs` is valid.
 fn uncovered(setting: &Setting, components: Vec<Component>, proofs: &[Proof]) -> Option<Component> {
-    let by_symbols = itertools::Itertools::into_group_map_by(proofs.iter(), |proof| &proof.symbols);
+    let by_symbols = proofs.iter().into_group_map_by(|proof| &proof.symbols);
     components.into_iter().find(|component| {
         let symbols = component.symbols();
         !by_symbols

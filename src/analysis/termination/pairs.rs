@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::Failure;
 use super::graph::Component;
 use crate::analysis::confluence::{Overlaps, has_stable_shape};
-use crate::analysis::coverage::hides_symbols;
+use crate::analysis::coverage::is_plain;
 use crate::analysis::is_total;
 use crate::analysis::narrow::{compact, narrow, tagged};
 use crate::analysis::summaries::Summaries;
@@ -55,10 +55,7 @@ impl<'a> Setting<'a> {
     ) -> Result<Self, Failure> {
         let rules: Vec<&Rule> = system.rules().iter().chain(hypotheses).collect();
         let is_supported = |rule: &Rule| {
-            has_stable_shape(&rule.left)
-                && system.has_call(&rule.left)
-                && !hides_symbols(&rule.right)
-                && rule.fresh_vars().iter().all(|var| var.sort.is_theory())
+            has_stable_shape(&rule.left) && system.has_call(&rule.left) && is_plain(rule)
         };
         if let Some(rule) = rules.iter().find(|rule| !is_supported(rule)) {
             return Err(Failure::Unsupported(Box::new(Rule::clone(rule))));

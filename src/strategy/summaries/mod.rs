@@ -6,7 +6,7 @@ mod samples;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
 use crate::analysis::summaries::Summaries;
@@ -50,6 +50,8 @@ pub fn restriction(state: &ProofState, smt: &Smt) -> Option<Vec<Step>> {
     })?;
     // Calling conditions become guards, and lemmas then hold only where those do.
     let draft = draft.trimmed(MOST_TRIMS, |fewer| Some(restrict(fewer, Some(&evidence))?.0));
+    let shorter = smt.with_patience(PATIENCE, || draft.clone().without_consequences(smt));
+    let draft = restrict(shorter, Some(&evidence)).map_or(draft, |(shorter, _)| shorter);
     let summarize = (!heads.is_empty()).then(|| Step::Summarize { summaries: draft.summaries() });
     Some(summarize.into_iter().chain([Step::Restrict { evidence: Some(evidence) }]).collect())
 }
@@ -126,7 +128,7 @@ fn heads<'a>(
     smt: &Smt,
 ) -> Option<BTreeSet<Symbol>> {
     Summaries::check(system, &[], smt).ok()?;
-    let mut pending: std::collections::VecDeque<&Symbol> = roots.collect();
+    let mut pending: VecDeque<&Symbol> = roots.collect();
     let (mut seen, mut edges) = (BTreeSet::new(), Vec::new());
     while let Some(caller) = pending.pop_front() {
         if seen.insert(caller) {

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use itertools::Itertools;
+
 use crate::analysis::narrow::{compact, narrow, tagged};
 use crate::analysis::sorts::Inhabitants;
 use crate::analysis::termination::Failure;
@@ -15,25 +17,27 @@ const MOST_RUNS: usize = 2_000;
 /// Cycles to test for the rules alone, and with hypotheses, which are tried far more often.
 const MOST_CYCLES: [usize; 2] = [16, 3];
 const MOST_STRENGTHENINGS: usize = 12;
+/// How often a run may come back to its first symbol. Longer runs have hard constraints.
+const MOST_ROUNDS: usize = 2;
 
 pub(super) fn find(setting: &Setting, component: &Component) -> Option<Failure> {
     let rules: Vec<&Rule> = setting.rules_of(component).collect();
-    let by_root = itertools::Itertools::into_group_map_by(rules.iter(), |rule| rule.left.head());
+    let by_root = rules.iter().into_group_map_by(|rule| rule.left.head());
     let first = component.pairs.iter().map(|pair| setting.rules[pair.rules[0]]);
     let mut pending: VecDeque<Run> = first.flat_map(Run::starting_with).collect();
     let mut cycles_left = MOST_CYCLES[usize::from(setting.has_hypotheses())];
     for _ in 0..MOST_RUNS {
-        let run = pending.pop_front().filter(|_| cycles_left > 0 && !setting.smt.out_of_time())?;
+        let mut run =
+            pending.pop_front().filter(|_| cycles_left > 0 && !setting.smt.out_of_time())?;
         if run.start.head() == run.end.head() {
-            cycles_left -= 1;
+            (cycles_left, run.rounds) = (cycles_left - 1, run.rounds + 1);
             if let Some(start) = run.start_of_loop(setting) {
-                let rules = itertools::Itertools::unique_by(run.rules.into_iter(), |rule| {
-                    std::ptr::from_ref(*rule)
-                });
+                let rules = run.rules.into_iter().unique_by(|rule| std::ptr::from_ref(*rule));
                 return Some(Failure::Loop { start, rules: rules.cloned().collect() });
             }
         }
-        let next = by_root.get(run.end.head()).into_iter().flatten();
+        let next =
+            by_root.get(run.end.head()).filter(|_| run.rounds < MOST_ROUNDS).into_iter().flatten();
         let next = next.flat_map(|rule| run.then(rule));
         pending.extend(next.filter(|run| by_root.contains_key(run.end.head())));
     }
@@ -46,12 +50,14 @@ struct Run<'a> {
     end: Term,
     guard: Term,
     rules: Vec<&'a Rule>,
+    rounds: usize,
 }
 
 impl<'a> Run<'a> {
     fn starting_with(rule: &'a Rule) -> Vec<Self> {
         let start = rule.left.substitute(&tagged(rule.left.vars(), usize::MAX));
-        Self { end: start.clone(), start, guard: Term::bool(true), rules: Vec::new() }.then(rule)
+        Self { end: start.clone(), start, guard: Term::bool(true), rules: Vec::new(), rounds: 0 }
+            .then(rule)
     }
 
     fn then(&self, rule: &'a Rule) -> Vec<Self> {
@@ -77,6 +83,7 @@ impl<'a> Run<'a> {
             end: end.clone(),
             guard: guard.clone(),
             rules: rules.clone(),
+            rounds: self.rounds,
         };
         ends.map(run).collect()
     }

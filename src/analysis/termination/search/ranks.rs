@@ -201,6 +201,13 @@ fn gaps(formula: &Term, found: &mut Vec<Term>) {
         (Some(op @ Op::Ne), [a, b]) => {
             let both = gap(op, a, b).into_iter().chain(gap(op, b, a));
             found.extend(gap(op, a, b).iter().map(abs).chain(both));
+            // A counter that waits for a remainder gets there from either side.
+            for (remainder, wanted) in [(a, b), (b, a)] {
+                if let Some([counter, modulus]) = remainder.operands(&Op::Mod) {
+                    let ways = gap(op, wanted, counter).into_iter().chain(gap(op, counter, wanted));
+                    found.extend(ways.map(|way| Term::binary(Op::Mod, &way, modulus)));
+                }
+            }
         }
         (Some(Op::Eq), _) => {}
         (Some(op), [a, b]) => found.extend(gap(op, b, a)),

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
+
 use crate::analysis::termination::graph::Component;
 use crate::analysis::termination::method::Method;
 use crate::analysis::termination::pairs::{Pair, Setting};
@@ -17,8 +19,7 @@ pub(super) fn subterms(component: &Component) -> impl Iterator<Item = Method> {
     starts.into_iter().take(16).map(|(symbol, place)| {
         let mut places = BTreeMap::from([(Name::from(symbol.name()), place)]);
         let mut pending = vec![(symbol, place)];
-        let by_source =
-            itertools::Itertools::into_group_map_by(component.pairs.iter(), |pair| pair.source());
+        let by_source = component.pairs.iter().into_group_map_by(|pair| pair.source());
         while let Some((symbol, place)) = pending.pop() {
             for pair in by_source.get(symbol).into_iter().flatten() {
                 let flow = flows(pair).filter(|f| f.from == place).min_by_key(|f| f.to != place);
