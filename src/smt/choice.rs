@@ -1,7 +1,7 @@
 //! Removing the variables that a claim may choose.
 
 use super::{Claim, laws};
-use crate::term::{Op, Sort, Substitution, Term, Var};
+use crate::term::{Op, Sort, Substitution, Term, Var, match_into};
 use crate::theory::{Monomial, Polynomial};
 
 /// An equivalent claim with fewer chosen variables: those that an equality defines are replaced, and
@@ -12,8 +12,9 @@ pub fn eliminate(claim: &Claim) -> Claim {
         claim.chosen.retain(|var| claim.shown.mentions(var));
         let clauses = claim.shown.conjuncts();
         let mut pairs = itertools::iproduct!(&claim.chosen, clauses);
-        if let Some(definition) = pairs.find_map(|(v, c)| Some((v.clone(), defined_by(v, c)?))) {
-            claim.shown = claim.shown.substitute(&Substitution::from([definition]));
+        if let Some((var, used, to)) = pairs.find_map(|(v, c)| Some((v, c, defined_by(v, c)?))) {
+            let rest = Term::and(clauses.iter().filter(|clause| *clause != used).cloned());
+            claim.shown = rest.substitute(&Substitution::from([(var.clone(), to)]));
         } else if let Some(rest) = claim.chosen.iter().find_map(|var| project(var, clauses)) {
             claim.shown = rest;
         } else {
@@ -76,6 +77,24 @@ fn project(var: &Var, clauses: &[Term]) -> Option<Term> {
         );
         Term::and(rest)
     })
+}
+
+/// Terms to try for the chosen variables: those that make clauses of `shown` the same as given ones.
+pub fn likely(claim: &Claim) -> Substitution {
+    let fixed = claim.shown.vars().into_iter().filter(|var| !claim.chosen.contains(var));
+    let mut found: Substitution = fixed.map(|var| (var.clone(), Term::var(var))).collect();
+    for (wanted, known) in itertools::iproduct!(claim.shown.conjuncts(), claim.given.conjuncts()) {
+        let mut extended = found.clone();
+        if match_into(wanted, known, &mut extended) {
+            found = extended;
+        }
+    }
+    for var in &claim.chosen {
+        if let Some(default) = laws::default_of(&var.sort) {
+            found.entry(var.clone()).or_insert(default);
+        }
+    }
+    found
 }
 
 /// Whether Z3 could choose an irrational number, which is no value of ours.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::backend::{Backend, Query};
 use super::encode::Laws;
 use super::search::{self, Branch, Budget, Stop};
-use super::{Answer, Claim, Deadline, Validity, choice, instances, statistics};
+use super::{Answer, Claim, Deadline, Validity, choice, instances};
 use crate::term::{Op, Sort, Symbol, Term, Valuation, Value, Var};
 use crate::theory::evaluate;
 
@@ -101,7 +101,7 @@ impl<'a> Decision<'a> {
         queries.splice(0..0, (!easy.is_empty()).then(|| Term::and(easy)));
         let mut answers = queries.iter().map(|part| self.ask_about(part, branch));
         let failure = answers.find(|validity| *validity != Validity::Valid);
-        failure.unwrap_or_else(|| self.ask_for_choice(Term::and(with_choice.into_iter().cloned())))
+        failure.unwrap_or_else(|| self.choose(Term::and(with_choice.into_iter().cloned()), branch))
     }
 
     fn budget(&self, formula: &Term) -> Budget {
@@ -180,8 +180,13 @@ impl<'a> Decision<'a> {
         }
     }
 
-    fn ask_for_choice(&mut self, part: Term) -> Validity {
-        if part.as_bool() == Some(true) {
+    /// Whether the premises imply that values of the chosen variables satisfy `part`.
+    fn choose(&mut self, part: Term, premises: Option<&Branch>) -> Validity {
+        let is_easily_met = |branch| {
+            let instance = part.substitute(&choice::likely(&self.claim));
+            matches!(search::satisfy(branch, &instance.negated(), &mut self.budget(&part)), Answer::Unsat)
+        };
+        if part.as_bool() == Some(true) || premises.is_some_and(is_easily_met) {
             Validity::Valid
         } else if choice::may_be_irrational(&self.claim) {
             Validity::Unknown(None)
@@ -194,7 +199,6 @@ impl<'a> Decision<'a> {
         let chosen = self.claim.chosen.iter().filter(|var| unmet.mentions(var)).cloned().collect();
         let constructors = self.claim.free_constructors();
         let query = Query { formula, chosen, unmet: unmet.clone(), constructors, laws };
-        statistics::Z3_CALLS.count();
         let answer = self.memory.backend.check(query, self.deadline, patience);
         self.judge(answer)
     }

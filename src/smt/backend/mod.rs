@@ -15,7 +15,7 @@ use z3::{Context, Params, SatResult, Tactic};
 
 use self::translate::Translation;
 use super::encode::{Encoder, Laws};
-use super::{Answer, Deadline};
+use super::{Answer, Deadline, statistics};
 use crate::term::{Symbol, Term, Var};
 
 const STACK_BYTES: usize = 256 << 20;
@@ -57,6 +57,7 @@ impl Backend {
         let Some(worker) = self.worker.take().or_else(|| Worker::start(deadline)) else {
             return Answer::Unknown;
         };
+        statistics::Z3_CALLS.count();
         let sent = worker.queries.send(query).ok();
         let Some(answer) = sent.and_then(|()| worker.wait(&deadline.within(patience))) else {
             return Answer::Unknown;

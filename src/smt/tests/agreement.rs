@@ -7,8 +7,8 @@ use std::time::Duration;
 use super::random::{Random, constructors};
 use super::{denial, search_alone, z3_alone};
 use crate::smt::backend::Backend;
-use crate::smt::{Answer, Claim, Deadline, Smt, Validity, instances, laws};
-use crate::term::{Op, Sort, Term, Valuation, Value};
+use crate::smt::{Answer, Claim, Deadline, Smt, Validity, choice, instances, laws};
+use crate::term::{Op, Sort, Term, Valuation, Value, Var};
 use crate::theory::{Polynomial, evaluate, simplify};
 
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -112,6 +112,33 @@ fn decisions_agree_with_evaluation() {
                 assert_eq!(evaluate(&claim.given, &model), Ok(Value::Bool(true)), "{seed}");
             }
             Validity::Unknown(_) => {}
+        }
+    }
+}
+
+#[test]
+fn eliminating_a_chosen_variable_keeps_the_meaning() {
+    let chosen = Var::new("Int0", Sort::Int);
+    for seed in seeds() {
+        // Seed 0 picks linear arithmetic, where a small witness exists if any does.
+        let mut random = Random::new(0);
+        random.rng.seed(seed);
+        let comparison = |_| {
+            let op = random.rng.choice([Op::Eq, Op::Le, Op::Lt, Op::Ge, Op::Gt]).expect("a choice");
+            Term::binary(op, &random.term(&Sort::Int, 1), &random.term(&Sort::Int, 1))
+        };
+        let shown = Term::and((0..3).map(comparison));
+        let before = Claim { chosen: vec![chosen.clone()], ..claim(&Term::bool(true), &shown) };
+        let after = choice::eliminate(&before);
+        for _ in 0..5 {
+            let mut model = values(&mut random, &shown);
+            let mut can_hold = |formula: &Term| {
+                (-80..80).any(|number| {
+                    model.insert(chosen.clone(), Value::int(number));
+                    evaluate(formula, &model) == Ok(Value::Bool(true))
+                })
+            };
+            assert_eq!(can_hold(&shown), can_hold(&after.shown), "{shown} became {}", after.shown);
         }
     }
 }

@@ -144,6 +144,7 @@ fn chosen_variables_need_only_exist() {
         "x < y |- x <= some ∧ some < y",
         "true |- 2 * some = x ∨ 2 * some = x + 1",
         "true |- some xor x > 0",
+        "nonzero(a, 0, n) |- nonzero(some, 0, n)",
     ];
     for text in valid {
         assert_eq!(decide(text), Validity::Valid, "{text}");
