@@ -184,7 +184,10 @@ impl<'a> Decision<'a> {
     fn choose(&mut self, part: Term, premises: Option<&Branch>) -> Validity {
         let is_easily_met = |branch| {
             let instance = part.substitute(&choice::likely(&self.claim));
-            matches!(search::satisfy(branch, &instance.negated(), &mut self.budget(&part)), Answer::Unsat)
+            matches!(
+                search::satisfy(branch, &instance.negated(), &mut self.budget(&part)),
+                Answer::Unsat
+            )
         };
         if part.as_bool() == Some(true) || premises.is_some_and(is_easily_met) {
             Validity::Valid

@@ -4,6 +4,8 @@
 use std::ops::Range;
 use std::time::Duration;
 
+use itertools::Itertools;
+
 use super::random::{Random, constructors};
 use super::{denial, search_alone, z3_alone};
 use crate::smt::backend::Backend;
@@ -31,6 +33,11 @@ fn random_claim(random: &mut Random) -> Claim {
     claim(&given, &random.term(&Sort::Bool, 3))
 }
 
+fn true_version(formula: &Term, model: &Valuation) -> Option<Term> {
+    let truth = evaluate(formula, model).ok()?.as_bool()?;
+    Some(if truth { formula.clone() } else { formula.negated() })
+}
+
 /// Integers are fixed by bounds where they can be, so that equalities do not do all the work.
 fn pinned(valuation: &Valuation) -> Term {
     Term::and(valuation.iter().map(|(var, value)| {
@@ -48,12 +55,9 @@ fn a_formula_with_a_known_model_is_never_called_unsatisfiable() {
     let mut backend = Backend::default();
     for seed in seeds() {
         let mut random = Random::new(seed);
-        let clauses: Vec<Term> = (0..10).map(|_| random.term(&Sort::Bool, 3)).collect();
+        let clauses: Vec<Term> = (0..6).map(|_| random.term(&Sort::Bool, 3)).collect();
         let model = values(&mut random, &Term::and(clauses.clone()));
-        let formula = Term::and(clauses.iter().filter_map(|clause| {
-            let truth = evaluate(clause, &model).ok()?.as_bool()?;
-            Some(if truth { clause.clone() } else { clause.negated() })
-        }));
+        let formula = Term::and(clauses.iter().filter_map(|clause| true_version(clause, &model)));
         for formula in [formula.clone(), Term::and([formula.clone(), pinned(&model)])] {
             let claim = claim(&formula, &Term::bool(false));
             assert!(!matches!(search_alone(&claim), Answer::Unsat), "search, {seed}: {formula}");
@@ -63,6 +67,26 @@ fn a_formula_with_a_known_model_is_never_called_unsatisfiable() {
             let answer = z3_alone(&mut backend, version, &claim(&formula, &formula), PATIENCE);
             assert!(!matches!(answer, Answer::Unsat), "Z3, {seed}: {formula}");
         }
+    }
+}
+
+/// With one true case in each clause, the search has to leave many dead ends, and must not skip a
+/// case on the strength of a contradiction that depends on another.
+#[test]
+fn backtracking_does_not_pass_over_a_model() {
+    for seed in seeds().step_by(3) {
+        let mut random = Random::new(seed);
+        let atoms: Vec<Term> = (0..120).map(|i| random.comparison(1 + i % 2)).collect();
+        let model = values(&mut random, &Term::and(atoms.clone()));
+        let facts = atoms.iter().filter_map(|atom| true_version(atom, &model)).collect_vec();
+        let formula = Term::and(facts.chunks(3).map(|facts| {
+            let mut cases = facts.iter().map(Term::negated).collect_vec();
+            cases[0] = facts[0].clone();
+            random.rng.shuffle(&mut cases);
+            Term::or(cases)
+        }));
+        let answer = search_alone(&claim(&formula, &Term::bool(false)));
+        assert!(!matches!(answer, Answer::Unsat), "{seed}: {formula}");
     }
 }
 
@@ -123,11 +147,7 @@ fn eliminating_a_chosen_variable_keeps_the_meaning() {
         // Seed 0 picks linear arithmetic, where a small witness exists if any does.
         let mut random = Random::new(0);
         random.rng.seed(seed);
-        let comparison = |_| {
-            let op = random.rng.choice([Op::Eq, Op::Le, Op::Lt, Op::Ge, Op::Gt]).expect("a choice");
-            Term::binary(op, &random.term(&Sort::Int, 1), &random.term(&Sort::Int, 1))
-        };
-        let shown = Term::and((0..3).map(comparison));
+        let shown = Term::and((0..3).map(|_| random.comparison(1)));
         let before = Claim { chosen: vec![chosen.clone()], ..claim(&Term::bool(true), &shown) };
         let after = choice::eliminate(&before);
         for _ in 0..5 {

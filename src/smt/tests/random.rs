@@ -163,6 +163,11 @@ impl Random {
         }
     }
 
+    pub fn comparison(&mut self, depth: u32) -> Term {
+        let op = self.pick(&[Op::Eq, Op::Le, Op::Lt, Op::Ge, Op::Gt]);
+        Term::binary(op, &self.term(&Sort::Int, depth), &self.term(&Sort::Int, depth))
+    }
+
     fn quantifier(&mut self, depth: u32) -> Term {
         let (low, high) = (self.term(&Sort::Int, 1), self.term(&Sort::Int, 1));
         let index = Var::new(&format!("k{depth}"), Sort::Int);
