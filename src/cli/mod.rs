@@ -12,15 +12,15 @@ mod output;
 mod prove;
 mod repl;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser};
 
 pub use input::{Input, read_source};
 pub use output::{Exit, Failure, print, warn};
 
-use crate::ui;
 use crate::ui::tui::{Options, Start};
+use crate::{command, ui};
 
 /// A proof assistant for constrained rewriting induction.
 ///
@@ -83,7 +83,7 @@ pub fn definition() -> clap::Command {
 /// No exit handler runs, since an abandoned search may still be inside the solver.
 pub fn run() -> ! {
     let finish = || {
-        let exit = dispatch(Arguments::parse()).unwrap_or_else(|failure| failure.report());
+        let exit = arguments().and_then(dispatch).unwrap_or_else(|failure| failure.report());
         signal_hook::low_level::exit(exit.status().into())
     };
     // After a panic, its message is on the screen already.
@@ -91,6 +91,24 @@ pub fn run() -> ! {
         Failure::new(format!("cannot start a thread: {error}")).report();
     }
     signal_hook::low_level::exit(Exit::BadInput.status().into())
+}
+
+fn arguments() -> Result<Arguments, Failure> {
+    Arguments::try_parse().map_err(|error| {
+        // A misspelt subcommand is taken for FILE, and clap then blames what follows it.
+        let first = std::env::args_os().nth(1).unwrap_or_default();
+        let (word, definition) = (first.to_string_lossy(), definition());
+        let names = || definition.get_subcommands().map(clap::Command::get_name);
+        let is_known = word == "help" || names().any(|name| name == word);
+        if !error.use_stderr() || word.starts_with('-') || is_known || Path::new(&first).exists() {
+            error.exit();
+        }
+        let advice = match command::nearest(&word, names()) {
+            Some(name) => format!("did you mean `{name}`?"),
+            None => "see `rewind --help`".into(),
+        };
+        Failure::new(format!("`{word}` is neither a subcommand nor a file; {advice}"))
+    })
 }
 
 fn dispatch(arguments: Arguments) -> Result<Exit, Failure> {

@@ -5,6 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use super::{Error, Reach, Reply, Task};
+use crate::analysis::summaries::Summaries;
+use crate::analysis::{Properties, Property};
 use crate::kernel::{ProofState, Refusal, Status, Step};
 use crate::session::notation::{self, Draft, system_of};
 use crate::session::{FailedSearch, Line, NodeId, Session, StepError, unfinished};
@@ -18,6 +20,7 @@ use crate::system::eval::Evaluator;
 
 /// The kernel checks what a search found even if the search used up its time.
 const TIME_TO_CHECK: Duration = Duration::from_secs(10);
+const TIME_TO_EXPLAIN: Duration = Duration::from_secs(1);
 const EVALUATION_STEPS: u64 = 100_000_000;
 
 pub struct Job {
@@ -187,7 +190,7 @@ impl Job {
         if counterexample.is_some() && !self.state.is_confluent() {
             // Such sides may still be convertible, but nobody wants a YES for them.
             line = Line::new(&self.state);
-            failure = Some(self.unconfirmed_difference());
+            failure = Some(self.unconfirmed_difference(smt));
         }
         let text = match &failure {
             Some(reason) => format!("auto gave up: {reason}"),
@@ -198,8 +201,14 @@ impl Job {
         Outcome { line, search: failure.map(failed), lemmas, agreeing_tests, ..self.saying(text) }
     }
 
-    fn unconfirmed_difference(&self) -> String {
-        let overlap = self.state.properties().obstacle(crate::analysis::Property::Confluence);
+    fn unconfirmed_difference(&self, smt: &Smt) -> String {
+        let among_all_rules = || {
+            let (system, summaries) = (&self.state.problem().system, Summaries::default());
+            Properties::establish(system, &summaries, None, smt).obstacle(Property::Confluence)
+        };
+        let overlap = self.state.properties().obstacle(Property::Confluence);
+        let overlap =
+            overlap.or_else(|| smt.until(smt.deadline().within(TIME_TO_EXPLAIN), among_all_rules));
         format!(
             "the sides gave different results, but the rules are not proved confluent: {}",
             overlap.as_deref().unwrap_or("rules that the goal does not reach are at fault")

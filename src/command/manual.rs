@@ -289,13 +289,18 @@ pub fn manual(word: &str) -> Result<&'static Manual, Error> {
     let spelling = OTHER_SPELLINGS.iter().find(|(other, _)| *other == lower);
     let name = spelling.map_or(lower.as_str(), |(_, name)| name);
     COMMANDS.iter().find(|entry| entry.name == name).ok_or_else(|| {
-        let likeness = |entry: &Manual| strsim::jaro_winkler(name, entry.name);
-        let nearest = COMMANDS.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        Error::Usage(match nearest.filter(|entry| likeness(entry) > 0.8) {
-            Some(entry) => format!("unknown command `{word}`; did you mean `{}`?", entry.name),
+        Error::Usage(match nearest(name, COMMANDS.iter().map(|entry| entry.name)) {
+            Some(name) => format!("unknown command `{word}`; did you mean `{name}`?"),
             None => format!("unknown command `{word}`; `help` lists the commands"),
         })
     })
+}
+
+/// The name that `word` is a likely misspelling of.
+pub fn nearest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let scored = names.map(|name| (strsim::jaro_winkler(word, name), name));
+    let likely = scored.filter(|(likeness, _)| *likeness > 0.8);
+    likely.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
 }
 
 pub fn help(topic: Option<&str>) -> Result<String, Error> {

@@ -65,6 +65,19 @@ fn different_results_without_confluence_are_a_maybe_with_the_inputs() {
 }
 
 #[test]
+fn an_overlap_that_the_goal_does_not_reach_is_named() {
+    let text = "RULES f(x) -> x ; coin(x) -> 0 ; coin(x) -> 1 ; QUERY equivalence f(x) -><- 0";
+    let found = rewind(&["prove", &Folder::new().file("p.ctrs", text)]);
+    assert!(found.status == 3 && found.stdout.contains("coin(x) -> 1"), "{found:?}");
+}
+
+#[test]
+fn a_misspelt_subcommand_gets_a_suggestion() {
+    let found = rewind(&["prov", TRUE]);
+    assert!(found.status == 2 && found.stderr.contains("did you mean `prove`?"), "{found:?}");
+}
+
+#[test]
 fn several_files_are_answered_in_order_and_the_worst_status_wins() {
     let folder = Folder::new();
     let (endless, broken) =
