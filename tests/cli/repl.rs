@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use portable_pty::{CommandBuilder, PtySize, native_pty_system};
 
-use crate::support::{BIN, Folder, ROOT, rewind_with_input};
+use crate::support::{BIN, Folder, ROOT, rewind, rewind_with_input};
 
 const FACTORIAL: &str = "problems/factorial.ctrs";
 
@@ -83,7 +83,7 @@ fn await_text(output: &Receiver<Vec<u8>>, seen: &mut String, text: &str) {
 }
 
 #[test]
-fn the_line_editor_completes_recalls_and_cancels() {
+fn the_line_editor_completes_recalls_and_autosaves() {
     let folder = Folder::new();
     let problem =
         folder.file("p.ctrs", "RULES f(x) -> g(x) ; g(x) -> x ; QUERY equivalence f(x) -><- x");
@@ -116,6 +116,9 @@ fn the_line_editor_completes_recalls_and_cancels() {
         await_text(&output, &mut seen, answer);
     }
     assert!(child.wait().unwrap().success());
+    let kept = std::fs::read_dir(folder.path("rewind")).unwrap().map(|entry| entry.unwrap().path());
+    let kept = kept.map(|path| path.display().to_string()).find(|path| path.ends_with(".json"));
+    assert_eq!(rewind(&["check", &kept.expect("the session is autosaved")]).first_line(), "YES");
     assert!(
         std::fs::read_to_string(folder.path("rewind/repl-history")).unwrap().contains("delete")
     );

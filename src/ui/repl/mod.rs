@@ -3,6 +3,7 @@
 mod editor;
 
 use std::io::{self, BufRead, IsTerminal, Write};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -11,6 +12,7 @@ use signal_hook::consts::SIGINT;
 use signal_hook::iterator::Signals;
 
 use super::printable;
+use super::tui::autosave::{About, Store, file_name};
 use crate::command::{self, Command, show};
 use crate::session::{self, Session, Verdict};
 use crate::smt::{Deadline, Smt};
@@ -42,23 +44,27 @@ pub fn run(source: Source, goal: Option<String>, limit: Duration) -> Result<Verd
     let editor = is_typed.then(Editor::new).transpose()?;
     let mut repl =
         Repl { editor, smt: Smt::new(Deadline::never()), limit, deadline: Arc::default() };
+    let origin = PathBuf::from(&source.name);
     let mut session = repl.open(source, goal)?;
     say(session.exercise().map_or("", |exercise| &exercise.text))?;
     say(&show::goals(&session))?;
-    if is_typed {
-        say("Type `help` for the commands. Tab completes, and Ctrl-C cancels a search.")?;
-        repl.cancel_on_interrupt().map_err(ReadlineError::from)?;
+    if !is_typed {
+        repl.converse(&mut session, |_| Ok(()))?;
+        return Ok(session.verdict());
     }
-    while let Some(line) = repl.read_line("rewind> ", Some(&session))? {
-        let place = (session.current(), session.selected());
-        match repl.execute(&mut session, &line) {
-            Ok(reply) if reply.quit => break,
-            Ok(reply) => say(&reply.text)?,
-            Err(error) => say(&format!("refused: {error}"))?,
-        }
-        if place != (session.current(), session.selected()) {
-            say(&show::goals(&session))?;
-        }
+    say("Type `help` for the commands. Tab completes, and Ctrl-C cancels a search.")?;
+    repl.cancel_on_interrupt().map_err(ReadlineError::from)?;
+    let mut autosave = Store::standard().keep(None);
+    repl.converse(&mut session, |session| {
+        autosave
+            .record(session, About::of(session, file_name(&origin), origin.canonicalize().ok()));
+        say(&autosave
+            .failure()
+            .map(|cause| format!("warning: no autosave: {cause}"))
+            .unwrap_or_default())
+    })?;
+    if let Some(path) = autosave.close() {
+        say(&format!("The session is kept in {}.", path.display()))?;
     }
     Ok(session.verdict())
 }
@@ -71,6 +77,27 @@ fn say(text: &str) -> Result<(), Error> {
 }
 
 impl Repl {
+    /// Tells `moved` of each change of state.
+    fn converse(
+        &mut self,
+        session: &mut Session,
+        moved: impl Fn(&Session) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        while let Some(line) = self.read_line("rewind> ", Some(session))? {
+            let place = (session.current(), session.selected());
+            match self.execute(session, &line) {
+                Ok(reply) if reply.quit => break,
+                Ok(reply) => say(&reply.text)?,
+                Err(error) => say(&format!("refused: {error}"))?,
+            }
+            if place != (session.current(), session.selected()) {
+                moved(session)?;
+                say(&show::goals(session))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Asks for a goal if the problem has none.
     fn open(&mut self, source: Source, goal: Option<String>) -> Result<Session, Error> {
         let missing = match self.try_to_open(&source, goal) {
