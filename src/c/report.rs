@@ -24,40 +24,44 @@ pub struct Explanation {
     pub outcomes: Vec<String>,
 }
 
-/// `inputs` gives values to the variables of the goal that [`translate`](super::translate) makes.
-pub fn explain(
-    question: &Question,
-    settings: &Settings,
-    inputs: &Substitution,
-    deadline: Deadline,
-) -> Option<Explanation> {
-    let translation = build(question, settings, Errors::Located).ok()?;
-    let mut inputs = inputs.clone();
-    for var in translation.renaming.values().filter_map(Term::as_var) {
-        inputs.entry(var.clone()).or_insert_with(|| terms::zero(&var.sort));
+/// A translation whose errors say where they happen.
+pub struct Explainer(Translation);
+
+impl Explainer {
+    pub fn new(question: &Question, settings: &Settings) -> Result<Self, super::Error> {
+        build(question, settings, Errors::Located).map(Self)
     }
-    let mut evaluator = Evaluator::new(&translation.problem.system, deadline);
-    let results = translation
-        .starts
-        .iter()
-        .map(|start| evaluator.evaluate(&start.substitute(&inputs), MOST_STEPS));
-    let outcomes =
-        results.map(|result| translation.outcome(&result.ok()?)).collect::<Option<_>>()?;
-    let value = |var: &Var| translation.renaming[var].substitute(&inputs).as_value().cloned();
-    let (mut setup, mut arguments) = (Vec::new(), Vec::new());
-    for (input, vars) in &translation.interface.inputs {
-        let values: Vec<Value> = vars.iter().map(value).collect::<Option<_>>()?;
-        arguments.extend(describe(input, &values, &mut setup)?);
+
+    /// `inputs` gives values to the variables of the goal that [`translate`](super::translate) makes.
+    pub fn explain(&self, inputs: &Substitution, deadline: Deadline) -> Option<Explanation> {
+        let translation = &self.0;
+        let mut inputs = inputs.clone();
+        for var in translation.renaming.values().filter_map(Term::as_var) {
+            inputs.entry(var.clone()).or_insert_with(|| terms::zero(&var.sort));
+        }
+        let mut evaluator = Evaluator::new(&translation.problem.system, deadline);
+        let results = translation
+            .starts
+            .iter()
+            .map(|start| evaluator.evaluate(&start.substitute(&inputs), MOST_STEPS));
+        let outcomes =
+            results.map(|result| translation.outcome(&result.ok()?)).collect::<Option<_>>()?;
+        let value = |var: &Var| translation.renaming[var].substitute(&inputs).as_value().cloned();
+        let (mut setup, mut arguments) = (Vec::new(), Vec::new());
+        for (input, vars) in &translation.interface.inputs {
+            let values: Vec<Value> = vars.iter().map(value).collect::<Option<_>>()?;
+            arguments.extend(describe(input, &values, &mut setup)?);
+        }
+        let addresses = translation.interface.addresses.iter().sorted_by_key(|var| value(var));
+        let order =
+            addresses.map(|var| Variables::label(var).trim_end_matches("_address")).join(", then ");
+        setup.extend((!order.is_empty()).then(|| format!("/* in memory: {order} */")));
+        Some(Explanation {
+            setup: setup.into_iter().unique().collect(),
+            arguments: arguments.join(", "),
+            outcomes,
+        })
     }
-    let addresses = translation.interface.addresses.iter().sorted_by_key(|var| value(var));
-    let order =
-        addresses.map(|var| Variables::label(var).trim_end_matches("_address")).join(", then ");
-    setup.extend((!order.is_empty()).then(|| format!("/* in memory: {order} */")));
-    Some(Explanation {
-        setup: setup.into_iter().unique().collect(),
-        arguments: arguments.join(", "),
-        outcomes,
-    })
 }
 
 /// Adds the code that `input` needs to `setup`, and gives its argument unless it is a global.

@@ -48,6 +48,9 @@ impl Lowering<'_> {
                 };
                 return Ok(Value { ty, parts: vec![result] });
             }
+            ("pow", [_, Value { ty: Type::Integer(_), .. }], _) => {
+                return self.call_library("__power", arguments);
+            }
             ("size", [_], Some((of, pointee))) if self.out.precondition == Some(self.file.root) => {
                 let (into, stride) = (
                     self.temporary("size", Plane::Number, &Type::Void),

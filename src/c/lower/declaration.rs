@@ -64,8 +64,9 @@ impl Lowering<'_> {
             let tree = declaration.tree.as_ref().map_err(Clone::clone);
             if let Err(error) = tree.and_then(|tree| self.declare_globally(tree, index)) {
                 for name in &declaration.names {
-                    let unreadable = Binding::Broken(error.clone());
-                    self.file.scope.names.entry(name.clone()).or_insert(unreadable);
+                    if self.lookup(name).is_none() {
+                        self.bind(name, Binding::Broken(error.clone()));
+                    }
                 }
             }
         }

@@ -149,6 +149,12 @@ int toupper(int c) { return islower(c) ? c - 32 : c; }
 
 double fmin(double a, double b) { return a < b ? a : b; }
 double fmax(double a, double b) { return a > b ? a : b; }
+double __power(double x, long n) {
+    double product = 1;
+    if (n == 2) return x * x;
+    for (long i = labs(n); i > 0; i--) product *= x;
+    return n < 0 ? 1 / product : product;
+}
 double ceil(double x) { return -floor(-x); }
 double trunc(double x) { return x < 0 ? ceil(x) : floor(x); }
 double round(double x) { return x < 0 ? ceil(x - 0.5) : floor(x + 0.5); }

@@ -36,7 +36,10 @@ pub fn eliminate(lowered: &mut Lowered, integers: Integers, results: Results) ->
     let targets = Targets::find(&lowered.program, &blocks);
     let shared = targets.shared(&lowered.program);
     sequencing::check(lowered, &blocks, &targets, &shared)?;
-    let usage = survey(&mut lowered.program, &blocks, &targets, &shared)?;
+    let mut usage = survey(&mut lowered.program, &blocks, &targets, &shared)?;
+    for (returned, _) in lowered.sides.iter().filter_map(|side| side.value.as_pointer()) {
+        targets.of(&returned).iter().for_each(|object| usage[object - 1].is_returned = true);
+    }
     let mut layout = Layout { targets, integers, storage: Vec::new(), addresses: BTreeMap::new() };
     for (usage, id) in usage.into_iter().zip(1..) {
         layout.add(&mut lowered.program, id, usage, shared.contains(&id));

@@ -98,14 +98,13 @@ impl Layout {
                 vec![Instruction::Assign(into, value)]
             }
             Memory::Store { value, to, plane, ty } => {
-                let store = |case: &Case| match plane {
-                    Plane::Set if !case.storage.tracks(plane) => {
-                        vec![case.check(terms::is_nonzero(&value), Fault::Uninitialised("".into()))]
-                    }
-                    _ => {
-                        let value = self.reinterpreted(value.clone(), plane, &ty, &case.storage.ty);
-                        case.update(case.storage.store(plane, &to, &value))
-                    }
+                let store = |case: &Case| {
+                    let stored = self.reinterpreted(value.clone(), plane, &ty, &case.storage.ty);
+                    let is_lost = plane == Plane::Set && !case.storage.can_unset();
+                    let check = is_lost.then(|| {
+                        case.check(terms::is_nonzero(&value), Fault::Uninitialised("".into()))
+                    });
+                    check.into_iter().chain(case.update(case.storage.store(plane, &to, &stored)))
                 };
                 self.cases(&to).iter().flat_map(store).collect()
             }

@@ -29,6 +29,8 @@ pub struct Usage {
     /// Whether it can be freed, or go out of scope while a pointer to it remains.
     pub can_end: bool,
     pub has_many_blocks: bool,
+    /// Whether a function may return it, so that its cells are compared.
+    pub is_returned: bool,
 }
 
 pub struct Storage {
@@ -39,6 +41,9 @@ pub struct Storage {
     pub variables: BTreeMap<(Plane, usize), Var>,
     /// 1 for a block that has ended.
     pub ended: Option<Var>,
+    /// How many cells at the start of an array are initialised; the plane `Set` covers the others.
+    /// For an array that is filled in order, proofs then need no quantifier.
+    filled: Option<Var>,
 }
 
 fn allocate(length: &Term, sort: &Sort) -> Term {
@@ -86,11 +91,17 @@ impl Storage {
         let flag = if shape == Shape::Blocks { Sort::array(Sort::Int) } else { Sort::Int };
         let word = if object.origin == Origin::Declared { "ended" } else { "freed" };
         let ended = usage.can_end.then(|| all.declared(&format!("{}_{word}", object.name), flag));
-        Self { shape, ty: object.ty.clone(), usage, variables, ended }
+        let is_counted = shape == Shape::Array
+            && !object.is_zeroed
+            && !usage.is_returned
+            && !matches!(object.ty.base(), Type::Struct(_));
+        let filled =
+            is_counted.then(|| all.declared(&format!("{}_filled", object.name), Sort::Int));
+        Self { shape, ty: object.ty.clone(), usage, variables, ended, filled }
     }
 
     pub fn all_variables(&self) -> impl Iterator<Item = &Var> {
-        self.variables.values().chain(&self.ended)
+        self.variables.values().chain(&self.ended).chain(&self.filled)
     }
 
     /// The cells of a block as an array, unless they are scalars.
@@ -150,10 +161,36 @@ impl Storage {
         };
         let implicit = if plane == Plane::Set { Term::int(1) } else { terms::zero(&plane.sort()) };
         let stored = stored.unwrap_or(implicit);
+        if let (Plane::Set, Some(filled)) = (plane, &self.filled) {
+            return terms::ite(
+                &terms::binary(Op::Lt, &at.offset, &filled.into()),
+                &Term::int(1),
+                &stored,
+            );
+        }
         self.bias(plane, at).map_or(stored.clone(), |bias| terms::add(&stored, &bias))
     }
 
+    /// Whether a cell can be made uninitialised again, as copying a struct may do.
+    pub fn can_unset(&self) -> bool {
+        self.tracks(Plane::Set) && self.filled.is_none()
+    }
+
+    /// The updates may be made one after the other.
     pub fn store(&self, plane: Plane, at: &Pointer, value: &Term) -> Updates {
+        if let (Plane::Set, Some(filled)) = (plane, &self.filled) {
+            let (set, count) = (&self.variables[&(plane, 0)], Term::from(filled));
+            let (marks, is_next) = (Term::from(set), terms::equal(&at.offset, &count));
+            let marks = terms::ite(
+                &terms::at_most(&at.offset, &count),
+                &marks,
+                &store(&marks, &at.offset, value),
+            );
+            return vec![
+                (set.clone(), marks),
+                (filled.clone(), terms::ite(&is_next, &terms::add(&count, &Term::int(1)), &count)),
+            ];
+        }
         let value =
             self.bias(plane, at).map_or(value.clone(), |bias| terms::subtract(value, &bias));
         let updates = self.cells_in(plane).map(|(cell, var)| {
@@ -190,7 +227,7 @@ impl Storage {
             Shape::Scalars => (var, terms::zero(&var.sort)),
             _ => (var, cells(*plane)),
         });
-        let new = new.chain(self.ended.iter().map(|ended| (ended, Term::int(0))));
+        let new = new.chain(self.ended.iter().chain(&self.filled).map(|var| (var, Term::int(0))));
         new.map(|(var, new)| match self.shape {
             Shape::Blocks => (var.clone(), terms::binary(Op::Push, &var.into(), &new)),
             _ => (var.clone(), new),

@@ -44,7 +44,12 @@ impl Targets {
             }
             Instruction::Memory(Memory::Load { into, from, plane: Plane::Target, .. }) => (
                 into,
-                self.of(from).into_iter().flat_map(|object| self.stored_in(object)).collect(),
+                self.of(from)
+                    .iter()
+                    .filter_map(|o| self.stored_in.get(o))
+                    .flatten()
+                    .copied()
+                    .collect(),
             ),
             Instruction::Memory(Memory::Store { value, to, plane: Plane::Target, .. }) => {
                 let new = self.of_term(value);
@@ -76,6 +81,7 @@ impl Targets {
         objects.is_empty() || objects.contains(&NULL)
     }
 
+    /// The objects other than `NULL` that pointers in `object` can point to.
     pub fn stored_in(&self, object: ObjectId) -> impl Iterator<Item = ObjectId> {
         self.stored_in.get(&object).into_iter().flatten().copied().filter(|object| *object != NULL)
     }

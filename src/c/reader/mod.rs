@@ -165,8 +165,9 @@ impl Unit {
     fn find_recursion(&mut self) {
         let mut calls = DiGraphMap::<&str, ()>::new();
         for (name, function) in &self.functions {
-            let body = function.tokens.iter().skip_while(|token| !token.is("{"));
-            for callee in body.filter(|token| self.functions.contains_key(&token.text)) {
+            let body = function.tokens.windows(2).skip_while(|pair| !pair[0].is("{"));
+            let called = body.filter(|pair| pair[1].is("(")).map(|pair| &pair[0]);
+            for callee in called.filter(|token| self.functions.contains_key(&token.text)) {
                 calls.add_edge(name, &callee.text, ());
             }
         }

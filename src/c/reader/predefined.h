@@ -1,6 +1,8 @@
 #define __STDC__ 1
 #define __STDC_VERSION__ 201112L
 #define __FILE__ ""
+#define __builtin_expect(value, expected) (value)
+#define __const const
 #define NULL ((void *)0)
 #define EOF (-1)
 #define EXIT_SUCCESS 0

@@ -6,11 +6,10 @@ use std::time::Instant;
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
-use super::json_of_failure;
 use super::options::{Meaning, Target};
 use super::verdict::Verdict;
 use crate::c::{self, Question};
-use crate::cli::prove::{Flags, Task, solve_all};
+use crate::cli::prove::{Flags, Task, json_of_failure, solve_all, summary};
 use crate::cli::{Exit, Failure, print};
 use crate::session;
 use crate::smt::Smt;
@@ -91,8 +90,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         })
     })?;
     if !args.flags.json && !args.csv {
-        let totals =
-            format!("{} submissions in {:.2} s\n", exits.len(), start.elapsed().as_secs_f64());
+        let totals = summary(&exits, start.elapsed()).replacen("problems", "submissions", 1);
         print(&format!("{totals}Assumed: {}.\n", assumptions.join("; ")))?;
     }
     Ok(exits.into_iter().max().unwrap_or(Exit::Yes))

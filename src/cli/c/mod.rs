@@ -6,7 +6,7 @@ mod verdict;
 
 use std::sync::Arc;
 
-use super::prove::{Answer, Flags, Task, solve_all};
+use super::prove::{Flags, Task, json_of_failure, solve_all};
 use super::{Exit, Failure, print};
 use crate::c::{self, Question, Settings};
 use crate::session::{Session, Statement};
@@ -128,12 +128,6 @@ fn decide(
         Ok(())
     })?;
     Ok(exit)
-}
-
-fn json_of_failure(name: &str, failure: &Failure) -> serde_json::Value {
-    let mut line = Answer::new(crate::session::Verdict::Maybe, failure.message.clone()).json();
-    (line["file"], line["verdict"]) = (name.into(), "ERROR".into());
-    line
 }
 
 fn task(name: &str, question: Result<Question, Failure>, settings: &Settings) -> Task {

@@ -29,7 +29,8 @@ pub struct FailingCall {
 
 impl FailingCall {
     fn new(question: &Question, settings: &Settings, inputs: &Substitution) -> Option<Self> {
-        let explanation = c::explain(question, settings, inputs, Deadline::after(TIME_TO_EXPLAIN))?;
+        let explainer = c::Explainer::new(question, settings).ok()?;
+        let explanation = explainer.explain(inputs, Deadline::after(TIME_TO_EXPLAIN))?;
         let functions = question.functions();
         let are_namesakes = matches!(&functions[..], [a, b] if a.name == b.name);
         let calls = functions.iter().zip(explanation.outcomes).map(|(function, outcome)| {
