@@ -32,7 +32,11 @@ fn expect(run: &Run, verdict: &str, phrases: &[&str]) {
 fn the_four_sums_get_their_verdicts() {
     let with_first = |other| ask("equiv", SUM, &["sum1", other], &[]);
     expect(&with_first("sum4"), "YES", &["distinct arrays"]);
-    expect(&with_first("sum2"), "NO", &["sum1(arr, ", "returns 0", "uninitialised variable `total`"]);
+    expect(
+        &with_first("sum2"),
+        "NO",
+        &["sum1(arr, ", "returns 0", "uninitialised variable `total`"],
+    );
     expect(&with_first("sum3"), "NO", &["int arr[", "sum3(arr, "]);
     let in_range = ask("equiv", SUM, &["sum1", "sum3"], &["--pre", "n > 0 && n <= size(arr)"]);
     expect(&in_range, "NO", &["with arr = {"]);
@@ -51,14 +55,17 @@ fn string_functions_are_safe_only_with_room_and_a_terminator() {
 #[test]
 fn translations_read_back_and_evaluate() {
     let folder = Folder::new();
-    let file = folder.file("a.c", "int best;
+    let file = folder.file(
+        "a.c",
+        "int best;
         int up(int x) { if (x <= best) return 0; best = x; return 1; }
         int fact(int x) { int z = 1; for (int i = 1; i <= x; i++) z *= i; return z; }
         int ncr(int x, int y) { return fact(x) / (fact(y) * fact(x - y)); }
         double halfsum(double limit) {
             double sum = 0;
             for (int d = 2; d < 100; d *= 2) if ((sum += 1.0 / d) > limit) return sum;
-        }");
+        }",
+    );
     let cases = [
         ("up", "up(5, 3)", "return(1, 5)"),
         ("ncr", "ncr(5, 2)", "return(10)"),
@@ -84,11 +91,22 @@ fn a_saved_proof_has_the_source_and_replays() {
 
 #[test]
 fn the_midpoint_overflows() {
-    let under = |ints| ask("equiv", PITFALLS, &["middle", "careful_middle"], &["--pre", "0 <= a && a <= b", "--ints", ints]);
+    let under = |ints| {
+        ask(
+            "equiv",
+            PITFALLS,
+            &["middle", "careful_middle"],
+            &["--pre", "0 <= a && a <= b", "--ints", ints],
+        )
+    };
     expect(&under("unbounded"), "YES", &[]);
     expect(&under("checked"), "NO", &["pitfalls.c:3: signed overflow"]);
     expect(&under("wrap"), "NO", &["returns -"]);
-    expect(&ask("safe", PITFALLS, &["factorial"], &["--ints", "checked"]), "NO", &["factorial(13)"]);
+    expect(
+        &ask("safe", PITFALLS, &["factorial"], &["--ints", "checked"]),
+        "NO",
+        &["factorial(13)"],
+    );
 }
 
 #[test]
@@ -131,8 +149,10 @@ fn an_allocation_is_safe_for_even_sizes() {
 #[test]
 fn files_share_their_common_globals_and_stubs() {
     let folder = Folder::new();
-    let first = folder.file("a.c", "int calls, own; int f(int x) { own = 1; calls++; return x * one(); }");
-    let second = folder.file("b.c", "int calls; int f(int y) { calls += one() + zero(); return y; }");
+    let first =
+        folder.file("a.c", "int calls, own; int f(int x) { own = 1; calls++; return x * one(); }");
+    let second =
+        folder.file("b.c", "int calls; int f(int y) { calls += one() + zero(); return y; }");
     let with_stubs = |stubs| rewind(&["equiv", &format!("{first}:f"), &second, "--stub", stubs]);
     expect(&with_stubs("one=1,zero=0"), "YES", &["`one` returns 1"]);
     expect(&with_stubs("one=1,zero=1"), "NO", &["calls = ", "b.c returns"]);
@@ -152,7 +172,11 @@ fn the_order_of_distinct_arrays_is_an_input() {
 #[test]
 fn bad_input_is_explained() {
     let message = |functions: &[&str], flags: &[&str]| {
-        let run = verify("int f(int n) { return n; } void g(int n) {} int h() { return 0; }", functions, flags);
+        let run = verify(
+            "int f(int n) { return n; } void g(int n) {} int h() { return 0; }",
+            functions,
+            flags,
+        );
         assert_eq!(run.status, 2, "{run:?}");
         run.stderr
     };
@@ -191,7 +215,13 @@ fn every_submission_gets_its_row_in_order() {
 
 #[test]
 fn csv_cells_are_never_formulas() {
-    let run = rewind(&["grade", &format!("{SUM}:sum1"), "=1+1,.c", "problems/c/class/too-far.c", "--csv"]);
+    let run = rewind(&[
+        "grade",
+        &format!("{SUM}:sum1"),
+        "=1+1,.c",
+        "problems/c/class/too-far.c",
+        "--csv",
+    ]);
     let lines: Vec<&str> = run.stdout.lines().collect();
     assert_eq!(lines[0], "file,verdict,seconds,detail");
     assert!(lines[1].starts_with("\"'=1+1,.c\",ERROR,,"), "{run:?}");
@@ -200,9 +230,16 @@ fn csv_cells_are_never_formulas() {
 
 #[test]
 fn the_examples_that_differ_are_refuted() {
-    let table = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/problems/c/expected.tsv")).unwrap();
-    for row in table.lines().map(|line| line.split('\t').collect::<Vec<_>>()).filter(|row| row[2] == "differs") {
-        let run = ask("equiv", &format!("problems/c/{}", row[0]), &["left", "right"], &["--pre", row[1]]);
+    let table =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/problems/c/expected.tsv"))
+            .unwrap();
+    for row in table
+        .lines()
+        .map(|line| line.split('\t').collect::<Vec<_>>())
+        .filter(|row| row[2] == "differs")
+    {
+        let run =
+            ask("equiv", &format!("problems/c/{}", row[0]), &["left", "right"], &["--pre", row[1]]);
         expect(&run, "NO", &["left(", "right("]);
     }
 }

@@ -1,6 +1,7 @@
 //! Tests that drive the real binary.
 
 mod analyze;
+mod c;
 mod check;
 mod export;
 mod formats;
