@@ -15,7 +15,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 ROOT = Path(__file__).resolve().parent.parent
-COLUMNS, ROWS = 100, 28
+COLUMNS, ROWS = 100, 24
 KEYS = ["S", "e", "S", "c", "S", "g", "1", "Enter", "e", "Down"]
 PATIENCE_SECONDS = 60
 
@@ -109,14 +109,13 @@ def shapes(row: int, column: int, text: str, style: Style) -> Iterator[str]:
         yield bar(0, len(text), top + CELL_HEIGHT - 2, 1)
     for rule in re.finditer("─+", text):
         yield bar(rule.start(), rule.end(), top + CELL_HEIGHT / 2, 1)
-    # Each character gets its own place, so the columns hold in any font.
-    letters = [(offset, letter) for offset, letter in enumerate(text) if letter not in " ─"]
-    if letters:
-        places = " ".join(left(offset) for offset, _ in letters)
-        fill = BACKGROUND if style.inverse else style.colour
-        weight = ' font-weight="bold"' if style.bold else ""
-        content = escape("".join(letter for _, letter in letters))
-        yield f'<text x="{places}" y="{top + 13}" fill="{fill}"{weight}{opacity}>{content}</text>'
+    fill = BACKGROUND if style.inverse else style.colour
+    weight = ' font-weight="bold"' if style.bold else ""
+    # Each word is placed on its own, so the columns hold in any font.
+    for word in re.finditer("[^ ─]+", text):
+        place = f'x="{left(word.start())}" y="{top + 13}"'
+        length = f'textLength="{len(word[0]) * CELL_WIDTH:.1f}"'
+        yield f'<text {place} {length} fill="{fill}"{weight}{opacity}>{escape(word[0])}</text>'
 
 
 def picture(screen: str) -> str:

@@ -94,3 +94,37 @@ fn install_panic_hook() {
         }
     }));
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    use super::*;
+
+    /// The test runs itself again on a pseudo-terminal, where it panics.
+    #[test]
+    fn a_panic_restores_the_terminal_and_can_be_read() {
+        const IS_CHILD: &str = "REWIND_TEST_PANICS";
+        if std::env::var_os(IS_CHILD).is_some() {
+            let _guard = Guard::take().unwrap();
+            panic!("on purpose");
+        }
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args(["a_panic_restores_the_terminal_and_can_be_read", "--nocapture"]);
+        command.env(IS_CHILD, "1");
+        command.env("RUST_BACKTRACE", "0");
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let mut output = Vec::new();
+        pair.master.try_clone_reader().unwrap().read_to_end(&mut output).unwrap();
+        assert!(!child.wait().unwrap().success());
+        let mut parser = vt100::Parser::default();
+        parser.process(&output);
+        assert!(String::from_utf8_lossy(&output).contains(REPORT_CLICKS));
+        assert!(!parser.screen().alternate_screen());
+        assert!(parser.screen().contents().contains("on purpose"));
+    }
+}

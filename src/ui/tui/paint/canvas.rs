@@ -178,7 +178,7 @@ impl<'a> Canvas<'a> {
         let last = items.next_back().unwrap_or_default().with(" ", PLAIN);
         let mut bar = Rich::default();
         for item in items {
-            if bar.width() + item.width() + last.width() + 2 <= area.width.into() {
+            if bar.width() + item.width() + last.width() + 3 <= area.width.into() {
                 bar = bar.with(" ", PLAIN).then(item).with(" ", PLAIN);
             }
         }

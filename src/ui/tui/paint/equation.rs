@@ -12,6 +12,8 @@ use crate::term::{Op, Position, Side, Term, print};
 /// Shared subterms can make a term too large to print between two keys.
 pub const LARGEST_SHOWN: usize = 3000;
 
+const OPENING: &str = "  [";
+
 /// Something in an equation to point at.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Part {
@@ -82,6 +84,28 @@ impl Look {
         left.then(right).then(joined(self.clauses(equation, marks)))
     }
 
+    /// `new` on one line, with what differs from `old` marked. If that is wider than `room`, the
+    /// clauses that `old` has too are left out.
+    pub fn change(self, old: &Equation, new: &Equation, room: usize) -> Rich {
+        let whole = self.equation(new, &Marks::changes(old, new));
+        let clauses = new.constraint.conjuncts();
+        let (kept, added): (Vec<&Term>, Vec<&Term>) =
+            clauses.iter().partition(|clause| old.constraint.conjuncts().contains(clause));
+        if whole.width() <= room || kept.is_empty() {
+            return whole;
+        }
+        let short = Equation { constraint: Term::and(added.into_iter().cloned()), ..new.clone() };
+        let marks = Marks::changes(old, &short);
+        let [left, right] = self.sides(&short, " ≈ ", &marks);
+        let added = joined(self.clauses(&short, &marks));
+        let opening = Rich::new(OPENING, SIGN).with("…", FAINT);
+        let rest = match added.0.get(OPENING.len()..) {
+            Some(clauses) => Rich::new(" ∧ ", SIGN).then(Rich(clauses.to_vec())),
+            None => Rich::new("]", SIGN),
+        };
+        left.then(right).then(opening).then(rest)
+    }
+
     pub fn rule(self, rule: &Rule) -> Rich {
         let (equation, marks) = (rule.to_equation(), Marks::default());
         let [left, right] = self.sides(&equation, " → ", &marks);
@@ -132,7 +156,7 @@ impl Look {
             if let Some(goal) = marks.goal {
                 text = text.aimed(Target::Part(goal, Part::Clause(index)));
             }
-            let before = Rich::new(if index == 0 { "  [" } else { " ∧ " }, SIGN).shown(self);
+            let before = Rich::new(if index == 0 { OPENING } else { " ∧ " }, SIGN).shown(self);
             before.then(text).with(if index + 1 == clauses.len() { "]" } else { "" }, SIGN)
         };
         clauses.iter().enumerate().map(show).collect()

@@ -6,45 +6,17 @@ use std::time::Duration;
 
 use crate::kernel::ProofState;
 use crate::session::{Session, assignments};
-use crate::strategy::moves::{Move, moves};
 use crate::strategy::refute::{self, Effort, Tested};
 use crate::strategy::{suggestions, tactics};
 use crate::system::{Equation, System};
-use crate::term::Position;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
 use crate::ui::tui::paint::{Look, Rich, counted};
-use crate::ui::tui::worker::{Awaited, Job, Worker};
+use crate::ui::tui::worker::{Awaited, Worker};
 
-const TIME_FOR_ADVICE: Duration = Duration::from_secs(10);
+pub const TIME_FOR_ADVICE: Duration = Duration::from_secs(10);
 pub const TIME_FOR_A_TEST: Duration = Duration::from_secs(3);
 /// How many goals are tested, from just before the selected one.
 const MOST_TESTED: usize = 24;
-
-/// The ranked moves for one goal.
-#[derive(Default)]
-pub struct Moves {
-    pub list: Vec<Move>,
-    job: Option<Job<Vec<Move>>>,
-}
-
-impl Moves {
-    /// Starts to rank the moves again. The old list stays until the new one is there.
-    pub fn refresh(&mut self, worker: &Worker, session: &Session, cursor: Option<Position>) {
-        let (state, goal) = (session.state().clone(), session.selected());
-        self.job =
-            Some(worker.run(TIME_FOR_ADVICE, move |smt| moves(&state, goal, cursor.as_ref(), smt)));
-    }
-
-    pub fn poll(&mut self) {
-        if let Some(result) = self.job.as_ref().and_then(Job::finished) {
-            *self = Self { list: result.unwrap_or_default(), job: None };
-        }
-    }
-
-    pub fn is_pending(&self) -> bool {
-        self.job.is_some()
-    }
-}
 
 /// What testing found for each open goal.
 #[derive(Default)]

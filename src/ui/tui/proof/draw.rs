@@ -10,10 +10,9 @@ use crate::session::{assignments, notation::property_name};
 use crate::ui::tui::cursor::is_basic;
 use crate::ui::tui::input::{ENTER, ESC, letter};
 use crate::ui::tui::notice;
-use crate::ui::tui::paint::theme::{CAUTION, CURSOR, FAINT, GOOD, KEY, PLAIN, STRONG};
+use crate::ui::tui::paint::theme::{CAUTION, CURSOR, FAINT, KEY, PLAIN, STRONG};
 use crate::ui::tui::paint::{
-    Canvas, Density, KeyHint, Marks, Page, Part, Rich, Target, counted, take_bottom, take_right,
-    take_top,
+    Canvas, Density, KeyHint, Marks, Page, Part, Rich, Target, take_bottom, take_right, take_top,
 };
 
 /// From this width on, the rules and the history stand beside the goals.
@@ -208,7 +207,8 @@ impl Proof {
             return Rich::default();
         };
         let kind = if is_basic(self.session.state(), term) { ", basic" } else { "" };
-        Rich::new(format!("cursor {}: {}{kind}", self.cursor, term.sort()), FAINT)
+        let rule = if self.moves.rewrites_at(&self.cursor) { ", reducible" } else { "" };
+        Rich::new(format!("cursor {}: {}{kind}{rule}", self.cursor, term.sort()), FAINT)
     }
 
     fn goals_page(
@@ -286,44 +286,9 @@ impl Proof {
         session.statement().notes.iter().for_each(|note| page.text(note, FAINT));
     }
 
-    /// The best move has its new goals under it; the others preview theirs on their own row.
     fn draw_moves(&self, canvas: &mut Canvas, area: Rect) {
-        let (mut page, state, list) = (canvas.page(area), self.session.state(), &self.moves.list);
-        let mut spare = usize::from(area.height).saturating_sub(1 + list.len().min(3));
-        for ((index, found), digit) in list.iter().enumerate().zip('1'..='9') {
-            let start = page.height();
-            let new_goals = panels::new_goals(state, found);
-            let preview = |new| {
-                let marks =
-                    self.goal().map(|old| Marks::changes(&old.equation, new)).unwrap_or_default();
-                Rich::new("⇒ ", GOOD).then(canvas.look.equation(new, &marks))
-            };
-            let mut row = Rich::new(format!("{digit} "), KEY)
-                .with(panels::move_label(found), if index == 0 { STRONG } else { PLAIN });
-            if new_goals.is_empty() {
-                page.line(row.with("  ", PLAIN).then(panels::effect(state, found)));
-            } else if new_goals.len() <= spare {
-                spare -= new_goals.len();
-                page.line(row);
-                new_goals.into_iter().for_each(|new| page.line(Rich::spaces(2).then(preview(new))));
-            } else {
-                spare = 0;
-                if new_goals.len() > 1 {
-                    row = row.with(format!("  {}", counted(new_goals.len(), "goal")), FAINT);
-                }
-                page.line(
-                    new_goals
-                        .into_iter()
-                        .fold(row, |row, new| row.with("  ", PLAIN).then(preview(new))),
-                );
-            }
-            page.restyle_from(start, |row| row.aimed(Target::Key(letter(digit))));
-        }
-        if list.is_empty() {
-            let stuck =
-                "No move is known. `g` generalizes, `p` postulates a lemma, `P` suggests one.";
-            page.prose(if self.moves.is_pending() { "…" } else { stuck });
-        }
+        let mut page = canvas.page(area);
+        self.moves.write(&self.session, &mut page, usize::from(area.height).saturating_sub(1));
         let note = Rich::hint((ENTER, "takes the first  ")).then(Rich::hint((letter('m'), "all")));
         canvas.panel(area, "Moves", note, page);
     }

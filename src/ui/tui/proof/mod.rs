@@ -3,6 +3,7 @@
 mod actions;
 pub mod advice;
 mod draw;
+mod moves;
 pub mod panels;
 mod prompt;
 mod running;
@@ -18,7 +19,8 @@ use crate::command;
 use crate::kernel::{Goal, Status};
 use crate::session::{NodeId, Session};
 use crate::term::{Position, Side};
-use advice::{Moves, Tests};
+use advice::Tests;
+use moves::Moves;
 use prompt::Prompt;
 use running::Running;
 

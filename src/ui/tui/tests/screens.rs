@@ -206,6 +206,18 @@ fn question_and_picker() {
 }
 
 #[test]
+fn a_preview_that_is_too_wide_keeps_the_new_clauses() {
+    let session = stuck();
+    let old = &session.state().goals()[0].equation;
+    let new = fixtures::equation(
+        session.state().system(),
+        "factrec(n) -><- factiter(n) [n >= 1 /\\ n > 7]",
+    );
+    assert_eq!(LOOK.change(old, &new, 80).text(), "factrec(n) ≈ factiter(n)  [n ≥ 1 ∧ n > 7]");
+    assert_eq!(LOOK.change(old, &new, 38).text(), "factrec(n) ≈ factiter(n)  [… ∧ n > 7]");
+}
+
+#[test]
 fn a_long_constraint_has_a_clause_a_line() {
     let clauses =
         (1..=4).map(|index| format!("number + {index} * another >= {index}00")).join(" /\\ ");

@@ -197,7 +197,7 @@ RULES
 QUERY equivalence append(append(us, nil), vs) -><- append(us, vs)
 ",
         text: "This goal follows from the theorem of lesson 4. Postulate, `p`, adds any equation as \
-            a new goal; once expanded, it is a hypothesis for the others too. Type ≈ as `-><-`.\n\
+            a new goal; once expanded, it is a hypothesis for the others too. Its sign is typed `-><-`.\n\
             Postulating clears the flag. When only the old goals are left, Completeness, `f`, \
             restores it.",
         stages: &[

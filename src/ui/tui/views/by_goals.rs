@@ -15,6 +15,8 @@ use crate::ui::tui::paint::theme::{BAD, FAINT, GOOD, KEY, PLAIN};
 use crate::ui::tui::paint::{Density, KeyHint, Marks, Page, Rich};
 use crate::ui::tui::proof::panels;
 
+const MOST_STEPS_LISTED: usize = 100;
+
 /// A goal, followed through the steps that rewrite it until it is closed, split or generalized.
 struct Thread {
     equation: Equation,
@@ -232,11 +234,14 @@ impl Catalogue for ByGoals {
             step => panels::step(&self.session, step),
         };
         page.line(Rich::new("from  ", FAINT).then(source));
-        for (number, step) in thread.steps.iter().enumerate() {
+        for (number, step) in thread.steps.iter().enumerate().take(MOST_STEPS_LISTED) {
             page.line(
                 Rich::new(if number == 0 { "then  " } else { "      " }, FAINT)
                     .then(panels::step(&self.session, *step)),
             );
+        }
+        if let Some(more @ 1..) = thread.steps.len().checked_sub(MOST_STEPS_LISTED) {
+            page.text(&format!("      and {more} more, which the history tree lists"), FAINT);
         }
         page.text(&self.summary(thread), PLAIN);
         "Goal".to_owned()

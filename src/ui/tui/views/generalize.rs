@@ -144,7 +144,7 @@ impl View for Generalize {
 
     fn keys(&self) -> Vec<KeyHint> {
         let change: &[KeyHint] = match self.cursor {
-            Part::Subterm(_) => &[(letter(' '), "to variable"), (letter('v'), "everywhere")],
+            Part::Subterm(_) => &[(letter(' '), "variable"), (letter('v'), "everywhere")],
             Part::Clause(_) => &[(letter(' '), "drop or keep")],
         };
         let rest = [

@@ -17,14 +17,17 @@ use crate::ui::tui::worker::{Awaited, Worker, Workers};
 
 const TIME_FOR_A_REPLAY: Duration = Duration::from_secs(20);
 
+/// A state, or why the way to it was refused. `None` after a crash.
+type Replayed = Option<Result<ProofState, String>>;
+
 /// In the outline, 0 is the state that the search was given and its nodes count from 1.
 struct Search {
     search: FailedSearch,
     start: ProofState,
     rows: Vec<Row>,
     worker: Worker,
-    /// The row whose state is being replayed, with that state or the refusal.
-    replayed: Option<(usize, Awaited<Option<Result<ProofState, String>>>)>,
+    /// The selected row, with its state.
+    replayed: Option<(usize, Awaited<Replayed>)>,
 }
 
 pub fn search(session: &Session, workers: &Workers) -> Option<Box<dyn View>> {
