@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Source, SyntaxError, read_equation, read_problem, read_rule, read_term};
+use super::{Source, SyntaxError, read_equation, read_problem, read_term};
 use crate::smt::{Deadline, Smt};
 use crate::system::{Equation, Problem, Rule, System};
-use crate::term::Term;
+use crate::term::{Side, Term};
 
 #[track_caller]
 fn read<T>(result: Result<T, SyntaxError>) -> T {
@@ -33,5 +33,5 @@ pub fn term(system: &System, text: &str) -> Term {
 
 #[track_caller]
 pub fn rule(system: &System, text: &str) -> Rule {
-    read(read_rule(text, system))
+    equation(system, &text.replacen("->", "≈", 1).replacen('→', "≈", 1)).oriented(Side::Left)
 }

@@ -25,7 +25,7 @@ pub use error::SyntaxError;
 pub use source::Source;
 
 use crate::smt::Smt;
-use crate::system::{Equation, Problem, Query, Rule, System};
+use crate::system::{Equation, Problem, Query, System};
 use crate::term::{Name, Sort, Symbol, Term, Var};
 use error::{Fault, Parsed};
 use infix::{Dialect, Lexer, Parser};
@@ -146,14 +146,6 @@ pub fn read_equation(
         let statement = parser.statement("-><-")?;
         finish(parser)?;
         elaborate::equation(&statement, system, scope)
-    })
-}
-
-pub fn read_rule(text: &str, system: &System) -> Result<Rule, SyntaxError> {
-    read_whole(text, system, &BTreeSet::new(), |parser| {
-        let statement = ctrs::rule(parser)?;
-        finish(parser)?;
-        elaborate::rule(&statement, system)
     })
 }
 

@@ -113,7 +113,8 @@ fn math(formula: &str, system: &System) -> String {
             (" ", _) if out.rsplit('\n').next().is_some_and(|line| line.len() > 100) => {
                 "\n  ".into()
             }
-            (",", _) => r",\allowbreak ".into(),
+            (",", _) if after.starts_with(' ') => r",\penalty800 ".into(),
+            ("∧", _) => r"\land\allowbreak ".into(),
             (".", _) if after.starts_with(' ') => r".\;".into(),
             ("div" | "mod" | "xor", _) => format!(r"\mathbin{{\mathrm{{{token}}}}}"),
             (_, '`' | '"') => format!(r"\mbox{{\texttt{{{}}}}}", prose(token)),
@@ -121,7 +122,7 @@ fn math(formula: &str, system: &System) -> String {
                 let digits = token.chars().map(|c| u32::from(c) - u32::from('₀')).join("");
                 format!("{{}}_{{{digits}}}")
             }
-            _ if token.bytes().all(|b| b.is_ascii_digit() || b" ()[]+-=/.".contains(&b)) => {
+            _ if token.bytes().all(|b| b.is_ascii_digit() || b" ()[]+-=/.,".contains(&b)) => {
                 token.into()
             }
             _ if !is_name(first) => sign(first)

@@ -52,7 +52,7 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
                 draft.declarations.push(header.declaration(name, sorts)?)
             }
             ("define-fun", [name, params, _, body]) => {
-                drop(header.macros.insert(name.name()?, (params, body)))
+                header.macros.insert(name.name()?, (params, body));
             }
             ("entrypoint", [name]) => draft.entrypoint = Some(name.name()?.into()),
             ("rule", [_, _, ..]) => rules.push(directive),

@@ -152,7 +152,7 @@ fn combine(op: &Op, operands: Vec<Expr>, span: &Span) -> Parsed<Expr> {
             all(operands.iter().tuple_windows().map(|(a, b)| pair(a, b)).collect())
         }
         (Op::Ne, [_, _, ..]) if operands.len() <= MOST_DISTINCT => {
-            all(operands.iter().tuple_combinations().map(|(a, b)| pair(a, b)).collect())
+            all(operands.iter().array_combinations().map(|[a, b]| pair(a, b)).collect())
         }
         (Op::Implies, [premises @ .., last]) => {
             premises.iter().try_rfold(last.clone(), |b, a| pair(a, &b))

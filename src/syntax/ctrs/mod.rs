@@ -113,7 +113,7 @@ fn missing_separator(parser: &Parser<'_>, after: &str) -> Fault {
 }
 
 /// `name: left -> right [guard] @ "file":line`, of which the middle is enough.
-pub(super) fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {
+fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {
     let name = match (&parser.token.kind, parser.second()) {
         (Kind::Name(name) | Kind::Quoted(name), Kind::Sign(":")) => Some(name.clone()),
         (Kind::Number, Kind::Sign(":")) => Some(parser.spelling().into()),

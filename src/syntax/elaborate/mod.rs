@@ -58,11 +58,6 @@ pub fn equation(statement: &Statement, system: &System, scope: &BTreeSet<Var>) -
     })
 }
 
-/// Unlike a file's rules, this may be a hypothesis, which can have any variables on its right.
-pub fn rule(statement: &Statement, system: &System) -> Parsed<Rule> {
-    to_rule(equation(statement, system, &BTreeSet::new())?, statement)
-}
-
 /// A symbol may have the name of something built in. People mean the symbol, but printed text
 /// puts the symbol in backquotes and means the other.
 fn with_either_meaning<'a, T>(

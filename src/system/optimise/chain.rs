@@ -76,7 +76,7 @@ impl<'a> Inliner<'a> {
         let rules = self.rules();
         rules.len() <= MOST_RULES
             && rules.iter().all(|rule| rule.fresh_vars().is_empty())
-            && rules.iter().tuple_combinations().all(|(a, b)| self.agree(a, b))
+            && rules.iter().array_combinations().all(|[a, b]| self.agree(a, b))
     }
 
     fn agree(&mut self, a: &Rule, b: &Rule) -> bool {

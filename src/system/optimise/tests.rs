@@ -1,6 +1,9 @@
 use itertools::Itertools;
 
+use crate::smt::Deadline;
 use crate::syntax::fixtures;
+use crate::system::System;
+use crate::system::eval::{Evaluator, Unfinished};
 
 /// The rules after `do-simplify [f]`, sorted.
 fn optimised(text: &str) -> Vec<String> {
@@ -108,4 +111,60 @@ fn a_chained_rule_points_at_the_line_that_decides_it() {
     let problem = fixtures::problem(text);
     let lines = problem.system.rules().iter().flat_map(|rule| &rule.source).map(|at| at.line);
     assert_eq!(lines.collect_vec(), [2, 3]);
+}
+
+/// A flow graph over three variables, with branches that are mostly but not always exhaustive.
+fn random_program(random: &mut fastrand::Rng) -> String {
+    let values = ["x", "y", "z", "x", "y", "z", "x - 1", "y + z", "0", "2 * x", "z mod 3"];
+    let splits: [&[&str]; 6] = [
+        &["true"],
+        &["true"],
+        &["x > y", "y + 1 > x"],
+        &["x < 0", "x = 0", "x >= 1"],
+        &["0 <= z < y", "z < 0 \\/ z >= y"],
+        &["2 * z > 1", "z < 0 /\\ z # x"],
+    ];
+    let mut rules = vec!["f(x, y) -> u0(x, y, 1)".to_string()];
+    for from in 0..7 {
+        for guard in splits[random.usize(..splits.len())] {
+            let [a, b, c] = [(); 3].map(|()| values[random.usize(..values.len())]);
+            let right = match if random.u8(..8) == 0 {
+                random.usize(..7)
+            } else {
+                from + random.usize(1..3)
+            } {
+                7.. => format!("return({a})"),
+                to => format!("u{to}({a}, {b}, {c})"),
+            };
+            rules.push(format!("u{from}(x, y, z) -> {right} [{guard}]"));
+        }
+    }
+    format!("RULES {}; stop -> return(0); QUERY do-simplify [f]", rules.join(";\n"))
+}
+
+#[test]
+fn random_programs_keep_their_results() {
+    let (mut random, mut finished) = (fastrand::Rng::with_seed(3), 0);
+    for _ in 0..150 {
+        let text = random_program(&mut random);
+        let problem = fixtures::problem(&text);
+        for (x, y) in (-2..3).cartesian_product(-1..3) {
+            let call = fixtures::term(&problem.written, &format!("f({x}, {y})"));
+            let run = |system: &System, steps| match Evaluator::new(system, Deadline::never())
+                .evaluate(&call, steps)
+            {
+                Ok(result) => Some(result.to_string()),
+                Err(Unfinished::Stuck(_)) => Some("stuck".into()),
+                Err(_) => None,
+            };
+            match run(&problem.written, 60) {
+                None => assert_eq!(run(&problem.system, 4), None, "{call}\n{text}"),
+                written => {
+                    assert_eq!(run(&problem.system, 200), written, "{call}\n{text}");
+                    finished += 1;
+                }
+            }
+        }
+    }
+    assert!(finished > 2000, "{finished}");
 }

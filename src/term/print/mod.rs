@@ -47,7 +47,7 @@ impl Notation {
 
     /// A rule or an equation: `left arrow right [constraint]`.
     pub fn statement(self, [left, right, constraint]: [&Term; 3], arrow: &str) -> String {
-        let mut printer = Printer::new(self);
+        let mut printer = Printer::new(self, [left, right, constraint].map(Term::clone).into());
         if self == Self::Ascii {
             printer.unannotated = annotate::in_statement(left, right, constraint);
         }
@@ -73,16 +73,18 @@ struct Printer {
     /// Variables whose sort a reader could not infer, until it has been written once.
     unannotated: BTreeSet<Var>,
     bound: Vec<String>,
+    /// All that is being printed. Bound variables avoid its names.
+    whole: Vec<Term>,
 }
 
 impl Printer {
-    fn new(notation: Notation) -> Self {
+    fn new(notation: Notation, whole: Vec<Term>) -> Self {
         let (text, path, unannotated, bound) = Default::default();
-        Self { notation, text, path, spans: None, unannotated, bound }
+        Self { notation, text, path, spans: None, unannotated, bound, whole }
     }
 
     fn for_term(term: &Term, notation: Notation) -> Self {
-        let mut printer = Self::new(notation);
+        let mut printer = Self::new(notation, vec![term.clone()]);
         if notation == Notation::Ascii && term.as_var().is_none() {
             printer.unannotated = annotate::in_term(term);
         }
@@ -191,7 +193,7 @@ impl Printer {
 
     fn quantifier(&mut self, op: &Op, term: &Term) {
         let body = &term.args()[2];
-        let vars = term.vars();
+        let vars: BTreeSet<Var> = self.whole.iter().flat_map(Term::vars).collect();
         let symbols = body.symbols().map(|symbol| symbol.name());
         let taken: BTreeSet<&str> = vars.iter().map(|var| &*var.name).chain(symbols).collect();
         let name = (["k", "j", "i"].map(String::from).into_iter())
