@@ -37,7 +37,7 @@ fn spellings_and_priorities() {
         ("∀i∈{0,...,n}(a[i] ≠ 0)", "forall k in [0, n]. a[k] # 0"),
         (
             "exists k in [0..k]. forall k in [k, 3]: k > 0",
-            "exists j in [0, k]. forall k in [j, 3]. k > 0",
+            "exists j in [0, k]. forall i in [j, 3]. i > 0",
         ),
         ("i′ + z₂ + `a b`", "i' + z2 + `a b`"),
     ] {
