@@ -1,16 +1,15 @@
 //! Which side takes the next round, so that the two runs stay related.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use super::rates::{self, Loops, Partners, Rate};
 use super::runs::{Run, Runner};
 use super::shape::Shape;
 use crate::term::{Side, Term};
 
-/// The most rounds of one loop that are matched with a single round of the other.
-const STEEPEST_RATE: usize = 8;
 /// A pair that no run meets more often than this may be the leftover of a longer loop.
 const LONGEST_LEFTOVER: usize = 5;
 /// Loops that never take more rounds than this, whatever the input, may be unrolled.
@@ -19,23 +18,18 @@ const LONGEST_UNROLLING: usize = 100;
 /// Where both sides stand; `None` for a side that is not run.
 pub type Pair = [Option<Shape>; 2];
 
-/// How a left and a right loop go together.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-struct Rate {
-    rounds: [usize; 2],
-    /// Rounds that the left side takes first, or the right side if negative.
-    lead: isize,
-}
-
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Alignment {
-    partners: BTreeMap<[Shape; 2], Rate>,
+    partners: Partners,
     /// The side that moves when neither has a reason to wait.
     first: Side,
     /// Whether invariants start only after a loop's first round.
-    pub peels: bool,
-    /// Later-ending loops have larger numbers.
-    endings: [BTreeMap<Shape, usize>; 2],
+    peels: bool,
+/// Whether the loops are taken to have constant bounds, so that none needs an invariant.
+pub unrolls: bool,
+    /// Whether a round waits until the inner loops of its partner's round have ended.
+    waits: bool,
+    loops: [Loops; 2],
     /// How often a path may pass a pair before that needs an invariant; 0 if it has one.
     passes: BTreeMap<Pair, usize>,
 }
@@ -71,7 +65,7 @@ impl Pace {
         let is_running =
             |side: Side| pair[side as usize].is_some_and(|shape| !runner.is_done(shape));
         let has_entered = self.pair != Some(pair);
-        if has_entered && self.is_conditional {
+        if has_entered && (self.is_conditional || alignment.owed(pair).is_some()) {
             self.pending.clear();
         }
         if let Some(side) = self.pending.pop() {
@@ -80,16 +74,19 @@ impl Pace {
         if !Side::BOTH.into_iter().any(is_running) {
             return Next::Finish;
         }
-        self.pair = Some(pair);
-        let lead = alignment.rate(pair).filter(|_| has_entered).map_or(0, |rate| rate.lead);
-        if lead != 0 {
-            self.pending =
-                vec![if lead > 0 { Side::Left } else { Side::Right }; lead.unsigned_abs()];
+        let owed = self.pair.replace(pair).and_then(|previous| alignment.owed(previous));
+        if let Some(rate) = alignment.rate(pair).filter(|_| has_entered) {
             self.is_conditional = true;
-            return self.next(pair, alignment, runner);
+            self.pending = match owed {
+                Some((side, awaited)) if awaited == pair => vec![side; rate.rounds[side as usize]],
+                _ => vec![if rate.lead > 0 { Side::Left } else { Side::Right }; rate.lead.unsigned_abs()],
+            };
+            if let Some(side) = self.pending.pop() {
+                return Next::Round(side);
+            }
         }
-        let passed = self.seen.iter().filter(|seen| **seen == pair).count();
-        match alignment.passes.get(&pair).copied().unwrap_or(2) {
+let passed = self.seen.iter().filter(|seen| **seen == pair).count();
+        match alignment.passes.get(&pair).copied().unwrap_or(if alignment.unrolls { 2 * LONGEST_LEFTOVER } else { 2 }) {
             0 if passed >= usize::from(alignment.peels) => return Next::Arrive,
             allowed if passed >= allowed.max(1) => return Next::Overrun,
             _ => {}
@@ -107,7 +104,7 @@ impl Pace {
         // The side with the long stride goes first: if it leaves its loop, the other has nothing to match.
         self.is_conditional = left != right;
         self.pending = [vec![Side::Right; right], vec![Side::Left; left]].concat();
-        if left > right {
+        if left > right || left == right && alignment.opener(pair) == Some(Side::Right) {
             self.pending.reverse();
         }
     }
@@ -116,61 +113,50 @@ impl Pace {
 impl Alignment {
     /// The alignments worth trying for these runs, likeliest first.
     pub fn candidates(runs: &[Run], runner: &Runner) -> Vec<Self> {
-        let endings = Side::BOTH.map(|side| endings(runs, side, runner));
-        let fitted = partners(runs, &endings, runner);
-        let changed = |change: &dyn Fn(Rate) -> Rate| {
-            fitted.iter().map(|(pair, rate)| (*pair, change(*rate))).collect()
-        };
-        let mut choices: Vec<(BTreeMap<[Shape; 2], Rate>, Side)> = vec![
-            (changed(&|rate| Rate { lead: 0, ..rate }), Side::Left),
-            (fitted.clone(), Side::Left),
-            (BTreeMap::new(), Side::Left),
-        ];
-        if endings.iter().all(|loops| !loops.is_empty()) {
-            let in_order = endings
-                .each_ref()
-                .map(|loops| loops.keys().copied().sorted_by_key(|shape| Reverse(loops[shape])));
-            let [left, right] = in_order;
-            let lockstep = left.zip(right).map(|(a, b)| ([a, b], Rate { rounds: [1, 1], lead: 0 }));
-            choices.insert(usize::from(!fitted.is_empty()) * 2, (lockstep.collect(), Side::Left));
-            choices.push((BTreeMap::new(), Side::Right));
-            choices
-                .extend([1, -1].map(|lead| (changed(&|rate| Rate { lead, ..rate }), Side::Left)));
+        let loops = [0, 1].map(|side| rates::loops(runs, side, runner));
+        let fitted = rates::fitted(runs, &loops, runner);
+        let base = Self { partners: Partners::new(), first: Side::Left, peels: false, unrolls: false, waits: true, loops, passes: BTreeMap::new() };
+        let with_lead = |lead: isize| fitted.iter().map(|(pair, rate)| (*pair, Rate { lead, ..*rate })).collect();
+        let joint = [fitted.clone(), with_lead(0), rates::in_order(&base.loops)].into_iter().filter(|partners| !partners.is_empty());
+        let joint: Vec<Self> = joint.map(|partners| Self { partners, ..base.clone() }).collect();
+        let mut choices = joint.clone();
+        choices.extend(joint.first().map(|best| Self { peels: true, ..best.clone() }));
+        // A loop that runs alone needs a bound on its counter, which may hold only once it has begun.
+        choices.extend([true, false].map(|peels| Self { peels, ..base.clone() }));
+        if let Some(best) = joint.first() {
+            let has_inner_loops = base.loops.iter().flat_map(Loops::values).any(|nest| !nest.inner.is_empty());
+            choices.push(match has_inner_loops {
+                true => Self { waits: false, ..best.clone() },
+                false => Self { partners: rates::all_pairs(&base.loops), ..base.clone() },
+            });
+            choices.extend(joint.iter().map(|other| Self { peels: true, ..other.clone() }));
+            choices.extend([true, false].map(|peels| Self { first: Side::Right, peels, ..base.clone() }));
+            choices.extend([1, -1].map(|lead| Self { partners: with_lead(lead), ..base.clone() }));
         }
-        let mut found = Vec::new();
-        for (partners, first) in choices {
-            let mut alignment = Self {
-                partners,
-                first,
-                peels: false,
-                endings: endings.clone(),
-                passes: BTreeMap::new(),
-            };
-            let (visits, longest) = alignment.visits(runs, runner);
+        let (mut found, mut unrolled) = (Vec::new(), None);
+        for (index, choice) in choices.iter().enumerate() {
+            if choices[..index].contains(choice) {
+                continue;
+            }
+            let mut alignment = choice.clone();
+let (visits, longest) = alignment.visits(runs, runner);
             let is_leftover =
                 |most: usize| most <= 1 || most <= LONGEST_LEFTOVER && longest >= 3 * most;
             alignment.passes = visits
                 .iter()
                 .map(|(pair, most)| (*pair, if is_leftover(*most) { most + 1 } else { 0 }))
                 .collect();
-            if found.is_empty() && has_fixed_length(runs, longest) {
-                let passes = visits.keys().map(|pair| (*pair, LONGEST_UNROLLING)).collect();
-                found.push(Self { passes, ..alignment.clone() });
+            if index == 0 && longest < LONGEST_UNROLLING {
+                let passes = visits.keys().map(|pair| (*pair, longest + LONGEST_LEFTOVER)).collect();
+                let place = if has_fixed_length(runs, longest) { 0 } else { 2 };
+                unrolled = Some((place, Self { passes, peels: false, unrolls: true, ..alignment.clone() }));
             }
-            // A loop that runs alone needs a bound on its counter, which may hold only once it has begun.
-            let is_alone = alignment.partners.is_empty();
-            for alignment in [is_alone, !is_alone].map(|peels| Self { peels, ..alignment.clone() })
-            {
-                if !found.contains(&alignment) {
-                    found.push(alignment);
-                }
-            }
+            found.push(alignment);
+        }
+        if let Some((place, unrolled)) = unrolled {
+            found.insert(place.min(found.len()), unrolled);
         }
         found
-    }
-
-    pub fn is_unrolling(&self) -> bool {
-        self.passes.values().any(|passes| *passes == LONGEST_UNROLLING)
     }
 
     pub fn give_invariant(&mut self, pair: Pair) {
@@ -187,7 +173,7 @@ impl Alignment {
         loop {
             let states = [0, 1].map(|side| run.states[side].get(at[side]));
             if (0..2).any(|side| {
-                states[side].is_none() && (at[side] > 0 || !self.endings[side].is_empty())
+                states[side].is_none() && (at[side] > 0 || !self.loops[side].is_empty())
             }) {
                 return found;
             }
@@ -210,7 +196,7 @@ impl Alignment {
             met.chain([None]).unique().collect::<Vec<Option<Shape>>>()
         };
         let all = shapes(0).into_iter().cartesian_product(shapes(1)).map(|(a, b)| ([a, b], 0));
-        let everywhere = Self { passes: all.collect(), ..self.clone() };
+        let everywhere = Self { passes: all.collect(), peels: false, ..self.clone() };
         let mut most = BTreeMap::new();
         for run in runs {
             for (pair, count) in
@@ -228,6 +214,27 @@ impl Alignment {
         self.partners.get(&[pair[0]?, pair[1]?]).copied()
     }
 
+    /// The side that opens a joint round from `pair`, if one has an inner loop that runs alone.
+    fn opener(&self, pair: Pair) -> Option<Side> {
+        let has_lone_loop = |side: &Side| {
+            let nest = pair[*side as usize].and_then(|shape| self.loops[*side as usize].get(&shape));
+            nest.is_some_and(|nest| nest.inner.iter().any(|inner| self.partners.keys().all(|p| p[*side as usize] != *inner)))
+        };
+        Side::BOTH.into_iter().find(has_lone_loop).filter(|_| self.waits)
+    }
+
+    /// If one side of `pair` is in such an inner loop: the other side, which owes a round, and the pair
+    /// at which that is due.
+    fn owed(&self, pair: Pair) -> Option<(Side, Pair)> {
+        self.partners.keys().find_map(|outer| {
+            let outer_pair = outer.map(Some);
+            let opener = self.opener(outer_pair)?;
+            let (side, shape) = (opener as usize, pair[opener as usize]?);
+            let is_inside = self.loops[side][&outer[side]].inner.contains(&shape) && pair[1 - side] == outer_pair[1 - side];
+            (is_inside && self.partners.keys().all(|p| p[side] != shape)).then_some((opener.other(), outer_pair))
+        })
+    }
+
     /// The side that moves alone from `pair`: one without a partner to wait for, or the one behind.
     fn mover(&self, pair: Pair, runner: &Runner) -> Side {
         let running = |side: Side| pair[side as usize].filter(|shape| !runner.is_done(*shape));
@@ -239,7 +246,7 @@ impl Alignment {
             (false, None) => self.first,
             (false, Some(_)) => Side::Left,
             (true, None) => Side::Right,
-            (true, Some(awaited)) if self.endings[0].get(&left) < self.endings[0].get(awaited) => {
+            (true, Some(awaited)) if self.loops[0][awaited].earlier.contains(&left) => {
                 Side::Left
             }
             (true, Some(_)) => Side::Right,
@@ -251,103 +258,6 @@ impl Alignment {
 fn has_fixed_length(runs: &[Run], longest: usize) -> bool {
     let longest_runs =
         runs.iter().filter(|run| run.states.iter().any(|states| states.len() == longest));
-    longest < LONGEST_UNROLLING && longest_runs.count() * 3 > runs.len()
+    longest_runs.count() * 3 > runs.len()
 }
 
-/// The loops of one side, numbered by how many others end before them in some run.
-fn endings(runs: &[Run], side: Side, runner: &Runner) -> BTreeMap<Shape, usize> {
-    let mut earlier: BTreeMap<Shape, BTreeSet<Shape>> = BTreeMap::new();
-    for states in runs.iter().map(|run| &run.states[side as usize]) {
-        let is_whole = states.last().is_some_and(|(shape, _)| runner.is_done(*shape));
-        let loops =
-            states.iter().rev().map(|(shape, _)| *shape).filter(|shape| !runner.is_done(*shape));
-        let last_first: Vec<Shape> = loops.unique().collect();
-        for (index, shape) in last_first.iter().enumerate() {
-            earlier
-                .entry(*shape)
-                .or_default()
-                .extend(last_first[index + 1..].iter().filter(|_| is_whole));
-        }
-    }
-    earlier.into_iter().map(|(shape, earlier)| (shape, earlier.len())).collect()
-}
-
-/// Pairs up loops whose numbers of rounds are in a fixed proportion in most runs.
-fn partners(
-    runs: &[Run],
-    loops: &[BTreeMap<Shape, usize>; 2],
-    runner: &Runner,
-) -> BTreeMap<[Shape; 2], Rate> {
-    let is_whole = |run: &&Run| {
-        run.states.iter().all(|s| s.last().is_some_and(|(shape, _)| runner.is_done(*shape)))
-    };
-    let counts: Vec<[std::collections::HashMap<Shape, usize>; 2]> = runs
-        .iter()
-        .filter(is_whole)
-        .map(|run| run.states.each_ref().map(|s| s.iter().map(|(shape, _)| *shape).counts()))
-        .collect();
-    let mut fits = Vec::new();
-    for (a, b) in loops[0].keys().cartesian_product(loops[1].keys()) {
-        let visits =
-            counts.iter().filter_map(|[left, right]| Some([*left.get(a)?, *right.get(b)?]));
-        let visits: Vec<[usize; 2]> =
-            visits.filter(|visits| visits.iter().any(|count| *count > 2)).collect();
-        if let Some((score, rate)) = best_rate(&visits) {
-            let distance = (loops[0].len() - loops[0][a]).abs_diff(loops[1].len() - loops[1][b]);
-            fits.push((Reverse(score), distance, [*a, *b], rate));
-        }
-    }
-    let mut chosen: BTreeMap<[Shape; 2], Rate> = BTreeMap::new();
-    for (_, _, pair, rate) in
-        fits.into_iter().sorted_by_key(|(score, distance, pair, _)| (*score, *distance, *pair))
-    {
-        // One loop may go with two of the other side only if those are exclusive alternatives.
-        let meet = |side: usize, other: Shape| {
-            counts.iter().any(|c| c[side].contains_key(&other) && c[side].contains_key(&pair[side]))
-        };
-        if !chosen
-            .keys()
-            .any(|old| (0..2).any(|side| old[side] == pair[side] && meet(1 - side, old[1 - side])))
-        {
-            chosen.insert(pair, rate);
-        }
-    }
-    chosen
-}
-
-/// The rate that explains the most `visits`, with the tenths of them that it explains.
-fn best_rate(visits: &[[usize; 2]]) -> Option<(usize, Rate)> {
-    let surpluses = visits.iter().map(|[a, b]| a.cast_signed() - b.cast_signed()).counts();
-    let (lead, count) = surpluses
-        .into_iter()
-        .filter(|(lead, _)| lead.abs() <= 3)
-        .max_by_key(|(lead, count)| (*count, Reverse(lead.abs()), *lead))
-        .unwrap_or((0, 0));
-    let mut best = (count, Rate { rounds: [1, 1], lead });
-    for (stride, fast) in (2..=STEEPEST_RATE).cartesian_product([0, 1]) {
-        let is_explained = |visit: &&[usize; 2]| {
-            visit[fast] > visit[1 - fast]
-                && (visit[fast] - 1).div_euclid(stride).abs_diff(visit[1 - fast] - 1) <= 1
-        };
-        let error = |stride: usize| {
-            visits.iter().map(|v| (v[fast] - 1).abs_diff(stride * (v[1 - fast] - 1))).sum::<usize>()
-        };
-        let spread = |stride: usize| {
-            visits
-                .iter()
-                .map(|v| v[fast].cast_signed() - (stride * v[1 - fast]).cast_signed())
-                .minmax()
-                .into_option()
-                .map(|(low, high)| (high - low, error(stride)))
-        };
-        let count = visits.iter().filter(is_explained).count();
-        let is_tightest = (1..=STEEPEST_RATE).all(|other| spread(stride) <= spread(other));
-        if count > best.0 && is_tightest && visits.iter().any(|visit| visit[1 - fast] > 2) {
-            best = (
-                count,
-                Rate { rounds: if fast == 0 { [stride, 1] } else { [1, stride] }, lead: 0 },
-            );
-        }
-    }
-    (best.0 >= 2 && best.0 * 3 >= visits.len()).then(|| (best.0 * 10 / visits.len(), best.1))
-}

@@ -9,7 +9,7 @@ use crate::term::{Op, Sort, Symbol, Term};
 
 const MOST_CALLS: usize = 400;
 /// Calls are costly to evaluate, so laws are first looked for in this many samples.
-const TRIAL_ROWS: usize = 18;
+const TRIAL_ROWS: usize = 24;
 
 pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
     let node = table.node;
@@ -202,9 +202,9 @@ fn law(table: &Table, rows: &[Sample], call: &Term, targets: &[&Term]) -> Option
         .filter(|equation| equation.contains(call))?;
     Some(match failing.first() {
         None => shape.into_iter().chain([equation]).collect(),
-        Some((row, _)) => vec![
-            succeeds.implies(&equation),
-            succeeds.negated().implies(&target.equals(&runner.result(target, row)?)),
-        ],
-    })
+        Some((row, failure)) => {
+            let fails = call.equals(failure);
+            vec![fails.negated().implies(&equation), fails.implies(&target.equals(&runner.result(target, row)?))]
+        }
+})
 }

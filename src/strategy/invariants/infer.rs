@@ -61,7 +61,7 @@ impl Inference<'_, '_> {
             match self.pass() {
                 Err(Stop::Changed) if self.changes < MOST_CHANGES => self.changes += 1,
                 Err(Stop::NeedsInvariant(pair))
-                    if self.changes < MOST_CHANGES && !self.alignment.is_unrolling() =>
+                    if self.changes < MOST_CHANGES && !self.alignment.unrolls =>
                 {
                     self.changes += MOST_CHANGES / 6;
                     self.alignment.give_invariant(pair);

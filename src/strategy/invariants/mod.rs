@@ -10,9 +10,12 @@ mod candidates;
 mod hints;
 mod infer;
 mod node;
+mod rates;
 mod runs;
 mod segments;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use std::collections::BTreeSet;
@@ -33,6 +36,7 @@ use shape::Program;
 const PATIENCE: Duration = Duration::from_millis(400);
 /// A proof is kept as it was found if making it shorter takes longer than this.
 const TRIMMING_TIME: Duration = Duration::from_millis(300);
+const LIKELY_ALIGNMENTS: usize = 3;
 /// Failed attempts that are kept for the search tree.
 const FAILURES_KEPT: usize = 6;
 
@@ -158,21 +162,18 @@ pub fn prove(
 /// Pairs of an alignment and a vocabulary, the cheap and likely ones first.
 fn schedule(alignments: Vec<Alignment>, reach: Reach) -> Vec<(Alignment, Vocabulary)> {
     use Vocabulary::{Cases, Linear, Polynomial, Structural};
-    let (count, vocabularies) = match reach {
-        Reach::Likely => (2, [Linear, Structural].as_slice()),
-        Reach::Everything => (usize::MAX, [Linear, Structural, Polynomial, Cases].as_slice()),
-    };
     let mut plans = Vec::new();
-    for (rank, alignment) in alignments.into_iter().take(count).enumerate() {
-        let vocabularies = vocabularies.iter().enumerate().take(if alignment.is_unrolling() {
-            1
-        } else {
-            usize::MAX
-        });
-        plans.extend(
-            vocabularies
-                .map(|(cost, vocabulary)| (rank + 2 * cost, alignment.clone(), *vocabulary)),
-        );
+    for (rank, alignment) in alignments.into_iter().enumerate() {
+        let vocabularies = [Linear, Structural, Polynomial, Cases].into_iter().enumerate();
+        for (cost, vocabulary) in vocabularies.take(if alignment.unrolls { 1 } else { usize::MAX }) {
+            let is_likely = rank < LIKELY_ALIGNMENTS && vocabulary <= Structural;
+            // The second stage repeats the likely plans only late: they failed once, on fewer samples.
+            match reach {
+                Reach::Likely if !is_likely => {}
+                Reach::Everything if is_likely => plans.push((rank + 2 * cost + 6, alignment.clone(), vocabulary)),
+                _ => plans.push((rank + 2 * cost, alignment.clone(), vocabulary)),
+            }
+        }
     }
     plans.sort_by_key(|(cost, ..)| *cost);
     plans.into_iter().map(|(_, alignment, vocabulary)| (alignment, vocabulary)).collect()

@@ -76,11 +76,15 @@ impl<'a> Runner<'a> {
         self.evaluator.borrow_mut().evaluate(&ground, STEPS_FOR_A_CALL).ok()
     }
 
+    /// Connectives stop early, as a field of the wrong constructor has no value.
     pub fn truth(&self, clause: &Term, sample: &Sample) -> Option<bool> {
-        if clause.is_theory() {
-            sample.value(clause)?.as_bool()
-        } else {
-            self.result(clause, sample)?.as_bool()
+        match (clause.operator(), clause.args()) {
+            _ if clause.is_theory() => sample.value(clause)?.as_bool(),
+            (Some(Op::Implies), [premise, conclusion]) => {
+                Some(!self.truth(premise, sample)? || self.truth(conclusion, sample)?)
+            }
+            (Some(Op::And), parts) => parts.iter().try_fold(true, |all, part| Some(all && self.truth(part, sample)?)),
+            _ => self.result(clause, sample)?.as_bool(),
         }
     }
 
