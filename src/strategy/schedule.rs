@@ -272,7 +272,8 @@ pub fn suggestions(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> 
     let mut found = Vec::new();
     if goal < state.goals().len() {
         if let Outcome::Proved(proof) =
-            invariants::prove(state, goal, Reach::Everything, &soon(), smt) {
+            invariants::prove(state, goal, Reach::Everything, &soon(), smt)
+        {
             let postulated = proof.steps.into_iter().filter_map(|step| match step {
                 Step::Postulate { equations } => Some(equations),
                 _ => None,

@@ -101,7 +101,8 @@ pub fn octagon(columns: &[Column], landmarks: &BTreeSet<Int>) -> Vec<Term> {
     let columns: Vec<&Column> = columns.iter().unique_by(|column| &column.values).collect();
     let mut found = Vec::new();
     for (index, a) in columns.iter().enumerate() {
-        let is_evident = |bound: &Term| a.term.operator() == Some(&Op::Size) && bound.args()[1] == Term::int(0);
+        let is_evident =
+            |bound: &Term| a.term.operator() == Some(&Op::Size) && bound.args()[1] == Term::int(0);
         found.extend(range(a, landmarks).into_iter().filter(|bound| !is_evident(bound)));
         for b in
             columns[..index].iter().filter(|b| a.distinct_values() > 1 && b.distinct_values() > 1)
@@ -136,8 +137,10 @@ fn limits(values: &[Int], landmarks: &BTreeSet<Int>) -> Vec<(Op, Int)> {
     };
     let is_plausible = |limit: &Int| {
         // An extreme that is met only once or twice is more likely the edge of the sample than a law.
-        let is_common = values.iter().filter(|value| *value == limit).count() * 8 > values.len().min(24);
-        limit.unsigned_abs() <= (if is_common { NEAR_ZERO } else { 1 }).into() || landmarks.range(limit - 1..=limit + 1).next().is_some()
+        let is_common =
+            values.iter().filter(|value| *value == limit).count() * 8 > values.len().min(24);
+        limit.unsigned_abs() <= (if is_common { NEAR_ZERO } else { 1 }).into()
+            || landmarks.range(limit - 1..=limit + 1).next().is_some()
     };
     let limits = [(Op::Ge, least), (Op::Le, most)].into_iter();
     limits.filter(|(_, limit)| is_plausible(limit)).map(|(op, limit)| (op, limit.clone())).collect()

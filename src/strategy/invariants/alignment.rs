@@ -1,6 +1,5 @@
 //! Which side takes the next round, so that the two runs stay related.
 
-
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
@@ -25,8 +24,8 @@ pub struct Alignment {
     first: Side,
     /// Whether invariants start only after a loop's first round.
     peels: bool,
-/// Whether the loops are taken to have constant bounds, so that none needs an invariant.
-pub unrolls: bool,
+    /// Whether the loops are taken to have constant bounds, so that none needs an invariant.
+    pub unrolls: bool,
     /// Whether a round waits until the inner loops of its partner's round have ended.
     waits: bool,
     loops: [Loops; 2],
@@ -79,14 +78,21 @@ impl Pace {
             self.is_conditional = true;
             self.pending = match owed {
                 Some((side, awaited)) if awaited == pair => vec![side; rate.rounds[side as usize]],
-                _ => vec![if rate.lead > 0 { Side::Left } else { Side::Right }; rate.lead.unsigned_abs()],
+                _ => vec![
+                    if rate.lead > 0 { Side::Left } else { Side::Right };
+                    rate.lead.unsigned_abs()
+                ],
             };
             if let Some(side) = self.pending.pop() {
                 return Next::Round(side);
             }
         }
-let passed = self.seen.iter().filter(|seen| **seen == pair).count();
-        match alignment.passes.get(&pair).copied().unwrap_or(if alignment.unrolls { 2 * LONGEST_LEFTOVER } else { 2 }) {
+        let passed = self.seen.iter().filter(|seen| **seen == pair).count();
+        match alignment.passes.get(&pair).copied().unwrap_or(if alignment.unrolls {
+            2 * LONGEST_LEFTOVER
+        } else {
+            2
+        }) {
             0 if passed >= usize::from(alignment.peels) => return Next::Arrive,
             allowed if passed >= allowed.max(1) => return Next::Overrun,
             _ => {}
@@ -115,22 +121,39 @@ impl Alignment {
     pub fn candidates(runs: &[Run], runner: &Runner) -> Vec<Self> {
         let loops = [0, 1].map(|side| rates::loops(runs, side, runner));
         let fitted = rates::fitted(runs, &loops, runner);
-        let base = Self { partners: Partners::new(), first: Side::Left, peels: false, unrolls: false, waits: true, loops, passes: BTreeMap::new() };
-        let with_lead = |lead: isize| fitted.iter().map(|(pair, rate)| (*pair, Rate { lead, ..*rate })).collect();
-        let joint = [fitted.clone(), with_lead(0), rates::in_order(&base.loops)].into_iter().filter(|partners| !partners.is_empty());
+        let base = Self {
+            partners: Partners::new(),
+            first: Side::Left,
+            peels: false,
+            unrolls: false,
+            waits: true,
+            loops,
+            passes: BTreeMap::new(),
+        };
+        let with_lead = |lead: isize| {
+            fitted.iter().map(|(pair, rate)| (*pair, Rate { lead, ..*rate })).collect()
+        };
+        let joint = [fitted.clone(), with_lead(0), rates::in_order(&base.loops)]
+            .into_iter()
+            .filter(|partners| !partners.is_empty());
         let joint: Vec<Self> = joint.map(|partners| Self { partners, ..base.clone() }).collect();
         let mut choices = joint.clone();
         choices.extend(joint.first().map(|best| Self { peels: true, ..best.clone() }));
         // A loop that runs alone needs a bound on its counter, which may hold only once it has begun.
         choices.extend([true, false].map(|peels| Self { peels, ..base.clone() }));
         if let Some(best) = joint.first() {
-            let has_inner_loops = base.loops.iter().flat_map(Loops::values).any(|nest| !nest.inner.is_empty());
+            let has_inner_loops =
+                base.loops.iter().flat_map(Loops::values).any(|nest| !nest.inner.is_empty());
             choices.push(match has_inner_loops {
                 true => Self { waits: false, ..best.clone() },
                 false => Self { partners: rates::all_pairs(&base.loops), ..base.clone() },
             });
             choices.extend(joint.iter().map(|other| Self { peels: true, ..other.clone() }));
-            choices.extend([true, false].map(|peels| Self { first: Side::Right, peels, ..base.clone() }));
+            choices.extend([true, false].map(|peels| Self {
+                first: Side::Right,
+                peels,
+                ..base.clone()
+            }));
             choices.extend([1, -1].map(|lead| Self { partners: with_lead(lead), ..base.clone() }));
         }
         let (mut found, mut unrolled) = (Vec::new(), None);
@@ -139,7 +162,7 @@ impl Alignment {
                 continue;
             }
             let mut alignment = choice.clone();
-let (visits, longest) = alignment.visits(runs, runner);
+            let (visits, longest) = alignment.visits(runs, runner);
             let is_leftover =
                 |most: usize| most <= 1 || most <= LONGEST_LEFTOVER && longest >= 3 * most;
             alignment.passes = visits
@@ -147,9 +170,13 @@ let (visits, longest) = alignment.visits(runs, runner);
                 .map(|(pair, most)| (*pair, if is_leftover(*most) { most + 1 } else { 0 }))
                 .collect();
             if index == 0 && longest < LONGEST_UNROLLING {
-                let passes = visits.keys().map(|pair| (*pair, longest + LONGEST_LEFTOVER)).collect();
+                let passes =
+                    visits.keys().map(|pair| (*pair, longest + LONGEST_LEFTOVER)).collect();
                 let place = if has_fixed_length(runs, longest) { 0 } else { 2 };
-                unrolled = Some((place, Self { passes, peels: false, unrolls: true, ..alignment.clone() }));
+                unrolled = Some((
+                    place,
+                    Self { passes, peels: false, unrolls: true, ..alignment.clone() },
+                ));
             }
             found.push(alignment);
         }
@@ -217,8 +244,13 @@ let (visits, longest) = alignment.visits(runs, runner);
     /// The side that opens a joint round from `pair`, if one has an inner loop that runs alone.
     fn opener(&self, pair: Pair) -> Option<Side> {
         let has_lone_loop = |side: &Side| {
-            let nest = pair[*side as usize].and_then(|shape| self.loops[*side as usize].get(&shape));
-            nest.is_some_and(|nest| nest.inner.iter().any(|inner| self.partners.keys().all(|p| p[*side as usize] != *inner)))
+            let nest =
+                pair[*side as usize].and_then(|shape| self.loops[*side as usize].get(&shape));
+            nest.is_some_and(|nest| {
+                nest.inner
+                    .iter()
+                    .any(|inner| self.partners.keys().all(|p| p[*side as usize] != *inner))
+            })
         };
         Side::BOTH.into_iter().find(has_lone_loop).filter(|_| self.waits)
     }
@@ -230,8 +262,10 @@ let (visits, longest) = alignment.visits(runs, runner);
             let outer_pair = outer.map(Some);
             let opener = self.opener(outer_pair)?;
             let (side, shape) = (opener as usize, pair[opener as usize]?);
-            let is_inside = self.loops[side][&outer[side]].inner.contains(&shape) && pair[1 - side] == outer_pair[1 - side];
-            (is_inside && self.partners.keys().all(|p| p[side] != shape)).then_some((opener.other(), outer_pair))
+            let is_inside = self.loops[side][&outer[side]].inner.contains(&shape)
+                && pair[1 - side] == outer_pair[1 - side];
+            (is_inside && self.partners.keys().all(|p| p[side] != shape))
+                .then_some((opener.other(), outer_pair))
         })
     }
 
@@ -246,9 +280,7 @@ let (visits, longest) = alignment.visits(runs, runner);
             (false, None) => self.first,
             (false, Some(_)) => Side::Left,
             (true, None) => Side::Right,
-            (true, Some(awaited)) if self.loops[0][awaited].earlier.contains(&left) => {
-                Side::Left
-            }
+            (true, Some(awaited)) if self.loops[0][awaited].earlier.contains(&left) => Side::Left,
             (true, Some(_)) => Side::Right,
         }
     }
@@ -260,4 +292,3 @@ fn has_fixed_length(runs: &[Run], longest: usize) -> bool {
         runs.iter().filter(|run| run.states.iter().any(|states| states.len() == longest));
     longest_runs.count() * 3 > runs.len()
 }
-

@@ -204,7 +204,10 @@ fn law(table: &Table, rows: &[Sample], call: &Term, targets: &[&Term]) -> Option
         None => shape.into_iter().chain([equation]).collect(),
         Some((row, failure)) => {
             let fails = call.equals(failure);
-            vec![fails.negated().implies(&equation), fails.implies(&target.equals(&runner.result(target, row)?))]
+            vec![
+                fails.negated().implies(&equation),
+                fails.implies(&target.equals(&runner.result(target, row)?)),
+            ]
         }
-})
+    })
 }

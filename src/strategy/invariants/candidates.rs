@@ -175,11 +175,9 @@ impl<'a, 's> Table<'a, 's> {
         let bounded =
             self.numbers.iter().filter(|column| vocabulary > Vocabulary::Linear || steers(column));
         let mut bounds = guess::octagon(&bounded.cloned().collect::<Vec<Column>>(), &landmarks);
-        for comparison in self
-            .comparisons()
-            .iter()
-            .filter(|c| c.args().iter().any(|side| side.operator().is_some_and(|op| *op != Op::Size)))
-        {
+        for comparison in self.comparisons().iter().filter(|c| {
+            c.args().iter().any(|side| side.operator().is_some_and(|op| *op != Op::Size))
+        }) {
             let gap = Term::try_op(Op::Sub, comparison.args().to_vec())
                 .filter(|gap| !has_select(gap) && gap.vars().len() > 1);
             bounds.extend(
@@ -219,7 +217,10 @@ impl<'a, 's> Table<'a, 's> {
     /// Numbers that equal a cell, and cells at a variable index that are constant.
     fn cells(&self) -> Vec<Term> {
         let arrays = self.vars.iter().filter(|var| var.sort.element() == Some(&Sort::Int));
-        let indices = self.numbers.iter().flat_map(|column| [0, -1, -2].map(|offset| shifted(&column.term, offset)));
+        let indices = self
+            .numbers
+            .iter()
+            .flat_map(|column| [0, -1, -2].map(|offset| shifted(&column.term, offset)));
         let span = self.span();
         let mut found = Vec::new();
         for (array, index) in

@@ -165,12 +165,15 @@ fn schedule(alignments: Vec<Alignment>, reach: Reach) -> Vec<(Alignment, Vocabul
     let mut plans = Vec::new();
     for (rank, alignment) in alignments.into_iter().enumerate() {
         let vocabularies = [Linear, Structural, Polynomial, Cases].into_iter().enumerate();
-        for (cost, vocabulary) in vocabularies.take(if alignment.unrolls { 1 } else { usize::MAX }) {
+        for (cost, vocabulary) in vocabularies.take(if alignment.unrolls { 1 } else { usize::MAX })
+        {
             let is_likely = rank < LIKELY_ALIGNMENTS && vocabulary <= Structural;
             // The second stage repeats the likely plans only late: they failed once, on fewer samples.
             match reach {
                 Reach::Likely if !is_likely => {}
-                Reach::Everything if is_likely => plans.push((rank + 2 * cost + 6, alignment.clone(), vocabulary)),
+                Reach::Everything if is_likely => {
+                    plans.push((rank + 2 * cost + 6, alignment.clone(), vocabulary))
+                }
                 _ => plans.push((rank + 2 * cost, alignment.clone(), vocabulary)),
             }
         }

@@ -83,7 +83,9 @@ impl<'a> Runner<'a> {
             (Some(Op::Implies), [premise, conclusion]) => {
                 Some(!self.truth(premise, sample)? || self.truth(conclusion, sample)?)
             }
-            (Some(Op::And), parts) => parts.iter().try_fold(true, |all, part| Some(all && self.truth(part, sample)?)),
+            (Some(Op::And), parts) => {
+                parts.iter().try_fold(true, |all, part| Some(all && self.truth(part, sample)?))
+            }
             _ => self.result(clause, sample)?.as_bool(),
         }
     }
