@@ -86,7 +86,12 @@ impl Guesser<'_> {
         let others = others.filter(|other| !other.call.contains(&family.call));
         let mut givens: Vec<Term> = Vec::new();
         for other in others.filter(|other| !family.call.contains(&other.call)) {
-            givens.extend([family.aligned(&other.call)].into_iter().chain(family.in_step(other)));
+            givens.push(family.aligned(&other.call));
+ // The other call is worth a look one step ahead only if it has started behind.
+ let is_behind = family.changing.iter().any(|index| {
+   let start = &family.call.args()[*index];
+   !start.is_ground() && start.as_var().is_none() });
+ givens.extend((0..=usize::from(is_behind)).filter_map(|lead| family.in_step(other, lead)));
         }
         let far_sides =
             Side::BOTH.into_iter().filter(|side| goal.side(side.other()).contains(&family.call));
@@ -111,7 +116,7 @@ impl Guesser<'_> {
                 continue;
             }
             let mut laws = self.fitted(call, given, &Term::bool(true));
-            if family.constraint.as_bool().is_none() && (laws.is_empty() || given.is_none()) {
+            if family.constraint.as_bool().is_none() && (given.is_none() || !laws.iter().any(|law| law.constraint.is_ground())) {
                 let is_new =
                     |new: &Equation| laws.iter().all(|old| old.parts()[..2] != new.parts()[..2]);
                 let narrower = self.fitted(call, given, &family.constraint);
@@ -146,6 +151,11 @@ impl Guesser<'_> {
             let results = terms.iter().map(|term| self.value(term, &inputs)).collect::<Option<_>>();
             rows.extend(results.map(|results| (inputs, results)));
         }
+        let same = given.filter(|_| rows.iter().all(|(_, results)| results[0] == results[1]));
+        if let Some(same) = same.filter(|same| same.sort() == call.sort()) {
+            let law = Equation::new(call.clone(), same.clone(), constraint.clone());
+            return Some(law).into_iter().filter(|law| self.is_plausible(law)).collect();
+        }
         // A given that can fail or succeed gets a law for each outcome.
         let outcome = |results: &[Term]| results.get(1).and_then(Term::symbol).cloned();
         rows.sort_by_key(|(_, results)| outcome(results));
@@ -171,11 +181,14 @@ impl Guesser<'_> {
             let case = given.shape().filter(|_| groups.len() > 1).unwrap_or(Term::bool(true));
             let law = given.parts().and_then(|parts| law(&result, &parts, &vars));
             let law = law.map(|law| law.constrained(Term::and([case, constraint.clone()])));
-            laws.extend(
-                law.filter(|law| law.parts().iter().any(|part| part.contains(&given.term))),
-            );
+            let tells = |law: &Equation| {
+ let is_failure = law.right.is_ground() && law.right.symbol().is_some() && groups.len() > 1;
+ is_failure || law.left.contains(&given.term) || law.right.contains(&given.term) };
+ laws.extend(law.filter(tells));
         }
-        laws.retain(|law| self.is_plausible(law));
+        let has_one_shape = self.system.constructors_of(call.sort()).len() == 1;
+ let bare = |law: &Equation| law.right.symbol().is_some() && law.right.args().iter().all(|field| field.args() == [call.clone()]);
+ laws.retain(|law| !(has_one_shape && bare(law)) && self.is_plausible(law));
         laws
     }
 

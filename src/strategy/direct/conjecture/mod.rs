@@ -18,12 +18,13 @@ use crate::smt::Smt;
 use crate::strategy::refute::{self, Effort};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
-use crate::term::{Side, Sort, Substitution, Term, Var};
+use crate::term::{Op, Side, Sort, Substitution, Term, Var};
 use crate::theory::simplify;
 use bank::Bank;
 
 const FEWEST_AGREEING_TESTS: usize = 4;
 const CONFIRMING_TESTS: usize = 150;
+const LARGE_SCALE: usize = 300;
 const MOST_CALLS_DESCRIBED: usize = 4;
 const LARGEST_CONJECTURE: usize = 160;
 /// For one term on one input.
@@ -97,14 +98,33 @@ impl<'a> Guesser<'a> {
                     &side.rewrite(&mut |part| Some(matching(part)?.side(from.other()).clone())),
                 )
             };
-            let rest =
-                Equation::new(rewrite(&goal.left), rewrite(&goal.right), goal.constraint.clone());
-            if rest != goal {
-                found.extend(self.restatement(&rest));
+            let rest = goal.map(rewrite);
+ if rest != goal { let rest = self.without_names(&rest).map(|part| self.recursion.plain_form(part));
+ found.extend(self.restatement(&rest));
             }
         }
         found.iter().for_each(|c| trace!("        case: {c}"));
         found
+    }
+
+    /// `equation` with the fields of a call's result for the variables that its constraint gives them.
+    fn without_names(&self, equation: &Equation) -> Equation {
+        let mut equation = equation.clone();
+        for index in (0..equation.constraint.conjuncts().len()).rev() {
+            let clause = equation.constraint.conjuncts().get(index);
+            let Some([named, call]) = clause.and_then(|clause| clause.operands(&Op::Eq)) else {
+                continue;
+            };
+            let Some(constructor) = named.symbol().filter(|s| !self.system.is_defined(s)) else {
+                continue;
+            };
+            let field = |(index, name): (usize, &Term)| {
+                let var = name.as_var().filter(|var| !call.mentions(var))?;
+                Some((var.clone(), Term::op(Op::Field(constructor.clone(), index), vec![call.clone()])))
+            };
+            equation = equation.substitute(&named.args().iter().enumerate().filter_map(field).collect());
+        }
+        equation
     }
 
     fn is_plausible(&mut self, equation: &Equation) -> bool {
@@ -160,7 +180,16 @@ impl<'a> Guesser<'a> {
     ) -> Vec<Substitution> {
         let mentions = Term::and(terms.iter().map(|term| term.equals(term)));
         let equation = Equation::new(mentions, Term::bool(true), constraint.clone());
-        refute::inputs(self.system, &equation, count, scale, self.smt)
+        let draw = |count, scale| refute::inputs(self.system, &equation, count, scale, self.smt);
+        // A function that divides its argument hardly recurses on small numbers.
+        let symbols = self.system.call_graph().reachable(equation.left.symbols());
+        let rules = symbols.iter().flat_map(|symbol| self.system.rules_for(symbol));
+        let mut parts = rules.flat_map(|rule| rule.right.subterms()).chain(equation.left.subterms());
+        let divides = parts.any(|part| part.operator() == Some(&Op::Div));
+        if divides && equation.vars().iter().all(|var| matches!(var.sort, Sort::Int | Sort::Bool)) {
+            return [draw(count - count / 3, scale), draw(count / 3, LARGE_SCALE)].concat();
+        }
+        draw(count, scale)
     }
 }
 
