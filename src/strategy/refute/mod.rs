@@ -70,8 +70,8 @@ pub fn test_from(
     runner.try_all(budget(20, 1_500, 4_000), |round| sampler.random(2 + round / 3));
     runner.try_all(budget(sampler.marks().min(12), 800, 2_500), |round| sampler.marked(round));
     // Programs that work digit by digit do little on small numbers.
- runner.try_all(budget(4, 200, 600), |round| sampler.around(&(1_237 << (3 * round)).into()));
- runner.try_choices(budget(24, 400, 1_500));
+    runner.try_all(budget(4, 200, 600), |round| sampler.around(&(1_237 << (3 * round)).into()));
+    runner.try_choices(budget(24, 400, 1_500));
     if effort == Effort::Thorough {
         runner.try_all(budget(600, 20_000, 150_000), |round| sampler.small(round));
         runner.try_all(budget(2_000, 20_000, 400_000), |round| sampler.random(2 + round / 150));

@@ -87,11 +87,14 @@ impl Guesser<'_> {
         let mut givens: Vec<Term> = Vec::new();
         for other in others.filter(|other| !family.call.contains(&other.call)) {
             givens.push(family.aligned(&other.call));
- // The other call is worth a look one step ahead only if it has started behind.
- let is_behind = family.changing.iter().any(|index| {
-   let start = &family.call.args()[*index];
-   !start.is_ground() && start.as_var().is_none() });
- givens.extend((0..=usize::from(is_behind)).filter_map(|lead| family.in_step(other, lead)));
+            // The other call is worth a look one step ahead only if it has started behind.
+            let is_behind = family.changing.iter().any(|index| {
+                let start = &family.call.args()[*index];
+                !start.is_ground() && start.as_var().is_none()
+            });
+            givens.extend(
+                (0..=usize::from(is_behind)).filter_map(|lead| family.in_step(other, lead)),
+            );
         }
         let far_sides =
             Side::BOTH.into_iter().filter(|side| goal.side(side.other()).contains(&family.call));
@@ -105,7 +108,7 @@ impl Guesser<'_> {
         let is_wider =
             |given: &Term| given.vars().is_superset(&call.vars()) && given.vars() != call.vars();
         givens.retain(|g| g != call && !self.recursion.is_inductive(g.sort()) && !is_wider(g));
-        let mut found = Vec::new();
+        let (mut found, mut narrow) = (Vec::new(), Vec::new());
         let mut is_linear = false;
         for given in givens.iter().unique().map(Some).chain([None]) {
             // One law against the function itself is enough.
@@ -116,7 +119,9 @@ impl Guesser<'_> {
                 continue;
             }
             let mut laws = self.fitted(call, given, &Term::bool(true));
-            if family.constraint.as_bool().is_none() && (given.is_none() || !laws.iter().any(|law| law.constraint.is_ground())) {
+            if family.constraint.as_bool().is_none()
+                && (given.is_none() || !laws.iter().any(|law| law.constraint.is_ground()))
+            {
                 let is_new =
                     |new: &Equation| laws.iter().all(|old| old.parts()[..2] != new.parts()[..2]);
                 let narrower = self.fitted(call, given, &family.constraint);
@@ -124,8 +129,11 @@ impl Guesser<'_> {
             }
             is_linear |= is_own && !laws.is_empty();
             found.extend(laws.iter().filter_map(|law| self.weakened(law)));
+            // Outside the calls that really occur, a condition on an outcome can be true but hard to use.
+            let on_outcomes = laws.iter().filter(|law| !law.constraint.is_theory());
+            narrow.extend(on_outcomes.map(|law| law.constrained(family.constraint.clone())));
         }
-        found
+        [found, narrow].concat()
     }
 
     /// The general call with constants for the numbers that it only carries along.
@@ -182,13 +190,18 @@ impl Guesser<'_> {
             let law = given.parts().and_then(|parts| law(&result, &parts, &vars));
             let law = law.map(|law| law.constrained(Term::and([case, constraint.clone()])));
             let tells = |law: &Equation| {
- let is_failure = law.right.is_ground() && law.right.symbol().is_some() && groups.len() > 1;
- is_failure || law.left.contains(&given.term) || law.right.contains(&given.term) };
- laws.extend(law.filter(tells));
+                let is_failure =
+                    law.right.is_ground() && law.right.symbol().is_some() && groups.len() > 1;
+                is_failure || law.left.contains(&given.term) || law.right.contains(&given.term)
+            };
+            laws.extend(law.filter(tells));
         }
         let has_one_shape = self.system.constructors_of(call.sort()).len() == 1;
- let bare = |law: &Equation| law.right.symbol().is_some() && law.right.args().iter().all(|field| field.args() == [call.clone()]);
- laws.retain(|law| !(has_one_shape && bare(law)) && self.is_plausible(law));
+        let bare = |law: &Equation| {
+            law.right.symbol().is_some()
+                && law.right.args().iter().all(|field| field.args() == [call.clone()])
+        };
+        laws.retain(|law| !(has_one_shape && bare(law)) && self.is_plausible(law));
         laws
     }
 

@@ -40,7 +40,11 @@ impl Family {
     /// The general call of `other` in this family's variables, as far as the two keep step
     /// when `other` is `lead` calls ahead.
     pub fn in_step(&self, other: &Family, lead: usize) -> Option<Term> {
-        let pairs = self.runs.iter().zip(&other.runs).flat_map(|(own, its)| own.iter().zip(its.iter().skip(lead)));
+        let pairs = self
+            .runs
+            .iter()
+            .zip(&other.runs)
+            .flat_map(|(own, its)| own.iter().zip(its.iter().skip(lead)));
         let (own, its): (Vec<&Substitution>, Vec<&Substitution>) = pairs.unzip();
         let vars: Vec<&Var> = self.changing_vars().chain(own.first()?.keys()).unique().collect();
         let mut span = Span::new(own.len());
@@ -161,13 +165,18 @@ impl Guesser<'_> {
             let values: Option<Vec<Term>> = rows.iter().map(|row| self.value(&atom, row)).collect();
             columns.extend(values.and_then(|values| integers(&atom, values.iter())));
         }
-        let mut laws = [guess::linear(&columns).0, guess::octagon(&columns, &BTreeSet::new())].concat();
+        let mut laws =
+            [guess::linear(&columns).0, guess::octagon(&columns, &BTreeSet::new())].concat();
         // One argument may count up while another counts down.
-        let (moving, still): (Vec<Column>, Vec<Column>) =
-            columns.into_iter().partition(|c| c.term.as_var().is_some_and(|v| steering.contains(v)));
+        let (moving, still): (Vec<Column>, Vec<Column>) = columns
+            .into_iter()
+            .partition(|c| c.term.as_var().is_some_and(|v| steering.contains(v)));
         for (a, b) in moving.iter().tuple_combinations() {
             let sum = a.combined(Op::Add, b);
-            let bounds = guess::octagon(&[still.as_slice(), std::slice::from_ref(&sum)].concat(), &BTreeSet::new());
+            let bounds = guess::octagon(
+                &[still.as_slice(), std::slice::from_ref(&sum)].concat(),
+                &BTreeSet::new(),
+            );
             laws.extend(bounds.into_iter().filter(|b| b.contains(&sum.term) && b.vars().len() > 2));
         }
         let is_about_steering =

@@ -99,8 +99,9 @@ impl<'a> Guesser<'a> {
                 )
             };
             let rest = goal.map(rewrite);
- if rest != goal { let rest = self.without_names(&rest).map(|part| self.recursion.plain_form(part));
- found.extend(self.restatement(&rest));
+            if rest != goal {
+                let rest = self.without_names(&rest).map(|part| self.recursion.plain_form(part));
+                found.extend(self.restatement(&rest));
             }
         }
         found.iter().for_each(|c| trace!("        case: {c}"));
@@ -120,9 +121,13 @@ impl<'a> Guesser<'a> {
             };
             let field = |(index, name): (usize, &Term)| {
                 let var = name.as_var().filter(|var| !call.mentions(var))?;
-                Some((var.clone(), Term::op(Op::Field(constructor.clone(), index), vec![call.clone()])))
+                Some((
+                    var.clone(),
+                    Term::op(Op::Field(constructor.clone(), index), vec![call.clone()]),
+                ))
             };
-            equation = equation.substitute(&named.args().iter().enumerate().filter_map(field).collect());
+            equation =
+                equation.substitute(&named.args().iter().enumerate().filter_map(field).collect());
         }
         equation
     }
@@ -184,7 +189,8 @@ impl<'a> Guesser<'a> {
         // A function that divides its argument hardly recurses on small numbers.
         let symbols = self.system.call_graph().reachable(equation.left.symbols());
         let rules = symbols.iter().flat_map(|symbol| self.system.rules_for(symbol));
-        let mut parts = rules.flat_map(|rule| rule.right.subterms()).chain(equation.left.subterms());
+        let mut parts =
+            rules.flat_map(|rule| rule.right.subterms()).chain(equation.left.subterms());
         let divides = parts.any(|part| part.operator() == Some(&Op::Div));
         if divides && equation.vars().iter().all(|var| matches!(var.sort, Sort::Int | Sort::Bool)) {
             return [draw(count - count / 3, scale), draw(count / 3, LARGE_SCALE)].concat();
