@@ -1,7 +1,6 @@
 //! Proofs about recursive functions and data structures: induction on evaluation, with lemmas that
 //! are guessed by testing and proved only once they are known to help.
 
-macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("DIRECT").is_some() { eprintln!($($t)*) } } }
 mod cases;
 mod conjecture;
 mod facts;

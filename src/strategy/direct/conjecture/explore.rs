@@ -232,7 +232,7 @@ fn conditions(bank: &Bank) -> Vec<Term> {
     let numbers =
         bank.vars.iter().filter(|var| var.sort == Sort::Int).map(Term::from).collect_vec();
     let mut found = Vec::new();
-    for (a, b) in numbers.iter().tuple_combinations() {
+    for [a, b] in numbers.iter().array_combinations() {
         found.extend([Op::Ne, Op::Le, Op::Ge, Op::Lt, Op::Gt].map(|op| Term::binary(op, a, b)));
     }
     let natural = numbers.iter().map(|number| Term::binary(Op::Ge, number, &Term::int(0)));

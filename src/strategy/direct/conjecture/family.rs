@@ -171,7 +171,7 @@ impl Guesser<'_> {
         let (moving, still): (Vec<Column>, Vec<Column>) = columns
             .into_iter()
             .partition(|c| c.term.as_var().is_some_and(|v| steering.contains(v)));
-        for (a, b) in moving.iter().tuple_combinations() {
+        for [a, b] in moving.iter().array_combinations() {
             let sum = a.combined(Op::Add, b);
             let bounds = guess::octagon(
                 &[still.as_slice(), std::slice::from_ref(&sum)].concat(),

@@ -72,7 +72,6 @@ impl<'a> Guesser<'a> {
         found.extend(self.laws(all_calls.cloned().collect(), &Default::default()));
         found.retain(|new| canonical(new) != canonical(&plain));
         let found: Rc<[Equation]> = distinct(found).into();
-        found.iter().for_each(|c| trace!("        about: {c}"));
         self.about.insert(equation.clone(), found.clone());
         found
     }
@@ -104,7 +103,6 @@ impl<'a> Guesser<'a> {
                 found.extend(self.restatement(&rest));
             }
         }
-        found.iter().for_each(|c| trace!("        case: {c}"));
         found
     }
 

@@ -14,11 +14,15 @@ const MOST_COMPLETIONS: usize = 3;
 
 impl<'a> Gathering<'a> {
     /// The matches of a hypothesis that make its measure smaller than the goal's.
-    pub(super) fn descents(&self, hypothesis: &'a BoundedHypothesis, smt: &Smt) -> Vec<(&'a Equation, Match)> {
+    pub(super) fn descents(
+        &self,
+        hypothesis: &'a BoundedHypothesis,
+        smt: &Smt,
+    ) -> Vec<(&'a Equation, Match)> {
         let smaller = self.case.smaller_calls().into_iter().unique();
         let constraint = &self.case.goal().equation.constraint;
         let descent = |calls: Vec<&Term>| {
-            if calls.iter().tuple_combinations().any(|(a, b)| a.contains(b) || b.contains(a)) {
+            if calls.iter().array_combinations().any(|[a, b]| a.contains(b) || b.contains(a)) {
                 return None;
             }
             let mut found = Match::default();

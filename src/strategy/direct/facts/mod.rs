@@ -176,5 +176,4 @@ impl<'a> Gathering<'a> {
     fn is_call(&self, term: &Term) -> bool {
         self.recursion.system.is_call(term)
     }
-
 }

@@ -99,5 +99,4 @@ impl Gathering<'_> {
         }
         found
     }
-
 }

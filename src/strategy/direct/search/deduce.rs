@@ -14,7 +14,6 @@ use crate::term::Term;
 const MOST_PICKS: usize = 6;
 const MOST_LONE_CONJECTURES: usize = 10;
 
-
 impl Prover<'_> {
     pub(super) fn is_trivial(&mut self, case: &Case) -> bool {
         let Equation { left, right, constraint } = &case.goal().equation;
@@ -37,9 +36,6 @@ impl Prover<'_> {
             Validity::Refuted(_) | Validity::Unknown(Some(_)) => Answer::DoesNot,
             Validity::Unknown(None) => Answer::Undecided,
         };
-        if answer == Answer::Undecided {
-            trace!("UNDECIDED {} => {}", claim.given, claim.shown);
-        }
         self.undecided += usize::from(answer == Answer::Undecided);
         self.answers.insert(claim, answer);
         answer

@@ -150,9 +150,7 @@ impl<'a> Prover<'a> {
         let expansions =
             if divides || self.unfolding == Unfolding::Ample { MOST_EXPANSIONS } else { 0 };
         self.pending.push(canonical(equation));
-        trace!("{}? {equation} @{lemma_depth}", "  ".repeat(self.pending.len()));
         let steps = self.close(&case, Allowance { lemma_depth, expansions, splits: DEEPEST_SPLIT });
-        trace!("{}{} q={}", "  ".repeat(self.pending.len()), steps.is_some(), self.answers.len());
         let key = self.pending.pop()?;
         if steps.is_none() {
             self.failed.insert((key, self.unfolding), lemma_depth);
@@ -251,5 +249,4 @@ impl<'a> Prover<'a> {
         let proofs: Vec<Vec<Step>> = proofs.collect::<Option<_>>()?;
         Some(split.steps.into_iter().chain(proofs.into_iter().rev().flatten()).collect())
     }
-
 }
