@@ -15,7 +15,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-
+pub use trace::Trace;
 
 use super::{Rule, System};
 use crate::smt::{Deadline, Smt};
