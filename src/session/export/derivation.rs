@@ -98,10 +98,16 @@ impl Derivation {
         self.numbers.get(&goal.id).map_or_else(String::new, |number| format!("({number})"))
     }
 
+    /// The next number for labels with this letter. Equations have none.
+    fn count(&mut self, letter: &'static str) -> usize {
+        *self.counts.entry(letter).and_modify(|count| *count += 1).or_insert(1)
+    }
+
     fn add_goals(&mut self, state: &ProofState) {
         for goal in state.goals() {
             if !self.numbers.contains_key(&goal.id) {
-                self.numbers.insert(goal.id, self.numbers.len() + 1);
+                let number = self.count("");
+                self.numbers.insert(goal.id, number);
                 self.blocks
                     .push(Block::Formula(self.number(goal), document::equation(&goal.equation)));
             }
@@ -115,7 +121,7 @@ impl Derivation {
         fact: Equation,
         formula: String,
     ) {
-        let count = self.counts.entry(letter).and_modify(|count| *count += 1).or_insert(1);
+        let count = self.count(letter);
         let label = name
             .map_or_else(|| format!("{letter}{count}"), |name| format!("{letter}{count} ({name})"));
         self.blocks.push(Block::Formula(label.clone(), formula));
@@ -138,6 +144,10 @@ impl Derivation {
         let (first, last) = (&run[0], &run[run.len() - 1]);
         let (before, after) = (first.before, last.after);
         let ends_lemma = after.lemma_depth() < before.lemma_depth();
+        if let Step::Induct { goal, .. } = first.step {
+            // The equation stays as it is, and so keeps its number.
+            self.numbers.insert(after.goals()[*goal].id, self.numbers[&before.goals()[*goal].id]);
+        }
         let is_new = |goal: &Arc<Goal>| !self.numbers.contains_key(&goal.id);
         let ending = match first.step {
             _ if after.goals().iter().any(is_new) => " gives",
