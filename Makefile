@@ -20,3 +20,4 @@ lint:
 
 bench: build
 	python3 scripts/bench.py --timeout $(TIMEOUT) target/release/rewind "$(DIR)"
+	$(CARGO) test --locked --release --lib tui_benchmark -- --ignored --nocapture

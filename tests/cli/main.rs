@@ -8,5 +8,6 @@ mod formats;
 mod manual;
 mod prove;
 mod repl;
+mod smtlib;
 mod support;
 mod tui;

@@ -5,6 +5,7 @@ mod derivation;
 mod document;
 mod latex;
 mod markdown;
+mod smtlib;
 
 use super::{Error, Session};
 use crate::smt::Smt;
@@ -18,13 +19,16 @@ pub enum Format {
     Latex,
     /// Explicit commands for `check --script`
     Script,
+    /// The claims that the proof rests on, for another SMT solver
+    Smtlib,
 }
 
-pub fn export(session: &Session, format: Format, _smt: &Smt) -> Result<String, Error> {
+pub fn export(session: &Session, format: Format, smt: &Smt) -> Result<String, Error> {
     Ok(match format {
         Format::Markdown => markdown::write(&document::of(session)),
         Format::Latex => latex::write(&document::of(session), &session.problem().written),
         Format::Script => script(session),
+        Format::Smtlib => smtlib::write(session, smt)?,
     })
 }
 
