@@ -7,6 +7,7 @@ mod convert;
 mod eval;
 mod export;
 mod input;
+pub mod library;
 mod manual;
 mod output;
 mod prove;

@@ -9,10 +9,14 @@ use crate::analysis::Property;
 use crate::kernel::Status;
 use crate::system::Counterexample;
 
+/// The answer to a problem.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Verdict {
+    /// Proved.
     Yes,
+    /// Refuted.
     No,
+    /// Neither.
     Maybe,
 }
 

@@ -1,0 +1,58 @@
+//! The prover for programs that use this crate.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::prove::{Flags, Strategy, Task, solve_all};
+use crate::session::{Statement, Verdict};
+use crate::syntax::Source;
+
+/// What the prover found.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The verdict.
+    pub verdict: Verdict,
+    /// Why, in words for people; they may change between releases.
+    pub reason: String,
+    /// Inputs on which the sides differ, by variable. A MAYBE can have these too.
+    pub counterexample: Option<BTreeMap<String, String>>,
+}
+
+/// The problem could not be read. The message names the place and the cause.
+#[derive(Clone, PartialEq, Eq, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+/// Works on `problem`, in any format that `rewind prove` reads, for at most about `time_limit`.
+pub fn prove(problem: &str, time_limit: Duration) -> Result<Answer, Error> {
+    let statement = Statement::new(Source::new("problem", problem), None);
+    let task = Task {
+        name: statement.source.name.clone(),
+        prepare: Box::new(move |smt| {
+            let problem = statement.read(smt)?;
+            Ok((statement, problem))
+        }),
+    };
+    // `json` keeps the progress bar off the caller's terminal.
+    let flags = Flags {
+        timeout: Some(time_limit),
+        json: true,
+        save: None,
+        jobs: 1,
+        strategy: Strategy::Default,
+    };
+    let mut found = None;
+    let solved =
+        solve_all(vec![task], &flags, |_, answer| answer.map(|answer| found = Some(answer)));
+    solved.map_err(|failure| Error(failure.message))?;
+    let found = found.expect("each task gets an answer");
+    let counterexample = found.counterexample.map(|counterexample| {
+        counterexample
+            .inputs
+            .iter()
+            .map(|(var, input)| (var.to_string(), input.value_text()))
+            .collect()
+    });
+    Ok(Answer { verdict: found.verdict, reason: found.reason, counterexample })
+}
