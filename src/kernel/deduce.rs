@@ -112,7 +112,15 @@ impl ProofState {
             }
             outcome?;
         }
-        Ok(equation.substitute(with))
+        // An equation over a sort without terms holds of nothing, so its variables cannot stay.
+        let fact = equation.substitute(with);
+        let is_void = |var: &Var| {
+            !var.sort.is_theory() && self.system().constructors_of(&var.sort).is_empty()
+        };
+        fact.vars()
+            .into_iter()
+            .find(is_void)
+            .map_or(Ok(fact), |var| Err(Refusal::Uninstantiated(var)))
     }
 }
 

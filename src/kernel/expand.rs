@@ -85,10 +85,11 @@ impl ProofState {
         let rule =
             rule.substitute(&vars.iter().map(|var| (var.clone(), Term::var(hide(var)))).collect());
         let is_hidden = |term: &Term| term.as_var().is_some_and(|var| var.name.starts_with(' '));
+        // `x` and `x * x` can be equal, so there the occurs check must give way to an equality.
         let is_calculation = |a: &Term, b: &Term| {
             a.is_theory()
                 && b.is_theory()
-                && !is_hidden(a)
+                && (!is_hidden(a) || a.as_var().is_some_and(|var| b.mentions(var)))
                 && (a.operator().is_some() || b.operator().is_some())
         };
         let (mut unifier, equalities) = unify_modulo(&rule.left, call, &is_calculation)?;

@@ -73,8 +73,11 @@ pub fn solve_all(
                 pool.launch(index, task)?;
             }
             pool.listen();
-            if let Some(run) =
-                pool.running.values().next().filter(|_| (names.len() > 1 || !flags.json) && start.elapsed() > TICK)
+            if let Some(run) = pool
+                .running
+                .values()
+                .next()
+                .filter(|_| (names.len() > 1 || !flags.json) && start.elapsed() > TICK)
             {
                 bar.show(next + pool.finished.len(), names.len(), &run.name, run.progress.as_ref());
             }
