@@ -12,7 +12,7 @@ use super::coverage::is_plain;
 use super::narrow::repeated_vars;
 use super::sorts::Inhabitants;
 use crate::smt::{Satisfiability, Smt};
-use crate::system::eval::Evaluator;
+use crate::system::eval::{Evaluator, Unfinished};
 use crate::system::{Rule, System};
 use crate::term::{Op, Term};
 use join::Variables;
@@ -39,7 +39,7 @@ pub enum Confluence {
 /// Why a system is not proved confluent.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Conflict {
-    /// The ground term `peak` has two different constructor terms as normal forms.
+    /// The ground term `peak` has two different normal forms.
     Diverges {
         rules: Box<[Rule; 2]>,
         peak: Term,
@@ -116,7 +116,7 @@ impl Overlaps {
         }
     }
 
-    /// An instance of a critical pair whose sides evaluate to different constructor terms.
+    /// An instance of a critical pair whose sides have different normal forms.
     fn divergence(&self, system: &System, smt: &Smt) -> Option<Conflict> {
         self.found.first()?;
         let inhabitants = Inhabitants::of(system);
@@ -130,11 +130,22 @@ impl Overlaps {
             if !peak.is_ground() {
                 return None;
             }
-            let [left, right] = reducts.map(|t| evaluator.evaluate(&t, EVALUATION_STEPS).ok());
+            let [left, right] = reducts.map(|reduct| normal_form(&reduct, system, &mut evaluator));
             let results = [left?, right?];
             let rules = Box::new(overlap.rules.clone());
             (results[0] != results[1]).then_some(Conflict::Diverges { rules, peak, results })
         })
+    }
+}
+
+/// A constructor term, or a call on such terms to which no rule applies.
+fn normal_form(term: &Term, system: &System, evaluator: &mut Evaluator) -> Option<Term> {
+    let is_data = |part: &Term| part.operator().is_none() && !system.is_call(part);
+    match evaluator.evaluate(term, EVALUATION_STEPS) {
+        Err(Unfinished::Stuck(call)) if system.is_constructor_system() => {
+            (system.is_call(&call) && call.subterms().skip(1).all(is_data)).then_some(call)
+        }
+        outcome => outcome.ok(),
     }
 }
 

@@ -49,6 +49,7 @@ fn an_unevaluated_argument_keeps_calculations_apart() {
 fn a_divergence_names_its_peak() {
     for (rules, expected) in [
         ("f(x) -> 1 [x >= 4] ; f(x) -> 2 [x <= 4] ;", "f(4)"),
+        ("f(0) -> f(1) ; f(0) -> f(2) ;", "f(0)"),
         ("f(0) -> y [0 <= y /\\ y <= 1] ;", "f(0)"),
         ("f(g(1)) -> 0 ; g(x) -> x + 1 ; f(2) -> 5 ;", "f(g(1))"),
         ("f(x + 1) -> 0 [x = 2] ; f(3) -> 5 ;", "f(2 + 1)"),

@@ -47,6 +47,7 @@ fn ranks_loops_over_numbers() {
         "f(lo, hi) -> f((lo + hi) div 2 + 1, hi) [lo <= hi] ;
          f(lo, hi) -> f(lo, (lo + hi) div 2 - 1) [lo <= hi] ;",
         "f(x, y) -> f(y, x) [y > x] ;",
+        "f(i, m, n) -> f(i + 1, n, n) [i <= m] ;",
         "f(n) -> f(n + 1) [n mod 8 # 0] ;",
         "f(x, y) -> f(y - 1, x) [x > 0 /\\ y > 0] ;",
         "f(x, y) -> f(x - 2, y + 1) [x > 0 /\\ y > 0] ; f(x, y) -> f(x + 1, y - 2) [x > 0 /\\ y > 0] ;",

@@ -34,7 +34,8 @@ pub(super) fn candidates<'a>(
     spread_all(setting, component, structural.chain(guessed))
 }
 
-/// Ranks that may fall without a bound: a number or its negation, less a margin.
+/// Ranks that may fall without a bound: what the guard of the next round would bound, or a number or its
+/// negation with a margin.
 pub(super) fn phases<'a>(
     setting: &'a Setting,
     component: &'a Component,
@@ -44,7 +45,12 @@ pub(super) fn phases<'a>(
         let numbers = numbers.map(|var| Polynomial::atom(Term::var(var)));
         let ranks = numbers.flat_map(|number| [number.clone(), -number]);
         let ranks = ranks.map(|rank| (rank + margin(component)).to_term());
-        ranks.filter_map(|rank| Some((pair.source(), measure(&rank, &pair.from)?)))
+        let twice = (pair.source() == pair.target()).then(|| pair.then(pair)).flatten();
+        let this_round = from_guard(pair);
+        let next_round =
+            twice.iter().flat_map(from_guard).filter(|rank| !this_round.contains(rank));
+        let ranks = next_round.chain(ranks);
+        ranks.filter_map(|rank| Some((pair.source(), measure(&rank, &pair.from)?))).collect_vec()
     });
     spread_all(setting, component, guessed)
 }
