@@ -15,7 +15,7 @@ use super::expr::{Expr, Kind, Root, Script};
 use super::laws;
 use crate::term::{Head, Op, Sort, Symbol, Term, Value, Var};
 
-/// The most arrays at one argument of one symbol that are compared with each other.
+/// The most terms at one argument of one symbol that are compared with each other.
 const MOST_RIVALS: usize = 6;
 
 /// Whether to state the laws that need a quantifier.
@@ -46,7 +46,8 @@ pub struct Encoder<'a> {
     pending: Vec<(Vec<Var>, Term)>,
     /// Powers that only a law mentions. Their own laws would mention further ones.
     last_powers: FxHashSet<Term>,
-    array_arguments: FxHashMap<(Symbol, usize), Vec<Term>>,
+    /// The arrays and narrow integers at each argument of each symbol.
+    rivals: FxHashMap<(Symbol, usize), Vec<Term>>,
     narrow: bits::Narrow,
 }
 
@@ -77,7 +78,7 @@ impl<'a> Encoder<'a> {
             bound: Vec::new(),
             pending: Vec::new(),
             last_powers: FxHashSet::default(),
-            array_arguments: FxHashMap::default(),
+            rivals: FxHashMap::default(),
             narrow: bits::Narrow::default(),
         };
         encoder.narrow_variables(formula, unmet);
@@ -211,14 +212,17 @@ impl<'a> Encoder<'a> {
                 );
             }
         }
-        let is_array =
-            |(_, arg): &(usize, &Term)| vars.is_empty() && arg.sort().element().is_some();
-        for (index, array) in term.args().iter().enumerate().filter(is_array) {
-            let rivals = self.array_arguments.entry((symbol.clone(), index)).or_default();
-            if !rivals.contains(array) && rivals.len() < MOST_RIVALS {
+        for (index, arg) in term.args().iter().enumerate().filter(|_| vars.is_empty()) {
+            let is_array = arg.sort().element().is_some();
+            if !is_array && !self.is_narrow(arg) {
+                continue;
+            }
+            let rivals = self.rivals.entry((symbol.clone(), index)).or_default();
+            if !rivals.contains(arg) && rivals.len() < MOST_RIVALS {
                 let earlier = rivals.clone();
-                rivals.push(array.clone());
-                earlier.iter().for_each(|rival| self.note_extensionality(rival, array));
+                rivals.push(arg.clone());
+                let note = if is_array { Self::note_extensionality } else { Self::note_same_bits };
+                earlier.iter().for_each(|rival| note(self, rival, arg));
             }
         }
         expr

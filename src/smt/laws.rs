@@ -3,8 +3,8 @@
 
 use crate::term::{Bits, Head, Int, Op, Sort, Term, Value, Var};
 
-/// The largest constant exponent that is multiplied out.
-const SMALL_EXPONENT: usize = 16;
+/// The most nodes in a power that is multiplied out.
+const LARGEST_PRODUCT: usize = 128;
 
 /// A variable that no claim has: readers accept no control characters in names.
 pub fn internal(role: &str, number: usize, sort: &Sort) -> Var {
@@ -130,7 +130,9 @@ fn power(base: &Term, exponent: &Term) -> Option<Term> {
         if *exponent < Int::ZERO {
             return Some(Term::int(0));
         }
-        let count = usize::try_from(exponent).ok().filter(|count| *count <= SMALL_EXPONENT)?;
+        let count = usize::try_from(exponent).ok();
+        let count =
+            count.filter(|count| count.saturating_mul(base.size() + 1) <= LARGEST_PRODUCT)?;
         return Some((0..count).fold(Term::int(1), |all, _| Term::binary(Op::Mul, &all, base)));
     }
     let [a, b] = base.operands(&Op::Mul)? else {

@@ -143,6 +143,18 @@ impl Encoder<'_> {
         self.script.call("concat", &[high, low])
     }
 
+    pub(super) fn is_narrow(&mut self, term: &Term) -> bool {
+        self.narrow.is_wanted && *term.sort() == Sort::Int && self.width(term).is_some()
+    }
+
+    /// Functions take integers, so their arguments must be equal as such when their bits are.
+    pub(super) fn note_same_bits(&mut self, a: &Term, b: &Term) {
+        let numbers = [self.encode(a), self.encode(b)];
+        let sides = [self.script.call("=", &numbers), self.encode(&a.equals(b))];
+        let law = self.script.call("=", &sides);
+        self.script.assertions.push(law);
+    }
+
     fn narrow_comparison(&mut self, op: &Op, args: &[Term]) -> Option<Expr> {
         let (name, a, b) = match (op, args) {
             _ if !self.narrow.is_wanted || *args[0].sort() != Sort::Int => return None,

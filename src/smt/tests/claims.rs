@@ -127,8 +127,9 @@ fn reals_strings_and_bit_vectors_are_decided() {
     let and = |other: &str| format!("signed(bvand(bits32(x), bits32({})))", wrap(other));
     let lowest_bit =
         format!("{range} |- {} = {}", and("x - 1"), wrap(&format!("x - {}", and("0 - x"))));
+    let in_calls = lowest_bit.replacen("|- ", "|- f(", 1).replacen(" = ", ") = f(", 1) + ")";
     let valid = ["true |- x * 0.5 = x / 2.0 ∧ x / 0.0 = 0.0", "s = \"a\" ∨ s = \"b\" |- s # \"\""];
-    for text in valid.into_iter().chain([lowest_bit.as_str()]) {
+    for text in valid.into_iter().chain([lowest_bit.as_str(), &in_calls]) {
         assert_eq!(decide(text), Validity::Valid, "{text}");
     }
     let odd = format!("{range} |- {} = 0", and("x - 1"));
@@ -178,6 +179,15 @@ fn cancelling_ends_a_query_and_the_next_one_is_answered() {
     assert_eq!(validity, Validity::Unknown(None));
     assert!(started.elapsed() < Duration::from_secs(60));
     assert_eq!(smt.decide(&claim("x > 0.0 |- x + x > x")), Validity::Valid);
+}
+
+#[test]
+fn a_tower_of_powers_is_not_multiplied_out() {
+    let tower = (0..12).fold("x".to_owned(), |base, _| format!("exp({base}, 16)"));
+    assert_eq!(
+        decide(&format!("x = y |- {tower} = {}", tower.replace("(x,", "(y,"))),
+        Validity::Valid
+    );
 }
 
 #[test]
