@@ -81,7 +81,11 @@ impl Properties {
         let empty_sort = empty_sort(system);
         let incomplete = quasi_reductivity(system, smt).err();
         let overlaps = Overlaps::of(system, smt);
-        let search = || termination::find(system, &[], summaries, None, smt);
+        // Counterexamples and restrictions need their time most where this search fails.
+        let search = || {
+            let share = smt.deadline().within(smt.deadline().remaining() / 3);
+            smt.until(share, || termination::find(system, &[], summaries, None, smt))
+        };
         let termination = match evidence.map(|evidence| &evidence.termination) {
             None => search(),
             Some(None) => Err(termination::Failure::NoCertificate),

@@ -53,6 +53,7 @@ impl Proof {
                 )
             }
             Method::PathOrder(order) => format!("the calls of {symbols} fall in {order}"),
+            Method::Branches => format!("the calls of {symbols} are split at each ite"),
             Method::Split => format!("patterns and guards split the cycles of {symbols}"),
             Method::Join(heads) => {
                 format!("the cycles of {symbols} pass through {}", listed(heads.iter(), " or "))

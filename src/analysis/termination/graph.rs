@@ -1,6 +1,6 @@
 //! The graph of pairs and its cycles.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
@@ -12,6 +12,9 @@ use crate::term::{Name, Symbol, Term};
 
 /// The pairs that joining may make of one component.
 const MOST_JOINED: usize = 20_000;
+
+/// The pairs that splitting at `ite` may make of one component. Saved proofs depend on this number.
+const MOST_BRANCHES: usize = 48;
 
 /// Pairs of which each can lead to each.
 #[derive(Clone, Debug)]
@@ -61,6 +64,23 @@ impl Component {
             pairs: group.into_iter().sorted().map(|index| self.pairs[index].clone()).collect(),
         };
         Some(kosaraju_scc(&graph).into_iter().filter(is_cycle).map(component).collect())
+    }
+
+    /// The pairs with a case for each feasible outcome of their `ite` tests, as far as there is room.
+    pub fn branches(&self, smt: &Smt) -> Vec<Pair> {
+        let (mut pending, mut done) = (VecDeque::from(self.pairs.clone()), Vec::new());
+        while let Some(pair) = pending.pop_front() {
+            let has_room = done.len() + pending.len() < MOST_BRANCHES && !smt.out_of_time();
+            let Some(test) = pair.first_test().filter(|_| has_room) else {
+                done.push(pair);
+                continue;
+            };
+            let cases = [true, false].map(|outcome| pair.branch(test, outcome));
+            pending.extend(
+                cases.into_iter().filter(|case| !smt.implies(&case.guard, &Term::bool(false))),
+            );
+        }
+        done
     }
 
     /// The paths from one of `heads` to the next, each as one pair. `None` if a cycle avoids them.

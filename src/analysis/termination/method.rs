@@ -23,6 +23,8 @@ pub(super) enum Method {
     /// The rank never grows, so in the end it stays the same or stays negative.
     Phases(Ranks),
     PathOrder(PathOrder),
+    /// Each `ite` takes one branch or the other.
+    Branches,
     /// Some pairs cannot follow others.
     Split,
     /// Every cycle passes through one of these symbols.
@@ -42,6 +44,7 @@ impl Method {
     pub fn apply(&self, setting: &Setting, component: &Component) -> Option<Vec<Component>> {
         let pairs = &component.pairs;
         let changes = match self {
+            Self::Branches => return Some(components(component.branches(setting.smt))),
             Self::Split => return component.split(setting.smt),
             Self::Join(heads) => return component.joined(heads, setting.smt).map(components),
             Self::Ranking(ranks) => return rank(ranks, setting, pairs).map(|r| r.without_phases()),

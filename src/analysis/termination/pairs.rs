@@ -13,7 +13,7 @@ use crate::analysis::narrow::{compact, narrow, tagged};
 use crate::analysis::summaries::Summaries;
 use crate::smt::Smt;
 use crate::system::{Rule, System};
-use crate::term::{Head, Substitution, Symbol, Term, Var};
+use crate::term::{Head, Op, Substitution, Symbol, Term, Var};
 
 /// The combinations of result cases that one pair is split into.
 const MOST_RESULT_CASES: usize = 64;
@@ -258,6 +258,25 @@ impl Pair {
 
     pub fn constrained(&self, clause: Term) -> Self {
         Self { guard: Term::and([self.guard.clone(), clause]), ..self.clone() }
+    }
+
+    /// The test of an innermost `ite` outside quantifiers.
+    pub fn first_test(&self) -> Option<&Term> {
+        let mut parts = [&self.to, &self.guard].into_iter().flat_map(Term::places);
+        parts.find_map(|(_, part)| part.operands(&Op::Ite)?.first())
+    }
+
+    /// The steps of this pair in which `test` has this outcome.
+    pub fn branch(&self, test: &Term, outcome: bool) -> Self {
+        fn resolved(term: &Term, test: &Term, outcome: bool) -> Term {
+            term.rewrite(&mut |part| {
+                let args = part.operands(&Op::Ite).filter(|args| args[0] == *test)?;
+                Some(resolved(&args[if outcome { 1 } else { 2 }], test, outcome))
+            })
+        }
+        let [to, guard] = [&self.to, &self.guard].map(|term| resolved(term, test, outcome));
+        let known = if outcome { test.clone() } else { test.negated() };
+        Self { to, guard: Term::and([guard, known]), ..self.clone() }
     }
 
     fn with_result(&self, result: &Term, (data, holds): &(Term, Term)) -> Self {

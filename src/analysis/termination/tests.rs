@@ -73,6 +73,19 @@ fn ranks_nested_loops_and_arrays() {
 }
 
 #[test]
+fn splits_loops_at_conditional_arguments() {
+    assert_all_terminate(&[
+        "f(n, go) -> f(ite(n < 10, n, n div 10), ite(n < 10, 0, go)) [go # 0] ;",
+        "f(i, n, stop) -> f(i + 1, n, ite(i >= n, 1, stop)) [stop = 0] ;",
+        "f(a, i, hit) -> f(a, ite(a[i] = 7, i, i + 1), ite(a[i] = 7, 1, hit)) [i < size(a) /\\ hit = 0] ;",
+    ]);
+    assert!(
+        prove("f(n, go) -> f(ite(n < 10, n, n div 10), ite(n < 9, 0, go)) [go # 0] ;", &[])
+            .is_err()
+    );
+}
+
+#[test]
 fn orders_data_structures() {
     assert_all_terminate(&[
         LISTS,
@@ -168,6 +181,7 @@ fn checks_a_certificate_against_the_rules_in_hand() {
     };
     for method in [
         Method::Split,
+        Method::Branches,
         Method::Join(BTreeSet::new()),
         Method::Subterm([("f".into(), 0)].into()),
         Method::Subterm([("f".into(), 7)].into()),

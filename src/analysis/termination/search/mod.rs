@@ -19,6 +19,7 @@ use crate::term::Name;
 const DEEPEST_PROOF: usize = 40;
 /// Splitting by guards asks the solver about each two pairs that meet.
 const MOST_PAIRS_SPLIT: usize = 60;
+const MOST_PAIRS_BRANCHED: usize = 16;
 const MOST_JOINED_PATHS: usize = 16;
 const MOST_PHASES: usize = 2;
 /// Most candidates are wrong, and none is worth a long wait.
@@ -106,6 +107,7 @@ impl<'a> Search<'a> {
             })
             .or_else(|| self.join(component))
             .or_else(|| self.first_to_shrink(component, from_guards()))
+            .or_else(|| self.branch(component))
             .or_else(|| self.first_to_shrink(component, split))
     }
 
@@ -121,6 +123,15 @@ impl<'a> Search<'a> {
                 .all(|part| part.pairs.len() < component.pairs.len())
                 .then_some((method, left))
         })
+    }
+
+    fn branch(&self, component: &Component) -> Option<Progress> {
+        let pairs = &component.pairs;
+        if pairs.len() > MOST_PAIRS_BRANCHED || pairs.iter().all(|pair| pair.first_test().is_none())
+        {
+            return None;
+        }
+        Some((Method::Branches, Method::Branches.apply(self.setting, component)?))
     }
 
     fn join(&self, component: &Component) -> Option<Progress> {
