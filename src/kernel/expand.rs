@@ -78,13 +78,13 @@ impl ProofState {
         {
             return None;
         }
-        // The rule's variables first get names that no goal can have, and lasting ones only if they
+        // The rule's variables first get names that no reader accepts, and lasting ones only if they
         // survive unification.
         let vars = rule.vars();
-        let hide = |var: &Var| Var::new(&format!(" {var}"), var.sort.clone());
+        let hide = |var: &Var| Var::new(&format!("\0{var}"), var.sort.clone());
         let rule =
             rule.substitute(&vars.iter().map(|var| (var.clone(), Term::var(hide(var)))).collect());
-        let is_hidden = |term: &Term| term.as_var().is_some_and(|var| var.name.starts_with(' '));
+        let is_hidden = |term: &Term| term.as_var().is_some_and(|var| var.name.starts_with('\0'));
         // `x` and `x * x` can be equal, so there the occurs check must give way to an equality.
         let is_calculation = |a: &Term, b: &Term| {
             a.is_theory()
