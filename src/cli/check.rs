@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::prove::{Answer, Effort};
+use super::prove::{Answer, Effort, query};
 use super::{Exit, Failure, Input, print, read_source};
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
-use crate::session::{self, Session, Verdict};
+use crate::session::{self, Session, Statement, Verdict};
 use crate::smt::{Deadline, Smt};
 use crate::syntax;
 
@@ -43,10 +43,19 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         true => args.timeout.map_or_else(Deadline::never, Deadline::after),
         false => Deadline::after(limit),
     };
-    let opened = smt.until(deadline.clone(), || Session::open_any(source, args.input.goal, &smt));
+    let opened =
+        smt.until(deadline.clone(), || Session::open_any(source.clone(), args.input.goal, &smt));
     if deadline.has_passed() {
         let answer =
             Answer::new(Verdict::Maybe, "the time limit passed before the check ended".into());
+        return report(Answer { name, ..answer }, "", start, args.json);
+    }
+    if matches!(opened, Err(session::Error::AboutRules { .. }))
+        && args.script.is_none()
+        && args.exercise.is_none()
+    {
+        let problem = Statement::of_saved(&source)?.read(&smt)?;
+        let answer = smt.until(Deadline::after(limit), || query::answer(&problem, &smt));
         return report(Answer { name, ..answer }, "", start, args.json);
     }
     let mut session = opened?;

@@ -14,6 +14,8 @@ pub enum Error {
     NoGoal { name: String },
     #[error("{name}: {reason}")]
     Unprovable { name: String, reason: String },
+    #[error("{name} asks about its rules and has no proof to open; `rewind check` answers it")]
+    AboutRules { name: String },
     #[error("{name} is a saved session, whose goal cannot be replaced")]
     GoalForSession { name: String },
     #[error("{name} is not a whole session file: {fault}")]

@@ -182,7 +182,15 @@ fn termination_and_confluence_can_be_asked() {
     for query in ["termination", "confluence"] {
         let problem =
             folder.file("p.ctrs", format!("RULES f(x) -> f(x - 1) [x > 0] ; QUERY {query}"));
-        assert_eq!(rewind(&["prove", &problem]).first_line(), "YES", "{query}");
+        let saved = folder.path("answer.json");
+        assert_eq!(rewind(&["prove", &problem, "--save", &saved]).first_line(), "YES", "{query}");
+        assert_eq!(rewind(&["check", &saved]).status, 0, "{query}");
+        fs::write(
+            &saved,
+            fs::read_to_string(&saved).unwrap().replace("RULES", "RULES f(1) -> g(f(2)) ;"),
+        )
+        .unwrap();
+        assert_ne!(rewind(&["check", &saved]).first_line(), "YES", "{query}");
     }
 }
 

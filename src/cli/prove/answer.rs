@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 
 use crate::cli::{Exit, Failure};
 use crate::command::show;
-use crate::session::{Session, Verdict, assignments};
+use crate::session::{Session, Statement, Verdict, assignments};
 use crate::smt::statistics;
 use crate::system::{Counterexample, Equation};
 
@@ -23,6 +23,8 @@ pub struct Answer {
     pub notes: Vec<String>,
     /// The proof or the attempt, if one was started.
     pub session: Option<Session>,
+    /// What was asked, if that is a property of the rules.
+    pub question: Option<Statement>,
     pub seconds: f64,
     pub effort: Effort,
     /// Why `--save` did not work.
@@ -60,6 +62,7 @@ impl Answer {
             agreeing_tests: 0,
             notes: Vec::new(),
             session: None,
+            question: None,
             seconds: 0.0,
             effort: Effort::default(),
             unsaved: None,

@@ -13,10 +13,12 @@ impl Bar {
     pub fn show(&mut self, done: usize, total: usize, name: &str, progress: Option<&Progress>) {
         let bar = self.0.get_or_insert_with(|| {
             let count = if total == 1 { "{spinner}" } else { "{bar:20} {pos}/{len}" };
-            let style = ProgressStyle::with_template(&format!("{count} {{wide_msg}}"));
+            // On a full line, the echo of Ctrl-C would wrap, and the bar could not be erased.
+            let style = ProgressStyle::with_template(&format!("{count} {{msg:45!}}"));
             ProgressBar::new(total as u64).with_style(style.expect("the template is well formed"))
         });
         let activity = progress.map_or("analysing", |progress| &progress.activity);
+        let name = name.rsplit('/').next().unwrap_or(name);
         bar.set_position(done as u64);
         bar.set_message(printable(&format!("{name}: {activity}")).replace('\n', " "));
     }

@@ -8,9 +8,10 @@ use crate::cli::{Failure, warn};
 use crate::session::is_same_file;
 
 pub fn save(answer: &Answer, path: &Path) -> Result<(), Failure> {
-    match &answer.session {
-        Some(session) => Ok(session.save(path)?),
-        None => {
+    match (&answer.session, &answer.question) {
+        (Some(session), _) => Ok(session.save(path)?),
+        (None, Some(question)) => Ok(question.save(path)?),
+        (None, None) => {
             warn(&format!("warning: no proof was started, so {} is not written\n", path.display()));
             Ok(())
         }

@@ -22,7 +22,7 @@ pub fn solve(
 ) -> Result<Answer, Failure> {
     let (statement, problem) = (task.prepare)(smt)?;
     if matches!(problem.query, Query::Termination | Query::Confluence) {
-        return Ok(super::query::answer(&problem, smt));
+        return Ok(Answer { question: Some(statement), ..super::query::answer(&problem, smt) });
     }
     let notes = statement.notes.clone();
     let mut session = match Session::start(statement, problem, smt) {

@@ -13,9 +13,11 @@ pub use atomic::is_same_file;
 use atomic::write_atomically;
 
 use super::{Error, Rejected, Session, Statement, StepError, notation};
+use crate::analysis::Evidence;
 use crate::kernel::{Hypothesis, ProofState, Refusal, Status, Step};
 use crate::smt::Smt;
 use crate::syntax::Source;
+use crate::system::Query;
 use format::{File, Header, KIND, NEWEST_VERSION, Text};
 
 /// For one query, which may take longer here than on the machine that saved the file.
@@ -29,17 +31,10 @@ pub fn is_saved_session(source: &Source) -> bool {
 impl Session {
     /// Replaces the file at `path` all at once, so that a failure leaves it as it was.
     pub fn save(&self, path: &Path) -> Result<(), Error> {
-        let Statement { source, attachments, .. } = self.statement();
-        let is_input = |input: &Source| is_same_file(path, Path::new(&input.name));
-        let written = match attachments.iter().chain([source]).any(is_input) {
-            true => Err(io::Error::other("the problem comes from that file")),
-            false => write_atomically(path, self.to_json().as_bytes()),
-        };
-        written.map_err(|cause| Error::Save { path: path.display().to_string(), cause })
+        self.statement().write(path, &self.to_json())
     }
 
     pub fn to_json(&self) -> String {
-        let text = |source: &Source| Text { name: source.name.clone(), text: source.text.clone() };
         let steps = self.nodes().enumerate().filter_map(|(id, node)| {
             let mut step = stored(node.step.as_ref()?, self.command(id).to_owned());
             if matches!(node.step, Some(Step::Restrict { .. })) {
@@ -48,19 +43,13 @@ impl Session {
             let (parent, via) = (node.parent?, node.via.to_string());
             Some(format::Node { parent, via, continues: node.continues, step })
         });
-        let statement = self.statement();
         let file = File {
-            format: KIND.into(),
-            version: NEWEST_VERSION,
-            problem: text(&statement.source),
-            goal: statement.goal.clone(),
-            attachments: statement.attachments.iter().map(text).collect(),
-            notes: statement.notes.clone(),
             evidence: self.node(0).state.properties().evidence(),
             steps: steps.collect(),
             current: self.current,
             selected: self.selected + 1,
             search: self.search().map(search::stored),
+            ..self.statement().to_file()
         };
         layout::to_text(&file)
     }
@@ -76,6 +65,10 @@ impl Session {
         let problem = statement
             .read(smt)
             .map_err(|error| malformed(format!("its problem cannot be read\n{error}")))?;
+        if matches!(problem.query, Query::Termination | Query::Confluence) && file.steps.is_empty()
+        {
+            return Err(Error::AboutRules { name: source.name.clone() });
+        }
         let root = ProofState::start(problem, Some(&file.evidence), smt)
             .map_err(|refusal| malformed(Error::of_start(&statement, &refusal).to_string()))?;
         let mut session = Self::rooted(statement, root);
@@ -107,6 +100,37 @@ impl Session {
 }
 
 impl Statement {
+    /// Saves a problem that asks about its rules, and so has no proof state.
+    pub fn save(&self, path: &Path) -> Result<(), Error> {
+        self.write(path, &layout::to_text(&self.to_file()))
+    }
+
+    fn write(&self, path: &Path, json: &str) -> Result<(), Error> {
+        let is_input = |input: &Source| is_same_file(path, Path::new(&input.name));
+        let written = match self.attachments.iter().chain([&self.source]).any(is_input) {
+            true => Err(io::Error::other("the problem comes from that file")),
+            false => write_atomically(path, json.as_bytes()),
+        };
+        written.map_err(|cause| Error::Save { path: path.display().to_string(), cause })
+    }
+
+    fn to_file(&self) -> File {
+        let text = |source: &Source| Text { name: source.name.clone(), text: source.text.clone() };
+        File {
+            format: KIND.into(),
+            version: NEWEST_VERSION,
+            problem: text(&self.source),
+            goal: self.goal.clone(),
+            attachments: self.attachments.iter().map(text).collect(),
+            notes: self.notes.clone(),
+            evidence: Evidence::default(),
+            steps: Vec::new(),
+            current: 0,
+            selected: 1,
+            search: None,
+        }
+    }
+
     /// The problem of a saved session, without any of its steps.
     pub fn of_saved(source: &Source) -> Result<Self, Error> {
         Ok(statement_of(&parse(source)?))
