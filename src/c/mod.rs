@@ -26,7 +26,7 @@ use error::Result;
 use flow::Flow;
 use lower::{Lowered, Role};
 use memory::{Interface, Results, SlotKind};
-pub use report::Explainer;
+pub use report::{Explainer, Explanation};
 use rules::{Errors, Root, Site, Writer, tidy};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum)]

@@ -50,7 +50,7 @@ impl Explainer {
         let (mut setup, mut arguments) = (Vec::new(), Vec::new());
         for (input, vars) in &translation.interface.inputs {
             let values: Vec<Value> = vars.iter().map(value).collect::<Option<_>>()?;
-            arguments.extend(describe(input, &values, &mut setup)?);
+            arguments.extend(describe(input, &values, &translation.interface, &mut setup)?);
         }
         let addresses = translation.interface.addresses.iter().sorted_by_key(|var| value(var));
         let order =
@@ -65,7 +65,12 @@ impl Explainer {
 }
 
 /// Adds the code that `input` needs to `setup`, and gives its argument unless it is a global.
-fn describe(input: &Input, values: &[Value], setup: &mut Vec<String>) -> Option<Option<String>> {
+fn describe(
+    input: &Input,
+    values: &[Value],
+    interface: &Interface,
+    setup: &mut Vec<String>,
+) -> Option<Option<String>> {
     let name = &input.name;
     let pointee = if let Type::Pointer(pointee) = &input.ty { pointee } else { &input.ty };
     let mut declare = |name: &str, element: &Type, planes: &[Value]| {
@@ -80,14 +85,12 @@ fn describe(input: &Input, values: &[Value], setup: &mut Vec<String>) -> Option<
     Some(Some(match (&input.role, pointee, values) {
         (Role::Value, ty, _) => scalars(ty, values),
         (Role::Array, Type::Pointer(element), [rows, ..]) => {
-            let rows = (0..rows.as_array()?.cells.len()).map(|row| {
-                Some(format!("({}[]){}", spelling(element), array(element, &block(values, row)?)))
-            });
-            setup.push(format!(
-                "{} *{name}[] = {{{}}};",
-                spelling(element),
-                rows.collect::<Option<Vec<_>>>()?.join(", ")
-            ));
+            let rows =
+                (0..rows.as_array()?.cells.len()).map(|row| format!("{name}{row}")).collect_vec();
+            for (index, row) in rows.iter().enumerate() {
+                declare(row, element, &block(values, index)?);
+            }
+            setup.push(format!("{} *{name}[] = {{{}}};", spelling(element), rows.join(", ")));
             name.to_string()
         }
         (Role::Array, element, _) => {
@@ -99,7 +102,7 @@ fn describe(input: &Input, values: &[Value], setup: &mut Vec<String>) -> Option<
             element,
             [planes @ .., Value::Int(index), Value::Int(offset)],
         ) => {
-            let array = format!("{}_block{index}", spelling(element).replace(' ', "_"));
+            let array = format!("{}{index}", interface.arrays.get(&input.object)?);
             declare(&array, element.base(), &block(planes, usize::try_from(index).ok()?)?);
             moved(&array, offset, element)
         }
@@ -178,6 +181,19 @@ fn array(element: &Type, planes: &[Value]) -> String {
     format!("{{{}}}", cells.collect_vec().join(", "))
 }
 
+/// `name = value`, with each block of an array of blocks under its own name.
+fn contents(name: &str, ty: &Type, value: &Value) -> String {
+    match value.as_array().filter(|array| array.element.element().is_some()) {
+        Some(blocks) => blocks
+            .cells
+            .iter()
+            .zip(0..)
+            .map(|(block, n)| contents(&format!("{name}{n}"), ty, block))
+            .join(", "),
+        None => format!("{name} = {}", scalar(ty, value)),
+    }
+}
+
 impl Translation {
     fn outcome(&self, result: &Term) -> Option<String> {
         let mut values = result.args().iter();
@@ -200,14 +216,15 @@ impl Translation {
         let mut text = match (part(Plane::Target), part(Plane::Number), &returned[..]) {
             (Some((_, target)), ..) if target.is_zero() => "returns NULL".into(),
             (Some((slot, target)), Some((_, offset)), _) => {
-                let known =
-                    usize::try_from(target).ok().and_then(|id| self.interface.arrays.get(&id));
-                let contents =
+                let id = usize::try_from(target).unwrap_or(0);
+                let (known, has_blocks) =
+                    (self.interface.arrays.get(&id), self.interface.block_arrays.contains(&id));
+                let mut cells =
                     of_kind(SlotKind::Contents).map(|(slot, value, _)| scalar(&slot.ty, value));
                 let array = match (known, part(Plane::Member)?.1) {
-                    (Some(name), member) if member.is_zero() => name.to_string(),
-                    (Some(name), member) => format!("{name}[{member}]"),
-                    (None, _) => format!("({}[]){}", spelling(&slot.ty), { contents }.join("")),
+                    (Some(name), member) if has_blocks => format!("{name}{member}"),
+                    (Some(name), _) => name.to_string(),
+                    (None, _) => format!("({}[]){}", spelling(&slot.ty), cells.join("")),
                 };
                 format!("returns {}", moved(&array, offset, &slot.ty))
             }
@@ -218,9 +235,7 @@ impl Translation {
         let state = slots.iter().filter(|(slot, _, is_fixed)| {
             matches!(slot.kind, SlotKind::Memory | SlotKind::Flag) && !is_fixed
         });
-        let state = state
-            .map(|(slot, value, _)| format!("{} = {}", slot.label, scalar(&slot.ty, value)))
-            .join(", ");
+        let state = state.map(|(slot, value, _)| contents(&slot.label, &slot.ty, value)).join(", ");
         if !state.is_empty() {
             text += &format!(" with {state}");
         }
@@ -229,7 +244,11 @@ impl Translation {
 }
 
 pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings) -> Vec<String> {
+    let is_unsigned = |ty: &Type| matches!(ty, Type::Integer(Integer { signed: false, bits: 8.. }));
     let integers = match settings.integers {
+        Integers::Unbounded if interface.inputs.iter().any(|(input, _)| is_unsigned(&input.ty)) => {
+            "integers are unbounded, so even unsigned ones may be negative"
+        }
         Integers::Unbounded => "integers are unbounded",
         Integers::Checked => {
             "integers have the widths of 64-bit Linux, and signed overflow is an error"

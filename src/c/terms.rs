@@ -1,7 +1,7 @@
 //! Terms with constants folded as they are built, and C's operators in terms of ours.
 
 use crate::term::{Int, Op, Sort, Term, Value};
-use crate::theory;
+use crate::theory::{self, Polynomial};
 
 pub fn count(term: &Term) -> Option<usize> {
     usize::try_from(term.as_int()?).ok()
@@ -147,6 +147,19 @@ pub fn is_natural(term: &Term) -> Term {
 
 pub fn is_index(index: &Term, length: &Term) -> Term {
     and([is_natural(index), binary(Op::Lt, index, length)])
+}
+
+/// For an inequality of integers, a polynomial that is at least 0 exactly when it holds.
+pub fn slack(term: &Term) -> Option<Polynomial> {
+    let [a, b] = term.args() else { return None };
+    let (larger, smaller, strictness) = match term.operator().filter(|_| *a.sort() == Sort::Int)? {
+        Op::Ge => (a, b, 0),
+        Op::Gt => (a, b, 1),
+        Op::Le => (b, a, 0),
+        Op::Lt => (b, a, 1),
+        _ => return None,
+    };
+    Some(Polynomial::difference(larger, smaller) - Polynomial::constant(strictness))
 }
 
 pub fn size(array: &Term) -> Term {

@@ -133,7 +133,7 @@ fn doubles_are_reals() {
 fn swapping_by_adding_fails_on_overlap() {
     let swaps = |flags| ask("equiv", PITFALLS, &["swap", "swap_by_adding"], flags);
     expect(&swaps(&[]), "YES", &[]);
-    expect(&swaps(&["--aliasing"]), "NO", &["swap(int_block0, int_block0)", "may overlap"]);
+    expect(&swaps(&["--aliasing"]), "NO", &["swap(memory0, memory0)", "may overlap"]);
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn files_share_their_common_globals_and_stubs() {
         folder.file("b.c", "int calls; int f(int y) { calls += one() + zero(); return y; }");
     let with_stubs = |stubs| rewind(&["equiv", &format!("{first}:f"), &second, "--stub", stubs]);
     expect(&with_stubs("one=1,zero=0"), "YES", &["`one` returns 1"]);
-    expect(&with_stubs("one=1,zero=1"), "NO", &["calls = ", "b.c returns"]);
+    expect(&with_stubs("one=1,zero=1"), "NO", &["calls = ", "b.c: f("]);
     let missing = with_stubs("one=1");
     assert!(missing.status == 2 && missing.stderr.contains("b.c:1: `zero` has no body"));
 }

@@ -50,19 +50,14 @@ impl Facts {
     }
 
     fn naturals(&self, clause: &Term) -> Vec<Polynomial> {
-        let Some((op, gap)) = as_comparison(clause) else { return Vec::new() };
-        let one = || Polynomial::constant(1);
-        match op {
-            Op::Ge => vec![gap],
-            Op::Gt => vec![gap - one()],
-            Op::Le => vec![-gap],
-            Op::Lt => vec![-gap - one()],
-            Op::Eq => vec![gap.clone(), -gap],
-            _ => [gap.clone(), -gap]
-                .into_iter()
-                .filter(|gap| self.bounds(gap).is_at_least(0))
-                .map(|gap| gap - one())
-                .collect(),
+        match as_comparison(clause) {
+            Some((Op::Eq, gap)) => vec![gap.clone(), -gap],
+            Some((Op::Ne, gap)) => {
+                let natural =
+                    [gap.clone(), -gap].into_iter().filter(|gap| self.bounds(gap).is_at_least(0));
+                natural.map(|gap| gap - Polynomial::constant(1)).collect()
+            }
+            _ => terms::slack(clause).into_iter().collect(),
         }
     }
 

@@ -7,6 +7,7 @@
 mod bits;
 mod facts;
 mod liveness;
+mod loops;
 mod path;
 mod range;
 mod summary;
@@ -26,6 +27,10 @@ pub use summary::Summary;
 const LARGEST_VALUE: usize = 160;
 const LONGEST_GUARD: usize = 24;
 const MOST_TRANSITIONS: usize = 24;
+/// The most blocks run from one cut, which keeps the whole work linear.
+const MOST_BLOCKS: usize = 800;
+/// The most loop heads that the paths from one cut pass by.
+const MOST_SHORTCUTS: usize = 8;
 
 pub struct Transition {
     pub guard: Term,
@@ -60,7 +65,8 @@ pub struct Flow<'p> {
     order: Vec<BlockId>,
     rank: Vec<usize>,
     cuts: BTreeSet<BlockId>,
-    pub loops: BTreeSet<BlockId>,
+    /// The body of each loop, by its head.
+    pub loops: BTreeMap<BlockId, BTreeSet<BlockId>>,
     summaries: BTreeMap<BlockId, Summary>,
     /// What is known of each procedure's outputs, once it is seen to return.
     pub exits: BTreeMap<ProcedureId, Summary>,
@@ -85,13 +91,12 @@ impl<'p> Flow<'p> {
         let order = program.reachable_blocks();
         let mut rank = vec![0; program.blocks.len()];
         order.iter().enumerate().for_each(|(place, block)| rank[*block] = place);
-        let (mut cuts, mut loops) = (BTreeSet::new(), BTreeSet::new());
-        for &block in &order {
-            let exit = &program.blocks[block].exit;
-            loops.extend(exit.successors().filter(|next| rank[*next] <= rank[block]));
-            cuts.extend(exit.successors().filter(|_| matches!(exit, Exit::Call(..))));
-        }
-        cuts.extend(&loops);
+        let loops = loops::bodies(program, &order, &rank);
+        let calls = order
+            .iter()
+            .map(|block| &program.blocks[*block].exit)
+            .filter(|exit| matches!(exit, Exit::Call(..)));
+        let cuts = calls.flat_map(Exit::successors).chain(loops.keys().copied()).collect();
         Self {
             program,
             liveness: Liveness::of(program, &order),
@@ -174,6 +179,7 @@ impl<'p> Flow<'p> {
             let mut ranks = run.waiting.keys().copied();
             ranks.clone().find(|rank| !cuts.contains(&order[*rank])).or(ranks.next())
         };
+        let (mut shortcuts, mut budget) = (0..MOST_SHORTCUTS, 0..MOST_BLOCKS * self.leniency);
         while let Some(rank) = next(run, &self.cuts, &self.order) {
             let block = self.order[rank];
             let live = self.liveness.live[block].clone();
@@ -184,11 +190,18 @@ impl<'p> Flow<'p> {
                 .for_each(|path| path.keep_only(&live));
             let is_crowded =
                 run.transitions.len() + run.waiting.len() > MOST_TRANSITIONS * self.leniency;
-            if is_crowded && paths.len() > 1 || paths.iter().any(|path| self.is_too_large(path)) {
+            if budget.next().is_none()
+                || is_crowded && paths.len() > 1
+                || paths.iter().any(|path| self.is_too_large(path))
+            {
                 self.cuts.insert(block);
             }
             for path in paths {
-                if self.cuts.contains(&block) {
+                let is_leaving =
+                    |body| loops::is_leaving(self.program, block, body, &self.cuts, &path);
+                let is_shortcut =
+                    self.loops.get(&block).is_some_and(is_leaving) && shortcuts.next().is_some();
+                if self.cuts.contains(&block) && !is_shortcut {
                     let values = self.arrive(block, &path);
                     run.end(&path, Destination::Jump(block, values));
                 } else {
@@ -222,9 +235,7 @@ impl<'p> Flow<'p> {
         let block = &self.program.blocks[id];
         for (line, instruction) in &block.instructions {
             match instruction {
-                Instruction::Assign(var, value) => {
-                    drop(path.values.insert(var.clone(), path.evaluate(value)))
-                }
+                Instruction::Assign(var, value) => path.assign(var, value),
                 Instruction::Check(condition, fault) => {
                     let line = if *line == 0 { path.line } else { *line };
                     let condition = path.evaluate(condition);

@@ -51,6 +51,10 @@ impl Path {
         }
     }
 
+    pub fn assign(&mut self, var: &Var, value: &Term) {
+        self.values.insert(var.clone(), self.evaluate(value));
+    }
+
     pub fn keep_only(&mut self, live: &BTreeSet<Var>) {
         self.values.retain(|var, _| live.contains(var));
     }
@@ -106,20 +110,35 @@ pub fn join(paths: Vec<Path>, live: &BTreeSet<Var>) -> Vec<Path> {
     if paths.len() == 1 {
         return paths;
     }
-    let mut alike: Vec<Vec<Path>> = Vec::new();
+    let mut groups = grouped(paths, live, Some);
+    if groups.len() > MOST_PATHS {
+        // Flags stay apart if they can, since they decide what happens next.
+        let flag = |value: Term| terms::count(&value).is_some_and(|n| n <= 1).then_some(value);
+        groups = grouped(groups.concat(), live, flag);
+    }
+    if groups.len() > MOST_PATHS {
+        groups = vec![groups.concat()];
+    }
+    groups.into_iter().map(|group| merge_all(group, live)).collect()
+}
+
+/// The paths, grouped by an `aspect` of the values of the `live` variables.
+fn grouped(
+    paths: Vec<Path>,
+    live: &BTreeSet<Var>,
+    aspect: impl Fn(Term) -> Option<Term>,
+) -> Vec<Vec<Path>> {
+    let mut groups: Vec<Vec<Path>> = Vec::new();
     for path in paths {
-        match alike
-            .iter_mut()
-            .find(|group| live.iter().all(|var| group[0].value(var) == path.value(var)))
-        {
+        let is_alike = |other: &Path| {
+            live.iter().all(|var| aspect(other.value(var)) == aspect(path.value(var)))
+        };
+        match groups.iter_mut().find(|group| is_alike(&group[0])) {
             Some(group) => group.push(path),
-            None => alike.push(vec![path]),
+            None => groups.push(vec![path]),
         }
     }
-    if alike.len() > MOST_PATHS {
-        alike = vec![alike.into_iter().flatten().collect()];
-    }
-    alike.into_iter().map(|group| merge_all(group, live)).collect()
+    groups
 }
 
 /// Undoes the latest branches first, so that the conditions cancel.

@@ -210,7 +210,7 @@ impl<'a> Lowering<'a> {
                     let block = variables.declared(&format!("{name}_block"), Sort::Int);
                     let offset = variables.declared(&format!("{name}_at"), Sort::Int);
                     (
-                        self.shared_memory(unsized_array(pointee))?,
+                        self.shared_memory(name, unsized_array(pointee))?,
                         Role::Overlapping { block, offset },
                     )
                 }
@@ -223,7 +223,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The blocks that all pointer parameters with elements like those of `ty` point into.
-    fn shared_memory(&mut self, ty: Type) -> Result<ObjectId> {
+    fn shared_memory(&mut self, parameter: &str, ty: Type) -> Result<ObjectId> {
         let ty =
             if matches!(ty.base(), Type::Void) { Type::Array(Type::CHAR.into(), None) } else { ty };
         let overlapping =
@@ -231,7 +231,9 @@ impl<'a> Lowering<'a> {
         let known = overlapping
             .map(|input| input.object)
             .find(|id| self.out.program.object(*id).ty.has_cells_like(&ty, Type::is_same_width));
-        known.map_or_else(|| self.input_object("memory", ty, Origin::InputBlocks), Ok)
+        let is_first = self.out.program.objects.iter().all(|object| object.name != "memory");
+        let name = if is_first { "memory".into() } else { format!("{parameter}_memory") };
+        known.map_or_else(|| self.input_object(&name, ty, Origin::InputBlocks), Ok)
     }
 
     pub(super) fn global_input(&mut self, name: &Name, ty: Type) -> Result<()> {

@@ -30,6 +30,8 @@ pub struct Interface {
     pub slots: Vec<Slot>,
     /// The arrays that a returned pointer is described by, under their numbers.
     pub arrays: BTreeMap<ObjectId, Name>,
+    /// Those among them that consist of blocks.
+    pub block_arrays: Vec<ObjectId>,
 }
 
 pub struct Slot {
@@ -110,13 +112,30 @@ impl Layout {
             inputs: lowered
                 .inputs
                 .iter()
-                .map(|input| (input.clone(), self.variables_of(input)))
+                .map(|input| (self.typed(input), self.variables_of(input)))
                 .collect(),
             addresses: self.addresses.values().cloned().collect(),
             constraint: terms::and(lowered.inputs.iter().flat_map(|input| self.conditions(input))),
             slots,
+            block_arrays: arrays
+                .keys()
+                .copied()
+                .filter(|o| self.of(*o).shape == Shape::Blocks)
+                .collect(),
             arrays,
         })
+    }
+
+    /// A `void *` gets the type that its memory is used as.
+    fn typed(&self, input: &Input) -> Input {
+        let is_untyped =
+            matches!(&input.ty, Type::Pointer(pointee) if matches!(**pointee, Type::Void));
+        let ty = if is_untyped {
+            self.of(input.object).ty.base().clone().pointer()
+        } else {
+            input.ty.clone()
+        };
+        Input { ty, ..input.clone() }
     }
 
     fn objects_of(&self, input: &Input) -> Vec<ObjectId> {

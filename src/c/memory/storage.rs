@@ -96,7 +96,7 @@ impl Storage {
             && !usage.is_returned
             && !matches!(object.ty.base(), Type::Struct(_));
         let filled =
-            is_counted.then(|| all.declared(&format!("{}_filled", object.name), Sort::Int));
+            is_counted.then(|| all.temporary(&format!("{}_filled", object.name), Sort::Int));
         Self { shape, ty: object.ty.clone(), usage, variables, ended, filled }
     }
 

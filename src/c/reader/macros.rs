@@ -8,7 +8,7 @@ use super::lexer::{Kind, Token, closing, tokens};
 use crate::c::error::{Error, Result};
 use crate::term::Name;
 
-const MOST_TOKENS: usize = 1 << 20;
+const MOST_TOKENS: usize = 1 << 19;
 const DEEPEST: usize = 200;
 const REST: &str = "__VA_ARGS__";
 
@@ -145,7 +145,10 @@ impl Macros {
 }
 
 impl Painted {
-    fn also_from(self, origins: &[Name]) -> Self {
+    fn also_from(self, origins: &Rc<[Name]>) -> Self {
+        if self.origins.is_empty() || Rc::ptr_eq(&self.origins, origins) {
+            return Self { origins: origins.clone(), ..self };
+        }
         let new = origins.iter().filter(|name| !self.origins.contains(name));
         Self { origins: self.origins.iter().chain(new).cloned().collect(), token: self.token }
     }

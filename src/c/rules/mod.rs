@@ -214,7 +214,7 @@ impl<'a> Writer<'a> {
             name += &format!("_after_{}", self.program.procedures[*callee].name);
             vars.retain(|var| !self.flow.outputs(*callee).contains(var));
             sorts.push(self.outcomes[callee].value.result().clone());
-        } else if self.flow.loops.contains(&cut) {
+        } else if self.flow.loops.contains_key(&cut) {
             let is_inlined = block.function != procedure.name;
             name += &if is_inlined { format!("_{}_loop", block.function) } else { "_loop".into() };
         } else if cut != procedure.entry {

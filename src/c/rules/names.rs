@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::c::program::Variables;
-use crate::term::{FreshNames, Op, Sort, Substitution, Symbol, Term, Var};
-use crate::theory::simplify;
+use crate::c::terms::{count, slack};
+use crate::term::{FreshNames, Int, Op, Sort, Substitution, Symbol, Term, Var};
+use crate::theory::{Polynomial, simplify};
 
 const LONGEST_SPELT_ARRAY: usize = 9;
 
@@ -24,8 +25,9 @@ impl Names {
     }
 
     pub fn symbol(&mut self, wanted: &str, params: Vec<Sort>, result: Sort) -> Symbol {
+        let gap = if wanted.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
         let mut candidates =
-            (1..).map(|n| if n == 1 { wanted.into() } else { format!("{wanted}{n}") });
+            (1..).map(|n| if n == 1 { wanted.into() } else { format!("{wanted}{gap}{n}") });
         let name = candidates
             .find(|name| !self.inputs.contains(name) && !self.symbols.contains(name))
             .unwrap_or_default();
@@ -51,11 +53,34 @@ pub fn tidy(term: &Term) -> Term {
     let mut hidden = Substitution::new();
     let masked = term.rewrite(&mut |part| {
         let length = part.operands(&Op::Allocate)?.first()?;
-        let is_long = length.is_ground()
-            && crate::c::terms::count(length).is_none_or(|n| n > LONGEST_SPELT_ARRAY);
+        let is_long = length.is_ground() && count(length).is_none_or(|n| n > LONGEST_SPELT_ARRAY);
         let stand_in = is_long.then(|| Var::new(&format!(" {part}"), part.sort().clone()))?;
         hidden.insert(stand_in.clone(), part.clone());
         Some(Term::var(stand_in))
     });
-    simplify(&masked).substitute(&hidden)
+    without_repeated_bounds(&simplify(&masked)).substitute(&hidden)
+}
+
+/// Of `i < n` and `i + 1 < n`, a conjunction needs only the second and a disjunction the first.
+fn without_repeated_bounds(term: &Term) -> Term {
+    let Some(op @ (Op::And | Op::Or)) = term.operator() else { return term.clone() };
+    let parts: Vec<Term> = term.args().iter().map(without_repeated_bounds).collect();
+    let slacks: Vec<Option<Polynomial>> = parts.iter().map(slack).collect();
+    let is_redundant = |index: usize| {
+        slacks.iter().enumerate().any(|(other, slack)| {
+            let gap = slacks[index]
+                .clone()
+                .zip(slack.clone())
+                .and_then(|(own, slack)| (own - slack).as_constant());
+            gap.is_some_and(|gap| {
+                if gap.is_zero() { other < index } else { (gap > Int::ZERO) == (*op == Op::And) }
+            })
+        })
+    };
+    let kept = parts
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| !is_redundant(*index))
+        .map(|(_, part)| part.clone());
+    if *op == Op::And { Term::and(kept) } else { Term::or(kept) }
 }

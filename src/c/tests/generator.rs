@@ -128,7 +128,11 @@ impl Generator {
             }
             5..=7 if self.integers == Integers::Unbounded => format!("{place} = ({value}) % 1009;"),
             5..=7 => format!("{place} = {value};"),
-            8 | 9 => format!(
+            8 => format!(
+                "{{ int {i} = 0, done = 0; while ({i}++ < {bound} && !done) {{ if ({test}) done = 1; else {{ {} }} }} y ^= done; }}",
+                inner(self, true)
+            ),
+            9 => format!(
                 "if ({test}) {{ {} }} else {{ {} }}",
                 inner(self, in_loop),
                 inner(self, in_loop)

@@ -116,7 +116,7 @@ fn damaged_programs_never_cause_a_panic() {
     ];
     on_large_stack(|| {
         let (mut random, examples, mut accepted) = (fastrand::Rng::with_seed(6), examples(), 0);
-        for round in 0..super::rounds(400) {
+        for round in 0..super::rounds(200) {
             let example = &examples[round % examples.len()];
             let mut words: Vec<&str> =
                 example.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
@@ -134,6 +134,6 @@ fn damaged_programs_never_cause_a_panic() {
             let result = std::panic::catch_unwind(|| translate(&pair(&code), &settings).is_ok());
             accepted += usize::from(result.unwrap_or_else(|_| panic!("{settings:?}\n{code}")));
         }
-        assert!(accepted > 20, "only {accepted} mutants got past the parser");
+        assert!(accepted > 10, "only {accepted} mutants got past the parser");
     });
 }

@@ -1,5 +1,7 @@
 //! The rules are fit to read and to prove with.
 
+use std::collections::BTreeSet;
+
 use super::{ample_time, examples, function, on_large_stack, pair, with};
 use crate::analysis::summaries::Summaries;
 use crate::analysis::{Evidence, Properties, Property};
@@ -34,6 +36,19 @@ fn a_tail_call_needs_no_continuation_and_a_known_sign_no_case() {
         rules(code),
         ["f(n, k) -> f(n div 2, k + 1) [n > 0]", "f(n, k) -> return(k) [n <= 0]"]
     );
+}
+
+#[test]
+fn a_flag_that_ends_a_loop_is_like_a_break() {
+    let flagged = "int f(int n) { int i = 0, found = 0; while (i < n && !found) if (i * i == n) found = 1; else i++; return found; }";
+    let plain = "int f(int n) { for (int i = 0; i < n; i++) if (i * i == n) return 1; return 0; }";
+    assert_eq!(BTreeSet::from_iter(rules(flagged)), BTreeSet::from_iter(rules(plain)));
+}
+
+#[test]
+fn an_array_that_is_filled_in_order_needs_no_marks() {
+    let code = "int f(int n) { int a[50]; a[0] = 1; for (int i = 1; i < n; i++) a[i] = a[i - 1] + i; return a[0]; }";
+    assert!(rules(code).iter().all(|rule| !rule.contains("a_")), "{:#?}", rules(code));
 }
 
 #[test]

@@ -98,7 +98,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
 
 fn detail(Verdict { answer, failing, .. }: &Verdict) -> String {
     match (failing, answer.verdict) {
-        (Some(failing), _) => format!("{}: {}", failing.code(), failing.outcomes().join(", but ")),
+        (Some(failing), _) => {
+            format!("{}: the reference {}", failing.code(), failing.outcomes.join(", but this "))
+        }
         (None, session::Verdict::Maybe) => {
             format!("{} tested inputs agreed; {}", answer.agreeing_tests, answer.reason)
         }

@@ -23,8 +23,12 @@ pub struct Verdict {
 
 pub struct FailingCall {
     setup: Vec<String>,
-    /// For each function, the call and what comes of it.
-    calls: Vec<(String, String)>,
+    arguments: String,
+    /// Each function, with its file if the other has the same name.
+    functions: Vec<String>,
+    pub outcomes: Vec<String>,
+    /// The first function.
+    name: String,
 }
 
 impl FailingCall {
@@ -33,32 +37,33 @@ impl FailingCall {
         let explanation = explainer.explain(inputs, Deadline::after(TIME_TO_EXPLAIN))?;
         let functions = question.functions();
         let are_namesakes = matches!(&functions[..], [a, b] if a.name == b.name);
-        let calls = functions.iter().zip(explanation.outcomes).map(|(function, outcome)| {
-            let place =
-                if are_namesakes { format!("in {} ", function.source.name) } else { String::new() };
-            (format!("{}({})", function.name, explanation.arguments), place + &outcome)
-        });
-        Some(Self { calls: calls.collect(), setup: explanation.setup })
+        let label = |f: &&c::Function| {
+            if are_namesakes { format!("{}: {}", f.source.name, f.name) } else { f.name.clone() }
+        };
+        let (name, functions) = (functions[0].name.clone(), functions.iter().map(label).collect());
+        let c::Explanation { setup, arguments, outcomes } = explanation;
+        Some(Self { setup, arguments, functions, outcomes, name })
     }
 
-    fn lines(&self) -> impl Iterator<Item = String> {
-        let width = self.calls.iter().map(|(call, _)| call.chars().count()).max().unwrap_or(0);
-        let calls =
-            self.calls.iter().map(move |(call, outcome)| format!("{call:width$}  {outcome}"));
-        self.setup.iter().cloned().chain(calls).map(|line| format!("  {line}"))
+    fn lines(&self) -> Vec<String> {
+        let calls: Vec<String> =
+            self.functions.iter().map(|name| format!("{name}({})", self.arguments)).collect();
+        let width = calls.iter().map(|call| call.chars().count()).max().unwrap_or(0);
+        let calls = calls
+            .iter()
+            .zip(&self.outcomes)
+            .map(|(call, outcome)| format!("{call:width$}  {outcome}"));
+        self.setup.iter().cloned().chain(calls).map(|line| format!("  {line}")).collect()
     }
 
     /// The setup and the first function's call.
     pub fn code(&self) -> String {
-        self.setup.iter().map(|line| format!("{line} ")).collect::<String>() + &self.calls[0].0
-    }
-
-    pub fn outcomes(&self) -> Vec<&str> {
-        self.calls.iter().map(|(_, outcome)| outcome.as_str()).collect()
+        let setup: String = self.setup.iter().map(|line| format!("{line} ")).collect();
+        format!("{setup}{}({})", self.name, self.arguments)
     }
 
     fn json(&self) -> Json {
-        json!({"call": self.code(), "outcomes": self.outcomes()})
+        json!({"call": self.code(), "outcomes": self.outcomes})
     }
 }
 
