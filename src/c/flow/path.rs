@@ -95,8 +95,12 @@ impl Path {
             }
             _ => (all(&mine), terms::or([all(&mine), all(&theirs)])),
         };
-        let common = self.facts.guard.iter().filter(|fact| occurs_in(fact, &other));
-        let mut facts = self.facts.with_guard(common.cloned().collect());
+        // What a condition shows depends on those before it, so only a shared start is kept as it is.
+        let (start, rest) = self.facts.guard.split_at(self.common_prefix(&other));
+        let mut facts = self.facts.with_guard(start.to_vec());
+        rest.iter()
+            .filter(|fact| occurs_in(fact, &other))
+            .for_each(|fact| facts.assume(fact.condition.clone()));
         facts.assume(either);
         let values = live
             .iter()

@@ -1,9 +1,9 @@
 //! The library functions that cannot be written in C.
 
 use super::expression::Use;
-use super::{Binding, Constness, Lowering, Value};
+use super::{Binding, Constness, EffectKind, Lowering, Value};
 use crate::c::error::Result;
-use crate::c::program::{Extent, Fault, Memory, Object, Origin, Plane, Pointer};
+use crate::c::program::{Access, Extent, Fault, Memory, Object, Origin, Plane, Pointer};
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Op, Term};
@@ -28,10 +28,7 @@ impl Lowering<'_> {
             ("assert", [test], _) => self.check(self.truth(test)?, Fault::Assertion),
             ("abort", [], _) => self.check(Term::bool(false), Fault::Abort),
             ("free", [_], Some((at, _))) => {
-                self.effect(super::EffectKind::Access(
-                    at.clone(),
-                    crate::c::program::Access::Write,
-                ));
+                self.effect(EffectKind::Access(at.clone(), Access::Write));
                 self.memory(Memory::Free(at));
             }
             ("malloc", [_], _) | ("calloc", [_, _], _) => return self.allocate(arguments),

@@ -319,7 +319,7 @@ impl<'a> Lowering<'a> {
             let (body, end) =
                 (function.node.required("body")?, Jump { block: this.new_block(), scopes: 0 });
             this.out.program.blocks[end.block].line = 0;
-            this.frame.prologue = has_labels(body).then_some(this.block);
+            this.frame.prologues.extend(has_labels(body).then_some(this.block));
             this.frame.result = Some(Returning { ty: ty.clone(), vars: vars.clone(), end });
             this.statements(body)?;
             this.check_labels()?;

@@ -17,6 +17,13 @@ pub enum Use {
     Effect,
 }
 
+/// Whether `node` is a plain assignment to an element of an array.
+fn is_store(node: &Node) -> bool {
+    let node = node.unbracketed();
+    node.operator() == "="
+        && node.field("left").is_some_and(|left| left.kind() == "subscript_expression")
+}
+
 impl Lowering<'_> {
     pub(super) fn value(&mut self, node: &Node) -> Result<Value> {
         self.expression(node, Use::Value)
@@ -137,15 +144,14 @@ impl Lowering<'_> {
         let middle = self.out.effects.len();
         let has_other_changes = self.last_change >= Some(start);
         self.write(&place, &new)?;
-        // `a[i] = a[j] = 0` writes one value, in whatever order.
-        let is_chain = operator == "="
-            && target.kind() == "subscript_expression"
-            && source.is_some_and(|source| source.unbracketed().operator() == "=");
-        if has_other_changes && !is_chain {
+        // In `a[i] = a[j] = 0` the order of the writes makes no difference.
+        let is_chain = is_store(node) && source.is_some_and(is_store);
+        self.chain_start = if is_chain { self.chain_start } else { middle };
+        if has_other_changes {
             self.out.unsequenced.push(Unsequenced {
                 block: self.block,
                 line: self.line,
-                first: start..middle,
+                first: start..self.chain_start,
                 second: middle..self.out.effects.len(),
                 assignment_depth: Some(self.frame.depth),
             });

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::declaration::{Declared, declared_name};
 use super::place::Place;
-use super::{Binding, Constness, Frame, Lowering, Value};
+use super::{Binding, Constness, Lowering, Value};
 use crate::c::error::Result;
-use crate::c::program::{Extent, Fault, Memory, Object, ObjectId, Origin, Plane, Pointer};
+use crate::c::program::{Exit, Extent, Fault, Memory, Object, ObjectId, Origin, Plane, Pointer};
 use crate::c::reader::{Node, literal};
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
@@ -68,7 +68,7 @@ impl<'a> Lowering<'a> {
     ) -> Result<()> {
         let initialiser = self.global_initialiser(name, declaration);
         let is_fixed = constness == Constness::Constant || ty.has_pointer();
-        let outer = (std::mem::replace(&mut self.frame, Frame::default()), self.line);
+        let outer = (std::mem::take(&mut self.frame), self.line);
         let made = self.at_startup(|this| match initialiser {
             Some(_) if is_fixed => {
                 let declared = Declared { constness, initialiser, ..Declared::plain(None, ty) };
@@ -94,18 +94,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn at_startup<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let outer = (self.block, self.frame.prologue.take());
+        let outer = (self.block, std::mem::take(&mut self.frame.prologues));
         // Whatever `work` itself needs made goes into the block before its own.
         let before = self.file.startup;
         let (first, own) = (self.new_block_in(self.file.root), self.new_block_in(self.file.root));
         self.block = before;
-        self.finish(crate::c::program::Exit::Goto(first), own);
+        self.finish(Exit::Goto(first), own);
         self.file.startup = first;
         let result = work(self);
         let last = std::mem::replace(&mut self.block, self.file.startup);
         self.continue_at(own);
         self.file.startup = last;
-        (self.block, self.frame.prologue) = outer;
+        (self.block, self.frame.prologues) = outer;
         result
     }
 
@@ -191,7 +191,7 @@ impl<'a> Lowering<'a> {
             member: member.as_ref().map_or(Term::int(0), Term::from),
             ..Pointer::to(object)
         };
-        if let Some(prologue) = self.frame.prologue.filter(|_| cells.is_ground()) {
+        for prologue in self.frame.prologues.clone().into_iter().filter(|_| cells.is_ground()) {
             let here = std::mem::replace(&mut self.block, prologue);
             self.memory(Memory::Create {
                 object,

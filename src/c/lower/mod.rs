@@ -109,8 +109,9 @@ struct Frame {
     continues: Vec<Jump>,
     switches: Vec<statement::Switch>,
     labels: FxHashMap<Name, statement::Label>,
-    /// The block that also makes the objects whose declarations a jump may pass over.
-    prologue: Option<BlockId>,
+    /// In a function with labels, the blocks before the open scopes. They also make the objects
+    /// declared there, since a jump may pass over a declaration.
+    prologues: Vec<BlockId>,
 }
 
 /// The state of the side being lowered.
@@ -139,6 +140,8 @@ struct Lowering<'a> {
     common_globals: FxHashMap<Name, Option<ObjectId>>,
     /// The index of the last effect that is no read.
     last_change: Option<usize>,
+    /// The index of the first write of the latest chain of assignments.
+    chain_start: usize,
 }
 
 impl Lowering<'_> {

@@ -91,6 +91,7 @@ impl<'a> Lowering<'a> {
             line: 0,
             common_globals: Default::default(),
             last_change: None,
+            chain_start: 0,
         };
         lowering.open(library, &"library".into());
         lowering.library_scope = std::mem::take(&mut lowering.file.scope);

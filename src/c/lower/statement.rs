@@ -72,8 +72,12 @@ impl Lowering<'_> {
     }
 
     fn scoped(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let (outer, entry) = (self.frame.prologues.len(), self.block);
+        self.frame.prologues.extend((outer > 0).then_some(entry));
+        self.pause();
         self.frame.scopes.push(Scope::default());
         work(self)?;
+        self.frame.prologues.truncate(outer);
         self.leave_scopes(self.frame.scopes.len() - 1);
         self.frame.scopes.pop();
         Ok(())
@@ -154,7 +158,9 @@ impl Lowering<'_> {
             cases: Vec::new(),
             default: None,
         });
+        self.frame.prologues.push(dispatch);
         self.statement(node.required("body")?)?;
+        self.frame.prologues.pop();
         self.frame.breaks.pop();
         let switch = self.frame.switches.pop().expect("it was pushed above");
         self.finish(Exit::Goto(end.block), dispatch);

@@ -10,7 +10,7 @@ use crate::c::lower::{Input, Lowered, Role, Side, parts_of};
 use crate::c::program::{Instruction, ObjectId, Origin, Plane, Pointer, Variables};
 use crate::c::terms::{self, select, size};
 use crate::c::types::{Integer, Type};
-use crate::term::{Name, Sort, Term, Var};
+use crate::term::{Name, Op, Sort, Term, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Results {
@@ -72,10 +72,7 @@ impl Layout {
             if let Some((at, _)) =
                 value.as_pointer().filter(|_| matches!(value.ty, Type::Pointer(_)))
             {
-                let guarded = self.cases(&at).into_iter().map(|case| super::resolve::Case {
-                    applies: terms::equal(&at.target, &Term::int(case.object)),
-                    ..case
-                });
+                let guarded = self.nullable_cases(&at);
                 closing.extend(guarded.map(|case| case.check_alive(&at, &lowered.program)));
             }
             if results == Results::Compared {
@@ -252,7 +249,7 @@ impl Layout {
                     let storage = self.of(object);
                     let filled = || {
                         terms::binary(
-                            crate::term::Op::Allocate,
+                            Op::Allocate,
                             &storage.length(&at.member),
                             &storage.load(plane, &at),
                         )

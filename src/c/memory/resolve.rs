@@ -75,6 +75,12 @@ impl Layout {
         objects.iter().map(case).collect()
     }
 
+    /// For a pointer that may be null, in which case none applies.
+    pub fn nullable_cases(&self, at: &Pointer) -> impl Iterator<Item = Case<'_>> {
+        let applies = |object: ObjectId| terms::equal(&at.target, &Term::int(object));
+        self.cases(at).into_iter().map(move |case| Case { applies: applies(case.object), ..case })
+    }
+
     fn operation(&mut self, operation: Memory, program: &mut Program) -> Vec<Instruction> {
         let assign = |(var, value)| Instruction::Assign(var, value);
         match operation {
@@ -166,8 +172,7 @@ impl Layout {
 
     fn free(&self, at: &Pointer, program: &Program) -> Vec<Instruction> {
         let mut done = Vec::new();
-        for case in self.cases(at) {
-            let case = Case { applies: terms::equal(&at.target, &Term::int(case.object)), ..case };
+        for case in self.nullable_cases(at) {
             let origin = program.object(case.object).origin;
             let is_dynamic = origin != Origin::Declared && case.storage.ty.cells().is_none();
             let is_valid = [

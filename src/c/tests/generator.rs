@@ -104,8 +104,21 @@ impl Generator {
         if is_checked { format!("V({text})") } else { text }
     }
 
+    /// Often one of a few simple comparisons, so that paths learn facts which bear on each other.
+    fn test(&mut self) -> String {
+        if self.random.bool() {
+            return self.expression(1);
+        }
+        let operator = self.pick(&["<", "<=", "==", "!=", ">", ">="]);
+        format!(
+            "({} {operator} {})",
+            self.pick(&["a", "a", "x", "z"]),
+            self.pick(&["0", "0", "1", "b"])
+        )
+    }
+
     fn statement(&mut self, depth: u32, in_loop: bool) -> String {
-        let (place, value, test) = (self.place(), self.expression(2), self.expression(1));
+        let (place, value, test) = (self.place(), self.expression(2), self.test());
         let inner = |this: &mut Self, in_loop| {
             this.statement(depth - 1, in_loop) + &this.statement(depth - 1, in_loop)
         };

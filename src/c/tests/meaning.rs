@@ -62,6 +62,10 @@ fn statements_follow_c() {
                 "int f() { switch (2) { case 1:; int a[2]; case 2: a[1] = 4; return a[1]; } }",
                 "returns 4",
             ),
+            (
+                "int f(int x, int c) { x--; if (c) { if (x < 0) return 1; if (x == 0) return 1; } else if (x == 0) return 1; return x > 0; }",
+                "returns 0",
+            ),
             ("int f() { int x = 1; { int x = 2; x++; } return x; }", "returns 1"),
             ("int g(int n) { if (n) return 1; } int f() { g(0); return 2; }", "returns 2"),
             (
@@ -166,6 +170,14 @@ fn each_error_has_its_kind_and_line() {
                 "int f(int z) { int a[4]; a[z + 1] = 1; a[z] = 1; a[z + 3] = a[0] + a[1]; return a[z + 3]; }",
                 "returns 2",
             ),
+            (
+                "int f() { for (int i = 0;; i++) switch (i) { int y; case 0: y = 1; break; case 1: return y; } }",
+                "variable `y`",
+            ),
+            (
+                "int f() { for (int i = 0;; i++) { if (i) goto use; int y = 1; continue; use: return y; } }",
+                "variable `y`",
+            ),
             ("void f(int z) { assert(z); }", "failed assertion"),
             ("int f(int z) { if (z) return 1;\n}", "a.c:2: missing return value of `f`"),
             (
@@ -232,6 +244,8 @@ fn unsequenced_side_effects_are_refused() {
             ("int f(int i) { i = i++; return i; }", refused),
             ("void f(int *a, int i) { a[i] = i++; }", refused),
             ("int f(int i) { int *p = &i; return (*p)++ + i; }", refused),
+            ("void f(int *a, int x) { a[0] = x = a[0]++; }", refused),
+            ("void f(int *a) { a[0] = a[1] = a[0]++; }", refused),
             ("void f(int a, int b) { a ^= b ^= a ^= b; }", refused),
             ("int g; int h() { return g++; } int f() { return h() - g; }", refused),
             (
