@@ -1,8 +1,9 @@
 CARGO = scripts/with-z3 cargo
 DIR = problems
 TIMEOUT = 10
+TIMES = 20
 
-.PHONY: run build test lint bench
+.PHONY: run build test soak lint bench scale
 
 run: build
 	target/release/rewind $(FILE)
@@ -13,6 +14,10 @@ build:
 test:
 	$(CARGO) test --locked
 
+soak:
+	REWIND_SOUNDNESS_ROUNDS=$(TIMES) REWIND_FUZZ_SCALE=$(TIMES) REWIND_C_ROUNDS=$(TIMES) \
+	REWIND_CASES=$$((50 * $(TIMES))) PROPTEST_CASES=$$((250 * $(TIMES))) $(CARGO) test --locked --release --lib
+
 lint:
 	cargo fmt --check
 	$(CARGO) check --locked
@@ -21,3 +26,6 @@ lint:
 bench: build
 	python3 scripts/bench.py --timeout $(TIMEOUT) target/release/rewind "$(DIR)"
 	$(CARGO) test --locked --release --lib tui_benchmark -- --ignored --nocapture
+
+scale: build
+	python3 scripts/scale.py target/release/rewind

@@ -182,10 +182,6 @@ impl Task<'_> {
             })
         };
         let mut attempt = Attempt::new(self.state);
-        if std::env::var_os("TRACE").is_some() {
-            static T: OnceLock<std::time::Instant> = OnceLock::new();
-            eprintln!("== {method:?} at {:?}", T.get_or_init(std::time::Instant::now).elapsed());
-        } // TRACE
         match method {
             Method::Evaluation => {
                 let places = self.equation().places().map(|(_, term)| term);

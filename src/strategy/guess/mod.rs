@@ -10,6 +10,7 @@ use itertools::Itertools;
 pub use span::{Column, Span};
 
 use crate::term::{Int, Op, Term};
+use crate::theory::Polynomial;
 
 /// A non-linear law is believed only with this many more samples than it has coefficients.
 const SPARE_ROWS: usize = 10;
@@ -126,7 +127,15 @@ pub fn octagon(columns: &[Column], landmarks: &BTreeSet<Int>) -> Vec<Term> {
 /// The bounds on one column that lie near zero or a landmark.
 pub fn range(column: &Column, landmarks: &BTreeSet<Int>) -> Vec<Term> {
     let limits = limits(&column.values, landmarks).into_iter();
-    limits.map(|(op, limit)| Term::binary(op, &column.term, &Term::int(limit))).collect()
+    let bound = |(op, limit): (Op, Int)| {
+        let limit = Term::int(limit);
+        if column.term.operator() != Some(&Op::Sub) {
+            return Term::binary(op, &column.term, &limit);
+        }
+        let (left, right) = Polynomial::difference(&column.term, &limit).sides();
+        Term::binary(op, &left.to_term(), &right.to_term())
+    };
+    limits.map(bound).collect()
 }
 
 fn limits(values: &[Int], landmarks: &BTreeSet<Int>) -> Vec<(Op, Int)> {

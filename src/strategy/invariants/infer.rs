@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 use super::alignment::{Alignment, Pace, Pair};
 use super::candidates::{self, Vocabulary};
@@ -10,13 +11,15 @@ use super::node::{FEW_SAMPLES, Node};
 use super::runs::{Run, Runner, Sample};
 use super::walk::Walk;
 use crate::kernel::{Instance, ProofState, Step};
-use crate::smt::{Smt, Validity};
+use crate::smt::{Deadline, Smt, Validity};
 use crate::system::Equation;
 use crate::term::{Op, Position, Substitution, Term, Valuation, Value, Var};
 
 /// Changes to the invariants before an attempt is given up.
 const MOST_CHANGES: usize = 150;
 const MOST_NODES: usize = 24;
+/// A clause stays if the solver takes longer than this without it.
+const TRIMMING_PATIENCE: Duration = Duration::from_millis(40);
 
 pub struct Inference<'a, 's> {
     pub state: &'a ProofState,
@@ -306,7 +309,7 @@ impl Inference<'_, '_> {
     }
 
     /// The proof again, without the clauses that it can do without; people read these claims.
-    pub fn trimmed(&mut self, mut tries: usize) -> Option<Proof> {
+    pub fn trimmed(&mut self, mut tries: usize, deadline: &Deadline) -> Option<Proof> {
         self.is_settled = true;
         let reached = self.reached.clone();
         for index in reached.iter().rev().copied() {
@@ -318,14 +321,21 @@ impl Inference<'_, '_> {
                 .filter(|clause| node.as_merger(clause).is_none())
                 .cloned()
                 .collect();
-            let (equalities, others) =
-                optional.into_iter().partition(|clause| clause.operator() == Some(&Op::Eq));
-            let mut pending: Vec<Vec<Term>> = vec![equalities, others];
-            while let Some(group) = pending.pop().filter(|_| tries > 0) {
-                let all = self.nodes[index].clauses.clone();
+            // Groups that are likely to be needless as a whole come first, from the end of the list.
+            let kind = |clause: &Term| match clause.operator() {
+                _ if node.hints.contains(clause) => 2,
+                Some(Op::Le | Op::Ge) if clause.vars().len() > 2 => 3,
+                Some(Op::Le | Op::Ge) => 1,
+                _ => 0,
+            };
+            let of_kind = |wanted| optional.iter().filter(|clause| kind(clause) == wanted).cloned().collect::<Vec<Term>>();
+            let mut pending: Vec<Vec<Term>> = (0..4).map(of_kind).filter(|group| !group.is_empty()).collect();
+            while let Some(group) = pending.pop().filter(|_| tries > 0 && !deadline.has_passed()) {
+let all = self.nodes[index].clauses.clone();
                 self.nodes[index].clauses.retain(|clause| !group.contains(clause));
                 tries -= 1;
-                if !group.is_empty() && self.close(Some(index)).is_err() {
+                let smt = self.smt;
+if smt.until(deadline.clone(), || smt.with_patience(TRIMMING_PATIENCE, || self.close(Some(index)))).is_err() {
                     self.nodes[index].clauses = all;
                     if group.len() > 1 {
                         pending.extend(group.chunks(group.len().div_ceil(2)).map(<[Term]>::to_vec));

@@ -34,7 +34,7 @@ use shape::Program;
 
 /// A guess that the solver cannot settle in this time is dropped.
 const PATIENCE: Duration = Duration::from_millis(400);
-/// A proof is kept as it was found if making it shorter takes longer than this.
+/// The most time spent on making the claims of a proof shorter.
 const TRIMMING_TIME: Duration = Duration::from_millis(300);
 const LIKELY_ALIGNMENTS: usize = 3;
 /// Failed attempts that are kept for the search tree.
@@ -71,7 +71,7 @@ pub fn prove(
         return Outcome::Open(failures);
     }
     let runs = runner.runs(goal, is_run, if reach == Reach::Likely { 24 } else { 80 }, smt);
-    let tries = if reach == Reach::Likely { 6 } else { 60 };
+    
     let alignments = Alignment::candidates(&runs, &runner);
     for (alignment, vocabulary) in schedule(alignments, reach) {
         let mut inference = Inference {
@@ -89,48 +89,17 @@ pub fn prove(
             changes: 0,
             is_settled: false,
         };
-        let started = std::time::Instant::now();
-        let outcome = smt.until(slice.clone(), || {
-            let proof = smt.with_patience(PATIENCE, || inference.prove())?;
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!("      found in {:?}", started.elapsed());
-            } // TRACE
-            Ok(smt
-                .until(slice.within(TRIMMING_TIME), || {
-                    smt.with_patience(TRIMMING_TIME / 8, || inference.trimmed(tries))
-                })
-                .unwrap_or(proof))
-        });
-        if std::env::var_os("TRACE").is_some() {
-            // TRACE
-            eprintln!(
-                "{vocabulary:?} {:?} changes {} {:?} => {}",
-                inference.alignment,
-                inference.changes,
-                started.elapsed(),
-                match &outcome {
-                    Ok(_) => "ok".into(),
-                    Err(Stop::Unequal(e, _)) => format!("unequal {e}"),
-                    Err(Stop::Changed) => "changed".into(),
-                    Err(Stop::TooManyPaths) => "paths".into(),
-                    Err(Stop::NeedsInvariant(p)) => format!("needs {p:?}"),
-                }
-            );
-            for claim in inference.claims() {
-                eprintln!("      claim {claim}");
-            }
-        }
-        let reason = match outcome {
+        let outcome = smt.until(slice.clone(), || smt.with_patience(PATIENCE, || inference.prove()));
+        // The first guesses are few, and easy problems should not wait for their trimming.
+        let tries = if reach == Reach::Likely && vocabulary == Vocabulary::Linear { 8 } else { 80 };
+        let soon = smt.deadline().within(TRIMMING_TIME.min(smt.deadline().remaining() / 8));
+        let outcome = outcome.map(|proof| inference.trimmed(tries, &soon).unwrap_or(proof));
+let reason = match outcome {
             Ok(proof) => match replay(state, index, &proof, smt) {
                 Ok(attempt) => return Outcome::Proved(attempt),
-                Err(e) => {
-                    if std::env::var_os("TRACE").is_some() {
-                        eprintln!("REFUSED {e:?}");
-                    }
-                    "the kernel did not confirm the invariants found".to_string()
-                }
-            },
-            Err(Stop::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
+                Err(_) => "the kernel did not confirm the invariants found".to_string(),
+},
+Err(Stop::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
                 return Outcome::Differs(inputs);
             }
             Err(Stop::Unequal(end, _)) => {
