@@ -142,7 +142,7 @@ fn same_but_for_arguments(a: &Term, b: &Term, conditions: &mut Vec<Term>) -> boo
 }
 
 /// Some rule applies to `call`, and gives its result. Fresh variables get new names from `names`.
-pub fn unfolding(system: &System, call: &Term, names: &mut FreshNames) -> Term {
+fn unfolding(system: &System, call: &Term, names: &mut FreshNames) -> Term {
     let rules = call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol));
     Term::or(rules.map(|rule| {
         let mut matcher = names.renaming(&rule.fresh_vars());
@@ -156,7 +156,7 @@ pub fn unfolding(system: &System, call: &Term, names: &mut FreshNames) -> Term {
 }
 
 /// What the summaries say about the calls in `terms`.
-pub fn summary_facts<'a>(
+fn summary_facts<'a>(
     system: &System,
     summaries: &Summaries,
     terms: impl IntoIterator<Item = &'a Term>,

@@ -146,7 +146,7 @@ impl ProofState {
             let claim = self
                 .system()
                 .claim(&goal.equation.constraint, &summary.requires.substitute(&arguments));
-            require_valid(Condition::CallingCondition, &claim, smt)?;
+            require_valid(Condition::Precondition, &claim, smt)?;
             results = summary
                 .results
                 .iter()

@@ -20,7 +20,6 @@ mod tests;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-pub use deduce::{summary_facts, unfolding};
 pub use expand::Narrowing;
 pub use goal::{Goal, GoalId};
 pub use induct::BoundedHypothesis;

@@ -125,7 +125,7 @@ pub enum Condition {
     /// Alter: every instance of the new equation is one of the goal.
     CoveredByGoal,
     /// Abstract: the call meets its calling condition.
-    CallingCondition,
+    Precondition,
     /// Deduce: the facts imply the goal.
     Consequence,
 }

@@ -137,7 +137,7 @@ fn requirement(condition: Condition) -> &'static str {
         Condition::Unsatisfiable => "the sides differ, so the constraint must be unsatisfiable",
         Condition::CoversGoal => "the new equation must cover every instance of the goal",
         Condition::CoveredByGoal => "the new equation must have no more instances than the goal",
-        Condition::CallingCondition => "the call must meet its calling condition",
+        Condition::Precondition => "the call must meet its calling condition",
         Condition::Consequence => {
             "the constraint and the facts must imply that the sides are equal"
         }
@@ -152,7 +152,7 @@ fn advice(refusal: &Refusal) -> Option<String> {
             Condition::Unsatisfiable => "Simplify further, or try `eq-delete` first.",
             Condition::CoversGoal => "Weaken the new constraint, or `postulate` the equation.",
             Condition::CoveredByGoal => "Use `generalize` to move to a stronger claim.",
-            Condition::CallingCondition => "Split the goal with `case`, or weaken the summary.",
+            Condition::Precondition => "Split the goal with `case`, or weaken the summary.",
             Condition::Consequence => "Unfold more calls, or use more instances.",
             Condition::Calculation => "Leave out `to ...` to have the result calculated.",
         },

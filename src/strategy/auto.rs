@@ -98,7 +98,7 @@ impl Prover<'_> {
             match schedule::attack(self, first) {
                 Finding::Proof { attempt, covers_all_choices } => {
                     rests_on_choice |= !covers_all_choices;
-                    self.attempt.append(attempt);
+                    self.attempt.append(*attempt);
                 }
                 Finding::Inputs(inputs) => return Err(self.refuted(first, &inputs)),
                 Finding::Nothing { reason, search } => {

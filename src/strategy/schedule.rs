@@ -50,7 +50,7 @@ const PAPER_LANE: Lane = &[(Method::Paper(usize::MAX), 1)];
 pub(super) enum Finding {
     /// Steps that close the goal, or that end in Disprove.
     Proof {
-        attempt: Attempt,
+        attempt: Box<Attempt>,
         covers_all_choices: bool,
     },
     /// The sides differ on these inputs.
@@ -181,7 +181,7 @@ impl Task<'_> {
                 goal: Some(self.equation().clone()),
             })
         };
-        let mut attempt = Attempt::new(self.state);
+        let mut attempt = Box::new(Attempt::new(self.state));
         match method {
             Method::Evaluation => {
                 let places = self.equation().places().map(|(_, term)| term);
@@ -213,7 +213,7 @@ impl Task<'_> {
                 }
                 match invariants::prove(&attempt.state, self.goal, reach, &slice, smt) {
                     Outcome::Proved(proof) => {
-                        attempt.append(proof);
+                        attempt.append(*proof);
                         Finding::Proof { attempt, covers_all_choices: true }
                     }
                     Outcome::Differs(inputs) => Finding::Inputs(inputs),

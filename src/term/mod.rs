@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 pub use op::Op;
 pub use position::{Path, Position, Side};
-pub use print::{Notation, Printed, print};
+pub use print::{Notation, print};
 pub use sort::{Name, Sort, Symbol, Var};
 pub use substitution::{FreshNames, Substitution};
 pub use unify::{match_into, match_modulo, unify, unify_modulo};

@@ -120,7 +120,7 @@ fn abstract_replaces_a_call_by_what_its_summary_allows() {
     );
     assert_eq!(proof.take(EQ_DELETE).take(DELETE).state.flag(), Flag::Incomplete);
     refused!(proof, step("l"), Refusal::NotBasic { .. });
-    refused!(proof, step("r"), Refusal::Refuted { condition: Condition::CallingCondition, .. });
+    refused!(proof, step("r"), Refusal::Refuted { condition: Condition::Precondition, .. });
     refused!(start(ENDLESS, "down(n) -><- 0"), step("l"), Refusal::Unproved { .. });
 }
 

@@ -18,28 +18,6 @@ const MOST_MONOMIALS: usize = 220;
 /// A bound further from zero than this is taken for an accident of sampling, unless it is a landmark.
 const NEAR_ZERO: u32 = 4;
 
-/// Equalities of at most this degree between `atoms`, whose values are `rows`.
-pub fn relations(atoms: &[Term], rows: &[Vec<Int>], degree: usize) -> Vec<Term> {
-    let (mut found, free) = linear(&columns(atoms, rows));
-    found.extend(polynomial(&free, degree));
-    found
-}
-
-/// Bounds on `atoms` and on their differences, and congruences.
-pub fn bounds(atoms: &[Term], rows: &[Vec<Int>]) -> Vec<Term> {
-    let (_, free) = linear(&columns(atoms, rows));
-    [octagon(&columns(atoms, rows), &BTreeSet::new()), congruences(&free)].concat()
-}
-
-fn columns(atoms: &[Term], rows: &[Vec<Int>]) -> Vec<Column> {
-    let values = |index: usize| rows.iter().map(|row| row[index].clone()).collect();
-    atoms
-        .iter()
-        .enumerate()
-        .map(|(i, atom)| Column { term: atom.clone(), values: values(i) })
-        .collect()
-}
-
 /// Each column that is a linear function of earlier ones as an equality, and the other columns.
 pub fn linear(columns: &[Column]) -> (Vec<Term>, Vec<Column>) {
     let mut span = Span::new(columns.first().map_or(0, |column| column.values.len()));
@@ -76,8 +54,7 @@ pub fn polynomial(columns: &[Column], degree: usize) -> Vec<Term> {
 fn monomials(base: &[&Column], degree: usize) -> (Span, Vec<Term>) {
     let rows = base.first().map_or(0, |column| column.values.len());
     let (mut span, mut laws) = (Span::new(rows), Vec::new());
-    let mut layer: Vec<(usize, Column)> =
-        base.iter().map(|c| Column::clone(c)).enumerate().collect();
+    let mut layer: Vec<(usize, Column)> = base.iter().copied().cloned().enumerate().collect();
     for _ in 0..degree {
         if span.rank() + layer.len() > MOST_MONOMIALS.min(rows.saturating_sub(SPARE_ROWS)) {
             break;
@@ -187,10 +164,14 @@ mod tests {
     use super::*;
     use crate::term::{Sort, Var};
 
-    fn sampled(names: &[&str], row: impl Fn(i64, i64) -> Vec<i64>) -> (Vec<Term>, Vec<Vec<Int>>) {
-        let atoms = names.iter().map(|name| Term::var(Var::new(name, Sort::Int))).collect();
-        let grid = (0..12).flat_map(|n| (0..=n).map(move |i| (n, i)));
-        (atoms, grid.map(|(n, i)| row(n, i).into_iter().map(Int::from).collect()).collect())
+    fn sampled(names: &[&str], row: impl Fn(i64, i64) -> Vec<i64>) -> Vec<Column> {
+        let rows: Vec<Vec<i64>> =
+            (0..12).flat_map(|n| (0..=n).map(move |i| (n, i))).map(|(n, i)| row(n, i)).collect();
+        let column = |(index, name): (usize, &&str)| Column {
+            term: Term::var(Var::new(name, Sort::Int)),
+            values: rows.iter().map(|row| Int::from(row[index])).collect(),
+        };
+        names.iter().enumerate().map(column).collect()
     }
 
     fn texts(terms: Vec<Term>) -> Vec<String> {
@@ -199,22 +180,22 @@ mod tests {
 
     #[test]
     fn finds_linear_and_polynomial_equalities() {
-        let (atoms, rows) =
-            sampled(&["n", "i", "j", "s"], |n, i| vec![n, i, n - i, i * (i + 1) / 2]);
-        assert_eq!(texts(relations(&atoms, &rows, 1)), ["j = n - i"]);
-        assert_eq!(texts(relations(&atoms, &rows, 3)), ["j = n - i", "2 * s = i + i * i"]);
+        let columns = sampled(&["n", "i", "j", "s"], |n, i| vec![n, i, n - i, i * (i + 1) / 2]);
+        let (equalities, free) = linear(&columns);
+        assert_eq!(texts(equalities), ["j = n - i"]);
+        assert_eq!(texts(polynomial(&free, 3)), ["2 * s = i + i * i"]);
     }
 
     #[test]
     fn finds_no_law_in_an_exponential() {
-        let (atoms, rows) = sampled(&["n", "i", "p"], |n, i| vec![n, i, 3_i64.pow(i as u32)]);
-        assert_eq!(texts(relations(&atoms, &rows, 4)), Vec::<String>::new());
+        let columns = sampled(&["n", "i", "p"], |n, i| vec![n, i, 3_i64.pow(i as u32)]);
+        assert_eq!(texts(polynomial(&columns, 4)), Vec::<String>::new());
     }
 
     #[test]
     fn keeps_bounds_near_zero_and_congruences() {
-        let (atoms, rows) = sampled(&["n", "i"], |n, i| vec![2 * n, 2 * i + 1]);
-        let found = texts(bounds(&atoms, &rows));
+        let columns = sampled(&["n", "i"], |n, i| vec![2 * n, 2 * i + 1]);
+        let found = texts([octagon(&columns, &BTreeSet::new()), congruences(&columns)].concat());
         assert_eq!(found, ["n >= 0", "i >= 1", "i <= n + 1", "n mod 2 = 0", "i mod 2 = 1"]);
     }
 }

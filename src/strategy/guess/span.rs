@@ -82,6 +82,12 @@ impl Span {
         true
     }
 
+    pub fn extend<'a>(&mut self, columns: impl IntoIterator<Item = &'a Column>) {
+        for column in columns {
+            self.insert(column);
+        }
+    }
+
     /// Forgets all but the first `rank` columns.
     pub fn truncate(&mut self, rank: usize) {
         self.columns.truncate(rank);

@@ -159,7 +159,7 @@ fn law(table: &Table, rows: &[Sample], call: &Term, targets: &[&Term]) -> Option
     let variables: Vec<Column> =
         table.free.iter().filter_map(|column| runner.column(&column.term, &rows)).collect();
     let mut span = Span::new(rows.len());
-    variables.iter().for_each(|column| drop(span.insert(column)));
+    span.extend(&variables);
     if numbers.is_empty() || rows.len() < span.rank() + 5 {
         return None;
     }

@@ -120,7 +120,7 @@ impl<'a, 's> Table<'a, 's> {
 
     pub fn span(&self) -> Span {
         let mut span = Span::new(self.samples.len());
-        self.free.iter().for_each(|column| drop(span.insert(column)));
+        span.extend(&self.free);
         span
     }
 
@@ -265,16 +265,18 @@ impl<'a, 's> Table<'a, 's> {
                     .map(|(_, other)| other)
             };
             let mut span = Span::new(self.samples.len());
-            others().for_each(|other| drop(span.insert(other)));
+            span.extend(others());
             for (modulus, other) in moduli.iter().cartesian_product(others()) {
                 let offsets =
                     if *modulus <= SMALL_MODULUS { -1..i64::from(*modulus) - 1 } else { -1..1 };
                 let quotient = |offset| {
                     Term::binary(Op::Div, &shifted(&other.term, offset), &Term::int(*modulus))
                 };
-                offsets
-                    .filter_map(|offset| self.column(&quotient(offset)))
-                    .for_each(|q| drop(span.insert(&q)));
+                span.extend(
+                    &offsets
+                        .filter_map(|offset| self.column(&quotient(offset)))
+                        .collect::<Vec<Column>>(),
+                );
             }
             let dependence =
                 span.express(&column.values).filter(|_| span.rank() * 2 < self.samples.len());

@@ -328,14 +328,26 @@ impl Inference<'_, '_> {
                 Some(Op::Le | Op::Ge) => 1,
                 _ => 0,
             };
-            let of_kind = |wanted| optional.iter().filter(|clause| kind(clause) == wanted).cloned().collect::<Vec<Term>>();
-            let mut pending: Vec<Vec<Term>> = (0..4).map(of_kind).filter(|group| !group.is_empty()).collect();
+            let of_kind = |wanted| {
+                optional
+                    .iter()
+                    .filter(|clause| kind(clause) == wanted)
+                    .cloned()
+                    .collect::<Vec<Term>>()
+            };
+            let mut pending: Vec<Vec<Term>> =
+                (0..4).map(of_kind).filter(|group| !group.is_empty()).collect();
             while let Some(group) = pending.pop().filter(|_| tries > 0 && !deadline.has_passed()) {
-let all = self.nodes[index].clauses.clone();
+                let all = self.nodes[index].clauses.clone();
                 self.nodes[index].clauses.retain(|clause| !group.contains(clause));
                 tries -= 1;
                 let smt = self.smt;
-if smt.until(deadline.clone(), || smt.with_patience(TRIMMING_PATIENCE, || self.close(Some(index)))).is_err() {
+                if smt
+                    .until(deadline.clone(), || {
+                        smt.with_patience(TRIMMING_PATIENCE, || self.close(Some(index)))
+                    })
+                    .is_err()
+                {
                     self.nodes[index].clauses = all;
                     if group.len() > 1 {
                         pending.extend(group.chunks(group.len().div_ceil(2)).map(<[Term]>::to_vec));

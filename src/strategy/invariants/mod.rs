@@ -48,7 +48,7 @@ pub enum Reach {
 }
 
 pub enum Outcome {
-    Proved(Attempt),
+    Proved(Box<Attempt>),
     /// The sides give different results on these inputs.
     Differs(Substitution),
     /// What was tried; empty if the goal has no loop.
@@ -71,7 +71,7 @@ pub fn prove(
         return Outcome::Open(failures);
     }
     let runs = runner.runs(goal, is_run, if reach == Reach::Likely { 24 } else { 80 }, smt);
-    
+
     let alignments = Alignment::candidates(&runs, &runner);
     for (alignment, vocabulary) in schedule(alignments, reach) {
         let mut inference = Inference {
@@ -89,17 +89,18 @@ pub fn prove(
             changes: 0,
             is_settled: false,
         };
-        let outcome = smt.until(slice.clone(), || smt.with_patience(PATIENCE, || inference.prove()));
+        let outcome =
+            smt.until(slice.clone(), || smt.with_patience(PATIENCE, || inference.prove()));
         // The first guesses are few, and easy problems should not wait for their trimming.
         let tries = if reach == Reach::Likely && vocabulary == Vocabulary::Linear { 8 } else { 80 };
         let soon = smt.deadline().within(TRIMMING_TIME.min(smt.deadline().remaining() / 8));
         let outcome = outcome.map(|proof| inference.trimmed(tries, &soon).unwrap_or(proof));
-let reason = match outcome {
+        let reason = match outcome {
             Ok(proof) => match replay(state, index, &proof, smt) {
-                Ok(attempt) => return Outcome::Proved(attempt),
+                Ok(attempt) => return Outcome::Proved(Box::new(attempt)),
                 Err(_) => "the kernel did not confirm the invariants found".to_string(),
-},
-Err(Stop::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
+            },
+            Err(Stop::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
                 return Outcome::Differs(inputs);
             }
             Err(Stop::Unequal(end, _)) => {

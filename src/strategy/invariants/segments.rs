@@ -193,11 +193,7 @@ fn bodies(table: &Table, index: &Var) -> Vec<Term> {
 fn at_round(table: &Table, statement: &Term, counter: &Term, index: &Var) -> Option<Term> {
     let mut round = Substitution::from([(counter.as_var()?.clone(), Term::from(index))]);
     let mut span = Span::new(table.samples.len());
-    table
-        .numbers
-        .iter()
-        .filter(|column| !table.changes(&column.term))
-        .for_each(|column| drop(span.insert(column)));
+    span.extend(table.numbers.iter().filter(|column| !table.changes(&column.term)));
     span.insert(&table.column(counter)?);
     for other in
         table.counters().iter().filter(|other| *other != counter && statement.contains(other))
