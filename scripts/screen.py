@@ -22,7 +22,7 @@ PATIENCE_SECONDS = 60
 CELL_WIDTH, CELL_HEIGHT, MARGIN = 8.4, 18, 12
 FONT = "ui-monospace, SFMono-Regular, Menlo, Consolas, 'DejaVu Sans Mono', monospace"
 BACKGROUND, FOREGROUND = "#16181d", "#d7dae0"
-PALETTE = {1: "#f0717a", 2: "#8fcf7a", 5: "#d391e8", 6: "#5fc3d0"}
+PALETTE = {28: "#008700", 31: "#0087af", 130: "#af5f00", 133: "#af5faf", 196: "#ff0000"}
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ def restyled(style: Style, parameters: str) -> Style:
         elif code == 38:
             _, index = next(codes), next(codes)
             style = replace(style, colour=PALETTE.get(index, FOREGROUND))
-        elif 30 <= code <= 39:
-            style = replace(style, colour=PALETTE.get(code - 30, FOREGROUND))
+        elif code == 39:
+            style = replace(style, colour=FOREGROUND)
     return style
 
 

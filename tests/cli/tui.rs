@@ -124,6 +124,25 @@ fn steps_undo_auto_save_and_reopen() {
 }
 
 #[test]
+fn a_whole_session_may_be_typed_before_the_first_screen() {
+    let folder = Folder::new();
+    let mut tui = Terminal::start(&folder, &[&factorial()]);
+    tui.keys("?\x1b:simplify r\r:expand l\r:goal 2\r:undo\r:redo\r:auto\r:save all.json\r:quit\r");
+    assert!(exit_of(tui.child.as_mut()).success());
+    assert_eq!(rewind(&["check", &folder.path("all.json")]).status, 0);
+}
+
+#[test]
+fn an_edited_problem_is_reloaded_without_a_key() {
+    let folder = Folder::new();
+    let problem = |goal: &str| format!("RULES f(x) -> x + 1 ; QUERY equivalence f(n) -><- {goal}");
+    let mut tui = Terminal::start(&folder, &[&folder.file("p.ctrs", &problem("n + 2"))]);
+    tui.shows("Goals E").keys(":simplify l\r").shows("▸ 1 n + 1 ≈ n + 2");
+    folder.file("p.ctrs", &problem("1 + n"));
+    tui.shows("▸ 1 n + 1 ≈ 1 + n").keys("c").shows("PROVED");
+}
+
+#[test]
 fn the_mouse_pasting_and_a_tiny_window_work() {
     let folder = Folder::new();
     let mut tui = Terminal::start(&folder, &["--ascii", &factorial()]);

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::path::Path;
 use std::rc::Rc;
+use std::sync::mpsc::Sender;
 use std::time::Duration;
 
 use ratatui::Frame;
@@ -24,8 +25,10 @@ use super::worker::{Job, Workers};
 pub enum Event {
     Input(Input),
     Click(Position),
-    /// The window changed its size or came to the front.
+    /// The window changed its size or came to the front, or the problem was edited.
     Refresh,
+    /// Nothing came in for a moment while something ran, so the person can see its progress.
+    Pause,
     Repaint,
     Suspend,
     JobDone,
@@ -56,6 +59,7 @@ pub struct Services {
     pub workers: Workers,
     pub store: Store,
     pub look: Look,
+    pub events: Sender<Event>,
 }
 
 enum Screen {
@@ -74,6 +78,8 @@ pub struct App {
     proof: Option<Box<Proof>>,
     opening: Option<Job<Result<Opened, String>>>,
     waiting: VecDeque<Input>,
+    /// Whether there was a pause since the last input.
+    has_paused: bool,
     /// What a click on each cell of the last frame means.
     targets: Vec<(Position, Rc<Target>)>,
     notice: Notice,
@@ -88,6 +94,7 @@ impl App {
             proof: None,
             opening: None,
             waiting: VecDeque::new(),
+            has_paused: false,
             targets: Vec::new(),
             notice: Notice::default(),
             exit: None,
@@ -117,6 +124,10 @@ impl App {
                 None => {}
             },
             Event::Signal(signal) => self.exit = Some(Exit::Signal(signal)),
+            Event::Pause => {
+                self.has_paused = true;
+                self.proof.iter_mut().for_each(|proof| proof.note_pause());
+            }
             Event::Refresh | Event::Repaint | Event::Suspend | Event::JobDone => {}
         }
         self.collect_results();
@@ -138,7 +149,7 @@ impl App {
             || !self.waiting.is_empty()
             || proof.is_some_and(Proof::awaits_step);
         match input {
-            Input::Key(ESC) if is_blocked && !self.has_opener_waiting() => self.cancel(),
+            Input::Key(ESC) if is_blocked && !self.is_escape_for_later() => self.cancel(),
             Input::Key(INTERRUPT) if is_blocked || self.is_busy() => self.cancel(),
             Input::Key(INTERRUPT) if proof.is_some_and(Proof::is_typing) => {
                 self.waiting.push_back(Input::Key(ESC))
@@ -146,14 +157,19 @@ impl App {
             Input::Key(INTERRUPT) => self.exit = Some(Exit::Quit),
             _ => self.waiting.push_back(input),
         }
+        self.has_paused = false;
     }
 
-    /// Whether a key typed ahead will open a view or the command line, for the next Esc to close.
-    fn has_opener_waiting(&self) -> bool {
+    /// Whether an Esc belongs to the keys typed ahead: it came in one burst with them, or they will
+    /// open a view or the command line for it to close.
+    fn is_escape_for_later(&self) -> bool {
         let opens = |input: &Input| matches!(input, Input::Key(key) if matches!(action_of(*key), Some(Action::Type(_) | Action::Show(_) | Action::Save)));
         let ends = |input: &&Input| matches!(input, Input::Key(ESC | ENTER));
-        let is_waiting_for_step = self.proof.as_deref().is_some_and(Proof::awaits_step);
-        is_waiting_for_step && self.waiting.iter().rev().take_while(|input| !ends(input)).any(opens)
+        let is_waiting_for_step =
+            self.opening.is_some() || self.proof.as_deref().is_some_and(Proof::awaits_step);
+        let is_in_burst = !self.has_paused && !self.waiting.is_empty();
+        let has_opener = self.waiting.iter().rev().take_while(|input| !ends(input)).any(opens);
+        is_waiting_for_step && (is_in_burst || has_opener)
     }
 
     fn cancel(&mut self) {

@@ -13,6 +13,7 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use super::paint::counted;
+use super::recall::Recall;
 use crate::kernel::Status;
 use crate::session::Session;
 use crate::ui;
@@ -80,6 +81,10 @@ impl Store {
 
     pub fn standard() -> Self {
         Self::in_folder(ui::state_folder().unwrap_or_else(|| ".rewind".into()))
+    }
+
+    pub fn recall(&self) -> Recall {
+        Recall::in_folder(&self.folder)
     }
 
     /// The newest first.

@@ -19,11 +19,13 @@ mod paint;
 mod picker;
 mod proof;
 mod question;
+mod recall;
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod tutorial;
 mod views;
+mod watch;
 mod worker;
 
 use std::io::{self, BufWriter, Write};
@@ -69,7 +71,8 @@ pub fn run(start: Start, options: Options) -> io::Result<()> {
         has_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
     };
     let (sender, events) = mpsc::channel();
-    let services = Services { workers: Workers::start(&sender)?, store: Store::standard(), look };
+    let workers = Workers::start(&sender)?;
+    let services = Services { workers, store: Store::standard(), look, events: sender.clone() };
     let request = match start {
         Start::Home => None,
         Start::File { path, goal } => Some(Request::File { path, goal }),
@@ -99,7 +102,7 @@ fn interact(app: &mut App, events: &Receiver<Event>, guard: &Guard) -> io::Resul
     loop {
         terminal.draw(|frame| app.draw(frame))?;
         let first = if app.is_busy() { events.recv_timeout(TICK).ok() } else { events.recv().ok() };
-        for event in first.into_iter().chain(events.try_iter()) {
+        for event in std::iter::once(first.unwrap_or(Event::Pause)).chain(events.try_iter()) {
             match event {
                 Event::Suspend => guard.suspend().and_then(|()| repaint(&mut terminal))?,
                 Event::Repaint => repaint(&mut terminal)?,

@@ -14,6 +14,7 @@ pub struct Notice {
     /// What leads the first line: the command that a key stood for, or a sign of trouble.
     lead: Rich,
     text: String,
+    warnings: Vec<String>,
     is_one_line: bool,
 }
 
@@ -31,7 +32,7 @@ impl Notice {
     }
 
     pub fn led(lead: &str, style: Style, text: impl Into<String>) -> Self {
-        Self { lead: Rich::new(lead, style), text: text.into(), is_one_line: false }
+        Self { lead: Rich::new(lead, style), text: text.into(), ..Self::default() }
     }
 
     /// The notice as the answer to `command`.
@@ -42,11 +43,30 @@ impl Notice {
         Self { lead: Rich::new(format!("{command}{ellipsis}  "), KEY).then(self.lead), ..self }
     }
 
+    /// Removes the notice if it is the answer to `command`.
+    pub fn withdraw_answer_to(&mut self, command: &str) {
+        if self.lead.text().starts_with(&format!("{command}  ")) {
+            *self = Self::default();
+        }
+    }
+
+    /// Adds what the reader of a file ignored or guessed.
+    pub fn with_warnings(self, warnings: &[String]) -> Self {
+        Self { warnings: warnings.to_vec(), ..self }
+    }
+
     pub fn on_one_line(self) -> Self {
         Self { is_one_line: true, ..self }
     }
 
     pub fn write(&self, page: &mut Page) {
+        self.write_text(page);
+        for warning in &self.warnings {
+            page.wrapped(Rich::new("warning: ", CAUTION).then(Rich::prose(warning)), 2);
+        }
+    }
+
+    fn write_text(&self, page: &mut Page) {
         if self.lead.width() + self.text.len() == 0 {
             return;
         }

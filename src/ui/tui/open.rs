@@ -6,9 +6,9 @@ use std::time::SystemTime;
 
 use super::autosave::{Recent, file_name};
 use super::tutorial::{Course, LESSONS};
-use crate::session::{Error, Session, Statement};
+use crate::session::{Error, Session, Statement, is_saved_session};
 use crate::smt::Smt;
-use crate::syntax::Source;
+use crate::syntax::{self, Source};
 use crate::system::Problem;
 
 #[derive(Clone)]
@@ -33,6 +33,8 @@ pub struct Origin {
     /// When `file` was last changed before it was read.
     pub file_time: Option<SystemTime>,
     pub resumed: Option<Recent>,
+    /// What the reader ignored or guessed in `file`.
+    pub warnings: Vec<String>,
 }
 
 pub enum Opened {
@@ -68,7 +70,7 @@ impl Origin {
 
     fn of_file(path: &Path) -> Self {
         let (file, file_time) = (path.canonicalize().ok(), modified(path));
-        Self { title: file_name(path), file, file_time, resumed: None }
+        Self { title: file_name(path), file, file_time, ..Self::default() }
     }
 }
 
@@ -77,10 +79,10 @@ impl Request {
         let (session, origin) = match self {
             Self::File { path, goal } => {
                 let (origin, source) = (Origin::of_file(&path), read(&path)?);
-                match Session::open_any(source.clone(), goal, smt) {
-                    Err(Error::NoGoal { .. }) => return without_goal(source, origin, smt),
-                    session => (session, origin),
+                if !is_saved_session(&source) {
+                    return open_problem(Statement::new(source, goal), origin, smt);
                 }
+                (Session::open_any(source, goal, smt), origin)
             }
             Self::Statement(statement, origin) => (Session::open(*statement, smt), origin),
             Self::Session(session) => {
@@ -90,10 +92,8 @@ impl Request {
             Self::Recent(recent) => {
                 let session = Session::load(&read(&recent.path)?, smt);
                 let (title, file) = (recent.about.title.clone(), recent.about.origin.clone());
-                (
-                    session,
-                    Origin { title, file, file_time: Some(recent.changed), resumed: Some(recent) },
-                )
+                let (file_time, resumed) = (Some(recent.changed), Some(recent));
+                (session, Origin { title, file, file_time, resumed, ..Origin::default() })
             }
             Self::Lesson(index) => {
                 let statement = LESSONS[index].statement();
@@ -101,13 +101,22 @@ impl Request {
                 (Session::open(statement, smt), origin)
             }
         };
-        let session = session.map_err(|error| error.to_string())?;
-        Ok(Opened::Proof { course: Course::of(&session, smt), session, origin })
+        opened(session, origin, smt)
     }
 }
 
-fn without_goal(source: Source, origin: Origin, smt: &Smt) -> Result<Opened, String> {
-    let statement = Statement::new(source, None);
-    let problem = statement.read(smt).map_err(|error| error.to_string())?;
-    Ok(Opened::WithoutGoal { statement, problem, origin })
+fn opened(session: Result<Session, Error>, origin: Origin, smt: &Smt) -> Result<Opened, String> {
+    let session = session.map_err(|error| error.to_string())?;
+    Ok(Opened::Proof { course: Course::of(&session, smt), session, origin })
+}
+
+fn open_problem(statement: Statement, origin: Origin, smt: &Smt) -> Result<Opened, String> {
+    let reading = syntax::read(&statement.source, statement.goal.as_deref(), smt)
+        .map_err(|error| error.to_string())?;
+    let (problem, origin) =
+        (Arc::new(reading.problem), Origin { warnings: reading.warnings, ..origin });
+    match Session::start(statement.clone(), problem.clone(), smt) {
+        Err(Error::NoGoal { .. }) => Ok(Opened::WithoutGoal { statement, problem, origin }),
+        session => opened(session, origin, smt),
+    }
 }

@@ -8,6 +8,7 @@ use ratatui::style::Style;
 
 use super::theme::{CURSOR, FAINT, HEADING, KEY, PLAIN, STRONG};
 use super::{Look, Page, Part, Rich};
+use crate::term::Notation;
 use crate::ui::tui::input::{Key, key_name};
 
 /// What a click means.
@@ -159,7 +160,9 @@ impl<'a> Canvas<'a> {
     /// Draws a panel's title, with how many rows are hidden above and below.
     fn rule(&mut self, area: Rect, title: &str, note: Rich, hidden: [usize; 2]) {
         let mut title = Rich::new("─ ", FAINT).with(title, HEADING).with(" ", PLAIN);
-        for (arrow, count) in ['↑', '↓'].into_iter().zip(hidden) {
+        let arrows =
+            if self.look.notation == Notation::Ascii { ['^', 'v'] } else { ['↑', '↓'] };
+        for (arrow, count) in arrows.into_iter().zip(hidden) {
             if count > 0 {
                 title = title.with(format!("{arrow}{count} "), FAINT);
             }

@@ -5,6 +5,7 @@ use std::path::Path;
 use crossterm::event::KeyCode;
 
 use super::prompt::Prompt;
+use super::reload::Trigger;
 use super::{Proof, advice, panels};
 use crate::kernel::Status;
 use crate::ui::tui::app::Flow;
@@ -58,8 +59,7 @@ impl Proof {
                 let flow = self.run(&line);
                 if !matches!(flow, Flow::Later) {
                     self.prompt = None;
-                    self.typed_lines.retain(|old| *old != line);
-                    self.typed_lines.push(line);
+                    self.recall.add(line);
                 }
                 return flow;
             }
@@ -67,7 +67,9 @@ impl Proof {
             Input::Key(key) if key.code == KeyCode::Backspace && prompt.line().is_empty() => {
                 self.prompt = None
             }
-            _ => prompt.edit(input, &self.typed_lines, &self.session, &self.services.workers.tests),
+            _ => {
+                prompt.edit(input, self.recall.lines(), &self.session, &self.services.workers.tests)
+            }
         }
         Flow::Done
     }
@@ -194,7 +196,7 @@ impl Proof {
             Action::Quit => Flow::Quit,
             _ if self.running.is_some() => Flow::Later,
             Action::Proceed => self.proceed(),
-            Action::Reload => self.reload(),
+            Action::Reload => self.reload(Trigger::Key),
             Action::Resume => match self.resumable.clone() {
                 Some(recent) => Flow::Open(Request::Recent(recent)),
                 None => self.decline(
@@ -224,10 +226,9 @@ impl Proof {
         Flow::Done
     }
 
-    /// The last `save` that was typed, or one to a file named after the problem.
+    /// The last `save` of this session, or one to a file named after the problem.
     fn save_line(&self) -> String {
-        let typed = self.typed_lines.iter().rfind(|line| line.starts_with("save ")).cloned();
-        typed.unwrap_or_else(|| match &self.origin.file {
+        self.last_save.clone().unwrap_or_else(|| match &self.origin.file {
             Some(file) if self.origin.is_saved_session() => {
                 format!("save {}", file.display())
             }

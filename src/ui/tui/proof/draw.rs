@@ -5,10 +5,13 @@ use ratatui::layout::Rect;
 
 use super::advice::objection;
 use super::{Proof, panels};
+use crate::command;
 use crate::kernel::{Flag, Status};
-use crate::session::{assignments, notation::property_name};
+use crate::session::assignments;
+use crate::session::notation::{first_word, property_name};
 use crate::ui::tui::cursor::is_basic;
 use crate::ui::tui::input::{ENTER, ESC, letter};
+use crate::ui::tui::keys::{Action, action_of};
 use crate::ui::tui::notice;
 use crate::ui::tui::paint::theme::{CAUTION, CURSOR, FAINT, KEY, PLAIN, STRONG};
 use crate::ui::tui::paint::{
@@ -57,7 +60,7 @@ impl Proof {
     fn status(&self) -> Rich {
         let state = self.session.state();
         let mut status = Rich::default();
-        if self.is_file_newer {
+        if self.edits.is_behind {
             status =
                 Rich::new("file changed: ", CAUTION).then(Rich::hint((letter('R'), "reloads  ")));
         }
@@ -71,7 +74,11 @@ impl Proof {
         if let Some(view) = &self.view {
             return [view.keys(), vec![(ESC, "back")]].concat();
         }
-        let is_offered = |(key, _): &KeyHint| *key != letter('a') || self.gives_advice();
+        let is_offered = |(key, _): &KeyHint| match action_of(*key).and_then(Action::command) {
+            Some("auto") => self.gives_advice(),
+            Some(line) => command::is_allowed(&self.session, first_word(line).0),
+            None => true,
+        };
         let hint = self.has_lesson().then_some((letter('H'), "hint"));
         let own: &[KeyHint] = match (self.session.state().status(), &self.course) {
             (Status::Open, _) => &[

@@ -6,13 +6,16 @@ mod draw;
 mod moves;
 pub mod panels;
 mod prompt;
+mod reload;
 mod running;
 
 use super::app::{Flow, Services};
 use super::autosave::{About, Autosave, Recent};
 use super::cursor;
 use super::notice::Notice;
-use super::open::{Origin, modified};
+use super::open::Origin;
+use super::paint::theme::CAUTION;
+use super::recall::Recall;
 use super::tutorial::Course;
 use super::views::View;
 use crate::command;
@@ -22,6 +25,7 @@ use crate::term::{Position, Side};
 use advice::Tests;
 use moves::Moves;
 use prompt::Prompt;
+use reload::Edits;
 use running::Running;
 
 pub struct Proof {
@@ -41,12 +45,14 @@ pub struct Proof {
     tests: Tests,
     running: Option<Running>,
     prompt: Option<Prompt>,
-    typed_lines: Vec<String>,
+    recall: Recall,
+    /// The last `save` command that worked.
+    last_save: Option<String>,
     pub(super) view: Option<Box<dyn View>>,
     last_hint: usize,
     /// Whether the session has changed since it was last saved by name.
     is_unsaved: bool,
-    is_file_newer: bool,
+    edits: Edits,
     pub notice: Notice,
 }
 
@@ -63,6 +69,8 @@ impl Proof {
         let mut proof = Self {
             autosave: services.store.keep(origin.resumed.as_ref()),
             resumable: earlier.into_iter().flatten().find(is_on_this_file),
+            recall: services.store.recall(),
+            edits: Edits::of(&origin, &services),
             session,
             origin,
             course,
@@ -74,14 +82,13 @@ impl Proof {
             tests: Tests::default(),
             running: None,
             prompt: None,
-            typed_lines: Vec::new(),
+            last_save: None,
             view: None,
             last_hint: 0,
             is_unsaved: false,
-            is_file_newer: false,
             notice: Notice::default(),
         };
-        proof.notice = proof.greeting();
+        proof.notice = proof.greeting().with_warnings(&proof.origin.warnings);
         proof.follow_session();
         proof
     }
@@ -93,7 +100,7 @@ impl Proof {
                 about.progress
             )),
             (_, Some(search)) if self.is_open() => {
-                Notice::caution(format!("auto gave up: {}\n{BROWSE_SEARCH}", search.reason))
+                gave_up(&format!("auto gave up: {}", search.reason))
             }
             (Some(recent), _) => Notice::plain(format!(
                 "`Z` resumes your last session on this file ({}).",
@@ -126,6 +133,10 @@ impl Proof {
         self.prompt.is_some()
     }
 
+    pub fn note_pause(&mut self) {
+        self.running.iter_mut().for_each(|running| running.was_seen = true);
+    }
+
     pub fn cancel(&mut self) {
         self.running = None;
     }
@@ -141,8 +152,7 @@ impl Proof {
             self.notice =
                 Notice::caution(format!("Steps cannot be kept in {cause}. `w` saves elsewhere."));
         }
-        let problem = self.origin.file.as_deref().filter(|_| !self.origin.is_saved_session());
-        self.is_file_newer = problem.and_then(modified) > self.origin.file_time;
+        self.follow_file();
     }
 
     fn goal(&self) -> Option<&Goal> {
@@ -195,4 +205,10 @@ impl Proof {
     }
 }
 
-const BROWSE_SEARCH: &str = "`W` shows what it tried, and lets you take over.";
+fn gave_up(report: &str) -> Notice {
+    Notice::led(
+        "MAYBE  ",
+        CAUTION,
+        format!("{report}\n`W` shows what it tried, and lets you take over."),
+    )
+}

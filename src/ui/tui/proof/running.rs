@@ -5,15 +5,15 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::{BROWSE_SEARCH, Proof, panels};
+use super::reload::Reloaded;
+use super::{Proof, gave_up, panels};
 use crate::command::{self, Begun, Command, DEFAULT_TIME_LIMIT, Outcome, Reach, Task};
 use crate::kernel::Step;
-use crate::session::{NodeId, Rejected, Session, Statement, is_saved_session};
+use crate::session::NodeId;
 use crate::smt::Smt;
 use crate::strategy::Progress;
 use crate::ui::tui::app::Flow;
 use crate::ui::tui::notice::{self, Notice};
-use crate::ui::tui::open::{modified, read};
 use crate::ui::tui::paint::{Marks, Page, Rich, counted};
 use crate::ui::tui::views::Reader;
 use crate::ui::tui::worker::Job;
@@ -29,9 +29,11 @@ pub struct Running {
     cause: Cause,
     job: Job<Result<Finished, String>>,
     progress: Arc<Mutex<Option<Progress>>>,
+    /// Whether the person has had a moment to see it run.
+    pub was_seen: bool,
 }
 
-enum Cause {
+pub enum Cause {
     Command(String),
     /// A command that starts `auto`.
     Search(String),
@@ -39,12 +41,12 @@ enum Cause {
     Other(String),
 }
 
-enum Finished {
+pub enum Finished {
     Command(Box<Outcome>),
-    Reloaded(Session, Option<Rejected>),
+    Reloaded(Option<Box<Reloaded>>),
 }
 
-type Reporter = dyn Fn(Progress) + Sync;
+pub type Reporter = dyn Fn(Progress) + Sync;
 
 impl Cause {
     fn answer(&self, notice: Notice) -> Notice {
@@ -87,10 +89,13 @@ impl Proof {
         };
         match (&command, &mut self.course) {
             (Command::Quit, _) => return Flow::Quit,
-            // Whether auto had finished or not, undo leads to the state before it.
-            (Command::Undo(_), _) if self.running.take().is_some() => {
-                return self
-                    .answer(&cause, Notice::plain("auto is cancelled, and has changed nothing."));
+            (Command::Undo(_), _) if let Some(search) = self.running.take() => {
+                // An undo typed along with `auto` takes back just that, as it would after a quick one.
+                if !search.was_seen || self.session.current() == 0 {
+                    let notice = Notice::plain("auto is cancelled, and has changed nothing.");
+                    return self.answer(&cause, notice);
+                }
+                cause = Cause::Other(format!("auto is cancelled; :{line}"));
             }
             (Command::Show(_) | Command::Why(_) | Command::Help(_), _) => {}
             _ if self.running.is_some() => return Flow::Later,
@@ -109,7 +114,9 @@ impl Proof {
         match command::begin(&mut self.session, command.clone()) {
             Ok(Begun::Done(reply)) => {
                 self.report(&cause, reply.text, before);
-                self.is_unsaved &= !matches!(command, Command::Save(_));
+                if let Command::Save(_) = command {
+                    (self.is_unsaved, self.last_save) = (false, Some(line.to_owned()));
+                }
             }
             Ok(Begun::Job(job)) => {
                 self.start_command(cause, command.time_limit(DEFAULT_TIME_LIMIT), *job)
@@ -140,7 +147,7 @@ impl Proof {
         });
     }
 
-    fn start(
+    pub(super) fn start(
         &mut self,
         cause: Cause,
         limit: Duration,
@@ -150,29 +157,7 @@ impl Proof {
         let latest = progress.clone();
         let report = move |now| *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(now);
         let job = self.services.workers.steps.run(limit, move |smt| work(smt, &report));
-        self.running = Some(Running { cause, job, progress });
-    }
-
-    /// Reads the problem's file again, and replays the history on it.
-    pub(super) fn reload(&mut self) -> Flow {
-        let cause = Cause::Other("reload".to_owned());
-        let Some(path) = self.origin.file.clone() else {
-            return self
-                .answer(&cause, Notice::failure("this problem did not come from a problem file"));
-        };
-        self.origin.file_time = modified(&path);
-        let session = self.session.clone();
-        self.start(cause, Duration::MAX, move |smt, _| {
-            let mut source = read(&path)?;
-            if is_saved_session(&source) {
-                source = read(session.statement().source.name.as_ref())?;
-            }
-            let statement = Statement { source, ..session.statement().clone() };
-            let (session, rejected) =
-                session.reapply(statement, smt).map_err(|error| error.to_string())?;
-            Ok(Finished::Reloaded(session, rejected))
-        });
-        Flow::Done
+        self.running = Some(Running { cause, job, progress, was_seen: false });
     }
 
     pub(super) fn finish_running(&mut self) {
@@ -184,7 +169,7 @@ impl Proof {
         };
         match result.flatten() {
             Ok(Finished::Command(outcome)) => self.commit(&cause, *outcome),
-            Ok(Finished::Reloaded(session, rejected)) => self.adopt_reloaded(session, rejected),
+            Ok(Finished::Reloaded(reloaded)) => self.adopt_reloaded(reloaded),
             Err(error) => drop(self.answer(&cause, Notice::failure(error))),
         }
         self.follow_session();
@@ -195,7 +180,7 @@ impl Proof {
         let text = outcome.commit(&mut self.session).text;
         let taken = self.session.path().split_off(self.session.path_to(before).len());
         if has_failed {
-            self.answer(cause, Notice::caution(format!("{text}\n{BROWSE_SEARCH}")));
+            self.answer(cause, gave_up(&text));
         } else if taken.is_empty() {
             return self.report(cause, text, before);
         } else {
@@ -207,25 +192,7 @@ impl Proof {
         self.keep();
     }
 
-    fn adopt_reloaded(&mut self, session: Session, rejected: Option<Rejected>) {
-        if session.nodes().len() < self.session.nodes().len() {
-            self.autosave.close();
-            self.autosave = self.services.store.keep(None);
-        }
-        let replayed = counted(session.path().len() - 1, "step");
-        self.notice = match rejected {
-            Some(step) => Notice::caution(format!(
-                "Reloaded, and replayed {replayed}; {step}\nThe old proof is among the recent sessions (`o`)."
-            )),
-            None => Notice::plain(format!("Reloaded, and replayed {replayed}.")),
-        };
-        (self.session, self.place, self.view) = (session, None, None);
-        if self.session.nodes().len() > 1 {
-            self.keep();
-        }
-    }
-
-    fn answer(&mut self, cause: &Cause, notice: Notice) -> Flow {
+    pub(super) fn answer(&mut self, cause: &Cause, notice: Notice) -> Flow {
         self.notice = cause.answer(notice);
         Flow::Done
     }

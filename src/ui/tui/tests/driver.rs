@@ -83,7 +83,8 @@ impl Driver {
         let (sender, events) = mpsc::channel();
         let workers = Workers::start(&sender).unwrap();
         let store = Store::in_folder(folder.path().join("state"));
-        let app = App::new(Services { workers: workers.clone(), store, look }, request);
+        let app =
+            App::new(Services { workers: workers.clone(), store, look, events: sender }, request);
         let terminal = Terminal::new(TestBackend::new(80, 24)).unwrap();
         let mut driver = Self { app, terminal, workers, events, folder };
         driver.settle();
@@ -118,6 +119,21 @@ impl Driver {
     pub fn press(&mut self, keys: &str) -> &mut Self {
         keys.chars().for_each(|symbol| self.app.handle(Event::Input(Input::Key(key(symbol)))));
         self
+    }
+
+    /// Lets a moment pass without input.
+    pub fn pause(&mut self) -> &mut Self {
+        self.app.handle(Event::Pause);
+        self
+    }
+
+    /// Writes the problem's file, and waits until the edit is noticed.
+    pub fn edit(&mut self, text: &str) -> &mut Self {
+        fs::write(self.file(), text).unwrap();
+        let next = || self.events.recv_timeout(PATIENCE).expect("the edit is noticed");
+        while !matches!(next(), Event::Refresh) {}
+        self.app.handle(Event::Refresh);
+        self.settle()
     }
 
     /// Types `keys` one by one, letting the work of each finish.

@@ -121,7 +121,12 @@ fn auto_on_one_goal_leaves_the_other() {
 fn a_failed_attempt_is_finished_by_a_lemma_and_auto() {
     let failed = session(COUNTING, &["auto paper 0.5"]);
     let mut tui = Driver::on_file(&failed.to_json());
-    tui.shows("auto gave up").keys("W").shows("What auto tried").keys("⏎").shows("▸ 1 ").lacks("✗");
+    tui.shows("MAYBE  auto gave up")
+        .keys("W")
+        .shows("What auto tried")
+        .keys("⏎")
+        .shows("▸ 1 ")
+        .lacks("✗");
     tui.command("lemma count(x, a) -><- a + 2 * x [x >= 0]").shows("Goals E of a lemma");
     tui.keys("a").shows("PROVED").shows("count(x, a) ≈ a + 2 * x  [x ≥ 0]  ✓");
 }
@@ -137,10 +142,38 @@ fn a_proof_on_an_assumption_is_not_called_proved() {
 fn an_edited_problem_is_replayed_up_to_the_step_that_fails() {
     let mut tui = Driver::on_file(FACTORIAL);
     tui.keys("⇥ss").shows("▸ 1 factrec(n) ≈ iter(n, 1 * 1, 1 + 1)");
-    fs::write(tui.file(), FACTORIAL.replace("[n >= 1]", "[n >= 0]")).unwrap();
-    tui.keys("R").shows("replayed 1 step; step 2").shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)  [n ≥ 0]");
-    fs::write(tui.file(), "RULES f( ;").unwrap();
-    tui.keys("R").shows("✗ error").shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)  [n ≥ 0]");
+    tui.edit(&FACTORIAL.replace("[n >= 1]", "[n >= 0]")).shows("replayed 1 step; step 2");
+    tui.shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)  [n ≥ 0]").lacks("file changed");
+    tui.edit(FACTORIAL).shows("replayed 2 steps").shows("▸ 1 factrec(n) ≈ iter(n, 1 * 1, 1 + 1)");
+    tui.edit("RULES f( ;").shows("✗ error").shows("file changed").shows("▸ 1 factrec(n)");
+    tui.edit(FACTORIAL).lacks("✗ error").lacks("file changed");
+}
+
+#[test]
+fn a_reload_waits_for_the_command_line_and_spares_a_resumed_session() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.keys("e:exp").edit(&FACTORIAL.replace("[n >= 1]", "[n >= 7]"));
+    tui.shows("file changed").shows(":exp").lacks("n ≥ 7").keys("⎋").shows("n ≥ 7");
+    tui.app.close();
+    fs::write(tui.file(), FACTORIAL).unwrap();
+    let mut next = tui.twin();
+    next.keys("Z").shows("n ≥ 7").keys("R").shows("replayed 1 step").lacks("n ≥ 7");
+}
+
+#[test]
+fn what_the_reader_guessed_is_shown() {
+    let problem = "RULES f(x) -> error [x < 0]; QUERY equivalence f(n) -><- f(n + 0)";
+    let mut tui = Driver::on_file(problem);
+    tui.shows("warning:").shows("constants").keys("→").lacks("warning:");
+    tui.edit(&problem.replace("error", "oops")).shows("Reloaded").shows("warning:");
+}
+
+#[test]
+fn typed_lines_are_recalled_next_time_but_not_saved_over() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    let save = format!("save {}", tui.folder.path().join("first.json").display());
+    tui.command("case n > 5").command(&save).keys("w").shows("first.json");
+    tui.twin().keys(":ca↑").shows(":case n > 5").keys("⎋w").shows(":save problem.json");
 }
 
 #[test]

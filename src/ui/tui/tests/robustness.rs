@@ -72,7 +72,7 @@ fn pasted_text_is_never_taken_as_keys() {
 fn esc_overtakes_a_slow_step_and_the_keys_behind_it() {
     let mut tui = Driver::on_file(FACTORIAL);
     let slow_solver = tui.stall();
-    tui.press("ess⎋").shows("Cancelled, with 2 keys typed ahead");
+    tui.press("ess").pause().press("⎋").shows("Cancelled, with 2 keys typed ahead");
     drop(slow_solver);
     tui.settle().shows("▸ 1 factrec(n) ≈ factiter(n)").keys("U").shows("nothing to redo");
 }
@@ -96,6 +96,25 @@ fn the_screen_stays_alive_during_auto_and_undo_is_safe() {
     drop(slow_solver);
     tui.settle().shows("2 goals").keys("u").shows("▸ 1 factrec(n) ≈ factiter(n)");
     assert_eq!(tui.press("␃").app.exit, Some(Exit::Quit));
+}
+
+#[test]
+fn undo_stops_a_long_auto_and_takes_back_the_step_before_it() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.keys("e");
+    let slow_solver = tui.stall();
+    tui.press("a").pause().press("u").shows("auto is cancelled");
+    drop(slow_solver);
+    tui.settle().shows("▸ 1 factrec(n) ≈ factiter(n)").keys("U").shows("2 goals");
+}
+
+#[test]
+fn esc_in_a_burst_of_keys_cancels_only_what_came_just_before_it() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    let slow_solver = tui.stall();
+    tui.press(":expand l⏎:help⏎⎋:auto⏎⎋:goal 2⏎");
+    drop(slow_solver);
+    tui.settle().shows("2 goals").shows("▸ 2 ");
 }
 
 #[test]

@@ -95,9 +95,15 @@ pub fn failed_search() -> FailedSearch {
 /// The proof screen before any background work is taken in.
 fn still(view: impl FnOnce(&Session, &Workers) -> Option<Box<dyn View>>) -> String {
     let (folder, session) = (tempfile::tempdir().unwrap(), stuck());
-    let workers = Workers::start(&mpsc::channel().0).unwrap();
+    let sender = mpsc::channel().0;
+    let workers = Workers::start(&sender).unwrap();
     let view = view(&session, &workers);
-    let services = Services { workers, store: Store::in_folder(folder.path().into()), look: LOOK };
+    let services = Services {
+        workers,
+        store: Store::in_folder(folder.path().into()),
+        look: LOOK,
+        events: sender,
+    };
     let mut proof = Proof::new(session, Origin::titled("factorial.ctrs"), None, services);
     (proof.view, proof.moves.list) = (view, moves());
     let mut buffer = Buffer::filled(Rect::new(0, 0, 80, 24), Cell::EMPTY);

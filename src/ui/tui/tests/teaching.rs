@@ -64,6 +64,7 @@ fn an_exercise_shows_its_text_and_hints_and_withholds_auto() {
         QUERY equivalence f(n) -><- n"#;
     let mut tui = Driver::on_file(exercise);
     tui.shows("Show it.").shows("Allowed: simplify, delete").lacks("Moves");
+    tui.shows("s simplify").lacks("e expand").lacks("c close");
     tui.keys("H").shows("Look.").keys("H").shows("Simplify.");
     tui.keys("a")
         .shows("does not allow")

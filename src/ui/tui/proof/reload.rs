@@ -1,0 +1,132 @@
+//! Following the problem's file as it is edited.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::Proof;
+use super::running::{Cause, Finished};
+use crate::session::{Rejected, Session, Statement, is_saved_session};
+use crate::smt::Smt;
+use crate::syntax;
+use crate::ui::tui::app::{Flow, Services};
+use crate::ui::tui::notice::Notice;
+use crate::ui::tui::open::{Origin, modified, read};
+use crate::ui::tui::paint::counted;
+use crate::ui::tui::watch::Watch;
+
+#[derive(Default)]
+pub struct Edits {
+    watch: Option<Watch>,
+    /// Whether the session may be about an older text than the file's.
+    pub is_behind: bool,
+    is_due: bool,
+    /// The session before a reload lost steps, and how many nodes were left. The next edit may well
+    /// put the slip right, so it is replayed from there unless new steps were taken.
+    fuller: Option<(Session, usize)>,
+}
+
+pub struct Reloaded {
+    session: Session,
+    rejected: Option<Rejected>,
+    warnings: Vec<String>,
+    /// The session that was replayed.
+    old: Session,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Trigger {
+    Key,
+    Edit,
+}
+
+impl Edits {
+    /// A resumed session stays as it was left, whatever has happened to the file since.
+    pub fn of(origin: &Origin, services: &Services) -> Self {
+        let Some(path) = origin.file.clone().filter(|_| !origin.is_saved_session()) else {
+            return Self::default();
+        };
+        let now = modified(&path);
+        let known = if origin.resumed.is_some() { now } else { origin.file_time };
+        let watch = Watch::start(path, known, services.events.clone());
+        Self { watch: Some(watch), is_behind: now > origin.file_time, ..Self::default() }
+    }
+}
+
+impl Proof {
+    /// Reloads an edited file as soon as that disturbs nothing.
+    pub(super) fn follow_file(&mut self) {
+        if self.edits.watch.as_ref().is_some_and(Watch::has_seen_edit) {
+            (self.edits.is_behind, self.edits.is_due) = (true, true);
+        }
+        if self.edits.is_due && self.running.is_none() && !self.is_typing() && self.view.is_none() {
+            self.reload(Trigger::Edit);
+        }
+    }
+
+    /// Reads the problem's file again, and replays the history on it.
+    pub(super) fn reload(&mut self, trigger: Trigger) -> Flow {
+        self.edits.is_due = false;
+        let cause = Cause::Other("reload".to_owned());
+        let Some(path) = self.origin.file.clone() else {
+            return self
+                .answer(&cause, Notice::failure("this problem did not come from a problem file"));
+        };
+        let old = match &self.edits.fuller {
+            Some((fuller, left)) if *left == self.session.nodes().len() => fuller.clone(),
+            _ => self.session.clone(),
+        };
+        let shown = self.session.statement().source.text.clone();
+        self.start(cause, Duration::MAX, move |smt, _| {
+            let source = read(&path)?;
+            let source = match (is_saved_session(&source), trigger) {
+                (true, Trigger::Key) => read(Path::new(&old.statement().source.name))?,
+                (true, Trigger::Edit) => return Ok(Finished::Reloaded(None)),
+                (false, Trigger::Edit) if source.text == shown => {
+                    return Ok(Finished::Reloaded(None));
+                }
+                (false, _) => source,
+            };
+            let name = old.statement().source.name.clone();
+            let statement =
+                Statement { source: syntax::Source { name, ..source }, ..old.statement().clone() };
+            replay(old, statement, smt).map(|done| Finished::Reloaded(Some(Box::new(done))))
+        });
+        Flow::Done
+    }
+
+    /// `None` means that the file says what the session is about.
+    pub(super) fn adopt_reloaded(&mut self, reloaded: Option<Box<Reloaded>>) {
+        self.edits.is_behind = self.edits.is_due;
+        let Some(reloaded) = reloaded else {
+            return self.notice.withdraw_answer_to("reload");
+        };
+        let Reloaded { session, rejected, warnings, old } = *reloaded;
+        let left = session.nodes().len();
+        if left < self.session.nodes().len() {
+            self.keep();
+            self.autosave.close();
+            self.autosave = self.services.store.keep(None);
+        }
+        let replayed = counted(session.path().len() - 1, "step");
+        let notice = match rejected {
+            Some(step) => Notice::caution(format!(
+                "Reloaded, and replayed {replayed}; {step}\nThe old proof is among the recent sessions (`o`)."
+            )),
+            None => Notice::plain(format!("Reloaded, and replayed {replayed}.")),
+        };
+        self.notice = notice.with_warnings(&warnings);
+        let has_lost_steps = left < old.nodes().len();
+        self.edits.fuller = has_lost_steps.then_some((old, left));
+        (self.session, self.place, self.view) = (session, None, None);
+        if left > 1 {
+            self.keep();
+        }
+    }
+}
+
+fn replay(old: Session, statement: Statement, smt: &Smt) -> Result<Reloaded, String> {
+    let reading = syntax::read(&statement.source, statement.goal.as_deref(), smt);
+    let warnings = reading.map_err(|error| error.to_string())?.warnings;
+    let (session, rejected) = old.reapply(statement, smt).map_err(|error| error.to_string())?;
+    Ok(Reloaded { session, rejected, warnings, old })
+}

@@ -1,0 +1,48 @@
+//! Noticing that the problem's file was edited.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread::Builder;
+use std::time::{Duration, SystemTime};
+
+use super::app::Event;
+use super::open::modified;
+
+/// Asking by name works on every file system, and with editors that replace the file.
+const INTERVAL: Duration = Duration::from_millis(500);
+/// A file that has not changed for this long is taken to be written to its end.
+const SETTLING: Duration = Duration::from_millis(50);
+
+/// Watches for as long as it lives, and wakes the drawing thread only for an edit.
+pub struct Watch {
+    edits: Receiver<()>,
+    _alive: Sender<()>,
+}
+
+impl Watch {
+    /// Reports each time that `path` gets a time of change other than the `known` one.
+    pub fn start(path: PathBuf, mut known: Option<SystemTime>, events: Sender<Event>) -> Self {
+        let (report, edits) = mpsc::channel();
+        let (alive, dropped) = mpsc::channel();
+        // Without the thread, the reload key still works.
+        let _ = Builder::new().name("watch".to_owned()).spawn(move || {
+            let mut seen = known;
+            let pause = |is_settled| if is_settled { INTERVAL } else { SETTLING };
+            while dropped.recv_timeout(pause(seen == known)) == Err(RecvTimeoutError::Timeout) {
+                let now = modified(&path).or(known);
+                if now == seen && now != known {
+                    known = now;
+                    let _ = report.send(());
+                    let _ = events.send(Event::Refresh);
+                }
+                seen = now;
+            }
+        });
+        Self { edits, _alive: alive }
+    }
+
+    /// Whether there was an edit since the last call.
+    pub fn has_seen_edit(&self) -> bool {
+        self.edits.try_iter().count() > 0
+    }
+}
