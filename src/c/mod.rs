@@ -102,8 +102,10 @@ fn build(question: &Question, settings: &Settings, errors: Errors) -> Result<Tra
     let (inputs, parameters) = input_variables(&interface);
 
     let mut flow = Flow::new(&lowered.program);
-    let too_hard =
-        || Error::unsupported(0, "a precondition that needs a loop or recursion").in_file("--pre");
+    let too_hard = || {
+        Error::unsupported(0, "a precondition that loops, recurses or leaves the subset")
+            .in_file("--pre")
+    };
     let precondition =
         lowered.precondition.map(|root| flow.condition(root, &inputs).ok_or_else(too_hard));
     let constraint =

@@ -99,7 +99,7 @@ fn the_midpoint_overflows() {
             &["--pre", "0 <= a && a <= b", "--ints", ints],
         )
     };
-    expect(&under("unbounded"), "YES", &[]);
+    expect(&under("unbounded"), "YES", &["with --ints checked the answer is NO"]);
     expect(&under("checked"), "NO", &["pitfalls.c:3: signed overflow"]);
     expect(&under("wrap"), "NO", &["returns -"]);
     expect(
@@ -167,6 +167,13 @@ fn the_order_of_distinct_arrays_is_an_input() {
         int always(char *a, char *b) { return 1; }";
     expect(&verify(code, &["below", "above"], &[]), "YES", &[]);
     expect(&verify(code, &["below", "always"], &[]), "NO", &["in memory: b, then a"]);
+}
+
+#[test]
+fn a_precondition_that_nothing_satisfies_gets_a_warning() {
+    let with = |condition| verify("int f(int n) { return 1 / n; }", &["f"], &["--pre", condition]);
+    expect(&with("n * 2 == 1"), "YES", &["no input satisfies the precondition"]);
+    assert!(!with("n * 2 == 4").stdout.contains("Warning"));
 }
 
 #[test]

@@ -143,12 +143,13 @@ impl<'p> Flow<'p> {
         found
     }
 
-    /// The condition under which `root` returns, unless that takes a loop or a call.
+    /// The condition under which `root` returns, unless that takes a loop, a call or a guess.
     pub fn condition(&mut self, root: ProcedureId, inputs: &[Var]) -> Option<Term> {
         self.leniency = 50;
         self.explore(root, inputs, &Term::bool(true));
         self.leniency = 1;
         let [entry] = self.cuts_from(root)[..] else { return None };
+        self.transitions(entry).iter().all(|t| t.unsupported().is_none()).then_some(())?;
         let returns =
             self.transitions(entry).iter().filter(|t| matches!(t.to, Destination::Return(_)));
         Some(terms::or(returns.map(|transition| transition.guard.clone())))
@@ -289,6 +290,14 @@ impl<'p> Flow<'p> {
             }
         }
         run.end(&path, Destination::Call { callee, arguments, next, kept });
+    }
+}
+
+impl Transition {
+    /// The check, if any, that fails where the code leaves the subset.
+    pub fn unsupported(&self) -> Option<&Check> {
+        let Destination::Failure(checks) = &self.to else { return None };
+        checks.iter().find(|check| matches!(check.fault, Fault::Unsupported(_)))
     }
 }
 

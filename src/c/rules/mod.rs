@@ -262,7 +262,12 @@ impl<'a> Writer<'a> {
             callee.map(|callee| self.result(callee, |var| var.into())),
         );
         for transition in self.flow.transitions(cut) {
-            self.transition(cut, &left, transition)?;
+            if let Some(check) = transition.unsupported() {
+                return Err(
+                    Error::unsupported(check.line, &check.fault).in_file(self.program.file_of(cut))
+                );
+            }
+            self.transition(cut, &left, transition);
         }
         if self.flow.transitions(cut).is_empty() {
             // The callee never returns, but its result sort has this constructor.
@@ -287,7 +292,7 @@ impl<'a> Writer<'a> {
         cut: BlockId,
         left: &Term,
         Transition { guard, line, to }: &Transition,
-    ) -> Result<()> {
+    ) {
         let procedure = self.program.blocks[cut].procedure;
         let right = match to {
             Destination::Jump(next, values) => self.enter(*next, values),
@@ -299,22 +304,11 @@ impl<'a> Writer<'a> {
             Destination::Failure(checks) => return self.failure(cut, left, guard.clone(), checks),
         };
         self.add(left.clone(), right, guard.clone(), self.source(cut, *line));
-        Ok(())
     }
 
-    fn failure(
-        &mut self,
-        cut: BlockId,
-        left: &Term,
-        mut guard: Term,
-        checks: &[Check],
-    ) -> Result<()> {
+    fn failure(&mut self, cut: BlockId, left: &Term, mut guard: Term, checks: &[Check]) {
         let file = self.program.file_of(cut);
-        if let Some(check) =
-            checks.iter().find(|check| matches!(check.fault, Fault::Unsupported(_)))
-        {
-            return Err(Error::unsupported(check.line, &check.fault).in_file(file));
-        }
+
         for group in checks.chunks(if self.errors == Errors::Located { 1 } else { checks.len() }) {
             let (all_hold, Check { fault, line, .. }) =
                 (terms::and(group.iter().map(|c| c.condition.clone())), &group[0]);
@@ -332,7 +326,6 @@ impl<'a> Writer<'a> {
             );
             guard = terms::and([guard, all_hold]);
         }
-        Ok(())
     }
 
     fn source(&self, cut: BlockId, line: Line) -> Option<SourceLine> {

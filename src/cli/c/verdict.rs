@@ -7,12 +7,12 @@ use serde_json::{Value as Json, json};
 use crate::c::{self, Integers, Question, Settings};
 use crate::cli::prove::Answer;
 use crate::session;
-use crate::smt::{Deadline, Smt};
+use crate::smt::{Deadline, Satisfiability, Smt};
 use crate::strategy::refute::{self, Effort};
 use crate::term::Substitution;
 
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(1);
-const TIME_FOR_OVERFLOW: Duration = Duration::from_millis(250);
+const TIME_FOR_NOTE: Duration = Duration::from_millis(250);
 
 pub struct Verdict {
     pub answer: Answer,
@@ -67,6 +67,16 @@ impl FailingCall {
     }
 }
 
+fn is_vacuous(answer: &Answer) -> bool {
+    let is_untested = answer.verdict == session::Verdict::Yes && answer.agreeing_tests == 0;
+    let mut goals = answer.session.iter().flat_map(|session| session.problem().goals());
+    is_untested
+        && goals.any(|goal| {
+            Smt::new(Deadline::after(TIME_FOR_NOTE)).satisfy(&goal.constraint)
+                == Satisfiability::Unsat
+        })
+}
+
 impl Verdict {
     pub fn new(mut answer: Answer, question: &Question, settings: &Settings) -> Self {
         let found = answer.counterexample.as_ref();
@@ -79,6 +89,9 @@ impl Verdict {
             (session::Verdict::Maybe, _) => &answer.reason,
         };
         answer.reason = reason.to_owned();
+        if settings.precondition.is_some() && is_vacuous(&answer) {
+            answer.notes.push("Warning: no input satisfies the precondition.".into());
+        }
         Self { answer, failing, overflow: None }
     }
 
@@ -89,7 +102,7 @@ impl Verdict {
         let checked = Settings { integers: Integers::Checked, ..settings.clone() };
         let find = || {
             let problem = c::translate(question, &checked).ok()?.problem;
-            let smt = Smt::new(Deadline::after(TIME_FOR_OVERFLOW));
+            let smt = Smt::new(Deadline::after(TIME_FOR_NOTE));
             let tested =
                 refute::test(&problem.system, problem.goals().first()?, Effort::Quick, &smt);
             FailingCall::new(question, &checked, &tested.difference?.inputs)
