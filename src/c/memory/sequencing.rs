@@ -47,13 +47,14 @@ impl Footprints<'_> {
             match &effect.kind {
                 EffectKind::Access(at, access) => {
                     let cell = (terms::count(&at.offset), *access == Access::Write);
-                    self.targets
-                        .of(at)
-                        .into_iter()
-                        .for_each(|o| drop(all.0.entry(o).or_default().insert(cell)));
+                    for object in self.targets.of(at) {
+                        all.0.entry(object).or_default().insert(cell);
+                    }
                 }
                 EffectKind::Call(callee) => {
-                    drop(self.of_procedure.get(callee).map(|known| all.absorb(known)))
+                    if let Some(known) = self.of_procedure.get(callee) {
+                        all.absorb(known);
+                    }
                 }
             }
         }

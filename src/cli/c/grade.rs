@@ -72,10 +72,11 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             Ok(Verdict::new(answer, &question(&args.submissions[index])?, &settings))
         });
         exits.push(verdict.as_ref().map_or(Exit::BadInput, |verdict| verdict.answer.exit()));
-        verdict
-            .iter()
-            .flat_map(|verdict| &verdict.answer.unsaved)
-            .for_each(|failure| drop(failure.report()));
+        if let Some(failure) =
+            verdict.as_ref().ok().and_then(|verdict| verdict.answer.unsaved.as_ref())
+        {
+            failure.report();
+        }
         print(&match (&verdict, args.flags.json) {
             (Ok(verdict), true) => format!("{}\n", verdict.json()),
             (Err(failure), true) => format!("{}\n", json_of_failure(name, failure)),

@@ -123,8 +123,7 @@ fn decide(
         let verdict =
             Verdict::new(answer?, question, settings).with_overflow_note(question, settings);
         print(&if flags.json { format!("{}\n", verdict.json()) } else { verdict.text() })?;
-        verdict.answer.unsaved.iter().for_each(|failure| drop(failure.report()));
-        exit = verdict.answer.exit();
+        exit = verdict.answer.unsaved.as_ref().map_or(verdict.answer.exit(), Failure::report);
         Ok(())
     })?;
     Ok(exit)
