@@ -110,7 +110,7 @@ fn postulate_clears_the_flag_and_completeness_restores_it() {
 
 #[test]
 fn postulate_takes_well_formed_equations_over_the_system() {
-    let proof = start(&format!("{PARTIAL} double(x) -> x + x ;"), "double(n) -><- 2 * n");
+    let proof = start(PRUNED, "double(n) -><- 2 * n");
     let postulate = |left: Term, constraint: Term| Step::Postulate {
         equations: vec![Equation::new(left, Term::int(0), constraint)],
     };
@@ -118,4 +118,52 @@ fn postulate_takes_well_formed_equations_over_the_system() {
     refused!(proof, postulate(Term::bool(true), Term::bool(true)), Refusal::SortsDiffer(..));
     refused!(proof, postulate(Term::int(0), Term::int(1)), Refusal::NotAConstraint(_));
     refused!(proof, proof.postulate("half(n) -><- 0"), Refusal::UnknownSymbol(_));
+}
+
+#[test]
+fn eq_deletion_needs_one_context_around_the_values() {
+    for goal in [
+        "box(n) -><- box(sum(n))",
+        "sum(a) + 1 -><- sum(b) * 1",
+        "(a = sum(n)) -><- (true = (sum(n) > 0))",
+        "(sum(a) > 0 /\\ b > 0) -><- (sum(a) > 0 /\\ b > 1 /\\ c > 0)",
+        "(forall k in [0, n]. sum(k) > 0) -><- (forall k in [0, n]. sum(k + 1) > 0)",
+    ] {
+        let mut proof = start(SUM, "sum(n) -><- n");
+        refused!(proof.then(|p| p.postulate(goal)), EQ_DELETE, Refusal::NoCommonContext(..));
+    }
+}
+
+#[test]
+fn disprove_evaluates_the_goal_in_hand_whatever_refutes_the_problem() {
+    let mut proof = start(SUM, "sum(n) -><- n");
+    refused!(proof, disprove(&proof, &[("n", "1")], &[("n", "2")]), Refusal::SameResult(_));
+    proof.then(|p| p.lemma("sum(n) -><- n"));
+    refused!(proof, disprove(&proof, &[("n", "1")], &[("n", "1")]), Refusal::SameResult(_));
+    let proof = start(SUM, "sum(n) -><- sum(n) ; sum(n) -><- n");
+    let values = proof.values(&[("n", "2")]);
+    let step = Step::Disprove { goal: 0, original: Some((1, values.clone())), values };
+    refused!(proof, step, Refusal::SameResult(_));
+}
+
+#[test]
+fn an_input_is_a_constructor_term_of_the_system_and_fits_its_variable() {
+    let with = |var: Var, input: Term| Step::Disprove {
+        goal: 0,
+        values: [(var, input)].into(),
+        original: None,
+    };
+    let proof = start(SUM, "sum(n) -><- n");
+    let stranger = Term::app(&Symbol::new("stranger", Vec::new(), Sort::Int), Vec::new());
+    for input in [proof.term("sum(2)"), Term::bool(true), stranger] {
+        refused!(proof, with(int("n"), input), Refusal::BadInput(_));
+    }
+    let proof = start(UNDEFINED, "sign(x) -><- undefined [x = x]");
+    refused!(proof, with(int("x"), proof.term("undefined")), Refusal::BadInput(_));
+}
+
+#[test]
+fn postulate_takes_no_variable_of_a_sort_that_pruning_emptied() {
+    let proof = start(&PRUNED.replace("RULES", "nil : List ; RULES"), "double(n) -><- 2 * n");
+    refused!(proof, proof.postulate("(xs:List) -><- ys"), Refusal::UnknownSymbol(_));
 }

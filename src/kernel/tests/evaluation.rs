@@ -3,10 +3,6 @@ use super::*;
 const ACCUMULATE: &str = "loop(i, s) -><- s + sum(i)";
 const NEXT: &[(&str, &str)] = &[("i", "i - 1"), ("s", "s + i")];
 
-fn induct(on: &[&str]) -> Step {
-    Step::Induct { goal: 0, on: on.iter().map(|position| at(position)).collect() }
-}
-
 /// The step case of `ACCUMULATE`, measured by the calls at `on`.
 fn step_case(on: &[&str]) -> Proof {
     let mut proof = start(SUM, ACCUMULATE);
@@ -122,6 +118,7 @@ fn a_measure_is_one_or_more_separate_calls() {
     let proof = start(SUM, "sum(sum(n)) -><- n");
     refused!(proof, induct(&[]), Refusal::BadMeasure);
     refused!(proof, induct(&["l", "l.1"]), Refusal::BadMeasure);
+    refused!(proof, induct(&["l.1", "l"]), Refusal::BadMeasure);
     refused!(proof, induct(&["r"]), Refusal::NotACall(_));
 }
 
@@ -230,4 +227,12 @@ fn evaluation_does_not_choose_among_rules() {
     let mut proof = start("SIGNATURE roll : Int => Int ; RULES roll(x) -> y ;", "roll(n) -><- 0");
     proof.take(induct(&["l"]));
     refused!(proof, proof.simplify("l", "roll(x) -> y", &[("y", "0")]), Refusal::MixedReadings);
+}
+
+#[test]
+fn an_unevaluated_argument_may_yet_fit_another_rule() {
+    let rules = "SIGNATURE pick : Int => Int ; RULES pick(x) -> 0 ; pick(0) -> 1 ;";
+    let mut proof = start(rules, "pick(pick(n)) -><- 0");
+    proof.take(induct(&["l"]));
+    refused!(proof, proof.simplify("l", "pick(x) -> 0", &[]), Refusal::MixedReadings);
 }

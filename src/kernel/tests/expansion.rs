@@ -149,3 +149,44 @@ fn case_splits_a_variable_on_its_constructors() {
     };
     assert_eq!((cases("id(b) -><- b"), cases("id(b) -><- unsure [b = b]")), (3, 2));
 }
+
+#[test]
+fn keeps_the_case_in_which_a_variable_equals_a_calculation_on_itself() {
+    let rules = "SIGNATURE box : Int => Box ; f : Box * Int * Box * Int => Int ;
+        RULES f(box(h), y, box(y), h) -> 1 ; f(box(h), y, box(z), k) -> 0 [y # z \\/ h # k] ;";
+    let goals = start(rules, "f(b, x, b, x * x) -><- 0").take(expand("l")).goals();
+    assert_eq!(goals.iter().filter(|goal| goal.starts_with("1 -><- 0")).count(), 1, "{goals:?}");
+}
+
+#[test]
+fn no_name_in_a_goal_is_captured_by_a_rule() {
+    let mut proof = start("SIGNATURE f : Int => Int ; RULES f(x) -> x ;", "f(0) -><- ` x`");
+    refused!(proof.take(expand("l")), DELETE, Refusal::Refuted { .. });
+}
+
+#[test]
+fn leaves_out_the_rules_that_no_constructor_term_matches() {
+    for rule in ["f(x + 1) -> 1", "f(g(x)) -> 1"] {
+        let rules = format!(
+            "SIGNATURE f : Int => Int ; g : Int => Int ; RULES {rule} ; f(x) -> 0 ; g(x) -> 0 ; NON-STANDARD"
+        );
+        assert_eq!(start(&rules, "f(n) -><- g(0)").take(expand("l")).goals(), ["0 -><- g(0)"]);
+    }
+}
+
+#[test]
+fn leaves_out_a_rule_whose_fresh_variable_has_no_values() {
+    let proof = start(LISTS, "len(nil) -><- 1");
+    let (system, query) = (&proof.state.problem().system, proof.state.problem().query.clone());
+    let rules = [system.rules(), &[proof.rule("len(nil) -> len(ys)")]].concat();
+    let problem = Problem::new(System::new(system.symbols().cloned(), rules), query);
+    let state = ProofState::start(problem.into(), None, &proof.smt).unwrap();
+    assert_eq!(Proof { state, ..proof }.take(expand("l")).goals(), ["0 -><- 1"]);
+}
+
+#[test]
+fn a_fresh_variable_stays_logical() {
+    let mut proof = start(&format!("{UNDEFINED} roll(x) -> y ;"), "roll(n) -><- undefined");
+    proof.take(assume(Property::QuasiReductivity)).take(expand("l"));
+    assert_eq!(proof.goals(), ["y -><- undefined [y = y]"]);
+}

@@ -161,3 +161,11 @@ fn restriction_needs_the_goals_calls_to_be_covered_confluence_and_a_fresh_start(
         Refusal::TooLateToRestrict
     );
 }
+
+#[test]
+fn a_restated_goal_is_checked_like_any_new_equation() {
+    let proof = start(ENDLESS, "down(n) -><- 0");
+    let to = "down(n) -><- 0 [down(n) = down(n)]";
+    refused!(proof, generalize(&proof, to), Refusal::Unproved { .. });
+    refused!(proof, alter(&proof, to), Refusal::Unproved { .. });
+}

@@ -97,3 +97,24 @@ fn without_confluence_a_theorem_by_conversion_says_nothing_about_evaluation() {
     );
     refused!(proof, proof.simplify("l", "toss(n) -> 0 [n >= 0]", &[]), Refusal::MixedReadings);
 }
+
+#[test]
+fn a_theorem_commits_the_derivation_that_it_rewrites_to_its_reading() {
+    let mut proof = start(COIN, "toss(0) -><- 0 * n");
+    proof.take(induct(&["l"])).then(|p| p.lemma("toss(0) -><- 0"));
+    proof.then(|p| p.simplify("l", "toss(x) -> 0 [x >= 0]", &[])).take(DELETE);
+    refused!(proof, proof.simplify("l", "toss(0) -> 0", &[]), Refusal::MixedReadings);
+    let mut proof = start(SUM, "sum(n) -><- n");
+    proof.then(|p| p.lemma("box.1(box(n)) -><- n")).then(|p| p.deduce(&[], &[]));
+    proof.then(|p| p.simplify("r", "n -> box.1(box(n))", &[]));
+    refused!(proof, proof.induce("l"), Refusal::MixedReadings);
+}
+
+#[test]
+fn a_theorem_brings_no_field_into_a_derivation_by_conversion() {
+    let mut proof =
+        start(&COIN.replace("RULES", "box : Int => Box ; RULES"), "box(toss(0)) -><- box(n)");
+    proof.then(|p| p.simplify("l.1", "toss(x) -> 0 [x >= 0]", &[]));
+    proof.then(|p| p.lemma("box.1(box(n)) -><- n")).then(|p| p.deduce(&[], &[]));
+    refused!(proof, proof.simplify("r.1", "n -> box.1(box(n))", &[]), Refusal::MixedReadings);
+}

@@ -13,8 +13,10 @@ macro_rules! refused {
 }
 
 mod closing;
+mod deduction;
 mod evaluation;
 mod expansion;
+mod flag;
 mod generalization;
 mod lemmas;
 mod simplification;
@@ -23,8 +25,8 @@ use super::{Condition, Flag, Hypothesis, Instance, ProofState, Refusal, Status, 
 use crate::analysis::{Property, termination};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::{fixtures, read_term};
-use crate::system::{Equation, Rule};
-use crate::term::{Position, Side, Sort, Substitution, Term, Var};
+use crate::system::{Equation, Problem, Rule, System};
+use crate::term::{Op, Position, Side, Sort, Substitution, Symbol, Term, Var};
 
 const SUM: &str =
     "SIGNATURE sum : Int => Int ; loop : Int * Int => Int ; box : Int => Box ; empty : Box ;
@@ -40,6 +42,10 @@ const COIN: &str =
 const ENDLESS: &str =
     "SIGNATURE down : Int => Int ; RULES down(x) -> 0 [x = 0] ; down(x) -> down(x - 1) [x # 0] ;";
 const PARTIAL: &str = "SIGNATURE half : Int => Int ; RULES half(x) -> x div 2 [x mod 2 = 0] ;";
+
+/// Goals about `double` do not reach `half`, which pruning therefore drops.
+const PRUNED: &str = "SIGNATURE half : Int => Int ; double : Int => Int ;
+    RULES half(x) -> x div 2 [x mod 2 = 0] ; double(x) -> x + x ;";
 
 struct Proof {
     state: ProofState,
@@ -62,6 +68,10 @@ fn at(text: &str) -> Position {
 
 fn expand(position: &str) -> Step {
     Step::Expand { goal: 0, at: at(position), hypothesis: Hypothesis::Omit }
+}
+
+fn induct(on: &[&str]) -> Step {
+    Step::Induct { goal: 0, on: on.iter().map(|position| at(position)).collect() }
 }
 
 fn assume(property: Property) -> Step {
@@ -180,7 +190,7 @@ fn a_proof_starts_only_from_ordinary_goals() {
     let mut problem = std::sync::Arc::unwrap_or_clone(fixtures::problem(&format!(
         "{SUM} QUERY equivalence 0 -><- 0"
     )));
-    let start = |problem: &crate::system::Problem| {
+    let start = |problem: &Problem| {
         ProofState::start(problem.clone().into(), None, &Smt::new(Deadline::never())).err()
     };
     problem.query = crate::system::Query::Equivalence(vec![fixtures::equation(
@@ -209,4 +219,27 @@ fn a_proof_without_the_restrictions_or_on_an_assumption_is_no_yes() {
     proof.take(assume(Property::Termination));
     refused!(proof, assume(Property::Termination), Refusal::AlreadyHolds(_));
     assert_eq!(status(proof), Status::ProvedIf(vec![Property::Termination]));
+}
+
+#[test]
+fn fields_quantified_calls_and_equality_of_data_speak_about_evaluation() {
+    let mut proof = start(SUM, "sum(n) -><- n");
+    proof.then(|p| p.induce("l"));
+    for equation in [
+        "box.1(b) -><- 0",
+        "0 -><- box.1(b)",
+        "(forall k in [0, n]. sum(k) >= 0) -><- true",
+        "(b = empty) -><- true",
+    ] {
+        refused!(proof, proof.postulate(equation), Refusal::MixedReadings);
+    }
+}
+
+#[test]
+fn only_a_constructor_has_fields() {
+    let proof = start(SUM, "sum(n) -><- n");
+    let call = proof.term("sum(n)");
+    let field = Term::op(Op::Field(call.symbol().unwrap().clone(), 0), vec![call]);
+    let equations = vec![Equation::new(field, Term::int(0), Term::bool(true))];
+    refused!(proof, Step::Postulate { equations }, Refusal::UnknownSymbol(_));
 }

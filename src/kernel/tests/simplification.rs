@@ -125,3 +125,19 @@ fn calculates_to_a_value_an_equal_term_or_a_defined_variable() {
     let proof = start(UNDEFINED, "x - x -><- 0");
     refused!(proof, calculate(&proof, "l", "0"), Refusal::NotAValue(_));
 }
+
+#[test]
+fn a_repeated_variable_compares_values_only() {
+    let rules = "SIGNATURE same : Int * Int => Int ; RULES same(x, x) -> 1 ;";
+    let proof = start(rules, "same(same(a, a), b) -><- 1");
+    refused!(proof, proof.simplify("l", "same(x, x) -> 1", &[]), Refusal::NotAValue(_));
+}
+
+#[test]
+fn a_calculation_becomes_a_variable_of_the_goal_only_if_they_are_equal() {
+    let step =
+        |name: &str| Step::Calculate { goal: 0, at: at("l.1"), result: Term::var(int(name)) };
+    let mut proof = start(SUM, "sum(n + 1) -><- m [k = 1 + n]");
+    refused!(proof, step("m"), Refusal::Refuted { condition: Condition::Calculation, .. });
+    assert_eq!(proof.take(step("k")).goals(), ["sum(k) -><- m [k = 1 + n]"]);
+}
