@@ -136,9 +136,9 @@ fn a_whole_session_may_be_typed_before_the_first_screen() {
 fn an_edited_problem_is_reloaded_without_a_key() {
     let folder = Folder::new();
     let problem = |goal: &str| format!("RULES f(x) -> x + 1 ; QUERY equivalence f(n) -><- {goal}");
-    let mut tui = Terminal::start(&folder, &[&folder.file("p.ctrs", &problem("n + 2"))]);
+    let mut tui = Terminal::start(&folder, &[&folder.file("p.ctrs", problem("n + 2"))]);
     tui.shows("Goals E").keys(":simplify l\r").shows("▸ 1 n + 1 ≈ n + 2");
-    folder.file("p.ctrs", &problem("1 + n"));
+    folder.file("p.ctrs", problem("1 + n"));
     tui.shows("▸ 1 n + 1 ≈ 1 + n").keys("c").shows("PROVED");
 }
 

@@ -115,7 +115,7 @@ impl Home {
             Choice::Recent(index) => Flow::Open(Request::Recent(self.recent[index].clone())),
             Choice::BuiltIn(index) => {
                 let source = PROBLEMS[index].source();
-                let origin = Origin::titled(&source.name);
+                let origin = Box::new(Origin::titled(&source.name));
                 Flow::Open(Request::Statement(Box::new(Statement::new(source, None)), origin))
             }
             Choice::MoreRecent => {

@@ -18,7 +18,7 @@ pub enum Request {
         goal: Option<String>,
     },
     /// A built-in problem, or a file that has been read and given a goal.
-    Statement(Box<Statement>, Origin),
+    Statement(Box<Statement>, Box<Origin>),
     Session(Box<Session>),
     Recent(Recent),
     Lesson(usize),
@@ -84,7 +84,7 @@ impl Request {
                 }
                 (Session::open_any(source, goal, smt), origin)
             }
-            Self::Statement(statement, origin) => (Session::open(*statement, smt), origin),
+            Self::Statement(statement, origin) => (Session::open(*statement, smt), *origin),
             Self::Session(session) => {
                 let origin = Origin::titled(&session.statement().source.name);
                 (Ok(*session), origin)

@@ -37,7 +37,10 @@ impl Question {
             Input::Key(ENTER) if !self.editor.line().trim().is_empty() => {
                 let goal = Some(self.editor.line().to_owned());
                 let statement = Statement { goal, ..self.statement.clone() };
-                return Some(Request::Statement(Box::new(statement), self.origin.clone()));
+                return Some(Request::Statement(
+                    Box::new(statement),
+                    Box::new(self.origin.clone()),
+                ));
             }
             Input::Key(key) => self.key(*key),
             Input::Paste(text) => self.editor.paste(text),
