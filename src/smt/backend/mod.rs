@@ -16,9 +16,10 @@ use z3::{Context, Params, SatResult, Tactic};
 use self::translate::Translation;
 use super::encode::{Encoder, Laws};
 use super::{Answer, Deadline, statistics};
-use crate::term::{Symbol, Term, Var};
+use crate::term::{Op, Sort, Symbol, Term, Var};
 
 const STACK_BYTES: usize = 256 << 20;
+const FIRST_TRY: Duration = Duration::from_millis(200);
 const POLL: Duration = Duration::from_millis(5);
 
 /// Can `formula` hold, while `unmet` holds for no values of `chosen`?
@@ -43,28 +44,53 @@ pub struct Backend {
 }
 
 struct Worker {
-    queries: Sender<Query>,
+    /// Each with the seed to try it with.
+    queries: Sender<(Query, u32)>,
     answers: Receiver<Answer>,
     /// Dropping this interrupts Z3.
     _leash: Sender<()>,
 }
 
 impl Backend {
+    /// On non-linear input Z3 answers at once or never, depending on its seed and on what it was asked
+    /// before. Such queries get several short tries, so that a saved proof replays in a new process.
     pub fn check(&mut self, query: Query, deadline: &Deadline, patience: Duration) -> Answer {
-        if deadline.has_passed() {
-            return Answer::Unknown;
+        let mut slice = if is_non_linear(&query.formula) { FIRST_TRY } else { patience };
+        let (mut left, mut seed) = (patience, 0);
+        while !left.is_zero() && !deadline.has_passed() {
+            if let Some(answer) = self.attempt((query.clone(), seed), deadline, slice.min(left)) {
+                return answer;
+            }
+            left = left.saturating_sub(slice);
+            (slice, seed) = (slice.saturating_add(slice / 4), seed + 1);
         }
-        let Some(worker) = self.worker.take().or_else(|| Worker::start(deadline)) else {
-            return Answer::Unknown;
-        };
-        statistics::Z3_CALLS.count();
-        let sent = worker.queries.send(query).ok();
-        let Some(answer) = sent.and_then(|()| worker.wait(&deadline.within(patience))) else {
-            return Answer::Unknown;
-        };
-        self.worker = Some(worker);
-        answer
+        Answer::Unknown
     }
+
+    /// `None` if the time ran out.
+    fn attempt(
+        &mut self,
+        query: (Query, u32),
+        deadline: &Deadline,
+        patience: Duration,
+    ) -> Option<Answer> {
+        let worker = self.worker.take().or_else(|| Worker::start(deadline))?;
+        statistics::Z3_CALLS.count();
+        worker.queries.send(query).ok()?;
+        let answer = worker.wait(&deadline.within(patience))?;
+        self.worker = Some(worker);
+        Some(answer)
+    }
+}
+
+fn is_non_linear(formula: &Term) -> bool {
+    formula.subterms().any(|part| match (part.operator(), part.args()) {
+        (Some(Op::Mul), [a, b]) => *part.sort() == Sort::Int && !a.is_ground() && !b.is_ground(),
+        (Some(Op::Div | Op::Mod), [_, divisor]) => {
+            *part.sort() == Sort::Int && !divisor.is_ground()
+        }
+        _ => false,
+    })
 }
 
 impl Worker {
@@ -88,7 +114,7 @@ impl Worker {
     }
 }
 
-fn serve(queries: &Receiver<Query>, answers: &Sender<Answer>, leash: Receiver<()>) {
+fn serve(queries: &Receiver<(Query, u32)>, answers: &Sender<Answer>, leash: Receiver<()>) {
     let context = Context::thread_local();
     let handle = context.handle();
     thread::scope(|scope| {
@@ -100,13 +126,14 @@ fn serve(queries: &Receiver<Query>, answers: &Sender<Answer>, leash: Receiver<()
             }
         });
         let mut answer = Answer::Unknown;
-        while let Some(query) = answers.send(answer).ok().and_then(|()| queries.recv().ok()) {
-            answer = solve(&query);
+        while let Some((query, seed)) = answers.send(answer).ok().and_then(|()| queries.recv().ok())
+        {
+            answer = solve(&query, seed);
         }
     });
 }
 
-fn solve(query: &Query) -> Answer {
+fn solve(query: &Query, seed: u32) -> Answer {
     let mut translation = Translation::new(query.encoder());
     let Some(assertions) = translation.assertions() else {
         return Answer::Unknown;
@@ -119,6 +146,11 @@ fn solve(query: &Query) -> Answer {
     let solver = tactic.and_then(&Tactic::new("smt")).solver();
     let mut params = Params::new();
     params.set_bool("ctrl_c", false);
+    params.set_u32("random_seed", seed);
+    if seed % 2 == 1 {
+        // The older arithmetic solver has other strengths.
+        params.set_u32("arith.solver", 2);
+    }
     solver.set_params(&params);
     assertions.iter().for_each(|assertion| solver.assert(assertion));
     let model = match solver.check() {

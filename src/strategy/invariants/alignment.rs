@@ -186,6 +186,11 @@ impl Alignment {
         found
     }
 
+    /// Whether one side runs after the other, each loop from its second round on.
+    pub fn suits_closed_forms(&self) -> bool {
+        self.partners.is_empty() && self.peels && self.first == Side::Left
+    }
+
     pub fn give_invariant(&mut self, pair: Pair) {
         self.passes.insert(pair, 0);
     }

@@ -128,7 +128,7 @@ pub fn from_exit(node: &Node, needed: &Term) -> Vec<Term> {
             for offset in [0, -1, 1] {
                 hints.push(clause.substitute(&[(input.clone(), shifted(counter, offset))].into()));
             }
-            if clause.subterms().any(|part| part.operator() == Some(&Op::Select)) {
+            if clause.subterms().any(|part| part.sort().element().is_some()) {
                 hints.extend(
                     [Op::Lt, Op::Le, Op::Gt]
                         .map(|op| Term::binary(op, &(&input).into(), counter).implies(clause)),

@@ -17,6 +17,8 @@ use crate::term::{Op, Position, Substitution, Term, Valuation, Value, Var};
 
 /// Changes to the invariants before an attempt is given up.
 const MOST_CHANGES: usize = 150;
+const CHANGES_FOR_A_NODE: usize = 20;
+/// With more nodes than this that the runs hardly visit, the alignment is wrong.
 const MOST_NODES: usize = 24;
 /// A clause stays if the solver takes longer than this without it.
 const TRIMMING_PATIENCE: Duration = Duration::from_millis(40);
@@ -36,6 +38,8 @@ pub struct Inference<'a, 's> {
     /// The origins and targets of the paths that have given their hints.
     pub hinted: BTreeSet<(Option<usize>, usize)>,
     pub changes: usize,
+    /// The nodes whose paths were all closed since their invariants last changed.
+    pub closed: BTreeSet<usize>,
     /// Whether the invariants are only checked, not changed.
     pub is_settled: bool,
 }
@@ -60,13 +64,14 @@ pub struct Proof {
 impl Inference<'_, '_> {
     pub fn prove(&mut self) -> Result<Proof, Stop> {
         self.sample_nodes();
+        let most_changes = MOST_CHANGES.max(CHANGES_FOR_A_NODE * self.nodes.len());
         loop {
-            match self.pass() {
-                Err(Stop::Changed) if self.changes < MOST_CHANGES => self.changes += 1,
+            match self.settle().and_then(|()| self.pass()) {
+                Err(Stop::Changed) if self.changes < most_changes => self.changes += 1,
                 Err(Stop::NeedsInvariant(pair))
-                    if self.changes < MOST_CHANGES && !self.alignment.unrolls =>
+                    if self.changes < most_changes && !self.alignment.unrolls =>
                 {
-                    self.changes += MOST_CHANGES / 6;
+                    self.changes += most_changes / 6;
                     self.alignment.give_invariant(pair);
                     self.sample_nodes();
                 }
@@ -83,6 +88,8 @@ impl Inference<'_, '_> {
     fn sample_nodes(&mut self) {
         self.nodes.clear();
         self.hinted.clear();
+        self.reached.clear();
+        self.closed.clear();
         let per_run = if self.vocabulary == Vocabulary::Linear { 3 } else { 5 };
         for (number, run) in self.runs.iter().enumerate() {
             let arrivals = self.alignment.arrivals(run, self.runner);
@@ -125,6 +132,16 @@ impl Inference<'_, '_> {
         }
     }
 
+    /// Follows only the paths that a change may have affected. A whole pass then confirms the result.
+    fn settle(&mut self) -> Result<(), Stop> {
+        while let Some(index) =
+            self.reached.iter().copied().find(|index| !self.closed.contains(index))
+        {
+            self.close(Some(index))?;
+        }
+        Ok(())
+    }
+
     fn pass(&mut self) -> Result<Proof, Stop> {
         self.reached.clear();
         let last = self.close(None)?;
@@ -158,6 +175,7 @@ impl Inference<'_, '_> {
             Walk { origin, equation, inputs, pace, witnesses: samples.iter().collect() },
             &mut steps,
         )?;
+        self.closed.extend(origin);
         Ok(steps)
     }
 
@@ -165,7 +183,10 @@ impl Inference<'_, '_> {
     pub(super) fn arrive(&mut self, walk: &Walk, pair: Pair) -> Result<Step, Stop> {
         let index = self.node_at(pair);
         if !self.reached.contains(&index) {
-            if self.is_settled || self.reached.len() >= MOST_NODES {
+            if self.is_settled
+                || self.nodes.iter().filter(|node| node.samples.len() < FEW_SAMPLES).count()
+                    > MOST_NODES + self.nodes.len() / 2
+            {
                 return Err(Stop::TooManyPaths);
             }
             self.reached.push(index);
@@ -206,6 +227,7 @@ impl Inference<'_, '_> {
         let has_changed = !self.is_settled
             && (model.is_some_and(|model| self.learn(index, &with, constraint, &model))
                 || self.reject_unproved(index, &with, constraint, depth));
+        self.closed.remove(&index);
         Err(if has_changed { Stop::Changed } else { Stop::TooManyPaths })
     }
 
@@ -302,6 +324,9 @@ impl Inference<'_, '_> {
             walk.origin.filter(|_| !self.is_settled).map(|index| &mut self.nodes[index])
             && node.consider(hints::from_exit(node, &shown), self.runner)
         {
+            // The new clauses must first be shown on the ways in.
+            self.reached.clear();
+            self.closed.clear();
             return Err(Stop::Changed);
         }
         let inputs = model.map(|model| completed(&model, walk.inputs.keys().cloned()));

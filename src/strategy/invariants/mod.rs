@@ -87,10 +87,13 @@ pub fn prove(
             reached: Vec::new(),
             hinted: BTreeSet::new(),
             changes: 0,
+            closed: BTreeSet::new(),
             is_settled: false,
         };
-        let outcome =
-            smt.until(slice.clone(), || smt.with_patience(PATIENCE, || inference.prove()));
+        // No plan may use up the time of all that follow.
+        let outcome = smt.until(slice.within(slice.remaining() / 2), || {
+            smt.with_patience(PATIENCE, || inference.prove())
+        });
         // The first guesses are few, and easy problems should not wait for their trimming.
         let tries = if reach == Reach::Likely && vocabulary == Vocabulary::Linear { 8 } else { 80 };
         let soon = smt.deadline().within(TRIMMING_TIME.min(smt.deadline().remaining() / 8));
@@ -120,7 +123,7 @@ pub fn prove(
             let ending = Some(Ending { reason, divergence: Vec::new() });
             failures.push(SearchNode {
                 parent: None,
-                label: "loop invariants".into(),
+                label: format!("loop invariants, guess {}", failures.len() + 1),
                 steps,
                 ending,
             });
@@ -137,6 +140,8 @@ fn schedule(alignments: Vec<Alignment>, reach: Reach) -> Vec<(Alignment, Vocabul
         let vocabularies = [Linear, Structural, Polynomial, Cases].into_iter().enumerate();
         for (cost, vocabulary) in vocabularies.take(if alignment.unrolls { 1 } else { usize::MAX })
         {
+            let rank =
+                if vocabulary == Polynomial && alignment.suits_closed_forms() { 0 } else { rank };
             let is_likely = rank < LIKELY_ALIGNMENTS && vocabulary <= Structural;
             // The second stage repeats the likely plans only late: they failed once, on fewer samples.
             match reach {

@@ -13,6 +13,8 @@ use crate::theory;
 
 /// Loop heads passed by one side before its run is cut off.
 const LONGEST_RUN: usize = 300;
+/// In a program with many loops, as many for each.
+const ROUNDS_FOR_A_LOOP: usize = 10;
 /// Rule applications for a call that is evaluated as a whole.
 const STEPS_FOR_A_CALL: u64 = 3_000;
 /// Runs shorter than this say little about a loop.
@@ -136,7 +138,7 @@ impl<'a> Runner<'a> {
                 !is_run[side] || lengths.filter(|length| *length >= TELLING_RUN).count() >= 3
             };
             let is_cut_off =
-                |run: &Run| run.states.iter().any(|states| states.len() == LONGEST_RUN);
+                |run: &Run| run.states.iter().any(|states| states.len() == self.longest_run());
             if is_telling(0) && is_telling(1) || runs.iter().any(is_cut_off) {
                 break;
             }
@@ -178,9 +180,13 @@ impl<'a> Runner<'a> {
         inputs.iter().enumerate().filter_map(variant).collect()
     }
 
+    fn longest_run(&self) -> usize {
+        LONGEST_RUN.max(ROUNDS_FOR_A_LOOP * self.program.head_count())
+    }
+
     fn trace(&self, mut side: Term) -> Vec<(Shape, Term)> {
         let mut states = Vec::new();
-        while states.len() < LONGEST_RUN {
+        while states.len() < self.longest_run() {
             let focus = self.program.focus(&side);
             if !matches!(focus, Focus::Call(_)) {
                 states.push((self.shape(&side), side.clone()));

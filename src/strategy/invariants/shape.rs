@@ -80,6 +80,10 @@ impl<'a> Program<'a> {
         }
     }
 
+    pub fn head_count(&self) -> usize {
+        self.heads.len()
+    }
+
     pub fn is_head(&self, term: &Term) -> bool {
         term.symbol().is_some_and(|symbol| self.heads.contains(symbol))
     }
