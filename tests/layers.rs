@@ -10,8 +10,15 @@ const LAYERS: [&str; 13] = [
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let product =
-        entries.filter(|path| !path.file_stem().unwrap().to_string_lossy().ends_with("tests"));
+    let parent = fs::read_to_string(folder.join("mod.rs")).unwrap_or_default();
+    let is_for_tests = |path: &PathBuf| {
+        let declaration = format!("mod {};", path.file_stem().unwrap().to_string_lossy());
+        parent
+            .split("#[cfg(test)]\n")
+            .skip(1)
+            .any(|rest| rest.lines().next().unwrap().ends_with(&declaration))
+    };
+    let product = entries.filter(|path| !is_for_tests(path));
     product.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
 }
 

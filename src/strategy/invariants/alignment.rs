@@ -133,9 +133,25 @@ impl Alignment {
         let with_lead = |lead: isize| {
             fitted.iter().map(|(pair, rate)| (*pair, Rate { lead, ..*rate })).collect()
         };
-        let joint = [fitted.clone(), with_lead(0), rates::in_order(&base.loops)]
-            .into_iter()
-            .filter(|partners| !partners.is_empty());
+        // Few samples tell a long stride from its neighbours.
+        let with_stride = |change: isize| {
+            let changed = |rounds: usize| {
+                if rounds > 2 { rounds.saturating_add_signed(change) } else { rounds }
+            };
+            fitted
+                .iter()
+                .map(|(pair, rate)| (*pair, Rate { rounds: rate.rounds.map(changed), ..*rate }))
+                .collect()
+        };
+        let joint = [
+            fitted.clone(),
+            with_lead(0),
+            with_stride(1),
+            with_stride(-1),
+            rates::in_order(&base.loops),
+        ]
+        .into_iter()
+        .filter(|partners| !partners.is_empty());
         let joint: Vec<Self> = joint.map(|partners| Self { partners, ..base.clone() }).collect();
         let mut choices = joint.clone();
         choices.extend(joint.first().map(|best| Self { peels: true, ..best.clone() }));

@@ -35,7 +35,7 @@ proves! {
     a_cubic_relation: "rate-squares",
     an_inner_loop_that_runs_alone: "nest-power",
     three_nested_loops: "nest-three-deep",
-    a_closed_form_with_a_quotient: "closed-every-third",
+    a_closed_form_with_a_quotient: "closed-multiples",
     a_closed_form_by_parity: "closed-alternating",
     a_closed_form_with_a_call: "closed-geometric",
     a_quadratic_law: "closed-peasant",
