@@ -9,7 +9,7 @@ use super::auto::Prover;
 use super::direct::{self, Depth};
 use super::invariants::{self, Outcome, Reach};
 use super::refute::{self, Effort};
-use super::{Attempt, Plan, Progress, Scope, SearchTree, paper, summaries};
+use super::{Attempt, Plan, Progress, Scope, SearchTree, paper, summaries, tactics};
 use crate::kernel::{ProofState, Step};
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
@@ -25,6 +25,8 @@ const SUGGESTION_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 enum Method {
+    /// Deletion, after EQ-deletion if that is needed.
+    Closing,
     /// For goals whose calls are ground.
     Evaluation,
     Testing,
@@ -37,7 +39,10 @@ enum Method {
 /// Methods in turn, each with the part of the remaining time that it may take: 3 is a third.
 type Lane = &'static [(Method, u32)];
 
+/// For a derivation that has hypotheses, which only the paper's strategy can use.
+const SEQUEL: Lane = &[(Method::Paper(150), 8)];
 const OPENING: Lane = &[
+    (Method::Closing, 10),
     (Method::Evaluation, 2),
     (Method::Invariants(Reach::Likely), 6),
     (Method::Direct(Depth::Shallow), 8),
@@ -79,7 +84,10 @@ pub(super) fn attack(prover: &Prover, goal: usize) -> Finding {
         (Task { state: &prover.attempt.state, goal, progress: prover.progress }, prover.smt);
     let finding = match prover.plan {
         Plan::Paper => task.run(PAPER_LANE, smt),
-        Plan::Default => task.run(OPENING, smt).or_else(|| task.race(smt)),
+        Plan::Default => {
+            let sequel = if task.state.hypotheses().is_empty() { &[] } else { SEQUEL };
+            task.run(sequel, smt).or_else(|| task.run(OPENING, smt)).or_else(|| task.race(smt))
+        }
     };
     match finding {
         Finding::Nothing { reason, search }
@@ -183,6 +191,12 @@ impl Task<'_> {
         };
         let mut attempt = Box::new(Attempt::new(self.state));
         match method {
+            Method::Closing => {
+                match smt.until(slice, || tactics::close(&mut attempt, self.goal, smt)) {
+                    Ok(()) => Finding::Proof { attempt, covers_all_choices: false },
+                    Err(_) => Finding::nothing(),
+                }
+            }
             Method::Evaluation => {
                 let places = self.equation().places().map(|(_, term)| term);
                 let unfold: Vec<Term> =
