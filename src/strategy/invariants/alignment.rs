@@ -1,6 +1,7 @@
 //! Which side takes the next round, so that the two runs stay related.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use itertools::Itertools;
 
@@ -28,7 +29,7 @@ pub struct Alignment {
     pub unrolls: bool,
     /// Whether a round waits until the inner loops of its partner's round have ended.
     waits: bool,
-    loops: [Loops; 2],
+    loops: Rc<[Loops; 2]>,
     /// How often a path may pass a pair before that needs an invariant; 0 if it has one.
     passes: BTreeMap<Pair, usize>,
 }
@@ -119,7 +120,7 @@ impl Pace {
 impl Alignment {
     /// The alignments worth trying for these runs, likeliest first.
     pub fn candidates(runs: &[Run], runner: &Runner) -> Vec<Self> {
-        let loops = [0, 1].map(|side| rates::loops(runs, side, runner));
+        let loops = Rc::new([0, 1].map(|side| rates::loops(runs, side, runner)));
         let fitted = rates::fitted(runs, &loops, runner);
         let base = Self {
             partners: Partners::new(),

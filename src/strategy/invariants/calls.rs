@@ -14,7 +14,12 @@ const TRIAL_ROWS: usize = 24;
 pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
     let node = table.node;
     let calls = variants(table);
-    let mut found: Vec<Term> = calls.iter().filter_map(|call| as_variables(table, call)).collect();
+    let mut holders: Vec<Term> = table.vars.iter().map(Term::from).collect();
+    if vocabulary >= Vocabulary::Structural {
+        holders.extend(latest_cells(table));
+    }
+    let mut found: Vec<Term> =
+        calls.iter().filter_map(|call| as_held(table, &holders, call)).collect();
     if vocabulary >= Vocabulary::Structural && !calls.is_empty() {
         let targets: Vec<&Term> = (0..2)
             .filter(|side| node.pair[*side].is_none())
@@ -87,8 +92,22 @@ fn variants(table: &Table) -> Vec<Term> {
     calls.into_iter().unique().take(MOST_CALLS).collect()
 }
 
-/// `call = v`, or `call = c(v, …)`, where `v` is a variable of a hole.
-fn as_variables(table: &Table, call: &Term) -> Option<Term> {
+/// The cells next to a counter, in the arrays that the loops write: a table of earlier results.
+fn latest_cells(table: &Table) -> Vec<Term> {
+    let arrays = table.vars.iter().filter(|var| var.sort.element().is_some()).map(Term::from);
+    let written = arrays.filter(|array| table.changes(array));
+    let indices = table
+        .counters()
+        .into_iter()
+        .flat_map(|counter| [0, -1, -2].map(|offset| shifted(&counter, offset)));
+    written
+        .cartesian_product(indices.collect::<Vec<Term>>())
+        .map(|(array, index)| Term::binary(Op::Select, &array, &index))
+        .collect()
+}
+
+/// `call = v`, or `call = c(v, …)`, where `v` is one of `holders` and no input.
+fn as_held(table: &Table, holders: &[Term], call: &Term) -> Option<Term> {
     let mut matches: Option<Vec<Vec<Term>>> = None;
     let mut results = Vec::new();
     for sample in
@@ -96,12 +115,15 @@ fn as_variables(table: &Table, call: &Term) -> Option<Term> {
     {
         let result = table.runner.result(call, sample)?;
         let parts = if is_record(&result) { result.args() } else { std::slice::from_ref(&result) };
-        let all = || vec![table.vars.iter().map(Term::from).collect(); parts.len()];
+        let all = || vec![holders.to_vec(); parts.len()];
         let candidates = matches.get_or_insert_with(all);
         for (vars, part) in candidates.iter_mut().zip(parts) {
-            vars.retain(|var| var.as_var().is_some_and(|var| sample.terms()[var] == *part));
+            vars.retain(|holder| match holder.as_var() {
+                Some(var) => sample.terms()[var] == *part,
+                None => sample.value(holder).is_some_and(|value| part.as_value() == Some(&value)),
+            });
         }
-        let is_hole = |var: &Term| var.as_var().is_some_and(|var| !table.node.inputs.contains(var));
+        let is_hole = |var: &Term| var.as_var().is_none_or(|var| !table.node.inputs.contains(var));
         if !candidates.iter().flatten().any(is_hole) {
             return None;
         }

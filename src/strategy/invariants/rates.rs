@@ -39,9 +39,11 @@ impl Rate {
 
 pub fn loops(runs: &[Run], side: usize, runner: &Runner) -> Loops {
     let mut loops = Loops::new();
-    for states in runs.iter().map(|run| &run.states[side]) {
-        let shapes = states.iter().map(|(shape, _)| *shape).filter(|shape| !runner.is_done(*shape));
-        let shapes: Vec<Shape> = shapes.collect();
+    let orders = runs.iter().map(|run| {
+        let shapes = run.states[side].iter().map(|(shape, _)| *shape);
+        shapes.filter(|shape| !runner.is_done(*shape)).dedup().collect::<Vec<Shape>>()
+    });
+    for shapes in orders.unique() {
         let first = |shape: &Shape| shapes.iter().position(|other| other == shape);
         let last = |shape: &Shape| shapes.iter().rposition(|other| other == shape);
         let met: Vec<(Shape, _, _)> =
@@ -59,9 +61,14 @@ pub fn loops(runs: &[Run], side: usize, runner: &Runner) -> Loops {
         }
     }
     // A run that leaves from an inner loop passes that last.
-    let nests = loops.clone();
-    for (shape, found) in &mut loops {
-        found.earlier.retain(|other| !nests[other].inner.contains(shape));
+    let nests: Vec<(Shape, BTreeSet<Shape>)> =
+        loops.iter().map(|(shape, found)| (*shape, found.inner.clone())).collect();
+    for (outer, inner) in &nests {
+        for shape in inner {
+            loops.entry(*shape).or_default().earlier.remove(outer);
+        }
+    }
+    for found in loops.values_mut() {
         found.earlier.extend(&found.inner);
     }
     loops

@@ -26,7 +26,8 @@ macro_rules! proves {
 proves! {
     variables_that_equal_calls: "up-pell",
     a_loop_that_starts_from_a_parameter: "up-from-parameter",
-    a_call_on_an_array: "up-horner",
+    cells_that_equal_calls: "up-table",
+a_call_on_an_array: "up-horner",
     a_product_with_a_call: "down-factorial",
     a_linear_relation: "rate-strength",
     an_unrolled_loop_and_its_leftover: "rate-unroll-three",
