@@ -176,7 +176,8 @@ impl Job {
     }
 
     fn outcome_of_search(&self, report: Report, smt: &Smt) -> Outcome {
-        let Report { steps, mut failure, counterexample, agreeing_tests, lemmas, search } = report;
+        let Report { steps, mut failure, counterexample, agreeing_tests, lemmas, search, .. } =
+            report;
         let mut line = Line::new(&self.state);
         let checked = smt.until(Deadline::after(TIME_TO_CHECK), || {
             steps.into_iter().try_for_each(|step| line.apply(step, smt))

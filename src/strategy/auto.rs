@@ -52,6 +52,8 @@ pub struct Report {
     /// The lemmas and generalizations that `steps` use.
     pub lemmas: Vec<Equation>,
     pub search: SearchTree,
+    /// Goals of one shape that kept growing, oldest first.
+    pub divergence: Vec<Equation>,
 }
 
 /// One run of the prover.

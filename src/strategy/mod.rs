@@ -3,6 +3,7 @@
 mod attempt;
 mod auto;
 pub mod direct;
+mod divergence;
 pub mod guess;
 mod invariants;
 pub mod moves;

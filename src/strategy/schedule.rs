@@ -9,7 +9,7 @@ use super::auto::Prover;
 use super::direct::{self, Depth};
 use super::invariants::{self, Outcome, Reach};
 use super::refute::{self, Effort};
-use super::{Attempt, Plan, Progress, Scope, SearchTree, paper, summaries, tactics};
+use super::{Attempt, Plan, Progress, Scope, SearchTree, divergence, paper, summaries, tactics};
 use crate::kernel::{ProofState, Step};
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
@@ -20,6 +20,9 @@ const STACK_BYTES: usize = 512 << 20;
 /// How long the first lane may go on once the second has a proof. The first lane's proof is preferred,
 /// so that the result does not depend on which is faster.
 const GRACE: Duration = Duration::from_millis(500);
+/// Nodes for the paper's strategy. A divergence in the long search is generalized into a lemma.
+const SHORT_SEARCH: usize = 150;
+const LONG_SEARCH: usize = 3_000;
 /// How long one method may look for a lemma to suggest.
 const SUGGESTION_TIME: Duration = Duration::from_secs(2);
 
@@ -40,15 +43,16 @@ enum Method {
 type Lane = &'static [(Method, u32)];
 
 /// For a derivation that has hypotheses, which only the paper's strategy can use.
-const SEQUEL: Lane = &[(Method::Paper(150), 8)];
+const SEQUEL: Lane = &[(Method::Paper(SHORT_SEARCH), 8)];
 const OPENING: Lane = &[
     (Method::Closing, 10),
     (Method::Evaluation, 2),
     (Method::Invariants(Reach::Likely), 6),
     (Method::Direct(Depth::Shallow), 8),
-    (Method::Paper(150), 10),
+    (Method::Paper(SHORT_SEARCH), 10),
 ];
-const FIRST_LANE: Lane = &[(Method::Invariants(Reach::Everything), 1), (Method::Paper(3_000), 1)];
+const FIRST_LANE: Lane =
+    &[(Method::Invariants(Reach::Everything), 1), (Method::Paper(LONG_SEARCH), 2)];
 const SECOND_LANE: Lane = &[(Method::Testing, 3), (Method::Direct(Depth::Deep), 1)];
 const PAPER_LANE: Lane = &[(Method::Paper(usize::MAX), 1)];
 
@@ -266,6 +270,17 @@ impl Task<'_> {
                     {
                         Finding::Proof { attempt, covers_all_choices: false }
                     }
+                    Some(_)
+                        if budget == LONG_SEARCH
+                            && divergence::prove(
+                                &mut attempt,
+                                self.goal,
+                                &report.divergence,
+                                smt,
+                            ) =>
+                    {
+                        Finding::Proof { attempt, covers_all_choices: false }
+                    }
                     failure => Finding::Nothing {
                         reason: failure.unwrap_or_default(),
                         search: report.search,
@@ -281,9 +296,11 @@ pub fn suggestions(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> 
     let soon = || smt.deadline().within(SUGGESTION_TIME);
     let mut found = Vec::new();
     if goal < state.goals().len() {
-        if let Outcome::Proved(proof) =
-            invariants::prove(state, goal, Reach::Everything, &soon(), smt)
-        {
+        let attempt = |reach| match invariants::prove(state, goal, reach, &soon(), smt) {
+            Outcome::Proved(proof) => Some(proof),
+            _ => None,
+        };
+        if let Some(proof) = [Reach::Likely, Reach::Everything].into_iter().find_map(attempt) {
             let postulated = proof.steps.into_iter().filter_map(|step| match step {
                 Step::Postulate { equations } => Some(equations),
                 _ => None,
@@ -291,6 +308,10 @@ pub fn suggestions(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> 
             found.extend(postulated.flatten());
         }
         found.extend(smt.until(soon(), || direct::conjectures(state, goal, smt)));
+        found.extend(smt.until(soon(), || {
+            let report = paper::search(state, Scope::Goal(goal), SHORT_SEARCH, smt, &|_| ());
+            divergence::lemma(state, &report.divergence, smt)
+        }));
     }
     found.into_iter().unique().collect()
 }

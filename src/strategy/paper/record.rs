@@ -115,8 +115,13 @@ impl Record {
             }
             _ => {}
         }
+        let divergence = self.endings.range(since..).find_map(|(_, finding)| match finding {
+            Finding::Divergence(goals) => Some(goals.iter().map(with_values_inline).collect()),
+            _ => None,
+        });
         let steps = self.steps_to(reached);
         Report {
+            divergence: divergence.unwrap_or_default(),
             lemmas: generalizations_in(&steps),
             steps,
             failure: Some(causes.join("; ")),
