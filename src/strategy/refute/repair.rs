@@ -8,6 +8,8 @@ use crate::term::{Int, Op, Real, Sort, Substitution, Term, Value, Var};
 
 const SWEEPS: usize = 6;
 const LONGEST_ARRAY: usize = 5_000;
+/// Each cell that is repaired under a quantifier copies its array, so long ranges are not tried.
+const LONGEST_QUANTIFIED_RANGE: usize = 1_100;
 pub(super) const STEPS_FOR_A_CLAUSE: u64 = 20_000;
 
 pub(super) struct Repair<'r, 'a> {
@@ -111,6 +113,8 @@ impl Repair<'_, '_> {
         let mut range = self.range(low, high)?;
         if !is_for_all {
             range = vec![self.drawer.rng.choice(range)?];
+        } else if range.len() > LONGEST_QUANTIFIED_RANGE {
+            return None;
         }
         self.fixed.push(index.clone());
         let outcome = range.into_iter().try_for_each(|number| {
