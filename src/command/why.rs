@@ -58,8 +58,8 @@ fn particulars(
         }
         Step::Calculate { at, result, .. } => format!("{} became {result}.", goal.at(at)?),
         Step::Expand { goal: index, at, .. } => {
-            let cases = before.expansion(&before.goals()[*index], at);
-            let rules = cases.iter().map(|(rule, _)| rule.to_string()).collect_vec();
+            let cases = before.narrowings(&before.goals()[*index], at);
+            let rules = cases.iter().map(|case| case.rule.to_string()).collect_vec();
             format!("The rules that may apply to {} are:\n{}", goal.at(at)?, bullets(&rules))
         }
         Step::Delete { .. } if goal.left == goal.right => "Its sides are the same term.".into(),

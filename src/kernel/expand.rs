@@ -37,14 +37,9 @@ impl ProofState {
             self.add_hypothesis(&goal.equation.oriented(at.side), certificate.as_ref(), smt)?;
         }
         let cases =
-            self.expansion(&goal, at).into_iter().map(|(_, case)| case).collect::<Vec<Goal>>();
+            self.narrowings(&goal, at).into_iter().map(|case| case.goal).collect::<Vec<Goal>>();
         self.replace_goal(index, cases);
         Ok(())
-    }
-
-    /// The rules that Expansion at `at` would use, each with the goal it gives.
-    pub fn expansion(&self, goal: &Goal, at: &Position) -> Vec<(&Rule, Goal)> {
-        self.narrowings(goal, at).into_iter().map(|case| (case.rule, case.goal)).collect()
     }
 
     /// The cases of Expansion at `at` in their order in E: fewest calls first, and otherwise
