@@ -24,14 +24,14 @@
 
 #![warn(missing_docs)]
 
-mod analysis;
 mod c;
 mod cli;
 mod command;
 mod kernel;
+mod search;
 mod session;
 mod smt;
-mod strategy;
+
 mod syntax;
 mod system;
 mod term;

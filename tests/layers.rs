@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 13] = [
-    "term", "theory", "smt", "system", "analysis", "kernel", "strategy", "syntax", "c", "session",
-    "command", "ui", "cli",
+const LAYERS: [&str; 12] = [
+    "term", "theory", "smt", "system", "kernel", "search", "syntax", "c", "session", "command",
+    "ui", "cli",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

@@ -26,6 +26,7 @@ use error::Result;
 use flow::Flow;
 use lower::{Lowered, Role};
 use memory::{Interface, Results, SlotKind};
+pub use reader::Preprocessing;
 pub use report::{Explainer, Explanation};
 use rules::{Errors, Root, Site, Writer, tidy};
 
@@ -49,6 +50,7 @@ pub struct Settings {
     pub precondition: Option<String>,
     /// The constant results of functions whose bodies are missing or not to be used.
     pub stubs: BTreeMap<String, i64>,
+    pub preprocessing: Preprocessing,
 }
 
 #[derive(Clone, Debug)]

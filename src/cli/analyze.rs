@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use super::prove::query::{self, Finding};
 use super::{Exit, Failure, Input, print, warn};
-use crate::analysis::{self, Incomplete, Property};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
+use crate::kernel::checks::{self, Incomplete, Property};
 use crate::kernel::{ProofState, Step};
+use crate::search::summaries;
 use crate::session::{Verdict, notation};
 use crate::smt::{Deadline, Smt};
-use crate::strategy::summaries;
 use crate::system::{Problem, System};
 
 type Analysis = fn(&System, &Smt) -> Finding;
@@ -71,14 +71,14 @@ fn overview(problem: &Problem) -> String {
 }
 
 fn inhabited_sorts(system: &System, _: &Smt) -> Finding {
-    match analysis::empty_sort(system) {
+    match checks::empty_sort(system) {
         None => Finding::new(Verdict::Yes, "every sort has a ground constructor term"),
         Some(sort) => Finding::new(Verdict::No, sort),
     }
 }
 
 fn quasi_reductivity(system: &System, smt: &Smt) -> Finding {
-    match analysis::quasi_reductivity(system, smt) {
+    match checks::quasi_reductivity(system, smt) {
         Ok(()) => Finding::new(Verdict::Yes, "a rule applies to every call on constructor terms"),
         Err(gap @ Incomplete::MissingCase(_)) => Finding::new(Verdict::No, gap),
         Err(doubt) => Finding::new(Verdict::Maybe, doubt),

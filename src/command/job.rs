@@ -5,15 +5,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use super::{Error, Reach, Reply, Task};
-use crate::analysis::summaries::Summaries;
-use crate::analysis::{Properties, Property};
+use crate::kernel::checks::summaries::Summaries;
+use crate::kernel::checks::{Properties, Property};
 use crate::kernel::{ProofState, Refusal, Status, Step};
+use crate::search::moves::{self, Move};
+use crate::search::tactics::{self, Want};
+use crate::search::{self, Attempt, Options, Progress, Report, Scope};
 use crate::session::notation::{self, Draft, system_of};
 use crate::session::{FailedSearch, Line, NodeId, Session, StepError, unfinished};
 use crate::smt::{Deadline, Smt};
-use crate::strategy::moves::{self, Move};
-use crate::strategy::tactics::{self, Want};
-use crate::strategy::{self, Attempt, Options, Progress, Report, Scope};
 use crate::syntax;
 use crate::system::Equation;
 use crate::system::eval::Evaluator;
@@ -111,7 +111,7 @@ impl Job {
                     Reach::OneGoal => Scope::Goal(self.known_goal()?),
                     _ => Scope::AllGoals,
                 };
-                let report = strategy::auto(state, Options { plan: *plan, scope }, smt, progress);
+                let report = search::auto(state, Options { plan: *plan, scope }, smt, progress);
                 return Ok(self.outcome_of_search(report, smt));
             }
             Task::Hint(_) => return Ok(self.saying(self.hint(smt)?)),

@@ -21,9 +21,9 @@ pub use parse::{parse, parse_seconds};
 pub use why::why;
 
 use crate::kernel::{Refusal, Step};
+use crate::search::{Plan, Progress};
 use crate::session::{self, NodeId, Session, StepError};
 use crate::smt::Smt;
-use crate::strategy::{Plan, Progress};
 
 /// How long a command may search, unless it is told otherwise.
 pub const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::show::Topic;
 use super::{Command, Error, Extent, Manual, Reach, Task, manual};
+use crate::search::Plan;
 use crate::session::notation::{first_word, split_goal};
-use crate::strategy::Plan;
 
 pub fn parse(line: &str) -> Result<Command, Error> {
     let line = line.trim().trim_start_matches(':');

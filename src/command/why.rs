@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::manual::{bullets, manual};
-use crate::analysis::Property;
+use crate::kernel::checks::Property;
 use crate::kernel::{Hypothesis, ProofState, Step};
 use crate::session::notation::command_word;
 use crate::session::{NodeId, Session, assignments};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::goal::{is_plain_term, require_valid};
 use super::{Condition, Goal, Instance, ProofState, Refusal};
-use crate::analysis::summaries::Summaries;
+use crate::kernel::checks::summaries::Summaries;
 use crate::smt::{Claim, Deadline, Smt};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{BoundedHypothesis, Flag, Goal, ProofState, Refusal};
-use crate::analysis::Property;
-use crate::analysis::termination::Certificate;
+use crate::kernel::checks::Property;
+use crate::kernel::checks::termination::Certificate;
 use crate::system::{Equation, Rule};
 
 #[derive(Clone, Debug)]

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::derivation::{Derivation, Reading};
 use super::{ProofState, Refusal};
-use crate::analysis::Property;
-use crate::analysis::termination::Certificate;
+use crate::kernel::checks::Property;
+use crate::kernel::checks::termination::Certificate;
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::Side;

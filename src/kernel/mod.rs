@@ -2,6 +2,7 @@
 //!
 //! `docs/calculus.md` states each rule and argues that it is sound.
 
+pub mod checks;
 mod closing;
 mod deduce;
 mod derivation;
@@ -27,9 +28,9 @@ pub use lemma::Theorem;
 pub use refusal::{Condition, Refusal};
 pub use step::{Hypothesis, Instance, Step};
 
-use crate::analysis::summaries::Summaries;
-use crate::analysis::termination::Certificate;
-use crate::analysis::{Evidence, Properties, Property};
+use crate::kernel::checks::summaries::Summaries;
+use crate::kernel::checks::termination::Certificate;
+use crate::kernel::checks::{Evidence, Properties, Property};
 use crate::smt::Smt;
 use crate::system::{Counterexample, Equation, Problem, Rule, System};
 use derivation::Derivation;

@@ -1,6 +1,6 @@
 //! Why a step was not taken. `command` puts these into words.
 
-use crate::analysis::{Property, summaries, termination};
+use crate::kernel::checks::{Property, summaries, termination};
 use crate::system::eval::Unfinished;
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Symbol, Term, Valuation, Var};

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::derivation::Reading;
 use super::{ProofState, Refusal};
-use crate::analysis::summaries::{Summaries, Summary};
-use crate::analysis::{self, Evidence, Properties, Property};
+use crate::kernel::checks::summaries::{Summaries, Summary};
+use crate::kernel::checks::{self, Evidence, Properties, Property};
 use crate::smt::Smt;
 use crate::system::{Equation, Problem, System};
 
@@ -27,7 +27,7 @@ impl Setting {
     pub fn of(problem: &Problem, evidence: Option<&Evidence>, smt: &Smt) -> Self {
         let whole = &problem.system;
         let analysed = |system: Arc<System>| Self::analysed(system, Arc::default(), evidence, smt);
-        let Some(pruned) = analysis::prune(whole, problem.goals(), smt) else {
+        let Some(pruned) = checks::prune(whole, problem.goals(), smt) else {
             return analysed(whole.clone());
         };
         let drops_a_function =
@@ -42,7 +42,7 @@ impl Setting {
             }
             is_confluent = Some(setting.is_confluent);
         }
-        let is_confluent = is_confluent.unwrap_or_else(|| analysis::is_confluent(whole, smt));
+        let is_confluent = is_confluent.unwrap_or_else(|| checks::is_confluent(whole, smt));
         Self { is_confluent, ..analysed(Arc::new(pruned)) }
     }
 

@@ -1,8 +1,8 @@
 //! The steps that people, the strategy and saved files hand to the kernel.
 
-use crate::analysis::summaries::Summary;
-use crate::analysis::termination::Certificate;
-use crate::analysis::{Evidence, Property};
+use crate::kernel::checks::summaries::Summary;
+use crate::kernel::checks::termination::Certificate;
+use crate::kernel::checks::{Evidence, Property};
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Substitution, Term, Var};
 

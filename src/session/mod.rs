@@ -3,7 +3,7 @@
 mod error;
 mod explain;
 pub mod export;
-mod file;
+pub mod file;
 pub mod library;
 mod line;
 pub mod notation;
@@ -23,8 +23,8 @@ pub use statement::Statement;
 pub use verdict::Verdict;
 
 use crate::kernel::{ProofState, Step};
+use crate::search::SearchTree;
 use crate::smt::Smt;
-use crate::strategy::SearchTree;
 use crate::syntax::{self, Exercise, Source};
 use crate::system::{Counterexample, Problem};
 use crate::term::Name;

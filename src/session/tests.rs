@@ -1,7 +1,7 @@
 use super::*;
 use crate::command;
+use crate::search::{Ending, SearchNode};
 use crate::smt::Deadline;
-use crate::strategy::{Ending, SearchNode};
 
 pub fn smt() -> Smt {
     Smt::new(Deadline::never())

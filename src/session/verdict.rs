@@ -5,8 +5,8 @@ use std::fmt;
 use itertools::Itertools;
 
 use super::Session;
-use crate::analysis::Property;
 use crate::kernel::Status;
+use crate::kernel::checks::Property;
 use crate::system::Counterexample;
 
 /// The answer to a problem.

@@ -6,7 +6,7 @@ use super::place::Place;
 use super::{Binding, Constness, File, Frame, Lowered, Lowering, Scope, Value};
 use crate::c::error::{Error, Result};
 use crate::c::program::{BlockId, Exit, Object, ObjectId, Origin, Pointer, ProcedureId, Program};
-use crate::c::reader::Unit;
+use crate::c::reader::{Preprocessing, Unit};
 use crate::c::types::Type;
 use crate::c::{Integers, Settings};
 use crate::syntax::Source;
@@ -46,8 +46,14 @@ pub enum Role {
 
 /// Lowers the named function of each file, over the same inputs.
 pub fn lower(functions: &[(&Source, &str)], settings: &Settings) -> Result<Lowered> {
-    let library = Unit::read(&Source::new("<library>", include_str!("library.c")), None)?;
-    let units = functions.iter().map(|(source, _)| Unit::read(source, Some(&library)));
+    let library = Unit::read(
+        &Source::new("<library>", include_str!("library.c")),
+        None,
+        &Preprocessing::default(),
+    )?;
+    let units = functions
+        .iter()
+        .map(|(source, _)| Unit::read(source, Some(&library), &settings.preprocessing));
     let units: Vec<Unit> = units.collect::<Result<_>>()?;
     let mut lowering = Lowering::new(&library, settings);
     let mut entries = Vec::new();

@@ -37,6 +37,10 @@ const IGNORED: [&str; 12] = [
     "__cdecl",
 ];
 
+/// What a compiler would be told on its command line.
+#[derive(Clone, Default, Debug)]
+pub struct Preprocessing {}
+
 pub struct Unit {
     pub file: Name,
     pub declarations: Vec<Declaration>,
@@ -60,7 +64,7 @@ struct Function {
 
 impl Unit {
     /// `library` supplies the standard type names.
-    pub fn read(source: &Source, library: Option<&Unit>) -> Result<Self> {
+    pub fn read(source: &Source, library: Option<&Unit>, _: &Preprocessing) -> Result<Self> {
         let mut preprocessor = Preprocessor::new();
         let tokens = preprocessor.run(source).map_err(|error| error.in_file(&source.name))?;
         let mut types = library.map(|library| library.types.clone()).unwrap_or_default();

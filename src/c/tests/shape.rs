@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::{ample_time, examples, function, on_large_stack, pair, with};
-use crate::analysis::summaries::Summaries;
-use crate::analysis::{Evidence, Properties, Property};
 use crate::c::Integers::{Checked, Unbounded, Wrap};
 use crate::c::{Question, Settings, translate};
+use crate::kernel::checks::summaries::Summaries;
+use crate::kernel::checks::{Evidence, Properties, Property};
 use crate::smt::Smt;
 use crate::syntax::{Source, read_problem, write_problem};
 

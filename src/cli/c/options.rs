@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use crate::c::{Function, Integers, Question, Settings};
+use crate::c::{Function, Integers, Preprocessing, Question, Settings};
 use crate::cli::Failure;
 use crate::syntax::Source;
 
@@ -73,6 +73,7 @@ impl Meaning {
             aliasing: self.aliasing,
             precondition: self.pre.clone().filter(|text| !text.trim().is_empty()),
             stubs: self.stub.iter().cloned().collect(),
+            preprocessing: Preprocessing::default(),
         }
     }
 }

@@ -6,9 +6,9 @@ use serde_json::{Value as Json, json};
 
 use crate::c::{self, Integers, Question, Settings};
 use crate::cli::prove::Answer;
+use crate::search::refute::{self, Effort};
 use crate::session;
 use crate::smt::{Deadline, Satisfiability, Smt};
-use crate::strategy::refute::{self, Effort};
 use crate::term::Substitution;
 
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(1);

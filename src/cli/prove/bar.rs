@@ -2,7 +2,7 @@
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::strategy::Progress;
+use crate::search::Progress;
 use crate::ui::printable;
 
 /// Drawn on standard error, if that is a terminal.

@@ -20,9 +20,9 @@ pub use pool::solve_all;
 use super::input::read_problem;
 use super::{Exit, Failure, Input, print};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
+use crate::search::Plan;
 use crate::session::Statement;
 use crate::smt::Smt;
-use crate::strategy::Plan;
 use crate::system::Problem;
 
 #[derive(clap::Args)]

@@ -16,9 +16,9 @@ use super::solve::{News, given_up, solve};
 use super::{Answer, Effort, Flags, Task};
 use crate::cli::Failure;
 use crate::command;
+use crate::search::Progress;
 use crate::session::{Session, Verdict};
 use crate::smt::{Deadline, Smt};
-use crate::strategy::Progress;
 use crate::ui;
 
 /// How long after its time limit a search may take to report.

@@ -3,12 +3,12 @@
 use std::fmt::Display;
 
 use super::Answer;
-use crate::analysis::confluence::{Conflict, Confluence};
-use crate::analysis::termination::Failure;
 use crate::kernel::Step;
+use crate::kernel::checks::confluence::{Conflict, Confluence};
+use crate::kernel::checks::termination::Failure;
+use crate::search::summaries;
 use crate::session::{Verdict, notation};
 use crate::smt::Smt;
-use crate::strategy::summaries;
 use crate::system::{Problem, Query, System};
 
 /// Whether a system has a property, and why.
@@ -48,7 +48,7 @@ pub fn termination(system: &System, smt: &Smt) -> Finding {
 }
 
 pub fn confluence(system: &System, smt: &Smt) -> Finding {
-    match crate::analysis::confluence(system, smt) {
+    match crate::kernel::checks::confluence(system, smt) {
         Ok(reason @ Confluence::GroundJoinable) => Finding::new(
             Verdict::Maybe,
             format!(

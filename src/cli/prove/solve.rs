@@ -3,9 +3,9 @@
 use super::{Answer, Task};
 use crate::cli::Failure;
 use crate::command::{self, Reach};
+use crate::search::{Plan, Progress, SearchTree};
 use crate::session::{self, FailedSearch, Session, Verdict};
 use crate::smt::Smt;
-use crate::strategy::{Plan, Progress, SearchTree};
 use crate::system::Query;
 
 /// What there is to show for a problem whose search never returns.

@@ -1,5 +1,5 @@
 use super::*;
-use crate::analysis::summaries::{ResultCase, Summary};
+use crate::kernel::checks::summaries::{ResultCase, Summary};
 
 fn with_helpers(goal: &str) -> Proof {
     let helpers = "next(x) -> x + 1 ; test(b) -> ite(b, 1, 0) ; first(x, y) -> x + x ;";

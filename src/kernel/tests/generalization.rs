@@ -1,5 +1,5 @@
 use super::*;
-use crate::analysis::summaries::{ResultCase, Summary};
+use crate::kernel::checks::summaries::{ResultCase, Summary};
 
 fn generalize(proof: &Proof, to: &str) -> Step {
     Step::Generalize { goal: 0, to: proof.equation(to), with: Substitution::new() }

@@ -22,7 +22,7 @@ mod lemmas;
 mod simplification;
 
 use super::{Condition, Flag, Hypothesis, Instance, ProofState, Refusal, Status, Step};
-use crate::analysis::{Property, termination};
+use crate::kernel::checks::{Property, termination};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::{fixtures, read_term};
 use crate::system::{Equation, Problem, Rule, System};
@@ -132,7 +132,7 @@ impl Proof {
     fn certificate(&self, rule: &Rule) -> Option<termination::Certificate> {
         let hypotheses =
             [self.state.hypotheses(), self.state.as_hypothesis(rule).ok().as_slice()].concat();
-        let found = termination::find(
+        let found = crate::search::termination::find(
             self.state.system(),
             &hypotheses,
             self.state.summaries(),

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::document::{self, Block, Piece, listing, math, text, values};
-use crate::analysis::Property;
-use crate::analysis::summaries::Summary;
+use crate::kernel::checks::Property;
+use crate::kernel::checks::summaries::Summary;
 use crate::kernel::{Goal, GoalId, Instance, ProofState, Status, Step};
 use crate::session::Session;
 use crate::system::{Equation, Rule};

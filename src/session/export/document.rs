@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::derivation::Derivation;
-use crate::analysis::Property;
 use crate::kernel::ProofState;
+use crate::kernel::checks::Property;
 use crate::session::Session;
 use crate::system::{Counterexample, Equation, Rule};
 use crate::term::{Notation, Substitution, Term};

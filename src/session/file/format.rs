@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::Evidence;
-use crate::analysis::termination::Certificate;
+use crate::kernel::checks::Evidence;
+use crate::kernel::checks::termination::Certificate;
 
 pub const KIND: &str = "rewind-session";
 pub const NEWEST_VERSION: u64 = 1;

@@ -3,17 +3,15 @@
 mod atomic;
 mod format;
 mod layout;
+pub mod save;
 mod search;
 
-use std::io;
-use std::path::Path;
 use std::time::Duration;
 
 pub use atomic::is_same_file;
-use atomic::write_atomically;
 
 use super::{Error, Rejected, Session, Statement, StepError, notation};
-use crate::analysis::Evidence;
+use crate::kernel::checks::Evidence;
 use crate::kernel::{Hypothesis, ProofState, Refusal, Status, Step};
 use crate::smt::Smt;
 use crate::syntax::Source;
@@ -29,11 +27,6 @@ pub fn is_saved_session(source: &Source) -> bool {
 }
 
 impl Session {
-    /// Replaces the file at `path` all at once, so that a failure leaves it as it was.
-    pub fn save(&self, path: &Path) -> Result<(), Error> {
-        self.statement().write(path, &self.to_json())
-    }
-
     pub fn to_json(&self) -> String {
         let steps = self.nodes().enumerate().filter_map(|(id, node)| {
             let mut step = stored(node.step.as_ref()?, self.command(id).to_owned());
@@ -100,18 +93,9 @@ impl Session {
 }
 
 impl Statement {
-    /// Saves a problem that asks about its rules, and so has no proof state.
-    pub fn save(&self, path: &Path) -> Result<(), Error> {
-        self.write(path, &layout::to_text(&self.to_file()))
-    }
-
-    fn write(&self, path: &Path, json: &str) -> Result<(), Error> {
-        let is_input = |input: &Source| is_same_file(path, Path::new(&input.name));
-        let written = match self.attachments.iter().chain([&self.source]).any(is_input) {
-            true => Err(io::Error::other("the problem comes from that file")),
-            false => write_atomically(path, json.as_bytes()),
-        };
-        written.map_err(|cause| Error::Save { path: path.display().to_string(), cause })
+    /// The saved form of a problem that asks about its rules, and so has no proof state.
+    fn to_json(&self) -> String {
+        layout::to_text(&self.to_file())
     }
 
     fn to_file(&self) -> File {

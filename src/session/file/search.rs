@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::format::{Branch, Inputs, Search};
 use crate::kernel::ProofState;
+use crate::search::{Ending, SearchNode, SearchTree};
 use crate::session::{FailedSearch, Session, notation};
 use crate::smt::Smt;
-use crate::strategy::{Ending, SearchNode, SearchTree};
 use crate::syntax;
 use crate::system::{Counterexample, Problem};
 use crate::term::Sort;

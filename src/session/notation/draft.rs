@@ -1,12 +1,12 @@
 //! Commands that leave parts of their steps to be found.
 
-use crate::analysis::Evidence;
-use crate::analysis::termination::Certificate;
+use crate::kernel::checks::Evidence;
+use crate::kernel::checks::termination::Certificate;
 use crate::kernel::{Flag, Goal, Hypothesis, ProofState, Refusal, Step};
+use crate::search::tactics::{self, Want};
+use crate::search::{direct, refute, summaries};
 use crate::session::{Line, StepError};
 use crate::smt::Smt;
-use crate::strategy::tactics::{self, Want};
-use crate::strategy::{direct, refute, summaries};
 use crate::system::Rule;
 use crate::term::{Position, Substitution, Term, Var};
 use crate::theory;

@@ -14,7 +14,7 @@ pub use read::read;
 pub use scope::system_of;
 pub use write::{command_word, write};
 
-use crate::analysis::Property;
+use crate::kernel::checks::Property;
 
 pub const PROPERTIES: [Property; 4] = [
     Property::Termination,

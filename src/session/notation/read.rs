@@ -7,10 +7,10 @@ use itertools::Itertools;
 use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
 use super::scope::{Scope, system_of};
 use super::{Draft, PROPERTIES, property_name, split_goal};
-use crate::analysis::summaries::{ResultCase, Summary};
+use crate::kernel::checks::summaries::{ResultCase, Summary};
 use crate::kernel::{Goal, Instance, ProofState, Refusal, Step};
+use crate::search::tactics::Want;
 use crate::session::StepError;
-use crate::strategy::tactics::Want;
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Side, Sort, Substitution, Term, Var};
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::property_name;
-use crate::analysis::summaries::Summary;
+use crate::kernel::checks::summaries::Summary;
 use crate::kernel::{Hypothesis, Instance, ProofState, Step};
 use crate::term::{Substitution, Term, Var};
 

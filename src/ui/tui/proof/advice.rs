@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::kernel::ProofState;
+use crate::search::refute::{self, Effort, Tested};
+use crate::search::{suggestions, tactics};
 use crate::session::{Session, assignments};
-use crate::strategy::refute::{self, Effort, Tested};
-use crate::strategy::{suggestions, tactics};
 use crate::system::{Equation, System};
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
 use crate::ui::tui::paint::{Look, Rich, counted};

@@ -3,8 +3,8 @@
 use super::advice::TIME_FOR_ADVICE;
 use super::panels;
 use crate::kernel::Step;
+use crate::search::moves::{Move, moves};
 use crate::session::Session;
-use crate::strategy::moves::{Move, moves};
 use crate::system::Equation;
 use crate::term::Position;
 use crate::ui::tui::input::letter;

@@ -1,8 +1,8 @@
 //! The parts of a proof state as rows, for the proof screen and the views.
 
 use crate::kernel::{Flag, Goal, ProofState, Status, Step};
+use crate::search::moves::Move;
 use crate::session::{NodeId, Session};
-use crate::strategy::moves::Move;
 use crate::system::{Equation, Rule, SourceLine};
 use crate::term::Side;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN, STRONG};

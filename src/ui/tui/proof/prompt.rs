@@ -4,9 +4,9 @@ use ratatui::layout::Rect;
 
 use super::advice::{TIME_FOR_A_TEST, judgement};
 use crate::command;
+use crate::search::refute::{self, Effort, Tested};
 use crate::session::Session;
 use crate::session::notation::{first_word, split_goal, system_of};
-use crate::strategy::refute::{self, Effort, Tested};
 use crate::syntax::read_equation;
 use crate::ui::tui::editor::{Completions, Editor};
 use crate::ui::tui::input::Input;

@@ -9,11 +9,11 @@ use ratatui::layout::Rect;
 
 use super::driver::{Driver, FACTORIAL, LOOK, rows, session};
 use crate::kernel::{Hypothesis, Step};
+use crate::search::moves::Move;
+use crate::search::refute::Tested;
+use crate::search::{Ending, SearchNode, SearchTree};
 use crate::session::{FailedSearch, Session, Statement};
 use crate::smt::{Deadline, Smt};
-use crate::strategy::moves::Move;
-use crate::strategy::refute::Tested;
-use crate::strategy::{Ending, SearchNode, SearchTree};
 use crate::syntax::{Source, fixtures};
 use crate::term::{Position, Side};
 use crate::ui::tui::app::Services;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use ratatui::layout::Rect;
 
 use super::{Reaction, View};
+use crate::search::refute::{Difference, Tested};
 use crate::session::{Session, assignments};
-use crate::strategy::refute::{Difference, Tested};
 use crate::system::eval::{Evaluator, Trace};
 use crate::system::{Equation, System};
 use crate::term::{Side, Term};

@@ -2,7 +2,7 @@
 
 use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
-use crate::strategy::refute::Tested;
+use crate::search::refute::Tested;
 use crate::system::Equation;
 use crate::ui::tui::input::{ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;

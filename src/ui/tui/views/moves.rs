@@ -2,8 +2,8 @@
 
 use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
+use crate::search::moves::Move;
 use crate::session::Session;
-use crate::strategy::moves::Move;
 use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{FAINT, GOOD, KEY, PLAIN};

@@ -2,7 +2,7 @@
 
 use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
-use crate::analysis::Property;
+use crate::kernel::checks::Property;
 use crate::session::Session;
 use crate::session::notation::property_name;
 use crate::system::SourceLine;

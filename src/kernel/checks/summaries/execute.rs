@@ -1,0 +1,215 @@
+//! Symbolic innermost evaluation from one summarised call to the next.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Failure, Summary};
+use crate::kernel::checks::coverage::is_beyond_rewriting;
+use crate::kernel::checks::narrow::{compact, narrow, tagged};
+use crate::smt::Smt;
+use crate::system::{Equation, Rule, System};
+use crate::term::{Substitution, Symbol, Term, Var};
+
+/// Rule applications and result cases in one check, beyond one for each rule.
+const MOST_STEPS: usize = 20_000;
+
+/// What must hold of `call`, whose arguments are data, for all values that satisfy `given`.
+#[derive(Clone, Debug)]
+pub struct Obligation<'a> {
+    pub given: Term,
+    pub call: Term,
+    pub demand: Demand,
+    /// The rule that makes the call or gives the result, if one does.
+    pub rule: Option<&'a Rule>,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Demand {
+    /// The call meets its calling condition.
+    Requires,
+    /// Some rule applies to the call.
+    HasRule,
+    /// The summary of the call allows this result.
+    Gives(Term),
+}
+
+/// What it takes for `proved` to hold and for `goals` to make only calls that meet their conditions,
+/// if all inner calls keep to `assumed`. Also the rules that may be used on the way.
+///
+/// The system must be a constructor system with pure theories, and the summaries well formed.
+pub fn obligations<'a>(
+    system: &'a System,
+    assumed: &[Summary],
+    proved: &[Summary],
+    goals: &[Equation],
+    smt: &Smt,
+) -> Result<(Vec<Obligation<'a>>, Vec<&'a Rule>), Failure> {
+    let summaries = assumed.iter().filter_map(|s| Some((s.call.symbol()?, s))).collect();
+    let (active, found, used) = Default::default();
+    let mut run = Execution { system, summaries, smt, steps: 0, tag: 0, active, found, used };
+    for summary in proved {
+        let start = [&summary.call, &summary.requires];
+        let [call, requires] = run.start(start);
+        for (path, result, rule) in run.unfold(&call, Path::new(requires), None)? {
+            let demand = Demand::Gives(path.resolved(&result));
+            run.demand(demand, &call, &path, Some(rule));
+        }
+    }
+    for goal in goals {
+        let given =
+            Term::and(goal.constraint.conjuncts().iter().filter(|c| c.is_theory()).cloned());
+        for side in [&goal.left, &goal.right] {
+            if is_beyond_rewriting(side) {
+                return Err(Failure::NotFunctional);
+            }
+            let [side, given] = run.start([side, &given]);
+            run.evaluate(&side, Path::new(given), None)?;
+        }
+    }
+    Ok((run.found, run.used.into_values().collect()))
+}
+
+/// What is known on one way through the rules.
+#[derive(Clone)]
+struct Path {
+    condition: Term,
+    /// The shapes that patterns have given to variables of user sorts.
+    shapes: Substitution,
+}
+
+impl Path {
+    fn new(condition: Term) -> Self {
+        Self { condition, shapes: Substitution::new() }
+    }
+
+    fn resolved(&self, data: &Term) -> Term {
+        if self.shapes.is_empty() { data.clone() } else { data.substitute(&self.shapes) }
+    }
+
+    fn assuming(&self, clauses: impl IntoIterator<Item = Term>) -> Self {
+        let condition = Term::and([self.condition.clone()].into_iter().chain(clauses));
+        Self { condition, shapes: self.shapes.clone() }
+    }
+}
+
+struct Execution<'a, 'b> {
+    system: &'a System,
+    summaries: FxHashMap<&'b Symbol, &'b Summary>,
+    smt: &'b Smt,
+    steps: usize,
+    /// Sets the variables of each step apart from all earlier ones since the last start.
+    tag: usize,
+    /// The symbols without a summary whose calls are being evaluated.
+    active: FxHashSet<Symbol>,
+    found: Vec<Obligation<'a>>,
+    used: BTreeMap<*const Rule, &'a Rule>,
+}
+
+impl<'a> Execution<'a, '_> {
+    /// Starting the tags afresh makes equal work give equal claims, which the solver has cached.
+    fn start(&mut self, terms: [&Term; 2]) -> [Term; 2] {
+        self.tag = 0;
+        let renaming = tagged(&terms[0].vars() | &terms[1].vars(), 0);
+        terms.map(|term| term.substitute(&renaming))
+    }
+
+    fn next_tag(&mut self) -> Result<usize, Failure> {
+        (self.steps, self.tag) = (self.steps + 1, self.tag + 1);
+        if self.smt.out_of_time() {
+            return Err(Failure::OutOfTime);
+        }
+        let is_in_budget = self.steps <= MOST_STEPS + self.system.rules().len();
+        is_in_budget.then_some(self.tag).ok_or(Failure::TooManyPaths)
+    }
+
+    fn demand(&mut self, demand: Demand, call: &Term, path: &Path, rule: Option<&'a Rule>) {
+        let (given, call) = (path.condition.clone(), path.resolved(call));
+        self.found.push(Obligation { given, call, demand, rule });
+    }
+
+    /// The data that `term` may evaluate to, on each extension of `path`.
+    fn evaluate(
+        &mut self,
+        term: &Term,
+        path: Path,
+        rule: Option<&'a Rule>,
+    ) -> Result<Vec<(Path, Term)>, Failure> {
+        if !self.system.has_call(term) {
+            return Ok(vec![(path, term.clone())]);
+        }
+        let mut partial = vec![(path, Vec::new())];
+        for arg in term.args() {
+            let mut longer = Vec::new();
+            for (path, args) in partial {
+                let results = self.evaluate(arg, path, rule)?.into_iter();
+                longer.extend(
+                    results.map(|(path, data)| (path, [args.as_slice(), &[data]].concat())),
+                );
+            }
+            partial = longer;
+        }
+        let mut results = Vec::new();
+        for (path, args) in partial {
+            let term = path.resolved(&term.with_args(args));
+            match term.symbol().filter(|symbol| self.system.is_defined(symbol)) {
+                Some(symbol) => results.extend(self.call(symbol, &term, path, rule)?),
+                None => results.push((path, term)),
+            }
+        }
+        Ok(results)
+    }
+
+    fn call(
+        &mut self,
+        symbol: &Symbol,
+        call: &Term,
+        path: Path,
+        rule: Option<&'a Rule>,
+    ) -> Result<Vec<(Path, Term)>, Failure> {
+        if let Some(summary) = self.summaries.get(symbol).copied() {
+            self.demand(Demand::Requires, call, &path, rule);
+            let tag = self.next_tag()?;
+            let fresh = |var: &Var| Term::var(Var::new(&format!("{var}@{tag}"), var.sort.clone()));
+            let results = summary.results_of(call, fresh).into_iter();
+            return Ok(results.map(|(data, holds)| (path.assuming([holds]), data)).collect());
+        }
+        if !self.active.insert(symbol.clone()) {
+            return Err(Failure::Unsummarised(symbol.clone()));
+        }
+        let results = self.unfold(call, path, rule)?;
+        self.active.remove(symbol);
+        Ok(results.into_iter().map(|(path, data, _)| (path, data)).collect())
+    }
+
+    /// The results of `call` by each rule that may apply to it.
+    fn unfold(
+        &mut self,
+        call: &Term,
+        path: Path,
+        caller: Option<&'a Rule>,
+    ) -> Result<Vec<(Path, Term, &'a Rule)>, Failure> {
+        self.demand(Demand::HasRule, call, &path, caller);
+        let (system, mut results) = (self.system, Vec::new());
+        for rule in call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol)) {
+            let tag = self.next_tag()?;
+            let renamed = rule.substitute(&tagged(rule.vars(), tag));
+            let Some((unifier, mut clauses)) = narrow(&renamed.left, call) else {
+                continue;
+            };
+            clauses.push(renamed.guard.substitute(&unifier));
+            let is_tested = clauses.iter().any(|clause| !clause.conjuncts().is_empty());
+            let right = compact(&renamed.right.substitute(&unifier), tag, &mut clauses);
+            let mut path = path.assuming(clauses);
+            if is_tested && self.smt.implies(&path.condition, &Term::bool(false)) {
+                continue;
+            }
+            path.shapes.values_mut().for_each(|shape| *shape = shape.substitute(&unifier));
+            path.shapes.extend(unifier.into_iter().filter(|(var, _)| call.mentions(var)));
+            self.used.insert(rule, rule);
+            let outcomes = self.evaluate(&right, path, Some(rule))?.into_iter();
+            results.extend(outcomes.map(|(path, data)| (path, data, rule)));
+        }
+        Ok(results)
+    }
+}

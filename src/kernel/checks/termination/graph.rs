@@ -1,0 +1,107 @@
+//! The graph of pairs and its cycles.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use itertools::Itertools;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+
+use super::pairs::Pair;
+use crate::smt::Smt;
+use crate::term::{Name, Symbol, Term};
+
+/// The pairs that joining may make of one component.
+const MOST_JOINED: usize = 20_000;
+
+/// The pairs that splitting at `ite` may make of one component. Saved proofs depend on this number.
+const MOST_BRANCHES: usize = 48;
+
+/// Pairs of which each can lead to each.
+#[derive(Clone, Debug)]
+pub struct Component {
+    pub pairs: Vec<Pair>,
+}
+
+/// The groups of `pairs` that lie on cycles, judging by their symbols alone.
+pub fn components(pairs: Vec<Pair>) -> Vec<Component> {
+    let edges = pairs.iter().map(|pair| (pair.source(), pair.target()));
+    let groups = kosaraju_scc(&edges.collect::<DiGraphMap<&Symbol, ()>>());
+    let numbered = groups.iter().enumerate();
+    let group_of: rustc_hash::FxHashMap<Symbol, usize> =
+        numbered.flat_map(|(i, group)| group.iter().map(move |s| (Symbol::clone(s), i))).collect();
+    let mut components = vec![Component { pairs: Vec::new() }; groups.len()];
+    for pair in pairs.into_iter().filter(|pair| group_of[pair.source()] == group_of[pair.target()])
+    {
+        components[group_of[pair.source()]].pairs.push(pair);
+    }
+    components.retain(|component| !component.pairs.is_empty());
+    components
+}
+
+impl Component {
+    pub fn symbols(&self) -> BTreeSet<Name> {
+        self.pairs.iter().map(|pair| pair.source().name().into()).collect()
+    }
+
+    /// The cycles that remain when one pair follows another only if patterns and guards allow it.
+    pub fn split(&self, smt: &Smt) -> Option<Vec<Self>> {
+        let by_source = (0..self.pairs.len()).into_group_map_by(|i| self.pairs[*i].source());
+        let mut graph = DiGraphMap::<usize, ()>::new();
+        for (index, pair) in self.pairs.iter().enumerate() {
+            for next in by_source.get(pair.target()).into_iter().flatten() {
+                if smt.out_of_time() {
+                    return None;
+                }
+                let both = pair.then(&self.pairs[*next]);
+                if both.is_some_and(|both| !smt.implies(&both.guard, &Term::bool(false))) {
+                    graph.add_edge(index, *next, ());
+                }
+            }
+        }
+        let is_cycle =
+            |group: &Vec<usize>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
+        let component = |group: Vec<usize>| Self {
+            pairs: group.into_iter().sorted().map(|index| self.pairs[index].clone()).collect(),
+        };
+        Some(kosaraju_scc(&graph).into_iter().filter(is_cycle).map(component).collect())
+    }
+
+    /// The pairs with a case for each feasible outcome of their `ite` tests, as far as there is room.
+    pub fn branches(&self, smt: &Smt) -> Vec<Pair> {
+        let (mut pending, mut done) = (VecDeque::from(self.pairs.clone()), Vec::new());
+        while let Some(pair) = pending.pop_front() {
+            let has_room = done.len() + pending.len() < MOST_BRANCHES && !smt.out_of_time();
+            let Some(test) = pair.first_test().filter(|_| has_room) else {
+                done.push(pair);
+                continue;
+            };
+            let cases = [true, false].map(|outcome| pair.branch(test, outcome));
+            pending.extend(
+                cases.into_iter().filter(|case| !smt.implies(&case.guard, &Term::bool(false))),
+            );
+        }
+        done
+    }
+
+    /// The paths from one of `heads` to the next, each as one pair. `None` if a cycle avoids them.
+    pub fn joined(&self, heads: &BTreeSet<Name>, smt: &Smt) -> Option<Vec<Pair>> {
+        let (mut pending, inner): (Vec<Pair>, Vec<Pair>) =
+            self.pairs.iter().cloned().partition(|pair| heads.contains(pair.source().name()));
+        if !components(inner.clone()).is_empty() {
+            return None;
+        }
+        let by_source = inner.iter().into_group_map_by(|pair| pair.source());
+        let mut joined = Vec::new();
+        pending.reverse();
+        while let Some(path) = pending.pop() {
+            if joined.len() + pending.len() > MOST_JOINED || smt.out_of_time() {
+                return None;
+            }
+            match by_source.get(path.target()) {
+                Some(next) => pending.extend(next.iter().rev().filter_map(|next| path.then(next))),
+                None => joined.push(path),
+            }
+        }
+        Some(joined)
+    }
+}

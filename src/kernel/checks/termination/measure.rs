@@ -1,0 +1,102 @@
+//! Expressions over the arguments of a call, in a form that can be saved.
+
+use serde::{Deserialize, Serialize};
+
+use crate::system::System;
+use crate::term::{Int, Name, Op, Sort, Term, Value, Var};
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Measure {
+    /// An integer in decimal.
+    Number(String),
+    /// Counted from 0.
+    Argument(usize),
+    /// An argument of this constructor, counted from 0; a fixed value on other constructors.
+    Field(Name, usize, Box<Measure>),
+    /// How many constructors a term of a user sort has.
+    Constructors(Box<Measure>),
+    /// 1 for true and 0 for false.
+    Truth(Box<Measure>),
+    Apply(Operation, Vec<Measure>),
+}
+
+/// The operators of measures. Saved sessions name these, so they do not follow changes to [`Op`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Operation {
+    Add,
+    Sub,
+    Neg,
+    Mul,
+    Div,
+    Mod,
+    Abs,
+    Size,
+    Select,
+    Floor,
+    ToReal,
+    Signed,
+    Unsigned,
+}
+
+pub const OPERATIONS: [(Operation, Op); 13] = [
+    (Operation::Add, Op::Add),
+    (Operation::Sub, Op::Sub),
+    (Operation::Neg, Op::Neg),
+    (Operation::Mul, Op::Mul),
+    (Operation::Div, Op::Div),
+    (Operation::Mod, Op::Mod),
+    (Operation::Abs, Op::Abs),
+    (Operation::Size, Op::Size),
+    (Operation::Select, Op::Select),
+    (Operation::Floor, Op::Floor),
+    (Operation::ToReal, Op::ToReal),
+    (Operation::Signed, Op::Signed),
+    (Operation::Unsigned, Op::Unsigned),
+];
+
+impl Measure {
+    /// The measure of `call`, whose arguments are data. `None` if the sorts do not fit.
+    pub fn of(&self, call: &Term, system: &System) -> Option<Term> {
+        match self {
+            Self::Number(digits) => digits.parse::<Int>().ok().map(Term::int),
+            Self::Argument(index) => call.args().get(*index).cloned(),
+            Self::Field(name, index, whole) => {
+                let (constructor, whole) = (system.symbol(name)?, whole.of(call, system)?);
+                let sort = constructor.params().get(*index)?;
+                match whole.as_var() {
+                    _ if whole.sort().is_theory() => None,
+                    Some(var) => Some(property(var, &format!("{index}.{name}"), sort)),
+                    None if whole.symbol() == Some(constructor) => {
+                        Some(whole.args()[*index].clone())
+                    }
+                    None => Value::default_of(sort).map(Term::value),
+                }
+            }
+            Self::Constructors(data) => Some(constructors(&data.of(call, system)?)),
+            Self::Truth(test) => {
+                Term::try_op(Op::Ite, vec![test.of(call, system)?, Term::int(1), Term::int(0)])
+            }
+            Self::Apply(operation, operands) => {
+                let (_, op) = OPERATIONS.iter().find(|(known, _)| known == operation)?;
+                let operands = operands.iter().map(|operand| operand.of(call, system));
+                Term::try_op(op.clone(), operands.collect::<Option<_>>()?)
+            }
+        }
+    }
+}
+
+fn constructors(data: &Term) -> Term {
+    if data.sort().is_theory() {
+        return Term::int(0);
+    }
+    let below = data.as_var().map(|var| Term::op(Op::Abs, vec![property(var, "#", &Sort::Int)]));
+    let below = below.into_iter().chain(data.args().iter().map(constructors));
+    below.fold(Term::int(1), |sum, part| Term::binary(Op::Add, &sum, &part))
+}
+
+/// A variable for something about the data that `var` stands for.
+fn property(var: &Var, what: &str, sort: &Sort) -> Term {
+    Term::var(Var::new(&format!("{var}[{}:{what}]", what.len()), sort.clone()))
+}

@@ -1,0 +1,73 @@
+//! The search's generalizations: tested first, and given up when they lead to a false goal.
+
+use super::finding::Finding;
+use super::solve::{Failure, Line, Outcome, Point, Search};
+use crate::kernel::{ProofState, Step};
+use crate::search::Attempt;
+use crate::search::refute::{self, Effort};
+use crate::search::tactics::{self, Generalization};
+use crate::system::Equation;
+use crate::term::Substitution;
+
+impl Search<'_> {
+    pub fn generalize_initial_values(
+        &mut self,
+        point: &Point,
+        goal: usize,
+        line: &Line,
+    ) -> Outcome {
+        let equation = &point.state.goals()[goal].equation;
+        let mut found = tactics::without_named_values(&point.state, equation, &line.guards);
+        if found.iter().all(|general| self.refutation(&point.state, &general.to).is_some()) {
+            // The names may have lost how the values are related.
+            found.extend(tactics::without_inline_values(&point.state, equation, self.smt));
+        }
+        self.generalize(point, goal, found, line)
+    }
+
+    /// Inputs on which a quick test finds the sides different.
+    pub fn refutation(&mut self, state: &ProofState, equation: &Equation) -> Option<Substitution> {
+        let test = || {
+            let difference =
+                refute::test(state.system(), equation, Effort::Quick, self.smt).difference?;
+            Some(difference.inputs)
+        };
+        self.refutations.entry(equation.clone()).or_insert_with(test).clone()
+    }
+
+    pub fn generalize(
+        &mut self,
+        point: &Point,
+        goal: usize,
+        candidates: impl IntoIterator<Item = Generalization>,
+        line: &Line,
+    ) -> Outcome {
+        let line = Line { guards: Vec::new(), is_generalized: true, ..line.clone() };
+        self.first_success(candidates, |search, general| {
+            search.spend(point, goal)?;
+            let refutation = search.refutation(&point.state, &general.to);
+            let mut attempt = Attempt::new(&point.state);
+            if refutation.is_none() {
+                attempt.apply(general.step(goal), search.smt).map_err(|_| Failure::Stuck)?;
+            }
+            let generalized = search.record.branch(point, "generalize".into(), attempt);
+            if let Some(values) = refutation {
+                let finding = Finding::Refuted { equation: general.to, values };
+                return Err(search.record.give_up(&generalized, finding));
+            }
+            match search.solve(&generalized, goal, line.clone()) {
+                Ok(closed) => Ok(search.restore_flag(closed)),
+                Err(Failure::False) => Err(Failure::Stuck),
+                Err(failure) => Err(failure),
+            }
+        })
+    }
+
+    fn restore_flag(&mut self, point: Point) -> Point {
+        let mut attempt = Attempt::new(&point.state);
+        match attempt.apply(Step::Completeness, self.smt) {
+            Ok(()) => self.record.extend(&point, "restore the flag", attempt),
+            Err(_) => point,
+        }
+    }
+}

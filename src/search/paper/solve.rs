@@ -1,0 +1,358 @@
+//! The search: depth first, with a growing limit on the expansions along one line (§6.1.2).
+
+use rustc_hash::FxHashMap;
+
+use super::choices::{Choice, choices};
+use super::finding::Finding;
+use super::record::Record;
+use super::rewrite::{self, Rewritten};
+use crate::kernel::{Flag, Hypothesis, ProofState, Refusal, Step};
+use crate::search::{Attempt, Progress, refute, tactics};
+use crate::smt::Smt;
+use crate::system::{Equation, Rule};
+use crate::term::{Position, Side, Substitution, Term};
+
+const FIRST_LIMIT: usize = 3;
+/// Simplification steps that count as one node of the budget.
+const STEPS_PER_NODE: usize = 25;
+const MOST_STEPS_IN_A_ROW: usize = 1_000;
+const LARGEST_GOAL: usize = 5_000;
+
+/// A state, and the node of the record that it is the state of.
+#[derive(Clone)]
+pub struct Point {
+    pub state: ProofState,
+    pub node: Option<usize>,
+}
+
+pub enum Failure {
+    /// The goal is false, so the generalization that led to it is too.
+    False,
+    /// Nothing is left to try.
+    Stuck,
+    /// More expansions might help.
+    TooDeep,
+    /// The budget or the time has run out.
+    Exhausted,
+    Disproved(Box<Point>),
+}
+
+/// How the search came to a goal.
+#[derive(Clone, Default)]
+pub struct Line {
+    /// The goals whose recursive calls were expanded.
+    pub expanded: Vec<Equation>,
+    /// The guards of the rules used since the last generalization.
+    pub guards: Vec<Term>,
+    pub is_generalized: bool,
+}
+
+pub type Outcome = Result<Point, Failure>;
+
+pub struct Search<'a> {
+    pub record: Record,
+    budget: usize,
+    limit: usize,
+    pub smt: &'a Smt,
+    progress: &'a (dyn Fn(Progress) + Sync),
+    /// Each round meets the goals of the one before, so the dear answers are kept.
+    orientations: FxHashMap<(Vec<Equation>, Equation, Side), Result<Hypothesis, Refusal>>,
+    pub refutations: FxHashMap<Equation, Option<Substitution>>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(budget: usize, smt: &'a Smt, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
+        let (orientations, refutations) = Default::default();
+        Self {
+            record: Record::default(),
+            budget,
+            limit: 0,
+            smt,
+            progress,
+            orientations,
+            refutations,
+        }
+    }
+
+    /// Closes one goal, with as few expansions on each line as will do.
+    pub fn deepen(&mut self, start: &Point, goal: usize) -> Outcome {
+        self.limit = FIRST_LIMIT;
+        self.record.forget_promise();
+        loop {
+            let label = format!("at most {} expansions in a row", self.limit);
+            let round = self.record.branch(start, label, Attempt::new(&start.state));
+            let outcome = self.solve_case(&round, goal, &Line::default());
+            if self.limit == FIRST_LIMIT
+                && matches!(outcome, Err(Failure::TooDeep | Failure::Stuck))
+            {
+                // A goal that fails only after many iterations looks like a divergence.
+                self.disprove(start, goal)?;
+            }
+            match outcome {
+                Err(Failure::TooDeep) => self.limit += 1,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    pub fn spend(&mut self, point: &Point, goal: usize) -> Result<(), Failure> {
+        self.record.in_hand = Some(point.state.goals()[goal].equation.clone());
+        self.budget = self.budget.checked_sub(1).ok_or(Failure::Exhausted)?;
+        if self.smt.out_of_time() { Err(Failure::Exhausted) } else { Ok(()) }
+    }
+
+    /// Closes the goals that the step from `before` to `after` put in the place of `goal`.
+    fn solve_cases(
+        &mut self,
+        before: &ProofState,
+        after: Point,
+        goal: usize,
+        line: &Line,
+    ) -> Outcome {
+        let is_finished = after.state.lemma_depth() < before.lemma_depth();
+        let count =
+            if is_finished { 0 } else { after.state.goals().len() + 1 - before.goals().len() };
+        (0..count).try_fold(after, |point, _| self.solve_case(&point, goal, line))
+    }
+
+    /// As [`solve`](Self::solve), for a goal whose constraint may be unsatisfiable.
+    fn solve_case(&mut self, point: &Point, goal: usize, line: &Line) -> Outcome {
+        let mut attempt = Attempt::new(&point.state);
+        // Without calls, the query that closes the goal covers this case too.
+        let is_alike =
+            |e: &Equation| e.left.head() == e.right.head() && !self.has_call(&point.state, goal);
+        if !is_alike(&point.state.goals()[goal].equation)
+            && attempt.apply(Step::Delete { goal }, self.smt).is_ok()
+        {
+            return Ok(self.record.extend(point, "delete a case", attempt));
+        }
+        self.solve(point, goal, line.clone())
+    }
+
+    fn has_call(&self, state: &ProofState, goal: usize) -> bool {
+        let equation = &state.goals()[goal].equation;
+        Side::BOTH.into_iter().any(|side| state.system().has_call(equation.side(side)))
+    }
+
+    /// Steps 1 to 4 of the priority list.
+    pub fn solve(&mut self, start: &Point, goal: usize, mut line: Line) -> Outcome {
+        self.spend(start, goal)?;
+        let mut attempt = Attempt::new(&start.state);
+        loop {
+            let Err(refusal) = tactics::equate(&mut attempt, goal, self.smt) else {
+                return Ok(self.record.extend(start, "close a goal", attempt));
+            };
+            let state = attempt.state.clone();
+            let Equation { left, right, .. } = &state.goals()[goal].equation;
+            let is_data = |side: &Term| side.symbol().is_some() && !state.system().is_call(side);
+            if !self.has_call(&state, goal)
+                || is_data(left) && is_data(right) && left.head() != right.head()
+            {
+                return self.conclude(start, attempt, goal, refusal, &line);
+            }
+            if attempt.apply(Step::Constructor { goal }, self.smt).is_ok() {
+                let point = self.record.extend(start, "compare the arguments", attempt);
+                return self.solve_cases(&state, point, goal, &line);
+            }
+            if attempt.steps.len() > MOST_STEPS_IN_A_ROW
+                || left.size().max(right.size()) > LARGEST_GOAL
+            {
+                let point = self.record.extend(start, "simplify", attempt);
+                return Err(self.record.give_up(&point, Finding::Endless));
+            }
+            if attempt.steps.len() % STEPS_PER_NODE == STEPS_PER_NODE - 1 {
+                self.spend(start, goal)?;
+            }
+            if rewrite::prepare(&mut attempt, goal, self.smt) {
+                continue;
+            }
+            let mut options = rewrite::next(&state, goal, self.smt);
+            if options.len() != 1 {
+                let point = self.record.extend(start, "simplify", attempt);
+                return match options.is_empty() {
+                    true => self.choose(&point, goal, &line),
+                    false => self.try_rewrites(&point, goal, options, &line),
+                };
+            }
+            let only = options.remove(0);
+            line.guards.push(only.guard);
+            attempt.steps.push(only.step);
+            attempt.state = only.state;
+        }
+    }
+
+    fn try_rewrites(
+        &mut self,
+        point: &Point,
+        goal: usize,
+        options: Vec<Rewritten>,
+        line: &Line,
+    ) -> Outcome {
+        self.first_success(options, |search, option| {
+            let mut line = line.clone();
+            line.guards.push(option.guard);
+            let label =
+                if option.is_hypothesis { "use a hypothesis" } else { "use a rule instead" };
+            let attempt = Attempt { state: option.state, steps: vec![option.step] };
+            let next = search.record.branch(point, label.into(), attempt);
+            search.solve(&next, goal, line)
+        })
+    }
+
+    /// Tries the options until one settles the goal either way.
+    pub fn first_success<T>(
+        &mut self,
+        options: impl IntoIterator<Item = T>,
+        mut pursue: impl FnMut(&mut Self, T) -> Outcome,
+    ) -> Outcome {
+        let mut failure = Failure::Stuck;
+        for option in options {
+            let first_node = self.record.len();
+            match pursue(self, option) {
+                Err(Failure::Stuck) => {}
+                Err(Failure::TooDeep) => failure = Failure::TooDeep,
+                settled => return settled,
+            }
+            self.record.make_room(first_node);
+        }
+        Err(failure)
+    }
+
+    /// Ends a goal whose sides rewriting cannot bring together.
+    fn conclude(
+        &mut self,
+        start: &Point,
+        mut attempt: Attempt,
+        goal: usize,
+        refusal: Refusal,
+        line: &Line,
+    ) -> Outcome {
+        let refusal = match refusal {
+            Refusal::Refuted { .. } | Refusal::Undecided { .. } => refusal,
+            _ => match attempt.apply(Step::Delete { goal }, self.smt) {
+                Ok(()) => return Ok(self.record.extend(start, "delete a case", attempt)),
+                Err(refusal) => refusal,
+            },
+        };
+        let point = self.record.extend(start, "simplify", attempt);
+        let equation = point.state.goals()[goal].equation.clone();
+        let values = match refusal {
+            Refusal::Refuted { witness, .. } => {
+                Some(witness.into_iter().map(|(var, value)| (var, Term::value(value))).collect())
+            }
+            _ => self.refutation(&point.state, &equation),
+        };
+        let Some(values) = values else {
+            self.spend(&point, goal)?;
+            return Err(self.record.give_up(&point, Finding::Undecided(equation)));
+        };
+        if !line.is_generalized {
+            self.disprove(&point, goal)?;
+        }
+        self.record.give_up(
+            &point,
+            Finding::False { equation, values, is_generalized: line.is_generalized },
+        );
+        Err(Failure::False)
+    }
+
+    /// Ends the search if the goal can be disproved.
+    fn disprove(&mut self, point: &Point, goal: usize) -> Result<(), Failure> {
+        let mut attempt = Attempt::new(&point.state);
+        if point.state.flag() == Flag::Complete
+            && let Some(step) = refute::disproof(&point.state, goal, self.smt)
+            && attempt.apply(step, self.smt).is_ok()
+        {
+            return Err(Failure::Disproved(Box::new(
+                self.record.extend(point, "disprove", attempt),
+            )));
+        }
+        Ok(())
+    }
+
+    /// Steps 5 to 8 of the priority list.
+    fn choose(&mut self, point: &Point, goal: usize, line: &Line) -> Outcome {
+        let equation = &point.state.goals()[goal].equation;
+        (self.progress)(Progress {
+            activity: "rewriting induction".into(),
+            goal: Some(equation.clone()),
+        });
+        self.record.consider(point, line.is_generalized);
+        let mut options =
+            choices(&point.state, goal, tactics::has_initial_values(equation), self.smt);
+        let is_at_limit = line.expanded.len() >= self.limit;
+        let count = options.len();
+        options
+            .retain(|choice| !is_at_limit || matches!(choice, Choice::Split(_) | Choice::Abstract));
+        let is_cut = options.len() < count;
+        let outcome = self.first_success(options, |search, choice| match choice {
+            Choice::Induct(at) => {
+                let hypothesis = search.orient(point, goal, &at)?;
+                search.expand(point, goal, at, hypothesis, line.after_expanding(equation))
+            }
+            Choice::Split(at) => search.expand(point, goal, at, Hypothesis::Omit, line.clone()),
+            Choice::Unroll(at) => {
+                search.expand(point, goal, at, Hypothesis::Omit, line.after_expanding(equation))
+            }
+            Choice::Abstract => {
+                let found = tactics::abstraction(&point.state, equation, search.smt);
+                search.generalize(point, goal, found, line)
+            }
+            Choice::Generalize => search.generalize_initial_values(point, goal, line),
+        });
+        match outcome {
+            Err(Failure::Stuck) if is_cut => {
+                self.record
+                    .give_up(point, Finding::too_deep(&line.after_expanding(equation).expanded));
+                Err(Failure::TooDeep)
+            }
+            Err(Failure::Stuck) if count <= 1 => {
+                Err(self.record.give_up(point, Finding::NoMove(equation.clone())))
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn orient(&mut self, point: &Point, goal: usize, at: &Position) -> Result<Hypothesis, Failure> {
+        let equation = &point.state.goals()[goal].equation;
+        let known = point.state.hypotheses().iter().map(Rule::to_equation).collect();
+        let found = self.orientations.entry((known, equation.clone(), at.side));
+        match found.or_insert_with(|| tactics::hypothesis(&point.state, goal, at, self.smt)) {
+            Ok(hypothesis) => Ok(hypothesis.clone()),
+            Err(_) => {
+                let label = format!("expand {at} with a hypothesis");
+                let tried = self.record.branch(point, label, Attempt::new(&point.state));
+                Err(self.record.give_up(&tried, Finding::Unorientable(equation.oriented(at.side))))
+            }
+        }
+    }
+
+    fn expand(
+        &mut self,
+        point: &Point,
+        goal: usize,
+        at: Position,
+        hypothesis: Hypothesis,
+        line: Line,
+    ) -> Outcome {
+        self.spend(point, goal)?;
+        let label = match hypothesis {
+            Hypothesis::Add(_) => format!("expand {at} with a hypothesis"),
+            Hypothesis::Omit => format!("expand {at}"),
+        };
+        let mut attempt = Attempt::new(&point.state);
+        attempt
+            .apply(Step::Expand { goal, at, hypothesis }, self.smt)
+            .map_err(|_| Failure::Stuck)?;
+        let expanded = self.record.branch(point, label, attempt);
+        self.solve_cases(&point.state, expanded, goal, &line)
+    }
+}
+
+impl Line {
+    fn after_expanding(&self, equation: &Equation) -> Self {
+        let mut line = self.clone();
+        line.expanded.push(equation.clone());
+        line
+    }
+}

@@ -1,0 +1,289 @@
+//! Clauses that may hold of calls and results: from the rules, from templates and from samples.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::draft::{Draft, Entry};
+use super::samples::Samples;
+use crate::kernel::checks::summaries::{Demand, obligations};
+use crate::search::guess::{self, Column};
+use crate::smt::Smt;
+use crate::system::{Equation, System};
+use crate::term::{
+    FreshNames, Head, Int, Op, Sort, Substitution, Symbol, Term, Valuation, Value, Var, match_into,
+};
+use crate::theory::{evaluate, simplify};
+
+const MOST_CLAUSES: usize = 150;
+const MOST_CASES: usize = 8;
+const DEGREE: usize = 4;
+/// How many summarised symbols a condition of the goal is carried past.
+const CARRYING_ROUNDS: usize = 3;
+
+/// How much to guess.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Detail {
+    /// Signs, what the guards suggest, and which constructors a result may have.
+    Shapes,
+    /// Also comparisons, linear equalities and congruences, for calls and results.
+    Bounds,
+    /// Also results that depend on a guard.
+    Cases,
+    Polynomials,
+}
+
+pub(super) fn add_calling_conditions(
+    draft: &mut Draft,
+    system: &System,
+    goals: &[Equation],
+    samples: &Samples,
+    detail: Detail,
+    smt: &Smt,
+) {
+    let table = |symbol: &Symbol, entry: &Entry| {
+        Table::of(&[&entry.call], samples.calls(symbol).map(|(call, _)| vec![call]))
+    };
+    let mut carried = draft.clone();
+    for _ in 0..CARRYING_ROUNDS {
+        carry(&mut carried, system, goals, smt);
+        for (symbol, entry) in carried.entries() {
+            entry.requires = table(symbol, entry).supported(entry.requires.clone());
+        }
+    }
+    for (symbol, entry) in draft.entries() {
+        let table = table(symbol, entry);
+        let guards = guards(system, &entry.call);
+        let mut clauses: Vec<Term> = guards.iter().flat_map(suggested_by).collect();
+        clauses.extend(table.signs());
+        clauses.append(&mut carried.entry(symbol).requires);
+        clauses.extend(guess::congruences(&table.columns()));
+        if detail >= Detail::Bounds {
+            clauses.extend(table.comparisons());
+            clauses.extend(table.laws(&landmarks(system, symbol), 1));
+        }
+        entry.requires = table.supported(clauses);
+    }
+}
+
+pub(super) fn add_result_conditions(
+    draft: &mut Draft,
+    system: &System,
+    samples: &Samples,
+    detail: Detail,
+) {
+    for (symbol, Entry { call, results, .. }) in draft.entries() {
+        let landmarks = landmarks(system, symbol);
+        let degree = if detail == Detail::Polynomials { DEGREE } else { 1 };
+        let has_alternatives = results.len() > 1;
+        for (pattern, clauses) in results {
+            let finished =
+                samples.calls(symbol).filter_map(|(call, result)| Some(vec![call, result?]));
+            let table = Table::of(&[call, pattern], finished);
+            let result_vars = pattern.vars();
+            let is_on_result = |clause: &Term| !clause.vars().is_disjoint(&result_vars);
+            let guesses = |table: &Table| {
+                let mut guesses = table.laws(&landmarks, degree);
+                guesses.extend(table.signs().chain(table.comparisons()));
+                guesses.retain(is_on_result);
+                table.supported(guesses)
+            };
+            clauses.extend(has_alternatives.then(|| Term::bool(false)));
+            if detail >= Detail::Bounds {
+                clauses.extend(guesses(&table));
+            }
+            if detail >= Detail::Cases {
+                let always = clauses.clone();
+                for case in cases(system, call) {
+                    let part = table.restricted(&case);
+                    let mut found = if part.rows.is_empty() { Vec::new() } else { guesses(&part) };
+                    found.retain(|clause| !always.contains(clause));
+                    clauses.extend(found.iter().map(|clause| case.implies(clause)));
+                    clauses
+                        .extend((has_alternatives && part.rows.is_empty()).then(|| case.negated()));
+                }
+            }
+            *clauses = table.supported(std::mem::take(clauses));
+        }
+    }
+}
+
+/// Adds what is known where a call is made, as far as it speaks of the call's arguments.
+fn carry(draft: &mut Draft, system: &System, goals: &[Equation], smt: &Smt) {
+    // The clauses may contradict each other, but then they only hide some of the calls.
+    let summaries = draft.summaries();
+    let Ok((obligations, _)) = obligations(system, &summaries, &summaries, goals, smt) else {
+        return;
+    };
+    for obligation in obligations.iter().filter(|o| o.demand == Demand::Requires) {
+        if let Some(entry) = obligation.call.symbol().map(|symbol| draft.entry(symbol)) {
+            let known = obligation.given.conjuncts().iter();
+            entry
+                .requires
+                .extend(known.filter_map(|c| in_terms_of(c, &obligation.call, &entry.call)));
+        }
+    }
+}
+
+/// `clause` with the parameters of `general` for the arguments of `call`, if that is all it mentions.
+fn in_terms_of(clause: &Term, call: &Term, general: &Term) -> Option<Term> {
+    let mut is_complete = true;
+    let renamed = clause.rewrite(&mut |part| {
+        let place = call.args().iter().position(|arg| arg == part).filter(|_| !part.is_ground());
+        is_complete &= place.is_some() || part.as_var().is_none();
+        place.map(|place| general.args()[place].clone())
+    });
+    is_complete.then_some(renamed)
+}
+
+/// For each rule of `call`, the part of its guard and its values that speaks of the parameters.
+fn guards(system: &System, call: &Term) -> Vec<Term> {
+    let rules = call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol));
+    let guards = rules.map(|rule| {
+        let values =
+            call.args().iter().zip(rule.left.args()).filter(|(_, a)| a.as_value().is_some());
+        let clauses =
+            rule.guard.conjuncts().iter().filter_map(|c| in_terms_of(c, &rule.left, call));
+        Term::and(clauses.chain(values.map(|(parameter, value)| parameter.equals(value))))
+    });
+    guards.filter(|guard| !guard.is_ground()).unique().collect()
+}
+
+/// The conditions on the parameters under which results may follow a law of their own.
+fn cases(system: &System, call: &Term) -> Vec<Term> {
+    let numbers = call.args().iter().filter(|arg| *arg.sort() == Sort::Int);
+    let signs: Vec<Term> = numbers.map(|n| Term::binary(Op::Ge, n, &Term::int(0))).collect();
+    let all_signs = Term::and(signs.clone());
+    let cases = guards(system, call).into_iter().chain([all_signs]).chain(signs);
+    cases.filter(|case| !case.is_ground()).unique().take(MOST_CASES).collect()
+}
+
+/// What would make a loop with this guard end or stay inside its bounds.
+fn suggested_by(guard: &Term) -> Vec<Term> {
+    let is_closed = |t: &&Term| !t.subterms().any(|part| matches!(part.head(), Head::Bound(_)));
+    let mut found = Vec::new();
+    for test in guard.subterms().filter(|part| *part.sort() == Sort::Bool).filter(is_closed) {
+        match (test.operator(), test.args()) {
+            (Some(Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge), [a, b])
+                if *a.sort() == Sort::Int =>
+            {
+                found.extend([Op::Le, Op::Ge].map(|op| Term::binary(op, a, b)));
+                found.extend([test.clone(), test.negated()]);
+                found.extend(sentinels(test));
+            }
+            (None, _) => found.extend([test.clone(), test.negated()]),
+            _ => {}
+        }
+    }
+    found
+}
+
+/// For a test of the cell at an index: some cell from there up, or from there down, fails it.
+fn sentinels(test: &Term) -> Vec<Term> {
+    let reads = test.subterms().filter_map(|part| Some((part, part.operands(&Op::Select)?)));
+    let cell = FreshNames::avoiding(&test.vars()).fresh(&Var::new("k", Sort::Int));
+    let mut found = Vec::new();
+    for (read, [array, index]) in reads.filter_map(|(read, args)| Some((read, args.first_chunk()?)))
+    {
+        let fails =
+            test.replace_all(read, &Term::binary(Op::Select, array, &(&cell).into())).negated();
+        let last = Term::binary(Op::Sub, &Term::op(Op::Size, vec![array.clone()]), &Term::int(1));
+        found.push(Term::exists(&cell, index.clone(), last, &fails));
+        found.push(Term::exists(&cell, Term::int(0), index.clone(), &fails));
+    }
+    found
+}
+
+/// The integers in the rules of `symbol`, and their negations.
+fn landmarks(system: &System, symbol: &Symbol) -> BTreeSet<Int> {
+    let terms = system.rules_for(symbol).flat_map(|rule| [&rule.right, &rule.guard]);
+    let numbers = terms.flat_map(Term::subterms).filter_map(Term::as_int);
+    numbers.flat_map(|number| [number.clone(), -number]).collect()
+}
+
+/// Sampled values of some variables of theory sorts.
+struct Table {
+    vars: Vec<Term>,
+    rows: Vec<Valuation>,
+}
+
+impl Table {
+    /// A row for each of `samples` that matches `patterns`.
+    fn of<'a>(patterns: &[&Term], samples: impl Iterator<Item = Vec<&'a Term>>) -> Self {
+        let vars = patterns.iter().flat_map(|pattern| pattern.subterms());
+        let vars =
+            vars.filter(|part| part.as_var().is_some() && part.is_theory()).cloned().collect();
+        let row = |sample: Vec<&Term>| {
+            let mut found = Substitution::new();
+            let matches =
+                patterns.iter().zip(sample).all(|(p, term)| match_into(p, term, &mut found));
+            let values =
+                found.into_iter().filter_map(|(var, t)| Some((var, t.as_value()?.clone())));
+            matches.then(|| values.collect())
+        };
+        Self { vars, rows: samples.filter_map(row).collect() }
+    }
+
+    fn restricted(&self, condition: &Term) -> Self {
+        let rows = self.rows.iter().filter(|row| evaluate(condition, row) == Ok(Value::Bool(true)));
+        Self { vars: self.vars.clone(), rows: rows.cloned().collect() }
+    }
+
+    /// The clauses that no row contradicts, without repetitions and tautologies.
+    fn supported(&self, clauses: Vec<Term>) -> Vec<Term> {
+        let holds = |clause: &Term| {
+            self.rows.iter().all(|row| evaluate(clause, row) != Ok(Value::Bool(false)))
+        };
+        let simple = clauses.iter().filter(|clause| holds(clause)).map(simplify);
+        simple.filter(|clause| clause.as_bool() != Some(true)).unique().take(MOST_CLAUSES).collect()
+    }
+
+    fn numbers(&self) -> Vec<Term> {
+        let number = |var: &Term| match var.sort() {
+            Sort::Int => Some(var.clone()),
+            _ => Term::try_op(Op::Size, vec![var.clone()]),
+        };
+        self.vars.iter().filter_map(number).collect()
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        let column = |term: Term| {
+            let value = |row| evaluate(&term, row).ok()?.as_int().cloned();
+            let values = self.rows.iter().map(value).collect::<Option<_>>()?;
+            Some(Column { term, values })
+        };
+        self.numbers().into_iter().filter(|_| !self.rows.is_empty()).filter_map(column).collect()
+    }
+
+    fn signs(&self) -> impl Iterator<Item = Term> {
+        let bounds = [(Op::Ge, 0), (Op::Gt, 0), (Op::Le, 0)];
+        let signs = itertools::iproduct!(bounds, self.numbers());
+        let truths = self.vars.iter().filter(|var| *var.sort() == Sort::Bool);
+        let truths = truths.flat_map(|var| [var.clone(), var.negated()]);
+        signs.map(|((op, limit), n)| Term::binary(op, &n, &Term::int(limit))).chain(truths)
+    }
+
+    /// Samples show only the tightest bound, which may be an accident; these are the usual ones.
+    fn comparisons(&self) -> Vec<Term> {
+        let same_sort = self.vars.iter().array_combinations().filter(|[a, b]| a.sort() == b.sort());
+        let mut found: Vec<Term> = same_sort.map(|[a, b]| b.equals(a)).collect();
+        for pair in self.numbers().iter().permutations(2) {
+            let above = Term::binary(Op::Add, pair[1], &Term::int(1));
+            found.extend([Op::Le, Op::Lt].map(|op| Term::binary(op, pair[0], pair[1])));
+            found.push(Term::binary(Op::Le, pair[0], &above));
+        }
+        found
+    }
+
+    /// Equalities up to `degree`, and the tightest bounds that lie near zero or a landmark.
+    fn laws(&self, landmarks: &BTreeSet<Int>, degree: usize) -> Vec<Term> {
+        let columns = self.columns();
+        let (mut found, free) = guess::linear(&columns);
+        found.extend(guess::polynomial(&free, degree));
+        found.extend(guess::congruences(&free));
+        let differences = columns.iter().array_combinations().map(|[a, b]| b.combined(Op::Sub, a));
+        let quantities = columns.iter().cloned().chain(differences);
+        found.extend(quantities.flat_map(|quantity| guess::range(&quantity, landmarks)));
+        found
+    }
+}

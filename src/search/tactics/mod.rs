@@ -1,0 +1,118 @@
+//! Turns what a person or a search wants into complete steps.
+
+mod algebra;
+mod generalize;
+mod instantiate;
+mod ranges;
+mod simplify;
+#[cfg(test)]
+mod tests;
+mod tidy;
+
+pub use algebra::is_same;
+pub use generalize::{
+    Generalization, abstraction, generalizations, has_initial_values, mark_initial_value,
+    with_values_inline, without_inline_values, without_named_values,
+};
+pub use simplify::{Rewrite, calculation, rewrites, simplification, simplify_fully};
+pub use tidy::{tidying, without_dead_clauses};
+
+use super::Attempt;
+use crate::kernel::checks::termination::Certificate;
+use crate::kernel::{Goal, Hypothesis, ProofState, Refusal, Step};
+use crate::search::termination;
+use crate::smt::Smt;
+use crate::system::Rule;
+use crate::term::Position;
+
+/// Whether an expansion should add its goal to H.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Want {
+    IfPossible,
+    Hypothesis,
+    NoHypothesis,
+}
+
+fn goal_at(state: &ProofState, goal: usize) -> Result<&Goal, Refusal> {
+    let count = state.goals().len();
+    state.goals().get(goal).map(AsRef::as_ref).ok_or(Refusal::NoSuchGoal { goal, count })
+}
+
+/// An Expansion step that the kernel accepts, with the termination argument for its hypothesis.
+pub fn expansion(
+    state: &ProofState,
+    goal: usize,
+    at: &Position,
+    want: Want,
+    smt: &Smt,
+) -> Result<Step, Refusal> {
+    let step = |hypothesis| Step::Expand { goal, at: at.clone(), hypothesis };
+    state.apply(&step(Hypothesis::Omit), smt)?;
+    let with_hypothesis = || {
+        let step = step(hypothesis(state, goal, at, smt)?);
+        state.apply(&step, smt).map(|_| step)
+    };
+    match want {
+        Want::NoHypothesis => Ok(step(Hypothesis::Omit)),
+        Want::Hypothesis => with_hypothesis(),
+        Want::IfPossible => Ok(with_hypothesis().unwrap_or_else(|_| step(Hypothesis::Omit))),
+    }
+}
+
+/// The argument that R ∪ H still terminates with the goal in it, read from the side of `at`.
+pub fn hypothesis(
+    state: &ProofState,
+    goal: usize,
+    at: &Position,
+    smt: &Smt,
+) -> Result<Hypothesis, Refusal> {
+    let rule = goal_at(state, goal)?.equation.oriented(at.side);
+    let bare = Step::Expand { goal, at: at.clone(), hypothesis: Hypothesis::Add(None) };
+    certificate(state, &rule, &bare, smt).map(Hypothesis::Add)
+}
+
+/// The step that adds a theorem to H in the direction of `rule`, with its termination argument.
+pub fn adoption(state: &ProofState, rule: &Rule, smt: &Smt) -> Result<Step, Refusal> {
+    let step = |certificate| Step::Adopt { rule: rule.clone(), certificate };
+    certificate(state, rule, &step(None), smt).map(step)
+}
+
+/// What `bare`, a step that adds `rule` to H, needs as its certificate.
+fn certificate(
+    state: &ProofState,
+    rule: &Rule,
+    bare: &Step,
+    smt: &Smt,
+) -> Result<Option<Certificate>, Refusal> {
+    // The kernel asks for the certificate last, so this finds every other objection without search.
+    match state.apply(bare, smt) {
+        Err(Refusal::MissingCertificate) => {}
+        other => return other.map(|_| None),
+    }
+    let hypotheses = [state.hypotheses(), &[state.as_hypothesis(rule)?]].concat();
+    let earlier = state.certificate();
+    termination::find(state.system(), &hypotheses, state.summaries(), earlier.as_ref(), smt)
+        .map(Some)
+        .map_err(Refusal::MayNotTerminate)
+}
+
+/// Removes the goal by Deletion, after EQ-deletion if that is needed, or changes nothing.
+pub fn close(attempt: &mut Attempt, goal: usize, smt: &Smt) -> Result<(), Refusal> {
+    match attempt.apply(Step::Delete { goal }, smt) {
+        Ok(()) => Ok(()),
+        Err(Refusal::Refuted { .. } | Refusal::Undecided { .. }) => equate(attempt, goal, smt),
+        Err(refusal) => Err(refusal),
+    }
+}
+
+/// As [`close`], but without asking whether the goal's own constraint is unsatisfiable.
+pub fn equate(attempt: &mut Attempt, goal: usize, smt: &Smt) -> Result<(), Refusal> {
+    let mut rest = Attempt::new(&attempt.state);
+    match rest.apply(Step::EqDelete { goal }, smt) {
+        Ok(()) | Err(Refusal::SidesAreEqual) => rest.apply(Step::Delete { goal }, smt)?,
+        Err(refusal) => return Err(refusal),
+    }
+    attempt.state = rest.state;
+    attempt.steps.extend(rest.steps);
+    Ok(())
+}

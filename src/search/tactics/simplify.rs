@@ -1,0 +1,173 @@
+//! Completes Simplification steps: the position, the rule and its fresh variables (§6.1.3).
+
+use super::algebra::definitions;
+use super::goal_at;
+use super::instantiate::instances;
+use crate::kernel::{Goal, ProofState, Refusal, Step};
+use crate::search::Attempt;
+use crate::smt::Smt;
+use crate::system::{Equation, Rule};
+use crate::term::{Position, Substitution, Term, Var};
+use crate::theory;
+
+/// Where [`simplify_fully`] stops, so that it also ends if R does not.
+const MOST_STEPS: usize = 400;
+const LARGEST_GOAL: usize = 2_000;
+
+/// A step with a rule that matches; its guard is yet to be checked.
+pub struct Rewrite<'a> {
+    pub at: Position,
+    pub rule: &'a Rule,
+    pub with: Substitution,
+    pub is_hypothesis: bool,
+}
+
+impl Rewrite<'_> {
+    pub fn step(&self, goal: usize) -> Step {
+        Step::Simplify {
+            goal,
+            at: self.at.clone(),
+            rule: self.rule.clone(),
+            with: self.with.clone(),
+        }
+    }
+}
+
+/// The ways to rewrite `goal` at `at`: with H, newest first, and then with R.
+pub fn rewrites<'a>(
+    state: &'a ProofState,
+    goal: &'a Goal,
+    at: &'a Position,
+    given: &'a Substitution,
+) -> impl Iterator<Item = Rewrite<'a>> {
+    let root = goal.equation.at(at).and_then(Term::symbol);
+    let hypotheses = state.hypotheses().iter().rev().map(|rule| (rule, true));
+    let rules = root.into_iter().flat_map(|root| state.system().rules_for(root));
+    hypotheses.chain(rules.map(|rule| (rule, false))).flat_map(move |(rule, is_hypothesis)| {
+        let instances = instances(state, goal, at, rule, given).into_iter();
+        instances.map(move |with| Rewrite { at: at.clone(), rule, with, is_hypothesis })
+    })
+}
+
+/// Completes `simplify [at] [by rule] [with ..]` to a step that the kernel accepts, or gives the
+/// refusal that came closest.
+pub fn simplification(
+    state: &ProofState,
+    goal: usize,
+    at: Option<&Position>,
+    rule: Option<&Rule>,
+    with: &Substitution,
+    smt: &Smt,
+) -> Result<Step, Refusal> {
+    let found = goal_at(state, goal)?;
+    let equation = &found.equation;
+    let places: Vec<Position> = match at {
+        Some(at) if equation.at(at).is_none() => return Err(Refusal::NoSuchPosition(at.clone())),
+        Some(at) => vec![at.clone()],
+        None => outside_calculations(equation).collect(),
+    };
+    let may_calculate = rule.is_none() && with.is_empty();
+    let mut refusals = Vec::new();
+    let mut accepts = |step: &Step| state.apply(step, smt).map_err(|r| refusals.push(r)).is_ok();
+    for at in &places {
+        let steps: Vec<Step> = match rule {
+            Some(rule) => instances(state, found, at, rule, with)
+                .into_iter()
+                .map(|with| Step::Simplify { goal, at: at.clone(), rule: rule.clone(), with })
+                .collect(),
+            None => rewrites(state, found, at, with)
+                .filter(|rewrite| with.keys().all(|var| rewrite.with.contains_key(var)))
+                .map(|rewrite| rewrite.step(goal))
+                .chain(calculation(equation, goal, at).filter(|_| may_calculate))
+                .collect(),
+        };
+        if let Some(step) = steps.into_iter().find(&mut accepts) {
+            return Ok(step);
+        }
+    }
+    let mut namings = places.iter().filter(|_| may_calculate).filter_map(|at| {
+        Some(Step::Calculate { goal, at: at.clone(), result: name(state, found, at)? })
+    });
+    if let Some(step) = namings.find(&mut accepts) {
+        return Ok(step);
+    }
+    let closest = refusals.into_iter().min_by_key(|refusal| match refusal {
+        Refusal::Undecided { .. } => 0,
+        Refusal::Refuted { .. } => 1,
+        Refusal::NoMatch { .. } => 3,
+        _ => 2,
+    });
+    Err(closest.unwrap_or_else(|| mismatch(state, equation, &places, rule)))
+}
+
+fn mismatch(
+    state: &ProofState,
+    equation: &Equation,
+    places: &[Position],
+    rule: Option<&Rule>,
+) -> Refusal {
+    let terms: Vec<&Term> = places.iter().filter_map(|at| equation.at(at)).collect();
+    let is_likely = |term: &&&Term| match rule {
+        Some(rule) => term.head() == rule.left.head(),
+        None => state.system().is_call(term),
+    };
+    let subject = terms.iter().find(is_likely).or(terms.last()).copied().unwrap_or(&equation.left);
+    match rule.or_else(|| state.system().rules_for(subject.symbol()?).next()) {
+        Some(rule) => Refusal::NoMatch { pattern: rule.left.clone(), subject: subject.clone() },
+        None => Refusal::NotACall(subject.clone()),
+    }
+}
+
+/// All positions but those inside a calculation, leftmost innermost first.
+fn outside_calculations(equation: &Equation) -> impl Iterator<Item = Position> {
+    equation.places().map(|(at, _)| at).filter(|at| {
+        let parent = at.path.split_last().and_then(|(_, path)| equation.side(at.side).at(path));
+        parent.is_none_or(|parent| !parent.is_theory())
+    })
+}
+
+/// The step that gives the calculation at `at` a simpler form, if it has one.
+pub fn calculation(equation: &Equation, goal: usize, at: &Position) -> Option<Step> {
+    let term = equation.at(at).filter(|term| term.is_theory() && term.operator().is_some())?;
+    let result = theory::simplify(term);
+    (result.size() < term.size()).then(|| Step::Calculate { goal, at: at.clone(), result })
+}
+
+/// A variable for the calculation at `at`: one that the constraint defines so, or a new one.
+fn name(state: &ProofState, goal: &Goal, at: &Position) -> Option<Term> {
+    let term = goal.equation.at(at).filter(|term| term.is_theory() && term.operator().is_some())?;
+    let mut defined = goal.equation.constraint.conjuncts().iter().flat_map(definitions);
+    if let Some((var, _)) = defined.find(|(_, known)| *known == term) {
+        return Some(var.into());
+    }
+    let relative = term.subterms().filter_map(Term::as_var).find(|var| var.sort == *term.sort());
+    let like = relative.cloned().unwrap_or_else(|| Var::new("v", term.sort().clone()));
+    Some(Term::var(state.fresh(&mut goal.names(), &like)))
+}
+
+/// Rewrites and calculates until nothing applies or the sides are equal. Calculations get no names.
+pub fn simplify_fully(attempt: &mut Attempt, goal: usize, smt: &Smt) {
+    let none = Substitution::new();
+    let most_steps = attempt.steps.len() + MOST_STEPS;
+    // An unsatisfiable constraint implies every guard, so a loop would never end.
+    let is_void = goal_at(&attempt.state, goal)
+        .is_ok_and(|found| smt.implies(&found.equation.constraint, &Term::bool(false)));
+    while !is_void && attempt.steps.len() < most_steps && !smt.out_of_time() {
+        let state = attempt.state.clone();
+        let Ok(found) = goal_at(&state, goal) else { return };
+        let equation = &found.equation;
+        if equation.left == equation.right
+            || equation.left.size().saturating_add(equation.right.size()) > LARGEST_GOAL
+        {
+            return;
+        }
+        let moved = outside_calculations(equation).any(|at| {
+            let rewrites = rewrites(&state, found, &at, &none).map(|rewrite| rewrite.step(goal));
+            let mut steps = rewrites.chain(calculation(equation, goal, &at));
+            steps.any(|step| attempt.apply(step, smt).is_ok())
+        });
+        if !moved {
+            return;
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Finding termination arguments. Each one found goes through the checker's `Method::apply`.
+
+mod loops;
+mod ranks;
+mod structural;
+mod synthesis;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::cut_points::cut_points;
+use crate::kernel::checks::summaries::Summaries;
+use crate::kernel::checks::termination::graph::{Component, components};
+use crate::kernel::checks::termination::method::Method;
+use crate::kernel::checks::termination::pairs::Setting;
+use crate::kernel::checks::termination::{Certificate, Failure, Proof};
+use crate::smt::Smt;
+use crate::system::{Rule, System};
+use crate::term::Name;
+
+/// Saved proofs are nested JSON, which readers limit in depth.
+const DEEPEST_PROOF: usize = 40;
+/// Splitting by guards asks the solver about each two pairs that meet.
+const MOST_PAIRS_SPLIT: usize = 60;
+const MOST_PAIRS_BRANCHED: usize = 16;
+const MOST_JOINED_PATHS: usize = 16;
+const MOST_PHASES: usize = 2;
+/// Most candidates are wrong, and none is worth a long wait.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+/// Searches for a proof that `system` and `hypotheses` together terminate, trying the arguments of
+/// `earlier` first.
+pub fn find(
+    system: &System,
+    hypotheses: &[Rule],
+    summaries: &Summaries,
+    earlier: Option<&Certificate>,
+    smt: &Smt,
+) -> Result<Certificate, Failure> {
+    let attempt = |innermost: bool| {
+        let setting = Setting::new(system, hypotheses, innermost.then_some(summaries), smt)?;
+        let cycles = prove(&setting, earlier.map_or(&[], |earlier| &earlier.cycles))?;
+        Ok(Certificate { innermost, cycles })
+    };
+    // Where innermost evaluation is enough, its argument is the easier one, but it is dearer to check
+    // and of no use once a hypothesis is added.
+    attempt(false).or_else(|failure| match failure {
+        Failure::Cycle(_) if hypotheses.is_empty() => attempt(true).map_err(|_: Failure| failure),
+        _ => Err(failure),
+    })
+}
+
+fn prove(setting: &Setting, earlier: &[Proof]) -> Result<Vec<Proof>, Failure> {
+    let mut search = Search { setting, earlier: BTreeMap::new() };
+    search.remember(earlier);
+    let components = components(setting.pairs()?);
+    setting.smt.with_patience(PATIENCE, || search.all(components, Depth::default()))
+}
+
+struct Search<'a> {
+    setting: &'a Setting<'a>,
+    /// The earlier proofs that mention each symbol.
+    earlier: BTreeMap<&'a Name, Vec<&'a Proof>>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Depth {
+    methods: usize,
+    phases: usize,
+}
+
+type Progress = (Method, Vec<Component>);
+
+impl<'a> Search<'a> {
+    fn remember(&mut self, proofs: &'a [Proof]) {
+        for proof in proofs {
+            proof.symbols.iter().for_each(|name| self.earlier.entry(name).or_default().push(proof));
+            self.remember(&proof.then);
+        }
+    }
+
+    fn all(&self, components: Vec<Component>, depth: Depth) -> Result<Vec<Proof>, Failure> {
+        components.iter().map(|component| self.one(component, depth)).collect()
+    }
+
+    fn one(&self, component: &Component, depth: Depth) -> Result<Proof, Failure> {
+        let setting = self.setting;
+        if depth.methods > DEEPEST_PROOF || setting.smt.out_of_time() {
+            return Err(setting.failure(component));
+        }
+        let symbols = component.symbols();
+        let earlier = symbols.first().and_then(|name| self.earlier.get(name));
+        let earlier = earlier.map_or(&[][..], Vec::as_slice);
+        let fits = |proof: &&&Proof| proof.symbols == symbols && proof.covers(setting, component);
+        if let Some(proof) = earlier.iter().find(fits) {
+            return Ok(Proof::clone(proof));
+        }
+        let proof = |(method, left): Progress| {
+            let phases = depth.phases + usize::from(matches!(method, Method::Phases(_)));
+            let then = self.all(left, Depth { methods: depth.methods + 1, phases })?;
+            Ok(Proof { symbols: symbols.clone(), method, then })
+        };
+        if let Some(progress) = self.quick_progress(component) {
+            return proof(progress);
+        }
+        // Phases are a guess, and nothing slow is tried on the strength of one.
+        let is_guess = depth.phases > 0;
+        if !is_guess && let Some(failure) = loops::find(setting, component) {
+            return Err(failure);
+        }
+        let had_phases = earlier.iter().any(|proof| matches!(proof.method, Method::Phases(_)));
+        if depth.phases < MOST_PHASES && (had_phases || !setting.has_hypotheses()) {
+            let phases = ranks::phases(setting, component).map(Method::Phases);
+            let phases = phases.filter_map(|m| Some((m.clone(), m.apply(setting, component)?)));
+            if let Some(found) = phases.take(3).find_map(|progress| proof(progress).ok()) {
+                return Ok(found);
+            }
+        }
+        let synthesised = (!is_guess).then(|| synthesis::ranks(setting, component)).flatten();
+        let progress = self.first_to_shrink(component, synthesised.map(Method::Ranking));
+        progress.map_or_else(|| Err(setting.failure(component)), proof)
+    }
+
+    /// The methods that need little search. None of them can make a proof harder to find.
+    fn quick_progress(&self, component: &Component) -> Option<Progress> {
+        let setting = self.setting;
+        let from_guards = || ranks::candidates(setting, component).map(Method::Ranking);
+        let split = (component.pairs.len() <= MOST_PAIRS_SPLIT).then_some(Method::Split);
+        self.first_to_shrink(component, structural::subterms(component))
+            .or_else(|| {
+                self.first_to_shrink(component, structural::path_orders(setting, component))
+            })
+            .or_else(|| self.join(component))
+            .or_else(|| self.first_to_shrink(component, from_guards()))
+            .or_else(|| self.branch(component))
+            .or_else(|| self.first_to_shrink(component, split))
+    }
+
+    fn first_to_shrink(
+        &self,
+        component: &Component,
+        methods: impl IntoIterator<Item = Method>,
+    ) -> Option<Progress> {
+        let in_time = methods.into_iter().take_while(|_| !self.setting.smt.out_of_time());
+        in_time.into_iter().find_map(|method| {
+            let left = method.apply(self.setting, component)?;
+            left.iter()
+                .all(|part| part.pairs.len() < component.pairs.len())
+                .then_some((method, left))
+        })
+    }
+
+    fn branch(&self, component: &Component) -> Option<Progress> {
+        let pairs = &component.pairs;
+        if pairs.len() > MOST_PAIRS_BRANCHED || pairs.iter().all(|pair| pair.first_test().is_none())
+        {
+            return None;
+        }
+        Some((Method::Branches, Method::Branches.apply(self.setting, component)?))
+    }
+
+    fn join(&self, component: &Component) -> Option<Progress> {
+        let edges: Vec<_> = component.pairs.iter().map(|p| (p.source(), p.target())).collect();
+        let heads = cut_points(&edges, MOST_JOINED_PATHS);
+        if heads.len() >= component.symbols().len() {
+            return None;
+        }
+        let method = Method::Join(heads.iter().map(|symbol| symbol.name().into()).collect());
+        let left = method.apply(self.setting, component)?;
+        Some((method, left))
+    }
+}
