@@ -22,11 +22,11 @@ pub struct Token {
     pub follows_space: bool,
 }
 
-const KEYWORDS: [&str; 31] = [
+const KEYWORDS: [&str; 32] = [
     "_Bool", "asm", "break", "case", "char", "const", "continue", "default", "do", "double",
-    "else", "enum", "extern", "float", "for", "goto", "if", "int", "long", "return", "short",
-    "signed", "sizeof", "static", "struct", "switch", "typedef", "union", "unsigned", "void",
-    "while",
+    "else", "enum", "extern", "float", "for", "goto", "if", "int", "long", "restrict", "return",
+    "short", "signed", "sizeof", "static", "struct", "switch", "typedef", "union", "unsigned",
+    "void", "while",
 ];
 
 const LONG_PUNCTUATION: [&str; 23] = [

@@ -1,6 +1,7 @@
 //! A C file as declarations and functions. Each is parsed on its own, and a function only when it
 //! is used, so a fault in one does not spoil the others.
 
+mod headers;
 mod lexer;
 pub mod literal;
 mod macros;
@@ -16,19 +17,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::error::{Error, Line, Result};
 use crate::syntax::Source;
 use crate::term::Name;
+pub use headers::Preprocessing;
 use lexer::{Kind, Token, closing};
 use preprocess::Preprocessor;
 pub use tree::Node;
 use tree::TypeNames;
 
 /// Words that change nothing about what a function computes.
-const IGNORED: [&str; 12] = [
+const IGNORED: [&str; 9] = [
     "register",
     "auto",
     "volatile",
-    "restrict",
-    "__restrict",
-    "__restrict__",
     "inline",
     "__inline",
     "__inline__",
@@ -37,12 +36,10 @@ const IGNORED: [&str; 12] = [
     "__cdecl",
 ];
 
-/// What a compiler would be told on its command line.
-#[derive(Clone, Default, Debug)]
-pub struct Preprocessing {}
-
 pub struct Unit {
     pub file: Name,
+    /// The headers that were read, for [`Preprocessing::headers`].
+    pub headers: Vec<Source>,
     pub declarations: Vec<Declaration>,
     functions: FxHashMap<Name, Function>,
     types: TypeNames,
@@ -64,14 +61,17 @@ struct Function {
 
 impl Unit {
     /// `library` supplies the standard type names.
-    pub fn read(source: &Source, library: Option<&Unit>, _: &Preprocessing) -> Result<Self> {
+    pub fn read(source: &Source, library: Option<&Unit>, options: &Preprocessing) -> Result<Self> {
         let mut preprocessor = Preprocessor::new();
-        let tokens = preprocessor.run(source).map_err(|error| error.in_file(&source.name))?;
+        let mut headers = headers::Headers::new(options, source);
+        let tokens =
+            preprocessor.run(source, &mut headers).map_err(|error| error.in_file(&source.name))?;
         let mut types = library.map(|library| library.types.clone()).unwrap_or_default();
         types.extend(type_names(&tokens));
         let tokens = without_annotations(&tokens, &types);
         let mut unit = Self {
             file: source.name.as_str().into(),
+            headers: headers.found,
             declarations: Vec::new(),
             functions: FxHashMap::default(),
             types,
@@ -229,6 +229,8 @@ fn without_annotations(tokens: &[Token], types: &TypeNames) -> Vec<Token> {
         at += 1;
         if token.is("__attribute__") {
             at = closing(tokens, at).map_or(at, |end| end + 1);
+        } else if token.is("__restrict") || token.is("__restrict__") {
+            kept.push(Token::new(Kind::Word, "restrict", token.line));
         } else if !IGNORED.contains(&&*token.text) {
             kept.push(token.clone());
         } else if let [name, after, ..] = &tokens[at..] {

@@ -1,7 +1,6 @@
 //! Directives: conditionals, definitions and headers.
 
-use std::path::Path;
-
+use super::headers::Headers;
 use super::lexer::{Kind, Token, tokens};
 use super::literal::{self, Number};
 use super::macros::Macros;
@@ -32,7 +31,7 @@ impl Preprocessor {
         Self { macros, headers_read: 0, read_once: Vec::new() }
     }
 
-    pub fn run(&mut self, source: &Source) -> Result<Vec<Token>> {
+    pub fn run(&mut self, source: &Source, headers: &mut Headers) -> Result<Vec<Token>> {
         let all = tokens(&source.text);
         let mut open: Vec<(Branch, Line)> = Vec::new();
         let (mut done, mut pending) = (Vec::new(), Vec::new());
@@ -60,7 +59,7 @@ impl Preprocessor {
                 _ if !is_active => {}
                 "define" => self.macros.define(rest),
                 "undef" => rest.iter().take(1).for_each(|name| self.macros.undefine(&name.text)),
-                "include" => done.extend(self.include(source, rest, at)?),
+                "include" => done.extend(self.include(source, rest, at, headers)?),
                 "pragma" if rest.first().is_some_and(|word| word.is("once")) => {
                     self.read_once.push(source.name.clone());
                 }
@@ -78,14 +77,20 @@ impl Preprocessor {
     }
 
     /// A quoted header that lies beside the file is read; its tokens take the including line.
-    fn include(&mut self, from: &Source, header: &[Token], line: Line) -> Result<Vec<Token>> {
+    fn include(
+        &mut self,
+        from: &Source,
+        header: &[Token],
+        line: Line,
+        headers: &mut Headers,
+    ) -> Result<Vec<Token>> {
         if header.iter().any(|word| word.is("assert")) && self.macros.is_defined("NDEBUG") {
             self.macros.define(&tokens("assert(ignored) ((void)0)"));
         }
         let quoted = header.first().filter(|name| name.kind == Kind::String);
-        let path = quoted
-            .map(|name| Path::new(&from.name).with_file_name("").join(name.text.trim_matches('"')));
-        let source = path.filter(|path| path.is_file()).and_then(|path| Source::read(&path).ok());
+        let source =
+            quoted.map(|name| headers.find(name.text.trim_matches('"'), Some(&from.name), line));
+        let source = source.transpose()?.flatten();
         let Some(source) = source.filter(|source| !self.read_once.contains(&source.name)) else {
             return Ok(Vec::new());
         };
@@ -93,7 +98,7 @@ impl Preprocessor {
         if self.headers_read > MOST_HEADERS {
             return Err(Error::at(line, "headers are included too often"));
         }
-        let included = self.run(&source).map_err(|error| error.in_file(&source.name))?;
+        let included = self.run(&source, headers).map_err(|error| error.in_file(&source.name))?;
         Ok(included.into_iter().map(|token| Token { line, ..token }).collect())
     }
 
