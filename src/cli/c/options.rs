@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::c::{Function, Integers, Preprocessing, Question, Settings};
@@ -37,10 +37,14 @@ impl fmt::Display for Target {
 }
 
 impl Target {
+    pub fn path(&self) -> &Path {
+        &self.file
+    }
+
     pub fn read(&self, default_name: Option<&str>) -> Result<Function, Failure> {
         let unnamed = || Failure::new(format!("name the function, as in {self}:main"));
         let name = self.function.as_deref().or(default_name).ok_or_else(unnamed)?;
-        Ok(Function { source: Source::read(&self.file)?, name: name.into() })
+        Ok(Function { source: Source::read(self.path())?, name: name.into() })
     }
 
     pub fn compared_with(&self, other: &Target) -> Result<Question, Failure> {
@@ -64,6 +68,15 @@ pub struct Meaning {
     /// Let pointer parameters overlap
     #[arg(long)]
     aliasing: bool,
+    /// Define a macro, as for a compiler
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    defined: Vec<String>,
+    /// Undefine a macro
+    #[arg(short = 'U', value_name = "NAME")]
+    undefined: Vec<String>,
+    /// Look for headers in this folder too
+    #[arg(short = 'I', value_name = "DIR")]
+    folders: Vec<String>,
 }
 
 impl Meaning {
@@ -73,7 +86,12 @@ impl Meaning {
             aliasing: self.aliasing,
             precondition: self.pre.clone().filter(|text| !text.trim().is_empty()),
             stubs: self.stub.iter().cloned().collect(),
-            preprocessing: Preprocessing::default(),
+            preprocessing: Preprocessing {
+                defined: self.defined.clone(),
+                undefined: self.undefined.clone(),
+                folders: self.folders.clone(),
+                ..Preprocessing::default()
+            },
         }
     }
 }
