@@ -37,7 +37,7 @@ impl Explainer {
         let translation = &self.0;
         let mut inputs = inputs.clone();
         for var in translation.renaming.values().filter_map(Term::as_var) {
-            inputs.entry(var.clone()).or_insert_with(|| terms::zero(&var.sort));
+            inputs.try_bind(var, &terms::zero(&var.sort));
         }
         let mut evaluator = Evaluator::new(&translation.problem.system, deadline);
         let results = translation

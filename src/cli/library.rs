@@ -28,6 +28,7 @@ pub struct Error(String);
 pub fn prove(problem: &str, time_limit: Duration) -> Result<Answer, Error> {
     let statement = Statement::new(Source::new("problem", problem), None);
     let task = Task {
+        review: Box::new(|_, _| None),
         name: statement.source.name.clone(),
         prepare: Box::new(move |smt| {
             let problem = statement.read(smt)?;

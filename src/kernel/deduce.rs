@@ -8,7 +8,7 @@ use crate::kernel::checks::summaries::Summaries;
 use crate::smt::{Claim, Deadline, Smt};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
-use crate::term::{FreshNames, Head, Op, Substitution, Term, Var, match_into};
+use crate::term::{FreshNames, Op, Substitution, Term, Var, match_into};
 
 const STEPS_FOR_A_GROUND_CALL: u64 = 200_000;
 
@@ -25,7 +25,7 @@ impl ProofState {
         let goal = self.goal(index)?;
         self.require_functional()?;
         for call in unfold {
-            self.require_known_symbols(call)?;
+            self.require_well_formed(call)?;
             self.require_call(call)?;
         }
         let instances = using.iter().map(|instance| self.instantiate(&goal, instance, unfold, smt));
@@ -90,7 +90,7 @@ impl ProofState {
         smt: &Smt,
     ) -> Result<Equation, Refusal> {
         let Instance { equation, with } = instance;
-        self.require_well_sorted(with)?;
+        self.require_well_formed_images(with)?;
         if !self
             .theorems
             .iter()
@@ -164,10 +164,8 @@ fn summary_facts<'a>(
     if summaries.all().is_empty() {
         return Vec::new();
     }
-    let is_closed =
-        |call: &&Term| !call.subterms().any(|part| matches!(part.head(), Head::Bound(_)));
     let calls = terms.into_iter().flat_map(Term::subterms).filter(|term| system.is_call(term));
-    let calls: BTreeSet<&Term> = calls.filter(is_closed).collect();
+    let calls: BTreeSet<&Term> = calls.filter(|call| call.is_closed()).collect();
     let fact = |call: &Term| {
         let summary = summaries.of(call.symbol()?)?;
         let mut arguments = Substitution::new();
@@ -186,7 +184,7 @@ fn summary_facts<'a>(
 /// sends to fields of `term`.
 fn has_shape(system: &System, term: &Term, pattern: &Term, matcher: &mut Substitution) -> Term {
     if let Some(var) = pattern.as_var() {
-        let earlier = matcher.entry(var.clone()).or_insert_with(|| term.clone());
+        let earlier = matcher.try_bind(var, term).expect("a call is closed and fits its rules");
         return if earlier == term { Term::bool(true) } else { term.equals(earlier) };
     }
     let Some(constructor) = pattern.symbol() else {

@@ -6,10 +6,11 @@ use super::derivation::Reading;
 use super::goal::{is_plain, is_value, logical};
 use super::{Goal, Hypothesis, ProofState, Refusal};
 use crate::kernel::checks::Property;
+use crate::kernel::checks::narrow::{TheoryVariables, narrow, renamed_apart};
 use crate::kernel::checks::termination::{self, Certificate};
 use crate::smt::Smt;
-use crate::system::Rule;
-use crate::term::{FreshNames, Position, Sort, Substitution, Term, Var, unify_modulo};
+use crate::system::{Rule, Site};
+use crate::term::{FreshNames, Position, Sort, Substitution, Term, Var};
 
 /// The instances of a goal in which one rule applies to one call, after that step.
 pub struct Narrowing<'a> {
@@ -30,8 +31,7 @@ impl ProofState {
         smt: &Smt,
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?;
-        let call = goal.at(at)?;
-        self.require_basic(call, &goal)?;
+        self.require_basic(goal.site(at)?.term(), &goal)?;
         self.require(Property::QuasiReductivity)?;
         if let Hypothesis::Add(certificate) = hypothesis {
             self.add_hypothesis(&goal.equation.oriented(at.side), certificate.as_ref(), smt)?;
@@ -46,14 +46,12 @@ impl ProofState {
     /// independent of the order of the rules.
     pub fn narrowings(&self, goal: &Goal, at: &Position) -> Vec<Narrowing<'_>> {
         let system = self.system();
-        let rules = goal
-            .equation
-            .at(at)
-            .and_then(Term::symbol)
-            .into_iter()
-            .flat_map(|root| system.rules_for(root));
+        let Ok(site) = goal.site(at) else {
+            return Vec::new();
+        };
+        let rules = site.term().symbol().into_iter().flat_map(|root| system.rules_for(root));
         let mut cases: Vec<Narrowing> =
-            rules.filter_map(|rule| self.narrow(goal, at, rule)).collect();
+            rules.filter_map(|rule| self.narrow(goal, site, rule)).collect();
         cases.sort_by_cached_key(|case| {
             let calls = case.rule.right.subterms().filter(|term| system.is_call(term));
             (calls.count(), case.goal.equation.clone())
@@ -61,9 +59,9 @@ impl ProofState {
         cases
     }
 
-    /// `None` if `original` applies to no instance of the basic call at `at`.
-    fn narrow<'a>(&self, goal: &Goal, at: &Position, original: &'a Rule) -> Option<Narrowing<'a>> {
-        let (call, rule) = (goal.equation.at(at)?, original);
+    /// `None` if `original` applies to no instance of the basic call at `site`.
+    fn narrow<'a>(&self, goal: &Goal, site: Site, original: &'a Rule) -> Option<Narrowing<'a>> {
+        let (call, rule) = (site.term(), original);
         let system = self.system();
         if rule
             .left
@@ -73,21 +71,10 @@ impl ProofState {
         {
             return None;
         }
-        // The rule's variables first get names that no reader accepts, and lasting ones only if they
-        // survive unification.
-        let vars = rule.vars();
-        let hide = |var: &Var| Var::new(&format!("\0{var}"), var.sort.clone());
-        let rule =
-            rule.substitute(&vars.iter().map(|var| (var.clone(), Term::var(hide(var)))).collect());
-        let is_hidden = |term: &Term| term.as_var().is_some_and(|var| var.name.starts_with('\0'));
-        // `x` and `x * x` can be equal, so there the occurs check must give way to an equality.
-        let is_calculation = |a: &Term, b: &Term| {
-            a.is_theory()
-                && b.is_theory()
-                && (!is_hidden(a) || a.as_var().is_some_and(|var| b.mentions(var)))
-                && (a.operator().is_some() || b.operator().is_some())
-        };
-        let (mut unifier, equalities) = unify_modulo(&rule.left, call, &is_calculation)?;
+        // The rule's variables get lasting names only if they survive unification.
+        let hidden = renamed_apart(rule.vars(), 0);
+        let rule = rule.substitute(&hidden);
+        let (mut unifier, equalities) = narrow(&rule.left, call, TheoryVariables::Instantiated)?;
         let logical_vars = &rule.logical_vars() | &goal.equation.constraint.vars();
         let stays_logical =
             |var: &Var| !var.sort.is_theory() || unifier.get(var).is_none_or(Term::is_theory);
@@ -99,21 +86,18 @@ impl ProofState {
         let replaced =
             goal.vars().into_iter().filter(|var| !unifier.contains_key(var)).collect::<Vec<Var>>();
         let mut names = FreshNames::avoiding(&replaced);
-        let surviving = vars.iter().filter(|var| !unifier.contains_key(&hide(var)));
+        let surviving =
+            hidden.values().filter_map(Term::as_var).filter(|var| !unifier.contains_key(var));
         let renaming: Substitution =
-            surviving.map(|var| (hide(var), Term::var(self.fresh(&mut names, var)))).collect();
-        unifier.values_mut().for_each(|image| *image = image.substitute(&renaming));
-        unifier.extend(renaming.clone());
+            surviving.map(|var| (var.clone(), Term::var(self.fresh(&mut names, var)))).collect();
+        unifier.compose(&renaming);
 
         let guard = Term::and([rule.guard.clone(), logical(system, &rule.fresh_vars())])
             .substitute(&unifier);
         let equalities = Term::and(equalities).substitute(&renaming);
         let reduct = rule.right.substitute(&unifier);
-        let mut goal = goal.substitute(&unifier);
-        goal.equation = goal
-            .equation
-            .replace_at(at, reduct.clone())
-            .constrained(Term::and([equalities, guard]));
+        let mut goal = goal.with(site.filled(rule.right.clone())).substitute(&unifier);
+        goal.equation = goal.equation.constrained(Term::and([equalities, guard]));
         goal.descend(&call.substitute(&unifier), &reduct);
         Some(Narrowing { rule: original, goal, unifier })
     }
@@ -182,6 +166,7 @@ impl ProofState {
         if *on.sort() != Sort::Bool {
             return Err(Refusal::NotAConstraint(on.clone()));
         }
+        self.require_well_formed(on)?;
         if let Some(var) = on.vars().difference(&goal.vars()).next() {
             return Err(Refusal::NotInGoal(var.clone()));
         }

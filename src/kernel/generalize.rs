@@ -18,7 +18,7 @@ impl ProofState {
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?;
         self.admit(to)?;
-        self.require_well_sorted(with)?;
+        self.require_well_formed_images(with)?;
         self.require_instance(&goal.equation, to, with, Condition::CoversGoal, smt)?;
         self.derivation.clear_flag();
         self.replace_goal(index, [goal.restated(to)]);
@@ -77,7 +77,7 @@ impl ProofState {
             }
         }
         for var in general.vars().intersection(&special.vars()) {
-            likely.entry(var.clone()).or_insert_with(|| var.into());
+            likely.try_bind(var, &var.into());
         }
         if likely != matcher && covers(likely).is_ok() { Ok(()) } else { covers(matcher) }
     }
@@ -136,7 +136,7 @@ impl ProofState {
         smt: &Smt,
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?;
-        let call = goal.at(at)?;
+        let call = goal.site(at)?.term();
         self.require_basic(call, &goal)?;
         self.require_restrictions()?;
         let mut results = vec![(Term::var(Var::new("r", call.sort().clone())), Term::bool(true))];

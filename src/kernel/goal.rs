@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::induct::Descent;
 use super::{Condition, ProofState, Refusal};
 use crate::smt::{Claim, Smt, Validity};
-use crate::system::{Equation, System};
+use crate::system::{Equation, Site, System};
 use crate::term::{FreshNames, Op, Position, Sort, Substitution, Term, Var};
 
 /// Tells a goal from all others in its line of states.
@@ -49,8 +49,8 @@ impl Goal {
         self.descent.as_ref().map_or(&[], |descent| &descent.terms)
     }
 
-    pub(super) fn at(&self, position: &Position) -> Result<&Term, Refusal> {
-        self.equation.at(position).ok_or_else(|| Refusal::NoSuchPosition(position.clone()))
+    pub fn site<'a>(&'a self, position: &'a Position) -> Result<Site<'a>, Refusal> {
+        self.equation.site(position).ok_or_else(|| Refusal::NoSuchPosition(position.clone()))
     }
 
     pub(super) fn with(&self, equation: Equation) -> Self {
@@ -106,7 +106,7 @@ pub(super) fn require_valid(condition: Condition, claim: &Claim, smt: &Smt) -> R
 }
 
 impl ProofState {
-    pub(super) fn goal(&self, index: usize) -> Result<Arc<Goal>, Refusal> {
+    pub fn goal(&self, index: usize) -> Result<Arc<Goal>, Refusal> {
         let count = self.goals().len();
         self.goals().get(index).cloned().ok_or(Refusal::NoSuchGoal { goal: index, count })
     }
@@ -117,7 +117,8 @@ impl ProofState {
     }
 
     pub(super) fn require_fresh(&self, var: &Var, goal: &Goal) -> Result<(), Refusal> {
-        let taken = goal.vars().iter().any(|old| old.name == var.name)
+        let taken = var.is_internal()
+            || goal.vars().iter().any(|old| old.name == var.name)
             || self.problem.written.symbol(&var.name).is_some();
         if taken { Err(Refusal::NotFresh(var.clone())) } else { Ok(()) }
     }
@@ -141,7 +142,11 @@ impl ProofState {
         }
     }
 
-    pub(super) fn require_known_symbols(&self, term: &Term) -> Result<(), Refusal> {
+    /// Checks a term that comes from outside the kernel.
+    pub(super) fn require_well_formed(&self, term: &Term) -> Result<(), Refusal> {
+        if !term.is_closed() || term.vars().iter().any(Var::is_internal) {
+            return Err(Refusal::CannotBeWritten(term.clone()));
+        }
         let fields = term.subterms().filter_map(|part| match part.operator() {
             Some(Op::Field(constructor, _)) => Some((constructor, true)),
             _ => part.symbol().map(|symbol| (symbol, false)),
@@ -156,11 +161,8 @@ impl ProofState {
         Ok(())
     }
 
-    pub(super) fn require_well_sorted(&self, substitution: &Substitution) -> Result<(), Refusal> {
-        substitution.iter().try_for_each(|(var, image)| {
-            require_same_sort(&var.into(), image)?;
-            self.require_known_symbols(image)
-        })
+    pub(super) fn require_well_formed_images(&self, with: &Substitution) -> Result<(), Refusal> {
+        with.values().try_for_each(|image| self.require_well_formed(image))
     }
 
     /// Checks an equation that comes from outside the kernel.
@@ -169,7 +171,7 @@ impl ProofState {
         if *equation.constraint.sort() != Sort::Bool {
             return Err(Refusal::NotAConstraint(equation.constraint.clone()));
         }
-        equation.parts().into_iter().try_for_each(|part| self.require_known_symbols(part))?;
+        equation.parts().into_iter().try_for_each(|part| self.require_well_formed(part))?;
         // Pruning may have dropped every constructor of a sort that a new variable has.
         let is_emptied = |var: &Var| {
             let declared = self.problem.system.constructors_of(&var.sort);

@@ -72,8 +72,10 @@ impl ProofState {
         if goal.is_in_induction() {
             return Err(Refusal::NestedInduction);
         }
-        let measure =
-            on.iter().map(|at| goal.at(at).cloned()).collect::<Result<Vec<Term>, Refusal>>()?;
+        let measure = on
+            .iter()
+            .map(|at| Ok(goal.site(at)?.term().clone()))
+            .collect::<Result<Vec<Term>, Refusal>>()?;
         measure.iter().try_for_each(|call| self.require_call(call))?;
         let overlap = |a: &Position, b: &Position| a.side == b.side && overlaps(&a.path, &b.path);
         if on.is_empty()
@@ -98,7 +100,7 @@ impl ProofState {
         name: &Var,
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?;
-        let (call, variable) = (goal.at(at)?, Term::from(name));
+        let (call, variable) = (goal.site(at)?.term(), Term::from(name));
         self.require_call(call)?;
         require_same_sort(call, &variable)?;
         self.require_fresh(name, &goal)?;

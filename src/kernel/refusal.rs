@@ -19,6 +19,8 @@ pub enum Refusal {
     NoSuchPosition(Position),
     /// The symbol is not in R; pruning may have removed it.
     UnknownSymbol(Symbol),
+    /// The term has an internal variable, or an index outside its quantifier.
+    CannotBeWritten(Term),
     /// The sorts of these terms should be equal.
     SortsDiffer(Term, Term),
     /// The formula is false for these values, which satisfy the goal's constraint.

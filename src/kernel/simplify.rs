@@ -28,7 +28,8 @@ impl ProofState {
         smt: &Smt,
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?;
-        let redex = goal.at(at)?;
+        let site = goal.site(at)?;
+        let redex = site.term();
         let origin = self.origin_of(rule)?;
         let (mut matcher, mut deferred) = (Substitution::new(), Vec::new());
         // A calculation on the left of a rule of R is a pattern that no calculated term matches.
@@ -38,7 +39,7 @@ impl ProofState {
         {
             return Err(Refusal::NoMatch { pattern: rule.left.clone(), subject: redex.clone() });
         }
-        self.require_well_sorted(with)?;
+        self.require_well_formed_images(with)?;
         let unmatched: Vec<Var> =
             rule.vars().into_iter().filter(|v| !matcher.contains_key(v)).collect();
         for var in &unmatched {
@@ -48,7 +49,8 @@ impl ProofState {
         let mentioned: BTreeSet<Var> = unmatched.iter().flat_map(|v| matcher[v].vars()).collect();
         let chosen = &mentioned - &goal.vars();
         chosen.iter().try_for_each(|var| self.require_fresh(var, &goal))?;
-        let widened = goal.with(goal.equation.constrained(logical(self.system(), &chosen)));
+        let are_values = logical(self.system(), &chosen);
+        let widened = goal.with(goal.equation.constrained(are_values.clone()));
 
         let mut conditions = vec![rule.guard.substitute(&matcher)];
         let guarded = rule.guard.vars().into_iter().filter(|var| var.sort.is_theory());
@@ -69,7 +71,7 @@ impl ProofState {
         let reduct = rule.right.substitute(&matcher);
         let on_chosen =
             shown.conjuncts().iter().filter(|c| chosen.iter().any(|var| c.mentions(var)));
-        let equation = widened.equation.replace_at(at, reduct.clone());
+        let equation = site.filled(reduct.clone()).constrained(are_values);
         let mut next = goal.with(equation.constrained(Term::and(on_chosen.cloned())));
         match origin {
             Origin::System if self.follows_evaluation(&goal, at, rule, smt) => {
@@ -94,11 +96,13 @@ impl ProofState {
         smt: &Smt,
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?;
-        let calculation = goal.at(at)?;
+        let site = goal.site(at)?;
+        let calculation = site.term();
+        self.require_well_formed(result)?;
         require_same_sort(calculation, result)?;
         self.require_value(calculation, &goal)?;
         let equality = result.equals(calculation);
-        let mut equation = goal.equation.replace_at(at, result.clone());
+        let mut equation = site.filled(result.clone());
         let known = goal.vars();
         if let Some(var) = result.as_var().filter(|var| !known.contains(var)) {
             self.require_fresh(var, &goal)?;
@@ -112,11 +116,10 @@ impl ProofState {
             require_valid(Condition::Calculation, &claim, smt)?;
         }
         let mut next = goal.with(equation);
-        let around = (0..at.path.len()).rev().map(|depth| &at.path[..depth]);
-        let mut around =
-            around.filter_map(|path| Some((goal.equation.side(at.side).at(path)?, path)));
-        if let Some((call, path)) = around.find(|(term, _)| self.system().is_call(term)) {
-            next.rephrase(call, &call.replace_at(&at.path[path.len()..], result.clone()));
+        if let Some(call) =
+            site.place.enclosing().filter(|outer| self.system().is_call(outer.part)).last()
+        {
+            next.rephrase(call.part, &site.place.within(call).filled(result.clone()));
         }
         self.replace_goal(index, [next]);
         Ok(())
@@ -153,7 +156,7 @@ impl ProofState {
         self.properties().is_deterministic()
             || self.derivation.reading != Reading::Conversion
                 && rule.fresh_vars().is_empty()
-                && goal.at(at).is_ok_and(|redex| self.require_basic(redex, goal).is_ok())
+                && goal.site(at).is_ok_and(|site| self.require_basic(site.term(), goal).is_ok())
                 && self.narrowings(goal, at).iter().all(is_ruled_out)
     }
 

@@ -47,6 +47,7 @@ fn what(refusal: &Refusal) -> String {
         },
         NoSuchPosition(at) => format!("the goal has no subterm at {at}"),
         UnknownSymbol(symbol) => format!("{symbol} is not part of the system that this proof uses"),
+        CannotBeWritten(term) => format!("{term} has a variable that no file or command can name"),
         SortsDiffer(a, b) => format!("{a} has sort {}, but {b} has sort {}", a.sort(), b.sort()),
         Refuted { condition, formula, witness } => {
             let (requirement, values) = (requirement(*condition), assignments(witness));

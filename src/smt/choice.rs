@@ -91,7 +91,7 @@ pub fn likely(claim: &Claim) -> Substitution {
     }
     for var in &claim.chosen {
         if let Some(default) = laws::default_of(&var.sort) {
-            found.entry(var.clone()).or_insert(default);
+            found.try_bind(var, &default);
         }
     }
     found

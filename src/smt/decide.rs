@@ -53,7 +53,8 @@ impl<'a> Decision<'a> {
         deadline: &'a Deadline,
         patience: Duration,
     ) -> Validity {
-        if claim.given.size().max(claim.shown.size()) > LARGEST_CLAIM {
+        let is_fit = |part: &Term| part.size() <= LARGEST_CLAIM && part.is_closed();
+        if !is_fit(&claim.given) || !is_fit(&claim.shown) {
             return Validity::Unknown(None);
         }
         let mut vars = claim.shown.vars();

@@ -109,7 +109,7 @@ impl<'a> Encoder<'a> {
     }
 
     fn bindable(&mut self, sort: &Sort) -> Var {
-        let var = laws::internal("bound", self.script.functions.len(), sort);
+        let var = Var::internal("bound", self.script.functions.len(), sort);
         let root = self.script.declare("k", Vec::new(), kind(sort), true);
         let constant = self.script.node(root, &[]);
         self.encoded.insert(Term::from(&var), constant);

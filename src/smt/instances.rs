@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::laws;
-use crate::term::{Head, Int, Op, Sort, Term};
+use crate::term::{Head, Int, Op, Sort, Term, Var};
 use crate::theory::{Monomial, Polynomial};
 
 const MOST_INDICES: usize = 12;
@@ -12,7 +12,7 @@ const MOST_INSTANCES: usize = 400;
 /// The indices at which the body of `quantified` reads a cell or makes a call that is among the
 /// closed `terms`, and then the ends of its range.
 pub fn indices(quantified: &Term, terms: &[&Term]) -> Vec<Term> {
-    let var = laws::internal("trigger", 0, &Sort::Int);
+    let var = Var::internal("trigger", 0, &Sort::Int);
     let index = Term::from(&var);
     let body = quantified.body_at(&index);
     let mut found = Vec::new();
@@ -24,7 +24,7 @@ pub fn indices(quantified: &Term, terms: &[&Term]) -> Vec<Term> {
             let pattern = Polynomial::of(arg);
             let sign = pattern.coefficient(&Monomial::new(vec![index.clone()]));
             let offset = pattern - Polynomial::atom(index.clone()).scaled(&sign);
-            let is_fixed = |term: &Term| laws::is_closed(term) && !term.mentions(&var);
+            let is_fixed = |term: &Term| term.is_closed() && !term.mentions(&var);
             if &sign * &sign != Int::ONE || !offset.atoms().all(is_fixed) {
                 continue;
             }
@@ -83,7 +83,7 @@ impl Grounder {
                 }
                 (Some(Op::Forall), _) => {
                     self.names_used += 1;
-                    let witness = Term::var(laws::internal("witness", self.names_used, &Sort::Int));
+                    let witness = Term::var(Var::internal("witness", self.names_used, &Sort::Int));
                     self.walk(&laws::instance(inner, &witness).negated(), terms)
                 }
                 (Some(Op::Eq), _) => self.walk(&inner.negated(), terms),

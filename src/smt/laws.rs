@@ -1,15 +1,10 @@
 //! True statements about the operators that neither the built-in search nor Z3 takes as primitive.
 //! Every term here is closed: the callers open a quantifier before they look inside it.
 
-use crate::term::{Bits, Head, Int, Op, Sort, Term, Value, Var};
+use crate::term::{Bits, Int, Op, Sort, Term, Value, Var};
 
 /// The most nodes in a power that is multiplied out.
 const LARGEST_PRODUCT: usize = 128;
-
-/// A variable that no claim has: readers accept no control characters in names.
-pub fn internal(role: &str, number: usize, sort: &Sort) -> Var {
-    Var::new(&format!("\0{role}{number}"), sort.clone())
-}
 
 pub fn size(array: &Term) -> Term {
     Term::op(Op::Size, vec![array.clone()])
@@ -52,7 +47,7 @@ fn inside(array: &Term, index: &Term) -> Term {
 }
 
 fn every(low: &Term, high: &Term, body: impl FnOnce(&Term) -> Term) -> Term {
-    let index = internal("cell", 0, &Sort::Int);
+    let index = Var::internal("cell", 0, &Sort::Int);
     Term::forall(&index, low.clone(), high.clone(), &body(&Term::from(&index)))
 }
 
@@ -252,9 +247,4 @@ pub fn first_test(formula: &Term) -> &Term {
         Some(Op::And | Op::Or) => first_test(&formula.args()[0]),
         _ => formula,
     }
-}
-
-/// Whether `term` has no bound index at all, so that it surely has no loose one.
-pub fn is_closed(term: &Term) -> bool {
-    !term.subterms().any(|part| matches!(part.head(), Head::Bound(_)))
 }

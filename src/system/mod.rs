@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 pub use call_graph::CallGraph;
 pub use problem::{Counterexample, Problem, Query};
-pub use rule::{Equation, Rule, SourceLine};
+pub use rule::{Equation, Rule, Site, SourceLine};
 
 use crate::smt::Claim;
 use crate::term::{FreshNames, Name, Sort, Symbol, Term, Var};

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use crate::term::{Name, Notation, Position, Side, Substitution, Term, Var, match_into};
+use crate::term::{Name, Notation, Place, Position, Side, Substitution, Term, Var, match_into};
 
 /// `left → right [guard]`. The guard is a theory term, and both sides have one sort.
 #[derive(Clone, Debug)]
@@ -29,6 +29,29 @@ pub struct Equation {
     pub left: Term,
     pub right: Term,
     pub constraint: Term,
+}
+
+/// A [`Place`] in a side of an equation.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    equation: &'a Equation,
+    pub side: Side,
+    pub place: Place<'a>,
+}
+
+impl<'a> Site<'a> {
+    pub fn term(self) -> &'a Term {
+        self.place.part
+    }
+
+    /// The equation with `new`, which has the sort of the term, at this site.
+    pub fn filled(self, new: Term) -> Equation {
+        let changed = self.place.filled(new);
+        match self.side {
+            Side::Left => Equation { left: changed, ..self.equation.clone() },
+            Side::Right => Equation { right: changed, ..self.equation.clone() },
+        }
+    }
 }
 
 impl Rule {
@@ -99,13 +122,9 @@ impl Equation {
         self.side(position.side).at(&position.path)
     }
 
-    /// Puts `new` at `position`, which must hold a subterm of the same sort.
-    pub fn replace_at(&self, position: &Position, new: Term) -> Self {
-        let changed = self.side(position.side).replace_at(&position.path, new);
-        match position.side {
-            Side::Left => Self { left: changed, ..self.clone() },
-            Side::Right => Self { right: changed, ..self.clone() },
-        }
+    pub fn site<'a>(&'a self, position: &'a Position) -> Option<Site<'a>> {
+        let place = self.side(position.side).place(&position.path)?;
+        Some(Site { equation: self, side: position.side, place })
     }
 
     /// Every subterm of both sides with its position, leftmost innermost first.

@@ -5,16 +5,22 @@ use super::{Head, Op, Sort, Term, Var};
 impl Term {
     /// `body` holds for every integer `var` from `low` to `high`, both included.
     pub fn forall(var: &Var, low: Term, high: Term, body: &Term) -> Self {
-        Self::op(Op::Forall, vec![low, high, body.bind(var, 0)])
+        Self::quantified(Op::Forall, var, [low, high], body)
     }
 
     /// `body` holds for some integer `var` from `low` to `high`, both included.
     pub fn exists(var: &Var, low: Term, high: Term, body: &Term) -> Self {
-        Self::op(Op::Exists, vec![low, high, body.bind(var, 0)])
+        Self::quantified(Op::Exists, var, [low, high], body)
+    }
+
+    fn quantified(op: Op, var: &Var, [low, high]: [Term; 2], body: &Term) -> Self {
+        assert!(body.is_closed(), "the new quantifier would capture an index");
+        Self::op(op, vec![low, high, body.bind(var, 0)])
     }
 
     /// The body of this quantifier, with `index` for its variable.
     pub fn body_at(&self, index: &Term) -> Self {
+        assert!(index.is_closed(), "an inner quantifier would capture an index");
         self.args()[2].unbind(index, 0)
     }
 

@@ -7,8 +7,11 @@ mod position;
 mod print;
 mod sort;
 mod substitution;
+#[cfg(test)]
+mod tests;
 mod unify;
 mod value;
+mod variable;
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
@@ -16,23 +19,26 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 pub use op::Op;
-pub use position::{Path, Position, Side};
+pub use position::{Path, Place, Position, Side};
 pub use print::{Notation, print};
-pub use sort::{Name, Sort, Symbol, Var};
-pub use substitution::{FreshNames, Substitution};
+pub use sort::{Name, Sort, Symbol};
+pub use substitution::Substitution;
 pub use unify::{match_into, match_modulo, unify, unify_modulo};
 pub use value::{Array, Bits, Int, Real, Valuation, Value};
+pub use variable::{FreshNames, Var};
 
 /// An immutable, shared term. Equality and order are structural.
 #[derive(Clone)]
-pub struct Term(Arc<Node>);
+pub struct Term(Arc<Application>);
 
-struct Node {
+struct Application {
     head: Head,
     args: Vec<Term>,
     sort: Sort,
     hash: u64,
     size: u32,
+    /// How many quantifiers must enclose the term for all its indices to be bound.
+    binders_needed: u32,
     ground: bool,
     theory: bool,
 }
@@ -58,7 +64,16 @@ impl Term {
             Head::Symbol(_) | Head::Op(Op::Field(..)) => false,
             _ => sort.is_theory(),
         };
-        Self(Arc::new(Node {
+        let needed_by = |(index, arg): (usize, &Term)| {
+            let is_body = index == 2 && matches!(&head, Head::Op(op) if op.is_quantifier());
+            arg.0.binders_needed.saturating_sub(u32::from(is_body))
+        };
+        let binders_needed = match head {
+            Head::Bound(depth) => depth + 1,
+            _ => args.iter().enumerate().map(needed_by).max().unwrap_or(0),
+        };
+        Self(Arc::new(Application {
+            binders_needed,
             hash: hasher.finish(),
             size: args.iter().fold(1, |sum, arg| sum.saturating_add(arg.0.size)),
             ground: !matches!(head, Head::Var(_)) && args.iter().all(Term::is_ground),
@@ -88,6 +103,12 @@ impl Term {
 
     pub fn is_ground(&self) -> bool {
         self.0.ground
+    }
+
+    /// False for a part of a quantifier's body that mentions the quantifier's index. Such a part
+    /// means nothing anywhere else.
+    pub fn is_closed(&self) -> bool {
+        self.0.binders_needed == 0
     }
 
     /// Whether the term is made of values, built-in operators and variables of theory sorts only.
@@ -191,6 +212,13 @@ impl Term {
         }
     }
 
+    /// The same root with `new` for one argument, which has the same sort.
+    pub fn with_arg(&self, index: usize, new: Term) -> Term {
+        let mut args = self.args().to_vec();
+        args[index] = new;
+        self.with_args(args)
+    }
+
     pub fn map_args(&self, change: impl FnMut(&Term) -> Term) -> Term {
         self.with_args(self.args().iter().map(change).collect())
     }
@@ -201,6 +229,7 @@ impl Term {
     }
 
     pub fn replace_all(&self, old: &Term, new: &Term) -> Term {
+        assert!(old.is_closed() && new.is_closed(), "a bound index stays under its quantifier");
         self.rewrite(&mut |term| (term == old).then(|| new.clone()))
     }
 }

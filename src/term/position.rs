@@ -44,6 +44,42 @@ impl fmt::Display for Position {
     }
 }
 
+/// A subterm in the term that it was found in.
+///
+/// Substituting into a conjunction renumbers its clauses, so a path is good for one term only. A
+/// subterm is therefore replaced through its place, which cannot be carried over to another term.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    whole: &'a Term,
+    path: &'a [usize],
+    pub part: &'a Term,
+}
+
+impl<'a> Place<'a> {
+    /// The whole term with `new`, which has the sort of the part, in this place.
+    pub fn filled(self, new: Term) -> Term {
+        let around: Vec<&Term> = self.enclosing().map(|outer| outer.part).collect();
+        around
+            .into_iter()
+            .zip(self.path)
+            .rev()
+            .fold(new, |arg, (outer, index)| outer.with_arg(*index, arg))
+    }
+
+    /// The places around this one, outermost first.
+    pub fn enclosing(self) -> impl Iterator<Item = Place<'a>> {
+        self.path.iter().enumerate().scan(self.whole, move |next, (depth, index)| {
+            let part = std::mem::replace(next, &next.args()[*index]);
+            Some(Self { path: &self.path[..depth], part, ..self })
+        })
+    }
+
+    /// This place as one in the part of `outer`, which encloses it.
+    pub fn within(self, outer: Self) -> Self {
+        Self { whole: outer.part, path: &self.path[outer.path.len()..], ..self }
+    }
+}
+
 impl Term {
     /// The arguments that positions reach: those of anything but a quantifier.
     pub fn children(&self) -> &[Term] {
@@ -54,14 +90,8 @@ impl Term {
         path.iter().try_fold(self, |term, index| term.children().get(*index))
     }
 
-    /// Puts `new` at `path`, which must lead to a subterm of the same sort.
-    pub fn replace_at(&self, path: &[usize], new: Term) -> Term {
-        let Some((&index, rest)) = path.split_first() else {
-            return new;
-        };
-        let mut args = self.args().to_vec();
-        args[index] = args[index].replace_at(rest, new);
-        self.with_args(args)
+    pub fn place<'a>(&'a self, path: &'a [usize]) -> Option<Place<'a>> {
+        Some(Place { whole: self, path, part: self.at(path)? })
     }
 
     /// Every subterm with its path, leftmost innermost first.

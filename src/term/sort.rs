@@ -1,4 +1,4 @@
-//! Sorts, and the variables and symbols that carry them.
+//! Sorts, and the symbols that carry them.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -52,30 +52,6 @@ impl fmt::Display for Sort {
             Self::Array(element) => write!(out, "{element}Array"),
             Self::User(name) => out.write_str(name),
         }
-    }
-}
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Var {
-    pub name: Name,
-    pub sort: Sort,
-}
-
-impl Var {
-    pub fn new(name: &str, sort: Sort) -> Self {
-        Self { name: name.into(), sort }
-    }
-}
-
-impl fmt::Display for Var {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.name)
-    }
-}
-
-impl fmt::Debug for Var {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.name)
     }
 }
 

@@ -3,10 +3,10 @@
 use super::{Substitution, Term};
 
 /// Extends `found` so that `pattern` becomes `subject`. After a failure `found` is unspecified.
+/// Under a quantifier, a variable matches only what does not mention the index.
 pub fn match_into(pattern: &Term, subject: &Term, found: &mut Substitution) -> bool {
     match pattern.as_var() {
-        Some(var) if var.sort != *subject.sort() => false,
-        Some(var) => found.entry(var.clone()).or_insert_with(|| subject.clone()) == subject,
+        Some(var) => found.try_bind(var, subject) == Some(subject),
         None => {
             same_root(pattern, subject)
                 && pairs(pattern, subject).all(|(p, s)| match_into(p, s, found))
@@ -23,13 +23,11 @@ pub fn match_modulo(
     found: &mut Substitution,
     deferred: &mut Vec<(Term, Term)>,
 ) -> bool {
-    if pattern.sort() != subject.sort() {
+    if pattern.sort() != subject.sort() || !subject.is_closed() {
         return false;
     }
     match pattern.as_var() {
-        Some(var) if found.entry(var.clone()).or_insert_with(|| subject.clone()) == subject => {
-            return true;
-        }
+        Some(var) if found.try_bind(var, subject) == Some(subject) => return true,
         Some(_) => {}
         None if pattern.is_theory() => {}
         None => {
@@ -81,9 +79,7 @@ pub fn unify_modulo(
         if image.mentions(var) {
             return None;
         }
-        let binding = Substitution::from([(var.clone(), image.clone())]);
-        unifier.values_mut().for_each(|term| *term = term.substitute(&binding));
-        unifier.extend(binding);
+        unifier.eliminate(var.clone(), image.clone());
     }
     let equalities = equalities.iter().map(|equality| equality.substitute(&unifier)).collect();
     Some((unifier, equalities))

@@ -39,10 +39,11 @@ impl Names {
     pub fn renaming<'v>(&self, vars: impl IntoIterator<Item = &'v Var>) -> Substitution {
         let (mut taken, mut renaming) = (FreshNames::default(), Substitution::new());
         for var in vars {
-            renaming.entry(var.clone()).or_insert_with(|| {
+            if !renaming.contains_key(var) {
                 let wanted = Var::new(Variables::label(var), var.sort.clone());
-                Term::var(taken.fresh_unless(&wanted, |name| self.symbols.contains(name)))
-            });
+                let name = taken.fresh_unless(&wanted, |name| self.symbols.contains(name));
+                renaming.insert(var.clone(), Term::var(name));
+            }
         }
         renaming
     }

@@ -56,6 +56,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let tasks = args.submissions.iter().cloned().zip(&names).map(|(submission, name)| {
         let (question, settings) = (question.clone(), settings.clone());
         Task {
+            review: Box::new(|_, _| None),
             name: name.clone(),
             prepare: Box::new(move |_: &Smt| super::prepare(&question(&submission)?, &settings)),
         }

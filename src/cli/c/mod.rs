@@ -131,7 +131,11 @@ fn decide(
 
 fn task(name: &str, question: Result<Question, Failure>, settings: &Settings) -> Task {
     let settings = settings.clone();
-    Task { name: name.into(), prepare: Box::new(move |_: &Smt| prepare(&question?, &settings)) }
+    Task {
+        review: Box::new(|_, _| None),
+        name: name.into(),
+        prepare: Box::new(move |_: &Smt| prepare(&question?, &settings)),
+    }
 }
 
 fn prepare(question: &Question, settings: &Settings) -> Result<(Statement, Arc<Problem>), Failure> {

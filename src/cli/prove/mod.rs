@@ -84,7 +84,12 @@ pub struct Task {
     pub name: String,
     /// Reads the problem, within its time limit.
     pub prepare: Box<dyn FnOnce(&Smt) -> Prepared + Send>,
+    pub review: Review,
 }
+
+/// Sees each answer on the solving thread, and may give another problem to solve in its place, in the
+/// time that is left.
+pub type Review = Box<dyn FnMut(&Answer, &Smt) -> Option<Prepared> + Send>;
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let task = |file: PathBuf| {
@@ -94,7 +99,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             let problem = Arc::new(read_problem(&statement, smt)?);
             Ok((statement, problem))
         };
-        Task { name, prepare: Box::new(prepare) }
+        Task { review: Box::new(|_, _| None), name, prepare: Box::new(prepare) }
     };
     run_tasks(args.files.iter().cloned().map(task).collect(), &args.flags)
 }

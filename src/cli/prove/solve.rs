@@ -1,6 +1,6 @@
 //! From a problem to its answer.
 
-use super::{Answer, Task};
+use super::{Answer, Prepared, Task};
 use crate::cli::Failure;
 use crate::command::{self, Reach};
 use crate::search::{Plan, Progress, SearchTree};
@@ -20,7 +20,23 @@ pub fn solve(
     smt: &Smt,
     send: &(dyn Fn(News) + Sync),
 ) -> Result<Answer, Failure> {
-    let (statement, problem) = (task.prepare)(smt)?;
+    let (mut prepared, mut review) = ((task.prepare)(smt), task.review);
+    loop {
+        let answer = solve_once(prepared, plan, smt, send)?;
+        match review(&answer, smt) {
+            Some(next) => prepared = next,
+            None => return Ok(answer),
+        }
+    }
+}
+
+fn solve_once(
+    prepared: Prepared,
+    plan: Plan,
+    smt: &Smt,
+    send: &(dyn Fn(News) + Sync),
+) -> Result<Answer, Failure> {
+    let (statement, problem) = prepared?;
     if matches!(problem.query, Query::Termination | Query::Confluence) {
         return Ok(Answer { question: Some(statement), ..super::query::answer(&problem, smt) });
     }

@@ -190,7 +190,9 @@ impl Fit {
 
     fn extend(&mut self, pattern: &Term, term: &Term) -> bool {
         if let Some(var) = pattern.as_var() {
-            let earlier = self.matcher.entry(var.clone()).or_insert_with(|| term.clone());
+            let Some(earlier) = self.matcher.try_bind(var, term) else {
+                return false;
+            };
             self.equalities.extend((earlier != term).then(|| earlier.equals(term)));
         } else if pattern.is_theory() {
             self.equalities.extend((pattern != term).then(|| term.equals(pattern)));

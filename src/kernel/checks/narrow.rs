@@ -7,22 +7,41 @@ use crate::system::System;
 use crate::term::{FreshNames, Substitution, Symbol, Term, Var, unify_modulo};
 use crate::theory::simplify;
 
-/// How `subject` can be an instance of `pattern`, which shares no variable with it: a unifier that
-/// leaves the subject's theory variables alone, and equalities that must hold besides.
-pub fn narrow(pattern: &Term, subject: &Term) -> Option<(Substitution, Vec<Term>)> {
+/// What becomes of a subject's variable of a theory sort that meets a value or another such variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TheoryVariables {
+    Instantiated,
+    /// It stays, and an equality says what it is.
+    Compared,
+}
+
+/// How `subject` can be an instance of `pattern`, which shares no variable with it: a unifier, and
+/// equalities that must hold besides.
+pub fn narrow(
+    pattern: &Term,
+    subject: &Term,
+    theory_variables: TheoryVariables,
+) -> Option<(Substitution, Vec<Term>)> {
     let own = pattern.vars();
     let is_compared = |a: &Term, b: &Term| {
+        // `x` and `x * x` can be equal, so there the occurs check must give way to an equality.
+        let is_free_to_bind = a.as_var().is_some_and(|var| own.contains(var) && !b.mentions(var));
+        let calculates = a.operator().is_some() || b.operator().is_some();
         a.is_theory()
             && b.is_theory()
-            && a.as_var().is_none_or(|var| !own.contains(var) || b.mentions(var))
+            && !is_free_to_bind
+            && (calculates || theory_variables == TheoryVariables::Compared)
     };
     unify_modulo(pattern, subject, &is_compared)
 }
 
-/// Renames `vars` apart from all variables that were given another `tag`.
-pub fn tagged(vars: BTreeSet<Var>, tag: usize) -> Substitution {
-    let renamed = |var: &Var| Term::var(Var::new(&format!("{var}@{tag}"), var.sort.clone()));
-    vars.into_iter().map(|var| (var.clone(), renamed(&var))).collect()
+/// Renames `vars` apart from all that can be written, and from all that were given another `tag`.
+pub fn renamed_apart(vars: BTreeSet<Var>, tag: usize) -> Substitution {
+    vars.into_iter().map(|var| (var.clone(), tagged(&var, tag))).collect()
+}
+
+pub fn tagged(var: &Var, tag: usize) -> Term {
+    Term::var(var.derived("step", tag, &var.sort))
 }
 
 /// `data` with its calculations simplified. Large ones get a name, defined in `clauses`, since a run
@@ -30,11 +49,12 @@ pub fn tagged(vars: BTreeSet<Var>, tag: usize) -> Substitution {
 pub fn compact(data: &Term, tag: usize, clauses: &mut Vec<Term>) -> Term {
     const LARGEST_CALCULATION: usize = 100;
     data.rewrite(&mut |part| {
-        let simple = (part.is_theory() && part.operator().is_some()).then(|| simplify(part))?;
+        let simple = (part.is_theory() && part.is_closed() && part.operator().is_some())
+            .then(|| simplify(part))?;
         if simple.size() <= LARGEST_CALCULATION {
             return Some(simple);
         }
-        let name = Term::var(Var::new(&format!("#{}@{tag}", clauses.len()), part.sort().clone()));
+        let name = tagged(&Var::internal("calculation", clauses.len(), part.sort()), tag);
         clauses.push(name.equals(&simple));
         Some(name)
     })

@@ -60,7 +60,7 @@ impl Views {
     fn part(&self, pattern: &Term, term: &Term, start: &Match) -> Vec<Match> {
         let mut found = start.clone();
         match pattern.as_var().map(|var| (var, start.with.get(var))) {
-            Some((var, None)) => drop(found.with.insert(var.clone(), term.clone())),
+            Some((var, None)) => found.with.insert(var.clone(), term.clone()),
             Some((_, Some(earlier))) if !term.sort().is_theory() => {
                 let views = self.of(term);
                 if !self.of(earlier).iter().any(|view| views.contains(view)) {
@@ -118,7 +118,8 @@ impl Match {
         } else {
             Term::binary(Op::Div, &rest, &Term::int(slope))
         };
-        self.with.insert(var, simplify(&solution)).map(drop)
+        self.with.insert(var, simplify(&solution));
+        Some(())
     }
 
     /// Binds the open variables that the constraint of `equation` defines.
@@ -130,7 +131,7 @@ impl Match {
                 }
                 let value = term.substitute(&self.with);
                 match name.as_var() {
-                    Some(var) => drop(self.with.insert(var.clone(), value)),
+                    Some(var) => self.with.insert(var.clone(), value),
                     None => drop(self.solve(name, &value)),
                 }
             }

@@ -70,9 +70,7 @@ fn variants(table: &Table) -> Vec<Term> {
         let indices = 0..base.args().len();
         for index in indices.clone() {
             calls.extend(
-                choices(index, &[0, -1, 1, -2])
-                    .into_iter()
-                    .map(|arg| base.replace_at(&[index], arg)),
+                choices(index, &[0, -1, 1, -2]).into_iter().map(|arg| base.with_arg(index, arg)),
             );
             if *base.args()[index].sort() == Sort::Int {
                 let rests = table
@@ -80,13 +78,13 @@ fn variants(table: &Table) -> Vec<Term> {
                     .into_iter()
                     .map(|counter| Term::binary(Op::Sub, &base.args()[index], &counter));
                 calls.extend(rests.flat_map(|rest| {
-                    [0, 1].map(|offset| base.replace_at(&[index], shifted(&rest, offset)))
+                    [0, 1].map(|offset| base.with_arg(index, shifted(&rest, offset)))
                 }));
             }
         }
         for [first, second] in indices.array_combinations() {
             let pairs = choices(first, &[0]).into_iter().cartesian_product(choices(second, &[0]));
-            calls.extend(pairs.map(|(a, b)| base.replace_at(&[first], a).replace_at(&[second], b)));
+            calls.extend(pairs.map(|(a, b)| base.with_arg(first, a).with_arg(second, b)));
         }
     }
     calls.into_iter().unique().take(MOST_CALLS).collect()

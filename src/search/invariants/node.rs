@@ -87,9 +87,7 @@ impl Node {
                 && !merged.contains_key(hole)
                 && other.substitute(&merged).as_var() != Some(hole)
             {
-                let binding = Substitution::from([(hole.clone(), other.substitute(&merged))]);
-                merged.values_mut().for_each(|image| *image = image.substitute(&binding));
-                merged.extend(binding);
+                merged.eliminate(hole.clone(), other.substitute(&merged));
             }
         }
         let [left, right] = self.sides.each_ref().map(|side| side.substitute(&merged));

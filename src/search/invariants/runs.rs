@@ -153,14 +153,13 @@ impl<'a> Runner<'a> {
                 .values()
                 .filter_map(|t| t.as_value()?.as_array())
                 .max_by_key(|a| a.cells.len())?;
-            let mut changed = inputs.clone();
-            for term in changed.values_mut() {
+            let changed = inputs.map_images(|_, term| {
                 let Some(array) = term
                     .as_value()
                     .and_then(Value::as_array)
                     .filter(|a| a.element == longest.element)
                 else {
-                    continue;
+                    return term.clone();
                 };
                 let mut cells = array.cells.clone();
                 // The last cell often ends a string.
@@ -171,8 +170,8 @@ impl<'a> Runner<'a> {
                         .for_each(|index| cells[inner - 1 - index] = cells[index].clone()),
                     _ => cells[..inner].sort(),
                 }
-                *term = Term::value(Value::array(array.element.clone(), cells));
-            }
+                Term::value(Value::array(array.element.clone(), cells))
+            });
             let is_allowed =
                 self.truth(&goal.constraint, &Sample::new(changed.clone())) == Some(true);
             (is_allowed && changed != *inputs).then_some(changed)
@@ -192,8 +191,9 @@ impl<'a> Runner<'a> {
                 states.push((self.shape(&side), side.clone()));
             }
             let (Focus::Loop(path) | Focus::Call(path)) = focus else { break };
-            let Some(reduct) = side.at(&path).and_then(|call| self.step(call)) else { break };
-            side = side.replace_at(&path, reduct);
+            let next = side.place(&path).and_then(|call| Some(call.filled(self.step(call.part)?)));
+            let Some(next) = next else { break };
+            side = next;
         }
         states
     }

@@ -22,7 +22,7 @@ struct End {
 }
 
 pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
-    let index = Var::new("k ", Sort::Int);
+    let index = Var::internal("segment", 0, &Sort::Int);
     let bodies = bodies(table, &index);
     if bodies.is_empty() {
         return Vec::new();

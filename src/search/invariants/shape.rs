@@ -195,7 +195,7 @@ impl<'a> Program<'a> {
 
 impl Shapes {
     pub fn of(&mut self, program: &Program, side: &Term) -> Shape {
-        let blank = |term: &Term| Term::var(Var::new("", term.sort().clone()));
+        let blank = |term: &Term| Term::var(Var::internal("hole", 0, term.sort()));
         let skeleton = program.skeleton(side, &mut |_, part| blank(part));
         *self.numbers.entry(skeleton).or_insert_with_key(|skeleton| {
             self.known.push((skeleton.clone(), program.focus(skeleton)));

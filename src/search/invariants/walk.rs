@@ -85,7 +85,7 @@ impl Inference<'_, '_> {
         let (known, is_only_case) = (walk.equation.constraint.conjuncts().len(), cases.len() == 1);
         for Narrowing { goal, unifier, .. } in cases {
             let mut next = Walk { equation: goal.equation, ..walk.clone() };
-            next.inputs.values_mut().for_each(|input| *input = input.substitute(&unifier));
+            next.inputs = next.inputs.map_images(|_, input| input.substitute(&unifier));
             let clauses = next.equation.constraint.conjuncts();
             let is_narrowed = unifier
                 .keys()

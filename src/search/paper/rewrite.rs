@@ -90,8 +90,8 @@ fn is_definite(rewrite: &Rewrite, goal: &Goal) -> bool {
 
 fn joins_sides(rewrite: &Rewrite, goal: &Goal) -> bool {
     let reduct = rewrite.rule.right.substitute(&matcher(rewrite, goal));
-    let after = goal.equation.replace_at(&rewrite.at, reduct);
-    tactics::is_same(&after.left, &after.right)
+    let after = goal.site(&rewrite.at).map(|site| site.filled(reduct));
+    after.is_ok_and(|after| tactics::is_same(&after.left, &after.right))
 }
 
 /// What all variables of the rule stand for.

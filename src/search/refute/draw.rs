@@ -8,6 +8,11 @@ use super::constants::Constants;
 use crate::system::System;
 use crate::term::{Bits, Int, Real, Sort, Symbol, Term, Value};
 
+/// The longest list or array drawn, however large its numbers may be.
+const LONGEST: usize = 300;
+/// Constructors in one input. Mutually recursive sorts would otherwise grow exponentially.
+const MOST_CONSTRUCTORS: usize = 4 * LONGEST;
+
 /// What the numbers inside one input's arrays and data structures have in common.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Flavour {
@@ -32,6 +37,7 @@ pub(super) struct Drawer<'a> {
     pub length: usize,
     ends_in_zero: bool,
     latest_cell: i64,
+    constructors_left: usize,
 }
 
 impl<'a> Drawer<'a> {
@@ -46,6 +52,7 @@ impl<'a> Drawer<'a> {
             length: 0,
             ends_in_zero: false,
             latest_cell: 0,
+            constructors_left: 0,
         };
         while let Some(term) = drawer.smallest_of_a_new_sort() {
             drawer.smallest.insert(term.sort().clone(), term);
@@ -93,9 +100,10 @@ impl<'a> Drawer<'a> {
             return Some(Term::value(self.value(sort)));
         }
         self.latest_cell = -1;
+        self.constructors_left = MOST_CONSTRUCTORS;
         let nodes = if self.rng.bool() { self.length } else { self.rng.usize(0..=self.scale) };
         let is_balanced = self.rng.u8(0..3) == 0;
-        self.structure(sort, nodes, is_balanced).or_else(|| self.simplest(sort))
+        self.structure(sort, nodes.min(LONGEST), is_balanced).or_else(|| self.simplest(sort))
     }
 
     /// A term with about `nodes` constructors that have arguments of user sorts.
@@ -103,6 +111,8 @@ impl<'a> Drawer<'a> {
         let branches = |c: &Symbol| c.params().iter().filter(|sort| !sort.is_theory()).count();
         let usable = self.system.constructors_of(sort).iter().filter(|c| self.built(c).is_some());
         let (leaves, forks): (Vec<_>, Vec<_>) = usable.partition(|c| branches(c) == 0);
+        self.constructors_left = self.constructors_left.saturating_sub(1);
+        let nodes = nodes.min(self.constructors_left);
         if nodes == 0 && leaves.is_empty() {
             return self.simplest(sort);
         }
@@ -162,7 +172,7 @@ impl<'a> Drawer<'a> {
                 let is_typical = self.rng.u8(0..4) > 0;
                 let size =
                     if is_typical { self.length } else { self.rng.usize(0..=self.scale + 1) };
-                self.array(element, size)
+                self.array(element, size.min(LONGEST))
             }
         }
     }

@@ -120,7 +120,7 @@ impl<'a> Path<'a> {
         let mut shape = |input: &Term| {
             input.rewrite(&mut |part| {
                 let value = part.as_value()?;
-                let var = Var::new(&format!("in{}", values.len()), part.sort().clone());
+                let var = Var::internal("input", values.len(), part.sort());
                 values.insert(var.clone(), value.clone());
                 Some(Term::var(var))
             })
@@ -193,7 +193,7 @@ fn application(rule: &Rule, call: &Term) -> Option<(Term, Term)> {
     }
     for var in rule.fresh_vars() {
         let simplest = Term::value(Value::default_of(&var.sort)?);
-        matcher.entry(var).or_insert(simplest);
+        matcher.try_bind(&var, &simplest);
     }
     let equalities =
         deferred.iter().map(|(part, subject)| part.substitute(&matcher).equals(subject));

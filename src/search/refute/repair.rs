@@ -82,7 +82,7 @@ impl Repair<'_, '_> {
                 self.compare(&comparison, side).or_else(|| self.compare(&comparison, 1 - side))
             }
             (Op::Forall | Op::Exists, [low, high, _]) => {
-                let index = Var::new(&format!(" {}", self.fixed.len()), Sort::Int);
+                let index = Var::internal("repair", self.fixed.len(), &Sort::Int);
                 let body = formula.body_at(&Term::from(&index));
                 self.over_range(index, [low, high], (*op == Op::Forall) == wanted, &mut |this| {
                     this.make(&body, wanted, side)
@@ -190,7 +190,8 @@ impl Repair<'_, '_> {
     /// Tries to make `term` evaluate to `target` by changing one variable in it.
     fn set(&mut self, term: &Term, target: Term) -> Option<()> {
         if let Some(var) = term.as_var().filter(|var| !self.fixed.contains(var)) {
-            return self.inputs.insert(var.clone(), target).map(drop);
+            self.inputs.insert(var.clone(), target);
+            return Some(());
         }
         if term.symbol().is_some() && term.symbol() == target.symbol() {
             let mut parts = term.args().iter().zip(target.args());

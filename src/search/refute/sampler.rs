@@ -72,19 +72,19 @@ impl<'a> Sampler<'a> {
     pub fn small(&mut self, round: usize) -> Option<Substitution> {
         let mut inputs = self.draw(1 + round.checked_ilog(4).unwrap_or(0) as usize)?;
         if round == 0 {
-            inputs.values_mut().for_each(|input| {
-                *input = self.drawer.simplest(input.sort()).unwrap_or_else(|| input.clone());
+            inputs = inputs.map_images(|var, input| {
+                self.drawer.simplest(&var.sort).unwrap_or_else(|| input.clone())
             });
         }
-        let mut integers: Vec<&mut Term> =
-            inputs.values_mut().filter(|input| input.as_int().is_some()).collect();
+        let integers = inputs.iter().filter(|(_, input)| input.as_int().is_some());
+        let integers: Vec<Var> = integers.map(|(var, _)| var.clone()).collect();
         // With many integers the combinations would all be mostly zeros.
         if integers.len() <= 3 || round == 0 {
             let mut ranks = vec![0; integers.len()];
             for bit in (0..usize::BITS as usize).filter(|_| !integers.is_empty()) {
                 ranks[bit % integers.len()] |= (round >> bit & 1) << (bit / integers.len());
             }
-            integers.iter_mut().zip(ranks).for_each(|(input, rank)| **input = nth_integer(rank));
+            inputs.extend(integers.into_iter().zip(ranks.into_iter().map(nth_integer)));
         }
         self.completed(inputs, Vec::new(), 1)
     }
@@ -115,11 +115,11 @@ impl<'a> Sampler<'a> {
         let chosen = self.drawer.rng.usize(0..self.free.len().max(1));
         let size = usize::try_from(mark).ok().filter(|size| *size <= LONGEST_MARKED_ARRAY);
         let mut fixed = Vec::new();
-        for (index, (var, input)) in inputs.iter_mut().enumerate() {
+        for (index, (var, input)) in inputs.clone().iter().enumerate() {
             if index != chosen && self.drawer.rng.u8(0..3) > 0 {
                 continue;
             }
-            *input = match (&var.sort, size.filter(|_| self.drawer.rng.u8(0..3) > 0)) {
+            let marked = match (&var.sort, size.filter(|_| self.drawer.rng.u8(0..3) > 0)) {
                 (Sort::Array(element), Some(size)) => Term::value(self.drawer.array(element, size)),
                 (Sort::User(_), Some(size)) if size <= LARGEST_MARKED_STRUCTURE => {
                     self.drawer.length = size;
@@ -131,6 +131,7 @@ impl<'a> Sampler<'a> {
                     Some(Term::value(with_mark(value, mark, &mut self.drawer.rng)))
                 }),
             };
+            inputs.insert(var.clone(), marked);
             if index == chosen && var.sort == Sort::Int {
                 fixed.push(var.clone());
             }
@@ -140,8 +141,7 @@ impl<'a> Sampler<'a> {
 
     /// Inputs that start from those of `hint` that are for this equation's variables.
     pub fn like(&mut self, hint: &Substitution) -> Option<Substitution> {
-        let mut inputs = self.draw(3)?;
-        inputs.iter_mut().for_each(|(var, input)| *input = hint.get(var).unwrap_or(input).clone());
+        let inputs = self.draw(3)?.map_images(|var, input| hint.get(var).unwrap_or(input).clone());
         self.repaired(inputs, Vec::new(), 0)
     }
 

@@ -79,7 +79,7 @@ fn smaller(term: &Term) -> Vec<Term> {
     let mut found: Vec<Term> =
         term.args().iter().filter(|arg| arg.sort() == term.sort()).cloned().collect();
     for (index, arg) in term.args().iter().enumerate() {
-        found.extend(smaller(arg).into_iter().take(64).map(|new| term.replace_at(&[index], new)));
+        found.extend(smaller(arg).into_iter().take(64).map(|new| term.with_arg(index, new)));
     }
     found
 }

@@ -148,3 +148,14 @@ fn the_kernel_accepts_a_disproof_of_a_later_goal() {
     let crate::kernel::Status::Disproved(found) = state.status() else { panic!("not disproved") };
     assert_eq!(text(&found.inputs), "n = -1");
 }
+
+#[test]
+fn data_stays_small_however_large_the_numbers_may_be() {
+    let text = "SIGNATURE z : Nat ; s : Nat => Nat ; leaf : Tree ; node : Pair => Tree ;
+        pair : Tree * Tree => Pair ; f : Nat * Tree * IntArray => Int ;
+        RULES f(n, t, a) -> 0 ; QUERY equivalence f(n, t, a) -><- 0";
+    let (problem, smt) = (fixtures::problem(text), Smt::new(Deadline::never()));
+    let drawn = inputs(&problem.system, &problem.goals()[0], 12, 1 << 45, &smt);
+    assert_eq!(drawn.len(), 12);
+    assert!(drawn.iter().flat_map(|inputs| inputs.values()).all(|input| input.size() < 3_000));
+}

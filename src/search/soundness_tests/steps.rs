@@ -179,7 +179,7 @@ impl Dice<'_> {
                 let kept = equation.constraint.conjuncts().iter().filter(|_| self.rng.bool());
                 Equation { constraint: Term::and(kept.cloned()), ..equation.clone() }
             }
-            2 => equation.replace_at(&at, self.term(term.sort())),
+            2 => equation.site(&at).unwrap().filled(self.term(term.sort())),
             3 | 4 => {
                 let new = self.term(term.sort());
                 equation.map(|part| part.replace_all(&term, &new))

@@ -11,7 +11,7 @@ use crate::search::guess::{self, Column};
 use crate::smt::Smt;
 use crate::system::{Equation, System};
 use crate::term::{
-    FreshNames, Head, Int, Op, Sort, Substitution, Symbol, Term, Valuation, Value, Var, match_into,
+    FreshNames, Int, Op, Sort, Substitution, Symbol, Term, Valuation, Value, Var, match_into,
 };
 use crate::theory::{evaluate, simplify};
 
@@ -160,9 +160,8 @@ fn cases(system: &System, call: &Term) -> Vec<Term> {
 
 /// What would make a loop with this guard end or stay inside its bounds.
 fn suggested_by(guard: &Term) -> Vec<Term> {
-    let is_closed = |t: &&Term| !t.subterms().any(|part| matches!(part.head(), Head::Bound(_)));
     let mut found = Vec::new();
-    for test in guard.subterms().filter(|part| *part.sort() == Sort::Bool).filter(is_closed) {
+    for test in guard.subterms().filter(|part| *part.sort() == Sort::Bool && part.is_closed()) {
         match (test.operator(), test.args()) {
             (Some(Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge), [a, b])
                 if *a.sort() == Sort::Int =>

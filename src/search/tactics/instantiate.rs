@@ -150,9 +150,7 @@ impl Guess<'_> {
                 return Some(found);
             }
         } else if let Some(var) = pattern.as_var() {
-            let is_closed = !subject.subterms().any(super::ranges::is_bound);
-            found.insert(var.clone(), subject.clone());
-            return is_closed.then_some(found);
+            return found.try_bind(var, subject).is_some().then_some(found);
         } else if pattern.head() == subject.head() && pattern.args().len() == subject.args().len() {
             let pairs = |found, subjects: Vec<&Term>| {
                 let mut pairs = pattern.args().iter().zip(subjects);
@@ -175,7 +173,7 @@ impl Guess<'_> {
             let unknowns = [pattern].into_iter().chain(other).flat_map(|part| self.unknowns(part));
             let unknown = unknowns.unique().exactly_one().ok()?;
             // The rule's variables may have the names of the goal's.
-            let apart = Var::new(" ", unknown.sort.clone());
+            let apart = Var::internal("unknown", 0, &unknown.sort);
             let mut found = self.found.clone();
             found.insert(unknown.clone(), Term::from(&apart));
             let other = other.map(|term| term.substitute(&found)).or(subject.cloned())?;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::algebra::{distance, shifted};
-use crate::term::{Head, Op, Sort, Term, Var};
+use crate::term::{Op, Sort, Term, Var};
 use crate::theory;
 
 /// Clauses that say one thing about each index from `low` to `high`.
@@ -22,13 +22,8 @@ impl Range {
     }
 }
 
-/// No goal has a variable of this name.
 fn index() -> Var {
-    Var::new(" j", Sort::Int)
-}
-
-pub fn is_bound(term: &Term) -> bool {
-    matches!(term.head(), Head::Bound(_))
+    Var::internal("range", 0, &Sort::Int)
 }
 
 /// The longest ranges that `clauses` make up, over the indices that `moves` accepts. Each clause

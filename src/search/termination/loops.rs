@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 
 use itertools::Itertools;
 
-use crate::kernel::checks::narrow::{compact, narrow, tagged};
+use crate::kernel::checks::narrow::{TheoryVariables, compact, narrow, renamed_apart};
 use crate::kernel::checks::sorts::Inhabitants;
 use crate::kernel::checks::termination::Failure;
 use crate::kernel::checks::termination::graph::Component;
 use crate::kernel::checks::termination::pairs::Setting;
 use crate::smt::{Claim, Satisfiability, Smt, Validity};
 use crate::system::Rule;
-use crate::term::{Head, Op, Sort, Substitution, Term, Valuation, Var, match_modulo};
+use crate::term::{Op, Sort, Substitution, Term, Valuation, Var, match_modulo};
 
 const MOST_RUNS: usize = 2_000;
 /// Cycles to test for the rules alone, and with hypotheses, which are tried far more often.
@@ -55,15 +55,17 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn starting_with(rule: &'a Rule) -> Vec<Self> {
-        let start = rule.left.substitute(&tagged(rule.left.vars(), usize::MAX));
+        let start = rule.left.substitute(&renamed_apart(rule.left.vars(), usize::MAX));
         Self { end: start.clone(), start, guard: Term::bool(true), rules: Vec::new(), rounds: 0 }
             .then(rule)
     }
 
     fn then(&self, rule: &'a Rule) -> Vec<Self> {
         let tag = self.rules.len();
-        let renamed = rule.substitute(&tagged(rule.vars(), tag));
-        let Some((unifier, mut clauses)) = narrow(&renamed.left, &self.end) else {
+        let renamed = rule.substitute(&renamed_apart(rule.vars(), tag));
+        let Some((unifier, mut clauses)) =
+            narrow(&renamed.left, &self.end, TheoryVariables::Compared)
+        else {
             return Vec::new();
         };
         let mut on_start = unifier.iter().filter(|(var, _)| self.end.mentions(var));
@@ -126,7 +128,7 @@ impl<'a> Run<'a> {
         {
             found.extend([Op::Le, Op::Ge].map(|op| Term::binary(op, var, image)));
         }
-        found.retain(|extra| !extra.subterms().any(|t| matches!(t.head(), Head::Bound(_))));
+        found.retain(|extra| extra.is_closed());
         found.truncate(MOST_STRENGTHENINGS);
         found
     }
@@ -134,7 +136,7 @@ impl<'a> Run<'a> {
 
 /// Values that satisfy `set`, if after `again` it can always be satisfied once more.
 fn recurrent(set: &Term, again: &Substitution, smt: &Smt) -> Option<Valuation> {
-    let mut next = tagged(set.vars(), usize::MAX - 1);
+    let mut next = renamed_apart(set.vars(), usize::MAX - 1);
     next.retain(|var, _| !again.contains_key(var));
     let chosen = next.values().filter_map(Term::as_var).cloned().collect();
     next.extend(again.clone());

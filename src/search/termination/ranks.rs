@@ -255,10 +255,8 @@ fn definitions(pair: &Pair) -> Substitution {
             let image = (Polynomial::atom(atom.clone()) - zero.scaled(factor)).to_term();
             (!image.mentions(var) && image.size() <= LARGEST_RANK).then(|| (var.clone(), image))
         });
-        if let Some(solution) = solution {
-            let binding = Substitution::from([solution]);
-            solved.values_mut().for_each(|image| *image = image.substitute(&binding));
-            solved.extend(binding);
+        if let Some((var, image)) = solution {
+            solved.eliminate(var, image);
         }
     }
     solved

@@ -86,10 +86,7 @@ impl<'a> Translation<'a> {
         Some(match term.sort() {
             Sort::Bool => Value::Bool(value.as_bool()?.as_bool()?),
             Sort::Int => Value::Int(integer(&value.as_int()?)?),
-            Sort::Real => {
-                let (numerator, denominator) = value.as_real()?.as_rational()?;
-                Value::real(Real::from_parts_signed(numerator.into(), denominator.into()))
-            }
+            Sort::Real => Value::real(rational(&value.as_real()?)?),
             Sort::Bits(width) => Value::Bits(Bits::new(*width, value.as_bv()?.as_u64()?)),
             Sort::String => {
                 let code = integer(&value.as_int()?)?;
@@ -104,6 +101,16 @@ impl<'a> Translation<'a> {
 fn integer(numeral: &ast::Int) -> Option<Int> {
     let parsed = || numeral.to_string().replace(['(', ')', ' ', '\n'], "").parse().ok();
     numeral.as_i64().map(Int::from).or_else(parsed)
+}
+
+/// Z3 prints a fraction as `3.0`, `(/ 1.0 3.0)` or `(- (/ 1.0 3.0))`. Irrational roots give `None`.
+fn rational(numeral: &ast::Real) -> Option<Real> {
+    let text = numeral.to_string().replace(['(', ')', '/'], " ");
+    let mut words = text.split_whitespace().peekable();
+    let sign = if words.next_if_eq(&"-").is_some() { -1 } else { 1 };
+    let mut parts = words.map(|word| word.trim_end_matches(".0").parse::<Int>().ok());
+    let (numerator, denominator) = (parts.next()??, parts.next().unwrap_or(Some(Int::ONE))?);
+    (!denominator.is_zero()).then(|| Real::from_parts_signed(numerator * sign, denominator))
 }
 
 fn sort(kind: &Kind) -> z3::Sort {

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::simplex::Simplex;
 use super::{Budget, Reasons, Stop};
 use crate::smt::laws;
-use crate::term::{Head, Int, Op, Sort, Symbol, Term};
+use crate::term::{Head, Int, Op, Sort, Symbol, Term, Var};
 use crate::theory::{Monomial, Polynomial};
 
 pub type Fact = (Term, Reasons);
@@ -187,7 +187,7 @@ impl Branch {
 
     fn fresh(&mut self, sort: &Sort) -> Term {
         self.names_used += 1;
-        Term::var(laws::internal("some", self.names_used, sort))
+        Term::var(Var::internal("some", self.names_used, sort))
     }
 
     fn bound(&mut self, op: &Op, form: Polynomial, bound: Bound) -> Result<(), Stop> {

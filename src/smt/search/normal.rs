@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Reasons;
 use super::branch::{Bound, Branch, Fact};
 use crate::smt::laws;
-use crate::term::{Head, Int, Op, Sort, Term, Value};
+use crate::term::{Head, Int, Op, Sort, Term, Value, Var};
 use crate::theory::{Monomial, Polynomial, apply};
 
 /// Smaller terms are quicker to normalise again than to remember.
@@ -191,7 +191,7 @@ impl Normaliser<'_> {
         if low == high {
             return self.signed(&term.body_at(&low), positive);
         }
-        let index = laws::internal("index", self.depth, &Sort::Int);
+        let index = Var::internal("index", self.depth, &Sort::Int);
         self.depth += 1;
         let body = self.signed(&term.body_at(&Term::from(&index)), is_universal);
         self.depth -= 1;

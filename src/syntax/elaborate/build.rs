@@ -28,7 +28,7 @@ impl Builder<'_> {
         let mut args = Vec::with_capacity(typed.args.len());
         self.arguments(typed, &mut args)?;
         match &typed.meaning {
-            Meaning::Variable(name) => Ok(Term::var(Var { name: name.clone(), sort })),
+            Meaning::Variable(name) => Ok(Term::var(Var::new(name, sort))),
             Meaning::Value(value) => Ok(Term::value(value.clone())),
             Meaning::Numeral(digits) => numeral(digits, &sort)
                 .map(Term::value)

@@ -56,7 +56,7 @@ impl Evaluator<'_> {
             if steps.len() == most_steps {
                 return Err(Unfinished::OutOfSteps);
             }
-            term = term.replace_at(&at, reduct);
+            term = term.place(&at).expect("the redex was found there").filled(reduct);
             if term.size() > LARGEST_TERM {
                 return Err(Unfinished::TooLarge);
             }

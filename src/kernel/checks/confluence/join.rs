@@ -116,7 +116,7 @@ impl Rewriter<'_> {
                 };
                 if self.smt.decide(&claim) == Validity::Valid {
                     *constraint = Term::and([claim.given, claim.shown]);
-                    return Some(term.replace_at(&path, reduct));
+                    return Some(term.place(&path)?.filled(reduct));
                 }
                 if undecided.is_none()
                     && claim.chosen.is_empty()

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::join::equalities;
 use crate::smt::Smt;
 use crate::system::{Rule, System};
-use crate::term::{FreshNames, Head, Term, Var, unify};
+use crate::term::{FreshNames, Head, Substitution, Term, Var, unify};
 
 /// Under `constraint`, whose variables are values, the `rules` rewrite `peak` to the `reducts`.
 pub(super) struct Overlap {
@@ -65,13 +65,12 @@ fn at_root(
 
 /// A condition on the arguments, named by their places, that holds wherever `rule` applies.
 fn domain(rule: &Rule) -> Term {
-    let named = |name: String, like: &Term| Term::var(Var::new(&name, like.sort().clone()));
     let args = rule.left.args().iter().enumerate().filter(|(_, arg)| arg.is_theory());
-    let (mut renaming, mut clauses) = (BTreeMap::new(), Vec::new());
+    let (mut renaming, mut clauses) = (Substitution::new(), Vec::new());
     for (index, arg) in args {
-        let place = named(format!("x{index}"), arg);
+        let place = Term::var(Var::internal("argument", index, arg.sort()));
         match arg.head() {
-            Head::Var(var) => drop(renaming.insert(var.clone(), place)),
+            Head::Var(var) => renaming.insert(var.clone(), place),
             Head::Value(_) => clauses.push(place.equals(arg)),
             _ => {}
         }
@@ -117,7 +116,7 @@ impl Overlap {
             [outer, &renamed].into_iter().flat_map(|r| &r.fresh_vars() - &r.guard.vars());
         let are_values = unguarded.map(Term::var).map(|var| var.equals(&var));
         let guards = [outer.guard.clone(), renamed.guard.clone()];
-        let reducts = [outer.right.clone(), outer.left.replace_at(path, renamed.right.clone())];
+        let reducts = [outer.right.clone(), outer.left.place(path)?.filled(renamed.right.clone())];
         Some(Self {
             rules: [outer.clone(), inner.clone()],
             peak: outer.left.substitute(&unifier),

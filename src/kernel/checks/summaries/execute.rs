@@ -6,10 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Failure, Summary};
 use crate::kernel::checks::coverage::is_beyond_rewriting;
-use crate::kernel::checks::narrow::{compact, narrow, tagged};
+use crate::kernel::checks::narrow::{TheoryVariables, compact, narrow, renamed_apart, tagged};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule, System};
-use crate::term::{Substitution, Symbol, Term, Var};
+use crate::term::{Substitution, Symbol, Term};
 
 /// Rule applications and result cases in one check, beyond one for each rule.
 const MOST_STEPS: usize = 20_000;
@@ -110,7 +110,7 @@ impl<'a> Execution<'a, '_> {
     /// Starting the tags afresh makes equal work give equal claims, which the solver has cached.
     fn start(&mut self, terms: [&Term; 2]) -> [Term; 2] {
         self.tag = 0;
-        let renaming = tagged(&terms[0].vars() | &terms[1].vars(), 0);
+        let renaming = renamed_apart(&terms[0].vars() | &terms[1].vars(), 0);
         terms.map(|term| term.substitute(&renaming))
     }
 
@@ -170,8 +170,7 @@ impl<'a> Execution<'a, '_> {
         if let Some(summary) = self.summaries.get(symbol).copied() {
             self.demand(Demand::Requires, call, &path, rule);
             let tag = self.next_tag()?;
-            let fresh = |var: &Var| Term::var(Var::new(&format!("{var}@{tag}"), var.sort.clone()));
-            let results = summary.results_of(call, fresh).into_iter();
+            let results = summary.results_of(call, |var| tagged(var, tag)).into_iter();
             return Ok(results.map(|(data, holds)| (path.assuming([holds]), data)).collect());
         }
         if !self.active.insert(symbol.clone()) {
@@ -193,8 +192,10 @@ impl<'a> Execution<'a, '_> {
         let (system, mut results) = (self.system, Vec::new());
         for rule in call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol)) {
             let tag = self.next_tag()?;
-            let renamed = rule.substitute(&tagged(rule.vars(), tag));
-            let Some((unifier, mut clauses)) = narrow(&renamed.left, call) else {
+            let renamed = rule.substitute(&renamed_apart(rule.vars(), tag));
+            let Some((unifier, mut clauses)) =
+                narrow(&renamed.left, call, TheoryVariables::Compared)
+            else {
                 continue;
             };
             clauses.push(renamed.guard.substitute(&unifier));
@@ -204,8 +205,9 @@ impl<'a> Execution<'a, '_> {
             if is_tested && self.smt.implies(&path.condition, &Term::bool(false)) {
                 continue;
             }
-            path.shapes.values_mut().for_each(|shape| *shape = shape.substitute(&unifier));
-            path.shapes.extend(unifier.into_iter().filter(|(var, _)| call.mentions(var)));
+            let mut shapes = unifier;
+            shapes.retain(|var, _| call.mentions(var));
+            path.shapes.compose(&shapes);
             self.used.insert(rule, rule);
             let outcomes = self.evaluate(&right, path, Some(rule))?.into_iter();
             results.extend(outcomes.map(|(path, data)| (path, data, rule)));

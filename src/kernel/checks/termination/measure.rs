@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::system::System;
-use crate::term::{Int, Name, Op, Sort, Term, Value, Var};
+use crate::term::{Int, Name, Op, Sort, Term, Value};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -65,9 +65,14 @@ impl Measure {
             Self::Field(name, index, whole) => {
                 let (constructor, whole) = (system.symbol(name)?, whole.of(call, system)?);
                 let sort = constructor.params().get(*index)?;
+                let rank =
+                    system.constructors_of(whole.sort()).iter().position(|c| c == constructor)?;
                 match whole.as_var() {
                     _ if whole.sort().is_theory() => None,
-                    Some(var) => Some(property(var, &format!("{index}.{name}"), sort)),
+                    Some(var) => {
+                        let built = var.derived("constructor", rank, &var.sort);
+                        Some(Term::var(built.derived("field", *index, sort)))
+                    }
                     None if whole.symbol() == Some(constructor) => {
                         Some(whole.args()[*index].clone())
                     }
@@ -91,12 +96,8 @@ fn constructors(data: &Term) -> Term {
     if data.sort().is_theory() {
         return Term::int(0);
     }
-    let below = data.as_var().map(|var| Term::op(Op::Abs, vec![property(var, "#", &Sort::Int)]));
+    let count = data.as_var().map(|var| Term::var(var.derived("constructors", 0, &Sort::Int)));
+    let below = count.map(|count| Term::op(Op::Abs, vec![count]));
     let below = below.into_iter().chain(data.args().iter().map(constructors));
     below.fold(Term::int(1), |sum, part| Term::binary(Op::Add, &sum, &part))
-}
-
-/// A variable for something about the data that `var` stands for.
-fn property(var: &Var, what: &str, sort: &Sort) -> Term {
-    Term::var(Var::new(&format!("{var}[{}:{what}]", what.len()), sort.clone()))
 }

@@ -9,7 +9,7 @@ use super::graph::Component;
 use crate::kernel::checks::confluence::{Overlaps, has_stable_shape};
 use crate::kernel::checks::coverage::is_plain;
 use crate::kernel::checks::is_total;
-use crate::kernel::checks::narrow::{compact, narrow, tagged};
+use crate::kernel::checks::narrow::{TheoryVariables, compact, narrow, renamed_apart};
 use crate::kernel::checks::summaries::Summaries;
 use crate::smt::Smt;
 use crate::system::{Rule, System};
@@ -87,7 +87,9 @@ impl<'a> Setting<'a> {
             }
             let logical = rule.logical_vars();
             let is_new = |call: &&Term| !rule.left.args().iter().any(|arg| arg.contains(call));
-            let calls = rule.right.subterms().filter(|part| self.may_rewrite(part, &logical));
+            // No step is taken at a term that mentions a bound index.
+            let parts = rule.right.subterms().filter(|part| part.is_closed());
+            let calls = parts.filter(|part| self.may_rewrite(part, &logical));
             for call in calls.unique().filter(is_new).filter(|call| self.may_return(rule, call)) {
                 pairs.extend(Abstraction::new(self, &logical).pairs(index, call));
             }
@@ -219,7 +221,7 @@ impl<'a> Abstraction<'a> {
 
     fn unknown(&mut self, like: &Term) -> Term {
         self.count += 1;
-        Term::var(Var::new(&format!("v{}", self.count), like.sort().clone()))
+        Term::var(Var::internal("v", self.count, like.sort()))
     }
 
     /// What `call` may give, each with its condition.
@@ -290,8 +292,9 @@ impl Pair {
         next.to.collect_vars(&mut vars);
         next.guard.collect_vars(&mut vars);
         let tag = self.rules.len();
-        let renaming = tagged(vars, tag);
-        let (unifier, mut clauses) = narrow(&next.from.substitute(&renaming), &self.to)?;
+        let renaming = renamed_apart(vars, tag);
+        let (unifier, mut clauses) =
+            narrow(&next.from.substitute(&renaming), &self.to, TheoryVariables::Compared)?;
         let instance = |term: &Term| term.substitute(&renaming).substitute(&unifier);
         clauses.push(instance(&next.guard));
         Some(Self {

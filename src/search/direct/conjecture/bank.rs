@@ -225,7 +225,6 @@ impl Bank {
     }
 }
 
-/// Variables of these sorts, under names that no problem has.
 fn placeholders(sorts: &[Sort]) -> Vec<Var> {
-    sorts.iter().enumerate().map(|(i, sort)| Var::new(&format!(" {i}"), sort.clone())).collect()
+    sorts.iter().enumerate().map(|(i, sort)| Var::internal("placeholder", i, sort)).collect()
 }

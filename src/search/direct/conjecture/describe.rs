@@ -145,7 +145,7 @@ impl Guesser<'_> {
         let reset = |default: i32| {
             carried.iter().fold(family.general.clone(), |call, index| {
                 let own = Some(&family.call.args()[**index]).filter(|arg| arg.is_ground());
-                call.replace_at(&[**index], own.cloned().unwrap_or_else(|| Term::int(default)))
+                call.with_arg(**index, own.cloned().unwrap_or_else(|| Term::int(default)))
             })
         };
         [reset(0), reset(1)].into_iter().filter(|reset| *reset != family.general).collect()

@@ -24,7 +24,7 @@ impl Guesser<'_> {
         for call in &calls {
             for (index, arg) in call.args().iter().enumerate() {
                 let inner = views.of(arg).into_iter().filter(|view| self.nests(call, index, view));
-                nestings.extend(inner.map(|view| (call.replace_at(&[index], view), Some(index))));
+                nestings.extend(inner.map(|view| (call.with_arg(index, view), Some(index))));
             }
         }
         let has_data =
@@ -55,7 +55,7 @@ impl Guesser<'_> {
             let fitting = test.args().iter().positions(|arg| arg.sort() == call.sort());
             let fitting = fitting.filter(|index| self.nests(test, *index, call));
             let around =
-                |index| self.pattern(&test.replace_at(&[index], call.clone()), Some(index), false);
+                |index| self.pattern(&test.with_arg(index, call.clone()), Some(index), false);
             patterns.extend(fitting.map(around));
         }
         patterns

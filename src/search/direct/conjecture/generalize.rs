@@ -70,7 +70,7 @@ impl Guesser<'_> {
             let term = term.map_args(|arg| widen(arg, start, var, places));
             places.iter().fold(term, |term, (call, index)| {
                 let is_place = term.head() == call.head() && term.args()[*index] == *start;
-                if is_place { term.replace_at(&[*index], var.clone()) } else { term }
+                if is_place { term.with_arg(*index, var.clone()) } else { term }
             })
         }
         let general = goal.map(|part| widen(part, start, &var, places));

@@ -203,7 +203,7 @@ pub(super) fn canonical(equation: &Equation) -> Equation {
         let parts = [left, right, &equation.constraint];
         let vars = parts.into_iter().flat_map(Term::subterms).filter_map(Term::as_var).unique();
         let name = |(index, var): (usize, &Var)| {
-            (var.clone(), Term::var(Var::new(&index.to_string(), var.sort.clone())))
+            (var.clone(), Term::var(Var::internal("canonical", index, &var.sort)))
         };
         let renaming = vars.enumerate().map(name).collect();
         Equation::new(left.clone(), right.clone(), equation.constraint.clone())

@@ -74,7 +74,7 @@ impl Gathering<'_> {
         let mut found = vec![start];
         for (pattern, term) in patterns.iter().zip(terms) {
             if let Some(var) = pattern.as_var() {
-                found.iter_mut().for_each(|(with, _)| drop(with.insert(var.clone(), term.clone())));
+                found.iter_mut().for_each(|(with, _)| with.insert(var.clone(), term.clone()));
             } else if let Some(constructor) = pattern.symbol() {
                 let is_built = |term: &Term| term.symbol().is_some() && !self.is_call(term);
                 let mut built: Vec<Term> =

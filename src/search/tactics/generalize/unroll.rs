@@ -5,7 +5,6 @@ use itertools::Itertools;
 use super::initial::{History, initial_names, is_loop_variable};
 use crate::kernel::ProofState;
 use crate::search::tactics::algebra::{distance, is_same, shifted};
-use crate::search::tactics::ranges::is_bound;
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{Op, Position, Substitution, Symbol, Term, match_into};
@@ -94,7 +93,7 @@ impl Unrolling<'_> {
             let mut args = call.args().to_vec();
             names.iter().for_each(|(index, name)| args[*index] = name.into());
             let (reached, guards) = self.run(call.with_args(args), call, MOST_ITERATIONS)?;
-            result = result.replace_at(at, reached).constrained(Term::and(guards));
+            result = result.site(at)?.filled(reached).constrained(Term::and(guards));
         }
         Some(result)
     }
@@ -140,7 +139,7 @@ impl Unrolling<'_> {
         fn count(term: &Term, counter: &Term, value: &Term) -> Term {
             let mut args: Vec<Term> =
                 term.args().iter().map(|a| count(a, counter, value)).collect();
-            let index = index_in(term).filter(|index| !index.subterms().any(is_bound));
+            let index = index_in(term).filter(|index| index.is_closed());
             if let Some(offset) = index.and_then(|index| distance(index, value)) {
                 args[1] = shifted(counter, offset);
             }

@@ -57,14 +57,15 @@ impl Draft {
 
     /// A calculation's new variable comes with its definition, as a dropped clause.
     fn abstract_subterm(&mut self, at: &Position, occurrences: Occurrences, state: &ProofState) {
-        let Some(term) = self.shown.at(at).cloned() else {
+        let Some(site) = self.shown.site(at) else {
             return;
         };
+        let term = site.term().clone();
         let like = self.name_for(at, &term, state);
         let var = Term::var(state.fresh(&mut FreshNames::avoiding(&self.shown.vars()), &like));
         let everywhere = |side: &Term| side.replace_all(&term, &var);
         self.shown = match occurrences {
-            Occurrences::One => self.shown.replace_at(at, var.clone()),
+            Occurrences::One => site.filled(var.clone()),
             // A value in the constraint is more often a bound than the same thing.
             Occurrences::All if term.is_ground() => Equation::new(
                 everywhere(&self.shown.left),
