@@ -2,6 +2,7 @@ use itertools::Itertools;
 
 use super::*;
 use crate::smt::Deadline;
+use crate::syntax::fixtures;
 use crate::syntax::fixtures::problem;
 use crate::system::eval::Evaluator;
 
