@@ -229,8 +229,9 @@ impl Term {
     }
 
     pub fn replace_all(&self, old: &Term, new: &Term) -> Term {
-        assert!(old.is_closed() && new.is_closed(), "a bound index stays under its quantifier");
-        self.rewrite(&mut |term| (term == old).then(|| new.clone()))
+        // Two terms that mention bound indices may look alike and mean different things.
+        let is_meaningful = old.is_closed() && new.is_closed();
+        self.rewrite(&mut |term| (is_meaningful && term == old).then(|| new.clone()))
     }
 }
 

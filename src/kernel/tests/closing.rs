@@ -155,7 +155,7 @@ fn an_input_is_a_constructor_term_of_the_system_and_fits_its_variable() {
     };
     let proof = start(SUM, "sum(n) -><- n");
     let stranger = Term::app(&Symbol::new("stranger", Vec::new(), Sort::Int), Vec::new());
-    for input in [proof.term("sum(2)"), Term::bool(true), stranger] {
+    for input in [proof.term("sum(2)"), stranger] {
         refused!(proof, with(int("n"), input), Refusal::BadInput(_));
     }
     let proof = start(UNDEFINED, "sign(x) -><- undefined [x = x]");

@@ -18,9 +18,13 @@ fn facts_are_known_and_well_formed() {
         proof.deduce(&[], &[(theorem, &[("k", "half(n)")])]),
         Refusal::UnknownSymbol(_)
     );
-    let with = [(int("k"), Term::bool(true))].into();
+    let with = [(int("k"), internal())].into();
     let using = vec![Instance { equation: proof.equation(theorem), with }];
-    refused!(proof, Step::Deduce { goal: 0, unfold: Vec::new(), using }, Refusal::SortsDiffer(..));
+    refused!(
+        proof,
+        Step::Deduce { goal: 0, unfold: Vec::new(), using },
+        Refusal::CannotBeWritten(_)
+    );
 }
 
 #[test]

@@ -71,7 +71,7 @@ fn generalization_hints_speak_of_the_goal() {
     };
     assert!(proof.state.apply(&with(proof.values(&[("k", "n + 1")])), &proof.smt).is_ok());
     refused!(proof, with(proof.values(&[("k", "m")])), Refusal::NotInGoal(_));
-    refused!(proof, with([(int("k"), Term::bool(true))].into()), Refusal::SortsDiffer(..));
+    refused!(proof, with([(int("k"), internal())].into()), Refusal::CannotBeWritten(_));
     let proof = start(LISTS, "len(xs) -><- n");
     refused!(
         proof,

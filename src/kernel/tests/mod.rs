@@ -82,6 +82,10 @@ fn int(name: &str) -> Var {
     Var::new(name, Sort::Int)
 }
 
+fn internal() -> Term {
+    Term::var(Var::internal("step", 0, &Sort::Int))
+}
+
 const DELETE: Step = Step::Delete { goal: 0 };
 const EQ_DELETE: Step = Step::EqDelete { goal: 0 };
 

@@ -91,7 +91,7 @@ fn fresh_variables_need_values_that_exist() {
         rule: proof.rule(DRAW_RULE),
         with: [(int("y"), image)].into(),
     };
-    refused!(proof, with(Term::bool(true)), Refusal::SortsDiffer(..));
+    refused!(proof, with(internal()), Refusal::CannotBeWritten(_));
     refused!(proof, with(Term::var(int("draw"))), Refusal::NotFresh(_));
 }
 
