@@ -7,7 +7,8 @@ use itertools::Itertools;
 use crate::kernel::{Flag, ProofState, Status};
 use crate::session::notation::property_name;
 use crate::session::{NodeId, Session, assignments};
-use crate::system::{Counterexample, Problem};
+use crate::system::{Counterexample, Equation, Problem, Rule};
+use crate::term::{Notation, Substitution, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Topic {
@@ -33,8 +34,8 @@ pub fn topic(session: &Session, topic: Topic) -> String {
         Topic::Goals => goals(session),
         Topic::Rules => {
             let rules = session.state().system().rules().iter().map(|rule| match &rule.name {
-                Some(name) => format!("{name}: {rule}"),
-                None => rule.to_string(),
+                Some(name) => format!("{name}: {}", self::rule(rule)),
+                None => self::rule(rule),
             });
             numbered("Rules", 'R', rules).into_iter().chain(facts(session.state())).join("\n")
         }
@@ -44,7 +45,7 @@ pub fn topic(session: &Session, topic: Topic) -> String {
     }
 }
 
-/// E, the flag and H, or how the proof ended.
+/// E, the flag and H, or how the proof ended. Very large terms are cut.
 pub fn goals(session: &Session) -> String {
     let state = session.state();
     match state.status() {
@@ -64,27 +65,47 @@ pub fn goals(session: &Session) -> String {
     }];
     for (index, goal) in state.goals().iter().enumerate() {
         let mark = if index == session.selected() { '>' } else { ' ' };
-        lines.push(format!("{mark} {}. {}", index + 1, goal.equation));
+        lines.push(format!("{mark} {}. {}", index + 1, equation(&goal.equation)));
     }
     lines.extend(facts(state));
     lines.join("\n")
 }
 
+fn equation(equation: &Equation) -> String {
+    statement(equation, "-><-")
+}
+
+fn rule(rule: &Rule) -> String {
+    statement(&rule.to_equation(), "->")
+}
+
+/// In full if that fits on a screen, since people copy from it.
+fn statement(Equation { left, right, constraint }: &Equation, arrow: &str) -> String {
+    let text = Notation::Ascii.listed_statement([left, right, constraint], arrow);
+    Notation::shortened(&text).into_owned()
+}
+
+/// `x = 1, a = [0,0]`, with large values cut.
+pub fn inputs(inputs: &Substitution) -> String {
+    let values = inputs.values().map(Term::listed).collect_vec();
+    Notation::shortened(&assignments(inputs.keys().zip(&values))).into_owned()
+}
+
 /// What steps may use besides the rules.
 fn facts(state: &ProofState) -> Vec<String> {
-    let mut lines = numbered("Hypotheses", 'H', state.hypotheses());
+    let mut lines = numbered("Hypotheses", 'H', state.hypotheses().iter().map(rule));
     let bounded = state.bounded_hypotheses().iter().map(|hypothesis| {
         format!(
             "{}, by the steps of {}",
-            hypothesis.equation,
-            hypothesis.measure.iter().join(" and ")
+            equation(&hypothesis.equation),
+            hypothesis.measure.iter().map(Term::brief).join(" and ")
         )
     });
     lines.extend(numbered("Bounded hypotheses", 'B', bounded));
     lines.extend(numbered(
         "Theorems",
         'T',
-        state.theorems().iter().map(|theorem| &theorem.equation),
+        state.theorems().iter().map(|theorem| equation(&theorem.equation)),
     ));
     if !state.assumptions().is_empty() {
         let assumed =
@@ -107,10 +128,13 @@ fn numbered(
 /// The inputs, and what each side gives.
 pub fn counterexample(found: &Counterexample, problem: &Problem) -> String {
     let goal = problem.goals()[found.goal].substitute(&found.inputs);
-    let inputs = if found.inputs.is_empty() { "none".into() } else { assignments(&found.inputs) };
+    let inputs = if found.inputs.is_empty() { "none".into() } else { inputs(&found.inputs) };
     format!(
         "Inputs: {inputs}\n  {} gives {}\n  {} gives {}",
-        goal.left, found.left, goal.right, found.right
+        goal.left.brief(),
+        found.left.listed(),
+        goal.right.brief(),
+        found.right.listed()
     )
 }
 
@@ -124,7 +148,7 @@ fn history(session: &Session) -> String {
             Some(parent) => format!("(after {parent}) "),
         };
         let author = if &*node.via == "auto" { "  (auto)" } else { "" };
-        format!("{mark} {id}. {branch}{}{author}", session.command(id))
+        format!("{mark} {id}. {branch}{}{author}", Notation::shortened(session.command(id)))
     };
     (0..session.nodes().len()).map(line).join("\n")
 }
@@ -133,7 +157,11 @@ fn search(session: &Session) -> String {
     let Some(search) = session.search() else {
         return "No search has failed in this session.".into();
     };
-    let mut lines = vec![format!("From step {}, auto gave up: {}", search.origin, search.reason)];
+    let mut lines = vec![format!(
+        "From step {}, auto gave up: {}",
+        search.origin,
+        Notation::shortened(&search.reason)
+    )];
     lines
         .extend(search.counterexample.iter().map(|found| counterexample(found, session.problem())));
     let nodes = &search.tree.nodes;
@@ -148,7 +176,9 @@ fn search(session: &Session) -> String {
         lines.push(format!("{indent}{}{note}", node.label));
         if let Some(ending) = &node.ending {
             let details = std::iter::once(&ending.reason).chain(&ending.divergence);
-            lines.extend(details.map(|detail| format!("{indent}  | {detail}")));
+            lines.extend(
+                details.map(|detail| format!("{indent}  | {}", Notation::shortened(detail))),
+            );
         }
         pending.extend(below(Some(index), depth + 1));
     }

@@ -1,6 +1,7 @@
 //! Terms as text, with as few brackets as the priorities allow.
 
 mod annotate;
+mod brief;
 mod names;
 mod values;
 
@@ -8,7 +9,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Range;
 
-use super::{Head, Op, Path, Sort, Term, Value, Var};
+use super::{Head, Op, Path, Sort, Symbol, Term, Value, Var};
+use brief::Room;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Notation {
@@ -24,8 +26,9 @@ pub struct Printed {
     pub spans: Vec<(Path, Range<usize>)>,
 }
 
+/// `term` for the screen, where very large terms and values are cut.
 pub fn print(term: &Term, notation: Notation) -> Printed {
-    let mut printer = Printer::for_term(term, notation);
+    let mut printer = Printer::for_term(term, notation, Some(brief::IN_A_PANEL));
     printer.spans = Some(Vec::new());
     printer.term(term, 0);
     Printed { text: printer.text, spans: printer.spans.unwrap_or_default() }
@@ -40,21 +43,32 @@ impl Notation {
     pub const MINUS_PRIORITY: u32 = NEGATION;
 
     pub fn term(self, term: &Term) -> String {
-        let mut printer = Printer::for_term(term, self);
+        self.term_within(term, None)
+    }
+
+    fn term_within(self, term: &Term, room: Option<Room>) -> String {
+        let mut printer = Printer::for_term(term, self, room);
         printer.term(term, 0);
         printer.text
     }
 
     /// A rule or an equation: `left arrow right [constraint]`.
-    pub fn statement(self, [left, right, constraint]: [&Term; 3], arrow: &str) -> String {
-        let mut printer = Printer::new(self, [left, right, constraint].map(Term::clone).into());
-        if self == Self::Ascii {
+    pub fn statement(self, parts: [&Term; 3], arrow: &str) -> String {
+        self.statement_within(parts, arrow, None)
+    }
+
+    fn statement_within(self, parts: [&Term; 3], arrow: &str, room: Option<Room>) -> String {
+        let [left, right, constraint] = parts;
+        let mut printer = Printer::new(self, parts.map(Term::clone).into(), room);
+        if printer.annotates() {
             printer.unannotated = annotate::in_statement(left, right, constraint);
         }
         printer.term(left, 1);
         printer.text.extend([" ", arrow, " "]);
+        printer.start = printer.text.len();
         printer.term(right, 1);
         if constraint.as_bool() != Some(true) {
+            printer.start = printer.text.len();
             printer.enclosed(" [", "]", |printer| printer.term(constraint, 0));
         }
         printer.text
@@ -75,26 +89,42 @@ struct Printer {
     bound: Vec<String>,
     /// All that is being printed. Bound variables avoid its names.
     whole: Vec<Term>,
+    /// How many bytes may follow byte `start` before the rest is left out.
+    room: Option<Room>,
+    start: usize,
 }
 
 impl Printer {
-    fn new(notation: Notation, whole: Vec<Term>) -> Self {
+    fn new(notation: Notation, whole: Vec<Term>, room: Option<Room>) -> Self {
         let (text, path, unannotated, bound) = Default::default();
-        Self { notation, text, path, spans: None, unannotated, bound, whole }
+        Self { notation, text, path, spans: None, unannotated, bound, whole, room, start: 0 }
     }
 
-    fn for_term(term: &Term, notation: Notation) -> Self {
-        let mut printer = Self::new(notation, vec![term.clone()]);
-        if notation == Notation::Ascii && term.as_var().is_none() {
+    fn for_term(term: &Term, notation: Notation, room: Option<Room>) -> Self {
+        let mut printer = Self::new(notation, vec![term.clone()], room);
+        if printer.annotates() && term.as_var().is_none() {
             printer.unannotated = annotate::in_term(term);
         }
         printer
     }
 
+    /// A term that will be cut cannot be read back, and is too large to survey.
+    fn annotates(&self) -> bool {
+        let fits = |room: Room| self.whole.iter().all(|term| term.size() <= room.term);
+        self.notation == Notation::Ascii && self.room.is_none_or(fits)
+    }
+
+    /// Each level of nesting counts too, since it takes bytes to close.
+    fn is_full(&self) -> bool {
+        self.room.is_some_and(|room| self.text.len() + 2 * self.path.len() > self.start + room.term)
+    }
+
     /// Writes `term`, in brackets if its priority is below `floor`.
     fn term(&mut self, term: &Term, floor: u32) {
         let start = self.text.len();
-        if self.priority(term) < floor {
+        if self.is_full() {
+            self.text.push_str(self.notation.ellipsis());
+        } else if self.priority(term) < floor {
             self.enclosed("(", ")", |printer| printer.bare(term));
         } else {
             self.bare(term);
@@ -106,11 +136,8 @@ impl Printer {
 
     fn priority(&self, term: &Term) -> u32 {
         match term.head() {
-            Head::Value(value) => match self.notation.value(value) {
-                text if matches!(value, Value::Real(_)) && text.contains('/') => 150,
-                text if text.starts_with('-') => NEGATION,
-                _ => ATOM,
-            },
+            Head::Value(value @ Value::Real(_)) if self.value(value).contains('/') => 150,
+            Head::Value(value) if brief::is_negative(value) => NEGATION,
             Head::Op(Op::Neg) => NEGATION,
             Head::Op(Op::Not) if self.notation == Notation::Unicode => Notation::NOT_PRIORITY,
             Head::Op(op) if op.is_quantifier() => 0,
@@ -119,9 +146,16 @@ impl Printer {
         }
     }
 
+    fn value(&self, value: &Value) -> String {
+        match self.room {
+            Some(room) => self.notation.value_within(value, room.value),
+            None => self.notation.value(value),
+        }
+    }
+
     fn bare(&mut self, term: &Term) {
         match term.head() {
-            Head::Value(value) => self.text.push_str(&self.notation.value(value)),
+            Head::Value(value) => self.text.push_str(&self.value(value)),
             Head::Var(var) => {
                 let name = self.notation.variable(&var.name);
                 if self.unannotated.remove(var) {
@@ -187,14 +221,23 @@ impl Printer {
         self.argument(term, 0, left);
         for index in 1..term.args().len() {
             self.text.extend([" ", sign, " "]);
+            if self.is_full() {
+                return self.text.push_str(self.notation.ellipsis());
+            }
             self.argument(term, index, right);
         }
     }
 
     fn quantifier(&mut self, op: &Op, term: &Term) {
         let body = &term.args()[2];
-        let vars: BTreeSet<Var> = self.whole.iter().flat_map(Term::vars).collect();
-        let symbols = body.symbols().map(|symbol| symbol.name());
+        // No more subterms are shown than there are bytes of room.
+        let shown = self.room.map_or(usize::MAX, |room| room.term);
+        let vars_of = |term: &Term| match term.size() > shown {
+            true => term.subterms().take(shown).filter_map(Term::as_var).cloned().collect(),
+            false => term.vars(),
+        };
+        let vars: BTreeSet<Var> = self.whole.iter().flat_map(vars_of).collect();
+        let symbols = body.subterms().take(shown).filter_map(Term::symbol).map(Symbol::name);
         let taken: BTreeSet<&str> = vars.iter().map(|var| &*var.name).chain(symbols).collect();
         let name = (["k", "j", "i"].map(String::from).into_iter())
             .chain((2..).map(|number: usize| format!("k{number}")))
@@ -221,6 +264,10 @@ impl Printer {
         self.text.push_str(name);
         for index in 0..term.args().len() {
             self.text.push_str(if index == 0 { "(" } else { ", " });
+            if self.is_full() {
+                self.text.push_str(self.notation.ellipsis());
+                break;
+            }
             self.argument(term, index, 0);
         }
         if !term.args().is_empty() {
