@@ -138,25 +138,29 @@ fn a_save_that_fails_is_an_error_after_the_verdict() {
 #[test]
 fn a_write_that_is_cut_short_leaves_the_previous_save_whole() {
     let folder = Folder::new();
-    let saved = folder.file("proof.json", "the previous save");
+    let saved = folder.path("proof.json");
+    rewind(&["prove", TRUE, "--save", &saved]);
+    let previous = fs::read_to_string(&saved).unwrap();
     let limited = format!("trap '' XFSZ; ulimit -f 1; exec {BIN} prove {TRUE} --save {saved}");
     let found = run(Command::new("sh").args(["-c", &limited]).current_dir(ROOT), "");
     assert_eq!(found.status, 2, "{found:?}");
-    assert_eq!(fs::read_to_string(&saved).unwrap(), "the previous save");
+    assert_eq!(fs::read_to_string(&saved).unwrap(), previous);
     assert_eq!(fs::read_dir(folder.root()).unwrap().count(), 1);
 }
 
 #[test]
 fn ctrl_c_ends_the_run_and_leaves_the_previous_save_whole() {
     let folder = Folder::new();
-    let (slow, saved) = (folder.path("slow.ctrs"), folder.file("proof.json", "the previous save"));
+    let (slow, saved) = (folder.path("slow.ctrs"), folder.path("proof.json"));
+    rewind(&["prove", TRUE, "--save", &saved]);
+    let previous = fs::read_to_string(&saved).unwrap();
     assert!(Command::new("mkfifo").arg(&slow).status().unwrap().success());
     let mut child = Command::new(BIN).args(["prove", &slow, "--save", &saved]).spawn().unwrap();
     // This returns once the prover has opened the other end.
     let _writer = fs::File::options().write(true).open(&slow).unwrap();
     run(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]), "");
     assert_eq!(child.wait().unwrap().signal(), Some(2));
-    assert_eq!(fs::read_to_string(&saved).unwrap(), "the previous save");
+    assert_eq!(fs::read_to_string(&saved).unwrap(), previous);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Answer;
 use crate::cli::{Failure, warn};
+use crate::session::file::save::replaced_session;
 use crate::session::is_same_file;
 
 pub fn save(answer: &Answer, path: &Path) -> Result<(), Failure> {
@@ -18,8 +19,15 @@ pub fn save(answer: &Answer, path: &Path) -> Result<(), Failure> {
     }
 }
 
-/// `target` for one problem; for several, a file for each in that folder.
+/// `target` for one problem; for several, a file for each in that folder. Fails if one of them
+/// holds something that a save may not replace.
 pub fn save_paths(target: &Path, names: &[String]) -> Result<Vec<PathBuf>, Failure> {
+    let paths = paths_for(target, names)?;
+    paths.iter().try_for_each(|path| replaced_session(path).map(drop))?;
+    Ok(paths)
+}
+
+fn paths_for(target: &Path, names: &[String]) -> Result<Vec<PathBuf>, Failure> {
     if names.len() == 1 && !target.is_dir() {
         return match is_same_file(target, Path::new(&names[0])) {
             true => Err(Failure::new(format!("--save would overwrite the problem {}", names[0]))),
