@@ -3,25 +3,25 @@
 use std::time::Duration;
 
 use super::{Exit, Failure, Input, print, read_source};
-use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
+use crate::command::parse_seconds;
 use crate::ui::repl::{self, Error};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     input: Input,
-    /// Wall-clock seconds for each command [default: 30]
+    /// Wall-clock seconds for opening the file, and for each command [default: 30]
     #[arg(long, value_name = "S", value_parser = parse_seconds)]
     timeout: Option<Duration>,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let (source, limit) =
-        (read_source(&args.input.file)?, args.timeout.unwrap_or(DEFAULT_TIME_LIMIT));
-    let verdict = repl::run(source, args.input.goal, limit).map_err(|error| match error {
-        Error::Output(error) => Failure::of_output(error),
-        _ => Failure::new(error),
-    })?;
+    let source = read_source(&args.input.file)?;
+    let verdict =
+        repl::run(source, args.input.goal, args.timeout).map_err(|error| match error {
+            Error::Output(error) => Failure::of_output(error),
+            _ => Failure::new(error),
+        })?;
     print(&format!("{verdict}\n"))?;
     Ok(verdict.into())
 }

@@ -1,12 +1,19 @@
 //! The terminal interfaces.
 
+mod autosave;
+mod crash;
+mod overwrite;
 pub mod repl;
 pub mod tui;
+mod worker;
 
 use std::borrow::Cow;
+use std::fs::DirBuilder;
 use std::io;
-use std::path::PathBuf;
+use std::os::unix::fs::DirBuilderExt;
+use std::path::{Path, PathBuf};
 use std::thread::{Builder, JoinHandle};
+use std::time::SystemTime;
 
 /// Terms are recursive, and so is most work on them. Only the pages in use take memory.
 const STACK_BYTES: usize = 512 << 20;
@@ -42,4 +49,22 @@ pub fn state_folder() -> Option<PathBuf> {
     let chosen =
         std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
     Some(chosen.or_else(dirs::state_dir).or_else(dirs::data_local_dir)?.join("rewind"))
+}
+
+/// What is kept there is nobody else's to read.
+fn create_state_folder(folder: &Path) -> io::Result<()> {
+    DirBuilder::new().recursive(true).mode(0o700).create(folder)
+}
+
+/// `1 goal`, `2 goals`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|metadata| metadata.modified()).ok()
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }

@@ -1,12 +1,9 @@
 //! `rewind repl`, on a pipe and on a terminal.
 
-use std::io::{Read, Write};
-use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+mod saving;
 
-use portable_pty::{CommandBuilder, PtySize, native_pty_system};
-
-use crate::support::{BIN, Folder, ROOT, rewind, rewind_with_input};
+use crate::support::{Folder, ROOT, rewind, rewind_with_input};
+use crate::tui::Terminal;
 
 const FACTORIAL: &str = "problems/factorial.ctrs";
 
@@ -73,13 +70,30 @@ fn an_exercise_gives_its_hints_and_refuses_auto() {
     assert_eq!(run.last_line(), "MAYBE");
 }
 
-/// Reads the terminal until it has shown `text`.
-fn await_text(output: &Receiver<Vec<u8>>, seen: &mut String, text: &str) {
-    while !seen.contains(text) {
-        let more = output.recv_timeout(Duration::from_secs(60));
-        *seen += &String::from_utf8_lossy(&more.unwrap_or_else(|_| panic!("no {text} in {seen}")));
-    }
-    *seen = seen.split_once(text).unwrap().1.to_owned();
+#[test]
+fn the_time_limit_holds_while_the_problem_is_read() {
+    let folder = Folder::new();
+    let distinct = (0..3000).map(|n| format!("x{n}")).collect::<Vec<_>>().join(" # ");
+    let text = format!("RULES f(x) -> x ; QUERY equivalence f(x0) -><- x0 [{distinct}]");
+    let run =
+        rewind_with_input(&["repl", &folder.file("p.ctrs", text), "--timeout", "0.01"], "auto");
+    assert!(run.status == 3 && run.stdout.contains("the time limit passed"), "{}", run.stdout);
+}
+
+#[test]
+fn no_answer_is_longer_than_a_screen() {
+    let commands = format!("eval allocate(50000, 1)\n{}\n", "x".repeat(50_000));
+    let run = rewind_with_input(&["repl", FACTORIAL], &commands);
+    assert!(run.stdout.contains("[1,1,1,") && run.stdout.contains("refused: "), "{run:?}");
+    assert!(run.stdout.lines().all(|line| line.len() <= 80 * 24), "{run:?}");
+}
+
+#[test]
+fn pasted_lines_are_separate_commands() {
+    let folder = Folder::new();
+    let mut repl = Terminal::start(&folder, &["repl", &format!("{ROOT}/{FACTORIAL}")]);
+    repl.prompts("rewind>").keys("\x1b[200~simplify r\rexpand l\r\x1b[201~\r");
+    repl.shows("Step 1: simplify r").shows("Step 2: expand l");
 }
 
 #[test]
@@ -87,35 +101,18 @@ fn the_line_editor_completes_recalls_and_autosaves() {
     let folder = Folder::new();
     let problem =
         folder.file("p.ctrs", "RULES f(x) -> g(x) ; g(x) -> x ; QUERY equivalence f(x) -><- x");
-    let terminal = native_pty_system().openpty(PtySize::default()).unwrap();
-    let mut command = CommandBuilder::new(BIN);
-    command.args(["repl", &problem]);
-    command.cwd(ROOT);
-    command.env("XDG_STATE_HOME", folder.root());
-    command.env("TERM", "xterm");
-    let mut child = terminal.slave.spawn_command(command).unwrap();
-    let (mut screen, (sender, output)) =
-        (terminal.master.try_clone_reader().unwrap(), mpsc::channel());
-    std::thread::spawn(move || {
-        let mut bytes = [0; 4096];
-        while let Ok(count @ 1..) = screen.read(&mut bytes) {
-            let _ = sender.send(bytes[..count].to_vec());
-        }
-    });
-    let (mut keyboard, mut seen) = (terminal.master.take_writer().unwrap(), String::new());
+    let mut repl = Terminal::start(&folder, &["repl", &problem]);
     let dialogue = [
         ("simp\t l\r", "Step 1: simplify l"),
         ("\x1b[A\r", "Step 2: simplify l"),
-        ("half a line\x03", "\n"),
+        ("half a line\x03", "half a line\nrewind>"),
         ("delete\r", "PROVED"),
         ("\x04", "YES"),
     ];
     for (keys, answer) in dialogue {
-        await_text(&output, &mut seen, "rewind> ");
-        keyboard.write_all(keys.as_bytes()).unwrap();
-        await_text(&output, &mut seen, answer);
+        repl.prompts("rewind>").keys(keys).shows(answer);
     }
-    assert!(child.wait().unwrap().success());
+    assert!(repl.ends().success());
     let kept = std::fs::read_dir(folder.path("rewind")).unwrap().map(|entry| entry.unwrap().path());
     let kept = kept.map(|path| path.display().to_string()).find(|path| path.ends_with(".json"));
     assert_eq!(rewind(&["check", &kept.expect("the session is autosaved")]).first_line(), "YES");

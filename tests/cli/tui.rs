@@ -11,7 +11,7 @@ use crate::support::{BIN, Folder, ROOT, rewind};
 /// Only a test that is about to fail waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-struct Terminal {
+pub struct Terminal {
     child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
     keyboard: Box<dyn Write + Send>,
@@ -23,11 +23,12 @@ fn factorial() -> String {
     format!("{ROOT}/problems/factorial.ctrs")
 }
 
-fn command(folder: &Folder, args: &[&str]) -> CommandBuilder {
-    let mut command = CommandBuilder::new(BIN);
+fn command(folder: &Folder, program: &str, args: &[&str]) -> CommandBuilder {
+    let mut command = CommandBuilder::new(program);
     command.args(args);
     command.cwd(folder.root());
     command.env("XDG_STATE_HOME", folder.root());
+    command.env("TERM", "xterm");
     command
 }
 
@@ -47,9 +48,13 @@ fn exit_of(child: &mut dyn Child) -> portable_pty::ExitStatus {
 }
 
 impl Terminal {
-    fn start(folder: &Folder, args: &[&str]) -> Self {
+    pub fn start(folder: &Folder, args: &[&str]) -> Self {
+        Self::of(command(folder, BIN, args))
+    }
+
+    fn of(command: CommandBuilder) -> Self {
         let pair = native_pty_system().openpty(PtySize::default()).unwrap();
-        let child = pair.slave.spawn_command(command(folder, args)).unwrap();
+        let child = pair.slave.spawn_command(command).unwrap();
         let (sender, output) = mpsc::channel();
         let mut reader = pair.master.try_clone_reader().unwrap();
         std::thread::spawn(move || {
@@ -62,7 +67,7 @@ impl Terminal {
         Self { child, master: pair.master, keyboard, output, parser: vt100::Parser::default() }
     }
 
-    fn keys(&mut self, keys: &str) -> &mut Self {
+    pub fn keys(&mut self, keys: &str) -> &mut Self {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
         self
     }
@@ -80,13 +85,21 @@ impl Terminal {
     }
 
     #[track_caller]
-    fn shows(&mut self, text: &str) -> &mut Self {
+    pub fn shows(&mut self, text: &str) -> &mut Self {
         self.until(|screen| screen.contents().contains(text))
+    }
+
+    /// Waits until a line editor asks for a line.
+    #[track_caller]
+    pub fn prompts(&mut self, prompt: &str) -> &mut Self {
+        self.until(|screen| {
+            screen.bracketed_paste() && screen.contents().trim_end().ends_with(prompt)
+        })
     }
 
     /// Waits for the end, and checks that the terminal is as it was found.
     #[track_caller]
-    fn ends(&mut self) -> portable_pty::ExitStatus {
+    pub fn ends(&mut self) -> portable_pty::ExitStatus {
         self.until(|screen| !screen.alternate_screen() && !screen.hide_cursor());
         let status = exit_of(self.child.as_mut());
         let screen = self.parser.screen();
@@ -171,7 +184,7 @@ fn a_signal_restores_the_terminal_and_the_work_is_offered_again() {
 #[test]
 fn the_program_ends_with_its_terminal_even_if_no_signal_comes() {
     let (folder, pair) = (Folder::new(), native_pty_system().openpty(PtySize::default()).unwrap());
-    let mut command = command(&folder, &[]);
+    let mut command = command(&folder, BIN, &[]);
     command.set_controlling_tty(false);
     let mut child = pair.slave.spawn_command(command).unwrap();
     let (mut reader, mut parser) =
@@ -195,4 +208,29 @@ fn bad_input_and_a_missing_terminal_are_errors() {
     let piped = rewind(&[&factorial()]);
     assert_eq!(piped.status, 2);
     assert!(piped.stderr.contains("rewind repl"), "{piped:?}");
+}
+
+/// The interface below a parent that waits for it, as `make` does, in a shell with job control.
+#[test]
+fn suspending_gives_the_terminal_back_to_the_shell() {
+    let folder = Folder::new();
+    let inner = folder.file("inner", format!("echo $$ >pid; exec '{BIN}' '{}'", factorial()));
+    let outer = folder.file("outer", format!("sh '{inner}'; echo ended"));
+    let is_restored =
+        |screen: &vt100::Screen| !screen.alternate_screen() && !screen.bracketed_paste();
+    for (script, is_by_key) in [(outer, true), (inner, false)] {
+        let job = format!("set -m; sh '{script}'; echo halted; read line; fg");
+        let mut shell = Terminal::of(command(&folder, "bash", &["-c", &job]));
+        shell.shows("Goals E");
+        if is_by_key {
+            shell.keys("\x1a");
+        } else {
+            let pid = std::fs::read_to_string(folder.path("pid")).unwrap().trim().parse().unwrap();
+            // SAFETY: `kill` takes no pointer.
+            assert_eq!(unsafe { libc::kill(pid, libc::SIGTSTP) }, 0);
+        }
+        shell.shows("halted").until(is_restored).keys("\r").shows("Goals E");
+        shell.keys("e").shows("2 goals").keys("q");
+        assert!(shell.ends().success());
+    }
 }

@@ -22,7 +22,7 @@ struct Completions(Option<Session>);
 
 impl Editor {
     pub fn new() -> rustyline::Result<Self> {
-        let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true);
+        let config = Config::builder().completion_type(CompletionType::List);
         let mut inner = rustyline::Editor::with_config(config.max_history_size(1000)?.build())?;
         let history_file = crate::ui::state_folder().map(|folder| folder.join("repl-history"));
         // The editor works just as well without its old history.
@@ -30,7 +30,7 @@ impl Editor {
         Ok(Self { inner, history_file })
     }
 
-    /// `None` at the end of the input. Ctrl-C gives an empty line.
+    /// `None` at the end of the input. Ctrl-C gives an empty line, and a paste may give several.
     pub fn read_line(
         &mut self,
         prompt: &str,
@@ -39,14 +39,26 @@ impl Editor {
         self.inner.set_helper(Some(Completions(session.cloned())));
         let line = self.inner.readline(prompt);
         self.inner.set_helper(None);
+        for typed in line.iter().flat_map(|text| text.lines()) {
+            self.inner.add_history_entry(typed)?;
+        }
         if let Some(file) = &self.history_file {
-            let _ = file.parent().map(std::fs::create_dir_all);
+            let _ = file.parent().map(crate::ui::create_state_folder);
             let _ = self.inner.append_history(file);
         }
         match line {
             Err(ReadlineError::Eof) => Ok(None),
             Err(ReadlineError::Interrupted) => Ok(Some(String::new())),
             line => line.map(Some),
+        }
+    }
+
+    /// `None` at the end of the input.
+    pub fn confirm(&mut self) -> rustyline::Result<Option<bool>> {
+        match self.inner.readline("[y/N] ") {
+            Err(ReadlineError::Eof) => Ok(None),
+            Err(ReadlineError::Interrupted) => Ok(Some(false)),
+            line => Ok(Some(matches!(line?.trim().to_lowercase().as_str(), "y" | "yes"))),
         }
     }
 }

@@ -3,37 +3,26 @@
 use std::collections::VecDeque;
 use std::path::Path;
 use std::rc::Rc;
-use std::sync::mpsc::Sender;
 use std::time::Duration;
 
 use ratatui::Frame;
-use ratatui::layout::Position;
+use ratatui::layout::{Position, Rect};
 
-use super::autosave::Store;
+use super::flow::{Flow, Services};
 use super::home::Home;
-use super::input::{ENTER, ESC, Input, Key, control};
+use super::input::{ENTER, ESC, Event, Input, Key, control, key_name, letter};
 use super::keys::{Action, action_of};
 use super::notice::{self, Notice};
 use super::open::{Opened, Request};
 use super::paint::theme::FAINT;
-use super::paint::{Canvas, Look, Rich, Target, counted, take_bottom, take_top};
+use super::paint::{Canvas, Rich, Target, take_bottom, take_top};
 use super::picker::Picker;
-use super::proof::Proof;
+use super::proof::ProofScreen;
 use super::question::Question;
-use super::worker::{Job, Workers};
+use crate::ui::counted;
+use crate::ui::worker::Job;
 
-pub enum Event {
-    Input(Input),
-    Click(Position),
-    /// The window changed its size or came to the front, or the problem was edited.
-    Refresh,
-    /// Nothing came in for a moment while something ran, so the person can see its progress.
-    Pause,
-    Repaint,
-    Suspend,
-    JobDone,
-    Signal(i32),
-}
+const INTERRUPT: Key = control('c');
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -41,25 +30,6 @@ pub enum Exit {
     Signal(i32),
     /// What the command line named could not be opened.
     Failure(String),
-}
-
-/// What a screen asks for after an input.
-pub enum Flow {
-    Done,
-    /// The input depends on work that is still running. It and all later ones wait their turn.
-    Later,
-    Quit,
-    Home,
-    Pick,
-    Open(Request),
-}
-
-#[derive(Clone)]
-pub struct Services {
-    pub workers: Workers,
-    pub store: Store,
-    pub look: Look,
-    pub events: Sender<Event>,
 }
 
 enum Screen {
@@ -75,7 +45,7 @@ pub struct App {
     services: Services,
     screen: Screen,
     /// It stays open behind the start screen until another takes its place.
-    proof: Option<Box<Proof>>,
+    proof: Option<Box<ProofScreen>>,
     opening: Option<Job<Result<Opened, String>>>,
     waiting: VecDeque<Input>,
     /// Whether there was a pause since the last input.
@@ -83,6 +53,8 @@ pub struct App {
     /// What a click on each cell of the last frame means.
     targets: Vec<(Position, Rc<Target>)>,
     notice: Notice,
+    /// A question, and what is done if the next key says yes.
+    asked: Option<(String, Flow)>,
     pub exit: Option<Exit>,
 }
 
@@ -97,6 +69,7 @@ impl App {
             has_paused: false,
             targets: Vec::new(),
             notice: Notice::default(),
+            asked: None,
             exit: None,
         };
         app.follow(request.map_or(Flow::Home, Flow::Open));
@@ -128,7 +101,7 @@ impl App {
                 self.has_paused = true;
                 self.proof.iter_mut().for_each(|proof| proof.note_pause());
             }
-            Event::Refresh | Event::Repaint | Event::Suspend | Event::JobDone => {}
+            Event::Refresh | Event::Repaint | Event::Suspend(_) | Event::JobDone => {}
         }
         self.collect_results();
         while self.exit.is_none()
@@ -138,23 +111,27 @@ impl App {
                 Flow::Later => return self.waiting.push_front(input),
                 flow => self.follow(flow),
             }
+            if let Some(proof) = &mut self.proof {
+                proof.pasted.drain(..).rev().for_each(|input| self.waiting.push_front(input));
+                proof.follow_file();
+            }
         }
     }
 
     /// Esc and Ctrl-C overtake the inputs that wait, to cancel what those wait for.
     fn accept(&mut self, input: Input) {
-        const INTERRUPT: Key = control('c');
         let proof = self.proof.as_deref();
         let is_blocked = self.opening.is_some()
             || !self.waiting.is_empty()
-            || proof.is_some_and(Proof::awaits_step);
+            || proof.is_some_and(ProofScreen::awaits_step);
         match input {
+            _ if self.asked.is_some() => self.waiting.push_back(input),
             Input::Key(ESC) if is_blocked && !self.is_escape_for_later() => self.cancel(),
             Input::Key(INTERRUPT) if is_blocked || self.is_busy() => self.cancel(),
-            Input::Key(INTERRUPT) if proof.is_some_and(Proof::is_typing) => {
+            Input::Key(INTERRUPT) if proof.is_some_and(ProofScreen::is_typing) => {
                 self.waiting.push_back(Input::Key(ESC))
             }
-            Input::Key(INTERRUPT) => self.exit = Some(Exit::Quit),
+            Input::Key(INTERRUPT) => self.follow(Flow::Quit),
             _ => self.waiting.push_back(input),
         }
         self.has_paused = false;
@@ -166,7 +143,7 @@ impl App {
         let opens = |input: &Input| matches!(input, Input::Key(key) if matches!(action_of(*key), Some(Action::Type(_) | Action::Show(_) | Action::Save)));
         let ends = |input: &&Input| matches!(input, Input::Key(ESC | ENTER));
         let is_waiting_for_step =
-            self.opening.is_some() || self.proof.as_deref().is_some_and(Proof::awaits_step);
+            self.opening.is_some() || self.proof.as_deref().is_some_and(ProofScreen::awaits_step);
         let is_in_burst = !self.has_paused && !self.waiting.is_empty();
         let has_opener = self.waiting.iter().rev().take_while(|input| !ends(input)).any(opens);
         is_waiting_for_step && (is_in_burst || has_opener)
@@ -205,8 +182,12 @@ impl App {
         match result.flatten() {
             Ok(Opened::Proof { session, origin, course }) => {
                 self.close();
-                self.proof =
-                    Some(Box::new(Proof::new(session, origin, course, self.services.clone())));
+                self.proof = Some(Box::new(ProofScreen::new(
+                    session,
+                    origin,
+                    course,
+                    self.services.clone(),
+                )));
                 self.screen = Screen::Proof;
             }
             Ok(Opened::WithoutGoal { statement, problem, origin }) => {
@@ -223,7 +204,19 @@ impl App {
         if self.opening.is_some() {
             return Flow::Later;
         }
+        if let Some((_, flow)) = self.asked.take()
+            && self.answer(flow, input)
+        {
+            return Flow::Done;
+        }
         self.notice = Notice::default();
+        if let Input::Key(key) = input
+            && key.has_alt()
+            && !self.is_editing()
+        {
+            self.tell(Notice::plain(format!("{} does nothing here.", key_name(*key))));
+            return Flow::Done;
+        }
         let is_escape = *input == Input::Key(ESC);
         match (&mut self.screen, &mut self.proof) {
             (Screen::Proof, Some(proof)) => proof.input(input),
@@ -241,8 +234,53 @@ impl App {
         }
     }
 
+    fn is_editing(&self) -> bool {
+        match self.screen {
+            Screen::Picker(_) | Screen::Question(_) => true,
+            Screen::Proof => self.proof.as_deref().is_some_and(ProofScreen::is_typing),
+            Screen::Starting | Screen::Home(_) => false,
+        }
+    }
+
+    /// Whether `input` was an answer. Any other input is a no, and keeps its usual meaning.
+    fn answer(&mut self, flow: Flow, input: &Input) -> bool {
+        let Input::Key(key) = *input else {
+            return false;
+        };
+        let insists = key == INTERRUPT && matches!(flow, Flow::Quit);
+        if insists || [letter('y'), letter('Y')].contains(&key) {
+            self.carry_out(flow);
+            return true;
+        }
+        if let Flow::Replace { .. } = flow {
+            self.tell(Notice::plain("Not saved."));
+        }
+        [letter('n'), letter('N'), ESC, ENTER, INTERRUPT].contains(&key)
+    }
+
+    /// Asks first if work would be lost.
     fn follow(&mut self, flow: Flow) {
+        let mut unkept = |deed: &str| {
+            let cause = self.proof.as_mut()?.why_unkept()?;
+            Some(format!("Your steps are not saved, and cannot be kept in {cause}. {deed} anyway?"))
+        };
+        let question = match &flow {
+            Flow::Quit => unkept("Quit"),
+            Flow::Open(_) => unkept("Open another proof"),
+            Flow::Replace { question, .. } => Some(question.clone()),
+            _ => None,
+        };
+        match question {
+            Some(question) => self.asked = Some((question, flow)),
+            None => self.carry_out(flow),
+        }
+    }
+
+    fn carry_out(&mut self, flow: Flow) {
         match flow {
+            Flow::Replace { line, .. } => {
+                self.proof.iter_mut().for_each(|proof| proof.replace(&line))
+            }
             Flow::Done | Flow::Later => {}
             Flow::Quit => self.exit = Some(Exit::Quit),
             Flow::Home => self.screen = Screen::Home(Home::new(&self.services.store)),
@@ -256,9 +294,17 @@ impl App {
 
     pub fn draw(&mut self, frame: &mut Frame) {
         let mut canvas = Canvas::new(frame.buffer_mut(), self.services.look);
+        let mut area = canvas.area();
+        if let Some((question, _)) = &self.asked {
+            let mut page = canvas.page(area);
+            Notice::caution(question).write(&mut page);
+            let [yes, no] = [(letter('y'), "yes  "), (letter('n'), "no")].map(Rich::hint);
+            page.line(Rich::spaces(2).then(yes).then(no));
+            notice::draw_below(&mut canvas, &mut area, page);
+        }
         match (&self.screen, &mut self.proof) {
-            (Screen::Proof, Some(proof)) => proof.draw(&mut canvas),
-            _ => self.draw_other(&mut canvas),
+            (Screen::Proof, Some(proof)) => proof.draw(&mut canvas, area),
+            _ => self.draw_other(&mut canvas, area),
         }
         self.targets = canvas.targets;
         if let Some(caret) = canvas.caret {
@@ -266,8 +312,7 @@ impl App {
         }
     }
 
-    fn draw_other(&self, canvas: &mut Canvas) {
-        let mut area = canvas.area();
+    fn draw_other(&self, canvas: &mut Canvas, mut area: Rect) {
         let (top, bottom) = (take_top(&mut area, 1), take_bottom(&mut area, 1));
         let mut message = canvas.page(area);
         match &self.opening {

@@ -2,13 +2,29 @@
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::{Position, Rect};
-use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
+use tui_input::{Input, InputRequest};
 
 use super::cursor::Direction;
-use super::input::Key;
+use super::input::{DOWN, Key, TAB, UP, alt, plain};
 use super::paint::theme::{CURSOR, FAINT, KEY, PLAIN};
 use super::paint::{Canvas, Page, Rich};
+
+const BACK_TAB: Key = plain(KeyCode::BackTab);
+/// Only so many bytes on either side of the caret are laid out.
+const REACH: usize = 4000;
+
+/// The key that `key` is another name for.
+fn editing_key(key: Key) -> Key {
+    match (key.modifiers, key.code) {
+        (KeyModifiers::CONTROL, KeyCode::Char('p' | 'r')) => UP,
+        (KeyModifiers::CONTROL, KeyCode::Char('n')) => DOWN,
+        (KeyModifiers::CONTROL, KeyCode::Char('d')) => plain(KeyCode::Delete),
+        (KeyModifiers::ALT, KeyCode::Left) => alt(KeyCode::Char('b')),
+        (KeyModifiers::ALT, KeyCode::Right) => alt(KeyCode::Char('f')),
+        _ => key,
+    }
+}
 
 /// What may stand from byte `start` of a line up to the caret.
 pub struct Completions {
@@ -19,6 +35,7 @@ pub struct Completions {
 #[derive(Default)]
 pub struct Editor {
     input: Input,
+    killed: String,
     /// The line of the history on show, and what was typed before going there.
     recalled: Option<(usize, String)>,
     /// The completions that Tab goes through, and the one on the line.
@@ -53,20 +70,65 @@ impl Editor {
         history: &[String],
         complete: impl FnOnce(&str, usize) -> Completions,
     ) {
-        match key.code {
-            KeyCode::Tab => return self.complete(Direction::Forward, complete),
-            KeyCode::BackTab => return self.complete(Direction::Back, complete),
-            KeyCode::Up => self.recall(Direction::Back, history),
-            KeyCode::Down => self.recall(Direction::Forward, history),
-            _ => {
-                // tui-input expects Alt under its other name.
-                let is_alt = key.modifiers == KeyModifiers::ALT;
-                let modifiers = if is_alt { KeyModifiers::META } else { key.modifiers };
-                self.input.handle_event(&Event::Key(KeyEvent::new(key.code, modifiers)));
+        match editing_key(key) {
+            TAB => return self.complete(Direction::Forward, complete),
+            BACK_TAB => return self.complete(Direction::Back, complete),
+            UP => self.recall(Direction::Back, history),
+            DOWN => self.recall(Direction::Forward, history),
+            key => {
+                self.edit(key);
                 self.recalled = None;
             }
         }
         self.offered = None;
+    }
+
+    /// tui-input has the simple keys. Its words, Ctrl-u and Alt-d are not readline's.
+    fn edit(&mut self, key: Key) {
+        use KeyCode::{Backspace, Char};
+        let (before, after) = self.line().split_at(self.caret());
+        let is_gap = |letter: char| !letter.is_alphanumeric();
+        let word_start =
+            before.trim_end_matches(is_gap).trim_end_matches(char::is_alphanumeric).len();
+        let after_word = after.trim_start_matches(is_gap).trim_start_matches(char::is_alphanumeric);
+        let word_end = self.line().len() - after_word.len();
+        match (key.modifiers, key.code) {
+            (KeyModifiers::ALT, Char('b')) => self.move_to(word_start),
+            (KeyModifiers::ALT, Char('f')) => self.move_to(word_end),
+            (KeyModifiers::ALT, Backspace) => self.kill_to(word_start),
+            (KeyModifiers::ALT, Char('d')) => self.kill_to(word_end),
+            (KeyModifiers::CONTROL, Char('u')) => self.kill_to(0),
+            (KeyModifiers::CONTROL, Char('k')) => self.kill_to(self.line().len()),
+            (KeyModifiers::CONTROL, Char('w')) => {
+                self.kill_to(before.trim_end().trim_end_matches(|c: char| !c.is_whitespace()).len())
+            }
+            (KeyModifiers::CONTROL, Char('y')) => self.replace(self.caret(), &self.killed.clone()),
+            (KeyModifiers::CONTROL, Char('t')) => self.transpose(),
+            _ => drop(self.input.handle_event(&Event::Key(KeyEvent::new(key.code, key.modifiers)))),
+        }
+    }
+
+    fn move_to(&mut self, byte: usize) {
+        self.input.handle(InputRequest::SetCursor(self.line()[..byte].chars().count()));
+    }
+
+    /// Cuts out what stands between the caret and `byte`, and keeps it for Ctrl-y.
+    fn kill_to(&mut self, byte: usize) {
+        let (start, end) = (byte.min(self.caret()), byte.max(self.caret()));
+        if start < end {
+            self.killed = self.line()[start..end].to_owned();
+            self.move_to(end);
+            self.replace(start, "");
+        }
+    }
+
+    /// Swaps the characters around the caret, or the last two.
+    fn transpose(&mut self) {
+        if self.caret() > 0 {
+            self.input.handle(InputRequest::GoToNextChar);
+            let swapped: String = self.line()[..self.caret()].chars().rev().take(2).collect();
+            self.replace(self.caret() - swapped.len(), &swapped);
+        }
     }
 
     /// Puts `text` in the place of what stands between byte `start` and the caret.
@@ -148,6 +210,8 @@ impl Editor {
     fn rows(&self, canvas: &Canvas, label: &str) -> (Vec<Rich>, (usize, usize)) {
         let width = usize::from(canvas.area().width).max(1);
         let (before, after) = self.line().split_at(self.caret());
+        let before = &before[before.floor_char_boundary(before.len().saturating_sub(REACH))..];
+        let after = &after[..after.floor_char_boundary(REACH)];
         let before = Rich::new(label, KEY).with(before, PLAIN).shown(canvas.look);
         let lead = before.clone().with(" ", PLAIN).cut(width);
         let caret = (lead.last().map_or(0, |row| row.width().saturating_sub(1)), lead.len() - 1);
@@ -158,7 +222,7 @@ impl Editor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ui::tui::input::{TAB, plain};
+    use crate::ui::tui::input::control;
 
     fn commands(line: &str, _: usize) -> Completions {
         let words = ["constructor", "completeness", "delete"].into_iter();
@@ -191,6 +255,27 @@ mod tests {
         ];
         for (code, expected) in walk {
             editor.key(plain(code), &history, commands);
+            assert_eq!(editor.line(), expected);
+        }
+    }
+
+    #[test]
+    fn the_readline_keys_edit() {
+        let (history, meta) = (["déduce".to_owned()], |letter| alt(KeyCode::Char(letter)));
+        let mut editor = Editor::new("lemma f(é) = gg(y)");
+        let walk = [
+            (vec![meta('b'), meta('b'), meta('d')], "lemma f(é) = (y)"),
+            (vec![control('d')], "lemma f(é) = y)"),
+            (vec![control('y')], "lemma f(é) = ggy)"),
+            (vec![control('t')], "lemma f(é) = gyg)"),
+            (vec![control('w')], "lemma f(é) = )"),
+            (vec![alt(KeyCode::Backspace)], "lemma f()"),
+            (vec![meta('x'), control('a'), meta('f'), control('u')], " f()"),
+            (vec![control('k'), control('p')], "déduce"),
+            (vec![control('n')], ""),
+        ];
+        for (keys, expected) in walk {
+            keys.into_iter().for_each(|key| editor.key(key, &history, commands));
             assert_eq!(editor.line(), expected);
         }
     }

@@ -4,16 +4,17 @@ use std::time::{Duration, SystemTime};
 
 use ratatui::layout::Rect;
 
-use super::app::Flow;
-use super::autosave::{Recent, Store};
+use super::flow::Flow;
 use super::input::{DOWN, ENTER, Input, Key, TAB, letter};
 use super::list;
 use super::open::{Origin, Request};
 use super::paint::theme::{CAUTION, FAINT, PLAIN};
-use super::paint::{Canvas, KeyHint, Rich, Target, counted};
+use super::paint::{Canvas, KeyHint, Rich, Target};
 use super::tutorial::LESSONS;
 use crate::session::Statement;
 use crate::session::library::PROBLEMS;
+use crate::ui::autosave::{Recent, Store};
+use crate::ui::counted;
 
 const RECENT_AT_FIRST: usize = 4;
 const NAME_WIDTH: usize = 26;

@@ -1,16 +1,57 @@
 //! What the person does, and the threads that wait for it.
 
 use std::io;
+use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::thread;
 
 use crossterm::event::{self, KeyCode, KeyEventKind, KeyModifiers, MouseButton, MouseEventKind};
 use ratatui::layout::Position;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::Signals;
 
-use super::app::Event;
-use super::paint::Target;
+use crate::term;
+use crate::ui::worker::Waker;
+
+pub enum Event {
+    Input(Input),
+    Click(Position),
+    /// The window changed its size or came to the front, or the problem was edited.
+    Refresh,
+    /// Nothing came in for a moment while something ran, so the person can see its progress.
+    Pause,
+    Repaint,
+    Suspend(Suspension),
+    JobDone,
+    Signal(i32),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Suspension {
+    ThisProcess,
+    /// Also `make` or a script that started this process, or the shell would go on waiting for it.
+    WholeJob,
+}
+
+/// What a click means.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Target {
+    Key(Key),
+    /// A row of the list that has the keyboard.
+    Item(usize),
+    Goal(usize),
+    Part(usize, Part),
+    /// A node of the history.
+    Node(usize),
+}
+
+/// Something in an equation to point at.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Part {
+    Subterm(term::Position),
+    /// An index into the conjuncts of the constraint.
+    Clause(usize),
+}
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Input {
@@ -29,6 +70,10 @@ impl Key {
     const fn new(code: KeyCode, modifiers: KeyModifiers) -> Self {
         Self { code, modifiers }
     }
+
+    pub fn has_alt(self) -> bool {
+        self.modifiers.contains(KeyModifiers::ALT)
+    }
 }
 
 pub const fn plain(code: KeyCode) -> Key {
@@ -41,6 +86,10 @@ pub const fn letter(letter: char) -> Key {
 
 pub const fn control(letter: char) -> Key {
     Key::new(KeyCode::Char(letter), KeyModifiers::CONTROL)
+}
+
+pub const fn alt(code: KeyCode) -> Key {
+    Key::new(code, KeyModifiers::ALT)
 }
 
 pub const ENTER: Key = plain(KeyCode::Enter);
@@ -64,15 +113,25 @@ pub fn key_name(key: Key) -> String {
         KeyCode::Enter => "Enter".to_owned(),
         other => other.to_string(),
     };
+    let name = if key.has_alt() { format!("Alt-{name}") } else { name };
     if key.modifiers.contains(KeyModifiers::CONTROL) { format!("Ctrl-{name}") } else { name }
+}
+
+pub fn waker(events: &Sender<Event>) -> Waker {
+    let events = events.clone();
+    Arc::new(move || drop(events.send(Event::JobDone)))
 }
 
 /// Starts the threads that turn the terminal and signals into events. All of them block when idle.
 pub fn listen(events: &Sender<Event>) -> io::Result<()> {
-    let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
+    let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
     let sender = events.clone();
     spawn("signals", move || {
-        signals.forever().for_each(|signal| drop(sender.send(Event::Signal(signal))));
+        let event = |signal| match signal {
+            SIGTSTP => Event::Suspend(Suspension::ThisProcess),
+            _ => Event::Signal(signal),
+        };
+        signals.forever().for_each(|signal| drop(sender.send(event(signal))));
     })?;
     let sender = events.clone();
     spawn("hang-up", move || {
@@ -110,7 +169,7 @@ fn translate(event: event::Event) -> Vec<Event> {
     const SUSPEND: Key = control('z');
     const REPAINT: Key = control('l');
     let press = |key| match key {
-        SUSPEND => Event::Suspend,
+        SUSPEND => Event::Suspend(Suspension::WholeJob),
         REPAINT => Event::Repaint,
         key => Event::Input(Input::Key(key)),
     };
@@ -132,13 +191,13 @@ fn translate(event: event::Event) -> Vec<Event> {
     }
 }
 
-/// One spelling for each key. Esc and a key typed just after it arrive as that key with Alt.
+/// One spelling for each key. A terminal sends the same for Alt with a key as for Esc just before
+/// it. Only `:` is taken for the latter: it runs nothing, and no editor has a use for Alt-:.
 fn keys(key: Key) -> Vec<Key> {
-    let is_alt = key.modifiers.contains(KeyModifiers::ALT);
     match key.code {
         KeyCode::Char('j') if key.modifiers == KeyModifiers::CONTROL => vec![ENTER],
-        KeyCode::Char(typed) if is_alt && !matches!(typed, 'b' | 'f') => vec![ESC, letter(typed)],
-        KeyCode::Enter | KeyCode::Tab if is_alt => vec![ESC, plain(key.code)],
+        KeyCode::Char('g') if key.modifiers == KeyModifiers::CONTROL => vec![ESC],
+        KeyCode::Char(':') if key.has_alt() => vec![ESC, letter(':')],
         KeyCode::Char(_) | KeyCode::BackTab => {
             vec![Key::new(key.code, key.modifiers - KeyModifiers::SHIFT)]
         }
@@ -151,8 +210,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_key_just_after_esc_is_not_lost() {
-        assert_eq!(keys(Key::new(KeyCode::Char('q'), KeyModifiers::ALT)), [ESC, letter('q')]);
+    fn an_alt_key_is_never_esc_and_a_command() {
+        for key in [KeyCode::Char('d'), KeyCode::Char('q'), KeyCode::Enter].map(alt) {
+            assert_eq!(keys(key), [key]);
+        }
+        assert_eq!(keys(alt(KeyCode::Char(':'))), [ESC, letter(':')]);
     }
 
     #[test]

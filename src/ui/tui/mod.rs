@@ -1,14 +1,15 @@
 //! The full-screen interface.
 //!
-//! One loop draws, and waits on a channel that the terminal, signals and [`worker`] threads feed.
+//! One loop draws, and waits on a channel that the terminal, signals and worker threads feed.
 //! [`app`] routes each input to a screen: [`home`], [`picker`], [`question`] or [`proof`], which opens
 //! the [`views`]. Keys become lines of the command language, and nothing that may ask the solver runs
 //! on the drawing thread.
 
+mod advice;
 mod app;
-pub mod autosave;
 mod cursor;
 mod editor;
+mod flow;
 mod home;
 mod input;
 mod keys;
@@ -16,6 +17,7 @@ mod list;
 mod notice;
 mod open;
 mod paint;
+mod panels;
 mod picker;
 mod proof;
 mod question;
@@ -26,7 +28,6 @@ mod tests;
 mod tutorial;
 mod views;
 mod watch;
-mod worker;
 
 use std::io::{self, BufWriter, Write};
 use std::mem::ManuallyDrop;
@@ -39,12 +40,14 @@ use ratatui::backend::CrosstermBackend;
 
 use crate::session::Session;
 use crate::term::Notation;
-use app::{App, Event, Exit, Services};
-use autosave::Store;
+use crate::ui::autosave::Store;
+use crate::ui::worker::Workers;
+use app::{App, Exit};
+use flow::Services;
+use input::Event;
 use open::Request;
 use paint::{Look, Rich};
 use terminal::Guard;
-use worker::Workers;
 
 /// How often progress is redrawn while something runs.
 const TICK: Duration = Duration::from_millis(100);
@@ -71,7 +74,7 @@ pub fn run(start: Start, options: Options) -> io::Result<()> {
         has_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
     };
     let (sender, events) = mpsc::channel();
-    let workers = Workers::start(&sender)?;
+    let workers = Workers::start(input::waker(&sender))?;
     let services = Services { workers, store: Store::standard(), look, events: sender.clone() };
     let request = match start {
         Start::Home => None,
@@ -104,7 +107,9 @@ fn interact(app: &mut App, events: &Receiver<Event>, guard: &Guard) -> io::Resul
         let first = if app.is_busy() { events.recv_timeout(TICK).ok() } else { events.recv().ok() };
         for event in std::iter::once(first.unwrap_or(Event::Pause)).chain(events.try_iter()) {
             match event {
-                Event::Suspend => guard.suspend().and_then(|()| repaint(&mut terminal))?,
+                Event::Suspend(reach) => {
+                    guard.suspend(reach).and_then(|()| repaint(&mut terminal))?
+                }
                 Event::Repaint => repaint(&mut terminal)?,
                 event => app.handle(event),
             }

@@ -8,6 +8,10 @@ use ratatui::style::Style;
 use super::input::ESC;
 use super::paint::theme::{BAD, CAUTION, FAINT, KEY, PLAIN};
 use super::paint::{Canvas, Page, Rich, take_bottom};
+use crate::term::Notation;
+
+/// No screen has room for more.
+const MOST_WARNINGS: usize = 100;
 
 #[derive(Clone, Default)]
 pub struct Notice {
@@ -32,7 +36,11 @@ impl Notice {
     }
 
     pub fn led(lead: &str, style: Style, text: impl Into<String>) -> Self {
-        Self { lead: Rich::new(lead, style), text: text.into(), ..Self::default() }
+        Self {
+            lead: Rich::new(lead, style),
+            text: Notation::shortened(&text.into()).into_owned(),
+            ..Self::default()
+        }
     }
 
     /// The notice as the answer to `command`.
@@ -52,7 +60,14 @@ impl Notice {
 
     /// Adds what the reader of a file ignored or guessed.
     pub fn with_warnings(self, warnings: &[String]) -> Self {
-        Self { warnings: warnings.to_vec(), ..self }
+        Self {
+            warnings: warnings
+                .iter()
+                .take(MOST_WARNINGS)
+                .map(|text| Notation::shortened(text).into())
+                .collect(),
+            ..self
+        }
     }
 
     pub fn on_one_line(self) -> Self {

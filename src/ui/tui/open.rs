@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use super::autosave::{Recent, file_name};
 use super::tutorial::{Course, LESSONS};
 use crate::session::{Error, Session, Statement, is_saved_session};
 use crate::smt::Smt;
 use crate::syntax::{self, Source};
 use crate::system::Problem;
+use crate::ui::autosave::Recent;
+use crate::ui::{file_name, modified};
 
 #[derive(Clone)]
 pub enum Request {
@@ -49,10 +50,6 @@ pub enum Opened {
         problem: Arc<Problem>,
         origin: Origin,
     },
-}
-
-pub fn modified(path: &Path) -> Option<SystemTime> {
-    path.metadata().and_then(|metadata| metadata.modified()).ok()
 }
 
 pub fn read(path: &Path) -> Result<Source, String> {

@@ -41,7 +41,7 @@ impl Recall {
     }
 
     fn append(&self, line: &str) -> io::Result<()> {
-        self.file.parent().map_or(Ok(()), fs::create_dir_all)?;
+        self.file.parent().map_or(Ok(()), crate::ui::create_state_folder)?;
         let mut file = File::options().create(true).append(true).mode(0o600).open(&self.file)?;
         file.write_all(format!("{line}\n").as_bytes())
     }

@@ -3,22 +3,25 @@
 use std::io::{self, IsTerminal};
 use std::panic;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use crossterm::event::{
-    DisableBracketedPaste, DisableFocusChange, DisableMouseCapture, EnableBracketedPaste,
-    EnableFocusChange,
-};
+use crossterm::event::{EnableBracketedPaste, EnableFocusChange};
 use crossterm::style::Print;
-use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
-use crossterm::{cursor, execute, terminal};
+use crossterm::terminal::EnterAlternateScreen;
+use crossterm::{execute, terminal};
+use libc::SIGTSTP;
+
+use super::input::Suspension;
+use crate::ui::crash::restore_terminal_on_crash;
+use crate::ui::worker::note_panic;
 
 /// Clicks and the wheel only: reports of every movement would wake the program for nothing.
 const REPORT_CLICKS: &str = "\x1b[?1000h\x1b[?1006h";
+/// Ends the reports of clicks, focus and pasting, leaves the alternate screen, and shows the cursor
+/// in the plain style. It is one text so that a signal handler can write it.
+const LEAVE: &str = "\x1b[?1006l\x1b[?1000l\x1b[?1004l\x1b[?2004l\x1b[?1049l\x1b[0m\x1b[?25h";
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
-static LAST_PANIC: Mutex<Option<String>> = Mutex::new(None);
 
 /// The terminal is ours for as long as this lives.
 pub struct Guard(());
@@ -32,28 +35,47 @@ impl Guard {
             ));
         }
         install_panic_hook();
+        restore_terminal_on_crash(LEAVE);
         let guard = Self(());
         enter()?;
         Ok(guard)
     }
 
     /// Stops the process as Ctrl-Z does in a shell, and returns when it is continued.
-    pub fn suspend(&self) -> io::Result<()> {
-        leave();
-        signal_hook::low_level::raise(signal_hook::consts::SIGTSTP)?;
+    pub fn suspend(&self, reach: Suspension) -> io::Result<()> {
+        // If `make` was stopped by the same signal, the shell may have the terminal already.
+        with_disposition(libc::SIGTTOU, libc::SIG_IGN, leave);
+        if reach == Suspension::WholeJob {
+            // SAFETY: `kill` takes no pointer. 0 names this process group.
+            with_disposition(SIGTSTP, libc::SIG_IGN, || unsafe { libc::kill(0, SIGTSTP) });
+        }
+        // Unlike `kill`, `raise` does not return before the process has stopped.
+        with_disposition(SIGTSTP, libc::SIG_DFL, || signal_hook::low_level::raise(SIGTSTP))?;
         enter()
     }
+}
+
+/// Does `work` while `signal` is ignored, or has its default effect.
+fn with_disposition<T>(
+    signal: i32,
+    disposition: libc::sighandler_t,
+    work: impl FnOnce() -> T,
+) -> T {
+    // SAFETY: an all-zero `sigaction` is valid.
+    let [mut new, mut old]: [libc::sigaction; 2] = unsafe { std::mem::zeroed() };
+    new.sa_sigaction = disposition;
+    // SAFETY: both pointers are to live values, and `disposition` names no function.
+    unsafe { libc::sigaction(signal, &raw const new, &raw mut old) };
+    let result = work();
+    // SAFETY: this puts back what was there.
+    unsafe { libc::sigaction(signal, &raw const old, std::ptr::null_mut()) };
+    result
 }
 
 impl Drop for Guard {
     fn drop(&mut self) {
         leave();
     }
-}
-
-/// What the latest panic off the drawing thread said.
-pub fn last_panic() -> Option<String> {
-    LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).take()
 }
 
 fn enter() -> io::Result<()> {
@@ -66,14 +88,7 @@ fn enter() -> io::Result<()> {
 fn leave() {
     if IS_TAKEN.swap(false, Ordering::SeqCst) {
         // These fail only if the terminal is gone, and then there is nothing to restore.
-        let _ = execute!(
-            io::stdout(),
-            DisableMouseCapture,
-            DisableFocusChange,
-            DisableBracketedPaste,
-            LeaveAlternateScreen,
-            cursor::Show
-        );
+        let _ = execute!(io::stdout(), Print(LEAVE));
         let _ = terminal::disable_raw_mode();
     }
 }
@@ -87,8 +102,7 @@ fn install_panic_hook() {
             leave();
         }
         if IS_TAKEN.load(Ordering::SeqCst) {
-            let mut last = LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner);
-            last.get_or_insert_with(|| info.to_string());
+            note_panic(info.to_string());
         } else {
             print(info);
         }
@@ -103,17 +117,20 @@ mod tests {
 
     use super::*;
 
-    /// The test runs itself again on a pseudo-terminal, where it panics.
-    #[test]
-    fn a_panic_restores_the_terminal_and_can_be_read() {
-        const IS_CHILD: &str = "REWIND_TEST_PANICS";
+    /// The test runs itself again on a pseudo-terminal, where it ends by `crash`.
+    fn screen_after(test: &str, crash: impl FnOnce()) -> String {
+        const IS_CHILD: &str = "REWIND_TEST_CRASHES";
         if std::env::var_os(IS_CHILD).is_some() {
             let _guard = Guard::take().unwrap();
-            panic!("on purpose");
+            crash();
         }
-        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let (pair, folder) = (
+            native_pty_system().openpty(PtySize::default()).unwrap(),
+            tempfile::tempdir().unwrap(),
+        );
         let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
-        command.args(["a_panic_restores_the_terminal_and_can_be_read", "--nocapture"]);
+        command.args([test, "--nocapture"]);
+        command.cwd(folder.path());
         command.env(IS_CHILD, "1");
         command.env("RUST_BACKTRACE", "0");
         let mut child = pair.slave.spawn_command(command).unwrap();
@@ -125,6 +142,30 @@ mod tests {
         parser.process(&output);
         assert!(String::from_utf8_lossy(&output).contains(REPORT_CLICKS));
         assert!(!parser.screen().alternate_screen());
-        assert!(parser.screen().contents().contains("on purpose"));
+        let modes = pair.master.get_termios().map(|modes| modes.local_flags.bits());
+        assert!(modes.is_none_or(|modes| modes & libc::ICANON != 0));
+        parser.screen().contents()
+    }
+
+    #[test]
+    fn a_panic_restores_the_terminal_and_can_be_read() {
+        let screen = screen_after("a_panic_restores_the_terminal", || panic!("on purpose"));
+        assert!(screen.contains("on purpose"), "{screen}");
+    }
+
+    #[test]
+    fn a_lack_of_memory_restores_the_terminal() {
+        let crash = || std::alloc::handle_alloc_error(std::alloc::Layout::new::<u8>());
+        assert!(screen_after("a_lack_of_memory_restores_the_terminal", crash).contains("crashed"));
+    }
+
+    #[test]
+    fn a_stack_overflow_restores_the_terminal() {
+        fn descend(depth: u64) -> u64 {
+            let frame = std::hint::black_box([depth; 64]);
+            if depth == u64::MAX { 0 } else { descend(depth + 1) ^ std::hint::black_box(frame)[1] }
+        }
+        let crash = || drop(thread::spawn(|| descend(0)).join());
+        assert!(screen_after("a_stack_overflow_restores_the_terminal", crash).contains("crashed"));
     }
 }

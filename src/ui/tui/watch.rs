@@ -5,8 +5,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::Builder;
 use std::time::{Duration, SystemTime};
 
-use super::app::Event;
-use super::open::modified;
+use super::input::Event;
+use crate::ui::modified;
 
 /// Asking by name works on every file system, and with editors that replace the file.
 const INTERVAL: Duration = Duration::from_millis(500);

@@ -1,24 +1,25 @@
 //! Goals of one shape set under each other, so that what grows stands out.
 
-use itertools::Itertools;
+use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use super::theme::{CHANGED, FAINT, PLAIN};
-use super::{Page, Rich};
+use super::theme::{CHANGED, FAINT};
+use super::{Marks, Page, Rich};
+use crate::system::Equation;
 
-/// Alignment takes time and memory in the square of this.
-const MOST_TOKENS: usize = 600;
+/// Alignment takes time in the square of this.
+const MOST_PIECES: usize = 600;
 
-/// Adds `lines`, oldest first, with what they share in the same columns and with what each adds to
-/// the one before it marked. Lines wider than the page continue in further blocks.
-pub fn aligned(page: &mut Page, lines: &[String]) {
-    let lines: Vec<Vec<&str>> = lines.iter().map(|line| tokens(line)).collect();
+/// Adds `goals`, oldest first, with what they share in the same columns and with what each adds to
+/// the one before it marked. Goals wider than the page continue in further blocks.
+pub fn aligned(page: &mut Page, goals: &[Equation]) {
+    let lines = goals.iter().map(|goal| pieces(&page.look.equation(goal, &Marks::default())));
     let label = |row: usize| Rich::new(format!("{:>2}  ", row + 1), FAINT);
-    let start = || (0..lines.len()).map(label).collect::<Vec<Rich>>();
+    let start = || (0..goals.len()).map(label).collect::<Vec<Rich>>();
     let mut block = start();
-    for column in columns(&lines) {
-        let cell = |(row, token): (usize, &Option<&str>)| {
+    for column in columns(lines) {
+        let cell = |(row, piece): (usize, &Option<Rich>)| {
             let is_new = row > 0 && column[row - 1].is_none();
-            Rich::new(token.unwrap_or(""), if is_new { CHANGED } else { PLAIN }).shown(page.look)
+            piece.clone().unwrap_or_default().styled_if(is_new, CHANGED)
         };
         let cells: Vec<Rich> = column.iter().enumerate().map(cell).collect();
         let width = cells.iter().map(Rich::width).max().unwrap_or(0);
@@ -32,46 +33,33 @@ pub fn aligned(page: &mut Page, lines: &[String]) {
     block.into_iter().for_each(|row| page.line(row));
 }
 
-/// Words, brackets and signs, each with the spaces after it.
-fn tokens(line: &str) -> Vec<&str> {
-    let is_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'' | '′');
-    let is_sign = |c: char| !is_word(c) && !"()[], ".contains(c);
-    let joins = |a: char, b: char| b == ' ' || is_word(a) && is_word(b) || is_sign(a) && is_sign(b);
-    let pairs = line.char_indices().tuple_windows();
-    let cuts = pairs.filter(|((_, a), (_, b))| !joins(*a, *b)).map(|(_, (offset, _))| offset);
-    let bounds = [0].into_iter().chain(cuts).chain([line.len()]);
-    bounds.tuple_windows().map(|(start, end)| &line[start..end]).take(MOST_TOKENS).collect()
+/// What each subterm writes before, between and after its arguments.
+fn pieces(line: &Rich) -> Vec<Rich> {
+    let pieces = line.0.chunk_by(|a, b| a.depth == b.depth);
+    pieces.map(|glyphs| Rich(glyphs.to_vec())).take(MOST_PIECES).collect()
 }
 
 /// Names that differ only in primes and numbers, such as `i′` and `i₂`, play the same part.
-fn stem(token: &str) -> &str {
-    token.trim_end_matches(|c: char| c.is_numeric() || matches!(c, ' ' | '\'' | '′'))
+fn stem(piece: &Rich) -> String {
+    piece.text().trim_end_matches(|c: char| c.is_numeric() || matches!(c, '\'' | '′')).to_owned()
 }
 
-/// Each column has at most one token of each line. Lines join one by one, along a longest common
-/// subsequence with the line before.
-fn columns<'a>(lines: &[Vec<&'a str>]) -> Vec<Vec<Option<&'a str>>> {
-    let mut columns: Vec<Vec<Option<&str>>> = Vec::new();
-    for (row, line) in lines.iter().enumerate() {
-        let agrees = |i: usize, j: usize| columns[i][row - 1].map(stem) == Some(stem(line[j]));
-        let mut common = vec![vec![0_u16; line.len() + 1]; columns.len() + 1];
-        for (i, j) in (0..columns.len()).rev().cartesian_product((0..line.len()).rev()) {
-            let paired = if agrees(i, j) { common[i + 1][j + 1] + 1 } else { 0 };
-            common[i][j] = paired.max(common[i + 1][j]).max(common[i][j + 1]);
+/// Each column has at most one piece of each line. Lines join one by one, matched with the last.
+fn columns(lines: impl Iterator<Item = Vec<Rich>>) -> Vec<Vec<Option<Rich>>> {
+    let mut columns: Vec<Vec<Option<Rich>>> = Vec::new();
+    for (row, line) in lines.enumerate() {
+        let old: Vec<_> = columns.iter().map(|column| column[row - 1].as_ref().map(stem)).collect();
+        let new: Vec<_> = line.iter().map(|piece| Some(stem(piece))).collect();
+        let (mut earlier, mut line) = (std::mem::take(&mut columns).into_iter(), line.into_iter());
+        for change in capture_diff_slices(Algorithm::Myers, &old, &new) {
+            let is_shared = change.tag() == DiffTag::Equal;
+            for mut column in earlier.by_ref().take(change.old_range().len()) {
+                column.push(if is_shared { line.next() } else { None });
+                columns.push(column);
+            }
+            let added = line.by_ref().take(if is_shared { 0 } else { change.new_range().len() });
+            columns.extend(added.map(|piece| [vec![None; row], vec![Some(piece)]].concat()));
         }
-        let (mut merged, mut i, mut j) = (Vec::new(), 0, 0);
-        while i < columns.len() || j < line.len() {
-            let (has_old, has_new) = (i < columns.len(), j < line.len());
-            let is_pair = has_old && has_new && agrees(i, j);
-            let takes_old =
-                is_pair || has_old && (!has_new || common[i + 1][j] >= common[i][j + 1]);
-            let takes_new = is_pair || !takes_old;
-            let mut column = if takes_old { columns[i].clone() } else { vec![None; row] };
-            column.push(takes_new.then(|| line[j]));
-            merged.push(column);
-            (i, j) = (i + usize::from(takes_old), j + usize::from(takes_new));
-        }
-        columns = merged;
     }
     columns
 }
@@ -79,16 +67,17 @@ fn columns<'a>(lines: &[Vec<&'a str>]) -> Vec<Vec<Option<&'a str>>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::term::Notation;
-    use crate::ui::tui::paint::Look;
+    use crate::ui::tui::tests::driver::{LOOK, session};
 
     #[test]
     fn shared_parts_line_up_and_growth_is_marked() {
-        let mut page = Page::new(Look { notation: Notation::Unicode, has_colour: true }, 60);
-        aligned(&mut page, &["f(n, z) = g(n)", "f(n, z * i) = g(n')"].map(String::from));
+        let problem = "RULES f(x, y) -> x ; g(x) -> x ;
+                       QUERY equivalence f(n, z) -><- g(n) ; f(n, z * i) -><- g(n')";
+        let mut page = Page::new(LOOK, 60);
+        aligned(&mut page, session(problem, &[]).problem().goals());
         let rows: Vec<String> = page.rows.iter().map(Rich::text).collect();
-        assert_eq!(rows, [" 1  f(n, z    ) = g(n )", " 2  f(n, z * i) = g(n')"]);
+        assert_eq!(rows, [" 1  f(n, z    ) ≈ g(n )", " 2  f(n, z * i) ≈ g(n′)"]);
         let marked = page.rows[1].0.iter().filter(|glyph| glyph.style == CHANGED);
-        assert_eq!(marked.map(|glyph| glyph.symbol).collect::<String>(), "* i");
+        assert_eq!(marked.map(|glyph| glyph.symbol).collect::<String>(), " * i");
     }
 }

@@ -7,21 +7,9 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
 use super::theme::{CURSOR, FAINT, HEADING, KEY, PLAIN, STRONG};
-use super::{Look, Page, Part, Rich};
+use super::{Look, Page, Rich, Target};
 use crate::term::Notation;
 use crate::ui::tui::input::{Key, key_name};
-
-/// What a click means.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Target {
-    Key(Key),
-    /// A row of the list that has the keyboard.
-    Item(usize),
-    Goal(usize),
-    Part(usize, Part),
-    /// A node of the history.
-    Node(usize),
-}
 
 pub type KeyHint = (Key, &'static str);
 

@@ -5,22 +5,17 @@ use std::rc::Rc;
 use ratatui::style::Style;
 
 use super::theme::{CHANGED, FAINT, PLAIN, SIGN};
-use super::{Look, Page, Rich, Target};
+use super::{Look, Page, Part, Rich, Target};
 use crate::system::{Equation, Rule};
 use crate::term::{Op, Position, Side, Term, print};
 
 /// Shared subterms can make a term too large to print between two keys.
 pub const LARGEST_SHOWN: usize = 3000;
 
-const OPENING: &str = "  [";
+/// No more clauses of a constraint are laid out.
+const MOST_CLAUSES: usize = 200;
 
-/// Something in an equation to point at.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Part {
-    Subterm(Position),
-    /// An index into the conjuncts of the constraint.
-    Clause(usize),
-}
+const OPENING: &str = "  [";
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Density {
@@ -45,7 +40,7 @@ impl Marks {
         for side in Side::BOTH {
             differences(old.side(side), new.side(side), &mut Position::root(side), &mut parts);
         }
-        let clauses = new.constraint.conjuncts().iter().enumerate();
+        let clauses = shown_clauses(new).iter().enumerate();
         let added = clauses.filter(|(_, clause)| !old.constraint.conjuncts().contains(clause));
         parts.extend(added.map(|(index, _)| Part::Clause(index)));
         Self { styles: parts.into_iter().map(|part| (part, CHANGED)).collect(), goal: None }
@@ -55,6 +50,11 @@ impl Marks {
         let own = self.styles.iter().filter(|(marked, _)| marked == part);
         own.fold(PLAIN, |sum, (_, style)| sum.patch(*style))
     }
+}
+
+fn shown_clauses(equation: &Equation) -> &[Term] {
+    let clauses = equation.constraint.conjuncts();
+    &clauses[..clauses.len().min(MOST_CLAUSES)]
 }
 
 fn differences(old: &Term, new: &Term, at: &mut Position, found: &mut Vec<Part>) {
@@ -88,7 +88,7 @@ impl Look {
     /// clauses that `old` has too are left out.
     pub fn change(self, old: &Equation, new: &Equation, room: usize) -> Rich {
         let whole = self.equation(new, &Marks::changes(old, new));
-        let clauses = new.constraint.conjuncts();
+        let clauses = shown_clauses(new);
         let (kept, added): (Vec<&Term>, Vec<&Term>) =
             clauses.iter().partition(|clause| old.constraint.conjuncts().contains(clause));
         if whole.width() <= room || kept.is_empty() {
@@ -125,17 +125,28 @@ impl Look {
         let printed = print(term, self.notation);
         let offsets: Vec<usize> = printed.text.char_indices().map(|(offset, _)| offset).collect();
         let mut rich = Rich::plain(&printed.text);
-        for (path, bytes) in printed.spans.into_iter().rev() {
+        let count = rich.0.len();
+        let index = |byte| offsets.partition_point(|offset| *offset < byte).min(count);
+        // Where the largest subterm so far that starts at each character ends. Inner ones come first.
+        let mut ends = vec![0; count + 1];
+        for (path, bytes) in printed.spans {
+            let (start, end, depth) = (index(bytes.start), index(bytes.end), path.len() + 1);
             let part = Part::Subterm(Position { side, path });
             let style = marks.style(&part);
-            let target = marks.goal.map(|goal| Rc::new(Target::Part(goal, part)));
-            if style != PLAIN || target.is_some() {
-                let index = |byte| offsets.partition_point(|offset| *offset < byte);
-                for glyph in &mut rich.0[index(bytes.start)..index(bytes.end)] {
-                    glyph.style = glyph.style.patch(style);
-                    glyph.target.clone_from(&target);
-                }
+            if style != PLAIN {
+                rich.0[start..end]
+                    .iter_mut()
+                    .for_each(|glyph| glyph.style = style.patch(glyph.style));
             }
+            let target = marks.goal.map(|goal| Rc::new(Target::Part(goal, part)));
+            let mut at = start;
+            while at < end {
+                if ends[at] == 0 {
+                    (rich.0[at].depth, rich.0[at].target) = (depth, target.clone());
+                }
+                at = ends[at].max(at + 1);
+            }
+            ends[start] = end;
         }
         rich.shown(self)
     }
@@ -157,9 +168,13 @@ impl Look {
                 text = text.aimed(Target::Part(goal, Part::Clause(index)));
             }
             let before = Rich::new(if index == 0 { OPENING } else { " ∧ " }, SIGN).shown(self);
+            if index + 1 == MOST_CLAUSES && clauses.len() > MOST_CLAUSES {
+                let rest = format!("({} more clauses)", clauses.len() - index);
+                return before.with(rest, FAINT).with("]", SIGN);
+            }
             before.then(text).with(if index + 1 == clauses.len() { "]" } else { "" }, SIGN)
         };
-        clauses.iter().enumerate().map(show).collect()
+        shown_clauses(equation).iter().enumerate().map(show).collect()
     }
 }
 
@@ -199,5 +214,26 @@ impl Page {
             }
         }
         rows.into_iter().for_each(|row| self.wrapped(row, indent));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ui::tui::tests::driver::{LOOK, session};
+
+    fn rows(left: &str, width: usize) -> Vec<String> {
+        let problem = format!("RULES f(x, y) -> x ; QUERY equivalence {left} -><- 0");
+        let session = session(&problem, &[]);
+        let term = LOOK.term(&session.problem().goals()[0].left);
+        term.wrapped(width, 2).iter().map(Rich::text).collect()
+    }
+
+    #[test]
+    fn a_term_breaks_between_its_largest_parts() {
+        let nested = rows("f(f(alpha, beta), f(gamma, delta))", 30);
+        assert_eq!(nested, ["f(f(alpha, beta),", "  f(gamma, delta))"]);
+        let sum = rows("alpha * beta + gamma * delta", 24);
+        assert_eq!(sum, ["alpha * beta +", "  gamma * delta"]);
     }
 }

@@ -8,13 +8,10 @@ mod rich;
 pub mod theme;
 
 pub use align::aligned;
-pub use canvas::{Canvas, KeyHint, Target, take_bottom, take_right, take_top};
-pub use equation::{Density, LARGEST_SHOWN, Marks, Part};
+pub use canvas::{Canvas, KeyHint, take_bottom, take_right, take_top};
+pub use equation::{Density, LARGEST_SHOWN, Marks};
 pub use page::Page;
 pub use rich::Rich;
 pub use theme::Look;
 
-/// `1 goal`, `2 goals`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
+pub use super::input::{Part, Target};

@@ -96,6 +96,15 @@ impl Page {
     }
 }
 
+impl Rich {
+    /// The line with `remark` at the right edge of `page`. The remark gets at most half of it.
+    pub fn beside(self, remark: Self, page: &Page) -> Self {
+        let remark = Self::spaces(2).then(remark).clipped(page.width / 2, page.look);
+        let room = page.width - remark.width();
+        self.clipped(room, page.look).padded(room).then(remark)
+    }
+}
+
 fn indentation(line: &str) -> usize {
     let text = line.trim_start_matches(' ');
     line.len() - text.len() + if text.starts_with("- ") { 2 } else { 0 }

@@ -6,13 +6,20 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthChar;
 
 use super::theme::{FAINT, KEY, PLAIN};
-use super::{Look, Page, Target};
+use super::{Look, Target};
+
+/// How much of a row is left empty to keep one more level of a term together.
+const COLUMNS_PER_LEVEL: usize = 16;
+/// A longer text is cut, so that no redraw depends on its length. A large screen holds this many.
+const MOST_GLYPHS: usize = 16_000;
 
 #[derive(Clone, Debug)]
 pub struct Glyph {
     pub symbol: char,
     pub style: Style,
     pub target: Option<Rc<Target>>,
+    /// How many subterms the character lies in. It is 0 in prose.
+    pub depth: usize,
 }
 
 #[derive(Clone, Default, Debug)]
@@ -26,7 +33,11 @@ impl Glyph {
 
 impl Rich {
     pub fn new(text: impl AsRef<str>, style: Style) -> Self {
-        Self(text.as_ref().chars().map(|symbol| Glyph { symbol, style, target: None }).collect())
+        let mut symbols = text.as_ref().chars();
+        let glyph = |symbol| Glyph { symbol, style, target: None, depth: 0 };
+        let mut glyphs: Vec<Glyph> = symbols.by_ref().take(MOST_GLYPHS).map(glyph).collect();
+        glyphs.extend(symbols.next().map(|_| glyph('…')));
+        Self(glyphs)
     }
 
     pub fn plain(text: impl AsRef<str>) -> Self {
@@ -86,13 +97,6 @@ impl Rich {
         self.then(Self::spaces(missing))
     }
 
-    /// The line with `remark` at the right edge of `page`. The remark gets at most half of it.
-    pub fn beside(self, remark: Self, page: &Page) -> Self {
-        let remark = Self::spaces(2).then(remark).clipped(page.width / 2, page.look);
-        let room = page.width - remark.width();
-        self.clipped(room, page.look).padded(room).then(remark)
-    }
-
     /// The line with only such characters as may reach the terminal.
     pub fn shown(self, look: Look) -> Self {
         let mut shown = Vec::with_capacity(self.0.len());
@@ -130,7 +134,7 @@ impl Rich {
         rows
     }
 
-    /// Breaks at spaces, preferring those inside few brackets. Later rows are indented.
+    /// Breaks at spaces, preferring those near the root of a term. Later rows are indented.
     pub(super) fn wrapped(self, width: usize, indent: usize) -> Vec<Self> {
         let indent = indent.min(width / 2);
         let (mut rows, mut rest) = (Vec::new(), self.0.as_slice());
@@ -158,20 +162,12 @@ fn fitting(glyphs: &[Glyph], width: usize) -> usize {
     glyphs.iter().take_while(fits).count()
 }
 
+/// The latest space, unless an earlier one lies between larger parts of a term.
 fn best_break(glyphs: &[Glyph], room: usize) -> usize {
-    let (mut depth, mut best) = (0_isize, None);
-    for (index, glyph) in glyphs.iter().enumerate().take(room + 1) {
-        match glyph.symbol {
-            '(' => depth += 1,
-            ')' => depth -= 1,
-            ' ' if index > room / 3 => {
-                let cost = (room - index) as isize + 16 * depth;
-                best = best.into_iter().chain([(cost, index)]).min();
-            }
-            _ => {}
-        }
-    }
-    best.map_or(room, |(_, index)| index)
+    let candidates = glyphs.iter().enumerate().take(room + 1).skip(room / 3 + 1);
+    let spaces = candidates.filter(|(_, glyph)| glyph.symbol == ' ');
+    let best = spaces.min_by_key(|(index, glyph)| room - index + COLUMNS_PER_LEVEL * glyph.depth);
+    best.map_or(room, |(index, _)| index)
 }
 
 #[cfg(test)]
@@ -191,13 +187,6 @@ mod tests {
     #[test]
     fn ascii_has_a_spelling_for_everything() {
         assert_eq!(Rich::plain("z₂ ≤ i′ é").shown(ASCII).text(), "z2 <= i' \\u00e9");
-    }
-
-    #[test]
-    fn a_term_breaks_between_its_outer_arguments() {
-        let rows = Rich::plain("first(alpha, beta), second(gamma, delta)").wrapped(34, 2);
-        let rows: Vec<String> = rows.iter().map(Rich::text).collect();
-        assert_eq!(rows, ["first(alpha, beta),", "  second(gamma, delta)"]);
     }
 
     #[test]

@@ -4,20 +4,24 @@ use std::path::Path;
 
 use crossterm::event::KeyCode;
 
+use super::ProofScreen;
 use super::prompt::Prompt;
 use super::reload::Trigger;
-use super::{Proof, advice, panels};
 use crate::kernel::Status;
-use crate::ui::tui::app::Flow;
 use crate::ui::tui::cursor;
-use crate::ui::tui::input::{ENTER, ESC, Input, Key, key_name, letter};
+use crate::ui::tui::flow::Flow;
+use crate::ui::tui::input::{ENTER, ESC, Input, Key, control, key_name, letter, plain};
 use crate::ui::tui::keys::{Action, Topic, action_of};
 use crate::ui::tui::notice::Notice;
 use crate::ui::tui::open::Request;
 use crate::ui::tui::paint::{Part, Target};
 use crate::ui::tui::views::{self, Reaction, View};
+use crate::ui::tui::{advice, panels};
 
-impl Proof {
+const BACKSPACE: Key = plain(KeyCode::Backspace);
+const END_OF_INPUT: Key = control('d');
+
+impl ProofScreen {
     pub fn input(&mut self, input: &Input) -> Flow {
         if self.awaits_step() {
             return Flow::Later;
@@ -58,15 +62,16 @@ impl Proof {
                 self.notice = Notice::default();
                 let flow = self.run(&line);
                 if !matches!(flow, Flow::Later) {
-                    self.prompt = None;
+                    let later = self.prompt.take().into_iter().flat_map(|prompt| prompt.later);
+                    let keys =
+                        |line| [Input::Key(letter(':')), Input::Paste(line), Input::Key(ENTER)];
+                    self.pasted = later.flat_map(keys).collect();
                     self.recall.add(line);
                 }
                 return flow;
             }
             Input::Key(ENTER | ESC) => self.prompt = None,
-            Input::Key(key) if key.code == KeyCode::Backspace && prompt.line().is_empty() => {
-                self.prompt = None
-            }
+            Input::Key(BACKSPACE | END_OF_INPUT) if prompt.line().is_empty() => self.prompt = None,
             _ => {
                 prompt.edit(input, self.recall.lines(), &self.session, &self.services.workers.tests)
             }
@@ -105,6 +110,7 @@ impl Proof {
                 | Action::Quit
                 | Action::Save
                 | Action::Home
+                | Action::Reload
                 | Action::Type("")),
             )
             | Some(action @ Action::Run("undo" | "redo" | "auto")) => {

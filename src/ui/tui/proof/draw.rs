@@ -3,12 +3,11 @@
 use itertools::Itertools;
 use ratatui::layout::Rect;
 
-use super::advice::objection;
-use super::{Proof, panels};
+use super::ProofScreen;
 use crate::command;
 use crate::kernel::{Flag, Status};
-use crate::session::assignments;
 use crate::session::notation::{first_word, property_name};
+use crate::ui::tui::advice::objection;
 use crate::ui::tui::cursor::is_basic;
 use crate::ui::tui::input::{ENTER, ESC, letter};
 use crate::ui::tui::keys::{Action, action_of};
@@ -17,6 +16,7 @@ use crate::ui::tui::paint::theme::{CAUTION, CURSOR, FAINT, KEY, PLAIN, STRONG};
 use crate::ui::tui::paint::{
     Canvas, Density, KeyHint, Marks, Page, Part, Rich, Target, take_bottom, take_right, take_top,
 };
+use crate::ui::tui::panels;
 
 /// From this width on, the rules and the history stand beside the goals.
 const WIDE: u16 = 132;
@@ -27,9 +27,8 @@ const HELP: KeyHint = (letter('?'), "help");
 const QUIT: KeyHint = (letter('q'), "quit");
 const UNDO: KeyHint = (letter('u'), "undo");
 
-impl Proof {
-    pub fn draw(&mut self, canvas: &mut Canvas) {
-        let mut area = canvas.area();
+impl ProofScreen {
+    pub fn draw(&mut self, canvas: &mut Canvas, mut area: Rect) {
         canvas.title_bar(take_top(&mut area, 1), &self.origin.title, self.status());
         let mut message = canvas.page(area);
         if let Some(running) = &self.running {
@@ -60,9 +59,15 @@ impl Proof {
     fn status(&self) -> Rich {
         let state = self.session.state();
         let mut status = Rich::default();
+        if self.is_unsaved && self.autosave.failure().is_some() {
+            status = Rich::new("no autosave  ", CAUTION);
+        }
         if self.edits.is_behind {
             status =
-                Rich::new("file changed: ", CAUTION).then(Rich::hint((letter('R'), "reloads  ")));
+                status.with("file changed: ", CAUTION).then(Rich::hint((letter('R'), "reloads  ")));
+            if !self.is_open() {
+                return status;
+            }
         }
         let flag = panels::flag(state);
         let flag =
@@ -269,10 +274,13 @@ impl Proof {
 
     fn write_result(&self, page: &mut Page) {
         let (session, look) = (&self.session, page.look);
-        page.wrapped(
-            panels::standing(session.state()).with(format!(": {}.", session.reason()), PLAIN),
-            2,
-        );
+        let verdict = match self.edits.is_behind {
+            true => Rich::new("This finished proof is about the file as it was before.", CAUTION),
+            false => {
+                panels::standing(session.state()).with(format!(": {}.", session.reason()), PLAIN)
+            }
+        };
+        page.wrapped(verdict, 2);
         let found = session.counterexample();
         for (index, goal) in session.problem().goals().iter().enumerate() {
             if found.as_ref().is_none_or(|found| found.goal == index) {
@@ -282,7 +290,8 @@ impl Proof {
         if let Some(found) = found {
             if !found.inputs.is_empty() {
                 page.wrapped(
-                    Rich::new("  for    ", FAINT).with(assignments(&found.inputs), STRONG),
+                    Rich::new("  for    ", FAINT)
+                        .with(command::show::inputs(&found.inputs), STRONG),
                     9,
                 );
             }

@@ -1,17 +1,16 @@
 //! The screen on which a proof is made.
 
 mod actions;
-pub mod advice;
 mod draw;
 mod moves;
-pub mod panels;
 mod prompt;
 mod reload;
 mod running;
 
-use super::app::{Flow, Services};
-use super::autosave::{About, Autosave, Recent};
+use super::advice::Tests;
 use super::cursor;
+use super::flow::{Flow, Services};
+use super::input::{Input, waker};
 use super::notice::Notice;
 use super::open::Origin;
 use super::paint::theme::CAUTION;
@@ -22,13 +21,15 @@ use crate::command;
 use crate::kernel::{Goal, Status};
 use crate::session::{NodeId, Session};
 use crate::term::{Position, Side};
-use advice::Tests;
+use crate::ui::autosave::{About, Autosave, Recent};
+use crate::ui::modified;
+use crate::ui::overwrite::OwnFiles;
 use moves::Moves;
 use prompt::Prompt;
 use reload::Edits;
 use running::Running;
 
-pub struct Proof {
+pub struct ProofScreen {
     session: Session,
     origin: Origin,
     course: Option<Course>,
@@ -48,6 +49,9 @@ pub struct Proof {
     recall: Recall,
     /// The last `save` command that worked.
     last_save: Option<String>,
+    own_files: OwnFiles,
+    /// The keys that stand for the later commands of a paste.
+    pub pasted: Vec<Input>,
     pub(super) view: Option<Box<dyn View>>,
     last_hint: usize,
     /// Whether the session has changed since it was last saved by name.
@@ -56,7 +60,7 @@ pub struct Proof {
     pub notice: Notice,
 }
 
-impl Proof {
+impl ProofScreen {
     pub fn new(
         session: Session,
         origin: Origin,
@@ -66,10 +70,17 @@ impl Proof {
         let is_on_this_file =
             |recent: &Recent| origin.file.is_some() && recent.about.origin == origin.file;
         let earlier = origin.resumed.is_none().then(|| services.store.recent());
+        let mut own_files = OwnFiles::default();
+        if let Some(file) = &origin.file {
+            // Of a resumed session, only the time of its last change is known.
+            own_files.note(file, origin.file_time.min(modified(file)));
+        }
         let mut proof = Self {
-            autosave: services.store.keep(origin.resumed.as_ref()),
+            own_files,
+            pasted: Vec::new(),
+            autosave: services.store.keep(origin.resumed.as_ref(), waker(&services.events)),
             resumable: earlier.into_iter().flatten().find(is_on_this_file),
-            recall: services.store.recall(),
+            recall: Recall::in_folder(services.store.folder()),
             edits: Edits::of(&origin, &services),
             session,
             origin,
@@ -113,11 +124,22 @@ impl Proof {
     /// Ends the session in the ordinary way. Returns where unsaved work is kept, or why it is not.
     pub fn close(&mut self) -> Option<String> {
         let kept = self.autosave.close();
-        let failure =
-            self.autosave.failure().map(|cause| format!("The session could not be kept: {cause}"));
+        let failure = self
+            .autosave
+            .failure()
+            .map(|cause| format!("The session could not be kept in {cause}"));
         let place = kept
             .map(|path| format!("The session is on the start screen, and in {}", path.display()));
         failure.or(place).filter(|_| self.is_unsaved && self.course.is_none())
+    }
+
+    /// Why work would be lost with this screen, after one more try at keeping it.
+    pub fn why_unkept(&mut self) -> Option<String> {
+        if !self.is_unsaved || self.course.is_some() {
+            return None;
+        }
+        self.keep();
+        self.autosave.flush().map(str::to_owned)
     }
 
     pub fn is_busy(&self) -> bool {
@@ -148,7 +170,9 @@ impl Proof {
         self.tests.poll();
         self.prompt.iter_mut().for_each(Prompt::poll);
         self.view.iter_mut().for_each(|view| view.poll());
-        if let Some(cause) = self.autosave.failure() {
+        let was_failing = self.autosave.failure().is_some();
+        self.autosave.poll();
+        if let Some(cause) = self.autosave.failure().filter(|_| !was_failing) {
             self.notice =
                 Notice::caution(format!("Steps cannot be kept in {cause}. `w` saves elsewhere."));
         }

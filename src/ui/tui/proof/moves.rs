@@ -1,16 +1,17 @@
 //! The panel of ranked moves.
 
-use super::advice::TIME_FOR_ADVICE;
-use super::panels;
 use crate::kernel::Step;
 use crate::search::moves::{Move, moves};
 use crate::session::Session;
 use crate::system::Equation;
 use crate::term::Position;
+use crate::ui::counted;
+use crate::ui::tui::advice::TIME_FOR_ADVICE;
 use crate::ui::tui::input::letter;
 use crate::ui::tui::paint::theme::{FAINT, GOOD, KEY, PLAIN, STRONG};
-use crate::ui::tui::paint::{Page, Rich, Target, counted};
-use crate::ui::tui::worker::{Job, Worker};
+use crate::ui::tui::paint::{Page, Rich, Target};
+use crate::ui::tui::panels;
+use crate::ui::worker::{Job, Worker};
 
 /// The ranked moves for one goal.
 #[derive(Default)]

@@ -2,41 +2,40 @@
 
 use ratatui::layout::Rect;
 
-use super::advice::{TIME_FOR_A_TEST, judgement};
 use crate::command;
 use crate::search::refute::{self, Effort, Tested};
 use crate::session::Session;
 use crate::session::notation::{first_word, split_goal, system_of};
 use crate::syntax::read_equation;
+use crate::ui::counted;
+use crate::ui::tui::advice::{TIME_FOR_A_TEST, judgement};
 use crate::ui::tui::editor::{Completions, Editor};
 use crate::ui::tui::input::Input;
 use crate::ui::tui::paint::theme::{FAINT, PLAIN};
 use crate::ui::tui::paint::{Canvas, Page, Rich, take_bottom};
-use crate::ui::tui::worker::{Awaited, Worker};
+use crate::ui::worker::{Awaited, Worker};
 
 const LABEL: &str = ":";
 const TAKE_EQUATIONS: [&str; 3] = ["postulate", "lemma", "generalize"];
 
 pub struct Prompt {
     editor: Editor,
+    /// The commands that were pasted after the one on the line.
+    pub later: Vec<String>,
     /// `None` while the line holds no whole equation.
     tested: Awaited<Option<Tested>>,
 }
 
 impl Prompt {
     pub fn new(line: String, session: &Session, worker: &Worker) -> Self {
-        let mut prompt = Self { editor: Editor::new(line), tested: Awaited::default() };
+        let mut prompt =
+            Self { editor: Editor::new(line), later: Vec::new(), tested: Awaited::default() };
         prompt.test(session, worker);
         prompt
     }
 
     pub fn line(&self) -> &str {
         self.editor.line()
-    }
-
-    /// The command's word, and what follows it.
-    fn command(&self) -> (&str, &str) {
-        first_word(split_goal(self.line().trim()).map_or("", |(_, command)| command))
     }
 
     pub fn edit(&mut self, input: &Input, history: &[String], session: &Session, worker: &Worker) {
@@ -46,7 +45,7 @@ impl Prompt {
                 let (start, words) = command::complete(session, &line[..caret]);
                 Completions { start, words }
             }),
-            Input::Paste(text) => self.editor.paste(text),
+            Input::Paste(text) => self.paste(text),
             Input::Click(_) => {}
         }
         if self.line() != before {
@@ -54,8 +53,25 @@ impl Prompt {
         }
     }
 
+    /// Several lines are one long command, unless a later one starts a command of its own.
+    fn paste(&mut self, text: &str) {
+        let lines: Vec<&str> =
+            text.split(['\r', '\n']).filter(|line| !line.trim().is_empty()).collect();
+        let starts_command = |line: &str| match command::parse(line) {
+            Ok(_) => true,
+            Err(_) => command::manual(command_of(line).0).is_ok(),
+        };
+        match lines.as_slice() {
+            [first, later @ ..] if later.iter().any(|line| starts_command(line)) => {
+                self.editor.paste(first);
+                self.later.extend(later.iter().map(|line| (*line).to_owned()));
+            }
+            _ => self.editor.paste(text),
+        }
+    }
+
     fn test(&mut self, session: &Session, worker: &Worker) {
-        let (word, text) = self.command();
+        let (word, text) = command_of(self.line());
         if !TAKE_EQUATIONS.contains(&word) {
             self.tested = Awaited::default();
             return;
@@ -81,10 +97,14 @@ impl Prompt {
 
     /// Writes the completions, what testing found, or how the command is used.
     pub fn assist(&self, page: &mut Page) {
+        if !self.later.is_empty() {
+            let later = counted(self.later.len(), "more pasted line");
+            page.prose(&format!("`Enter` runs this and {later}; `Esc` drops them."));
+        }
         if self.editor.list_completions(page) {
             return;
         }
-        match (self.tested.ready(), command::manual(self.command().0).ok()) {
+        match (self.tested.ready(), command::manual(command_of(self.line()).0).ok()) {
             (Some(Some(tested)), _) => page.wrapped(judgement(Some(tested), page.look), 2),
             (_, Some(manual)) => page
                 .line(Rich::new(manual.usage, PLAIN).with(format!("  {}", manual.summary), FAINT)),
@@ -93,4 +113,9 @@ impl Prompt {
             }
         }
     }
+}
+
+/// The command's word, and what follows it.
+fn command_of(line: &str) -> (&str, &str) {
+    first_word(split_goal(line.trim()).map_or("", |(_, command)| command))
 }

@@ -3,15 +3,17 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::Proof;
-use super::running::{Cause, Finished};
-use crate::session::{Rejected, Session, Statement, is_saved_session};
+use super::ProofScreen;
+use super::running::{Cause, Finished, Reloaded};
+use crate::session::{Session, Statement, is_saved_session};
 use crate::smt::Smt;
 use crate::syntax;
-use crate::ui::tui::app::{Flow, Services};
+use crate::ui::counted;
+use crate::ui::modified;
+use crate::ui::tui::flow::{Flow, Services};
+use crate::ui::tui::input::waker;
 use crate::ui::tui::notice::Notice;
-use crate::ui::tui::open::{Origin, modified, read};
-use crate::ui::tui::paint::counted;
+use crate::ui::tui::open::{Origin, read};
 use crate::ui::tui::watch::Watch;
 
 #[derive(Default)]
@@ -23,14 +25,6 @@ pub struct Edits {
     /// The session before a reload lost steps, and how many nodes were left. The next edit may well
     /// put the slip right, so it is replayed from there unless new steps were taken.
     fuller: Option<(Session, usize)>,
-}
-
-pub struct Reloaded {
-    session: Session,
-    rejected: Option<Rejected>,
-    warnings: Vec<String>,
-    /// The session that was replayed.
-    old: Session,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,13 +46,14 @@ impl Edits {
     }
 }
 
-impl Proof {
-    /// Reloads an edited file as soon as that disturbs nothing.
-    pub(super) fn follow_file(&mut self) {
+impl ProofScreen {
+    /// Reloads an edited file as soon as that disturbs nothing. A verdict does not wait for a view.
+    pub fn follow_file(&mut self) {
         if self.edits.watch.as_ref().is_some_and(Watch::has_seen_edit) {
             (self.edits.is_behind, self.edits.is_due) = (true, true);
         }
-        if self.edits.is_due && self.running.is_none() && !self.is_typing() && self.view.is_none() {
+        let is_in_use = self.is_typing() || self.view.is_some() && self.is_open();
+        if self.edits.is_due && self.running.is_none() && !is_in_use {
             self.reload(Trigger::Edit);
         }
     }
@@ -102,16 +97,19 @@ impl Proof {
         };
         let Reloaded { session, rejected, warnings, old } = *reloaded;
         let left = session.nodes().len();
+        let mut fate = "The old proof is among the recent sessions (`o`).";
         if left < self.session.nodes().len() {
             self.keep();
-            self.autosave.close();
-            self.autosave = self.services.store.keep(None);
+            if self.autosave.close().is_none() {
+                fate = "The old proof could not be kept. To get it back, undo the edit before any new step.";
+            }
+            self.autosave = self.services.store.keep(None, waker(&self.services.events));
         }
         let replayed = counted(session.path().len() - 1, "step");
         let notice = match rejected {
-            Some(step) => Notice::caution(format!(
-                "Reloaded, and replayed {replayed}; {step}\nThe old proof is among the recent sessions (`o`)."
-            )),
+            Some(step) => {
+                Notice::caution(format!("Reloaded, and replayed {replayed}; {step}\n{fate}"))
+            }
             None => Notice::plain(format!("Reloaded, and replayed {replayed}.")),
         };
         self.notice = notice.with_warnings(&warnings);

@@ -5,18 +5,19 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::reload::Reloaded;
-use super::{Proof, gave_up, panels};
+use super::{ProofScreen, gave_up};
 use crate::command::{self, Begun, Command, DEFAULT_TIME_LIMIT, Outcome, Reach, Task};
 use crate::kernel::Step;
 use crate::search::Progress;
-use crate::session::NodeId;
+use crate::session::{NodeId, Rejected, Session};
 use crate::smt::Smt;
-use crate::ui::tui::app::Flow;
+use crate::ui::tui::flow::Flow;
 use crate::ui::tui::notice::{self, Notice};
-use crate::ui::tui::paint::{Marks, Page, Rich, counted};
+use crate::ui::tui::paint::{Marks, Page, Rich};
+use crate::ui::tui::panels;
 use crate::ui::tui::views::Reader;
-use crate::ui::tui::worker::Job;
+use crate::ui::worker::Job;
+use crate::ui::{counted, modified};
 
 /// Longer replies open as a view of their own.
 const LONGEST_NOTICE: usize = 4;
@@ -44,6 +45,14 @@ pub enum Cause {
 pub enum Finished {
     Command(Box<Outcome>),
     Reloaded(Option<Box<Reloaded>>),
+}
+
+pub struct Reloaded {
+    pub session: Session,
+    pub rejected: Option<Rejected>,
+    pub warnings: Vec<String>,
+    /// The session that was replayed.
+    pub old: Session,
 }
 
 pub type Reporter = dyn Fn(Progress) + Sync;
@@ -79,9 +88,26 @@ impl Running {
     }
 }
 
-impl Proof {
+impl ProofScreen {
     /// Runs a line of the command language.
     pub(super) fn run(&mut self, line: &str) -> Flow {
+        if let Ok(Command::Save(path)) = command::parse(line)
+            && self.running.is_none()
+            && let Some(question) = self.own_files.question(&self.session, &path)
+        {
+            return Flow::Replace { line: line.to_owned(), question };
+        }
+        self.run_unasked(line)
+    }
+
+    /// Runs a `save` that the person has confirmed, whatever has started meanwhile.
+    pub fn replace(&mut self, line: &str) {
+        let running = self.running.take();
+        self.run_unasked(line);
+        self.running = running;
+    }
+
+    fn run_unasked(&mut self, line: &str) -> Flow {
         let mut cause = Cause::Command(line.to_owned());
         let command = match command::parse(line) {
             Ok(command) => command,
@@ -114,7 +140,8 @@ impl Proof {
         match command::begin(&mut self.session, command.clone()) {
             Ok(Begun::Done(reply)) => {
                 self.report(&cause, reply.text, before);
-                if let Command::Save(_) = command {
+                if let Command::Save(path) = command {
+                    self.own_files.note(&path, modified(&path));
                     (self.is_unsaved, self.last_save) = (false, Some(line.to_owned()));
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::driver::{Driver, FACTORIAL, LOOK, session};
+use super::driver::{Driver, FACTORIAL, LOOK, session, with_large_value};
 
 const ROUNDS: usize = 101;
 
@@ -36,6 +36,15 @@ fn tui_benchmark() {
         let _slow_solver = tui.stall();
         timed(|| assert!(!tui.press("→").draw().is_empty()))
     });
+    for cells in [1000, 50_000] {
+        let mut tui = Driver::on_session(with_large_value(cells), LOOK);
+        for (keys, view) in [("", "proof"), ("m", "moves"), ("t", "history tree")] {
+            tui.keys(keys);
+            report(&format!("redraw with {cells} cells in a goal: {view}"), || {
+                timed(|| assert!(!tui.draw().is_empty()))
+            });
+        }
+    }
     report("an expansion, from the key to the new goals on screen", || {
         let mut tui = Driver::on_file(FACTORIAL);
         timed(|| {

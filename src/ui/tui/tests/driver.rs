@@ -20,14 +20,17 @@ use crate::session::{Session, Statement};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::Source;
 use crate::term::Notation;
-use crate::ui::tui::app::{App, Event, Services};
-use crate::ui::tui::autosave::Store;
+use crate::ui::autosave::Store;
+use crate::ui::tui::app::App;
+use crate::ui::tui::flow::Services;
+use crate::ui::tui::input::Event;
+use crate::ui::tui::input::waker;
 use crate::ui::tui::input::{
-    DOWN, ENTER, ESC, Input, Key, LEFT, RIGHT, TAB, UP, control, letter, plain,
+    DOWN, ENTER, ESC, Input, Key, LEFT, RIGHT, TAB, UP, alt, control, letter, plain,
 };
 use crate::ui::tui::open::Request;
 use crate::ui::tui::paint::Look;
-use crate::ui::tui::worker::{Job, Workers};
+use crate::ui::worker::{Job, Workers};
 
 pub const FACTORIAL: &str = include_str!("../../../../problems/factorial.ctrs");
 pub const LOOK: Look = Look { notation: Notation::Unicode, has_colour: true };
@@ -56,6 +59,13 @@ pub fn session(problem: &str, commands: &[&str]) -> Session {
     session
 }
 
+/// A goal that holds an array of so many `cells`.
+pub fn with_large_value(cells: usize) -> Session {
+    let problem =
+        format!("RULES f(a, n) -> n ; QUERY equivalence f(allocate({cells}, 7), n) -><- n");
+    session(&problem, &["simplify l.1"])
+}
+
 pub fn rows(buffer: &Buffer) -> String {
     let row =
         |cells: &[Cell]| cells.iter().map(Cell::symbol).collect::<String>().trim_end().to_owned();
@@ -81,7 +91,7 @@ fn key(symbol: char) -> Key {
 impl Driver {
     pub fn new(folder: Rc<TempDir>, look: Look, request: Option<Request>) -> Self {
         let (sender, events) = mpsc::channel();
-        let workers = Workers::start(&sender).unwrap();
+        let workers = Workers::start(waker(&sender)).unwrap();
         let store = Store::in_folder(folder.path().join("state"));
         let app =
             App::new(Services { workers: workers.clone(), store, look, events: sender }, request);
@@ -118,6 +128,11 @@ impl Driver {
     /// Types `keys` all at once, and waits for nothing.
     pub fn press(&mut self, keys: &str) -> &mut Self {
         keys.chars().for_each(|symbol| self.app.handle(Event::Input(Input::Key(key(symbol)))));
+        self
+    }
+
+    pub fn alt(&mut self, letter: char) -> &mut Self {
+        self.app.handle(Event::Input(Input::Key(alt(KeyCode::Char(letter)))));
         self
     }
 

@@ -1,8 +1,9 @@
 //! The screens, driven by keys as a person would.
 
 mod benchmark;
-mod driver;
+pub mod driver;
 mod proving;
 mod robustness;
+mod saving;
 mod screens;
 mod teaching;

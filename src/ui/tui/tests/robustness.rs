@@ -1,10 +1,8 @@
 //! Slow solvers, small windows, odd text, and sessions that end badly.
 
-use std::fs;
-
 use ratatui::style::Color;
 
-use super::driver::{Driver, FACTORIAL, LOOK, session};
+use super::driver::{Driver, FACTORIAL, LOOK, session, with_large_value};
 use crate::session::{Session, Statement};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::Source;
@@ -132,10 +130,34 @@ fn an_interrupted_session_is_offered_again_but_not_while_it_runs() {
 }
 
 #[test]
-fn a_state_folder_that_cannot_be_written_is_reported() {
+fn pasted_commands_run_in_turn() {
     let mut tui = Driver::on_file(FACTORIAL);
-    fs::write(tui.folder.path().join("state"), "a file").unwrap();
-    let has_warned = tui.keys("e").shows("2 goals").screen().contains("cannot be kept");
-    let farewell = tui.app.close().unwrap_or_default();
-    assert!(has_warned || farewell.contains("could not be kept"), "{farewell}");
+    tui.keys(":").paste("simplify r\r\nexpand l\r\n").shows("this and 1 more pasted line");
+    tui.keys("⏎").shows("2 goals").keys("u").shows("▸ 1 factrec(n) ≈ iter(n, 1, 1)");
+}
+
+#[test]
+fn an_alt_key_edits_the_command_line_and_does_nothing_elsewhere() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.keys(":expand left").alt('b').alt('d').keys("r").shows(":expand r");
+    tui.keys("⎋g").alt('e').shows("Alt-e does nothing").shows("Generalize to");
+    assert_eq!(tui.alt('q').app.exit, None);
+}
+
+#[test]
+fn no_verdict_outlasts_an_edit() {
+    let problem = |right: &str| format!("RULES f(x) -> x ; QUERY equivalence f(n) -><- {right}");
+    let mut tui = Driver::on_file(&problem("n"));
+    tui.keys("av").shows("PROVED").edit(&problem("n + 1")).lacks("PROVED");
+    let mut tui = Driver::on_file(&problem("n"));
+    tui.keys("a:").edit(&problem("n + 1")).lacks("PROVED").shows("file changed");
+    assert!(tui.press("⎋").app.is_busy(), "the reload starts without another event");
+    let mut tui = Driver::on_file(&problem("n"));
+    tui.keys("a").edit(&problem("(")).lacks("PROVED").shows("as it was before");
+}
+
+#[test]
+fn a_very_large_value_is_cut() {
+    let mut tui = Driver::on_session(with_large_value(5000), LOOK);
+    tui.shows("… of 5000]").shows("≈ n");
 }

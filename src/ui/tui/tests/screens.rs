@@ -16,13 +16,14 @@ use crate::session::{FailedSearch, Session, Statement};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::{Source, fixtures};
 use crate::term::{Position, Side};
-use crate::ui::tui::app::Services;
-use crate::ui::tui::autosave::Store;
+use crate::ui::autosave::Store;
+use crate::ui::tui::flow::Services;
+use crate::ui::tui::input::waker;
 use crate::ui::tui::open::Origin;
 use crate::ui::tui::paint::Canvas;
-use crate::ui::tui::proof::Proof;
+use crate::ui::tui::proof::ProofScreen;
 use crate::ui::tui::views::{self, View};
-use crate::ui::tui::worker::{Awaited, Workers};
+use crate::ui::worker::{Awaited, Workers};
 
 const TO_THE_STUCK_GOAL: [&str; 9] = [
     "simplify r by R1",
@@ -96,7 +97,7 @@ pub fn failed_search() -> FailedSearch {
 fn still(view: impl FnOnce(&Session, &Workers) -> Option<Box<dyn View>>) -> String {
     let (folder, session) = (tempfile::tempdir().unwrap(), stuck());
     let sender = mpsc::channel().0;
-    let workers = Workers::start(&sender).unwrap();
+    let workers = Workers::start(waker(&sender)).unwrap();
     let view = view(&session, &workers);
     let services = Services {
         workers,
@@ -104,10 +105,12 @@ fn still(view: impl FnOnce(&Session, &Workers) -> Option<Box<dyn View>>) -> Stri
         look: LOOK,
         events: sender,
     };
-    let mut proof = Proof::new(session, Origin::titled("factorial.ctrs"), None, services);
+    let mut proof = ProofScreen::new(session, Origin::titled("factorial.ctrs"), None, services);
     (proof.view, proof.moves.list) = (view, moves());
     let mut buffer = Buffer::filled(Rect::new(0, 0, 80, 24), Cell::EMPTY);
-    proof.draw(&mut Canvas::new(&mut buffer, LOOK));
+    let mut canvas = Canvas::new(&mut buffer, LOOK);
+    let area = canvas.area();
+    proof.draw(&mut canvas, area);
     rows(&buffer)
 }
 

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::driver::{Driver, FACTORIAL};
 use crate::command::{COMMANDS, manual};
-use crate::ui::tui::app::{Event, Exit};
+use crate::ui::tui::app::Exit;
+use crate::ui::tui::input::Event;
 use crate::ui::tui::input::Input;
 use crate::ui::tui::keys::BINDINGS;
 use crate::ui::tui::tutorial::LESSONS;

@@ -13,7 +13,7 @@ use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{BAD, FAINT, GOOD, KEY, PLAIN};
 use crate::ui::tui::paint::{Density, KeyHint, Marks, Page, Rich};
-use crate::ui::tui::proof::panels;
+use crate::ui::tui::panels;
 
 const MOST_STEPS_LISTED: usize = 100;
 

@@ -6,20 +6,22 @@ use std::time::Duration;
 use ratatui::layout::Rect;
 
 use super::{Reaction, View};
+use crate::command::show;
 use crate::search::refute::{Difference, Tested};
-use crate::session::{Session, assignments};
+use crate::session::Session;
 use crate::system::eval::{Evaluator, Trace};
 use crate::system::{Equation, System};
 use crate::term::{Side, Term};
+use crate::ui::counted;
 use crate::ui::tui::input::{DOWN, Input};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::list;
 use crate::ui::tui::paint::theme::{BAD, FAINT, PLAIN, SIGN, STRONG};
 use crate::ui::tui::paint::{
-    Canvas, Density, KeyHint, Marks, Page, Rich, counted, take_bottom, take_right, take_top,
+    Canvas, Density, KeyHint, Marks, Page, Rich, take_bottom, take_right, take_top,
 };
-use crate::ui::tui::proof::panels;
-use crate::ui::tui::worker::{Awaited, Workers};
+use crate::ui::tui::panels;
+use crate::ui::worker::{Awaited, Workers};
 
 const MOST_STEPS: usize = 2000;
 const TIME_FOR_TRACES: Duration = Duration::from_secs(10);
@@ -137,7 +139,10 @@ impl View for Counterexample {
         let mut page = canvas.page(area);
         page.equation(Rich::default(), &self.equation, &Marks::default(), Density::Packed);
         if !self.found.inputs.is_empty() {
-            page.wrapped(Rich::new("for ", PLAIN).with(assignments(&self.found.inputs), STRONG), 4);
+            page.wrapped(
+                Rich::new("for ", PLAIN).with(show::inputs(&self.found.inputs), STRONG),
+                4,
+            );
         }
         let rows = (page.height() + 1).min(usize::from(area.height) / 3);
         canvas.panel(take_top(&mut area, rows), "Counterexample", Rich::default(), page);

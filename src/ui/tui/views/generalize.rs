@@ -3,30 +3,30 @@
 use crossterm::event::KeyCode;
 use ratatui::layout::Rect;
 
-use super::draft::{Draft, Occurrences};
+use super::sketch::{Occurrences, Sketch};
 use super::{Reaction, View};
 use crate::kernel::ProofState;
 use crate::search::refute::Tested;
 use crate::session::Session;
 use crate::system::Equation;
 use crate::term::{Position, Side};
+use crate::ui::tui::advice::{judgement, test};
 use crate::ui::tui::cursor::Direction;
 use crate::ui::tui::input::{ENTER, Input, Key, RIGHT, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::list;
 use crate::ui::tui::paint::theme::{CURSOR, DROPPED, FAINT, KEY};
 use crate::ui::tui::paint::{Canvas, Density, KeyHint, Marks, Part, Rich, Target, take_bottom};
-use crate::ui::tui::proof::advice::{judgement, test};
-use crate::ui::tui::worker::{Awaited, Worker};
+use crate::ui::worker::{Awaited, Worker};
 
 struct Generalize {
     state: ProofState,
     goal: Equation,
     suggestions: Awaited<Vec<Equation>>,
-    /// What the draft started from: the goal, which is 0, or a suggestion.
+    /// What the sketch started from: the goal, which is 0, or a suggestion.
     source: usize,
-    draft: Draft,
-    earlier: Vec<Draft>,
+    sketch: Sketch,
+    earlier: Vec<Sketch>,
     cursor: Part,
     tested: Awaited<Tested>,
     tester: Worker,
@@ -43,7 +43,7 @@ pub fn generalize(
     Box::new(Generalize {
         suggestions,
         tested: test(tester, &state, &goal),
-        draft: Draft::of(&goal),
+        sketch: Sketch::of(&goal),
         state,
         goal,
         source: 0,
@@ -55,13 +55,13 @@ pub fn generalize(
 
 impl Generalize {
     fn key(&mut self, key: Key) -> Reaction {
-        let line = || format!("generalize {}", self.draft.equation());
+        let line = || format!("generalize {}", self.sketch.equation());
         match key.code {
-            KeyCode::Enter if self.draft.equation() == self.goal => return Reaction::Close,
+            KeyCode::Enter if self.sketch.equation() == self.goal => return Reaction::Close,
             KeyCode::Enter => return Reaction::Run(line()),
             KeyCode::Char('e') => return Reaction::Type(line()),
             KeyCode::Char('p') => {
-                return Reaction::Run(format!("postulate {}", self.draft.equation()));
+                return Reaction::Run(format!("postulate {}", self.sketch.equation()));
             }
             KeyCode::Right | KeyCode::Char('l') => self.walk(Direction::Forward, |_, _| true),
             KeyCode::Left | KeyCode::Char('h') => self.walk(Direction::Back, |_, _| true),
@@ -70,8 +70,8 @@ impl Generalize {
             KeyCode::Char(' ') => self.change(Occurrences::One),
             KeyCode::Char('v') => self.change(Occurrences::All),
             KeyCode::Char('u') | KeyCode::Backspace => {
-                if let Some(draft) = self.earlier.pop() {
-                    self.replace_draft(draft);
+                if let Some(sketch) = self.earlier.pop() {
+                    self.replace_draft(sketch);
                 }
             }
             KeyCode::Char(digit) if let Some(source) = digit.to_digit(10) => {
@@ -87,22 +87,22 @@ impl Generalize {
     }
 
     fn walk(&mut self, direction: Direction, is_stop: fn(&Equation, &Part) -> bool) {
-        let parts = self.draft.parts();
+        let parts = self.sketch.parts();
         let here = parts.iter().position(|part| *part == self.cursor).unwrap_or(0);
         let ahead =
             std::iter::successors(Some(here), |index| Some(direction.step(*index, parts.len())));
         let next = ahead
             .skip(1)
             .take(parts.len())
-            .find(|index| is_stop(&self.draft.shown, &parts[*index]));
+            .find(|index| is_stop(&self.sketch.shown, &parts[*index]));
         self.cursor = parts[next.unwrap_or(here)].clone();
     }
 
     fn change(&mut self, occurrences: Occurrences) {
-        let mut draft = self.draft.clone();
-        draft.change(&self.cursor, occurrences, &self.state);
-        self.earlier.push(self.draft.clone());
-        self.replace_draft(draft);
+        let mut sketch = self.sketch.clone();
+        sketch.change(&self.cursor, occurrences, &self.state);
+        self.earlier.push(self.sketch.clone());
+        self.replace_draft(sketch);
     }
 
     fn start_from(&mut self, source: usize) -> Reaction {
@@ -110,20 +110,20 @@ impl Generalize {
             return Reaction::Later;
         };
         let equation = [&self.goal].into_iter().chain(suggestions).nth(source);
-        if let Some(draft) = equation.filter(|_| source != self.source).map(Draft::of) {
+        if let Some(sketch) = equation.filter(|_| source != self.source).map(Sketch::of) {
             self.source = source;
-            self.earlier.push(self.draft.clone());
-            self.replace_draft(draft);
+            self.earlier.push(self.sketch.clone());
+            self.replace_draft(sketch);
         }
         Reaction::Stay
     }
 
-    fn replace_draft(&mut self, draft: Draft) {
-        self.tested = test(&self.tester, &self.state, &draft.equation());
-        if !draft.parts().contains(&self.cursor) {
+    fn replace_draft(&mut self, sketch: Sketch) {
+        self.tested = test(&self.tester, &self.state, &sketch.equation());
+        if !sketch.parts().contains(&self.cursor) {
             self.cursor = Part::Subterm(Position::root(Side::Left));
         }
-        self.draft = draft;
+        self.sketch = sketch;
     }
 }
 
@@ -160,7 +160,7 @@ impl View for Generalize {
         match input {
             Input::Key(key) => return self.key(*key),
             Input::Click(Target::Item(source)) => return self.start_from(*source),
-            Input::Click(Target::Part(_, part)) if self.draft.parts().contains(part) => {
+            Input::Click(Target::Part(_, part)) if self.sketch.parts().contains(part) => {
                 let was_there = std::mem::replace(&mut self.cursor, part.clone()) == *part;
                 if was_there || matches!(part, Part::Clause(_)) {
                     self.change(Occurrences::One);
@@ -196,23 +196,23 @@ impl View for Generalize {
         let title = "Start from the goal or a suggestion";
         canvas.panel(take_bottom(&mut area, rows), title, Rich::prose("`↓` or a digit"), sources);
 
-        let mut marks = Marks { goal: Some(0), ..Marks::changes(&self.goal, &self.draft.shown) };
-        let clauses = self.draft.shown.constraint.conjuncts().iter().enumerate();
-        let dropped = clauses.filter(|(_, clause)| self.draft.dropped.contains(clause));
+        let mut marks = Marks { goal: Some(0), ..Marks::changes(&self.goal, &self.sketch.shown) };
+        let clauses = self.sketch.shown.constraint.conjuncts().iter().enumerate();
+        let dropped = clauses.filter(|(_, clause)| self.sketch.dropped.contains(clause));
         for (index, _) in dropped {
             marks.styles.retain(|(part, _)| *part != Part::Clause(index));
             marks.styles.push((Part::Clause(index), DROPPED));
         }
         marks.styles.push((self.cursor.clone(), CURSOR));
         let mut page = canvas.page(area);
-        page.equation(Rich::default(), &self.draft.shown, &marks, Density::Roomy);
+        page.equation(Rich::default(), &self.sketch.shown, &marks, Density::Roomy);
         page.focus_from(0);
         page.follow_cursor();
-        if !self.draft.dropped.is_empty() {
+        if !self.sketch.dropped.is_empty() {
             page.heading("Without the dropped clauses");
             page.equation(
                 Rich::default(),
-                &self.draft.equation(),
+                &self.sketch.equation(),
                 &Marks::default(),
                 Density::Packed,
             );

@@ -12,7 +12,7 @@ use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{FAINT, KEY, PLAIN};
 use crate::ui::tui::paint::{KeyHint, Page, Rich};
-use crate::ui::tui::proof::panels;
+use crate::ui::tui::panels;
 
 struct History {
     session: Session,

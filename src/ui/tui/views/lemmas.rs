@@ -4,11 +4,11 @@ use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
 use crate::search::refute::Tested;
 use crate::system::Equation;
+use crate::ui::tui::advice::judgement;
 use crate::ui::tui::input::{ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::{Density, KeyHint, Marks, Page, Rich};
-use crate::ui::tui::proof::advice::judgement;
-use crate::ui::tui::worker::Awaited;
+use crate::ui::worker::Awaited;
 
 struct Lemmas(Awaited<Vec<(Equation, Tested)>>);
 

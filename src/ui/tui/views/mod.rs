@@ -3,7 +3,6 @@
 mod browser;
 mod by_goals;
 mod counterexample;
-mod draft;
 mod generalize;
 mod help;
 mod history;
@@ -13,6 +12,7 @@ mod outline;
 mod reader;
 mod rules;
 mod search;
+mod sketch;
 
 use ratatui::layout::Rect;
 

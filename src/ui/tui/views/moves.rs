@@ -4,11 +4,12 @@ use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
 use crate::search::moves::Move;
 use crate::session::Session;
+use crate::ui::counted;
 use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{FAINT, GOOD, KEY, PLAIN};
-use crate::ui::tui::paint::{Density, KeyHint, Marks, Page, Rich, counted};
-use crate::ui::tui::proof::panels;
+use crate::ui::tui::paint::{Density, KeyHint, Marks, Page, Rich};
+use crate::ui::tui::panels;
 
 struct Moves {
     session: Session,

@@ -1,8 +1,10 @@
 //! A reply that is too long for a notice.
 
+use itertools::Itertools;
 use ratatui::layout::Rect;
 
 use super::{Reaction, View};
+use crate::term::Notation;
 use crate::ui::tui::input::{DOWN, ENTER, Input};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::list;
@@ -19,6 +21,7 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(title: String, text: String) -> Self {
+        let text = text.lines().map(Notation::shortened).join("\n");
         Self { title, text, top: 0 }
     }
 }

@@ -10,7 +10,7 @@ use crate::ui::tui::input::{DOWN, ENTER, Key};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{CAUTION, FAINT, GOOD, KEY, PLAIN, STRONG};
 use crate::ui::tui::paint::{KeyHint, Page, Rich};
-use crate::ui::tui::proof::panels;
+use crate::ui::tui::panels;
 
 const LINES_AROUND: usize = 3;
 

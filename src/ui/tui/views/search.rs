@@ -1,5 +1,6 @@
 //! What a failed search tried, and taking over from any of it.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::browser::{Catalogue, browse};
@@ -7,13 +8,16 @@ use super::outline::{Row, outline};
 use super::{Reaction, View};
 use crate::kernel::{ProofState, Step};
 use crate::search::SearchNode;
+use crate::session::notation::system_of;
 use crate::session::{FailedSearch, Line, Session, explain};
+use crate::syntax::read_equation;
+use crate::system::Equation;
 use crate::ui::tui::input::{DOWN, ENTER, Key};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
-use crate::ui::tui::paint::{KeyHint, Marks, Page, Rich, aligned};
-use crate::ui::tui::proof::panels;
-use crate::ui::tui::worker::{Awaited, Worker, Workers};
+use crate::ui::tui::paint::{KeyHint, LARGEST_SHOWN, Marks, Page, Rich, aligned};
+use crate::ui::tui::panels;
+use crate::ui::worker::{Awaited, Worker, Workers};
 
 const TIME_FOR_A_REPLAY: Duration = Duration::from_secs(20);
 
@@ -50,6 +54,15 @@ impl Search {
 
     fn is_most_promising(&self, row: usize) -> bool {
         self.search.tree.most_promising.is_some_and(|best| best + 1 == self.rows[row].node)
+    }
+
+    /// A search keeps its diverging goals as text, which may be too long to read for each redraw.
+    fn goals(&self, texts: &[String]) -> Option<Vec<Equation>> {
+        let read = |text: &String| {
+            let text = Some(text).filter(|text| text.len() <= LARGEST_SHOWN)?;
+            read_equation(text, system_of(&self.start), &BTreeSet::new()).ok()
+        };
+        texts.iter().map(read).collect()
     }
 
     fn steps_to(&self, row: usize) -> Vec<Step> {
@@ -90,7 +103,10 @@ impl Catalogue for Search {
             page.wrapped(Rich::new("Given up: ", CAUTION).with(reason, PLAIN), 2);
         }
         if let Some(ending) = ending.filter(|ending| !ending.divergence.is_empty()) {
-            aligned(page, &ending.divergence);
+            match self.goals(&ending.divergence) {
+                Some(goals) => aligned(page, &goals),
+                None => ending.divergence.iter().for_each(|goal| page.line(Rich::plain(goal))),
+            }
             page.heading("Goals here");
         }
         match self.replayed.as_ref().and_then(|(_, state)| state.ready()?.as_ref()) {

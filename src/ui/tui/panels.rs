@@ -5,11 +5,14 @@ use crate::search::moves::Move;
 use crate::session::{NodeId, Session};
 use crate::system::{Equation, Rule, SourceLine};
 use crate::term::Side;
+use crate::ui::counted;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN, STRONG};
-use crate::ui::tui::paint::{Density, Look, Marks, Page, Rich, counted};
+use crate::ui::tui::paint::{Density, Look, Marks, Page, Rich};
 
 /// More goals than this are counted instead of listed.
 const MOST_LISTED: usize = 40;
+/// A command spells out its terms in full. A screen has no room for more bytes of it.
+const LONGEST_COMMAND: usize = 2000;
 
 pub fn flag(state: &ProofState) -> Rich {
     match state.flag() {
@@ -134,6 +137,9 @@ pub fn command(session: &Session, node: NodeId) -> String {
     };
     let full = session.command(node);
     let full = full.strip_prefix("1: ").unwrap_or(full);
+    if full.len() > LONGEST_COMMAND {
+        return format!("{}…", &full[..full.floor_char_boundary(LONGEST_COMMAND)]);
+    }
     let numbered = match step {
         Step::Simplify { rule, .. } => {
             rule_number(&session.node(parent).state, rule).map(|number| (rule, number))

@@ -9,7 +9,7 @@ use crate::ui::tui::cursor::positions;
 use crate::ui::tui::paint::Part;
 
 #[derive(Clone, Debug)]
-pub struct Draft {
+pub struct Sketch {
     /// With the dropped clauses still in it, so that they can be brought back.
     pub shown: Equation,
     pub dropped: BTreeSet<Term>,
@@ -21,7 +21,7 @@ pub enum Occurrences {
     All,
 }
 
-impl Draft {
+impl Sketch {
     pub fn of(equation: &Equation) -> Self {
         Self { shown: equation.clone(), dropped: BTreeSet::new() }
     }

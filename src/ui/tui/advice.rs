@@ -1,17 +1,19 @@
 //! What is worked out in the background about the state on the screen.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::command::show;
 use crate::kernel::ProofState;
 use crate::search::refute::{self, Effort, Tested};
 use crate::search::{suggestions, tactics};
-use crate::session::{Session, assignments};
+use crate::session::Session;
 use crate::system::{Equation, System};
+use crate::ui::counted;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
-use crate::ui::tui::paint::{Look, Rich, counted};
-use crate::ui::tui::worker::{Awaited, Worker};
+use crate::ui::tui::paint::{Look, Rich};
+use crate::ui::worker::{Awaited, Worker};
 
 pub const TIME_FOR_ADVICE: Duration = Duration::from_secs(10);
 pub const TIME_FOR_A_TEST: Duration = Duration::from_secs(3);
@@ -22,7 +24,7 @@ const MOST_TESTED: usize = 24;
 #[derive(Default)]
 pub struct Tests {
     system: Option<Arc<System>>,
-    results: BTreeMap<Equation, Awaited<Tested>>,
+    results: HashMap<Equation, Awaited<Tested>>,
 }
 
 impl Tests {
@@ -95,7 +97,7 @@ pub fn objection(tested: &Tested, look: Look) -> Option<Rich> {
     let inputs = if found.inputs.is_empty() {
         String::new()
     } else {
-        format!(" for {}", assignments(&found.inputs))
+        format!(" for {}", show::inputs(&found.inputs))
     };
     let left = lead.with(inputs, PLAIN).with(": ", PLAIN).then(look.term(&found.left));
     Some(left.with(" against ", FAINT).then(look.term(&found.right)))

@@ -12,11 +12,11 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use super::paint::counted;
-use super::recall::Recall;
 use crate::kernel::Status;
-use crate::session::Session;
+use crate::session::{self, Session};
 use crate::ui;
+use crate::ui::worker::Waker;
+use crate::ui::{counted, file_name};
 
 const DESCRIPTION: &str = "about";
 
@@ -51,7 +51,10 @@ pub struct Store {
 /// Writes one session's changes on a thread of its own. Dropping it waits for the last of them.
 pub struct Autosave {
     changes: Option<Sender<(Session, About)>>,
-    failures: Receiver<String>,
+    /// For each write, how many changes it covered and why it failed, if it did.
+    reports: Receiver<(usize, Option<String>)>,
+    unreported: usize,
+    failure: Option<String>,
     writer: Option<JoinHandle<Option<Slot>>>,
 }
 
@@ -83,8 +86,8 @@ impl Store {
         Self::in_folder(ui::state_folder().unwrap_or_else(|| ".rewind".into()))
     }
 
-    pub fn recall(&self) -> Recall {
-        Recall::in_folder(&self.folder)
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
     /// The newest first.
@@ -98,34 +101,43 @@ impl Store {
     }
 
     /// Starts to keep a session: in the slot it was `resumed` from if that is free, or in a new one.
-    pub fn keep(&self, resumed: Option<&Recent>) -> Autosave {
+    pub fn keep(&self, resumed: Option<&Recent>, wake: Waker) -> Autosave {
         let (changes, queue) = mpsc::channel::<(Session, About)>();
-        let (report, failures) = mpsc::channel();
+        let (report, reports) = mpsc::channel();
         let (store, mut slot) =
             (self.clone(), resumed.and_then(|recent| Slot::resume(recent).ok()));
-        let failed = report.clone();
         let writer = ui::spawn(move || {
             while let Ok(change) = queue.recv() {
-                let (session, about) = queue.try_iter().last().unwrap_or(change);
-                if let Err(error) = store.write(&mut slot, &session, about) {
-                    let _ = report.send(format!("{}: {error}", store.folder.display()));
-                }
+                let latest = queue.try_iter().zip(2..).last();
+                let ((session, about), count) = latest.unwrap_or((change, 1));
+                let error = store.write(&mut slot, &session, about).err();
+                let failure = error.map(|error| format!("{}: {error}", store.folder.display()));
+                let _ = report.send((count, failure));
+                wake();
             }
             slot
         });
-        let writer = writer.inspect_err(|error| drop(failed.send(error.to_string()))).ok();
-        Autosave { changes: Some(changes), failures, writer }
+        Autosave {
+            changes: Some(changes),
+            reports,
+            unreported: 0,
+            failure: None,
+            writer: writer.ok(),
+        }
     }
 
     fn write(&self, slot: &mut Option<Slot>, session: &Session, about: About) -> io::Result<()> {
-        fs::create_dir_all(&self.folder)?;
+        ui::create_state_folder(&self.folder)?;
         let slot = match slot {
             Some(slot) => slot,
             None => slot.insert(self.new_slot(&about.title)?),
         };
         slot.about = about;
         slot.describe()?;
-        session.save(&slot.path).map_err(|error| io::Error::other(error.to_string()))
+        session.save(&slot.path).map_err(|error| match error {
+            session::Error::Save { cause, .. } => cause,
+            other => io::Error::other(other.to_string()),
+        })
     }
 
     fn new_slot(&self, title: &str) -> io::Result<Slot> {
@@ -156,10 +168,6 @@ fn describe(path: PathBuf) -> io::Result<Recent> {
     Ok(Recent { changed: path.metadata()?.modified()?, about, path })
 }
 
-pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
-}
-
 impl Slot {
     fn resume(recent: &Recent) -> io::Result<Self> {
         let description =
@@ -182,23 +190,42 @@ impl Slot {
 }
 
 impl Autosave {
-    pub fn record(&self, session: &Session, about: About) {
+    pub fn record(&mut self, session: &Session, about: About) {
+        self.unreported += 1;
         if let Some(changes) = &self.changes {
             let _ = changes.send((session.clone(), about));
         }
     }
 
-    /// Why a change could not be written, if one could not.
-    pub fn failure(&self) -> Option<String> {
-        self.failures.try_iter().last()
+    /// Why the latest write that was heard of failed, if it did.
+    pub fn failure(&self) -> Option<&str> {
+        self.failure.as_deref()
     }
 
-    /// Marks the session as ended in the ordinary way, and says where it is kept.
+    /// Hears of the writes that are done.
+    pub fn poll(&mut self) {
+        for (count, failure) in self.reports.try_iter() {
+            (self.unreported, self.failure) = (self.unreported - count, failure);
+        }
+    }
+
+    /// Waits until every change is written. Gives the cause if the last one is not.
+    pub fn flush(&mut self) -> Option<&str> {
+        while self.unreported > 0 {
+            let stopped = (self.unreported, Some("the state folder: its writer stopped".into()));
+            let (count, failure) = self.reports.recv().unwrap_or(stopped);
+            (self.unreported, self.failure) = (self.unreported - count, failure);
+        }
+        self.failure()
+    }
+
+    /// Marks the session as ended in the ordinary way. Says where its last state is kept, if it is.
     pub fn close(&mut self) -> Option<PathBuf> {
+        let is_kept = self.flush().is_none();
         let mut slot = self.finish()?;
         slot.about.was_closed = true;
         let _ = slot.describe();
-        slot.path.exists().then_some(slot.path)
+        (is_kept && slot.path.exists()).then_some(slot.path)
     }
 
     fn finish(&mut self) -> Option<Slot> {

@@ -2,20 +2,23 @@
 
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, TryRecvError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::app::Event;
-use super::terminal::last_panic;
 use crate::smt::{Deadline, Smt};
 
 type Work = Box<dyn FnOnce(&Smt) + Send>;
+/// Tells an interface that there is news from another thread.
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+
+static LAST_PANIC: Mutex<Option<String>> = Mutex::new(None);
 
 /// A thread with a solver of its own, which does its jobs in order.
 #[derive(Clone)]
 pub struct Worker {
     jobs: Sender<Work>,
-    events: Sender<Event>,
+    wake: Waker,
 }
 
 /// Advice and tests have their own threads, so that no step waits for them.
@@ -34,17 +37,17 @@ pub struct Job<T> {
 }
 
 impl Workers {
-    pub fn start(events: &Sender<Event>) -> io::Result<Self> {
+    pub fn start(wake: Waker) -> io::Result<Self> {
         Ok(Self {
-            steps: Worker::start(events)?,
-            advice: Worker::start(events)?,
-            tests: Worker::start(events)?,
+            steps: Worker::start(wake.clone())?,
+            advice: Worker::start(wake.clone())?,
+            tests: Worker::start(wake)?,
         })
     }
 }
 
 impl Worker {
-    fn start(events: &Sender<Event>) -> io::Result<Self> {
+    pub fn start(wake: Waker) -> io::Result<Self> {
         let (jobs, queue) = mpsc::channel::<Work>();
         crate::ui::spawn(move || {
             let mut smt = Smt::new(Deadline::never());
@@ -54,7 +57,7 @@ impl Worker {
                 }
             }
         })?;
-        Ok(Self { jobs, events: events.clone() })
+        Ok(Self { jobs, wake })
     }
 
     /// Queues `work`, which has `limit` from the moment that its turn comes.
@@ -65,7 +68,7 @@ impl Worker {
     ) -> Job<T> {
         let (sender, result) = mpsc::channel();
         let deadline = Deadline::after(Duration::MAX);
-        let (switch, events) = (deadline.clone(), self.events.clone());
+        let (switch, wake) = (deadline.clone(), self.wake.clone());
         let _ = self.jobs.send(Box::new(move |smt| {
             if switch.is_cancelled() {
                 return;
@@ -76,7 +79,7 @@ impl Worker {
                 Err(payload) => (Err(crash_report()), Some(payload)),
             };
             let _ = sender.send(result);
-            let _ = events.send(Event::JobDone);
+            wake();
             if let Some(payload) = crash {
                 panic::resume_unwind(payload);
             }
@@ -85,8 +88,14 @@ impl Worker {
     }
 }
 
+/// Keeps what a panic said for the report of the job that it ends.
+pub fn note_panic(message: String) {
+    LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(message);
+}
+
 fn crash_report() -> String {
-    let cause = last_panic().unwrap_or_default();
+    let cause =
+        LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).take().unwrap_or_default();
     format!("This is a bug in rewind; your proof is unchanged. {cause}")
 }
 
@@ -97,6 +106,20 @@ impl<T> Job<T> {
             Ok(result) => Some(result),
             Err(TryRecvError::Empty) => None,
             Err(TryRecvError::Disconnected) => Some(Err(crash_report())),
+        }
+    }
+
+    /// Waits for the result, but for no more than `grace` after `deadline` has passed.
+    pub fn wait(&self, deadline: &Deadline, grace: Duration) -> Option<Result<T, String>> {
+        loop {
+            let is_due = deadline.has_passed();
+            let pause = if is_due { grace } else { deadline.remaining().min(grace) };
+            match self.result.recv_timeout(pause) {
+                Ok(result) => return Some(result),
+                Err(RecvTimeoutError::Disconnected) => return Some(Err(crash_report())),
+                Err(RecvTimeoutError::Timeout) if is_due => return None,
+                Err(RecvTimeoutError::Timeout) => {}
+            }
         }
     }
 
@@ -148,7 +171,7 @@ mod tests {
     #[test]
     fn a_dropped_job_stops_and_a_crash_costs_one_job() {
         let (sender, events) = mpsc::channel();
-        let worker = Worker::start(&sender).unwrap();
+        let worker = Worker::start(Arc::new(move || sender.send(()).unwrap_or(()))).unwrap();
         drop(worker.run(Duration::MAX, |smt| {
             while !smt.out_of_time() {
                 std::thread::yield_now();
@@ -159,5 +182,13 @@ mod tests {
         let answer = events.iter().find_map(|_| next.finished());
         assert_eq!(answer, Some(Ok(7)));
         assert!(crashing.finished().unwrap().unwrap_err().contains("a bug in rewind"));
+    }
+
+    #[test]
+    fn a_job_that_ignores_its_deadline_is_not_waited_for() {
+        let (_never, blocked) = mpsc::channel::<()>();
+        let job =
+            Worker::start(Arc::new(|| ())).unwrap().run(Duration::MAX, move |_| blocked.recv());
+        assert_eq!(job.wait(&Deadline::after(Duration::ZERO), Duration::ZERO), None);
     }
 }
