@@ -30,7 +30,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     }
     let text = match args.to {
         Format::Ctrs => syntax::write_problem(problem),
-        Format::Ari => syntax::write_ari(&problem.written, reading.entrypoint.as_deref())?,
+        Format::Ari => syntax::write_ari(&problem.written, &problem.runs)?,
     };
     let is_ari = args.to == Format::Ari;
     let has_labels =
@@ -38,7 +38,14 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let omissions = [
         (is_ari && problem.query != Query::Missing, "ARI has no queries, so the query is left out"),
         (is_ari && has_labels, "ARI has no labels on rules, so these are left out"),
-        (!is_ari && reading.entrypoint.is_some(), ".ctrs has no entry point, so that is left out"),
+        (
+            !is_ari && problem.runs.entrypoint.is_some(),
+            ".ctrs has no entry point, so that is left out",
+        ),
+        (
+            !is_ari && !problem.runs.relative.is_empty(),
+            ".ctrs has no relative rules, so these become ordinary ones",
+        ),
         (reading.exercise.is_some(), "the EXERCISE section is left out"),
     ];
     let omissions = omissions.into_iter().filter_map(|(applies, text)| applies.then_some(text));

@@ -5,6 +5,11 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
+use super::invisible;
+
+pub(super) const COMMENTS: &str =
+    "`#` means \"differs from\", as `!=` does; a comment starts with `//`";
+
 /// Bytes of the text being read.
 pub(super) type Span = Range<usize>;
 
@@ -37,6 +42,33 @@ impl Fault {
 
     pub fn or_later(self, other: Self) -> Self {
         if other.span.start > self.span.start { other } else { self }
+    }
+
+    /// Adds what may have caused an error although the user does not see it as part of the problem.
+    pub fn with_likely_cause(self, text: &str) -> Self {
+        let start = text.floor_char_boundary(self.span.start.min(text.trim_end().len()));
+        let line_start = |at: usize| text[..at].rfind('\n').map_or(0, |newline| newline + 1);
+        let line_end = text[start..].find('\n').map_or(text.len(), |newline| start + newline);
+        // A parser may notice only at the next token that a name was cut in two.
+        let from = line_start(text[..start].trim_end().len());
+        let unseen = text[from..line_end].char_indices();
+        let unseen = unseen.filter_map(|(at, c)| Some((from + at, invisible::describe(c)?)));
+        if let Some((at, what)) = unseen.min_by_key(|(at, _)| at.abs_diff(start)) {
+            let line = text[..at].matches('\n').count() + 1;
+            let column = text[line_start(at)..at].chars().count() + 1;
+            return match self.message.contains(&what) {
+                true => self,
+                false => self.help(format!(
+                    "line {line} has the invisible character {what} in column {column}"
+                )),
+            };
+        }
+        let line = &text[line_start(start)..text.ceil_char_boundary(start + 1)];
+        let is_comment = line.split_once('#').is_some_and(|(before, _)| {
+            before.matches(['(', '[']).count() <= before.matches([')', ']']).count()
+                && !before.ends_with(char::is_alphanumeric)
+        });
+        if is_comment && self.help.is_none() { self.help(COMMENTS) } else { self }
     }
 
     pub fn locate(self, file: Option<&str>, text: &str) -> SyntaxError {
@@ -83,8 +115,7 @@ pub(super) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
 fn printable(text: &str) -> String {
     let shown = |c: char| match c {
         '\t' => ' ',
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
-        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+        _ if c.is_control() || invisible::describe(c).is_some() => char::REPLACEMENT_CHARACTER,
         _ => c,
     };
     text.chars().take(1000).map(shown).collect()

@@ -10,6 +10,7 @@ mod error;
 #[cfg(test)]
 pub mod fixtures;
 mod infix;
+mod invisible;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -26,10 +27,10 @@ pub use source::Source;
 
 use crate::smt::Smt;
 use crate::system::{Equation, Problem, Query, System};
-use crate::term::{Name, Sort, Symbol, Term, Var};
+use crate::term::{Sort, Symbol, Term, Var};
 use error::{Fault, Parsed};
 use infix::{Dialect, Lexer, Parser};
-use tree::Draft;
+use tree::{Draft, Question};
 
 /// What a teacher adds to a problem in its `EXERCISE` section.
 #[derive(Clone, PartialEq, Eq, Default, Debug)]
@@ -44,25 +45,33 @@ pub struct Exercise {
 pub struct Reading {
     pub problem: Problem,
     pub exercise: Option<Exercise>,
-    /// The start symbol of an ARI file. Proofs and analyses do not use it.
-    pub entrypoint: Option<Name>,
     /// One line each, about what was ignored or guessed.
     pub warnings: Vec<String>,
 }
 
-/// Reads a problem in any format. `goal` supplies or replaces the file's query.
+/// The texts that ask about the rules in place of a goal. No equation starts with `QUERY`.
+pub const TERMINATION: &str = "QUERY termination";
+pub const CONFLUENCE: &str = "QUERY confluence";
+
+/// Reads a problem in any format. `goal` supplies or replaces the file's query: it holds equations,
+/// [`TERMINATION`] or [`CONFLUENCE`].
 pub fn read(source: &Source, goal: Option<&str>, smt: &Smt) -> Result<Reading, SyntaxError> {
     const MOST_WARNINGS: usize = 10;
     let locate = |fault: Fault| fault.locate(Some(&source.name), &source.text);
-    let mut draft = parse(source).map_err(locate)?;
-    let mut problem = elaborate::problem(&mut draft).map_err(locate)?;
-    if let Some(text) = goal {
-        problem.query = Query::Equivalence(read_goals(text, &problem.written)?);
+    let refuse = |fault: Fault| locate(fault.with_likely_cause(&source.text));
+    let mut draft = parse(source).map_err(refuse)?;
+    let mut problem = elaborate::problem(&mut draft).map_err(refuse)?;
+    match (goal, std::mem::take(&mut draft.question)) {
+        (Some(TERMINATION), _) => problem.query = Query::Termination,
+        (Some(CONFLUENCE), _) => problem.query = Query::Confluence,
+        (Some(text), _) => problem.query = Query::Equivalence(read_goals(text, &problem.written)?),
+        (None, Question::Unanswered(warning)) => draft.warnings.insert(0, warning),
+        (None, _) => {}
     }
-    optimise_on_request(&mut problem, &draft, smt).map_err(locate)?;
+    optimise_on_request(&mut problem, &draft, smt).map_err(refuse)?;
     let warnings = draft.warnings.into_iter().take(MOST_WARNINGS);
     let warnings = warnings.map(|warning| locate(warning).summary()).collect();
-    Ok(Reading { problem, exercise: draft.exercise, entrypoint: draft.entrypoint, warnings })
+    Ok(Reading { problem, exercise: draft.exercise, warnings })
 }
 
 pub fn read_problem(
@@ -85,9 +94,12 @@ fn parse(source: &Source) -> Parsed<Draft> {
         let extension = source.name.rsplit('.').next().unwrap_or_default();
         wanted.iter().any(|wanted| wanted.eq_ignore_ascii_case(extension))
     };
-    let start = &text[Lexer::new(text, Dialect::Ctrs).skip_blanks(0)?..];
-    if trs::is_start(start) {
-        trs::parse(text)
+    let start = |dialect| Ok(&text[Lexer::new(text, dialect).skip_blanks(0)?..]);
+    let (start, after_hashes) = (start(Dialect::Ctrs)?, start(Dialect::Itrs)?);
+    if trs::is_start(after_hashes) && (has_extension(&["itrs"]) || text.contains(":|:")) {
+        trs::parse(text, Dialect::Itrs)
+    } else if trs::is_start(start) {
+        trs::parse(text, Dialect::Plain)
     } else if start.starts_with(['(', ';']) {
         ari::parse(text)
     } else if ctrs::is_start(text) {
@@ -154,7 +166,7 @@ fn read_goals(text: &str, system: &System) -> Result<Vec<Equation>, SyntaxError>
     read_whole(text, system, &scope, |parser| {
         let goals = ctrs::goals(parser)?;
         finish(parser)?;
-        goals.iter().map(|goal| elaborate::equation(goal, system, &scope)).collect()
+        goals.iter().map(|goal| elaborate::goal(goal, system)).collect()
     })
 }
 
@@ -171,7 +183,7 @@ fn read_whole<T>(
     let is_unmistakable = |name: &&str| name.starts_with(char::is_alphabetic) && !is_field(name);
     names.filter(is_unmistakable).for_each(|name| lexer.learn(name));
     let read = Parser::new(lexer).and_then(|mut parser| read(&mut parser));
-    read.map_err(|fault| fault.locate(None, text))
+    read.map_err(|fault| fault.with_likely_cause(text).locate(None, text))
 }
 
 fn finish(parser: &mut Parser<'_>) -> Parsed<()> {

@@ -1,5 +1,6 @@
 //! What every format is parsed into: terms whose names are not yet resolved and that have no sorts.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Exercise;
@@ -96,6 +97,14 @@ impl Node {
         }
     }
 
+    /// A bare name, with or without a sort.
+    pub fn variable(&self) -> Option<&Name> {
+        match self.form {
+            Form::Sorted(_) => self.args[0].variable(),
+            _ => self.bare_name(),
+        }
+    }
+
     /// This node and all below it, in pre-order.
     pub fn nodes(&self) -> impl Iterator<Item = &Node> {
         let mut pending = vec![self];
@@ -115,6 +124,13 @@ pub fn higher_order(span: &Span) -> Fault {
     Fault::new(span, "this system is higher-order, and rewind reads only first-order systems")
 }
 
+pub fn applied_variable(name: &str, span: &Span) -> Fault {
+    let message = format!(
+        "the variable `{name}` is applied to arguments, and rewind reads only first-order systems"
+    );
+    Fault::new(span, message).help("if a symbol is meant, give the variable another name")
+}
+
 /// A rule or an equation.
 #[derive(Debug)]
 pub struct Statement {
@@ -125,6 +141,16 @@ pub struct Statement {
     pub variables: Vec<(Name, Sort)>,
     pub name: Option<Name>,
     pub source: Option<SourceLine>,
+    pub hashes: Vec<Hash>,
+}
+
+/// A `#` that may have been meant to start a comment.
+#[derive(Debug)]
+pub struct Hash {
+    pub sign: Span,
+    pub operand: Expr,
+    /// Whether it ends the statement, and is on a line of its own or beside `true` or `false`.
+    pub stands_apart: bool,
 }
 
 impl Statement {
@@ -132,7 +158,8 @@ impl Statement {
         let ends = guards.first().zip(guards.last());
         let span = ends.map_or(right.span.clone(), |(first, last)| first.span.start..last.span.end);
         let constraint = Node::junction(Op::And, guards, &span)?;
-        Ok(Self { left, right, constraint, variables: Vec::new(), name: None, source: None })
+        let (variables, name, source, hashes) = Default::default();
+        Ok(Self { left, right, constraint, variables, name, source, hashes })
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = &Node> {
@@ -152,6 +179,8 @@ pub struct Declaration {
 pub enum Question {
     #[default]
     Missing,
+    /// One of Ctrl's other queries, with the warning to give unless it is replaced.
+    Unanswered(Fault),
     Equivalence(Vec<Statement>),
     Termination,
     Confluence,
@@ -176,7 +205,11 @@ pub struct Draft {
     /// The symbols that `do-simplify` lists, if the file asks for it.
     pub keep: Option<Vec<(Name, Span)>>,
     pub exercise: Option<Exercise>,
-    pub entrypoint: Option<Name>,
+    pub entrypoint: Option<(Name, Span)>,
+    /// Indices into `rules`.
+    pub relative: BTreeSet<usize>,
+    /// Whether the format has one sort for all that is not built in.
+    pub has_one_sort: bool,
     pub unsupported: Option<String>,
     pub warnings: Vec<Fault>,
 }

@@ -1,10 +1,11 @@
-//! The `.trs` format of plain rewriting: `(VAR x y)`, `(SIG …)`, `(RULES …)`.
+//! The `.trs` format of plain rewriting: `(VAR x y)`, `(SIG …)`, `(RULES …)`. An `.itrs` file
+//! has the same sections, with integers, truth values and guards.
 
 use std::collections::BTreeSet;
 
 use super::error::{Fault, Parsed, Span};
 use super::infix::{Dialect, Kind, Lexer, Parser};
-use super::tree::{Declaration, Draft, Form, Statement, Word};
+use super::tree::{Declaration, Draft, Form, Statement, Word, applied_variable};
 use crate::term::{Name, Sort};
 
 const SECTIONS: [&str; 7] =
@@ -15,10 +16,10 @@ pub(super) fn is_start(text: &str) -> bool {
     inside.is_some_and(|inside| SECTIONS.iter().any(|section| inside.starts_with(section)))
 }
 
-pub(super) fn parse(text: &str) -> Parsed<Draft> {
-    let mut parser = Parser::new(Lexer::new(text, Dialect::Plain))?;
-    let mut draft = Draft::default();
-    let mut variables = None::<BTreeSet<Name>>;
+pub(super) fn parse(text: &str, dialect: Dialect) -> Parsed<Draft> {
+    let mut parser = Parser::new(Lexer::new(text, dialect))?;
+    let mut draft = Draft { has_one_sort: true, ..Draft::default() };
+    let mut variables = BTreeSet::new();
     while !parser.at_end() {
         parser.expect("(")?;
         let (section, span) = (parser.spelling(), parser.token.span.clone());
@@ -27,23 +28,26 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
             continue;
         }
         parser.advance()?;
-        if section == "VAR" {
-            variables.get_or_insert_default();
-        }
         while !parser.take(")")? {
             match section {
-                "VAR" => drop(
-                    variables
-                        .get_or_insert_default()
-                        .insert(parser.word("a variable or `)`")?.text),
-                ),
+                "VAR" => drop(variables.insert(parser.word("a variable or `)`")?.text)),
                 "SIG" => draft.declarations.push(declaration(&mut parser)?),
                 _ => draft.rules.push(rule(&mut parser)?),
             }
         }
     }
+    for node in draft.rules.iter().flat_map(Statement::nodes) {
+        if let Form::Call(word) = &node.form
+            && variables.contains(&word.text)
+        {
+            return Err(applied_variable(&word.text, &node.span));
+        }
+    }
     if draft.declarations.is_empty() {
-        draft.declarations = used_symbols(&draft.rules, &variables.unwrap_or_default());
+        draft.declarations = used_symbols(&draft.rules, &variables);
+        if dialect == Dialect::Itrs {
+            draft.declarations.iter_mut().for_each(|declaration| declaration.sorts = None);
+        }
     }
     Ok(draft)
 }
@@ -106,14 +110,15 @@ fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {
     if parser.spelling() == "|" {
         return Err(Fault::new(&parser.token.span, "rewind does not read conditional rules"));
     }
-    Statement::new(left, right, Vec::new())
+    let guards = if parser.take(":|:")? { vec![parser.term()?] } else { Vec::new() };
+    Statement::new(left, right, guards)
 }
 
 fn used_symbols(rules: &[Statement], variables: &BTreeSet<Name>) -> Vec<Declaration> {
     let mut seen = BTreeSet::new();
     let uses = rules.iter().flat_map(Statement::nodes).filter_map(|node| match &node.form {
         Form::Name(word) | Form::Call(word)
-            if !variables.contains(&word.text) && seen.insert(&word.text) =>
+            if word.quoted && !variables.contains(&word.text) && seen.insert(&word.text) =>
         {
             unsorted(word.clone(), node.args.len(), &node.span).ok()
         }

@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 pub use call_graph::CallGraph;
-pub use problem::{Counterexample, Problem, Query};
+pub use problem::{Counterexample, Problem, Query, Runs};
 pub use rule::{Equation, Rule, Site, SourceLine};
 
 use crate::smt::Claim;

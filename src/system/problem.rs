@@ -1,9 +1,10 @@
 //! A system with the question asked about it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Equation, System};
-use crate::term::{Substitution, Term};
+use crate::term::{Substitution, Symbol, Term};
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -14,6 +15,16 @@ pub struct Problem {
     pub query: Query,
     /// A feature that was read but that no verdict can take into account.
     pub unsupported: Option<String>,
+    pub runs: Runs,
+}
+
+/// The runs that a question of termination is about. Proofs of equations need all runs to end.
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+pub struct Runs {
+    /// If there is one, runs start at this symbol applied to ground constructor terms.
+    pub entrypoint: Option<Symbol>,
+    /// The rules that a run may use endlessly often, as indices into the written rules.
+    pub relative: BTreeSet<usize>,
 }
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -28,7 +39,7 @@ pub enum Query {
 impl Problem {
     pub fn new(system: System, query: Query) -> Self {
         let system = Arc::new(system);
-        Self { written: system.clone(), system, query, unsupported: None }
+        Self { written: system.clone(), system, query, unsupported: None, runs: Runs::default() }
     }
 
     pub fn goals(&self) -> &[Equation] {

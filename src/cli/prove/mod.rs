@@ -33,6 +33,9 @@ pub struct Args {
     /// The equation to prove, in place of each file's own
     #[arg(long, value_name = "EQUATION", allow_hyphen_values = true)]
     goal: Option<String>,
+    /// The property of the rules to decide, in place of each file's own query
+    #[arg(long, value_name = "PROPERTY", conflicts_with = "goal")]
+    query: Option<query::Property>,
     #[command(flatten)]
     flags: Flags,
 }
@@ -92,8 +95,9 @@ pub struct Task {
 pub type Review = Box<dyn FnMut(&Answer, &Smt) -> Option<Prepared> + Send>;
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
+    let goal = args.query.map(|property| property.text().to_owned()).or(args.goal);
     let task = |file: PathBuf| {
-        let (name, input) = (file.display().to_string(), Input { file, goal: args.goal.clone() });
+        let (name, input) = (file.display().to_string(), Input { file, goal: goal.clone() });
         let prepare = move |smt: &Smt| {
             let statement = input.statement()?;
             let problem = Arc::new(read_problem(&statement, smt)?);

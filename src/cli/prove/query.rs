@@ -9,7 +9,26 @@ use crate::kernel::checks::termination::Failure;
 use crate::search::summaries;
 use crate::session::{Verdict, notation};
 use crate::smt::Smt;
+use crate::syntax;
 use crate::system::{Problem, Query, System};
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+pub enum Property {
+    /// Every run ends; with an ARI entrypoint, every run from there
+    Termination,
+    /// Any two runs from one term can be joined
+    Confluence,
+}
+
+impl Property {
+    /// What takes the place of a goal, also in a saved file.
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Termination => syntax::TERMINATION,
+            Self::Confluence => syntax::CONFLUENCE,
+        }
+    }
+}
 
 /// Whether a system has a property, and why.
 pub struct Finding {

@@ -10,7 +10,13 @@ use crate::system::{Problem, Query};
 fn start(rules: &str, goal: &str, smt: &Smt) -> ProofState {
     let system = system(rules);
     let query = Query::Equivalence(vec![equation(&system, goal)]);
-    let problem = Problem { written: system.clone(), system, query, unsupported: None };
+    let problem = Problem {
+        written: system.clone(),
+        system,
+        query,
+        unsupported: None,
+        runs: Default::default(),
+    };
     ProofState::start(Arc::new(problem), None, smt).expect("the problem has a goal")
 }
 

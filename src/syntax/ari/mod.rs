@@ -1,5 +1,6 @@
 //! The ARI format of the termination and confluence competitions.
 
+mod bounds;
 mod operators;
 mod sexp;
 mod terms;
@@ -38,15 +39,14 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
         let span = directives.first().map_or(0..0, |first| first.span.clone());
         return Err(Fault::new(&span, "expected `(format LCTRS)`"));
     }
+    let mut theories = Vec::new();
     for directive in &directives {
         let Some((head, rest)) = directive.items().split_first() else {
             return Err(directive.expected("a directive such as `(fun …)` or `(rule …)`"));
         };
         match (head.name()?, rest) {
             ("format", [format, attributes @ ..]) => header.format(format, attributes)?,
-            ("theory", [_, ..]) => {
-                header.has_only_reals = rest.iter().all(|t| t.atom() == Some("Reals"))
-            }
+            ("theory", [_, ..]) => theories.extend(rest),
             ("sort", [name, ..]) => header.sorts.extend(name.atom()),
             ("fun", [name, sorts @ ..]) => {
                 draft.declarations.push(header.declaration(name, sorts)?)
@@ -54,7 +54,11 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
             ("define-fun", [name, params, _, body]) => {
                 header.macros.insert(name.name()?, (params, body));
             }
-            ("entrypoint", [name]) => draft.entrypoint = Some(name.name()?.into()),
+            ("entrypoint", [name]) => {
+                if draft.entrypoint.replace((name.name()?.into(), name.span.clone())).is_some() {
+                    return Err(Fault::new(&directive.span, "a file has only one entry point"));
+                }
+            }
             ("rule", [_, _, ..]) => rules.push(directive),
             ("meta-info", _) => {}
             (name, _) if DIRECTIVES.contains(&name) => {
@@ -73,9 +77,10 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
                 .push(Fault::new(&head.span, format!("the directive `{name}` is ignored"))),
         }
     }
+    header.theories(&theories, &mut draft.warnings);
     let mut terms = Terms::new(&header);
     for directive in rules {
-        let rule = rule(directive, &mut terms, &mut draft.warnings)?;
+        let rule = rule(directive, &mut terms, &mut draft)?;
         draft.rules.push(rule);
     }
     Ok(draft)
@@ -84,7 +89,7 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
 fn rule<'a>(
     directive: &'a Sexp<'a>,
     terms: &mut Terms<'a>,
-    warnings: &mut Vec<Fault>,
+    draft: &mut Draft,
 ) -> Parsed<Statement> {
     let parts = directive.items();
     terms.start(directive);
@@ -95,7 +100,10 @@ fn rule<'a>(
         match (attribute[0].atom(), attribute) {
             (Some(":guard"), [_, guard]) => guards.push(terms.read(guard, Polarity::Positive)?),
             (Some(":var" | ":vars"), [_, list]) => terms.declare(list)?,
-            (Some(":cost"), [key, _]) => warnings.push(Fault::new(&key.span, "costs are ignored")),
+            (Some(":cost"), [_, cost]) => match cost.atom().and_then(|n| n.parse::<u64>().ok()) {
+                Some(0) => drop(draft.relative.insert(draft.rules.len())),
+                _ => draft.warnings.push(Fault::new(&cost.span, "costs other than 0 are ignored")),
+            },
             (key, _) => {
                 let fault =
                     attribute[0].expected("`:guard` and a constraint, or `:var` and a list");
@@ -117,6 +125,19 @@ impl<'a> Header<'a> {
         match attributes.iter().find(|key| key.atom() == Some(":number")) {
             Some(key) => Err(Fault::new(&key.span, "rewind reads one system from a file")),
             None => Ok(()),
+        }
+    }
+
+    fn theories(&mut self, listed: &[&Sexp<'_>], warnings: &mut Vec<Fault>) {
+        const KNOWN: [&str; 5] = ["Core", "Ints", "Reals", "Reals_Ints", "FixedSizeBitVectors"];
+        let has = |name| listed.iter().any(|theory| theory.atom() == Some(name));
+        self.has_only_reals = has("Reals") && !has("Ints") && !has("Reals_Ints");
+        for theory in listed {
+            let name = theory.atom().unwrap_or_default();
+            if !KNOWN.contains(&name) {
+                let warning = Fault::new(&theory.span, "rewind does not have this theory");
+                warnings.push(warning.suggest(name, KNOWN));
+            }
         }
     }
 

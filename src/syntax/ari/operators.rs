@@ -187,6 +187,10 @@ fn derived(name: &str, operands: &[Expr], span: &Span) -> Option<Parsed<Expr>> {
     let op = |op: Op, args: &[&Expr]| Node::op(op, args.iter().copied().cloned().collect(), span);
     let [zero, one, minus_one] =
         ["0", "1", "-1"].map(|n| Node::leaf(Form::Numeral(n.into()), span.clone()));
+    if let ("is_int", [x]) = (name, operands) {
+        let whole = op(Op::Floor, &[x]).and_then(|floor| op(Op::ToReal, &[&floor]));
+        return Some(whole.and_then(|whole| op(Op::Eq, &[&whole, x])));
+    }
     let [a, b] = operands else {
         return None;
     };

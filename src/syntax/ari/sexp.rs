@@ -1,6 +1,7 @@
 //! S-expressions.
 
 use crate::syntax::error::{Fault, Parsed, Span};
+use crate::syntax::invisible;
 use crate::syntax::tree::{MAX_DEPTH, Word, too_deep};
 
 pub struct Sexp<'a> {
@@ -107,6 +108,7 @@ pub fn parse(text: &str) -> Parsed<Vec<Sexp<'_>>> {
                 length = rest
                     .find(|c| is_blank(c) || matches!(c, '(' | ')' | ';'))
                     .unwrap_or(rest.len());
+                invisible::check_name(&rest[..length], start)?;
                 items.push(Sexp {
                     shape: Shape::Atom(&rest[..length]),
                     span: start..start + length,

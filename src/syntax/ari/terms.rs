@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sexp::{Sexp, Shape};
-use super::{Header, operators};
+use super::{Header, bounds, operators};
 use crate::syntax::error::{Fault, Parsed};
 use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Node, Word, too_deep};
 use crate::term::{Name, Op, Sort, Value};
@@ -182,10 +182,18 @@ impl<'a> Terms<'a> {
         if params.len() != args.len() {
             return Err(call.expected(&format!("{} arguments", params.len())));
         }
+        let mut meanings = Vec::new();
+        for ((name, sort), arg) in params.into_iter().zip(args) {
+            // The parameter may be all that gives a variable its sort.
+            let sorted = Form::Sorted(self.header.sort(sort)?);
+            meanings.push(match arg.bare_name() {
+                Some(_) => (name, Node::branch(sorted, vec![arg.clone()], arg.span.clone())?),
+                None => (name, arg),
+            });
+        }
         let outer =
             (std::mem::take(&mut self.bindings), std::mem::replace(&mut self.is_expanding, true));
-        let term =
-            self.within(params.iter().map(|(name, _)| *name).zip(args).collect(), body, polarity);
+        let term = self.within(meanings, body, polarity);
         (self.bindings, self.is_expanding) = outer;
         term
     }
@@ -226,17 +234,17 @@ impl<'a> Terms<'a> {
         let variable = |text: &Name| {
             Node::leaf(Form::Name(Word { text: text.clone(), quoted: true }), list.span.clone())
         };
-        let meanings = names.iter().map(|(name, new, _)| (*name, variable(new))).collect();
-        if let [(name, new, Sort::Int)] = names.as_slice()
-            && let Some([low, high, rest]) = bounded(&op, name, body, !is_choice)
-        {
-            let (low, high) = (self.read(low, Polarity::Mixed)?, self.read(high, Polarity::Mixed)?);
-            let args = vec![low, high, self.within(meanings, rest, Polarity::Mixed)?];
-            return Node::branch(
-                Form::Quantifier(op, new.clone()),
-                args,
-                list.span.start..body.span.end,
-            );
+        let meanings: Vec<_> = names.iter().map(|(name, new, _)| (*name, variable(new))).collect();
+        let span = list.span.start..body.span.end;
+        let are_integers = names.iter().all(|(.., sort)| *sort == Sort::Int);
+        let is_ranged =
+            matches!(names.as_slice(), [(name, ..)] if starts_with_range(&op, name, body));
+        if are_integers && (!is_choice || is_ranged) {
+            let bound: Vec<Name> = names.iter().map(|(_, new, _)| new.clone()).collect();
+            let body = self.within(Vec::clone(&meanings), body, Polarity::Mixed)?;
+            if let Some(quantified) = bounds::quantified(&op, &bound, &body, &span)? {
+                return Ok(quantified);
+            }
         }
         if !is_choice {
             return Err(Fault::new(&list.span, "a quantifier in this place needs bounds").help(
@@ -289,25 +297,12 @@ fn free_names(rule: &Sexp<'_>) -> FxHashSet<Name> {
     free
 }
 
-/// The bounds and the rest of `(=> (<= low k high) rest)`, or of the same with `and` under `exists`.
-/// With `or_split`, the range may also be `(and (<= low k) (<= k high))`.
-fn bounded<'a>(
-    op: &Op,
-    name: &str,
-    body: &'a Sexp<'a>,
-    or_split: bool,
-) -> Option<[&'a Sexp<'a>; 3]> {
-    let [range, rest] = body.after(if *op == Op::Forall { "=>" } else { "and" })? else {
-        return None;
+/// Whether `body` is `(=> (<= low k high) rest)`, or the same with `and` under `exists`.
+fn starts_with_range(op: &Op, name: &str, body: &Sexp<'_>) -> bool {
+    let Some([range, _]) = body.after(if *op == Op::Forall { "=>" } else { "and" }) else {
+        return false;
     };
     let is_it = |sexp: &Sexp<'_>| sexp.name().is_ok_and(|own| own == name);
-    let (low, high) = match (range.after("<="), range.after("and")) {
-        (Some([low, k, high]), _) if is_it(k) => (low, high),
-        (_, Some([from, to])) if or_split => match (from.after("<=")?, to.after("<=")?) {
-            ([low, k], [j, high]) if is_it(k) && is_it(j) => (low, high),
-            _ => return None,
-        },
-        _ => return None,
-    };
-    low.names().chain(high.names()).all(|own| own != name).then_some([low, high, rest])
+    matches!(range.after("<="), Some([low, k, high])
+        if is_it(k) && low.names().chain(high.names()).all(|own| own != name))
 }

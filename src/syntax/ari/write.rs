@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::operators::{is_reserved, name_of};
 use crate::syntax::ctrs::without_clashes;
-use crate::system::{Rule, System};
+use crate::system::{Rule, Runs, System};
 use crate::term::{FreshNames, Head, Int, Notation, Op, Real, Sort, Symbol, Term, Value, Var};
 
 /// What ARI has no way to say.
@@ -18,7 +18,7 @@ pub struct Inexpressible(String);
 type Written = Result<String, Inexpressible>;
 
 /// The signature and the rules. ARI has no place for goals or for the names of rules.
-pub fn write_ari(system: &System, entrypoint: Option<&str>) -> Written {
+pub fn write_ari(system: &System, runs: &Runs) -> Written {
     let in_signature =
         system.symbols().flat_map(|symbol| symbol.params().iter().chain([symbol.result()]));
     let parts = system.rules().iter().flat_map(|rule| [&rule.left, &rule.right, &rule.guard]);
@@ -32,14 +32,14 @@ pub fn write_ari(system: &System, entrypoint: Option<&str>) -> Written {
     for symbol in system.symbols() {
         lines.push(declaration(symbol)?);
     }
-    if let Some(start) = entrypoint {
-        lines.push(format!("(entrypoint {})", name(start)?));
+    if let Some(start) = &runs.entrypoint {
+        lines.push(format!("(entrypoint {})", name(start.name())?));
     }
-    for written in system.rules() {
-        lines.push(
-            rule(written, system)
-                .map_err(|what| Inexpressible(format!("{}, in {written}", what.0)))?,
-        );
+    for (index, written) in system.rules().iter().enumerate() {
+        let text = rule(written, system)
+            .map_err(|what| Inexpressible(format!("{}, in {written}", what.0)))?;
+        let cost = if runs.relative.contains(&index) { " :cost 0" } else { "" };
+        lines.push(format!("(rule {text}{cost})"));
     }
     Ok(lines.join("\n") + "\n")
 }
@@ -86,7 +86,7 @@ fn rule(rule: &Rule, system: &System) -> Written {
     let rule = without_clashes(&rule.to_equation(), system);
     let vars = rule.vars();
     let mut writer = Writer { system, names: FreshNames::avoiding(&vars) };
-    let mut text = format!("(rule {} {}", writer.term(&rule.left)?, writer.term(&rule.right)?);
+    let mut text = format!("{} {}", writer.term(&rule.left)?, writer.term(&rule.right)?);
     if rule.constraint.as_bool() != Some(true) {
         text += &format!(" :guard {}", writer.term(&rule.constraint)?);
     }
@@ -98,7 +98,7 @@ fn rule(rule: &Rule, system: &System) -> Written {
         text +=
             &format!(" :var ({})", vars.iter().map(pair).collect::<Result<Vec<_>, _>>()?.join(" "));
     }
-    Ok(text + ")")
+    Ok(text)
 }
 
 struct Writer<'a> {

@@ -7,7 +7,7 @@ pub(super) use write::without_clashes;
 pub use write::write_problem;
 
 use super::Exercise;
-use super::error::{Fault, Parsed};
+use super::error::{Fault, Parsed, closest};
 use super::infix::{Dialect, Kind, Lexer, Parser, Token};
 use super::tree::{Draft, Question, Statement};
 use crate::system::SourceLine;
@@ -90,7 +90,7 @@ fn rules(parser: &mut Parser<'_>, rules: &mut Vec<Statement>) -> Parsed<()> {
         let (first, span) = (parser.spelling(), parser.token.span.clone());
         // A misspelt heading looks like the start of a rule.
         let as_heading = |fault: Fault| match first.chars().all(|c| c.is_ascii_uppercase()) {
-            true if super::error::closest(first, Notation::SECTIONS).is_some() => {
+            true if closest(first, Notation::SECTIONS).is_some() => {
                 Fault::new(&span, format!("unknown section `{first}`"))
                     .suggest(first, Notation::SECTIONS)
             }
@@ -136,6 +136,16 @@ fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {
 
 fn query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
     const KINDS: [&str; 4] = ["equivalence", "termination", "confluence", "do-simplify"];
+    const CTRLS_KINDS: [&str; 8] = [
+        "normal",
+        "reduce",
+        "simplification",
+        "print-simplification",
+        "innermost-termination",
+        "nontermination",
+        "loops",
+        "abort",
+    ];
     if parser.take_keyword("do-simplify")? {
         let keep = draft.keep.insert(Vec::new());
         if parser.take("[")? {
@@ -147,7 +157,9 @@ fn query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
         }
         parser.take_keyword("and")?;
     }
-    if parser.take_keyword("termination")? {
+    if CTRLS_KINDS.iter().any(|kind| parser.at_keyword(kind)) && !has_goal(parser) {
+        return skip_query(parser, draft);
+    } else if parser.take_keyword("termination")? {
         draft.question = Question::Termination;
     } else if parser.take_keyword("confluence")? {
         draft.question = Question::Confluence;
@@ -157,9 +169,13 @@ fn query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
     {
         draft.question = Question::Equivalence(goals(parser)?);
     } else if !ends_section(parser) {
+        let word = parser.lexer.word_at(parser.token.span.start);
+        if closest(word, KINDS).is_none() && !has_goal(parser) {
+            return skip_query(parser, draft);
+        }
         return Err(parser
             .expected("`equivalence`, `termination` or `confluence`")
-            .suggest(parser.lexer.word_at(parser.token.span.start), KINDS));
+            .suggest(word, KINDS));
     }
     parser.take(";")?;
     if !ends_section(parser) && is_prose(parser) {
@@ -167,6 +183,36 @@ fn query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
         parser.resume(parser.lexer.text.len())?;
     }
     Ok(())
+}
+
+/// The rules are still of use to `eval`, and with another query.
+fn skip_query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
+    let help = match parser.at_keyword("normal") || parser.at_keyword("reduce") {
+        true => "`rewind eval` gives the normal form of a term",
+        false => "it answers `equivalence`, `termination` and `confluence`",
+    };
+    let warning = Fault::new(&parser.token.span, "rewind does not answer this query");
+    draft.question = Question::Unanswered(warning.help(help));
+    parser.advance()?;
+    // The query may name a symbol `rules`, so only a heading that starts a line ends it.
+    while !(parser.at_end() || parser.token.starts_line && ends_section(parser)) {
+        if Notation::SECTIONS.contains(&parser.spelling()) {
+            break;
+        }
+        parser.advance()?;
+    }
+    Ok(())
+}
+
+/// The tokens from the next one on, as far as they can be read.
+fn tokens<'a>(parser: &'a Parser<'_>) -> impl Iterator<Item = Token> + 'a {
+    std::iter::successors(Some(parser.token.clone()), |token| {
+        parser.lexer.token(token.span.end).ok().filter(|next| next.kind != Kind::End)
+    })
+}
+
+fn has_goal(parser: &Parser<'_>) -> bool {
+    tokens(parser).any(|token| token.kind == Kind::Sign("-><-"))
 }
 
 pub(super) fn goals(parser: &mut Parser<'_>) -> Parsed<Vec<Statement>> {
@@ -191,9 +237,6 @@ pub(super) fn goals(parser: &mut Parser<'_>) -> Parsed<Vec<Statement>> {
 fn is_prose(parser: &Parser<'_>) -> bool {
     let text = parser.lexer.text;
     let is_call = text[parser.token.span.end..].starts_with('(');
-    let mut tokens = std::iter::successors(Some(parser.token.clone()), |token| {
-        parser.lexer.token(token.span.end).ok().filter(|next| next.kind != Kind::End)
-    });
     let is_formal = |token: Token| match token.kind {
         Kind::Sign("-><-") => true,
         Kind::Sign("->") => {
@@ -203,7 +246,7 @@ fn is_prose(parser: &Parser<'_>) -> bool {
     };
     !is_call
         && !matches!(parser.token.kind, Kind::Sign("[" | "/\\" | "\\/" | ")" | "]" | "|"))
-        && !tokens.any(is_formal)
+        && !tokens(parser).any(is_formal)
 }
 
 fn exercise(parser: &mut Parser<'_>) -> Parsed<Exercise> {

@@ -3,6 +3,7 @@
 use super::{ends_section, missing_separator};
 use crate::syntax::error::Parsed;
 use crate::syntax::infix::{Fixity, Kind, Parser};
+use crate::syntax::invisible;
 use crate::syntax::tree::{Declaration, Draft, Form, Statement, Word};
 use crate::term::{Op, Sort, Value};
 
@@ -56,6 +57,7 @@ fn name(parser: &mut Parser<'_>) -> Parsed<Word> {
     if is_one_name || text.is_empty() || matches!(parser.token.kind, Kind::Quoted(_)) {
         return parser.word("a symbol");
     }
+    invisible::check_name(text, start)?;
     parser.resume(start + text.len())?;
     Ok(Word { text: text.into(), quoted: false })
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use crate::syntax::infix::{Dialect, Kind, Lexer};
 use crate::system::{Equation, Problem, Query, Rule, System};
 use crate::term::{FreshNames, Notation, Sort, Symbol, Term};
 
@@ -26,7 +27,7 @@ pub fn write_problem(problem: &Problem) -> String {
         Query::Termination => Some("termination".into()),
         Query::Confluence => Some("confluence".into()),
         Query::Equivalence(goals) => {
-            let text = |goal| ASCII.statement(without_clashes(goal, system).parts(), "-><-");
+            let text = |goal| statement(goal, "-><-", system);
             Some(format!("equivalence {} ;", goals.iter().map(text).join(" ;\n  ")))
         }
     };
@@ -52,8 +53,23 @@ fn rule(rule: &Rule, system: &System) -> String {
     let name = rule.name.as_ref().map(|name| format!("{}: ", ASCII.symbol(name)));
     let source = (rule.source.as_ref())
         .map(|source| format!(" @ {}:{}", Notation::quoted(&source.file, '"'), source.line));
-    let text = ASCII.statement(without_clashes(&rule.to_equation(), system).parts(), "->");
+    let text = statement(&rule.to_equation(), "->", system);
     format!("  {}{text}{} ;", name.unwrap_or_default(), source.unwrap_or_default())
+}
+
+/// A `#` before a variable from nowhere would be refused as a comment, so `!=` stands for it.
+fn statement(equation: &Equation, arrow: &str, system: &System) -> String {
+    let mut text = ASCII.statement(without_clashes(equation, system).parts(), arrow);
+    if equation.right.symbol().is_none() && !equation.right.vars().is_subset(&equation.left.vars())
+    {
+        let lexer = Lexer::new(&text, Dialect::Ctrs);
+        let tokens = std::iter::successors(lexer.token(0).ok(), |last| {
+            lexer.token(last.span.end).ok().filter(|next| next.kind != Kind::End)
+        });
+        let hashes = tokens.filter(|token| token.kind == Kind::Sign("#")).collect_vec();
+        hashes.into_iter().rev().for_each(|hash| text.replace_range(hash.span, "!="));
+    }
+    text
 }
 
 /// Lists the defined symbols that came through the optimiser whole.

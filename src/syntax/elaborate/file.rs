@@ -8,10 +8,11 @@ use rustc_hash::FxHashSet;
 use super::build::Builder;
 use super::constants::{self, Constants};
 use super::infer::{Entry, Inference, Typed, is_built_in};
-use super::{check_sides, has_no_namesake, inspects_results, place_of, to_rule};
+use super::sorts::Slot;
+use super::{check_sides, has_no_namesake, inspects_results, place_of, slips, to_rule};
 use crate::syntax::error::{Fault, Parsed, Span, closest};
-use crate::syntax::tree::{Declaration, Draft, Form, Question, Statement};
-use crate::system::{Problem, Query, Rule, System};
+use crate::syntax::tree::{Declaration, Draft, Form, Node, Question, Statement, applied_variable};
+use crate::system::{Problem, Query, Rule, Runs, System};
 use crate::term::{Name, Op, Sort, Symbol};
 
 /// The most nodes in all terms of a file, once its abbreviations are written out.
@@ -27,29 +28,45 @@ pub fn problem(draft: &mut Draft) -> Parsed<Problem> {
         draft.warnings.push(note.help("a SIGNATURE section settles this"));
     }
     let mut file = File::new(draft, constants)?;
-    let rules: Vec<_> = draft.rules.iter().map(|rule| file.statement(rule)).try_collect()?;
+    let rules: Vec<_> = draft.rules.iter().map(|rule| file.rule(rule)).try_collect()?;
     let goals: Vec<_> =
         draft.question.goals().iter().map(|goal| file.statement(goal)).try_collect()?;
-    let signature = file.signature()?;
+    let signature = file.signature(draft.has_one_sort)?;
+    file.check_namesakes(&signature)?;
     let mut builder = Builder { sorts: &mut file.inference.sorts, signature: &signature };
     let rules = rules.into_iter().zip(&draft.rules).map(|(typed, written)| {
-        let rule = to_rule(builder.equation(&typed)?, written)?;
+        let equation = builder.equation(&typed)?;
+        slips::check_comments(written, &equation)?;
+        let rule = to_rule(equation, written)?;
         check_rule(&rule, written, &signature).map(|()| rule)
     });
     let system = System::new(signature.symbols().cloned(), rules.try_collect()?);
     let query = match &draft.question {
-        Question::Missing => Query::Missing,
+        Question::Missing | Question::Unanswered(_) => Query::Missing,
         Question::Termination => Query::Termination,
         Question::Confluence => Query::Confluence,
         Question::Equivalence(written) => {
             let goals = goals.iter().zip(written).map(|(typed, written)| {
                 let goal = builder.equation(typed)?;
+                slips::check_comments(written, &goal)?;
                 check_sides(&goal, written, &signature, &BTreeSet::new()).map(|()| goal)
             });
             Query::Equivalence(goals.try_collect()?)
         }
     };
-    Ok(Problem { unsupported: draft.unsupported.clone(), ..Problem::new(system, query) })
+    let runs = Runs { entrypoint: entrypoint(draft, &system)?, relative: draft.relative.clone() };
+    draft.warnings.extend(slips::misspelt_sorts(&draft.declarations, &system));
+    Ok(Problem { unsupported: draft.unsupported.clone(), runs, ..Problem::new(system, query) })
+}
+
+fn entrypoint(draft: &Draft, system: &System) -> Parsed<Option<Symbol>> {
+    let symbol = |(name, span): &(Name, Span)| {
+        system.symbol(name).cloned().ok_or_else(|| {
+            let fault = Fault::new(span, format!("unknown symbol `{name}`"));
+            fault.suggest(name, system.symbols().map(Symbol::name))
+        })
+    };
+    draft.entrypoint.as_ref().map(symbol).transpose()
 }
 
 fn check_size(draft: &Draft) -> Parsed<()> {
@@ -71,7 +88,7 @@ fn guess_constants(draft: &Draft) -> Parsed<Constants> {
     let mut file = File::new(draft, found.clone())?;
     let mut candidates = Vec::new();
     for rule in &draft.rules {
-        file.statement(rule)?;
+        file.rule(rule)?;
         for (name, span) in constants::unbound(rule).filter(|(name, _)| !logical.contains(name)) {
             candidates.extend(file.inference.variables.get(name).map(|slot| (name, span, *slot)));
         }
@@ -96,6 +113,10 @@ struct File<'a> {
     /// Symbols that were never declared, each with a place where it is used.
     undeclared: BTreeMap<Name, Span>,
     taken_sorts: BTreeSet<&'a Sort>,
+    /// The names that some left side applies to arguments.
+    matched: FxHashSet<&'a Name>,
+    /// Calls that have the name of a variable of their rule, with that variable's sort.
+    namesakes: Vec<(&'a Name, &'a Node, Slot)>,
 }
 
 impl<'a> File<'a> {
@@ -107,6 +128,10 @@ impl<'a> File<'a> {
             inference: Inference::default(),
             defined: roots().map(|(name, _)| name).collect(),
             undeclared: BTreeMap::new(),
+            matched: (draft.rules.iter().flat_map(|rule| rule.left.nodes()))
+                .filter_map(|node| Some(&node.word().filter(|_| !node.args.is_empty())?.text))
+                .collect(),
+            namesakes: Vec::new(),
             taken_sorts: declared_sorts
                 .flat_map(|(params, result)| params.iter().chain([result]))
                 .collect(),
@@ -235,8 +260,36 @@ impl<'a> File<'a> {
         self.inference.statement(statement)
     }
 
+    fn rule(&mut self, rule: &'a Statement) -> Parsed<[Typed; 3]> {
+        let namesakes = slips::applied_namesakes(rule).collect_vec();
+        let is_only_applied =
+            |name: &Name| self.undeclared.contains_key(name) && !self.matched.contains(name);
+        if let Some((name, call)) = namesakes.iter().find(|(name, _)| is_only_applied(name)) {
+            return Err(applied_variable(name, &call.span));
+        }
+        let typed = self.statement(rule)?;
+        let Inference { entries, variables, .. } = &self.inference;
+        let namesakes = namesakes.into_iter().filter(|(name, _)| entries.contains_key(*name));
+        self.namesakes
+            .extend(namesakes.filter_map(|(name, call)| Some((name, call, *variables.get(name)?))));
+        Ok(typed)
+    }
+
+    /// A variable may share a symbol's name, but one that can hold no data was meant as the function.
+    fn check_namesakes(&mut self, signature: &System) -> Parsed<()> {
+        for (name, call, slot) in &self.namesakes {
+            let sort = self.inference.sorts.resolve(*slot);
+            let is_built = |symbol: &Symbol| *symbol.result() == sort;
+            let is_open = self.inference.sorts.is_unknown(*slot);
+            if is_open || !sort.is_theory() && !signature.symbols().any(is_built) {
+                return Err(applied_variable(name, &call.span));
+            }
+        }
+        Ok(())
+    }
+
     /// Constructors whose sort is still open get a new one, and all other open sorts are `Int`.
-    fn signature(&mut self) -> Parsed<System> {
+    fn signature(&mut self, has_one_sort: bool) -> Parsed<System> {
         let Inference { entries, sorts, .. } = &mut self.inference;
         let used = entries
             .iter()
@@ -248,7 +301,13 @@ impl<'a> File<'a> {
         for (name, _, result) in used.iter().filter(|(name, ..)| !self.defined.contains(name)) {
             if sorts.is_unknown(*result) {
                 let new = sorts.known(&new_sorts.next().unwrap_or(Sort::Int));
-                sorts.unify(*result, new);
+                let sharing = if has_one_sort { used.as_slice() } else { &[] };
+                let all = sharing.iter().flat_map(|(_, params, last)| params.iter().chain([last]));
+                for slot in all.chain([result]) {
+                    if sorts.is_unknown(*slot) {
+                        sorts.unify(*slot, new);
+                    }
+                }
             }
             let sort = sorts.resolve(*result);
             if let Some(span) = self.undeclared.get(*name).filter(|_| sort.is_theory()) {

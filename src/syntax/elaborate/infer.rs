@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sorts::{Slot, Sorts};
 use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::tree::{Form, Node, Statement, Word};
+use crate::syntax::tree::{Form, Node, Statement, Word, applied_variable};
 use crate::system::System;
 use crate::term::{Name, Op, Sort, Symbol, Value};
 
@@ -131,6 +131,9 @@ impl<'a> Inference<'a> {
             Form::Call(word) => match (self.symbol(word, arity), Op::called(&word.text)) {
                 (Some(symbol), _) => symbol,
                 (None, Some(op)) if !word.quoted => self.operator(op, arity),
+                _ if self.variables.contains_key(&word.text) => {
+                    return Err(applied_variable(&word.text, &node.span));
+                }
                 _ => return Err(self.unknown_symbol(&word.text, &node.span)),
             },
             Form::Op(op) => self.operator(op.clone(), arity),

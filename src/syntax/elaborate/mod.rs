@@ -4,6 +4,7 @@ mod build;
 mod constants;
 mod file;
 mod infer;
+mod slips;
 mod sorts;
 
 use std::collections::BTreeSet;
@@ -56,6 +57,12 @@ pub fn equation(statement: &Statement, system: &System, scope: &BTreeSet<Var>) -
             Builder { sorts: &mut inference.sorts, signature: system }.equation(&typed)?;
         check_sides(&equation, statement, system, scope).map(|()| equation)
     })
+}
+
+/// An equation that a person gives as a problem's goal.
+pub fn goal(statement: &Statement, system: &System) -> Parsed<Equation> {
+    let goal = equation(statement, system, &BTreeSet::new())?;
+    slips::check_comments(statement, &goal).map(|()| goal)
 }
 
 /// A symbol may have the name of something built in. People mean the symbol, but printed text

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::syntax::error::{Fault, Parsed, Span};
+use crate::syntax::invisible;
 use crate::term::{Name, Notation};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -37,7 +38,7 @@ const SIGNS: &[(&str, &str)] = &[
     ("¬", "!"), ("!", "!"), ("+", "+"), ("-", "-"), ("−", "-"), ("–", "-"), ("‐", "-"), ("‑", "-"),
     ("*", "*"), ("×", "*"), ("·", "*"), ("∗", "*"), ("/", "div"), ("%", "mod"), ("^", "^"),
     ("::", "::"), (":", ":"), ("...", ".."), ("..", ".."), ("…", ".."), (".", "."), ("|", "|"),
-    ("∀", "∀"), ("∃", "∃"), ("∈", "∈"), ("@", "@"),
+    ("∀", "∀"), ("∃", "∃"), ("∈", "∈"), ("@", "@"), ("⊻", "xor"),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -45,6 +46,8 @@ pub enum Dialect {
     Ctrs,
     /// Cora's constrained systems: `|` starts a guard, and names may hold more punctuation.
     Cora,
+    /// Integer rewriting: `:|:` starts a guard, and `#` a comment.
+    Itrs,
     /// Systems without theories, where `+` and `0` are names like any other.
     Plain,
 }
@@ -73,6 +76,10 @@ impl<'a> Lexer<'a> {
         let start = self.skip_blanks(from)?;
         let starts_line = from == 0 || self.text[from..start].contains('\n');
         let (kind, length) = self.cut(start)?;
+        let spelling = &self.text[start..start + length];
+        if matches!(kind, Kind::Name(_) | Kind::Quoted(_)) && !spelling.starts_with('`') {
+            invisible::check_name(spelling, start)?;
+        }
         Ok(Token { kind, span: start..start + length, starts_line })
     }
 
@@ -119,8 +126,13 @@ impl<'a> Lexer<'a> {
             if rest.starts_with("/*") {
                 let unclosed = || Fault::new(&(start..start + 2), "this comment is never closed");
                 rest = &rest[comment_length(rest).ok_or_else(unclosed)?..];
-            } else if rest.starts_with("//") && self.dialect != Dialect::Plain {
+            } else if rest.starts_with("//") && self.dialect != Dialect::Plain
+                || rest.starts_with('#') && self.dialect == Dialect::Itrs
+            {
                 rest = rest.trim_start_matches(|c| c != '\n');
+            } else if rest.starts_with("@z") && self.dialect == Dialect::Itrs {
+                // This marks a number or an operator as one of the integers, which all are.
+                rest = &rest[2..];
             } else {
                 return Ok(start);
             }
@@ -147,11 +159,12 @@ impl<'a> Lexer<'a> {
 }
 
 /// The tokens that the other dialects cut differently. None of their names is built in, but for
-/// Cora's `true`, `false` and `not`.
+/// the truth values and Cora's `not`.
 fn foreign(rest: &str, dialect: Dialect) -> Option<(Kind, usize)> {
     let stops = match dialect {
         Dialect::Ctrs => return None,
-        Dialect::Cora => "()[]{}⟨⟩⦇⦈\"“,:λ%.|*+\\><=!≠≥≤→⇒⇔∧∨¬/-−–",
+        Dialect::Cora => "()[]{}⟨⟩⦇⦈\"“,:λ%.|*+\\><=!≠≥≤→⇒⇔∧∨¬⊻/-−–",
+        Dialect::Itrs => "()\",|+*/%><=!&#:@\\≠≥≤→-−–",
         Dialect::Plain => "(){}\",λ→",
     };
     let ends = |(at, c): &(usize, char)| {
@@ -164,16 +177,25 @@ fn foreign(rest: &str, dialect: Dialect) -> Option<(Kind, usize)> {
         _ if rest.starts_with('λ') => return Some((Kind::Other, 'λ'.len_utf8())),
         (Dialect::Cora, "") => {
             let (spelling, sign) = SIGNS.iter().find(|(spelling, _)| rest.starts_with(spelling))?;
-            let is_typed = |sort: &&str| {
-                matches!(*sign, "=" | "#") && rest[spelling.len()..].starts_with(sort)
+            let after = &rest[spelling.len()..];
+            let sort = ["_Int", "_Bool", "_String"].into_iter().find(|s| after.starts_with(s));
+            let (sign, sort) = match (*sign, sort) {
+                ("xor", _) => ("⊻", ""),
+                ("=", Some(sort @ "_Bool")) => ("<=>", sort),
+                ("#", Some(sort @ "_Bool")) => ("⊻", sort),
+                (sign @ ("=" | "#"), Some(sort)) => (sign, sort),
+                _ => return None,
             };
-            let sort = ["_Int", "_Bool", "_String"].into_iter().find(is_typed)?;
             return Some((Kind::Sign(sign), spelling.len() + sort.len()));
         }
+        (Dialect::Itrs, "") if rest.starts_with(":|:") => return Some((Kind::Sign(":|:"), 3)),
         (_, "") => return None,
         (Dialect::Cora, "not") => Kind::Sign("!"),
         (Dialect::Cora, "true" | "false") => Kind::Name(name.into()),
-        (Dialect::Cora, _) if name.bytes().all(|byte| byte.is_ascii_digit()) => Kind::Number,
+        (Dialect::Itrs, "TRUE" | "FALSE") => Kind::Name(name.to_lowercase().into()),
+        (Dialect::Cora | Dialect::Itrs, _) if name.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Kind::Number
+        }
         _ => Kind::Quoted(name.into()),
     };
     Some((kind, name.len()))

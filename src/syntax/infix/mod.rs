@@ -9,7 +9,7 @@ pub use lexer::{Dialect, Kind, Lexer, Token};
 pub use terms::{Fixity, bits, number};
 
 use super::error::{Fault, Parsed, Span};
-use super::tree::{Statement, Word};
+use super::tree::{Hash, Statement, Word};
 use crate::term::{Name, Sort};
 
 pub struct Parser<'a> {
@@ -23,12 +23,16 @@ pub struct Parser<'a> {
     depth: usize,
     /// How many brackets are open.
     nesting: usize,
+    /// The last Boolean connective within the innermost brackets.
+    connective: Option<Token>,
+    hashes: Vec<Hash>,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(lexer: Lexer<'a>) -> Parsed<Self> {
         let token = lexer.token(0)?;
-        Ok(Self { lexer, token, end: 0, infixes: FxHashMap::default(), depth: 0, nesting: 0 })
+        let (infixes, connective, hashes) = Default::default();
+        Ok(Self { lexer, token, end: 0, infixes, depth: 0, nesting: 0, connective, hashes })
     }
 
     /// Goes on from byte `end`.
@@ -126,6 +130,7 @@ impl<'a> Parser<'a> {
             let wanted = if arrow == "->" { "`->`" } else { "`≈` or `-><-`" };
             return Err(self.expected(wanted));
         }
+        self.hashes.clear();
         let right = self.term()?;
         let mut guards = Vec::new();
         if self.take("<--")? && !self.at("[") {
@@ -137,6 +142,7 @@ impl<'a> Parser<'a> {
                 self.advance()?;
             }
         }
-        Statement::new(left, right, guards)
+        let hashes = std::mem::take(&mut self.hashes);
+        Ok(Statement { hashes, ..Statement::new(left, right, guards)? })
     }
 }

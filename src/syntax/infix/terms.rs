@@ -1,8 +1,8 @@
 //! Terms, by precedence climbing.
 
-use super::{Dialect, Kind, Parser};
+use super::{Dialect, Kind, Parser, Token};
 use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Node, Word, higher_order, too_deep};
+use crate::syntax::tree::{Expr, Form, Hash, MAX_DEPTH, Node, Word, higher_order, too_deep};
 use crate::term::{Bits, Int, Name, Notation, Op, Real, Sort, Value};
 
 #[derive(Clone, Copy, Debug)]
@@ -13,27 +13,31 @@ pub struct Fixity {
 
 enum Infix {
     Op(Op),
-    Iff,
+    /// `=` or `#`, between truth values.
+    OnTruths(Op),
     /// `x >! y` is `x > y /\ x >= 0`.
     Descends,
     Symbol(Name),
 }
 
 impl Infix {
-    fn chains(&self) -> bool {
+    fn chains(&self, dialect: Dialect) -> bool {
         use Op::{Eq, Ge, Gt, Le, Lt, Ne};
-        matches!(self, Self::Iff | Self::Descends | Self::Op(Eq | Ne | Lt | Le | Gt | Ge))
+        match self {
+            Self::OnTruths(_) => dialect == Dialect::Ctrs,
+            _ => matches!(self, Self::Descends | Self::Op(Eq | Ne | Lt | Le | Gt | Ge)),
+        }
     }
 
     fn join(&self, left: &Expr, right: &Expr) -> Parsed<Expr> {
         let (span, args) = (left.span.start..right.span.end, vec![left.clone(), right.clone()]);
         match self {
             Self::Op(op) => Node::op(op.clone(), args, &span),
-            Self::Iff => {
+            Self::OnTruths(op) => {
                 let truth = |arg: Expr| {
                     Node::branch(Form::Sorted(Sort::Bool), vec![arg.clone()], arg.span.clone())
                 };
-                Node::op(Op::Eq, args.into_iter().map(truth).collect::<Parsed<_>>()?, &span)
+                Node::op(op.clone(), args.into_iter().map(truth).collect::<Parsed<_>>()?, &span)
             }
             Self::Descends => {
                 let zero = Node::leaf(Form::Numeral("0".into()), span.clone());
@@ -49,7 +53,10 @@ impl Infix {
 
 impl Parser<'_> {
     pub fn term(&mut self) -> Parsed<Expr> {
-        self.above(0)
+        let outer = self.connective.take();
+        let term = self.above(0);
+        self.connective = outer;
+        term
     }
 
     /// A term and then `close`.
@@ -74,9 +81,10 @@ impl Parser<'_> {
         }
         let mut left = self.operand()?;
         while let Some((infix, fixity)) = self.infix().filter(|(_, f)| f.priority >= floor) {
+            self.check_connective()?;
             left = match infix {
                 Infix::Op(op @ (Op::And | Op::Or)) => self.junction(op, left, fixity.priority)?,
-                _ if infix.chains() => self.chain(left, fixity.priority)?,
+                _ if infix.chains(self.lexer.dialect) => self.chain(left, fixity.priority)?,
                 _ => {
                     self.advance()?;
                     let floor = fixity.priority + u32::from(!fixity.to_the_right);
@@ -88,6 +96,25 @@ impl Parser<'_> {
         Ok(left)
     }
 
+    /// Cora gives its connectives one priority, and refuses to mix them. Only for `∧`, `∨` and `⇔`
+    /// is there a custom to go by.
+    fn check_connective(&mut self) -> Parsed<()> {
+        let is_connective = matches!(self.token.kind, Kind::Sign("/\\" | "\\/" | "<=>" | "⊻"));
+        if self.lexer.dialect != Dialect::Cora || !is_connective {
+            return Ok(());
+        }
+        let Some(last) = self.connective.replace(self.token.clone()) else {
+            return Ok(());
+        };
+        let [first, second] = [&self.lexer.text[last.span], self.spelling()];
+        let has_no_custom = |sign: &str| sign == "⊻" || sign.ends_with("_Bool");
+        if last.kind != self.token.kind && (has_no_custom(first) || has_no_custom(second)) {
+            let message = format!("`{first}` and `{second}` have the same priority");
+            return Err(Fault::new(&self.token.span, message).help("add brackets"));
+        }
+        Ok(())
+    }
+
     fn infix(&self) -> Option<(Infix, Fixity)> {
         if let Some((name, fixity)) = self.infixes.get_key_value(self.spelling()) {
             return Some((Infix::Symbol(name.clone()), *fixity));
@@ -96,11 +123,12 @@ impl Parser<'_> {
             return None;
         };
         let (priority, infix) = match sign {
-            "<=>" => (42, Infix::Iff),
+            "<=>" => (42, Infix::OnTruths(Op::Eq)),
+            "⊻" => (42, Infix::OnTruths(Op::Ne)),
             ">!" => (Op::Gt.priority()?, Infix::Descends),
             _ => Op::with_sign(sign).and_then(|op| Some((op.priority()?, Infix::Op(op))))?,
         };
-        let to_the_right = matches!(infix, Infix::Op(Op::Implies | Op::Exp));
+        let to_the_right = matches!(infix, Infix::Op(Op::Implies | Op::Exp) | Infix::OnTruths(_));
         Some((infix, Fixity { priority, to_the_right }))
     }
 
@@ -118,7 +146,7 @@ impl Parser<'_> {
         const LONGEST: usize = 1000;
         let (start, mut operands, mut clauses) = (first.span.start, vec![first], Vec::new());
         while let Some((infix, _)) =
-            self.infix().filter(|(i, f)| i.chains() && f.priority == priority)
+            self.infix().filter(|(i, f)| i.chains(self.lexer.dialect) && f.priority == priority)
         {
             if operands.len() > LONGEST {
                 return Err(Fault::new(
@@ -126,8 +154,12 @@ impl Parser<'_> {
                     format!("a chain may have {LONGEST} links"),
                 ));
             }
+            let (sign, is_hash) = (self.token.clone(), self.spelling() == "#");
             self.advance()?;
             let right = self.above(priority + 1)?;
+            if is_hash {
+                self.note_hash(sign, [&operands[operands.len() - 1], &right]);
+            }
             let from = if matches!(infix, Infix::Op(Op::Ne)) { 0 } else { operands.len() - 1 };
             for earlier in &operands[from..] {
                 clauses.push(infix.join(earlier, &right)?);
@@ -135,6 +167,18 @@ impl Parser<'_> {
             operands.push(right);
         }
         Node::junction(Op::And, clauses, &(start..self.end))
+    }
+
+    /// A comment in the style of other languages may happen to read as an inequation.
+    fn note_hash(&mut self, sign: Token, [left, right]: [&Expr; 2]) {
+        let is_truth = |operand: &Expr| {
+            operand.bare_name().is_some_and(|name| matches!(&**name, "true" | "false"))
+        };
+        let is_last = self.nesting == 0 && (self.token.starts_line || self.at_end());
+        let stands_apart = is_last && (sign.starts_line || is_truth(left) || is_truth(right));
+        if self.nesting == 0 || self.token.starts_line {
+            self.hashes.push(Hash { sign: sign.span, operand: right.clone(), stands_apart });
+        }
     }
 
     fn operand(&mut self) -> Parsed<Expr> {
@@ -213,6 +257,7 @@ impl Parser<'_> {
         let op = match self.token.kind {
             Kind::Sign("!") => Some(Op::Not),
             Kind::Sign("<=>") => Some(Op::Eq),
+            Kind::Sign("⊻") => Some(Op::Ne),
             Kind::Sign(sign) => Op::with_sign(sign),
             _ => None,
         };
@@ -239,7 +284,7 @@ impl Parser<'_> {
     }
 
     fn negation(&mut self, start: usize) -> Parsed<Expr> {
-        let is_tight = self.at("(") || self.lexer.dialect == Dialect::Cora;
+        let is_tight = self.at("(") || self.lexer.dialect != Dialect::Ctrs;
         let floor = if is_tight { u32::MAX } else { Notation::NOT_PRIORITY };
         Node::op(Op::Not, vec![self.above(floor)?], &(start..self.end))
     }

@@ -62,7 +62,7 @@ fn bit_vectors_keep_smt_libs_meaning() {
 fn an_extra_directive_gets_a_warning() {
     let read = reading("f", &ari("(entrypoint f) (meta-info (origin \"a (b\")) (reachable (f 0))"))
         .unwrap();
-    assert_eq!(read.entrypoint.as_deref(), Some("f"));
+    assert_eq!(read.problem.runs.entrypoint.unwrap().name(), "f");
     assert_eq!(read.warnings, ["f:2:107: the directive `reachable` is ignored"]);
 }
 
@@ -89,7 +89,7 @@ fn what_ari_cannot_express_is_named() {
         ("`a|b` + 1", "the name"),
     ] {
         let problem = fixtures::problem(&format!("RULES f(x) -> {text};"));
-        assert!(write_ari(&problem.written, None).unwrap_err().to_string().contains(what));
+        assert!(write_ari(&problem.written, &problem.runs).unwrap_err().to_string().contains(what));
     }
 }
 
@@ -111,10 +111,91 @@ fn coras_formats() {
     assert_eq!(rules("(SIG (f A A -> B) (c -> B)) (RULES f(x,x) -> c)"), ["f(x, x) -> c"]);
     assert_eq!(rules("(SIG (f 1) (c 0)) (RULES f(x) -> c)"), ["f(x) -> c"]);
     refuses(&[
+        ("f :: Bool -> Bool\nf(a) -> a /\\ a =_Bool a", "have the same priority"),
+        ("f :: Bool -> Bool\nf(a) -> a ⊻ a <=> a", "have the same priority"),
         ("map :: (Int -> Int) -> list -> list", "higher-order"),
         ("f :: Int -> Int\nf(x) -> f(λy.y)", "higher-order"),
         ("f :: Int -> Int\nf(x) -> x | x +", "2:16: expected a term"),
         ("(VAR x) (RULES f(x) ->= x)", "relative rules"),
         ("(VAR x) (RULES f(x) -> x | x == x)", "conditional rules"),
     ]);
+}
+
+#[test]
+fn coras_boolean_operators_bind_loosely_and_group_to_the_right() {
+    for (right, expected) in [
+        ("x = 0 =_Bool y = 0", "(x = 0) = (y = 0)"),
+        ("x < 0 !=_Bool y < 0", "(x < 0) # (y < 0)"),
+        ("a <=> b ⇔ x > 0", "a = (b = (x > 0))"),
+        ("a !=_Bool b⊻a", "a # (b # a)"),
+        ("(a ∧ b) ⊻ [⊻](a, b)", "(a /\\ b) # (a # b)"),
+    ] {
+        let text = format!("f :: Int -> Int -> Bool -> Bool -> Bool\nf(x, y, a, b) -> {right}");
+        let same = format!("RULES f(x + 0, y + 0, a:Bool, b:Bool) -> {expected};");
+        let right_side = |text| fixtures::problem(text).written.rules()[0].right.clone();
+        assert_eq!(right_side(&text), right_side(&same), "{right}");
+    }
+}
+
+#[test]
+fn integer_rewriting() {
+    let text = "# a comment\n(VAR x y b)\n(RULES
+        f(x, y) -> g(x >@z 0@z && !(y = 1), x % 2) :|: x >= y || x != 3 # another
+        g(TRUE, x) -> nil
+        g(FALSE, x) -> div(-x, nil))";
+    let expected = [
+        "f(x, y) -> g(x > 0 /\\ not(y = 1), x mod 2) [x >= y \\/ x # 3]",
+        "g(true, x) -> nil",
+        "g(false, x) -> `div`(-x, nil)",
+    ];
+    assert_eq!(rules(text), expected);
+    let unguarded = reading("a.itrs", "(VAR x) (RULES f(x) -> f(x - 1) g(a) -> b)").unwrap();
+    let g = unguarded.problem.written.symbol("g").unwrap().clone();
+    assert_eq!(g.params(), [g.result().clone()]);
+}
+
+#[test]
+fn ari_quantifiers_take_their_bounds_from_any_comparisons() {
+    for (guard, expected) in [
+        ("(forall ((k Int)) (=> (and (<= 2 k) (< k x)) (> k 0)))", "forall k in [2, x - 1]. k > 0"),
+        (
+            "(forall ((k Int)) (=> (and (>= x k) (distinct k 3) (> k 0)) false))",
+            "forall k in [0 + 1, x]. k # 3 => false",
+        ),
+        (
+            "(forall ((k Int)) (or (< k 0) (> k x) (= k 1)))",
+            "forall k in [0, x]. k < 0 \\/ k > x \\/ k = 1",
+        ),
+        (
+            "(not (exists ((k Int)) (and (<= 0 k) (= (* k k) x) (<= k x))))",
+            "not(exists k in [0, x]. k * k = x)",
+        ),
+        (
+            "(forall ((i Int) (j Int)) (=> (<= 0 i j x) (> (+ i j) 1)))",
+            "forall i in [0, x]. forall j in [i, x]. i + j > 1",
+        ),
+    ] {
+        let read = rules(&ari(&format!("(rule (f x) x :guard {guard})")));
+        assert_eq!(read, rules(&format!("RULES f(x) -> x [{expected}];")));
+    }
+}
+
+#[test]
+fn all_of_aris_theories_count() {
+    let read = |theories: &str, guard: &str| {
+        rules(&format!("(format LCTRS) {theories} (fun c Bool) (rule c true :guard {guard})"))
+    };
+    assert_eq!(read("(theory Reals) (theory Core)", "(< 0 y)"), ["c -> true [0.0 < y]"]);
+    assert_eq!(read("(theory Ints) (theory Reals)", "(< 0 y)"), ["c -> true [0 < y]"]);
+    assert_eq!(read("(theory Reals_Ints)", "(is_int y)"), ["c -> true [real(floor(y)) = y]"]);
+    let positive = "(theory Reals_Ints) (define-fun pos ((x Real)) Bool (< 0 x))";
+    assert_eq!(read(positive, "(pos y)"), ["c -> true [0.0 < y]"]);
+}
+
+#[test]
+fn cost_zero_marks_a_relative_rule() {
+    let problem = fixtures::problem(&ari("(rule (f 1) 0 :cost 1) (rule (f 2) 0 :cost 0)"));
+    assert_eq!(problem.runs.relative, [1].into());
+    let written = write_ari(&problem.written, &problem.runs).unwrap();
+    assert!(written.ends_with("(rule (f 1) 0)\n(rule (f 2) 0 :cost 0)\n"), "{written}");
 }

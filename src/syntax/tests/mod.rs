@@ -3,6 +3,7 @@ mod foreign;
 mod fuzz;
 mod generate;
 mod round_trip;
+mod slips;
 mod terms;
 
 use super::{Reading, Source, SyntaxError, read};

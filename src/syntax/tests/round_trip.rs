@@ -58,7 +58,7 @@ proptest! {
     #[test]
     fn a_system_reads_back_from_ari(seed: u64) {
         let system = Generator::for_ari(seed).system();
-        let read = fixtures::problem(&write_ari(&system, None).unwrap());
+        let read = fixtures::problem(&write_ari(&system, &Default::default()).unwrap());
         let rules = |system: &System| {
             system.rules().iter().map(|rule| rule.to_equation().map(folded)).collect_vec()
         };
