@@ -32,8 +32,10 @@ use rules::{Errors, Root, Site, Writer, tidy};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum)]
 pub enum Integers {
-    /// Mathematical integers, which casts do not change
+    /// The widths of 64-bit Linux, but signed arithmetic is exact
     #[default]
+    Exact,
+    /// Mathematical integers, which casts do not change
     Unbounded,
     /// The widths of 64-bit Linux; signed overflow is an error
     Checked,
@@ -101,6 +103,9 @@ fn build(question: &Question, settings: &Settings, errors: Errors) -> Result<Tra
     let is_safety = matches!(question, Question::Safety(_));
     let results = if is_safety { Results::Ignored } else { Results::Compared };
     let interface = memory::eliminate(&mut lowered, settings.integers, results)?;
+    if settings.integers == Integers::Exact {
+        lowered.program.variables.longest_array = Some(types::Integer::INT.highest());
+    }
     let (inputs, parameters) = input_variables(&interface);
 
     let mut flow = Flow::new(&lowered.program);

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::Line;
 use super::types::{Integer, Type};
-use crate::term::{Name, Sort, Term, Var};
+use crate::term::{Int, Name, Sort, Term, Var};
 
 pub type BlockId = usize;
 pub type ProcedureId = usize;
@@ -180,8 +180,10 @@ pub enum Fault {
 #[derive(Default)]
 pub struct Variables {
     made: usize,
-    /// The type whose range the variable, or each of its cells, always keeps to.
+    /// The type whose range the variable, or each of its cells, keeps to until a signed overflow.
     pub ranges: FxHashMap<Var, Integer>,
+    /// The most cells that any array is assumed to have.
+    pub longest_array: Option<Int>,
     /// Those that hold the target of a pointer.
     pub targets: FxHashSet<Var>,
     /// Those that hold memory which outlives a call.

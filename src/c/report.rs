@@ -250,6 +250,9 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
             "integers are unbounded, so even unsigned ones may be negative"
         }
         Integers::Unbounded => "integers are unbounded",
+        Integers::Exact => {
+            "integers have the widths of 64-bit Linux, and signed ones do not overflow"
+        }
         Integers::Checked => {
             "integers have the widths of 64-bit Linux, and signed overflow is an error"
         }

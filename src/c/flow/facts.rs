@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use dashu_base::{Abs, RemEuclid};
+use dashu_base::RemEuclid;
 use rustc_hash::FxHashMap;
 
 use super::range::Range;
@@ -24,17 +24,24 @@ pub struct Fact {
 pub struct Facts {
     /// For a variable that holds an array, the range of its cells.
     ranges: Rc<FxHashMap<Var, Range>>,
+    longest_array: Option<Int>,
     pub guard: Vec<Rc<Fact>>,
     atoms: RefCell<FxHashMap<Term, Range>>,
 }
 
 impl Facts {
-    pub fn new(ranges: FxHashMap<Var, Range>) -> Self {
-        Self { ranges: Rc::new(ranges), guard: Vec::new(), atoms: RefCell::default() }
+    pub fn new(ranges: FxHashMap<Var, Range>, longest_array: Option<Int>) -> Self {
+        Self {
+            ranges: Rc::new(ranges),
+            longest_array,
+            guard: Vec::new(),
+            atoms: RefCell::default(),
+        }
     }
 
     pub fn with_guard(&self, guard: Vec<Rc<Fact>>) -> Self {
-        Self { ranges: self.ranges.clone(), guard, atoms: RefCell::default() }
+        let (ranges, longest_array) = (self.ranges.clone(), self.longest_array.clone());
+        Self { ranges, longest_array, guard, atoms: RefCell::default() }
     }
 
     pub fn conditions(&self) -> impl Iterator<Item = Term> {
@@ -57,8 +64,26 @@ impl Facts {
                     [gap.clone(), -gap].into_iter().filter(|gap| self.bounds(gap).is_at_least(0));
                 natural.map(|gap| gap - Polynomial::constant(1)).collect()
             }
-            _ => terms::slack(clause).into_iter().collect(),
+            _ => {
+                let slack = terms::slack(clause);
+                let weaker = slack.as_ref().and_then(|slack| self.without_quotient(slack));
+                slack.into_iter().chain(weaker).collect()
+            }
         }
+    }
+
+    /// A sum that is no smaller, so that `i < n / 2` also shows `i < n`.
+    fn without_quotient(&self, sum: &Polynomial) -> Option<Polynomial> {
+        sum.monomials().find_map(|(monomial, coefficient)| {
+            let [quotient] = monomial.factors() else { return None };
+            let [dividend, divisor] = quotient.operands(&Op::Div)? else { return None };
+            let grows = *coefficient > Int::ZERO
+                && *divisor.as_int()? > Int::ZERO
+                && self.range(dividend).is_at_least(0);
+            grows.then(|| {
+                sum.clone() + Polynomial::difference(dividend, quotient).scaled(coefficient)
+            })
+        })
     }
 
     pub fn range(&self, term: &Term) -> Range {
@@ -123,16 +148,17 @@ impl Facts {
             if *term.sort() == Sort::Int { self.range(term) } else { self.by_operator(term) }
         };
         match (op, args) {
-            (Op::Size | Op::Abs, _) => Range::NATURAL,
+            (Op::Size, _) => Range { high: self.longest_array.clone(), ..Range::NATURAL },
+            (Op::Abs, [a]) => Range { high: of(a).magnitude(), ..Range::NATURAL },
             (Op::Exp, [base, _]) if of(base).is_at_least(0) => Range::NATURAL,
             (Op::Ite, [_, a, b]) | (Op::Store, [a, _, b]) => of(a).hull(&of(b)),
             (Op::Select, [array, _]) => of(array),
             (Op::Allocate, [_, cell]) => of(cell).hull(&Range::exactly(Int::ZERO)),
-            (Op::Mod, [_, divisor]) => {
-                let Range { low, high } = of(divisor);
-                let high =
-                    low.zip(high).map(|(low, high)| low.abs().max(high.abs()).max(Int::ONE) - 1);
+            (Op::Mod, [dividend, divisor]) => {
+                let high = of(divisor).magnitude().map(|most| most.max(Int::ONE) - 1);
+                let own = Some(of(dividend)).filter(|range| range.is_at_least(0));
                 Range { high, ..Range::NATURAL }
+                    .meet(&Range { low: None, ..own.unwrap_or_default() })
             }
             (Op::Div, [a, b]) => match (of(a), b.as_int()) {
                 (range, Some(divisor)) if *divisor > Int::ZERO => range.divided(divisor),
@@ -166,10 +192,24 @@ impl Facts {
             (Some(Op::Mod), [a, b]) => {
                 b.as_int().filter(|m| **m > Int::ZERO).and_then(|m| self.remainder(a, m))
             }
+            (Some(Op::Select), [array, index]) => self.cell_of_new_array(array, index),
             (Some(Op::Sub), _) => super::bits::as_signed(&term),
             _ => None,
         };
         shorter.unwrap_or(term)
+    }
+
+    fn cell_of_new_array(&self, array: &Term, index: &Term) -> Option<Term> {
+        let [length, cell] = array.operands(&Op::Allocate)? else { return None };
+        self.decided(&terms::is_index(index, length)).as_bool()?.then(|| cell.clone())
+    }
+
+    /// The difference without its remainders, if that is 0 exactly when `gap` is.
+    fn unwrapped(&self, gap: &Polynomial) -> Option<Polynomial> {
+        let modulus = gap.atoms().find_map(|atom| atom.operands(&Op::Mod)?[1].as_int())?;
+        let is_small =
+            |sum: &Polynomial| self.bounds(sum).magnitude().is_some_and(|m| m < *modulus);
+        is_small(gap).then(|| congruent(&gap.to_term(), modulus)).filter(is_small)
     }
 
     fn remainder(&self, dividend: &Term, modulus: &Int) -> Option<Term> {
@@ -209,6 +249,10 @@ impl Facts {
             );
         }
         let Some((op, gap)) = as_comparison(condition) else { return condition.clone() };
+        if let Some(plain) = matches!(op, Op::Eq | Op::Ne).then(|| self.unwrapped(&gap)).flatten() {
+            let (left, right) = plain.sides();
+            return self.decided(&terms::binary(op.clone(), &left.to_term(), &right.to_term()));
+        }
         let range = self.bounds(&gap);
         let signs = [
             (-1, !range.is_at_least(0)),

@@ -157,7 +157,8 @@ impl<'p> Flow<'p> {
 
     /// Finds the transitions of `root` and its callees, for inputs that satisfy `given`.
     pub fn explore(&mut self, root: ProcedureId, inputs: &[Var], given: &Term) {
-        let mut facts = Facts::new(Default::default());
+        let mut facts =
+            Facts::new(Default::default(), self.program.variables.longest_array.clone());
         facts.assume(given.clone());
         let values = inputs.iter().map(|var| (var.clone(), var.into())).collect();
         self.arrive(

@@ -1,6 +1,6 @@
 //! Intervals of integers.
 
-use dashu_base::DivEuclid;
+use dashu_base::{Abs, DivEuclid};
 
 use crate::c::types::Integer;
 use crate::term::Int;
@@ -33,6 +33,11 @@ impl Range {
 
     pub fn is_at_most(&self, bound: impl Into<Int>) -> bool {
         self.high.as_ref().is_some_and(|high| *high <= bound.into())
+    }
+
+    /// The largest absolute value.
+    pub fn magnitude(&self) -> Option<Int> {
+        both(&self.low, &self.high, |low, high| low.abs().max(high.abs()))
     }
 
     pub fn plus(&self, other: &Self) -> Self {
@@ -85,10 +90,12 @@ impl Range {
     }
 
     /// The hull, with a bound that moves pushed to 1, 0, -1 or infinity so that it soon stops.
+    /// An index stops at the largest `int`, which shows that it does not wrap.
     pub fn widened(&self, other: &Self) -> Self {
         let hull = self.hull(other);
         let low = [1, 0, -1].into_iter().find(|stop| hull.is_at_least(*stop)).map(Int::from);
-        let high = [-1, 0, 1].into_iter().find(|stop| hull.is_at_most(*stop)).map(Int::from);
+        let high =
+            [-1, 0, 1, i32::MAX].into_iter().find(|stop| hull.is_at_most(*stop)).map(Int::from);
         Self {
             low: if hull.low == self.low { hull.low } else { low },
             high: if hull.high == self.high { hull.high } else { high },

@@ -79,6 +79,11 @@ impl Summary {
             }
         }
         let values = self.0.iter().map(|(var, (same, _))| (var.clone(), same.clone())).collect();
-        Path { facts: Facts::new(ranges), values, line, failure: None }
+        Path {
+            facts: Facts::new(ranges, variables.longest_array.clone()),
+            values,
+            line,
+            failure: None,
+        }
     }
 }

@@ -6,7 +6,7 @@ use crate::c::error::Result;
 use crate::c::program::{Fault, Instruction, Memory, Plane, Pointer};
 use crate::c::terms::{self, add, binary, divide, modulo, multiply, subtract, unary};
 use crate::c::types::{Integer, Type};
-use crate::term::{Int, Op, Sort, Term};
+use crate::term::{Bits, Int, Op, Sort, Term};
 
 const LONGEST_CONSTANT_SHIFT: usize = 4096;
 
@@ -49,12 +49,17 @@ impl Lowering<'_> {
         self.settings.integers == Integers::Checked && ty.signed
     }
 
+    /// Whether arithmetic in `ty` is that of mathematics.
+    fn is_exact(&self, ty: Integer) -> bool {
+        self.is_unbounded() || self.settings.integers == Integers::Exact && ty.signed
+    }
+
     /// The result of arithmetic in `ty` whose exact value is `exact`.
     pub(super) fn fitted(&mut self, exact: Term, ty: Integer) -> Value {
         if self.is_checked(ty) {
             self.check(ty.holds(&exact), Fault::Overflow);
         }
-        let wraps = !self.is_unbounded() && !self.is_checked(ty);
+        let wraps = !self.is_exact(ty) && !self.is_checked(ty);
         Value::integer(if wraps { ty.wrapped(&exact) } else { exact }, ty)
     }
 
@@ -92,7 +97,9 @@ impl Lowering<'_> {
                 if self.settings.integers == Integers::Checked {
                     self.check(ty.holds(&whole), Fault::Overflow);
                 }
-                Ok(self.fitted(whole, *ty))
+                // A real that does not fit is an overflow, for unsigned types too.
+                let wraps = self.settings.integers == Integers::Wrap;
+                scalar(if wraps { ty.wrapped(&whole) } else { whole })
             }
             (_, Type::Pointer(pointee)) => {
                 let (at, from) = value
@@ -184,18 +191,23 @@ impl Lowering<'_> {
 
     fn shift(&mut self, operator: &str, value: Term, count: Term, ty: Integer) -> Value {
         let (value, count) = (self.named(value), self.named(count));
-        let in_range = match self.is_unbounded() {
+        let is_left = operator == "<<";
+        // As in `1 << n`, a count that is too large is then an overflow like any other.
+        let only_overflows =
+            is_left && self.is_exact(ty) && value.as_int().is_some_and(|n| !n.is_zero());
+        let in_range = match self.is_unbounded() || only_overflows {
             true => terms::is_natural(&count),
             false => terms::is_index(&count, &Term::int(ty.bits)),
         };
         self.check(in_range, Fault::Shift);
-        let is_left = operator == "<<";
         if is_left && self.is_checked(ty) {
             self.check(terms::is_natural(&value), Fault::Shift);
         }
         let factor = match terms::count(&count).filter(|count| *count <= LONGEST_CONSTANT_SHIFT) {
             Some(count) => Term::int(Int::ONE << count),
-            None if self.is_unbounded() => Term::binary(Op::Exp, &Term::int(2), &count),
+            None if self.is_exact(ty) || ty.bits > Bits::MAX_WIDTH => {
+                Term::binary(Op::Exp, &Term::int(2), &count)
+            }
             None => {
                 let right = if ty.signed { Op::ShiftRightSigned } else { Op::ShiftRight };
                 if is_left && self.is_checked(ty) {
@@ -221,13 +233,13 @@ impl Lowering<'_> {
         if let (Some(a), Some(b)) = (as_test(&a), as_test(&b)) {
             return Ok(Value::integer(terms::indicator(&binary(logical, &a, &b)), ty));
         }
+        let has_test = as_test(&a).or(as_test(&b)).is_some();
+        let is_unlimited = self.is_unbounded() || ty.bits > Bits::MAX_WIDTH;
         let (a, b) = if a.as_int().is_some() { (b, a) } else { (a, b) };
         let a = self.named(a);
         let masked = b.as_int().map(|mask| terms::masked(&a, mask));
-        let result = match (
-            masked.filter(|m| self.is_unbounded() || m.size() <= 2 * a.size() + 8),
-            shared,
-        ) {
+        let result = match (masked.filter(|m| is_unlimited || m.size() <= 2 * a.size() + 8), shared)
+        {
             (Some(both), None) => both,
             (Some(both), Some(times)) => {
                 subtract(&add(&a, &b), &multiply(&Term::int(times), &both))
@@ -235,6 +247,14 @@ impl Lowering<'_> {
             (None, _) if self.is_unbounded() => {
                 let operands = vec![Value::integer(a, ty), Value::integer(b, ty)];
                 self.call_library(function, operands)?.parts.remove(0)
+            }
+            _ if is_unlimited => return Err(self.unsupported("a bitwise operator on 128 bits")),
+            // As in `found |= x == y`, where ranges usually show that both are truth values.
+            (None, _) if has_test => {
+                let b = self.named(b);
+                let are_truths = terms::and([&a, &b].map(|side| Integer::BOOL.holds(side)));
+                let truth = binary(logical, &terms::is_nonzero(&a), &terms::is_nonzero(&b));
+                terms::ite(&are_truths, &terms::indicator(&truth), &on_bits(op, &a, &b, ty))
             }
             (None, _) => on_bits(op, &a, &b, ty),
         };

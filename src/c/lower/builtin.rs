@@ -32,7 +32,7 @@ impl Lowering<'_> {
                 self.memory(Memory::Free(at));
             }
             ("malloc", [_], _) | ("calloc", [_, _], _) => return self.allocate(arguments),
-            ("abs" | "labs" | "llabs", [value], _) => {
+            ("abs" | "labs" | "llabs" | "imaxabs", [value], _) => {
                 let ty = if name == "abs" { Integer::INT } else { Integer::LONG };
                 let value = self.scalar(value, &Type::Integer(ty))?;
                 return Ok(self.fitted(terms::unary(Op::Abs, &value), ty));
@@ -87,6 +87,9 @@ impl Lowering<'_> {
         for factor in &factors {
             bytes = terms::multiply(&bytes, &self.scalar(factor, &Type::Integer(Integer::SIZE))?);
         }
+        // A negative size gives no cells, as the failed allocation would.
+        let bytes =
+            self.scalar(&Value::integer(bytes, Integer::SIZE), &Type::Integer(Integer::LONG))?;
         self.assume("allocation succeeds".into());
         let object = self.add_object(Object {
             name: "heap".into(),

@@ -1,13 +1,15 @@
 /* The standard library, inlined like any other code. A file's own definitions come first. */
 
 typedef unsigned long size_t, uintptr_t, uintmax_t, uint64_t, ulong;
+typedef unsigned long uint_least64_t, uint_fast16_t, uint_fast32_t, uint_fast64_t;
 typedef long ssize_t, ptrdiff_t, intptr_t, intmax_t, int64_t;
-typedef unsigned int uint32_t, u_int, uint;
-typedef int int32_t, wchar_t;
-typedef unsigned short uint16_t;
-typedef short int16_t;
-typedef unsigned char uint8_t, u_char;
-typedef signed char int8_t;
+typedef long int_least64_t, int_fast16_t, int_fast32_t, int_fast64_t;
+typedef unsigned int uint32_t, uint_least32_t, u_int, uint;
+typedef int int32_t, int_least32_t, wchar_t;
+typedef unsigned short uint16_t, uint_least16_t;
+typedef short int16_t, int_least16_t;
+typedef unsigned char uint8_t, uint_least8_t, uint_fast8_t, u_char;
+typedef signed char int8_t, int_least8_t, int_fast8_t;
 typedef _Bool bool;
 enum { false, true };
 

@@ -181,9 +181,18 @@ impl Lowering<'_> {
             .map(|value| self.convert(Value::integer(value, Integer::LONG), &ty))
             .transpose()?;
         let switch = self.frame.switches.last_mut().ok_or_else(stray)?;
-        match value {
-            Some(mut value) => switch.cases.push((value.parts.remove(0), block)),
-            None => switch.default = Some(block),
+        let repeated = match value.map(|mut value| value.parts.remove(0)) {
+            Some(value) if switch.cases.iter().any(|(known, _)| *known == value) => {
+                Some(format!("case {value}"))
+            }
+            Some(value) => {
+                switch.cases.push((value, block));
+                None
+            }
+            None => switch.default.replace(block).map(|_| "default".into()),
+        };
+        if let Some(label) = repeated {
+            return Err(Error::at(node.line, format!("this `switch` has `{label}` twice")));
         }
         self.statements(node)
     }

@@ -98,7 +98,7 @@ impl Verdict {
     /// After a YES for unbounded integers, tests briefly whether it holds for real ones.
     pub fn with_overflow_note(self, question: &Question, settings: &Settings) -> Self {
         let applies = self.answer.verdict == session::Verdict::Yes
-            && settings.integers == Integers::Unbounded;
+            && matches!(settings.integers, Integers::Unbounded | Integers::Exact);
         let checked = Settings { integers: Integers::Checked, ..settings.clone() };
         let find = || {
             let problem = c::translate(question, &checked).ok()?.problem;
