@@ -36,7 +36,7 @@ enum Screen {
     /// The file that the command line named is being opened.
     Starting,
     Home(Home),
-    Picker(Picker),
+    Picker(Box<Picker>),
     Question(Box<Question>),
     Proof,
 }
@@ -112,7 +112,9 @@ impl App {
                 flow => self.follow(flow),
             }
             if let Some(proof) = &mut self.proof {
-                proof.pasted.drain(..).rev().for_each(|input| self.waiting.push_front(input));
+                // The rest of a paste would dismiss a question unread.
+                let pasted = proof.pasted.drain(..).filter(|_| self.asked.is_none());
+                pasted.rev().for_each(|input| self.waiting.push_front(input));
                 proof.follow_file();
             }
         }
@@ -284,7 +286,7 @@ impl App {
             Flow::Done | Flow::Later => {}
             Flow::Quit => self.exit = Some(Exit::Quit),
             Flow::Home => self.screen = Screen::Home(Home::new(&self.services.store)),
-            Flow::Pick => self.screen = Screen::Picker(Picker::new(Path::new("."))),
+            Flow::Pick => self.screen = Screen::Picker(Box::new(Picker::new(Path::new(".")))),
             Flow::Open(request) => {
                 let worker = &self.services.workers.steps;
                 self.opening = Some(worker.run(Duration::MAX, |smt| request.fulfil(smt)));

@@ -21,6 +21,8 @@ fn another_problems_session_is_replaced_only_after_a_yes() {
     session("RULES f(x) -> x ; QUERY equivalence f(x) -><- x", &[]).save(&path).unwrap();
     let (save, old) = (format!("save {}", path.display()), fs::read(&path).unwrap());
     tui.command(&save).shows("another problem").keys("⏎").shows("Not saved");
+    tui.command(&format!("{save}\nquit")).shows("another problem").keys("n");
+    assert_eq!(tui.app.exit, None);
     tui.command(&save).keys("e").shows("2 goals");
     assert_eq!(fs::read(&path).unwrap(), old);
     tui.command(&save).keys("y").shows("Saved to");

@@ -1,6 +1,9 @@
 //! The history as a tree, with why each step was allowed.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
+
+use itertools::Itertools;
 
 use super::browser::{Catalogue, browse};
 use super::outline::{Row, outline};
@@ -8,6 +11,7 @@ use super::{Reaction, View};
 use crate::command;
 use crate::kernel::Status;
 use crate::session::{NodeId, Session};
+use crate::term::Notation;
 use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{FAINT, KEY, PLAIN};
@@ -18,13 +22,21 @@ struct History {
     session: Session,
     rows: Vec<Row>,
     path: BTreeSet<NodeId>,
+    /// For each row. A reason spells out its terms, which is too slow for every redraw.
+    reasons: Vec<OnceCell<String>>,
 }
 
 pub fn history(session: &Session) -> Box<dyn View> {
     let rows = outline(0, |node| session.children(node));
     let current = rows.iter().position(|row| row.node == session.current()).unwrap_or(0);
+    let reasons = vec![OnceCell::new(); rows.len()];
     browse(
-        History { session: session.clone(), rows, path: session.path().into_iter().collect() },
+        History {
+            session: session.clone(),
+            rows,
+            reasons,
+            path: session.path().into_iter().collect(),
+        },
         current,
     )
 }
@@ -56,7 +68,9 @@ impl Catalogue for History {
             return "At the start".to_owned();
         }
         page.heading("Why it was allowed");
-        page.text(&command::why(&self.session, node), PLAIN);
+        let reason =
+            || command::why(&self.session, node).lines().map(Notation::shortened).join("\n");
+        page.text(self.reasons[index].get_or_init(reason), PLAIN);
         format!("After step {node}")
     }
 
