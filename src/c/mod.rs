@@ -26,7 +26,7 @@ use error::Result;
 use flow::Flow;
 use lower::{Lowered, Role};
 use memory::{Interface, Results, SlotKind};
-pub use reader::Preprocessing;
+pub use reader::{Preprocessing, read_program};
 pub use report::{Explainer, Explanation};
 use rules::{Errors, Root, Site, Writer, tidy};
 

@@ -300,7 +300,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn precondition(&mut self, unit: &'a Unit, function: Function, text: &str) -> Result<()> {
-        let (condition, body) = (unit.expression(text)?, self.open(unit, function.name()));
+        let (condition, body) =
+            (unit.expression(text, function.name())?, self.open(unit, function.name()));
         self.out.precondition = Some(self.file.root);
         let arguments = self.arguments(function)?;
         self.in_frame(function, |this| {

@@ -1,6 +1,10 @@
 //! Text to preprocessing tokens. Nothing fails here: junk matters only in code that is used.
 
-use crate::c::error::Line;
+use std::ops::RangeInclusive;
+
+use unicode_width::UnicodeWidthChar;
+
+use crate::c::error::{Error, Line};
 use crate::term::Name;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -11,11 +15,25 @@ pub enum Kind {
     String,
     Punctuation,
     Junk,
+    /// Its text is what follows `#pragma`.
+    Pragma,
+    /// Its text says what went wrong in the expansion of a macro.
+    Fault,
+}
+
+/// What the scopes say about a name, where the grammar alone could not tell.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Role {
+    Plain,
+    Type,
+    /// It starts an expression, in a place where a type could stand too.
+    Leading,
 }
 
 #[derive(Clone, Debug)]
 pub struct Token {
     pub kind: Kind,
+    pub role: Role,
     pub text: Name,
     pub line: Line,
     pub starts_line: bool,
@@ -34,22 +52,88 @@ const LONG_PUNCTUATION: [&str; 23] = [
     "-=", "*=", "/=", "%=", "&=", "|=", "^=", "##",
 ];
 
+const DIGRAPHS: [(&str, &str); 6] =
+    [("%:%:", "##"), ("%:", "#"), ("<:", "["), (":>", "]"), ("<%", "{"), ("%>", "}")];
+
 impl Token {
     pub fn new(kind: Kind, text: &str, line: Line) -> Self {
-        Self { kind, text: text.into(), line, starts_line: false, follows_space: true }
+        Self {
+            kind,
+            role: Role::Plain,
+            text: text.into(),
+            line,
+            starts_line: false,
+            follows_space: true,
+        }
     }
 
     pub fn is(&self, text: &str) -> bool {
         &*self.text == text
     }
 
+    /// `words` are separated by spaces.
+    pub fn is_one_of(&self, words: &str) -> bool {
+        is_among(&self.text, words)
+    }
+
     pub fn is_identifier(&self) -> bool {
         self.kind == Kind::Word && !KEYWORDS.contains(&&*self.text)
     }
+
+    /// How it changes the number of open round brackets.
+    pub fn bracket_step(&self) -> i32 {
+        i32::from(self.is("(")) - i32::from(self.is(")"))
+    }
+
+    pub fn unexpected(&self) -> Error {
+        let first = self.text.chars().next().filter(|_| self.kind == Kind::Junk);
+        let code = first.map_or(0, u32::from);
+        let described = match first.map(invisible_name) {
+            Some(Some(name)) => format!("an invisible character, U+{code:04X} {name}"),
+            Some(None) if code > 127 => format!("`{}` (U+{code:04X})", self.text),
+            _ => format!("`{}`", self.text),
+        };
+        Error::at(self.line, format!("syntax error at {described}"))
+    }
+
+    pub fn is_invisible(&self) -> bool {
+        self.kind == Kind::Junk && self.text.chars().any(|c| invisible_name(c).is_some())
+    }
+}
+
+pub fn is_among(word: &str, words: &str) -> bool {
+    words
+        .as_bytes()
+        .split(|byte| *byte == b' ')
+        .any(|known| known == word.as_bytes() && !known.is_empty())
+}
+
+fn invisible_name(character: char) -> Option<&'static str> {
+    Some(match character {
+        '\u{ad}' => "soft hyphen",
+        '\u{200b}' => "zero width space",
+        '\u{200c}' => "zero width non-joiner",
+        '\u{200d}' => "zero width joiner",
+        '\u{200e}' => "left-to-right mark",
+        '\u{200f}' => "right-to-left mark",
+        '\u{2060}' => "word joiner",
+        '\u{2800}' => "blank Braille pattern",
+        '\u{115f}' | '\u{1160}' | '\u{3164}' | '\u{ffa0}' => "Hangul filler",
+        '\u{61c}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => "change of direction",
+        '\u{fe00}'..='\u{fe0f}' => "variation selector",
+        _ if character.is_control() => "control character",
+        _ if !character.is_alphanumeric() && character.width() == Some(0) => "of zero width",
+        _ => return None,
+    })
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
-    let (chars, lines) = spliced(text);
+    scan(text).into_iter().map(|(token, _)| token).collect()
+}
+
+/// Each token, with the offsets of its first and last character.
+pub fn scan(text: &str) -> Vec<(Token, RangeInclusive<usize>)> {
+    let (chars, places) = spliced(text);
     let mut found = Vec::new();
     let (mut at, mut starts_line, mut follows_space) = (0, true, false);
     while at < chars.len() {
@@ -62,25 +146,35 @@ pub fn tokens(text: &str) -> Vec<Token> {
             continue;
         }
         let (kind, length) = token_at(rest);
-        let text = rest[..length].iter().collect::<String>().into();
-        found.push(Token { kind, text, line: lines[at], starts_line, follows_space });
+        let spelt: String = rest[..length].iter().collect();
+        let digraph = DIGRAPHS.iter().find(|(digraph, _)| *digraph == spelt);
+        let text = digraph.map_or(&*spelt, |(_, meaning)| meaning);
+        let ((line, first), (_, last)) = (places[at], places[at + length - 1]);
+        found.push((
+            Token { starts_line, follows_space, ..Token::new(kind, text, line) },
+            first..=last,
+        ));
         (starts_line, follows_space) = (false, false);
         at += length;
     }
     found
 }
 
-/// The characters with continued lines joined, and the line of each.
-fn spliced(text: &str) -> (Vec<char>, Vec<Line>) {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let numbered = text.split('\n').zip(1..).flat_map(|(line, number)| {
-        let (kept, end) = match line.trim_end_matches([' ', '\t']).strip_suffix('\\') {
+/// The characters with continued lines joined, and the line and the offset of each.
+fn spliced(text: &str) -> (Vec<char>, Vec<(Line, usize)>) {
+    let (mut found, mut start, mut number) = ((Vec::new(), Vec::new()), 0, 1);
+    while start < text.len() {
+        let end = text[start..].find(['\n', '\r']).map_or(text.len(), |length| start + length);
+        let line = &text[start..end];
+        let (kept, line_end) = match line.trim_end_matches([' ', '\t']).strip_suffix('\\') {
             Some(continued) => (continued, None),
-            None => (line, Some('\n')),
+            None => (line, Some((line.len(), '\n'))),
         };
-        kept.chars().chain(end).map(move |c| (c, number))
-    });
-    numbered.unzip()
+        found.extend(kept.char_indices().chain(line_end).map(|(at, c)| (c, (number, start + at))));
+        start = end + if text[end..].starts_with("\r\n") { 2 } else { 1 };
+        number += 1;
+    }
+    found
 }
 
 fn blank_length(rest: &[char]) -> usize {
@@ -95,7 +189,11 @@ fn blank_length(rest: &[char]) -> usize {
 }
 
 fn token_at(rest: &[char]) -> (Kind, usize) {
-    let in_word = |c: &char| c.is_alphanumeric() || matches!(c, '_' | '$');
+    let in_word = |c: &char| {
+        c.is_ascii_alphanumeric()
+            || matches!(c, '_' | '$')
+            || c.is_alphanumeric() && invisible_name(*c).is_none()
+    };
     match rest {
         ['0'..='9', ..] | ['.', '0'..='9', ..] => {
             let continues = |pair: &&[char]| {
@@ -103,12 +201,20 @@ fn token_at(rest: &[char]) -> (Kind, usize) {
             };
             (Kind::Number, 1 + rest.windows(2).take_while(continues).count())
         }
+        ['L' | 'u' | 'U', '"' | '\'', ..] | ['u', '8', '"', ..] => {
+            let prefix = if rest[1] == '8' { 2 } else { 1 };
+            match token_at(&rest[prefix..]) {
+                (Kind::Junk, _) => (Kind::Word, prefix),
+                (kind, length) => (kind, prefix + length),
+            }
+        }
         [c, ..] if in_word(c) => (Kind::Word, rest.iter().take_while(|c| in_word(c)).count()),
         ['"', ..] => quoted_length(rest).map_or((Kind::Junk, 1), |end| (Kind::String, end)),
         ['\'', ..] => quoted_length(rest).map_or((Kind::Junk, 1), |end| (Kind::Character, end)),
         [c, ..] if "!#%&()*+,-./:;<=>?[]^{|}~".contains(*c) => {
-            let starts = |long: &&&str| long.chars().eq(rest.iter().take(long.len()).copied());
-            (Kind::Punctuation, LONG_PUNCTUATION.iter().find(starts).map_or(1, |long| long.len()))
+            let mut long = LONG_PUNCTUATION.into_iter().chain(DIGRAPHS.map(|(digraph, _)| digraph));
+            let starts = |long: &&str| long.chars().eq(rest.iter().take(long.len()).copied());
+            (Kind::Punctuation, long.find(starts).map_or(1, str::len))
         }
         _ => (Kind::Junk, 1),
     }
@@ -131,6 +237,7 @@ pub fn closing(tokens: &[Token], open: usize) -> Option<usize> {
     let opener = &*tokens.get(open)?.text;
     let closer = match opener {
         "(" => ")",
+        "[" => "]",
         "{" => "}",
         _ => return None,
     };

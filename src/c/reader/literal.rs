@@ -16,6 +16,9 @@ pub fn number(text: &str) -> Option<Number> {
     }
     let digits = text.trim_end_matches(['u', 'l']);
     let suffix = &text[digits.len()..];
+    if !["", "u", "l", "ll", "ul", "lu", "ull", "llu"].contains(&suffix) {
+        return None;
+    }
     let (radix, digits) = match digits.as_bytes() {
         [b'0', b'x', ..] => (16, &digits[2..]),
         [b'0', b'b', ..] => (2, &digits[2..]),
@@ -29,7 +32,8 @@ pub fn number(text: &str) -> Option<Number> {
     };
     let types = [Integer::INT, Integer::UNSIGNED, Integer::LONG, Integer::SIZE];
     let ty = types.into_iter().filter(allowed).find(|ty| value <= ty.highest());
-    Some(Number::Integer(value, ty.unwrap_or(Integer::SIZE)))
+    // gcc gives a decimal number that is too large for `long` the type `__int128`.
+    Some(Number::Integer(value, ty.unwrap_or(Integer { bits: 128, signed: true })))
 }
 
 fn real(text: &str) -> Option<Number> {
@@ -50,7 +54,8 @@ fn real(text: &str) -> Option<Number> {
 
 /// The characters between the quotes of `literal`, as values of the signed type `char`.
 pub fn characters(literal: &str) -> Option<Vec<i8>> {
-    let mut rest = literal.as_bytes().get(1..literal.len().checked_sub(1)?)?;
+    let narrow = literal.strip_prefix("u8").unwrap_or(literal);
+    let mut rest = narrow.strip_prefix(['"', '\''])?.strip_suffix(['"', '\''])?.as_bytes();
     let mut found = Vec::new();
     while !rest.is_empty() {
         let (byte, length) = match rest {

@@ -1,40 +1,32 @@
 //! A C file as declarations and functions. Each is parsed on its own, and a function only when it
 //! is used, so a fault in one does not spoil the others.
 
-mod headers;
-mod lexer;
+mod annotations;
+mod encoding;
+mod items;
+pub mod lexer;
 pub mod literal;
-mod macros;
-mod preprocess;
+pub mod preprocess;
+mod scopes;
 mod tree;
 
 use std::cell::{OnceCell, RefCell};
-use std::ops::Range;
 
+use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{Error, Line, Result};
 use crate::syntax::Source;
 use crate::term::Name;
-pub use headers::Preprocessing;
-use lexer::{Kind, Token, closing};
-use preprocess::Preprocessor;
+use annotations::{Plain, without_annotations};
+pub use encoding::read_program;
+use items::Definition;
+use lexer::{Kind, Token};
+pub use preprocess::Preprocessing;
+use preprocess::{Context, Expander, Preprocessed, preprocess};
+use scopes::{Findings, Scopes};
 pub use tree::Node;
-use tree::TypeNames;
-
-/// Words that change nothing about what a function computes.
-const IGNORED: [&str; 9] = [
-    "register",
-    "auto",
-    "volatile",
-    "inline",
-    "__inline",
-    "__inline__",
-    "__extension__",
-    "_Noreturn",
-    "__cdecl",
-];
 
 pub struct Unit {
     pub file: Name,
@@ -42,9 +34,11 @@ pub struct Unit {
     pub headers: Vec<Source>,
     pub declarations: Vec<Declaration>,
     functions: FxHashMap<Name, Function>,
-    types: TypeNames,
+    scopes: Scopes,
     unclosed_brace: Option<Line>,
-    preprocessor: RefCell<Preprocessor>,
+    /// The error for the first invisible character, which may have split the name of a function.
+    invisible: Option<Error>,
+    expander: RefCell<Expander>,
 }
 
 pub struct Declaration {
@@ -55,40 +49,54 @@ pub struct Declaration {
 
 struct Function {
     tokens: Vec<Token>,
+    parameters: Vec<Name>,
     tree: OnceCell<Result<Node>>,
     is_recursive: bool,
+}
+
+/// A declaration, or the definition of a function.
+struct Item {
+    function: Option<Token>,
+    found: Findings,
+}
+
+impl Function {
+    fn tree(&self, file: &str) -> Result<&Node> {
+        let tree = self.tree.get_or_init(|| tree::item(&self.tokens));
+        tree.as_ref().map_err(|error| error.clone().in_file(file))
+    }
 }
 
 impl Unit {
     /// `library` supplies the standard type names.
     pub fn read(source: &Source, library: Option<&Unit>, options: &Preprocessing) -> Result<Self> {
-        let mut preprocessor = Preprocessor::new();
-        let mut headers = headers::Headers::new(options, source);
-        let tokens =
-            preprocessor.run(source, &mut headers).map_err(|error| error.in_file(&source.name))?;
-        let mut types = library.map(|library| library.types.clone()).unwrap_or_default();
-        types.extend(type_names(&tokens));
-        let tokens = without_annotations(&tokens, &types);
+        let in_file = |error: Error| error.in_file(&source.name);
+        let Preprocessed { tokens, headers, expander } = preprocess(source, options)?;
         let mut unit = Self {
             file: source.name.as_str().into(),
-            headers: headers.found,
+            headers,
             declarations: Vec::new(),
             functions: FxHashMap::default(),
-            types,
+            scopes: Scopes::inside(library.map(|library| &library.scopes)),
             unclosed_brace: None,
-            preprocessor: RefCell::new(preprocessor),
+            invisible: tokens.iter().find(|token| token.is_invisible()).map(Token::unexpected),
+            expander: RefCell::new(expander),
         };
-        for item in unit.split(&tokens) {
-            unit.add(&tokens[item]);
-        }
+        let mut items =
+            without_annotations(&tokens).and_then(|plain| unit.items(plain)).map_err(in_file)?;
+        spread_faults(&mut items);
+        items.into_iter().for_each(|item| unit.add(item));
         unit.find_recursion();
         Ok(unit)
     }
 
     pub fn function(&self, name: &str) -> Option<Result<&Node>> {
-        let function = self.functions.get(name)?;
-        let tree = function.tree.get_or_init(|| tree::item(&function.tokens, &self.types));
-        Some(tree.as_ref().map_err(|error| error.clone().in_file(&self.file)))
+        Some(self.functions.get(name)?.tree(&self.file))
+    }
+
+    pub fn functions_mentioning(&self, name: &str) -> impl Iterator<Item = Result<&Node>> {
+        let mentions = move |function: &&Function| function.tokens.iter().any(|t| t.is(name));
+        self.functions.values().filter(mentions).map(|function| function.tree(&self.file))
     }
 
     pub fn is_recursive(&self, name: &str) -> bool {
@@ -104,6 +112,7 @@ impl Unit {
         names.sort_unstable();
         let error = match (self.unclosed_brace, &names[..names.len().min(12)]) {
             (Some(line), _) => Error::at(line, "this `{` is never closed"),
+            _ if let Some(error) = &self.invisible => error.clone(),
             (_, []) => Error::at(0, format!("no function `{name}`: the file defines none")),
             (_, some) => {
                 Error::at(0, format!("no function `{name}`; there is {}", some.join(", ")))
@@ -112,58 +121,50 @@ impl Unit {
         error.in_file(&self.file)
     }
 
-    /// An expression that may use this file's macros and types.
-    pub fn expression(&self, text: &str) -> Result<Node> {
-        let expanded = self.preprocessor.borrow_mut().macros.expand(lexer::tokens(text))?;
-        tree::expression(&expanded, &self.types)
-    }
-
-    fn split(&mut self, tokens: &[Token]) -> Vec<Range<usize>> {
-        let mut items: Vec<Range<usize>> = Vec::new();
-        let (mut start, mut at) = (0, 0);
-        while let Some(token) = tokens.get(at) {
-            let mut ends = token.is(";") || token.is("}");
-            if token.is("{") {
-                let old_style = items.iter().rposition(|item| {
-                    at == start && declared_function(&tokens[item.clone()]).is_some()
-                });
-                if let Some(header) = old_style.filter(|i| tokens[items[*i].end - 1].is(";")) {
-                    start = items[header].start;
-                    items.truncate(header);
-                }
-                ends = at == start || tokens[at - 1].is(")") || tokens[at - 1].is(";");
-                at = closing(tokens, at).unwrap_or_else(|| {
-                    self.unclosed_brace = Some(token.line);
-                    tokens.len() - 1
-                });
-            }
-            at += 1;
-            if ends || at == tokens.len() {
-                items.push(start..at);
-                start = at;
-            }
+    /// An expression that may use this file's macros and types, and the parameters of `function`.
+    pub fn expression(&self, text: &str, function: &str) -> Result<Node> {
+        let expanded = self.expander.borrow_mut().expand(lexer::tokens(text), Context::Code)?;
+        let Plain { tokens, faults } = without_annotations(&expanded)?;
+        let parameters = self.functions.get(function).map_or(&[][..], |own| &own.parameters);
+        let found = self.scopes.expression(&tokens, parameters);
+        match faults.into_iter().map(|(_, fault)| fault).chain(found.fault).next() {
+            Some(fault) => Err(fault),
+            None => tree::expression(&found.tokens),
         }
-        items
     }
 
-    fn add(&mut self, item: &[Token]) {
-        let is_definition = item.last().is_some_and(|last| last.is("}"));
-        let Some((start, name)) = declared_function(item).filter(|_| is_definition) else {
-            let names = item.iter().filter(|t| t.is_identifier()).map(|t| t.text.clone()).collect();
-            self.declarations.push(Declaration { tree: tree::item(item, &self.types), names });
+    fn items(&mut self, Plain { tokens, faults }: Plain) -> Result<Vec<Item>> {
+        let (ranges, unclosed_brace) = items::split(&tokens);
+        self.unclosed_brace = unclosed_brace;
+        let mut faults = faults.into_iter().peekable();
+        let item = |range: std::ops::Range<usize>| {
+            let own = faults.peeking_take_while(|(at, _)| *at < range.end).collect_vec();
+            let definition = items::definition(&tokens[range.clone()]);
+            let mut found =
+                self.scopes.item(definition.as_ref().map_or(&tokens[range], |d| d.tokens));
+            if let Some(Definition { name, implied_int: Some(at), .. }) = definition {
+                found.tokens.insert(at, Token::new(Kind::Word, "int", name.line));
+            }
+            let function = definition.map(|definition| definition.name.clone());
+            found.fault = own.into_iter().next().map(|(_, fault)| fault).or(found.fault);
+            found.clash.take().map_or(Ok(Item { function, found }), Err)
+        };
+        ranges.into_iter().map(item).collect()
+    }
+
+    fn add(&mut self, Item { function, found }: Item) {
+        let Findings { tokens, parameters, fault, .. } = found;
+        let Some(Token { text: name, line, .. }) = function else {
+            let names =
+                tokens.iter().filter(|t| t.is_identifier()).map(|t| t.text.clone()).collect();
+            let tree = fault.map_or_else(|| tree::item(&tokens), Err);
+            self.declarations.push(Declaration { tree, names });
             return;
         };
-        let line = item[name].line;
-        let mut tokens = item[start..].to_vec();
-        if item[start..name].iter().all(|word| word.is("static") || word.is("extern")) {
-            tokens.insert(name - start, Token::new(Kind::Word, "int", line));
-        }
-        let name = item[name].text.clone();
-        let tree = match self.functions.contains_key(&name) {
-            true => OnceCell::from(Err(Error::at(line, format!("`{name}` is defined twice")))),
-            false => OnceCell::new(),
-        };
-        self.functions.insert(name, Function { tokens, tree, is_recursive: false });
+        let twice = || Error::at(line, format!("`{name}` is defined twice"));
+        let fault = fault.or_else(|| self.functions.contains_key(&name).then(twice));
+        let tree = fault.map_or_else(OnceCell::new, |fault| OnceCell::from(Err(fault)));
+        self.functions.insert(name, Function { tokens, parameters, tree, is_recursive: false });
     }
 
     fn find_recursion(&mut self) {
@@ -184,63 +185,27 @@ impl Unit {
     }
 }
 
-/// Where the header of the function in `item` starts, after any junk, and where its name is.
-fn declared_function(item: &[Token]) -> Option<(usize, usize)> {
-    let (mut start, mut found, mut at) = (0, None, 0);
-    while at < item.len() && !item[at].is("{") && !item[at].is(";") {
-        if item[at].kind == Kind::Junk {
-            start = at + 1;
-        } else if item[at].is("(") {
-            let end = closing(item, at)?;
-            if end == at + 2 && item.get(end + 1).is_some_and(|next| next.is("(")) {
-                return Some((start, at + 1));
-            }
-            if at > start && item[at - 1].is_identifier() {
-                found = Some((start, at - 1));
-                start = end + 1;
-            }
-            at = end;
+/// Refuses all that mentions a name from a refused declaration. A function's own fault stays with
+/// it, since `--stub` may replace its body.
+fn spread_faults(items: &mut [Item]) {
+    let mut mentions = FxHashMap::<Name, Vec<usize>>::default();
+    for (index, Item { found, .. }) in items.iter().enumerate() {
+        for name in found.used.iter().chain(&found.declared) {
+            mentions.entry(name.clone()).or_default().push(index);
         }
-        at += 1;
     }
-    found
-}
-
-/// The names that `typedef`s declare, in any scope.
-fn type_names(tokens: &[Token]) -> Vec<Name> {
-    let mut found = Vec::new();
-    let (mut in_typedef, mut at) = (false, 0);
-    while let [token, next, ..] = tokens.get(at..).unwrap_or_default() {
-        in_typedef = token.is("typedef") || in_typedef && !token.is(";");
-        if in_typedef && token.is("{") {
-            at = closing(tokens, at).unwrap_or(tokens.len());
-        } else if in_typedef && token.is_identifier() && [";", ",", "["].contains(&&*next.text) {
-            found.push(token.text.clone());
-        }
-        at += 1;
-    }
-    found
-}
-
-fn without_annotations(tokens: &[Token], types: &TypeNames) -> Vec<Token> {
-    let mut kept: Vec<Token> = Vec::new();
-    let mut at = 0;
-    while let Some(token) = tokens.get(at) {
-        at += 1;
-        if token.is("__attribute__") {
-            at = closing(tokens, at).map_or(at, |end| end + 1);
-        } else if token.is("__restrict") || token.is("__restrict__") {
-            kept.push(Token::new(Kind::Word, "restrict", token.line));
-        } else if !IGNORED.contains(&&*token.text) {
-            kept.push(token.clone());
-        } else if let [name, after, ..] = &tokens[at..] {
-            // `register i;` declares an `int`.
-            let starts = kept.last().is_some_and(|last| [";", "{", "}"].contains(&&*last.text));
-            let is_variable = name.is_identifier() && !types.contains(&name.text);
-            if starts && is_variable && [";", ",", "="].contains(&&*after.text) {
-                kept.push(Token::new(Kind::Word, "int", token.line));
+    let mut refused = items.iter().positions(|item| item.found.fault.is_some()).collect_vec();
+    while let Some(index) = refused.pop() {
+        let Item { function, found } = &items[index];
+        let is_own = |name: &&Name| function.as_ref().is_some_and(|own| own.is(name));
+        let names = found.declared.iter().filter(|name| !is_own(name));
+        let others = names.filter_map(|name| mentions.remove(name)).concat();
+        let fault = found.fault.clone();
+        for other in others {
+            if items[other].found.fault.is_none() {
+                items[other].found.fault.clone_from(&fault);
+                refused.push(other);
             }
         }
     }
-    kept
 }

@@ -1,20 +1,16 @@
 //! Parsing with tree-sitter.
 //!
 //! The grammar does not know which names are types, and reads `(a[i]) * b` as a cast. So it is
-//! given a skeleton of the tokens in which that choice is already made: a type after a bracket is
-//! spelt `int`, and an expression there starts with `0,`. The nodes get their tokens' text back.
+//! given a skeleton of the tokens in which that choice is already made: the name of a type is
+//! spelt `int`, and an expression in its place starts with `0,`. The nodes get their text back.
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashSet;
-
-use super::lexer::{Kind, Token};
+use super::lexer::{Kind, Role, Token};
 use crate::c::error::{Error, Line, Result};
 use crate::term::Name;
 
-const DEEPEST: usize = 2000;
-
-pub type TypeNames = FxHashSet<Name>;
+pub const DEEPEST: usize = 2000;
 
 /// A node of the tree-sitter-c grammar, whose kinds and field names it keeps.
 #[derive(Debug)]
@@ -80,7 +76,6 @@ impl Node {
 
     pub fn unsupported(&self) -> Error {
         let construct = match self.kind() {
-            "gnu_asm_expression" => "inline assembly".into(),
             "compound_statement" => "a statement used as an expression".into(),
             "function_definition" => "a nested function".into(),
             kind => format!("this {}", kind.replace('_', " ")),
@@ -104,8 +99,11 @@ impl Node {
 }
 
 /// One declaration or function definition.
-pub fn item(tokens: &[Token], types: &TypeNames) -> Result<Node> {
-    let skeleton = Skeleton::of(tokens, types);
+pub fn item(tokens: &[Token]) -> Result<Node> {
+    if let Some(junk) = tokens.iter().find(|token| token.kind == Kind::Junk) {
+        return Err(junk.unexpected());
+    }
+    let skeleton = Skeleton::of(tokens);
     thread_local!(static PARSER: RefCell<tree_sitter::Parser> = RefCell::default());
     let tree = PARSER.with_borrow_mut(|parser| {
         parser.set_language(&tree_sitter_c::LANGUAGE.into()).ok()?;
@@ -122,11 +120,11 @@ pub fn item(tokens: &[Token], types: &TypeNames) -> Result<Node> {
     }
 }
 
-pub fn expression(tokens: &[Token], types: &TypeNames) -> Result<Node> {
+pub fn expression(tokens: &[Token]) -> Result<Node> {
     let line = tokens.first().map_or(0, |token| token.line);
     let around = |text| super::lexer::tokens(text).into_iter().map(|t| Token { line, ..t });
     let all: Vec<Token> = around("int x =").chain(tokens.to_vec()).chain(around(";")).collect();
-    let mut declaration = item(&all, types)?;
+    let mut declaration = item(&all)?;
     let is_single = declaration.children.len() == 3;
     let value = declaration.children.swap_remove(1).children.pop().filter(|_| is_single);
     value.ok_or_else(|| Error::at(line, "expected one expression"))
@@ -140,25 +138,20 @@ struct Skeleton<'a> {
 }
 
 impl<'a> Skeleton<'a> {
-    fn of(tokens: &'a [Token], types: &TypeNames) -> Self {
+    fn of(tokens: &'a [Token]) -> Self {
         let mut skeleton = Self::default();
-        let mut in_code = false;
-        for (index, token) in tokens.iter().enumerate() {
-            in_code |= token.is("{") || token.is("=") || token.is("[");
-            let follows_bracket = matches!(&tokens[..index], [.., before, open]
-                if open.is("(") && !before.is_identifier() && !before.is("for"));
-            let is_ambiguous = in_code && follows_bracket && token.is_identifier();
+        for token in tokens {
             let word = match token.kind {
                 Kind::Number => "0",
                 Kind::Character => "'c'",
                 Kind::String => "\"\"",
-                Kind::Junk => "@",
+                Kind::Junk | Kind::Pragma | Kind::Fault => "@",
                 _ if token.is("#") || token.is("##") => "@",
-                _ if token.is("_Bool") || is_ambiguous && types.contains(&token.text) => "int",
+                _ if token.is("_Bool") || token.role == Role::Type => "int",
                 _ if token.is_identifier() => "x",
                 _ => &token.text,
             };
-            if is_ambiguous && word == "x" {
+            if token.role == Role::Leading {
                 skeleton.push("0", None);
                 skeleton.push(",", None);
             }
@@ -183,7 +176,7 @@ impl<'a> Skeleton<'a> {
 
     fn error_at(&self, byte: usize) -> Error {
         match self.token_at(byte) {
-            Some(token) => Error::at(token.line, format!("syntax error at `{}`", token.text)),
+            Some(token) => token.unexpected(),
             None => Error::at(0, "syntax error"),
         }
     }

@@ -1,9 +1,13 @@
 mod against_gcc;
+mod files;
 mod generator;
 mod meaning;
+mod preprocessor;
 mod reading;
 mod shape;
 
+use std::path::Path;
+use std::process::Command;
 use std::time::Duration;
 
 use super::{Explainer, Function, Integers, Question, Settings};
@@ -24,7 +28,12 @@ fn ample_time() -> Deadline {
 
 /// What `f` does on zeros and empty arrays, or why it is refused.
 fn outcome(code: &str, settings: &Settings) -> String {
-    let question = Question::Rules(function(code, "f"));
+    outcome_of(function(code, "f"), settings)
+}
+
+fn outcome_of(function: Function, settings: &Settings) -> String {
+    let code = function.source.text.clone();
+    let question = Question::Rules(function);
     match Explainer::new(&question, settings) {
         Ok(explainer) => {
             let explanation = explainer.explain(&Default::default(), ample_time());
@@ -55,6 +64,15 @@ fn examples() -> Vec<String> {
 
 fn pair(code: &str) -> Question {
     Question::Equivalence(function(code, "left"), function(code, "right"))
+}
+
+/// What gcc prints when it is given `text` as the file `a.c` in `folder`, or else its complaint.
+fn gcc(folder: &Path, text: &str, flags: &[&str]) -> Result<String, String> {
+    std::fs::write(folder.join("a.c"), text).unwrap();
+    let output = Command::new("gcc").current_dir(folder).args(["-w", "a.c"]).args(flags).output();
+    let output = output.expect("this test needs gcc");
+    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+    if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr)) }
 }
 
 fn on_large_stack(work: impl FnOnce() + Send + 'static) {

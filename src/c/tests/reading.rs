@@ -38,6 +38,226 @@ fn macros_and_conditionals_are_expanded() {
 }
 
 #[test]
+fn a_condition_sees_only_the_headers_that_are_included() {
+    let choice = |before: &str, test: &str| {
+        format!("{before}\nint f() {{\n#if {test}\nreturn 1;\n#else\nreturn 0;\n#endif\n}}")
+    };
+    let unknown = "a.c:3: it is not known whether <curses.h> defines `ERR`; \
+                   say so with `-D ERR=VALUE` or `-U ERR`";
+    expect(
+        Wrap,
+        &[
+            (&choice("", "defined INT_MAX || defined bool || true"), "returns 0"),
+            (&choice("#include <limits.h>", "INT_MAX > 32767 && __linux__"), "returns 1"),
+            (&choice("#include \"stdbool.h\"", "defined bool && true"), "returns 1"),
+            (&choice("#include <unistd.h>", "defined STDIN_FILENO && !VERBOSE"), "returns 1"),
+            (&choice("#include <sys/param.h>", "defined MAX"), "returns 1"),
+            (&choice("#include <stdio.h>", "stdin"), "`stdin` in a condition is not supported"),
+            (&choice("", "__has_builtin(x)"), "`__has_builtin` in a condition is not supported"),
+            (&choice("#include <curses.h>", "defined ERR"), unknown),
+            (&choice("#include <curses.h>", "defined _WIN32 && ERR"), "returns 0"),
+            (&choice("", "__has_include(<stdio.h>) && !__has_include(\"no.h\")"), "returns 1"),
+            (&choice("", "__has_include(<curses.h>)"), "not known whether <curses.h> exists"),
+            (&choice("#define _GNU_SOURCE\n#include <math.h>", "defined M_PIl"), "returns 1"),
+            (&choice("#define _POSIX_SOURCE\n#include <math.h>", "defined M_PI"), "`-U M_PI`"),
+            ("int f() { return UINT8_MAX + (NULL == 0) + DBL_DIG; }", "returns 271"),
+            ("enum { EOF = 4 }; int f(int INT_MAX) { return EOF + INT_MAX; }", "returns 4"),
+            (
+                "#include <inttypes.h>\nint f() { return sizeof INT64_C(1) + sizeof PRIu64; }",
+                "returns 11",
+            ),
+            ("#include <stdint.h>\nint f() { return sizeof(int_fast16_t); }", "returns 8"),
+        ],
+    );
+}
+
+#[test]
+fn faulty_directives_are_errors() {
+    expect(
+        Wrap,
+        &[
+            (
+                "\n#include \"no.h\"",
+                "a.c:2: the header \"no.h\" is missing; `-I DIR` adds a folder to look in",
+            ),
+            ("#inlcude <stdio.h>", "a.c:1: the directive `#inlcude` is not supported"),
+            ("#if 0\n#else\n#else\n#endif", "a.c:3: `#else` comes after `#else`"),
+            ("#if 1 / 0\n#endif", "a.c:1: this condition divides by zero"),
+            ("#define F(a, a) a", "two of its parameters have the same name"),
+            ("#define F(a) #b", "`#` is not followed by a parameter"),
+            ("#error too old", "a.c:1: an `#error` directive is reached: too old"),
+            (
+                "#define F(a) a\nint f() { return F(1, 2); }",
+                "a.c:2: the macro `F` takes 1 arguments, but gets 2",
+            ),
+            ("#define F(a) a\nint g() { return F(1, 2); } int f() { return 1; }", "returns 1"),
+            (
+                "#define J(a, b) a ## b\nint f() { return J(1, +)1; }",
+                "`##` makes `1+`, which is not one token",
+            ),
+            ("#line 70\nint f(int z) { return __LINE__ / z; }", "a.c:2: division by zero"),
+        ],
+    );
+}
+
+#[test]
+fn annotations_are_harmless_or_refused() {
+    let packed = "a.c:1: the attribute `packed` is not supported";
+    let pragma = "a.c:1: a struct under `#pragma pack` is not supported";
+    let size = "struct s { char c; int i; };\nint f() { return sizeof(struct s); }";
+    expect(
+        Wrap,
+        &[
+            (
+                "struct s { char c; int i; } __attribute__((packed));\nint f() { return sizeof(struct s); }",
+                packed,
+            ),
+            (
+                "typedef struct s S; struct __attribute__((unused, __packed__)) s { int i; };\nint f() { S *p = 0; return sizeof *p; }",
+                packed,
+            ),
+            ("enum [[gnu::packed]] e { A };\nint f() { return sizeof(enum e); }", packed),
+            ("struct t { int i; } __attribute__((packed)); int f() { return 1; }", "returns 1"),
+            (&format!("#pragma pack(1)\n{size}"), pragma),
+            (&format!("_Pragma(\"pack(push, 2)\")\n{size}"), pragma),
+            (
+                &format!(
+                    "#pragma pack(push, 1)\nstruct t {{ int i; }};\n#pragma pack(pop)\n{size}"
+                ),
+                "returns 8",
+            ),
+            (
+                &format!("#pragma pack(1)\n#pragma pack()\n#pragma GCC optimize(\"O3\")\n{size}"),
+                "returns 8",
+            ),
+            (
+                &format!("#pragma GCC optimize(\"pack-struct\")\n{size}"),
+                "(\"pack-struct\")` is not supported",
+            ),
+            (
+                "int f() { int a __attribute__((cleanup(g))); return 1; }",
+                "`cleanup` is not supported",
+            ),
+            (
+                "typedef int T __attribute__((mode(QI))); int f() { T a = 300; return a; }",
+                "`mode` is not supported",
+            ),
+            (
+                "int f(void) __attribute__((optimize(\"wrapv\"))); int f() { return 1; }",
+                "`optimize` is not supported",
+            ),
+            (
+                "__attribute__((constructor)) void g() {} int f() { return 1; }",
+                "`constructor` is not supported",
+            ),
+            (
+                "struct s { _Alignas(16) int i; }; int f() { return sizeof(struct s); }",
+                "`_Alignas` on a type or a field is not supported",
+            ),
+            (
+                "int f() { int a[2] __attribute__((aligned(16))); [[maybe_unused]] int b; return sizeof a; }",
+                "returns 8",
+            ),
+            ("typeof(1L) f() { return 1L << 40; }", "`typeof` is not supported"),
+            (
+                "int f() { __asm__ volatile (\"nop\"); return 1; }",
+                "inline assembly is not supported",
+            ),
+            ("int f() { return L'a'; }", "the literal L'a' is not supported"),
+            ("int f() { return -9223372036854775808 < 0; }", "returns 1"),
+        ],
+    );
+}
+
+#[test]
+fn type_names_obey_scope() {
+    expect(
+        Wrap,
+        &[
+            ("int f(int uint) { int cell = 2; return (uint) + 1 + (cell) * 3; }", "returns 7"),
+            (
+                "typedef int (*order)(int a, int b); int f(int a, int b) { return (a + b) - 2; }",
+                "returns -2",
+            ),
+            ("int f(int a) { int b = 2; a * b++; return b; }", "returns 3"),
+            (
+                "typedef int T; int f() { T m[2][3] = {{0}, {4}}; T (*p)[3] = m; T (q) = 1; return p[1][0] + q; }",
+                "returns 5",
+            ),
+            (
+                "typedef char T; int f() { int n = 0; { long T = 1; n = sizeof(T) + (T) - 1; } return n + (T) 257; }",
+                "returns 9",
+            ),
+            (
+                "typedef char T; int f() { for (int T = 0; (T) < 1; T++) ; T a = 1; return sizeof(T) * a; }",
+                "returns 1",
+            ),
+            ("typedef char T; int f() { enum { T = 3 }; return (T) - 1; }", "returns 2"),
+            (
+                "typedef char T; struct s { T T; }; int f() { struct s v = {.T = 2}; T: return (T) v.T; }",
+                "returns 2",
+            ),
+            (
+                "int g() { typedef char n; return 0; } int f(int n) { return (n) - 1; }",
+                "returns -1",
+            ),
+            ("int f() { FILE *in; return 1; }", "`FILE` is not a known type"),
+        ],
+    );
+}
+
+#[test]
+fn nothing_is_declared_twice() {
+    expect(
+        Wrap,
+        &[
+            ("int f() { int r;\nint r; return 0; }", "a.c:2: `r` is declared twice"),
+            ("int f(int a, int a) { return 0; }", "`a` is declared twice"),
+            ("int f(int a) { int a = 1; return 0; }", "`a` is declared twice"),
+            ("int f(a) int a; int a; { return 0; }", "`a` is declared twice"),
+            ("int f() { enum { A, B }; int A; return 0; }", "`A` is declared twice"),
+            ("enum { A }; enum { A }; int f() { return 0; }", "`A` is declared twice"),
+            ("struct s { int a, a; }; int f() { return 0; }", "the field `a` is declared twice"),
+            (
+                "struct s { int a; }; struct s { int a; }; int f() { return 0; }",
+                "`struct s` is declared twice",
+            ),
+            ("int g = 1; int g; int g = 2; int f() { return 0; }", "`g` is defined twice"),
+            ("int g; long g; int f() { return 0; }", "`g` is declared twice, with different types"),
+            ("typedef int T; typedef int *T; int f() { return 0; }", "with different types"),
+            ("int f; int f() { return 0; }", "with different types"),
+            ("int f() { return 0; }\nint f() { return 0; }", "a.c:2: `f` is defined twice"),
+            ("int f() { a: a: return 0; }", "this label is defined twice"),
+            (
+                "typedef int T; typedef signed T; T g; extern int g; int g = 1; int f(void); int h(int a), h(int a);\n\
+                 int f() { extern int g; extern int g; for (int i = 0; ; ) { int i = 2; return i; } }",
+                "returns 2",
+            ),
+            ("TEST(a) { } TEST(b) { } int g() { int r, r; } int f() { return 1; }", "returns 1"),
+        ],
+    );
+}
+
+#[test]
+fn an_invisible_character_is_named() {
+    let named = "a.c:1: syntax error at an invisible character, U+200B zero width space";
+    let places = [
+        "int f() { return 1@; }",
+        "int f@() { return 1; }",
+        "int @f() { return 1; }",
+        "unsigned @\nint f() { return 1; }",
+        "int f()@{ return 1; }",
+        "int f@g() { return 1; }",
+        "@#define A\nint g; int f() { return 1; }",
+        "#ifdef A@\n#endif",
+        "int g@ = 1; int f() { return g; }",
+    ];
+    for code in places {
+        expect(Wrap, &[(&code.replace('@', "\u{200b}"), named)]);
+    }
+}
+
+#[test]
 fn code_that_is_not_reached_does_not_matter() {
     expect(
         Unbounded,
@@ -96,6 +316,14 @@ fn absurd_input_is_refused() {
                 (&format!("int f() {{ int {}p; }}", "*".repeat(100)), "nested too deeply"),
                 (
                     &format!("#define I(x) x\nint f() {{ return {}; }}", nested("I(", ")")),
+                    "is too large",
+                ),
+                (
+                    &format!(
+                        "#define C(a) a##a\n#define D(a) C(a)\n{}x{}",
+                        "D(".repeat(40),
+                        ")".repeat(40)
+                    ),
                     "is too large",
                 ),
                 (&format!("{doubling}int f() {{ M0 }}"), "is too large"),

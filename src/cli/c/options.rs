@@ -5,9 +5,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use crate::c::{Function, Integers, Preprocessing, Question, Settings};
+use crate::c::{Function, Integers, Preprocessing, Question, Settings, read_program};
 use crate::cli::Failure;
-use crate::syntax::Source;
 
 /// A file, and the name of a function in it.
 #[derive(Clone)]
@@ -44,7 +43,7 @@ impl Target {
     pub fn read(&self, default_name: Option<&str>) -> Result<Function, Failure> {
         let unnamed = || Failure::new(format!("name the function, as in {self}:main"));
         let name = self.function.as_deref().or(default_name).ok_or_else(unnamed)?;
-        Ok(Function { source: Source::read(self.path())?, name: name.into() })
+        Ok(Function { source: read_program(self.path())?, name: name.into() })
     }
 
     pub fn compared_with(&self, other: &Target) -> Result<Question, Failure> {

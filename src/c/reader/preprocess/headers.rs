@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::c::error::{Error, Line, Result};
+use crate::c::reader::read_program;
 use crate::syntax::Source;
 
 /// What a compiler would be told on its command line.
@@ -68,7 +69,7 @@ impl<'a> Headers<'a> {
             let why = "it is the reference or another submission";
             return Err(Error::at(line, format!("{} cannot be included: {why}", path.display())));
         }
-        Source::read(path).map(Some).map_err(|error| Error::at(line, error.summary()))
+        read_program(path).map(Some).map_err(|error| Error::at(line, error.summary()))
     }
 }
 

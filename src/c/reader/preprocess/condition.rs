@@ -1,0 +1,155 @@
+//! The value of the condition of an `#if`, in which all numbers have 64 bits.
+
+use rustc_hash::FxHashMap;
+
+use crate::c::error::{Error, Line, Result};
+use crate::c::reader::lexer::{Kind, Role, Token};
+use crate::c::reader::literal::{self, Number};
+use crate::c::reader::tree::{self, Node};
+use crate::term::Name;
+
+#[derive(Clone, Copy, Default)]
+struct Value {
+    bits: u64,
+    is_unsigned: bool,
+}
+
+impl Value {
+    fn truth(holds: bool) -> Self {
+        Self { bits: holds.into(), is_unsigned: false }
+    }
+
+    fn number(self) -> i128 {
+        if self.is_unsigned { self.bits.into() } else { self.bits.cast_signed().into() }
+    }
+
+    fn with(self, number: i128) -> Self {
+        Self { bits: number as u64, ..self }
+    }
+}
+
+/// A condition whose names have been replaced by numbers, as far as those are known.
+#[derive(Default)]
+pub struct Condition {
+    tokens: Vec<Token>,
+    /// Why the value of each stand-in is not known. That matters only if it is evaluated.
+    unknown: FxHashMap<Name, Error>,
+}
+
+impl Condition {
+    pub fn push(&mut self, token: Token) {
+        self.tokens.push(token);
+    }
+
+    pub fn push_truth(&mut self, truth: Result<bool>, line: Line) {
+        match truth {
+            Ok(holds) => self.push(Token::new(Kind::Number, if holds { "1" } else { "0" }, line)),
+            Err(error) => {
+                let stand_in = Token::new(Kind::Word, &format!("u{}", self.unknown.len()), line);
+                self.unknown.insert(stand_in.text.clone(), error);
+                let [open, close] =
+                    ["(", ")"].map(|text| Token::new(Kind::Punctuation, text, line));
+                self.tokens.extend([open, Token { role: Role::Leading, ..stand_in }, close]);
+            }
+        }
+    }
+
+    pub fn holds(&self, line: Line) -> Result<bool> {
+        if self.tokens.is_empty() {
+            return Err(Error::at(line, "the condition is missing"));
+        }
+        let tree = tree::expression(&self.tokens)?;
+        Ok(self.value(&tree, true)?.bits != 0)
+    }
+
+    /// An operand that is not evaluated still gives its type.
+    fn value(&self, node: &Node, is_evaluated: bool) -> Result<Value> {
+        let invalid = || Error::at(node.line, "this condition cannot be evaluated");
+        let part = |role, is_needed: bool| {
+            self.value(node.field(role).ok_or_else(invalid)?, is_evaluated && is_needed)
+        };
+        Ok(match (node.kind(), node.operator()) {
+            ("identifier", _) if is_evaluated => {
+                return Err(self.unknown.get(&node.text).cloned().unwrap_or_else(invalid));
+            }
+            ("identifier", _) => Value::default(),
+            ("number_literal", _) => integer(&node.text).ok_or_else(invalid)?,
+            ("char_literal", _) => {
+                Value::default().with(literal::character(&node.text).ok_or_else(invalid)?.into())
+            }
+            ("parenthesized_expression", _) => self.value(node.only_part()?, is_evaluated)?,
+            ("comma_expression", _) => part("left", true).and(part("right", true))?,
+            ("conditional_expression", _) => {
+                let holds = part("condition", true)?.bits != 0;
+                let (yes, no) = (part("consequence", holds)?, part("alternative", !holds)?);
+                let is_unsigned = yes.is_unsigned || no.is_unsigned;
+                Value { is_unsigned, ..if holds { yes } else { no } }
+            }
+            ("unary_expression", operator) => {
+                let operand = part("argument", true)?;
+                match operator {
+                    "!" => Value::truth(operand.bits == 0),
+                    "-" => operand.with(-operand.number()),
+                    "~" => operand.with(!operand.number()),
+                    _ => operand,
+                }
+            }
+            ("binary_expression", operator @ ("&&" | "||")) => {
+                let left = part("left", true)?.bits != 0;
+                let is_settled = left == (operator == "||");
+                let right = part("right", !is_settled)?.bits != 0;
+                Value::truth(if is_settled { left } else { right })
+            }
+            ("binary_expression", operator) => {
+                let (left, right) = (part("left", true)?, part("right", true)?);
+                match binary(operator, left, right) {
+                    Some(value) => value,
+                    None if is_evaluated => {
+                        return Err(Error::at(node.line, "this condition divides by zero"));
+                    }
+                    None => left,
+                }
+            }
+            _ => return Err(invalid()),
+        })
+    }
+}
+
+fn integer(text: &str) -> Option<Value> {
+    let Number::Integer(value, _) = literal::number(text)? else { return None };
+    let bits = u64::try_from(value).ok()?;
+    Some(Value { bits, is_unsigned: text.contains(['u', 'U']) || bits.cast_signed() < 0 })
+}
+
+/// Nothing, for a division by zero.
+fn binary(operator: &str, left: Value, right: Value) -> Option<Value> {
+    if let "<<" | ">>" = operator {
+        // gcc shifts the other way by a negative count.
+        let (count, is_left) = (right.number().abs().min(64), operator == "<<");
+        let goes_left = is_left == (right.number() >= 0);
+        return Some(left.with(if goes_left {
+            left.number() << count
+        } else {
+            left.number() >> count
+        }));
+    }
+    let is_unsigned = left.is_unsigned || right.is_unsigned;
+    let [a, b] = [left, right].map(|value| Value { is_unsigned, ..value }.number());
+    let number = |number| Value { bits: 0, is_unsigned }.with(number);
+    Some(match operator {
+        "<" => Value::truth(a < b),
+        "<=" => Value::truth(a <= b),
+        ">" => Value::truth(a > b),
+        ">=" => Value::truth(a >= b),
+        "==" => Value::truth(a == b),
+        "!=" => Value::truth(a != b),
+        "+" => number(a + b),
+        "-" => number(a - b),
+        "*" => number(a.wrapping_mul(b)),
+        "/" => number(a.checked_div(b)?),
+        "%" => number(a.checked_rem(b)?),
+        "&" => number(a & b),
+        "|" => number(a | b),
+        _ => number(a ^ b),
+    })
+}

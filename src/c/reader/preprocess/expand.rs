@@ -1,0 +1,399 @@
+//! Macro expansion. Expanded tokens take the line of the macro's use.
+
+use rustc_hash::FxHashSet;
+
+use super::definition::{Macro, Operand, Part};
+use super::macros::{Definition, Macros};
+use crate::c::error::{Error, Line, Result};
+use crate::c::reader::lexer::{Kind, Token, tokens};
+use crate::term::Name;
+
+/// For all expansions in a file: a unit for each token that is copied, and more for long ones.
+const MOST_WORK: usize = 1 << 21;
+const BYTES_PER_UNIT: usize = 8;
+const DEEPEST: usize = 200;
+
+#[derive(Clone)]
+enum Piece {
+    Token(Token),
+    /// The name of a macro that was met inside its own expansion, and is never expanded.
+    Spent(Token),
+    /// An expansion or an argument starts. What it replaces decides whether `#` sees a space.
+    Start {
+        follows_space: bool,
+    },
+    /// An expansion or an argument ends; the macro may be expanded again.
+    End(Option<Name>),
+    /// An empty argument, which `##` takes for an operand.
+    Nothing,
+}
+
+impl Piece {
+    fn token(&self) -> Option<&Token> {
+        match self {
+            Self::Token(token) | Self::Spent(token) => Some(token),
+            _ => None,
+        }
+    }
+
+    fn is(&self, text: &str) -> bool {
+        self.token().is_some_and(|token| token.is(text))
+    }
+
+    fn is_boundary(&self) -> bool {
+        matches!(self, Self::Start { .. } | Self::End(_))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Context {
+    Code,
+    /// The operands of `defined` and `__has_include` are left as they are.
+    Condition,
+}
+
+/// What `__FILE__` and `__LINE__` say, which `#line` can change.
+#[derive(Clone, Default)]
+pub struct Position {
+    /// As a string literal.
+    pub file: String,
+    pub line_offset: isize,
+}
+
+pub struct Expander {
+    pub macros: Macros,
+    pub position: Position,
+    counter: usize,
+    work: usize,
+    /// The macros whose expansions are being read.
+    active: FxHashSet<Name>,
+}
+
+/// One use of a macro.
+struct Call {
+    name: Token,
+    arguments: Vec<Vec<Piece>>,
+    expanded: Vec<Option<Vec<Piece>>>,
+    /// Whether not even an empty argument was given for `...`.
+    lacks_rest: bool,
+    /// The index of the argument for `...`.
+    rest: Option<usize>,
+    depth: usize,
+}
+
+impl Expander {
+    pub fn new(macros: Macros) -> Self {
+        let (position, active) = Default::default();
+        Self { macros, position, counter: 0, work: 0, active }
+    }
+
+    pub fn expand(&mut self, text: Vec<Token>, context: Context) -> Result<Vec<Token>> {
+        self.active.clear();
+        let pieces = self.rescan(text.into_iter().map(Piece::Token).collect(), context, 0)?;
+        Ok(pieces.iter().filter_map(Piece::token).cloned().collect())
+    }
+
+    fn rescan(
+        &mut self,
+        mut pending: Vec<Piece>,
+        context: Context,
+        depth: usize,
+    ) -> Result<Vec<Piece>> {
+        pending.reverse();
+        let mut done = Vec::new();
+        while let Some(next) = self.take(&mut pending) {
+            let Piece::Token(token) = next else {
+                done.push(next);
+                continue;
+            };
+            if token.kind == Kind::Pragma && depth == 0 {
+                self.macros.obey(&tokens(&token.text));
+            }
+            let kept =
+                if context == Context::Condition { operand_length(&token, &pending) } else { 0 };
+            let definition = self.macros.get(&token.text).filter(|_| token.kind == Kind::Word);
+            let is_called = || upcoming(&pending).next().is_some_and(|(_, next)| next.is("("));
+            match definition.cloned() {
+                Some(Definition::Written(used)) if used.parameters.is_none() || is_called() => {
+                    self.call(token, &used, &mut pending, depth)?;
+                }
+                Some(Definition::Constant(value)) => {
+                    let value = tokens(value).into_iter().map(Piece::Token).collect();
+                    self.enter(&token, value, &mut pending)?;
+                }
+                Some(Definition::Opaque) if token.is("_Pragma") && depth == 0 => {
+                    let pragma = self.pragma(token, &mut pending)?;
+                    pending.push(Piece::Token(pragma));
+                }
+                Some(Definition::Opaque) => done.push(Piece::Token(self.computed(token))),
+                _ => done.push(Piece::Token(token)),
+            }
+            done.extend((0..kept).filter_map(|_| self.take(&mut pending)));
+        }
+        Ok(done)
+    }
+
+    /// `pending` is reversed, so that its next piece is its last.
+    fn take(&mut self, pending: &mut Vec<Piece>) -> Option<Piece> {
+        Some(match pending.pop()? {
+            Piece::End(Some(name)) => {
+                self.active.remove(&name);
+                Piece::End(None)
+            }
+            Piece::Token(token) if self.active.contains(&token.text) => Piece::Spent(token),
+            other => other,
+        })
+    }
+
+    fn computed(&mut self, name: Token) -> Token {
+        let (kind, text) = match &*name.text {
+            "__FILE__" => (Kind::String, self.position.file.clone()),
+            "__LINE__" => (
+                Kind::Number,
+                name.line.saturating_add_signed(self.position.line_offset).to_string(),
+            ),
+            "__COUNTER__" => {
+                self.counter += 1;
+                (Kind::Number, (self.counter - 1).to_string())
+            }
+            _ => return name,
+        };
+        Token { kind, text: text.into(), ..name }
+    }
+
+    fn pragma(&mut self, name: Token, pending: &mut Vec<Piece>) -> Result<Token> {
+        let is_called = upcoming(pending).next().is_some_and(|(_, next)| next.is("("));
+        let operand = is_called.then(|| self.arguments(pending, Some(0))).flatten();
+        let operand = self.rescan(operand.unwrap_or_default().concat(), Context::Code, 1)?;
+        let operand: Vec<&Token> = operand.iter().filter_map(Piece::token).collect();
+        match operand[..] {
+            [text] if text.kind == Kind::String && text.text.starts_with('"') => {
+                let inside = &text.text[1..text.text.len() - 1];
+                let words = inside.replace("\\\"", "\"").replace("\\\\", "\\");
+                Ok(Token::new(Kind::Pragma, &words, name.line))
+            }
+            _ => Err(Error::at(name.line, "`_Pragma` takes one string")),
+        }
+    }
+
+    fn call(
+        &mut self,
+        name: Token,
+        used: &Macro,
+        pending: &mut Vec<Piece>,
+        depth: usize,
+    ) -> Result<()> {
+        if depth > DEEPEST {
+            return Err(too_large(&name));
+        }
+        let count = used.parameters.unwrap_or(0);
+        let rest = used.is_variadic.then(|| count - 1);
+        let arguments = used.parameters.map_or(Some(Vec::new()), |_| self.arguments(pending, rest));
+        let never_closed = || format!("the arguments of the macro `{}` never end", name.text);
+        let mut arguments = arguments.ok_or_else(|| Error::at(name.line, never_closed()))?;
+        arguments.iter().try_for_each(|argument| self.charge(&name, argument))?;
+        let is_empty = matches!(&arguments[..], [only] if only.is_empty());
+        if is_empty && (count == 0 || rest == Some(0)) {
+            arguments.clear();
+        }
+        let lacks_rest = rest == Some(arguments.len());
+        arguments.extend(lacks_rest.then(Vec::new));
+        if arguments.len() != count {
+            let (macro_name, given) = (&name.text, arguments.len());
+            let message =
+                format!("the macro `{macro_name}` takes {count} arguments, but gets {given}");
+            pending.push(fault(&message, name.line));
+            return Ok(());
+        }
+        let mut call =
+            Call { name, arguments, expanded: vec![None; count], lacks_rest, rest, depth };
+        let body = self.substitute(&used.body, &mut call)?;
+        self.enter(&call.name, body, pending)
+    }
+
+    /// Puts `body` in the place of the macro `name`, to be read next.
+    fn enter(&mut self, name: &Token, body: Vec<Piece>, pending: &mut Vec<Piece>) -> Result<()> {
+        self.charge(name, &body)?;
+        self.active.insert(name.text.clone());
+        pending.push(Piece::End(Some(name.text.clone())));
+        for mut piece in body.into_iter().rev().filter(|piece| !matches!(piece, Piece::Nothing)) {
+            if let Piece::Token(token) | Piece::Spent(token) = &mut piece {
+                token.line = name.line;
+            }
+            pending.push(piece);
+        }
+        pending.push(Piece::Start { follows_space: name.follows_space });
+        Ok(())
+    }
+
+    fn charge(&mut self, name: &Token, pieces: &[Piece]) -> Result<()> {
+        let bytes: usize = pieces.iter().filter_map(Piece::token).map(|t| t.text.len()).sum();
+        self.work += 1 + pieces.len() + bytes / BYTES_PER_UNIT;
+        if self.work > MOST_WORK { Err(too_large(name)) } else { Ok(()) }
+    }
+
+    /// Takes a list in brackets. The argument with the index `rest` may hold commas.
+    fn arguments(
+        &mut self,
+        pending: &mut Vec<Piece>,
+        rest: Option<usize>,
+    ) -> Option<Vec<Vec<Piece>>> {
+        while !self.take(pending)?.is("(") {}
+        let (mut arguments, mut current, mut depth) = (Vec::new(), Vec::new(), 1);
+        while depth > 0 {
+            let next = self.take(pending)?;
+            depth += next.token().map_or(0, Token::bracket_step);
+            if depth == 0 || depth == 1 && next.is(",") && rest != Some(arguments.len()) {
+                trim_end(&mut current);
+                arguments.push(std::mem::take(&mut current));
+            } else if !current.is_empty() || !next.is_boundary() {
+                current.push(next);
+            }
+        }
+        Some(arguments)
+    }
+
+    fn substitute(&mut self, parts: &[Part], call: &mut Call) -> Result<Vec<Piece>> {
+        let mut result = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let left = index.checked_sub(1).map(|left| &parts[left]).filter(|left| left.joins_next);
+            let is_token = matches!(part.operand, Operand::Token(_));
+            let mut pieces = self.operand(part, left.is_some() || part.joins_next, call)?;
+            self.charge(&call.name, &pieces)?;
+            match left {
+                // gcc's `, ## __VA_ARGS__` drops the comma if there is nothing to follow it.
+                Some(left) if call.is_comma_and_rest(left, part) => {
+                    result.pop_if(|_| call.lacks_rest);
+                }
+                Some(_) => self.join(&mut result, &mut pieces, &call.name)?,
+                None if index == 0 => clear_space(&mut pieces, is_token),
+                None if is_token => {}
+                None => result.push(Piece::Start { follows_space: part.follows_space }),
+            }
+            result.extend(pieces);
+            result.extend((!is_token && !part.joins_next).then_some(Piece::End(None)));
+        }
+        Ok(result)
+    }
+
+    fn operand(&mut self, part: &Part, is_joined: bool, call: &mut Call) -> Result<Vec<Piece>> {
+        let mut pieces = match (&part.operand, call.rest) {
+            (Operand::Token(token), _) => vec![Piece::Token(token.clone())],
+            (Operand::Argument(index), _) if is_joined || part.is_quoted => {
+                call.arguments[*index].clone()
+            }
+            (Operand::Argument(index), _) => self.expanded(call, *index)?.to_vec(),
+            (Operand::Optional(inside), Some(rest)) => {
+                let has_rest = self.expanded(call, rest)?.iter().any(|p| p.token().is_some());
+                if has_rest { self.substitute(inside, call)? } else { Vec::new() }
+            }
+            (Operand::Optional(_), None) => Vec::new(),
+        };
+        if part.is_quoted {
+            return Ok(vec![Piece::Token(quoted(&pieces, call.name.line))]);
+        }
+        pieces.extend(pieces.iter().all(Piece::is_boundary).then_some(Piece::Nothing));
+        Ok(pieces)
+    }
+
+    fn expanded<'a>(&mut self, call: &'a mut Call, index: usize) -> Result<&'a [Piece]> {
+        let pieces = match call.expanded[index].take() {
+            Some(known) => known,
+            None => self.rescan(call.arguments[index].clone(), Context::Code, call.depth + 1)?,
+        };
+        Ok(call.expanded[index].insert(pieces))
+    }
+
+    /// Makes one token of the last of `left` and the first of `right`, at the start of `right`.
+    fn join(&mut self, left: &mut Vec<Piece>, right: &mut Vec<Piece>, name: &Token) -> Result<()> {
+        trim_end(left);
+        right.drain(..right.iter().take_while(|piece| piece.is_boundary()).count());
+        let (Some(last), Some(first)) = (left.pop(), right.first_mut()) else { return Ok(()) };
+        match (last.token(), first.token()) {
+            (None, _) => {}
+            (_, None) => *first = last,
+            (Some(a), Some(b)) => {
+                let text = format!("{}{}", a.text, b.text);
+                *first = match &tokens(&text)[..] {
+                    [one] => Piece::Token(Token { kind: one.kind, text: text.into(), ..a.clone() }),
+                    _ => fault(&format!("`##` makes `{text}`, which is not one token"), name.line),
+                };
+            }
+        }
+        self.charge(name, &right[..1])
+    }
+}
+
+impl Call {
+    fn is_comma_and_rest(&self, left: &Part, right: &Part) -> bool {
+        matches!((&left.operand, &right.operand), (Operand::Token(comma), Operand::Argument(index))
+            if comma.is(",") && self.rest == Some(*index) && !right.is_quoted)
+    }
+}
+
+/// The space before the body of a macro is no part of it.
+fn clear_space(pieces: &mut [Piece], is_from_body: bool) {
+    if let ([Piece::Token(first)], true) = (pieces, is_from_body) {
+        first.follows_space = false;
+    }
+}
+
+fn trim_end(pieces: &mut Vec<Piece>) {
+    while pieces.pop_if(|last| last.is_boundary()).is_some() {}
+}
+
+/// The tokens to come, each with the number of pieces up to it.
+fn upcoming(pending: &[Piece]) -> impl Iterator<Item = (usize, &Token)> {
+    (1..).zip(pending.iter().rev()).filter_map(|(count, piece)| Some((count, piece.token()?)))
+}
+
+/// How many pieces after `operator` in a condition must not be expanded.
+fn operand_length(operator: &Token, pending: &[Piece]) -> usize {
+    let mut tokens = upcoming(pending);
+    let last = match &*operator.text {
+        "defined" => tokens.find(|(_, token)| !token.is("(")),
+        "__has_include" if tokens.nth(1).is_some_and(|(_, open)| open.is("<")) => {
+            tokens.find(|(_, token)| token.is(">")).or(Some((pending.len(), operator)))
+        }
+        _ => None,
+    };
+    last.map_or(0, |(count, _)| count)
+}
+
+/// The result of `#`.
+fn quoted(pieces: &[Piece], line: Line) -> Token {
+    let (mut text, mut space) = (String::new(), None);
+    for piece in pieces {
+        match piece {
+            Piece::Start { follows_space } => space = space.or(Some(*follows_space)),
+            Piece::End(_) => space = space.filter(|is_there| *is_there),
+            Piece::Nothing => {}
+            Piece::Token(token) | Piece::Spent(token) if token.kind == Kind::Fault => {
+                return token.clone();
+            }
+            Piece::Token(token) | Piece::Spent(token) => {
+                if space.take().unwrap_or(token.follows_space) && !text.is_empty() {
+                    text.push(' ');
+                }
+                match token.kind {
+                    Kind::String | Kind::Character => text += &escaped(&token.text),
+                    _ => text += &token.text,
+                }
+            }
+        }
+    }
+    Token { follows_space: false, ..Token::new(Kind::String, &format!("\"{text}\""), line) }
+}
+
+/// `text` as it is written inside a string literal.
+pub fn escaped(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"")
+}
+
+fn fault(message: &str, line: Line) -> Piece {
+    Piece::Token(Token::new(Kind::Fault, message, line))
+}
+
+fn too_large(name: &Token) -> Error {
+    Error::at(name.line, format!("the expansion of `{}` is too large", name.text))
+}

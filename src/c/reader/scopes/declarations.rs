@@ -1,0 +1,279 @@
+//! The part of the walk that reads declarations.
+
+use rustc_hash::FxHashSet;
+
+use super::names::{Base, Entity, Scope, Shape, Sort};
+use super::{FILE_LEVEL, Walker};
+use crate::c::error::Error;
+use crate::c::reader::lexer::{Kind, Role, Token};
+use crate::c::reader::preprocess::granted_constant;
+use crate::term::Name;
+
+const MODIFIERS: &str = "const restrict static extern typedef";
+const TYPE_WORDS: &str = "void _Bool char short int long float double signed unsigned";
+const TAG_WORDS: &str = "struct union enum";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    File,
+    Block,
+    Parameters,
+}
+
+#[derive(Default)]
+struct Specifiers {
+    shape: Option<Shape>,
+    is_typedef: bool,
+    is_extern: bool,
+}
+
+#[derive(Default)]
+struct Declarator<'a> {
+    name: Option<&'a Token>,
+    /// As in [`Shape`].
+    layers: String,
+    /// If the name is that of a function.
+    parameters: Option<Scope>,
+}
+
+impl<'a> Walker<'a> {
+    fn typedef(&self, ahead: usize) -> Option<&Entity> {
+        self.lookup(&self.identifier(ahead)?.text).filter(|entity| entity.sort == Sort::Type)
+    }
+
+    pub(super) fn starts_type(&self) -> bool {
+        [MODIFIERS, TYPE_WORDS, TAG_WORDS].iter().any(|words| self.sees(words))
+            || self.typedef(0).is_some()
+    }
+
+    /// If an undeclared name comes next, the number of `*` after it.
+    fn stars_after_unknown_name(&self) -> Option<usize> {
+        let name = &self.identifier(0)?.text;
+        let is_unknown = self.lookup(name).is_none() && granted_constant(name).is_none();
+        is_unknown.then(|| self.rest[1..].iter().take_while(|token| token.is("*")).count())
+    }
+
+    /// Also one such as `FILE *in;`, so that the message can name the type.
+    pub(super) fn starts_declaration(&self) -> bool {
+        let stars = self.stars_after_unknown_name();
+        self.starts_type() || stars.is_some_and(|stars| self.identifier(stars + 1).is_some())
+    }
+
+    pub(super) fn is_cast_to_unknown_type(&self) -> bool {
+        self.stars_after_unknown_name()
+            .is_some_and(|stars| stars > 0 && self.sees_at(stars + 1, ")"))
+    }
+
+    pub(super) fn type_name(&mut self) {
+        self.specifiers();
+        self.declarator();
+    }
+
+    pub(super) fn declaration(&mut self, place: Place) {
+        let specifiers = self.specifiers();
+        loop {
+            let Declarator { name, layers, parameters } = self.declarator();
+            let has_body = place == Place::File && (self.sees("{") || self.starts_type());
+            let parameters = parameters.filter(|_| has_body);
+            let is_complete = self.sees("; , = )") || layers.starts_with('(');
+            if let Some(name) = name.filter(|_| is_complete) {
+                let is_defined = parameters.is_some() || self.sees("=");
+                if specifiers.shape.is_none() && self.sees("=") {
+                    let construct = format!("declaring `{}` without a type", name.text);
+                    self.found.fault.get_or_insert(Error::unsupported(name.line, construct));
+                }
+                self.declare(name, specifiers.entity(layers, place, is_defined));
+            }
+            if let Some(parameters) = parameters {
+                return self.function_body(parameters);
+            }
+            if self.eat("=") {
+                self.expression(",");
+            }
+            if !self.eat(",") {
+                self.eat(";");
+                return;
+            }
+        }
+    }
+
+    fn function_body(&mut self, parameters: Scope) {
+        let mut scope = self.scoped(parameters, |this| {
+            while this.starts_declaration() {
+                this.declaration(Place::Parameters);
+            }
+        });
+        for entity in scope.values_mut().filter(|entity| entity.sort == Sort::Announced) {
+            entity.sort = Sort::Unique;
+        }
+        self.found.parameters = scope.keys().cloned().collect();
+        if self.sees("{") {
+            self.block(scope);
+        }
+    }
+
+    fn declare(&mut self, name: &Token, mut entity: Entity) {
+        let is_global = self.scopes.len() == FILE_LEVEL;
+        let scope = self.scopes.last_mut().expect("the scope of the file stays open");
+        let earlier = scope.get(&name.text);
+        let clash = earlier.and_then(|earlier| entity.clash(earlier));
+        entity.is_defined |= earlier.is_some_and(|earlier| earlier.is_defined);
+        scope.insert(name.text.clone(), entity);
+        self.found.declared.extend(is_global.then(|| name.text.clone()));
+        if let Some(clash) = clash {
+            self.clash(Error::at(name.line, format!("`{}` {clash}", name.text)));
+        }
+    }
+
+    fn clash(&mut self, error: Error) {
+        let is_global = self.scopes.len() == FILE_LEVEL;
+        if is_global { &mut self.found.clash } else { &mut self.found.fault }.get_or_insert(error);
+    }
+
+    fn specifiers(&mut self) -> Specifiers {
+        let (mut found, mut keywords) = (Specifiers::default(), Vec::new());
+        while let Some(token) = self.rest.first() {
+            if token.is_one_of(MODIFIERS) {
+                found.is_typedef |= token.is("typedef");
+                found.is_extern |= token.is("extern");
+                self.pass();
+            } else if token.is_one_of(TYPE_WORDS) {
+                keywords.push(&*token.text);
+                found.shape = Some(Shape::default());
+                self.pass();
+            } else if token.is_one_of(TAG_WORDS) {
+                let base = self.nested(|this| this.tagged_type(token));
+                found.shape = Some(Shape { base, ..Shape::default() });
+            } else if let Some(shape) = found.shape.is_none().then(|| self.named_type()).flatten() {
+                found.shape = Some(shape);
+                self.note_use(&token.text);
+                self.pass_as(Role::Type);
+            } else {
+                break;
+            }
+        }
+        if !keywords.is_empty() {
+            found.shape = Some(Shape { base: Base::of_keywords(&keywords), ..Shape::default() });
+        }
+        found
+    }
+
+    /// A `typedef` name, or an unknown name where only a type can stand.
+    fn named_type(&self) -> Option<Shape> {
+        let precedes_declarator = |next: &Token| next.kind == Kind::Word || next.is("*");
+        let is_type =
+            self.identifier(0).is_some() && self.rest.get(1).is_some_and(precedes_declarator);
+        self.typedef(0).map(|entity| entity.shape.clone()).or_else(|| is_type.then(Shape::default))
+    }
+
+    fn tagged_type(&mut self, keyword: &Token) -> Base {
+        self.pass();
+        let tag = self.identifier(0).map(|name| {
+            self.pass();
+            Token { text: format!("{} {}", keyword.text, name.text).into(), ..name.clone() }
+        });
+        let has_body = self.eat("{");
+        match &tag {
+            Some(tag) if has_body => self.declare(tag, Entity::of(Sort::Unique)),
+            Some(tag) => self.note_use(&tag.text),
+            None => {}
+        }
+        if keyword.is("enum") {
+            if has_body {
+                self.until("}", Self::enumerator);
+            }
+            return Base::Enumeration;
+        }
+        if has_body {
+            let mut names = FxHashSet::default();
+            self.until("}", |this| this.fields(&mut names));
+        }
+        Base::Named(tag.map_or_else(|| keyword.text.clone(), |tag| tag.text))
+    }
+
+    fn enumerator(&mut self) {
+        let Some(name) = self.identifier(0) else { return };
+        self.pass();
+        if self.eat("=") {
+            self.expression(",");
+        }
+        if self.sees(", }") {
+            self.declare(name, Entity::of(Sort::Unique));
+        }
+    }
+
+    fn fields(&mut self, names: &mut FxHashSet<Name>) {
+        self.specifiers();
+        loop {
+            let name = self.declarator().name.filter(|_| self.sees("; , :"));
+            if let Some(name) = name.filter(|name| !names.insert(name.text.clone())) {
+                self.clash(Error::at(
+                    name.line,
+                    format!("the field `{}` is declared twice", name.text),
+                ));
+            }
+            if self.eat(":") {
+                self.expression(",");
+            }
+            if !self.eat(",") {
+                self.eat(";");
+                return;
+            }
+        }
+    }
+
+    fn declarator(&mut self) -> Declarator<'a> {
+        let mut pointers = 0;
+        while self.sees("* const restrict") {
+            pointers += usize::from(self.sees("*"));
+            self.pass();
+        }
+        let mut found = Declarator { name: self.identifier(0), ..Declarator::default() };
+        let is_bracketed =
+            self.sees_at(1, "* ( [") || self.identifier(1).is_some() && self.typedef(1).is_none();
+        if found.name.is_some() {
+            self.pass();
+        } else if is_bracketed && self.eat("(") {
+            found = self.nested(Self::declarator);
+            self.eat(")");
+        }
+        loop {
+            if self.eat("[") {
+                self.expression("");
+                self.eat("]");
+                found.layers.push('[');
+            } else if self.eat("(") {
+                let list = |this: &mut Self| this.until(")", Self::parameter);
+                let parameters = self.nested(|this| this.scoped(Scope::default(), list));
+                if found.layers.is_empty() {
+                    found.parameters = Some(parameters);
+                }
+                found.layers.push('(');
+            } else {
+                found.layers += &"*".repeat(pointers);
+                return found;
+            }
+        }
+    }
+
+    fn parameter(&mut self) {
+        let sort = if self.specifiers().shape.is_some() { Sort::Unique } else { Sort::Announced };
+        if let Some(name) = self.declarator().name.filter(|_| self.sees(", )")) {
+            self.declare(name, Entity::of(sort));
+        }
+    }
+}
+
+impl Specifiers {
+    fn entity(&self, layers: String, place: Place, is_defined: bool) -> Entity {
+        let inner = self.shape.clone().unwrap_or_default();
+        let shape = Shape { layers: layers + &inner.layers, base: inner.base };
+        let sort = match place {
+            _ if self.is_typedef => Sort::Type,
+            Place::File => Sort::Linked,
+            Place::Block if self.is_extern || shape.layers.starts_with('(') => Sort::Linked,
+            Place::Block | Place::Parameters => Sort::Unique,
+        };
+        Entity { sort, shape, is_defined }
+    }
+}

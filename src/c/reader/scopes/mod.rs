@@ -1,0 +1,261 @@
+//! Follows declarations through their scopes, which the grammar does not do. That tells the parser
+//! which names are types, and finds names that are declared twice.
+//!
+//! The walk takes any tokens and skips what it cannot follow. Syntax errors are for the parser.
+
+mod declarations;
+mod names;
+
+use rustc_hash::FxHashSet;
+
+use super::lexer::{Role, Token, tokens};
+use super::preprocess::granted_constant;
+use super::tree::DEEPEST;
+use crate::c::error::Error;
+use crate::term::Name;
+use declarations::Place;
+use names::{Entity, Scope, Sort};
+
+/// The standard library's scope, the file's, and those that are open in a function.
+#[derive(Clone)]
+pub struct Scopes(Vec<Scope>);
+
+const FILE_LEVEL: usize = 2;
+
+/// What the walk has found in one declaration or function.
+#[derive(Default)]
+pub struct Findings {
+    /// With their roles, and with standard constants in the place of their names.
+    pub tokens: Vec<Token>,
+    /// The names that it declares for the whole file. A tag is written `struct NAME`.
+    pub declared: Vec<Name>,
+    /// The names that it takes from outside.
+    pub used: FxHashSet<Name>,
+    pub parameters: Vec<Name>,
+    pub fault: Option<Error>,
+    /// A name that is declared twice outside any function.
+    pub clash: Option<Error>,
+}
+
+impl Scopes {
+    pub fn inside(library: Option<&Scopes>) -> Self {
+        let outer = library.map(|library| library.0[FILE_LEVEL - 1].clone());
+        Self(vec![outer.unwrap_or_default(), Scope::default()])
+    }
+
+    pub fn item(&mut self, item: &[Token]) -> Findings {
+        self.walk(item, |walker| walker.declaration(Place::File))
+    }
+
+    /// An expression in a function that has these parameters.
+    pub fn expression(&self, text: &[Token], parameters: &[Name]) -> Findings {
+        let mut scopes = self.clone();
+        scopes.0.push(parameters.iter().map(|p| (p.clone(), Entity::of(Sort::Unique))).collect());
+        scopes.walk(text, |walker| walker.expression(""))
+    }
+
+    fn walk(&mut self, text: &[Token], start: impl FnOnce(&mut Walker)) -> Findings {
+        let found = Findings::default();
+        let mut walker = Walker { rest: text, scopes: &mut self.0, depth: 0, found };
+        start(&mut walker);
+        walker.found.tokens.extend_from_slice(walker.rest);
+        walker.found
+    }
+}
+
+struct Walker<'a> {
+    rest: &'a [Token],
+    scopes: &'a mut Vec<Scope>,
+    depth: usize,
+    found: Findings,
+}
+
+impl<'a> Walker<'a> {
+    fn sees(&self, words: &str) -> bool {
+        self.sees_at(0, words)
+    }
+
+    fn sees_at(&self, ahead: usize, words: &str) -> bool {
+        self.rest.get(ahead).is_some_and(|token| token.is_one_of(words))
+    }
+
+    fn identifier(&self, ahead: usize) -> Option<&'a Token> {
+        self.rest.get(ahead).filter(|token| token.is_identifier())
+    }
+
+    fn pass_as(&mut self, role: Role) {
+        let next = self.rest.split_off_first();
+        self.found.tokens.extend(next.map(|token| Token { role, ..token.clone() }));
+    }
+
+    fn pass(&mut self) {
+        self.pass_as(Role::Plain);
+    }
+
+    fn eat(&mut self, words: &str) -> bool {
+        self.sees(words).then(|| self.pass()).is_some()
+    }
+
+    fn lookup(&self, name: &str) -> Option<&Entity> {
+        self.scopes.iter().rev().find_map(|scope| scope.get(name))
+    }
+
+    fn note_use(&mut self, name: &Name) {
+        if !self.scopes[FILE_LEVEL..].iter().any(|scope| scope.contains_key(name)) {
+            self.found.used.insert(name.clone());
+        }
+    }
+
+    fn scoped(&mut self, scope: Scope, work: impl FnOnce(&mut Self)) -> Scope {
+        self.scopes.push(scope);
+        work(self);
+        self.scopes.pop().unwrap_or_default()
+    }
+
+    /// Gives up on the rest of the item, rather than run out of stack.
+    fn nested<T: Default>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        if self.depth >= DEEPEST {
+            let line = std::mem::take(&mut self.rest).first().map_or(0, |token| token.line);
+            self.found.fault.get_or_insert(Error::at(line, "this code is nested too deeply"));
+            return T::default();
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Repeats `work` up to and including `end`, and passes over what it makes nothing of.
+    fn until(&mut self, end: &str, mut work: impl FnMut(&mut Self)) {
+        while !self.rest.is_empty() && !self.eat(end) {
+            let before = self.rest.len();
+            work(self);
+            if self.rest.len() == before && !self.sees(end) {
+                self.pass();
+            }
+        }
+    }
+
+    fn block(&mut self, scope: Scope) {
+        self.pass();
+        self.scoped(scope, |this| this.until("}", Self::statement));
+    }
+
+    fn statement(&mut self) {
+        self.labels();
+        self.nested(|this| match this.rest.first().map_or("", |first| &first.text) {
+            "{" => this.block(Scope::default()),
+            "if" | "while" | "switch" | "for" => drop(this.scoped(Scope::default(), Self::control)),
+            // The `while` that ends a `do` reads like a loop with an empty body.
+            "do" => {
+                this.pass();
+                this.statement();
+                this.statement();
+            }
+            "goto" => this.until(";", |_| {}),
+            _ => this.simple_statement(),
+        });
+    }
+
+    fn labels(&mut self) {
+        loop {
+            if self.eat("case") {
+                self.expression(":");
+            } else if self.sees_at(1, ":") && (self.sees("default") || self.identifier(0).is_some())
+            {
+                self.pass();
+            } else {
+                return;
+            }
+            self.eat(":");
+        }
+    }
+
+    fn control(&mut self) {
+        let (is_if, is_for) = (self.sees("if"), self.sees("for"));
+        self.pass();
+        if self.eat("(") {
+            if is_for {
+                self.simple_statement();
+                self.expression("");
+                self.eat(";");
+            }
+            self.leading_name();
+            self.expression("");
+            self.eat(")");
+        }
+        self.statement();
+        if is_if && self.eat("else") {
+            self.statement();
+        }
+    }
+
+    fn simple_statement(&mut self) {
+        if self.starts_declaration() {
+            return self.declaration(Place::Block);
+        }
+        self.leading_name();
+        self.expression("");
+        self.eat(";");
+    }
+
+    /// Stops at one of `ends` outside brackets, at a `;`, or at a bracket that it did not open.
+    fn expression(&mut self, ends: &str) {
+        let (mut depth, mut questions) = (0, 0);
+        while let Some(token) = self.rest.first() {
+            match &*token.text {
+                ":" if questions > 0 => questions -= 1,
+                _ if depth == 0 && questions == 0 && token.is_one_of(ends) => return,
+                ";" => return,
+                ")" | "]" | "}" if depth == 0 => return,
+                ")" | "]" | "}" => depth -= 1,
+                "?" => questions += 1,
+                "[" | "{" => depth += 1,
+                "(" => {
+                    depth += 1;
+                    self.open_bracket();
+                    continue;
+                }
+                "." | "->" if self.identifier(1).is_some() => self.pass(),
+                _ if token.is_identifier() => {
+                    self.name(Role::Plain);
+                    continue;
+                }
+                _ => {}
+            }
+            self.pass();
+        }
+    }
+
+    fn open_bracket(&mut self) {
+        let is_call = self.found.tokens.last().is_some_and(Token::is_identifier);
+        self.pass();
+        if self.sees("{") {
+            self.statement();
+        } else if self.starts_type() || !is_call && self.is_cast_to_unknown_type() {
+            self.nested(Self::type_name);
+        } else if !is_call {
+            self.leading_name();
+        }
+    }
+
+    /// A name that starts an expression where the grammar would also take a type.
+    fn leading_name(&mut self) {
+        if self.identifier(0).is_some() {
+            self.name(Role::Leading);
+        }
+    }
+
+    fn name(&mut self, role: Role) {
+        let Some(name) = self.identifier(0) else { return };
+        self.note_use(&name.text);
+        match granted_constant(&name.text).filter(|_| self.lookup(&name.text).is_none()) {
+            Some(value) => {
+                self.rest = &self.rest[1..];
+                let value = tokens(value).into_iter();
+                self.found.tokens.extend(value.map(|token| Token { line: name.line, ..token }));
+            }
+            None => self.pass_as(role),
+        }
+    }
+}
