@@ -13,7 +13,7 @@ use crate::session::{Verdict, notation};
 use crate::smt::{Deadline, Smt};
 use crate::system::{Problem, System};
 
-type Analysis = fn(&System, &Smt) -> Finding;
+type Analysis<'a> = &'a dyn Fn(&System, &Smt) -> Finding;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,10 +33,10 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let system = &problem.system;
     print(&overview(&problem))?;
     let analyses: [(Property, Analysis); 4] = [
-        (Property::InhabitedSorts, inhabited_sorts),
-        (Property::QuasiReductivity, quasi_reductivity),
-        (Property::Termination, query::termination),
-        (Property::Confluence, query::confluence),
+        (Property::InhabitedSorts, &inhabited_sorts),
+        (Property::QuasiReductivity, &quasi_reductivity),
+        (Property::Termination, &|system, smt| query::termination(system, &problem.runs, smt)),
+        (Property::Confluence, &query::confluence),
     ];
     let mut is_ready_for_proofs = true;
     for (index, (property, analysis)) in analyses.into_iter().enumerate() {

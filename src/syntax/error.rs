@@ -56,12 +56,13 @@ impl Fault {
         if let Some((at, what)) = unseen.min_by_key(|(at, _)| at.abs_diff(start)) {
             let line = text[..at].matches('\n').count() + 1;
             let column = text[line_start(at)..at].chars().count() + 1;
-            return match self.message.contains(&what) {
-                true => self,
-                false => self.help(format!(
-                    "line {line} has the invisible character {what} in column {column}"
-                )),
-            };
+            if self.message.contains(&what) {
+                return self;
+            }
+            let cause =
+                format!("line {line} has the invisible character {what} in column {column}");
+            let other = self.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
+            return self.help(cause + &other);
         }
         let line = &text[line_start(start)..text.ceil_char_boundary(start + 1)];
         let is_comment = line.split_once('#').is_some_and(|(before, _)| {

@@ -3,14 +3,16 @@
 use std::fmt::Display;
 
 use super::Answer;
-use crate::kernel::Step;
 use crate::kernel::checks::confluence::{Conflict, Confluence};
-use crate::kernel::checks::termination::Failure;
+use crate::kernel::checks::termination::{Failure, reach};
+use crate::kernel::{Step, checks};
 use crate::search::summaries;
+use crate::search::termination::{entry, strict_loop};
 use crate::session::{Verdict, notation};
 use crate::smt::Smt;
 use crate::syntax;
-use crate::system::{Problem, Query, System};
+use crate::system::{Problem, Query, Runs, System};
+use crate::term::{Symbol, Term};
 
 #[derive(clap::ValueEnum, Clone, Copy)]
 pub enum Property {
@@ -47,27 +49,69 @@ pub fn answer(problem: &Problem, smt: &Smt) -> Answer {
         let reason = format!("the analyses cannot take {feature} into account");
         return Answer::new(Verdict::Maybe, reason);
     }
-    let analysis = if problem.query == Query::Termination { termination } else { confluence };
-    let Finding { verdict, evidence } = analysis(&problem.written, smt);
+    let Finding { verdict, evidence } = match problem.query {
+        Query::Termination => termination(&problem.written, &problem.runs, smt),
+        _ => confluence(&problem.written, smt),
+    };
     Answer::new(verdict, evidence.join("\n"))
 }
 
-pub fn termination(system: &System, smt: &Smt) -> Finding {
-    match summaries::termination(system, smt) {
-        Ok((certificate, used)) => {
-            let summaries = used.all().to_vec();
-            let step = (!summaries.is_empty()).then_some(Step::Summarize { summaries });
-            let conditions = step.map(|step| notation::write(&step, None));
-            let evidence = conditions.into_iter().chain(certificate.describe(system)).collect();
-            Finding { verdict: Verdict::Yes, evidence }
-        }
-        Err(failure @ Failure::Loop { .. }) => Finding::new(Verdict::No, failure),
-        Err(failure) => Finding::new(Verdict::Maybe, failure),
+pub fn termination(system: &System, runs: &Runs, smt: &Smt) -> Finding {
+    let outcome = match &runs.entrypoint {
+        None => of_all_terms(system, runs, smt),
+        Some(entry) => of_entry_point(system, runs, entry, smt),
+    };
+    match outcome {
+        Ok(evidence) => Finding { verdict: Verdict::Yes, evidence },
+        Err(failure @ Failure::Loop(_)) => Finding::new(Verdict::No, failure),
+        Err(failure) if runs.relative.is_empty() => Finding::new(Verdict::Maybe, failure),
+        Err(failure) => Finding::new(
+            Verdict::Maybe,
+            format!("{failure}; a YES needs the relative rules to terminate too"),
+        ),
     }
 }
 
+fn of_all_terms(system: &System, runs: &Runs, smt: &Smt) -> Result<Vec<String>, Failure> {
+    let (certificate, used) =
+        summaries::termination(system, smt).map_err(|failure| match failure {
+            // That search knows nothing of entry points and relative rules.
+            Failure::Loop(found) if *runs != Runs::default() => {
+                match strict_loop(system, runs, smt) {
+                    Some(found) => Failure::Loop(Box::new(found)),
+                    None => Failure::Cycle(found.rules().to_vec()),
+                }
+            }
+            failure => failure,
+        })?;
+    checks::termination::check(system, &[], &used, &certificate, smt)?;
+    let summaries = used.all().to_vec();
+    let step = (!summaries.is_empty()).then_some(Step::Summarize { summaries });
+    let conditions = step.map(|step| notation::write(&step, None));
+    Ok(conditions.into_iter().chain(certificate.describe(system)).collect())
+}
+
+fn of_entry_point(
+    system: &System,
+    runs: &Runs,
+    start: &Symbol,
+    smt: &Smt,
+) -> Result<Vec<String>, Failure> {
+    // Nested calls and data need the methods that look at the rules as they are written.
+    let is_flat = |call: &Term| call.args().iter().all(Term::is_theory);
+    if !system.rules().iter().all(|rule| is_flat(&rule.left) && is_flat(&rule.right))
+        && let Ok(evidence) = of_all_terms(system, runs, smt)
+    {
+        return Ok(evidence);
+    }
+    let certificate = entry::find(system, runs, start, smt)?;
+    reach::check(system, start, &certificate, smt)?;
+    let scope = format!("every run from the entry point {start} ends");
+    Ok([scope].into_iter().chain(certificate.describe(system)).collect())
+}
+
 pub fn confluence(system: &System, smt: &Smt) -> Finding {
-    match crate::kernel::checks::confluence(system, smt) {
+    match checks::confluence(system, smt) {
         Ok(reason @ Confluence::GroundJoinable) => Finding::new(
             Verdict::Maybe,
             format!(

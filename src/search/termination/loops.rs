@@ -1,17 +1,18 @@
-//! Finding a term that can be rewritten for ever. A NO rests on [`Run::start_of_loop`].
+//! Guessing a cycle of rules that can be repeated for ever, and the condition under which it can.
 
 use std::collections::VecDeque;
 
 use itertools::Itertools;
 
-use crate::kernel::checks::narrow::{TheoryVariables, compact, narrow, renamed_apart};
-use crate::kernel::checks::sorts::Inhabitants;
-use crate::kernel::checks::termination::Failure;
+use super::invariants::shadow;
+use crate::kernel::checks::termination::bounds::Bounds;
 use crate::kernel::checks::termination::graph::Component;
+use crate::kernel::checks::termination::loops::{self, Loop, Run, Witness};
 use crate::kernel::checks::termination::pairs::Setting;
-use crate::smt::{Claim, Satisfiability, Smt, Validity};
-use crate::system::Rule;
-use crate::term::{Op, Sort, Substitution, Term, Valuation, Var, match_modulo};
+use crate::smt::Satisfiability;
+use crate::system::Runs;
+use crate::term::{Op, Sort, Substitution, Term};
+use crate::theory::Polynomial;
 
 const MOST_RUNS: usize = 2_000;
 /// Cycles to test for the rules alone, and with hypotheses, which are tried far more often.
@@ -19,145 +20,103 @@ const MOST_CYCLES: [usize; 2] = [16, 3];
 const MOST_STRENGTHENINGS: usize = 12;
 /// How often a run may come back to its first symbol. Longer runs have hard constraints.
 const MOST_ROUNDS: usize = 2;
+/// How often a condition is extended by what the next round needs.
+const MOST_EXTENSIONS: usize = 5;
 
-pub(super) fn find(setting: &Setting, component: &Component) -> Option<Failure> {
-    let rules: Vec<&Rule> = setting.rules_of(component).collect();
-    let by_root = rules.iter().into_group_map_by(|rule| rule.left.head());
-    let first = component.pairs.iter().map(|pair| setting.rules[pair.rules[0]]);
-    let mut pending: VecDeque<Run> = first.flat_map(Run::starting_with).collect();
+/// A loop through the rules of `component`, from any term.
+pub(super) fn find(setting: &Setting, runs: &Runs, component: &Component) -> Option<Loop> {
+    let rules = component.pairs.iter().flat_map(|pair| &pair.rules).copied().sorted().dedup();
+    let by_root = rules.into_group_map_by(|index| setting.rules[*index].left.head());
+    let first = component.pairs.iter().map(|pair| pair.rules[0]).unique();
+    let first = first.flat_map(|index| Run::at(&setting.rules[index].left).then(setting, index));
+    let mut pending: VecDeque<(Run, usize)> = first.map(|run| (run, 0)).collect();
     let mut cycles_left = MOST_CYCLES[usize::from(setting.has_hypotheses())];
     for _ in 0..MOST_RUNS {
-        let mut run =
+        let (run, mut rounds) =
             pending.pop_front().filter(|_| cycles_left > 0 && !setting.smt.out_of_time())?;
-        if run.start.head() == run.end.head() {
-            (cycles_left, run.rounds) = (cycles_left - 1, run.rounds + 1);
-            if let Some(start) = run.start_of_loop(setting) {
-                let rules = run.rules.into_iter().unique_by(|rule| std::ptr::from_ref(*rule));
-                return Some(Failure::Loop { start, rules: rules.cloned().collect() });
+        if run.start().head() == run.end().head() {
+            (cycles_left, rounds) = (cycles_left - 1, rounds + 1);
+            let found = conditions(setting, &run).find_map(|condition| {
+                loops::check(setting, runs, &Witness { stem: None, cycle: run.clone(), condition })
+            });
+            if found.is_some() {
+                return found;
             }
         }
-        let next =
-            by_root.get(run.end.head()).filter(|_| run.rounds < MOST_ROUNDS).into_iter().flatten();
-        let next = next.flat_map(|rule| run.then(rule));
-        pending.extend(next.filter(|run| by_root.contains_key(run.end.head())));
+        let next = by_root.get(run.end().head()).filter(|_| rounds < MOST_ROUNDS);
+        let next = next.into_iter().flatten().flat_map(|index| run.then(setting, *index));
+        let next = next.filter(|run| by_root.contains_key(run.end().head()));
+        pending.extend(next.map(|run| (run, rounds)));
     }
     None
 }
 
-/// For all values that satisfy `guard`, `rules` rewrite `start` to a term that contains `end`.
-struct Run<'a> {
-    start: Term,
-    end: Term,
-    guard: Term,
-    rules: Vec<&'a Rule>,
-    rounds: usize,
+/// Conditions under which `cycle` can be repeated for ever, the weaker ones first.
+pub(super) fn conditions<'a>(
+    setting: &'a Setting,
+    cycle: &Run,
+) -> impl Iterator<Item = Term> + use<'a> {
+    cycle.round().into_iter().flat_map(move |(again, guard)| {
+        let starts = strengthenings(&guard, &again).into_iter();
+        let tries = starts.enumerate().flat_map(|(index, start)| {
+            let is_worth_more = index == 0 && !setting.has_hypotheses();
+            [0, 2].into_iter().take(1 + usize::from(is_worth_more)).map(move |n| (start.clone(), n))
+        });
+        let sets = tries.filter_map(move |(start, unrolled)| {
+            let set = closed(setting, &Term::and([guard.clone(), start]), &again, unrolled)?;
+            loops::is_recurrent(setting, &set, &again).then_some(set)
+        });
+        sets.unique()
+    })
 }
 
-impl<'a> Run<'a> {
-    fn starting_with(rule: &'a Rule) -> Vec<Self> {
-        let start = rule.left.substitute(&renamed_apart(rule.left.vars(), usize::MAX));
-        Self { end: start.clone(), start, guard: Term::bool(true), rules: Vec::new(), rounds: 0 }
-            .then(rule)
+/// `start` with further bounds, until each round meets those of the next. The first `unrolled` times a
+/// bound that may break is demanded of the next round, and after that, that its amount does not fall.
+fn closed(setting: &Setting, start: &Term, again: &Substitution, unrolled: usize) -> Option<Term> {
+    let mut set = Bounds::of(start)?;
+    for extension in 0..MOST_EXTENSIONS {
+        let formula = set.to_term();
+        let needed = shadow(set.clone(), |var| again.contains_key(var))?;
+        let mut is_closed = true;
+        for amount in needed.amounts() {
+            let (before, after) = (amount.to_term(), amount.to_term().substitute(again));
+            let stays = || Term::binary(Op::Ge, &after, &Term::int(0));
+            if after != before && !setting.smt.implies(&formula, &stays()) {
+                // Other amounts grow with each round, and the solver's work far more.
+                if amount.degree() > 1 || amount.atoms().any(|atom| atom.as_var().is_none()) {
+                    return None;
+                }
+                let is_reset = after.vars().is_disjoint(&before.vars());
+                let least =
+                    if is_reset || extension < unrolled { Polynomial::default() } else { amount };
+                set.add(Polynomial::of(&after) - least)?;
+                is_closed = false;
+            }
+        }
+        if is_closed {
+            return matches!(setting.smt.satisfy(&formula), Satisfiability::Sat(_))
+                .then_some(formula);
+        }
     }
+    None
+}
 
-    fn then(&self, rule: &'a Rule) -> Vec<Self> {
-        let tag = self.rules.len();
-        let renamed = rule.substitute(&renamed_apart(rule.vars(), tag));
-        let Some((unifier, mut clauses)) =
-            narrow(&renamed.left, &self.end, TheoryVariables::Compared)
-        else {
-            return Vec::new();
-        };
-        let mut on_start = unifier.iter().filter(|(var, _)| self.end.mentions(var));
-        if !on_start.all(keeps_values) {
-            return Vec::new();
-        }
-        clauses.extend([&self.guard, &renamed.guard].map(|guard| guard.substitute(&unifier)));
-        let right = compact(&renamed.right.substitute(&unifier), tag, &mut clauses);
-        let (start, guard) = (self.start.substitute(&unifier), Term::and(clauses));
-        if !guard.is_theory() || calculates(&rule.left) || right.size() > 2_000 {
-            return Vec::new();
-        }
-        let rules = [self.rules.as_slice(), &[rule]].concat();
-        let ends = right.subterms().filter(|part| !part.is_theory() && part.as_var().is_none());
-        let run = |end: &Term| Self {
-            start: start.clone(),
-            end: end.clone(),
-            guard: guard.clone(),
-            rules: rules.clone(),
-            rounds: self.rounds,
-        };
-        ends.map(run).collect()
+/// What may keep a run going: nothing, a side of an inequation, a standstill, a direction.
+fn strengthenings(guard: &Term, again: &Substitution) -> Vec<Term> {
+    let mut found = vec![Term::bool(true)];
+    let unequal = guard.subterms().filter_map(|part| part.operands(&Op::Ne));
+    for sides in unequal.filter(|sides| *sides[0].sort() == Sort::Int) {
+        found.extend([Op::Lt, Op::Gt].map(|op| Term::op(op, sides.to_vec())));
     }
-
-    /// A ground instance of `start` from a set of instances that the run never leaves.
-    fn start_of_loop(&self, setting: &Setting) -> Option<Term> {
-        let (mut again, mut deferred) = (Substitution::new(), Vec::new());
-        if !match_modulo(&self.start, &self.end, &mut again, &mut deferred)
-            || calculates(&self.start)
-        {
-            return None;
-        }
-        let matches = deferred.iter().map(|(part, arg)| part.substitute(&again).equals(arg));
-        let matches = Term::and(matches);
-        if !matches.is_theory() || !again.iter().all(keeps_values) {
-            return None;
-        }
-        let guard = Term::and([self.guard.clone(), matches]);
-        let values = self
-            .strengthenings(&again)
-            .into_iter()
-            .find_map(|extra| recurrent(&Term::and([guard.clone(), extra]), &again, setting.smt))?;
-        let start = Inhabitants::of(setting.system).instance(&self.start, &values);
-        start.is_ground().then_some(start)
-    }
-
-    /// Conditions that may keep the run going: nothing, a side of an inequation, a sign, a standstill.
-    fn strengthenings(&self, again: &Substitution) -> Vec<Term> {
-        let mut found = vec![Term::bool(true)];
-        let unequal = self.guard.subterms().filter_map(|part| part.operands(&Op::Ne));
-        for sides in unequal.filter(|sides| *sides[0].sort() == Sort::Int) {
-            found.extend([Op::Lt, Op::Gt].map(|op| Term::op(op, sides.to_vec())));
-        }
-        let steps =
-            again.iter().filter(|(var, image)| image.is_theory() && self.guard.mentions(var));
-        let steps: Vec<(Term, &Term)> = steps.map(|(var, image)| (var.into(), image)).collect();
-        found.push(Term::and(steps.iter().map(|(var, image)| var.equals(image))));
-        for (var, image) in
-            steps.iter().filter(|(var, new)| *var.sort() == Sort::Int && var != *new)
-        {
+    let steps = again.iter().filter(|(var, image)| image.is_theory() && guard.mentions(var));
+    let steps: Vec<(Term, &Term)> = steps.map(|(var, image)| (var.into(), image)).collect();
+    found.push(Term::and(steps.iter().map(|(var, image)| var.equals(image))));
+    // Closing the bounds finds the directions that linear guards need.
+    if Bounds::of(guard).is_some_and(|bounds| bounds.linear_vars() != guard.vars()) {
+        let moving = steps.iter().filter(|(var, new)| *var.sort() == Sort::Int && var != *new);
+        for (var, image) in moving {
             found.extend([Op::Le, Op::Ge].map(|op| Term::binary(op, var, image)));
         }
-        found.retain(|extra| extra.is_closed());
-        found.truncate(MOST_STRENGTHENINGS);
-        found
     }
-}
-
-/// Values that satisfy `set`, if after `again` it can always be satisfied once more.
-fn recurrent(set: &Term, again: &Substitution, smt: &Smt) -> Option<Valuation> {
-    let mut next = renamed_apart(set.vars(), usize::MAX - 1);
-    next.retain(|var, _| !again.contains_key(var));
-    let chosen = next.values().filter_map(Term::as_var).cloned().collect();
-    next.extend(again.clone());
-    let shown = set.substitute(&next);
-    if !shown.is_theory()
-        || smt.decide(&Claim { chosen, ..Claim::new(set, &shown) }) != Validity::Valid
-    {
-        return None;
-    }
-    match smt.satisfy(set) {
-        Satisfiability::Sat(values) => Some(values),
-        _ => None,
-    }
-}
-
-/// Whether `pattern` has a calculation, which values would not match.
-fn calculates(pattern: &Term) -> bool {
-    pattern.subterms().any(|part| part.operator().is_some() && part.is_theory())
-}
-
-/// A run takes its variables of theory sorts to be values, so they must not be sent to calls.
-fn keeps_values((var, image): (&Var, &Term)) -> bool {
-    !var.sort.is_theory() || image.is_theory()
+    found.into_iter().filter(Term::is_closed).unique().take(MOST_STRENGTHENINGS).collect()
 }

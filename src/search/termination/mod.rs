@@ -1,9 +1,15 @@
 //! Finding termination arguments. Each one found goes through the checker's `Method::apply`.
 
+pub mod entry;
+mod farkas;
+mod invariants;
+mod lassos;
 mod loops;
 mod ranks;
 mod structural;
 mod synthesis;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -11,11 +17,12 @@ use std::time::Duration;
 use super::cut_points::cut_points;
 use crate::kernel::checks::summaries::Summaries;
 use crate::kernel::checks::termination::graph::{Component, components};
+use crate::kernel::checks::termination::loops::Loop;
 use crate::kernel::checks::termination::method::Method;
 use crate::kernel::checks::termination::pairs::Setting;
 use crate::kernel::checks::termination::{Certificate, Failure, Proof};
 use crate::smt::Smt;
-use crate::system::{Rule, System};
+use crate::system::{Rule, Runs, System};
 use crate::term::Name;
 
 /// Saved proofs are nested JSON, which readers limit in depth.
@@ -50,8 +57,16 @@ pub fn find(
     })
 }
 
+/// Searches all cycles for a loop that has a rule which is not relative.
+pub fn strict_loop(system: &System, runs: &Runs, smt: &Smt) -> Option<Loop> {
+    let setting = Setting::new(system, &[], None, smt).ok()?;
+    let components = components(setting.pairs().ok()?);
+    let find = |component| loops::find(&setting, runs, component);
+    smt.with_patience(PATIENCE, || components.iter().find_map(find))
+}
+
 fn prove(setting: &Setting, earlier: &[Proof]) -> Result<Vec<Proof>, Failure> {
-    let mut search = Search { setting, earlier: BTreeMap::new() };
+    let mut search = Search { setting, earlier: BTreeMap::new(), is_from_entry: false };
     search.remember(earlier);
     let components = components(setting.pairs()?);
     setting.smt.with_patience(PATIENCE, || search.all(components, Depth::default()))
@@ -61,6 +76,8 @@ struct Search<'a> {
     setting: &'a Setting<'a>,
     /// The earlier proofs that mention each symbol.
     earlier: BTreeMap<&'a Name, Vec<&'a Proof>>,
+    /// Whether the pairs are limited to the calls that an entry point leads to.
+    is_from_entry: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -72,6 +89,10 @@ struct Depth {
 type Progress = (Method, Vec<Component>);
 
 impl<'a> Search<'a> {
+    fn among_reached(setting: &'a Setting<'a>) -> Self {
+        Self { setting, earlier: BTreeMap::new(), is_from_entry: true }
+    }
+
     fn remember(&mut self, proofs: &'a [Proof]) {
         for proof in proofs {
             proof.symbols.iter().for_each(|name| self.earlier.entry(name).or_default().push(proof));
@@ -105,8 +126,20 @@ impl<'a> Search<'a> {
         }
         // Phases are a guess, and nothing slow is tried on the strength of one.
         let is_guess = depth.phases > 0;
-        if !is_guess && let Some(failure) = loops::find(setting, component) {
-            return Err(failure);
+        if self.is_from_entry {
+            let linear = farkas::ranks(component, setting.smt).map(Method::Ranking);
+            if let Some(progress) = self.first_to_shrink(component, linear) {
+                return proof(progress);
+            }
+            let nested = (2..=MOST_PHASES + 1 - depth.phases.min(MOST_PHASES))
+                .find_map(|count| farkas::first_phase(component, count, setting.smt));
+            if let Some(method) = nested.map(Method::Phases)
+                && let Some(left) = method.apply(setting, component)
+            {
+                return proof((method, left));
+            }
+        } else if !is_guess && let Some(found) = loops::find(setting, &Runs::default(), component) {
+            return Err(Failure::Loop(Box::new(found)));
         }
         let had_phases = earlier.iter().any(|proof| matches!(proof.method, Method::Phases(_)));
         if depth.phases < MOST_PHASES && (had_phases || !setting.has_hypotheses()) {

@@ -4,13 +4,14 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::measure::{Measure, Operation};
+use super::measure::Measure;
 use super::method::{Method, Ranks};
 use super::path_order::PathOrder;
+use super::reach::{EntryCertificate, instance};
 use super::{Certificate, Failure, Proof};
 use crate::kernel::checks::general_call;
 use crate::system::{Rule, System};
-use crate::term::Term;
+use crate::term::{Name, Op, Sort, Symbol, Term};
 
 /// Longer lists of rules or symbols are cut short.
 const MOST_LISTED: usize = 4;
@@ -25,6 +26,28 @@ impl Certificate {
         }
         if self.cycles.is_empty() {
             lines.push("no call leads back to itself".into());
+        }
+        self.cycles.iter().for_each(|proof| proof.describe(system, 0, &mut lines));
+        lines
+    }
+}
+
+impl EntryCertificate {
+    /// As [`Certificate::describe`], after what is known of the calls on the cycles.
+    pub fn describe(&self, system: &System) -> Vec<String> {
+        let is_on_cycle =
+            |symbol: &Symbol| self.cycles.iter().any(|proof| proof.symbols.contains(symbol.name()));
+        let facts = self
+            .invariants
+            .iter()
+            .filter(|(symbol, condition)| is_on_cycle(symbol) && !condition.conjuncts().is_empty());
+        let facts = facts.map(|(symbol, condition)| {
+            let call = general_call(system, symbol);
+            format!("every call {call} has {}", instance(condition, &call))
+        });
+        let mut lines = facts.collect_vec();
+        if self.cycles.is_empty() {
+            lines.push("no call that is reached leads back to itself".into());
         }
         self.cycles.iter().for_each(|proof| proof.describe(system, 0, &mut lines));
         lines
@@ -65,60 +88,22 @@ impl Proof {
 }
 
 fn describe_ranks(ranks: &Ranks, system: &System) -> String {
-    let describe = |(name, measure): (&_, &Measure)| {
-        let call = system.symbol(AsRef::as_ref(name)).map(|symbol| general_call(system, symbol));
-        let text = measure.describe(call.as_ref().map_or(&[], Term::args));
-        call.map_or_else(|| format!("rank {name} = {text}"), |call| format!("rank {call} = {text}"))
+    let inspect = |part: &Measure, data: &Term| match part {
+        Measure::Field(name, index, _) => {
+            Term::try_op(Op::Field(system.symbol(name)?.clone(), *index), vec![data.clone()])
+        }
+        _ => {
+            let count = Symbol::new("constructors", vec![data.sort().clone()], Sort::Int);
+            Some(Term::app(&count, vec![data.clone()]))
+        }
+    };
+    let describe = |(name, measure): (&Name, &Measure)| {
+        let call = system.symbol(name).map(|symbol| general_call(system, symbol));
+        let rank =
+            call.and_then(|call| Some(format!("rank {call} = {}", measure.term(&call, &inspect)?)));
+        rank.unwrap_or_else(|| format!("a rank of {name}"))
     };
     listed(ranks.iter().map(describe), ", ")
-}
-
-impl Measure {
-    fn describe(&self, parameters: &[Term]) -> String {
-        let operand = |part: &Self, least: u8| match part.priority() < least {
-            true => format!("({})", part.describe(parameters)),
-            false => part.describe(parameters),
-        };
-        match self {
-            Self::Number(digits) => digits.clone(),
-            Self::Argument(index) => {
-                parameters.get(*index).map_or_else(|| format!("x{}", index + 1), Term::to_string)
-            }
-            Self::Field(name, index, whole) => {
-                format!("{name}.{}({})", index + 1, operand(whole, 0))
-            }
-            Self::Constructors(data) => format!("constructors({})", operand(data, 0)),
-            Self::Truth(test) => format!("ite({}, 1, 0)", operand(test, 0)),
-            Self::Apply(operation, operands) => match (infix(*operation), operands.as_slice()) {
-                (Some((sign, level)), [a, b]) => {
-                    format!("{} {sign} {}", operand(a, level), operand(b, level + 1))
-                }
-                (_, [a]) if *operation == Operation::Neg => format!("-{}", operand(a, u8::MAX)),
-                _ => {
-                    let operands = operands.iter().map(|part| operand(part, 0)).join(", ");
-                    format!("{}({operands})", format!("{operation:?}").to_lowercase())
-                }
-            },
-        }
-    }
-
-    fn priority(&self) -> u8 {
-        match self {
-            Self::Apply(operation, _) => infix(*operation).map_or(u8::MAX, |(_, level)| level),
-            _ => u8::MAX,
-        }
-    }
-}
-
-fn infix(operation: Operation) -> Option<(&'static str, u8)> {
-    Some(match operation {
-        Operation::Add => ("+", 1),
-        Operation::Sub => ("-", 1),
-        Operation::Mul => ("*", 2),
-        Operation::Div => ("div", 2),
-        Operation::Mod => ("mod", 2),
-        _ => return None,
-    })
 }
 
 impl fmt::Display for PathOrder {
@@ -149,8 +134,13 @@ impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let culprits = |rules: &[Rule]| listed(rules.iter(), "; ");
         match self {
-            Self::Loop { start, rules } => {
-                write!(out, "{start} can be rewritten for ever, by {}", culprits(rules))
+            Self::Loop(found) => {
+                let (start, rules) = (found.start(), culprits(found.rules()));
+                match found.reached() {
+                    Some(call) => write!(out, "{start} leads to {call}, which")?,
+                    None => write!(out, "{start}")?,
+                }
+                write!(out, " can be rewritten for ever, by {rules}")
             }
             Self::Cycle(rules) => {
                 write!(out, "no measure is known to fall along the cycle of {}", culprits(rules))
@@ -161,6 +151,9 @@ impl fmt::Display for Failure {
                  deterministic, quasi-reductive rules without hypotheses",
             ),
             Self::NoCertificate => out.write_str("the saved session has no termination argument"),
+            Self::UnknownReach => {
+                out.write_str("the calls that the entry point leads to could not be described")
+            }
             Self::OutOfTime => out.write_str("the time ran out in the termination analysis"),
         }
     }

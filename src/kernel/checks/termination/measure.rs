@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::system::System;
-use crate::term::{Int, Name, Op, Sort, Term, Value};
+use crate::term::{Int, Name, Op, Sort, Symbol, Term, Value};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -59,36 +59,47 @@ pub const OPERATIONS: [(Operation, Op); 13] = [
 impl Measure {
     /// The measure of `call`, whose arguments are data. `None` if the sorts do not fit.
     pub fn of(&self, call: &Term, system: &System) -> Option<Term> {
+        self.term(call, &|part, data| match part {
+            Self::Field(name, index, _) => field(system.symbol(name)?, *index, data, system),
+            _ => Some(constructors(data)),
+        })
+    }
+
+    /// The measure of `call`, with `inspect` for a field or the constructors of some data.
+    pub fn term(
+        &self,
+        call: &Term,
+        inspect: &dyn Fn(&Self, &Term) -> Option<Term>,
+    ) -> Option<Term> {
         match self {
             Self::Number(digits) => digits.parse::<Int>().ok().map(Term::int),
             Self::Argument(index) => call.args().get(*index).cloned(),
-            Self::Field(name, index, whole) => {
-                let (constructor, whole) = (system.symbol(name)?, whole.of(call, system)?);
-                let sort = constructor.params().get(*index)?;
-                let rank =
-                    system.constructors_of(whole.sort()).iter().position(|c| c == constructor)?;
-                match whole.as_var() {
-                    _ if whole.sort().is_theory() => None,
-                    Some(var) => {
-                        let built = var.derived("constructor", rank, &var.sort);
-                        Some(Term::var(built.derived("field", *index, sort)))
-                    }
-                    None if whole.symbol() == Some(constructor) => {
-                        Some(whole.args()[*index].clone())
-                    }
-                    None => Value::default_of(sort).map(Term::value),
-                }
+            Self::Field(_, _, data) | Self::Constructors(data) => {
+                inspect(self, &data.term(call, inspect)?)
             }
-            Self::Constructors(data) => Some(constructors(&data.of(call, system)?)),
             Self::Truth(test) => {
-                Term::try_op(Op::Ite, vec![test.of(call, system)?, Term::int(1), Term::int(0)])
+                Term::try_op(Op::Ite, vec![test.term(call, inspect)?, Term::int(1), Term::int(0)])
             }
             Self::Apply(operation, operands) => {
                 let (_, op) = OPERATIONS.iter().find(|(known, _)| known == operation)?;
-                let operands = operands.iter().map(|operand| operand.of(call, system));
+                let operands = operands.iter().map(|operand| operand.term(call, inspect));
                 Term::try_op(op.clone(), operands.collect::<Option<_>>()?)
             }
         }
+    }
+}
+
+fn field(constructor: &Symbol, index: usize, whole: &Term, system: &System) -> Option<Term> {
+    let sort = constructor.params().get(index)?;
+    let rank = system.constructors_of(whole.sort()).iter().position(|c| c == constructor)?;
+    match whole.as_var() {
+        _ if whole.sort().is_theory() => None,
+        Some(var) => {
+            let built = var.derived("constructor", rank, &var.sort);
+            Some(Term::var(built.derived("field", index, sort)))
+        }
+        None if whole.symbol() == Some(constructor) => Some(whole.args()[index].clone()),
+        None => Value::default_of(sort).map(Term::value),
     }
 }
 

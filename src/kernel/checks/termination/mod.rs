@@ -1,11 +1,14 @@
 //! Termination by dependency pairs.
 
+pub mod bounds;
 mod describe;
 pub mod graph;
+pub mod loops;
 pub mod measure;
 pub mod method;
 pub mod pairs;
 pub mod path_order;
+pub mod reach;
 #[cfg(test)]
 mod tests;
 
@@ -17,8 +20,9 @@ use serde::{Deserialize, Serialize};
 use super::summaries::Summaries;
 use crate::smt::Smt;
 use crate::system::{Rule, System};
-use crate::term::{Name, Term};
+use crate::term::Name;
 use graph::Component;
+use loops::Loop;
 use method::Method;
 use pairs::Setting;
 
@@ -44,17 +48,15 @@ pub struct Proof {
 /// Why termination is not proved. `Display` names the rules at fault.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Failure {
-    /// The ground term `start` can be rewritten for ever by `rules`.
-    Loop {
-        start: Term,
-        rules: Vec<Rule>,
-    },
+    Loop(Box<Loop>),
     /// No argument covers a cycle of calls through these rules.
     Cycle(Vec<Rule>),
     Unsupported(Box<Rule>),
     /// The certificate looks at innermost evaluation only, and that is not enough for these rules.
     NotInnermost,
     NoCertificate,
+    /// What is claimed of the calls that the entry point leads to is not proved.
+    UnknownReach,
     OutOfTime,
 }
 

@@ -79,7 +79,15 @@ impl<'a> Setting<'a> {
         Ok(Self { system, rules, by_root, follows_call_graph, rewrites_values, summaries, smt })
     }
 
+    /// The pairs that may lie on a cycle.
     pub fn pairs(&self) -> Result<Vec<Pair>, Failure> {
+        self.pairs_where(|rule, call| self.may_return(rule, call))
+    }
+
+    pub fn pairs_where(
+        &self,
+        is_wanted: impl Fn(&Rule, &Term) -> bool,
+    ) -> Result<Vec<Pair>, Failure> {
         let mut pairs = Vec::new();
         for (index, rule) in self.rules.iter().enumerate() {
             if self.smt.out_of_time() {
@@ -90,7 +98,7 @@ impl<'a> Setting<'a> {
             // No step is taken at a term that mentions a bound index.
             let parts = rule.right.subterms().filter(|part| part.is_closed());
             let calls = parts.filter(|part| self.may_rewrite(part, &logical));
-            for call in calls.unique().filter(is_new).filter(|call| self.may_return(rule, call)) {
+            for call in calls.unique().filter(is_new).filter(|call| is_wanted(rule, call)) {
                 pairs.extend(Abstraction::new(self, &logical).pairs(index, call));
             }
         }

@@ -109,10 +109,10 @@ fn reports_a_loop_with_a_term_that_really_runs_on() {
         "f(x, y) -> f(y, x) [x >= y] ;",
         "f(cons(x, xs)) -> f(cons(x, cons(x, xs))) ; f(nil) -> nil ;",
     ] {
-        let Err(Failure::Loop { start, .. }) = prove(rules, &[]) else {
+        let Err(Failure::Loop(found)) = prove(rules, &[]) else {
             panic!("no loop is found in {rules}");
         };
-        let run = Evaluator::new(&system(rules), Deadline::never()).evaluate(&start, 500);
+        let run = Evaluator::new(&system(rules), Deadline::never()).evaluate(found.start(), 500);
         assert_eq!(run, Err(Unfinished::OutOfSteps), "{rules}");
     }
 }
