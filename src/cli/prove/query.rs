@@ -106,7 +106,7 @@ fn of_entry_point(
     }
     let certificate = entry::find(system, runs, start, smt)?;
     reach::check(system, start, &certificate, smt)?;
-    let scope = format!("every run from the entry point {start} ends");
+    let scope = format!("every run from the entry point {start} ends:");
     Ok([scope].into_iter().chain(certificate.describe(system)).collect())
 }
 

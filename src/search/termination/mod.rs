@@ -1,4 +1,4 @@
-//! Finding termination arguments. Each one found goes through the checker's `Method::apply`.
+//! Finding termination arguments and loops. Each one found goes through the kernel's checkers.
 
 pub mod entry;
 mod farkas;

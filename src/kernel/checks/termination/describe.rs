@@ -12,6 +12,7 @@ use super::{Certificate, Failure, Proof};
 use crate::kernel::checks::general_call;
 use crate::system::{Rule, System};
 use crate::term::{Name, Op, Sort, Symbol, Term};
+use crate::theory::Polynomial;
 
 /// Longer lists of rules or symbols are cut short.
 const MOST_LISTED: usize = 4;
@@ -43,7 +44,9 @@ impl EntryCertificate {
             .filter(|(symbol, condition)| is_on_cycle(symbol) && !condition.conjuncts().is_empty());
         let facts = facts.map(|(symbol, condition)| {
             let call = general_call(system, symbol);
-            format!("every call {call} has {}", instance(condition, &call))
+            let clauses =
+                condition.conjuncts().iter().map(|clause| balanced(&instance(clause, &call)));
+            format!("every call {call} has {}", Term::and(clauses))
         });
         let mut lines = facts.collect_vec();
         if self.cycles.is_empty() {
@@ -51,6 +54,17 @@ impl EntryCertificate {
         }
         self.cycles.iter().for_each(|proof| proof.describe(system, 0, &mut lines));
         lines
+    }
+}
+
+/// A comparison of integers without minus signs, so `10 >= n` for `-n >= -10`.
+fn balanced(clause: &Term) -> Term {
+    match clause.args() {
+        [a, b] if *a.sort() == Sort::Int => {
+            let (left, right) = Polynomial::difference(a, b).sides();
+            clause.with_args(vec![left.to_term(), right.to_term()])
+        }
+        _ => clause.clone(),
     }
 }
 

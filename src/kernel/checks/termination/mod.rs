@@ -1,4 +1,4 @@
-//! Termination by dependency pairs.
+//! Termination by dependency pairs, and its refutation by a loop.
 
 pub mod bounds;
 mod describe;
