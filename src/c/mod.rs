@@ -2,11 +2,15 @@
 //!
 //! `reader` parses, `lower` makes control-flow graphs, `memory` replaces memory by variables,
 //! `flow` merges the code between loop heads into transitions, and `rules` writes those as rules.
+//! An [`Inquiry`] picks the translation to prove, and judges what a proof or a counterexample is worth.
 
 mod error;
 mod flow;
+mod inquiry;
+mod judgement;
 mod lower;
 mod memory;
+mod printing;
 mod program;
 mod reader;
 mod report;
@@ -18,19 +22,26 @@ mod types;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde::{Deserialize, Serialize};
+
 use crate::syntax::Source;
 use crate::system::{Equation, Problem, Query, System};
 use crate::term::{Substitution, Term, Var};
 pub use error::Error;
 use error::Result;
 use flow::Flow;
-use lower::{Lowered, Role};
-use memory::{Interface, Results, SlotKind};
+pub use inquiry::{Inquiry, Record};
+pub use judgement::{Judgement, Remark, Topic};
+use lower::{Lowered, Probe, Role};
+use memory::{Interface, Results};
 pub use reader::{Preprocessing, read_program};
-pub use report::{Explainer, Explanation};
+pub use report::Call;
+#[cfg(test)]
+use report::Explainer;
 use rules::{Errors, Root, Site, Writer, tidy};
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Integers {
     /// The widths of 64-bit Linux, but signed arithmetic is exact
     #[default]
@@ -43,7 +54,19 @@ pub enum Integers {
     Wrap,
 }
 
-#[derive(Clone, Default, Debug)]
+/// How closely the rules and the goal follow the settings.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Reading {
+    /// A simpler goal that implies the literal one. Its counterexamples mean nothing.
+    General,
+    Literal,
+    /// Signed arithmetic wraps, which makes no difference to a run without overflow.
+    Wrapping,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Settings {
     pub integers: Integers,
     /// Whether pointer parameters may overlap.
@@ -82,8 +105,18 @@ pub struct Translation {
     pub problem: Problem,
     /// What a verdict rests on, as phrases.
     pub assumptions: Vec<String>,
+    pub warnings: Vec<String>,
+    /// The user's headers that were read.
+    pub headers: Vec<Source>,
     /// The term that runs each function.
-    pub starts: Vec<Term>,
+    starts: Vec<Term>,
+    /// That the inputs are allowed.
+    constraint: Term,
+    /// With located errors, that the first function returns.
+    returns: Option<Term>,
+    first_can_fail: bool,
+    has_reals: bool,
+    has_output: bool,
     interface: Interface,
     /// From the interface's variables to those of the goal.
     renaming: Substitution,
@@ -92,17 +125,38 @@ pub struct Translation {
     sites: Vec<Site>,
 }
 
-pub fn translate(question: &Question, settings: &Settings) -> Result<Translation> {
-    build(question, settings, Errors::Alike)
+impl Translation {
+    /// The lines that every verdict on it ends with.
+    pub fn notes(&self) -> Vec<String> {
+        let warnings = self.warnings.iter().map(|warning| format!("Warning: {warning}."));
+        warnings.chain([format!("Assumed: {}.", self.assumptions.join("; "))]).collect()
+    }
 }
 
-fn build(question: &Question, settings: &Settings, errors: Errors) -> Result<Translation> {
+/// The literal translation.
+pub fn translate(question: &Question, settings: &Settings) -> Result<Translation> {
+    build(question, settings, Reading::Literal, Errors::Alike, Probe::None)
+}
+
+fn build(
+    question: &Question,
+    asked: &Settings,
+    reading: Reading,
+    errors: Errors,
+    probe: Probe,
+) -> Result<Translation> {
+    let integers = if reading == Reading::Wrapping { Integers::Wrap } else { asked.integers };
+    let settings = &Settings { integers, ..asked.clone() };
     let functions: Vec<_> =
         question.functions().iter().map(|f| (&f.source, f.name.as_str())).collect();
-    let mut lowered = lower::lower(&functions, settings)?;
+    let mut lowered = lower::lower(&functions, settings, probe, &[])?;
+    let leaders = memory::leaders(&lowered);
+    if settings.aliasing || leaders.iter().enumerate().any(|(index, leader)| index != *leader) {
+        lowered = lower::lower(&functions, settings, probe, &leaders)?;
+    }
     let is_safety = matches!(question, Question::Safety(_));
     let results = if is_safety { Results::Ignored } else { Results::Compared };
-    let interface = memory::eliminate(&mut lowered, settings.integers, results)?;
+    let interface = memory::eliminate(&mut lowered, settings.integers, reading, results)?;
     if settings.integers == Integers::Exact {
         lowered.program.variables.longest_array = Some(types::Integer::INT.highest());
     }
@@ -132,21 +186,44 @@ fn build(question: &Question, settings: &Settings, errors: Errors) -> Result<Tra
     });
     let roots: Vec<Root> = roots.collect();
     let mut writer = Writer::write(&lowered.program, &flow, &roots, &inputs, &parameters, errors)?;
-    let starts: Vec<Term> = roots.iter().map(|root| writer.start(root.procedure)).collect();
+    let mut starts: Vec<Term> = roots.iter().map(|root| writer.start(root.procedure)).collect();
+    let first = roots[0].procedure;
+    let returns = (is_safety || errors == Errors::Located).then(|| writer.safety(first));
+    if reading == Reading::General && integers == Integers::Exact {
+        let kept = interface.slots.iter().zip(&omitted).filter(|(_, fixed)| fixed.is_none());
+        let widths =
+            kept.map(|(slot, _)| Some(slot.integer().filter(|_| !interface.has_mixed_types)?.bits));
+        let result = writer.value_of(first);
+        rules::relax(&mut writer.rules, &result, widths);
+    }
+    if let ([left, right], Errors::Alike) = (&mut starts[..], errors)
+        && rules::drop_twin(&mut writer.rules, left, right)
+    {
+        *right = left.clone();
+    }
     let sides = match &starts[..] {
         [left, right] => Some((left.clone(), right.clone())),
-        _ => is_safety.then(|| (writer.safety(roots[0].procedure), Term::bool(true))),
+        _ => returns.clone().filter(|_| is_safety).map(|returns| (returns, Term::bool(true))),
     };
     let renaming = writer.renaming(&inputs);
     let readable = |term: &Term| tidy(&term.substitute(&renaming));
-    let goal = sides.map(|(left, right)| Equation::new(left, right, constraint).map(readable));
+    let constraint = readable(&constraint);
+    let goal = sides
+        .map(|(left, right)| Equation::new(readable(&left), readable(&right), constraint.clone()));
     let system = System::new(writer.constructors().collect::<Vec<_>>(), writer.rules);
     let problem =
         Problem::new(system, goal.map_or(Query::Missing, |goal| Query::Equivalence(vec![goal])));
     Ok(Translation {
         problem,
-        assumptions: report::assumptions(&lowered, &interface, settings),
+        assumptions: report::assumptions(&lowered, &interface, asked),
         starts: starts.iter().map(readable).collect(),
+        returns: returns.as_ref().map(readable),
+        first_can_fail: flow.checks(&flow.cuts_from(first)).next().is_some(),
+        has_reals: lowered.has_reals,
+        has_output: lowered.has_output,
+        warnings: lowered.warnings.clone(),
+        headers: lowered.headers.clone(),
+        constraint,
         interface,
         renaming,
         omitted,
@@ -158,9 +235,9 @@ fn build(question: &Question, settings: &Settings, errors: Errors) -> Result<Tra
 fn input_variables(interface: &Interface) -> (Vec<Var>, Vec<Var>) {
     let mut seen = BTreeSet::new();
     let (mut all, mut parameters) = (Vec::new(), Vec::new());
-    for (input, vars) in &interface.inputs {
-        all.extend(vars.iter().filter(|var| seen.insert(*var)).cloned());
-        if !matches!(input.role, Role::CommonGlobal | Role::OwnGlobal) {
+    for given in &interface.inputs {
+        all.extend(given.variables().filter(|var| seen.insert(*var)).cloned());
+        if !matches!(given.input.role, Role::CommonGlobal | Role::OwnGlobal) {
             parameters.clone_from(&all);
         }
     }
@@ -174,10 +251,7 @@ fn omitted_results(lowered: &Lowered, interface: &Interface, flow: &Flow) -> Vec
         let mut values = lowered.sides.iter().filter_map(|side| {
             Some(flow.exits.get(&side.procedure)?.constant(&flow.outputs(side.procedure)[index]))
         });
-        let first = values
-            .next()
-            .flatten()
-            .filter(|_| matches!(slot.kind, SlotKind::Flag | SlotKind::Pointer(_)))?;
+        let first = values.next().flatten().filter(|_| slot.is_bookkeeping())?;
         values.all(|other| other == Some(first)).then(|| first.clone())
     });
     fixed.collect()

@@ -3,8 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::Line;
+use super::terms;
 use super::types::{Integer, Type};
 use crate::term::{Int, Name, Sort, Term, Var};
+use crate::theory::Polynomial;
 
 pub type BlockId = usize;
 pub type ProcedureId = usize;
@@ -12,6 +14,8 @@ pub type ProcedureId = usize;
 pub type ObjectId = usize;
 
 pub const NULL: ObjectId = 0;
+/// The target of a pointer inside an input. It may be copied along with its struct, but not used.
+pub const UNKNOWN: ObjectId = u32::MAX as ObjectId;
 
 #[derive(Default)]
 pub struct Program {
@@ -19,6 +23,8 @@ pub struct Program {
     pub procedures: Vec<Procedure>,
     pub objects: Vec<Object>,
     pub variables: Variables,
+    /// The pairs of pointers that the user's code compares or subtracts.
+    pub compared: Vec<(BlockId, Pointer, Pointer)>,
 }
 
 /// A function that is not inlined. It takes and gives values through variables of its own.
@@ -97,6 +103,14 @@ pub enum Memory {
     },
     /// The pointers are about to be subtracted.
     Subtract(Pointer, Pointer),
+    /// The pointer has been read, and must not be [`UNKNOWN`].
+    Use(Pointer),
+    /// Whether the pointer's object has the property.
+    Ask {
+        into: Var,
+        of: Pointer,
+        property: fn(&Object) -> bool,
+    },
 }
 
 pub enum Extent {
@@ -118,6 +132,10 @@ pub struct Pointer {
     pub target: Term,
     pub member: Term,
     pub offset: Term,
+    /// The first cell of the row or field that the pointer must stay in.
+    pub start: Term,
+    /// The cells of that row or field: 0 if there is none, and -1 if it lies out of bounds itself.
+    pub span: Term,
 }
 
 /// What a cell holds is spread over planes, each of one sort.
@@ -128,6 +146,8 @@ pub enum Plane {
     Real,
     Target,
     Member,
+    Start,
+    Span,
     /// 1 once the cell has been given a value.
     Set,
 }
@@ -172,6 +192,12 @@ pub enum Fault {
     BadFree,
     WriteToLiteral,
     UnrelatedPointers,
+    /// In a call of this library function.
+    Overlap(Name),
+    Length,
+    WrittenTwice,
+    /// No error of the program: an unset cell is copied to memory that cannot record that.
+    CopiesUnset,
     /// No error of the program: if this can occur, the translation is refused.
     Unsupported(String),
 }
@@ -265,15 +291,31 @@ impl Exit {
 
 impl Pointer {
     pub fn to(object: ObjectId) -> Self {
-        Self { target: Term::int(object), member: Term::int(0), offset: Term::int(0) }
+        let [member, offset, start, span] = [0; 4].map(Term::int);
+        Self { target: Term::int(object), member, offset, start, span }
+    }
+
+    /// The pointer, confined to this many cells from where it points.
+    pub fn confined(&self, span: Term) -> Self {
+        Self { start: self.offset.clone(), span, ..self.clone() }
+    }
+
+    pub fn unconfined(&self) -> Self {
+        Self { start: Term::int(0), span: Term::int(0), ..self.clone() }
+    }
+
+    /// That the pointer is still in its row or field.
+    pub fn is_confined(&self) -> Term {
+        let index = Polynomial::difference(&self.offset, &self.start).to_term();
+        terms::or([terms::is_zero(&self.span), terms::is_index(&index, &self.span)])
     }
 
     pub fn moved(&self, cells: &Term) -> Self {
-        Self { offset: super::terms::add(&self.offset, cells), ..self.clone() }
+        Self { offset: terms::add(&self.offset, cells), ..self.clone() }
     }
 
     pub fn shares_block_with(&self, other: &Self) -> Term {
-        use super::terms::{and, equal};
+        use terms::{and, equal};
         and([equal(&self.target, &other.target), equal(&self.member, &other.member)])
     }
 }
@@ -283,7 +325,9 @@ impl Plane {
     pub fn of(scalar: &Type) -> &'static [Self] {
         match scalar {
             Type::Real(_) => &[Self::Real],
-            Type::Pointer(_) => &[Self::Target, Self::Member, Self::Number],
+            Type::Pointer(_) => {
+                &[Self::Target, Self::Member, Self::Number, Self::Start, Self::Span]
+            }
             _ => &[Self::Number],
         }
     }
@@ -297,6 +341,8 @@ impl Plane {
             Self::Number | Self::Real => "",
             Self::Target => "_target",
             Self::Member => "_block",
+            Self::Start => "_start",
+            Self::Span => "_span",
             Self::Set => "_set",
         }
     }
@@ -328,6 +374,10 @@ impl std::fmt::Display for Fault {
             Self::BadFree => write!(out, "double or invalid free"),
             Self::WriteToLiteral => write!(out, "write to a string literal"),
             Self::UnrelatedPointers => write!(out, "subtraction of pointers into different arrays"),
+            Self::Overlap(name) => write!(out, "the source and destination of `{name}` overlap"),
+            Self::Length => write!(out, "array of variable length below 1"),
+            Self::WrittenTwice => write!(out, "two writes to one element in an open order"),
+            Self::CopiesUnset => write!(out, "copy of uninitialised memory"),
             Self::Unsupported(construct) => write!(out, "{construct}"),
         }
     }

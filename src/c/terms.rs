@@ -49,6 +49,9 @@ fn shortened(op: &Op, args: &[Term]) -> Option<Term> {
             (b.is_ground() && is_choice).then_some(())?;
             ite(test, &binary(op.clone(), yes, b), &binary(op.clone(), no, b))
         }
+        (Op::Store, [array, _, cell]) => {
+            (array.operands(&Op::Allocate)?[1] == *cell).then(|| array.clone())?
+        }
         (Op::Size, [a]) => size(a.operands(&Op::Store)?.first()?),
         (Op::Select, [a, index]) => {
             let [array, written, _] = a.operands(&Op::Store)? else { return None };

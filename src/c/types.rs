@@ -76,7 +76,8 @@ pub enum Type {
 
 /// A struct. Its fields are missing until it is defined.
 pub struct Record {
-    pub name: Name,
+    /// As in `struct point`, or else its first type name.
+    name: OnceCell<Name>,
     layout: OnceCell<Layout>,
 }
 
@@ -93,17 +94,41 @@ pub struct Field {
     pub offset: usize,
 }
 
+/// A field, or a field of a field, with the array dimensions that it has.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Member {
+    /// As in `.corner[1].x`.
+    pub path: String,
+    pub offset: usize,
+    pub cells: usize,
+}
+
+impl std::fmt::Display for Type {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(self.declaring("").trim_end())
+    }
+}
+
 impl std::fmt::Debug for Record {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(&self.name)
+        out.write_str(self.name())
     }
 }
 
 impl Record {
     const MOST_CELLS: usize = 1 << 16;
 
-    pub fn new(name: &str) -> Self {
-        Self { name: name.into(), layout: OnceCell::new() }
+    pub fn new(name: Option<&str>) -> Self {
+        let name = name.map(|name| Name::from(name).into()).unwrap_or_default();
+        Self { name, layout: OnceCell::new() }
+    }
+
+    pub fn name(&self) -> &str {
+        self.name.get().map_or("struct", |name| name)
+    }
+
+    pub fn name_if_anonymous(&self, name: &Name) {
+        self.name.get_or_init(|| name.clone());
     }
 
     /// Fails if a member has no fixed size, the whole is too large, or it is defined already.
@@ -198,6 +223,63 @@ impl Type {
     /// The types of the cells of one element.
     pub fn layout(&self) -> Vec<Type> {
         self.base().scalars().into_iter().map(|(_, ty)| ty).collect()
+    }
+
+    /// The C declaration of `name` with this type.
+    pub fn declaring(&self, name: &str) -> String {
+        let word = match self {
+            Self::Pointer(pointee) if matches!(**pointee, Self::Array(..) | Self::Function) => {
+                return pointee.declaring(&format!("(*{name})"));
+            }
+            Self::Pointer(pointee) => return pointee.declaring(&format!("*{name}")),
+            Self::Array(element, length) => {
+                let length = length.as_ref().and_then(Term::as_int).map(ToString::to_string);
+                return element.declaring(&format!("{name}[{}]", length.unwrap_or_default()));
+            }
+            Self::Function => return format!("function {name}()"),
+            Self::Void => "void",
+            Self::Struct(record) => record.name(),
+            Self::Real(4) => "float",
+            Self::Real(8) => "double",
+            Self::Real(_) => "long double",
+            Self::Integer(Integer { bits, .. }) => match bits {
+                1 => "_Bool",
+                8 => "char",
+                16 => "short",
+                32 => "int",
+                64 => "long",
+                _ => "__int128",
+            },
+        };
+        let is_unsigned = matches!(self, Self::Integer(Integer { bits: 2.., signed: false }));
+        format!("{}{word} {name}", if is_unsigned { "unsigned " } else { "" })
+    }
+
+    /// The members, at any depth, whose elements are `wanted`.
+    pub fn members(&self, wanted: &impl Fn(&Type) -> bool) -> Vec<Member> {
+        let count = |ty: &Type| ty.cells().as_ref().and_then(terms::count).unwrap_or(0);
+        let parts: Vec<(String, usize, &Type)> = match self {
+            Self::Struct(record) => {
+                record.fields().iter().map(|f| (format!(".{}", f.name), f.offset, &f.ty)).collect()
+            }
+            Self::Array(element, _) => {
+                let offsets = (0..count(self)).step_by(count(element).max(1)).enumerate();
+                offsets.map(|(index, offset)| (format!("[{index}]"), offset, &**element)).collect()
+            }
+            _ => Vec::new(),
+        };
+        let within = |(path, offset, ty): (String, usize, &Type)| {
+            let inner = match wanted(ty.base()) {
+                true => vec![Member { path: String::new(), offset: 0, cells: count(ty) }],
+                false => ty.members(wanted),
+            };
+            inner.into_iter().map(move |member| Member {
+                path: format!("{path}{}", member.path),
+                offset: offset + member.offset,
+                ..member
+            })
+        };
+        parts.into_iter().flat_map(within).collect()
     }
 
     pub fn has_array(&self) -> bool {

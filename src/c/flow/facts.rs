@@ -218,8 +218,11 @@ impl Facts {
             return Some(dividend.clone());
         }
         let sum = congruent(dividend, modulus);
-        if exact_quotient(&sum, modulus).is_some() {
-            return Some(Term::int(0));
+        let constant = sum.constant_part();
+        if exact_quotient(&(sum.clone() - Polynomial::constant(constant.clone())), modulus)
+            .is_some()
+        {
+            return Some(Term::int(constant.rem_euclid(modulus)));
         }
         let shorter = Some(sum.to_term()).filter(|shorter| shorter.size() < dividend.size());
         if is_reduced(self.bounds(&sum)) && shorter.is_some() {

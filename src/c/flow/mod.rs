@@ -6,6 +6,7 @@
 
 mod bits;
 mod facts;
+mod filling;
 mod liveness;
 mod loops;
 mod path;
@@ -122,6 +123,16 @@ impl<'p> Flow<'p> {
         self.transitions.get(&cut).map_or(&[], Vec::as_slice)
     }
 
+    /// The checks that may fail after these cuts.
+    pub fn checks<'f>(&'f self, cuts: &'f [BlockId]) -> impl Iterator<Item = &'f Check> {
+        cuts.iter().flat_map(|cut| self.transitions(*cut)).flat_map(|transition| match &transition
+            .to
+        {
+            Destination::Failure(checks) => &checks[..],
+            _ => &[],
+        })
+    }
+
     /// The cuts that `root` reaches, in the order of the code.
     pub fn cuts_from(&self, root: ProcedureId) -> Vec<BlockId> {
         let mut found = BTreeSet::new();
@@ -203,7 +214,13 @@ impl<'p> Flow<'p> {
                     |body| loops::is_leaving(self.program, block, body, &self.cuts, &path);
                 let is_shortcut =
                     self.loops.get(&block).is_some_and(is_leaving) && shortcuts.next().is_some();
-                if self.cuts.contains(&block) && !is_shortcut {
+                let entered =
+                    self.loops.get(&block).filter(|body| !body.contains(&self.order[run.start]));
+                if let Some((next, after)) =
+                    entered.and_then(|body| filling::run(self.program, block, body, &path))
+                {
+                    run.waiting.entry(self.rank[next]).or_default().push(after);
+                } else if self.cuts.contains(&block) && !is_shortcut {
                     let values = self.arrive(block, &path);
                     run.end(&path, Destination::Jump(block, values));
                 } else {

@@ -41,7 +41,7 @@ fn on_bits(op: Op, a: &Term, b: &Term, ty: Integer) -> Term {
 }
 
 impl Lowering<'_> {
-    fn is_unbounded(&self) -> bool {
+    pub(super) fn is_unbounded(&self) -> bool {
         self.settings.integers == Integers::Unbounded
     }
 
@@ -64,7 +64,7 @@ impl Lowering<'_> {
     }
 
     /// A variable for a term that is about to be repeated, so that terms cannot grow exponentially.
-    fn named(&mut self, term: Term) -> Term {
+    pub(super) fn named(&mut self, term: Term) -> Term {
         if term.size() < 12 {
             return term;
         }
@@ -87,10 +87,15 @@ impl Lowering<'_> {
             {
                 scalar(ty.wrapped(&value.parts[0]))
             }
+            (Type::Real(from), Type::Real(bytes)) if bytes < from => {
+                self.rounded(value.parts[0].clone(), to.clone())
+            }
             (Type::Integer(_), Type::Integer(_)) | (Type::Real(_), Type::Real(_)) => {
                 scalar(value.parts[0].clone())
             }
-            (Type::Integer(_), Type::Real(_)) => scalar(unary(Op::ToReal, &value.parts[0])),
+            (Type::Integer(_), Type::Real(_)) => {
+                self.rounded(unary(Op::ToReal, &value.parts[0]), to.clone())
+            }
             (Type::Real(_), Type::Integer(ty)) => {
                 let real = self.named(value.parts[0].clone());
                 let whole = terms::symmetric(&real, |real| unary(Op::Floor, real));
@@ -110,7 +115,13 @@ impl Lowering<'_> {
                 {
                     self.memory(Memory::View(at.clone(), pointee.base().clone()));
                 }
-                Ok(Value::pointer(at, Type::clone(pointee)))
+                // A pointer to a first member may become one to the whole again.
+                let is_widened = matches!(**pointee, Type::Struct(_) | Type::Array(..))
+                    && from.bytes() != pointee.bytes();
+                Ok(Value::pointer(
+                    if is_widened { at.unconfined() } else { at },
+                    Type::clone(pointee),
+                ))
             }
             (Type::Pointer(_), _) => Err(self.unsupported("making a number of a pointer")),
             (Type::Struct(_), Type::Struct(_))
@@ -168,8 +179,8 @@ impl Lowering<'_> {
             (Some(op), _, Type::Integer(ty)) => Ok(self.fitted(binary(op, &a, &b), *ty)),
             (_, "/" | "%", Type::Integer(ty)) => Ok(self.division(operator, a, b, *ty)),
             (_, _, Type::Integer(ty)) => self.bitwise(operator, a, b, *ty),
-            (Some(op), ..) => Ok(Value { parts: vec![binary(op, &a, &b)], ty }),
-            (_, "/", _) => Ok(Value { parts: vec![divide(&a, &b)], ty }),
+            (Some(op), ..) => self.rounded(binary(op, &a, &b), ty),
+            (_, "/", _) => self.rounded(divide(&a, &b), ty),
             _ => Err(self.error(format!("`{operator}` needs integers"))),
         }
     }
@@ -281,6 +292,11 @@ impl Lowering<'_> {
             return Ok(Value::pointer(Pointer { offset, ..first }, pointee));
         }
         let Some((second, _)) = right.as_pointer() else { return Err(misfit) };
+        // In a precondition, `a != b` says that the arrays are distinct.
+        let is_about_identity = self.is_in_precondition() && matches!(operator, "==" | "!=");
+        if !self.frame.is_library && !is_about_identity {
+            self.out.program.compared.push((self.block, first.clone(), second.clone()));
+        }
         let together = first.shares_block_with(&second);
         let by_offset = |op| binary(op, &first.offset, &second.offset);
         Ok(match comparison(operator) {

@@ -1,30 +1,28 @@
 //! The library functions that cannot be written in C.
 
-use super::expression::Use;
-use super::{Binding, Constness, EffectKind, Lowering, Value};
+use super::{EffectKind, Lowering, Value};
 use crate::c::error::Result;
 use crate::c::program::{Access, Extent, Fault, Memory, Object, Origin, Plane, Pointer};
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Op, Term};
 
-const OUTPUT: [&str; 9] =
-    ["printf", "fprintf", "puts", "fputs", "putchar", "putc", "fputc", "fflush", "perror"];
 const COMPARISONS: [&str; 4] = ["strcmp", "strncmp", "strcasecmp", "memcmp"];
 
 impl Lowering<'_> {
-    pub(super) fn builtin(
-        &mut self,
-        name: &str,
-        arguments: Vec<Value>,
-        usage: Use,
-    ) -> Result<Value> {
+    pub(super) fn builtin(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value> {
+        if self.frame.is_library
+            && let Some(value) = self.primitive(name, &arguments)?
+        {
+            return Ok(value);
+        }
+        if COMPARISONS.contains(&name) {
+            self.assume(format!("`{name}` returns the difference of the first unequal bytes"));
+        } else if name.starts_with("is") && !self.frame.is_library {
+            self.assume("the tests of <ctype.h> return 0 or 1, as in the \"C\" locale".into());
+        }
         let pointer = arguments.first().and_then(Value::as_pointer);
         match (name, &arguments[..], pointer) {
-            _ if OUTPUT.contains(&name) && usage == Use::Value => {
-                return Err(self.unsupported(format!("using the result of `{name}`")));
-            }
-            _ if OUTPUT.contains(&name) => self.assume("output is ignored".into()),
             ("assert", [test], _) => self.check(self.truth(test)?, Fault::Assertion),
             ("abort", [], _) => self.check(Term::bool(false), Fault::Abort),
             ("free", [_], Some((at, _))) => {
@@ -46,7 +44,8 @@ impl Lowering<'_> {
                 return Ok(Value { ty, parts: vec![result] });
             }
             ("pow", [_, Value { ty: Type::Integer(_), .. }], _) => {
-                return self.call_library("__power", arguments);
+                let exact = self.call_library("__power", arguments)?.parts.remove(0);
+                return self.rounded(exact, Type::Real(8));
             }
             ("size", [_], Some((of, pointee))) if self.out.precondition == Some(self.file.root) => {
                 let (into, stride) = (
@@ -56,29 +55,15 @@ impl Lowering<'_> {
                 self.memory(Memory::Length { into: into.clone(), of });
                 return Ok(Value::integer(terms::divide(&Term::var(into), &stride), Integer::LONG));
             }
-            ("__same_array", [_, other], Some((at, _))) if self.frame.is_library => {
-                let other = other.as_pointer().map_or(at.clone(), |(other, _)| other);
-                return Ok(Value::truth(&at.shares_block_with(&other)));
+            ("memcpy" | "memmove" | "memset" | "memcmp", ..) => {
+                return self.on_raw_memory(name, arguments);
             }
-            ("memcpy" | "memmove" | "memset", [_, source, bytes], Some((_, pointee))) => {
-                self.choose_cell(name, &pointee, source, bytes)?;
-                return self.call_library(name, arguments);
-            }
-            _ => {
-                if COMPARISONS.contains(&name) {
-                    self.assume(format!(
-                        "`{name}` returns the difference of the first unequal characters"
-                    ));
-                } else if name.starts_with("is") && !self.frame.is_library {
-                    self.assume("the tests of <ctype.h> return 0 or 1".into());
-                }
-                return self.call_library(name, arguments);
-            }
+            _ => return self.call_library(name, arguments),
         }
         Ok(Value::VOID)
     }
 
-    fn scalar(&mut self, value: &Value, ty: &Type) -> Result<Term> {
+    pub(super) fn scalar(&mut self, value: &Value, ty: &Type) -> Result<Term> {
         Ok(self.convert(value.clone(), ty)?.parts.remove(0))
     }
 
@@ -103,30 +88,5 @@ impl Lowering<'_> {
         let at = Pointer { member: Term::from(&member), ..Pointer::to(object) };
         self.memory(Memory::Create { object, extent: Extent::Bytes(bytes), member: Some(member) });
         Ok(Value::pointer(at, Type::Void))
-    }
-
-    /// Makes the functions on raw memory work on whole elements of the destination's type.
-    fn choose_cell(
-        &mut self,
-        name: &str,
-        pointee: &Type,
-        source: &Value,
-        bytes: &Value,
-    ) -> Result<()> {
-        let cell = if matches!(pointee, Type::Void) { Type::CHAR } else { pointee.base().clone() };
-        let width = cell.bytes().ok_or_else(|| self.error("this type has no known size"))?;
-        if terms::count(&width) != Some(1) {
-            let bytes = self.scalar(bytes, &Type::Integer(Integer::SIZE))?;
-            let partial = Fault::Unsupported(format!("`{name}` on part of an element"));
-            self.check(terms::is_zero(&terms::modulo(&bytes, &width)), partial);
-            let byte =
-                source.parts.first().and_then(Term::as_int).and_then(|n| i8::try_from(n).ok());
-            let is_signed = matches!(cell, Type::Integer(Integer { signed: true, .. }));
-            if name == "memset" && byte != Some(0) && !(byte == Some(-1) && is_signed) {
-                return Err(self.unsupported("`memset` of wide elements to anything but 0 or -1"));
-            }
-        }
-        self.library_scope.names.insert("cell".into(), Binding::Type(cell, Constness::Mutable));
-        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Calls of functions that have a body.
 
-use super::declaration::{Declared, Lengths, declared_name};
+use super::declaration::{Declared, Lengths, declared_name, inner_declarator};
 use super::expression::Use;
 use super::{Binding, EffectKind, Frame, Jump, Lowering, Scope, Value};
 use crate::c::error::{Error, Result};
@@ -21,6 +21,8 @@ pub struct Function<'a> {
 
 pub struct Signature {
     pub parameters: Vec<(Name, Type)>,
+    /// For each parameter, whether it is `restrict`.
+    pub restricted: Vec<bool>,
     pub result: Type,
 }
 
@@ -43,6 +45,14 @@ fn has_labels(node: &Node) -> bool {
     matches!(node.kind(), "labeled_statement" | "case_statement") || node.parts().any(has_labels)
 }
 
+/// The qualifier counts where it stands closest to the name.
+fn is_restricted(parameter: &Node) -> bool {
+    let chain = std::iter::successors(Some(parameter), |node| inner_declarator(node));
+    let levels =
+        chain.filter(|node| !matches!(node.kind(), "identifier" | "parenthesized_declarator"));
+    levels.last().is_some_and(|level| level.has_word("restrict"))
+}
+
 impl<'a> Lowering<'a> {
     pub(super) fn call(&mut self, node: &Node, usage: Use) -> Result<Value> {
         let callee = node.required("function")?.unbracketed();
@@ -56,12 +66,14 @@ impl<'a> Lowering<'a> {
             matches!(&*node.text, "stdout" | "stderr") && node.kind() == "identifier"
         };
         let operands: Vec<&Node> = node.required("arguments")?.parts().collect();
-        let (start, mut arguments) = (self.out.effects.len(), Vec::new());
+        let (start, mut arguments, mut stream) = (self.out.effects.len(), Vec::new(), "stdout");
         for operand in operands {
             if !is_stream(&operand)
                 || self.lookup(&operand.text).is_some_and(|b| !matches!(b, Binding::Broken(_)))
             {
                 arguments.push(self.unsequenced(start, |this| this.value(operand))?);
+            } else {
+                stream = &operand.text;
             }
         }
         self.visit(node)?;
@@ -73,7 +85,10 @@ impl<'a> Lowering<'a> {
             ));
         }
         let Some(own) = self.unit.function(name).filter(|_| !self.frame.is_library) else {
-            return self.builtin(name, arguments, usage);
+            return match super::output::FUNCTIONS.contains(&&**name) {
+                true => self.print(name, stream, &arguments, usage),
+                false => self.builtin(name, arguments),
+            };
         };
         let function = Function { node: own?, is_library: false };
         let (ty, result) = self.invoke(function, arguments)?;
@@ -84,6 +99,10 @@ impl<'a> Lowering<'a> {
         let Some(node) = self.library.function(name) else {
             return Err(match self.unit.has_unclosed_brace() {
                 true => self.unit.missing_function(name),
+                // A stub would leave unset what the real function writes.
+                false if name.ends_with("scanf") || name.ends_with("gets") => {
+                    self.unsupported(format!("reading input with `{name}`"))
+                }
                 false => self.error(format!(
                     "`{name}` has no body; `--stub {name}=VALUE` gives it a constant result"
                 )),
@@ -278,13 +297,14 @@ impl<'a> Lowering<'a> {
     pub(super) fn signature(&mut self, function: Function) -> Result<Signature> {
         self.in_frame(function, |this| {
             let (nodes, result) = this.header(function)?;
+            let restricted = nodes.iter().map(|node| is_restricted(node)).collect();
             let mut parameters = Vec::new();
             for node in nodes {
                 let (name, ty) = this.parameter_type(function, node, Lengths::Unknown)?;
                 this.bind(&name, Binding::Broken(Error::at(node.line, "this is no constant")));
                 parameters.push((name, ty));
             }
-            Ok(Signature { parameters, result })
+            Ok(Signature { parameters, restricted, result })
         })
     }
 
@@ -298,7 +318,7 @@ impl<'a> Lowering<'a> {
             counted.map_err(|error| Error { line: call, ..error })?;
         }
         for (node, argument) in nodes.iter().zip(arguments.into_iter().chain([Value::VOID])) {
-            let (name, ty) = self.parameter_type(function, node, Lengths::Evaluated)?;
+            let (name, ty) = self.parameter_type(function, node, Lengths::OfParameter)?;
             let here = std::mem::replace(&mut self.line, call);
             let value = self.convert(argument, &ty)?;
             self.line = here;
@@ -322,7 +342,7 @@ impl<'a> Lowering<'a> {
             this.frame.prologues.extend(has_labels(body).then_some(this.block));
             this.frame.result = Some(Returning { ty: ty.clone(), vars: vars.clone(), end });
             this.statements(body)?;
-            this.check_labels()?;
+            this.link_gotos()?;
             body.children().last().map(|brace| this.visit(brace)).transpose()?;
             this.pause();
             this.jump(end);

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Binding, Constness, Lowering};
 use crate::c::error::Result;
-use crate::c::program::Plane;
+use crate::c::program::{Fault, Plane};
 use crate::c::reader::{Node, Unit};
 use crate::c::terms;
 use crate::c::types::{Integer, Record, Type};
@@ -32,10 +32,12 @@ impl Declared<'_> {
 #[derive(Clone, Copy)]
 pub enum Lengths {
     Evaluated,
+    /// Evaluated, but no array is made, so it may be 0.
+    OfParameter,
     Unknown,
 }
 
-fn inner_declarator(node: &Node) -> Option<&Node> {
+pub fn inner_declarator(node: &Node) -> Option<&Node> {
     match node.kind() {
         "parenthesized_declarator" | "abstract_parenthesized_declarator" => node.parts().next(),
         _ => node.field("declarator"),
@@ -111,6 +113,9 @@ impl Lowering<'_> {
             let name = declared.name.clone().ok_or_else(|| node.unsupported())?;
             match declared.ty {
                 _ if node.kind() == "type_definition" => {
+                    if let Type::Struct(record) = &declared.ty {
+                        record.name_if_anonymous(&name);
+                    }
                     self.bind(&name, Binding::Type(declared.ty, declared.constness));
                 }
                 Type::Function => {}
@@ -193,7 +198,7 @@ impl Lowering<'_> {
         let record = match known {
             Some(Binding::Type(Type::Struct(record), _)) => record,
             Some(Binding::Broken(error)) => return Err(error),
-            _ => Rc::new(Record::new(tag.as_deref().unwrap_or("struct"))),
+            _ => Rc::new(Record::new(tag.as_deref())),
         };
         let defined = |this: &mut Self, binding| {
             tag.iter().for_each(|tag| this.bind(tag, Binding::clone(&binding)))
@@ -225,7 +230,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// As in GCC, the type is unsigned unless an enumerator is negative.
+    /// As in GCC, the type is unsigned unless an enumerator is negative, and as wide as they need.
+    /// An enumerator has that type only if it is no `int`.
     fn enumeration(&mut self, node: &Node) -> Result<Type> {
         let tag = format!("enum {}", node.field("name").map_or("", |name| &name.text));
         let Some(body) = node.field("body") else {
@@ -234,12 +240,28 @@ impl Lowering<'_> {
                 _ => Err(self.error(format!("`{tag}` is not a known type"))),
             };
         };
-        let (mut next, mut ty) = (Term::int(0), Integer::UNSIGNED);
+        let fits = |ty: &Integer, value: &Term| ty.holds(value).as_bool() == Some(true);
+        let own_type =
+            |value: &Term, ty| if fits(&Integer::INT, value) { Integer::INT } else { ty };
+        let (mut next, mut ty, mut all) = (Term::int(0), Integer::INT, Vec::new());
         for enumerator in body.parts() {
-            let value = enumerator.field("value").map_or(Ok(next), |value| self.constant(value))?;
-            ty.signed |= terms::count(&value).is_none();
-            next = terms::add(&value, &Term::int(1));
-            self.bind(&enumerator.text, Binding::Enumerator(value));
+            if let Some(value) = enumerator.field("value") {
+                next = self.constant(value)?;
+                let given = self.unevaluated(|this| this.value(value))?.ty.uniform_integer();
+                ty = own_type(&next, given.unwrap_or(Integer::LONG));
+            } else if !fits(&ty, &next) {
+                return Err(self.error(format!("the value of `{}` overflows", enumerator.text)));
+            }
+            self.bind(&enumerator.text, Binding::Enumerator(next.clone(), ty));
+            all.push((&enumerator.text, next.clone()));
+            next = terms::add(&next, &Term::int(1));
+        }
+        let ty = [Integer::UNSIGNED, Integer::INT, Integer::SIZE, Integer::LONG]
+            .into_iter()
+            .find(|ty| all.iter().all(|(_, value)| fits(ty, value)))
+            .ok_or_else(|| self.unsupported("an enumeration that needs more than 64 bits"))?;
+        for (name, value) in all {
+            self.bind(name, Binding::Enumerator(value.clone(), own_type(&value, ty)));
         }
         self.bind(&tag, Binding::Type(Type::Integer(ty), Constness::Mutable));
         Ok(Type::Integer(ty))
@@ -283,7 +305,12 @@ impl Lowering<'_> {
         }
         let length = self.integer(size)?;
         if length.as_int().is_some() {
+            terms::count(&length)
+                .ok_or_else(|| self.error(format!("an array cannot have {length} elements")))?;
             return Ok(Some(length));
+        }
+        if let Lengths::Evaluated = lengths {
+            self.check(terms::at_most(&Term::int(1), &length), Fault::Length);
         }
         let fixed = self.temporary("length", Plane::Number, &Type::Void);
         self.assign_all(std::slice::from_ref(&fixed), &[length]);

@@ -1,6 +1,6 @@
 //! Expressions and conditions.
 
-use super::place::{Place, parts_of};
+use super::place::parts_of;
 use super::{Binding, Lowering, Unsequenced, Value};
 use crate::c::error::Result;
 use crate::c::program::{BlockId, Exit, Fault, Plane};
@@ -45,14 +45,11 @@ impl Lowering<'_> {
         }
         match (node.kind(), node.operator()) {
             ("identifier", _) => match self.lookup(&node.text) {
-                Some(Binding::Enumerator(value)) => Ok(Value::integer(value.clone(), Integer::INT)),
+                Some(Binding::Enumerator(value, ty)) => Ok(Value::integer(value.clone(), *ty)),
                 _ => Err(node.unsupported()),
             },
             ("number_literal" | "char_literal", _) => self.number(node),
-            ("pointer_expression", _) => {
-                let Place { at, ty, .. } = self.place(node.required("argument")?)?;
-                Ok(Value::pointer(at, ty))
-            }
+            ("pointer_expression", _) => Ok(self.place(node.required("argument")?)?.address()),
             ("unary_expression", operator) => {
                 let operand = self.value(node.required("argument")?)?;
                 self.unary(operator, operand)
@@ -83,7 +80,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn number(&self, node: &Node) -> Result<Value> {
+    fn number(&mut self, node: &Node) -> Result<Value> {
         let number = match node.kind() {
             "char_literal" => {
                 literal::character(&node.text).map(|c| Number::Integer(c.into(), Integer::INT))
@@ -92,18 +89,30 @@ impl Lowering<'_> {
         };
         match number.ok_or_else(|| self.unsupported(format!("the literal {}", node.text)))? {
             Number::Integer(value, ty) => Ok(Value::integer(Term::int(value), ty)),
-            Number::Real(value, bytes) => Ok(Value {
-                ty: Type::Real(bytes),
-                parts: vec![Term::value(term::Value::real(value))],
-            }),
+            Number::Real(value, bytes) => {
+                self.rounded(Term::value(term::Value::real(value)), Type::Real(bytes))
+            }
         }
     }
 
+    fn type_of(&mut self, node: &Node) -> Result<Type> {
+        Ok(if self.is_place(node) { self.place(node)?.ty } else { self.value(node)?.ty })
+    }
+
+    /// Only an operand of variable length is evaluated.
     fn size_of(&mut self, node: &Node) -> Result<Value> {
         let ty = match node.field("value") {
             None => self.type_name(node.required("type")?)?,
-            Some(value) if self.is_place(value) => self.unevaluated(|this| this.place(value))?.ty,
-            Some(value) => self.unevaluated(|this| this.value(value))?.ty,
+            Some(value) => match self.unevaluated(|this| this.type_of(value))? {
+                ty if ty.bytes().is_some_and(|bytes| !bytes.is_ground()) => self.type_of(value)?,
+                ty @ Type::Pointer(_) if self.is_in_precondition() => {
+                    self.warn(
+                        "`sizeof` of a pointer is always 8; `size(a)` counts the elements of `a`",
+                    );
+                    ty
+                }
+                ty => ty,
+            },
         };
         let bytes = ty.bytes().ok_or_else(|| self.error("this type has no known size"))?;
         Ok(Value::integer(bytes, Integer::SIZE))
@@ -124,7 +133,7 @@ impl Lowering<'_> {
         if let Some(set) = parts.pop_if(|_| !matches!(ty, Type::Struct(_))) {
             self.check(terms::is_nonzero(&set), Fault::Uninitialised(name.clone()));
         }
-        Ok(Value { ty, parts })
+        Ok(self.used(Value { ty, parts }))
     }
 
     fn assignment(&mut self, node: &Node) -> Result<Value> {
@@ -144,9 +153,16 @@ impl Lowering<'_> {
         let middle = self.out.effects.len();
         let has_other_changes = self.last_change >= Some(start);
         self.write(&place, &new)?;
-        // In `a[i] = a[j] = 0` the order of the writes makes no difference.
-        let is_chain = is_store(node) && source.is_some_and(is_store);
-        self.chain_start = if is_chain { self.chain_start } else { middle };
+        // In `a[i] = a[j] = 0` the order of the writes is open, but matters only if `i` is `j`.
+        if !(is_store(node) && source.is_some_and(is_store)) {
+            (self.chain_start, self.chain) = (middle, Vec::new());
+        }
+        for other in self.chain.clone() {
+            let same_cell = terms::equal(&other.offset, &place.at.offset);
+            let is_same = terms::and([other.shares_block_with(&place.at), same_cell]);
+            self.check(terms::not(&is_same), Fault::WrittenTwice);
+        }
+        self.chain.push(place.at.clone());
         if has_other_changes {
             self.out.unsequenced.push(Unsequenced {
                 block: self.block,

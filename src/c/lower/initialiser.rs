@@ -1,11 +1,12 @@
 //! Making objects: locals, globals and literals, with their initial values.
 
+use std::collections::BTreeMap;
 use std::iter::Peekable;
 use std::rc::Rc;
 
-use super::declaration::{Declared, declared_name};
+use super::declaration::Declared;
 use super::place::Place;
-use super::{Binding, Constness, Lowering, Value};
+use super::{Binding, Constness, Local, Lowering, Value};
 use crate::c::error::Result;
 use crate::c::program::{Exit, Extent, Fault, Memory, Object, ObjectId, Origin, Plane, Pointer};
 use crate::c::reader::{Node, literal};
@@ -18,9 +19,35 @@ type Contents = Vec<(usize, Value)>;
 type Items<'n> = Peekable<std::vec::IntoIter<&'n Node>>;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Storage {
+pub enum Storage {
     Automatic,
     Static,
+}
+
+/// The values of an initialiser so far. A later one takes the place of those it covers.
+#[derive(Default)]
+struct Filling {
+    values: BTreeMap<usize, Value>,
+    overrides: bool,
+    splits_a_struct: bool,
+}
+
+impl Filling {
+    fn reset(&mut self, cell: usize, ty: &Type) {
+        let cells = |ty: &Type| ty.cells().as_ref().and_then(terms::count).unwrap_or(0);
+        let end = cell.saturating_add(cells(ty));
+        let last = self.values.range(..end).next_back();
+        self.splits_a_struct |= last.is_some_and(|(start, value)| {
+            let reach = start + cells(&value.ty);
+            reach > end || *start < cell && reach > cell
+        });
+        self.overrides |= self.values.extract_if(cell..end, |_, _| true).count() > 0;
+    }
+
+    fn put(&mut self, cell: usize, value: Value) {
+        self.reset(cell, &value.ty);
+        self.values.insert(cell, value);
+    }
 }
 
 fn is_string(node: &Node) -> bool {
@@ -39,7 +66,7 @@ fn as_array(contents: &Contents, cells: &Term) -> Option<Term> {
     Some(Term::value(term::Value::array(Sort::Int, array)))
 }
 
-impl<'a> Lowering<'a> {
+impl Lowering<'_> {
     pub(super) fn local(&mut self, name: &Name, declared: Declared) -> Result<()> {
         self.define(name, declared, Storage::Automatic).map(drop)
     }
@@ -51,49 +78,7 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    pub(super) fn global_initialiser(&self, name: &str, declaration: usize) -> Option<&'a Node> {
-        let tree = self.unit.declarations[declaration].tree.as_ref().ok()?;
-        tree.fields("declarator")
-            .filter(|d| &**declared_name(d) == name)
-            .find_map(|d| d.field("value"))
-    }
-
-    /// Binds `name` to its object: an input, unless it keeps its initial value.
-    pub(super) fn global(
-        &mut self,
-        name: &Name,
-        declaration: usize,
-        ty: Type,
-        constness: Constness,
-    ) -> Result<()> {
-        let initialiser = self.global_initialiser(name, declaration);
-        let is_fixed = constness == Constness::Constant || ty.has_pointer();
-        let outer = (std::mem::take(&mut self.frame), self.line);
-        let made = self.at_startup(|this| match initialiser {
-            Some(_) if is_fixed => {
-                let declared = Declared { constness, initialiser, ..Declared::plain(None, ty) };
-                let object = this.define(name, declared, Storage::Static)?;
-                if constness == Constness::Mutable {
-                    this.assume(format!("the pointers in `{name}` have their initial values"));
-                    let refusal = format!("changing `{name}`, a global that holds pointers,");
-                    this.out.program.object_mut(object).on_write =
-                        Some(Fault::Unsupported(refusal));
-                }
-                Ok(())
-            }
-            _ if is_fixed => Err(this
-                .unsupported(format!("`{name}`, a constant or pointer without an initial value,"))),
-            Some(list) if ty.cells().is_none() => {
-                let (ty, _) = this.unevaluated(|this| this.contents(&ty, list))?;
-                this.global_input(name, ty)
-            }
-            _ => this.global_input(name, ty),
-        });
-        (self.frame, self.line) = outer;
-        made
-    }
-
-    fn at_startup<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(super) fn at_startup<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = (self.block, std::mem::take(&mut self.frame.prologues));
         // Whatever `work` itself needs made goes into the block before its own.
         let before = self.file.startup;
@@ -111,8 +96,12 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn string_literal(&mut self, node: &Node) -> Result<Place> {
         let (ty, contents) = self.contents(&Type::Array(Rc::new(Type::CHAR), None), node)?;
+        let codes =
+            contents.iter().filter_map(|(_, cell)| i16::try_from(cell.parts[0].as_int()?).ok());
+        let text = codes.map(|code| code.to_le_bytes()[0]).take_while(|byte| *byte != 0).collect();
         let at =
             self.at_startup(|this| this.create("text", &ty, Some(contents), Storage::Static))?;
+        self.file.literals.insert(self.out.program.objects.len(), text);
         self.object_at(&at).on_write = Some(Fault::WriteToLiteral);
         Ok(Place::new(at, ty))
     }
@@ -137,7 +126,12 @@ impl<'a> Lowering<'a> {
         self.out.program.object_mut(terms::count(&at.target).expect("it was just created"))
     }
 
-    fn define(&mut self, name: &Name, declared: Declared, storage: Storage) -> Result<ObjectId> {
+    pub(super) fn define(
+        &mut self,
+        name: &Name,
+        declared: Declared,
+        storage: Storage,
+    ) -> Result<ObjectId> {
         let Declared { mut ty, constness, initialiser, .. } = declared;
         let is_copy =
             |node: &&Node| node.kind() != "initializer_list" && !matches!(ty, Type::Array(..));
@@ -185,19 +179,16 @@ impl<'a> Lowering<'a> {
             is_zeroed: contents.is_some(),
             on_write: None,
         });
-        let is_reentrant = procedure != self.file.root;
-        let member = is_reentrant.then(|| self.temporary(name, Plane::Member, &Type::Void));
+        let member = (storage == Storage::Automatic)
+            .then(|| self.temporary(name, Plane::Member, &Type::Void));
         let at = Pointer {
             member: member.as_ref().map_or(Term::int(0), Term::from),
             ..Pointer::to(object)
         };
-        for prologue in self.frame.prologues.clone().into_iter().filter(|_| cells.is_ground()) {
+        let local = Local { at: at.clone(), object, cells: cells.clone() };
+        for prologue in self.frame.prologues.clone() {
             let here = std::mem::replace(&mut self.block, prologue);
-            self.memory(Memory::Create {
-                object,
-                extent: Extent::Cells(cells.clone()),
-                member: member.clone(),
-            });
+            self.create_early(&local);
             self.block = here;
         }
         let mut contents = contents.unwrap_or_default();
@@ -213,24 +204,34 @@ impl<'a> Lowering<'a> {
             self.pause();
         }
         if storage == Storage::Automatic {
-            self.scope().objects.push(at.clone());
+            self.scope().locals.push(local);
         }
         Ok(at)
     }
 
+    /// Makes an object for a jump that passes over its declaration.
+    pub(super) fn create_early(&mut self, Local { at, object, cells }: &Local) {
+        if cells.is_ground() {
+            let (extent, member) = (Extent::Cells(cells.clone()), at.member.as_var().cloned());
+            self.memory(Memory::Create { object: *object, extent, member });
+        }
+    }
+
     /// The type, completed by the length of the initialiser, and the values that this gives.
-    fn contents(&mut self, ty: &Type, initialiser: &Node) -> Result<(Type, Contents)> {
+    pub(super) fn contents(&mut self, ty: &Type, initialiser: &Node) -> Result<(Type, Contents)> {
         if initialiser.kind() != "initializer_list" && !is_string(initialiser) {
             return Err(self.error("an array needs a list or a string as its initial value"));
         }
-        let mut contents = Vec::new();
+        let (mut filling, start) = (Filling::default(), self.out.effects.len());
         let mut items = vec![initialiser].into_iter().peekable();
-        let length = self.fill(ty, 0, &mut items, &mut contents)?;
-        let starts: std::collections::BTreeSet<usize> =
-            contents.iter().map(|(cell, _)| *cell).collect();
-        if starts.len() < contents.len() {
-            return Err(self.unsupported("initialising one element twice"));
+        let length = self.fill(ty, 0, &mut items, &mut filling)?;
+        if filling.splits_a_struct {
+            return Err(self.unsupported("initialising a struct and then one of its fields"));
         }
+        if filling.overrides && self.last_change >= Some(start) {
+            return Err(self.unsupported("initialising an element twice, with side effects,"));
+        }
+        let contents = filling.values.into_iter().collect();
         Ok(match ty {
             Type::Array(element, None) => (Type::clone(element).array(length), contents),
             _ => (ty.clone(), contents),
@@ -243,7 +244,7 @@ impl<'a> Lowering<'a> {
         ty: &Type,
         cell: usize,
         items: &mut Items,
-        contents: &mut Contents,
+        contents: &mut Filling,
     ) -> Result<usize> {
         let Some(&item) = items.peek() else { return Ok(0) };
         let item = if item.kind() == "initializer_pair" { item.required("value")? } else { item };
@@ -251,6 +252,7 @@ impl<'a> Lowering<'a> {
         let is_aggregate = matches!(ty, Type::Array(..) | Type::Struct(_));
         if item.kind() == "initializer_list" {
             items.next();
+            contents.reset(cell, ty);
             let mut inner = item.parts().collect::<Vec<_>>().into_iter().peekable();
             let is_whole =
                 !is_aggregate || is_text && inner.peek().is_some_and(|first| is_string(first));
@@ -264,6 +266,7 @@ impl<'a> Lowering<'a> {
         }
         if is_text && is_string(item) {
             items.next();
+            contents.reset(cell, ty);
             return self.fill_text(ty, cell, item.unbracketed(), contents);
         }
         let is_struct = matches!(ty, Type::Struct(_))
@@ -276,7 +279,7 @@ impl<'a> Lowering<'a> {
         }
         items.next();
         let value = self.value(item)?;
-        contents.push((cell, self.convert(value, ty)?));
+        contents.put(cell, self.convert(value, ty)?);
         Ok(1)
     }
 
@@ -285,7 +288,7 @@ impl<'a> Lowering<'a> {
         ty: &Type,
         cell: usize,
         items: &mut Items,
-        contents: &mut Contents,
+        contents: &mut Filling,
         is_braced: bool,
     ) -> Result<usize> {
         let (mut index, mut length, start) = (0, 0, self.out.effects.len());
@@ -344,7 +347,7 @@ impl<'a> Lowering<'a> {
         ty: &Type,
         cell: usize,
         node: &Node,
-        contents: &mut Contents,
+        contents: &mut Filling,
     ) -> Result<usize> {
         let pieces =
             if node.kind() == "string_literal" { vec![node] } else { node.parts().collect() };
@@ -361,7 +364,7 @@ impl<'a> Lowering<'a> {
                 Some((offset, element)) => {
                     let value = self
                         .convert(Value::integer(Term::int(*character), Integer::CHAR), &element)?;
-                    contents.push((cell + offset, value));
+                    contents.put(cell + offset, value);
                 }
                 None if index == text.len() => {}
                 None => return Err(self.error("the string is too long for its array")),

@@ -16,45 +16,64 @@ enum { false, true };
 size_t strlen(const char *s) { size_t n = 0; while (s[n]) n++; return n; }
 size_t strnlen(const char *s, size_t max) { size_t n = 0; while (n < max && s[n]) n++; return n; }
 
+#define COPY_STRING(to, from) size_t i = 0; while ((to[i] = from[i])) i++
+
 char *stpcpy(char *to, const char *from) {
-    size_t i = 0;
-    while ((to[i] = from[i])) i++;
+    COPY_STRING(to, from);
+    __keep_apart(to, from, i + 1, i + 1);
     return to + i;
 }
-char *strcpy(char *to, const char *from) { stpcpy(to, from); return to; }
-char *strcat(char *to, const char *from) { stpcpy(to + strlen(to), from); return to; }
+
+char *strcpy(char *to, const char *from) {
+    COPY_STRING(to, from);
+    __keep_apart(to, from, i + 1, i + 1);
+    return to;
+}
+
+char *strcat(char *to, const char *from) {
+    size_t length = strlen(to);
+    char *end = to + length;
+    COPY_STRING(end, from);
+    __keep_apart(to, from, length + i + 1, i + 1);
+    return to;
+}
+
 char *strdup(const char *s) { return strcpy(malloc(strlen(s) + 1), s); }
 
 char *strncpy(char *to, const char *from, size_t n) {
     size_t i = 0;
     for (; i < n && from[i]; i++) to[i] = from[i];
+    __keep_apart(to, from, n, i + (i < n));
     for (; i < n; i++) to[i] = 0;
     return to;
 }
 
 char *strncat(char *to, const char *from, size_t n) {
-    size_t end = strlen(to), i = 0;
+    long end = strlen(to), i = 0;
     for (; i < n && from[i]; i++) to[end + i] = from[i];
     to[end + i] = 0;
+    __keep_apart(to, from, end + i + 1, i + (i < n));
     return to;
 }
 
-int strcmp(const unsigned char *a, const unsigned char *b) {
+#define BYTE(c) ((unsigned char)(c))
+
+int strcmp(const char *a, const char *b) {
     size_t i = 0;
     while (a[i] == b[i] && a[i]) i++;
-    return a[i] - b[i];
+    return BYTE(a[i]) - BYTE(b[i]);
 }
 
-int strncmp(const unsigned char *a, const unsigned char *b, size_t n) {
+int strncmp(const char *a, const char *b, size_t n) {
     for (size_t i = 0; i < n; i++)
-        if (a[i] != b[i] || !a[i]) return a[i] - b[i];
+        if (a[i] != b[i] || !a[i]) return BYTE(a[i]) - BYTE(b[i]);
     return 0;
 }
 
-int strcasecmp(const unsigned char *a, const unsigned char *b) {
+int strcasecmp(const char *a, const char *b) {
     size_t i = 0;
     while (tolower(a[i]) == tolower(b[i]) && a[i]) i++;
-    return tolower(a[i]) - tolower(b[i]);
+    return BYTE(tolower(a[i])) - BYTE(tolower(b[i]));
 }
 
 char *strchr(const char *s, char c) {
@@ -101,30 +120,43 @@ int atoi(const char *s) {
     return value;
 }
 
-/* At each call, `cell` is the type that the first argument points to. */
+/* At each call, `cell` is the type of the elements. `rest` bytes of one more follow the `n` whole ones. */
 typedef char cell;
+#define MEASURE(bytes) size_t n = bytes / sizeof(cell), rest = bytes % sizeof(cell)
 
 void *memcpy(cell *to, const cell *from, size_t bytes) {
-    for (size_t i = 0; i < bytes / sizeof(cell); i++) to[i] = from[i];
+    MEASURE(bytes);
+    __keep_apart(to, from, n + (rest > 0), n + (rest > 0));
+    if (rest) __blend(to + n, from[n], rest);
+    for (size_t i = 0; i < n; i++) __copy(to + i, from + i);
     return to;
 }
 
 void *memmove(cell *to, const cell *from, size_t bytes) {
-    if (!__same_array(to, from) || to <= from) return memcpy(to, from, bytes);
-    for (size_t i = bytes / sizeof(cell); i > 0; i--) to[i - 1] = from[i - 1];
+    MEASURE(bytes);
+    if (!__same_array(to, from) || to <= from) {
+        for (size_t i = 0; i < n; i++) __copy(to + i, from + i);
+        if (rest) __blend(to + n, from[n], rest);
+    } else {
+        if (rest) __blend(to + n, from[n], rest);
+        for (size_t i = n; i > 0; i--) __copy(to + i - 1, from + i - 1);
+    }
     return to;
 }
 
 void *memset(cell *to, int byte, size_t bytes) {
-    cell filling = {byte};
-    for (size_t i = 0; i < bytes / sizeof(cell); i++) to[i] = filling;
+    MEASURE(bytes);
+    cell filling = __repeated(to, byte);
+    if (rest) __blend(to + n, filling, rest);
+    for (size_t i = 0; i < n; i++) to[i] = filling;
     return to;
 }
 
-int memcmp(const unsigned char *a, const unsigned char *b, size_t n) {
+int memcmp(const cell *a, const cell *b, size_t bytes) {
+    MEASURE(bytes);
     for (size_t i = 0; i < n; i++)
-        if (a[i] != b[i]) return a[i] - b[i];
-    return 0;
+        if (a[i] != b[i]) return __difference(a[i], b[i], sizeof(cell), 1);
+    return rest ? __difference(a[n], b[n], rest, 0) : 0;
 }
 
 void *memchr(const unsigned char *s, unsigned char c, size_t n) {
@@ -160,6 +192,24 @@ double __power(double x, long n) {
 double ceil(double x) { return -floor(-x); }
 double trunc(double x) { return x < 0 ? ceil(x) : floor(x); }
 double round(double x) { return x < 0 ? ceil(x - 0.5) : floor(x + 0.5); }
+
+/* The nearest number with `steps` neighbours up to the next power of two; ties go to even. */
+double __rounded(double x, double steps) {
+    double m = fabs(x), unit = 1 / steps, whole;
+    if (m == 0) return 0;
+    while (m >= 2 || m < 1)
+        if (m < 1) m *= 2, unit /= 2; else m /= 2, unit *= 2;
+    whole = floor(m * steps + 0.5);
+    if (whole == m * steps + 0.5) whole = 2 * floor(whole / 2);
+    return x < 0 ? -whole * unit : whole * unit;
+}
+
+/* A string that is printed, up to `most` characters unless that is negative. A literal needs no loop. */
+void __print(const char *s, long most) { for (long i = 0; i != most && s[i]; i++) __log(s[i]); }
+void __read(const char *s, long most) {
+    if (most && __is_literal(s)) (void)*s;
+    else for (long i = 0; i != most && s[i]; i++);
+}
 
 /* Bitwise operators on unbounded integers. */
 #define ARE_TRUTHS(a, b) (a >= 0 & a <= 1 & b >= 0 & b <= 1)

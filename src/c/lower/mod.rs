@@ -6,8 +6,14 @@ mod builtin;
 mod call;
 mod declaration;
 mod expression;
+mod globals;
 mod initialiser;
+mod inputs;
+mod output;
 mod place;
+mod precondition;
+mod raw_memory;
+mod rounding;
 mod sides;
 mod statement;
 
@@ -23,13 +29,26 @@ use super::program::{
     ProcedureId, Program,
 };
 use super::reader::{Node, Unit};
-use super::types::Type;
-use crate::term::{Name, Term, Var};
+use super::types::{Integer, Type};
+use crate::syntax::Source;
+use crate::term::{Name, Sort, Term, Var};
+pub use inputs::{Input, Position, Role};
 pub use place::{Value, parts_of};
-pub use sides::{Input, Role, Side, lower};
+pub use rounding::nearest;
+pub use sides::{Side, lower};
 
 const MOST_BLOCKS: usize = 200_000;
 
+/// What a translation for tests models beyond the meaning that is proved.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Probe {
+    #[default]
+    None,
+    Output,
+    Rounding,
+}
+
+#[derive(Default)]
 pub struct Lowered {
     pub program: Program,
     pub sides: Vec<Side>,
@@ -40,7 +59,13 @@ pub struct Lowered {
     pub unsequenced: Vec<Unsequenced>,
     /// What the code relies on, beyond the meaning of C that is always assumed.
     pub assumptions: Vec<String>,
+    /// Legal code that is unlikely to mean what its author wanted.
+    pub warnings: Vec<String>,
     pub has_reals: bool,
+    pub has_output: bool,
+    /// Under [`Probe::Output`], the log of all that is printed.
+    pub output: Option<Var>,
+    pub headers: Vec<Source>,
 }
 
 /// An access to memory, or a call of a procedure that may make some.
@@ -72,7 +97,7 @@ enum Binding {
     Variable(Pointer, Type, Option<Term>),
     /// Made when first used; the index is that of the declaration.
     Global(usize, Type, Constness),
-    Enumerator(Term),
+    Enumerator(Term, Integer),
     Type(Type, Constness),
     Broken(Error),
 }
@@ -86,8 +111,17 @@ enum Constness {
 #[derive(Default)]
 struct Scope {
     names: FxHashMap<Name, Binding>,
+    /// The block before it, which no other scope of the function has.
+    entry: BlockId,
     /// The objects that end with the scope.
-    objects: Vec<Pointer>,
+    locals: Vec<Local>,
+}
+
+#[derive(Clone)]
+struct Local {
+    at: Pointer,
+    object: ObjectId,
+    cells: Term,
 }
 
 /// Where a jump goes, and how many scopes are open there.
@@ -109,6 +143,9 @@ struct Frame {
     continues: Vec<Jump>,
     switches: Vec<statement::Switch>,
     labels: FxHashMap<Name, statement::Label>,
+    gotos: Vec<statement::Goto>,
+    /// The objects of the scopes that have ended, by their entries.
+    closed: FxHashMap<BlockId, Vec<Local>>,
     /// In a function with labels, the blocks before the open scopes. They also make the objects
     /// declared there, since a jump may pass over a declaration.
     prologues: Vec<BlockId>,
@@ -121,6 +158,8 @@ struct File<'a> {
     procedures: FxHashMap<Name, ProcedureId>,
     unfinished: Vec<(ProcedureId, &'a Node)>,
     inlined: FxHashMap<Name, usize>,
+    /// The characters of each string literal.
+    literals: FxHashMap<ObjectId, Vec<u8>>,
     root: ProcedureId,
     /// The last block of the code that makes the objects with static storage.
     startup: BlockId,
@@ -129,6 +168,9 @@ struct File<'a> {
 struct Lowering<'a> {
     out: Lowered,
     settings: &'a Settings,
+    probe: Probe,
+    /// For each parameter, the first that points into the same array.
+    leaders: &'a [usize],
     library: &'a Unit,
     library_scope: Scope,
     unit: &'a Unit,
@@ -138,10 +180,14 @@ struct Lowering<'a> {
     line: Line,
     /// The inputs for the globals that all files declare, once they are used.
     common_globals: FxHashMap<Name, Option<ObjectId>>,
+    /// The names that one of the files may declare in a way that cannot be translated.
+    broken_globals: FxHashMap<Name, Error>,
     /// The index of the last effect that is no read.
     last_change: Option<usize>,
     /// The index of the first write of the latest chain of assignments.
     chain_start: usize,
+    /// The elements that this chain writes.
+    chain: Vec<Pointer>,
 }
 
 impl Lowering<'_> {
@@ -157,6 +203,17 @@ impl Lowering<'_> {
         if !self.out.assumptions.contains(&assumption) {
             self.out.assumptions.push(assumption);
         }
+    }
+
+    fn is_in_precondition(&self) -> bool {
+        self.out.precondition == Some(self.file.root) && self.frame.depth == 1
+    }
+
+    /// Whether the object that `of` points into has the property.
+    fn ask(&mut self, of: Pointer, property: fn(&Object) -> bool) -> Term {
+        let into = self.out.program.variables.temporary("kind", Sort::Bool);
+        self.memory(Memory::Ask { into: into.clone(), of, property });
+        Term::var(into)
     }
 
     /// Library code takes the line of its call.

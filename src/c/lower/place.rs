@@ -8,7 +8,7 @@ use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Name, Term, Var};
 
-const MOST_CELLS_COPIED: usize = 256;
+pub const MOST_CELLS_COPIED: usize = 256;
 
 /// A term for each of the type's [`parts_of`].
 #[derive(Clone)]
@@ -47,7 +47,10 @@ impl Value {
     }
 
     pub fn pointer(to: Pointer, pointee: Type) -> Self {
-        Self { ty: pointee.pointer(), parts: vec![to.target, to.member, to.offset] }
+        Self {
+            ty: pointee.pointer(),
+            parts: vec![to.target, to.member, to.offset, to.start, to.span],
+        }
     }
 
     pub fn of_vars(ty: Type, vars: &[Var]) -> Self {
@@ -57,9 +60,9 @@ impl Value {
     /// The pointer and what it points to. The constant 0 is also a pointer.
     pub fn as_pointer(&self) -> Option<(Pointer, Type)> {
         match (&self.ty, self.parts.as_slice()) {
-            (Type::Pointer(pointee), [target, member, offset]) => {
-                let (target, member, offset) = (target.clone(), member.clone(), offset.clone());
-                Some((Pointer { target, member, offset }, Type::clone(pointee)))
+            (Type::Pointer(pointee), parts) => {
+                let [target, member, offset, start, span] = parts.to_vec().try_into().ok()?;
+                Some((Pointer { target, member, offset, start, span }, Type::clone(pointee)))
             }
             (Type::Integer(_), [zero]) if terms::count(zero) == Some(0) => {
                 Some((Pointer::to(NULL), Type::Void))
@@ -73,8 +76,11 @@ impl Value {
 pub struct Place {
     pub at: Pointer,
     pub ty: Type,
-    /// That the indices into inner arrays are in range, which matters only once it is accessed.
+    /// That it lies within its row or field, which matters only once it is accessed.
     inside: Term,
+    /// That this row or field lies within its own.
+    anchored: Term,
+    is_whole_object: bool,
     /// The variable that it is, or is part of.
     name: Name,
     known: Option<Term>,
@@ -82,7 +88,24 @@ pub struct Place {
 
 impl Place {
     pub fn new(at: Pointer, ty: Type) -> Self {
-        Self { at, ty, inside: Term::bool(true), name: "".into(), known: None }
+        let (inside, anchored) = (Term::bool(true), Term::bool(true));
+        Self { at, ty, inside, anchored, is_whole_object: true, name: "".into(), known: None }
+    }
+
+    /// A part of `self`.
+    fn part(&self, at: Pointer, ty: Type) -> Self {
+        Self { at, ty, anchored: self.inside.clone(), is_whole_object: false, ..self.clone() }
+    }
+
+    /// Where the elements of this array start, and the cells that they may be reached in.
+    fn elements(&self) -> Pointer {
+        let cells = self.ty.cells().filter(|_| !self.is_whole_object);
+        cells.map_or(self.at.clone(), |cells| self.at.confined(cells))
+    }
+
+    pub fn address(&self) -> Value {
+        let span = terms::ite(&self.anchored, &self.at.span, &Term::int(-1));
+        Value::pointer(Pointer { span, ..self.at.clone() }, self.ty.clone())
     }
 }
 
@@ -97,7 +120,7 @@ impl Lowering<'_> {
     pub(super) fn is_place(&self, node: &Node) -> bool {
         let node = node.unbracketed();
         match node.kind() {
-            "identifier" => !matches!(self.lookup(&node.text), Some(Binding::Enumerator(_))),
+            "identifier" => !matches!(self.lookup(&node.text), Some(Binding::Enumerator(..))),
             "pointer_expression" => node.operator() == "*",
             "field_expression" => {
                 node.operator() == "->" || node.field("argument").is_some_and(|a| self.is_place(a))
@@ -123,7 +146,7 @@ impl Lowering<'_> {
                     _ => self.place(node.required("argument")?)?,
                 };
                 let (offset, ty) = self.member(&whole.ty, &node.required("field")?.text)?;
-                Ok(Place { at: whole.at.moved(&Term::int(offset)), ty, ..whole })
+                Ok(whole.part(whole.at.moved(&Term::int(offset)).confined(self.cells(&ty)?), ty))
             }
             "compound_literal_expression" => self.compound_literal(node),
             _ => self.string_literal(node),
@@ -160,9 +183,9 @@ impl Lowering<'_> {
         self.dereference(&pointer)
     }
 
-    fn dereference(&self, pointer: &Value) -> Result<Place> {
+    pub(super) fn dereference(&self, pointer: &Value) -> Result<Place> {
         let (at, ty) = pointer.as_pointer().ok_or_else(|| self.error("expected a pointer"))?;
-        Ok(Place::new(at, ty))
+        Ok(Place { inside: at.is_confined(), is_whole_object: false, ..Place::new(at, ty) })
     }
 
     fn element(&mut self, node: &Node) -> Result<Place> {
@@ -174,16 +197,21 @@ impl Lowering<'_> {
         };
         let index = self.unsequenced(start, |this| this.value(node.required("index")?))?;
         let sum = self.binary("+", base, index.clone())?;
-        let mut element = self.dereference(&sum)?;
-        if let Some(Place { ty: Type::Array(_, Some(length)), inside, .. }) = whole
-            && array.unbracketed().kind() != "identifier"
-        {
-            element.inside = terms::and([inside, terms::is_index(&index.parts[0], &length)]);
-        }
-        Ok(element)
+        let element = self.dereference(&sum)?;
+        let Some(whole @ Place { ty: Type::Array(_, Some(length)), .. }) = &whole else {
+            return Ok(element);
+        };
+        // The index says directly what the pointer's bounds would say.
+        let is_index = terms::is_index(&index.parts[0], length);
+        let inside = terms::and([
+            whole.inside.clone(),
+            terms::or([Term::bool(whole.is_whole_object), is_index]),
+        ]);
+        let at = Pointer { offset: element.at.offset, ..whole.elements() };
+        Ok(Place { inside, name: "".into(), ..whole.part(at, element.ty) })
     }
 
-    fn touch(&mut self, place: &Place, access: Access) -> Result<()> {
+    pub(super) fn touch(&mut self, place: &Place, access: Access) -> Result<()> {
         self.check(place.inside.clone(), Fault::OutOfBounds);
         let cells = terms::count(&self.cells(&place.ty)?).unwrap_or(1);
         for cell in 0..cells {
@@ -196,7 +224,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn load(&mut self, from: Pointer, plane: Plane, ty: Type, label: &str) -> Term {
+    pub(super) fn load(&mut self, from: Pointer, plane: Plane, ty: Type, label: &str) -> Term {
         let into = self.temporary(if label.is_empty() { "value" } else { label }, plane, &ty);
         self.memory(Memory::Load { into: into.clone(), from, plane, ty });
         Term::var(into)
@@ -205,7 +233,7 @@ impl Lowering<'_> {
     pub(super) fn read(&mut self, place: &Place) -> Result<Value> {
         match (&place.ty, &place.known) {
             (Type::Array(element, _), _) => {
-                return Ok(Value::pointer(place.at.clone(), Type::clone(element)));
+                return Ok(place.part(place.elements(), Type::clone(element)).address());
             }
             (ty, Some(known)) => return Ok(Value { ty: ty.clone(), parts: vec![known.clone()] }),
             _ => {}
@@ -219,7 +247,16 @@ impl Lowering<'_> {
         let parts = parts.into_iter().map(|part| {
             self.load(place.at.moved(&Term::int(part.cell)), part.plane, part.ty, &place.name)
         });
-        Ok(Value { parts: parts.collect(), ty: place.ty.clone() })
+        let value = Value { parts: parts.collect(), ty: place.ty.clone() };
+        Ok(self.used(value))
+    }
+
+    /// A value that is taken out of memory or out of a struct.
+    pub(super) fn used(&mut self, value: Value) -> Value {
+        if let (Type::Pointer(_), Some((at, _))) = (&value.ty, value.as_pointer()) {
+            self.memory(Memory::Use(at));
+        }
+        value
     }
 
     /// `value` has the place's type.

@@ -1,13 +1,13 @@
 //! Statements.
 
 use super::expression::Use;
-use super::{Jump, Lowering, Scope, Value};
+use super::{Jump, Local, Lowering, Scope, Value};
 use crate::c::error::{Error, Line, Result};
 use crate::c::program::{BlockId, Exit, Memory};
 use crate::c::reader::Node;
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
-use crate::term::Term;
+use crate::term::{Name, Term};
 
 pub struct Switch {
     ty: Type,
@@ -19,6 +19,15 @@ pub struct Label {
     block: BlockId,
     /// The line of a `goto`, until the label itself is seen.
     missing: Option<Line>,
+    /// The entries of the scopes around it.
+    scopes: Vec<BlockId>,
+}
+
+pub struct Goto {
+    /// Ends and makes the objects of the scopes that the jump leaves and enters.
+    block: BlockId,
+    label: Name,
+    scopes: Vec<BlockId>,
 }
 
 impl Lowering<'_> {
@@ -46,12 +55,20 @@ impl Lowering<'_> {
             }
             "return_statement" => self.return_statement(node.parts().next()),
             "goto_statement" => {
-                let block = self.label(node)?.block;
+                let (block, label) =
+                    (self.label(node)?.block, node.required("label")?.text.clone());
+                self.frame.gotos.push(Goto {
+                    block: self.block,
+                    label,
+                    scopes: self.open_scopes(),
+                });
                 self.jump(Jump { block, scopes: self.frame.scopes.len() });
                 Ok(())
             }
             "labeled_statement" => {
-                let Label { block, missing } = self.label(node)?;
+                let around = self.open_scopes();
+                let Label { block, missing, scopes } = self.label(node)?;
+                *scopes = around;
                 let (block, is_first) = (*block, missing.take().is_some());
                 is_first.then_some(()).ok_or_else(|| self.error("this label is defined twice"))?;
                 self.out.program.blocks[block].line = self.line;
@@ -75,17 +92,25 @@ impl Lowering<'_> {
         let (outer, entry) = (self.frame.prologues.len(), self.block);
         self.frame.prologues.extend((outer > 0).then_some(entry));
         self.pause();
-        self.frame.scopes.push(Scope::default());
+        self.frame.scopes.push(Scope { entry, ..Scope::default() });
         work(self)?;
         self.frame.prologues.truncate(outer);
         self.leave_scopes(self.frame.scopes.len() - 1);
-        self.frame.scopes.pop();
+        self.frame.closed.extend(self.frame.scopes.pop().map(|scope| (entry, scope.locals)));
         Ok(())
     }
 
+    /// Those inside the function's own.
+    fn open_scopes(&self) -> Vec<BlockId> {
+        self.frame.scopes.iter().skip(1).map(|scope| scope.entry).collect()
+    }
+
     fn leave_scopes(&mut self, kept: usize) {
-        let ending = self.frame.scopes[kept..].iter().flat_map(|scope| scope.objects.clone());
-        ending.collect::<Vec<_>>().into_iter().for_each(|at| self.memory(Memory::Destroy(at)));
+        let ending = self.frame.scopes[kept..].iter().flat_map(|scope| scope.locals.clone());
+        ending
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|local| self.memory(Memory::Destroy(local.at)));
     }
 
     pub(super) fn jump(&mut self, to: Jump) {
@@ -99,16 +124,30 @@ impl Lowering<'_> {
     }
 
     fn label(&mut self, node: &Node) -> Result<&mut Label> {
-        let new = Label { block: self.new_block(), missing: Some(self.line) };
+        let new = Label { block: self.new_block(), missing: Some(self.line), scopes: Vec::new() };
         Ok(self.frame.labels.entry(node.required("label")?.text.clone()).or_insert(new))
     }
 
-    pub(super) fn check_labels(&self) -> Result<()> {
+    pub(super) fn link_gotos(&mut self) -> Result<()> {
         let missing =
             self.frame.labels.iter().filter_map(|(name, label)| Some((label.missing?, name)));
-        missing.min().map_or(Ok(()), |(line, name)| {
-            Err(Error::at(line, format!("there is no label `{name}`")))
-        })
+        if let Some((line, name)) = missing.min() {
+            return Err(Error::at(line, format!("there is no label `{name}`")));
+        }
+        let end = self.block;
+        for Goto { block, label, scopes } in std::mem::take(&mut self.frame.gotos) {
+            let only_in = |these: &[BlockId], others: &[BlockId]| -> Vec<Local> {
+                let entries = these.iter().filter(|entry| !others.contains(entry));
+                entries.flat_map(|entry| self.frame.closed[entry].clone()).collect()
+            };
+            let target = &self.frame.labels[&label].scopes;
+            let (left, entered) = (only_in(&scopes, target), only_in(target, &scopes));
+            self.block = block;
+            left.into_iter().for_each(|local| self.memory(Memory::Destroy(local.at)));
+            entered.iter().for_each(|local| self.create_early(local));
+        }
+        self.block = end;
+        Ok(())
     }
 
     fn if_statement(&mut self, node: &Node) -> Result<()> {

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::Layout;
-use super::storage::{Shape, choice};
-use crate::c::Integers;
+use super::storage::{Shape, Storage, choice};
+use crate::c::Reading;
 use crate::c::error::{Error, Result};
 use crate::c::lower::{Input, Lowered, Role, Side, parts_of};
-use crate::c::program::{Instruction, ObjectId, Origin, Plane, Pointer, Variables};
-use crate::c::terms::{self, select, size};
-use crate::c::types::{Integer, Type};
+use crate::c::program::{Instruction, ObjectId, Origin, Plane, Pointer};
+use crate::c::terms;
+use crate::c::types::Type;
 use crate::term::{Name, Op, Sort, Term, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,24 +20,39 @@ pub enum Results {
 }
 
 pub struct Interface {
-    /// Each input with the variables that it is given in.
-    pub inputs: Vec<(Input, Vec<Var>)>,
+    pub inputs: Vec<Given>,
     /// The inputs that decide in which order objects lie in memory.
     pub addresses: Vec<Var>,
     /// That the inputs are values of their types.
     pub constraint: Term,
     /// What each result of a side stands for.
     pub slots: Vec<Slot>,
-    /// The arrays that a returned pointer is described by, under their numbers.
-    pub arrays: BTreeMap<ObjectId, Name>,
-    /// Those among them that consist of blocks.
-    pub block_arrays: Vec<ObjectId>,
+    /// Whether the sides hold a result in different integer types.
+    pub has_mixed_types: bool,
+    /// The objects that the caller sees, which a returned pointer is described by.
+    pub arrays: BTreeMap<ObjectId, Visible>,
+}
+
+pub struct Given {
+    pub input: Input,
+    /// The variables that its memory is given in, by plane and cell.
+    pub cells: Vec<((Plane, usize), Var)>,
+}
+
+pub struct Visible {
+    pub name: Name,
+    pub ty: Type,
+    pub has_blocks: bool,
+    /// For an array of pointers, the blocks that it starts out pointing to.
+    pub rows: Option<ObjectId>,
 }
 
 pub struct Slot {
     pub kind: SlotKind,
-    pub label: String,
-    /// The type of its cells.
+    pub plane: Plane,
+    /// 0 if the slot holds an array.
+    pub cell: usize,
+    /// The type of the value, or of the elements, that it is a part of.
     pub ty: Type,
 }
 
@@ -46,25 +61,64 @@ pub enum SlotKind {
     /// The returned number, or a field of the returned struct.
     Returned,
     /// A part of the returned pointer. Its target is -1 for an array that the caller did not have.
-    Pointer(Plane),
+    Pointer,
     /// The cells of such an array.
     Contents,
-    Memory,
-    /// Bookkeeping, such as whether a cell is initialised.
-    Flag,
+    Memory(ObjectId),
+    Freed(ObjectId),
+    /// The log of what is printed.
+    Output,
+}
+
+impl Given {
+    pub fn variables(&self) -> impl Iterator<Item = &Var> {
+        let position =
+            if let Role::Overlapping(position) = &self.input.role { Some(position) } else { None };
+        self.cells
+            .iter()
+            .map(|(_, var)| var)
+            .chain(position.into_iter().flat_map(|at| at.variables()))
+    }
+}
+
+impl Slot {
+    /// Whether it says how numbers are held, such as whether a cell is initialised.
+    pub fn is_bookkeeping(&self) -> bool {
+        matches!(self.kind, SlotKind::Pointer | SlotKind::Freed(_))
+            || self.plane == Plane::Set
+            || matches!(self.ty, Type::Pointer(_))
+    }
+
+    /// The integer type of all numbers in it.
+    pub fn integer(&self) -> Option<crate::c::types::Integer> {
+        match self.kind {
+            _ if self.is_bookkeeping() => None,
+            SlotKind::Returned => self.ty.layout()[self.cell].uniform_integer(),
+            _ => self.ty.uniform_integer(),
+        }
+    }
 }
 
 impl Layout {
-    pub fn interface(&self, lowered: &mut Lowered, results: Results) -> Result<Interface> {
+    pub fn interface(
+        &self,
+        lowered: &mut Lowered,
+        reading: Reading,
+        results: Results,
+    ) -> Result<Interface> {
         let visible = lowered
             .inputs
             .iter()
             .filter(|input| !matches!(input.role, Role::Value | Role::OwnGlobal));
-        let visible =
-            visible.flat_map(|input| self.objects_of(input).into_iter().map(|o| (o, &input.name)));
-        let arrays: BTreeMap<ObjectId, Name> =
-            visible.map(|(o, _)| (o, lowered.program.object(o).name.as_str().into())).collect();
-        let mut slots = Vec::new();
+        let described = |id: ObjectId| {
+            let Storage { ty, shape, .. } = self.of(id);
+            let rows = if let Shape::Table(rows, _) = shape { Some(*rows) } else { None };
+            let name = lowered.program.object(id).name.as_str().into();
+            (id, Visible { name, ty: ty.clone(), has_blocks: *shape == Shape::Blocks, rows })
+        };
+        let arrays = visible.flat_map(|input| self.objects_of(input)).map(described).collect();
+        let mut slots: Vec<Slot> = Vec::new();
+        let mut has_mixed_types = false;
         for index in 0..lowered.sides.len() {
             let Side { procedure, end, value } = &lowered.sides[index];
             let (procedure, end, line) = (*procedure, *end, lowered.program.blocks[*end].line);
@@ -80,8 +134,9 @@ impl Layout {
                 let parts = parts.map_err(|construct| {
                     Error::unsupported(line, construct).in_file(lowered.program.file_of(end))
                 })?;
-                let values: Vec<Term>;
-                (slots, values) = parts.into_iter().unzip();
+                let (own, values): (Vec<Slot>, Vec<Term>) = parts.into_iter().unzip();
+                has_mixed_types |= own.iter().zip(&slots).any(|(a, b)| a.integer() != b.integer());
+                slots = own;
                 for value in values {
                     let var = lowered.program.variables.temporary("result", value.sort().clone());
                     lowered.program.procedures[procedure].results.push(var.clone());
@@ -106,25 +161,19 @@ impl Layout {
                 .extend(setup.into_iter().map(|(var, value)| (0, Instruction::Assign(var, value))));
         }
         Ok(Interface {
-            inputs: lowered
-                .inputs
-                .iter()
-                .map(|input| (self.typed(input), self.variables_of(input)))
-                .collect(),
+            inputs: lowered.inputs.iter().map(|input| self.given(input)).collect(),
             addresses: self.addresses.values().cloned().collect(),
-            constraint: terms::and(lowered.inputs.iter().flat_map(|input| self.conditions(input))),
+            constraint: terms::and(
+                lowered.inputs.iter().flat_map(|input| self.conditions(input, reading)),
+            ),
             slots,
-            block_arrays: arrays
-                .keys()
-                .copied()
-                .filter(|o| self.of(*o).shape == Shape::Blocks)
-                .collect(),
+            has_mixed_types,
             arrays,
         })
     }
 
     /// A `void *` gets the type that its memory is used as.
-    fn typed(&self, input: &Input) -> Input {
+    fn given(&self, input: &Input) -> Given {
         let is_untyped =
             matches!(&input.ty, Type::Pointer(pointee) if matches!(**pointee, Type::Void));
         let ty = if is_untyped {
@@ -132,22 +181,18 @@ impl Layout {
         } else {
             input.ty.clone()
         };
-        Input { ty, ..input.clone() }
+        let cells = self.of(self.objects_of(input)[0]).inputs();
+        Given {
+            input: Input { ty, ..input.clone() },
+            cells: cells.map(|(cell, var)| (*cell, var.clone())).collect(),
+        }
     }
 
-    fn objects_of(&self, input: &Input) -> Vec<ObjectId> {
+    pub(super) fn objects_of(&self, input: &Input) -> Vec<ObjectId> {
         match self.of(input.object).shape {
             Shape::Table(rows, _) => vec![rows, input.object],
             _ => vec![input.object],
         }
-    }
-
-    fn variables_of(&self, input: &Input) -> Vec<Var> {
-        let mut all = self.of(self.objects_of(input)[0]).inputs();
-        if let Role::Overlapping { block, offset } = &input.role {
-            all.extend([block.clone(), offset.clone()]);
-        }
-        all
     }
 
     /// Fails with the name of a construct that cannot be compared.
@@ -155,7 +200,7 @@ impl Layout {
         &self,
         lowered: &Lowered,
         side: &Side,
-        arrays: &BTreeMap<ObjectId, Name>,
+        arrays: &BTreeMap<ObjectId, Visible>,
     ) -> std::result::Result<Vec<(Slot, Term)>, &'static str> {
         let mut all = Vec::new();
         if let Type::Pointer(pointee) = &side.value.ty {
@@ -164,16 +209,8 @@ impl Layout {
             return Err("returning a struct with pointers inside");
         } else {
             for (part, value) in parts_of(&side.value.ty).into_iter().zip(&side.value.parts) {
-                let kind =
-                    if part.plane == Plane::Set { SlotKind::Flag } else { SlotKind::Returned };
-                all.push((
-                    Slot {
-                        kind,
-                        label: format!("result{}{}", part.path, part.plane.suffix()),
-                        ty: part.ty,
-                    },
-                    value.clone(),
-                ));
+                let (plane, cell, ty) = (part.plane, part.cell, side.value.ty.clone());
+                all.push((Slot { kind: SlotKind::Returned, plane, cell, ty }, value.clone()));
             }
         }
         for &object in arrays.keys().filter(|object| self.of(**object).usage.is_written) {
@@ -181,20 +218,23 @@ impl Layout {
                 return Err("leaving a pointer to new memory in an argument");
             }
             let storage = self.of(object);
-            for var in storage.all_variables() {
-                let is_flag = storage.ended.as_ref() == Some(var)
-                    || matches!(storage.shape, Shape::Table(..));
-                let kind = if is_flag { SlotKind::Flag } else { SlotKind::Memory };
-                all.push((
-                    Slot {
-                        kind,
-                        label: Variables::label(var).into(),
-                        ty: storage.ty.base().clone(),
-                    },
-                    var.into(),
-                ));
-            }
+            let slot =
+                |kind, (plane, cell)| Slot { kind, plane, cell, ty: storage.ty.base().clone() };
+            all.extend(
+                storage
+                    .variables
+                    .iter()
+                    .map(|(at, var)| (slot(SlotKind::Memory(object), *at), var.into())),
+            );
+            all.extend(
+                storage
+                    .ended
+                    .iter()
+                    .map(|var| (slot(SlotKind::Freed(object), (Plane::Number, 0)), var.into())),
+            );
         }
+        let log = Slot { kind: SlotKind::Output, plane: Plane::Real, cell: 0, ty: Type::Void };
+        all.extend(lowered.output.as_ref().map(|var| (log, var.into())));
         Ok(all)
     }
 
@@ -203,7 +243,7 @@ impl Layout {
         lowered: &Lowered,
         side: &Side,
         pointee: &Type,
-        arrays: &BTreeMap<ObjectId, Name>,
+        arrays: &BTreeMap<ObjectId, Visible>,
     ) -> std::result::Result<Vec<(Slot, Term)>, &'static str> {
         let pointer = |side: &Side| side.value.as_pointer().map_or(Pointer::to(0), |(at, _)| at);
         let new_objects =
@@ -211,18 +251,17 @@ impl Layout {
         let at = pointer(side);
         let is = |object: ObjectId| terms::equal(&at.target, &Term::int(object));
         let is_new = terms::or(new_objects(&at).map(is));
-        let slot =
-            |kind, label: &str| Slot { kind, label: label.into(), ty: pointee.base().clone() };
+        let slot = |kind, plane| Slot { kind, plane, cell: 0, ty: pointee.base().clone() };
         let mut all = vec![
             (
-                slot(SlotKind::Pointer(Plane::Target), ""),
+                slot(SlotKind::Pointer, Plane::Target),
                 terms::ite(&is_new, &Term::int(-1), &at.target),
             ),
             (
-                slot(SlotKind::Pointer(Plane::Member), ""),
+                slot(SlotKind::Pointer, Plane::Member),
                 terms::ite(&is_new, &Term::int(0), &at.member),
             ),
-            (slot(SlotKind::Pointer(Plane::Number), ""), at.offset.clone()),
+            (slot(SlotKind::Pointer, Plane::Number), at.offset.clone()),
         ];
         // A pointer to a local dangles, which is an error before any comparison.
         let is_lasting = |o: &ObjectId| {
@@ -258,98 +297,9 @@ impl Layout {
                 });
                 let contents =
                     choice(cases.chain([(Term::bool(true), empty.clone())])).unwrap_or(empty);
-                all.push((
-                    slot(
-                        if plane == Plane::Set { SlotKind::Flag } else { SlotKind::Contents },
-                        "initialised",
-                    ),
-                    contents,
-                ));
+                all.push((slot(SlotKind::Contents, plane), contents));
             }
         }
         Ok(all)
-    }
-
-    fn conditions(&self, input: &Input) -> Vec<Term> {
-        let storage = self.of(self.objects_of(input)[0]);
-        let layout = storage.ty.layout();
-        let holds = |ty: &Type, value: &Term| match ty {
-            Type::Integer(ty) if *ty == Integer::BOOL || self.integers != Integers::Unbounded => {
-                ty.holds(value)
-            }
-            _ => Term::bool(true),
-        };
-        if storage.shape == Shape::Scalars {
-            return storage
-                .variables
-                .iter()
-                .map(|((_, cell), var)| holds(&layout[*cell], &var.into()))
-                .collect();
-        }
-        let stride = match &input.ty {
-            Type::Pointer(pointee) if !matches!(**pointee, Type::Pointer(_)) => {
-                pointee.cells().filter(Term::is_ground)
-            }
-            _ => None,
-        };
-        let is_aligned =
-            |cells: &Term| match stride.as_ref().filter(|stride| terms::count(stride) > Some(1)) {
-                Some(stride) => terms::is_zero(&terms::modulo(cells, stride)),
-                None => Term::bool(true),
-            };
-        let of_block = |member: &Term| {
-            let length = storage.length(member);
-            let planes = [Plane::Number, Plane::Real]
-                .into_iter()
-                .filter_map(|plane| storage.block(plane, member));
-            let mut all: Vec<Term> =
-                planes.map(|block| terms::equal(&size(&block), &length)).collect();
-            all.push(is_aligned(&length));
-            if let Some(block) = storage.block(Plane::Number, member) {
-                let kinds =
-                    if storage.ty.uniform_integer().is_some() { &layout[..1] } else { &layout[..] };
-                all.push(for_all(
-                    "k",
-                    &terms::divide(&size(&block), &Term::int(kinds.len())),
-                    |index| {
-                        let start = terms::multiply(index, &Term::int(kinds.len()));
-                        terms::and(kinds.iter().zip(0..).map(|(ty, cell)| {
-                            holds(ty, &select(&block, &terms::add(&start, &Term::int(cell))))
-                        }))
-                    },
-                ));
-            }
-            terms::and(all)
-        };
-        if storage.shape != Shape::Blocks {
-            return vec![of_block(&Term::int(0))];
-        }
-        let mut all = vec![for_all("b", &storage.next_member(), of_block)];
-        all.extend(
-            storage
-                .inputs()
-                .iter()
-                .map(|var| terms::equal(&size(&var.into()), &storage.next_member())),
-        );
-        if let Role::Overlapping { block, offset } = &input.role {
-            let (block, offset) = (Term::from(block), Term::from(offset));
-            all.extend([
-                terms::is_index(&block, &storage.next_member()),
-                terms::is_natural(&offset),
-                terms::at_most(&offset, &storage.length(&block)),
-                is_aligned(&offset),
-            ]);
-        }
-        all
-    }
-}
-
-fn for_all(name: &str, count: &Term, body: impl FnOnce(&Term) -> Term) -> Term {
-    let index = Var::new(name, Sort::Int);
-    let body = body(&Term::from(&index));
-    if body.is_ground() {
-        body
-    } else {
-        Term::forall(&index, Term::int(0), terms::subtract(count, &Term::int(1)), &body)
     }
 }

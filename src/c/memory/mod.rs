@@ -1,6 +1,7 @@
 //! Replacing memory by variables. An object is a few scalars where possible, otherwise an array,
 //! and an array of blocks if several of its instances can be alive at once.
 
+mod conditions;
 mod interface;
 mod resolve;
 mod sequencing;
@@ -11,13 +12,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::graphmap::DiGraphMap;
 
-use super::Integers;
 use super::error::{Error, Result};
-use super::lower::Lowered;
-use super::program::{Access, BlockId, Instruction, Memory, ObjectId, Origin, Program};
+use super::lower::{Lowered, Role};
+use super::program::{Access, BlockId, Instruction, Memory, ObjectId, Origin, Plane, Program};
 use super::types::Type;
+use super::{Integers, Reading};
 use crate::term::Var;
-pub use interface::{Interface, Results, Slot, SlotKind};
+pub use interface::{Given, Interface, Results, SlotKind, Visible};
 use storage::{Shape, Storage, Usage};
 use targets::{Objects, Targets};
 
@@ -30,8 +31,48 @@ struct Layout {
     addresses: BTreeMap<ObjectId, Var>,
 }
 
+/// For each parameter, the first of those that it is compared with, and so shares an array with.
+pub fn leaders(lowered: &Lowered) -> Vec<usize> {
+    let (program, mut leaders) = (&lowered.program, Vec::from_iter(0..lowered.inputs.len()));
+    if program.compared.is_empty() {
+        return leaders;
+    }
+    let blocks = program.reachable_blocks();
+    let (targets, reachable) = (Targets::find(program, &blocks), BTreeSet::from_iter(&blocks));
+    let parameters = |objects: Vec<ObjectId>| {
+        let inputs = lowered.inputs.iter().enumerate();
+        inputs
+            .filter(move |(_, input)| input.role == Role::Array && objects.contains(&input.object))
+    };
+    for (_, first, second) in
+        program.compared.iter().filter(|(block, ..)| reachable.contains(block))
+    {
+        let (mine, theirs) = (targets.of(first), targets.of(second));
+        // One pointer variable may walk through two arrays in turn.
+        if mine.iter().any(|object| theirs.contains(object)) {
+            continue;
+        }
+        for ((a, left), (b, right)) in itertools::iproduct!(parameters(mine), parameters(theirs)) {
+            let [left, right] = [left, right].map(|input| &program.object(input.object).ty);
+            if left.has_cells_like(right, Type::is_same_width) {
+                let (kept, replaced) = (leaders[a].min(leaders[b]), leaders[a].max(leaders[b]));
+                leaders
+                    .iter_mut()
+                    .filter(|leader| **leader == replaced)
+                    .for_each(|leader| *leader = kept);
+            }
+        }
+    }
+    leaders
+}
+
 /// Leaves only assignments and checks in the program, and gives each side its results.
-pub fn eliminate(lowered: &mut Lowered, integers: Integers, results: Results) -> Result<Interface> {
+pub fn eliminate(
+    lowered: &mut Lowered,
+    integers: Integers,
+    reading: Reading,
+    results: Results,
+) -> Result<Interface> {
     let blocks = lowered.program.reachable_blocks();
     let targets = Targets::find(&lowered.program, &blocks);
     let shared = targets.shared(&lowered.program);
@@ -40,6 +81,19 @@ pub fn eliminate(lowered: &mut Lowered, integers: Integers, results: Results) ->
     for (returned, _) in lowered.sides.iter().filter_map(|side| side.value.as_pointer()) {
         targets.of(&returned).iter().for_each(|object| usage[object - 1].is_returned = true);
     }
+    let program = &lowered.program;
+    for object in targets.receivers(program, &blocks, (Plane::Span, 0), |_| false) {
+        usage[object - 1].holds_bounds = true;
+    }
+    if reading != Reading::General {
+        let starts_unset = |object| !program.object(object).is_zeroed;
+        for object in targets.receivers(program, &blocks, (Plane::Set, 1), starts_unset) {
+            usage[object - 1].receives_unset = !matches!(
+                program.object(object).origin,
+                Origin::InputBlocks | Origin::InputTable(_)
+            );
+        }
+    }
     let mut layout = Layout { targets, integers, storage: Vec::new(), addresses: BTreeMap::new() };
     for (usage, id) in usage.into_iter().zip(1..) {
         layout.add(&mut lowered.program, id, usage, shared.contains(&id));
@@ -47,7 +101,7 @@ pub fn eliminate(lowered: &mut Lowered, integers: Integers, results: Results) ->
     for block in blocks {
         layout.resolve(&mut lowered.program, block);
     }
-    layout.interface(lowered, results)
+    layout.interface(lowered, reading, results)
 }
 
 impl Layout {
@@ -61,7 +115,10 @@ impl Layout {
             object.ty = Type::Array(Type::CHAR.into(), None);
         }
         let shape = match object.origin {
-            Origin::InputTable(rows) => Shape::Table(rows, self.of(rows).inputs().remove(0)),
+            Origin::InputTable(rows) => {
+                let (_, blocks) = self.of(rows).inputs().next().expect("every type has a cell");
+                Shape::Table(rows, blocks.clone())
+            }
             Origin::InputBlocks => Shape::Blocks,
             _ if usage.has_many_blocks => Shape::Blocks,
             _ if object.ty.has_array() => Shape::Array,
@@ -82,6 +139,13 @@ fn survey(
 ) -> Result<Vec<Usage>> {
     let mut usage = vec![Usage::default(); program.objects.len()];
     let (in_loops, pointed_to) = (blocks_in_loops(program, blocks), targets.pointed_to());
+    // A holder that is declared later than its target cannot outlive it.
+    let escaping: Objects = (1..=program.objects.len())
+        .flat_map(|holder| {
+            let is_lasting = program.object(holder).origin != Origin::Declared;
+            targets.stored_in(holder).filter(move |held| is_lasting || holder < *held)
+        })
+        .collect();
     let mut views = Vec::new();
     for &block in blocks {
         for (line, instruction) in &program.blocks[block].instructions {
@@ -89,6 +153,8 @@ fn survey(
             match operation {
                 Memory::Create { object, .. } => {
                     let made = program.object(*object);
+                    usage[object - 1].is_renewed |=
+                        escaping.contains(object) && in_loops.contains(&block);
                     usage[object - 1].has_many_blocks = shared.contains(object)
                         && !program.is_root(made.procedure)
                         || made.origin == Origin::Allocated && in_loops.contains(&block);
@@ -139,9 +205,6 @@ fn can_be_seen_as(ty: &Type, view: &Type) -> bool {
 }
 
 fn blocks_in_loops(program: &Program, blocks: &[BlockId]) -> BTreeSet<BlockId> {
-    if program.objects.iter().all(|object| object.origin != Origin::Allocated) {
-        return BTreeSet::new();
-    }
     let edges = blocks
         .iter()
         .flat_map(|from| program.blocks[*from].exit.successors().map(|to| (*from, to)));

@@ -5,9 +5,10 @@ use super::storage::{Shape, Storage, Updates, choice};
 use crate::c::Integers;
 use crate::c::program::{
     Access, BlockId, Fault, Instruction, Memory, NULL, ObjectId, Origin, Plane, Pointer, Program,
+    UNKNOWN,
 };
 use crate::c::terms;
-use crate::c::types::Type;
+use crate::c::types::{Integer, Type};
 use crate::term::{Op, Sort, Term};
 
 pub struct Case<'a> {
@@ -98,23 +99,52 @@ impl Layout {
             Memory::Load { into, from, plane, ty } => {
                 let values = self.cases(&from).into_iter().map(|case| {
                     let value = case.storage.load(plane, &from);
-                    (case.applies, self.reinterpreted(value, plane, &case.storage.ty, &ty))
+                    let seen =
+                        self.reinterpreted(value, plane, &ty, case.storage, &from, |_, used| used);
+                    (case.applies, seen)
                 });
                 let value = choice(values).unwrap_or(terms::zero(&into.sort));
                 vec![Instruction::Assign(into, value)]
             }
             Memory::Store { value, to, plane, ty } => {
                 let store = |case: &Case| {
-                    let stored = self.reinterpreted(value.clone(), plane, &ty, &case.storage.ty);
+                    if case.storage.hides_pointers && matches!(ty, Type::Pointer(_)) {
+                        let refusal =
+                            Fault::Unsupported("changing a pointer inside an input".into());
+                        return vec![case.check(Term::bool(false), refusal)];
+                    }
+                    let stored = self.reinterpreted(
+                        value.clone(),
+                        plane,
+                        &ty,
+                        case.storage,
+                        &to,
+                        |own, _| own,
+                    );
                     let is_lost = plane == Plane::Set && !case.storage.can_unset();
-                    let check = is_lost.then(|| {
-                        case.check(terms::is_nonzero(&value), Fault::Uninitialised("".into()))
-                    });
-                    check.into_iter().chain(case.update(case.storage.store(plane, &to, &stored)))
+                    let check =
+                        is_lost.then(|| case.check(terms::is_nonzero(&value), Fault::CopiesUnset));
+                    check
+                        .into_iter()
+                        .chain(case.update(case.storage.store(plane, &to, &stored)))
+                        .collect()
                 };
                 self.cases(&to).iter().flat_map(store).collect()
             }
-            Memory::View(..) => Vec::new(),
+            Memory::Use(at) if self.targets.may_be_unknown(&at) => {
+                let refusal =
+                    "using a pointer inside a parameter, or inside a global that may change,";
+                let is_known = terms::binary(Op::Ne, &at.target, &Term::int(UNKNOWN));
+                vec![Instruction::Check(is_known, Fault::Unsupported(refusal.into()))]
+            }
+            Memory::View(..) | Memory::Use(_) => Vec::new(),
+            Memory::Ask { into, of, property } => {
+                let answers = self
+                    .cases(&of)
+                    .into_iter()
+                    .map(|case| (case.applies, Term::bool(property(program.object(case.object)))));
+                vec![assign((into, choice(answers).unwrap_or(Term::bool(false))))]
+            }
             Memory::Length { into, of } => {
                 let lengths = self
                     .cases(&of)
@@ -139,15 +169,31 @@ impl Layout {
         }
     }
 
-    /// The same bits, seen through a type of another sign.
-    fn reinterpreted(&self, value: Term, plane: Plane, from: &Type, to: &Type) -> Term {
+    /// The same bits, if the cell `at` is `used` with another sign than its own. `wanted` picks
+    /// one of those two types.
+    fn reinterpreted(
+        &self,
+        value: Term,
+        plane: Plane,
+        used: &Type,
+        storage: &Storage,
+        at: &Pointer,
+        wanted: fn(Integer, Integer) -> Integer,
+    ) -> Term {
+        let Type::Integer(used) = *used else { return value };
         if plane != Plane::Number || self.integers == Integers::Unbounded {
             return value;
         }
-        match (from.uniform_integer(), to.uniform_integer()) {
-            (Some(from), Some(to)) if !to.includes(from) => to.wrapped(&value),
-            _ => value,
-        }
+        let (own, layout) = (Integer { signed: !used.signed, ..used }, storage.ty.layout());
+        let field = terms::modulo(&at.offset, &Term::int(layout.len()));
+        let others = layout
+            .iter()
+            .enumerate()
+            .filter(|(_, ty)| matches!(ty, Type::Integer(ty) if *ty == own));
+        let differs = terms::or(others.map(|(cell, _)| terms::equal(&field, &Term::int(cell))));
+        let differs =
+            if storage.ty.uniform_integer() == Some(own) { Term::bool(true) } else { differs };
+        terms::ite(&differs, &wanted(own, used).wrapped(&value), &value)
     }
 
     fn touch(&self, at: &Pointer, access: Access, program: &Program) -> Vec<Instruction> {

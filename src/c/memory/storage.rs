@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::c::Integers;
-use crate::c::program::{Extent, Object, ObjectId, Origin, Plane, Pointer, Variables};
+use crate::c::program::{Extent, Object, ObjectId, Origin, Plane, Pointer, UNKNOWN, Variables};
 use crate::c::terms::{self, select, size, store};
 use crate::c::types::Type;
 use crate::term::{Op, Sort, Term, Var};
@@ -31,6 +31,12 @@ pub struct Usage {
     pub has_many_blocks: bool,
     /// Whether a function may return it, so that its cells are compared.
     pub is_returned: bool,
+    /// Whether a pointer to it may remain when its scope is entered again.
+    pub is_renewed: bool,
+    /// Whether it may hold a pointer that is confined to a row or field.
+    pub holds_bounds: bool,
+    /// Whether uninitialised cells may be copied to it.
+    pub receives_unset: bool,
 }
 
 pub struct Storage {
@@ -39,15 +45,19 @@ pub struct Storage {
     pub usage: Usage,
     /// By plane, and for scalars by cell.
     pub variables: BTreeMap<(Plane, usize), Var>,
-    /// 1 for a block that has ended.
+    /// 1 for a block that has ended. For a renewed object, how many of its lives have ended; the
+    /// pointers to it say which life they belong to.
     pub ended: Option<Var>,
+    /// Whether it is an input whose pointers are [`UNKNOWN`].
+    pub hides_pointers: bool,
+    starts_set: bool,
     /// How many cells at the start of an array are initialised; the plane `Set` covers the others.
     /// For an array that is filled in order, proofs then need no quantifier.
     filled: Option<Var>,
 }
 
-fn allocate(length: &Term, sort: &Sort) -> Term {
-    terms::binary(Op::Allocate, length, &terms::zero(sort))
+fn allocate(length: &Term, cell: &Term) -> Term {
+    terms::binary(Op::Allocate, length, cell)
 }
 
 impl Storage {
@@ -64,6 +74,13 @@ impl Storage {
             Shape::Blocks => Sort::array(Sort::array(cell)),
         };
         let mut variables = BTreeMap::new();
+        let hides_pointers = matches!(object.origin, Origin::Input | Origin::InputBlocks);
+        let is_needed = |plane: &Plane| match plane {
+            Plane::Number | Plane::Real => true,
+            Plane::Target | Plane::Member => !hides_pointers,
+            Plane::Start | Plane::Span => !hides_pointers && usage.holds_bounds,
+            Plane::Set => !object.is_zeroed || usage.receives_unset,
+        };
         let is_implicit = matches!(shape, Shape::Table(..)) && !usage.is_written;
         let cells = if is_implicit { Vec::new() } else { object.ty.base().scalars() };
         for (cell, (path, ty)) in cells.into_iter().enumerate() {
@@ -71,9 +88,7 @@ impl Storage {
                 Shape::Scalars => (cell, path, ty.uniform_integer()),
                 _ => (0, String::new(), object.ty.uniform_integer()),
             };
-            for plane in
-                Plane::of(&ty).iter().copied().chain((!object.is_zeroed).then_some(Plane::Set))
-            {
+            for plane in Plane::of(&ty).iter().copied().chain([Plane::Set]).filter(is_needed) {
                 variables.entry((plane, cell)).or_insert_with(|| {
                     let var = all.declared(
                         &format!("{}{path}{}", object.name, plane.suffix()),
@@ -94,10 +109,15 @@ impl Storage {
         let is_counted = shape == Shape::Array
             && !object.is_zeroed
             && !usage.is_returned
+            && !usage.receives_unset
             && !matches!(object.ty.base(), Type::Struct(_));
         let filled =
             is_counted.then(|| all.temporary(&format!("{}_filled", object.name), Sort::Int));
-        Self { shape, ty: object.ty.clone(), usage, variables, ended, filled }
+        let is_renewed =
+            usage.is_renewed && object.origin == Origin::Declared && shape != Shape::Blocks;
+        let (ty, usage, starts_set) =
+            (object.ty.clone(), Usage { is_renewed, ..usage }, object.is_zeroed);
+        Self { shape, ty, usage, variables, ended, hides_pointers, starts_set, filled }
     }
 
     pub fn all_variables(&self) -> impl Iterator<Item = &Var> {
@@ -128,6 +148,7 @@ impl Storage {
             Some(ended) if self.shape == Shape::Blocks => {
                 terms::is_zero(&select(&ended.into(), member))
             }
+            Some(ended) if self.usage.is_renewed => terms::equal(member, &ended.into()),
             Some(ended) => terms::is_zero(&ended.into()),
             None => Term::bool(true),
         }
@@ -138,6 +159,7 @@ impl Storage {
         match (&self.shape, plane) {
             (Shape::Table(rows, _), Plane::Target) => Some(Term::int(*rows)),
             (Shape::Table(..), Plane::Member) => Some(at.offset.clone()),
+            (_, Plane::Target) if self.hides_pointers => Some(Term::int(UNKNOWN)),
             _ => None,
         }
     }
@@ -209,25 +231,38 @@ impl Storage {
 
     /// The number of the block that is made next.
     pub fn next_member(&self) -> Term {
+        if let Some(lives) = self.ended.as_ref().filter(|_| self.usage.is_renewed) {
+            return lives.into();
+        }
         let blocks = self.variables.values().next().filter(|_| self.shape == Shape::Blocks);
         blocks.map_or(Term::int(0), |blocks| size(&blocks.into()))
     }
 
+    fn initial(&self, plane: Plane) -> Term {
+        if plane == Plane::Set && self.starts_set {
+            Term::int(1)
+        } else {
+            terms::zero(&plane.sort())
+        }
+    }
+
     pub fn create(&self, extent: &Extent) -> Updates {
-        let cells = |plane: Plane| match extent {
-            Extent::Contents(array) => array.clone(),
-            Extent::Cells(length) => allocate(length, &plane.sort()),
+        let length = match extent {
+            Extent::Contents(array) => size(array),
+            Extent::Cells(length) => length.clone(),
             Extent::Bytes(bytes) => {
                 let one = |measure: Option<Term>| measure.unwrap_or(Term::int(1));
                 let elements = terms::divide(bytes, &one(self.ty.base().bytes()));
-                allocate(&terms::multiply(&elements, &one(self.ty.base().cells())), &plane.sort())
+                terms::multiply(&elements, &one(self.ty.base().cells()))
             }
         };
-        let new = self.variables.iter().map(|((plane, _), var)| match self.shape {
-            Shape::Scalars => (var, terms::zero(&var.sort)),
-            _ => (var, cells(*plane)),
+        let new = self.variables.iter().map(|((plane, _), var)| match (&self.shape, extent) {
+            (Shape::Scalars, _) => (var, self.initial(*plane)),
+            (_, Extent::Contents(array)) if *plane == Plane::Number => (var, array.clone()),
+            _ => (var, allocate(&length, &self.initial(*plane))),
         });
-        let new = new.chain(self.ended.iter().chain(&self.filled).map(|var| (var, Term::int(0))));
+        let ended = self.ended.iter().filter(|_| !self.usage.is_renewed);
+        let new = new.chain(ended.chain(&self.filled).map(|var| (var, Term::int(0))));
         new.map(|(var, new)| match self.shape {
             Shape::Blocks => (var.clone(), terms::binary(Op::Push, &var.into(), &new)),
             _ => (var.clone(), new),
@@ -238,6 +273,7 @@ impl Storage {
     pub fn end(&self, member: &Term) -> Updates {
         let ended = self.ended.iter().map(|ended| match self.shape {
             Shape::Blocks => (ended.clone(), store(&ended.into(), member, &Term::int(1))),
+            _ if self.usage.is_renewed => (ended.clone(), terms::add(&ended.into(), &Term::int(1))),
             _ => (ended.clone(), Term::int(1)),
         });
         ended.collect()
@@ -255,11 +291,9 @@ impl Storage {
     }
 
     /// The variables that an input object is given in.
-    pub fn inputs(&self) -> Vec<Var> {
-        match &self.shape {
-            Shape::Table(..) => Vec::new(),
-            _ => self.variables.values().cloned().collect(),
-        }
+    pub fn inputs(&self) -> impl Iterator<Item = (&(Plane, usize), &Var)> {
+        let is_table = matches!(self.shape, Shape::Table(..));
+        self.variables.iter().filter(move |((plane, _), _)| !is_table && *plane != Plane::Set)
     }
 
     /// Sets up those variables of an input object that are no inputs.
@@ -269,9 +303,15 @@ impl Storage {
             Shape::Blocks => self
                 .ended
                 .iter()
-                .map(|var| (var.clone(), allocate(&self.next_member(), &Sort::Int)))
+                .map(|var| (var.clone(), allocate(&self.next_member(), &Term::int(0))))
                 .collect(),
-            _ => Vec::new(),
+            Shape::Scalars => {
+                self.cells_in(Plane::Set).map(|(_, var)| (var.clone(), Term::int(1))).collect()
+            }
+            Shape::Array => {
+                let all_set = allocate(&self.length(&Term::int(0)), &Term::int(1));
+                self.cells_in(Plane::Set).map(|(_, var)| (var.clone(), all_set.clone())).collect()
+            }
         }
     }
 }

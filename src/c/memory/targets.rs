@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::c::program::{
-    BlockId, Instruction, Memory, NULL, ObjectId, Origin, Plane, Pointer, Program,
+    BlockId, Instruction, Memory, NULL, ObjectId, Origin, Plane, Pointer, Program, UNKNOWN,
 };
 use crate::c::terms;
-use crate::term::{Term, Var};
+use crate::term::{Op, Term, Var};
 
 pub type Objects = BTreeSet<ObjectId>;
 
@@ -18,12 +18,17 @@ pub struct Targets {
     stored_in: FxHashMap<ObjectId, Objects>,
 }
 
+fn is_object(target: &ObjectId) -> bool {
+    !matches!(*target, NULL | UNKNOWN)
+}
+
 impl Targets {
     pub fn find(program: &Program, blocks: &[BlockId]) -> Self {
         let mut found = Self::default();
         for (object, id) in program.objects.iter().zip(1..) {
             match object.origin {
                 Origin::InputTable(rows) => drop(found.stored_in.insert(id, [rows].into())),
+                origin if origin.is_input() => drop(found.stored_in.insert(id, [UNKNOWN].into())),
                 _ if object.is_zeroed => drop(found.stored_in.insert(id, [NULL].into())),
                 _ => {}
             }
@@ -65,15 +70,19 @@ impl Targets {
     }
 
     fn of_term(&self, target: &Term) -> Objects {
-        match target.as_var() {
-            Some(var) => self.of_variable.get(var).cloned().unwrap_or_default(),
-            None => terms::count(target).into_iter().collect(),
+        match (target.as_var(), target.operands(&Op::Ite)) {
+            (Some(var), _) => self.of_variable.get(var).cloned().unwrap_or_default(),
+            (_, Some([_, yes, no])) => &self.of_term(yes) | &self.of_term(no),
+            _ => terms::count(target).into_iter().collect(),
         }
     }
 
-    /// The objects other than `NULL`.
     pub fn of(&self, pointer: &Pointer) -> Vec<ObjectId> {
-        self.of_term(&pointer.target).into_iter().filter(|object| *object != NULL).collect()
+        self.of_term(&pointer.target).into_iter().filter(is_object).collect()
+    }
+
+    pub fn may_be_unknown(&self, pointer: &Pointer) -> bool {
+        self.of_term(&pointer.target).contains(&UNKNOWN)
     }
 
     pub fn may_be_null(&self, pointer: &Pointer) -> bool {
@@ -81,14 +90,61 @@ impl Targets {
         objects.is_empty() || objects.contains(&NULL)
     }
 
-    /// The objects other than `NULL` that pointers in `object` can point to.
+    /// The objects that pointers in `object` can point to.
     pub fn stored_in(&self, object: ObjectId) -> impl Iterator<Item = ObjectId> {
-        self.stored_in.get(&object).into_iter().flatten().copied().filter(|object| *object != NULL)
+        self.stored_in.get(&object).into_iter().flatten().copied().filter(is_object)
     }
 
     /// The objects whose address is ever held in a variable.
     pub fn pointed_to(&self) -> Objects {
         self.of_variable.values().flatten().copied().collect()
+    }
+
+    /// The objects that may be given something else than `usual` in `plane`. Only they, and those
+    /// that `start_unusual`, need that plane.
+    pub fn receivers(
+        &self,
+        program: &Program,
+        blocks: &[BlockId],
+        (plane, usual): (Plane, usize),
+        starts_unusual: impl Fn(ObjectId) -> bool,
+    ) -> Objects {
+        let (mut objects, mut variables) = (Objects::new(), FxHashSet::<&Var>::default());
+        loop {
+            let before = objects.len() + variables.len();
+            for (_, instruction) in
+                blocks.iter().flat_map(|block| &program.blocks[*block].instructions)
+            {
+                let is_unusual = |value: &Term| {
+                    value
+                        .as_var()
+                        .map_or(terms::count(value) != Some(usual), |var| variables.contains(var))
+                };
+                match instruction {
+                    Instruction::Assign(var, value) if is_unusual(value) => {
+                        variables.insert(var);
+                    }
+                    Instruction::Memory(Memory::Load { into, from, plane: read, .. })
+                        if *read == plane
+                            && self
+                                .of(from)
+                                .iter()
+                                .any(|o| objects.contains(o) || starts_unusual(*o)) =>
+                    {
+                        variables.insert(into);
+                    }
+                    Instruction::Memory(Memory::Store { value, to, plane: written, .. })
+                        if *written == plane && is_unusual(value) =>
+                    {
+                        objects.extend(self.of(to));
+                    }
+                    _ => {}
+                }
+            }
+            if objects.len() + variables.len() == before {
+                return objects;
+            }
+        }
     }
 
     /// The objects that more than one call of a procedure may see.
@@ -97,7 +153,7 @@ impl Targets {
         let passed = passed.filter_map(|var| self.of_variable.get(var)).flatten().copied();
         let lasting =
             (1..=program.objects.len()).filter(|id| program.is_root(program.object(*id).procedure));
-        let mut pending: Vec<ObjectId> = passed.chain(lasting).collect();
+        let mut pending: Vec<ObjectId> = passed.chain(lasting).filter(is_object).collect();
         let mut found = Objects::new();
         while let Some(object) = pending.pop() {
             if found.insert(object) {

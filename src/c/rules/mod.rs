@@ -2,8 +2,10 @@
 //!
 //! The guards of one symbol's rules are the branches of a decision tree, so exactly one applies.
 
+mod congruence;
 mod names;
 mod needs;
+mod twins;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,13 +15,16 @@ use super::program::{BlockId, Fault, ProcedureId, Program};
 use super::terms;
 use crate::system::{Rule, SourceLine};
 use crate::term::{Sort, Substitution, Symbol, Term, Var};
+pub use congruence::relax;
 use names::Names;
 pub use names::tidy;
 use needs::Needs;
+pub use twins::drop_twin;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Errors {
-    /// All errors are the one result `error`.
+    /// All errors are the one result `error`. Where a run can leave what the rules model, they are
+    /// `error(0)`, and such a run gives an `error(k)` that the other side cannot give.
     Alike,
     /// `error(k)` is the error at the k-th site.
     Located,
@@ -122,16 +127,21 @@ impl<'a> Writer<'a> {
         let outcome = self.outcomes[&root].clone();
         let is_safe =
             self.names.symbol("is_safe", vec![outcome.value.result().clone()], Sort::Bool);
-        let results = [Some(Term::app(&outcome.value, Vec::new())), self.any_error(root)];
+        let results = [Some(self.result(root, |var| var.into())), self.any_error(root)];
         for (result, truth) in results.into_iter().flatten().zip([true, false]) {
             self.add(Term::app(&is_safe, vec![result]), Term::bool(truth), Term::bool(true), None);
         }
         Term::app(&is_safe, vec![self.start(root)])
     }
 
+    /// The constructor of the results of `root`.
+    pub fn value_of(&self, root: ProcedureId) -> Symbol {
+        self.outcomes[&root].value.clone()
+    }
+
     fn declare_outcomes(&mut self, cuts: &[BlockId]) {
-        let mut transitions = cuts.iter().flat_map(|cut| self.flow.transitions(*cut));
-        let can_fail = transitions.any(|t| matches!(t.to, Destination::Failure(_)));
+        let can_fail = self.flow.checks(cuts).next().is_some();
+        let can_escape = self.flow.checks(cuts).any(|check| check.fault == Fault::CopiesUnset);
         let mut by_shape: BTreeMap<Vec<Sort>, Outcome> = BTreeMap::new();
         for procedure in cuts.iter().map(|cut| self.program.blocks[*cut].procedure) {
             let shape: Vec<Sort> =
@@ -140,8 +150,11 @@ impl<'a> Writer<'a> {
                 if by_shape.is_empty() { String::new() } else { (by_shape.len() + 1).to_string() };
             let outcome = by_shape.entry(shape.clone()).or_insert_with(|| {
                 let sort = Sort::user(&format!("Result{number}"));
-                let site =
-                    if self.errors == Errors::Located { vec![Sort::Int] } else { Vec::new() };
+                let site = if self.errors == Errors::Located || can_escape {
+                    vec![Sort::Int]
+                } else {
+                    Vec::new()
+                };
                 let error = can_fail.then(|| self.names.symbol("error", site, sort.clone()));
                 Outcome { value: self.names.symbol("return", shape, sort), error }
             });
@@ -216,7 +229,11 @@ impl<'a> Writer<'a> {
             sorts.push(self.outcomes[callee].value.result().clone());
         } else if self.flow.loops.contains_key(&cut) {
             let is_inlined = block.function != procedure.name;
-            name += &if is_inlined { format!("_{}_loop", block.function) } else { "_loop".into() };
+            name += &if is_inlined {
+                format!("_{}_loop", block.function.trim_start_matches('_'))
+            } else {
+                "_loop".into()
+            };
         } else if cut != procedure.entry {
             name += &format!("_line{}", block.line);
         }
@@ -308,11 +325,17 @@ impl<'a> Writer<'a> {
 
     fn failure(&mut self, cut: BlockId, left: &Term, mut guard: Term, checks: &[Check]) {
         let file = self.program.file_of(cut);
-
-        for group in checks.chunks(if self.errors == Errors::Located { 1 } else { checks.len() }) {
+        let (errors, procedure) = (self.errors, self.program.blocks[cut].procedure);
+        let escapes = |check: &Check| check.fault == Fault::CopiesUnset;
+        for group in checks.chunk_by(|a, b| errors == Errors::Alike && escapes(a) == escapes(b)) {
             let (all_hold, Check { fault, line, .. }) =
                 (terms::and(group.iter().map(|c| c.condition.clone())), &group[0]);
-            let error = self.error(self.program.blocks[cut].procedure, Term::int(self.sites.len()));
+            let number = match errors {
+                Errors::Located => self.sites.len(),
+                Errors::Alike if escapes(&group[0]) => self.program.procedures[procedure].root,
+                Errors::Alike => 0,
+            };
+            let error = self.error(procedure, Term::int(number));
             let error = error.expect("a program with checks has errors");
             self.sites.push(Site {
                 at: SourceLine { file: file.clone(), line: *line },

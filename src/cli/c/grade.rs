@@ -1,18 +1,20 @@
 //! `rewind grade`: many submissions against one reference.
 
 use std::num::NonZero;
+use std::sync::Arc;
 use std::time::Instant;
 
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
+use super::attempt;
 use super::options::{Meaning, Target};
 use super::verdict::Verdict;
-use crate::c::{self, Question};
-use crate::cli::prove::{Flags, Task, json_of_failure, solve_all, summary};
-use crate::cli::{Exit, Failure, print};
+use crate::c::{self, Call, Inquiry, Question};
+use crate::cli::prove::{Flags, json_of_failure, solve_all, summary};
+use crate::cli::{Exit, Failure, print, warn};
 use crate::session;
-use crate::smt::Smt;
+use crate::smt::{Deadline, Smt};
 
 const COLUMNS: [&str; 4] = ["file", "verdict", "seconds", "detail"];
 
@@ -39,39 +41,45 @@ fn cores() -> &'static str {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let (settings, reference, start) =
-        (args.meaning.settings(), args.reference.read(None)?, Instant::now());
+    let (mut settings, reference, start) =
+        (args.meaning.settings(), Arc::new(args.reference.read(None)?), Instant::now());
+    let files = args.submissions.iter().chain([&args.reference]);
+    settings.preprocessing.off_limits = files.map(|target| target.path().to_owned()).collect();
     // A fault in the reference or the precondition is reported once, not in every row.
-    let assumptions = c::translate(&Question::Rules(reference.clone()), &settings)?.assumptions;
-    let question = {
-        let reference = std::sync::Arc::new(reference);
-        move |submission: &Target| {
-            Ok::<_, Failure>(Question::Equivalence(
-                (*reference).clone(),
-                submission.read(Some(&reference.name))?,
-            ))
-        }
-    };
+    let own = c::translate(&Question::Rules(c::Function::clone(&reference)), &settings)?;
+    let safety =
+        Inquiry::literal(Question::Safety(c::Function::clone(&reference)), settings.clone());
+    let failure = safety.failure(&Smt::new(Deadline::after(args.flags.time_limit())));
+    let warnings = own.warnings.iter().map(|warning| format!("Warning: {warning}."));
+    let opening =
+        warnings.chain(failure.iter().flat_map(can_fail)).map(|line| line + "\n").join("");
+    let is_table = !args.flags.json && !args.csv;
+    if is_table {
+        print(&opening)?
+    } else {
+        warn(&opening)
+    }
     let names: Vec<String> = args.submissions.iter().map(Target::to_string).collect();
-    let tasks = args.submissions.iter().cloned().zip(&names).map(|(submission, name)| {
-        let (question, settings) = (question.clone(), settings.clone());
-        Task {
-            review: Box::new(|_, _| None),
-            name: name.clone(),
-            prepare: Box::new(move |_: &Smt| super::prepare(&question(&submission)?, &settings)),
-        }
-    });
+    let task = |(submission, name): (Target, &String)| {
+        let reference = reference.clone();
+        let question = move || {
+            let function = submission.read(Some(&reference.name))?;
+            Ok(Question::Equivalence(c::Function::clone(&reference), function))
+        };
+        attempt::task(name, question, settings.clone())
+    };
+    let (tasks, pending): (Vec<_>, Vec<_>) =
+        args.submissions.iter().cloned().zip(&names).map(task).unzip();
+    let shared = own.assumptions;
     let width = names.iter().map(|name| name.width()).chain([COLUMNS[0].len()]).max().unwrap_or(0);
     let line = |row: [&str; 4]| if args.csv { csv_line(row) } else { table_line(row, width) };
     if !args.flags.json {
         print(&line(COLUMNS))?;
     }
     let mut exits = Vec::new();
-    solve_all(tasks.collect(), &args.flags, |index, answer| {
+    solve_all(tasks, &args.flags, |index, answer| {
         let name = &names[index];
-        let verdict = answer.and_then(|answer| {
-            Ok(Verdict::new(answer, &question(&args.submissions[index])?, &settings))
-        });
+        let verdict = answer.map(|answer| pending[index].verdict(answer, false));
         exits.push(verdict.as_ref().map_or(Exit::BadInput, |verdict| verdict.answer.exit()));
         if let Some(failure) =
             verdict.as_ref().ok().and_then(|verdict| verdict.answer.unsaved.as_ref())
@@ -84,32 +92,52 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             (Ok(verdict), false) => {
                 let (word, seconds) =
                     (verdict.answer.verdict.to_string(), format!("{:.2}", verdict.answer.seconds));
-                line([name, &word, &seconds, &detail(verdict)])
+                line([name, &word, &seconds, &detail(verdict, &shared)])
             }
             (Err(failure), false) => {
                 line([name, "ERROR", "", failure.message.trim_start_matches("error: ")])
             }
         })
     })?;
-    if !args.flags.json && !args.csv {
+    if is_table {
         let totals = summary(&exits, start.elapsed()).replacen("problems", "submissions", 1);
-        print(&format!("{totals}Assumed: {}.\n", assumptions.join("; ")))?;
+        print(&format!("{totals}Assumed: {}.\n", shared.join("; ")))?;
     }
     Ok(exits.into_iter().max().unwrap_or(Exit::Yes))
 }
 
-fn detail(Verdict { answer, failing, .. }: &Verdict) -> String {
-    match (failing, answer.verdict) {
-        (Some(failing), _) => {
-            format!("{}: the reference {}", failing.code(), failing.outcomes.join(", but this "))
-        }
-        (None, session::Verdict::Maybe) => {
-            format!("{} tested inputs agreed; {}", answer.agreeing_tests, answer.reason)
-        }
+fn can_fail(call: &Call) -> Vec<String> {
+    let warning = "Warning: the reference can fail, and a submission must then fail too; --pre excludes such inputs.";
+    [warning.into()].into_iter().chain(call.lines()).collect()
+}
+
+fn story(call: &Call) -> String {
+    format!("{}: the reference {}", call.brief_code(), call.outcomes.join(", but this "))
+}
+
+/// `shared` are the assumptions that stand below the table.
+fn detail(Verdict { answer, call, remarks }: &Verdict, shared: &[String]) -> String {
+    match (call, answer.verdict) {
+        (Some(call), session::Verdict::No) => story(call),
         (None, session::Verdict::No) => {
             answer.counterexample.iter().map(|found| session::assignments(&found.inputs)).join("")
         }
-        (None, session::Verdict::Yes) => String::new(),
+        (_, session::Verdict::Maybe) if answer.agreeing_tests == 0 => answer.reason.clone(),
+        (_, session::Verdict::Maybe) => {
+            format!("{} tested inputs agreed; {}", answer.agreeing_tests, answer.reason)
+        }
+        (_, session::Verdict::Yes) => {
+            let remarks =
+                remarks.iter().map(|remark| format!("{}: {}", remark.text, story(&remark.call)));
+            let lists = answer
+                .notes
+                .iter()
+                .filter_map(|note| note.strip_prefix("Assumed: ")?.strip_suffix('.'));
+            let own = lists
+                .flat_map(|list| list.split("; "))
+                .filter(|phrase| shared.iter().all(|known| !known.contains(phrase)));
+            remarks.chain(own.map(|phrase| format!("assumed: {phrase}"))).join("; ")
+        }
     }
 }
 

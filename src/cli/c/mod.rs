@@ -1,21 +1,17 @@
 //! The subcommands for C: `equiv`, `safe`, `translate` and `grade`.
 
+mod attempt;
 pub mod grade;
 mod options;
-mod verdict;
+pub mod verdict;
 
-use std::sync::Arc;
-
-use super::prove::{Flags, Task, json_of_failure, solve_all};
+use super::prove::{Flags, Prepared, json_of_failure, solve_all};
 use super::{Exit, Failure, print};
-use crate::c::{self, Question, Settings};
-use crate::session::{Session, Statement};
+use crate::c::{self, Inquiry, Question, Settings};
+use crate::session::Session;
 use crate::smt::{Deadline, Smt};
-use crate::syntax::{Source, write_problem};
-use crate::system::Problem;
 use crate::ui::tui;
 use options::{Meaning, Target};
-use verdict::Verdict;
 
 #[derive(clap::Args)]
 pub struct EquivArgs {
@@ -119,9 +115,10 @@ fn decide(
         )));
     }
     let mut exit = Exit::Maybe;
-    solve_all(vec![task(name, Ok(question.clone()), settings)], flags, |_, answer| {
-        let verdict =
-            Verdict::new(answer?, question, settings).with_overflow_note(question, settings);
+    let own = question.clone();
+    let (task, pending) = attempt::task(name, move || Ok(own), settings.clone());
+    solve_all(vec![task], flags, |_, answer| {
+        let verdict = pending.verdict(answer?, matches!(question, Question::Safety(_)));
         print(&if flags.json { format!("{}\n", verdict.json()) } else { verdict.text() })?;
         exit = verdict.answer.unsaved.as_ref().map_or(verdict.answer.exit(), Failure::report);
         Ok(())
@@ -129,21 +126,10 @@ fn decide(
     Ok(exit)
 }
 
-fn task(name: &str, question: Result<Question, Failure>, settings: &Settings) -> Task {
-    let settings = settings.clone();
-    Task {
-        review: Box::new(|_, _| None),
-        name: name.into(),
-        prepare: Box::new(move |_: &Smt| prepare(&question?, &settings)),
-    }
-}
-
-fn prepare(question: &Question, settings: &Settings) -> Result<(Statement, Arc<Problem>), Failure> {
-    let c::Translation { problem, assumptions, .. } = c::translate(question, settings)?;
-    let functions = question.functions();
-    let mut attachments: Vec<Source> = functions.iter().map(|f| f.source.clone()).collect();
-    attachments.dedup_by(|a, b| a.name == b.name);
-    let source = Source::new(format!("{}.ctrs", functions[0].name), write_problem(&problem));
-    let notes = vec![format!("Assumed: {}.", assumptions.join("; "))];
-    Ok((Statement { attachments, notes, ..Statement::new(source, None) }, Arc::new(problem)))
+/// The literal translation, whose goal means just what was asked.
+fn prepare(question: &Question, settings: &Settings) -> Prepared {
+    attempt::prepared(
+        &Inquiry::literal(question.clone(), settings.clone()),
+        c::translate(question, settings)?,
+    )
 }

@@ -1,0 +1,194 @@
+//! Running a loop that fills a long array, if its course does not depend on the inputs.
+//!
+//! As rules, such a loop would copy the array in each of its rounds, in every test.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::path::Path;
+use crate::c::program::{BlockId, Exit, Instruction, Program};
+use crate::c::terms;
+use crate::term::{Head, Op, Term, Value, Var};
+use crate::theory;
+
+/// Loops over shorter arrays stay loops, so that the rules keep the shape of the program.
+const SHORTEST: usize = 256;
+/// The evaluator holds no longer array either.
+const LONGEST: usize = 1 << 20;
+/// Operators worked out and cells copied: enough to fill some 100,000 cells.
+const MOST_WORK: usize = 16_000_000;
+
+#[derive(Clone, PartialEq)]
+enum Datum {
+    Known(Value),
+    /// A term over the inputs.
+    Open(Term),
+    Cells(Rc<Vec<Datum>>),
+}
+
+struct Machine<'a> {
+    start: &'a Path,
+    values: FxHashMap<&'a Var, Datum>,
+    work_left: usize,
+}
+
+fn length(array: &Term) -> Option<usize> {
+    array.sort().element().filter(|cell| cell.element().is_none())?;
+    match array.operands(&Op::Allocate) {
+        Some([length, _]) => terms::count(length).filter(|length| *length <= LONGEST),
+        _ => Some(array.as_value()?.as_array()?.cells.len()),
+    }
+}
+
+/// The block after the loop at `head`, and the path that `start` becomes on the way there.
+pub fn run(
+    program: &Program,
+    head: BlockId,
+    body: &BTreeSet<BlockId>,
+    start: &Path,
+) -> Option<(BlockId, Path)> {
+    let long: Vec<&Var> = start
+        .values
+        .iter()
+        .filter(|(_, value)| length(value) >= Some(SHORTEST))
+        .map(|(var, _)| var)
+        .collect();
+    long.first()?;
+    let mut instructions = body.iter().flat_map(|block| &program.blocks[*block].instructions);
+    instructions
+        .find(|(_, next)| matches!(next, Instruction::Assign(var, _) if long.contains(&var)))?;
+    let (mut machine, mut at) =
+        (Machine { start, values: FxHashMap::default(), work_left: MOST_WORK }, head);
+    while body.contains(&at) {
+        machine.spend(1)?;
+        for (_, instruction) in &program.blocks[at].instructions {
+            match instruction {
+                Instruction::Assign(var, value) => machine.assign(var, value)?,
+                Instruction::Check(condition, _) => machine.test(condition)?.then_some(())?,
+                Instruction::Memory(_) => return None,
+            }
+        }
+        at = match &program.blocks[at].exit {
+            Exit::Goto(next) => *next,
+            Exit::Branch(test, yes, no) => *if machine.test(test)? { yes } else { no },
+            _ => return None,
+        };
+    }
+    let mut path = start.clone();
+    for (var, datum) in machine.values {
+        let value = match datum {
+            Datum::Cells(cells) => array(&cells, var)?,
+            scalar => scalar.term()?,
+        };
+        path.values.insert(var.clone(), value);
+    }
+    Some((at, path))
+}
+
+fn array(cells: &[Datum], var: &Var) -> Option<Term> {
+    if let Some(first) = cells.first().filter(|first| cells.iter().all(|cell| cell == *first)) {
+        return Some(terms::binary(Op::Allocate, &Term::int(cells.len()), &first.term()?));
+    }
+    let values = cells.iter().map(|cell| cell.value().cloned()).collect::<Option<_>>()?;
+    Some(Term::value(Value::array(var.sort.element()?.clone(), values)))
+}
+
+impl Datum {
+    fn value(&self) -> Option<&Value> {
+        if let Self::Known(value) = self { Some(value) } else { None }
+    }
+
+    fn term(&self) -> Option<Term> {
+        match self {
+            Self::Known(value) => Some(Term::value(value.clone())),
+            Self::Open(term) => Some(term.clone()),
+            Self::Cells(_) => None,
+        }
+    }
+
+    fn index(&self) -> Option<usize> {
+        usize::try_from(self.value()?.as_int()?).ok()
+    }
+}
+
+impl<'a> Machine<'a> {
+    fn spend(&mut self, work: usize) -> Option<()> {
+        self.work_left = self.work_left.checked_sub(work)?;
+        Some(())
+    }
+
+    fn datum(&mut self, term: Term) -> Option<Datum> {
+        self.spend(length(&term).unwrap_or(0))?;
+        Some(match (length(&term), term.as_value()) {
+            (Some(_), Some(Value::Array(array))) => {
+                Datum::Cells(Rc::new(array.cells.iter().cloned().map(Datum::Known).collect()))
+            }
+            (Some(length), _) => {
+                Datum::Cells(Rc::new(vec![self.datum(term.args()[1].clone())?; length]))
+            }
+            (None, Some(value)) => Datum::Known(value.clone()),
+            (None, None) => {
+                Datum::Open(Some(term).filter(|term| term.size() <= super::LARGEST_VALUE)?)
+            }
+        })
+    }
+
+    fn variable(&mut self, var: &'a Var) -> Option<&mut Datum> {
+        if !self.values.contains_key(var) {
+            let datum = self.datum(self.start.value(var))?;
+            self.values.insert(var, datum);
+        }
+        self.values.get_mut(var)
+    }
+
+    fn test(&mut self, condition: &'a Term) -> Option<bool> {
+        self.evaluate(condition)?.value()?.as_bool()
+    }
+
+    /// Changes an array in place.
+    fn assign(&mut self, var: &'a Var, value: &'a Term) -> Option<()> {
+        match (value.operator(), value.args()) {
+            (Some(Op::Ite), [test, yes, no]) if var.sort.element().is_some() => {
+                let chosen = if self.test(test)? { yes } else { no };
+                return self.assign(var, chosen);
+            }
+            (Some(Op::Store), [array, index, cell]) if array.as_var() == Some(var) => {
+                let (index, cell) = (self.evaluate(index)?.index()?, self.evaluate(cell)?);
+                let Datum::Cells(cells) = self.variable(var)? else { return None };
+                *Rc::get_mut(cells)?.get_mut(index)? = cell;
+            }
+            _ => {
+                let datum = self.evaluate(value)?;
+                self.values.insert(var, datum);
+            }
+        }
+        Some(())
+    }
+
+    fn evaluate(&mut self, term: &'a Term) -> Option<Datum> {
+        self.spend(1)?;
+        let op = match term.head() {
+            Head::Var(var) => return self.variable(var).cloned(),
+            Head::Op(op) => op,
+            _ => return self.datum(term.clone()),
+        };
+        let args: Vec<Datum> =
+            term.args().iter().map(|arg| self.evaluate(arg)).collect::<Option<_>>()?;
+        let values: Option<Vec<Value>> = args.iter().map(|arg| arg.value().cloned()).collect();
+        match (op, &args[..], values) {
+            (Op::Select, [Datum::Cells(cells), index], _) => cells.get(index.index()?).cloned(),
+            (Op::Size, [Datum::Cells(cells)], _) => Some(Datum::Known(Value::int(cells.len()))),
+            (_, _, Some(values)) if term.sort().element().is_none() => {
+                theory::apply(op, &values).ok().map(Datum::Known)
+            }
+            _ => {
+                // A term costs far more to build than a value.
+                self.spend(20)?;
+                let args = args.iter().map(Datum::term).collect::<Option<_>>()?;
+                self.datum(self.start.facts.apply(op, args))
+            }
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! Globals: inputs, unless nothing can change their initial values.
+
+use super::call::Function;
+use super::declaration::{Declared, declared_name};
+use super::initialiser::Storage;
+use super::{Constness, Lowering};
+use crate::c::error::Result;
+use crate::c::program::Fault;
+use crate::c::reader::Node;
+use crate::c::types::Type;
+use crate::term::Name;
+
+/// Library functions that only read through their arguments, and return no pointer into them.
+const READERS: [&str; 13] = [
+    "strlen",
+    "strnlen",
+    "strcmp",
+    "strncmp",
+    "strcasecmp",
+    "strspn",
+    "strcspn",
+    "strdup",
+    "memcmp",
+    "atoi",
+    "puts",
+    "fputs",
+    "perror",
+];
+/// Library functions that write only through their first argument.
+const COPIERS: [&str; 7] =
+    ["strcpy", "stpcpy", "strncpy", "strcat", "strncat", "memcpy", "memmove"];
+/// A pointer that is handed on more often than this counts as written through.
+const MOST_HANDOVERS: usize = 4;
+
+/// What an expression has to do with a global.
+#[derive(Clone)]
+enum Reach {
+    /// It is the global or a part of it.
+    Place(Type),
+    /// It points to such a part.
+    Pointer(Type),
+    /// It cannot lead to a write.
+    Nothing,
+}
+
+impl Reach {
+    fn decayed(self) -> Self {
+        match self {
+            Self::Place(Type::Array(element, _)) => Self::Pointer(Type::clone(&element)),
+            Self::Place(_) => Self::Nothing,
+            other => other,
+        }
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn global_initialiser(&self, name: &str, declaration: usize) -> Option<&'a Node> {
+        let tree = self.unit.declarations[declaration].tree.as_ref().ok()?;
+        tree.fields("declarator")
+            .filter(|d| &**declared_name(d) == name)
+            .find_map(|d| d.field("value"))
+    }
+
+    /// Binds `name` to its object.
+    pub(super) fn global(
+        &mut self,
+        name: &Name,
+        declaration: usize,
+        ty: Type,
+        constness: Constness,
+    ) -> Result<()> {
+        let initialiser = self.global_initialiser(name, declaration);
+        let outer = (std::mem::take(&mut self.frame), self.line);
+        let made = self.at_startup(|this| {
+            let tree = this.unit.declarations[declaration].tree.as_ref();
+            let is_static = tree.is_ok_and(|tree| tree.has_word("static"));
+            let is_unchanged = is_static && !this.may_be_written(name, &ty);
+            let constness = if is_unchanged { Constness::Constant } else { constness };
+            let is_fixed =
+                constness == Constness::Constant || matches!(ty.base(), Type::Pointer(_));
+            match initialiser {
+                None if is_fixed && !is_unchanged => Err(this.unsupported(format!(
+                    "`{name}`, a constant or pointer without an initial value,"
+                ))),
+                _ if is_fixed => this.fixed_global(
+                    name,
+                    Declared { constness, initialiser, ..Declared::plain(None, ty) },
+                ),
+                Some(list) if ty.cells().is_none() => {
+                    let (ty, _) = this.unevaluated(|this| this.contents(&ty, list))?;
+                    this.global_input(name, ty)
+                }
+                _ => this.global_input(name, ty),
+            }
+        });
+        (self.frame, self.line) = outer;
+        made
+    }
+
+    fn fixed_global(&mut self, name: &Name, declared: Declared) -> Result<()> {
+        let is_mutable = declared.constness == Constness::Mutable;
+        let object = self.define(name, declared, Storage::Static)?;
+        if is_mutable {
+            self.assume(format!("the pointers in `{name}` have their initial values"));
+            let refusal = format!("changing `{name}`, a global that holds pointers,");
+            self.out.program.object_mut(object).on_write = Some(Fault::Unsupported(refusal));
+        }
+        Ok(())
+    }
+
+    /// Looks at the whole file, since any of its functions may have run before.
+    fn may_be_written(&mut self, name: &Name, ty: &Type) -> bool {
+        let unit = self.unit;
+        let declarations = unit.declarations.iter().filter(|d| d.names.contains(name));
+        let mut trees = unit
+            .functions_mentioning(name)
+            .map(Result::ok)
+            .chain(declarations.map(|declaration| declaration.tree.as_ref().ok()));
+        let reach = Reach::Place(ty.clone());
+        !trees.all(|tree| tree.is_some_and(|tree| self.only_reads(tree, name, &reach, 0)))
+    }
+
+    fn only_reads(&mut self, code: &Node, name: &str, reach: &Reach, handovers: usize) -> bool {
+        let mut pending = vec![(code, 0)];
+        let mut ancestors: Vec<&Node> = Vec::new();
+        while let Some((node, depth)) = pending.pop() {
+            ancestors.truncate(depth);
+            ancestors.push(node);
+            let is_use =
+                node.kind() == "identifier" && &*node.text == name && !node.plays("declarator");
+            if is_use && self.follow(&ancestors, reach.clone(), handovers).is_none() {
+                return false;
+            }
+            pending.extend(node.parts().map(|part| (part, depth + 1)));
+        }
+        handovers <= MOST_HANDOVERS
+    }
+
+    /// Follows the last of `ancestors` outwards, and fails if that may lead to a write.
+    fn follow(&mut self, ancestors: &[&Node], mut reach: Reach, handovers: usize) -> Option<()> {
+        for (level, pair) in ancestors.windows(2).enumerate().rev() {
+            let (parent, node) = (pair[0], pair[1]);
+            let is_changed = parent.kind() == "update_expression"
+                || parent.kind() == "assignment_expression" && node.plays("left");
+            let field = |this: &Self, whole: &Type| {
+                Some(Reach::Place(this.member(whole, &parent.field("field")?.text).ok()?.1))
+            };
+            reach = match (parent.kind(), parent.operator(), reach) {
+                (_, _, Reach::Nothing) | ("sizeof_expression", ..) => return Some(()),
+                (_, _, Reach::Place(_)) if is_changed => return None,
+                ("parenthesized_expression", _, reach) => reach,
+                ("pointer_expression", "&", Reach::Place(ty)) => Reach::Pointer(ty),
+                ("pointer_expression", "&", _) | ("gnu_asm_output_operand", ..) => return None,
+                ("field_expression", ".", Reach::Place(whole)) => field(self, &whole)?,
+                (kind, operator, reach) => match (kind, operator, reach.decayed()) {
+                    (_, _, Reach::Nothing | Reach::Place(_)) => return Some(()),
+                    ("subscript_expression" | "pointer_expression", _, Reach::Pointer(ty)) => {
+                        Reach::Place(ty)
+                    }
+                    ("field_expression", _, Reach::Pointer(whole)) => field(self, &whole)?,
+                    ("binary_expression", "+" | "-", reach)
+                    | ("update_expression" | "conditional_expression", _, reach) => reach,
+                    (_, _, reach) if is_changed => reach,
+                    (
+                        "binary_expression"
+                        | "unary_expression"
+                        | "for_statement"
+                        | "expression_statement"
+                        | "if_statement"
+                        | "while_statement",
+                        ..,
+                    ) => Reach::Nothing,
+                    ("argument_list", _, reach) => {
+                        let index = parent.parts().position(|part| std::ptr::eq(part, node))?;
+                        return self.handed_to(ancestors[level - 1], index, &reach, handovers);
+                    }
+                    (_, _, reach) => {
+                        let holder = parent.field("declarator").or(parent.field("left"))?;
+                        let is_local = ancestors[0].kind() == "function_definition"
+                            && matches!(kind, "init_declarator" | "assignment_expression")
+                            && matches!(holder.kind(), "identifier" | "pointer_declarator")
+                            && !self.file.scope.names.contains_key(declared_name(holder));
+                        let is_read = is_local
+                            && handovers < MOST_HANDOVERS
+                            && self.only_reads(
+                                ancestors[0],
+                                declared_name(holder),
+                                &reach,
+                                handovers + 1,
+                            );
+                        is_read.then_some(if kind == "init_declarator" {
+                            Reach::Nothing
+                        } else {
+                            reach
+                        })?
+                    }
+                },
+            };
+        }
+        Some(())
+    }
+
+    /// Fails if the callee may write through its argument at `index`.
+    fn handed_to(
+        &mut self,
+        call: &Node,
+        index: usize,
+        reach: &Reach,
+        handovers: usize,
+    ) -> Option<()> {
+        let name = &*call.field("function").filter(|f| f.kind() == "identifier")?.text;
+        let Some(node) = self.unit.function(name) else {
+            let is_text = matches!(reach, Reach::Pointer(Type::Integer(ty)) if ty.bits == 8);
+            let is_read = READERS.contains(&name)
+                || COPIERS.contains(&name) && index > 0
+                || matches!(name, "printf" | "fprintf") && is_text;
+            return is_read.then_some(());
+        };
+        let node = node.ok().filter(|_| handovers < MOST_HANDOVERS)?;
+        let signature = self.signature(Function { node, is_library: false }).ok()?;
+        let (parameter, _) = signature.parameters.get(index)?;
+        self.only_reads(node, parameter, reach, handovers + 1).then_some(())
+    }
+}

@@ -1,0 +1,83 @@
+//! All that a verdict takes for granted.
+
+use itertools::Itertools;
+
+use crate::c::lower::{Lowered, Role};
+use crate::c::memory::Interface;
+use crate::c::program::Origin;
+use crate::c::types::{Integer, Type};
+use crate::c::{Integers, Settings};
+
+pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings) -> Vec<String> {
+    let inputs = || interface.inputs.iter().map(|given| &given.input);
+    let is_unsigned = |ty: &Type| matches!(ty, Type::Integer(Integer { signed: false, bits: 8.. }));
+    let integers = match settings.integers {
+        Integers::Unbounded if inputs().any(|input| is_unsigned(&input.ty)) => {
+            "integers are unbounded, so even unsigned ones may be negative"
+        }
+        Integers::Unbounded => "integers are unbounded",
+        Integers::Exact => {
+            "integers have the widths of 64-bit Linux, and signed ones do not overflow"
+        }
+        Integers::Checked => {
+            "integers have the widths of 64-bit Linux, and signed overflow is an error"
+        }
+        Integers::Wrap => "integers have the widths of 64-bit Linux, and wrap",
+    };
+    let pointers = inputs()
+        .filter(|input| matches!(input.role, Role::Array | Role::Overlapping(_)))
+        .collect_vec();
+    let has_globals =
+        inputs().any(|input| matches!(input.role, Role::CommonGlobal | Role::OwnGlobal));
+    let (own, shared): (Vec<_>, Vec<_>) =
+        pointers.iter().partition(|input| input.role == Role::Array);
+    let names = |inputs: &mut dyn Iterator<Item = &crate::c::lower::Input>| {
+        inputs.map(|input| format!("`{}`", input.name)).join(", ")
+    };
+    let overlap = match (settings.aliasing, own.is_empty(), shared.is_empty()) {
+        (_, true, true) | (false, true, _) => None,
+        (true, true, _) => Some("pointer parameters may overlap where their types match".into()),
+        (false, false, true) => Some("pointer parameters are distinct arrays".into()),
+        (true, false, false) => Some(format!(
+            "pointer parameters may overlap where their types match, except {}",
+            names(&mut own.into_iter().copied())
+        )),
+        _ => Some(format!("nothing else points into {}", names(&mut own.into_iter().copied()))),
+    };
+    let program = &lowered.program;
+    let has_long_arrays = !pointers.is_empty()
+        || program.objects.iter().any(|object| {
+            object.origin == Origin::Allocated
+                || object.ty.cells().is_some_and(|cells| !cells.is_ground())
+        });
+    let has_calls = (0..program.procedures.len()).any(|procedure| !program.is_root(procedure));
+    let uncompared = names(&mut inputs().filter(|input| input.role == Role::OwnGlobal));
+    let phrases = [
+        (!pointers.is_empty(), "no pointer parameter is NULL".into()),
+        (!pointers.is_empty() && has_globals, "none points to a global".into()),
+        (
+            has_long_arrays && settings.integers == Integers::Exact,
+            "arrays are smaller than 2 GB".into(),
+        ),
+        (has_globals, "globals that can change start with any values".into()),
+        (
+            !uncompared.is_empty(),
+            format!("the final value of {uncompared}, which only one file has, does not count"),
+        ),
+        (has_calls, "the stack is deep enough".into()),
+        (
+            lowered.has_reals,
+            "floating-point numbers are exact reals, so rounding is ignored".into(),
+        ),
+    ];
+    let phrases = phrases.into_iter().filter_map(|(applies, phrase)| applies.then_some(phrase));
+    let precondition =
+        settings.precondition.iter().map(|text| format!("the inputs satisfy `{}`", text.trim()));
+    [integers.into()]
+        .into_iter()
+        .chain(overlap)
+        .chain(phrases)
+        .chain(lowered.assumptions.iter().cloned())
+        .chain(precondition)
+        .collect()
+}

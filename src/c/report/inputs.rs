@@ -1,0 +1,134 @@
+//! The C code that sets up an input.
+
+use itertools::Itertools;
+
+use super::values::{self, Cells, Length, Planes};
+use crate::c::Translation;
+use crate::c::lower::{Position, Role};
+use crate::c::memory::{Given, Visible};
+use crate::c::program::Variables;
+use crate::c::types::Type;
+use crate::term::{Int, Substitution, Term, Value, Var};
+
+struct Setup<'a> {
+    translation: &'a Translation,
+    inputs: &'a Substitution,
+    length: Length,
+    lines: Vec<String>,
+}
+
+/// A pointer to this cell of an array.
+pub fn moved(array: &str, cells: &Int, element: &Type) -> String {
+    let elements = cells / Int::from(element.layout().len().max(1));
+    if elements.is_zero() { array.into() } else { format!("{array} + {elements}") }
+}
+
+impl Translation {
+    /// The lines of the setup, and the arguments.
+    pub(super) fn describe_inputs(
+        &self,
+        inputs: &Substitution,
+        length: Length,
+    ) -> Option<(Vec<String>, String)> {
+        let mut setup = Setup { translation: self, inputs, length, lines: Vec::new() };
+        let mut arguments = Vec::new();
+        for given in &self.interface.inputs {
+            arguments.extend(setup.describe(given)?);
+        }
+        let addresses = self.interface.addresses.iter().sorted_by_key(|var| setup.value(var));
+        let order =
+            addresses.map(|var| Variables::label(var).trim_end_matches("_address")).join(", then ");
+        setup.lines.extend((!order.is_empty()).then(|| format!("/* in memory: {order} */")));
+        Some((setup.lines.into_iter().unique().collect(), arguments.join(", ")))
+    }
+}
+
+impl Setup<'_> {
+    fn value(&self, var: &Var) -> Option<Value> {
+        self.translation.renaming[var].substitute(self.inputs).as_value().cloned()
+    }
+
+    fn count(&self, var: &Var) -> Option<usize> {
+        usize::try_from(self.value(var)?.as_int()?).ok()
+    }
+
+    fn planes(&self, given: &Given) -> Option<Planes> {
+        given.cells.iter().map(|(at, var)| Some((*at, self.value(var)?))).collect()
+    }
+
+    /// Adds the code that the input needs, and gives its argument unless it is a global.
+    fn describe(&mut self, given: &Given) -> Option<Option<String>> {
+        let (name, ty, planes) = (&given.input.name, &given.input.ty, self.planes(given)?);
+        let cells = || Cells::new(ty, &planes);
+        Some(Some(match (&given.input.role, ty) {
+            (Role::Value, Type::Struct(_)) => format!("({ty}){}", cells().value(self.length)),
+            (Role::Value, _) => cells().value(self.length),
+            (Role::Array, Type::Pointer(element)) => self.array(name, element, &planes)?,
+            (Role::Overlapping(position), _) => self.pointer(given, position)?,
+            _ => {
+                let is_array = matches!(ty, Type::Array(..));
+                let value = if is_array {
+                    cells().initialiser(self.length)
+                } else {
+                    cells().value(self.length)
+                };
+                self.lines.push(format!("{name} = {value};"));
+                return Some(None);
+            }
+        }))
+    }
+
+    /// Declares an array, and gives its name.
+    fn array(&mut self, name: &str, element: &Type, planes: &Planes) -> Option<String> {
+        if let Type::Pointer(inner) = element {
+            let rows = (0..values::length(planes)?).map(|row| {
+                self.array(&format!("{name}{row}"), inner, &values::block(planes, row)?)
+            });
+            let rows = rows.collect::<Option<Vec<String>>>()?.join(", ");
+            self.lines.push(format!("{} = {{{rows}}};", element.declaring(&format!("{name}[]"))));
+            return Some(name.into());
+        }
+        // Rows whose length is another parameter are declared as one long array.
+        let element = match element.cells() {
+            _ if matches!(element, Type::Void) => &Type::CHAR,
+            Some(cells) if cells.is_ground() => element,
+            _ => element.base(),
+        };
+        let cells = Cells::new(element, planes);
+        let rows = cells.numbers.len() / element.scalars().len().max(1);
+        let length = cells.needs_length().then(|| Term::int(rows));
+        let initialiser = match element {
+            Type::Array(..) => cells.list(self.length),
+            _ => cells.initialiser(self.length),
+        };
+        self.lines.push(format!(
+            "{} = {initialiser};",
+            Type::Array(element.clone().into(), length).declaring(name)
+        ));
+        Some(name.into())
+    }
+
+    fn pointer(&mut self, given: &Given, position: &Position) -> Option<String> {
+        let choice = position.choice.as_ref().and_then(|choice| self.count(choice)?.checked_sub(1));
+        let field = choice.and_then(|choice| position.fields.get(choice));
+        let object = field.map_or(given.input.object, |(object, _)| *object);
+        let interface = &self.translation.interface;
+        let Visible { name, ty, .. } = interface.arrays.get(&object)?;
+        let mut planes =
+            self.planes(interface.inputs.iter().find(|other| other.input.object == object)?)?;
+        let mut name = name.to_string();
+        if let Some(block) = &position.block {
+            let block = self.count(block)?;
+            (name, planes) = (format!("{name}{block}"), values::block(&planes, block)?);
+        }
+        let (array, offset) =
+            (self.array(&name, ty.base(), &planes)?, self.count(&position.offset)?);
+        let Some((_, member)) = field else { return Some(moved(&array, &offset.into(), ty)) };
+        let (stride, element) = (ty.layout().len(), values::innermost(&given.input.ty));
+        let path = format!("{array}[{}]{}", offset / stride, member.path);
+        Some(match member.cells == element.layout().len() {
+            true => format!("&{path}"),
+            false => moved(&path, &(offset % stride).saturating_sub(member.offset).into(), element),
+        })
+    }
+}

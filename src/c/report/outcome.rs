@@ -1,0 +1,172 @@
+//! What a function did, as in "returns 3 with a = {1, 2}".
+
+use itertools::Itertools;
+
+use super::inputs::moved;
+use super::values::{self, Cells, Length, Planes};
+use crate::c::memory::{SlotKind, Visible};
+use crate::c::program::{ObjectId, Plane};
+use crate::c::rules::Site;
+use crate::c::types::Type;
+use crate::c::{Translation, printing};
+use crate::term::{Int, Term, Value};
+
+/// A result that is no error.
+struct Returned<'a> {
+    translation: &'a Translation,
+    /// For each slot.
+    values: Vec<&'a Value>,
+}
+
+/// Long arrays are shown where the two results first differ.
+fn focus<T: PartialEq>(own: &[T], other: Option<&[T]>) -> Length {
+    let common = other
+        .filter(|other| *other != own)
+        .map(|other| own.iter().zip(other).take_while(|(a, b)| a == b).count());
+    Length::Around(common.unwrap_or(0))
+}
+
+impl Translation {
+    pub(super) fn outcomes(&self, results: &[Term]) -> Option<Vec<String>> {
+        let describe = |result: &Term| match self.site(result) {
+            Some(Site { at, fault }) => Some(format!("fails at {}:{}: {fault}", at.file, at.line)),
+            None => {
+                let other =
+                    results.iter().find(|other| *other != result && self.site(other).is_none());
+                if let Some(text) = self.log(result).and_then(printing::printed) {
+                    let other = other.and_then(|other| printing::printed(self.log(other)?));
+                    return Some(format!(
+                        "prints {}",
+                        values::string(&text, focus(&text, other.as_deref()))
+                    ));
+                }
+                self.returned(result)?.text(other.and_then(|other| self.returned(other)).as_ref())
+            }
+        };
+        results.iter().map(describe).collect()
+    }
+
+    fn returned<'a>(&'a self, result: &'a Term) -> Option<Returned<'a>> {
+        let mut compared = result.args().iter();
+        let values =
+            self.omitted.iter().map(|fixed| fixed.as_ref().or_else(|| compared.next())?.as_value());
+        Some(Returned { translation: self, values: values.collect::<Option<_>>()? })
+    }
+}
+
+impl Returned<'_> {
+    /// The type and the values of the slots of this kind, or of one of their blocks.
+    fn planes(&self, kind: SlotKind, block: Option<usize>) -> Option<(&Type, Planes)> {
+        let slots = self
+            .translation
+            .interface
+            .slots
+            .iter()
+            .zip(&self.values)
+            .filter(|(slot, _)| slot.kind == kind);
+        let planes = slots
+            .clone()
+            .map(|(slot, value)| ((slot.plane, slot.cell), Value::clone(value)))
+            .collect();
+        let ty = &slots.clone().next()?.0.ty;
+        Some((ty, if let Some(block) = block { values::block(&planes, block)? } else { planes }))
+    }
+
+    fn cells(
+        &self,
+        kind: SlotKind,
+        block: Option<usize>,
+        other: Option<&Self>,
+    ) -> Option<(Cells, Length)> {
+        let of = |side: &Self| side.planes(kind, block).map(|(ty, planes)| Cells::new(ty, &planes));
+        let (own, other) = (of(self)?, other.and_then(of));
+        let length = focus(&own.numbers, other.as_ref().map(|other| &other.numbers[..]));
+        Some((own, length))
+    }
+
+    fn text(&self, other: Option<&Self>) -> Option<String> {
+        let mut text = String::from("returns");
+        if let Some((cells, length)) = self.cells(SlotKind::Returned, None, other) {
+            text += &format!(" {}", cells.value(length));
+        } else if let Some((element, planes)) = self.planes(SlotKind::Pointer, None) {
+            let part = |plane| values::cell(&planes, plane, 0)?.as_int();
+            let (target, block, offset) =
+                (part(Plane::Target)?, part(Plane::Member)?, part(Plane::Number)?);
+            let pointer = self.pointer(target, block, offset).or_else(|| {
+                let (cells, length) = self.cells(SlotKind::Contents, None, other)?;
+                let count = cells.needs_length().then(|| Term::int(cells.elements()));
+                let ty = Type::Array(element.clone().into(), count).to_string().replace(" [", "[");
+                let initialiser = cells.initialiser(length);
+                let braced = if initialiser.starts_with('{') {
+                    initialiser
+                } else {
+                    format!("{{{initialiser}}}")
+                };
+                Some(moved(&format!("({ty}){braced}"), offset, element))
+            });
+            text += &format!(" {}", pointer?);
+        }
+        let arrays = &self.translation.interface.arrays;
+        let state = arrays
+            .iter()
+            .flat_map(|(object, visible)| self.state(*object, visible, other))
+            .join(", ");
+        Some(if state.is_empty() { text } else { format!("{text} with {state}") })
+    }
+
+    /// Unless it points to memory that the caller did not have.
+    fn pointer(&self, target: &Int, block: &Int, offset: &Int) -> Option<String> {
+        if target.is_zero() {
+            return Some("NULL".into());
+        }
+        let Visible { name, ty, has_blocks, .. } =
+            self.translation.interface.arrays.get(&usize::try_from(target).ok()?)?;
+        let array = match ty {
+            _ if *has_blocks => format!("{name}{block}"),
+            Type::Array(..) => name.to_string(),
+            _ => format!("&{name}"),
+        };
+        Some(moved(&array, offset, ty))
+    }
+
+    /// What has become of an object that either function may change.
+    fn state(&self, object: ObjectId, visible: &Visible, other: Option<&Self>) -> Vec<String> {
+        let kind = SlotKind::Memory(object);
+        let count =
+            self.planes(kind, None).and_then(|(_, planes)| values::length(&planes)).unwrap_or(0);
+        let blocks = if visible.has_blocks { (0..count).map(Some).collect() } else { vec![None] };
+        let describe = |block: Option<usize>| {
+            let name = format!("{}{}", visible.name, block.iter().join(""));
+            let freed = self.planes(SlotKind::Freed(object), block);
+            if freed.is_some_and(|(_, planes)| {
+                values::cell(&planes, Plane::Number, 0) != Some(&Value::int(0))
+            }) {
+                return Some(format!("{name} freed"));
+            }
+            let (cells, length) = self.cells(kind, block, other)?;
+            let contents = match (visible.rows, &visible.ty) {
+                (Some(rows), _) => self.table(&self.planes(kind, None)?.1, rows)?,
+                (_, Type::Array(element, _)) if matches!(**element, Type::Array(..)) => {
+                    cells.list(length)
+                }
+                (_, Type::Array(..)) => cells.initialiser(length),
+                _ => cells.value(length),
+            };
+            Some(format!("{name} = {contents}"))
+        };
+        blocks.into_iter().filter_map(describe).collect()
+    }
+
+    /// An array of pointers is held as its differences from pointing to each of the `rows` in turn.
+    fn table(&self, planes: &Planes, rows: ObjectId) -> Option<String> {
+        let entries = (0..values::length(planes)?).map(|index| {
+            let part = |plane| values::cell(planes, plane, index)?.as_int();
+            self.pointer(
+                &(part(Plane::Target)? + rows),
+                &(part(Plane::Member)? + index),
+                part(Plane::Number)?,
+            )
+        });
+        Some(format!("{{{}}}", entries.collect::<Option<Vec<String>>>()?.join(", ")))
+    }
+}

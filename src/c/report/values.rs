@@ -1,0 +1,186 @@
+//! Numbers, structs, strings and arrays as C.
+
+use itertools::Itertools;
+
+use crate::c::lower::nearest;
+use crate::c::program::Plane;
+use crate::c::types::{Integer, Type};
+use crate::term::{Int, Real, Term, Value};
+
+/// What fits on a line beside the rest of it.
+const MOST_CELLS: usize = 16;
+const MOST_CHARACTERS: usize = 60;
+/// How much is shown before a difference.
+const CONTEXT: usize = 3;
+/// With a larger denominator, a fraction says less than the digits of a `double`.
+const LARGEST_DENOMINATOR: u32 = 1 << 16;
+
+/// The values of an object by plane and cell; each is a number, an array, or an array of blocks.
+pub type Planes = Vec<((Plane, usize), Value)>;
+
+#[derive(Clone, Copy)]
+pub enum Length {
+    Whole,
+    /// If there is too much, only what lies around this cell.
+    Around(usize),
+}
+
+/// The numbers of an object, in the order of its cells. One that is not initialised is missing.
+pub struct Cells {
+    element: Type,
+    pub numbers: Vec<Option<Value>>,
+}
+
+/// The type behind all pointers and array dimensions.
+pub fn innermost(ty: &Type) -> &Type {
+    if let Type::Pointer(pointee) = ty.base() { innermost(pointee) } else { ty.base() }
+}
+
+pub fn block(planes: &Planes, index: usize) -> Option<Planes> {
+    planes
+        .iter()
+        .map(|(at, value)| Some((*at, value.as_array()?.cells.get(index)?.clone())))
+        .collect()
+}
+
+/// The length of the arrays, or the number of the blocks.
+pub fn length(planes: &Planes) -> Option<usize> {
+    planes.iter().filter_map(|(_, value)| Some(value.as_array()?.cells.len())).max()
+}
+
+pub fn cell(planes: &Planes, wanted: Plane, index: usize) -> Option<&Value> {
+    planes.iter().filter(|((plane, _), _)| *plane == wanted).find_map(|((_, cell), value)| {
+        match value.as_array() {
+            Some(array) => array.cells.get(index),
+            None => (*cell == index).then_some(value),
+        }
+    })
+}
+
+fn is_character(ty: &Type) -> bool {
+    matches!(ty, Type::Integer(Integer { bits: 8, .. }))
+}
+
+fn real(number: &Real) -> String {
+    let (numerator, denominator) = (number.numerator(), number.denominator());
+    match denominator {
+        _ if denominator.is_one() => format!("{numerator}.0"),
+        _ if *denominator > LARGEST_DENOMINATOR.into() && nearest(number, 8) == *number => {
+            format!("{:?}", number.to_f64().value())
+        }
+        _ => format!("{numerator}.0 / {denominator}"),
+    }
+}
+
+fn scalar(ty: &Type, value: Option<&Value>) -> String {
+    let code = value.and_then(|value| u8::try_from(value.as_int()?).ok());
+    match (value, code.filter(|c| is_character(ty) && (b' '..=b'~').contains(c))) {
+        (None, _) => "unset".into(),
+        _ if matches!(ty, Type::Pointer(_)) => "NULL".into(),
+        (_, Some(character)) => format!("'{}'", character.escape_ascii()),
+        (Some(Value::Real(number)), _) => real(number),
+        (Some(value), _) => Term::value(value.clone()).value_text(),
+    }
+}
+
+/// The part of `count` items to show, and the marks for what is left out before and after it.
+fn window(count: usize, most: usize, length: Length) -> (std::ops::Range<usize>, bool, bool) {
+    match length {
+        Length::Around(focus) if count > most => {
+            let start = if focus < most { 0 } else { focus.saturating_sub(CONTEXT).min(count - 1) };
+            (start..count.min(start + most), start > 0, start + most < count)
+        }
+        _ => (0..count, false, false),
+    }
+}
+
+pub fn string(text: &[u8], length: Length) -> String {
+    let (range, before, after) = window(text.len(), MOST_CHARACTERS, length);
+    let escaped = range.map(|index| match (text[index], text.get(index + 1)) {
+        (0, next) if !next.is_some_and(u8::is_ascii_digit) => "\\0".into(),
+        (b'\'', _) => "'".into(),
+        (byte @ (b' '..=b'~' | b'\n' | b'\t' | b'\r'), _) => byte.escape_ascii().to_string(),
+        // A hexadecimal escape would swallow the digits after it.
+        (byte, _) => format!("\\{byte:03o}"),
+    });
+    let dots = |is_cut| if is_cut { "..." } else { "" };
+    format!("{}\"{}\"{}", dots(before), escaped.collect::<String>(), dots(after))
+}
+
+impl Cells {
+    pub fn new(ty: &Type, planes: &Planes) -> Self {
+        let element = if matches!(ty.base(), Type::Void) { Type::CHAR } else { ty.base().clone() };
+        let layout = element.layout();
+        let number = |(ty, index): (&Type, usize)| {
+            let is_unset = cell(planes, Plane::Set, index) == Some(&Value::int(0));
+            let plane = if matches!(ty, Type::Real(_)) { Plane::Real } else { Plane::Number };
+            cell(planes, plane, index).filter(|_| !is_unset).cloned()
+        };
+        let numbers = layout
+            .iter()
+            .cycle()
+            .zip(0..length(planes).unwrap_or(layout.len()))
+            .map(number)
+            .collect();
+        Self { element, numbers }
+    }
+
+    pub fn elements(&self) -> usize {
+        self.numbers.len() / self.element.layout().len().max(1)
+    }
+
+    /// The cells up to the last that is not zero.
+    fn significant(&self) -> usize {
+        let is_zero = |number: &&Option<Value>| {
+            number.as_ref().is_some_and(|n| Value::default_of(&n.sort()).as_ref() == Some(n))
+        };
+        self.numbers.len() - self.numbers.iter().rev().take_while(is_zero).count()
+    }
+
+    /// The characters, if the array holds a terminated string.
+    fn text(&self) -> Option<Vec<u8>> {
+        let Type::Integer(ty @ Integer { bits: 8, signed }) = self.element else { return None };
+        let byte = |number: &Option<Value>| {
+            let code = number
+                .as_ref()?
+                .as_int()
+                .filter(|code| (&ty.lowest()..=&ty.highest()).contains(code))?;
+            u8::try_from(code & Int::from(255))
+                .ok()
+                .filter(|byte| signed || *byte == 0 || *byte >= b' ')
+        };
+        let bytes: Vec<u8> = self.numbers.iter().map(byte).collect::<Option<_>>()?;
+        bytes.contains(&0).then(|| bytes[..self.significant()].to_vec())
+    }
+
+    /// Whether the initialiser leaves out zeros at the end.
+    pub fn needs_length(&self) -> bool {
+        match self.text() {
+            Some(text) => text.len() + 1 != self.numbers.len(),
+            None => self.numbers.is_empty() || self.numbers.len() > MOST_CELLS,
+        }
+    }
+
+    /// For an array.
+    pub fn initialiser(&self, length: Length) -> String {
+        self.text().map_or_else(|| self.list(length), |text| string(&text, length))
+    }
+
+    pub fn list(&self, length: Length) -> String {
+        let (layout, all) = (self.element.layout(), self.numbers.len());
+        let count = if all > MOST_CELLS { self.significant().max(1) } else { all };
+        let (range, before, after) = window(count, MOST_CELLS, length);
+        let start = if before { format!("..., [{}] = ", range.start) } else { String::new() };
+        let mut cells =
+            range.map(|index| scalar(&layout[index % layout.len()], self.numbers[index].as_ref()));
+        format!("{{{start}{}{}}}", cells.join(", "), if after { ", ..." } else { "" })
+    }
+
+    /// For a number or a struct.
+    pub fn value(&self, length: Length) -> String {
+        match (&self.element, &self.numbers[..]) {
+            (Type::Struct(_), _) => self.list(length),
+            (ty, numbers) => scalar(ty, numbers.first().and_then(Option::as_ref)),
+        }
+    }
+}
