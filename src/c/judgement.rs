@@ -152,11 +152,18 @@ impl Inquiry {
         if is_rare && ROOMY.into_iter().any(returns_with_room) {
             return Ok(None);
         }
-        let returns_late = || {
-            returns(long.first().and_then(|inputs| own.runner(smt.deadline()).first(inputs, STEPS_OF_A_LONG_RUN)))
-        };
+        let returns_late =
+            || {
+                returns(long.first().and_then(|inputs| {
+                    own.runner(smt.deadline()).first(inputs, STEPS_OF_A_LONG_RUN)
+                }))
+            };
         let finds_return = |effort| own.finds_return(effort, smt);
-        if failed.len() == runs.len() && !finds_return(Effort::Quick) && !returns_late() && !finds_return(Effort::Thorough) {
+        if failed.len() == runs.len()
+            && !finds_return(Effort::Quick)
+            && !returns_late()
+            && !finds_return(Effort::Thorough)
+        {
             let reason = match call.as_ref() {
                 Some(call) => format!(
                     "no input was found on which `{name}` returns, and the functions may agree only in failing; it {}",

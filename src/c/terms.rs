@@ -7,6 +7,12 @@ pub fn count(term: &Term) -> Option<usize> {
     usize::try_from(term.as_int()?).ok()
 }
 
+/// `k`, if `term` is two to the `k`.
+pub fn exponent(term: &Term) -> Option<u32> {
+    let zeros = term.as_int()?.trailing_zeros()?;
+    u32::try_from(zeros).ok().filter(|_| term.as_int() == Some(&(Int::ONE << zeros)))
+}
+
 pub fn zero(sort: &Sort) -> Term {
     Term::value(Value::default_of(sort).expect("C values have theory sorts"))
 }

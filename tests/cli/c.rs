@@ -1,5 +1,7 @@
 //! `equiv`, `safe`, `grade` and `translate`.
 
+mod judged;
+
 use crate::support::{Folder, Run, rewind};
 
 const SUM: &str = "problems/c/sum.c";
@@ -21,7 +23,8 @@ fn verify(code: &str, functions: &[&str], flags: &[&str]) -> Run {
 
 #[track_caller]
 fn expect(run: &Run, verdict: &str, phrases: &[&str]) {
-    assert_eq!((run.first_line(), run.status), (verdict, i32::from(verdict == "NO")), "{run:?}");
+    let status = if verdict == "MAYBE" { 3 } else { i32::from(verdict == "NO") };
+    assert_eq!((run.first_line(), run.status), (verdict, status), "{run:?}");
     assert!(run.stdout.contains("Assumed: integers"), "{run:?}");
     for phrase in phrases {
         assert!(run.stdout.contains(phrase), "no {phrase:?} in {run:?}");
@@ -162,18 +165,19 @@ fn files_share_their_common_globals_and_stubs() {
 
 #[test]
 fn the_order_of_distinct_arrays_is_an_input() {
-    let code = "int below(char *a, char *b) { return a < b; }
-        int above(char *a, char *b) { return !(b <= a); }
-        int always(char *a, char *b) { return 1; }";
+    let code = "char g[1];
+        int below(char *a) { return a < g; }
+        int above(char *a) { return !(g <= a); }
+        int always(char *a) { return 1; }";
     expect(&verify(code, &["below", "above"], &[]), "YES", &[]);
-    expect(&verify(code, &["below", "always"], &[]), "NO", &["in memory: b, then a"]);
+    expect(&verify(code, &["below", "always"], &[]), "NO", &["in memory: g, then a"]);
 }
 
 #[test]
-fn a_precondition_that_nothing_satisfies_gets_a_warning() {
+fn a_precondition_that_nothing_satisfies_gives_no_yes() {
     let with = |condition| verify("int f(int n) { return 1 / n; }", &["f"], &["--pre", condition]);
-    expect(&with("n * 2 == 1"), "YES", &["no input satisfies the precondition"]);
-    assert!(!with("n * 2 == 4").stdout.contains("Warning"));
+    expect(&with("n * 2 == 1"), "MAYBE", &["No input satisfies the precondition"]);
+    expect(&with("n * 2 == 4"), "YES", &[]);
 }
 
 #[test]
@@ -187,7 +191,7 @@ fn bad_input_is_explained() {
         assert_eq!(run.status, 2, "{run:?}");
         run.stderr
     };
-    assert!(message(&["f", "g"], &[]).contains("it returns another type"));
+    assert!(message(&["f", "g"], &[]).contains("it returns `void` instead of `int`"));
     assert!(message(&["f", "h"], &[]).contains("0 parameters instead of 1"));
     assert!(message(&["k"], &[]).contains("no function `k`; there is f, g, h"));
     assert!(message(&["f"], &["--pre", "m > 0"]).contains("--pre: `m` is not declared"));

@@ -276,7 +276,7 @@ impl<'p> Flow<'p> {
                     if condition.as_bool() != Some(false) {
                         let mut path = path.clone();
                         path.failure = path.failure.filter(|_| condition.is_ground());
-                        path.facts.assume(condition);
+                        path.take(condition);
                         run.waiting.entry(self.rank[*next]).or_default().push(path);
                     }
                 }

@@ -55,6 +55,28 @@ impl Path {
         self.values.insert(var.clone(), self.evaluate(value));
     }
 
+    /// Takes a branch. That may show that an earlier result did not wrap, as in `while (n--)`.
+    pub fn take(&mut self, condition: Term) {
+        fn revised(term: &Term, facts: &Facts) -> Term {
+            match term.operator().filter(|_| !term.is_ground()) {
+                Some(op) => {
+                    facts.apply(op, term.args().iter().map(|arg| revised(arg, facts)).collect())
+                }
+                None => term.clone(),
+            }
+        }
+        let wraps = |part: &Term| {
+            part.operands(&Op::Mod).is_some_and(|both| terms::exponent(&both[1]) >= Some(8))
+        };
+        let tested = condition.vars();
+        self.facts.assume(condition);
+        for value in self.values.values_mut() {
+            if value.subterms().any(|part| wraps(part) && !part.vars().is_disjoint(&tested)) {
+                *value = revised(value, &self.facts);
+            }
+        }
+    }
+
     pub fn keep_only(&mut self, live: &BTreeSet<Var>) {
         self.values.retain(|var, _| live.contains(var));
     }

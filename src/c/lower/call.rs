@@ -57,6 +57,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn call(&mut self, node: &Node, usage: Use) -> Result<Value> {
         let callee = node.required("function")?.unbracketed();
         let name = &callee.text;
+        if &**name == "_Static_assert" {
+            return self.static_assertion(node).map(|()| Value::VOID);
+        }
         let is_variable =
             matches!(self.lookup(name), Some(Binding::Variable(..) | Binding::Global(..)));
         if callee.kind() != "identifier" || is_variable {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Binding, Constness, Lowering};
-use crate::c::error::Result;
+use crate::c::error::{Error, Result};
 use crate::c::program::{Fault, Plane};
 use crate::c::reader::{Node, Unit};
 use crate::c::terms;
@@ -71,6 +71,21 @@ impl Lowering<'_> {
                     }
                 }
             }
+        }
+    }
+
+    /// Fails for a `_Static_assert` that is false, as the compiler would. Other code is left alone.
+    pub(super) fn static_assertion(&mut self, code: &Node) -> Result<()> {
+        let call =
+            if code.kind() == "expression_statement" { code.parts().next() } else { Some(code) };
+        let arguments = call
+            .filter(|call| &*call.text == "_Static_assert")
+            .and_then(|call| call.field("arguments"));
+        match arguments.and_then(|all| self.constant(all.parts().next()?).ok()) {
+            Some(truth) if truth == Term::int(0) => {
+                Err(Error::at(code.line, "this static assertion fails"))
+            }
+            _ => Ok(()),
         }
     }
 

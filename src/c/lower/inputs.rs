@@ -79,6 +79,11 @@ impl<'a> Lowering<'a> {
         let mut signatures: Vec<Signature> = Vec::new();
         for (unit, function) in entries {
             self.open(unit, function.name());
+            let mut trees =
+                unit.declarations.iter().filter_map(|declaration| declaration.tree.as_ref().ok());
+            trees
+                .try_for_each(|tree| self.static_assertion(tree))
+                .map_err(|error| error.in_file(&unit.file))?;
             let mut common = rustc_hash::FxHashMap::default();
             for (name, binding) in &self.file.scope.names {
                 let is_common = signatures.is_empty() || self.common_globals.contains_key(name);

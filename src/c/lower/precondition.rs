@@ -15,7 +15,8 @@ impl<'a> Lowering<'a> {
         function: Function,
         text: &str,
     ) -> Result<()> {
-        let (condition, body) = (unit.expression(text, function.name())?, self.open(unit, function.name()));
+        let (condition, body) =
+            (unit.expression(text, function.name())?, self.open(unit, function.name()));
         self.out.precondition = Some(self.file.root);
         self.find_slips(&condition);
         let arguments = self.arguments(function)?;

@@ -90,7 +90,8 @@ impl Runner<'_> {
 
     fn allowed(&mut self, inputs: &Substitution, steps: u64) -> Option<Substitution> {
         let inputs = self.translation.completed(inputs);
-        let holds = self.evaluator.evaluate_with(&self.translation.constraint, &inputs, steps).ok()?;
+        let holds =
+            self.evaluator.evaluate_with(&self.translation.constraint, &inputs, steps).ok()?;
         holds.as_bool()?.then_some(inputs)
     }
 
@@ -170,12 +171,24 @@ impl Explainer {
     /// The inputs of `run`, with zeros added to the parameters' arrays up to this many cells.
     pub fn padded(&self, run: &Run, cells: usize) -> Substitution {
         let mut all = run.inputs.clone();
-        let arrays = self.translation.interface.inputs.iter().filter(|given| given.input.role == Role::Array);
-        for var in arrays.flat_map(Given::variables).filter_map(|var| self.translation.renaming[var].as_var()) {
+        let arrays = self
+            .translation
+            .interface
+            .inputs
+            .iter()
+            .filter(|given| given.input.role == Role::Array);
+        for var in arrays
+            .flat_map(Given::variables)
+            .filter_map(|var| self.translation.renaming[var].as_var())
+        {
             let Some(array) = all[var].as_value().and_then(Value::as_array) else { continue };
             let zeros = Value::default_of(&array.element).into_iter().cycle();
-            let longer = array.cells.iter().cloned().chain(zeros).take(cells.max(array.cells.len()));
-            all.insert(var.clone(), Term::value(Value::array(array.element.clone(), longer.collect())));
+            let longer =
+                array.cells.iter().cloned().chain(zeros).take(cells.max(array.cells.len()));
+            all.insert(
+                var.clone(),
+                Term::value(Value::array(array.element.clone(), longer.collect())),
+            );
         }
         all
     }

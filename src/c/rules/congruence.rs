@@ -7,8 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use super::tidy;
+use crate::c::terms::exponent;
 use crate::system::Rule;
-use crate::term::{Head, Int, Op, Sort, Symbol, Term, Var};
+use crate::term::{Head, Op, Sort, Symbol, Term, Var};
 
 const ALL_BITS: u32 = u32::MAX;
 
@@ -43,12 +44,6 @@ pub fn relax(rules: &mut [Rule], result: &Symbol, widths: impl Iterator<Item = O
             }
         }
     }
-}
-
-/// `k`, if `term` is two to the `k`.
-fn exponent(term: &Term) -> Option<u32> {
-    let zeros = term.as_int()?.trailing_zeros()?;
-    u32::try_from(zeros).ok().filter(|_| term.as_int() == Some(&(Int::ONE << zeros)))
 }
 
 impl Demand {

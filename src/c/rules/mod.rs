@@ -56,6 +56,8 @@ pub struct Writer<'a> {
     /// The procedure whose call each such cut follows.
     callees: BTreeMap<BlockId, ProcedureId>,
     outcomes: BTreeMap<ProcedureId, Outcome>,
+    /// The procedures that get symbols.
+    written: BTreeSet<ProcedureId>,
     symbols: BTreeMap<BlockId, (Symbol, Vec<Var>)>,
     pub rules: Vec<Rule>,
     pub sites: Vec<Site>,
@@ -86,6 +88,7 @@ impl<'a> Writer<'a> {
             names: Names::avoiding(inputs),
             callees: calls.collect(),
             outcomes: BTreeMap::new(),
+            written: BTreeSet::new(),
             symbols: BTreeMap::new(),
             rules: Vec::new(),
             sites: Vec::new(),
@@ -95,7 +98,8 @@ impl<'a> Writer<'a> {
             .into_iter()
             .filter(|cut| !writer.is_tail(*cut) && writer.forwarded(*cut).is_none())
             .collect();
-        cuts.iter().for_each(|cut| writer.declare(*cut, &cuts, inputs, parameters));
+        writer.written = cuts.iter().map(|cut| program.blocks[*cut].procedure).collect();
+        cuts.iter().for_each(|cut| writer.declare(*cut, inputs, parameters));
         cuts.iter().try_for_each(|cut| writer.define(*cut))?;
         Ok(writer)
     }
@@ -195,10 +199,9 @@ impl<'a> Writer<'a> {
             .then_some((*callee, arguments))
     }
 
-    fn stem(&self, id: ProcedureId, cuts: &[BlockId]) -> String {
+    fn stem(&self, id: ProcedureId) -> String {
         let own = &self.program.procedures[id];
-        let others =
-            cuts.iter().map(|cut| self.program.blocks[*cut].procedure).filter(|other| *other != id);
+        let others = self.written.iter().copied().filter(|other| *other != id);
         let namesakes: Vec<ProcedureId> =
             others.filter(|other| self.program.procedures[*other].name == own.name).collect();
         let mut roots = namesakes.iter().map(|other| self.program.procedures[*other].root);
@@ -211,10 +214,10 @@ impl<'a> Writer<'a> {
         format!("{side}{}{}", own.name, if is_inner { "_rec" } else { "" })
     }
 
-    fn declare(&mut self, cut: BlockId, cuts: &[BlockId], inputs: &[Var], parameters: &[Var]) {
+    fn declare(&mut self, cut: BlockId, inputs: &[Var], parameters: &[Var]) {
         let block = &self.program.blocks[cut];
         let (procedure, mut name) =
-            (&self.program.procedures[block.procedure], self.stem(block.procedure, cuts));
+            (&self.program.procedures[block.procedure], self.stem(block.procedure));
         let mut vars: Vec<Var> = self.needs.at(cut).cloned().collect();
         let mut sorts = Vec::new();
         if cut == procedure.entry && self.program.is_root(block.procedure) {

@@ -1,6 +1,6 @@
 //! Names that people can read, and tidy terms.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::c::program::Variables;
 use crate::c::terms::{count, slack};
@@ -12,6 +12,8 @@ const LONGEST_SPELT_ARRAY: usize = 9;
 #[derive(Default)]
 pub struct Names {
     symbols: BTreeSet<String>,
+    /// How often each name was wanted.
+    wanted: BTreeMap<String, usize>,
     /// The names of the goal's variables, which no symbol may take.
     inputs: BTreeSet<String>,
 }
@@ -26,8 +28,10 @@ impl Names {
 
     pub fn symbol(&mut self, wanted: &str, params: Vec<Sort>, result: Sort) -> Symbol {
         let gap = if wanted.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+        let earlier =
+            *self.wanted.entry(wanted.into()).and_modify(|times| *times += 1).or_insert(1);
         let mut candidates =
-            (1..).map(|n| if n == 1 { wanted.into() } else { format!("{wanted}{gap}{n}") });
+            (earlier..).map(|n| if n == 1 { wanted.into() } else { format!("{wanted}{gap}{n}") });
         let name = candidates
             .find(|name| !self.inputs.contains(name) && !self.symbols.contains(name))
             .unwrap_or_default();

@@ -1,7 +1,12 @@
 //! What programs compute, and which errors they have.
 
+mod declarations;
+mod library;
+mod pointers;
+mod verdicts;
+
 use super::expect;
-use crate::c::Integers::{Checked, Unbounded, Wrap};
+use crate::c::Integers::{Checked, Exact, Unbounded, Wrap};
 
 #[test]
 fn expressions_follow_c() {
@@ -127,7 +132,7 @@ fn memory_follows_c() {
             ),
             (
                 "char *f() { char *s = calloc(4, 1); strcpy(s, \"a\"); strcat(s, \"b\"); s[0] = toupper(*s); return strchr(s, 'b'); }",
-                "returns (char[]){'A', 'b', 0, 0} + 1",
+                "returns (char[4]){\"Ab\"} + 1",
             ),
             ("char *f(char *s) { return s + 2; }", "returns s + 2"),
             ("char *f() { return strstr(\"abc\", \"x\"); }", "returns NULL"),
@@ -206,7 +211,7 @@ fn each_error_has_its_kind_and_line() {
 
 #[test]
 fn bounded_integers_convert_and_overflow() {
-    for integers in [Checked, Wrap] {
+    for integers in [Exact, Checked, Wrap] {
         expect(
             integers,
             &[
@@ -222,7 +227,7 @@ fn bounded_integers_convert_and_overflow() {
                     "int f() { char c = 127; c++; unsigned char *p = (unsigned char *)&c; return c * 1000 + *p; }",
                     "returns -127872",
                 ),
-                ("int f(int z) { return 1 << (z + 32); }", "shift out of range"),
+                ("int f(int z) { return (z + 1) << (z + 32); }", "shift out of range"),
             ],
         );
     }
@@ -232,6 +237,7 @@ fn bounded_integers_convert_and_overflow() {
         let code = format!("int f(int z) {{ return {expression}; }}");
         expect(Checked, &[(&code, "signed overflow")]);
         expect(Wrap, &[(&code, "returns -2147483648")]);
+        expect(Exact, &[(&code, "returns 2147483648")]);
     }
 }
 
@@ -282,17 +288,20 @@ fn other_constructs_are_named_with_their_line() {
             ),
             (
                 "int f(int n) {\n return scanf(\"%d\", &n); }",
-                "a.c:2: `scanf` has no body; `--stub scanf=VALUE` gives it a constant result",
+                "a.c:2: reading input with `scanf` is not supported",
             ),
             (
                 "int f() { static int n;\n return ++n; }",
                 "a.c:2: changing the static local `n` is not supported",
             ),
             (
-                "void f(int *a, int n) {\n memset(a, 0, n); }",
-                "a.c:2: `memset` on part of an element is not supported",
+                "void f(double *a, int n) {\n memset(a, 0, n); }",
+                "a.c:2: `memset` on part of a `double` is not supported",
             ),
-            ("int f(char *a, char *b) { return a - b; }", "into different arrays is not supported"),
+            (
+                "int f(char *a) { char b[1]; return a - b; }",
+                "into different arrays is not supported",
+            ),
             ("int f() { return printf(\"a\"); }", "using the result of `printf` is not supported"),
             ("int f(int a, ...) { return a; }", "a function with `...` is not supported"),
             (
@@ -300,8 +309,8 @@ fn other_constructs_are_named_with_their_line() {
                 "the function `g` is not supported",
             ),
             (
-                "struct n { struct n *next; }; int f(struct n *l) { return 0; }",
-                "with pointers inside, is not supported",
+                "struct n { struct n *next; }; int f(struct n *l) { return !l->next; }",
+                "inside a global that may change, is not supported",
             ),
             ("int f() {\n goto out; }", "a.c:2: there is no label `out`"),
             ("int f() { return\n y; }", "a.c:2: `y` is not declared"),

@@ -1,0 +1,102 @@
+//! Readings, records, and the text of output.
+
+use crate::c::tests::{ample_time, function, gcc, pair};
+use crate::c::{Inquiry, Judgement, Question, Reading, Record, Settings, Topic};
+use crate::smt::Smt;
+use crate::syntax::{Source, write_problem};
+
+fn general_rules(code: &str) -> String {
+    let inquiry = Inquiry::literal(pair(code), Settings::default()).read_as(Reading::General);
+    write_problem(&inquiry.translate().unwrap().problem)
+}
+
+#[test]
+fn wrap_around_is_left_out_only_where_nothing_sees_it() {
+    let wraps = |left: &str, right_type: &str| {
+        let code = format!(
+            "unsigned left(unsigned a, unsigned b) {{ {left} }} {right_type} right(unsigned a, unsigned b) {{ return 0; }}"
+        );
+        general_rules(&code).contains(" mod ")
+    };
+    let power = "unsigned p = 1; while (b--) p *= a;";
+    assert!(!wraps(&format!("{power} return p + 1;"), "unsigned"));
+    for seen in
+        ["return p / 2;", "return p > 9;", "return (unsigned char)p;", "if (p) return 1; return a;"]
+    {
+        assert!(wraps(&format!("{power} {seen}"), "unsigned"), "{seen}");
+    }
+    for other in ["int", "unsigned long"] {
+        assert!(wraps(&format!("{power} return p;"), other), "{other}");
+    }
+}
+
+#[test]
+fn only_functions_with_the_same_rules_share_them() {
+    let shares = |body: &str| {
+        let left = "int left(int a, int b) { while (a > 0) a--, b += 2; return b; }";
+        !general_rules(&format!("{left} int right(int x, int y) {{ {body} }}")).contains("right")
+    };
+    assert!(shares("for (; x > 0; x = x - 1) y += 2; return y;"));
+    for other in [
+        "while (x > 0) x--, y += 3; return y;",
+        "while (y > 0) y--, x += 2; return x;",
+        "while (x > 0) x--, y += 2; return x;",
+    ] {
+        assert!(!shares(other), "{other}");
+    }
+}
+
+#[test]
+fn a_record_translates_again_without_the_disk() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("k.h"), "#define K 3\n").unwrap();
+    let mut only = function("#include \"k.h\"\nint f(int n) { return K / n; }", "f");
+    only.source.name = folder.path().join("a.c").display().to_string();
+    let settings = Settings { precondition: Some("n > K - 4".into()), ..Settings::default() };
+    let inquiry = Inquiry::literal(Question::Safety(only), settings).read_as(Reading::General);
+    let translation = inquiry.translate().unwrap();
+    let (sources, saved) =
+        (inquiry.sources(&translation), serde_json::to_string(&inquiry.record()).unwrap());
+    let record: Record = serde_json::from_str(&saved).unwrap();
+    let again = |sources: &[Source]| {
+        record.inquiry(sources)?.translate().map(|new| write_problem(&new.problem))
+    };
+    std::fs::write(folder.path().join("k.h"), "#define K 4\n").unwrap();
+    assert_eq!(again(&sources).unwrap(), write_problem(&translation.problem));
+    assert!(again(&sources[..1]).is_err() && again(&sources[1..]).is_err());
+}
+
+#[test]
+fn printed_text_is_that_of_the_c_library() {
+    let calls = [
+        r#"printf("%d|%5d|%-5d|%05d|%+d|%.3d|%.0d", -1, 42, 42, -42, 7, 5, 0)"#,
+        r#"printf("%u|%x|%X|%o|%hhd|%lu", -1, 255, 255, 8, 200, -1L)"#,
+        r#"printf("%c|%3s|%-3s|%.1s|%*d|%%", 'a', "b", "c", "de", -3, 1)"#,
+        r#"printf("%f|%.1f|%7.2f|%e|%g|%g|%g", 1.5, 0.25, -3.14159, 1234.5, 0.5, 1e6, 100.0)"#,
+        r#"puts("a"), putchar('b'), fputs("c", stdout), fputs("d", stderr)"#,
+    ];
+    let (folder, smt) = (tempfile::tempdir().unwrap(), Smt::new(ample_time()));
+    for call in calls {
+        let code =
+            format!("#include <stdio.h>\nvoid left(void) {{ {call}; }} void right(void) {{}}\n");
+        let expected = {
+            let program = folder.path().join("program");
+            gcc(
+                folder.path(),
+                &format!("{code}int main(void) {{ left(); }}"),
+                &["-o", program.to_str().unwrap()],
+            )
+            .unwrap();
+            String::from_utf8(std::process::Command::new(program).output().unwrap().stdout).unwrap()
+        };
+        let Judgement::Holds(remarks) =
+            Inquiry::literal(pair(&code), Settings::default()).judge_proof(&smt)
+        else {
+            panic!("{call}")
+        };
+        assert_eq!(
+            (remarks[0].topic, &remarks[0].call.outcomes[0]),
+            (Topic::Output, &format!("prints {expected:?}"))
+        );
+    }
+}
