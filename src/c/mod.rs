@@ -252,7 +252,7 @@ fn omitted_results(lowered: &Lowered, interface: &Interface, flow: &Flow) -> Vec
             Some(flow.exits.get(&side.procedure)?.constant(&flow.outputs(side.procedure)[index]))
         });
         let first = values.next().flatten().filter(|_| slot.is_bookkeeping())?;
-        values.all(|other| other == Some(first)).then(|| first.clone())
+        values.all(|other| other == Some(first)).then(|| crate::theory::calculate(first))
     });
     fixed.collect()
 }
