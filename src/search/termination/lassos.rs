@@ -89,8 +89,11 @@ impl<'a> Explorer<'a> {
                 }
                 // The latest calls lead through long loops, and the earliest to what those passed by.
                 let waiting = &mut self.waiting[path];
-                let next =
-                    if self.sweeps % 3 == 0 { waiting.pop_front() } else { waiting.pop_back() };
+                let next = if self.sweeps.is_multiple_of(3) {
+                    waiting.pop_front()
+                } else {
+                    waiting.pop_back()
+                };
                 if let Some(found) = next.and_then(|origin| self.follow(origin, path)) {
                     return Some(found);
                 }

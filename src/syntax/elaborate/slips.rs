@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use crate::syntax::error::{COMMENTS, Fault, Parsed, closest};
+use crate::syntax::error::{COMMENTS, Fault, Parsed, Span, closest};
 use crate::syntax::tree::{Declaration, Form, Hash, Node, Statement};
 use crate::system::{Equation, System};
 use crate::term::{Name, Sort};
@@ -59,11 +59,11 @@ pub fn misspelt_sorts(declarations: &[Declaration], system: &System) -> Vec<Faul
     let (empty, built): (Vec<_>, Vec<_>) = (uses.unique_by(|(name, ..)| *name))
         .partition(|(_, sort, _)| system.constructors_of(sort).is_empty());
     let known = || BUILT_IN.into_iter().chain(built.iter().map(|(name, ..)| *name));
-    let warning = |(name, _, span): &(&str, _, _)| {
+    let warning = |(name, _, span): &(&str, _, &Span)| {
         let spelt_out = ["integer", "boolean", "float", "str", "array"];
         let synonym = spelt_out.iter().position(|word| name.eq_ignore_ascii_case(word));
         let meant = closest(name, known()).or(synonym.map(|index| BUILT_IN[index]))?;
-        let fault = Fault::new(*span, format!("the sort `{name}` has no constructor"));
+        let fault = Fault::new(span, format!("the sort `{name}` has no constructor"));
         Some(fault.help(format!("did you mean `{meant}`?")))
     };
     empty.iter().take(MOST_COMPARED).filter_map(warning).collect()
