@@ -24,7 +24,7 @@ pub fn find(
     entry: &Symbol,
     smt: &Smt,
 ) -> Result<EntryCertificate, Failure> {
-    let setting = Setting::new(system, &[], None, smt)?;
+    let setting = Setting::from_entry(system, smt)?;
     let steps = reach::steps(&setting)?;
     let heads = heads(&steps, entry);
     let paths = reach::paths(steps, entry, &heads, smt)?;

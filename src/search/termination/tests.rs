@@ -47,6 +47,13 @@ fn only_the_calls_that_are_reached_must_end() {
 }
 
 #[test]
+fn copies_of_a_nested_call_may_give_different_values() {
+    let rest = "f(x) -> g(x, x) ; g(0, 1) -> start(0) ; coin(x) -> 0 ; coin(x) -> 1 ;";
+    assert!(decide(&system(&format!("start(x) -> f(x) ; {rest}"))).is_ok());
+    assert!(decide(&system(&format!("start(x) -> f(coin(x)) ; {rest}"))).is_err());
+}
+
+#[test]
 fn a_loop_comes_with_the_way_to_it() {
     for (rules, start) in [
         ("start(x) -> f(x - 7) ; f(x) -> f(x) [x = 3] ;", "start(10)"),

@@ -25,7 +25,7 @@ pub struct Setting<'a> {
     pub by_root: BTreeMap<&'a Head, Vec<&'a Rule>>,
     /// Whether there are no hypotheses, and no rule is rooted in an operator.
     follows_call_graph: bool,
-    /// Whether a rule rewrites terms of a theory sort. If none does, each has at most one value.
+    /// Whether a rule may rewrite an argument of a theory sort. If none does, each has at most one value.
     rewrites_values: bool,
     /// Present if evaluation is innermost.
     summaries: Option<&'a Summaries>,
@@ -77,6 +77,19 @@ impl<'a> Setting<'a> {
             hypotheses.is_empty() && rules.iter().all(|rule| rule.left.symbol().is_some());
         let rewrites_values = rules.iter().any(|rule| rule.left.sort().is_theory());
         Ok(Self { system, rules, by_root, follows_call_graph, rewrites_values, summaries, smt })
+    }
+
+    /// For the runs from a call on constructor terms. If no right side has a call below a place where a
+    /// rule may apply, no term of such a run has, so no variable stands for a term with a call.
+    pub fn from_entry(system: &'a System, smt: &'a Smt) -> Result<Self, Failure> {
+        let mut setting = Self::new(system, &[], None, smt)?;
+        let nests = |part: &Term| {
+            setting.by_root.contains_key(part.head())
+                && part.args().iter().any(|arg| system.has_call(arg))
+        };
+        let has_nested = system.rules().iter().any(|rule| rule.right.subterms().any(nests));
+        setting.rewrites_values &= has_nested;
+        Ok(setting)
     }
 
     /// The pairs that may lie on a cycle.

@@ -30,7 +30,7 @@ pub fn check(
     certificate: &EntryCertificate,
     smt: &Smt,
 ) -> Result<(), Failure> {
-    let setting = Setting::new(system, &[], None, smt)?;
+    let setting = Setting::from_entry(system, smt)?;
     let paths = paths(steps(&setting)?, entry, &certificate.heads, smt)?;
     let components = cycles(&setting, &paths, entry, &certificate.invariants)?;
     match uncovered(&setting, components, &certificate.cycles) {
