@@ -28,6 +28,7 @@ mod c;
 mod cli;
 mod command;
 mod kernel;
+mod prover;
 mod search;
 mod session;
 mod smt;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::prove::query::{self, Finding};
 use super::{Exit, Failure, Input, print, warn};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
+use crate::kernel::Step;
 use crate::kernel::checks::{self, Incomplete, Property};
-use crate::kernel::{ProofState, Step};
 use crate::search::summaries;
 use crate::session::{Verdict, notation};
 use crate::smt::{Deadline, Smt};
@@ -87,7 +87,7 @@ fn quasi_reductivity(system: &System, smt: &Smt) -> Finding {
 
 /// How a proof of the problem's goals gets round what the whole system lacks, if it can.
 fn from_the_goal(problem: Problem, smt: &Smt) -> Option<String> {
-    let state = ProofState::start(problem.into(), None, smt).ok()?;
+    let state = crate::search::groundwork::start(problem.into(), smt).ok()?;
     let heading = "from the goal: the restrictions of rewriting induction hold";
     if Property::RESTRICTIONS.iter().all(|property| state.properties().holds(*property)) {
         return Some(format!("{heading} for the rules and constructors that it depends on\n"));

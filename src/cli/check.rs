@@ -7,6 +7,7 @@ use super::prove::{Answer, Effort, query};
 use super::{Exit, Failure, Input, print, read_source};
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
+use crate::prover;
 use crate::session::{self, Session, Statement, Verdict};
 use crate::smt::{Deadline, Smt};
 use crate::syntax;
@@ -44,7 +45,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         false => Deadline::after(limit),
     };
     let opened =
-        smt.until(deadline.clone(), || Session::open_any(source.clone(), args.input.goal, &smt));
+        smt.until(deadline.clone(), || prover::open(source.clone(), args.input.goal, &smt));
     if deadline.has_passed() {
         let answer =
             Answer::new(Verdict::Maybe, "the time limit passed before the check ended".into());

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::{Exit, Failure, print, read_source};
+use crate::prover;
+use crate::session;
 use crate::session::export::{Format, export};
-use crate::session::{self, Session};
 use crate::smt::{Deadline, Smt};
 
 #[derive(clap::Args)]
@@ -24,6 +25,6 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             "{name} is not a saved session; `rewind prove --save` makes one"
         )));
     }
-    print(&export(&Session::load(&source, &smt)?, args.format, &smt)?)?;
+    print(&export(&prover::load(&source, &smt)?, args.format, &smt)?)?;
     Ok(Exit::Yes)
 }

@@ -2,30 +2,27 @@
 
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Duration;
+use std::sync::Arc;
 
 use super::{Error, Reach, Reply, Task};
-use crate::kernel::checks::summaries::Summaries;
-use crate::kernel::checks::{Properties, Property};
-use crate::kernel::{ProofState, Refusal, Status, Step};
+use crate::kernel::{Line, ProofState, Refusal, Step};
+use crate::prover;
 use crate::search::moves::{self, Move};
 use crate::search::tactics::{self, Want};
-use crate::search::{self, Attempt, Options, Progress, Report, Scope};
-use crate::session::notation::{self, Draft, system_of};
-use crate::session::{FailedSearch, Line, NodeId, Session, StepError, unfinished};
-use crate::smt::{Deadline, Smt};
+use crate::search::{self, Options, Progress, Report, Scope};
+use crate::session::notation::{self, Request, system_of};
+use crate::session::{FailedSearch, NodeId, Session, StepError, unfinished};
+use crate::smt::Smt;
 use crate::syntax;
-use crate::system::Equation;
 use crate::system::eval::Evaluator;
+use crate::system::{Equation, Tested};
 
-/// The kernel checks what a search found even if the search used up its time.
-const TIME_TO_CHECK: Duration = Duration::from_secs(10);
-const TIME_TO_EXPLAIN: Duration = Duration::from_secs(1);
 const EVALUATION_STEPS: u64 = 100_000_000;
 
 pub struct Job {
     from: NodeId,
     state: ProofState,
+    tests: Arc<[Tested]>,
     goal: usize,
     task: Task,
 }
@@ -60,7 +57,8 @@ impl Task {
 
 impl Job {
     pub fn new(session: &Session, from: NodeId, goal: usize, task: Task) -> Self {
-        Self { from, state: session.node(from).state.clone(), goal, task }
+        let (state, tests) = (session.node(from).state.clone(), session.tests().clone());
+        Self { from, state, tests, goal, task }
     }
 
     pub fn of_steps(session: &Session, from: NodeId, via: &str, steps: Vec<Step>) -> Self {
@@ -84,35 +82,34 @@ impl Job {
 
     fn work(&self, smt: &Smt, progress: &(dyn Fn(Progress) + Sync)) -> Result<Outcome, Error> {
         let state = &self.state;
-        if !matches!(self.task, Task::Evaluate(_)) && state.status() != Status::Open {
+        if !matches!(self.task, Task::Evaluate(_)) && !state.is_open() {
             return Err(Refusal::Finished.into());
         }
         let line = match &self.task {
             Task::Rule { text, .. } => return self.apply_rule(text, smt),
             Task::Steps { steps, .. } => Line::replay(state, steps.clone(), smt)?,
             Task::SimplifyAll => {
-                let mut attempt = Attempt::new(state);
-                tactics::simplify_fully(&mut attempt, self.known_goal()?, smt);
-                if attempt.steps.is_empty() {
+                let mut line = Line::new(state);
+                tactics::simplify_fully(&mut line, self.known_goal()?, smt);
+                if line.is_empty() {
                     return Err(StepError::NotFound("nothing in the goal simplifies".into()).into());
                 }
-                Line::replay(state, attempt.steps, smt)?
+                line
             }
             Task::Close => {
-                let mut attempt = Attempt::new(state);
-                tactics::close(&mut attempt, self.known_goal()?, smt)?;
-                Line::replay(state, attempt.steps, smt)?
+                let mut line = Line::new(state);
+                tactics::close(&mut line, self.known_goal()?, smt)?;
+                line
             }
-            Task::Auto { reach: Reach::OneMove, .. } => {
-                Line::replay(state, self.best_move(smt)?.steps, smt)?
-            }
+            Task::Auto { reach: Reach::OneMove, .. } => self.best_move(smt)?.line,
             Task::Auto { reach, plan, .. } => {
                 let scope = match reach {
                     Reach::OneGoal => Scope::Goal(self.known_goal()?),
                     _ => Scope::AllGoals,
                 };
-                let report = search::auto(state, Options { plan: *plan, scope }, smt, progress);
-                return Ok(self.outcome_of_search(report, smt));
+                let report =
+                    search::auto(state, &self.tests, Options { plan: *plan, scope }, smt, progress);
+                return Ok(self.outcome_of_search(report));
             }
             Task::Hint(_) => return Ok(self.saying(self.hint(smt)?)),
             Task::Evaluate(term) => return Ok(self.saying(self.evaluate(term, smt)?)),
@@ -121,10 +118,10 @@ impl Job {
     }
 
     fn apply_rule(&self, text: &str, smt: &Smt) -> Result<Outcome, Error> {
-        let draft = notation::read(text, &self.state, self.goal)?;
-        let line = draft.clone().complete(&self.state, smt)?;
-        let note = match draft {
-            Draft::Expand { want: Want::IfPossible, .. }
+        let request = notation::read(text, &self.state, self.goal)?;
+        let line = prover::complete(request.clone(), &self.state, smt)?;
+        let note = match request {
+            Request::Expand { want: Want::IfPossible, .. }
                 if line.state().hypotheses().len() == self.state.hypotheses().len() =>
             {
                 "The goal did not join H. To see why, undo and add `with hypothesis`."
@@ -147,8 +144,7 @@ impl Job {
     }
 
     fn known_goal(&self) -> Result<usize, Refusal> {
-        let (goal, count) = (self.goal, self.state.goals().len());
-        if goal < count { Ok(goal) } else { Err(Refusal::NoSuchGoal { goal, count }) }
+        self.state.goal(self.goal).map(|_| self.goal)
     }
 
     fn best_move(&self, smt: &Smt) -> Result<Move, Error> {
@@ -157,8 +153,8 @@ impl Job {
     }
 
     fn hint(&self, smt: &Smt) -> Result<String, Error> {
-        let Move { label, steps, .. } = self.best_move(smt)?;
-        let first = steps.first().map(|step| notation::write(step, Some(&self.state)));
+        let Move { label, line } = self.best_move(smt)?;
+        let first = line.steps().next().map(|step| notation::write(step, Some(&self.state)));
         Ok(format!("{label}\n  {}", first.unwrap_or_default()))
     }
 
@@ -175,45 +171,16 @@ impl Job {
         })
     }
 
-    fn outcome_of_search(&self, report: Report, smt: &Smt) -> Outcome {
-        let Report { steps, mut failure, counterexample, agreeing_tests, lemmas, search, .. } =
-            report;
-        let mut line = Line::new(&self.state);
-        let checked = smt.until(Deadline::after(TIME_TO_CHECK), || {
-            steps.into_iter().try_for_each(|step| line.apply(step, smt))
+    fn outcome_of_search(&self, report: Report) -> Outcome {
+        let Report { line, diagnosis, agreeing_tests, lemmas } = report;
+        let search = diagnosis.map(|diagnosis| FailedSearch {
+            origin: self.from,
+            reason: diagnosis.to_string(),
+            counterexample: diagnosis.counterexample(),
+            tree: diagnosis.tree(line.steps().cloned().collect()),
         });
-        if let Err(refusal) = checked {
-            failure =
-                Some(format!("a step that was found is refused: {}", StepError::from(refusal)));
-        }
-        let is_disproved = matches!(line.state().status(), Status::Disproved(_));
-        let counterexample = counterexample.filter(|_| !is_disproved);
-        if counterexample.is_some() && !self.state.is_confluent() {
-            // Such sides may still be convertible, but nobody wants a YES for them.
-            line = Line::new(&self.state);
-            failure = Some(self.unconfirmed_difference(smt));
-        }
-        let text = match &failure {
-            Some(reason) => format!("auto gave up: {reason}"),
-            None => String::new(),
-        };
-        let failed =
-            |reason| FailedSearch { origin: self.from, reason, counterexample, tree: search };
-        Outcome { line, search: failure.map(failed), lemmas, agreeing_tests, ..self.saying(text) }
-    }
-
-    fn unconfirmed_difference(&self, smt: &Smt) -> String {
-        let among_all_rules = || {
-            let (system, summaries) = (&self.state.problem().system, Summaries::default());
-            Properties::establish(system, &summaries, None, smt).obstacle(Property::Confluence)
-        };
-        let overlap = self.state.properties().obstacle(Property::Confluence);
-        let overlap =
-            overlap.or_else(|| smt.until(smt.deadline().within(TIME_TO_EXPLAIN), among_all_rules));
-        format!(
-            "the sides gave different results, but the rules are not proved confluent: {}",
-            overlap.as_deref().unwrap_or("rules that the goal does not reach are at fault")
-        )
+        let text = search.iter().map(|search| format!("auto gave up: {}", search.reason)).collect();
+        Outcome { line, search, lemmas, agreeing_tests, ..self.saying(text) }
     }
 }
 
@@ -225,7 +192,7 @@ impl Outcome {
 
     /// If the session has moved on since the job began, the steps become a branch and it stays put.
     pub fn commit(self, session: &mut Session) -> Reply {
-        let (count, has_stayed) = (self.line.step_count(), session.current() == self.from);
+        let (count, has_stayed) = (self.line.steps().len(), session.current() == self.from);
         let end = session.graft(self.from, self.line, &self.via);
         if has_stayed && count > 0 {
             session.visit(end);

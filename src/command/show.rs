@@ -5,6 +5,7 @@ use std::fmt::Display;
 use itertools::Itertools;
 
 use crate::kernel::{Flag, ProofState, Status};
+use crate::session::Verdict;
 use crate::session::notation::property_name;
 use crate::session::{NodeId, Session, assignments};
 use crate::system::{Counterexample, Equation, Problem, Rule};
@@ -50,11 +51,13 @@ pub fn goals(session: &Session) -> String {
     let state = session.state();
     match state.status() {
         Status::Open => {}
-        Status::Proved => return format!("PROVED: {}", session.reason()),
+        Status::Proved if session.verdict() == Verdict::Yes => {
+            return format!("PROVED: {}", session.reason());
+        }
         Status::Disproved(found) => {
             return format!("DISPROVED\n{}", counterexample(&found, session.problem()));
         }
-        Status::ProvedIf(_) | Status::DisprovedIf(_) => {
+        Status::Proved | Status::ProvedIf(_) | Status::DisprovedIf(_) => {
             return format!("Finished without a verdict: {}", session.reason());
         }
     }

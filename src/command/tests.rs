@@ -1,4 +1,5 @@
 use super::*;
+use crate::prover;
 use crate::session::Verdict;
 use crate::session::tests::{factorial, mutated, open, rounds, run, smt};
 
@@ -53,7 +54,7 @@ fn short_forms_are_completed_to_steps_that_replay() {
         let mut session = open(SUM);
         run(&mut session, script).unwrap_or_else(|error| panic!("{script}: {error}"));
         let saved = crate::syntax::Source::new("saved.json", session.to_json());
-        assert_eq!(Session::load(&saved, &smt()).unwrap().verdict(), Verdict::Yes, "{script}");
+        assert_eq!(prover::load(&saved, &smt()).unwrap().verdict(), Verdict::Yes, "{script}");
     }
 }
 
@@ -64,7 +65,7 @@ fn restrict_finds_its_summaries() {
     );
     run(&mut session, "restrict\nauto").unwrap();
     let saved = crate::syntax::Source::new("saved.json", session.to_json());
-    assert_eq!(Session::load(&saved, &smt()).unwrap().verdict(), Verdict::Yes);
+    assert_eq!(prover::load(&saved, &smt()).unwrap().verdict(), Verdict::Yes);
 }
 
 #[test]
@@ -139,5 +140,5 @@ fn no_mutation_of_a_command_panics_or_spoils_the_session() {
     }
     assert!(session.nodes().len() > proof_length);
     let saved = crate::syntax::Source::new("saved.json", session.to_json());
-    assert_eq!(Session::load(&saved, &smt).unwrap().to_json(), saved.text);
+    assert_eq!(prover::load(&saved, &smt).unwrap().to_json(), saved.text);
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::goal::require_valid;
-use super::{Condition, Disproof, Flag, Goal, ProofState, Refusal};
+use super::{Condition, Disproof, Flag, ProofState, Refusal};
 use crate::smt::Smt;
 use crate::system::eval::Evaluator;
 use crate::system::{Counterexample, Equation, System};
-use crate::term::{Op, Substitution, Term};
+use crate::term::{Substitution, Term, value_equalities};
 
 /// Rule applications that Disprove spends on one side.
 const EVALUATION_STEPS: u64 = 20_000_000;
@@ -26,9 +26,13 @@ impl ProofState {
 
     /// EQ-deletion (§4.2.6): the sides differ only in values; exclude the case that all are equal.
     pub(super) fn eq_delete(&mut self, index: usize) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
-        let mut equalities = Vec::new();
-        self.differences(&goal.equation.left, &goal.equation.right, &goal, &mut equalities)?;
+        let goal = self.goal(index)?.clone();
+        let equalities = value_equalities(&goal.equation.left, &goal.equation.right)
+            .map_err(|[a, b]| Refusal::NoCommonContext(a.clone(), b.clone()))?;
+        equalities
+            .iter()
+            .flat_map(Term::args)
+            .try_for_each(|side| self.require_value(side, &goal))?;
         if equalities.is_empty() {
             return Err(Refusal::SidesAreEqual);
         }
@@ -39,34 +43,9 @@ impl ProofState {
         Ok(())
     }
 
-    fn differences(
-        &self,
-        a: &Term,
-        b: &Term,
-        goal: &Goal,
-        found: &mut Vec<Term>,
-    ) -> Result<(), Refusal> {
-        if a == b {
-            return Ok(());
-        }
-        if a.is_theory() && b.is_theory() && a.sort() == b.sort() {
-            self.require_value(a, goal)?;
-            self.require_value(b, goal)?;
-            found.push(a.equals(b));
-            return Ok(());
-        }
-        if a.head() != b.head()
-            || a.args().len() != b.args().len()
-            || a.operator().is_some_and(Op::is_quantifier)
-        {
-            return Err(Refusal::NoCommonContext(a.clone(), b.clone()));
-        }
-        a.args().iter().zip(b.args()).try_for_each(|(a, b)| self.differences(a, b, goal, found))
-    }
-
     /// Constructor (§4.2.7): sides that start with one constructor become a goal for each argument.
     pub(super) fn constructor(&mut self, index: usize) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         let Equation { left, right, constraint } = &goal.equation;
         if left.symbol().is_none() || left.symbol() != right.symbol() || self.system().is_call(left)
         {
@@ -89,7 +68,7 @@ impl ProofState {
         original: Option<&(usize, Substitution)>,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         if self.flag() == Flag::Incomplete {
             return Err(Refusal::Incomplete);
         }
@@ -130,16 +109,13 @@ fn different_results(
     smt: &Smt,
 ) -> Result<(Term, Term), Refusal> {
     let is_data = |term: &Term| match term.symbol() {
-        Some(symbol) => system.symbol(symbol.name()) == Some(symbol) && !system.is_defined(symbol),
+        Some(symbol) => system.declares(symbol) && system.is_constructor(symbol),
         None => term.as_value().is_some(),
     };
     for var in equation.vars() {
         let must_be_value = var.sort.is_theory() && equation.constraint.mentions(&var);
-        let fits = |input: &Term| {
-            *input.sort() == var.sort
-                && input.subterms().all(is_data)
-                && (input.is_theory() || !must_be_value)
-        };
+        let fits =
+            |input: &Term| input.subterms().all(is_data) && (input.is_theory() || !must_be_value);
         if !inputs.get(&var).is_some_and(fits) {
             return Err(Refusal::BadInput(var));
         }

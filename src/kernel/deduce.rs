@@ -8,7 +8,7 @@ use crate::kernel::checks::summaries::Summaries;
 use crate::smt::{Claim, Deadline, Smt};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
-use crate::term::{FreshNames, Op, Substitution, Term, Var, match_into};
+use crate::term::{FreshNames, Op, Substitution, Term, Var, equalities_where, match_into};
 
 const STEPS_FOR_A_GROUND_CALL: u64 = 200_000;
 
@@ -22,7 +22,7 @@ impl ProofState {
         using: &[Instance],
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         self.require_functional()?;
         for call in unfold {
             self.require_well_formed(call)?;
@@ -39,11 +39,10 @@ impl ProofState {
         let facts: Vec<Term> = instances.iter().map(Equation::to_formula).collect();
         // The last instance often is the goal, and the solver does far better on that claim alone.
         let is_last_instance = instances.last().is_some_and(|last| {
-            let mut conditions = vec![last.constraint.clone()];
-            last.left.sort() == left.sort()
-                && same_but_for_arguments(&last.left, left, &mut conditions)
-                && same_but_for_arguments(&last.right, right, &mut conditions)
-                && follows(&facts[..facts.len() - 1], &Term::and(conditions)).is_ok()
+            let Some(conditions) = conditions_of_use(last, &goal.equation) else {
+                return false;
+            };
+            follows(&facts[..facts.len() - 1], &conditions).is_ok()
         });
         if !is_last_instance {
             follows(&facts, &shown)?;
@@ -112,33 +111,19 @@ impl ProofState {
             }
             outcome?;
         }
-        // An equation over a sort without terms holds of nothing, so its variables cannot stay.
-        let fact = equation.substitute(with);
-        let is_void = |var: &Var| {
-            !var.sort.is_theory() && self.system().constructors_of(&var.sort).is_empty()
-        };
-        fact.vars()
-            .into_iter()
-            .find(is_void)
-            .map_or(Ok(fact), |var| Err(Refusal::Uninstantiated(var)))
+        Ok(equation.substitute(with))
     }
 }
 
-/// Whether the terms differ only in values. If so, they are equal under the `conditions` added.
-fn same_but_for_arguments(a: &Term, b: &Term, conditions: &mut Vec<Term>) -> bool {
-    if a == b {
-        return true;
-    }
-    if a.is_theory() || b.is_theory() {
-        conditions.push(a.equals(b));
-        return true;
-    }
-    let has_same_root = a.head() == b.head() && a.children().len() == b.args().len();
-    has_same_root
-        && a.args()
-            .iter()
-            .zip(b.args())
-            .all(|(a, b)| a.sort() == b.sort() && same_but_for_arguments(a, b, conditions))
+/// A condition under which `fact` is `goal` but for its constraint, if their sides differ only in what
+/// the solver can compare.
+fn conditions_of_use(fact: &Equation, goal: &Equation) -> Option<Term> {
+    let compare = |a: &Term, b: &Term| {
+        let is_value = |a: &Term, b: &Term| a.is_theory() || b.is_theory();
+        equalities_where(a, b, is_value).ok()
+    };
+    let (left, right) = (compare(&fact.left, &goal.left)?, compare(&fact.right, &goal.right)?);
+    Some(Term::and([fact.constraint.clone()].into_iter().chain(left).chain(right)))
 }
 
 /// Some rule applies to `call`, and gives its result. Fresh variables get new names from `names`.
@@ -192,7 +177,7 @@ fn has_shape(system: &System, term: &Term, pattern: &Term, matcher: &mut Substit
     };
     let (fields, is_built) = match term.symbol() {
         Some(root) if root == constructor => (term.args().to_vec(), Term::bool(true)),
-        Some(root) if !system.is_defined(root) => return Term::bool(false),
+        Some(root) if system.is_constructor(root) => return Term::bool(false),
         _ => {
             let field = |index| Term::op(Op::Field(constructor.clone(), index), vec![term.clone()]);
             let fields: Vec<Term> = (0..pattern.args().len()).map(field).collect();

@@ -32,9 +32,9 @@ pub(super) enum Reading {
 }
 
 impl Derivation {
-    pub fn new(claims: Vec<Equation>, is_confluent: bool) -> Self {
+    pub fn new(claims: Arc<[Equation]>, is_confluent: bool) -> Self {
         Self {
-            claims: claims.into(),
+            claims,
             goals: Vec::new(),
             hypotheses: Vec::new(),
             certificate: None,

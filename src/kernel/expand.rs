@@ -30,7 +30,7 @@ impl ProofState {
         hypothesis: &Hypothesis,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         self.require_basic(goal.site(at)?.term(), &goal)?;
         self.require(Property::QuasiReductivity)?;
         if let Hypothesis::Add(certificate) = hypothesis {
@@ -162,7 +162,7 @@ impl ProofState {
 
     /// Case on a constraint over logical variables: it holds, or it does not.
     pub(super) fn case_on_constraint(&mut self, index: usize, on: &Term) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         if *on.sort() != Sort::Bool {
             return Err(Refusal::NotAConstraint(on.clone()));
         }
@@ -183,13 +183,13 @@ impl ProofState {
 
     /// Case on a variable whose sort is Bool or has no values: one goal for each constructor.
     pub(super) fn case_on_variable(&mut self, index: usize, on: &Var) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         if !goal.equation.vars().contains(on) {
             return Err(Refusal::NotInGoal(on.clone()));
         }
         let mut shapes = match on.sort {
             Sort::Bool => vec![Term::bool(true), Term::bool(false)],
-            Sort::User(_) => Vec::new(),
+            Sort::User(_) if !self.system().is_abstract(&on.sort) => Vec::new(),
             _ => return Err(Refusal::CannotSplit(on.clone())),
         };
         if self.require_value(&on.into(), &goal).is_err() {

@@ -16,7 +16,7 @@ impl ProofState {
         with: &Substitution,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         self.admit(to)?;
         self.require_well_formed_images(with)?;
         self.require_instance(&goal.equation, to, with, Condition::CoversGoal, smt)?;
@@ -27,7 +27,7 @@ impl ProofState {
 
     /// Alter, a ∼-step: the goal and `to` have the same instances.
     pub(super) fn alter(&mut self, index: usize, to: &Equation, smt: &Smt) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         self.admit(to)?;
         self.require_instance(
             &goal.equation,
@@ -135,7 +135,7 @@ impl ProofState {
         at: &Position,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         let call = goal.site(at)?.term();
         self.require_basic(call, &goal)?;
         self.require_restrictions()?;

@@ -106,9 +106,9 @@ pub(super) fn require_valid(condition: Condition, claim: &Claim, smt: &Smt) -> R
 }
 
 impl ProofState {
-    pub fn goal(&self, index: usize) -> Result<Arc<Goal>, Refusal> {
+    pub fn goal(&self, index: usize) -> Result<&Arc<Goal>, Refusal> {
         let count = self.goals().len();
-        self.goals().get(index).cloned().ok_or(Refusal::NoSuchGoal { goal: index, count })
+        self.goals().get(index).ok_or(Refusal::NoSuchGoal { goal: index, count })
     }
 
     pub(super) fn require_value(&self, term: &Term, goal: &Goal) -> Result<(), Refusal> {
@@ -153,8 +153,7 @@ impl ProofState {
         });
         for (symbol, is_field) in fields {
             let system = self.system();
-            if system.symbol(symbol.name()) != Some(symbol) || is_field && system.is_defined(symbol)
-            {
+            if !system.declares(symbol) || is_field && !system.is_constructor(symbol) {
                 return Err(Refusal::UnknownSymbol(symbol.clone()));
             }
         }
@@ -172,17 +171,6 @@ impl ProofState {
             return Err(Refusal::NotAConstraint(equation.constraint.clone()));
         }
         equation.parts().into_iter().try_for_each(|part| self.require_well_formed(part))?;
-        // Pruning may have dropped every constructor of a sort that a new variable has.
-        let is_emptied = |var: &Var| {
-            let declared = self.problem.system.constructors_of(&var.sort);
-            !var.sort.is_theory()
-                && self.system().constructors_of(&var.sort).is_empty()
-                && !declared.is_empty()
-        };
-        if let Some(var) = equation.vars().into_iter().find(is_emptied) {
-            let dropped = &self.problem.system.constructors_of(&var.sort)[0];
-            return Err(Refusal::UnknownSymbol(dropped.clone()));
-        }
         if is_plain(equation) { Ok(()) } else { self.read_as_evaluation() }
     }
 

@@ -68,7 +68,7 @@ impl Goal {
 impl ProofState {
     /// Induct: the goal becomes a bounded hypothesis, measured by the calls at `on`.
     pub(super) fn induct(&mut self, index: usize, on: &[Position]) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         if goal.is_in_induction() {
             return Err(Refusal::NestedInduction);
         }
@@ -99,7 +99,7 @@ impl ProofState {
         at: &Position,
         name: &Var,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         let (call, variable) = (goal.site(at)?.term(), Term::from(name));
         self.require_call(call)?;
         require_same_sort(call, &variable)?;

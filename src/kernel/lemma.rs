@@ -22,7 +22,7 @@ impl ProofState {
     /// Lemma: suspend this derivation and start one for `equations`, without any hypothesis.
     pub(super) fn lemma(&mut self, equations: &[Equation]) -> Result<(), Refusal> {
         let is_confluent = self.properties().holds(Property::Confluence);
-        let inner = Derivation::new(equations.to_vec(), is_confluent);
+        let inner = Derivation::new(equations.into(), is_confluent);
         self.suspended.push(Arc::new(std::mem::replace(&mut self.derivation, inner)));
         self.add_goals(equations)
     }

@@ -11,6 +11,7 @@ mod generalize;
 mod goal;
 mod induct;
 mod lemma;
+mod line;
 mod refusal;
 mod setting;
 mod simplify;
@@ -25,16 +26,21 @@ pub use expand::Narrowing;
 pub use goal::{Goal, GoalId};
 pub use induct::BoundedHypothesis;
 pub use lemma::Theorem;
+pub use line::Line;
 pub use refusal::{Condition, Refusal};
+pub use setting::{Groundwork, Subsystem};
 pub use step::{Hypothesis, Instance, Step};
 
 use crate::kernel::checks::summaries::Summaries;
 use crate::kernel::checks::termination::Certificate;
-use crate::kernel::checks::{Evidence, Properties, Property};
-use crate::smt::Smt;
+use crate::kernel::checks::{Properties, Property};
+use crate::smt::{Smt, Work};
 use crate::system::{Counterexample, Equation, Problem, Rule, System};
 use derivation::Derivation;
 use setting::Setting;
+
+/// What a step costs besides its claims.
+const WORK_OF_A_STEP: Work = 20;
 
 /// (E, H, flag), with the system it is about. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -75,25 +81,16 @@ struct Disproof {
 }
 
 impl ProofState {
-    /// The state (the problem's goals, ∅, flag). With the `evidence` of an earlier start on the same
-    /// problem, the properties of the system are checked without search.
+    /// The state (the problem's goals, ∅, flag), with the properties that `groundwork` shows.
     pub fn start(
         problem: Arc<Problem>,
-        evidence: Option<&Evidence>,
+        groundwork: Groundwork,
         smt: &Smt,
     ) -> Result<Self, Refusal> {
-        if let Some(feature) = &problem.unsupported {
-            return Err(Refusal::Unsupported(feature.clone()));
-        }
-        if problem.goals().is_empty() {
-            return Err(Refusal::NothingToProve);
-        }
-        if let Some(goal) = problem.goals().iter().find(|goal| !goal::is_plain(goal)) {
-            return Err(Refusal::NotPlain(goal.clone()));
-        }
-        let setting = Setting::of(&problem, evidence, smt);
+        Self::require_provable(&problem)?;
+        let setting = Setting::of(&problem, groundwork, smt)?;
         let mut state = Self {
-            derivation: Derivation::new(problem.goals().to_vec(), setting.is_confluent),
+            derivation: Derivation::new(problem.goals().into(), setting.conflict.is_none()),
             problem: problem.clone(),
             setting,
             assumed: BTreeSet::new(),
@@ -106,11 +103,24 @@ impl ProofState {
         Ok(state)
     }
 
+    /// What a problem must be like for a proof to start, whatever the properties of its rules.
+    pub fn require_provable(problem: &Problem) -> Result<(), Refusal> {
+        if let Some(feature) = &problem.unsupported {
+            return Err(Refusal::Unsupported(feature.clone()));
+        }
+        if problem.goals().is_empty() {
+            return Err(Refusal::NothingToProve);
+        }
+        let odd = problem.goals().iter().find(|goal| !goal::is_plain(goal));
+        odd.map_or(Ok(()), |goal| Err(Refusal::NotPlain(goal.clone())))
+    }
+
     /// Checks the side conditions of `step` and returns the next state.
     pub fn apply(&self, step: &Step, smt: &Smt) -> Result<Self, Refusal> {
-        if self.status() != Status::Open {
+        if !self.is_open() {
             return Err(Refusal::Finished);
         }
+        smt.spend(WORK_OF_A_STEP);
         let mut next = self.clone();
         match step {
             Step::Simplify { goal, at, rule, with } => next.simplify(*goal, at, rule, with, smt),
@@ -130,7 +140,7 @@ impl ProofState {
             Step::Alter { goal, to } => next.alter(*goal, to, smt),
             Step::Assume { property } => next.assume(*property),
             Step::Summarize { summaries } => next.summarize(summaries, smt),
-            Step::Restrict { evidence } => next.restrict(evidence.as_ref(), smt),
+            Step::Restrict { evidence } => next.restrict(evidence, smt),
             Step::Abstract { goal, at } => next.abstract_call(*goal, at, smt),
             Step::Lemma { equations } => next.lemma(equations),
             Step::Adopt { rule, certificate } => next.adopt(rule, certificate.as_ref(), smt),
@@ -142,11 +152,15 @@ impl ProofState {
         Ok(next)
     }
 
+    pub fn is_open(&self) -> bool {
+        self.disproof.is_none() && !self.goals().is_empty()
+    }
+
     pub fn status(&self) -> Status {
         let unproved = Property::RESTRICTIONS.into_iter().filter(|p| !self.properties().holds(*p));
         if let Some(disproof) = &self.disproof {
             return match &disproof.counterexample {
-                Some(found) if self.setting.is_confluent => Status::Disproved(found.clone()),
+                Some(found) if self.is_confluent() => Status::Disproved(found.clone()),
                 _ => Status::DisprovedIf(self.assumed.iter().copied().collect()),
             };
         }
@@ -173,7 +187,16 @@ impl ProofState {
 
     /// Whether all of the problem's rules are proved confluent, as a NO needs.
     pub fn is_confluent(&self) -> bool {
-        self.setting.is_confluent
+        self.conflict().is_none()
+    }
+
+    /// Why they are not.
+    pub fn conflict(&self) -> Option<&str> {
+        self.setting.conflict.as_deref()
+    }
+
+    pub fn groundwork(&self) -> &Groundwork {
+        &self.setting.groundwork
     }
 
     pub fn is_restricted(&self) -> bool {
@@ -201,7 +224,7 @@ impl ProofState {
     /// The argument that R ∪ H terminates.
     pub fn certificate(&self) -> Option<Certificate> {
         let latest = self.derivation.certificate.as_deref().cloned();
-        latest.or_else(|| self.properties().evidence().termination)
+        latest.or_else(|| self.properties().evidence().termination.clone())
     }
 
     pub fn bounded_hypotheses(&self) -> &[Arc<BoundedHypothesis>] {

@@ -74,7 +74,7 @@ pub enum Refusal {
     NoCommonConstructor,
     NotAConstraint(Term),
     NotInGoal(Var),
-    /// The variable's sort has too many values to list.
+    /// The variable's sort has too many values to list, or stands for any set.
     CannotSplit(Var),
 
     /// Disprove needs the flag COMPLETE.
@@ -128,6 +128,8 @@ pub enum Condition {
     CoveredByGoal,
     /// Abstract: the call meets its calling condition.
     Precondition,
+    /// Pruning: the guard of a rule that is left out cannot hold.
+    NeverApplies,
     /// Deduce: the facts imply the goal.
     Consequence,
 }

@@ -1,75 +1,102 @@
 //! The system that a proof runs on, and the steps that change what is known about it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::derivation::Reading;
-use super::{ProofState, Refusal};
-use crate::kernel::checks::summaries::{Summaries, Summary};
-use crate::kernel::checks::{self, Evidence, Properties, Property};
-use crate::smt::Smt;
-use crate::system::{Equation, Problem, System};
+use serde::{Deserialize, Serialize};
 
-/// Up to this size, rules that the goals do not reach are kept for lemmas if they do no harm.
-const MOST_RULES_KEPT_WHOLE: usize = 200;
+use super::checks::summaries::{Summaries, Summary};
+use super::checks::{Evidence, Properties, Property, prune};
+use super::derivation::Reading;
+use super::goal::require_valid;
+use super::{Condition, ProofState, Refusal};
+use crate::smt::{Claim, Smt};
+use crate::system::{Equation, Problem, System};
+use crate::term::Term;
+
+/// All that a proof starts from besides its problem: the rules that it runs on, and the evidence for
+/// their properties.
+#[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Groundwork {
+    /// About all rules. Beside a `part` it serves only to show them confluent.
+    pub whole: Evidence,
+    /// Present if the proof runs on just the rules that the goals can reach.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<Subsystem>,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Subsystem {
+    /// Indices of rules whose guards cannot hold.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub dead_rules: BTreeSet<usize>,
+    pub evidence: Evidence,
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Setting {
+    pub groundwork: Arc<Groundwork>,
+    /// Why all the problem's rules together are not proved confluent.
+    pub conflict: Option<Arc<str>>,
     pub system: Arc<System>,
     pub properties: Arc<Properties>,
     pub summaries: Arc<Summaries>,
-    /// Of all the problem's rules, not just `system`.
-    pub is_confluent: bool,
     pub is_restricted: bool,
     pub is_functional: bool,
 }
 
 impl Setting {
-    pub fn of(problem: &Problem, evidence: Option<&Evidence>, smt: &Smt) -> Self {
+    pub fn of(problem: &Problem, groundwork: Groundwork, smt: &Smt) -> Result<Self, Refusal> {
         let whole = &problem.system;
-        let analysed = |system: Arc<System>| Self::analysed(system, Arc::default(), evidence, smt);
-        let Some(pruned) = checks::prune(whole, problem.goals(), smt) else {
-            return analysed(whole.clone());
+        let (system, evidence) = match &groundwork.part {
+            Some(part) => (part.of(problem, smt)?, &part.evidence),
+            None => (whole.clone(), &groundwork.whole),
         };
-        let drops_a_function =
-            whole.symbols().any(|s| whole.is_defined(s) && !pruned.is_defined(s));
-        let mut is_confluent = None;
-        if drops_a_function && whole.rules().len() <= MOST_RULES_KEPT_WHOLE {
-            let setting = analysed(whole.clone());
-            if setting.is_confluent
-                && Property::RESTRICTIONS.iter().all(|p| setting.properties.holds(*p))
-            {
-                return setting;
-            }
-            is_confluent = Some(setting.is_confluent);
-        }
-        let is_confluent = is_confluent.unwrap_or_else(|| checks::is_confluent(whole, smt));
-        Self { is_confluent, ..analysed(Arc::new(pruned)) }
-    }
-
-    fn analysed(
-        system: Arc<System>,
-        summaries: Arc<Summaries>,
-        evidence: Option<&Evidence>,
-        smt: &Smt,
-    ) -> Self {
-        let properties = Properties::establish(&system, &summaries, evidence, smt);
-        Self {
-            is_confluent: properties.holds(Property::Confluence),
-            is_restricted: false,
-            is_functional: system.is_constructor_system() && system.has_pure_theories(),
+        let properties = Properties::check(&system, &Summaries::default(), evidence.clone(), smt);
+        let conflict = match &groundwork.part {
+            Some(_) => (groundwork.whole.confluence(whole, smt).err()).map(|conflict| {
+                groundwork.whole.obstacle(Property::Confluence, conflict.to_string())
+            }),
+            None => properties.obstacle(Property::Confluence),
+        };
+        Ok(Self {
+            groundwork: Arc::new(groundwork),
+            conflict: conflict.map(Arc::from),
             properties: Arc::new(properties),
-            summaries,
+            summaries: Arc::default(),
+            is_restricted: false,
+            is_functional: is_functional(&system),
             system,
+        })
+    }
+}
+
+fn is_functional(system: &System) -> bool {
+    system.is_constructor_system() && system.has_pure_theories()
+}
+
+impl Subsystem {
+    fn of(&self, problem: &Problem, smt: &Smt) -> Result<Arc<System>, Refusal> {
+        let whole = &problem.system;
+        for rule in self.dead_rules.iter().filter_map(|index| whole.rules().get(*index)) {
+            require_valid(
+                Condition::NeverApplies,
+                &Claim::new(&rule.guard, &Term::bool(false)),
+                smt,
+            )?;
         }
+        let part = prune(whole, problem.goals(), |index| self.dead_rules.contains(&index));
+        Ok(part.map_or_else(|| whole.clone(), Arc::new))
     }
 }
 
 impl ProofState {
     pub(super) fn unproved(&self, property: Property) -> Refusal {
         let obstacle = self.properties().obstacle(property);
-        let obstacle =
-            obstacle.unwrap_or_else(|| "rules that the goals do not reach are at fault".into());
-        Refusal::Unproved { property, obstacle }
+        let obstacle = obstacle.or_else(|| self.conflict().map(String::from));
+        Refusal::Unproved { property, obstacle: obstacle.unwrap_or_default() }
     }
 
     pub(super) fn require(&self, property: Property) -> Result<(), Refusal> {
@@ -89,13 +116,8 @@ impl ProofState {
         Ok(())
     }
 
-    /// Restriction: go on in a system that agrees with R on all calls that the goals lead to, and is
-    /// terminating, quasi-reductive and confluent.
-    pub(super) fn restrict(
-        &mut self,
-        evidence: Option<&Evidence>,
-        smt: &Smt,
-    ) -> Result<(), Refusal> {
+    /// The system that Restriction would go on in, by the known summaries.
+    pub fn restricted_system(&self, smt: &Smt) -> Result<System, Refusal> {
         let has_begun = !self.hypotheses().is_empty()
             || self.derivation.reading == Reading::Evaluation
             || !self.theorems.is_empty()
@@ -104,12 +126,25 @@ impl ProofState {
             return Err(Refusal::TooLateToRestrict);
         }
         let goals: Vec<Equation> = self.goals().iter().map(|goal| goal.equation.clone()).collect();
-        let system =
-            self.summaries().restrict(self.system(), &goals, smt).map_err(Refusal::BadSummaries)?;
-        let restricted =
-            Setting::analysed(Arc::new(system), self.setting.summaries.clone(), evidence, smt);
-        self.setting =
-            Setting { is_confluent: self.is_confluent(), is_restricted: true, ..restricted };
+        self.summaries().restrict(self.system(), &goals, smt).map_err(Refusal::BadSummaries)
+    }
+
+    /// Restriction: go on in a system that agrees with R on all calls that the goals lead to, and is
+    /// terminating, quasi-reductive and confluent.
+    pub(super) fn restrict(&mut self, evidence: &Evidence, smt: &Smt) -> Result<(), Refusal> {
+        let system = self.restricted_system(smt)?;
+        self.setting = Setting {
+            properties: Arc::new(Properties::check(
+                &system,
+                self.summaries(),
+                evidence.clone(),
+                smt,
+            )),
+            is_restricted: true,
+            is_functional: is_functional(&system),
+            system: Arc::new(system),
+            ..self.setting.clone()
+        };
         let mut needed = Property::RESTRICTIONS.into_iter().chain([Property::Confluence]);
         match needed.find(|property| !self.properties().holds(*property)) {
             Some(property) => Err(self.unproved(property)),

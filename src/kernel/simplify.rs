@@ -27,7 +27,7 @@ impl ProofState {
         with: &Substitution,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         let site = goal.site(at)?;
         let redex = site.term();
         let origin = self.origin_of(rule)?;
@@ -95,7 +95,7 @@ impl ProofState {
         result: &Term,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?;
+        let goal = self.goal(index)?.clone();
         let site = goal.site(at)?;
         let calculation = site.term();
         self.require_well_formed(result)?;

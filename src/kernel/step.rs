@@ -73,9 +73,9 @@ pub enum Step {
     Summarize {
         summaries: Vec<Summary>,
     },
-    /// Without `evidence`, the properties of the restricted system are searched for.
+    /// `evidence` is about the restricted system.
     Restrict {
-        evidence: Option<Evidence>,
+        evidence: Evidence,
     },
     Abstract {
         goal: usize,

@@ -1,13 +1,16 @@
 //! The automatic prover: testing first, then the restrictions, then one goal after another.
 
-use super::refute::{self, Difference, Effort, Tested};
+use itertools::Itertools;
+
+use super::diagnosis::{Diagnosis, Doubt, Stop, Symptom};
+use super::refute::{self, Effort};
 use super::schedule::{self, Finding};
-use super::{Attempt, SearchNode, SearchTree, summaries};
+use super::{budget, summaries};
 use crate::kernel::checks::Property;
-use crate::kernel::{Flag, ProofState, Status, Step};
+use crate::kernel::{Flag, Line, ProofState, Status, Step};
 use crate::smt::Smt;
-use crate::system::{Counterexample, Equation};
-use crate::term::{Substitution, Term};
+use crate::system::{Equation, Tested};
+use crate::term::Substitution;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub enum Plan {
@@ -38,242 +41,186 @@ pub struct Progress {
     pub goal: Option<Equation>,
 }
 
-#[derive(Clone, Default, Debug)]
+#[derive(Clone, Debug)]
 pub struct Report {
-    /// Steps from the given state that close the goals in scope or end in Disprove. After a failure,
+    /// From the given state, it closes the goals in scope or ends in Disprove. After a failure it has
     /// the steps that are worth keeping, if any.
-    pub steps: Vec<Step>,
+    pub line: Line,
     /// Why the goals in scope are still open, if they are.
-    pub failure: Option<String>,
-    /// Inputs on which the problem's own goal gave different results, also where that is no NO.
-    pub counterexample: Option<Counterexample>,
+    pub diagnosis: Option<Diagnosis>,
     /// How many tested inputs gave equal results.
     pub agreeing_tests: usize,
-    /// The lemmas and generalizations that `steps` use.
+    /// The lemmas and generalizations that `line` uses.
     pub lemmas: Vec<Equation>,
-    pub search: SearchTree,
-    /// Goals of one shape that kept growing, oldest first.
-    pub divergence: Vec<Equation>,
 }
 
-/// One run of the prover.
-pub(super) struct Prover<'a> {
-    pub attempt: Attempt,
-    pub plan: Plan,
-    pub smt: &'a Smt,
-    pub progress: &'a (dyn Fn(Progress) + Sync),
-    report: Report,
+/// One run of the automatic prover.
+struct Run<'a> {
+    line: Line,
+    plan: Plan,
+    smt: &'a Smt,
+    progress: &'a (dyn Fn(Progress) + Sync),
+    agreeing_tests: usize,
 }
 
-/// Searches until the deadline of `smt`.
+/// Searches until the deadline of `smt`. `tests` are those of [`refute::test_problem`].
 pub fn auto(
     state: &ProofState,
+    tests: &[Tested],
     options: Options,
     smt: &Smt,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Report {
-    let mut prover = Prover {
-        attempt: Attempt::new(state),
-        plan: options.plan,
-        smt,
-        progress,
-        report: Report::default(),
-    };
-    let failure = prover.run(options.scope).err();
-    let Prover { attempt, report, .. } = prover;
-    let failure = failure.filter(|_| !matches!(attempt.state.status(), Status::Disproved(_)));
-    Report { lemmas: lemmas(state, &attempt.steps), steps: attempt.steps, failure, ..report }
+    let mut run =
+        Run { line: Line::new(state), plan: options.plan, smt, progress, agreeing_tests: 0 };
+    let diagnosis = run.close(options.scope, tests).err();
+    let Run { line, agreeing_tests, .. } = run;
+    let diagnosis = diagnosis.filter(|_| !matches!(line.state().status(), Status::Disproved(_)));
+    // Such sides may still be convertible, but nobody wants a YES for them.
+    let is_unwanted = matches!(diagnosis, Some(Diagnosis::Differs(_, Doubt::NotConfluent(_))));
+    let line = if is_unwanted { Line::new(state) } else { line };
+    Report { lemmas: lemmas(state, &line), line, diagnosis, agreeing_tests }
 }
 
-impl Prover<'_> {
-    fn run(&mut self, scope: Scope) -> Result<(), String> {
+impl Run<'_> {
+    fn close(&mut self, scope: Scope, tests: &[Tested]) -> Result<(), Diagnosis> {
         let first = if let Scope::Goal(index) = scope { index } else { 0 };
-        if self.attempt.state.status() != Status::Open || first >= self.attempt.state.goals().len()
-        {
+        if !self.line.state().is_open() || first >= self.line.state().goals().len() {
             return Ok(());
         }
-        let tests = self.test_problem(Effort::Quick)?;
-        self.meet_restrictions(&tests)?;
+        tests.iter().enumerate().try_for_each(|(number, tested)| self.heed(number, tested))?;
+        self.meet_restrictions(tests)?;
         let mut rests_on_choice = false;
         loop {
             self.test_goal(first)?;
-            match schedule::attack(self, first) {
-                Finding::Proof { attempt, covers_all_choices } => {
+            let state = self.line.state();
+            match schedule::attack(state, first, self.plan, self.smt, self.progress) {
+                Finding::Proof { line, covers_all_choices } => {
                     rests_on_choice |= !covers_all_choices;
-                    self.attempt.append(*attempt);
+                    self.line.append(*line);
                 }
-                Finding::Inputs(inputs) => return Err(self.refuted(first, &inputs)),
-                Finding::Nothing { reason, search } => {
-                    self.report.search = after(&self.attempt.steps, search);
-                    return Err(reason);
+                Finding::Inputs(inputs) => return Err(self.refuted(first, inputs)),
+                Finding::Nothing(attempts) => {
+                    let goal = state.goals()[first].equation.clone();
+                    return Err(Diagnosis::Open { goal, stop: self.stop(), attempts });
                 }
             }
-            if scope != Scope::AllGoals || self.attempt.state.status() != Status::Open {
+            if scope != Scope::AllGoals || !self.line.state().is_open() {
                 break;
             }
         }
-        // Sides that can give one result may also give others, and nobody wants a YES for those.
-        if rests_on_choice && !self.attempt.state.properties().holds(Property::Confluence) {
-            self.test_problem(Effort::Thorough).inspect_err(|_| self.attempt.steps.clear())?;
+        // Sides that can give one result may also give others.
+        if rests_on_choice && !self.line.state().properties().holds(Property::Confluence) {
+            self.test_thoroughly(&Substitution::new())?;
         }
         Ok(())
     }
 
-    pub fn announce(&self, activity: &str, goal: Option<&Equation>) {
+    fn stop(&self) -> Stop {
+        match self.smt.deadline() {
+            deadline if deadline.is_cancelled() => Stop::Cancelled,
+            deadline if deadline.is_overdue() => Stop::TimeLimit,
+            _ => Stop::Exhausted,
+        }
+    }
+
+    fn announce(&self, activity: &str, goal: Option<&Equation>) {
         (self.progress)(Progress { activity: activity.into(), goal: goal.cloned() });
     }
 
-    /// Tests the problem's own goals, and fails if one is refuted.
-    fn test_problem(&mut self, effort: Effort) -> Result<Vec<Tested>, String> {
-        let problem = self.attempt.state.problem().clone();
-        let mut tests = Vec::new();
-        for (number, goal) in problem.goals().iter().enumerate() {
+    /// Tests the problem's own goals, starting from `hint`, and fails if one is refuted.
+    fn test_thoroughly(&mut self, hint: &Substitution) -> Result<Vec<Tested>, Diagnosis> {
+        let problem = self.line.state().problem().clone();
+        let test = |(number, goal)| {
             self.announce("testing", Some(goal));
-            let tested = refute::test(&problem.system, goal, effort, self.smt);
-            self.report.agreeing_tests += tested.agreeing;
-            if let Some(difference) = &tested.difference {
-                return Err(self.witnessed(number, difference, tested.needs_choice));
-            }
-            tests.push(tested);
-        }
-        Ok(tests)
+            let tested = refute::test_from(&problem.system, goal, hint, Effort::Thorough, self.smt);
+            self.heed(number, &tested).map(|()| tested)
+        };
+        problem.goals().iter().enumerate().map(test).collect()
     }
 
     /// Fails if a goal that the user or a step made is false.
-    fn test_goal(&mut self, index: usize) -> Result<(), String> {
-        let state = &self.attempt.state;
-        let goal = &state.goals()[index].equation;
-        if state.problem().goals().contains(goal) {
+    fn test_goal(&mut self, index: usize) -> Result<(), Diagnosis> {
+        let state = self.line.state();
+        let goal = &state.goals()[index];
+        if goal.parent.is_none() && state.problem().goals().contains(&goal.equation) {
             return Ok(());
         }
-        let tested = refute::test(state.system(), goal, Effort::Quick, self.smt);
+        let tested = refute::test(state.system(), &goal.equation, Effort::Quick, self.smt);
         match tested.difference.filter(|_| !tested.needs_choice) {
-            Some(difference) => Err(self.refuted(index, &difference.inputs)),
+            Some(difference) => Err(self.refuted(index, difference.inputs)),
             None => Ok(()),
         }
     }
 
-    /// Follows up `inputs` on which the sides of the goal at `index` differ, and says what came of it.
-    fn refuted(&mut self, index: usize, inputs: &Substitution) -> String {
-        let state = self.attempt.state.clone();
-        let goal = &state.goals()[index].equation;
-        for (number, own) in state.problem().goals().iter().enumerate() {
-            let tested =
-                refute::test_from(&state.problem().system, own, inputs, Effort::Thorough, self.smt);
-            if let Some(difference) = &tested.difference {
-                return self.witnessed(number, difference, tested.needs_choice);
-            }
-        }
-        format!("the goal {goal} is false{}; undo the step that made it too general", when(inputs))
+    /// Follows up `inputs` on which the sides of the goal at `index` differ.
+    fn refuted(&mut self, index: usize, inputs: Substitution) -> Diagnosis {
+        let goal = self.line.state().goals()[index].equation.clone();
+        self.test_thoroughly(&inputs).err().unwrap_or(Diagnosis::FalseGoal(goal, inputs))
     }
 
-    /// Records a counterexample to a goal of the problem, and takes the Disprove step if that applies.
-    fn witnessed(&mut self, number: usize, difference: &Difference, needs_choice: bool) -> String {
-        let Difference { inputs, left, right } = difference.clone();
-        let seen = format!("the sides give {left} and {right}{}", when(&inputs));
-        self.report.counterexample =
-            Some(Counterexample { goal: number, inputs: inputs.clone(), left, right });
-        let state = self.attempt.state.clone();
-        if !state.is_confluent() {
-            let obstacle = state.properties().obstacle(Property::Confluence);
-            let obstacle = obstacle
-                .unwrap_or_else(|| "rules that the goal does not reach are at fault".into());
-            return format!("{seen}, but the system is not known to be confluent: {obstacle}");
+    /// Fails if the test of the problem's goal at `number` found a difference, after taking the Disprove
+    /// step if that applies.
+    fn heed(&mut self, number: usize, tested: &Tested) -> Result<(), Diagnosis> {
+        self.agreeing_tests += tested.agreeing;
+        let Some(found) = tested.difference.as_ref().map(|found| found.against(number)) else {
+            return Ok(());
+        };
+        let state = self.line.state().clone();
+        if let Some(conflict) = state.conflict() {
+            return Err(Diagnosis::Differs(found, Doubt::NotConfluent(conflict.into())));
         }
-        if needs_choice || state.flag() == Flag::Incomplete || state.lemma_depth() > 0 {
-            return format!("{seen}; Disprove applies in a COMPLETE state outside all lemmas");
+        if tested.needs_choice || state.flag() == Flag::Incomplete || state.lemma_depth() > 0 {
+            return Err(Diagnosis::Differs(found, Doubt::OutOfReach));
         }
         let own =
             state.goals().iter().position(|goal| goal.equation == state.problem().goals()[number]);
+        let original = Some((number, found.inputs.clone()));
         let step = match own {
-            Some(goal) => Some(Step::Disprove {
-                goal,
-                values: inputs.clone(),
-                original: Some((number, inputs)),
-            }),
+            Some(goal) => Some(Step::Disprove { goal, values: found.inputs.clone(), original }),
             None => {
                 (0..state.goals().len()).find_map(|goal| refute::disproof(&state, goal, self.smt))
             }
         };
-        step.map(|step| self.attempt.apply(step, self.smt));
-        format!("{seen}, but that could not be confirmed on the rules as written")
+        step.map(|step| self.line.apply(step, self.smt));
+        Err(Diagnosis::Differs(found, Doubt::Unconfirmed))
     }
 
     /// Restricts the system if it is not terminating and quasi-reductive as it stands.
-    fn meet_restrictions(&mut self, tests: &[Tested]) -> Result<(), String> {
-        let state = self.attempt.state.clone();
+    fn meet_restrictions(&mut self, tests: &[Tested]) -> Result<(), Diagnosis> {
+        let state = self.line.state().clone();
         let is_missing = |property: &Property| {
             !state.properties().holds(*property) && !state.assumptions().contains(property)
         };
-        let Some(missing) = Property::RESTRICTIONS.into_iter().find(is_missing) else {
+        let Some(property) = Property::RESTRICTIONS.into_iter().find(is_missing) else {
             return Ok(());
         };
         if self.plan == Plan::Default && tests.iter().all(|tested| tested.stuck.is_none()) {
             self.announce("looking for calling conditions", None);
-            let mut attempt = self.attempt.clone();
-            let steps = self
-                .smt
-                .until(schedule::share(self.smt, 2), || summaries::restriction(&state, self.smt));
-            if steps.is_some_and(|steps| {
-                steps.into_iter().all(|step| attempt.apply(step, self.smt).is_ok())
-            }) {
-                self.attempt = attempt;
+            let steps =
+                self.smt.within(budget::RESTRICTION, || summaries::restriction(&state, self.smt));
+            if steps.is_some_and(|steps| self.line.apply_all(steps, self.smt).is_ok()) {
                 return Ok(());
             }
         }
-        let obstacle = state.properties().obstacle(missing).unwrap_or_default();
-        let mut reason = format!("{missing} is not proved: {obstacle}");
-        for (number, tested) in self.test_problem(Effort::Thorough)?.into_iter().enumerate() {
-            if let Some(Difference { inputs, left, right }) = tested.stuck {
-                reason +=
-                    &format!("; evaluation gets stuck at {left} and {right}{}", when(&inputs));
-                self.report.counterexample =
-                    (left != right).then_some(Counterexample { goal: number, inputs, left, right });
-                break;
-            } else if let Some(inputs) = tested.endless {
-                reason += &format!("; evaluation does not seem to end{}", when(&inputs));
-                break;
-            }
-        }
-        Err(reason)
-    }
-}
-
-fn when(inputs: &Substitution) -> String {
-    let values = inputs.iter().map(|(var, value)| format!("{var} = {}", Term::value_text(value)));
-    if inputs.is_empty() {
-        String::new()
-    } else {
-        format!(" for {}", itertools::join(values, ", "))
-    }
-}
-
-/// `search`, which began after `steps`, as a search from before them.
-fn after(steps: &[Step], mut search: SearchTree) -> SearchTree {
-    if !steps.is_empty() {
-        let start = SearchNode {
-            parent: None,
-            label: "what was settled first".into(),
-            steps: steps.to_vec(),
-            ending: None,
+        let symptom = |(goal, tested): (usize, Tested)| {
+            let stuck = tested.stuck.map(|found| Symptom::Stuck { goal, found });
+            stuck.or(tested.endless.map(Symptom::Endless))
         };
-        search
-            .nodes
-            .iter_mut()
-            .for_each(|node| node.parent = Some(node.parent.map_or(0, |parent| parent + 1)));
-        search.nodes.insert(0, start);
-        search.most_promising = Some(search.most_promising.map_or(0, |node| node + 1));
+        let symptom =
+            self.test_thoroughly(&Substitution::new())?.into_iter().enumerate().find_map(symptom);
+        let obstacle = state.properties().obstacle(property).unwrap_or_default();
+        Err(Diagnosis::Unmet { property, obstacle, symptom })
     }
-    search
 }
 
-/// The equations that `steps` bring in, other than goals that `start` already has.
-fn lemmas(start: &ProofState, steps: &[Step]) -> Vec<Equation> {
-    let brought = steps.iter().flat_map(|step| match step {
+/// The equations that `line` brings in, other than goals that `start` already has.
+fn lemmas(start: &ProofState, line: &Line) -> Vec<Equation> {
+    let brought = line.steps().flat_map(|step| match step {
         Step::Postulate { equations } | Step::Lemma { equations } => equations.as_slice(),
         Step::Generalize { to, .. } => std::slice::from_ref(to),
         _ => &[],
     });
     let is_new = |lemma: &&Equation| start.goals().iter().all(|goal| goal.equation != **lemma);
-    itertools::Itertools::unique(brought.filter(is_new)).cloned().collect()
+    brought.filter(is_new).unique().cloned().collect()
 }

@@ -7,7 +7,8 @@ use itertools::Itertools;
 use super::direct::{self, Depth};
 use super::guess::{self, Column};
 use super::refute::{self, Effort};
-use super::{Attempt, Scope, paper};
+use super::{Scope, paper};
+use crate::kernel::Line;
 use crate::kernel::{ProofState, Step};
 use crate::smt::Smt;
 use crate::system::Equation;
@@ -23,23 +24,22 @@ const NODES: usize = 150;
 type Holes = BTreeMap<Vec<Term>, Var>;
 
 /// Closes the goal with the lemma that `goals` suggest, or changes nothing.
-pub fn prove(attempt: &mut Attempt, goal: usize, goals: &[Equation], smt: &Smt) -> bool {
-    let close = |attempt: &mut Attempt, goal: usize| {
-        direct::prove(attempt, goal, Depth::Shallow, smt) || {
-            let report = paper::search(&attempt.state, Scope::Goal(goal), NODES, smt, &|_| ());
-            report.failure.is_none()
-                && report.steps.into_iter().all(|step| attempt.apply(step, smt).is_ok())
+pub fn prove(line: &mut Line, goal: usize, goals: &[Equation], smt: &Smt) -> bool {
+    let close = |line: &mut Line, goal: usize| {
+        direct::prove(line, goal, Depth::Shallow, smt) || {
+            let report = paper::search(line.state(), Scope::Goal(goal), NODES, smt, &|_| ());
+            report.impasse.is_none() && line.apply_all(report.steps, smt).is_ok()
         }
     };
-    let mut trial = attempt.clone();
-    let is_proved = lemma(&attempt.state, goals, smt).is_some_and(|lemma| {
-        let is_goal = attempt.state.goals()[goal].equation == lemma;
+    let mut trial = line.clone();
+    let is_proved = lemma(line.state(), goals, smt).is_some_and(|lemma| {
+        let is_goal = line.state().goals()[goal].equation == lemma;
         trial.apply(Step::Lemma { equations: vec![lemma] }, smt).is_ok()
             && close(&mut trial, 0)
             && (is_goal || close(&mut trial, goal))
     });
     if is_proved {
-        *attempt = trial;
+        *line = trial;
     }
     is_proved
 }
@@ -121,7 +121,7 @@ mod tests {
 
     fn start(goals: &[&str]) -> (ProofState, Vec<Equation>, Smt) {
         let smt = Smt::new(Deadline::never());
-        let state = ProofState::start(fixtures::problem(SUMS), None, &smt).unwrap();
+        let state = crate::search::groundwork::start(fixtures::problem(SUMS), &smt).unwrap();
         let goals = goals.iter().map(|goal| fixtures::equation(state.system(), goal)).collect();
         (state, goals, smt)
     }
@@ -134,9 +134,9 @@ mod tests {
         ]);
         let expected = fixtures::equation(state.system(), "loop(i, s) -><- s + sum(i)");
         assert!(lemma(&state, &goals, &smt).unwrap().is_variant_of(&expected));
-        let mut attempt = Attempt::new(&state);
-        assert!(prove(&mut attempt, 0, &goals, &smt));
-        assert_eq!(attempt.state.status(), Status::Proved);
+        let mut line = Line::new(&state);
+        assert!(prove(&mut line, 0, &goals, &smt));
+        assert_eq!(line.state().status(), Status::Proved);
     }
 
     #[test]

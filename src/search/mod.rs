@@ -1,14 +1,18 @@
 //! Search, counterexamples and lemma discovery. Nothing here is trusted: its output is steps.
 
-mod attempt;
 mod auto;
+pub mod budget;
+pub mod confluence;
 mod cut_points;
+mod diagnosis;
 pub mod direct;
 mod divergence;
+pub mod groundwork;
 pub mod guess;
 mod invariants;
 pub mod moves;
 mod paper;
+mod race;
 pub mod refute;
 mod schedule;
 #[cfg(test)]
@@ -17,6 +21,6 @@ pub mod summaries;
 pub mod tactics;
 pub mod termination;
 
-pub use attempt::{Attempt, Ending, SearchNode, SearchTree};
 pub use auto::{Options, Plan, Progress, Report, Scope, auto};
+pub use race::STACK_BYTES;
 pub use schedule::suggestions;

@@ -52,7 +52,7 @@ pub enum StepError {
 }
 
 impl Error {
-    pub(super) fn of_start(statement: &Statement, refusal: &Refusal) -> Self {
+    pub fn of_start(statement: &Statement, refusal: &Refusal) -> Self {
         let name = statement.source.name.clone();
         match refusal {
             Refusal::NothingToProve => Self::NoGoal { name },

@@ -139,6 +139,7 @@ fn requirement(condition: Condition) -> &'static str {
         Condition::CoversGoal => "the new equation must cover every instance of the goal",
         Condition::CoveredByGoal => "the new equation must have no more instances than the goal",
         Condition::Precondition => "the call must meet its calling condition",
+        Condition::NeverApplies => "a rule that is left out must have a guard that cannot hold",
         Condition::Consequence => {
             "the constraint and the facts must imply that the sides are equal"
         }
@@ -155,6 +156,7 @@ fn advice(refusal: &Refusal) -> Option<String> {
             Condition::CoveredByGoal => "Use `generalize` to move to a stronger claim.",
             Condition::Precondition => "Split the goal with `case`, or weaken the summary.",
             Condition::Consequence => "Unfold more calls, or use more instances.",
+            Condition::NeverApplies => return None,
             Condition::Calculation => "Leave out `to ...` to have the result calculated.",
         },
         Unproved { property, .. } => {

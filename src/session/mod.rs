@@ -1,13 +1,12 @@
 //! The history tree, saving, replay and export.
 
+mod attempts;
 mod error;
 mod explain;
 pub mod export;
 pub mod file;
 pub mod library;
-mod line;
 pub mod notation;
-mod reapply;
 mod statement;
 #[cfg(test)]
 pub mod tests;
@@ -15,18 +14,16 @@ mod verdict;
 
 use std::sync::{Arc, OnceLock};
 
+pub use attempts::{Ending, FailedSearch, SearchNode, SearchTree};
 pub use error::{Error, Rejected, StepError};
 pub use explain::{assignments, explain, unfinished};
-pub use file::{is_same_file, is_saved_session};
-pub use line::Line;
+pub use file::{Opening, Saved, is_same_file, is_saved_session};
 pub use statement::Statement;
 pub use verdict::Verdict;
 
-use crate::kernel::{ProofState, Step};
-use crate::search::SearchTree;
-use crate::smt::Smt;
-use crate::syntax::{self, Exercise, Source};
-use crate::system::{Counterexample, Problem};
+use crate::kernel::{Line, ProofState, Step};
+use crate::syntax::{self, Exercise};
+use crate::system::{Problem, Tested};
 use crate::term::Name;
 
 /// Nodes are numbered in the order in which they were made, from the root, which is 0.
@@ -37,6 +34,7 @@ pub type NodeId = usize;
 pub struct Session {
     statement: Arc<Statement>,
     exercise: Arc<OnceLock<Option<Exercise>>>,
+    tests: Arc<[Tested]>,
     entries: Arc<Vec<Entry>>,
     current: NodeId,
     selected: usize,
@@ -64,41 +62,11 @@ struct Entry {
     redo: Option<NodeId>,
 }
 
-/// What `auto` tried when it last left goals open.
-#[derive(Clone, Debug)]
-pub struct FailedSearch {
-    /// The node whose state the search was given.
-    pub origin: NodeId,
-    pub reason: String,
-    /// Inputs with different results that are no NO, because the rules may not be confluent.
-    pub counterexample: Option<Counterexample>,
-    pub tree: SearchTree,
-}
-
 impl Session {
-    /// Reads the problem and starts a proof of its goals.
-    pub fn open(statement: Statement, smt: &Smt) -> Result<Self, Error> {
-        let problem = statement.read(smt)?;
-        Self::start(statement, problem, smt)
-    }
-
-    /// Opens a problem or loads a saved session, whichever `source` holds.
-    pub fn open_any(source: Source, goal: Option<String>, smt: &Smt) -> Result<Self, Error> {
-        match (is_saved_session(&source), goal) {
-            (true, None) => Self::load(&source, smt),
-            (true, Some(_)) => Err(Error::GoalForSession { name: source.name }),
-            (false, goal) => Self::open(Statement::new(source, goal), smt),
-        }
-    }
-
-    /// Starts a proof of `problem`, which must be what `statement` reads as.
-    pub fn start(statement: Statement, problem: Arc<Problem>, smt: &Smt) -> Result<Self, Error> {
-        let state = ProofState::start(problem, None, smt)
-            .map_err(|refusal| Error::of_start(&statement, &refusal))?;
-        Ok(Self::rooted(statement, state))
-    }
-
-    fn rooted(statement: Statement, state: ProofState) -> Self {
+    /// `state` is the first one for the problem of `statement`, and `tests` are of each of its goals on the
+    /// rules as they were written.
+    pub fn new(statement: Statement, state: ProofState, tests: Vec<Tested>) -> Self {
+        assert_eq!(tests.len(), state.problem().goals().len());
         let root = Node {
             parent: None,
             step: None,
@@ -111,6 +79,7 @@ impl Session {
         Self {
             statement: Arc::new(statement),
             exercise: Arc::default(),
+            tests: tests.into(),
             entries: Arc::new(entries),
             current: 0,
             selected: 0,
@@ -130,6 +99,10 @@ impl Session {
 
     pub fn problem(&self) -> &Arc<Problem> {
         self.state().problem()
+    }
+
+    pub fn tests(&self) -> &Arc<[Tested]> {
+        &self.tests
     }
 
     pub fn state(&self) -> &ProofState {
@@ -204,6 +177,13 @@ impl Session {
             };
             let known = self.children(parent).iter().find(is_same).copied();
             known.unwrap_or_else(|| self.add(parent, step, state, via.clone(), index > 0))
+        })
+    }
+
+    /// Adds `line` below `from`, as taken by the command that made `like`, and returns its end.
+    pub fn graft_like(&mut self, from: NodeId, line: Line, like: &Node) -> NodeId {
+        line.into_steps().fold(from, |parent, (step, state)| {
+            self.add(parent, step, state, like.via.clone(), like.continues)
         })
     }
 

@@ -1,14 +1,16 @@
 use super::*;
 use crate::command;
-use crate::search::{Ending, SearchNode};
+use crate::prover;
 use crate::smt::Deadline;
+use crate::smt::Smt;
+use crate::syntax::Source;
 
 pub fn smt() -> Smt {
     Smt::new(Deadline::never())
 }
 
 pub fn open(text: &str) -> Session {
-    Session::open(statement(text), &smt()).unwrap()
+    prover::start(statement(text), &smt()).unwrap()
 }
 
 fn statement(text: &str) -> Statement {
@@ -26,7 +28,7 @@ pub fn factorial() -> Session {
 }
 
 fn reload(json: &str) -> Result<Session, Error> {
-    Session::load(&Source::new("saved.json", json), &smt())
+    prover::load(&Source::new("saved.json", json), &smt())
 }
 
 fn commands(session: &Session) -> Vec<&str> {
@@ -79,7 +81,7 @@ fn saving_keeps_the_tree_the_place_and_the_attachments() {
     statement.goal = Some("factrec(k) -><- factiter(k)".into());
     statement.attachments.push(Source::new("a.c", "int f();"));
     statement.notes.push("Integers are unbounded.".into());
-    let mut session = Session::open(statement, &smt()).unwrap();
+    let mut session = prover::start(statement, &smt()).unwrap();
     run(&mut session, "simplify all\nundo\nexpand l\nsimplify all\nundo\ngoal 2").unwrap();
     let loaded = reload(&session.to_json()).unwrap();
     assert_eq!(loaded.to_json(), session.to_json());
@@ -132,11 +134,11 @@ fn an_edited_problem_keeps_the_steps_that_still_apply() {
     run(&mut session, "simplify l\nsimplify l\nsimplify l\ndelete").unwrap();
 
     let harmless = text.replace("g(x) -> h(x)", "g(y) -> h(y) [y = y]");
-    let (new, rejected) = session.reapply(statement(&harmless), &smt()).unwrap();
+    let (new, rejected) = prover::reapply(&session, statement(&harmless), &smt()).unwrap();
     assert!(rejected.is_none() && new.verdict() == Verdict::Yes);
 
     let broken = text.replace("h(x) -> x", "h(x) -> 0");
-    let (new, rejected) = session.reapply(statement(&broken), &smt()).unwrap();
+    let (new, rejected) = prover::reapply(&session, statement(&broken), &smt()).unwrap();
     assert_eq!(rejected.map(|step| (step.node, step.command)), Some((4, "delete".into())));
     assert_eq!(commands(&new).last(), Some(&"simplify l by h(x) -> 0"));
 }
@@ -217,7 +219,7 @@ fn no_mutation_of_a_disproof_loads_as_a_proof_or_panics() {
         } else {
             file.to_string()
         };
-        match Session::load(&Source::new("saved.json", &*text), &smt) {
+        match prover::load(&Source::new("saved.json", &*text), &smt) {
             Ok(session) => assert_ne!(session.verdict(), Verdict::Yes, "{text}"),
             Err(_) => refused += 1,
         }

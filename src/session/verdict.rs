@@ -4,9 +4,9 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::Session;
-use crate::kernel::Status;
+use super::{Session, assignments};
 use crate::kernel::checks::Property;
+use crate::kernel::{ProofState, Status};
 use crate::system::Counterexample;
 
 /// The answer to a problem.
@@ -33,8 +33,14 @@ impl fmt::Display for Verdict {
 impl Session {
     /// The verdict of the current state.
     pub fn verdict(&self) -> Verdict {
-        match self.state().status() {
-            Status::Proved => Verdict::Yes,
+        self.verdict_at(self.state())
+    }
+
+    /// The verdict of any state of this session's problem.
+    pub fn verdict_at(&self, state: &ProofState) -> Verdict {
+        match state.status() {
+            Status::Proved if self.objection().is_none() => Verdict::Yes,
+            Status::Proved => Verdict::Maybe,
             Status::Disproved(_) => Verdict::No,
             Status::Open | Status::ProvedIf(_) | Status::DisprovedIf(_) => Verdict::Maybe,
         }
@@ -45,15 +51,10 @@ impl Session {
         let state = self.state();
         let goals = if self.problem().goals().len() == 1 { "the goal" } else { "every goal" };
         match state.status() {
-            Status::Proved
-                if state.is_confluent() || state.properties().holds(Property::Confluence) =>
-            {
-                format!("{goals} is an inductive theorem")
-            }
-            Status::Proved => format!(
-                "{goals} is an inductive theorem; the rules are not proved confluent, so this \
-                 means that the sides can give the same result, not that they must"
-            ),
+            Status::Proved => match self.objection() {
+                Some(objection) => format!("no goal is left, but {objection}"),
+                None => format!("{goals} is an inductive theorem{}", self.caveats().concat()),
+            },
             Status::Disproved(_) => "the sides give different results".into(),
             Status::ProvedIf(gaps) => format!("no goal is left, but {}", self.gaps(&gaps)),
             Status::DisprovedIf(gaps) if gaps.is_empty() => {
@@ -65,6 +66,57 @@ impl Session {
                 count => format!("{count} goals are open"),
             },
         }
+    }
+
+    /// Whether the sides of a goal must give the same result if they are convertible.
+    fn has_unique_results(&self) -> bool {
+        self.state().is_confluent() || self.state().properties().holds(Property::Confluence)
+    }
+
+    fn tested_difference(&self) -> Option<Counterexample> {
+        let mut tests = self.tests().iter().enumerate();
+        tests.find_map(|(goal, tested)| Some(tested.difference.as_ref()?.against(goal)))
+    }
+
+    /// Why the tests of the problem's goals allow no YES, whatever the kernel says.
+    fn objection(&self) -> Option<String> {
+        let Some(Counterexample { inputs, left, right, .. }) = self.tested_difference() else {
+            let is_untested = self.tests().iter().any(|tested| tested.was_cut_short);
+            return is_untested
+                .then(|| "the time limit passed before the goals were tested".into());
+        };
+        let when = if inputs.is_empty() {
+            String::new()
+        } else {
+            format!(" for {}", assignments(&inputs))
+        };
+        let meaning = match self.has_unique_results() {
+            true => {
+                "so the proof is wrong. This is a bug in rewind; please report it with this session"
+            }
+            false => "which are only convertible, as the rules are not confluent",
+        };
+        Some(format!("in a test the sides gave {left} and {right}{when}, {meaning}"))
+    }
+
+    /// What a YES does not say.
+    fn caveats(&self) -> Vec<String> {
+        let unconfluent = "; the rules are not proved confluent, so this means only that the sides are \
+            convertible, by steps forwards and backwards";
+        let void = self.tests().iter().positions(|tested| tested.is_void).map(|goal| {
+            match self.tests().len() {
+                1 => "; but no input satisfies its constraint, so it says nothing".to_owned(),
+                _ => format!(
+                    "; but no input satisfies the constraint of goal {}, so that says nothing",
+                    goal + 1
+                ),
+            }
+        });
+        (!self.has_unique_results())
+            .then(|| unconfluent.to_owned())
+            .into_iter()
+            .chain(void.take(3))
+            .collect()
     }
 
     fn gaps(&self, gaps: &[Property]) -> String {
@@ -81,6 +133,7 @@ impl Session {
     pub fn counterexample(&self) -> Option<Counterexample> {
         match self.state().status() {
             Status::Disproved(found) => Some(found),
+            Status::Proved => self.tested_difference(),
             _ => self.search().and_then(|search| search.counterexample.clone()),
         }
     }

@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
-use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
 use super::backend::{Backend, Query};
 use super::encode::Laws;
 use super::search::{self, Branch, Budget, Stop};
-use super::{Answer, Claim, Deadline, Validity, choice, instances};
+use super::{Answer, Claim, Deadline, Validity, Work, choice, instances};
 use crate::term::{Op, Sort, Symbol, Term, Valuation, Value, Var};
 use crate::theory::evaluate;
 
@@ -20,7 +19,9 @@ const MOST_FAILURES: usize = 4;
 /// Larger claims, counted as trees, are not looked into.
 const LARGEST_CLAIM: usize = 2_000_000;
 /// Z3's own handling of quantifiers succeeds soon or not at all.
-const PATIENCE_WITH_QUANTIFIERS: Duration = Duration::from_millis(400);
+const PATIENCE_WITH_QUANTIFIERS: Work = 400_000;
+
+const NODES_PER_WORK: Work = 4;
 
 /// What a claim is given, as the search took it in.
 struct Premises {
@@ -43,7 +44,7 @@ pub struct Decision<'a> {
     vars: BTreeSet<Var>,
     memory: &'a mut Memory,
     deadline: &'a Deadline,
-    patience: Duration,
+    patience: Work,
 }
 
 impl<'a> Decision<'a> {
@@ -51,12 +52,13 @@ impl<'a> Decision<'a> {
         claim: &Claim,
         memory: &'a mut Memory,
         deadline: &'a Deadline,
-        patience: Duration,
+        patience: Work,
     ) -> Validity {
         let is_fit = |part: &Term| part.size() <= LARGEST_CLAIM && part.is_closed();
         if !is_fit(&claim.given) || !is_fit(&claim.shown) {
             return Validity::Unknown(None);
         }
+        deadline.spend((claim.given.size() + claim.shown.size()) as Work / NODES_PER_WORK);
         let mut vars = claim.shown.vars();
         vars.retain(|var| !claim.chosen.contains(var));
         claim.given.collect_vars(&mut vars);
@@ -199,7 +201,7 @@ impl<'a> Decision<'a> {
         }
     }
 
-    fn ask(&mut self, formula: Term, unmet: &Term, laws: Laws, patience: Duration) -> Validity {
+    fn ask(&mut self, formula: Term, unmet: &Term, laws: Laws, patience: Work) -> Validity {
         let chosen = self.claim.chosen.iter().filter(|var| unmet.mentions(var)).cloned().collect();
         let constructors = self.claim.free_constructors();
         let query = Query { formula, chosen, unmet: unmet.clone(), constructors, laws };

@@ -15,9 +15,8 @@ mod tests;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
-use std::time::Duration;
 
-pub use deadline::Deadline;
+pub use deadline::{Deadline, Work};
 
 use rustc_hash::FxHashMap;
 
@@ -28,6 +27,11 @@ use crate::term::{Symbol, Term, Valuation, Var};
 
 /// The cache starts afresh when its claims have this many nodes in all.
 const CACHE_CAPACITY: usize = 4_000_000;
+
+/// For one query to Z3. What it has not decided by then, it seldom decides at all.
+const USUAL_PATIENCE: Work = 2_000_000;
+/// What a claim costs even if its answer is known.
+const WORK_OF_A_CLAIM: Work = 5;
 
 /// For all values of the other variables, `given` implies that values of `chosen` satisfy `shown`.
 ///
@@ -89,9 +93,9 @@ enum Answer {
 /// One thread's solver, with its cache.
 pub struct Smt {
     deadline: RefCell<Deadline>,
-    patience: Cell<Duration>,
+    patience: Cell<Work>,
     /// Answers, with the patience that each was given.
-    cache: RefCell<FxHashMap<Claim, (Validity, Duration)>>,
+    cache: RefCell<FxHashMap<Claim, (Validity, Work)>>,
     cached_nodes: Cell<usize>,
     memory: RefCell<Memory>,
     /// The valid claims so far, while they are being recorded.
@@ -102,7 +106,7 @@ impl Smt {
     pub fn new(deadline: Deadline) -> Self {
         Self {
             deadline: RefCell::new(deadline),
-            patience: Cell::new(Duration::from_secs(2)),
+            patience: Cell::new(USUAL_PATIENCE),
             cache: RefCell::default(),
             cached_nodes: Cell::new(0),
             memory: RefCell::default(),
@@ -126,8 +130,17 @@ impl Smt {
         result
     }
 
+    /// Runs `work` until it has spent `budget`, at most.
+    pub fn within<T>(&self, budget: Work, work: impl FnOnce() -> T) -> T {
+        self.until(self.deadline().after_work(budget), work)
+    }
+
+    pub fn spend(&self, work: Work) {
+        self.deadline.borrow().spend(work);
+    }
+
     /// Runs `work` with at most `limit` for each query.
-    pub fn with_patience<T>(&self, limit: Duration, work: impl FnOnce() -> T) -> T {
+    pub fn with_patience<T>(&self, limit: Work, work: impl FnOnce() -> T) -> T {
         let outer = self.patience.replace(limit);
         let result = work();
         self.patience.set(outer);
@@ -143,6 +156,7 @@ impl Smt {
 
     pub fn decide(&self, claim: &Claim) -> Validity {
         statistics::CLAIMS.count();
+        self.spend(WORK_OF_A_CLAIM);
         let validity = self.recall(claim).unwrap_or_else(|| self.work_out(claim));
         if let (Validity::Valid, Some(record)) = (&validity, &mut *self.record.borrow_mut()) {
             record.push(claim.clone());

@@ -9,42 +9,82 @@ mod rule;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use call_graph::CallGraph;
-pub use problem::{Counterexample, Problem, Query, Runs};
+pub use problem::{Counterexample, Difference, Problem, Query, Runs, Tested};
 pub use rule::{Equation, Rule, Site, SourceLine};
 
 use crate::smt::Claim;
 use crate::term::{FreshNames, Name, Sort, Symbol, Term, Var};
 
+/// What a symbol stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Role {
+    /// It builds data: its results are all different, and no rule rewrites them.
+    Constructor,
+    /// A function whose rules say what it does. It need not have any.
+    Defined,
+}
+
 /// A logically constrained term rewriting system: its symbols and rules.
-#[derive(Debug)]
+#[derive(Default, Debug)]
 pub struct System {
     symbols: BTreeMap<Name, Symbol>,
     rules: Vec<Rule>,
+    /// The symbols that are no constructors.
+    functions: FxHashMap<Symbol, Role>,
     rules_by_root: FxHashMap<Symbol, Vec<usize>>,
     constructors: BTreeMap<Sort, Vec<Symbol>>,
     call_graph: OnceLock<CallGraph>,
 }
 
 impl System {
-    /// The signature is `declared` and the symbols of the rules, which must have distinct names.
+    /// For formats that declare no roles: a symbol is defined if a rule is rooted in it. The signature
+    /// is `declared` and the symbols of the rules, which must have distinct names.
     pub fn new(declared: impl IntoIterator<Item = Symbol>, rules: Vec<Rule>) -> Self {
         let used = rules.iter().flat_map(|rule| rule.left.symbols().chain(rule.right.symbols()));
         let all: BTreeSet<Symbol> = declared.into_iter().chain(used.cloned()).collect();
-        let mut rules_by_root: FxHashMap<Symbol, Vec<usize>> = FxHashMap::default();
-        for (index, rule) in rules.iter().enumerate() {
+        let roots: FxHashSet<Symbol> =
+            rules.iter().filter_map(|rule| rule.left.symbol().cloned()).collect();
+        let role = |symbol: &Symbol| {
+            if roots.contains(symbol) { Role::Defined } else { Role::Constructor }
+        };
+        Self::with_roles(all.into_iter().map(|symbol| (role(&symbol), symbol)), rules)
+    }
+
+    /// `declared` has every symbol of the rules, and their roots are defined.
+    pub fn with_roles(
+        declared: impl IntoIterator<Item = (Role, Symbol)>,
+        rules: Vec<Rule>,
+    ) -> Self {
+        let mut system = Self { rules, ..Self::default() };
+        for (role, symbol) in declared {
+            system.symbols.insert(symbol.name().into(), symbol.clone());
+            system.functions.extend((role != Role::Constructor).then_some((symbol, role)));
+        }
+        for symbol in system.symbols.values().filter(|s| !system.functions.contains_key(s)) {
+            system.constructors.entry(symbol.result().clone()).or_default().push(symbol.clone());
+        }
+        for (index, rule) in system.rules.iter().enumerate() {
             if let Some(root) = rule.left.symbol() {
-                rules_by_root.entry(root.clone()).or_default().push(index);
+                assert!(system.is_defined(root), "{root} has a rule but is not defined");
+                system.rules_by_root.entry(root.clone()).or_default().push(index);
             }
         }
-        let mut constructors: BTreeMap<Sort, Vec<Symbol>> = BTreeMap::new();
-        for symbol in all.iter().filter(|symbol| !rules_by_root.contains_key(symbol)) {
-            constructors.entry(symbol.result().clone()).or_default().push(symbol.clone());
-        }
-        let symbols = all.into_iter().map(|symbol| (symbol.name().into(), symbol)).collect();
-        Self { symbols, rules, rules_by_root, constructors, call_graph: OnceLock::new() }
+        system
+    }
+
+    /// A system of other `rules` over some of this one's `symbols`, which keep their roles.
+    pub fn over<'a>(
+        &self,
+        symbols: impl IntoIterator<Item = &'a Symbol>,
+        rules: Vec<Rule>,
+    ) -> Self {
+        Self::with_roles(
+            symbols.into_iter().map(|symbol| (self.role(symbol), symbol.clone())),
+            rules,
+        )
     }
 
     /// All symbols, by name.
@@ -64,13 +104,25 @@ impl System {
         self.rules_by_root.get(root).into_iter().flatten().map(|index| &self.rules[*index])
     }
 
-    pub fn is_defined(&self, symbol: &Symbol) -> bool {
-        self.rules_by_root.contains_key(symbol)
+    pub fn role(&self, symbol: &Symbol) -> Role {
+        self.functions.get(symbol).copied().unwrap_or(Role::Constructor)
     }
 
-    /// Whether the root of `term` is a defined symbol.
+    pub fn is_defined(&self, symbol: &Symbol) -> bool {
+        self.role(symbol) == Role::Defined
+    }
+
+    pub fn is_constructor(&self, symbol: &Symbol) -> bool {
+        self.role(symbol) == Role::Constructor
+    }
+
+    pub fn declares(&self, symbol: &Symbol) -> bool {
+        self.symbol(symbol.name()) == Some(symbol)
+    }
+
+    /// Whether the root of `term` is a symbol other than a constructor.
     pub fn is_call(&self, term: &Term) -> bool {
-        term.symbol().is_some_and(|symbol| self.is_defined(symbol))
+        term.symbol().is_some_and(|symbol| !self.is_constructor(symbol))
     }
 
     pub fn has_call(&self, term: &Term) -> bool {
@@ -80,6 +132,11 @@ impl System {
     /// The constructors of `sort` other than its values, by name.
     pub fn constructors_of(&self, sort: &Sort) -> &[Symbol] {
         self.constructors.get(sort).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether `sort` has neither values nor constructors, and so stands for any set that is not empty.
+    pub fn is_abstract(&self, sort: &Sort) -> bool {
+        !sort.is_theory() && !self.constructors.contains_key(sort)
     }
 
     /// Whether every ground constructor term of `sort` is a value.
@@ -112,7 +169,7 @@ impl System {
     /// The claim that `given` implies `shown`, where either may contain this system's symbols.
     pub fn claim(&self, given: &Term, shown: &Term) -> Claim {
         let symbols = [given, shown].into_iter().filter(|t| !t.is_theory()).flat_map(Term::symbols);
-        let constructors = symbols.filter(|symbol| !self.is_defined(symbol)).cloned().collect();
+        let constructors = symbols.filter(|symbol| self.is_constructor(symbol)).cloned().collect();
         Claim { constructors, ..Claim::new(given, shown) }
     }
 }

@@ -50,6 +50,41 @@ impl Problem {
     }
 }
 
+/// Inputs with the normal forms that the sides have on them.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Difference {
+    pub inputs: Substitution,
+    pub left: Term,
+    pub right: Term,
+}
+
+impl Difference {
+    /// This as a counterexample to the problem's goal at `goal`.
+    pub fn against(&self, goal: usize) -> Counterexample {
+        let Self { inputs, left, right } = self.clone();
+        Counterexample { goal, inputs, left, right }
+    }
+}
+
+/// What running both sides of an equation showed.
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+pub struct Tested {
+    /// Small inputs on which the sides give different constructor terms.
+    pub difference: Option<Difference>,
+    /// Whether `difference` needs other rules or fresh values than the first that fit.
+    pub needs_choice: bool,
+    /// How many inputs gave equal results.
+    pub agreeing: usize,
+    /// Inputs on which a side gets stuck. The normal forms are equal only if no others were seen.
+    pub stuck: Option<Difference>,
+    /// Very small inputs on which a side used up its steps, which suggests that it runs for ever.
+    pub endless: Option<Substitution>,
+    /// Whether the deadline ended the tests early.
+    pub was_cut_short: bool,
+    /// Whether the constraint is known to allow no input at all.
+    pub is_void: bool,
+}
+
 /// Inputs on which the sides of one of a problem's goals give different constructor terms.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Counterexample {

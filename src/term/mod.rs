@@ -23,7 +23,9 @@ pub use position::{Path, Place, Position, Side};
 pub use print::{Notation, print};
 pub use sort::{Name, Sort, Symbol};
 pub use substitution::Substitution;
-pub use unify::{match_into, match_modulo, unify, unify_modulo};
+pub use unify::{
+    equalities_where, match_into, match_modulo, unify, unify_modulo, value_equalities,
+};
 pub use value::{Array, Bits, Int, Real, Valuation, Value};
 pub use variable::{FreshNames, Var};
 

@@ -85,6 +85,34 @@ pub fn unify_modulo(
     Some((unifier, equalities))
 }
 
+/// The equalities between theory terms under which `a` and `b` are the same. If they differ in more
+/// than values, the subterms at which they part.
+pub fn value_equalities<'a>(a: &'a Term, b: &'a Term) -> Result<Vec<Term>, [&'a Term; 2]> {
+    equalities_where(a, b, |a, b| a.is_theory() && b.is_theory())
+}
+
+/// As [`value_equalities`], with an equality for the outermost differing parts that are `compared`.
+pub fn equalities_where<'a>(
+    a: &'a Term,
+    b: &'a Term,
+    is_compared: impl Fn(&Term, &Term) -> bool,
+) -> Result<Vec<Term>, [&'a Term; 2]> {
+    let (mut equalities, mut pending) = (Vec::new(), vec![(a, b)]);
+    while let Some((a, b)) = pending.pop() {
+        if a == b {
+            continue;
+        }
+        if a.sort() == b.sort() && is_compared(a, b) {
+            equalities.push(a.equals(b));
+        } else if same_root(a, b) && a.children().len() == a.args().len() {
+            pending.extend(pairs(a, b).rev());
+        } else {
+            return Err([a, b]);
+        }
+    }
+    Ok(equalities)
+}
+
 fn same_root(a: &Term, b: &Term) -> bool {
     a.head() == b.head() && a.args().len() == b.args().len()
 }

@@ -15,8 +15,7 @@ use std::path::{Path, PathBuf};
 use std::thread::{Builder, JoinHandle};
 use std::time::SystemTime;
 
-/// Terms are recursive, and so is most work on them. Only the pages in use take memory.
-const STACK_BYTES: usize = 512 << 20;
+use crate::search::STACK_BYTES;
 
 /// Starts a thread whose stack has room for the deepest terms.
 pub fn spawn<T: Send + 'static>(

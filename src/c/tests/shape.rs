@@ -99,7 +99,7 @@ fn exactly_one_rule_applies_to_each_call() {
     for code in examples() {
         let system = translate(&pair(&code), &Settings::default()).unwrap().problem.system;
         let properties =
-            Properties::establish(&system, &Summaries::default(), Some(&Evidence::default()), &smt);
+            Properties::check(&system, &Summaries::default(), Evidence::default(), &smt);
         assert!(
             properties.is_deterministic() && properties.holds(Property::QuasiReductivity),
             "{code}"

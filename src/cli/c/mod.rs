@@ -8,7 +8,7 @@ pub mod verdict;
 use super::prove::{Flags, Prepared, json_of_failure, solve_all};
 use super::{Exit, Failure, print};
 use crate::c::{self, Inquiry, Question, Settings};
-use crate::session::Session;
+use crate::prover;
 use crate::smt::{Deadline, Smt};
 use crate::ui::tui;
 use options::{Meaning, Target};
@@ -85,7 +85,7 @@ fn ask(name: &str, question: Result<Question, Failure>, common: &Common) -> Resu
     if common.tui {
         let (statement, problem) = prepare(&question?, &settings)?;
         let session =
-            Session::start(statement, problem, &Smt::new(Deadline::after(flags.time_limit())))?;
+            prover::start_on(statement, problem, &Smt::new(Deadline::after(flags.time_limit())))?;
         tui::run(tui::Start::Session(Box::new(session)), tui::Options { ascii: common.ascii })?;
         return Ok(Exit::Yes);
     }

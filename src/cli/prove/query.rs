@@ -111,7 +111,7 @@ fn of_entry_point(
 }
 
 pub fn confluence(system: &System, smt: &Smt) -> Finding {
-    match checks::confluence(system, smt) {
+    match crate::search::confluence::decide(system, smt) {
         Ok(reason @ Confluence::GroundJoinable) => Finding::new(
             Verdict::Maybe,
             format!(

@@ -3,8 +3,9 @@
 use super::{Answer, Prepared, Task};
 use crate::cli::Failure;
 use crate::command::{self, Reach};
-use crate::search::{Plan, Progress, SearchTree};
-use crate::session::{self, FailedSearch, Session, Verdict};
+use crate::prover;
+use crate::search::{Plan, Progress};
+use crate::session::{self, FailedSearch, SearchTree, Session, Verdict};
 use crate::smt::Smt;
 use crate::system::Query;
 
@@ -41,7 +42,7 @@ fn solve_once(
         return Ok(Answer { question: Some(statement), ..super::query::answer(&problem, smt) });
     }
     let notes = statement.notes.clone();
-    let mut session = match Session::start(statement, problem, smt) {
+    let mut session = match prover::start_on(statement, problem, smt) {
         Err(session::Error::Unprovable { reason, .. }) => {
             return Ok(Answer { notes, ..Answer::new(Verdict::Maybe, reason) });
         }

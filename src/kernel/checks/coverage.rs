@@ -88,7 +88,7 @@ pub(super) fn cases<'a>(system: &System, rules: impl Iterator<Item = &'a Rule>) 
 /// For systems whose theory sorts have only values.
 pub(super) struct Coverage<'a> {
     pub system: &'a System,
-    pub inhabitants: &'a Inhabitants,
+    pub inhabitants: &'a Inhabitants<'a>,
     pub smt: &'a Smt,
 }
 

@@ -1,4 +1,5 @@
-//! The restrictions that rewriting induction puts on a system, confluence, and summaries.
+//! The checkers of the restrictions that rewriting induction puts on a system, of confluence, and of
+//! summaries. Whatever takes a guess is handed to them as evidence.
 //!
 //! `docs/analyses.md` describes each method and argues that it is sound.
 
@@ -12,6 +13,7 @@ pub mod termination;
 #[cfg(test)]
 pub mod tests;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -23,11 +25,12 @@ pub use sorts::{EmptySort, empty_sort};
 
 use crate::smt::Smt;
 use crate::system::System;
-use confluence::{Conflict, Confluence, Overlaps};
+use confluence::{Conflict, Confluence, Joins, Overlaps};
 use summaries::Summaries;
 use termination::Certificate;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Property {
     Termination,
     QuasiReductivity,
@@ -52,16 +55,46 @@ impl fmt::Display for Property {
     }
 }
 
-/// What a search for properties found, so that a replay only has to check it.
+/// What a search for the properties of one system found.
 #[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct Evidence {
     pub termination: Option<Certificate>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub joins: Option<Joins>,
+    /// Why the search found no proof of a property. No verdict rests on these.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub remarks: BTreeMap<Property, String>,
+}
+
+impl Evidence {
+    fn termination(
+        &self,
+        system: &System,
+        summaries: &Summaries,
+        smt: &Smt,
+    ) -> Result<(), termination::Failure> {
+        let certificate = self.termination.as_ref().ok_or(termination::Failure::NoCertificate)?;
+        termination::check(system, &[], summaries, certificate, smt)
+    }
+
+    /// Why `system` is confluent. The other properties are checked only as far as that needs them.
+    pub fn confluence(&self, system: &System, smt: &Smt) -> Result<Confluence, Conflict> {
+        let terminates = || self.termination(system, &Summaries::default(), smt).is_ok();
+        let is_total = || is_total(system, smt);
+        Overlaps::of(system, smt).confluence(system, self.joins.as_ref(), terminates, is_total, smt)
+    }
+
+    /// The remark on `property`, or else the checker's `objection`.
+    pub fn obstacle(&self, property: Property, objection: String) -> String {
+        self.remarks.get(&property).cloned().unwrap_or(objection)
+    }
 }
 
 /// What is known about one system. Only the checkers can make it.
 #[derive(Debug)]
 pub struct Properties {
-    termination: Result<Certificate, termination::Failure>,
+    evidence: Evidence,
+    termination: Result<(), termination::Failure>,
     incomplete: Option<Incomplete>,
     empty_sort: Option<EmptySort>,
     confluence: Result<Confluence, Conflict>,
@@ -69,32 +102,17 @@ pub struct Properties {
 }
 
 impl Properties {
-    /// Searches for proofs of all four properties, or only checks `evidence` if that is given.
-    pub fn establish(
-        system: &System,
-        summaries: &Summaries,
-        evidence: Option<&Evidence>,
-        smt: &Smt,
-    ) -> Self {
+    pub fn check(system: &System, summaries: &Summaries, evidence: Evidence, smt: &Smt) -> Self {
         let empty_sort = empty_sort(system);
         let incomplete = quasi_reductivity(system, smt).err();
+        let termination = evidence.termination(system, summaries, smt);
         let overlaps = Overlaps::of(system, smt);
-        // Counterexamples and restrictions need their time most where this search fails.
-        let search = || {
-            let share = smt.deadline().within(smt.deadline().remaining() / 3);
-            smt.until(share, || crate::search::termination::find(system, &[], summaries, None, smt))
-        };
-        let termination = match evidence.map(|evidence| &evidence.termination) {
-            None => search(),
-            Some(None) => Err(termination::Failure::NoCertificate),
-            Some(Some(certificate)) => termination::check(system, &[], summaries, certificate, smt)
-                .map(|()| certificate.clone()),
-        };
-        let terminates = || termination.is_ok() || evidence.is_some() && search().is_ok();
-        let is_total = || incomplete.is_none() && empty_sort.is_none();
-        let confluence = overlaps.confluence(system, terminates, is_total, smt);
+        let (terminates, is_total) =
+            (termination.is_ok(), incomplete.is_none() && empty_sort.is_none());
+        let confluence =
+            overlaps.confluence(system, evidence.joins.as_ref(), || terminates, || is_total, smt);
         let is_deterministic = overlaps.is_deterministic(system);
-        Self { termination, incomplete, empty_sort, confluence, is_deterministic }
+        Self { evidence, termination, incomplete, empty_sort, confluence, is_deterministic }
     }
 
     pub fn holds(&self, property: Property) -> bool {
@@ -114,29 +132,18 @@ impl Properties {
 
     /// One sentence on why `property` is not proved, with the rules at fault.
     pub fn obstacle(&self, property: Property) -> Option<String> {
-        match property {
+        let objection = match property {
             Property::Termination => self.termination.as_ref().err().map(ToString::to_string),
             Property::QuasiReductivity => self.incomplete.as_ref().map(ToString::to_string),
             Property::InhabitedSorts => self.empty_sort.as_ref().map(ToString::to_string),
             Property::Confluence => self.confluence.as_ref().err().map(ToString::to_string),
-        }
+        };
+        objection.map(|objection| self.evidence.obstacle(property, objection))
     }
 
-    pub fn evidence(&self) -> Evidence {
-        Evidence { termination: self.termination.as_ref().ok().cloned() }
+    pub fn evidence(&self) -> &Evidence {
+        &self.evidence
     }
-}
-
-/// Why `system` is confluent, searching for termination only if that is needed.
-pub fn confluence(system: &System, smt: &Smt) -> Result<Confluence, Conflict> {
-    let terminates =
-        || crate::search::termination::find(system, &[], &Summaries::default(), None, smt).is_ok();
-    Overlaps::of(system, smt).confluence(system, terminates, || is_total(system, smt), smt)
-}
-
-/// Whether `system` is proved confluent, at least on ground terms.
-pub fn is_confluent(system: &System, smt: &Smt) -> bool {
-    confluence(system, smt).is_ok()
 }
 
 /// Whether every term has ground instances, and every ground normal form is a constructor term.

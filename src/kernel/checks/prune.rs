@@ -5,16 +5,20 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sorts::{Inhabitants, sorts_of};
-use crate::smt::Smt;
-use crate::system::{Equation, Rule, System};
+use crate::system::{Equation, System};
 use crate::term::{Sort, Symbol, Term};
 
-/// The part of `system` that `goals` depend on, or `None` if that is all of it.
+/// The part of `system` that `goals` depend on, or `None` if that is all of it. It leaves out the rules,
+/// given by their indices, for which `is_dead` holds.
 ///
-/// Its rules are among those of `system` and it has every ground instance of the goals, so what is
-/// proved of it holds of `system` too.
-pub fn prune(system: &System, goals: &[Equation], smt: &Smt) -> Option<System> {
-    let mut part = Part::empty(system, smt);
+/// If those rules never apply, the part has every ground instance of the goals and all their steps, so
+/// what is proved of it holds of `system` too.
+pub fn prune(
+    system: &System,
+    goals: &[Equation],
+    mut is_dead: impl FnMut(usize) -> bool,
+) -> Option<System> {
+    let mut part = Part::empty(system);
     for goal in goals {
         goal.parts().into_iter().for_each(|term| part.keep_symbols(term));
         let logical = goal.constraint.vars();
@@ -23,7 +27,7 @@ pub fn prune(system: &System, goals: &[Equation], smt: &Smt) -> Option<System> {
         }
     }
     loop {
-        part.keep_reachable_rules();
+        part.keep_reachable_rules(&mut is_dead);
         let size = (part.symbols.len(), part.rules.len());
         part.keep_roles();
         if size == (part.symbols.len(), part.rules.len()) {
@@ -33,13 +37,11 @@ pub fn prune(system: &System, goals: &[Equation], smt: &Smt) -> Option<System> {
     let is_whole =
         part.rules.len() == system.rules().len() && part.symbols.len() == system.symbols().count();
     let rules = part.rules.iter().map(|index| system.rules()[*index].clone()).collect();
-    (!is_whole).then(|| System::new(part.symbols.into_iter().cloned(), rules))
+    (!is_whole).then(|| system.over(part.symbols, rules))
 }
 
 struct Part<'a> {
     system: &'a System,
-    smt: &'a Smt,
-    inhabitants: Inhabitants,
     symbols: BTreeSet<&'a Symbol>,
     rules: BTreeSet<usize>,
     instantiated: BTreeSet<&'a Sort>,
@@ -49,11 +51,9 @@ struct Part<'a> {
 }
 
 impl<'a> Part<'a> {
-    fn empty(system: &'a System, smt: &'a Smt) -> Self {
+    fn empty(system: &'a System) -> Self {
         Self {
             system,
-            smt,
-            inhabitants: Inhabitants::of(system),
             symbols: BTreeSet::new(),
             rules: BTreeSet::new(),
             instantiated: BTreeSet::new(),
@@ -80,40 +80,31 @@ impl<'a> Part<'a> {
         self.keep_symbols(&rule.right);
     }
 
-    /// Keeps the constructors in ground constructor terms of `sort`.
+    /// Keeps the constructors that terms of `sort` may have. One that can build nothing is kept too: it
+    /// is likely a slip, and no goal may come out true for that reason.
     fn keep_instances(&mut self, sort: &Sort) {
         for constructor in self.system.constructors_of(sort) {
-            if self.inhabitants.can_build(constructor) {
-                self.keep(constructor);
-                for param in constructor.params() {
-                    if self.instantiated.insert(param) {
-                        self.keep_instances(param);
-                    }
+            self.keep(constructor);
+            for param in constructor.params() {
+                if self.instantiated.insert(param) {
+                    self.keep_instances(param);
                 }
             }
         }
     }
 
-    fn keep_reachable_rules(&mut self) {
+    fn keep_reachable_rules(&mut self, is_dead: &mut impl FnMut(usize) -> bool) {
         while let Some(index) = self.pending.pop() {
             let rule = &self.system.rules()[index];
             match rule.left.symbols().find(|symbol| !self.symbols.contains(symbol)) {
                 Some(missing) => self.waiting.entry(missing).or_default().push(index),
-                None if self.is_dead_error(rule) => {}
+                None if is_dead(index) => {}
                 None => self.keep_rule(index),
             }
         }
     }
 
-    /// Only rules that give a constant such as `error` are worth a question to the solver.
-    fn is_dead_error(&self, rule: &Rule) -> bool {
-        let gives_constant = rule.right.args().is_empty() && rule.right.symbol().is_some();
-        gives_constant
-            && !rule.guard.conjuncts().is_empty()
-            && self.smt.implies(&rule.guard, &Term::bool(false))
-    }
-
-    /// A defined symbol must not turn into a constructor, nor a sort lose all its inhabitants.
+    /// No symbol may lose all its rules, nor a sort all its inhabitants.
     fn keep_roles(&mut self) {
         let (system, kept) = (self.system, self.symbols.clone());
         let roots = self.rules.iter().filter_map(|index| system.rules()[*index].left.symbol());
@@ -123,7 +114,7 @@ impl<'a> Part<'a> {
                 self.keep_rule(index);
             }
         }
-        let left = Inhabitants::built_from(kept.iter().copied().filter(|s| !system.is_defined(s)));
+        let left = Inhabitants::built_from(system, kept.iter().copied());
         for sort in kept.into_iter().flat_map(sorts_of).filter(|sort| !left.has(sort)) {
             self.keep_instances(sort);
         }

@@ -70,7 +70,8 @@ fn a_sort_needs_a_finite_term() {
 
 fn pruned(rules: &str, goal: &str) -> Option<String> {
     let whole = system(rules);
-    let part = prune(&whole, &[equation(&whole, goal)], &Smt::new(Deadline::never()))?;
+    let is_dead = |index: usize| whole.rules()[index].guard.to_string() == "x > x";
+    let part = prune(&whole, &[equation(&whole, goal)], is_dead)?;
     let name = |symbol| format!("{symbol}/{}", part.rules_for(symbol).count());
     Some(part.symbols().map(name).join(" "))
 }
@@ -98,14 +99,15 @@ fn pruning_never_makes_a_constructor_of_a_function() {
 }
 
 #[test]
-fn saved_evidence_is_checked_and_not_searched_for() {
+fn evidence_is_checked_and_not_searched_for() {
     let (smt, none) = (Smt::new(Deadline::never()), Summaries::default());
-    let terminates = |rules, evidence| {
-        Properties::establish(&system(rules), &none, evidence, &smt).holds(Property::Termination)
+    let terminates = |rules, termination| {
+        let evidence = Evidence { termination, ..Evidence::default() };
+        Properties::check(&system(rules), &none, evidence, &smt).holds(Property::Termination)
     };
     let (down, up) = ("f(n) -> f(n - 1) [n > 0] ;", "f(n) -> f(n + 1) [n < 0] ;");
-    let evidence = Properties::establish(&system(down), &none, None, &smt).evidence();
-    assert!(terminates(down, Some(&evidence)));
-    assert!(terminates(up, None));
-    assert!(!terminates(up, Some(&evidence)));
+    let found = crate::search::termination::find(&system(down), &[], &none, None, &smt).ok();
+    assert!(terminates(down, found.clone()));
+    assert!(!terminates(down, None));
+    assert!(!terminates(up, found));
 }

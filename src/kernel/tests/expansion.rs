@@ -180,7 +180,7 @@ fn leaves_out_a_rule_whose_fresh_variable_has_no_values() {
     let (system, query) = (&proof.state.problem().system, proof.state.problem().query.clone());
     let rules = [system.rules(), &[proof.rule("len(nil) -> len(ys)")]].concat();
     let problem = Problem::new(System::new(system.symbols().cloned(), rules), query);
-    let state = ProofState::start(problem.into(), None, &proof.smt).unwrap();
+    let state = crate::search::groundwork::start(problem.into(), &proof.smt).unwrap();
     assert_eq!(Proof { state, ..proof }.take(expand("l")).goals(), ["0 -><- 1"]);
 }
 

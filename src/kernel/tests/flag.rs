@@ -9,7 +9,7 @@ fn neither_pruning_nor_restriction_hides_a_conflict() {
     let mut proof = start(PEEK, "peek(heads) -><- 1");
     assert!(proof.state.properties().holds(Property::Confluence));
     assert_eq!(proof.state.flag(), Flag::Incomplete);
-    assert!(!proof.take(Step::Restrict { evidence: None }).state.is_confluent());
+    assert!(!proof.then(Proof::restrict).state.is_confluent());
 }
 
 #[test]

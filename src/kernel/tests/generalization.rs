@@ -126,38 +126,37 @@ fn abstract_replaces_a_call_by_what_its_summary_allows() {
 
 #[test]
 fn restriction_makes_a_loop_terminate_from_the_goal() {
-    let restrict = || Step::Restrict { evidence: None };
     let mut proof = start(ENDLESS, "down(n) -><- 0 [n >= 0]");
     refused!(proof, summarize(&proof, "down(x)", "x >= 1", "true"), Refusal::BadSummaries(_));
     proof.then(|p| summarize(p, "down(x)", "true", "true"));
-    refused!(proof, restrict(), Refusal::Unproved { property: Property::Termination, .. });
-    proof.then(|p| summarize(p, "down(x)", "x >= 0", "r = 0")).take(restrict());
-    refused!(proof, restrict(), Refusal::TooLateToRestrict);
+    refused!(proof, proof.restrict(), Refusal::Unproved { property: Property::Termination, .. });
+    proof.then(|p| summarize(p, "down(x)", "x >= 0", "r = 0")).then(Proof::restrict);
+    refused!(proof, proof.restrict(), Refusal::TooLateToRestrict);
     assert_eq!(proof.then(|p| p.deduce(&[], &[])).state.status(), Status::Proved);
 }
 
 #[test]
 fn restriction_needs_the_goals_calls_to_be_covered_confluence_and_a_fresh_start() {
-    let restrict = || Step::Restrict { evidence: None };
     let mut proof = start(ENDLESS, "down(n) -><- 0 [n >= -1]");
     proof.then(|p| summarize(p, "down(x)", "x >= 0", "true"));
-    refused!(proof, restrict(), Refusal::BadSummaries(_));
-    refused!(
-        start(COIN, "toss(n) -><- 0"),
-        restrict(),
-        Refusal::Unproved { property: Property::Confluence, .. }
-    );
+    refused!(proof, proof.restrict(), Refusal::BadSummaries(_));
+    let proof = start(COIN, "toss(n) -><- 0");
+    refused!(proof, proof.restrict(), Refusal::Unproved { property: Property::Confluence, .. });
     let openings: [fn(&Proof) -> Step; 3] = [
         |p| p.induce("l"),
         |p| p.lemma("0 -><- 0"),
         |_| Step::Induct { goal: 0, on: vec![at("l")] },
     ];
     for opening in openings {
-        refused!(start(SUM, "sum(n) -><- n").then(opening), restrict(), Refusal::TooLateToRestrict);
+        refused!(
+            start(SUM, "sum(n) -><- n").then(opening),
+            proof.restrict(),
+            Refusal::TooLateToRestrict
+        );
     }
     refused!(
         start(SUM, "sum(n) -><- n").then(|p| p.lemma("0 -><- 0")).take(DELETE),
-        restrict(),
+        proof.restrict(),
         Refusal::TooLateToRestrict
     );
 }

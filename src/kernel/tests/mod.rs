@@ -18,6 +18,7 @@ mod evaluation;
 mod expansion;
 mod flag;
 mod generalization;
+mod groundwork;
 mod lemmas;
 mod simplification;
 
@@ -55,7 +56,7 @@ struct Proof {
 fn start(rules: &str, goals: &str) -> Proof {
     let smt = Smt::new(Deadline::never());
     let problem = fixtures::problem(&format!("{rules} QUERY equivalence {goals}"));
-    Proof { state: ProofState::start(problem, None, &smt).unwrap(), smt }
+    Proof { state: crate::search::groundwork::start(problem, &smt).unwrap(), smt }
 }
 
 fn at(text: &str) -> Position {
@@ -146,6 +147,12 @@ impl Proof {
         found.ok().or_else(|| self.state.certificate())
     }
 
+    /// With what evidence there is to find.
+    fn restrict(&self) -> Step {
+        let found = crate::search::groundwork::restriction(&self.state, None, &self.smt);
+        found.unwrap_or(Step::Restrict { evidence: Default::default() })
+    }
+
     fn induce(&self, position: &str) -> Step {
         let rule = self.state.goals()[0].equation.oriented(at(position).side);
         Step::Expand {
@@ -188,14 +195,15 @@ fn a_step_needs_an_open_proof_a_goal_and_a_position() {
 #[test]
 fn a_proof_starts_only_from_ordinary_goals() {
     let start = |text: &str| {
-        ProofState::start(fixtures::problem(text), None, &Smt::new(Deadline::never())).err()
+        crate::search::groundwork::start(fixtures::problem(text), &Smt::new(Deadline::never()))
+            .err()
     };
     assert_eq!(start(&format!("{SUM} QUERY termination")), Some(Refusal::NothingToProve));
     let mut problem = std::sync::Arc::unwrap_or_clone(fixtures::problem(&format!(
         "{SUM} QUERY equivalence 0 -><- 0"
     )));
     let start = |problem: &Problem| {
-        ProofState::start(problem.clone().into(), None, &Smt::new(Deadline::never())).err()
+        crate::search::groundwork::start(problem.clone().into(), &Smt::new(Deadline::never())).err()
     };
     problem.query = crate::system::Query::Equivalence(vec![fixtures::equation(
         &problem.system,

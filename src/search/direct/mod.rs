@@ -10,10 +10,9 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-use std::time::Duration;
-
-use super::Attempt;
+use crate::kernel::Line;
 use crate::kernel::{ProofState, Step};
+use crate::search::budget;
 use crate::smt::Smt;
 use crate::system::Equation;
 use cases::Case;
@@ -30,22 +29,17 @@ pub enum Depth {
     Deep,
 }
 
-const HASTY: Limits = Limits { questions: 30, undecided: 1, patience: Duration::from_millis(80) };
-const PATIENT: Limits =
-    Limits { questions: 4_000, undecided: 40, patience: Duration::from_millis(250) };
-
-const LAST_PATIENCE: Duration = Duration::from_millis(1_500);
+const HASTY: Limits = Limits { questions: 30, undecided: 1, patience: budget::HASTY_CASE_PATIENCE };
+const PATIENT: Limits = Limits { questions: 4_000, undecided: 40, patience: budget::CASE_PATIENCE };
 
 const WITHOUT_LEMMAS: [(usize, Unfolding); 1] = [(0, Sparing)];
 const EARLY_ROUNDS: [(usize, Unfolding); 4] =
     [(0, Sparing), (1, Sparing), (0, Ample), (2, Sparing)];
 const LATE_ROUNDS: [(usize, Unfolding); 3] = [(3, Sparing), (2, Ample), (5, Sparing)];
-/// Summaries may take one of so many parts of the remaining time.
-const PARTS_FOR_SUMMARIES: u32 = 5;
 
 /// Closes the goal, or changes nothing.
-pub fn prove(attempt: &mut Attempt, goal: usize, depth: Depth, smt: &Smt) -> bool {
-    let state = &attempt.state;
+pub fn prove(line: &mut Line, goal: usize, depth: Depth, smt: &Smt) -> bool {
+    let state = line.state();
     let Some(equation) = state.goals().get(goal).map(|goal| &goal.equation) else {
         return false;
     };
@@ -56,43 +50,40 @@ pub fn prove(attempt: &mut Attempt, goal: usize, depth: Depth, smt: &Smt) -> boo
     let limits = if depth == Depth::Shallow { HASTY } else { PATIENT };
     let mut prover = Prover::new(state, &recursion, limits, smt);
     let by_rounds = |prover: &mut Prover<'_>, rounds: &[_]| {
-        replay(attempt, goal, &prover.prove(equation, rounds)?, smt)
+        replay(line, goal, &prover.prove(equation, rounds)?, smt)
     };
     let done = match depth {
         Depth::Shallow => by_rounds(&mut prover, &WITHOUT_LEMMAS),
         Depth::Deep => by_rounds(&mut prover, &EARLY_ROUNDS)
-            .or_else(|| with_summaries(attempt, goal, &recursion, smt))
+            .or_else(|| with_summaries(line, goal, &recursion, smt))
             .or_else(|| by_rounds(&mut prover, &LATE_ROUNDS))
             .or_else(|| {
-                prover.reconsider(LAST_PATIENCE).then(|| by_rounds(&mut prover, &EARLY_ROUNDS))?
+                prover
+                    .reconsider(budget::LAST_CASE_PATIENCE)
+                    .then(|| by_rounds(&mut prover, &EARLY_ROUNDS))?
             }),
     };
-    done.map(|done| *attempt = done).is_some()
+    done.map(|done| *line = done).is_some()
 }
 
 /// A proof without lemmas that rests on what summaries say about results.
-fn with_summaries(
-    attempt: &Attempt,
-    goal: usize,
-    recursion: &Recursion<'_>,
-    smt: &Smt,
-) -> Option<Attempt> {
-    let deadline = smt.deadline().within(smt.deadline().remaining() / PARTS_FOR_SUMMARIES);
-    let summarize = smt.until(deadline, || super::summaries::results(&attempt.state, smt))?;
-    let mut attempt = attempt.clone();
-    attempt.apply(summarize, smt).ok()?;
-    let equation = &attempt.state.goals()[goal].equation;
+fn with_summaries(line: &Line, goal: usize, recursion: &Recursion<'_>, smt: &Smt) -> Option<Line> {
+    let summarize =
+        smt.within(budget::RESULT_SUMMARIES, || super::summaries::results(line.state(), smt))?;
+    let mut line = line.clone();
+    line.apply(summarize, smt).ok()?;
+    let equation = &line.state().goals()[goal].equation;
     let proof =
-        Prover::new(&attempt.state, recursion, PATIENT, smt).prove(equation, &WITHOUT_LEMMAS)?;
-    replay(&attempt, goal, &proof, smt)
+        Prover::new(line.state(), recursion, PATIENT, smt).prove(equation, &WITHOUT_LEMMAS)?;
+    replay(&line, goal, &proof, smt)
 }
 
-fn replay(attempt: &Attempt, goal: usize, proof: &Proof, smt: &Smt) -> Option<Attempt> {
-    let mut attempt = attempt.clone();
-    let target = attempt.state.goals()[goal].clone();
+fn replay(line: &Line, goal: usize, proof: &Proof, smt: &Smt) -> Option<Line> {
+    let mut line = line.clone();
+    let target = line.state().goals()[goal].clone();
     // A derivation that has other goals or hypotheses must stay free to use the paper's rules.
-    let stands_alone = attempt.state.goals().len() == 1
-        && attempt.state.hypotheses().is_empty()
+    let stands_alone = line.state().goals().len() == 1
+        && line.state().hypotheses().is_empty()
         && !target.is_in_induction();
     let opening = |equation: &Equation| Step::Lemma { equations: vec![equation.clone()] };
     let lemmas = proof.lemmas.iter();
@@ -100,9 +91,9 @@ fn replay(attempt: &Attempt, goal: usize, proof: &Proof, smt: &Smt) -> Option<At
         lemmas.flat_map(|(lemma, steps)| [opening(lemma)].into_iter().chain(steps.clone()));
     let own = (!stands_alone).then(|| opening(&target.equation));
     for step in lemmas.chain(own).chain(proof.steps.clone()) {
-        attempt.apply(step, smt).ok()?;
+        line.apply(step, smt).ok()?;
     }
-    Some(attempt)
+    Some(line)
 }
 
 /// A Deduce step that closes the goal, with its unfoldings and instances chosen.

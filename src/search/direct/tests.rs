@@ -1,8 +1,10 @@
 use super::*;
+use crate::kernel::Line;
 use crate::kernel::{Hypothesis, Status};
 use crate::smt::Deadline;
 use crate::syntax::fixtures::{equation, problem};
 use crate::term::{Position, Side};
+use std::time::Duration;
 
 const APPEND: &str = "
     append(nil, ys) -> ys ;
@@ -36,19 +38,19 @@ const WRAPPED_SUM: &str = "
     add(n, return(r)) -> return(n + r) ;
     add(n, error) -> error ;";
 
-fn start(rules: &[&str], goal: &str) -> (Attempt, Smt) {
+fn start(rules: &[&str], goal: &str) -> (Line, Smt) {
     let smt = Smt::new(Deadline::after(Duration::from_secs(120)));
     let problem = problem(&format!("RULES {} QUERY equivalence {goal}", rules.join("\n")));
-    (Attempt::new(&ProofState::start(problem, None, &smt).unwrap()), smt)
+    (Line::new(&crate::search::groundwork::start(problem, &smt).unwrap()), smt)
 }
 
 /// The lemmas of the proof that is found.
 #[track_caller]
 fn lemmas(rules: &[&str], goal: &str) -> Vec<String> {
-    let (mut attempt, smt) = start(rules, goal);
-    assert!(prove(&mut attempt, 0, Depth::Deep, &smt), "no proof of {goal}");
-    assert_eq!(attempt.state.status(), Status::Proved);
-    attempt.state.theorems().iter().map(|theorem| theorem.equation.to_string()).collect()
+    let (mut line, smt) = start(rules, goal);
+    assert!(prove(&mut line, 0, Depth::Deep, &smt), "no proof of {goal}");
+    assert_eq!(line.state().status(), Status::Proved);
+    line.state().theorems().iter().map(|theorem| theorem.equation.to_string()).collect()
 }
 
 #[test]
@@ -137,47 +139,47 @@ fn explores_laws_of_lists_and_trees() {
 
 #[test]
 fn explores_conditional_laws() {
-    let (attempt, smt) = start(&[SORT], "ascends(y, insert(x, xs)) -><- true");
+    let (line, smt) = start(&[SORT], "ascends(y, insert(x, xs)) -><- true");
     let law =
-        equation(attempt.state.system(), "ascends(y, insert(x, xs)) -><- ascends(y, xs) [y <= x]");
-    assert!(conjectures(&attempt.state, 0, &smt).iter().any(|found| found.is_variant_of(&law)));
+        equation(line.state().system(), "ascends(y, insert(x, xs)) -><- ascends(y, xs) [y <= x]");
+    assert!(conjectures(line.state(), 0, &smt).iter().any(|found| found.is_variant_of(&law)));
     assert!(!lemmas(&[SORT], "sorted(sort(xs)) -><- true").is_empty());
 }
 
 #[test]
 fn a_false_goal_changes_nothing() {
-    let (mut attempt, smt) = start(&[SUM], "sum(n) -><- n [n >= 0]");
-    assert!(!prove(&mut attempt, 0, Depth::Deep, &smt));
-    assert!(attempt.steps.is_empty());
+    let (mut line, smt) = start(&[SUM], "sum(n) -><- n [n >= 0]");
+    assert!(!prove(&mut line, 0, Depth::Deep, &smt));
+    assert!(line.is_empty());
 }
 
 #[test]
 fn closes_only_the_chosen_goal() {
     let goals = "length(xs) -><- 0 ; length(append(xs, nil)) -><- length(xs)";
-    let (mut attempt, smt) = start(&[APPEND, LENGTH], goals);
-    assert!(prove(&mut attempt, 1, Depth::Deep, &smt));
-    let open: Vec<String> = attempt.state.goals().iter().map(|g| g.equation.to_string()).collect();
+    let (mut line, smt) = start(&[APPEND, LENGTH], goals);
+    assert!(prove(&mut line, 1, Depth::Deep, &smt));
+    let open: Vec<String> = line.state().goals().iter().map(|g| g.equation.to_string()).collect();
     assert_eq!(open, ["length(xs) -><- 0"]);
 }
 
 #[test]
 fn chooses_the_instances_for_a_deduction_by_hand() {
-    let (mut attempt, smt) = start(&[APPEND], "append(xs, nil) -><- xs");
-    assert_eq!(deduction(&attempt.state, 0, &smt), None);
+    let (mut line, smt) = start(&[APPEND], "append(xs, nil) -><- xs");
+    assert_eq!(deduction(line.state(), 0, &smt), None);
     let at = Position::root(Side::Left);
-    attempt.apply(Step::Induct { goal: 0, on: vec![at.clone()] }, &smt).unwrap();
-    assert_eq!(deduction(&attempt.state, 0, &smt), None);
-    attempt.apply(Step::Expand { goal: 0, at, hypothesis: Hypothesis::Omit }, &smt).unwrap();
+    line.apply(Step::Induct { goal: 0, on: vec![at.clone()] }, &smt).unwrap();
+    assert_eq!(deduction(line.state(), 0, &smt), None);
+    line.apply(Step::Expand { goal: 0, at, hypothesis: Hypothesis::Omit }, &smt).unwrap();
     for goal in [1, 0] {
-        attempt.apply(deduction(&attempt.state, goal, &smt).unwrap(), &smt).unwrap();
+        line.apply(deduction(line.state(), goal, &smt).unwrap(), &smt).unwrap();
     }
-    assert_eq!(attempt.state.status(), Status::Proved);
+    assert_eq!(line.state().status(), Status::Proved);
 }
 
 #[test]
 fn suggests_the_law_for_an_accumulator() {
     let onto = "onto(nil, acc) -> acc ; onto(cons(x, xs), acc) -> onto(xs, cons(x, acc)) ;";
-    let (attempt, smt) = start(&[APPEND, REVERSE, onto], "reverse(xs) -><- onto(xs, nil)");
-    let law = equation(attempt.state.system(), "onto(xs, acc) -><- append(reverse(xs), acc)");
-    assert!(conjectures(&attempt.state, 0, &smt).iter().any(|found| found.is_variant_of(&law)));
+    let (line, smt) = start(&[APPEND, REVERSE, onto], "reverse(xs) -><- onto(xs, nil)");
+    let law = equation(line.state().system(), "onto(xs, acc) -><- append(reverse(xs), acc)");
+    assert!(conjectures(line.state(), 0, &smt).iter().any(|found| found.is_variant_of(&law)));
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
-use std::time::Duration;
 
 use super::alignment::{Alignment, Pace, Pair};
 use super::candidates::{self, Vocabulary};
@@ -11,6 +10,7 @@ use super::node::{FEW_SAMPLES, Node};
 use super::runs::{Run, Runner, Sample};
 use super::walk::Walk;
 use crate::kernel::{Instance, ProofState, Step};
+use crate::search::budget;
 use crate::smt::{Deadline, Smt, Validity};
 use crate::system::Equation;
 use crate::term::{Op, Position, Substitution, Term, Valuation, Value, Var};
@@ -20,8 +20,6 @@ const MOST_CHANGES: usize = 150;
 const CHANGES_FOR_A_NODE: usize = 20;
 /// With more nodes than this that the runs hardly visit, the alignment is wrong.
 const MOST_NODES: usize = 24;
-/// A clause stays if the solver takes longer than this without it.
-const TRIMMING_PATIENCE: Duration = Duration::from_millis(40);
 
 pub struct Inference<'a, 's> {
     pub state: &'a ProofState,
@@ -369,7 +367,7 @@ impl Inference<'_, '_> {
                 let smt = self.smt;
                 if smt
                     .until(deadline.clone(), || {
-                        smt.with_patience(TRIMMING_PATIENCE, || self.close(Some(index)))
+                        smt.with_patience(budget::TRIMMING_PATIENCE, || self.close(Some(index)))
                     })
                     .is_err()
                 {

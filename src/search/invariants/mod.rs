@@ -19,10 +19,11 @@ mod tests;
 mod walk;
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
-use super::{Attempt, Ending, SearchNode};
+use super::budget;
+use crate::kernel::Line;
 use crate::kernel::{ProofState, Refusal, Step};
+use crate::session::{Ending, SearchNode};
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
 use crate::term::{Side, Substitution};
@@ -32,10 +33,6 @@ use infer::{Inference, Proof, Stop};
 use runs::{Runner, Sample};
 use shape::Program;
 
-/// A guess that the solver cannot settle in this time is dropped.
-const PATIENCE: Duration = Duration::from_millis(400);
-/// The most time spent on making the claims of a proof shorter.
-const TRIMMING_TIME: Duration = Duration::from_millis(300);
 const LIKELY_ALIGNMENTS: usize = 3;
 /// Failed attempts that are kept for the search tree.
 const FAILURES_KEPT: usize = 6;
@@ -48,7 +45,7 @@ pub enum Reach {
 }
 
 pub enum Outcome {
-    Proved(Box<Attempt>),
+    Proved(Box<Line>),
     /// The sides give different results on these inputs.
     Differs(Substitution),
     /// What was tried; empty if the goal has no loop.
@@ -90,17 +87,21 @@ pub fn prove(
             closed: BTreeSet::new(),
             is_settled: false,
         };
-        // No plan may use up the time of all that follow.
-        let outcome = smt.until(slice.within(slice.remaining() / 2), || {
-            smt.with_patience(PATIENCE, || inference.prove())
+        let allowed = if reach == Reach::Likely {
+            budget::LIKELY_INVARIANT_PLAN
+        } else {
+            budget::INVARIANT_PLAN
+        };
+        let outcome = smt.until(slice.after_work(allowed), || {
+            smt.with_patience(budget::INVARIANT_PATIENCE, || inference.prove())
         });
         // The first guesses are few, and easy problems should not wait for their trimming.
         let tries = if reach == Reach::Likely && vocabulary == Vocabulary::Linear { 8 } else { 80 };
-        let soon = smt.deadline().within(TRIMMING_TIME.min(smt.deadline().remaining() / 8));
+        let soon = smt.deadline().after_work(budget::TRIMMING);
         let outcome = outcome.map(|proof| inference.trimmed(tries, &soon).unwrap_or(proof));
         let reason = match outcome {
             Ok(proof) => match replay(state, index, &proof, smt) {
-                Ok(attempt) => return Outcome::Proved(Box::new(attempt)),
+                Ok(line) => return Outcome::Proved(Box::new(line)),
                 Err(_) => "the kernel did not confirm the invariants found".to_string(),
             },
             Err(Stop::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
@@ -164,9 +165,9 @@ fn differs(goal: &Equation, inputs: &Substitution, runner: &Runner) -> bool {
 }
 
 /// Takes the steps of `proof` in the kernel, in a lemma unless the goal is alone in a fresh derivation.
-fn replay(state: &ProofState, index: usize, proof: &Proof, smt: &Smt) -> Result<Attempt, Refusal> {
+fn replay(state: &ProofState, index: usize, proof: &Proof, smt: &Smt) -> Result<Line, Refusal> {
     let run = |opening: Option<Step>| {
-        let mut attempt = Attempt::new(state);
+        let mut line = Line::new(state);
         let equations: Vec<Equation> =
             proof.claims.iter().map(|(claim, _)| claim.clone()).collect();
         let postulate = (!equations.is_empty()).then_some(Step::Postulate { equations });
@@ -177,8 +178,8 @@ fn replay(state: &ProofState, index: usize, proof: &Proof, smt: &Smt) -> Result<
             .map(|(goal, (_, on))| Step::Induct { goal, on: on.clone() });
         let steps =
             opening.into_iter().chain(postulate).chain(inductions).chain(proof.steps.concat());
-        steps.into_iter().try_for_each(|step| attempt.apply(step, smt))?;
-        Ok(attempt)
+        steps.into_iter().try_for_each(|step| line.apply(step, smt))?;
+        Ok(line)
     };
     let in_lemma =
         || run(Some(Step::Lemma { equations: vec![state.goals()[index].equation.clone()] }));

@@ -6,7 +6,7 @@ use crate::syntax::fixtures;
 
 fn outcome(text: &str) -> Outcome {
     let smt = Smt::new(Deadline::after(Duration::from_secs(300)));
-    let state = ProofState::start(fixtures::problem(text), None, &smt).unwrap();
+    let state = crate::search::groundwork::start(fixtures::problem(text), &smt).unwrap();
     prove(&state, 0, Reach::Everything, &smt.deadline(), &smt)
 }
 
@@ -18,7 +18,7 @@ macro_rules! proves {
             let Outcome::Proved(proof) = outcome(include_str!(concat!("../../../tests/problems/loops/", $file, ".ctrs"))) else {
                 panic!("no proof");
             };
-            assert_eq!(proof.state.status(), Status::Proved);
+            assert_eq!(proof.state().status(), Status::Proved);
         }
     )*};
 }

@@ -3,29 +3,25 @@
 #[cfg(test)]
 mod tests;
 
-use std::time::Duration;
-
 use itertools::Itertools;
 
-use super::Attempt;
 use super::paper::{Choice, choices};
 use super::refute::{self, Effort};
 use super::tactics::{self, Want};
+use crate::kernel::Line;
 use crate::kernel::{Flag, Goal, ProofState, Step};
+use crate::search::budget;
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::term::{Position, Sort, Substitution, Term, match_into};
 use crate::theory;
 
-/// A list that comes late is worse than one that lacks a hard move.
-const PATIENCE: Duration = Duration::from_millis(500);
 const MOST_OF_A_KIND: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Move {
     pub label: String,
-    pub steps: Vec<Step>,
-    pub result: ProofState,
+    pub line: Line,
 }
 
 /// The moves for `goal`, best first. The first follows the paper's priority list, wherever the
@@ -35,9 +31,9 @@ pub fn moves(state: &ProofState, goal: usize, cursor: Option<&Position>, smt: &S
         return Vec::new();
     };
     let mut list = List { state, goal, found, smt, moves: Vec::new(), expanded: Vec::new() };
-    smt.with_patience(PATIENCE, || list.fill(cursor));
-    let is_at_cursor = |found: &Move| match found.steps.as_slice() {
-        [Step::Simplify { at, .. } | Step::Calculate { at, .. } | Step::Expand { at, .. }] => {
+    smt.with_patience(budget::MOVE_PATIENCE, || list.fill(cursor));
+    let is_at_cursor = |found: &Move| match found.line.steps().exactly_one() {
+        Ok(Step::Simplify { at, .. } | Step::Calculate { at, .. } | Step::Expand { at, .. }) => {
             Some(at) == cursor
         }
         _ => false,
@@ -59,17 +55,16 @@ struct List<'a> {
 }
 
 impl List<'_> {
-    fn push(&mut self, label: String, attempt: Attempt) {
-        if !attempt.steps.is_empty() && self.moves.iter().all(|known| known.steps != attempt.steps)
-        {
-            self.moves.push(Move { label, steps: attempt.steps, result: attempt.state });
+    fn push(&mut self, label: String, line: Line) {
+        if !line.is_empty() && self.moves.iter().all(|known| !known.line.steps().eq(line.steps())) {
+            self.moves.push(Move { label, line });
         }
     }
 
     fn add(&mut self, label: String, step: Step) {
-        let mut attempt = Attempt::new(self.state);
-        if !self.smt.out_of_time() && attempt.apply(step, self.smt).is_ok() {
-            self.push(label, attempt);
+        let mut line = Line::new(self.state);
+        if !self.smt.out_of_time() && line.apply(step, self.smt).is_ok() {
+            self.push(label, line);
         }
     }
 
@@ -81,13 +76,13 @@ impl List<'_> {
     fn fill(&mut self, cursor: Option<&Position>) {
         let (state, goal, smt) = (self.state, self.goal, self.smt);
         self.add("completeness".into(), Step::Completeness);
-        let mut closed = Attempt::new(state);
+        let mut closed = Line::new(state);
         if tactics::close(&mut closed, goal, smt).is_ok() {
             return self.push("close the goal".into(), closed);
         }
-        let mut simplified = Attempt::new(state);
+        let mut simplified = Line::new(state);
         tactics::simplify_fully(&mut simplified, goal, smt);
-        let is_normal = simplified.steps.is_empty();
+        let is_normal = simplified.is_empty();
         closed = simplified.clone();
         let closes = !is_normal && tactics::close(&mut closed, goal, smt).is_ok();
         if closes {

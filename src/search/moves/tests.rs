@@ -9,8 +9,8 @@ fn follow(rules: &str, goal: &str) -> (Vec<String>, Status) {
     let (mut state, mut labels) = (start(rules, goal, &smt), Vec::new());
     while state.status() == Status::Open && labels.len() < 25 {
         let Some(first) = moves(&state, 0, None, &smt).into_iter().next() else { break };
-        state = replay(&state, &first.steps, &smt);
-        assert_eq!(state.goals().len(), first.result.goals().len());
+        state = replay(&state, &first.line.steps().cloned().collect::<Vec<_>>(), &smt);
+        assert_eq!(state.goals().len(), first.line.state().goals().len());
         labels.push(first.label);
     }
     (labels, state.status())

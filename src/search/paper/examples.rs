@@ -1,7 +1,7 @@
 //! Small problems for the tests of tactics, moves and the search.
 
+use crate::kernel::Line;
 use crate::kernel::{ProofState, Step};
-use crate::search::Attempt;
 use crate::smt::{Deadline, Smt};
 use crate::syntax::fixtures;
 
@@ -78,15 +78,15 @@ pub fn smt() -> Smt {
 
 pub fn start(rules: &str, goal: &str, smt: &Smt) -> ProofState {
     let problem = fixtures::problem(&format!("RULES {rules}\nQUERY equivalence {goal}"));
-    ProofState::start(problem, None, smt).unwrap()
+    crate::search::groundwork::start(problem, smt).unwrap()
 }
 
 pub fn replay(state: &ProofState, steps: &[Step], smt: &Smt) -> ProofState {
-    let mut attempt = Attempt::new(state);
+    let mut line = Line::new(state);
     for step in steps {
-        attempt.apply(step.clone(), smt).unwrap();
+        line.apply(step.clone(), smt).unwrap();
     }
-    attempt.state
+    line.state().clone()
 }
 
 /// The sides of the first goal.

@@ -1,9 +1,9 @@
 //! The search's generalizations: tested first, and given up when they lead to a false goal.
 
-use super::finding::Finding;
-use super::solve::{Failure, Line, Outcome, Point, Search};
+use super::dead_end::DeadEnd;
+use super::solve::{Closed, Failure, Point, Route, Search};
+use crate::kernel::Line;
 use crate::kernel::{ProofState, Step};
-use crate::search::Attempt;
 use crate::search::refute::{self, Effort};
 use crate::search::tactics::{self, Generalization};
 use crate::system::Equation;
@@ -14,15 +14,15 @@ impl Search<'_> {
         &mut self,
         point: &Point,
         goal: usize,
-        line: &Line,
-    ) -> Outcome {
+        route: &Route,
+    ) -> Closed {
         let equation = &point.state.goals()[goal].equation;
-        let mut found = tactics::without_named_values(&point.state, equation, &line.guards);
+        let mut found = tactics::without_named_values(&point.state, equation, &route.guards);
         if found.iter().all(|general| self.refutation(&point.state, &general.to).is_some()) {
             // The names may have lost how the values are related.
             found.extend(tactics::without_inline_values(&point.state, equation, self.smt));
         }
-        self.generalize(point, goal, found, line)
+        self.generalize(point, goal, found, route)
     }
 
     /// Inputs on which a quick test finds the sides different.
@@ -40,22 +40,22 @@ impl Search<'_> {
         point: &Point,
         goal: usize,
         candidates: impl IntoIterator<Item = Generalization>,
-        line: &Line,
-    ) -> Outcome {
-        let line = Line { guards: Vec::new(), is_generalized: true, ..line.clone() };
+        route: &Route,
+    ) -> Closed {
+        let route = Route { guards: Vec::new(), is_generalized: true, ..route.clone() };
         self.first_success(candidates, |search, general| {
             search.spend(point, goal)?;
             let refutation = search.refutation(&point.state, &general.to);
-            let mut attempt = Attempt::new(&point.state);
+            let mut line = Line::new(&point.state);
             if refutation.is_none() {
-                attempt.apply(general.step(goal), search.smt).map_err(|_| Failure::Stuck)?;
+                line.apply(general.step(goal), search.smt).map_err(|_| Failure::Stuck)?;
             }
-            let generalized = search.record.branch(point, "generalize".into(), attempt);
+            let generalized = search.record.branch(point, "generalize".into(), line);
             if let Some(values) = refutation {
-                let finding = Finding::Refuted { equation: general.to, values };
-                return Err(search.record.give_up(&generalized, finding));
+                let dead_end = DeadEnd::Refuted { equation: general.to, values };
+                return Err(search.record.give_up(&generalized, dead_end));
             }
-            match search.solve(&generalized, goal, line.clone()) {
+            match search.solve(&generalized, goal, route.clone()) {
                 Ok(closed) => Ok(search.restore_flag(closed)),
                 Err(Failure::False) => Err(Failure::Stuck),
                 Err(failure) => Err(failure),
@@ -64,9 +64,9 @@ impl Search<'_> {
     }
 
     fn restore_flag(&mut self, point: Point) -> Point {
-        let mut attempt = Attempt::new(&point.state);
-        match attempt.apply(Step::Completeness, self.smt) {
-            Ok(()) => self.record.extend(&point, "restore the flag", attempt),
+        let mut line = Line::new(&point.state);
+        match line.apply(Step::Completeness, self.smt) {
+            Ok(()) => self.record.extend(&point, "restore the flag", line),
             Err(_) => point,
         }
     }

@@ -1,9 +1,9 @@
 //! The strategy of §5 and §6.1. `docs/paper-strategy.md` describes it.
 
 mod choices;
+mod dead_end;
 #[cfg(test)]
 pub mod examples;
-mod finding;
 mod generalize;
 mod record;
 mod rewrite;
@@ -12,8 +12,11 @@ mod solve;
 mod tests;
 
 pub use choices::{Choice, choices};
+pub use dead_end::DeadEnd;
+pub use record::{Exploration, Impasse};
 
-use super::{Attempt, Progress, Report, Scope, tactics};
+use super::{Progress, Scope, tactics};
+use crate::kernel::Line;
 use crate::kernel::{ProofState, Status};
 use crate::smt::Smt;
 use crate::term::Side;
@@ -26,7 +29,7 @@ pub fn search(
     budget: usize,
     smt: &Smt,
     progress: &(dyn Fn(Progress) + Sync),
-) -> Report {
+) -> Exploration {
     let mut search = Search::new(budget, smt, progress);
     let mut point = Point { state: state.clone(), node: None };
     let goal = match scope {
@@ -38,7 +41,7 @@ pub fn search(
         match search.deepen(&start, goal) {
             Ok(closed) => point = closed,
             Err(Failure::Disproved(end)) => return search.record.success(&end),
-            Err(failure) => return search.record.failure(&point, &failure, smt),
+            Err(failure) => return search.record.failure(&point, &failure),
         }
         if scope != Scope::AllGoals {
             break;
@@ -49,17 +52,17 @@ pub fn search(
 
 /// Puts the lemmas proved so far into H, each from its larger side if that terminates.
 fn adopt_theorems(search: &mut Search, point: &Point, smt: &Smt) -> Point {
-    let mut attempt = Attempt::new(&point.state);
+    let mut line = Line::new(&point.state);
     for theorem in point.state.theorems() {
         let mut rules = Side::BOTH.map(|side| theorem.equation.oriented(side));
         rules.sort_by_key(|rule| rule.right.symbols().count());
         let mut as_added = rules.iter().filter_map(|rule| point.state.as_hypothesis(rule).ok());
         if !as_added.any(|rule| point.state.hypotheses().contains(&rule)) {
-            let state = attempt.state.clone();
+            let state = line.state().clone();
             let mut steps =
                 rules.iter().filter_map(|rule| tactics::adoption(&state, rule, smt).ok());
-            steps.any(|step| attempt.apply(step, smt).is_ok());
+            steps.any(|step| line.apply(step, smt).is_ok());
         }
     }
-    search.record.extend(point, "adopt the lemmas", attempt)
+    search.record.extend(point, "adopt the lemmas", line)
 }

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::finding::Finding;
+use super::dead_end::DeadEnd;
 use super::solve::{Failure, Point};
+use crate::kernel::Line;
 use crate::kernel::{Status, Step};
 use crate::search::tactics::with_values_inline;
-use crate::search::{Attempt, Report, SearchNode, SearchTree};
-use crate::smt::Smt;
+use crate::session::{SearchNode, SearchTree};
 use crate::system::Equation;
 
 /// The report keeps the first nodes, as the later rounds repeat them at greater length.
@@ -17,39 +17,63 @@ const MOST_NODES_REPORTED: usize = 400;
 /// Beyond this, failed branches are forgotten, so that a long search needs little memory.
 const MOST_NODES_KEPT: usize = 10_000;
 
+/// What came of the strategy.
+#[derive(Default, Debug)]
+pub struct Exploration {
+    /// They close the goals in scope or end in Disprove. After an impasse, they close the earlier goals.
+    pub steps: Vec<Step>,
+    pub impasse: Option<Impasse>,
+}
+
+#[derive(Clone, Default, Debug)]
+pub struct Impasse {
+    /// One of each kind, the most telling first.
+    pub dead_ends: Vec<DeadEnd>,
+    /// The goal that the search was at, if it was cut off.
+    pub in_hand: Option<Equation>,
+    pub tree: SearchTree,
+}
+
+impl Impasse {
+    /// Goals of one shape that kept growing, oldest first.
+    pub fn divergence(&self) -> Vec<Equation> {
+        let goals = self.dead_ends.iter().flat_map(|dead_end| match dead_end {
+            DeadEnd::Divergence(goals) => goals.as_slice(),
+            _ => &[],
+        });
+        goals.map(with_values_inline).collect()
+    }
+}
+
 /// Lower is better: outside any generalization, few goals, and some hypothesis to work with.
 type Promise = (bool, usize, bool);
 
 #[derive(Default)]
 pub struct Record {
     nodes: Vec<SearchNode>,
-    endings: BTreeMap<usize, Finding>,
+    endings: BTreeMap<usize, DeadEnd>,
     most_promising: Option<(Promise, usize)>,
     pub in_hand: Option<Equation>,
 }
 
 impl Record {
-    pub fn branch(&mut self, from: &Point, label: String, attempt: Attempt) -> Point {
+    pub fn branch(&mut self, from: &Point, label: String, line: Line) -> Point {
         self.nodes.push(SearchNode {
             parent: from.node,
             label,
-            steps: attempt.steps,
+            steps: line.steps().cloned().collect(),
             ending: None,
         });
-        Point { state: attempt.state, node: Some(self.nodes.len() - 1) }
+        Point { state: line.state().clone(), node: Some(self.nodes.len() - 1) }
     }
 
     /// As [`branch`](Self::branch), but without a node if there is no step.
-    pub fn extend(&mut self, from: &Point, label: &str, attempt: Attempt) -> Point {
-        if attempt.steps.is_empty() {
-            from.clone()
-        } else {
-            self.branch(from, label.into(), attempt)
-        }
+    pub fn extend(&mut self, from: &Point, label: &str, line: Line) -> Point {
+        if line.is_empty() { from.clone() } else { self.branch(from, label.into(), line) }
     }
 
-    pub fn give_up(&mut self, point: &Point, finding: Finding) -> Failure {
-        self.endings.extend(point.node.map(|node| (node, finding)));
+    pub fn give_up(&mut self, point: &Point, dead_end: DeadEnd) -> Failure {
+        self.endings.extend(point.node.map(|node| (node, dead_end)));
         Failure::Stuck
     }
 
@@ -83,51 +107,33 @@ impl Record {
         path.into_iter().rev().flat_map(|node| self.nodes[node].steps.clone()).collect()
     }
 
-    pub fn success(&self, end: &Point) -> Report {
+    pub fn success(&self, end: &Point) -> Exploration {
         let mut steps = self.steps_to(end);
-        let counterexample = match end.state.status() {
-            Status::Disproved(found) => Some(found),
-            Status::Proved | Status::ProvedIf(_) => {
-                // Only Disprove reads the flag.
-                steps.retain(|step| *step != Step::Completeness);
-                None
-            }
-            _ => None,
-        };
-        Report { lemmas: generalizations_in(&steps), steps, counterexample, ..Report::default() }
+        if matches!(end.state.status(), Status::Proved | Status::ProvedIf(_)) {
+            // Only Disprove reads the flag.
+            steps.retain(|step| *step != Step::Completeness);
+        }
+        Exploration { steps, impasse: None }
     }
 
     /// `reached` is where the goals that were closed end.
-    pub fn failure(&self, reached: &Point, failure: &Failure, smt: &Smt) -> Report {
+    pub fn failure(&self, reached: &Point, failure: &Failure) -> Exploration {
         let since = reached.node.map_or(0, |node| node + 1);
-        let findings = self.endings.range(since..).map(|(_, finding)| finding);
-        let findings =
-            findings.sorted_by_key(|finding| finding.rank()).dedup_by(|a, b| a.rank() == b.rank());
-        let mut causes = findings.take(2).map(Finding::to_string).collect_vec();
-        match (failure, &self.in_hand) {
-            (Failure::False, _) => causes.truncate(1),
-            (_, Some(goal)) if smt.out_of_time() => {
-                causes.truncate(1);
-                causes.insert(0, format!("the last goal in hand was {}", with_values_inline(goal)));
-            }
-            (_, Some(goal)) if causes.is_empty() => {
-                causes.push(format!("the last goal in hand was {}", with_values_inline(goal)));
-            }
-            _ => {}
-        }
-        let divergence = self.endings.range(since..).find_map(|(_, finding)| match finding {
-            Finding::Divergence(goals) => Some(goals.iter().map(with_values_inline).collect()),
-            _ => None,
-        });
-        let steps = self.steps_to(reached);
-        Report {
-            divergence: divergence.unwrap_or_default(),
-            lemmas: generalizations_in(&steps),
-            steps,
-            failure: Some(causes.join("; ")),
-            search: self.tree(since),
-            ..Report::default()
-        }
+        let dead_ends = self.endings.range(since..).map(|(_, dead_end)| dead_end);
+        let dead_ends = dead_ends
+            .sorted_by_key(|dead_end| dead_end.rank())
+            .unique_by(|dead_end| dead_end.rank());
+        let most = if matches!(failure, Failure::False) { 1 } else { usize::MAX };
+        let impasse = Impasse {
+            dead_ends: dead_ends.take(most).cloned().collect(),
+            in_hand: self
+                .in_hand
+                .as_ref()
+                .filter(|_| matches!(failure, Failure::Exhausted))
+                .map(with_values_inline),
+            tree: self.tree(since),
+        };
+        Exploration { steps: self.steps_to(reached), impasse: Some(impasse) }
     }
 
     /// The nodes that lead to the goal that failed, and the first of those from `since` on.
@@ -135,7 +141,7 @@ impl Record {
         let most_promising =
             self.most_promising.map(|(_, node)| node).filter(|node| *node >= since);
         let is_divergence =
-            |(_, finding): &(&usize, &Finding)| matches!(finding, Finding::Divergence(_));
+            |(_, dead_end): &(&usize, &DeadEnd)| matches!(dead_end, DeadEnd::Divergence(_));
         let divergence = self.endings.range(since..).find(is_divergence).map(|(node, _)| *node);
         let landmarks =
             [Some(since).filter(|node| *node < self.nodes.len()), most_promising, divergence];
@@ -150,7 +156,7 @@ impl Record {
         let renumbered = |node: Option<usize>| kept.binary_search(&node?).ok();
         let nodes = kept.iter().map(|node| SearchNode {
             parent: renumbered(self.nodes[*node].parent),
-            ending: self.endings.get(node).map(Finding::ending),
+            ending: self.endings.get(node).map(DeadEnd::ending),
             ..self.nodes[*node].clone()
         });
         SearchTree { nodes: nodes.collect(), most_promising: renumbered(most_promising) }
@@ -160,12 +166,4 @@ impl Record {
     pub fn forget_promise(&mut self) {
         self.most_promising = None;
     }
-}
-
-fn generalizations_in(steps: &[Step]) -> Vec<Equation> {
-    let general = |step: &Step| match step {
-        Step::Generalize { to, .. } => Some(to.clone()),
-        _ => None,
-    };
-    steps.iter().filter_map(general).collect()
 }

@@ -1,7 +1,7 @@
 //! The search's Simplification (§6.1.3). Calculations keep their form, which is the goal's history.
 
-use crate::kernel::{Goal, ProofState, Step};
-use crate::search::Attempt;
+use crate::kernel::Line;
+use crate::kernel::{Goal, ProofState};
 use crate::search::tactics::{self, Rewrite};
 use crate::smt::Smt;
 use crate::term::{Op, Position, Substitution, Term, match_modulo};
@@ -11,16 +11,15 @@ const LARGEST_CALCULATION: usize = 60;
 
 /// An accepted step with a rule.
 pub struct Rewritten {
-    pub step: Step,
-    pub state: ProofState,
+    pub line: Line,
     pub is_hypothesis: bool,
     /// The rule's guard at this use of it.
     pub guard: Term,
 }
 
 /// Names initial values and does the calculations that hold no history. Says whether it did any.
-pub fn prepare(attempt: &mut Attempt, goal: usize, smt: &Smt) -> bool {
-    let state = attempt.state.clone();
+pub fn prepare(line: &mut Line, goal: usize, smt: &Smt) -> bool {
+    let state = line.state().clone();
     let equation = &state.goals()[goal].equation;
     let mut calls = equation.places().filter(|(_, term)| state.system().is_call(term));
     calls.any(|(at, call)| {
@@ -34,7 +33,7 @@ pub fn prepare(attempt: &mut Attempt, goal: usize, smt: &Smt) -> bool {
             }
         });
         let mut steps = calculations.chain(tactics::mark_initial_value(&state, goal, &at));
-        steps.any(|step| attempt.apply(step, smt).is_ok())
+        steps.any(|step| line.apply(step, smt).is_ok())
     })
 }
 
@@ -52,10 +51,9 @@ pub fn next(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Rewritten> {
         })
         .collect();
     let take = |rewrite: &Rewrite| {
-        let step = rewrite.step(goal);
-        let state = state.apply(&step, smt).ok()?;
+        let line = Line::replay(state, [rewrite.step(goal)], smt).ok()?;
         let guard = rewrite.rule.guard.substitute(&matcher(rewrite, found));
-        Some(Rewritten { step, state, is_hypothesis: rewrite.is_hypothesis, guard })
+        Some(Rewritten { line, is_hypothesis: rewrite.is_hypothesis, guard })
     };
     let mut hypotheses = rewrites.iter().flatten().filter(|rewrite| rewrite.is_hypothesis);
     if let Some(closing) = hypotheses.find_map(|r| joins_sides(r, found).then(|| take(r))?) {

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::choices::{Choice, choices};
-use super::finding::Finding;
+use super::dead_end::DeadEnd;
 use super::record::Record;
 use super::rewrite::{self, Rewritten};
+use crate::kernel::Line;
 use crate::kernel::{Flag, Hypothesis, ProofState, Refusal, Step};
-use crate::search::{Attempt, Progress, refute, tactics};
+use crate::search::{Progress, refute, tactics};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Side, Substitution, Term};
@@ -39,7 +40,7 @@ pub enum Failure {
 
 /// How the search came to a goal.
 #[derive(Clone, Default)]
-pub struct Line {
+pub struct Route {
     /// The goals whose recursive calls were expanded.
     pub expanded: Vec<Equation>,
     /// The guards of the rules used since the last generalization.
@@ -47,7 +48,7 @@ pub struct Line {
     pub is_generalized: bool,
 }
 
-pub type Outcome = Result<Point, Failure>;
+pub type Closed = Result<Point, Failure>;
 
 pub struct Search<'a> {
     pub record: Record,
@@ -75,13 +76,13 @@ impl<'a> Search<'a> {
     }
 
     /// Closes one goal, with as few expansions on each line as will do.
-    pub fn deepen(&mut self, start: &Point, goal: usize) -> Outcome {
+    pub fn deepen(&mut self, start: &Point, goal: usize) -> Closed {
         self.limit = FIRST_LIMIT;
         self.record.forget_promise();
         loop {
             let label = format!("at most {} expansions in a row", self.limit);
-            let round = self.record.branch(start, label, Attempt::new(&start.state));
-            let outcome = self.solve_case(&round, goal, &Line::default());
+            let round = self.record.branch(start, label, Line::new(&start.state));
+            let outcome = self.solve_case(&round, goal, &Route::default());
             if self.limit == FIRST_LIMIT
                 && matches!(outcome, Err(Failure::TooDeep | Failure::Stuck))
             {
@@ -107,26 +108,26 @@ impl<'a> Search<'a> {
         before: &ProofState,
         after: Point,
         goal: usize,
-        line: &Line,
-    ) -> Outcome {
+        route: &Route,
+    ) -> Closed {
         let is_finished = after.state.lemma_depth() < before.lemma_depth();
         let count =
             if is_finished { 0 } else { after.state.goals().len() + 1 - before.goals().len() };
-        (0..count).try_fold(after, |point, _| self.solve_case(&point, goal, line))
+        (0..count).try_fold(after, |point, _| self.solve_case(&point, goal, route))
     }
 
     /// As [`solve`](Self::solve), for a goal whose constraint may be unsatisfiable.
-    fn solve_case(&mut self, point: &Point, goal: usize, line: &Line) -> Outcome {
-        let mut attempt = Attempt::new(&point.state);
+    fn solve_case(&mut self, point: &Point, goal: usize, route: &Route) -> Closed {
+        let mut line = Line::new(&point.state);
         // Without calls, the query that closes the goal covers this case too.
         let is_alike =
             |e: &Equation| e.left.head() == e.right.head() && !self.has_call(&point.state, goal);
         if !is_alike(&point.state.goals()[goal].equation)
-            && attempt.apply(Step::Delete { goal }, self.smt).is_ok()
+            && line.apply(Step::Delete { goal }, self.smt).is_ok()
         {
-            return Ok(self.record.extend(point, "delete a case", attempt));
+            return Ok(self.record.extend(point, "delete a case", line));
         }
-        self.solve(point, goal, line.clone())
+        self.solve(point, goal, route.clone())
     }
 
     fn has_call(&self, state: &ProofState, goal: usize) -> bool {
@@ -135,49 +136,48 @@ impl<'a> Search<'a> {
     }
 
     /// Steps 1 to 4 of the priority list.
-    pub fn solve(&mut self, start: &Point, goal: usize, mut line: Line) -> Outcome {
+    pub fn solve(&mut self, start: &Point, goal: usize, mut route: Route) -> Closed {
         self.spend(start, goal)?;
-        let mut attempt = Attempt::new(&start.state);
+        let mut line = Line::new(&start.state);
         loop {
-            let Err(refusal) = tactics::equate(&mut attempt, goal, self.smt) else {
-                return Ok(self.record.extend(start, "close a goal", attempt));
+            let Err(refusal) = tactics::equate(&mut line, goal, self.smt) else {
+                return Ok(self.record.extend(start, "close a goal", line));
             };
-            let state = attempt.state.clone();
+            let state = line.state().clone();
             let Equation { left, right, .. } = &state.goals()[goal].equation;
             let is_data = |side: &Term| side.symbol().is_some() && !state.system().is_call(side);
             if !self.has_call(&state, goal)
                 || is_data(left) && is_data(right) && left.head() != right.head()
             {
-                return self.conclude(start, attempt, goal, refusal, &line);
+                return self.conclude(start, line, goal, refusal, &route);
             }
-            if attempt.apply(Step::Constructor { goal }, self.smt).is_ok() {
-                let point = self.record.extend(start, "compare the arguments", attempt);
-                return self.solve_cases(&state, point, goal, &line);
+            if line.apply(Step::Constructor { goal }, self.smt).is_ok() {
+                let point = self.record.extend(start, "compare the arguments", line);
+                return self.solve_cases(&state, point, goal, &route);
             }
-            if attempt.steps.len() > MOST_STEPS_IN_A_ROW
+            if line.steps().len() > MOST_STEPS_IN_A_ROW
                 || left.size().max(right.size()) > LARGEST_GOAL
             {
-                let point = self.record.extend(start, "simplify", attempt);
-                return Err(self.record.give_up(&point, Finding::Endless));
+                let point = self.record.extend(start, "simplify", line);
+                return Err(self.record.give_up(&point, DeadEnd::Endless));
             }
-            if attempt.steps.len() % STEPS_PER_NODE == STEPS_PER_NODE - 1 {
+            if line.steps().len() % STEPS_PER_NODE == STEPS_PER_NODE - 1 {
                 self.spend(start, goal)?;
             }
-            if rewrite::prepare(&mut attempt, goal, self.smt) {
+            if rewrite::prepare(&mut line, goal, self.smt) {
                 continue;
             }
             let mut options = rewrite::next(&state, goal, self.smt);
             if options.len() != 1 {
-                let point = self.record.extend(start, "simplify", attempt);
+                let point = self.record.extend(start, "simplify", line);
                 return match options.is_empty() {
-                    true => self.choose(&point, goal, &line),
-                    false => self.try_rewrites(&point, goal, options, &line),
+                    true => self.choose(&point, goal, &route),
+                    false => self.try_rewrites(&point, goal, options, &route),
                 };
             }
             let only = options.remove(0);
-            line.guards.push(only.guard);
-            attempt.steps.push(only.step);
-            attempt.state = only.state;
+            route.guards.push(only.guard);
+            line.append(only.line);
         }
     }
 
@@ -186,16 +186,15 @@ impl<'a> Search<'a> {
         point: &Point,
         goal: usize,
         options: Vec<Rewritten>,
-        line: &Line,
-    ) -> Outcome {
+        route: &Route,
+    ) -> Closed {
         self.first_success(options, |search, option| {
-            let mut line = line.clone();
-            line.guards.push(option.guard);
+            let mut route = route.clone();
+            route.guards.push(option.guard);
             let label =
                 if option.is_hypothesis { "use a hypothesis" } else { "use a rule instead" };
-            let attempt = Attempt { state: option.state, steps: vec![option.step] };
-            let next = search.record.branch(point, label.into(), attempt);
-            search.solve(&next, goal, line)
+            let next = search.record.branch(point, label.into(), option.line);
+            search.solve(&next, goal, route)
         })
     }
 
@@ -203,8 +202,8 @@ impl<'a> Search<'a> {
     pub fn first_success<T>(
         &mut self,
         options: impl IntoIterator<Item = T>,
-        mut pursue: impl FnMut(&mut Self, T) -> Outcome,
-    ) -> Outcome {
+        mut pursue: impl FnMut(&mut Self, T) -> Closed,
+    ) -> Closed {
         let mut failure = Failure::Stuck;
         for option in options {
             let first_node = self.record.len();
@@ -222,19 +221,19 @@ impl<'a> Search<'a> {
     fn conclude(
         &mut self,
         start: &Point,
-        mut attempt: Attempt,
+        mut line: Line,
         goal: usize,
         refusal: Refusal,
-        line: &Line,
-    ) -> Outcome {
+        route: &Route,
+    ) -> Closed {
         let refusal = match refusal {
             Refusal::Refuted { .. } | Refusal::Undecided { .. } => refusal,
-            _ => match attempt.apply(Step::Delete { goal }, self.smt) {
-                Ok(()) => return Ok(self.record.extend(start, "delete a case", attempt)),
+            _ => match line.apply(Step::Delete { goal }, self.smt) {
+                Ok(()) => return Ok(self.record.extend(start, "delete a case", line)),
                 Err(refusal) => refusal,
             },
         };
-        let point = self.record.extend(start, "simplify", attempt);
+        let point = self.record.extend(start, "simplify", line);
         let equation = point.state.goals()[goal].equation.clone();
         let values = match refusal {
             Refusal::Refuted { witness, .. } => {
@@ -244,43 +243,41 @@ impl<'a> Search<'a> {
         };
         let Some(values) = values else {
             self.spend(&point, goal)?;
-            return Err(self.record.give_up(&point, Finding::Undecided(equation)));
+            return Err(self.record.give_up(&point, DeadEnd::Undecided(equation)));
         };
-        if !line.is_generalized {
+        if !route.is_generalized {
             self.disprove(&point, goal)?;
         }
         self.record.give_up(
             &point,
-            Finding::False { equation, values, is_generalized: line.is_generalized },
+            DeadEnd::False { equation, values, is_generalized: route.is_generalized },
         );
         Err(Failure::False)
     }
 
     /// Ends the search if the goal can be disproved.
     fn disprove(&mut self, point: &Point, goal: usize) -> Result<(), Failure> {
-        let mut attempt = Attempt::new(&point.state);
+        let mut line = Line::new(&point.state);
         if point.state.flag() == Flag::Complete
             && let Some(step) = refute::disproof(&point.state, goal, self.smt)
-            && attempt.apply(step, self.smt).is_ok()
+            && line.apply(step, self.smt).is_ok()
         {
-            return Err(Failure::Disproved(Box::new(
-                self.record.extend(point, "disprove", attempt),
-            )));
+            return Err(Failure::Disproved(Box::new(self.record.extend(point, "disprove", line))));
         }
         Ok(())
     }
 
     /// Steps 5 to 8 of the priority list.
-    fn choose(&mut self, point: &Point, goal: usize, line: &Line) -> Outcome {
+    fn choose(&mut self, point: &Point, goal: usize, route: &Route) -> Closed {
         let equation = &point.state.goals()[goal].equation;
         (self.progress)(Progress {
             activity: "rewriting induction".into(),
             goal: Some(equation.clone()),
         });
-        self.record.consider(point, line.is_generalized);
+        self.record.consider(point, route.is_generalized);
         let mut options =
             choices(&point.state, goal, tactics::has_initial_values(equation), self.smt);
-        let is_at_limit = line.expanded.len() >= self.limit;
+        let is_at_limit = route.expanded.len() >= self.limit;
         let count = options.len();
         options
             .retain(|choice| !is_at_limit || matches!(choice, Choice::Split(_) | Choice::Abstract));
@@ -288,26 +285,26 @@ impl<'a> Search<'a> {
         let outcome = self.first_success(options, |search, choice| match choice {
             Choice::Induct(at) => {
                 let hypothesis = search.orient(point, goal, &at)?;
-                search.expand(point, goal, at, hypothesis, line.after_expanding(equation))
+                search.expand(point, goal, at, hypothesis, route.after_expanding(equation))
             }
-            Choice::Split(at) => search.expand(point, goal, at, Hypothesis::Omit, line.clone()),
+            Choice::Split(at) => search.expand(point, goal, at, Hypothesis::Omit, route.clone()),
             Choice::Unroll(at) => {
-                search.expand(point, goal, at, Hypothesis::Omit, line.after_expanding(equation))
+                search.expand(point, goal, at, Hypothesis::Omit, route.after_expanding(equation))
             }
             Choice::Abstract => {
                 let found = tactics::abstraction(&point.state, equation, search.smt);
-                search.generalize(point, goal, found, line)
+                search.generalize(point, goal, found, route)
             }
-            Choice::Generalize => search.generalize_initial_values(point, goal, line),
+            Choice::Generalize => search.generalize_initial_values(point, goal, route),
         });
         match outcome {
             Err(Failure::Stuck) if is_cut => {
                 self.record
-                    .give_up(point, Finding::too_deep(&line.after_expanding(equation).expanded));
+                    .give_up(point, DeadEnd::too_deep(&route.after_expanding(equation).expanded));
                 Err(Failure::TooDeep)
             }
             Err(Failure::Stuck) if count <= 1 => {
-                Err(self.record.give_up(point, Finding::NoMove(equation.clone())))
+                Err(self.record.give_up(point, DeadEnd::NoMove(equation.clone())))
             }
             outcome => outcome,
         }
@@ -321,8 +318,8 @@ impl<'a> Search<'a> {
             Ok(hypothesis) => Ok(hypothesis.clone()),
             Err(_) => {
                 let label = format!("expand {at} with a hypothesis");
-                let tried = self.record.branch(point, label, Attempt::new(&point.state));
-                Err(self.record.give_up(&tried, Finding::Unorientable(equation.oriented(at.side))))
+                let tried = self.record.branch(point, label, Line::new(&point.state));
+                Err(self.record.give_up(&tried, DeadEnd::Unorientable(equation.oriented(at.side))))
             }
         }
     }
@@ -333,26 +330,24 @@ impl<'a> Search<'a> {
         goal: usize,
         at: Position,
         hypothesis: Hypothesis,
-        line: Line,
-    ) -> Outcome {
+        route: Route,
+    ) -> Closed {
         self.spend(point, goal)?;
         let label = match hypothesis {
             Hypothesis::Add(_) => format!("expand {at} with a hypothesis"),
             Hypothesis::Omit => format!("expand {at}"),
         };
-        let mut attempt = Attempt::new(&point.state);
-        attempt
-            .apply(Step::Expand { goal, at, hypothesis }, self.smt)
-            .map_err(|_| Failure::Stuck)?;
-        let expanded = self.record.branch(point, label, attempt);
-        self.solve_cases(&point.state, expanded, goal, &line)
+        let mut line = Line::new(&point.state);
+        line.apply(Step::Expand { goal, at, hypothesis }, self.smt).map_err(|_| Failure::Stuck)?;
+        let expanded = self.record.branch(point, label, line);
+        self.solve_cases(&point.state, expanded, goal, &route)
     }
 }
 
-impl Line {
+impl Route {
     fn after_expanding(&self, equation: &Equation) -> Self {
-        let mut line = self.clone();
-        line.expanded.push(equation.clone());
-        line
+        let mut route = self.clone();
+        route.expanded.push(equation.clone());
+        route
     }
 }

@@ -1,7 +1,7 @@
 use super::examples::*;
-use super::search;
+use super::{DeadEnd, Exploration, search};
 use crate::kernel::{Flag, ProofState, Status, Step};
-use crate::search::{Report, Scope};
+use crate::search::Scope;
 use crate::smt::{Deadline, Smt};
 use crate::syntax::fixtures;
 
@@ -15,7 +15,7 @@ const COUNTDOWN: &str = "
     loop(x, s) -> loop(x - 1, s + 2 * x) [x > 0];
     loop(x, s) -> return(s div 2) [x <= 0];";
 
-fn run(state: &ProofState, scope: Scope, budget: usize) -> (Report, ProofState) {
+fn run(state: &ProofState, scope: Scope, budget: usize) -> (Exploration, ProofState) {
     let smt = smt();
     let report = search(state, scope, budget, &smt, &|_| {});
     let end = replay(state, &report.steps, &smt);
@@ -23,10 +23,18 @@ fn run(state: &ProofState, scope: Scope, budget: usize) -> (Report, ProofState) 
 }
 
 #[track_caller]
-fn proves(rules: &str, goal: &str) -> Report {
+fn proves(rules: &str, goal: &str) -> Exploration {
     let (report, end) = run(&start(rules, goal, &smt()), Scope::AllGoals, 300);
-    assert_eq!((report.failure.as_deref(), end.status()), (None, Status::Proved));
+    assert_eq!(end.status(), Status::Proved, "{:?}", report.impasse);
     report
+}
+
+fn generalization(report: &Exploration) -> &crate::system::Equation {
+    let mut found = report.steps.iter().filter_map(|step| match step {
+        Step::Generalize { to, .. } => Some(to),
+        _ => None,
+    });
+    found.next().unwrap()
 }
 
 #[test]
@@ -42,7 +50,7 @@ fn proves_the_examples_of_the_paper() {
 fn collects_clauses_about_cells_into_ranges() {
     for (rules, goal) in [(STRLEN, STRLEN_GOAL), (STRCPY, STRCPY_GOAL)] {
         let report = proves(rules, goal);
-        let mut clauses = report.lemmas[0].constraint.conjuncts().iter();
+        let mut clauses = generalization(&report).constraint.conjuncts().iter();
         assert!(clauses.any(|clause| clause.operator().is_some_and(|op| op.is_quantifier())));
     }
 }
@@ -50,7 +58,7 @@ fn collects_clauses_about_cells_into_ranges() {
 #[test]
 fn abstracts_equal_recursive_calls() {
     let report = proves(TWO_RECURSIONS, "f(x) -><- g(x)");
-    let mut symbols = report.lemmas[0].left.symbols();
+    let mut symbols = generalization(&report).left.symbols();
     assert!(symbols.all(|symbol| !["f", "g"].contains(&symbol.name())));
 }
 
@@ -62,8 +70,7 @@ fn finds_the_same_proof_every_time() {
 #[test]
 fn disproves_a_false_goal() {
     let state = start(FACTORIAL, "factiter(x) -><- factrec(x - 1)", &smt());
-    let (report, end) = run(&state, Scope::AllGoals, 300);
-    assert_eq!(end.status(), Status::Disproved(report.counterexample.unwrap()));
+    assert!(matches!(run(&state, Scope::AllGoals, 300).1.status(), Status::Disproved(_)));
 }
 
 #[test]
@@ -79,7 +86,10 @@ fn works_on_one_goal_and_leaves_the_others() {
     let goals = format!("factrec(n) -><- return(n); {FACTORIAL_GOAL}");
     let state = start(FACTORIAL, &goals, &smt());
     let (report, end) = run(&state, Scope::Goal(1), 300);
-    assert_eq!((report.failure, end.goals().len(), end.flag()), (None, 1, Flag::Complete));
+    assert_eq!(
+        (report.impasse.is_none(), end.goals().len(), end.flag()),
+        (true, 1, Flag::Complete)
+    );
     assert_eq!(end.goals()[0].id, state.goals()[0].id);
 }
 
@@ -89,7 +99,7 @@ fn goes_on_from_every_state_of_its_own_proof() {
     let mut state = start(FACTORIAL, FACTORIAL_GOAL, &smt);
     for step in proves(FACTORIAL, FACTORIAL_GOAL).steps {
         let (report, end) = run(&state, Scope::AllGoals, 300);
-        assert_eq!(end.status(), Status::Proved, "before {step:?}: {:?}", report.failure);
+        assert_eq!(end.status(), Status::Proved, "before {step:?}: {:?}", report.impasse);
         state = state.apply(&step, &smt).unwrap();
     }
 }
@@ -103,11 +113,11 @@ fn uses_a_lemma_that_a_person_states() {
         loop(x, s) -> loop(x - 1, s + 2) [x > 0];
         loop(x, s) -> s [x <= 0];";
     let state = start(rules, "loop(n, 0) -><- 2 * n [n >= 0]", &smt);
-    assert!(run(&state, Scope::AllGoals, 100).0.failure.is_some());
+    assert!(run(&state, Scope::AllGoals, 100).0.impasse.is_some());
     let equations = vec![fixtures::equation(state.system(), "loop(n, s) -><- s + 2 * n [n >= 0]")];
     for step in [Step::Lemma { equations: equations.clone() }, Step::Postulate { equations }] {
         let (report, end) = run(&state.apply(&step, &smt).unwrap(), Scope::AllGoals, 100);
-        assert_eq!(end.status(), Status::Proved, "{:?}", report.failure);
+        assert_eq!(end.status(), Status::Proved, "{:?}", report.impasse);
     }
 }
 
@@ -116,14 +126,14 @@ fn reports_a_divergence_in_a_tree_that_replays() {
     let smt = smt();
     let state = start(COUNTDOWN, "twice(n) -><- sum(n)", &smt);
     let (report, _) = run(&state, Scope::AllGoals, 150);
-    let failure = report.failure.unwrap();
-    assert!(failure.contains("diverge"), "{failure}");
+    let impasse = report.impasse.unwrap();
+    assert!(impasse.divergence().len() >= 3);
     let mut states: Vec<ProofState> = Vec::new();
-    for node in &report.search.nodes {
+    for node in &impasse.tree.nodes {
         states.push(replay(node.parent.map_or(&state, |p| &states[p]), &node.steps, &smt));
     }
-    assert_eq!(states[report.search.most_promising.unwrap()].flag(), Flag::Complete);
-    let mut endings = report.search.nodes.iter().filter_map(|node| node.ending.as_ref());
+    assert_eq!(states[impasse.tree.most_promising.unwrap()].flag(), Flag::Complete);
+    let mut endings = impasse.tree.nodes.iter().filter_map(|node| node.ending.as_ref());
     assert!(endings.any(|ending| ending.divergence.len() >= 3));
 }
 
@@ -135,13 +145,16 @@ fn names_the_values_that_refute_a_postulate() {
     let state = state.apply(&Step::Postulate { equations }, &smt).unwrap();
     let (report, end) = run(&state, Scope::AllGoals, 100);
     assert_eq!(end.status(), Status::Open);
-    assert!(report.failure.unwrap().contains("differ for x = "));
+    let dead_ends = report.impasse.unwrap().dead_ends;
+    assert!(
+        matches!(&dead_ends[..], [found @ DeadEnd::False { .. }] if found.to_string().contains("differ for x = "))
+    );
 }
 
 #[test]
 fn names_the_goal_in_hand_when_the_time_is_up() {
     let state = start(FACTORIAL, FACTORIAL_GOAL, &smt());
     let late = Smt::new(Deadline::after(std::time::Duration::ZERO));
-    let failure = search(&state, Scope::AllGoals, 100, &late, &|_| {}).failure.unwrap();
-    assert!(failure.starts_with("the last goal in hand was factrec(n)"), "{failure}");
+    let impasse = search(&state, Scope::AllGoals, 100, &late, &|_| {}).impasse.unwrap();
+    assert_eq!(impasse.in_hand.unwrap().left.to_string(), "factrec(n)");
 }

@@ -1,10 +1,9 @@
 //! Random ground constructor terms of every sort.
 
-use std::collections::BTreeMap;
-
 use fastrand::Rng;
 
 use super::constants::Constants;
+use crate::kernel::checks::sorts::{Inhabitants, element};
 use crate::system::System;
 use crate::term::{Bits, Int, Real, Sort, Symbol, Term, Value};
 
@@ -12,6 +11,9 @@ use crate::term::{Bits, Int, Real, Sort, Symbol, Term, Value};
 const LONGEST: usize = 300;
 /// Constructors in one input. Mutually recursive sorts would otherwise grow exponentially.
 const MOST_CONSTRUCTORS: usize = 4 * LONGEST;
+
+/// Of an abstract sort: enough to show an order, and few enough to repeat.
+const ELEMENTS: usize = 3;
 
 /// What the numbers inside one input's arrays and data structures have in common.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,8 +31,7 @@ pub(super) struct Drawer<'a> {
     system: &'a System,
     pub constants: Constants,
     pub rng: Rng,
-    /// A smallest term of each inhabited user sort.
-    smallest: BTreeMap<Sort, Term>,
+    inhabitants: Inhabitants<'a>,
     pub scale: usize,
     flavour: Flavour,
     /// The size that most arrays of this input have, and that integers often equal.
@@ -42,42 +43,23 @@ pub(super) struct Drawer<'a> {
 
 impl<'a> Drawer<'a> {
     pub fn new(system: &'a System, constants: Constants) -> Self {
-        let mut drawer = Self {
+        Self {
             system,
             constants,
             rng: Rng::with_seed(1),
-            smallest: BTreeMap::new(),
+            inhabitants: Inhabitants::of(system),
             scale: 1,
             flavour: Flavour::Mixed,
             length: 0,
             ends_in_zero: false,
             latest_cell: 0,
             constructors_left: 0,
-        };
-        while let Some(term) = drawer.smallest_of_a_new_sort() {
-            drawer.smallest.insert(term.sort().clone(), term);
         }
-        drawer
-    }
-
-    fn smallest_of_a_new_sort(&self) -> Option<Term> {
-        let is_new = |symbol: &&Symbol| {
-            !symbol.result().is_theory()
-                && !self.smallest.contains_key(symbol.result())
-                && !self.system.is_defined(symbol)
-        };
-        self.system.symbols().filter(is_new).filter_map(|c| self.built(c)).min_by_key(Term::size)
-    }
-
-    /// The constructor on the simplest arguments, if there are any.
-    fn built(&self, constructor: &Symbol) -> Option<Term> {
-        let args = constructor.params().iter().map(|sort| self.simplest(sort));
-        Some(Term::app(constructor, args.collect::<Option<_>>()?))
     }
 
     /// `None` if the sort has no ground constructor term.
     pub fn simplest(&self, sort: &Sort) -> Option<Term> {
-        Value::default_of(sort).map(Term::value).or_else(|| self.smallest.get(sort).cloned())
+        self.inhabitants.example(sort)
     }
 
     /// Settles what the parts of the next input have in common.
@@ -108,8 +90,12 @@ impl<'a> Drawer<'a> {
 
     /// A term with about `nodes` constructors that have arguments of user sorts.
     fn structure(&mut self, sort: &Sort, nodes: usize, is_balanced: bool) -> Option<Term> {
+        if self.system.is_abstract(sort) {
+            return Some(element(sort, self.rng.usize(0..ELEMENTS)));
+        }
         let branches = |c: &Symbol| c.params().iter().filter(|sort| !sort.is_theory()).count();
-        let usable = self.system.constructors_of(sort).iter().filter(|c| self.built(c).is_some());
+        let usable =
+            self.system.constructors_of(sort).iter().filter(|c| self.inhabitants.can_build(c));
         let (leaves, forks): (Vec<_>, Vec<_>) = usable.partition(|c| branches(c) == 0);
         self.constructors_left = self.constructors_left.saturating_sub(1);
         let nodes = nodes.min(self.constructors_left);

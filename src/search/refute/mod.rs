@@ -12,7 +12,7 @@ mod tests;
 
 use crate::kernel::{ProofState, Step};
 use crate::smt::Smt;
-use crate::system::{Equation, System};
+use crate::system::{Difference, Equation, Problem, System, Tested};
 use crate::term::{Substitution, Term};
 use runner::{Budget, Runner};
 use sampler::Sampler;
@@ -25,31 +25,21 @@ pub enum Effort {
     Thorough,
 }
 
-/// Inputs with the normal forms that the sides have on them.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub struct Difference {
-    pub inputs: Substitution,
-    pub left: Term,
-    pub right: Term,
-}
-
-#[derive(Clone, Default, PartialEq, Eq, Debug)]
-pub struct Tested {
-    /// Small inputs on which the sides give different constructor terms.
-    pub difference: Option<Difference>,
-    /// Whether `difference` needs other rules or fresh values than the first that fit.
-    pub needs_choice: bool,
-    /// How many inputs gave equal results.
-    pub agreeing: usize,
-    /// Inputs on which a side gets stuck. The normal forms are equal only if no others were seen.
-    pub stuck: Option<Difference>,
-    /// Very small inputs on which a side used up its steps, which suggests that it runs for ever.
-    pub endless: Option<Substitution>,
-}
-
 /// Runs both sides on inputs that satisfy the constraint, until their results differ.
 pub fn test(system: &System, equation: &Equation, effort: Effort, smt: &Smt) -> Tested {
     test_from(system, equation, &Substitution::new(), effort, smt)
+}
+
+/// A quick test of each goal on the rules as they were written. No YES is given without it.
+pub fn test_problem(problem: &Problem, smt: &Smt) -> Vec<Tested> {
+    let test_goal = |goal: &Equation| {
+        let tested = test(&problem.written, goal, Effort::Quick, smt);
+        let allows_nothing = || smt.implies(&goal.constraint, &Term::bool(false));
+        let is_void = tested.agreeing == 0
+            && smt.with_patience(super::budget::FIRST_INPUT_PATIENCE, allows_nothing);
+        Tested { is_void, ..tested }
+    };
+    problem.goals().iter().map(test_goal).collect()
 }
 
 /// As [`test`], starting with inputs that agree with `hint` where they can.

@@ -3,20 +3,19 @@
 //! Nothing here has to be exact: whatever the solver proposes is then run like any other input.
 
 use std::collections::VecDeque;
-use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::runner::Runner;
+use crate::search::budget;
 use crate::smt::{Satisfiability, Smt};
 use crate::system::{Equation, Rule, System};
-use crate::term::{Op, Substitution, Term, Valuation, Value, Var, match_modulo};
+use crate::term::{Op, Substitution, Term, Valuation, Value, Var, match_modulo, value_equalities};
 use crate::theory::{calculate, evaluate};
 
 const MOST_QUESTIONS: usize = 120;
 const MOST_UNDECIDED: usize = 4;
 const MOST_PATHS: usize = 120;
-const SOLVER_PATIENCE: Duration = Duration::from_millis(150);
 const STEPS_ON_A_PATH: usize = 400;
 const MOST_CONDITIONS: usize = 120;
 /// A larger calculation is replaced by its value.
@@ -71,15 +70,8 @@ fn satisfies(system: &System, equation: &Equation, inputs: &Substitution, smt: &
 
 /// The condition under which two results differ.
 fn differs(a: &Term, b: &Term) -> Term {
-    if a == b {
-        Term::bool(false)
-    } else if a.is_theory() && b.is_theory() {
-        Term::binary(Op::Ne, a, b)
-    } else if a.head() == b.head() {
-        Term::or(a.args().iter().zip(b.args()).map(|(a, b)| differs(a, b)))
-    } else {
-        Term::bool(true)
-    }
+    value_equalities(a, b)
+        .map_or(Term::bool(true), |equalities| Term::or(equalities.iter().map(Term::negated)))
 }
 
 struct Explorer<'a> {
@@ -94,7 +86,7 @@ impl Explorer<'_> {
         if is_spent || !self.asked.insert(question.clone()) {
             return None;
         }
-        match self.smt.with_patience(SOLVER_PATIENCE, || self.smt.satisfy(&question)) {
+        match self.smt.with_patience(budget::PATH_PATIENCE, || self.smt.satisfy(&question)) {
             Satisfiability::Sat(model) => return Some(model),
             Satisfiability::Unsat => {}
             Satisfiability::Unknown => self.undecided += 1,

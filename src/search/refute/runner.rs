@@ -27,7 +27,7 @@ pub(super) struct Budget {
     pub steps: u64,
 }
 
-enum Outcome {
+enum Comparison {
     Agree,
     Differ(Difference),
     Stuck(Difference),
@@ -95,17 +95,17 @@ impl<'a> Runner<'a> {
             return true;
         }
         match compare(&mut self.evaluator, self.equation, &inputs, steps) {
-            Outcome::Agree => self.tested.agreeing += 1,
-            Outcome::Differ(difference) => {
+            Comparison::Agree => self.tested.agreeing += 1,
+            Comparison::Differ(difference) => {
                 (self.tested.difference, self.steps_to_differ) = (Some(difference), steps);
             }
-            Outcome::Stuck(stuck) => {
+            Comparison::Stuck(stuck) => {
                 let known = self.tested.stuck.as_ref();
                 if known.is_none_or(|old| old.left == old.right && stuck.left != stuck.right) {
                     self.tested.stuck = Some(stuck);
                 }
             }
-            Outcome::Unfinished(cause) => {
+            Comparison::Unfinished(cause) => {
                 if cause == Unfinished::OutOfSteps
                     && steps >= STEPS_OF_AN_ENDLESS_RUN
                     && inputs.values().all(is_tiny)
@@ -131,7 +131,7 @@ impl<'a> Runner<'a> {
             if self.is_done() || is_pointless || evaluator.steps_taken() >= budget.steps {
                 return;
             }
-            if let Outcome::Differ(found) =
+            if let Comparison::Differ(found) =
                 compare(&mut evaluator, self.equation, inputs, budget.steps_each)
             {
                 (self.tested.difference, self.tested.needs_choice) = (Some(found), true);
@@ -150,16 +150,19 @@ impl<'a> Runner<'a> {
         };
         if let Some(found) = self.tested.difference.as_mut().filter(|_| !self.tested.needs_choice) {
             shrink(found, sampler, |inputs| match rerun(inputs)? {
-                Outcome::Differ(smaller) => Some(smaller),
+                Comparison::Differ(smaller) => Some(smaller),
                 _ => None,
             });
         } else if let Some(found) = self.tested.stuck.as_mut().filter(|s| s.left != s.right) {
             shrink(found, sampler, |inputs| match rerun(inputs)? {
-                Outcome::Stuck(smaller) if smaller.left != smaller.right => Some(smaller),
+                Comparison::Stuck(smaller) if smaller.left != smaller.right => Some(smaller),
                 _ => None,
             });
         }
-        self.tested
+        Tested {
+            was_cut_short: self.tested.difference.is_none() && self.smt.out_of_time(),
+            ..self.tested
+        }
     }
 }
 
@@ -168,7 +171,7 @@ fn compare(
     equation: &Equation,
     inputs: &Substitution,
     steps: u64,
-) -> Outcome {
+) -> Comparison {
     let mut is_stuck = false;
     let mut normal_form = |side: &Term| match evaluator.evaluate_with(side, inputs, steps) {
         Err(Unfinished::Stuck(term)) => {
@@ -179,12 +182,12 @@ fn compare(
     };
     let sides = normal_form(&equation.left).and_then(|l| Ok((l, normal_form(&equation.right)?)));
     match sides {
-        Err(cause) => Outcome::Unfinished(cause),
+        Err(cause) => Comparison::Unfinished(cause),
         Ok((left, right)) if is_stuck => {
-            Outcome::Stuck(Difference { inputs: inputs.clone(), left, right })
+            Comparison::Stuck(Difference { inputs: inputs.clone(), left, right })
         }
-        Ok((left, right)) if left == right => Outcome::Agree,
-        Ok((left, right)) => Outcome::Differ(Difference { inputs: inputs.clone(), left, right }),
+        Ok((left, right)) if left == right => Comparison::Agree,
+        Ok((left, right)) => Comparison::Differ(Difference { inputs: inputs.clone(), left, right }),
     }
 }
 

@@ -1,11 +1,10 @@
 //! Inputs that satisfy an equation's constraint.
 
-use std::time::Duration;
-
 use super::constants::Constants;
 use super::draw::Drawer;
 use super::repair::{Repair, STEPS_FOR_A_CLAUSE};
-use crate::smt::{Satisfiability, Smt};
+use crate::search::budget;
+use crate::smt::{Satisfiability, Smt, Work};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
 use crate::term::{Int, Op, Sort, Substitution, Term, Value, Var};
@@ -13,8 +12,6 @@ use crate::term::{Int, Op, Sort, Substitution, Term, Value, Var};
 const LARGEST_INLINED_CLAUSE: usize = 300;
 const LONGEST_MARKED_ARRAY: usize = 1_100;
 const LARGEST_MARKED_STRUCTURE: usize = 130;
-const FIRST_PATIENCE: Duration = Duration::from_millis(250);
-const LAST_PATIENCE: Duration = Duration::from_secs(1);
 /// More than a quick test makes, so that only a thorough one waits for the solver a second time.
 const FAILURES_BEFORE_WAITING: usize = 64;
 /// The solver is asked once repair has failed this often in a row, and half as readily each time.
@@ -35,7 +32,7 @@ pub(super) struct Sampler<'a> {
     models: Vec<Substitution>,
     failures: usize,
     failures_to_solve: usize,
-    patience: Duration,
+    patience: Work,
 }
 
 impl<'a> Sampler<'a> {
@@ -50,7 +47,7 @@ impl<'a> Sampler<'a> {
             free: free.map(|v| (v.clone(), v.sort.is_theory() && guarded.contains(&v))).collect(),
             models: Vec::new(),
             failures: 0,
-            patience: FIRST_PATIENCE,
+            patience: budget::FIRST_INPUT_PATIENCE,
             failures_to_solve: FAILURES_BEFORE_SOLVING,
             smt,
             defined,
@@ -223,8 +220,9 @@ impl<'a> Sampler<'a> {
             Satisfiability::Sat(model) => {
                 Some(model.into_iter().map(|(var, value)| (var, Term::value(value))).collect())
             }
-            Satisfiability::Unknown if self.patience < LAST_PATIENCE => {
-                (self.patience, self.failures_to_solve) = (LAST_PATIENCE, FAILURES_BEFORE_WAITING);
+            Satisfiability::Unknown if self.patience < budget::LAST_INPUT_PATIENCE => {
+                (self.patience, self.failures_to_solve) =
+                    (budget::LAST_INPUT_PATIENCE, FAILURES_BEFORE_WAITING);
                 None
             }
             Satisfiability::Unsat | Satisfiability::Unknown => {

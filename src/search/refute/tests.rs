@@ -143,7 +143,8 @@ fn the_kernel_accepts_a_disproof_of_a_later_goal() {
     let smt = Smt::new(Deadline::never());
     let at = crate::term::Position::root(crate::term::Side::Left);
     let expand = Step::Expand { goal: 0, at, hypothesis: crate::kernel::Hypothesis::Omit };
-    let state = ProofState::start(problem, None, &smt).unwrap().apply(&expand, &smt).unwrap();
+    let state =
+        crate::search::groundwork::start(problem, &smt).unwrap().apply(&expand, &smt).unwrap();
     assert_eq!(disproof(&state, 1, &smt), None);
     let state = state.apply(&disproof(&state, 0, &smt).unwrap(), &smt).unwrap();
     let crate::kernel::Status::Disproved(found) = state.status() else { panic!("not disproved") };

@@ -14,8 +14,9 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::paper::examples as paper;
-use super::{Attempt, Options, Plan, Scope, auto};
-use crate::kernel::{ProofState, Status, Step};
+use super::{Options, Plan, Scope, auto};
+use crate::kernel::Line;
+use crate::kernel::{Status, Step};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::{Source, read_problem};
 use crate::system::Problem;
@@ -28,7 +29,7 @@ const STACK_BYTES: usize = 256 << 20;
 
 /// Runs `case` on `quick` seeds, or on a multiple of that. With `--nocapture` it prints how the cases
 /// ended and which steps the kernel took.
-fn for_seeds(quick: u64, case: impl Fn(u64, &mut Rng, &Smt) -> Option<Attempt> + Sync) {
+fn for_seeds(quick: u64, case: impl Fn(u64, &mut Rng, &Smt) -> Option<Line> + Sync) {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let rounds = setting("REWIND_SOUNDNESS_ROUNDS").unwrap_or(1);
     let first_seed = setting("REWIND_SOUNDNESS_SEED").unwrap_or(0);
@@ -42,10 +43,10 @@ fn for_seeds(quick: u64, case: impl Fn(u64, &mut Rng, &Smt) -> Option<Attempt> +
         for seed in (0..quick * rounds).map(|index| first_seed + index) {
             let run = || case(seed, &mut Rng::with_seed(seed), &smt);
             let ended =
-                smt.until(Deadline::after(TIME_FOR_CASE), || smt.with_patience(TIME_FOR_AUTO, run));
-            if let Some(attempt) = ended {
-                count(format!("{:?}", attempt.state.status()));
-                attempt.steps.iter().for_each(|step| count(format!("{step:?}")));
+                smt.until(Deadline::after(TIME_FOR_CASE), || smt.with_patience(400_000, run));
+            if let Some(line) = ended {
+                count(format!("{:?}", line.state().status()));
+                line.steps().for_each(|step| count(format!("{step:?}")));
             }
         }
         println!("{seen:?}");
@@ -60,40 +61,48 @@ fn read(text: &str, smt: &Smt) -> Arc<Problem> {
     Arc::new(read_problem(&source, None, smt).unwrap_or_else(|error| panic!("{error}\n{text}")))
 }
 
-fn finish_by_auto(attempt: &mut Attempt, plan: Plan, smt: &Smt) {
-    if attempt.state.status() == Status::Open {
+fn finish_by_auto(line: &mut Line, plan: Plan, smt: &Smt) {
+    if line.state().status() == Status::Open {
         let options = Options { plan, ..Options::default() };
-        let search = || auto(&attempt.state, options, smt, &|_| {});
+        let search = || {
+            auto(
+                line.state(),
+                &super::refute::test_problem(line.state().problem(), smt),
+                options,
+                smt,
+                &|_| {},
+            )
+        };
         let report = smt.until(smt.deadline().within(TIME_FOR_AUTO), search);
-        take_all(attempt, report.steps, smt);
+        line.append(report.line);
     }
 }
 
 /// Stops at a refusal, which the time limit can cause.
-fn take_all(attempt: &mut Attempt, steps: Vec<Step>, smt: &Smt) {
-    let _ = steps.into_iter().try_for_each(|step| attempt.apply(step, smt));
+fn take_all(line: &mut Line, steps: Vec<Step>, smt: &Smt) {
+    let _ = steps.into_iter().try_for_each(|step| line.apply(step, smt));
 }
 
 /// Takes random steps on the problem in `text` and, at times, lets the prover go on from there.
-fn walk(text: &str, rng: &mut Rng, smt: &Smt) -> Option<Attempt> {
-    let mut attempt = Attempt::new(&ProofState::start(read(text, smt), None, smt).ok()?);
+fn walk(text: &str, rng: &mut Rng, smt: &Smt) -> Option<Line> {
+    let mut line = Line::new(&crate::search::groundwork::start(read(text, smt), smt).ok()?);
     for _ in 0..rng.usize(2..30) {
-        if attempt.state.status() == Status::Open && !smt.out_of_time() {
-            let before = attempt.state.clone();
-            steps::take_random(&mut attempt, rng, smt);
-            oracle::judge_closed_goal(&before, &attempt, text, smt);
+        if line.state().status() == Status::Open && !smt.out_of_time() {
+            let before = line.state().clone();
+            steps::take_random(&mut line, rng, smt);
+            oracle::judge_closed_goal(&before, &line, text, smt);
         }
     }
     match rng.u8(..8) {
-        0 => finish_by_auto(&mut attempt, Plan::Default, smt),
+        0 => finish_by_auto(&mut line, Plan::Default, smt),
         1 | 2 => {}
         _ => {
-            let report = super::paper::search(&attempt.state, Scope::AllGoals, NODES, smt, &|_| {});
-            take_all(&mut attempt, report.steps, smt);
+            let report = super::paper::search(line.state(), Scope::AllGoals, NODES, smt, &|_| {});
+            take_all(&mut line, report.steps, smt);
         }
     }
-    oracle::judge(&attempt, text, smt);
-    Some(attempt)
+    oracle::judge(&line, text, smt);
+    Some(line)
 }
 
 #[test]
@@ -124,11 +133,11 @@ fn verdicts_on_mutants_agree_with_evaluation() {
     });
 }
 
-fn prove_and_judge(text: &str, rng: &mut Rng, smt: &Smt) -> Option<Attempt> {
-    let mut attempt = Attempt::new(&ProofState::start(read(text, smt), None, smt).ok()?);
-    finish_by_auto(&mut attempt, if rng.u8(..3) == 0 { Plan::Paper } else { Plan::Default }, smt);
-    oracle::judge(&attempt, text, smt);
-    Some(attempt)
+fn prove_and_judge(text: &str, rng: &mut Rng, smt: &Smt) -> Option<Line> {
+    let mut line = Line::new(&crate::search::groundwork::start(read(text, smt), smt).ok()?);
+    finish_by_auto(&mut line, if rng.u8(..3) == 0 { Plan::Paper } else { Plan::Default }, smt);
+    oracle::judge(&line, text, smt);
+    Some(line)
 }
 
 #[test]
@@ -140,14 +149,14 @@ fn random_steps_on_the_traps_give_no_wrong_verdict() {
     for_seeds(traps.len() as u64, |seed, rng, smt| {
         let trap = &traps[seed as usize % traps.len()];
         let text = std::fs::read_to_string(folder.join(trap[0])).unwrap();
-        let attempt = walk(&text, rng, smt)?;
-        let is_wrong = match attempt.state.status() {
+        let line = walk(&text, rng, smt)?;
+        let is_wrong = match line.state().status() {
             // Without confluence, sides that may differ can still be convertible.
-            Status::Proved => trap[1] == "differs" && attempt.state.is_confluent(),
+            Status::Proved => trap[1] == "differs" && line.state().is_confluent(),
             Status::Disproved(_) => trap[1] == "holds",
             _ => false,
         };
-        assert!(!is_wrong, "{}, seed {seed}: {:#?}", trap[0], attempt.steps);
-        Some(attempt)
+        assert!(!is_wrong, "{}, seed {seed}: {:#?}", trap[0], line.steps().collect::<Vec<_>>());
+        Some(line)
     });
 }

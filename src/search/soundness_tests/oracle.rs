@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
+use crate::kernel::Line;
 use crate::kernel::checks::Property;
 use crate::kernel::{ProofState, Status};
-use crate::search::Attempt;
 use crate::smt::{Deadline, Smt};
 use crate::system::eval::{Evaluator, Unfinished};
 use crate::system::{Equation, System};
@@ -76,8 +76,8 @@ fn is_decisive(state: &ProofState) -> bool {
 }
 
 /// Panics if a false goal of `before` is gone, with no hypothesis that could be to blame.
-pub fn judge_closed_goal(before: &ProofState, attempt: &Attempt, text: &str, smt: &Smt) {
-    let after = &attempt.state;
+pub fn judge_closed_goal(before: &ProofState, line: &Line, text: &str, smt: &Smt) {
+    let after = line.state();
     if is_decisive(after)
         && after.hypotheses().is_empty()
         && after.bounded_hypotheses().is_empty()
@@ -87,15 +87,15 @@ pub fn judge_closed_goal(before: &ProofState, attempt: &Attempt, text: &str, smt
         let mut gone =
             before.goals().iter().filter(|old| after.goals().iter().all(|goal| goal.id != old.id));
         if let Some(why) = gone.find_map(|goal| objection(after.system(), &goal.equation, smt)) {
-            panic!("closed although {why}\n{text}\n{:#?}", attempt.steps);
+            panic!("closed although {why}\n{text}\n{:#?}", line.steps().collect_vec());
         }
     }
 }
 
 /// Panics if the verdict or a theorem of the state is contradicted.
-pub fn judge(attempt: &Attempt, text: &str, smt: &Smt) {
-    let (state, problem) = (&attempt.state, attempt.state.problem());
-    let fail = |why: String| panic!("{why}\n{text}\n{:#?}", attempt.steps);
+pub fn judge(line: &Line, text: &str, smt: &Smt) {
+    let (state, problem) = (line.state(), line.state().problem());
+    let fail = |why: String| panic!("{why}\n{text}\n{:#?}", line.steps().collect_vec());
 
     let is_confluent = state.properties().holds(Property::Confluence);
     if is_decisive(state) {

@@ -4,28 +4,29 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::oracle::small_terms;
+use crate::kernel::Line;
 use crate::kernel::checks::Property;
 use crate::kernel::{Hypothesis, Instance, ProofState, Step};
 use crate::search::tactics::{self, Want};
-use crate::search::{Attempt, direct, refute, summaries};
+use crate::search::{direct, refute, summaries};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{FreshNames, Op, Position, Side, Sort, Substitution, Term, Var};
 
-pub fn take_random(attempt: &mut Attempt, rng: &mut Rng, smt: &Smt) {
-    let state = attempt.state.clone();
+pub fn take_random(line: &mut Line, rng: &mut Rng, smt: &Smt) {
+    let state = line.state().clone();
     let goal = rng.usize(..state.goals().len());
     let mut dice = Dice { state: &state, equation: &state.goals()[goal].equation, rng };
     let steps = match dice.rng.u8(..12) {
-        0 => return tactics::simplify_fully(attempt, goal, smt),
-        1 | 2 => return drop(tactics::close(attempt, goal, smt)),
+        0 => return tactics::simplify_fully(line, goal, smt),
+        1 | 2 => return drop(tactics::close(line, goal, smt)),
         3 if dice.rng.u8(..4) == 0 => summaries::restriction(&state, smt).unwrap_or_default(),
         3..=6 => dice.considered(goal, smt).into_iter().collect(),
         _ => dice.blind(goal).into_iter().collect(),
     };
     for step in steps {
         // A refusal is as good an outcome as any.
-        let _ = attempt.apply(step, smt);
+        let _ = line.apply(step, smt);
     }
 }
 
@@ -90,7 +91,7 @@ impl Dice<'_> {
             17 if self.rng.u8(..8) == 0 => Step::Assume {
                 property: self.rng.choice([Property::Termination, Property::Confluence])?,
             },
-            17 => Step::Restrict { evidence: None },
+            17 => Step::Restrict { evidence: self.state.properties().evidence().clone() },
             18 => Step::Abstract { goal, at: self.call()? },
             19 | 20 => Step::Induct {
                 goal,

@@ -7,13 +7,12 @@ mod samples;
 mod tests;
 
 use std::collections::{BTreeSet, VecDeque};
-use std::time::Duration;
 
 use super::cut_points::cut_points;
-use super::termination;
+use super::{budget, groundwork, termination};
+use crate::kernel::checks::general_call;
 use crate::kernel::checks::summaries::Summaries;
 use crate::kernel::checks::termination::{Certificate, Failure};
-use crate::kernel::checks::{Evidence, general_call};
 use crate::kernel::{ProofState, Step};
 use crate::smt::Smt;
 use crate::system::{Equation, System};
@@ -26,8 +25,6 @@ use samples::Samples;
 const MOST_PATHS: usize = 24;
 /// Attempts to do without some conditions, once a restriction is found.
 const MOST_TRIMS: usize = 40;
-/// A guess that the solver cannot settle in this time is dropped.
-const PATIENCE: Duration = Duration::from_millis(300);
 
 /// Summarize and Restrict steps after which the system is terminating, quasi-reductive and confluent.
 pub fn restriction(state: &ProofState, smt: &Smt) -> Option<Vec<Step>> {
@@ -35,27 +32,31 @@ pub fn restriction(state: &ProofState, smt: &Smt) -> Option<Vec<Step>> {
     let goals = goals_of(state);
     let heads = heads(system, called_in(system, &goals), smt)?;
     let samples = Samples::of(system, &heads, &goals, smt);
-    let restrict = |draft: Draft, evidence: Option<&Evidence>| {
-        let draft = smt.with_patience(PATIENCE, || draft.inductive(system, &goals, smt))?;
+    // `earlier` is the evidence for a draft with more clauses, which must do for this one too.
+    let restrict = |draft: Draft, earlier: Option<&Step>| {
+        let draft =
+            smt.with_patience(budget::SUMMARY_PATIENCE, || draft.inductive(system, &goals, smt))?;
         let summarized =
             state.apply(&Step::Summarize { summaries: draft.summaries() }, smt).ok()?;
-        let restricted = summarized.apply(&Step::Restrict { evidence: evidence.cloned() }, smt);
-        Some((draft, restricted.ok()?.properties().evidence()))
+        let step =
+            earlier.cloned().or_else(|| groundwork::restriction(&summarized, None, smt).ok())?;
+        summarized.apply(&step, smt).is_ok().then_some((draft, step))
     };
     let details = [Detail::Shapes, Detail::Bounds, Detail::Cases];
     let details = details.into_iter().take(if heads.is_empty() { 1 } else { usize::MAX });
-    let (draft, evidence) = details.into_iter().find_map(|detail| {
+    let (draft, step) = details.into_iter().find_map(|detail| {
         let mut draft = Draft::new(system, &heads);
         candidates::add_calling_conditions(&mut draft, system, &goals, &samples, detail, smt);
         candidates::add_result_conditions(&mut draft, system, &samples, detail);
         restrict(draft, None)
     })?;
     // Calling conditions become guards, and lemmas then hold only where those do.
-    let draft = draft.trimmed(MOST_TRIMS, |fewer| Some(restrict(fewer, Some(&evidence))?.0));
-    let shorter = smt.with_patience(PATIENCE, || draft.clone().without_consequences(smt));
-    let draft = restrict(shorter, Some(&evidence)).map_or(draft, |(shorter, _)| shorter);
+    let draft = draft.trimmed(MOST_TRIMS, |fewer| Some(restrict(fewer, Some(&step))?.0));
+    let shorter =
+        smt.with_patience(budget::SUMMARY_PATIENCE, || draft.clone().without_consequences(smt));
+    let draft = restrict(shorter, Some(&step)).map_or(draft, |(shorter, _)| shorter);
     let summarize = (!heads.is_empty()).then(|| Step::Summarize { summaries: draft.summaries() });
-    Some(summarize.into_iter().chain([Step::Restrict { evidence: Some(evidence) }]).collect())
+    Some(summarize.into_iter().chain([step]).collect())
 }
 
 /// A Summarize step that says what is known about the results of the goals' recursive functions.
@@ -63,7 +64,7 @@ pub fn results(state: &ProofState, smt: &Smt) -> Option<Step> {
     let system = state.system();
     let heads = heads(system, called_in(system, &goals_of(state)), smt)?;
     let draft = result_conditions(system, &heads, state.summaries(), Detail::Polynomials, smt)?;
-    let draft = smt.with_patience(PATIENCE, || draft.without_consequences(smt));
+    let draft = smt.with_patience(budget::SUMMARY_PATIENCE, || draft.without_consequences(smt));
     let step = Step::Summarize { summaries: draft.summaries() };
     (draft.restricts_results() && state.apply(&step, smt).is_ok()).then_some(step)
 }
@@ -111,7 +112,7 @@ fn result_conditions(
     }
     let samples = Samples::of(system, heads, &starts, smt);
     candidates::add_result_conditions(&mut draft, system, &samples, detail);
-    smt.with_patience(PATIENCE, || draft.inductive(system, &[], smt))
+    smt.with_patience(budget::SUMMARY_PATIENCE, || draft.inductive(system, &[], smt))
 }
 
 fn goals_of(state: &ProofState) -> Vec<Equation> {

@@ -17,7 +17,7 @@ fn start(rules: &str, goal: &str, smt: &Smt) -> ProofState {
         unsupported: None,
         runs: Default::default(),
     };
-    ProofState::start(Arc::new(problem), None, smt).expect("the problem has a goal")
+    crate::search::groundwork::start(Arc::new(problem), smt).expect("the problem has a goal")
 }
 
 /// The calling conditions of a restriction that the kernel accepts.

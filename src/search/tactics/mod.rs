@@ -17,26 +17,14 @@ pub use generalize::{
 pub use simplify::{Rewrite, calculation, rewrites, simplification, simplify_fully};
 pub use tidy::{tidying, without_dead_clauses};
 
-use super::Attempt;
+use crate::kernel::Line;
 use crate::kernel::checks::termination::Certificate;
-use crate::kernel::{Goal, Hypothesis, ProofState, Refusal, Step};
+use crate::kernel::{Hypothesis, ProofState, Refusal, Step};
 use crate::search::termination;
+pub use crate::session::notation::Want;
 use crate::smt::Smt;
 use crate::system::Rule;
 use crate::term::Position;
-
-/// Whether an expansion should add its goal to H.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Want {
-    IfPossible,
-    Hypothesis,
-    NoHypothesis,
-}
-
-fn goal_at(state: &ProofState, goal: usize) -> Result<&Goal, Refusal> {
-    let count = state.goals().len();
-    state.goals().get(goal).map(AsRef::as_ref).ok_or(Refusal::NoSuchGoal { goal, count })
-}
 
 /// An Expansion step that the kernel accepts, with the termination argument for its hypothesis.
 pub fn expansion(
@@ -66,7 +54,7 @@ pub fn hypothesis(
     at: &Position,
     smt: &Smt,
 ) -> Result<Hypothesis, Refusal> {
-    let rule = goal_at(state, goal)?.equation.oriented(at.side);
+    let rule = state.goal(goal)?.equation.oriented(at.side);
     let bare = Step::Expand { goal, at: at.clone(), hypothesis: Hypothesis::Add(None) };
     certificate(state, &rule, &bare, smt).map(Hypothesis::Add)
 }
@@ -97,22 +85,21 @@ fn certificate(
 }
 
 /// Removes the goal by Deletion, after EQ-deletion if that is needed, or changes nothing.
-pub fn close(attempt: &mut Attempt, goal: usize, smt: &Smt) -> Result<(), Refusal> {
-    match attempt.apply(Step::Delete { goal }, smt) {
+pub fn close(line: &mut Line, goal: usize, smt: &Smt) -> Result<(), Refusal> {
+    match line.apply(Step::Delete { goal }, smt) {
         Ok(()) => Ok(()),
-        Err(Refusal::Refuted { .. } | Refusal::Undecided { .. }) => equate(attempt, goal, smt),
+        Err(Refusal::Refuted { .. } | Refusal::Undecided { .. }) => equate(line, goal, smt),
         Err(refusal) => Err(refusal),
     }
 }
 
 /// As [`close`], but without asking whether the goal's own constraint is unsatisfiable.
-pub fn equate(attempt: &mut Attempt, goal: usize, smt: &Smt) -> Result<(), Refusal> {
-    let mut rest = Attempt::new(&attempt.state);
+pub fn equate(line: &mut Line, goal: usize, smt: &Smt) -> Result<(), Refusal> {
+    let mut rest = Line::new(line.state());
     match rest.apply(Step::EqDelete { goal }, smt) {
         Ok(()) | Err(Refusal::SidesAreEqual) => rest.apply(Step::Delete { goal }, smt)?,
         Err(refusal) => return Err(refusal),
     }
-    attempt.state = rest.state;
-    attempt.steps.extend(rest.steps);
+    line.append(rest);
     Ok(())
 }

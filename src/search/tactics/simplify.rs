@@ -1,10 +1,9 @@
 //! Completes Simplification steps: the position, the rule and its fresh variables (§6.1.3).
 
 use super::algebra::definitions;
-use super::goal_at;
 use super::instantiate::instances;
+use crate::kernel::Line;
 use crate::kernel::{Goal, ProofState, Refusal, Step};
-use crate::search::Attempt;
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Substitution, Term, Var};
@@ -59,7 +58,7 @@ pub fn simplification(
     with: &Substitution,
     smt: &Smt,
 ) -> Result<Step, Refusal> {
-    let found = goal_at(state, goal)?;
+    let found = state.goal(goal)?;
     let equation = &found.equation;
     let places: Vec<Position> = match at {
         Some(at) if equation.at(at).is_none() => return Err(Refusal::NoSuchPosition(at.clone())),
@@ -146,15 +145,17 @@ fn name(state: &ProofState, goal: &Goal, at: &Position) -> Option<Term> {
 }
 
 /// Rewrites and calculates until nothing applies or the sides are equal. Calculations get no names.
-pub fn simplify_fully(attempt: &mut Attempt, goal: usize, smt: &Smt) {
+pub fn simplify_fully(line: &mut Line, goal: usize, smt: &Smt) {
     let none = Substitution::new();
-    let most_steps = attempt.steps.len() + MOST_STEPS;
+    let most_steps = line.steps().len() + MOST_STEPS;
     // An unsatisfiable constraint implies every guard, so a loop would never end.
-    let is_void = goal_at(&attempt.state, goal)
+    let is_void = line
+        .state()
+        .goal(goal)
         .is_ok_and(|found| smt.implies(&found.equation.constraint, &Term::bool(false)));
-    while !is_void && attempt.steps.len() < most_steps && !smt.out_of_time() {
-        let state = attempt.state.clone();
-        let Ok(found) = goal_at(&state, goal) else { return };
+    while !is_void && line.steps().len() < most_steps && !smt.out_of_time() {
+        let state = line.state().clone();
+        let Ok(found) = state.goal(goal) else { return };
         let equation = &found.equation;
         if equation.left == equation.right
             || equation.left.size().saturating_add(equation.right.size()) > LARGEST_GOAL
@@ -164,7 +165,7 @@ pub fn simplify_fully(attempt: &mut Attempt, goal: usize, smt: &Smt) {
         let moved = outside_calculations(equation).any(|at| {
             let rewrites = rewrites(&state, found, &at, &none).map(|rewrite| rewrite.step(goal));
             let mut steps = rewrites.chain(calculation(equation, goal, &at));
-            steps.any(|step| attempt.apply(step, smt).is_ok())
+            steps.any(|step| line.apply(step, smt).is_ok())
         });
         if !moved {
             return;

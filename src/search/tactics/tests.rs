@@ -1,5 +1,6 @@
 use super::*;
 use crate::kernel::Condition;
+use crate::kernel::Line;
 use crate::search::paper::examples::*;
 use crate::syntax::fixtures;
 use crate::term::{Side, Substitution};
@@ -61,15 +62,15 @@ fn instantiates_a_hypothesis_from_the_definitions_in_its_guard() {
     let named = "iter(n, y, j) -><- mul(n, iter(m, z, i))
         [i <= n /\\ n > 1 /\\ m = n - 1 /\\ y = z * i /\\ j = i + 1]";
     for goal in [inline, named] {
-        let mut attempt = Attempt::new(&start(FACTORIAL, goal, &smt));
+        let mut line = Line::new(&start(FACTORIAL, goal, &smt));
         let at = Position { side: Side::Right, path: vec![1] };
-        let step = expansion(&attempt.state, 0, &at, Want::Hypothesis, &smt).unwrap();
-        attempt.apply(step, &smt).unwrap();
+        let step = expansion(line.state(), 0, &at, Want::Hypothesis, &smt).unwrap();
+        line.apply(step, &smt).unwrap();
         for _ in 0..2 {
-            simplify_fully(&mut attempt, 0, &smt);
-            close(&mut attempt, 0, &smt).unwrap();
+            simplify_fully(&mut line, 0, &smt);
+            close(&mut line, 0, &smt).unwrap();
         }
-        assert!(attempt.state.goals().is_empty());
+        assert!(line.state().goals().is_empty());
     }
 }
 
@@ -77,18 +78,18 @@ fn instantiates_a_hypothesis_from_the_definitions_in_its_guard() {
 fn simplify_fully_ends_on_a_system_that_does_not() {
     let smt = smt();
     for rules in ["f(x) -> f(x + 1); g(x) -> 0;", "f(x) -> f(x * x) + f(x); g(x) -> 0;"] {
-        let mut attempt = Attempt::new(&start(rules, "f(x) -><- g(x)", &smt));
-        simplify_fully(&mut attempt, 0, &smt);
-        assert!((1..=400).contains(&attempt.steps.len()));
+        let mut line = Line::new(&start(rules, "f(x) -><- g(x)", &smt));
+        simplify_fully(&mut line, 0, &smt);
+        assert!((1..=400).contains(&line.steps().len()));
     }
 }
 
 #[test]
 fn close_changes_nothing_when_it_fails() {
     let smt = smt();
-    let mut attempt = Attempt::new(&start(FACTORIAL, "return(n) -><- return(1) [n >= 1]", &smt));
-    assert!(matches!(close(&mut attempt, 0, &smt), Err(Refusal::Refuted { .. })));
-    assert!(attempt.steps.is_empty());
+    let mut line = Line::new(&start(FACTORIAL, "return(n) -><- return(1) [n >= 1]", &smt));
+    assert!(matches!(close(&mut line, 0, &smt), Err(Refusal::Refuted { .. })));
+    assert!(line.is_empty());
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use super::algebra::{definitions, distance};
 use super::generalize::is_initialization;
-use super::goal_at;
 use super::ranges::ranges;
 use crate::kernel::{ProofState, Refusal, Step};
 use crate::smt::Smt;
@@ -16,7 +15,7 @@ const SHORTEST_RANGE: usize = 3;
 /// An Alter step to a shorter constraint: without dead or redundant clauses, and with ranges for
 /// clauses about neighbouring cells. `None` if there is nothing to tidy.
 pub fn tidying(state: &ProofState, goal: usize, smt: &Smt) -> Result<Option<Step>, Refusal> {
-    let equation = &goal_at(state, goal)?.equation;
+    let equation = &state.goal(goal)?.equation;
     let simplified = Term::and(equation.constraint.conjuncts().iter().map(theory::simplify));
     let quantified =
         Equation { constraint: with_ranges(simplified.conjuncts()), ..equation.clone() };

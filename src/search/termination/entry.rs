@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::lassos::Explorer;
-use super::{MOST_JOINED_PATHS, PATIENCE, Search, invariants};
+use super::{MOST_JOINED_PATHS, Search, invariants};
 use crate::kernel::checks::termination::Failure;
 use crate::kernel::checks::termination::pairs::{Pair, Setting};
 use crate::kernel::checks::termination::reach::{self, EntryCertificate};
+use crate::search::budget;
 use crate::search::cut_points::cut_points;
 use crate::smt::Smt;
 use crate::system::{Runs, System};
@@ -28,7 +29,7 @@ pub fn find(
     let steps = reach::steps(&setting)?;
     let heads = heads(&steps, entry);
     let paths = reach::paths(steps, entry, &heads, smt)?;
-    smt.with_patience(PATIENCE, || {
+    smt.with_patience(budget::RANK_PATIENCE, || {
         let mut explorer = Explorer::new(&setting, runs, entry, &paths);
         let mut look =
             |budget| explorer.explore(budget).map(|found| Failure::Loop(Box::new(found)));

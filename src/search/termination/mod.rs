@@ -12,7 +12,6 @@ mod synthesis;
 mod tests;
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use super::cut_points::cut_points;
 use crate::kernel::checks::summaries::Summaries;
@@ -21,6 +20,7 @@ use crate::kernel::checks::termination::loops::Loop;
 use crate::kernel::checks::termination::method::Method;
 use crate::kernel::checks::termination::pairs::Setting;
 use crate::kernel::checks::termination::{Certificate, Failure, Proof};
+use crate::search::budget;
 use crate::smt::Smt;
 use crate::system::{Rule, Runs, System};
 use crate::term::Name;
@@ -32,8 +32,6 @@ const MOST_PAIRS_SPLIT: usize = 60;
 const MOST_PAIRS_BRANCHED: usize = 16;
 const MOST_JOINED_PATHS: usize = 16;
 const MOST_PHASES: usize = 2;
-/// Most candidates are wrong, and none is worth a long wait.
-const PATIENCE: Duration = Duration::from_millis(400);
 
 /// Searches for a proof that `system` and `hypotheses` together terminate, trying the arguments of
 /// `earlier` first.
@@ -62,14 +60,14 @@ pub fn strict_loop(system: &System, runs: &Runs, smt: &Smt) -> Option<Loop> {
     let setting = Setting::new(system, &[], None, smt).ok()?;
     let components = components(setting.pairs().ok()?);
     let find = |component| loops::find(&setting, runs, component);
-    smt.with_patience(PATIENCE, || components.iter().find_map(find))
+    smt.with_patience(budget::RANK_PATIENCE, || components.iter().find_map(find))
 }
 
 fn prove(setting: &Setting, earlier: &[Proof]) -> Result<Vec<Proof>, Failure> {
     let mut search = Search { setting, earlier: BTreeMap::new(), is_from_entry: false };
     search.remember(earlier);
     let components = components(setting.pairs()?);
-    setting.smt.with_patience(PATIENCE, || search.all(components, Depth::default()))
+    setting.smt.with_patience(budget::RANK_PATIENCE, || search.all(components, Depth::default()))
 }
 
 struct Search<'a> {

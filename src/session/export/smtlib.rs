@@ -23,8 +23,8 @@ pub fn write(session: &Session, smt: &Smt) -> Result<String, Error> {
     let (problem, claims) = smt.recording(|| statement.read(smt));
     script.section(&format!("Reading {}", statement.source.name), claims);
 
-    let (problem, evidence) = (problem?, session.node(0).state.properties().evidence());
-    let (start, claims) = smt.recording(|| ProofState::start(problem, Some(&evidence), smt));
+    let (problem, groundwork) = (problem?, session.node(0).state.groundwork().clone());
+    let (start, claims) = smt.recording(|| ProofState::start(problem, groundwork, smt));
     let mut state = start.map_err(|refusal| Error::of_start(statement, &refusal))?;
     script.section("The properties of the rules", claims);
 

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::kernel::Groundwork;
 use crate::kernel::checks::Evidence;
 use crate::kernel::checks::termination::Certificate;
 
 pub const KIND: &str = "rewind-session";
-pub const NEWEST_VERSION: u64 = 1;
+pub const NEWEST_VERSION: u64 = 2;
 
 /// What every version of the format has.
 #[derive(Deserialize)]
@@ -29,9 +30,16 @@ pub struct File {
     pub attachments: Vec<Text>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
-    pub evidence: Evidence,
+    /// Format 1 only: the termination argument for the rules that the proof ran on.
+    #[serde(default, skip_serializing)]
+    pub evidence: Option<Evidence>,
+    #[serde(default)]
+    pub groundwork: Option<Groundwork>,
+    /// Names for large terms, each with its text.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub terms: Vec<(String, String)>,
     /// Node `n` of the history is at index `n - 1`.
-    pub steps: Vec<Node>,
+    pub steps: Vec<Taken>,
     pub current: usize,
     /// Counted from 1.
     pub selected: usize,
@@ -47,7 +55,7 @@ pub struct Text {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Node {
+pub struct Taken {
     pub parent: usize,
     pub via: String,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]

@@ -6,20 +6,20 @@ mod layout;
 pub mod save;
 mod search;
 
-use std::time::Duration;
+use std::collections::BTreeSet;
+use std::mem::take;
+use std::sync::Arc;
 
 pub use atomic::is_same_file;
 
-use super::{Error, Rejected, Session, Statement, StepError, notation};
-use crate::kernel::checks::Evidence;
-use crate::kernel::{Hypothesis, ProofState, Refusal, Status, Step};
+use super::notation::{self, Abbreviations, SharedTerms};
+use super::{Error, Rejected, Session, Statement, StepError};
+use crate::kernel::checks::termination::Certificate;
+use crate::kernel::{Groundwork, Hypothesis, ProofState, Refusal, Step};
 use crate::smt::Smt;
 use crate::syntax::Source;
-use crate::system::Query;
+use crate::system::{Problem, Query, Tested};
 use format::{File, Header, KIND, NEWEST_VERSION, Text};
-
-/// For one query, which may take longer here than on the machine that saved the file.
-const PATIENCE: Duration = Duration::from_secs(15);
 
 /// No problem format starts with a brace.
 pub fn is_saved_session(source: &Source) -> bool {
@@ -28,65 +28,145 @@ pub fn is_saved_session(source: &Source) -> bool {
 
 impl Session {
     pub fn to_json(&self) -> String {
-        let steps = self.nodes().enumerate().filter_map(|(id, node)| {
-            let mut step = stored(node.step.as_ref()?, self.command(id).to_owned());
-            if matches!(node.step, Some(Step::Restrict { .. })) {
-                step.evidence = Some(node.state.properties().evidence());
-            }
-            let (parent, via) = (node.parent?, node.via.to_string());
-            Some(format::Node { parent, via, continues: node.continues, step })
+        let statement = self.statement();
+        let mut file = statement.to_file();
+        // Every other name is in the problem's text, or came with a step.
+        let mut named = BTreeSet::new();
+        let steps = self.nodes().filter_map(|node| node.step.as_ref());
+        for step in steps.chain(
+            self.search().iter().flat_map(|search| &search.tree.nodes).flat_map(|node| &node.steps),
+        ) {
+            named.extend(notation::variables(step));
+        }
+        let mut names = Abbreviations::new(|prefix| {
+            let texts =
+                [&statement.source.text].into_iter().chain(&statement.goal).map(String::as_str);
+            !texts.chain(named.iter().map(|var| &*var.name)).any(|text| text.contains(prefix))
         });
-        let file = File {
-            evidence: self.node(0).state.properties().evidence(),
-            steps: steps.collect(),
-            current: self.current,
-            selected: self.selected + 1,
-            search: self.search().map(search::stored),
-            ..self.statement().to_file()
-        };
-        layout::to_text(&file)
+        let steps = self.nodes().filter_map(|node| {
+            let (parent, via) = (node.parent?, node.via.to_string());
+            let step = stored(node.step.as_ref()?, Some(&self.node(parent).state), &mut names);
+            Some(format::Taken { parent, via, continues: node.continues, step })
+        });
+        file.steps = steps.collect();
+        file.search = self.search().map(|search| search::stored(search, &mut names));
+        let groundwork = Some(self.node(0).state.groundwork().clone());
+        let (current, selected) = (self.current, self.selected + 1);
+        layout::to_text(&File { groundwork, terms: names.table, current, selected, ..file })
+    }
+}
+
+/// A session file of any format that has been read, but not yet checked.
+pub struct Saved {
+    name: String,
+    file: File,
+}
+
+/// What a file says about the start of its proof.
+pub enum Opening {
+    Whole(Groundwork),
+    /// The termination argument for the rules that the proof ran on, but not which rules those were.
+    Format1(Option<Certificate>),
+}
+
+/// Makes a step of today of one as an older format has it.
+type Migration<'a> = &'a dyn Fn(&ProofState, Step) -> Result<Step, Refusal>;
+
+impl Saved {
+    pub fn parse(source: &Source) -> Result<Self, Error> {
+        let name = source.name.clone();
+        let malformed = |fault: String| Error::Malformed { name: name.clone(), fault };
+        let header: Header =
+            serde_json::from_str(&source.text).map_err(|e| malformed(e.to_string()))?;
+        if header.format != KIND || header.version == 0 {
+            return Err(malformed(format!(
+                "its format is `{}`, version {}",
+                header.format, header.version
+            )));
+        }
+        if header.version > NEWEST_VERSION {
+            return Err(Error::NewerFormat { name, found: header.version, newest: NEWEST_VERSION });
+        }
+        let file: File =
+            serde_json::from_str(&source.text).map_err(|e| malformed(e.to_string()))?;
+        match (file.version, &file.evidence, &file.groundwork) {
+            (1, None, _) => Err(malformed("missing field `evidence`".into())),
+            (2.., _, None) => Err(malformed("missing field `groundwork`".into())),
+            _ => Ok(Self { name, file }),
+        }
     }
 
-    pub fn load(source: &Source, smt: &Smt) -> Result<Self, Error> {
-        smt.with_patience(PATIENCE, || Self::replayed(source, smt))
+    fn malformed(&self, fault: String) -> Error {
+        Error::Malformed { name: self.name.clone(), fault }
     }
 
-    fn replayed(source: &Source, smt: &Smt) -> Result<Self, Error> {
-        let malformed = |fault: String| Error::Malformed { name: source.name.clone(), fault };
-        let file = parse(source)?;
-        let statement = statement_of(&file);
-        let problem = statement
-            .read(smt)
-            .map_err(|error| malformed(format!("its problem cannot be read\n{error}")))?;
-        if matches!(problem.query, Query::Termination | Query::Confluence) && file.steps.is_empty()
+    pub fn statement(&self) -> Statement {
+        let source = |stored: &Text| Source::new(&stored.name, &stored.text);
+        Statement {
+            source: source(&self.file.problem),
+            goal: self.file.goal.clone(),
+            attachments: self.file.attachments.iter().map(source).collect(),
+            notes: self.file.notes.clone(),
+        }
+    }
+
+    /// The problem, if it has goals to prove.
+    pub fn problem(&self, smt: &Smt) -> Result<Arc<Problem>, Error> {
+        let problem = self.statement().read(smt);
+        let problem = problem
+            .map_err(|error| self.malformed(format!("its problem cannot be read\n{error}")))?;
+        if matches!(problem.query, Query::Termination | Query::Confluence)
+            && self.file.steps.is_empty()
         {
-            return Err(Error::AboutRules { name: source.name.clone() });
+            return Err(Error::AboutRules { name: self.name.clone() });
         }
-        let root = ProofState::start(problem, Some(&file.evidence), smt)
-            .map_err(|refusal| malformed(Error::of_start(&statement, &refusal).to_string()))?;
-        let mut session = Self::rooted(statement, root);
-        for (id, node) in (1..).zip(file.steps) {
-            if node.parent >= id {
-                return Err(malformed(format!(
-                    "step {id} follows step {}, a later one",
-                    node.parent
-                )));
+        Ok(problem)
+    }
+
+    pub fn opening(&self) -> Opening {
+        match &self.file.groundwork {
+            Some(groundwork) if self.file.version > 1 => Opening::Whole(groundwork.clone()),
+            _ => Opening::Format1(
+                self.file.evidence.clone().and_then(|evidence| evidence.termination),
+            ),
+        }
+    }
+
+    /// Hands each step of each branch to the kernel, from `root` on.
+    pub fn replay(
+        mut self,
+        root: Result<ProofState, Refusal>,
+        tests: Vec<Tested>,
+        migrate: Migration,
+        smt: &Smt,
+    ) -> Result<Session, Error> {
+        let statement = self.statement();
+        let root = root
+            .map_err(|refusal| self.malformed(Error::of_start(&statement, &refusal).to_string()))?;
+        let mut session = Session::new(statement, root, tests);
+        let replay = Replay { shared: SharedTerms::new(take(&mut self.file.terms)), migrate, smt };
+        for (id, taken) in (1..).zip(take(&mut self.file.steps)) {
+            let format::Taken { parent, via, continues, step } = taken;
+            if parent >= id {
+                return Err(self.malformed(format!("step {id} follows step {parent}, a later one")));
             }
-            let command = node.step.command.clone();
+            let command = step.command.clone();
             let (step, state) =
-                replay(node.step, &session.node(node.parent).state, smt).map_err(|cause| {
+                replay.take(step, &session.node(parent).state).map_err(|cause| {
                     let step = Box::new(Rejected { node: id, command, cause });
-                    Error::Replay { name: source.name.clone(), step }
+                    Error::Replay { name: self.name.clone(), step }
                 })?;
-            let continues = node.continues && node.parent > 0;
-            session.add(node.parent, step, state, node.via.into(), continues);
+            session.add(parent, step, state, via.into(), continues && parent > 0);
         }
-        if !session.visit(file.current) {
-            return Err(malformed(format!("its current step, {}, is missing", file.current)));
+        if !session.visit(self.file.current) {
+            return Err(
+                self.malformed(format!("its current step, {}, is missing", self.file.current))
+            );
         }
-        session.select(file.selected.saturating_sub(1));
-        if let Some(search) = file.search {
-            session.record_search(search::restored(search, &session, smt).map_err(malformed)?);
+        session.select(self.file.selected.saturating_sub(1));
+        if let Some(search) = self.file.search.take() {
+            let search = search::restored(search, &session, &replay);
+            session.record_search(search.map_err(|fault| self.malformed(fault))?);
         }
         Ok(session)
     }
@@ -107,7 +187,9 @@ impl Statement {
             goal: self.goal.clone(),
             attachments: self.attachments.iter().map(text).collect(),
             notes: self.notes.clone(),
-            evidence: Evidence::default(),
+            evidence: None,
+            groundwork: Some(Groundwork::default()),
+            terms: Vec::new(),
             steps: Vec::new(),
             current: 0,
             selected: 1,
@@ -117,60 +199,40 @@ impl Statement {
 
     /// The problem of a saved session, without any of its steps.
     pub fn of_saved(source: &Source) -> Result<Self, Error> {
-        Ok(statement_of(&parse(source)?))
+        Ok(Saved::parse(source)?.statement())
     }
 }
 
-fn statement_of(file: &File) -> Statement {
-    let source = |stored: &Text| Source { name: stored.name.clone(), text: stored.text.clone() };
-    Statement {
-        source: source(&file.problem),
-        goal: file.goal.clone(),
-        attachments: file.attachments.iter().map(source).collect(),
-        notes: file.notes.clone(),
-    }
-}
-
-fn parse(source: &Source) -> Result<File, Error> {
-    let name = || source.name.clone();
-    let malformed =
-        |error: serde_json::Error| Error::Malformed { name: name(), fault: error.to_string() };
-    let header: Header = serde_json::from_str(&source.text).map_err(malformed)?;
-    if header.format != KIND || header.version == 0 {
-        let fault = format!("its format is `{}`, version {}", header.format, header.version);
-        return Err(Error::Malformed { name: name(), fault });
-    }
-    if header.version > NEWEST_VERSION {
-        return Err(Error::NewerFormat {
-            name: name(),
-            found: header.version,
-            newest: NEWEST_VERSION,
-        });
-    }
-    serde_json::from_str(&source.text).map_err(malformed)
-}
-
-fn stored(step: &Step, command: String) -> format::Step {
+fn stored(step: &Step, before: Option<&ProofState>, names: &mut Abbreviations) -> format::Step {
     let (certificate, evidence) = match step {
         Step::Expand { hypothesis: Hypothesis::Add(certificate), .. }
         | Step::Adopt { certificate, .. } => (certificate.clone(), None),
-        Step::Restrict { evidence } => (None, evidence.clone()),
+        Step::Restrict { evidence } => (None, Some(evidence.clone())),
         _ => (None, None),
     };
-    format::Step { command, certificate, evidence }
+    format::Step { command: notation::write_saved(step, before, names), certificate, evidence }
 }
 
-fn replay(
-    stored: format::Step,
-    state: &ProofState,
-    smt: &Smt,
-) -> Result<(Step, ProofState), StepError> {
-    if state.status() != Status::Open {
-        return Err(Refusal::Finished.into());
+struct Replay<'a> {
+    shared: SharedTerms,
+    migrate: Migration<'a>,
+    smt: &'a Smt,
+}
+
+impl Replay<'_> {
+    fn take(
+        &self,
+        stored: format::Step,
+        state: &ProofState,
+    ) -> Result<(Step, ProofState), StepError> {
+        if !state.is_open() {
+            return Err(Refusal::Finished.into());
+        }
+        let step = notation::read_saved(&stored.command, state, &self.shared)?
+            .explicit(stored.certificate, Some(stored.evidence.unwrap_or_default()))
+            .ok_or_else(|| StepError::Unreadable("a saved step must be written in full".into()))?;
+        let step = (self.migrate)(state, step)?;
+        let next = state.apply(&step, self.smt)?;
+        Ok((step, next))
     }
-    let step = notation::read(&stored.command, state, 0)?
-        .explicit(stored.certificate, stored.evidence)
-        .ok_or_else(|| StepError::Unreadable("a saved step must be written in full".into()))?;
-    let next = state.apply(&step, smt)?;
-    Ok((step, next))
 }

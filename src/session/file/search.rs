@@ -2,20 +2,21 @@
 
 use std::collections::BTreeSet;
 
+use super::Replay;
 use super::format::{Branch, Inputs, Search};
 use crate::kernel::ProofState;
-use crate::search::{Ending, SearchNode, SearchTree};
-use crate::session::{FailedSearch, Session, notation};
-use crate::smt::Smt;
+use crate::kernel::checks::sorts::is_element;
+use crate::session::notation::Abbreviations;
+use crate::session::{Ending, FailedSearch, SearchNode, SearchTree, Session};
 use crate::syntax;
 use crate::system::{Counterexample, Problem};
-use crate::term::Sort;
+use crate::term::{Sort, Term};
 
-pub fn stored(search: &FailedSearch) -> Search {
+pub fn stored(search: &FailedSearch, names: &mut Abbreviations) -> Search {
     let branch = |node: &SearchNode| Branch {
         parent: node.parent,
         label: node.label.clone(),
-        steps: node.steps.iter().map(|s| super::stored(s, notation::write(s, None))).collect(),
+        steps: node.steps.iter().map(|step| super::stored(step, None, names)).collect(),
         ending: node.ending.as_ref().map(|ending| ending.reason.clone()),
         divergence: node.ending.iter().flat_map(|ending| ending.divergence.clone()).collect(),
     };
@@ -32,14 +33,23 @@ pub fn stored(search: &FailedSearch) -> Search {
     Search {
         origin: search.origin,
         reason: search.reason.clone(),
-        inputs: search.counterexample.as_ref().map(inputs),
+        // The elements of an abstract sort cannot be written; the reason gives them.
+        inputs: search.counterexample.as_ref().filter(|found| !has_elements(found)).map(inputs),
         branches: search.tree.nodes.iter().map(branch).collect(),
         most_promising: search.tree.most_promising,
     }
 }
 
+fn has_elements(found: &Counterexample) -> bool {
+    found.inputs.values().flat_map(Term::subterms).any(is_element)
+}
+
 /// A branch with a step that the kernel refuses ends there, and says so.
-pub fn restored(search: Search, session: &Session, smt: &Smt) -> Result<FailedSearch, String> {
+pub(super) fn restored(
+    search: Search,
+    session: &Session,
+    replay: &Replay,
+) -> Result<FailedSearch, String> {
     let origin = session.nodes().nth(search.origin).ok_or("its search starts at a missing step")?;
     let mut tree = SearchTree::default();
     let mut states: Vec<Option<ProofState>> = Vec::new();
@@ -51,7 +61,7 @@ pub fn restored(search: Search, session: &Session, smt: &Smt) -> Result<FailedSe
         let mut ending = ending.map(|reason| Ending { reason, divergence });
         let mut steps = Vec::new();
         for step in written {
-            match state.take().map(|state| super::replay(step, &state, smt)) {
+            match state.take().map(|state| replay.take(step, &state)) {
                 Some(Ok((step, next))) => {
                     steps.push(step);
                     state = Some(next);

@@ -1,18 +1,20 @@
 //! Steps as text: the part of the command language that sessions and scripts are written in.
 
-mod draft;
 mod phrase;
 mod read;
+mod request;
 mod scope;
+mod shared;
 #[cfg(test)]
 mod tests;
 mod write;
 
-pub use draft::Draft;
 pub use phrase::{first_word, split_goal};
-pub use read::read;
+pub use read::{read, read_saved};
+pub use request::{Request, Want};
 pub use scope::system_of;
-pub use write::{command_word, write};
+pub use shared::{Abbreviations, SharedTerms};
+pub use write::{command_word, variables, write, write_saved};
 
 use crate::kernel::checks::Property;
 

@@ -6,10 +6,9 @@ use itertools::Itertools;
 
 use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
 use super::scope::{Scope, system_of};
-use super::{Draft, PROPERTIES, property_name, split_goal};
+use super::{PROPERTIES, Request, SharedTerms, Want, property_name, split_goal};
 use crate::kernel::checks::summaries::{ResultCase, Summary};
 use crate::kernel::{Goal, Instance, ProofState, Refusal, Step};
-use crate::search::tactics::Want;
 use crate::session::StepError;
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Side, Sort, Substitution, Term, Var};
@@ -21,32 +20,46 @@ fn unreadable<T>(message: impl Into<String>) -> Read<T> {
 }
 
 /// Reads a command for `state`. It works on the `selected` goal, unless it starts with `N:`.
-pub fn read(text: &str, state: &ProofState, selected: usize) -> Read<Draft> {
+pub fn read(text: &str, state: &ProofState, selected: usize) -> Read<Request> {
+    read_with(text, state, selected, &SharedTerms::default())
+}
+
+/// Reads a command of a saved session, which may mention its `shared` terms.
+pub fn read_saved(text: &str, state: &ProofState, shared: &SharedTerms) -> Read<Request> {
+    read_with(text, state, 0, shared)
+}
+
+fn read_with(
+    text: &str,
+    state: &ProofState,
+    selected: usize,
+    shared: &SharedTerms,
+) -> Read<Request> {
     let (goal, text) = split_goal(text)?;
     let (word, rest) = first_word(text);
     let goal = goal.unwrap_or(selected);
-    let reader = Reader { state, goal };
-    let bare = |draft: Draft| match rest {
-        "" => Ok(draft),
+    let reader = Reader { state, goal, shared };
+    let bare = |request: Request| match rest {
+        "" => Ok(request),
         _ => unreadable(format!("`{word}` takes no arguments")),
     };
     Ok(match (word, rest) {
-        ("delete", _) => bare(Draft::Exact(Step::Delete { goal }))?,
-        ("eq-delete", _) => bare(Draft::Exact(Step::EqDelete { goal }))?,
-        ("constructor", _) => bare(Draft::Exact(Step::Constructor { goal }))?,
-        ("completeness", _) => bare(Draft::Exact(Step::Completeness))?,
-        ("restrict", _) => bare(Draft::Restrict)?,
+        ("delete", _) => bare(Request::Exact(Step::Delete { goal }))?,
+        ("eq-delete", _) => bare(Request::Exact(Step::EqDelete { goal }))?,
+        ("constructor", _) => bare(Request::Exact(Step::Constructor { goal }))?,
+        ("completeness", _) => bare(Request::Exact(Step::Completeness))?,
+        ("restrict", _) => bare(Request::Restrict)?,
         ("simplify", _) => reader.simplify(rest)?,
         ("calculate", _) => reader.calculate(rest)?,
         ("expand", _) => reader.expand(rest)?,
-        ("generalize", "") => Draft::Generalize { goal },
+        ("generalize", "") => Request::Generalize { goal },
         ("generalize", _) => reader.generalize(rest)?,
         ("disprove", _) => reader.disprove(rest)?,
-        ("summarize", "") => Draft::Summarize,
-        ("deduce", "") => Draft::Deduce { goal },
+        ("summarize", "") => Request::Summarize,
+        ("deduce", "") => Request::Deduce { goal },
         ("name", _) => reader.name(rest)?,
-        ("adopt", _) => Draft::Adopt(reader.rule(required(rest, "a theorem")?)?),
-        _ => Draft::Exact(reader.exact(word, rest)?),
+        ("adopt", _) => Request::Adopt(reader.rule(required(rest, "a theorem")?)?),
+        _ => Request::Exact(reader.exact(word, rest)?),
     })
 }
 
@@ -67,25 +80,24 @@ fn read_position(text: &str) -> Read<Position> {
 struct Reader<'a> {
     state: &'a ProofState,
     goal: usize,
+    shared: &'a SharedTerms,
 }
 
 impl Reader<'_> {
     fn goal(&self) -> Read<&Goal> {
-        let (goal, count) = (self.goal, self.state.goals().len());
-        Ok(self.state.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?)
+        Ok(self.state.goal(self.goal)?)
     }
 
     fn closed(&self) -> Scope<'_> {
-        Scope::empty(system_of(self.state))
+        Scope { system: system_of(self.state), vars: BTreeSet::new(), shared: self.shared }
     }
 
     fn scope(&self) -> Read<Scope<'_>> {
         Ok(Scope { vars: self.goal()?.vars(), ..self.closed() })
     }
 
-    fn sort_at(&self, at: &Position) -> Read<&Sort> {
-        let term = self.goal()?.equation.at(at);
-        Ok(term.ok_or_else(|| Refusal::NoSuchPosition(at.clone()))?.sort())
+    fn sort_at<'s>(&'s self, at: &'s Position) -> Read<&'s Sort> {
+        Ok(self.goal()?.site(at)?.term().sort())
     }
 
     /// The commands that have no short form.
@@ -116,13 +128,13 @@ impl Reader<'_> {
         })
     }
 
-    fn simplify(&self, text: &str) -> Read<Draft> {
+    fn simplify(&self, text: &str) -> Read<Request> {
         let (text, with) = opening_clause(text, "with");
         let (at, rule) = opening_clause(text, "by");
         let at = Some(at).filter(|at| !at.is_empty()).map(read_position).transpose()?;
         let rule = rule.map(|rule| self.rule(rule)).transpose()?;
         let with = bindings(with, rule.as_ref().map(Rule::vars).as_ref(), &self.scope()?)?;
-        Ok(Draft::Simplify { goal: self.goal, at, rule, with })
+        Ok(Request::Simplify { goal: self.goal, at, rule, with })
     }
 
     /// A rule written out, its name, or its number in R, H or the theorems.
@@ -155,17 +167,17 @@ impl Reader<'_> {
         }
     }
 
-    fn calculate(&self, text: &str) -> Read<Draft> {
+    fn calculate(&self, text: &str) -> Read<Request> {
         let (goal, (at, result)) = (self.goal, clause(text, "to"));
         let at = read_position(at)?;
         let Some(result) = result else {
-            return Ok(Draft::Calculate { goal, at });
+            return Ok(Request::Calculate { goal, at });
         };
         let result = self.scope()?.term(result, Some(self.sort_at(&at)?))?;
-        Ok(Draft::Exact(Step::Calculate { goal, at, result }))
+        Ok(Request::Exact(Step::Calculate { goal, at, result }))
     }
 
-    fn expand(&self, text: &str) -> Read<Draft> {
+    fn expand(&self, text: &str) -> Read<Request> {
         let (at, rest) = first_word(text);
         let want = match first_word(rest) {
             ("", _) => Want::IfPossible,
@@ -173,7 +185,7 @@ impl Reader<'_> {
             ("without", "hypothesis") => Want::NoHypothesis,
             _ => return unreadable("expected `with hypothesis` or `without hypothesis`"),
         };
-        Ok(Draft::Expand { goal: self.goal, at: read_position(at)?, want })
+        Ok(Request::Expand { goal: self.goal, at: read_position(at)?, want })
     }
 
     fn equations(&self, text: &str) -> Read<Vec<Equation>> {
@@ -181,33 +193,33 @@ impl Reader<'_> {
         list.into_iter().map(|item| self.closed().equation(item)).collect()
     }
 
-    fn generalize(&self, text: &str) -> Read<Draft> {
+    fn generalize(&self, text: &str) -> Read<Request> {
         let (scope, (to, with)) = (self.scope()?, clause(text, "with"));
         let to = scope.equation(to)?;
         let with = bindings(with, Some(&to.vars()), &scope)?;
-        Ok(Draft::Exact(Step::Generalize { goal: self.goal, to, with }))
+        Ok(Request::Exact(Step::Generalize { goal: self.goal, to, with }))
     }
 
-    fn disprove(&self, text: &str) -> Read<Draft> {
+    fn disprove(&self, text: &str) -> Read<Request> {
         let (goal, (text, refuted)) = (self.goal, opening_clause(text, "refuting"));
         let values = match opening_clause(text, "with") {
-            ("", None) if refuted.is_none() => return Ok(Draft::Disprove { goal, values: None }),
+            ("", None) if refuted.is_none() => return Ok(Request::Disprove { goal, values: None }),
             ("", values) => bindings(values, Some(&self.goal()?.vars()), &self.closed())?,
             _ => return unreadable("expected values, as in `disprove with x := 1`"),
         };
         let original = match refuted.map(|refuted| clause(refuted, "with")) {
-            None => return Ok(Draft::Disprove { goal, values: Some(values) }),
+            None => return Ok(Request::Disprove { goal, values: Some(values) }),
             Some(("nothing", None)) => None,
             Some((number, inputs)) => {
                 let (problem, goal) = (self.state.problem(), ordinal(number, "goal")?);
                 let count = problem.goals().len();
                 let refuted =
                     problem.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?;
-                let written = Scope::empty(&problem.written);
+                let written = Scope { system: &problem.written, ..self.closed() };
                 Some((goal, bindings(inputs, Some(&refuted.vars()), &written)?))
             }
         };
-        Ok(Draft::Exact(Step::Disprove { goal, values, original }))
+        Ok(Request::Exact(Step::Disprove { goal, values, original }))
     }
 
     fn case(&self, text: &str) -> Read<Step> {
@@ -253,14 +265,14 @@ impl Reader<'_> {
         Ok(Summary { call, requires, results })
     }
 
-    fn name(&self, text: &str) -> Read<Draft> {
+    fn name(&self, text: &str) -> Read<Request> {
         let (goal, (at, name)) = (self.goal, clause(text, "as"));
         let at = read_position(at)?;
         let Some(name) = name else {
-            return Ok(Draft::Name { goal, at });
+            return Ok(Request::Name { goal, at });
         };
         let name = self.closed().variable(name, self.sort_at(&at)?)?;
-        Ok(Draft::Exact(Step::Name { goal, at, name }))
+        Ok(Request::Exact(Step::Name { goal, at, name }))
     }
 
     fn deduce(&self, text: &str) -> Read<Step> {
@@ -316,9 +328,12 @@ fn bindings(
         };
         let Some(keys) = keys else {
             let image = scope.term(image, None)?;
-            return Ok((Scope::empty(scope.system).variable(name, image.sort())?, image));
+            return Ok((
+                Scope { vars: BTreeSet::new(), ..*scope }.variable(name, image.sort())?,
+                image,
+            ));
         };
-        let key = Scope { system: scope.system, vars: keys.clone() }.term(name, None)?;
+        let key = Scope { vars: keys.clone(), ..*scope }.term(name, None)?;
         match key.as_var().filter(|key| keys.contains(key)) {
             Some(key) => Ok((key.clone(), scope.term(image, Some(&key.sort))?)),
             None => unreadable(format!("`{name}` is not one of {}", keys.iter().join(", "))),

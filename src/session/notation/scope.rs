@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::SharedTerms;
 use crate::kernel::ProofState;
 use crate::session::StepError;
 use crate::syntax;
 use crate::system::{Equation, System};
-use crate::term::{Sort, Term, Var};
+use crate::term::{Sort, Substitution, Term, Var};
 
 /// The system whose symbols commands may use. Pruned ones are read, so that the kernel can name them.
 pub fn system_of(state: &ProofState) -> &System {
@@ -17,19 +18,23 @@ pub(super) struct Scope<'a> {
     pub system: &'a System,
     /// Variables whose sorts are known. Those of any others are inferred.
     pub vars: BTreeSet<Var>,
+    pub shared: &'a SharedTerms,
 }
 
-impl<'a> Scope<'a> {
-    pub fn empty(system: &'a System) -> Self {
-        Self { system, vars: BTreeSet::new() }
-    }
-
+impl Scope<'_> {
     pub fn term(&self, text: &str, expected: Option<&Sort>) -> Result<Term, StepError> {
-        Ok(syntax::read_term(text, self.system, &self.vars, expected)?)
+        let (vars, shared) = self.with_shared(text)?;
+        Ok(syntax::read_term(text, self.system, &vars, expected)?.substitute(&shared))
     }
 
     pub fn equation(&self, text: &str) -> Result<Equation, StepError> {
-        Ok(syntax::read_equation(text, self.system, &self.vars)?)
+        let (vars, shared) = self.with_shared(text)?;
+        Ok(syntax::read_equation(text, self.system, &vars)?.substitute(&shared))
+    }
+
+    fn with_shared(&self, text: &str) -> Result<(BTreeSet<Var>, Substitution), StepError> {
+        let shared = self.shared.mentioned_in(text, self.system)?;
+        Ok((self.vars.iter().chain(shared.keys()).cloned().collect(), shared))
     }
 
     pub fn variable(&self, name: &str, sort: &Sort) -> Result<Var, StepError> {

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::property_name;
+use super::{Abbreviations, property_name};
 use crate::kernel::checks::summaries::Summary;
 use crate::kernel::{Hypothesis, Instance, ProofState, Step};
-use crate::term::{Substitution, Term, Var};
+use crate::system::{Equation, Rule};
+use crate::term::{Side, Substitution, Term, Var};
 
 pub fn command_word(step: &Step) -> &'static str {
     match step {
@@ -37,84 +38,145 @@ pub fn command_word(step: &Step) -> &'static str {
 
 /// Given the state `before` the step, the number of a sole goal is left out.
 pub fn write(step: &Step, before: Option<&ProofState>) -> String {
-    let is_sole_goal = before.is_some_and(|state| state.goals().len() == 1);
-    let number = step.goal().filter(|index| *index > 0 || !is_sole_goal);
-    let prefix = number.map(|index| format!("{}:", index + 1));
-    let words = [prefix.unwrap_or_default(), command_word(step).into(), arguments(step)];
-    words.iter().filter(|word| !word.is_empty()).join(" ")
+    Writer(&mut Term::clone).command(step, before)
 }
 
-fn arguments(step: &Step) -> String {
+/// As [`write`], with names for large terms.
+pub fn write_saved(step: &Step, before: Option<&ProofState>, names: &mut Abbreviations) -> String {
+    Writer(&mut |term| names.shortened(term)).command(step, before)
+}
+
+/// The variables that the command for `step` mentions.
+pub fn variables(step: &Step) -> BTreeSet<Var> {
+    let mut found = BTreeSet::new();
     match step {
-        Step::Simplify { at, rule, with, .. } => {
-            format!("{at} by {rule}{}", bindings(with, Some(&rule.vars())))
-        }
-        Step::Calculate { at, result, .. } => format!("{at} to {result}"),
-        Step::Expand { at, hypothesis: Hypothesis::Add(_), .. } => format!("{at} with hypothesis"),
-        Step::Expand { at, .. } => format!("{at} without hypothesis"),
-        Step::Postulate { equations } | Step::Lemma { equations } => equations.iter().join("; "),
-        Step::Generalize { to, with, .. } => format!("{to}{}", bindings(with, Some(&to.vars()))),
-        Step::Disprove { values, original, .. } => {
-            let refuted = match original {
-                Some((index, inputs)) => format!("{}{}", index + 1, bindings(inputs, None)),
-                None => "nothing".into(),
-            };
-            format!("{} refuting {refuted}", bindings(values, None)).trim_start().into()
-        }
-        Step::CaseConstraint { on, .. } if on.as_var().is_some() => format!("[{on}]"),
-        Step::CaseConstraint { on, .. } => on.to_string(),
-        Step::CaseVariable { on, .. } => Term::from(on).to_string(),
-        Step::Alter { to, .. } => to.to_string(),
-        Step::Assume { property } => property_name(*property).into(),
-        Step::Summarize { summaries } if summaries.is_empty() => "nothing".into(),
-        Step::Summarize { summaries } => summaries.iter().map(summary).join("; "),
-        Step::Abstract { at, .. } => at.to_string(),
-        Step::Adopt { rule, .. } => rule.to_string(),
-        Step::Induct { on, .. } => on.iter().join(" "),
-        Step::Name { at, name, .. } => format!("{at} as {}", Term::from(name)),
-        Step::Deduce { unfold, using, .. } => deduction(unfold, using),
-        Step::Delete { .. }
-        | Step::EqDelete { .. }
-        | Step::Constructor { .. }
-        | Step::Completeness
-        | Step::Restrict { .. } => String::new(),
+        Step::Name { name, .. } => drop(found.insert(name.clone())),
+        Step::Summarize { summaries } => found.extend(summaries.iter().flat_map(|summary| {
+            summary
+                .results
+                .iter()
+                .map(|case| &case.pattern)
+                .chain([&summary.call])
+                .flat_map(Term::vars)
+        })),
+        _ => {}
     }
-}
-
-/// Bindings of variables other than the `relevant` ones have no effect, and are left out.
-fn bindings(with: &Substitution, relevant: Option<&BTreeSet<Var>>) -> String {
-    let list = with
-        .iter()
-        .filter(|(var, _)| relevant.is_none_or(|relevant| relevant.contains(var)))
-        .map(|(var, image)| format!("{} := {image}", Term::from(var)))
-        .join(", ");
-    if list.is_empty() { list } else { format!(" with {list}") }
-}
-
-fn deduction(unfold: &[Term], using: &[Instance]) -> String {
-    let calls = unfold.iter().join(", ");
-    let instance = |Instance { equation, with }: &Instance| {
-        format!("{equation}{}", bindings(with, Some(&equation.vars())))
+    let mut collect = |term: &Term| {
+        term.collect_vars(&mut found);
+        Term::bool(true)
     };
-    let instances = using.iter().map(instance).join("; ");
-    match (unfold.is_empty(), using.is_empty()) {
-        (true, true) => "directly".into(),
-        (true, false) => format!("using {instances}"),
-        (false, true) => format!("unfolding {calls}"),
-        (false, false) => format!("unfolding {calls} using {instances}"),
-    }
+    Writer(&mut collect).arguments(step);
+    found
 }
 
-fn summary(summary: &Summary) -> String {
-    let mut text = summary.call.to_string();
-    if summary.requires.as_bool() != Some(true) {
-        text += &format!(" requires {}", summary.requires);
+/// Holds what to write in the place of each term.
+struct Writer<'a>(&'a mut dyn FnMut(&Term) -> Term);
+
+impl Writer<'_> {
+    fn command(&mut self, step: &Step, before: Option<&ProofState>) -> String {
+        let is_sole_goal = before.is_some_and(|state| state.goals().len() == 1);
+        let number = step.goal().filter(|index| *index > 0 || !is_sole_goal);
+        let prefix = number.map(|index| format!("{}:", index + 1));
+        let words = [prefix.unwrap_or_default(), command_word(step).into(), self.arguments(step)];
+        words.iter().filter(|word| !word.is_empty()).join(" ")
     }
-    for case in &summary.results {
-        text += &format!(" gives {}", case.pattern);
-        if case.holds.as_bool() != Some(true) {
-            text += &format!(" [{}]", case.holds);
+
+    fn term(&mut self, term: &Term) -> Term {
+        self.0(term)
+    }
+
+    fn equation(&mut self, equation: &Equation) -> Equation {
+        equation.map(&mut self.0)
+    }
+
+    fn rule(&mut self, rule: &Rule) -> Rule {
+        self.equation(&rule.to_equation()).oriented(Side::Left)
+    }
+
+    fn arguments(&mut self, step: &Step) -> String {
+        match step {
+            Step::Simplify { at, rule, with, .. } => {
+                format!("{at} by {}{}", self.rule(rule), self.bindings(with, Some(&rule.vars())))
+            }
+            Step::Calculate { at, result, .. } => format!("{at} to {}", self.term(result)),
+            Step::Expand { at, hypothesis: Hypothesis::Add(_), .. } => {
+                format!("{at} with hypothesis")
+            }
+            Step::Expand { at, .. } => format!("{at} without hypothesis"),
+            Step::Postulate { equations } | Step::Lemma { equations } => {
+                equations.iter().map(|equation| self.equation(equation)).join("; ")
+            }
+            Step::Generalize { to, with, .. } => self.instance(to, with),
+            Step::Disprove { values, original, .. } => {
+                let refuted = match original {
+                    Some((index, inputs)) => {
+                        format!("{}{}", index + 1, self.bindings(inputs, None))
+                    }
+                    None => "nothing".into(),
+                };
+                format!("{} refuting {refuted}", self.bindings(values, None)).trim_start().into()
+            }
+            Step::CaseConstraint { on, .. } => match self.term(on) {
+                on if on.as_var().is_some() => format!("[{on}]"),
+                on => on.to_string(),
+            },
+            Step::CaseVariable { on, .. } => Term::from(on).to_string(),
+            Step::Alter { to, .. } => self.equation(to).to_string(),
+            Step::Assume { property } => property_name(*property).into(),
+            Step::Summarize { summaries } if summaries.is_empty() => "nothing".into(),
+            Step::Summarize { summaries } => {
+                summaries.iter().map(|one| self.summary(one)).join("; ")
+            }
+            Step::Abstract { at, .. } => at.to_string(),
+            Step::Adopt { rule, .. } => self.rule(rule).to_string(),
+            Step::Induct { on, .. } => on.iter().join(" "),
+            Step::Name { at, name, .. } => format!("{at} as {}", Term::from(name)),
+            Step::Deduce { unfold, using, .. } => self.deduction(unfold, using),
+            Step::Delete { .. }
+            | Step::EqDelete { .. }
+            | Step::Constructor { .. }
+            | Step::Completeness
+            | Step::Restrict { .. } => String::new(),
         }
     }
-    text
+
+    /// Bindings of variables other than the `relevant` ones have no effect, and are left out.
+    fn bindings(&mut self, with: &Substitution, relevant: Option<&BTreeSet<Var>>) -> String {
+        let list = with
+            .iter()
+            .filter(|(var, _)| relevant.is_none_or(|relevant| relevant.contains(var)))
+            .map(|(var, image)| format!("{} := {}", Term::from(var), self.term(image)))
+            .join(", ");
+        if list.is_empty() { list } else { format!(" with {list}") }
+    }
+
+    fn instance(&mut self, equation: &Equation, with: &Substitution) -> String {
+        format!("{}{}", self.equation(equation), self.bindings(with, Some(&equation.vars())))
+    }
+
+    fn deduction(&mut self, unfold: &[Term], using: &[Instance]) -> String {
+        let calls = unfold.iter().map(|call| self.term(call)).join(", ");
+        let instances =
+            using.iter().map(|used| self.instance(&used.equation, &used.with)).join("; ");
+        match (unfold.is_empty(), using.is_empty()) {
+            (true, true) => "directly".into(),
+            (true, false) => format!("using {instances}"),
+            (false, true) => format!("unfolding {calls}"),
+            (false, false) => format!("unfolding {calls} using {instances}"),
+        }
+    }
+
+    fn summary(&mut self, summary: &Summary) -> String {
+        let mut text = summary.call.to_string();
+        if summary.requires.as_bool() != Some(true) {
+            text += &format!(" requires {}", self.term(&summary.requires));
+        }
+        for case in &summary.results {
+            text += &format!(" gives {}", case.pattern);
+            if case.holds.as_bool() != Some(true) {
+                text += &format!(" [{}]", self.term(&case.holds));
+            }
+        }
+        text
+    }
 }

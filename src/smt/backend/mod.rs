@@ -1,7 +1,9 @@
 //! Z3, on a thread of its own.
 //!
+//! A query is limited by Z3's own count of its work, so its answer does not depend on the load.
+//!
 //! Z3 does not always stop when told to, and an interrupt can spoil its next answer. So a query
-//! that runs out of time is never waited for: its thread is interrupted and left to end, and the
+//! that outlasts the deadline is never waited for: its thread is interrupted and left to end, and the
 //! next query starts a new one.
 
 mod translate;
@@ -11,15 +13,19 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread;
 use std::time::Duration;
 
-use z3::{Context, Params, SatResult, Tactic};
+use z3::{Context, Params, SatResult, Solver, StatisticsValue, Tactic};
 
 use self::translate::Translation;
 use super::encode::{Encoder, Laws};
-use super::{Answer, Deadline, statistics};
+use super::{Answer, Deadline, Work, statistics};
 use crate::term::{Op, Sort, Symbol, Term, Var};
 
 const STACK_BYTES: usize = 256 << 20;
-const FIRST_TRY: Duration = Duration::from_millis(200);
+const FIRST_TRY: Work = 200_000;
+/// Units of Z3's `rlimit` in one of ours.
+const RESOURCES_PER_WORK: Work = 2;
+/// What it costs to set up a query, which Z3 does not count.
+const WORK_OF_A_QUERY: Work = 1_000;
 const POLL: Duration = Duration::from_millis(5);
 
 /// Can `formula` hold, while `unmet` holds for no values of `chosen`?
@@ -44,42 +50,49 @@ pub struct Backend {
 }
 
 struct Worker {
-    /// Each with the seed to try it with.
-    queries: Sender<(Query, u32)>,
-    answers: Receiver<Answer>,
+    tries: Sender<Try>,
+    /// Each with the work that it took.
+    answers: Receiver<(Answer, Work)>,
     /// Dropping this interrupts Z3.
     _leash: Sender<()>,
+}
+
+struct Try {
+    query: Query,
+    seed: u32,
+    limit: Work,
 }
 
 impl Backend {
     /// On non-linear input Z3 answers at once or never, depending on its seed and on what it was asked
     /// before. Such queries get several short tries, so that a saved proof replays in a new process.
-    pub fn check(&mut self, query: Query, deadline: &Deadline, patience: Duration) -> Answer {
+    pub fn check(&mut self, query: Query, deadline: &Deadline, patience: Work) -> Answer {
         let mut slice = if is_non_linear(&query.formula) { FIRST_TRY } else { patience };
         let (mut left, mut seed) = (patience, 0);
-        while !left.is_zero() && !deadline.has_passed() {
-            if let Some(answer) = self.attempt((query.clone(), seed), deadline, slice.min(left)) {
+        while left > 0 && !deadline.has_passed() {
+            let limit = slice.min(left);
+            let Some((answer, work)) =
+                self.attempt(Try { query: query.clone(), seed, limit }, deadline)
+            else {
+                break;
+            };
+            deadline.spend(WORK_OF_A_QUERY + work);
+            if work < limit || !matches!(answer, Answer::Unknown) {
                 return answer;
             }
-            left = left.saturating_sub(slice);
-            (slice, seed) = (slice.saturating_add(slice / 4), seed + 1);
+            (left, slice, seed) = (left - limit, slice.saturating_add(slice / 4), seed + 1);
         }
         Answer::Unknown
     }
 
-    /// `None` if the time ran out.
-    fn attempt(
-        &mut self,
-        query: (Query, u32),
-        deadline: &Deadline,
-        patience: Duration,
-    ) -> Option<Answer> {
-        let worker = self.worker.take().or_else(|| Worker::start(deadline))?;
+    /// `None` if the deadline passed.
+    fn attempt(&mut self, attempt: Try, deadline: &Deadline) -> Option<(Answer, Work)> {
+        let worker = self.worker.take().or_else(Worker::start)?;
         statistics::Z3_CALLS.count();
-        worker.queries.send(query).ok()?;
-        let answer = worker.wait(&deadline.within(patience))?;
+        worker.tries.send(attempt).ok()?;
+        let outcome = worker.wait(deadline)?;
         self.worker = Some(worker);
-        Some(answer)
+        Some(outcome)
     }
 }
 
@@ -94,17 +107,14 @@ fn is_non_linear(formula: &Term) -> bool {
 }
 
 impl Worker {
-    /// Returns once Z3 is ready, so that starting it uses up no query's patience.
-    fn start(deadline: &Deadline) -> Option<Self> {
-        let ((queries, inbox), (outbox, answers), (_leash, held)) =
-            (channel(), channel(), channel());
+    fn start() -> Option<Self> {
+        let ((tries, inbox), (outbox, answers), (_leash, held)) = (channel(), channel(), channel());
         let builder = thread::Builder::new().name("z3".into()).stack_size(STACK_BYTES);
         builder.spawn(move || serve(&inbox, &outbox, held)).ok()?;
-        let worker = Self { queries, answers, _leash };
-        worker.wait(deadline).map(|_| worker)
+        Some(Self { tries, answers, _leash })
     }
 
-    fn wait(&self, deadline: &Deadline) -> Option<Answer> {
+    fn wait(&self, deadline: &Deadline) -> Option<(Answer, Work)> {
         loop {
             match self.answers.recv_timeout(POLL) {
                 Err(RecvTimeoutError::Timeout) if !deadline.has_passed() => {}
@@ -114,7 +124,7 @@ impl Worker {
     }
 }
 
-fn serve(queries: &Receiver<(Query, u32)>, answers: &Sender<Answer>, leash: Receiver<()>) {
+fn serve(tries: &Receiver<Try>, answers: &Sender<(Answer, Work)>, leash: Receiver<()>) {
     let context = Context::thread_local();
     let handle = context.handle();
     thread::scope(|scope| {
@@ -125,19 +135,29 @@ fn serve(queries: &Receiver<(Query, u32)>, answers: &Sender<Answer>, leash: Rece
                 handle.interrupt();
             }
         });
-        let mut answer = Answer::Unknown;
-        while let Some((query, seed)) = answers.send(answer).ok().and_then(|()| queries.recv().ok())
-        {
-            answer = solve(&query, seed);
+        let mut counted: u32 = 0;
+        for attempt in tries {
+            let solver = solver(&attempt);
+            let answer = solve(&attempt.query, &solver);
+            let before = std::mem::replace(&mut counted, resources_used(&solver));
+            let work = Work::from(counted.wrapping_sub(before)) / RESOURCES_PER_WORK;
+            if answers.send((answer, work)).is_err() {
+                return;
+            }
         }
     });
 }
 
-fn solve(query: &Query, seed: u32) -> Answer {
-    let mut translation = Translation::new(query.encoder());
-    let Some(assertions) = translation.assertions() else {
-        return Answer::Unknown;
-    };
+/// The count of the thread's context, for all queries so far.
+fn resources_used(solver: &Solver) -> u32 {
+    match solver.get_statistics().value("rlimit count") {
+        Some(StatisticsValue::UInt(count)) => count,
+        Some(StatisticsValue::Double(count)) => count as u64 as u32,
+        None => 0,
+    }
+}
+
+fn solver(Try { query, seed, limit }: &Try) -> Solver {
     // A solver made of tactics is ten times cheaper to start than the general one.
     let mut tactic = Tactic::new("simplify").and_then(&Tactic::new("solve-eqs"));
     if !query.chosen.is_empty() {
@@ -146,12 +166,22 @@ fn solve(query: &Query, seed: u32) -> Answer {
     let solver = tactic.and_then(&Tactic::new("smt")).solver();
     let mut params = Params::new();
     params.set_bool("ctrl_c", false);
-    params.set_u32("random_seed", seed);
+    params.set_u32("random_seed", *seed);
+    params
+        .set_u32("rlimit", limit.saturating_mul(RESOURCES_PER_WORK).try_into().unwrap_or(u32::MAX));
     if seed % 2 == 1 {
         // The older arithmetic solver has other strengths.
         params.set_u32("arith.solver", 2);
     }
     solver.set_params(&params);
+    solver
+}
+
+fn solve(query: &Query, solver: &Solver) -> Answer {
+    let mut translation = Translation::new(query.encoder());
+    let Some(assertions) = translation.assertions() else {
+        return Answer::Unknown;
+    };
     assertions.iter().for_each(|assertion| solver.assert(assertion));
     let model = match solver.check() {
         SatResult::Unsat => return Answer::Unsat,

@@ -14,7 +14,7 @@ mod simplex;
 pub use self::branch::Branch;
 use self::model::Model;
 use self::repair::Repair;
-use super::{Answer, Deadline};
+use super::{Answer, Deadline, Work};
 use crate::term::{Op, Term, Valuation};
 
 /// The case splits that a fact rests on, one bit for each depth.
@@ -47,6 +47,7 @@ impl Budget {
 
     fn spend(&mut self, work: usize) -> Result<(), Stop> {
         self.work = self.work.saturating_sub(work);
+        self.deadline.spend(work as Work);
         if self.work == 0 || self.deadline.has_passed() { Err(Stop::GaveUp) } else { Ok(()) }
     }
 }

@@ -1,8 +1,8 @@
 //! The search, Z3, `simplify` and the evaluator agree on random constraints.
 //! `REWIND_CASES` sets how many each test tries.
 
+use crate::smt::Work;
 use std::ops::Range;
-use std::time::Duration;
 
 use itertools::Itertools;
 
@@ -13,7 +13,7 @@ use crate::smt::{Answer, Claim, Deadline, Smt, Validity, choice, instances, laws
 use crate::term::{Op, Sort, Term, Valuation, Value, Var};
 use crate::theory::{Polynomial, evaluate, simplify};
 
-const PATIENCE: Duration = Duration::from_millis(200);
+const PATIENCE: Work = 200_000;
 
 fn seeds() -> Range<u64> {
     0..std::env::var("REWIND_CASES").map_or(56, |cases| cases.parse().expect("a number of cases"))

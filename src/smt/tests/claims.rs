@@ -26,7 +26,7 @@ fn claim(text: &str) -> Claim {
 
 fn decide(text: &str) -> Validity {
     let smt = Smt::new(Deadline::never());
-    smt.with_patience(Duration::from_secs(30), || smt.decide(&claim(text)))
+    smt.with_patience(30_000_000, || smt.decide(&claim(text)))
 }
 
 /// Valid by linear arithmetic, arrays, quantifiers and congruence.
@@ -115,7 +115,7 @@ fn z3_proves_the_routine_claims() {
     let mut backend = Backend::default();
     for claim in ROUTINE.iter().map(|text| claim(text)) {
         let formula = instances::weaken(&denial(&claim));
-        let answer = z3_alone(&mut backend, formula, &claim, Duration::from_secs(30));
+        let answer = z3_alone(&mut backend, formula, &claim, 30_000_000);
         assert!(matches!(answer, Answer::Unsat), "{claim:?}");
     }
 }
@@ -174,7 +174,9 @@ fn cancelling_ends_a_query_and_the_next_one_is_answered() {
             std::thread::sleep(Duration::from_millis(300));
             deadline.cancel();
         });
-        smt.until(deadline.clone(), || smt.with_patience(Duration::MAX, || smt.decide(&hard)))
+        smt.until(deadline.clone(), || {
+            smt.with_patience(crate::smt::Work::MAX, || smt.decide(&hard))
+        })
     });
     assert_eq!(validity, Validity::Unknown(None));
     assert!(started.elapsed() < Duration::from_secs(60));

@@ -2,12 +2,10 @@ mod agreement;
 mod claims;
 mod random;
 
-use std::time::Duration;
-
 use super::backend::{Backend, Query};
 use super::encode::Laws;
 use super::search::{self, Branch, Budget, Stop};
-use super::{Answer, Claim, Deadline};
+use super::{Answer, Claim, Deadline, Work};
 use crate::term::Term;
 
 /// The formula that is satisfiable if a claim without chosen variables is false.
@@ -24,7 +22,7 @@ fn search_alone(claim: &Claim) -> Answer {
     }
 }
 
-fn z3_alone(backend: &mut Backend, formula: Term, claim: &Claim, patience: Duration) -> Answer {
+fn z3_alone(backend: &mut Backend, formula: Term, claim: &Claim, patience: Work) -> Answer {
     let (chosen, unmet, constructors) = (Vec::new(), Term::bool(false), claim.free_constructors());
     let query = Query { formula, chosen, unmet, constructors, laws: Laws::All };
     backend.check(query, &Deadline::never(), patience)

@@ -15,7 +15,8 @@ const HEAVIEST_REMEMBERED_CALL: usize = 512;
 const WORDS_PER_SLOT: usize = size_of::<Datum>() / size_of::<usize>();
 const WORDS_PER_FRAME: usize = size_of::<Frame>() / size_of::<usize>();
 
-const STEPS_BETWEEN_POLLS: u64 = 2048;
+const STEPS_BETWEEN_POLLS: u64 = 256;
+const STEPS_PER_WORK: u64 = 4;
 const DEEPEST_QUANTIFIED_CALL: usize = 64;
 
 pub(super) type Call = (RootId, Vec<Datum>);
@@ -174,6 +175,8 @@ impl Evaluator<'_> {
             return Err(Unfinished::OutOfSteps);
         }
         if self.steps_taken >= self.next_poll {
+            self.deadline
+                .spend((self.steps_taken - self.next_poll + STEPS_BETWEEN_POLLS) / STEPS_PER_WORK);
             if self.deadline.has_passed() {
                 return Err(Unfinished::OutOfTime);
             }

@@ -127,6 +127,7 @@ impl<'s> Evaluator<'s> {
     }
 
     fn begin(&mut self, steps: u64) {
+        self.deadline.spend(1);
         self.slots.clear();
         self.bound.clear();
         self.nesting = 0;

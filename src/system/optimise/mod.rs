@@ -27,7 +27,7 @@ type Definitions = BTreeMap<Symbol, Vec<Rule>>;
 /// The symbols in `keep`, and those that no other symbol calls, keep their names and arguments.
 pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
     if !is_suitable(system) {
-        return System::new(system.symbols().cloned(), system.rules().to_vec());
+        return system.over(system.symbols(), system.rules().to_vec());
     }
     let mut definitions = Definitions::new();
     for rule in system.rules() {
@@ -54,7 +54,7 @@ pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
     let mut by_name: BTreeMap<_, _> =
         definitions.iter().map(|(f, rules)| (f.name(), rules)).collect();
     let rules = roots.filter_map(|root| by_name.remove(root.name())).flatten().cloned().collect();
-    System::new(system.symbols().filter(|symbol| !system.is_defined(symbol)).cloned(), rules)
+    System::new(system.symbols().filter(|symbol| system.is_constructor(symbol)).cloned(), rules)
 }
 
 /// Otherwise an argument could matter without being read, or a guard fail on a non-value.

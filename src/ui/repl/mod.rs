@@ -17,6 +17,7 @@ use super::crash::restore_terminal_on_crash;
 use super::overwrite::OwnFiles;
 use super::{file_name, modified, printable};
 use crate::command::{self, Begun, Command, DEFAULT_TIME_LIMIT, Reply, show};
+use crate::prover;
 use crate::session::{self, Session, Verdict};
 use crate::syntax::Source;
 use crate::term::Notation;
@@ -188,7 +189,7 @@ impl Repl {
             if session::is_saved_session(source) { Duration::MAX } else { DEFAULT_TIME_LIMIT };
         let source = source.clone();
         let opened = self.runner.run(self.limit.unwrap_or(usual), move |smt| {
-            match Session::open_any(source, goal, smt) {
+            match prover::open(source, goal, smt) {
                 // A step that is refused for lack of time says nothing about the file.
                 Err(_) if smt.out_of_time() => {
                     Err(Error::Unopened(command::Error::Interrupted("the time limit passed")))

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use crate::command::show;
 use crate::kernel::ProofState;
-use crate::search::refute::{self, Effort, Tested};
+use crate::search::refute::{self, Effort};
 use crate::search::{suggestions, tactics};
 use crate::session::Session;
+use crate::system::Tested;
 use crate::system::{Equation, System};
 use crate::ui::counted;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};

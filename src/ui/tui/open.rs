@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::tutorial::{Course, LESSONS};
+use crate::prover;
 use crate::session::{Error, Session, Statement, is_saved_session};
 use crate::smt::Smt;
 use crate::syntax::{self, Source};
@@ -79,15 +80,15 @@ impl Request {
                 if !is_saved_session(&source) {
                     return open_problem(Statement::new(source, goal), origin, smt);
                 }
-                (Session::open_any(source, goal, smt), origin)
+                (prover::open(source, goal, smt), origin)
             }
-            Self::Statement(statement, origin) => (Session::open(*statement, smt), *origin),
+            Self::Statement(statement, origin) => (prover::start(*statement, smt), *origin),
             Self::Session(session) => {
                 let origin = Origin::titled(&session.statement().source.name);
                 (Ok(*session), origin)
             }
             Self::Recent(recent) => {
-                let session = Session::load(&read(&recent.path)?, smt);
+                let session = prover::load(&read(&recent.path)?, smt);
                 let (title, file) = (recent.about.title.clone(), recent.about.origin.clone());
                 let (file_time, resumed) = (Some(recent.changed), Some(recent));
                 (session, Origin { title, file, file_time, resumed, ..Origin::default() })
@@ -95,7 +96,7 @@ impl Request {
             Self::Lesson(index) => {
                 let statement = LESSONS[index].statement();
                 let origin = Origin::titled(&format!("Tutorial: {}", LESSONS[index].title));
-                (Session::open(statement, smt), origin)
+                (prover::start(statement, smt), origin)
             }
         };
         opened(session, origin, smt)
@@ -112,7 +113,7 @@ fn open_problem(statement: Statement, origin: Origin, smt: &Smt) -> Result<Opene
         .map_err(|error| error.to_string())?;
     let (problem, origin) =
         (Arc::new(reading.problem), Origin { warnings: reading.warnings, ..origin });
-    match Session::start(statement.clone(), problem.clone(), smt) {
+    match prover::start_on(statement.clone(), problem.clone(), smt) {
         Err(Error::NoGoal { .. }) => Ok(Opened::WithoutGoal { statement, problem, origin }),
         session => opened(session, origin, smt),
     }

@@ -2,6 +2,7 @@
 
 use crate::kernel::{Flag, Goal, ProofState, Status, Step};
 use crate::search::moves::Move;
+use crate::session::Verdict;
 use crate::session::{NodeId, Session};
 use crate::system::{Equation, Rule, SourceLine};
 use crate::term::Side;
@@ -22,19 +23,26 @@ pub fn flag(state: &ProofState) -> Rich {
 }
 
 /// The word for a finished proof, or how many goals are open.
-pub fn standing(state: &ProofState) -> Rich {
+pub fn standing(session: &Session, state: &ProofState) -> Rich {
     match state.status() {
         Status::Open => Rich::plain(counted(state.goals().len(), "goal")),
-        Status::Proved => Rich::new("PROVED", GOOD),
+        Status::Proved if session.verdict_at(state) == Verdict::Yes => Rich::new("PROVED", GOOD),
         Status::Disproved(_) => Rich::new("DISPROVED", BAD),
-        Status::ProvedIf(_) | Status::DisprovedIf(_) => Rich::new("MAYBE", CAUTION),
+        Status::Proved | Status::ProvedIf(_) | Status::DisprovedIf(_) => {
+            Rich::new("MAYBE", CAUTION)
+        }
     }
 }
 
 /// Lists the goals of `state`, marked by `marks`.
-pub fn goals(page: &mut Page, state: &ProofState, marks: impl Fn(&Goal) -> Marks) {
+pub fn goals(
+    page: &mut Page,
+    session: &Session,
+    state: &ProofState,
+    marks: impl Fn(&Goal) -> Marks,
+) {
     if state.status() != Status::Open {
-        return page.line(standing(state));
+        return page.line(standing(session, state));
     }
     for (index, goal) in state.goals().iter().enumerate().take(MOST_LISTED) {
         page.equation(
@@ -112,7 +120,8 @@ pub fn source_line(session: &Session, source: &SourceLine) -> Rich {
 pub fn new_goals<'a>(before: &ProofState, found: &'a Move) -> Vec<&'a Equation> {
     let is_new = |goal: &&std::sync::Arc<Goal>| before.goals().iter().all(|old| old.id != goal.id);
     found
-        .result
+        .line
+        .state()
         .goals()
         .iter()
         .filter(is_new)
@@ -123,9 +132,9 @@ pub fn new_goals<'a>(before: &ProofState, found: &'a Move) -> Vec<&'a Equation> 
 
 /// What a move achieves if it leaves no new goal to preview.
 pub fn effect(before: &ProofState, found: &Move) -> Rich {
-    match found.result.status() {
+    match found.line.state().status() {
         Status::Disproved(_) | Status::DisprovedIf(_) => Rich::new("refutes the goal", BAD),
-        _ if found.result.flag() != before.flag() => Rich::new("restores the flag", GOOD),
+        _ if found.line.state().flag() != before.flag() => Rich::new("restores the flag", GOOD),
         _ => Rich::new("✓ leaves no new goal", GOOD),
     }
 }
@@ -174,8 +183,8 @@ pub fn step(session: &Session, node: NodeId) -> Rich {
 
 /// The label of a move, without the equation that its preview shows anyway.
 pub fn move_label(found: &Move) -> &str {
-    match found.steps.as_slice() {
-        [Step::Generalize { .. }] => "generalize",
+    match found.line.steps().next() {
+        Some(Step::Generalize { .. }) => "generalize",
         _ => &found.label,
     }
 }

@@ -1,18 +1,35 @@
-//! Whether the sides of a critical pair have a common reduct.
+//! Checking that the sides of a critical pair have a common reduct.
+
+use serde::{Deserialize, Serialize};
 
 use super::overlap::Overlap;
 use crate::smt::{Claim, Smt, Validity};
 use crate::system::{Rule, System};
-use crate::term::{FreshNames, Substitution, Term, Value, match_modulo};
+use crate::term::{FreshNames, Path, Substitution, Term, Value, match_modulo, value_equalities};
 
-/// Rewrite steps and case distinctions for one critical pair.
-const MOST_STEPS: usize = 100;
-const MOST_SPLITS: usize = 3;
-const LARGEST_TERM: usize = 2_000;
+/// Steps that all instances of a pair can take. After them its sides agree, or there are `cases`.
+#[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub struct Join {
+    pub steps: Vec<Redex>,
+    /// For the instances in which this step can be taken, and for the others.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cases: Option<(Redex, Box<[Join; 2]>)>,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub struct Redex {
+    /// 0 or 1.
+    pub side: usize,
+    pub path: Path,
+    /// An index among the rules of the symbol there.
+    pub rule: usize,
+}
 
 /// What the variables of theory sorts stand for, where no constraint makes them values.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Variables {
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Variables {
+    #[default]
     Any,
     Evaluated,
 }
@@ -24,30 +41,10 @@ impl Variables {
     }
 }
 
-/// The condition for two terms to be equal, if they differ only in calculations.
-pub(super) fn equalities([left, right]: &[Term; 2]) -> Option<Term> {
-    if left == right {
-        return Some(Term::bool(true));
-    }
-    if left.is_theory() && right.is_theory() && left.sort() == right.sort() {
-        return Some(left.equals(right));
-    }
-    if left.head() != right.head()
-        || left.args().len() != right.args().len()
-        || left.children().is_empty()
-    {
-        return None;
-    }
-    let parts = left.args().iter().zip(right.args());
-    parts
-        .map(|(a, b)| equalities(&[a.clone(), b.clone()]))
-        .collect::<Option<Vec<_>>>()
-        .map(Term::and)
-}
-
 /// Whether all instances of `sides` that satisfy `constraint` are equal up to calculation.
 pub(super) fn agree(sides: &[Term; 2], constraint: &Term, variables: Variables, smt: &Smt) -> bool {
-    let shown = equalities(sides).filter(|equal| variables.is_value(equal, constraint));
+    let shown = value_equalities(&sides[0], &sides[1]).ok().map(Term::and);
+    let shown = shown.filter(|equal| variables.is_value(equal, constraint));
     let shown = shown.unwrap_or(Term::bool(false));
     let clauses = constraint.conjuncts();
     shown.conjuncts().is_empty()
@@ -55,78 +52,67 @@ pub(super) fn agree(sides: &[Term; 2], constraint: &Term, variables: Variables, 
         || smt.implies(constraint, &shown)
 }
 
-/// Rewrites both sides in step, and splits on a guard when neither can go on.
-pub(super) fn joinable(
-    system: &System,
-    overlap: &Overlap,
-    variables: Variables,
-    smt: &Smt,
-) -> bool {
-    let mut vars = overlap.peak.vars();
-    overlap.constraint.collect_vars(&mut vars);
-    let mut rewriter = Rewriter { system, variables, smt, names: FreshNames::avoiding(&vars) };
-    let mut pending = vec![(overlap.reducts.clone(), overlap.constraint.clone())];
-    let mut splits = 0..MOST_SPLITS;
-    for _ in 0..MOST_STEPS {
-        let Some((sides, mut constraint)) = pending.pop() else {
-            return true;
-        };
-        if smt.out_of_time() || sides.iter().any(|side| side.size() > LARGEST_TERM) {
-            return false;
-        }
-        if agree(&sides, &constraint, variables, smt) {
-            continue;
-        }
-        let mut undecided = None;
-        let next = sides.each_ref().map(|side| {
-            rewriter.step(side, &mut constraint, &mut undecided).unwrap_or_else(|| side.clone())
-        });
-        match undecided {
-            _ if next != sides => pending.push((next, constraint)),
-            Some(guard) if splits.next().is_some() => pending.extend(
-                [guard.negated(), guard]
-                    .map(|g| (sides.clone(), Term::and([constraint.clone(), g]))),
-            ),
-            _ => return false,
-        }
-    }
-    false
-}
-
-struct Rewriter<'a> {
+/// What some instances of a critical pair have been rewritten to.
+#[derive(Clone)]
+pub struct Reducts<'a> {
     system: &'a System,
     variables: Variables,
-    smt: &'a Smt,
     names: FreshNames,
+    pub sides: [Term; 2],
+    pub constraint: Term,
 }
 
-impl Rewriter<'_> {
-    /// A step that all instances can take. Otherwise `undecided` may get a guard that some satisfy.
-    fn step(
-        &mut self,
-        term: &Term,
-        constraint: &mut Term,
-        undecided: &mut Option<Term>,
-    ) -> Option<Term> {
-        let system = self.system;
-        for (path, redex) in term.places() {
-            for rule in redex.symbol().into_iter().flat_map(|root| system.rules_for(root)) {
-                let Some((reduct, claim)) = self.instance(rule, redex, constraint) else {
-                    continue;
-                };
-                if self.smt.decide(&claim) == Validity::Valid {
-                    *constraint = Term::and([claim.given, claim.shown]);
-                    return Some(term.place(&path)?.filled(reduct));
-                }
-                if undecided.is_none()
-                    && claim.chosen.is_empty()
-                    && !self.smt.implies(constraint, &claim.shown.negated())
-                {
-                    *undecided = Some(claim.shown);
-                }
-            }
+impl<'a> Reducts<'a> {
+    pub fn of(system: &'a System, overlap: &Overlap, variables: Variables) -> Self {
+        let names = FreshNames::avoiding(overlap.peak.vars().union(&overlap.constraint.vars()));
+        let (sides, constraint) = (overlap.reducts.clone(), overlap.constraint.clone());
+        Self { system, variables, names, sides, constraint }
+    }
+
+    pub fn agree(&self, smt: &Smt) -> bool {
+        agree(&self.sides, &self.constraint, self.variables, smt)
+    }
+
+    pub fn are_joined_by(&self, join: &Join, smt: &Smt) -> bool {
+        let mut steps = join.steps.iter();
+        let Some(last) = steps.try_fold(self.clone(), |reducts, redex| reducts.after(redex, smt))
+        else {
+            return false;
+        };
+        match &join.cases {
+            None => last.agree(smt),
+            Some((redex, joins)) => last.cases(redex).is_some_and(|cases| {
+                cases.iter().zip(joins.iter()).all(|(case, join)| case.are_joined_by(join, smt))
+            }),
         }
-        None
+    }
+
+    /// `None` unless all instances can take the step.
+    pub fn after(&self, redex: &Redex, smt: &Smt) -> Option<Self> {
+        let mut next = self.clone();
+        let (side, claim) = next.step(redex)?;
+        (smt.decide(&claim) == Validity::Valid).then(|| {
+            (next.sides[redex.side], next.constraint) =
+                (side, Term::and([claim.given, claim.shown]));
+            next
+        })
+    }
+
+    /// The instances that can take the step, and the others.
+    pub fn cases(&self, redex: &Redex) -> Option<[Self; 2]> {
+        let (_, claim) = self.clone().step(redex).filter(|(_, claim)| claim.chosen.is_empty())?;
+        let case =
+            |clause| Self { constraint: Term::and([claim.given.clone(), clause]), ..self.clone() };
+        Some([claim.shown.clone(), claim.shown.negated()].map(case))
+    }
+
+    /// What the step makes of its side, and the claim that it can be taken.
+    fn step(&mut self, redex: &Redex) -> Option<(Term, Claim)> {
+        let (side, constraint) = (self.sides.get(redex.side)?.clone(), self.constraint.clone());
+        let place = side.place(&redex.path)?;
+        let rule = self.system.rules_for(place.part.symbol()?).nth(redex.rule)?;
+        let (reduct, claim) = self.instance(rule, place.part, &constraint)?;
+        Some((place.filled(reduct), claim))
     }
 
     /// What `rule` makes of `redex`, and the claim that it applies.

@@ -6,24 +6,32 @@ mod overlap;
 mod tests;
 
 use std::fmt;
-use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
 
 use super::coverage::is_plain;
 use super::narrow::repeated_vars;
 use super::sorts::Inhabitants;
-use crate::smt::{Satisfiability, Smt};
+use crate::smt::Smt;
 use crate::system::eval::{Evaluator, Unfinished};
 use crate::system::{Rule, System};
-use crate::term::{Op, Term};
-use join::Variables;
-use overlap::Overlap;
+use crate::term::{Op, Term, Valuation};
+use crate::theory::calculate;
+pub use join::{Join, Redex, Reducts, Variables};
+pub use overlap::Overlap;
 
 /// Critical pairs that are not trivial, beyond which none is looked for.
 const MOST_OVERLAPS: usize = 500;
 /// Rule applications spent on evaluating each side of a critical pair.
 const EVALUATION_STEPS: u64 = 10_000;
-/// Most proofs can do without confluence, so joining must not hold them up.
-const PATIENCE: Duration = Duration::from_millis(100);
+
+/// How the critical pairs that are not trivial can be joined.
+#[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub struct Joins {
+    pub variables: Variables,
+    /// Best in the order of the pairs.
+    pub pairs: Vec<Join>,
+}
 
 /// Why a system is confluent.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -59,7 +67,7 @@ pub enum Conflict {
 }
 
 /// The critical pairs of a system that are not trivial.
-pub(super) struct Overlaps {
+pub struct Overlaps {
     found: Vec<Overlap>,
     /// Why there may be others.
     unfinished: Option<Conflict>,
@@ -81,6 +89,10 @@ impl Overlaps {
         Self { found, unfinished: (!is_finished).then_some(Conflict::GaveUp) }
     }
 
+    pub fn found(&self) -> &[Overlap] {
+        &self.found
+    }
+
     pub fn is_deterministic(&self, system: &System) -> bool {
         self.found.is_empty() && self.unfinished.is_none() && system.is_constructor_system()
     }
@@ -89,11 +101,12 @@ impl Overlaps {
     pub fn confluence(
         &self,
         system: &System,
+        joins: Option<&Joins>,
         terminates: impl FnOnce() -> bool,
         is_total: impl FnOnce() -> bool,
         smt: &Smt,
     ) -> Result<Confluence, Conflict> {
-        if let Some(conflict) = self.divergence(system, smt).or_else(|| self.unfinished.clone()) {
+        if let Some(conflict) = self.unfinished.clone() {
             return Err(conflict);
         }
         let obstacle = match (self.found.first(), system.rules().iter().find(|r| !is_linear(r))) {
@@ -104,37 +117,21 @@ impl Overlaps {
         if !terminates() {
             return Err(obstacle);
         }
-        let unjoined = |variables| {
-            let is_open = |overlap: &&Overlap| !join::joinable(system, overlap, variables, smt);
-            smt.with_patience(PATIENCE, || self.found.iter().find(is_open))
-        };
-        match unjoined(Variables::Any) {
-            None => Ok(Confluence::Joinable),
-            Some(overlap) if !is_total() => Err(overlap.open()),
-            Some(_) => unjoined(Variables::Evaluated)
-                .map_or(Ok(Confluence::GroundJoinable), |overlap| Err(overlap.open())),
-        }
-    }
-
-    /// An instance of a critical pair whose sides have different normal forms.
-    fn divergence(&self, system: &System, smt: &Smt) -> Option<Conflict> {
-        self.found.first()?;
-        let inhabitants = Inhabitants::of(system);
-        let mut evaluator = Evaluator::new(system, smt.deadline());
-        self.found.iter().take(20).find_map(|overlap| {
-            let Satisfiability::Sat(values) = smt.satisfy(&overlap.disagreement()) else {
-                return None;
-            };
-            let peak = inhabitants.instance(&overlap.peak, &values);
-            let reducts = overlap.reducts.each_ref().map(|t| inhabitants.instance(t, &values));
-            if !peak.is_ground() {
-                return None;
+        let none = Joins::default();
+        let Joins { variables, pairs } = joins.unwrap_or(&none);
+        for (index, overlap) in self.found.iter().enumerate() {
+            let reducts = Reducts::of(system, overlap, *variables);
+            let mut likeliest_first = pairs.iter().skip(index).chain(pairs.iter().take(index));
+            if !likeliest_first.any(|join| reducts.are_joined_by(join, smt)) {
+                return Err(overlap.open());
             }
-            let [left, right] = reducts.map(|reduct| normal_form(&reduct, system, &mut evaluator));
-            let results = [left?, right?];
-            let rules = Box::new(overlap.rules.clone());
-            (results[0] != results[1]).then_some(Conflict::Diverges { rules, peak, results })
-        })
+        }
+        match variables {
+            Variables::Any => Ok(Confluence::Joinable),
+            Variables::Evaluated => {
+                is_total().then_some(Confluence::GroundJoinable).ok_or(obstacle)
+            }
+        }
     }
 }
 
@@ -150,7 +147,22 @@ fn normal_form(term: &Term, system: &System, evaluator: &mut Evaluator) -> Optio
 }
 
 impl Overlap {
-    fn open(&self) -> Conflict {
+    /// The instance for `values`, if they meet its constraint and its sides have different normal forms.
+    pub fn divergence(&self, system: &System, values: &Valuation, smt: &Smt) -> Option<Conflict> {
+        let inhabitants = Inhabitants::of(system);
+        let instance = |term: &Term| inhabitants.instance(term, values);
+        let peak = instance(&self.peak);
+        if !peak.is_ground() || calculate(&instance(&self.constraint)).as_bool() != Some(true) {
+            return None;
+        }
+        let mut evaluator = Evaluator::new(system, smt.deadline());
+        let [left, right] =
+            self.reducts.each_ref().map(|t| normal_form(&instance(t), system, &mut evaluator));
+        let (rules, results) = (Box::new(self.rules.clone()), [left?, right?]);
+        (results[0] != results[1]).then_some(Conflict::Diverges { rules, peak, results })
+    }
+
+    pub fn open(&self) -> Conflict {
         let (peak, reducts) = (self.peak.clone(), self.reducts.clone());
         Conflict::Open { rules: Box::new(self.rules.clone()), peak, reducts }
     }

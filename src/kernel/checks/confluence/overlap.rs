@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::join::equalities;
 use crate::smt::Smt;
 use crate::system::{Rule, System};
 use crate::term::{FreshNames, Head, Substitution, Term, Var, unify};
 
 /// Under `constraint`, whose variables are values, the `rules` rewrite `peak` to the `reducts`.
-pub(super) struct Overlap {
+pub struct Overlap {
     pub rules: [Rule; 2],
     pub peak: Term,
     pub reducts: [Term; 2],
@@ -123,11 +122,5 @@ impl Overlap {
             reducts: reducts.map(|reduct| reduct.substitute(&unifier)),
             constraint: Term::and(guards.into_iter().chain(are_values)).substitute(&unifier),
         })
-    }
-
-    /// The constraint, with the reducts made to differ if they differ only in calculations.
-    pub fn disagreement(&self) -> Term {
-        let differ = equalities(&self.reducts).map(|equal| equal.negated());
-        Term::and([self.constraint.clone()].into_iter().chain(differ))
     }
 }

@@ -1,10 +1,10 @@
 use super::*;
-use crate::kernel::checks::confluence;
 use crate::kernel::checks::tests::system;
+use crate::search::confluence::{decide, evidence};
 use crate::smt::Deadline;
 
 fn analysed(rules: &str) -> Result<Confluence, Conflict> {
-    confluence(&system(rules), &Smt::new(Deadline::never()))
+    decide(&system(rules), &Smt::new(Deadline::never()))
 }
 
 fn is_deterministic(rules: &str) -> bool {
@@ -78,4 +78,25 @@ fn without_termination_neither_repeated_variables_nor_joinable_pairs_will_do() {
     assert!(matches!(analysed(huet), Err(Conflict::NeedsTermination(_))));
     let kleene = "a(0) -> b(0) ; b(0) -> a(0) ; a(0) -> 1 ; b(0) -> 2 ;";
     assert!(analysed(kleene).is_err());
+}
+
+#[test]
+fn a_join_is_checked_step_by_step() {
+    let smt = Smt::new(Deadline::never());
+    let rules = "f(x) -> g(x) [x > -9] ; f(x) -> abs(x) [x < 9] ; g(x) -> x [x > 0] ; g(x) -> -x [x <= 0] ;";
+    let (found, _) = evidence(&system(rules), None, &smt);
+    assert!(found.confluence(&system(rules), &smt).is_ok());
+    assert!(found.confluence(&system(&rules.replace("-> -x", "-> x")), &smt).is_err());
+    let changed = |change: fn(&mut Join)| {
+        let mut forged = found.clone();
+        change(&mut forged.joins.as_mut().unwrap().pairs[0]);
+        forged.confluence(&system(rules), &smt)
+    };
+    assert!(changed(|join| join.cases = None).is_err());
+    assert!(changed(|join| join.cases.as_mut().unwrap().1.reverse()).is_err());
+    assert!(changed(|join| join.steps.push(join.cases.take().unwrap().0)).is_err());
+    assert!(changed(|join| join.cases.as_mut().unwrap().0.side = 7).is_err());
+    let without_termination =
+        crate::kernel::checks::Evidence { termination: None, ..found.clone() };
+    assert!(without_termination.confluence(&system(rules), &smt).is_err());
 }

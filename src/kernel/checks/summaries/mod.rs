@@ -98,12 +98,11 @@ impl Summary {
 
     fn flaw(&self, system: &System) -> Option<&'static str> {
         let parameters = self.call.vars();
-        let is_known = |symbol: &Symbol| system.symbol(symbol.name()) == Some(symbol);
         let is_constraint = |term: &Term, scope: &BTreeSet<Var>| {
             *term.sort() == Sort::Bool && term.is_theory() && term.vars().is_subset(scope)
         };
         let is_pattern = |pattern: &Term| {
-            let is_constructor = |symbol| is_known(symbol) && !system.is_defined(symbol);
+            let is_constructor = |symbol| system.declares(symbol) && system.is_constructor(symbol);
             pattern
                 .subterms()
                 .all(|t| t.as_var().is_some() || t.symbol().is_some_and(is_constructor))

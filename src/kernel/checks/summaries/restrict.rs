@@ -40,7 +40,10 @@ pub(super) fn restricted(
         };
         let call = general_call(system, symbol);
         let no_default = || Failure::NoDefault(call.clone());
-        let result = inhabitants.example(symbol.result()).ok_or_else(no_default)?;
+        let result = inhabitants.example(symbol.result());
+        let result = result
+            .filter(|result| result.symbols().all(|s| system.declares(s)))
+            .ok_or_else(no_default)?;
         let default = |call, guard: &Term| Rule::new(call, result.clone(), simplify(guard));
         rules.extend(kept.iter().map(limited));
         if summary.is_some() {
@@ -54,13 +57,6 @@ pub(super) fn restricted(
             }
         }
     }
-    let constructors = system.symbols().filter(|symbol| !system.is_defined(symbol));
-    let restricted = System::new(constructors.cloned(), rules);
-    match mentioned
-        .iter()
-        .find(|symbol| system.is_defined(symbol) && !restricted.is_defined(symbol))
-    {
-        Some(symbol) => Err(Failure::NoDefault(general_call(system, symbol))),
-        None => Ok(restricted),
-    }
+    let is_kept = |symbol: &&Symbol| system.is_constructor(symbol) || mentioned.contains(symbol);
+    Ok(system.over(system.symbols().filter(is_kept), rules))
 }

@@ -114,7 +114,7 @@ impl<'a> Guesser<'a> {
             let Some([named, call]) = clause.and_then(|clause| clause.operands(&Op::Eq)) else {
                 continue;
             };
-            let Some(constructor) = named.symbol().filter(|s| !self.system.is_defined(s)) else {
+            let Some(constructor) = named.symbol().filter(|s| self.system.is_constructor(s)) else {
                 continue;
             };
             let field = |(index, name): (usize, &Term)| {

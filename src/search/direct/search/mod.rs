@@ -5,8 +5,6 @@
 
 mod deduce;
 
-use std::time::Duration;
-
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,7 +13,7 @@ use super::conjecture::{Guesser, canonical, distinct};
 use super::facts::{Gathering, Reach};
 use super::recursion::Recursion;
 use crate::kernel::{ProofState, Step};
-use crate::smt::{Claim, Smt};
+use crate::smt::{Claim, Smt, Work};
 use crate::system::Equation;
 use crate::term::{Op, Term};
 
@@ -30,7 +28,7 @@ pub(super) struct Limits {
     pub questions: usize,
     /// How many of them it may give up on.
     pub undecided: usize,
-    pub patience: Duration,
+    pub patience: Work,
 }
 
 /// How readily the measured call is expanded again before the hypothesis is used.
@@ -129,7 +127,7 @@ impl<'a> Prover<'a> {
 
     /// Lets later rounds ask again, with this patience, what the solver gave up on. False if that is
     /// nothing.
-    pub fn reconsider(&mut self, patience: Duration) -> bool {
+    pub fn reconsider(&mut self, patience: Work) -> bool {
         self.limits.patience = patience;
         self.answers.retain(|_, answer| *answer != Answer::Undecided);
         self.failed.clear();

@@ -280,7 +280,7 @@ impl ProofScreen {
             return self.decline("There is no such move.");
         };
         let label = panels::move_label(found).to_owned();
-        self.take(self.session.current(), label, found.steps.clone())
+        self.take(self.session.current(), label, found.line.steps().cloned().collect())
     }
 
     fn show(&mut self, topic: Topic) -> Flow {

@@ -72,7 +72,7 @@ impl ProofScreen {
         let flag = panels::flag(state);
         let flag =
             if self.is_open() { flag } else { Rich::new(format!("flag {}", flag.text()), FAINT) };
-        status.then(panels::standing(state)).with("  ", PLAIN).then(flag)
+        status.then(panels::standing(&self.session, state)).with("  ", PLAIN).then(flag)
     }
 
     fn keys(&self) -> Vec<KeyHint> {
@@ -276,9 +276,8 @@ impl ProofScreen {
         let (session, look) = (&self.session, page.look);
         let verdict = match self.edits.is_behind {
             true => Rich::new("This finished proof is about the file as it was before.", CAUTION),
-            false => {
-                panels::standing(session.state()).with(format!(": {}.", session.reason()), PLAIN)
-            }
+            false => panels::standing(session, session.state())
+                .with(format!(": {}.", session.reason()), PLAIN),
         };
         page.wrapped(verdict, 2);
         let found = session.counterexample();

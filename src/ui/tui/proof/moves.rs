@@ -40,7 +40,7 @@ impl Moves {
 
     /// Whether a move starts by rewriting at `position`.
     pub fn rewrites_at(&self, position: &Position) -> bool {
-        let mut first_steps = self.list.iter().filter_map(|found| found.steps.first());
+        let mut first_steps = self.list.iter().filter_map(|found| found.line.steps().next());
         first_steps.any(|step| matches!(step, Step::Simplify { at, .. } if at == position))
     }
 

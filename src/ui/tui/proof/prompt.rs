@@ -3,10 +3,11 @@
 use ratatui::layout::Rect;
 
 use crate::command;
-use crate::search::refute::{self, Effort, Tested};
+use crate::search::refute::{self, Effort};
 use crate::session::Session;
 use crate::session::notation::{first_word, split_goal, system_of};
 use crate::syntax::read_equation;
+use crate::system::Tested;
 use crate::ui::counted;
 use crate::ui::tui::advice::{TIME_FOR_A_TEST, judgement};
 use crate::ui::tui::editor::{Completions, Editor};

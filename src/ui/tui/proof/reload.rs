@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::ProofScreen;
 use super::running::{Cause, Finished, Reloaded};
+use crate::prover;
 use crate::session::{Session, Statement, is_saved_session};
 use crate::smt::Smt;
 use crate::syntax;
@@ -125,6 +126,7 @@ impl ProofScreen {
 fn replay(old: Session, statement: Statement, smt: &Smt) -> Result<Reloaded, String> {
     let reading = syntax::read(&statement.source, statement.goal.as_deref(), smt);
     let warnings = reading.map_err(|error| error.to_string())?.warnings;
-    let (session, rejected) = old.reapply(statement, smt).map_err(|error| error.to_string())?;
+    let (session, rejected) =
+        prover::reapply(&old, statement, smt).map_err(|error| error.to_string())?;
     Ok(Reloaded { session, rejected, warnings, old })
 }

@@ -16,6 +16,7 @@ use ratatui::style::Modifier;
 use tempfile::TempDir;
 
 use crate::command;
+use crate::prover;
 use crate::session::{Session, Statement};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::Source;
@@ -51,7 +52,7 @@ pub struct Driver {
 pub fn session(problem: &str, commands: &[&str]) -> Session {
     let smt = Smt::new(Deadline::never());
     let statement = Statement::new(Source::new("problem.ctrs", problem), None);
-    let mut session = Session::open(statement, &smt).unwrap();
+    let mut session = prover::start(statement, &smt).unwrap();
     for line in commands {
         let done = command::execute(&mut session, command::parse(line).unwrap(), &smt, &|_| {});
         done.unwrap_or_else(|error| panic!("{line}: {error}"));

@@ -3,7 +3,8 @@
 use ratatui::style::Color;
 
 use super::driver::{Driver, FACTORIAL, LOOK, session, with_large_value};
-use crate::session::{Session, Statement};
+use crate::prover;
+use crate::session::Statement;
 use crate::smt::{Deadline, Smt};
 use crate::syntax::Source;
 use crate::term::Notation;
@@ -48,7 +49,7 @@ fn control_characters_in_a_problem_stay_text() {
     let problem = "RULES f(x) -> x @ \"f.c\":1 ; QUERY equivalence f(n) -><- n";
     let mut statement = Statement::new(Source::new("name\x1b]0;title\x07", problem), None);
     statement.attachments.push(Source::new("f.c", "line\x1b[2J"));
-    let session = Session::open(statement, &Smt::new(Deadline::never())).unwrap();
+    let session = prover::start(statement, &Smt::new(Deadline::never())).unwrap();
     let mut tui = Driver::on_session(session, LOOK);
     let screen = tui.shows("name\\u001b]0;title\\u0007").shows("line\\u001b[2J").screen();
     assert!(!screen.contains('\x1b'));

@@ -9,12 +9,13 @@ use ratatui::layout::Rect;
 
 use super::driver::{Driver, FACTORIAL, LOOK, rows, session};
 use crate::kernel::{Hypothesis, Step};
+use crate::prover;
 use crate::search::moves::Move;
-use crate::search::refute::Tested;
-use crate::search::{Ending, SearchNode, SearchTree};
+use crate::session::{Ending, SearchNode, SearchTree};
 use crate::session::{FailedSearch, Session, Statement};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::{Source, fixtures};
+use crate::system::Tested;
 use crate::term::{Position, Side};
 use crate::ui::autosave::Store;
 use crate::ui::tui::flow::Services;
@@ -45,8 +46,11 @@ fn stuck() -> Session {
 fn moves() -> Vec<Move> {
     let by_command = |label: &str, command: &str| {
         let after = session(FACTORIAL, &[&TO_THE_STUCK_GOAL[..], &[command]].concat());
-        let steps = after.node(after.current()).step.iter().cloned().collect();
-        Move { label: label.to_owned(), steps, result: after.state().clone() }
+        let last = after.node(after.current());
+        let before = &after.node(last.parent.unwrap()).state;
+        let line =
+            crate::kernel::Line::replay(before, last.step.clone(), &Smt::new(Deadline::never()));
+        Move { label: label.to_owned(), line: line.unwrap() }
     };
     vec![
         by_command("generalize", &format!("generalize {GENERAL}")),
@@ -186,7 +190,7 @@ fn rules_with_their_source() {
     let rules = "RULES next(x) -> return(x + 1) @ \"next.c\":2 ; QUERY equivalence next(n) -><- return(1 + n)";
     let mut statement = Statement::new(Source::new("next.c", rules), None);
     statement.attachments.push(Source::new("next.c", "int next(int x) {\n\treturn x + 1;\n}\n"));
-    let session = Session::open(statement, &Smt::new(Deadline::never())).unwrap();
+    let session = prover::start(statement, &Smt::new(Deadline::never())).unwrap();
     assert!(after(session.clone(), "").contains("next.c:2  return x + 1;"));
     assert_snapshot!(after(session, "r"));
 }

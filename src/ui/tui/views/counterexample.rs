@@ -7,9 +7,9 @@ use ratatui::layout::Rect;
 
 use super::{Reaction, View};
 use crate::command::show;
-use crate::search::refute::{Difference, Tested};
 use crate::session::Session;
 use crate::system::eval::{Evaluator, Trace};
+use crate::system::{Difference, Tested};
 use crate::system::{Equation, System};
 use crate::term::{Side, Term};
 use crate::ui::counted;

@@ -56,14 +56,17 @@ impl Catalogue for History {
         let state = &self.session.node(node).state;
         let marker = Rich::new(if node == self.session.current() { "● " } else { "  " }, KEY);
         let step = panels::step(&self.session, node).styled_if(!self.path.contains(&node), FAINT);
-        let standing = panels::standing(state).styled_if(state.status() == Status::Open, FAINT);
+        let standing =
+            panels::standing(&self.session, state).styled_if(state.status() == Status::Open, FAINT);
         marker.then(self.rows[index].margin()).then(step).beside(standing, page)
     }
 
     fn details(&self, index: usize, page: &mut Page) -> String {
         let node = self.rows[index].node;
         let state = &self.session.node(node).state;
-        panels::goals(page, state, |goal| panels::changes(&self.session, node, goal));
+        panels::goals(page, &self.session, state, |goal| {
+            panels::changes(&self.session, node, goal)
+        });
         if node == 0 {
             return "At the start".to_owned();
         }

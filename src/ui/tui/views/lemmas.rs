@@ -2,8 +2,8 @@
 
 use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
-use crate::search::refute::Tested;
 use crate::system::Equation;
+use crate::system::Tested;
 use crate::ui::tui::advice::judgement;
 use crate::ui::tui::input::{ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;

@@ -31,7 +31,7 @@ impl Catalogue for Moves {
 
     fn row(&self, index: usize, page: &Page) -> Rich {
         let found = &self.list[index];
-        let steps = Rich::new(counted(found.steps.len(), "step"), FAINT);
+        let steps = Rich::new(counted(found.line.steps().len(), "step"), FAINT);
         Rich::new(format!("{} ", index + 1), KEY).with(&found.label, PLAIN).beside(steps, page)
     }
 
@@ -47,12 +47,14 @@ impl Catalogue for Moves {
             page.equation(Rich::new("⇒ ", GOOD), new, &Marks::changes(old, new), Density::Roomy);
         }
         for rule in
-            found.result.hypotheses().iter().filter(|rule| !state.hypotheses().contains(rule))
+            found.line.state().hypotheses().iter().filter(|rule| !state.hypotheses().contains(rule))
         {
             page.wrapped(Rich::new("H gains ", FAINT).then(page.look.rule(rule)), 4);
         }
-        if found.result.flag() != state.flag() {
-            page.line(Rich::new("The flag becomes ", FAINT).then(panels::flag(&found.result)));
+        if found.line.state().flag() != state.flag() {
+            page.line(
+                Rich::new("The flag becomes ", FAINT).then(panels::flag(&found.line.state())),
+            );
         }
         "Preview".to_owned()
     }

@@ -6,10 +6,9 @@ use std::time::Duration;
 use super::browser::{Catalogue, browse};
 use super::outline::{Row, outline};
 use super::{Reaction, View};
-use crate::kernel::{ProofState, Step};
-use crate::search::SearchNode;
+use crate::kernel::{Line, ProofState, Step};
 use crate::session::notation::system_of;
-use crate::session::{FailedSearch, Line, Session, explain};
+use crate::session::{FailedSearch, SearchNode, Session, explain};
 use crate::syntax::read_equation;
 use crate::system::Equation;
 use crate::ui::tui::input::{DOWN, ENTER, Key};
@@ -26,6 +25,7 @@ type Replayed = Option<Result<ProofState, String>>;
 
 /// In the outline, 0 is the state that the search was given and its nodes count from 1.
 struct Search {
+    session: Session,
     search: FailedSearch,
     start: ProofState,
     rows: Vec<Row>,
@@ -43,7 +43,14 @@ pub fn search(session: &Session, workers: &Workers) -> Option<Box<dyn View>> {
     let rows = outline(0, |node| &children[node]);
     let best = rows.iter().position(|row| row.node.checked_sub(1) == search.tree.most_promising);
     let start = session.node(search.origin).state.clone();
-    let view = Search { search, start, rows, worker: workers.advice.clone(), replayed: None };
+    let view = Search {
+        session: session.clone(),
+        search,
+        start,
+        rows,
+        worker: workers.advice.clone(),
+        replayed: None,
+    };
     Some(browse(view, best.unwrap_or(0)))
 }
 
@@ -111,7 +118,7 @@ impl Catalogue for Search {
         }
         match self.replayed.as_ref().and_then(|(_, state)| state.ready()?.as_ref()) {
             Some(Ok(state)) => {
-                panels::goals(page, state, |_| Marks::default());
+                panels::goals(page, &self.session, state, |_| Marks::default());
                 panels::hypotheses(state, page.look)
                     .into_iter()
                     .for_each(|row| page.wrapped(row, 4));

@@ -4,15 +4,15 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use crate::search::Ending;
 use crate::search::tactics::with_values_inline;
+use crate::session::Ending;
 use crate::system::{Equation, Rule};
 use crate::term::{Substitution, Term};
 
 const SHORTEST_DIVERGENCE: usize = 3;
 
-#[derive(Clone)]
-pub enum Finding {
+#[derive(Clone, Debug)]
+pub enum DeadEnd {
     /// Goals of one shape, oldest first.
     Divergence(Vec<Equation>),
     TooDeep(Equation),
@@ -32,7 +32,7 @@ pub enum Finding {
     Endless,
 }
 
-impl Finding {
+impl DeadEnd {
     /// For a line that was cut off after these goals, of which there is at least one.
     pub fn too_deep(goals: &[Equation]) -> Self {
         let last = &goals[goals.len() - 1];
@@ -47,7 +47,7 @@ impl Finding {
         }
     }
 
-    /// Findings of a lower rank say more about why there is no proof.
+    /// Dead ends of a lower rank say more about why there is no proof.
     pub fn rank(&self) -> usize {
         match self {
             Self::False { is_generalized: false, .. } => 0,
@@ -72,7 +72,7 @@ impl Finding {
     }
 }
 
-impl fmt::Display for Finding {
+impl fmt::Display for DeadEnd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown = with_values_inline;
         let inputs = |equation: &Equation, values: &Substitution| {

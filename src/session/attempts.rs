@@ -1,32 +1,18 @@
-//! A line of steps under construction, and the record of all lines tried.
+//! What a search tried before it gave up.
 
-use crate::kernel::{ProofState, Refusal, Step};
-use crate::smt::Smt;
+use super::NodeId;
+use crate::kernel::Step;
+use crate::system::Counterexample;
 
-/// Accepted steps with the state they lead to. Clone it to backtrack.
+/// What `auto` tried when it last left goals open.
 #[derive(Clone, Debug)]
-pub struct Attempt {
-    pub state: ProofState,
-    pub steps: Vec<Step>,
-}
-
-impl Attempt {
-    pub fn new(state: &ProofState) -> Self {
-        Self { state: state.clone(), steps: Vec::new() }
-    }
-
-    /// Takes `step`, or changes nothing.
-    pub fn apply(&mut self, step: Step, smt: &Smt) -> Result<(), Refusal> {
-        self.state = self.state.apply(&step, smt)?;
-        self.steps.push(step);
-        Ok(())
-    }
-
-    /// Goes on with `sequel`, which must have started from this attempt's state.
-    pub fn append(&mut self, sequel: Attempt) {
-        self.state = sequel.state;
-        self.steps.extend(sequel.steps);
-    }
+pub struct FailedSearch {
+    /// The node whose state the search was given.
+    pub origin: NodeId,
+    pub reason: String,
+    /// Inputs with different results that are no NO, because the rules may not be confluent.
+    pub counterexample: Option<Counterexample>,
+    pub tree: SearchTree,
 }
 
 /// What a search tried, for a person to browse.

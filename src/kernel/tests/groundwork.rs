@@ -1,0 +1,102 @@
+use super::*;
+use crate::kernel::checks::Evidence;
+use crate::kernel::{Groundwork, Subsystem};
+
+fn start_with(
+    rules: &str,
+    goal: &str,
+    change: impl FnOnce(&mut Groundwork),
+) -> Result<ProofState, Refusal> {
+    let proof = start(rules, goal);
+    let mut groundwork = proof.state.groundwork().clone();
+    change(&mut groundwork);
+    ProofState::start(proof.state.problem().clone(), groundwork, &proof.smt)
+}
+
+#[test]
+fn the_kernel_searches_for_nothing_that_the_groundwork_lacks() {
+    let holds = |change: fn(&mut Groundwork)| {
+        start_with(SUM, "sum(n) -><- loop(n, 0)", change)
+            .unwrap()
+            .properties()
+            .holds(Property::Termination)
+    };
+    assert!(holds(|_| ()));
+    assert!(!holds(|groundwork| *groundwork = Groundwork::default()));
+}
+
+#[test]
+fn only_a_rule_that_never_applies_can_be_left_out() {
+    let rules = "SIGNATURE ok : R ; error : R ; f : Int => R ;
+        RULES f(x) -> ok ; f(x) -> error [x > x] ; f(x) -> error [x > 7] ;";
+    let without = |dead: &[usize]| {
+        let part =
+            Subsystem { dead_rules: dead.iter().copied().collect(), evidence: Evidence::default() };
+        start_with(rules, "f(n) -><- ok", |groundwork| groundwork.part = Some(part))
+    };
+    assert_eq!(without(&[1]).unwrap().system().rules().len(), 2);
+    assert!(matches!(
+        without(&[1, 2]),
+        Err(Refusal::Refuted { condition: Condition::NeverApplies, .. })
+    ));
+}
+
+const ELEMENTS: &str =
+    "SIGNATURE nil : List ; cons : Elem * List => List ; cat : List * List => List ;
+    RULES cat(nil, ys) -> ys ; cat(cons(x, xs), ys) -> cons(x, cat(xs, ys)) ;";
+
+#[test]
+fn a_sort_without_constructors_stands_for_any_set() {
+    let mut proof = start(ELEMENTS, "cat(xs, nil) -><- xs");
+    assert!(
+        Property::RESTRICTIONS.iter().all(|property| proof.state.properties().holds(*property))
+    );
+    assert_eq!(proof.take(expand("l")).goals().len(), 2);
+    let proof = start(ELEMENTS, "cons(x, nil) -><- cons(y, nil)");
+    let on = Var::new("x", Sort::user("Elem"));
+    refused!(proof, Step::CaseVariable { goal: 0, on }, Refusal::CannotSplit(_));
+}
+
+#[test]
+fn a_constructor_that_can_build_nothing_makes_no_goal_true() {
+    let rules = "SIGNATURE again : Void => Void ; none : Option ; some : Void => Option ;
+        keep : Option => Option ; RULES keep(none) -> none ; keep(some(v)) -> some(v) ;";
+    let proof = start(rules, "keep(o) -><- none");
+    assert!(!proof.state.properties().holds(Property::InhabitedSorts));
+}
+
+#[test]
+fn generalization_captures_no_bound_index() {
+    let proof = start(SUM, "(forall k in [0, 1]. k = k) -><- false");
+    let to = proof.equation("(forall k in [0, 1]. k = y) -><- false");
+    let with = Substitution::new();
+    refused!(
+        proof,
+        Step::Generalize { goal: 0, to: to.clone(), with },
+        Refusal::Refuted { .. } | Refusal::Undecided { .. }
+    );
+    refused!(
+        proof,
+        Step::Alter { goal: 0, to },
+        Refusal::Refuted { .. } | Refusal::Undecided { .. }
+    );
+}
+
+#[test]
+fn expansion_replaces_the_call_even_if_its_unifier_renumbers_a_conjunction() {
+    let rules = "SIGNATURE c : Bool => Box ; f : Box * Bool * Box * Bool => Bool ;
+        RULES f(c(z), x, c(x), z) -> true ; f(c(z), x, c(w), v) -> false [not (x = w /\\ z = v)] ;";
+    let mut proof = start(rules, "(b /\\ f(u, b, u, p /\\ q)) -><- b");
+    proof.take(expand("l.2"));
+    assert!(
+        proof.state.goals().iter().all(|goal| !proof.state.system().has_call(&goal.equation.left))
+    );
+}
+
+#[test]
+fn no_name_meets_a_variable_of_the_kernel() {
+    let mut proof = start("RULES double(x) -> x + x ;", "double(`#1@x` + 1) -><- 0");
+    refused!(proof.take(expand("l")), DELETE, Refusal::Refuted { .. });
+    let equations = vec![Equation::new(internal(), Term::int(0), Term::bool(true))];
+    refused!(proof, Step::Postulate { equations }, Refusal::CannotBeWritten(_));
+}

@@ -1,0 +1,78 @@
+//! How much each part of the search may do. No budget is a time: with the same problem and the same Z3,
+//! the search does the same on any machine, until the user's time limit ends it.
+
+use crate::smt::Work;
+
+/// About what the name says, on a current desktop computer.
+const MILLISECOND: Work = 1_000;
+const SECOND: Work = 1_000 * MILLISECOND;
+
+// Before the proof starts.
+
+/// Counterexamples and Restriction need their share most where this search fails.
+pub const TERMINATION: Work = 3 * SECOND;
+/// Most candidate ranks are wrong, and none is worth a long wait.
+pub const RANK_PATIENCE: Work = 400 * MILLISECOND;
+/// Up to this size, it is cheap to find out whether rules that the goals do not reach can stay.
+pub const MOST_RULES_KEPT_WHOLE: usize = 200;
+/// Most proofs can do without confluence, so joining must not hold them up.
+pub const JOIN_PATIENCE: Work = 100 * MILLISECOND;
+/// For one critical pair: those that people write join in a few steps, or not at all.
+pub const JOIN_ROUNDS: usize = 100;
+pub const JOIN_SPLITS: usize = 3;
+pub const LARGEST_JOINED_TERM: usize = 2_000;
+/// Rules that diverge at all do so on one of their first critical pairs.
+pub const OVERLAPS_TESTED: usize = 20;
+/// Without Restriction there is no proof, so it may take as long as a method.
+pub const RESTRICTION: Work = 5 * SECOND;
+
+// The opening, in which each method has a short try. Most goals fall here.
+
+/// Deletion is one claim, and the later methods ask it again.
+pub const CLOSING: Work = SECOND;
+/// A ground goal has no other method.
+pub const EVALUATION: Work = 4 * SECOND;
+pub const LIKELY_INVARIANTS: Work = 1_500 * MILLISECOND;
+pub const INDUCTION_WITHOUT_LEMMAS: Work = SECOND;
+pub const SHORT_PAPER: Work = 800 * MILLISECOND;
+/// Nodes for the paper's strategy: its published proofs take fewer than the first number.
+pub const SHORT_PAPER_NODES: usize = 150;
+pub const LONG_PAPER_NODES: usize = 3_000;
+
+// The two lanes.
+
+/// The first lane's proofs are easier to read, so it wins unless it needs this much more work.
+pub const HEAD_START: Work = 500 * MILLISECOND;
+/// A false goal seldom survives longer, and the lemmas wait meanwhile.
+pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
+/// Summaries help few goals, and come before the methods that help more.
+pub const RESULT_SUMMARIES: Work = 1_500 * MILLISECOND;
+/// One alignment and vocabulary must leave time for the others.
+pub const LIKELY_INVARIANT_PLAN: Work = 750 * MILLISECOND;
+pub const INVARIANT_PLAN: Work = 3 * SECOND;
+/// Shorter claims are a courtesy to the reader, for which no proof should wait long.
+pub const TRIMMING: Work = 300 * MILLISECOND;
+
+// For one query to Z3.
+
+/// A guessed clause that takes longer is dropped: the proof would be slow to check anyway.
+pub const INVARIANT_PATIENCE: Work = 400 * MILLISECOND;
+pub const SUMMARY_PATIENCE: Work = 300 * MILLISECOND;
+/// A clause stays if the solver takes longer than this without it.
+pub const TRIMMING_PATIENCE: Work = 40 * MILLISECOND;
+/// A case of an induction, in the opening, in its lane, and once nothing else is left to try.
+pub const HASTY_CASE_PATIENCE: Work = 80 * MILLISECOND;
+pub const CASE_PATIENCE: Work = 250 * MILLISECOND;
+pub const LAST_CASE_PATIENCE: Work = 1_500 * MILLISECOND;
+/// Inputs for a constraint that repair cannot meet, in a quick test and in a thorough one.
+pub const FIRST_INPUT_PATIENCE: Work = 250 * MILLISECOND;
+pub const LAST_INPUT_PATIENCE: Work = SECOND;
+/// There are many paths, and any one of them is unlikely to hold the counterexample.
+pub const PATH_PATIENCE: Work = 150 * MILLISECOND;
+
+// While a person waits.
+
+/// A list that comes late is worse than one that lacks a hard move.
+pub const MOVE_PATIENCE: Work = 500 * MILLISECOND;
+/// For each source of suggested lemmas.
+pub const SUGGESTION: Work = 2 * SECOND;

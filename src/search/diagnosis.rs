@@ -1,0 +1,178 @@
+//! Why a search left goals open. Every message and view of a failure is made from this.
+
+use std::fmt;
+
+use itertools::Itertools;
+
+use super::paper::{DeadEnd, Impasse};
+use crate::kernel::Step;
+use crate::kernel::checks::Property;
+use crate::kernel::checks::sorts::is_element;
+use crate::session::{SearchNode, SearchTree};
+use crate::system::{Counterexample, Difference, Equation};
+use crate::term::{Substitution, Term};
+
+#[derive(Clone, Debug)]
+pub enum Diagnosis {
+    /// The sides of a goal of the problem differ, and yet that is no NO.
+    Differs(Counterexample, Doubt),
+    /// A goal that a step made is false.
+    FalseGoal(Equation, Substitution),
+    /// A restriction of §4.1 is not met, and perhaps a test shows it.
+    Unmet { property: Property, obstacle: String, symptom: Option<Symptom> },
+    /// No method closed the goal.
+    Open { goal: Equation, stop: Stop, attempts: Box<Attempts> },
+}
+
+#[derive(Clone, Debug)]
+pub enum Doubt {
+    NotConfluent(String),
+    /// The flag is INCOMPLETE, or a lemma is open.
+    OutOfReach,
+    Unconfirmed,
+}
+
+#[derive(Clone, Debug)]
+pub enum Symptom {
+    Stuck { goal: usize, found: Difference },
+    Endless(Substitution),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Stop {
+    Exhausted,
+    TimeLimit,
+    Cancelled,
+}
+
+/// What the methods made of a goal that none of them closed.
+#[derive(Clone, Default, Debug)]
+pub struct Attempts {
+    /// Loop invariants that did not do, each as a Postulate.
+    pub guesses: Vec<SearchNode>,
+    pub paper: Option<Impasse>,
+}
+
+impl Attempts {
+    /// Adds what a `later` method found, which looked further.
+    pub fn merge(&mut self, later: Self) {
+        let is_new = |guess: &SearchNode| self.guesses.iter().all(|old| old.steps != guess.steps);
+        let guesses = later.guesses.into_iter().filter(is_new).collect_vec();
+        self.guesses.extend(guesses);
+        let has_a_place = |impasse: &Impasse| impasse.tree.most_promising.is_some();
+        self.paper = later
+            .paper
+            .filter(|new| has_a_place(new) || self.paper.is_none())
+            .or(self.paper.take());
+    }
+
+    fn causes(&self, stop: Stop) -> Vec<String> {
+        let guessed =
+            self.guesses.iter().filter_map(|guess| Some(guess.ending.as_ref()?.reason.clone()));
+        let Some(Impasse { dead_ends, in_hand, .. }) = &self.paper else {
+            return guessed.take(1).collect();
+        };
+        let in_hand = in_hand.iter().filter(|_| stop != Stop::Exhausted || dead_ends.is_empty());
+        let in_hand = in_hand.map(|goal| format!("the last goal in hand was {goal}"));
+        in_hand.chain(dead_ends.iter().map(DeadEnd::to_string)).take(2).collect()
+    }
+}
+
+impl Diagnosis {
+    /// Inputs on which the sides of a goal of the problem have different normal forms.
+    pub fn counterexample(&self) -> Option<Counterexample> {
+        match self {
+            Self::Differs(found, _) => Some(found.clone()),
+            Self::Unmet { symptom: Some(Symptom::Stuck { goal, found }), .. } => {
+                (found.left != found.right).then(|| found.against(*goal))
+            }
+            _ => None,
+        }
+    }
+
+    /// What was tried, as a search from before `settled`, the steps that closed the earlier goals.
+    pub fn tree(&self, settled: Vec<Step>) -> SearchTree {
+        let Self::Open { attempts, .. } = self else {
+            return SearchTree::default();
+        };
+        let mut tree =
+            attempts.paper.iter().map(|impasse| impasse.tree.clone()).next().unwrap_or_default();
+        tree.nodes.extend(attempts.guesses.iter().cloned());
+        if !settled.is_empty() {
+            let after = |node: Option<usize>| Some(node.map_or(0, |node| node + 1));
+            tree.nodes.iter_mut().for_each(|node| node.parent = after(node.parent));
+            let label = "what was settled first".into();
+            tree.nodes.insert(0, SearchNode { parent: None, label, steps: settled, ending: None });
+            tree.most_promising = after(tree.most_promising);
+        }
+        tree
+    }
+}
+
+fn when(inputs: &Substitution) -> String {
+    let values = inputs.iter().map(|(var, value)| format!("{var} = {}", Term::value_text(value)));
+    if inputs.is_empty() { String::new() } else { format!(" for {}", { values }.join(", ")) }
+}
+
+impl fmt::Display for Diagnosis {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Differs(_, Doubt::NotConfluent(conflict)) => write!(
+                out,
+                "the sides gave different results, but the rules are not proved confluent: {conflict}"
+            ),
+            Self::Differs(Counterexample { inputs, left, right, .. }, doubt) => {
+                write!(out, "the sides give {left} and {right}{}", when(inputs))?;
+                match (
+                    inputs.values().flat_map(Term::subterms).find(|part| is_element(part)),
+                    doubt,
+                ) {
+                    (Some(element), _) => write!(
+                        out,
+                        ", if the sort {} has such elements; it has no constructor",
+                        element.sort()
+                    ),
+                    (_, Doubt::OutOfReach) => {
+                        out.write_str("; Disprove applies in a COMPLETE state outside all lemmas")
+                    }
+                    _ => out.write_str(", but that could not be confirmed on the rules as written"),
+                }
+            }
+            Self::FalseGoal(goal, inputs) => {
+                write!(
+                    out,
+                    "the goal {goal} is false{}; undo the step that made it too general",
+                    when(inputs)
+                )
+            }
+            Self::Unmet { property, obstacle, symptom } => {
+                write!(out, "{property} is not proved: {obstacle}")?;
+                match symptom {
+                    Some(Symptom::Stuck { found: Difference { inputs, left, right }, .. }) => {
+                        write!(out, "; evaluation gets stuck at {left} and {right}{}", when(inputs))
+                    }
+                    Some(Symptom::Endless(inputs)) => {
+                        write!(out, "; evaluation does not seem to end{}", when(inputs))
+                    }
+                    None => Ok(()),
+                }
+            }
+            Self::Open { goal, stop, attempts } => {
+                let causes = attempts.causes(*stop).join("; ");
+                let stopped = match stop {
+                    Stop::Exhausted if causes.is_empty() => {
+                        return write!(out, "no method applies to {goal}");
+                    }
+                    Stop::Exhausted => return out.write_str(&causes),
+                    Stop::TimeLimit => "the time limit was reached",
+                    Stop::Cancelled => "the search was stopped",
+                };
+                write!(
+                    out,
+                    "{stopped} on {goal}{}{causes}",
+                    if causes.is_empty() { "" } else { "; so far, " }
+                )
+            }
+        }
+    }
+}
