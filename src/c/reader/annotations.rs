@@ -33,11 +33,17 @@ pub struct Plain {
     pub faults: Vec<(usize, Error)>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Brace {
+    Record,
+    Enumeration,
+    Other,
+}
+
 #[derive(Default)]
 struct Stripper {
     plain: Plain,
-    /// For each open brace, whether it is that of a struct or a union.
-    braces: Vec<bool>,
+    open_braces: Vec<Brace>,
     /// Whether the current declaration may define a type, whose size an alignment would change.
     may_define_type: bool,
     /// The line of the `#pragma pack` that is in force, and those that were pushed.
@@ -63,13 +69,20 @@ impl Stripper {
         match (token.kind, word) {
             (Kind::Fault, _) => self.refuse(Error::at(token.line, word)),
             (Kind::Pragma, _) => self.pragma(token)?,
-            (_, "__attribute__" | "__attribute" | "__declspec" | "[")
-                if let Some((list, length)) = bracketed(usize::from(word != "["))
-                    .filter(|_| word != "[" || rest[1].is("[")) =>
-            {
-                let is_doubled = word != "__declspec" && list.len() >= 2;
-                self.attributes(if is_doubled { &list[1..list.len() - 1] } else { list })?;
+            (_, "__attribute__" | "__attribute") if let Some((list, _)) = bracketed(2) => {
+                self.attributes(list)?;
+                return Ok(bracketed(1).map_or(1, |(_, length)| length));
+            }
+            (_, "__declspec") if let Some((list, length)) = bracketed(1) => {
+                self.attributes(list)?;
                 return Ok(length);
+            }
+            (_, "[")
+                if rest.get(1).is_some_and(|next| next.is("["))
+                    && let Some((list, _)) = bracketed(1) =>
+            {
+                self.attributes(list)?;
+                return Ok(bracketed(0).map_or(1, |(_, length)| length));
             }
             (_, "_Alignas") if let Some((_, length)) = bracketed(1) => {
                 self.alignment("`_Alignas`", token.line);
@@ -113,14 +126,19 @@ impl Stripper {
             "typedef" | "struct" | "union" | "enum" => self.may_define_type = true,
             ";" => self.may_define_type = false,
             "{" => {
-                let mut before = self.plain.tokens.iter().rev().take(2);
-                let is_record = before.any(|word| word.is_one_of("struct union"));
-                self.braces.push(is_record);
+                let follows =
+                    |words| self.plain.tokens.iter().rev().take(2).any(|t| t.is_one_of(words));
+                self.open_braces.push(match (follows("struct union"), follows("enum")) {
+                    (true, _) => Brace::Record,
+                    (_, true) => Brace::Enumeration,
+                    _ => Brace::Other,
+                });
                 self.may_define_type = false;
             }
-            "}" if self.braces.pop() == Some(true) => {
-                self.may_define_type = true;
-                if let Some(line) = self.packing {
+            "}" => {
+                let brace = self.open_braces.pop().unwrap_or(Brace::Other);
+                self.may_define_type = brace != Brace::Other;
+                if let Some(line) = self.packing.filter(|_| brace == Brace::Record) {
                     self.refuse(Error::unsupported(line, "a struct under `#pragma pack`"));
                 }
             }
@@ -130,7 +148,7 @@ impl Stripper {
     }
 
     fn alignment(&mut self, construct: &str, line: Line) {
-        if self.may_define_type || self.braces.contains(&true) {
+        if self.may_define_type || self.open_braces.contains(&Brace::Record) {
             self.refuse(Error::unsupported(line, format!("{construct} on a type or a field")));
         }
     }

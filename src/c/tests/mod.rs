@@ -1,4 +1,5 @@
 mod against_gcc;
+mod compiled;
 mod files;
 mod generator;
 mod meaning;
@@ -6,13 +7,12 @@ mod preprocessor;
 mod reading;
 mod shape;
 
-use std::path::Path;
-use std::process::Command;
 use std::time::Duration;
 
 use super::{Explainer, Function, Integers, Question, Settings};
 use crate::smt::Deadline;
 use crate::syntax::Source;
+use compiled::{gcc, rounds};
 
 fn function(code: &str, name: &str) -> Function {
     Function { source: Source::new("a.c", code), name: name.into() }
@@ -66,20 +66,6 @@ fn pair(code: &str) -> Question {
     Question::Equivalence(function(code, "left"), function(code, "right"))
 }
 
-/// What gcc prints when it is given `text` as the file `a.c` in `folder`, or else its complaint.
-fn gcc(folder: &Path, text: &str, flags: &[&str]) -> Result<String, String> {
-    std::fs::write(folder.join("a.c"), text).unwrap();
-    let output = Command::new("gcc").current_dir(folder).args(["-w", "a.c"]).args(flags).output();
-    let output = output.expect("this test needs gcc");
-    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-    if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr)) }
-}
-
 fn on_large_stack(work: impl FnOnce() + Send + 'static) {
     crate::ui::spawn(work).unwrap().join().unwrap();
-}
-
-/// `usual`, times `REWIND_C_ROUNDS` for a longer run of the seeded tests.
-fn rounds(usual: usize) -> usize {
-    usual * std::env::var("REWIND_C_ROUNDS").map_or(1, |times| times.parse().unwrap())
 }

@@ -158,6 +158,10 @@ fn annotations_are_harmless_or_refused() {
                 "int f() { int a[2] __attribute__((aligned(16))); [[maybe_unused]] int b; return sizeof a; }",
                 "returns 8",
             ),
+            (
+                "typedef enum { A } E __attribute__((aligned(16))); int f() { E e = A; return e; }",
+                "`aligned` on a type or a field is not supported",
+            ),
             ("typeof(1L) f() { return 1L << 40; }", "`typeof` is not supported"),
             (
                 "int f() { __asm__ volatile (\"nop\"); return 1; }",
@@ -225,6 +229,10 @@ fn nothing_is_declared_twice() {
             ("int g = 1; int g; int g = 2; int f() { return 0; }", "`g` is defined twice"),
             ("int g; long g; int f() { return 0; }", "`g` is declared twice, with different types"),
             ("typedef int T; typedef int *T; int f() { return 0; }", "with different types"),
+            (
+                "typedef struct { int a; } T; typedef struct { int a; } T; int f() { return 0; }",
+                "with different types",
+            ),
             ("int f; int f() { return 0; }", "with different types"),
             ("int f() { return 0; }\nint f() { return 0; }", "a.c:2: `f` is defined twice"),
             ("int f() { a: a: return 0; }", "this label is defined twice"),

@@ -63,6 +63,8 @@ fn push_line(text: &mut String, mut rest: &[u8], encoding: &'static Encoding, li
         };
         let (decoded, length) = (1..=start.len()).find_map(decoded).unwrap_or(("".into(), 1));
         let character = decoded.chars().next().filter(|character| !character.is_control());
+        // Word turns a typed prime into either quote, and the readers know only the closing one.
+        let character = character.map(|quote| if quote == '‘' { '’' } else { quote });
         listener(text.len(), &rest[..length]);
         text.push(character.unwrap_or(char::REPLACEMENT_CHARACTER));
         rest = &rest[length..];

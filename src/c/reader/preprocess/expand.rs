@@ -207,6 +207,7 @@ impl Expander {
         }
         let mut call =
             Call { name, arguments, expanded: vec![None; count], lacks_rest, rest, depth };
+        self.expand_arguments(&used.body, &mut call)?;
         let body = self.substitute(&used.body, &mut call)?;
         self.enter(&call.name, body, pending)
     }
@@ -253,22 +254,39 @@ impl Expander {
         Some(arguments)
     }
 
+    /// gcc expands each argument that the body mentions, even in a `__VA_OPT__` that is left out.
+    /// That shows in `__COUNTER__`.
+    fn expand_arguments(&mut self, parts: &[Part], call: &mut Call) -> Result<()> {
+        for (index, part) in parts.iter().enumerate() {
+            let is_raw =
+                part.is_quoted || part.joins_next || index > 0 && parts[index - 1].joins_next;
+            match &part.operand {
+                Operand::Argument(argument) if !is_raw => _ = self.expanded(call, *argument)?,
+                Operand::Optional(inside) => self.expand_arguments(inside, call)?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
     fn substitute(&mut self, parts: &[Part], call: &mut Call) -> Result<Vec<Piece>> {
         let mut result = Vec::new();
         for (index, part) in parts.iter().enumerate() {
-            let left = index.checked_sub(1).map(|left| &parts[left]).filter(|left| left.joins_next);
+            let joins_left = index > 0 && parts[index - 1].joins_next;
             let is_token = matches!(part.operand, Operand::Token(_));
-            let mut pieces = self.operand(part, left.is_some() || part.joins_next, call)?;
+            let mut pieces = self.operand(part, joins_left || part.joins_next, call)?;
             self.charge(&call.name, &pieces)?;
-            match left {
+            match joins_left {
                 // gcc's `, ## __VA_ARGS__` drops the comma if there is nothing to follow it.
-                Some(left) if call.is_comma_and_rest(left, part) => {
+                true if call.is_rest(part)
+                    && result.last().is_some_and(|last: &Piece| last.is(",")) =>
+                {
                     result.pop_if(|_| call.lacks_rest);
                 }
-                Some(_) => self.join(&mut result, &mut pieces, &call.name)?,
-                None if index == 0 => clear_space(&mut pieces, is_token),
-                None if is_token => {}
-                None => result.push(Piece::Start { follows_space: part.follows_space }),
+                true => self.join(&mut result, &mut pieces, &call.name)?,
+                false if index == 0 => clear_space(&mut pieces, is_token),
+                false if is_token => {}
+                false => result.push(Piece::Start { follows_space: part.follows_space }),
             }
             result.extend(pieces);
             result.extend((!is_token && !part.joins_next).then_some(Piece::End(None)));
@@ -325,9 +343,9 @@ impl Expander {
 }
 
 impl Call {
-    fn is_comma_and_rest(&self, left: &Part, right: &Part) -> bool {
-        matches!((&left.operand, &right.operand), (Operand::Token(comma), Operand::Argument(index))
-            if comma.is(",") && self.rest == Some(*index) && !right.is_quoted)
+    fn is_rest(&self, part: &Part) -> bool {
+        matches!(part.operand, Operand::Argument(index) if self.rest == Some(index))
+            && !part.is_quoted
     }
 }
 

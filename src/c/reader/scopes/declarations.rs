@@ -178,17 +178,20 @@ impl<'a> Walker<'a> {
             Some(tag) => self.note_use(&tag.text),
             None => {}
         }
+        // Without a tag, each is a type of its own. The place tells them apart.
+        let place = || format!("{} {}", keyword.line, self.scopes[FILE_LEVEL - 1].len()).into();
+        let name = tag.map_or_else(place, |tag| tag.text);
         if keyword.is("enum") {
             if has_body {
                 self.until("}", Self::enumerator);
             }
-            return Base::Enumeration;
+            return Base::Enumeration(name);
         }
         if has_body {
             let mut names = FxHashSet::default();
             self.until("}", |this| this.fields(&mut names));
         }
-        Base::Named(tag.map_or_else(|| keyword.text.clone(), |tag| tag.text))
+        Base::Named(name)
     }
 
     fn enumerator(&mut self) {

@@ -39,7 +39,7 @@ pub enum Base {
     #[default]
     Unknown,
     /// It is compatible with some integer type.
-    Enumeration,
+    Enumeration(Name),
     Named(Name),
 }
 
@@ -52,7 +52,7 @@ impl Entity {
     pub fn clash(&self, earlier: &Entity) -> Option<&'static str> {
         let bases = [&earlier.shape.base, &self.shape.base];
         let is_sure = !bases.contains(&&Base::Unknown);
-        let bases_differ = matches!(bases, [Base::Named(a), Base::Named(b)] if a != b);
+        let bases_differ = matches!(bases, [Base::Named(a), Base::Named(b)] | [Base::Enumeration(a), Base::Enumeration(b)] if a != b);
         match (earlier.sort, self.sort) {
             (Sort::Announced, Sort::Unique) => None,
             // What looks like a declaration may be a macro from a header that was not read.
