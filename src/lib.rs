@@ -39,6 +39,6 @@ mod term;
 mod theory;
 mod ui;
 
-pub use cli::library::{Answer, Error, prove};
 pub use cli::run;
+pub use prover::library::{Answer, Error, prove};
 pub use session::Verdict;

@@ -1,19 +1,21 @@
 //! `rewind analyze`.
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::prove::query::{self, Finding};
 use super::{Exit, Failure, Input, print, warn};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
 use crate::kernel::Step;
 use crate::kernel::checks::{self, Incomplete, Property};
+use crate::prover::query::{self, Finding};
+use crate::prover::{Halt, Runner};
 use crate::search::summaries;
 use crate::session::{Verdict, notation};
-use crate::smt::{Deadline, Smt};
+use crate::smt::Smt;
 use crate::system::{Problem, System};
+use crate::term::Notation;
 
-type Analysis<'a> = &'a dyn Fn(&System, &Smt) -> Finding;
+type Analysis = fn(&Problem, &Smt) -> Finding;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,33 +27,51 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let smt = Smt::new(Deadline::after(args.timeout.unwrap_or(DEFAULT_TIME_LIMIT)));
-    let problem = Input { file: args.file, goal: None }.read(&smt)?;
+    let (start, mut runner) = (Instant::now(), Runner::default());
+    let limit = args.timeout.unwrap_or(DEFAULT_TIME_LIMIT);
+    let left = || limit.saturating_sub(start.elapsed());
+    let input = Input { file: args.file, goal: None };
+    let problem = runner.run(limit, move |smt| input.read(smt));
+    let problem = problem.map_err(|halt| format!("{halt} while the file was read"))??;
     if let Some(feature) = &problem.unsupported {
         warn(&format!("warning: the analyses do not take {feature} into account\n"));
     }
-    let system = &problem.system;
     print(&overview(&problem))?;
     let analyses: [(Property, Analysis); 4] = [
-        (Property::InhabitedSorts, &inhabited_sorts),
-        (Property::QuasiReductivity, &quasi_reductivity),
-        (Property::Termination, &|system, smt| query::termination(system, &problem.runs, smt)),
-        (Property::Confluence, &query::confluence),
+        (Property::InhabitedSorts, |problem, _| inhabited_sorts(&problem.system)),
+        (Property::QuasiReductivity, |problem, smt| quasi_reductivity(&problem.system, smt)),
+        (Property::Termination, |problem, smt| {
+            query::termination(&problem.system, &problem.runs, smt)
+        }),
+        (Property::Confluence, |problem, smt| query::confluence(&problem.system, smt)),
     ];
+    // Side by side, so that one hard analysis cannot use up the time of the others.
+    let findings = std::thread::scope(|scope| {
+        let started = analyses.map(|(property, analysis)| {
+            let problem = problem.clone();
+            (
+                property,
+                scope.spawn(move || {
+                    Runner::default().run(left(), move |smt| analysis(&problem, smt))
+                }),
+            )
+        });
+        started.map(|(property, thread)| {
+            let found = thread.join().unwrap_or_else(|_| Err(Halt::Crash(property.to_string())));
+            (property, found.unwrap_or_else(|halt| Finding::new(Verdict::Maybe, halt)))
+        })
+    });
     let mut is_ready_for_proofs = true;
-    for (index, (property, analysis)) in analyses.into_iter().enumerate() {
-        // One hard analysis must leave time for the later ones.
-        let share = if index + 1 == analyses.len() { 4 } else { 3 };
-        let deadline = smt.deadline().within(smt.deadline().remaining() / 4 * share);
-        let mut finding = smt.until(deadline, || analysis(system, &smt));
-        if problem.unsupported.is_some() {
-            finding.verdict = Verdict::Maybe;
-        }
-        is_ready_for_proofs &= finding.verdict == Verdict::Yes || property == Property::Confluence;
-        let evidence = finding.evidence.iter().map(|line| format!("  {line}\n"));
-        print(&format!("{property}: {}\n{}", finding.verdict, evidence.collect::<String>()))?;
+    for (property, Finding { verdict, evidence }) in findings {
+        let verdict = if problem.unsupported.is_some() { Verdict::Maybe } else { verdict };
+        is_ready_for_proofs &= verdict == Verdict::Yes || property == Property::Confluence;
+        let evidence = evidence.iter().map(|line| format!("  {}\n", Notation::shortened(line)));
+        print(&format!("{property}: {verdict}\n{}", evidence.collect::<String>()))?;
     }
-    if !is_ready_for_proofs && let Some(text) = from_the_goal(problem, &smt) {
+    if !is_ready_for_proofs
+        && !left().is_zero()
+        && let Ok(Some(text)) = runner.run(left(), |smt| from_the_goal(problem, smt))
+    {
         print(&text)?;
     }
     Ok(Exit::Yes)
@@ -70,9 +90,12 @@ fn overview(problem: &Problem) -> String {
     }
 }
 
-fn inhabited_sorts(system: &System, _: &Smt) -> Finding {
+fn inhabited_sorts(system: &System) -> Finding {
     match checks::empty_sort(system) {
-        None => Finding::new(Verdict::Yes, "every sort has a ground constructor term"),
+        None => Finding::new(
+            Verdict::Yes,
+            "every sort that has constructors has a term built from them",
+        ),
         Some(sort) => Finding::new(Verdict::No, sort),
     }
 }

@@ -3,14 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::prove::{Answer, Effort, query};
+use itertools::Itertools;
+
 use super::{Exit, Failure, Input, print, read_source};
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
-use crate::prover;
+use crate::prover::{self, Conclusion, Halt, Queries, Runner, query};
 use crate::session::{self, Session, Statement, Verdict};
-use crate::smt::{Deadline, Smt};
-use crate::syntax;
+use crate::syntax::{self, Source};
+use crate::system::{Problem, Query};
+use crate::term::Notation;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,70 +32,104 @@ pub struct Args {
     json: bool,
 }
 
+/// A conclusion, with what it is about.
+struct Checked {
+    conclusion: Conclusion,
+    goals: Vec<String>,
+    /// The lines that follow the goals.
+    details: String,
+}
+
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let (start, smt) = (Instant::now(), Smt::new(Deadline::never()));
-    let source = read_source(&args.input.file)?;
+    let (start, source) = (Instant::now(), read_source(&args.input.file)?);
     let name = source.name.clone();
-    if args.script.is_none() && !session::is_saved_session(&source) {
+    let Checked { conclusion, goals, details } = check(source, &args)?;
+    let (seconds, queries) = (start.elapsed().as_secs_f64(), Queries::so_far());
+    let conclusion = Conclusion { name, seconds, queries, ..conclusion };
+    if args.json {
+        let mut line = conclusion.json();
+        line["goals"] = goals.into();
+        print(&format!("{line}\n"))?;
+    } else {
+        let goals =
+            goals.iter().map(|goal| format!("Goal: {}\n", Notation::shortened(goal))).join("");
+        print(&(conclusion.text() + &goals + &details))?;
+    }
+    Ok(conclusion.verdict.into())
+}
+
+fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
+    let (name, is_saved) = (source.name.clone(), session::is_saved_session(&source));
+    if args.script.is_none() && !is_saved {
         return Err(Failure::new(format!(
             "{name} is not a saved session; a problem needs --script"
         )));
     }
-    let limit = args.timeout.unwrap_or(DEFAULT_TIME_LIMIT);
-    let deadline = match session::is_saved_session(&source) {
-        true => args.timeout.map_or_else(Deadline::never, Deadline::after),
-        false => Deadline::after(limit),
+    let (mut runner, limit) = (Runner::default(), args.timeout.unwrap_or(DEFAULT_TIME_LIMIT));
+    let (own, goal) = (source.clone(), args.input.goal.clone());
+    let opening = if is_saved { args.timeout.unwrap_or(Duration::MAX) } else { limit };
+    let opened = runner.run(opening, move |smt| {
+        let opened = prover::open(own, goal, smt);
+        // A step that is refused for lack of time says nothing about the file.
+        if smt.deadline().has_passed() { Err(Halt::TimeLimit) } else { Ok(opened) }
+    });
+    let mut session = match opened.flatten() {
+        Err(halt) => return Ok(Checked::halted(&halt)),
+        Ok(Err(session::Error::AboutRules { .. }))
+            if args.script.is_none() && args.exercise.is_none() =>
+        {
+            let decided = runner.run(limit, move |smt| {
+                let problem = Statement::of_saved(&source)?.read(smt)?;
+                let (conclusion, goals) = (query::answer(&problem, smt), goals(&problem));
+                Ok(Checked { conclusion, goals, details: String::new() })
+            });
+            return decided.unwrap_or_else(|halt| Ok(Checked::halted(&halt)));
+        }
+        Ok(opened) => opened?,
     };
-    let opened =
-        smt.until(deadline.clone(), || prover::open(source.clone(), args.input.goal, &smt));
-    if deadline.has_passed() {
-        let answer =
-            Answer::new(Verdict::Maybe, "the time limit passed before the check ended".into());
-        return report(Answer { name, ..answer }, "", start, args.json);
-    }
-    if matches!(opened, Err(session::Error::AboutRules { .. }))
-        && args.script.is_none()
-        && args.exercise.is_none()
-    {
-        let problem = Statement::of_saved(&source)?.read(&smt)?;
-        let answer = smt.until(Deadline::after(limit), || query::answer(&problem, &smt));
-        return report(Answer { name, ..answer }, "", start, args.json);
-    }
-    let mut session = opened?;
     if let Some(script) = &args.script {
-        run_script(&mut session, script, limit, &smt)?;
+        run_script(&mut session, script, limit, &mut runner)?;
     }
     if let Some(exercise) = &args.exercise {
         let unfit = |breach| format!("{name} does not keep to {}: {breach}", exercise.display());
-        let reading = syntax::read(&read_source(exercise)?, None, &smt)?;
+        let source = read_source(exercise)?;
+        let reading = runner.run(Duration::MAX, move |smt| syntax::read(&source, None, smt))??;
         command::keeps_to(&session, &reading).map_err(unfit)?;
     }
     let mut details = format!("Steps checked: {}\n", session.nodes().len() - 1);
     if session.state().status() == Status::Open {
         details += &(show::goals(&session) + "\n");
     }
-    report(Answer { name, ..Answer::of_session(session) }, &details, start, args.json)
+    let goals = goals(session.problem());
+    Ok(Checked { conclusion: Conclusion::of_session(session), goals, details })
 }
 
-fn report(answer: Answer, details: &str, start: Instant, json: bool) -> Result<Exit, Failure> {
-    let answer =
-        Answer { seconds: start.elapsed().as_secs_f64(), effort: Effort::so_far(), ..answer };
-    print(&if json { format!("{}\n", answer.json()) } else { answer.text() + details })?;
-    Ok(answer.exit())
+impl Checked {
+    fn halted(halt: &Halt) -> Self {
+        let conclusion = Conclusion::new(Verdict::Maybe, format!("{halt} before the check ended"));
+        Self { conclusion, goals: Vec::new(), details: String::new() }
+    }
+}
+
+fn goals(problem: &Problem) -> Vec<String> {
+    match &problem.query {
+        Query::Missing => Vec::new(),
+        Query::Equivalence(goals) => goals.iter().map(ToString::to_string).collect(),
+        Query::Termination => vec!["termination".into()],
+        Query::Confluence => vec!["confluence".into()],
+    }
 }
 
 fn run_script(
     session: &mut Session,
     path: &Path,
     limit: Duration,
-    smt: &Smt,
+    runner: &mut Runner,
 ) -> Result<(), Failure> {
     let script = read_source(path)?;
     for (number, line) in (1..).zip(script.text.lines()) {
-        let reply = command::parse(line).and_then(|command| {
-            let deadline = Deadline::after(command.time_limit(limit));
-            smt.until(deadline, || command::execute(session, command, smt, &|_| ()))
-        });
+        let reply = command::parse(line)
+            .and_then(|command| command::execute_within(session, command, limit, runner));
         let refused =
             |error| format!("{}:{number}: `{}` is refused: {error}", script.name, line.trim());
         if reply.map_err(refused)?.quit {

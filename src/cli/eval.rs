@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use super::{Exit, Failure, Input, print, warn};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
+use crate::prover::Runner;
 use crate::session::unfinished;
-use crate::smt::{Deadline, Smt};
+use crate::smt::Smt;
 use crate::syntax;
 use crate::system::System;
 use crate::system::eval::{Evaluator, Trace, Unfinished};
@@ -31,8 +32,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let smt = Smt::new(Deadline::after(args.timeout.unwrap_or(DEFAULT_TIME_LIMIT)));
-    let problem = Input { file: args.file, goal: None }.read(&smt)?;
+    let limit = args.timeout.unwrap_or(DEFAULT_TIME_LIMIT);
+    Runner::default().run(limit, |smt| evaluate(args, smt)).unwrap_or_else(|halt| {
+        warn(&format!("there is no result: {halt}\n"));
+        Ok(Exit::Maybe)
+    })
+}
+
+fn evaluate(args: Args, smt: &Smt) -> Result<Exit, Failure> {
+    let problem = Input { file: args.file, goal: None }.read(smt)?;
     let system = &problem.written;
     let term = syntax::read_term(&args.term, system, &BTreeSet::new(), None)?;
     if let Some(var) = term.vars().first() {
@@ -52,7 +60,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             warn("warning: this normal form is stuck; it is not a constructor term\n");
         }
         Err(cause) => {
-            warn(&format!("{term} {}\n", unfinished(&cause)));
+            warn(&format!("{} {}\n", term.brief(), unfinished(&cause)));
             return Ok(Exit::Maybe);
         }
     }

@@ -7,6 +7,7 @@ use crate::session::{self, Statement};
 use crate::smt::Smt;
 use crate::syntax::{self, Source};
 use crate::system::Problem;
+use crate::term::Notation;
 
 #[derive(clap::Args, Clone, Debug)]
 pub struct Input {
@@ -37,7 +38,9 @@ impl Input {
 /// Also prints the reader's warnings.
 pub fn read_problem(statement: &Statement, smt: &Smt) -> Result<Problem, Failure> {
     let reading = syntax::read(&statement.source, statement.goal.as_deref(), smt)?;
-    reading.warnings.iter().for_each(|warning| warn(&format!("warning: {warning}\n")));
+    reading.warnings.iter().for_each(|warning| {
+        warn(&format!("warning: {}\n", Notation::shortened(&warning.to_string())))
+    });
     Ok(reading.problem)
 }
 

@@ -7,7 +7,6 @@ mod convert;
 mod eval;
 mod export;
 mod input;
-pub mod library;
 mod manual;
 mod output;
 mod prove;
@@ -88,7 +87,7 @@ pub fn run() -> ! {
         signal_hook::low_level::exit(exit.status().into())
     };
     // After a panic, its message is on the screen already.
-    if let Err(error) = ui::spawn(finish).map(|thread| thread.join()) {
+    if let Err(error) = crate::prover::spawn(finish).map(|thread| thread.join()) {
         Failure::new(format!("cannot start a thread: {error}")).report();
     }
     signal_hook::low_level::exit(Exit::BadInput.status().into())

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use crate::session::Verdict;
+use crate::term::Notation;
 use crate::ui::printable;
 
 /// Among several, the greatest is the exit status.
@@ -63,7 +64,7 @@ impl Failure {
 
     pub fn report(&self) -> Exit {
         if self.exit != Exit::ClosedPipe {
-            let message = self.message.trim_end();
+            let message = Notation::shortened(self.message.trim_end());
             let prefix = if message.starts_with("error") { "" } else { "error: " };
             warn(&format!("{prefix}{message}\n"));
         }

@@ -1,12 +1,16 @@
 //! The limits that an exercise puts on a proof.
 
+use std::collections::BTreeSet;
+use std::mem::discriminant;
+
 use itertools::Itertools;
 
 use super::{Error, manual};
 use crate::session::Session;
 use crate::session::notation::command_word;
 use crate::syntax::{Exercise, Reading};
-use crate::system::Rule;
+use crate::system::{Problem, Rule, System};
+use crate::term::Symbol;
 
 /// Whether the session's exercise, if it is one, allows the command `word`.
 pub fn is_allowed(session: &Session, word: &str) -> bool {
@@ -55,24 +59,7 @@ pub(super) fn hint(session: &Session, index: usize) -> Result<String, Error> {
 
 /// Checks a handed-in session against the teacher's own file. Branches that were undone do not count.
 pub fn keeps_to(session: &Session, assignment: &Reading) -> Result<(), String> {
-    let (handed_in, set) = (session.problem(), &assignment.problem);
-    let is_among = |rules: &[Rule], rule: &Rule| rules.iter().any(|own| own.is_variant_of(rule));
-    for (theirs, ours) in [(&handed_in.written, &set.written), (&handed_in.system, &set.system)] {
-        if let Some(rule) = theirs.rules().iter().find(|rule| !is_among(ours.rules(), rule)) {
-            return Err(format!("it has the extra rule {rule}"));
-        }
-        if let Some(rule) = ours.rules().iter().find(|rule| !is_among(theirs.rules(), rule)) {
-            return Err(format!("it lacks the rule {rule}"));
-        }
-        if !theirs.symbols().eq(ours.symbols()) {
-            return Err("its signature is different".into());
-        }
-    }
-    let (theirs, ours) = (handed_in.goals(), set.goals());
-    if theirs.len() != ours.len() || !theirs.iter().zip(ours).all(|(a, b)| a.is_variant_of(b)) {
-        let (theirs, ours) = (theirs.iter().join("; "), ours.iter().join("; "));
-        return Err(format!("its goal is {theirs}, not {ours}"));
-    }
+    require_same(session.problem(), &assignment.problem)?;
     let Some(exercise) = &assignment.exercise else {
         return Ok(());
     };
@@ -91,6 +78,43 @@ pub fn keeps_to(session: &Session, assignment: &Reading) -> Result<(), String> {
         if let Some(word) = words.into_iter().flatten().find(|word| !allows(exercise, word)) {
             return Err(format!("step {id} was taken by `{word}`, which is not allowed"));
         }
+    }
+    Ok(())
+}
+
+fn require_same(handed_in: &Problem, set: &Problem) -> Result<(), String> {
+    // Every field is named, so that a new one cannot be left out.
+    let Problem { written, system, query, unsupported, runs } = handed_in;
+    require_same_system(written, &set.written)?;
+    require_same_system(system, &set.system)?;
+    if let Some(feature) = set.unsupported.as_ref().filter(|_| *unsupported != set.unsupported) {
+        return Err(format!("it leaves out {feature}"));
+    }
+    let (theirs, ours) = (handed_in.goals(), set.goals());
+    if discriminant(query) != discriminant(&set.query) || *runs != set.runs {
+        return Err("it answers another question".into());
+    }
+    if theirs.len() != ours.len() || !theirs.iter().zip(ours).all(|(a, b)| a.is_variant_of(b)) {
+        let (theirs, ours) = (theirs.iter().join("; "), ours.iter().join("; "));
+        return Err(format!("its goal is {theirs}, not {ours}"));
+    }
+    Ok(())
+}
+
+fn require_same_system(theirs: &System, ours: &System) -> Result<(), String> {
+    let is_among = |rules: &[Rule], rule: &Rule| rules.iter().any(|own| own.is_variant_of(rule));
+    if let Some(rule) = theirs.rules().iter().find(|rule| !is_among(ours.rules(), rule)) {
+        return Err(format!("it has the extra rule {rule}"));
+    }
+    if let Some(rule) = ours.rules().iter().find(|rule| !is_among(theirs.rules(), rule)) {
+        return Err(format!("it lacks the rule {rule}"));
+    }
+    let signature = |system: &System| -> BTreeSet<_> {
+        let entry = |symbol: &Symbol| (symbol.clone(), system.is_constructor(symbol));
+        system.symbols().map(entry).collect()
+    };
+    if signature(theirs) != signature(ours) {
+        return Err("its signature is different".into());
     }
     Ok(())
 }

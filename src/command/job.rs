@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Error, Reach, Reply, Task};
 use crate::kernel::{Line, ProofState, Refusal, Step};
-use crate::prover;
+use crate::prover::{self, Halt};
 use crate::search::moves::{self, Move};
 use crate::search::tactics::{self, Want};
 use crate::search::{self, Options, Progress, Report, Scope};
@@ -14,8 +14,8 @@ use crate::session::notation::{self, Request, system_of};
 use crate::session::{FailedSearch, NodeId, Session, StepError, unfinished};
 use crate::smt::Smt;
 use crate::syntax;
+use crate::system::Tested;
 use crate::system::eval::Evaluator;
-use crate::system::{Equation, Tested};
 
 const EVALUATION_STEPS: u64 = 100_000_000;
 
@@ -34,10 +34,6 @@ pub struct Outcome {
     line: Line,
     text: String,
     search: Option<FailedSearch>,
-    /// The lemmas and generalizations that `auto` used.
-    pub lemmas: Vec<Equation>,
-    /// How many inputs `auto` tested on which the sides gave equal results.
-    pub agreeing_tests: usize,
 }
 
 impl Task {
@@ -73,10 +69,9 @@ impl Job {
         };
         let work = AssertUnwindSafe(|| self.work(smt, progress));
         match smt.until(deadline.clone(), || catch_unwind(work)) {
-            Ok(Err(_)) if deadline.is_cancelled() => Err(Error::Interrupted("cancelled")),
-            Ok(Err(_)) if deadline.has_passed() => Err(Error::Interrupted("the time limit passed")),
+            Ok(Err(_)) if deadline.has_passed() => Err(Halt::at(&deadline).into()),
             Ok(outcome) => outcome,
-            Err(panic) => Err(Error::of_panic(panic.as_ref())),
+            Err(panic) => Err(Halt::Crash(prover::crash_report(Some(panic.as_ref()))).into()),
         }
     }
 
@@ -138,8 +133,6 @@ impl Job {
             line: Line::new(&self.state),
             text,
             search: None,
-            lemmas: Vec::new(),
-            agreeing_tests: 0,
         }
     }
 
@@ -166,21 +159,15 @@ impl Job {
             return Err(Error::Usage(format!("only ground terms evaluate; {var} is a variable")));
         }
         Ok(match Evaluator::new(system, smt.deadline()).evaluate(&term, EVALUATION_STEPS) {
-            Ok(result) => result.to_string(),
-            Err(cause) => format!("{term} {}", unfinished(&cause)),
+            Ok(result) => result.listed().to_string(),
+            Err(cause) => format!("{} {}", term.brief(), unfinished(&cause)),
         })
     }
 
     fn outcome_of_search(&self, report: Report) -> Outcome {
-        let Report { line, diagnosis, agreeing_tests, lemmas } = report;
-        let search = diagnosis.map(|diagnosis| FailedSearch {
-            origin: self.from,
-            reason: diagnosis.to_string(),
-            counterexample: diagnosis.counterexample(),
-            tree: diagnosis.tree(line.steps().cloned().collect()),
-        });
+        let search = prover::failed_search(&report, self.from);
         let text = search.iter().map(|search| format!("auto gave up: {}", search.reason)).collect();
-        Outcome { line, search, lemmas, agreeing_tests, ..self.saying(text) }
+        Outcome { line: report.line, search, ..self.saying(text) }
     }
 }
 
@@ -210,12 +197,5 @@ impl Outcome {
         }
         let parts = [taken, self.text].into_iter().filter(|part| !part.is_empty());
         Reply { text: parts.collect::<Vec<String>>().join("\n"), quit: false }
-    }
-}
-
-impl Error {
-    pub fn of_panic(panic: &(dyn std::any::Any + Send)) -> Self {
-        let message = panic.downcast_ref::<String>().map(String::as_str);
-        Self::Internal(message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("panic").into())
     }
 }

@@ -21,7 +21,9 @@ pub use parse::{parse, parse_seconds};
 pub use why::why;
 
 use crate::kernel::{Refusal, Step};
-use crate::search::{Plan, Progress};
+use crate::prover::Halt;
+use crate::prover::Runner;
+use crate::search::Plan;
 use crate::session::{self, NodeId, Session, StepError};
 use crate::smt::Smt;
 
@@ -112,10 +114,8 @@ pub enum Error {
     Step(#[from] StepError),
     #[error(transparent)]
     Session(#[from] session::Error),
-    #[error("{0}")]
-    Interrupted(&'static str),
-    #[error("internal error: {0}")]
-    Internal(String),
+    #[error(transparent)]
+    Halted(#[from] Halt),
 }
 
 impl From<Refusal> for Error {
@@ -131,15 +131,24 @@ pub enum Begun {
 }
 
 /// Runs a command to its end. After an error the session is as it was.
-pub fn execute(
-    session: &mut Session,
-    command: Command,
-    smt: &Smt,
-    progress: &(dyn Fn(Progress) + Sync),
-) -> Result<Reply, Error> {
+pub fn execute(session: &mut Session, command: Command, smt: &Smt) -> Result<Reply, Error> {
     Ok(match begin(session, command)? {
         Begun::Done(reply) => reply,
-        Begun::Job(job) => job.run(smt, progress)?.commit(session),
+        Begun::Job(job) => job.run(smt, &|_| ())?.commit(session),
+    })
+}
+
+/// As [`execute`], but work that overruns `limit`, or the command's own, is abandoned.
+pub fn execute_within(
+    session: &mut Session,
+    command: Command,
+    limit: Duration,
+    runner: &mut Runner,
+) -> Result<Reply, Error> {
+    let limit = command.time_limit(limit);
+    Ok(match begin(session, command)? {
+        Begun::Done(reply) => reply,
+        Begun::Job(job) => runner.run(limit, |smt| job.run(smt, &|_| ()))??.commit(session),
     })
 }
 

@@ -133,9 +133,8 @@ fn no_mutation_of_a_command_panics_or_spoils_the_session() {
         session.visit(random.usize(..count));
         let line = mutated(lines[random.usize(..lines.len())], &mut random);
         complete(&session, &line);
-        let outcome =
-            parse(&line).and_then(|command| execute(&mut session, command, &smt, &|_| ()));
-        assert!(!matches!(outcome, Err(Error::Internal(_))), "{line}: {outcome:?}");
+        let outcome = parse(&line).and_then(|command| execute(&mut session, command, &smt));
+        assert!(!matches!(outcome, Err(Error::Halted(Halt::Crash(_)))), "{line}: {outcome:?}");
         assert_ne!(session.verdict(), Verdict::No, "{line}");
     }
     assert!(session.nodes().len() > proof_length);

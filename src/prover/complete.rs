@@ -1,7 +1,7 @@
 //! Finding what a command leaves out of its steps.
 
 use crate::kernel::{Flag, Goal, Line, ProofState, Refusal, Step};
-use crate::search::{direct, groundwork, refute, summaries, tactics};
+use crate::search::{groundwork, induction, refute, summaries, tactics};
 use crate::session::StepError;
 use crate::session::notation::Request;
 use crate::smt::Smt;
@@ -41,7 +41,7 @@ pub fn complete(request: Request, state: &ProofState, smt: &Smt) -> Result<Line,
         Request::Deduce { goal } => {
             let directly = Step::Deduce { goal, unfold: Vec::new(), using: Vec::new() };
             state.goal(goal)?;
-            direct::deduction(state, goal, smt).unwrap_or(directly)
+            induction::deduction(state, goal, smt).unwrap_or(directly)
         }
     };
     Ok(Line::replay(state, [step], smt)?)

@@ -1,9 +1,19 @@
-//! Runs searches for sessions: for the library, the commands and the interfaces alike.
+//! Runs searches within their time limits: for the library, the commands and the interfaces alike.
 
 mod complete;
+mod conclusion;
+pub mod library;
 mod open;
+pub mod query;
 mod reapply;
+mod runner;
+mod solve;
+mod worker;
 
 pub use complete::complete;
+pub use conclusion::{Conclusion, Queries};
 pub use open::{load, open, start, start_on};
 pub use reapply::reapply;
+pub use runner::{Halt, Runner};
+pub use solve::{Assignment, Prepared, Solving, failed_search};
+pub use worker::{Pending, Waker, Worker, crash_report, note_panic, spawn};

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use super::diagnosis::{Diagnosis, Doubt, Stop, Symptom};
+use super::finding::Finding;
 use super::refute::{self, Effort};
-use super::schedule::{self, Finding};
+use super::schedule;
 use super::{budget, summaries};
 use crate::kernel::checks::Property;
 use crate::kernel::{Flag, Line, ProofState, Status, Step};
@@ -95,12 +96,12 @@ impl Run<'_> {
             self.test_goal(first)?;
             let state = self.line.state();
             match schedule::attack(state, first, self.plan, self.smt, self.progress) {
-                Finding::Proof { line, covers_all_choices } => {
+                Ok(Finding::Proof { line, covers_all_choices }) => {
                     rests_on_choice |= !covers_all_choices;
                     self.line.append(*line);
                 }
-                Finding::Inputs(inputs) => return Err(self.refuted(first, inputs)),
-                Finding::Nothing(attempts) => {
+                Ok(Finding::Inputs(inputs)) => return Err(self.refuted(first, inputs)),
+                Err(attempts) => {
                     let goal = state.goals()[first].equation.clone();
                     return Err(Diagnosis::Open { goal, stop: self.stop(), attempts });
                 }

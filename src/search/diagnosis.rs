@@ -4,11 +4,12 @@ use std::fmt;
 
 use itertools::Itertools;
 
+use super::induction::{Record, StuckCase};
 use super::paper::{DeadEnd, Impasse};
 use crate::kernel::Step;
 use crate::kernel::checks::Property;
 use crate::kernel::checks::sorts::is_element;
-use crate::session::{SearchNode, SearchTree};
+use crate::session::{Ending, SearchNode, SearchTree};
 use crate::system::{Counterexample, Difference, Equation};
 use crate::term::{Substitution, Term};
 
@@ -48,33 +49,42 @@ pub enum Stop {
 /// What the methods made of a goal that none of them closed.
 #[derive(Clone, Default, Debug)]
 pub struct Attempts {
-    /// Loop invariants that did not do, each as a Postulate.
-    pub guesses: Vec<SearchNode>,
+    pub induction: Record,
     pub paper: Option<Impasse>,
 }
 
 impl Attempts {
-    /// Adds what a `later` method found, which looked further.
-    pub fn merge(&mut self, later: Self) {
-        let is_new = |guess: &SearchNode| self.guesses.iter().all(|old| old.steps != guess.steps);
-        let guesses = later.guesses.into_iter().filter(is_new).collect_vec();
-        self.guesses.extend(guesses);
-        let has_a_place = |impasse: &Impasse| impasse.tree.most_promising.is_some();
-        self.paper = later
-            .paper
-            .filter(|new| has_a_place(new) || self.paper.is_none())
-            .or(self.paper.take());
+    /// A later search looks further, unless it was cut off before it came anywhere.
+    pub fn note_impasse(&mut self, later: Impasse) {
+        if later.tree.most_promising.is_some() || self.paper.is_none() {
+            self.paper = Some(later);
+        }
     }
 
+    /// The most telling first: a missing lemma, then the paper's dead ends, then other stuck cases.
     fn causes(&self, stop: Stop) -> Vec<String> {
-        let guessed =
-            self.guesses.iter().filter_map(|guess| Some(guess.ending.as_ref()?.reason.clone()));
-        let Some(Impasse { dead_ends, in_hand, .. }) = &self.paper else {
-            return guessed.take(1).collect();
-        };
-        let in_hand = in_hand.iter().filter(|_| stop != Stop::Exhausted || dead_ends.is_empty());
-        let in_hand = in_hand.map(|goal| format!("the last goal in hand was {goal}"));
-        in_hand.chain(dead_ends.iter().map(DeadEnd::to_string)).take(2).collect()
+        let (telling, others): (Vec<_>, Vec<_>) =
+            self.induction.stuck().iter().partition(|stuck| !stuck.wanted.is_empty());
+        let dead_ends = self
+            .paper
+            .iter()
+            .flat_map(|impasse| &impasse.dead_ends)
+            .map(DeadEnd::to_string)
+            .collect_vec();
+        let in_hand = self
+            .paper
+            .iter()
+            .flat_map(|impasse| &impasse.in_hand)
+            .filter(|_| stop != Stop::Exhausted || dead_ends.is_empty());
+        let in_hand = in_hand.map(|goal| format!("the last goal in hand was {goal}")).collect_vec();
+        let first = |cases: &[&StuckCase]| cases.first().map(ToString::to_string);
+        first(&telling)
+            .into_iter()
+            .chain(in_hand)
+            .chain(dead_ends)
+            .chain(first(&others))
+            .take(2)
+            .collect()
     }
 }
 
@@ -97,7 +107,12 @@ impl Diagnosis {
         };
         let mut tree =
             attempts.paper.iter().map(|impasse| impasse.tree.clone()).next().unwrap_or_default();
-        tree.nodes.extend(attempts.guesses.iter().cloned());
+        tree.nodes.extend(attempts.induction.stuck().iter().map(|stuck| SearchNode {
+            parent: None,
+            label: stuck.approach.to_string(),
+            steps: stuck.way.clone(),
+            ending: Some(Ending { reason: stuck.account(), divergence: Vec::new() }),
+        }));
         if !settled.is_empty() {
             let after = |node: Option<usize>| Some(node.map_or(0, |node| node + 1));
             tree.nodes.iter_mut().for_each(|node| node.parent = after(node.parent));

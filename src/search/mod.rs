@@ -3,13 +3,11 @@
 mod auto;
 pub mod budget;
 pub mod confluence;
-mod cut_points;
 mod diagnosis;
-pub mod direct;
-mod divergence;
+mod finding;
 pub mod groundwork;
 pub mod guess;
-mod invariants;
+pub mod induction;
 pub mod moves;
 mod paper;
 mod race;

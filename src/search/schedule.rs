@@ -3,15 +3,15 @@
 use itertools::Itertools;
 
 use super::diagnosis::Attempts;
-use super::direct::{self, Depth};
-use super::invariants::{self, Outcome, Reach};
+use super::finding::Finding;
+use super::induction::{self, Stage};
 use super::race::race;
 use super::refute::{self, Effort};
-use super::{Plan, Progress, Scope, budget, divergence, paper, summaries, tactics};
+use super::{Plan, Progress, Scope, budget, paper, tactics};
 use crate::kernel::{Line, ProofState, Step};
 use crate::smt::{Smt, Work};
 use crate::system::Equation;
-use crate::term::{Substitution, Term};
+use crate::term::Term;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 enum Method {
@@ -20,8 +20,7 @@ enum Method {
     /// For goals whose calls are ground.
     Evaluation,
     Testing,
-    Invariants(Reach),
-    Direct(Depth),
+    Induction(Stage),
     /// With this many nodes to visit.
     Paper(usize),
 }
@@ -34,28 +33,26 @@ const SEQUEL: Lane = &[(Method::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_
 const OPENING: Lane = &[
     (Method::Closing, budget::CLOSING),
     (Method::Evaluation, budget::EVALUATION),
-    (Method::Invariants(Reach::Likely), budget::LIKELY_INVARIANTS),
-    (Method::Direct(Depth::Shallow), budget::INDUCTION_WITHOUT_LEMMAS),
+    (Method::Induction(Stage::LikelyInvariants), budget::LIKELY_INVARIANTS),
+    (Method::Induction(Stage::WithoutLemmas), budget::INDUCTION_WITHOUT_LEMMAS),
     (Method::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_PAPER),
 ];
 const FIRST_LANE: Lane = &[
-    (Method::Invariants(Reach::Everything), Work::MAX),
+    (Method::Induction(Stage::AllInvariants), Work::MAX),
     (Method::Paper(budget::LONG_PAPER_NODES), Work::MAX),
+    (Method::Induction(Stage::Offered), Work::MAX),
 ];
-const SECOND_LANE: Lane =
-    &[(Method::Testing, budget::THOROUGH_TESTING), (Method::Direct(Depth::Deep), Work::MAX)];
+const SECOND_LANE: Lane = &[
+    (Method::Testing, budget::THOROUGH_TESTING),
+    (Method::Induction(Stage::WithLemmas), Work::MAX),
+];
 const PAPER_LANE: Lane = &[(Method::Paper(usize::MAX), Work::MAX)];
 
-pub(super) enum Finding {
-    /// Steps that close the goal, or that end in Disprove.
-    Proof {
-        line: Box<Line>,
-        covers_all_choices: bool,
-    },
-    /// The sides differ on these inputs.
-    Inputs(Substitution),
-    Nothing(Box<Attempts>),
-}
+/// For a person who asks for lemmas.
+const ADVICE: Lane = &[
+    (Method::Induction(Stage::LikelyInvariants), budget::SUGGESTION),
+    (Method::Induction(Stage::AllInvariants), budget::SUGGESTION),
+];
 
 struct Target<'a> {
     state: &'a ProofState,
@@ -70,37 +67,26 @@ pub(super) fn attack(
     plan: Plan,
     smt: &Smt,
     progress: &(dyn Fn(Progress) + Sync),
-) -> Finding {
-    let target = Target { state, goal, progress };
-    match plan {
-        Plan::Paper => target.run(PAPER_LANE, smt),
-        Plan::Default => {
-            let sequel = if state.hypotheses().is_empty() { &[] } else { SEQUEL };
-            target
-                .run(sequel, smt)
-                .or_else(|| target.run(OPENING, smt))
-                .or_else(|| target.race(smt))
-        }
+) -> Result<Finding, Box<Attempts>> {
+    let (target, mut attempts) = (Target { state, goal, progress }, Box::default());
+    let sequel = if state.hypotheses().is_empty() { &[] } else { SEQUEL };
+    let first = if plan == Plan::Paper { PAPER_LANE.to_vec() } else { [sequel, OPENING].concat() };
+    if let Some(finding) = target.run(&first, &mut attempts, smt) {
+        return Ok(finding);
     }
-}
-
-impl Finding {
-    fn nothing() -> Self {
-        Self::Nothing(Box::default())
+    if plan == Plan::Paper {
+        return Err(attempts);
     }
-
-    fn or_else(self, next: impl FnOnce() -> Self) -> Self {
-        let Self::Nothing(mut attempts) = self else {
-            return self;
-        };
-        match next() {
-            Self::Nothing(later) => {
-                attempts.merge(*later);
-                Self::Nothing(attempts)
-            }
-            found => found,
-        }
-    }
+    let run = |lane: Lane, smt: &Smt| {
+        let mut attempts = attempts.clone();
+        target.run(lane, &mut attempts, smt).ok_or(attempts)
+    };
+    race([&|smt| run(FIRST_LANE, smt), &|smt| run(SECOND_LANE, smt)], smt).map_err(
+        |[mut first, second]| {
+            first.induction.merge(second.induction);
+            first
+        },
+    )
 }
 
 impl Target<'_> {
@@ -108,134 +94,93 @@ impl Target<'_> {
         &self.state.goals()[self.goal].equation
     }
 
-    fn race(&self, smt: &Smt) -> Finding {
-        let run = |lane: Lane, smt: &Smt| match self.run(lane, smt) {
-            nothing @ Finding::Nothing(_) => Err(nothing),
-            found => Ok(found),
-        };
-        race([&|smt| run(FIRST_LANE, smt), &|smt| run(SECOND_LANE, smt)], smt)
-            .unwrap_or_else(|[first, second]| first.or_else(|| second))
+    fn run(&self, lane: &[(Method, Work)], attempts: &mut Attempts, smt: &Smt) -> Option<Finding> {
+        let mut methods = lane.iter().take_while(|_| !smt.out_of_time());
+        methods.find_map(|(method, work)| self.apply(*method, *work, attempts, smt))
     }
 
-    fn run(&self, lane: Lane, smt: &Smt) -> Finding {
-        lane.iter().fold(Finding::nothing(), |finding, (method, work)| {
-            finding.or_else(|| match smt.out_of_time() {
-                true => Finding::nothing(),
-                false => self.apply(*method, *work, smt),
-            })
-        })
-    }
-
-    fn apply(&self, method: Method, work: Work, smt: &Smt) -> Finding {
+    fn apply(
+        &self,
+        method: Method,
+        work: Work,
+        attempts: &mut Attempts,
+        smt: &Smt,
+    ) -> Option<Finding> {
         let announce = |activity: &str| {
             (self.progress)(Progress {
                 activity: activity.into(),
                 goal: Some(self.equation().clone()),
             })
         };
-        let slice = smt.deadline().after_work(work);
-        let mut line = Box::new(Line::new(self.state));
+        let (slice, mut line) = (smt.deadline().after_work(work), Line::new(self.state));
         match method {
-            Method::Closing => match smt.until(slice, || tactics::close(&mut line, self.goal, smt))
-            {
-                Ok(()) => Finding::Proof { line, covers_all_choices: false },
-                Err(_) => Finding::nothing(),
-            },
+            Method::Closing => {
+                smt.until(slice, || tactics::close(&mut line, self.goal, smt)).ok()?;
+                Some(Finding::proof(line))
+            }
             Method::Evaluation => {
                 let places = self.equation().places().map(|(_, term)| term);
                 let unfold: Vec<Term> =
                     places.filter(|term| self.state.system().is_call(term)).cloned().collect();
                 let is_ground = unfold.iter().all(Term::is_ground) && !unfold.is_empty();
                 let step = Step::Deduce { goal: self.goal, unfold, using: Vec::new() };
-                match is_ground && smt.until(slice, || line.apply(step, smt)).is_ok() {
-                    true => Finding::Proof { line, covers_all_choices: true },
-                    false => Finding::nothing(),
-                }
+                let is_closed = is_ground && smt.until(slice, || line.apply(step, smt)).is_ok();
+                is_closed.then(|| Finding::Proof { line: Box::new(line), covers_all_choices: true })
             }
             Method::Testing => {
                 announce("testing thoroughly");
                 let test =
                     || refute::test(self.state.system(), self.equation(), Effort::Thorough, smt);
-                let tested = smt.until(slice, test);
-                tested
-                    .difference
-                    .map_or_else(Finding::nothing, |difference| Finding::Inputs(difference.inputs))
+                Some(Finding::Inputs(smt.until(slice, test).difference?.inputs))
             }
-            Method::Invariants(reach) => {
-                announce("looking for loop invariants");
-                if reach == Reach::Everything && invariants::calls_functions(self.state, self.goal)
-                {
-                    smt.within(budget::RESULT_SUMMARIES, || {
-                        summaries::results(self.state, smt).map(|step| line.apply(step, smt))
-                    });
-                }
-                match invariants::prove(line.state(), self.goal, reach, &slice, smt) {
-                    Outcome::Proved(proof) => {
-                        line.append(*proof);
-                        Finding::Proof { line, covers_all_choices: true }
-                    }
-                    Outcome::Differs(inputs) => Finding::Inputs(inputs),
-                    Outcome::Open(guesses) => {
-                        Finding::Nothing(Box::new(Attempts { guesses, paper: None }))
-                    }
-                }
-            }
-            Method::Direct(depth) => {
-                announce(if depth == Depth::Shallow {
-                    "trying induction"
-                } else {
-                    "looking for lemmas"
+            Method::Induction(stage) => {
+                announce(match stage {
+                    Stage::LikelyInvariants | Stage::AllInvariants => "looking for loop invariants",
+                    Stage::WithoutLemmas => "trying induction",
+                    Stage::WithLemmas | Stage::Offered => "looking for lemmas",
                 });
-                match smt.until(slice, || direct::prove(&mut line, self.goal, depth, smt)) {
-                    true => Finding::Proof { line, covers_all_choices: false },
-                    false => Finding::nothing(),
-                }
+                induction::attempt(
+                    self.state,
+                    self.goal,
+                    stage,
+                    &slice,
+                    &mut attempts.induction,
+                    smt,
+                )
             }
             Method::Paper(nodes) => {
                 let search =
                     || paper::search(self.state, Scope::Goal(self.goal), nodes, smt, self.progress);
                 let paper::Exploration { steps, impasse } = smt.until(slice, search);
-                let is_closed = match &impasse {
-                    None => line.apply_all(steps, smt).is_ok(),
-                    Some(impasse) => {
-                        nodes == budget::LONG_PAPER_NODES
-                            && divergence::prove(&mut line, self.goal, &impasse.divergence(), smt)
-                    }
+                let Some(impasse) = impasse else {
+                    line.apply_all(steps, smt).ok()?;
+                    return Some(Finding::proof(line));
                 };
-                match is_closed {
-                    true => Finding::Proof { line, covers_all_choices: false },
-                    false => Finding::Nothing(Box::new(Attempts {
-                        paper: impasse,
-                        ..Attempts::default()
-                    })),
-                }
+                attempts.induction.learn_from_divergence(self.state, &impasse.divergence(), smt);
+                attempts.note_impasse(impasse);
+                None
             }
         }
     }
 }
 
-/// Lemmas that may help with a goal: proved loop invariants, and conjectures that passed their tests.
+/// Lemmas that may help with a goal: proved loop invariants, and then the pool's conjectures.
 pub fn suggestions(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> {
-    let soon = || smt.deadline().after_work(budget::SUGGESTION);
-    let mut found = Vec::new();
-    if goal < state.goals().len() {
-        let attempt = |reach| match invariants::prove(state, goal, reach, &soon(), smt) {
-            Outcome::Proved(proof) => Some(proof),
-            _ => None,
-        };
-        if let Some(proof) = [Reach::Likely, Reach::Everything].into_iter().find_map(attempt) {
-            let postulated = proof.steps().filter_map(|step| match step {
-                Step::Postulate { equations } => Some(equations),
-                _ => None,
-            });
-            found.extend(postulated.flatten().cloned());
-        }
-        found.extend(smt.until(soon(), || direct::conjectures(state, goal, smt)));
-        found.extend(smt.until(soon(), || {
-            let explored =
-                paper::search(state, Scope::Goal(goal), budget::SHORT_PAPER_NODES, smt, &|_| ());
-            divergence::lemma(state, &explored.impasse?.divergence(), smt)
-        }));
+    if goal >= state.goals().len() {
+        return Vec::new();
     }
-    found.into_iter().unique().collect()
+    let (target, mut attempts) = (Target { state, goal, progress: &|_| () }, Attempts::default());
+    let mut found = Vec::new();
+    if let Some(Finding::Proof { line, .. }) = target.run(ADVICE, &mut attempts, smt) {
+        let postulated = line.steps().filter_map(|step| match step {
+            Step::Postulate { equations } => Some(equations),
+            _ => None,
+        });
+        found.extend(postulated.flatten().cloned());
+    }
+    smt.within(budget::SUGGESTION, || {
+        induction::conjecture(state, goal, &mut attempts.induction, smt)
+    });
+    target.apply(Method::Paper(budget::SHORT_PAPER_NODES), budget::SUGGESTION, &mut attempts, smt);
+    found.into_iter().chain(attempts.induction.suggestions(state)).unique().collect()
 }

@@ -19,7 +19,7 @@ fn statement(text: &str) -> Statement {
 
 pub fn run(session: &mut Session, script: &str) -> Result<String, command::Error> {
     let smt = smt();
-    let mut execute = |line| command::execute(session, command::parse(line)?, &smt, &|_| ());
+    let mut execute = |line| command::execute(session, command::parse(line)?, &smt);
     script.lines().try_fold(String::new(), |_, line| Ok(execute(line)?.text))
 }
 

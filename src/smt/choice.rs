@@ -30,9 +30,7 @@ fn isolate(var: &Var, left: &Term, right: &Term) -> Option<(i8, Term)> {
     }
     let difference = Polynomial::difference(left, right);
     let sign = difference.coefficient(&Monomial::new(vec![var.into()]));
-    let rest = (Polynomial::atom(var.into()) - difference.scaled(&sign)).to_term();
-    let sign = i8::try_from(sign).ok().filter(|sign| matches!(sign, 1 | -1))?;
-    (!rest.mentions(var)).then_some((sign, rest))
+    Some((i8::try_from(sign).ok()?, difference.solved_for(var)?))
 }
 
 fn defined_by(var: &Var, clause: &Term) -> Option<Term> {
@@ -41,9 +39,10 @@ fn defined_by(var: &Var, clause: &Term) -> Option<Term> {
         _ if !clause.mentions(var) => None,
         (None, _) if is_var(clause) => Some(Term::bool(true)),
         (Some(Op::Not), [a]) if is_var(a) => Some(Term::bool(false)),
-        (Some(Op::Eq), [a, b]) if is_var(a) && !b.mentions(var) => Some(b.clone()),
-        (Some(Op::Eq), [a, b]) if is_var(b) && !a.mentions(var) => Some(a.clone()),
-        (Some(Op::Eq), [a, b]) => isolate(var, a, b).map(|(_, rest)| rest),
+        (Some(Op::Eq), [a, b]) => match clause.definitions().find(|(name, _)| *name == var) {
+            Some((_, term)) => Some(term.clone()),
+            None => isolate(var, a, b).map(|(_, rest)| rest),
+        },
         _ => None,
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashMap;
 
@@ -10,7 +11,8 @@ use crate::term::Symbol;
 
 #[derive(Debug)]
 pub struct CallGraph {
-    callees: FxHashMap<Symbol, BTreeSet<Symbol>>,
+    /// In the order of the rules.
+    callees: FxHashMap<Symbol, Vec<Symbol>>,
     /// Groups of mutually recursive symbols, callees before their callers.
     groups: Vec<Vec<Symbol>>,
     group_of: FxHashMap<Symbol, usize>,
@@ -22,7 +24,7 @@ impl CallGraph {
         let mut callees = FxHashMap::default();
         for caller in system.symbols().filter(|symbol| system.is_defined(symbol)) {
             let called = system.rules_for(caller).flat_map(|rule| rule.right.symbols());
-            let called: BTreeSet<&Symbol> = called.filter(|s| system.is_defined(s)).collect();
+            let called = called.filter(|s| system.is_defined(s)).unique().collect_vec();
             graph.add_node(caller);
             graph.extend(called.iter().map(|callee| (caller, *callee)));
             callees.insert(caller.clone(), called.into_iter().cloned().collect());

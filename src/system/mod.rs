@@ -1,6 +1,7 @@
 //! Signatures, rules, goals, evaluation, the call graph and the optimiser.
 
 mod call_graph;
+mod cycles;
 pub mod eval;
 pub mod optimise;
 mod problem;
@@ -12,6 +13,7 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use call_graph::CallGraph;
+pub use cycles::{Traversal, cut_points};
 pub use problem::{Counterexample, Difference, Problem, Query, Runs, Tested};
 pub use rule::{Equation, Rule, Site, SourceLine};
 
@@ -104,6 +106,18 @@ impl System {
         self.rules_by_root.get(root).into_iter().flatten().map(|index| &self.rules[*index])
     }
 
+    /// Each rule without fresh variables that matches `call`, with its instance there.
+    pub fn instances_at<'a>(
+        &'a self,
+        call: &Term,
+    ) -> impl Iterator<Item = (&'a Rule, Rule)> + use<'a> {
+        let (call, rules) = (call.clone(), call.symbol().map(|root| self.rules_for(root)));
+        rules.into_iter().flatten().filter_map(move |rule| {
+            let instance = rule.instance_at(&call).filter(|_| rule.fresh_vars().is_empty())?;
+            Some((rule, instance))
+        })
+    }
+
     pub fn role(&self, symbol: &Symbol) -> Role {
         self.functions.get(symbol).copied().unwrap_or(Role::Constructor)
     }
@@ -155,6 +169,14 @@ impl System {
     /// Whether no theory sort has constructors other than its values.
     pub fn has_pure_theories(&self) -> bool {
         !self.constructors.keys().any(Sort::is_theory)
+    }
+
+    /// A walk along the calls from `entries`, and then from the other defined symbols. It follows the
+    /// order of the rules, so names have no say in it.
+    pub fn traversal<'a>(&'a self, entries: impl IntoIterator<Item = &'a Symbol>) -> Traversal {
+        let roots = self.rules.iter().filter_map(|rule| rule.left.symbol());
+        let starts = entries.into_iter().filter(|symbol| self.is_defined(symbol)).chain(roots);
+        Traversal::new(starts, |caller| self.call_graph().callees(caller).collect())
     }
 
     pub fn call_graph(&self) -> &CallGraph {

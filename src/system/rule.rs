@@ -77,6 +77,12 @@ impl Rule {
         &self.guard.vars() | &self.fresh_vars()
     }
 
+    /// The instance whose left side is `call`.
+    pub fn instance_at(&self, call: &Term) -> Option<Self> {
+        let mut matcher = Substitution::new();
+        match_into(&self.left, call, &mut matcher).then(|| self.substitute(&matcher))
+    }
+
     pub fn substitute(&self, substitution: &Substitution) -> Self {
         let Equation { left, right, constraint } = self.to_equation().substitute(substitution);
         Self {

@@ -4,6 +4,15 @@
 use super::{Head, Int, Op, Sort, Symbol, Term, Value, Var};
 
 impl Term {
+    /// The variable and its term, if this clause has the form `x = e` or `e = x` without x in e.
+    pub fn definitions(&self) -> impl Iterator<Item = (&Var, &Self)> {
+        let sides =
+            self.operands(&Op::Eq).into_iter().flat_map(|s| [(&s[0], &s[1]), (&s[1], &s[0])]);
+        sides.filter_map(|(name, term)| {
+            Some((name.as_var().filter(|var| !term.mentions(var))?, term))
+        })
+    }
+
     pub fn var(var: Var) -> Self {
         let sort = var.sort.clone();
         Self::new(Head::Var(var), Vec::new(), sort)

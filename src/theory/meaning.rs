@@ -7,6 +7,8 @@ use crate::term::{Array, Bits, Head, Int, Op, Real, Term, Valuation, Value};
 /// The most bits in a product or power, and the most cells in an array or a quantifier's range.
 const LARGEST: usize = 1 << 20;
 
+const BITS_PER_CELL: usize = 256;
+
 /// Why a term has no value.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Undefined {
@@ -108,7 +110,8 @@ pub fn apply(op: &Op, operands: &[Value]) -> Result<Value, Undefined> {
         (Op::Ite, [Bool(test), a, b]) => if *test { a } else { b }.clone(),
         (Op::Allocate, [Value::Int(size), cell]) => {
             let size = usize::try_from(size.max(&Int::ZERO)).map_err(|_| Undefined::TooLarge)?;
-            Value::array(cell.sort(), vec![cell.clone(); within_limit(size)?])
+            within_limit(size.saturating_mul(volume(cell)))?;
+            Value::array(cell.sort(), vec![cell.clone(); size])
         }
         (_, [Value::Int(a), rest @ ..]) => return on_integers(op, a, rest),
         (_, [Value::Real(a), rest @ ..]) => return on_reals(op, a, rest),
@@ -120,6 +123,16 @@ pub fn apply(op: &Op, operands: &[Value]) -> Result<Value, Undefined> {
 
 fn within_limit(size: usize) -> Result<usize, Undefined> {
     if size <= LARGEST { Ok(size) } else { Err(Undefined::TooLarge) }
+}
+
+/// The cells of a value at every depth, with a large number or a long string counted as several.
+fn volume(value: &Value) -> usize {
+    match value {
+        Value::Array(array) => array.cells.iter().map(volume).sum::<usize>().max(1),
+        Value::Int(number) => 1 + number.bit_len() / BITS_PER_CELL,
+        Value::String(text) => 1 + 8 * text.len() / BITS_PER_CELL,
+        _ => 1,
+    }
 }
 
 fn on_integers(op: &Op, a: &Int, rest: &[Value]) -> Result<Value, Undefined> {
@@ -162,6 +175,11 @@ fn on_reals(op: &Op, a: &Real, rest: &[Value]) -> Result<Value, Undefined> {
 }
 
 fn on_arrays(op: &Op, array: &Array, rest: &[Value]) -> Result<Value, Undefined> {
+    if let (Op::Store | Op::Push, [.., cell]) = (op, rest)
+        && volume(cell) > 1
+    {
+        within_limit(array.cells.iter().map(volume).sum::<usize>().max(volume(cell)))?;
+    }
     let size = array.cells.len();
     let inside = |index: &Int| usize::try_from(index).ok().filter(|index| *index < size);
     let outside = || Value::default_of(&array.element).ok_or(Undefined::Open);

@@ -8,6 +8,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use dashu_base::{Abs, BitTest, Gcd};
 
+use crate::term::Var;
 use crate::term::{Head, Int, Op, Term, Value};
 
 /// A product with more monomials, a higher degree or longer coefficients is left as an atom.
@@ -125,6 +126,21 @@ impl Polynomial {
 
     pub fn coefficient(&self, monomial: &Monomial) -> Int {
         self.0.get(monomial).cloned().unwrap_or_default()
+    }
+
+    /// The term that `var` equals where this polynomial is 0, if that needs no division.
+    pub fn solved_for(&self, var: &Var) -> Option<Term> {
+        let factor = self.coefficient(&Monomial::new(vec![var.into()]));
+        let rest = (Self::atom(var.into()) - self.scaled(&factor)).to_term();
+        (!rest.mentions(var)).then_some(rest)
+    }
+
+    /// Each variable that this can be [solved for](Self::solved_for), with its term.
+    pub fn solutions(&self) -> impl Iterator<Item = (&Var, Term)> {
+        self.monomials().filter_map(|(monomial, _)| {
+            let [atom] = monomial.factors() else { return None };
+            Some((atom.as_var()?, self.solved_for(atom.as_var()?)?))
+        })
     }
 
     pub fn constant_part(&self) -> Int {

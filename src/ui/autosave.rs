@@ -13,9 +13,9 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::Status;
+use crate::prover::Waker;
 use crate::session::{self, Session};
 use crate::ui;
-use crate::ui::worker::Waker;
 use crate::ui::{counted, file_name};
 
 const DESCRIPTION: &str = "about";
@@ -106,7 +106,7 @@ impl Store {
         let (report, reports) = mpsc::channel();
         let (store, mut slot) =
             (self.clone(), resumed.and_then(|recent| Slot::resume(recent).ok()));
-        let writer = ui::spawn(move || {
+        let writer = crate::prover::spawn(move || {
             while let Ok(change) = queue.recv() {
                 let latest = queue.try_iter().zip(2..).last();
                 let ((session, about), count) = latest.unwrap_or((change, 1));

@@ -5,24 +5,13 @@ mod crash;
 mod overwrite;
 pub mod repl;
 pub mod tui;
-mod worker;
 
 use std::borrow::Cow;
 use std::fs::DirBuilder;
 use std::io;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
-use std::thread::{Builder, JoinHandle};
 use std::time::SystemTime;
-
-use crate::search::STACK_BYTES;
-
-/// Starts a thread whose stack has room for the deepest terms.
-pub fn spawn<T: Send + 'static>(
-    work: impl FnOnce() -> T + Send + 'static,
-) -> io::Result<JoinHandle<T>> {
-    Builder::new().stack_size(STACK_BYTES).spawn(work)
-}
 
 /// `text` with `\u001b` and the like for the characters that a terminal would take as orders.
 /// Tabs and line ends stay.

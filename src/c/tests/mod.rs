@@ -67,5 +67,5 @@ fn pair(code: &str) -> Question {
 }
 
 fn on_large_stack(work: impl FnOnce() + Send + 'static) {
-    crate::ui::spawn(work).unwrap().join().unwrap();
+    crate::prover::spawn(work).unwrap().join().unwrap();
 }

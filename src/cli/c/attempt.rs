@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::verdict::{self, Verdict};
 use crate::c::{Inquiry, Integers, Judgement, Question, Reading, Settings, Translation};
 use crate::cli::Failure;
-use crate::cli::prove::{Answer, Prepared, Task};
+use crate::cli::prove::{Prepared, Task};
+use crate::prover::Conclusion;
 use crate::session::Statement;
 use crate::smt::Smt;
 use crate::syntax::{Source, write_problem};
@@ -44,7 +45,7 @@ pub fn task(
         let mut attempt = first.lock().unwrap_or_else(PoisonError::into_inner);
         prepared(attempt.inquiry.insert(inquiry), translation)
     };
-    let review = move |answer: &Answer, smt: &Smt| later.lock().ok()?.review(answer, smt);
+    let review = move |answer: &Conclusion, smt: &Smt| later.lock().ok()?.review(answer, smt);
     (
         Task { name: name.into(), prepare: Box::new(prepare), review: Box::new(review) },
         Pending(pending),
@@ -52,7 +53,7 @@ pub fn task(
 }
 
 impl Attempt {
-    fn review(&mut self, answer: &Answer, smt: &Smt) -> Option<Prepared> {
+    fn review(&mut self, answer: &Conclusion, smt: &Smt) -> Option<Prepared> {
         let inquiry = self.inquiry.take()?;
         let is_proved = answer.verdict == crate::session::Verdict::Yes;
         let mut next = (inquiry.reading == Reading::General && !is_proved && !smt.out_of_time())
@@ -74,7 +75,7 @@ impl Attempt {
 }
 
 impl Pending {
-    pub fn verdict(&self, answer: Answer, is_safety: bool) -> Verdict {
+    pub fn verdict(&self, answer: Conclusion, is_safety: bool) -> Verdict {
         // A task that is overdue has no verdict, whatever its thread has found since.
         let is_settled = answer.verdict != crate::session::Verdict::Maybe;
         let judgement = self

@@ -77,15 +77,11 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         print(&line(COLUMNS))?;
     }
     let mut exits = Vec::new();
-    solve_all(tasks, &args.flags, |index, answer| {
+    let saving = solve_all(tasks, &args.flags, |index, answer| {
         let name = &names[index];
         let verdict = answer.map(|answer| pending[index].verdict(answer, false));
-        exits.push(verdict.as_ref().map_or(Exit::BadInput, |verdict| verdict.answer.exit()));
-        if let Some(failure) =
-            verdict.as_ref().ok().and_then(|verdict| verdict.answer.unsaved.as_ref())
-        {
-            failure.report();
-        }
+        exits
+            .push(verdict.as_ref().map_or(Exit::BadInput, |verdict| verdict.answer.verdict.into()));
         print(&match (&verdict, args.flags.json) {
             (Ok(verdict), true) => format!("{}\n", verdict.json()),
             (Err(failure), true) => format!("{}\n", json_of_failure(name, failure)),
@@ -103,7 +99,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         let totals = summary(&exits, start.elapsed()).replacen("problems", "submissions", 1);
         print(&format!("{totals}Assumed: {}.\n", shared.join("; ")))?;
     }
-    Ok(exits.into_iter().max().unwrap_or(Exit::Yes))
+    Ok(exits.into_iter().fold(saving, Exit::max))
 }
 
 fn can_fail(call: &Call) -> Vec<String> {

@@ -117,13 +117,13 @@ fn decide(
     let mut exit = Exit::Maybe;
     let own = question.clone();
     let (task, pending) = attempt::task(name, move || Ok(own), settings.clone());
-    solve_all(vec![task], flags, |_, answer| {
+    let saving = solve_all(vec![task], flags, |_, answer| {
         let verdict = pending.verdict(answer?, matches!(question, Question::Safety(_)));
         print(&if flags.json { format!("{}\n", verdict.json()) } else { verdict.text() })?;
-        exit = verdict.answer.unsaved.as_ref().map_or(verdict.answer.exit(), Failure::report);
+        exit = verdict.answer.verdict.into();
         Ok(())
     })?;
-    Ok(exit)
+    Ok(exit.max(saving))
 }
 
 /// The literal translation, whose goal means just what was asked.

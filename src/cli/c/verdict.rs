@@ -4,8 +4,8 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
 use crate::c::{Call, Inquiry, Judgement, Remark, Topic};
-use crate::cli::prove::Answer;
 use crate::kernel::checks::Property;
+use crate::prover::Conclusion;
 use crate::session::{self, Session};
 use crate::smt::Smt;
 
@@ -13,14 +13,14 @@ use crate::smt::Smt;
 const MOST_PLACES: usize = 4;
 
 pub struct Verdict {
-    pub answer: Answer,
+    pub answer: Conclusion,
     /// The input behind a NO, or behind the doubt of a MAYBE.
     pub call: Option<Call>,
     pub remarks: Vec<Remark>,
 }
 
 /// What the answer is worth, if it is YES or NO. This runs tests, so it needs a large stack.
-pub fn judge(answer: &Answer, inquiry: &Inquiry, smt: &Smt) -> Option<Judgement> {
+pub fn judge(answer: &Conclusion, inquiry: &Inquiry, smt: &Smt) -> Option<Judgement> {
     match answer.verdict {
         session::Verdict::Yes => Some(inquiry.judge_proof(smt)),
         session::Verdict::No => {
@@ -50,7 +50,7 @@ fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
 }
 
 impl Verdict {
-    pub fn new(mut answer: Answer, is_safety: bool, judgement: Option<Judgement>) -> Self {
+    pub fn new(mut answer: Conclusion, is_safety: bool, judgement: Option<Judgement>) -> Self {
         let (mut call, mut remarks) = (None, Vec::new());
         (answer.verdict, answer.reason) = match judgement {
             Some(Judgement::Holds(found)) => {
@@ -94,7 +94,7 @@ impl Verdict {
             details.push(format!("Note: {text}."));
             details.extend(call.lines());
         }
-        Answer { notes: details, lemmas: Vec::new(), ..answer }.text()
+        Conclusion { notes: details, lemmas: Vec::new(), ..answer }.text()
     }
 
     pub fn json(&self) -> Json {

@@ -3,9 +3,7 @@
 mod answer;
 mod bar;
 mod pool;
-pub mod query;
 mod save;
-mod solve;
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -14,16 +12,15 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-pub use answer::{Answer, Effort, json_of_failure};
+pub use answer::json_of_failure;
 pub use pool::solve_all;
 
 use super::input::read_problem;
 use super::{Exit, Failure, Input, print};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
 use crate::search::Plan;
-use crate::session::Statement;
 use crate::smt::Smt;
-use crate::system::Problem;
+use crate::{prover, syntax};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -35,9 +32,27 @@ pub struct Args {
     goal: Option<String>,
     /// The property of the rules to decide, in place of each file's own query
     #[arg(long, value_name = "PROPERTY", conflicts_with = "goal")]
-    query: Option<query::Property>,
+    query: Option<Property>,
     #[command(flatten)]
     flags: Flags,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+pub enum Property {
+    /// Every run ends; with an ARI entrypoint, every run from there
+    Termination,
+    /// Any two runs from one term can be joined
+    Confluence,
+}
+
+impl Property {
+    /// What takes the place of a goal, also in a saved file.
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Termination => syntax::TERMINATION,
+            Self::Confluence => syntax::CONFLUENCE,
+        }
+    }
 }
 
 #[derive(clap::Args, Clone, Debug)]
@@ -80,19 +95,8 @@ impl Flags {
     }
 }
 
-pub type Prepared = Result<(Statement, Arc<Problem>), Failure>;
-
-pub struct Task {
-    /// What the output calls the problem.
-    pub name: String,
-    /// Reads the problem, within its time limit.
-    pub prepare: Box<dyn FnOnce(&Smt) -> Prepared + Send>,
-    pub review: Review,
-}
-
-/// Sees each answer on the solving thread, and may give another problem to solve in its place, in the
-/// time that is left.
-pub type Review = Box<dyn FnMut(&Answer, &Smt) -> Option<Prepared> + Send>;
+pub type Prepared = prover::Prepared<Failure>;
+pub type Task = prover::Assignment<Failure>;
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let goal = args.query.map(|property| property.text().to_owned()).or(args.goal);
@@ -113,10 +117,10 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
     let names: Vec<String> = tasks.iter().map(|task| task.name.clone()).collect();
     let (start, mut exits) = (Instant::now(), Vec::new());
     let is_single = names.len() == 1;
-    solve_all(tasks, flags, |index, answer| {
+    let saving = solve_all(tasks, flags, |index, answer| {
         let name = &names[index];
         exits.push(match &answer {
-            Ok(answer) => answer.exit(),
+            Ok(answer) => answer.verdict.into(),
             Err(_) => Exit::BadInput,
         });
         match answer {
@@ -126,9 +130,6 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
                     (false, true) => answer.text(),
                     (false, false) => answer.line(),
                 })?;
-                if let Some(failure) = &answer.unsaved {
-                    failure.report();
-                }
             }
             Err(failure) => {
                 if flags.json {
@@ -146,7 +147,7 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
     } else if !is_single && std::io::stderr().is_terminal() {
         super::warn(&summary(&exits, start.elapsed()));
     }
-    Ok(exits.into_iter().max().unwrap_or(Exit::Yes))
+    Ok(exits.into_iter().fold(saving, Exit::max))
 }
 
 pub fn summary(exits: &[Exit], time: Duration) -> String {

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::Answer;
 use crate::cli::{Failure, warn};
+use crate::prover::Conclusion;
 use crate::session::file::save::replaced_session;
 use crate::session::is_same_file;
 
-pub fn save(answer: &Answer, path: &Path) -> Result<(), Failure> {
+pub fn save(answer: &Conclusion, path: &Path) -> Result<(), Failure> {
     match (&answer.session, &answer.question) {
         (Some(session), _) => Ok(session.save(path)?),
         (None, Some(question)) => Ok(question.save(path)?),

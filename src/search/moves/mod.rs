@@ -13,7 +13,7 @@ use crate::kernel::{Flag, Goal, ProofState, Step};
 use crate::search::budget;
 use crate::smt::Smt;
 use crate::system::Equation;
-use crate::term::{Position, Sort, Substitution, Term, match_into};
+use crate::term::{Position, Sort, Substitution, Term};
 use crate::theory;
 
 const MOST_OF_A_KIND: usize = 4;
@@ -207,12 +207,8 @@ impl List<'_> {
     /// A clause in the guard of a rule for `call` that the constraint neither implies nor rules out.
     fn open_guard(&self, call: &Term) -> Option<Term> {
         let is_settled = |guard: &Term| self.smt.implies(&self.found.equation.constraint, guard);
-        self.state.system().rules_for(call.symbol()?).find_map(|rule| {
-            let mut matcher = Substitution::new();
-            let matches =
-                rule.fresh_vars().is_empty() && match_into(&rule.left, call, &mut matcher);
-            let guard = matches.then(|| rule.guard.substitute(&matcher)).filter(Term::is_theory)?;
-            let guard = theory::simplify(&guard);
+        self.state.system().instances_at(call).find_map(|(_, instance)| {
+            let guard = theory::simplify(&Some(instance.guard).filter(Term::is_theory)?);
             let open = guard.conjuncts().iter().find(|clause| !is_settled(clause))?;
             (!is_settled(&guard.negated())).then(|| open.clone())
         })

@@ -264,11 +264,7 @@ fn split_definitions(constraint: &Term) -> (Vec<(Var, Term)>, Vec<Term>) {
     let mut clauses = constraint.conjuncts().to_vec();
     let mut index = 0;
     while let Some(clause) = clauses.get(index) {
-        let sides =
-            clause.operands(&Op::Eq).into_iter().flat_map(|s| [(&s[0], &s[1]), (&s[1], &s[0])]);
-        let definition = sides
-            .filter_map(|(name, term)| Some((name.as_var()?.clone(), term.clone())))
-            .find(|(var, term)| !term.mentions(var));
+        let definition = clause.definitions().next().map(|(var, term)| (var.clone(), term.clone()));
         let inlined = definition.as_ref().map(|definition| {
             let substitution = Substitution::from([definition.clone()]);
             clauses.iter().map(|clause| clause.substitute(&substitution)).collect::<Vec<Term>>()

@@ -8,7 +8,7 @@ use crate::kernel::Line;
 use crate::kernel::checks::Property;
 use crate::kernel::{Hypothesis, Instance, ProofState, Step};
 use crate::search::tactics::{self, Want};
-use crate::search::{direct, refute, summaries};
+use crate::search::{induction, refute, summaries};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{FreshNames, Op, Position, Side, Sort, Substitution, Term, Var};
@@ -53,7 +53,7 @@ impl Dice<'_> {
             8 => tactics::adoption(state, &self.rule()?, smt).ok(),
             9 if self.rng.u8(..4) == 0 => refute::disproof(state, goal, smt),
             9 => summaries::results(state, smt),
-            _ => direct::deduction(state, goal, smt),
+            _ => induction::deduction(state, goal, smt),
         }
     }
 

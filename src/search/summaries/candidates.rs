@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::draft::{Draft, Entry};
+use super::draft::{Entry, Guesses};
 use super::samples::Samples;
 use crate::kernel::checks::summaries::{Demand, obligations};
 use crate::search::guess::{self, Column};
@@ -34,7 +34,7 @@ pub(super) enum Detail {
 }
 
 pub(super) fn add_calling_conditions(
-    draft: &mut Draft,
+    draft: &mut Guesses,
     system: &System,
     goals: &[Equation],
     samples: &Samples,
@@ -67,7 +67,7 @@ pub(super) fn add_calling_conditions(
 }
 
 pub(super) fn add_result_conditions(
-    draft: &mut Draft,
+    draft: &mut Guesses,
     system: &System,
     samples: &Samples,
     detail: Detail,
@@ -109,7 +109,7 @@ pub(super) fn add_result_conditions(
 }
 
 /// Adds what is known where a call is made, as far as it speaks of the call's arguments.
-fn carry(draft: &mut Draft, system: &System, goals: &[Equation], smt: &Smt) {
+fn carry(draft: &mut Guesses, system: &System, goals: &[Equation], smt: &Smt) {
     // The clauses may contradict each other, but then they only hide some of the calls.
     let summaries = draft.summaries();
     let Ok((obligations, _)) = obligations(system, &summaries, &summaries, goals, smt) else {

@@ -11,7 +11,7 @@ use crate::theory::evaluate;
 
 /// Each condition is a list of clauses, the most welcome first.
 #[derive(Clone)]
-pub(super) struct Draft(BTreeMap<Symbol, Entry>);
+pub(super) struct Guesses(BTreeMap<Symbol, Entry>);
 
 #[derive(Clone)]
 pub(super) struct Entry {
@@ -21,7 +21,7 @@ pub(super) struct Entry {
     pub results: Vec<(Term, Vec<Term>)>,
 }
 
-impl Draft {
+impl Guesses {
     /// Summaries of `heads` that demand and promise nothing.
     pub fn new(system: &System, heads: &BTreeSet<Symbol>) -> Self {
         let entry = |head: &Symbol| {

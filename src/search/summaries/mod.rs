@@ -8,17 +8,17 @@ mod tests;
 
 use std::collections::{BTreeSet, VecDeque};
 
-use super::cut_points::cut_points;
 use super::{budget, groundwork, termination};
 use crate::kernel::checks::general_call;
 use crate::kernel::checks::summaries::Summaries;
 use crate::kernel::checks::termination::{Certificate, Failure};
 use crate::kernel::{ProofState, Step};
 use crate::smt::Smt;
+use crate::system::cut_points;
 use crate::system::{Equation, System};
 use crate::term::{Symbol, Term};
 use candidates::Detail;
-use draft::Draft;
+use draft::Guesses;
 use samples::Samples;
 
 /// Paths from one summarised symbol to the next.
@@ -33,7 +33,7 @@ pub fn restriction(state: &ProofState, smt: &Smt) -> Option<Vec<Step>> {
     let heads = heads(system, called_in(system, &goals), smt)?;
     let samples = Samples::of(system, &heads, &goals, smt);
     // `earlier` is the evidence for a draft with more clauses, which must do for this one too.
-    let restrict = |draft: Draft, earlier: Option<&Step>| {
+    let restrict = |draft: Guesses, earlier: Option<&Step>| {
         let draft =
             smt.with_patience(budget::SUMMARY_PATIENCE, || draft.inductive(system, &goals, smt))?;
         let summarized =
@@ -45,7 +45,7 @@ pub fn restriction(state: &ProofState, smt: &Smt) -> Option<Vec<Step>> {
     let details = [Detail::Shapes, Detail::Bounds, Detail::Cases];
     let details = details.into_iter().take(if heads.is_empty() { 1 } else { usize::MAX });
     let (draft, step) = details.into_iter().find_map(|detail| {
-        let mut draft = Draft::new(system, &heads);
+        let mut draft = Guesses::new(system, &heads);
         candidates::add_calling_conditions(&mut draft, system, &goals, &samples, detail, smt);
         candidates::add_result_conditions(&mut draft, system, &samples, detail);
         restrict(draft, None)
@@ -101,8 +101,8 @@ fn result_conditions(
     known: &Summaries,
     detail: Detail,
     smt: &Smt,
-) -> Option<Draft> {
-    let mut draft = Draft::new(system, heads);
+) -> Option<Guesses> {
+    let mut draft = Guesses::new(system, heads);
     let mut starts = Vec::new();
     for head in heads {
         let call = general_call(system, head);

@@ -1,6 +1,6 @@
 //! The little arithmetic that guessing needs. The kernel checks whatever comes of it.
 
-use crate::term::{Int, Op, Sort, Substitution, Term, Var};
+use crate::term::{Op, Sort, Term, Var};
 use crate::theory::{self, Polynomial};
 
 /// `a - b`, if that is the same small number for all values of the variables.
@@ -33,23 +33,5 @@ pub fn solve(a: &Term, b: &Term, unknown: &Var) -> Option<Term> {
     if *a.sort() != Sort::Int || unknown.sort != Sort::Int {
         return None;
     }
-    let difference = Term::binary(Op::Sub, a, b);
-    let at = |image: &Term| {
-        normal(&difference.substitute(&Substitution::from([(unknown.clone(), image.clone())])))
-    };
-    let rest = at(&Term::int(0));
-    let opposite = normal(&Term::op(Op::Neg, vec![rest.clone()]));
-    let solution =
-        [opposite, rest].into_iter().find(|guess| at(guess).as_int() == Some(&Int::ZERO));
-    solution.map(|term| theory::simplify(&term))
-}
-
-/// The variable and its term, if `clause` has the form `x = e` or `e = x` without x in e.
-pub fn definitions(clause: &Term) -> impl Iterator<Item = (&Var, &Term)> {
-    let sides = clause.operands(&Op::Eq).into_iter().flat_map(|s| [(&s[0], &s[1]), (&s[1], &s[0])]);
-    sides.filter_map(|(name, term)| Some((name.as_var().filter(|var| !term.mentions(var))?, term)))
-}
-
-fn normal(term: &Term) -> Term {
-    Polynomial::of(term).to_term()
+    Polynomial::difference(a, b).solved_for(unknown).map(|term| theory::simplify(&term))
 }

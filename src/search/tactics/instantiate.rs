@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::algebra::{definitions, is_same, solve};
+use super::algebra::{is_same, solve};
 use crate::kernel::{Goal, ProofState};
 use crate::system::Rule;
 use crate::term::{Op, Position, Substitution, Term, Var, match_modulo};
@@ -127,7 +127,7 @@ impl Guess<'_> {
     /// A variable that the goal defines as `term`. For a constant only `like` will do, since
     /// variables that start equal may have nothing else in common.
     fn name_of(&self, term: &Term, like: &Var) -> Option<Term> {
-        let defined = self.clauses.iter().flat_map(definitions);
+        let defined = self.clauses.iter().flat_map(Term::definitions);
         let names = defined.filter(|(var, known)| {
             *known == term && (*var == like || !term.is_ground() && term.as_var().is_none())
         });
@@ -162,7 +162,8 @@ impl Guess<'_> {
             });
         }
         let (var, fuel) = (subject.as_var()?, fuel.checked_sub(1)?);
-        let mut defined = self.clauses.iter().flat_map(definitions).filter(|(v, _)| *v == var);
+        let mut defined =
+            self.clauses.iter().flat_map(Term::definitions).filter(|(v, _)| *v == var);
         defined.find_map(|(_, term)| self.matched(pattern, term, found.clone(), fuel))
     }
 

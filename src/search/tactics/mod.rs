@@ -10,6 +10,7 @@ mod tests;
 mod tidy;
 
 pub use algebra::is_same;
+pub use algebra::shifted;
 pub use generalize::{
     Generalization, abstraction, generalizations, has_initial_values, mark_initial_value,
     with_values_inline, without_inline_values, without_named_values,

@@ -1,6 +1,5 @@
 //! Completes Simplification steps: the position, the rule and its fresh variables (§6.1.3).
 
-use super::algebra::definitions;
 use super::instantiate::instances;
 use crate::kernel::Line;
 use crate::kernel::{Goal, ProofState, Refusal, Step};
@@ -135,7 +134,7 @@ pub fn calculation(equation: &Equation, goal: usize, at: &Position) -> Option<St
 /// A variable for the calculation at `at`: one that the constraint defines so, or a new one.
 fn name(state: &ProofState, goal: &Goal, at: &Position) -> Option<Term> {
     let term = goal.equation.at(at).filter(|term| term.is_theory() && term.operator().is_some())?;
-    let mut defined = goal.equation.constraint.conjuncts().iter().flat_map(definitions);
+    let mut defined = goal.equation.constraint.conjuncts().iter().flat_map(Term::definitions);
     if let Some((var, _)) = defined.find(|(_, known)| *known == term) {
         return Some(var.into());
     }

@@ -1,6 +1,6 @@
 //! Constraint modification (§6.1.5).
 
-use super::algebra::{definitions, distance};
+use super::algebra::distance;
 use super::generalize::is_initialization;
 use super::ranges::ranges;
 use crate::kernel::{ProofState, Refusal, Step};
@@ -44,7 +44,7 @@ pub fn without_dead_clauses(equation: &Equation) -> Equation {
     let is_dead = |clause: &Term, clauses: &[Term]| {
         let others = clauses.iter().filter(|other| *other != clause);
         let others = others.chain([&equation.left, &equation.right]);
-        definitions(clause).any(|(var, _)| !others.clone().any(|other| other.mentions(var)))
+        clause.definitions().any(|(var, _)| !others.clone().any(|other| other.mentions(var)))
     };
     while let Some(dead) = clauses.iter().position(|clause| is_dead(clause, &clauses)) {
         clauses.remove(dead);

@@ -10,8 +10,8 @@ use crate::kernel::checks::termination::Failure;
 use crate::kernel::checks::termination::pairs::{Pair, Setting};
 use crate::kernel::checks::termination::reach::{self, EntryCertificate};
 use crate::search::budget;
-use crate::search::cut_points::cut_points;
 use crate::smt::Smt;
+use crate::system::cut_points;
 use crate::system::{Runs, System};
 use crate::term::{Name, Symbol};
 

@@ -13,7 +13,6 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-use super::cut_points::cut_points;
 use crate::kernel::checks::summaries::Summaries;
 use crate::kernel::checks::termination::graph::{Component, components};
 use crate::kernel::checks::termination::loops::Loop;
@@ -22,6 +21,7 @@ use crate::kernel::checks::termination::pairs::Setting;
 use crate::kernel::checks::termination::{Certificate, Failure, Proof};
 use crate::search::budget;
 use crate::smt::Smt;
+use crate::system::cut_points;
 use crate::system::{Rule, Runs, System};
 use crate::term::Name;
 

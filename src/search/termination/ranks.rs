@@ -249,14 +249,11 @@ fn definitions(pair: &Pair) -> Substitution {
         }
         let zero =
             Polynomial::difference(&sides[0].substitute(&solved), &sides[1].substitute(&solved));
-        let solution = zero.monomials().find_map(|(monomial, factor)| {
-            let [atom] = monomial.factors() else { return None };
-            let var = atom.as_var().filter(|var| !pair.from.mentions(var))?;
-            let image = (Polynomial::atom(atom.clone()) - zero.scaled(factor)).to_term();
-            (!image.mentions(var) && image.size() <= LARGEST_RANK).then(|| (var.clone(), image))
-        });
+        let solution = zero
+            .solutions()
+            .find(|(var, image)| !pair.from.mentions(var) && image.size() <= LARGEST_RANK);
         if let Some((var, image)) = solution {
-            solved.eliminate(var, image);
+            solved.eliminate(var.clone(), image);
         }
     }
     solved

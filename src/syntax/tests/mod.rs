@@ -30,5 +30,5 @@ fn refuses(cases: &[(&str, &str)]) {
 
 /// Runs `test` with the stack that the program gives its own threads.
 fn on_large_stack(test: impl FnOnce() + Send + 'static) {
-    crate::ui::spawn(test).unwrap().join().unwrap();
+    crate::prover::spawn(test).unwrap().join().unwrap();
 }

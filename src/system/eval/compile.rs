@@ -286,11 +286,8 @@ fn operand_sorts(term: &Term) -> impl Iterator<Item = &Sort> {
 
 /// A clause of `guard` that equates one of the `unknown` variables with a term that has none.
 fn next_definition<'a>(guard: &'a Term, unknown: &[Var]) -> Option<(&'a Var, &'a Term)> {
-    let equalities = guard.conjuncts().iter().filter_map(|clause| clause.operands(&Op::Eq));
-    equalities.flat_map(|sides| [(&sides[0], &sides[1]), (&sides[1], &sides[0])]).find_map(
-        |(name, term)| {
-            let var = name.as_var().filter(|var| unknown.contains(var))?;
-            (!unknown.iter().any(|var| term.mentions(var))).then_some((var, term))
-        },
-    )
+    let mut definitions = guard.conjuncts().iter().flat_map(Term::definitions);
+    definitions.find(|(var, term)| {
+        unknown.contains(var) && !unknown.iter().any(|other| term.mentions(other))
+    })
 }

@@ -37,6 +37,12 @@ impl Evaluator<'_> {
         Trace { steps, result }
     }
 
+    /// What a call on constructor terms becomes in one step, with the calculations done.
+    pub fn step(&mut self, call: &Term) -> Option<Term> {
+        let (_, reduct) = self.rewrite_root(call).ok()??;
+        Some(calculate(&reduct))
+    }
+
     fn follow(
         &mut self,
         mut term: Term,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::{Definitions, Walk, has_call};
+use super::{Definitions, has_call, traversal};
 use crate::system::Rule;
 use crate::term::{Symbol, Term, Var};
 
@@ -45,7 +45,7 @@ fn usage(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Usage {
                 .for_each(|(used, arg)| *used |= has_call(arg, definitions));
         }
     }
-    let order = Walk::new(definitions, entries).callees_first;
+    let order = traversal(definitions, entries).finished;
     let mut is_growing = true;
     while std::mem::take(&mut is_growing) {
         for symbol in order.iter().filter(|symbol| !entries.contains(symbol)) {

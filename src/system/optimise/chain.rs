@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::{Cases, Definitions, Walk, callees, has_call};
+use super::{Cases, Definitions, callees, has_call, traversal};
 use crate::smt::Smt;
 use crate::system::Rule;
-use crate::term::{FreshNames, Head, Substitution, Symbol, Term, match_into, unify};
+use crate::term::{FreshNames, Head, Symbol, Term, unify};
 
 /// Chaining can multiply rules and square terms, so it stops at these sizes.
 const MOST_RULES: usize = 32;
@@ -20,14 +20,14 @@ pub(super) fn chain_away(
     cases: &mut Cases,
     smt: &Smt,
 ) -> bool {
-    let walk = Walk::new(definitions, entries);
+    let walk = traversal(definitions, entries);
     let mut callers = BTreeMap::<Symbol, BTreeSet<Symbol>>::new();
     for (caller, rules) in &*definitions {
         note_calls(&mut callers, caller, rules);
     }
     let before = definitions.len();
-    let stays = |symbol: &Symbol| entries.contains(symbol) || walk.loop_heads.contains(symbol);
-    for symbol in walk.callees_first.iter().filter(|symbol| !stays(symbol)) {
+    let stays = |symbol: &Symbol| entries.contains(symbol) || walk.heads.contains(symbol);
+    for symbol in walk.finished.iter().filter(|symbol| !stays(symbol)) {
         if smt.out_of_time() {
             break;
         }
@@ -115,10 +115,7 @@ impl<'a> Inliner<'a> {
         }
         let (mut unfolded, mut stuck) = (Vec::new(), vec![rule.guard.clone()]);
         for next in self.rules().iter().filter(|next| !clash(&next.left, call)) {
-            let mut arguments = Substitution::new();
-            match_into(&next.left, call, &mut arguments).then_some(())?;
-            let (result, test) =
-                (next.right.substitute(&arguments), next.guard.substitute(&arguments));
+            let Rule { right: result, guard: test, .. } = next.instance_at(call)?;
             // Sizes are known without a traversal, which an exploded term would not survive.
             if result.size().saturating_add(test.size()) > LARGEST_RULE {
                 return None;

@@ -16,7 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::{Rule, System};
+use super::{Rule, System, Traversal};
 use crate::smt::Smt;
 use crate::term::{Symbol, Term};
 use cases::Cases;
@@ -73,31 +73,17 @@ fn has_call(term: &Term, definitions: &Definitions) -> bool {
     !term.is_theory() && term.symbols().any(|symbol| definitions.contains_key(symbol))
 }
 
-/// A depth-first walk of the call graph from the entries, in the order of the names.
-struct Walk {
-    callees_first: Vec<Symbol>,
-    /// The symbols at which the walk came back to its own path.
-    loop_heads: BTreeSet<Symbol>,
-}
-
-impl Walk {
-    fn new(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Self {
-        let mut walk = Self { callees_first: Vec::new(), loop_heads: BTreeSet::new() };
-        let (mut seen, mut open) = (BTreeSet::new(), BTreeSet::new());
-        let starts = entries.iter().chain(definitions.keys());
-        let mut pending: Vec<(&Symbol, bool)> = starts.rev().map(|start| (start, false)).collect();
-        while let Some((symbol, is_finished)) = pending.pop() {
-            if is_finished {
-                open.remove(symbol);
-                walk.callees_first.push(symbol.clone());
-            } else if open.contains(symbol) {
-                walk.loop_heads.insert(symbol.clone());
-            } else if let Some(rules) = definitions.get(symbol).filter(|_| seen.insert(symbol)) {
-                open.insert(symbol);
-                pending.push((symbol, true));
-                pending.extend(callees(rules).sorted().dedup().map(|callee| (callee, false)));
-            }
-        }
-        walk
-    }
+/// The order is that of the names, and must stay so: saved proofs rest on the optimised rules.
+fn traversal(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Traversal {
+    let is_defined = |symbol: &&Symbol| definitions.contains_key(*symbol);
+    Traversal::new(entries.iter().filter(is_defined).chain(definitions.keys()), |caller| {
+        callees(&definitions[caller])
+            .filter(is_defined)
+            .sorted()
+            .dedup()
+            .collect_vec()
+            .into_iter()
+            .rev()
+            .collect()
+    })
 }

@@ -1,7 +1,6 @@
 //! The command language on a line editor, or on a pipe.
 
 mod editor;
-mod runner;
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal, Write};
@@ -16,13 +15,15 @@ use super::autosave::{About, Autosave, Store};
 use super::crash::restore_terminal_on_crash;
 use super::overwrite::OwnFiles;
 use super::{file_name, modified, printable};
-use crate::command::{self, Begun, Command, DEFAULT_TIME_LIMIT, Reply, show};
+use crate::command::{self, Command, DEFAULT_TIME_LIMIT, Reply, show};
 use crate::prover;
+use crate::prover::{Halt, Runner};
 use crate::session::{self, Session, Verdict};
 use crate::syntax::Source;
 use crate::term::Notation;
 use editor::Editor;
-use runner::Runner;
+use signal_hook::consts::SIGINT;
+use signal_hook::iterator::Signals;
 
 /// The line editor has the terminal mark pasted text.
 const END_PASTE_MARKS: &str = "\x1b[?2004l";
@@ -32,7 +33,7 @@ pub enum Error {
     #[error(transparent)]
     Session(#[from] session::Error),
     #[error("{0} while the problem was read and analysed")]
-    Unopened(command::Error),
+    Unopened(Halt),
     #[error("cannot read commands: {0}")]
     Input(#[from] ReadlineError),
     #[error("cannot write the output: {0}")]
@@ -75,7 +76,7 @@ pub fn run(
     };
     repl.own_files.note(&repl.origin, modified(&repl.origin));
     let mut session = match repl.open(source, goal) {
-        Err(late @ Error::Unopened(command::Error::Interrupted(_))) => {
+        Err(late @ Error::Unopened(Halt::TimeLimit | Halt::Cancelled)) => {
             return say(&format!("No proof was started: {late}.")).map(|()| Verdict::Maybe);
         }
         opened => opened?,
@@ -84,7 +85,7 @@ pub fn run(
     say(&show::goals(&session))?;
     if is_typed {
         say("Type `help` for the commands. Tab completes, and Ctrl-C cancels a search.")?;
-        repl.runner.cancel_on_interrupt().map_err(ReadlineError::from)?;
+        on_interrupt(repl.runner.canceller()).map_err(ReadlineError::from)?;
     }
     repl.converse(&mut session)?;
     while !repl.may_quit(&session)? {
@@ -94,6 +95,11 @@ pub fn run(
         say(&format!("The session is kept in {}.", path.display()))?;
     }
     Ok(session.verdict())
+}
+
+fn on_interrupt(react: impl Fn() + Send + 'static) -> std::io::Result<()> {
+    let mut signals = Signals::new([SIGINT])?;
+    std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| react())).map(drop)
 }
 
 fn say(text: &str) -> Result<(), Error> {
@@ -191,9 +197,7 @@ impl Repl {
         let opened = self.runner.run(self.limit.unwrap_or(usual), move |smt| {
             match prover::open(source, goal, smt) {
                 // A step that is refused for lack of time says nothing about the file.
-                Err(_) if smt.out_of_time() => {
-                    Err(Error::Unopened(command::Error::Interrupted("the time limit passed")))
-                }
+                Err(_) if smt.out_of_time() => Err(Error::Unopened(Halt::TimeLimit)),
                 opened => Ok(opened?),
             }
         });
@@ -236,13 +240,8 @@ impl Repl {
         session: &mut Session,
         command: Command,
     ) -> Result<Reply, command::Error> {
-        let limit = command.time_limit(self.limit.unwrap_or(DEFAULT_TIME_LIMIT));
-        let reply = match command::begin(session, command.clone())? {
-            Begun::Done(reply) => reply,
-            Begun::Job(job) => {
-                self.runner.run(limit, |smt| job.run(smt, &|_| ()))??.commit(session)
-            }
-        };
+        let limit = self.limit.unwrap_or(DEFAULT_TIME_LIMIT);
+        let reply = command::execute_within(session, command.clone(), limit, &mut self.runner)?;
         if let Command::Save(path) = command {
             self.own_files.note(&path, modified(&path));
             self.is_unsaved = false;

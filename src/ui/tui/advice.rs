@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::command::show;
 use crate::kernel::ProofState;
+use crate::prover::Worker;
 use crate::search::refute::{self, Effort};
 use crate::search::{suggestions, tactics};
 use crate::session::Session;
@@ -14,7 +15,7 @@ use crate::system::{Equation, System};
 use crate::ui::counted;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
 use crate::ui::tui::paint::{Look, Rich};
-use crate::ui::worker::{Awaited, Worker};
+use crate::ui::tui::workers::Awaited;
 
 pub const TIME_FOR_ADVICE: Duration = Duration::from_secs(10);
 pub const TIME_FOR_A_TEST: Duration = Duration::from_secs(3);

@@ -19,8 +19,8 @@ use super::paint::{Canvas, Rich, Target, take_bottom, take_top};
 use super::picker::Picker;
 use super::proof::ProofScreen;
 use super::question::Question;
+use crate::prover::Pending;
 use crate::ui::counted;
-use crate::ui::worker::Job;
 
 const INTERRUPT: Key = control('c');
 
@@ -46,7 +46,7 @@ pub struct App {
     screen: Screen,
     /// It stays open behind the start screen until another takes its place.
     proof: Option<Box<ProofScreen>>,
-    opening: Option<Job<Result<Opened, String>>>,
+    opening: Option<Pending<Result<Opened, String>>>,
     waiting: VecDeque<Input>,
     /// Whether there was a pause since the last input.
     has_paused: bool,
@@ -177,7 +177,7 @@ impl App {
         if let Some(proof) = &mut self.proof {
             proof.poll();
         }
-        let Some(result) = self.opening.as_ref().and_then(Job::finished) else {
+        let Some(result) = self.opening.as_ref().and_then(Pending::finished) else {
             return;
         };
         self.opening = None;

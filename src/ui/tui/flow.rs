@@ -6,7 +6,7 @@ use super::input::Event;
 use super::open::Request;
 use super::paint::Look;
 use crate::ui::autosave::Store;
-use crate::ui::worker::Workers;
+use crate::ui::tui::workers::Workers;
 
 /// What a screen asks for after an input.
 pub enum Flow {

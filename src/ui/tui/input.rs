@@ -10,8 +10,8 @@ use ratatui::layout::Position;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::Signals;
 
+use crate::prover::Waker;
 use crate::term;
-use crate::ui::worker::Waker;
 
 pub enum Event {
     Input(Input),

@@ -28,6 +28,7 @@ mod tests;
 mod tutorial;
 mod views;
 mod watch;
+mod workers;
 
 use std::io::{self, BufWriter, Write};
 use std::mem::ManuallyDrop;
@@ -41,7 +42,7 @@ use ratatui::backend::CrosstermBackend;
 use crate::session::Session;
 use crate::term::Notation;
 use crate::ui::autosave::Store;
-use crate::ui::worker::Workers;
+use crate::ui::tui::workers::Workers;
 use app::{App, Exit};
 use flow::Services;
 use input::Event;

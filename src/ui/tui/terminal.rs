@@ -12,8 +12,8 @@ use crossterm::{execute, terminal};
 use libc::SIGTSTP;
 
 use super::input::Suspension;
+use crate::prover::note_panic;
 use crate::ui::crash::restore_terminal_on_crash;
-use crate::ui::worker::note_panic;
 
 /// Clicks and the wheel only: reports of every movement would wake the program for nothing.
 const REPORT_CLICKS: &str = "\x1b[?1000h\x1b[?1006h";

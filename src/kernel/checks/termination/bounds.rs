@@ -133,19 +133,16 @@ impl Bounds {
             self.lows.iter().filter(|(form, _)| leads_with_plus(form) && self.is_fixed(form));
         for (form, value) in fixed {
             let zero = form.clone() - Polynomial::constant(value.clone());
-            let solution = form.monomials().find_map(|(monomial, factor)| {
-                let [atom] = monomial.factors() else { return None };
-                let var =
-                    atom.as_var().filter(|var| !kept.contains(var) && !used.contains(*var))?;
-                let image = (Polynomial::atom(atom.clone()) - zero.scaled(factor)).to_term();
-                let is_apart = !image.mentions(var)
-                    && !solved.contains_key(var)
-                    && image.vars().iter().all(|other| !solved.contains_key(other));
-                (is_apart && image.size() <= LARGEST_DEFINITION).then(|| (var.clone(), image))
+            let solution = zero.solutions().find(|(var, image)| {
+                let is_free =
+                    !kept.contains(var) && !used.contains(*var) && !solved.contains_key(var);
+                is_free
+                    && image.size() <= LARGEST_DEFINITION
+                    && image.vars().iter().all(|other| !solved.contains_key(other))
             });
             if let Some((var, image)) = solution {
                 image.collect_vars(&mut used);
-                solved.insert(var, image);
+                solved.insert(var.clone(), image);
             }
         }
         solved

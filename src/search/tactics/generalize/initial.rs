@@ -6,7 +6,6 @@
 
 use super::Generalization;
 use crate::kernel::{ProofState, Step};
-use crate::search::tactics::algebra::definitions;
 use crate::search::tactics::tidy::{without_dead_clauses, without_weaker_bounds};
 use crate::system::{Equation, System};
 use crate::term::{FreshNames, Op, Position, Substitution, Symbol, Term, Var};
@@ -109,7 +108,7 @@ impl History {
         let rest = Equation { constraint: Term::and(rest.cloned()), ..goal.clone() };
         let mut live = &goal.left.vars() | &goal.right.vars();
         for clause in rest.constraint.conjuncts().iter().rev() {
-            if definitions(clause).take(1).any(|(var, _)| live.contains(var)) {
+            if clause.definitions().take(1).any(|(var, _)| live.contains(var)) {
                 clause.collect_vars(&mut live);
             }
         }

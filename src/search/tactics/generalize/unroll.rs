@@ -7,7 +7,7 @@ use crate::kernel::ProofState;
 use crate::search::tactics::algebra::{distance, is_same, shifted};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
-use crate::term::{Op, Position, Substitution, Symbol, Term, match_into};
+use crate::term::{Op, Position, Substitution, Symbol, Term};
 use crate::theory;
 
 /// How far one call of a loop may be ahead of another.
@@ -106,16 +106,13 @@ impl Unrolling<'_> {
         let fuel = fuel.checked_sub(usize::from(call.symbol() == target.symbol()))?;
         let system = self.state.system();
         let group = |term: &Term| system.call_graph().group_of(term.symbol()?);
-        let goes_round = |rule: &&Rule| {
+        let goes_round = |(rule, _): &(&Rule, Rule)| {
             group(&rule.right) == group(target)
-                && rule.fresh_vars().is_empty()
                 && (rule.right.symbol() != call.symbol() || call.symbol() == target.symbol())
         };
-        system.rules_for(call.symbol()?).filter(goes_round).find_map(|rule| {
-            let mut matcher = Substitution::new();
-            let guard = match_into(&rule.left, &call, &mut matcher)
-                .then(|| theory::simplify(&rule.guard.substitute(&matcher)))?;
-            let next = theory::simplify(&rule.right.substitute(&matcher));
+        system.instances_at(&call).filter(goes_round).find_map(|(_, instance)| {
+            let (guard, next) =
+                (theory::simplify(&instance.guard), theory::simplify(&instance.right));
             if next.size() > target.size() * 20
                 || !self.smt.implies(&self.goal.constraint, &guard.substitute(&self.values))
             {

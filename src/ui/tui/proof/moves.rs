@@ -1,6 +1,7 @@
 //! The panel of ranked moves.
 
 use crate::kernel::Step;
+use crate::prover::{Pending, Worker};
 use crate::search::moves::{Move, moves};
 use crate::session::Session;
 use crate::system::Equation;
@@ -11,13 +12,12 @@ use crate::ui::tui::input::letter;
 use crate::ui::tui::paint::theme::{FAINT, GOOD, KEY, PLAIN, STRONG};
 use crate::ui::tui::paint::{Page, Rich, Target};
 use crate::ui::tui::panels;
-use crate::ui::worker::{Job, Worker};
 
 /// The ranked moves for one goal.
 #[derive(Default)]
 pub struct Moves {
     pub list: Vec<Move>,
-    job: Option<Job<Vec<Move>>>,
+    job: Option<Pending<Vec<Move>>>,
 }
 
 impl Moves {
@@ -29,7 +29,7 @@ impl Moves {
     }
 
     pub fn poll(&mut self) {
-        if let Some(result) = self.job.as_ref().and_then(Job::finished) {
+        if let Some(result) = self.job.as_ref().and_then(Pending::finished) {
             *self = Self { list: result.unwrap_or_default(), job: None };
         }
     }

@@ -3,6 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::command;
+use crate::prover::Worker;
 use crate::search::refute::{self, Effort};
 use crate::session::Session;
 use crate::session::notation::{first_word, split_goal, system_of};
@@ -14,7 +15,7 @@ use crate::ui::tui::editor::{Completions, Editor};
 use crate::ui::tui::input::Input;
 use crate::ui::tui::paint::theme::{FAINT, PLAIN};
 use crate::ui::tui::paint::{Canvas, Page, Rich, take_bottom};
-use crate::ui::worker::{Awaited, Worker};
+use crate::ui::tui::workers::Awaited;
 
 const LABEL: &str = ":";
 const TAKE_EQUATIONS: [&str; 3] = ["postulate", "lemma", "generalize"];

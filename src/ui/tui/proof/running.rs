@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::{ProofScreen, gave_up};
 use crate::command::{self, Begun, Command, DEFAULT_TIME_LIMIT, Outcome, Reach, Task};
 use crate::kernel::Step;
+use crate::prover::Pending;
 use crate::search::Progress;
 use crate::session::{NodeId, Rejected, Session};
 use crate::smt::Smt;
@@ -16,7 +17,6 @@ use crate::ui::tui::notice::{self, Notice};
 use crate::ui::tui::paint::{Marks, Page, Rich};
 use crate::ui::tui::panels;
 use crate::ui::tui::views::Reader;
-use crate::ui::worker::Job;
 use crate::ui::{counted, modified};
 
 /// Longer replies open as a view of their own.
@@ -28,7 +28,7 @@ const PATIENCE: Duration = Duration::from_millis(90);
 
 pub struct Running {
     cause: Cause,
-    job: Job<Result<Finished, String>>,
+    job: Pending<Result<Finished, String>>,
     progress: Arc<Mutex<Option<Progress>>>,
     /// Whether the person has had a moment to see it run.
     pub was_seen: bool,

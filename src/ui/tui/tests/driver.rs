@@ -17,6 +17,7 @@ use tempfile::TempDir;
 
 use crate::command;
 use crate::prover;
+use crate::prover::Pending;
 use crate::session::{Session, Statement};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::Source;
@@ -31,7 +32,7 @@ use crate::ui::tui::input::{
 };
 use crate::ui::tui::open::Request;
 use crate::ui::tui::paint::Look;
-use crate::ui::worker::{Job, Workers};
+use crate::ui::tui::workers::Workers;
 
 pub const FACTORIAL: &str = include_str!("../../../../problems/factorial.ctrs");
 pub const LOOK: Look = Look { notation: Notation::Unicode, has_colour: true };
@@ -54,7 +55,7 @@ pub fn session(problem: &str, commands: &[&str]) -> Session {
     let statement = Statement::new(Source::new("problem.ctrs", problem), None);
     let mut session = prover::start(statement, &smt).unwrap();
     for line in commands {
-        let done = command::execute(&mut session, command::parse(line).unwrap(), &smt, &|_| {});
+        let done = command::execute(&mut session, command::parse(line).unwrap(), &smt);
         done.unwrap_or_else(|error| panic!("{line}: {error}"));
     }
     session
@@ -182,7 +183,7 @@ impl Driver {
     }
 
     /// Occupies the threads for steps and advice until the jobs are dropped, as a slow solver would.
-    pub fn stall(&self) -> [Job<()>; 2] {
+    pub fn stall(&self) -> [Pending<()>; 2] {
         [&self.workers.steps, &self.workers.advice].map(|worker| {
             worker.run(PATIENCE, |smt| {
                 while !smt.out_of_time() {

@@ -24,7 +24,7 @@ use crate::ui::tui::open::Origin;
 use crate::ui::tui::paint::Canvas;
 use crate::ui::tui::proof::ProofScreen;
 use crate::ui::tui::views::{self, View};
-use crate::ui::worker::{Awaited, Workers};
+use crate::ui::tui::workers::{Awaited, Workers};
 
 const TO_THE_STUCK_GOAL: [&str; 9] = [
     "simplify r by R1",

@@ -56,7 +56,7 @@ impl Course {
         model.select(0);
         let mut waypoints = vec![model.state().clone()];
         for stage in LESSONS[lesson].stages.split_last()?.1 {
-            command::execute(&mut model, command::parse(stage.command).ok()?, smt, &|_| {}).ok()?;
+            command::execute(&mut model, command::parse(stage.command).ok()?, smt).ok()?;
             waypoints.push(model.state().clone());
         }
         Some(Self { lesson, waypoints, asked: (0, 0) })

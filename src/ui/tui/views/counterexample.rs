@@ -21,7 +21,7 @@ use crate::ui::tui::paint::{
     Canvas, Density, KeyHint, Marks, Page, Rich, take_bottom, take_right, take_top,
 };
 use crate::ui::tui::panels;
-use crate::ui::worker::{Awaited, Workers};
+use crate::ui::tui::workers::{Awaited, Workers};
 
 const MOST_STEPS: usize = 2000;
 const TIME_FOR_TRACES: Duration = Duration::from_secs(10);

@@ -6,6 +6,7 @@ use ratatui::layout::Rect;
 use super::sketch::{Occurrences, Sketch};
 use super::{Reaction, View};
 use crate::kernel::ProofState;
+use crate::prover::Worker;
 use crate::session::Session;
 use crate::system::Equation;
 use crate::system::Tested;
@@ -17,7 +18,7 @@ use crate::ui::tui::keys::Topic;
 use crate::ui::tui::list;
 use crate::ui::tui::paint::theme::{CURSOR, DROPPED, FAINT, KEY};
 use crate::ui::tui::paint::{Canvas, Density, KeyHint, Marks, Part, Rich, Target, take_bottom};
-use crate::ui::worker::{Awaited, Worker};
+use crate::ui::tui::workers::Awaited;
 
 struct Generalize {
     state: ProofState,

@@ -8,7 +8,7 @@ use crate::ui::tui::advice::judgement;
 use crate::ui::tui::input::{ENTER, Key, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::{Density, KeyHint, Marks, Page, Rich};
-use crate::ui::worker::Awaited;
+use crate::ui::tui::workers::Awaited;
 
 struct Lemmas(Awaited<Vec<(Equation, Tested)>>);
 

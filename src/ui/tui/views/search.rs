@@ -7,6 +7,7 @@ use super::browser::{Catalogue, browse};
 use super::outline::{Row, outline};
 use super::{Reaction, View};
 use crate::kernel::{Line, ProofState, Step};
+use crate::prover::Worker;
 use crate::session::notation::system_of;
 use crate::session::{FailedSearch, SearchNode, Session, explain};
 use crate::syntax::read_equation;
@@ -16,7 +17,7 @@ use crate::ui::tui::keys::Topic;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
 use crate::ui::tui::paint::{KeyHint, LARGEST_SHOWN, Marks, Page, Rich, aligned};
 use crate::ui::tui::panels;
-use crate::ui::worker::{Awaited, Worker, Workers};
+use crate::ui::tui::workers::{Awaited, Workers};
 
 const TIME_FOR_A_REPLAY: Duration = Duration::from_secs(20);
 

@@ -1,0 +1,179 @@
+//! From a problem to its conclusion, on a thread that is left behind if it outlasts its time.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::worker::{GRACE, Pending, Waker, Worker};
+use super::{Conclusion, Halt, Queries, query, start_on};
+use crate::search::{self, Options, Plan, Progress, Report, Scope};
+use crate::session::{self, FailedSearch, NodeId, SearchTree, Session, Statement, Verdict};
+use crate::smt::{Deadline, Smt};
+use crate::system::{Problem, Query};
+
+pub type Prepared<E> = Result<(Statement, Arc<Problem>), E>;
+
+/// Sees each conclusion on the solving thread, and may give another problem to solve in its place, in the
+/// time that is left.
+pub type Review<E> = Box<dyn FnMut(&Conclusion, &Smt) -> Option<Prepared<E>> + Send>;
+
+pub struct Assignment<E> {
+    /// What the output calls the problem.
+    pub name: String,
+    /// Reads the problem, within its time limit.
+    pub prepare: Box<dyn FnOnce(&Smt) -> Prepared<E> + Send>,
+    pub review: Review<E>,
+}
+
+/// A problem that a thread works on. Dropping it cancels the work.
+pub struct Solving<E> {
+    name: String,
+    start: Instant,
+    limit: Duration,
+    deadline: Deadline,
+    earlier: Queries,
+    news: Arc<Mutex<News>>,
+    pending: Pending<(Result<Conclusion, E>, Instant)>,
+}
+
+/// What there is to show for a problem whose search never returns.
+#[derive(Default)]
+struct News {
+    session: Option<Session>,
+    progress: Option<Progress>,
+}
+
+fn read(news: &Mutex<News>) -> MutexGuard<'_, News> {
+    news.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<E: From<session::Error> + Send + 'static> Solving<E> {
+    /// `wake` is called when the work has ended.
+    pub fn start(
+        assignment: Assignment<E>,
+        plan: Plan,
+        limit: Duration,
+        wake: Waker,
+    ) -> std::io::Result<Self> {
+        let (start, deadline, earlier) =
+            (Instant::now(), Deadline::after(limit), Queries::so_far());
+        let Assignment { name, prepare, mut review } = assignment;
+        let news = Arc::<Mutex<News>>::default();
+        let shared = news.clone();
+        let pending = Worker::start(wake)?.run(limit, move |smt| {
+            let mut prepared = prepare(smt);
+            loop {
+                let found = prepared.and_then(|(statement, problem)| {
+                    Ok(solve(statement, problem, plan, smt, &shared)?)
+                });
+                match found.as_ref().ok().and_then(|found| review(found, smt)) {
+                    Some(next) => prepared = next,
+                    None => return (found, Instant::now()),
+                }
+            }
+        });
+        Ok(Self { name, start, limit, deadline, earlier, news, pending })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn progress(&self) -> Option<Progress> {
+        read(&self.news).progress.clone()
+    }
+
+    /// The conclusion, if there is one or if it is overdue.
+    pub fn poll(&self) -> Option<Result<Conclusion, E>> {
+        let ending = self.pending.finished();
+        let is_overdue = self.start.elapsed() > self.limit.saturating_add(GRACE);
+        (ending.is_some() || is_overdue).then(|| self.conclude(ending))
+    }
+
+    pub fn wait(self) -> Result<Conclusion, E> {
+        self.conclude(self.pending.wait(&self.deadline))
+    }
+
+    fn conclude(
+        &self,
+        ending: Option<Result<(Result<Conclusion, E>, Instant), String>>,
+    ) -> Result<Conclusion, E> {
+        let (found, end) = match ending {
+            Some(Ok((found, end))) => (found?, end),
+            Some(Err(crash)) => (self.given_up(Halt::Crash(crash).to_string()), Instant::now()),
+            None => (
+                self.given_up(format!("{} {}", Halt::TimeLimit, self.whereabouts())),
+                Instant::now(),
+            ),
+        };
+        let (seconds, queries) = ((end - self.start).as_secs_f64(), Queries::since(self.earlier));
+        Ok(Conclusion { name: self.name.clone(), seconds, queries, ..found })
+    }
+
+    fn whereabouts(&self) -> String {
+        let news = read(&self.news);
+        match (&news.progress, &news.session) {
+            (Some(Progress { activity, goal: Some(goal) }), _) => format!("at {goal} ({activity})"),
+            (Some(Progress { activity, .. }), _) => format!("in the search ({activity})"),
+            (None, Some(_)) => "in the search".into(),
+            (None, None) => "while the rules were read and analysed".into(),
+        }
+    }
+
+    fn given_up(&self, reason: String) -> Conclusion {
+        let Some(mut session) = read(&self.news).session.clone() else {
+            return Conclusion::new(Verdict::Maybe, reason);
+        };
+        let (origin, tree) = (session.current(), SearchTree::default());
+        session.record_search(FailedSearch {
+            origin,
+            reason: reason.clone(),
+            counterexample: None,
+            tree,
+        });
+        Conclusion { reason, ..Conclusion::of_session(session) }
+    }
+}
+
+fn solve(
+    statement: Statement,
+    problem: Arc<Problem>,
+    plan: Plan,
+    smt: &Smt,
+    news: &Mutex<News>,
+) -> Result<Conclusion, session::Error> {
+    if matches!(problem.query, Query::Termination | Query::Confluence) {
+        return Ok(Conclusion { question: Some(statement), ..query::answer(&problem, smt) });
+    }
+    let notes = statement.notes.clone();
+    let mut session = match start_on(statement, problem, smt) {
+        Err(session::Error::Unprovable { reason, .. }) => {
+            return Ok(Conclusion { notes, ..Conclusion::new(Verdict::Maybe, reason) });
+        }
+        started => started?,
+    };
+    read(news).session = Some(session.clone());
+    let (origin, options) = (session.current(), Options { plan, scope: Scope::AllGoals });
+    let tell = |progress| read(news).progress = Some(progress);
+    let report = search::auto(session.state(), session.tests(), options, smt, &tell);
+    let failure = failed_search(&report, origin);
+    let Report { line, lemmas, agreeing_tests, .. } = report;
+    let end = session.graft(origin, line, "auto");
+    session.visit(end);
+    let reason = failure
+        .as_ref()
+        .filter(|_| session.verdict() == Verdict::Maybe)
+        .map(|search| search.reason.clone());
+    failure.into_iter().for_each(|search| session.record_search(search));
+    let reason = reason.unwrap_or_else(|| session.reason());
+    Ok(Conclusion { lemmas, agreeing_tests, reason, ..Conclusion::of_session(session) })
+}
+
+/// What a session keeps of a search from `origin`, if that left goals open.
+pub fn failed_search(report: &Report, origin: NodeId) -> Option<FailedSearch> {
+    report.diagnosis.as_ref().map(|diagnosis| FailedSearch {
+        origin,
+        reason: diagnosis.to_string(),
+        counterexample: diagnosis.counterexample(),
+        tree: diagnosis.tree(report.line.steps().cloned().collect()),
+    })
+}

@@ -1,0 +1,183 @@
+//! Choosing the unfoldings and instances for a Deduce step.
+
+mod instances;
+mod unfold;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cases::Case;
+use super::matching::Views;
+use super::recursion::Recursion;
+use crate::kernel::{Instance, Step};
+use crate::smt::Smt;
+use crate::system::Equation;
+use crate::term::{Op, Sort, Term};
+use crate::theory::{Polynomial, simplify};
+
+const MOST_ROUNDS: usize = 10;
+const FACTS_PER_UNFOLDING: usize = 50;
+const LARGEST_CALL: usize = 80;
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) struct Facts {
+    pub unfold: Vec<Term>,
+    pub using: Vec<Instance>,
+}
+
+impl Facts {
+    pub fn into_step(self, goal: usize) -> Step {
+        Step::Deduce { goal, unfold: self.unfold, using: self.using }
+    }
+
+    pub fn instances(&self) -> impl Iterator<Item = Equation> {
+        self.using.iter().map(|used| used.equation.substitute(&used.with))
+    }
+
+    pub fn len(&self) -> usize {
+        self.unfold.len() + self.using.len()
+    }
+}
+
+/// `term` with one spelling for each polynomial.
+fn normal(term: &Term) -> Term {
+    fn respelt(term: &Term) -> Term {
+        let term = term.map_args(respelt);
+        let is_polynomial = matches!(term.operator(), Some(Op::Add | Op::Sub | Op::Mul));
+        if !is_polynomial || *term.sort() != Sort::Int {
+            return term;
+        }
+        Some(Polynomial::of(&term).to_term())
+            .filter(|new| new.size() <= term.size())
+            .unwrap_or(term)
+    }
+    respelt(&simplify(term))
+}
+
+/// How far facts are sought. Helpers and recursion on known constructors are always followed.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// Of guarded recursion, one inside another.
+    pub unfoldings: usize,
+    /// Of lemmas, each for a call that the one before brings in.
+    pub instances: usize,
+}
+
+impl Reach {
+    /// From few facts to many. The solver is the surer the fewer it gets.
+    pub const STAGES: [Self; 4] = [
+        Self { unfoldings: 1, instances: 1 },
+        Self { unfoldings: 1, instances: 2 },
+        Self { unfoldings: 2, instances: 3 },
+        Self { unfoldings: 3, instances: 3 },
+    ];
+}
+
+/// How far a call is from the goal's own.
+#[derive(Clone, Copy, Default)]
+struct Age {
+    unfoldings: usize,
+    instances: usize,
+    /// Whether the call comes from an instance of a hypothesis.
+    is_assumed: bool,
+}
+
+/// The calls that a goal leads to, and the facts about them.
+pub(super) struct Gathering<'a> {
+    recursion: &'a Recursion<'a>,
+    case: &'a Case,
+    reach: Reach,
+    pub calls: Vec<Term>,
+    ages: FxHashMap<Term, Age>,
+    pub views: Views,
+    pub facts: Facts,
+    instantiated: FxHashSet<Equation>,
+    has_grown: bool,
+    /// Whether a bounded hypothesis fits one of the smaller calls.
+    pub has_descended: bool,
+}
+
+impl<'a> Gathering<'a> {
+    pub fn new(
+        recursion: &'a Recursion<'a>,
+        case: &'a Case,
+        lemmas: &[&Equation],
+        reach: Reach,
+        smt: &Smt,
+    ) -> Self {
+        let mut this = Self {
+            calls: Vec::new(),
+            ages: FxHashMap::default(),
+            views: Views::default(),
+            facts: Facts::default(),
+            instantiated: FxHashSet::default(),
+            has_grown: false,
+            has_descended: false,
+            recursion,
+            case,
+            reach,
+        };
+        let equation = case.goal().equation.map(normal);
+        // The smaller calls come from one unfolding already.
+        let once = Age { unfoldings: 1, ..Age::default() };
+        let smaller = case.smaller_calls().into_iter().filter(|call| recursion.is_head_call(call));
+        smaller.for_each(|call| this.add(&normal(call), once));
+        equation.parts().into_iter().for_each(|part| this.add(part, Age::default()));
+        for sides in equation.constraint.conjuncts().iter().filter_map(|c| c.operands(&Op::Eq)) {
+            this.equate(&sides[0], &sides[1]);
+        }
+        let mut lemmas = lemmas.to_vec();
+        let mut descents = Vec::new();
+        for hypothesis in case.state.bounded_hypotheses() {
+            if case.goal().is_in_induction() {
+                descents.extend(this.descents(hypothesis, smt));
+            } else {
+                lemmas.push(&hypothesis.equation);
+            }
+        }
+        this.has_descended = !descents.is_empty();
+        for _ in 0..MOST_ROUNDS {
+            this.has_grown = false;
+            this.unfold_all();
+            for (equation, start) in &descents {
+                for found in this.closest(equation, start.clone()) {
+                    this.instantiate(equation, found.with, Age { is_assumed: true, ..once });
+                }
+            }
+            this.unfold_all();
+            let known = this.calls.len();
+            lemmas.iter().for_each(|lemma| this.apply_lemma(lemma, known));
+            if !this.has_grown || this.is_full() {
+                break;
+            }
+        }
+        this
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.facts.len() >= FACTS_PER_UNFOLDING * self.reach.unfoldings
+    }
+
+    fn add(&mut self, term: &Term, age: Age) {
+        if term.is_theory() || self.ages.contains_key(term) {
+            return;
+        }
+        term.children().iter().for_each(|child| self.add(child, age));
+        if self.recursion.system.is_call(term) && term.size() <= LARGEST_CALL {
+            self.ages.insert(term.clone(), age);
+            self.calls.push(term.clone());
+            self.has_grown = true;
+        }
+    }
+
+    fn equate(&mut self, a: &Term, b: &Term) {
+        for (term, view) in [(a, b), (b, a)] {
+            if term.as_var().is_some() || self.recursion.system.is_call(term) {
+                self.has_grown |= self.views.add(term, view);
+            }
+        }
+    }
+
+    fn is_call(&self, term: &Term) -> bool {
+        self.recursion.system.is_call(term)
+    }
+}

@@ -1,0 +1,234 @@
+//! Clauses that relate a loop's variables to calls of recursive functions.
+
+use itertools::Itertools;
+
+use super::candidates::{Table, Vocabulary};
+use super::runs::Sample;
+use crate::search::guess::{Column, Span};
+use crate::search::tactics::shifted;
+use crate::term::{Op, Sort, Symbol, Term};
+
+const MOST_CALLS: usize = 400;
+/// Calls are costly to evaluate, so laws are first looked for in this many samples.
+const TRIAL_ROWS: usize = 24;
+
+pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
+    let node = table.node;
+    let calls = variants(table);
+    let mut holders: Vec<Term> = table.vars.iter().map(Term::from).collect();
+    if vocabulary >= Vocabulary::Structural {
+        holders.extend(latest_cells(table));
+    }
+    let mut found: Vec<Term> =
+        calls.iter().filter_map(|call| as_held(table, &holders, call)).collect();
+    if vocabulary >= Vocabulary::Structural && !calls.is_empty() {
+        let targets: Vec<&Term> = (0..2)
+            .filter(|side| node.pair[*side].is_none())
+            .map(|side| &node.sides[side])
+            .collect();
+        let stride = table.samples.len().div_ceil(TRIAL_ROWS + table.free.len()).max(1);
+        let rows: Vec<Sample> = table.samples.iter().step_by(stride).cloned().collect();
+        let laws = calls
+            .iter()
+            .filter(|call| table.changes(call) && !found.iter().any(|clause| clause.contains(call)))
+            .filter_map(|call| law(table, &rows, call, &targets));
+        found.extend(laws.take(3).flatten().collect::<Vec<Term>>());
+    }
+    found.retain(|clause| table.runner.holds(clause, table.samples));
+    found
+}
+
+/// The recursive calls that the goal makes, with one or two arguments taken from the loops instead.
+fn variants(table: &Table) -> Vec<Term> {
+    let (node, program) = (table.node, &table.runner.program);
+    let waiting: Vec<&Term> =
+        (0..2).filter(|side| node.pair[*side].is_none()).map(|side| &node.sides[side]).collect();
+    let mut bases = program.calls_within(&waiting, 0).1;
+    bases.retain(|call| !call.args().iter().any(|arg| program.system.has_call(arg)));
+    let of_sort = |sort: &Sort| {
+        table.vars.iter().filter(|var| var.sort == *sort).map(Term::from).collect::<Vec<Term>>()
+    };
+    for function in program.functions(&[&node.sides[0], &node.sides[1]]) {
+        let model = bases
+            .iter()
+            .find(|base| base.symbol().is_some_and(|s| s.params() == function.params()));
+        let args = model.map(|base| base.args().to_vec());
+        let args = args.or_else(|| {
+            function.params().iter().map(|sort| of_sort(sort).into_iter().next()).collect()
+        });
+        bases.extend(args.map(|args| Term::app(&function, args)));
+    }
+    let mut calls = Vec::new();
+    for base in bases.iter().unique() {
+        let choices = |index: usize, offsets: &[i64]| match base.args()[index].sort() {
+            Sort::Int => of_sort(&Sort::Int)
+                .iter()
+                .cartesian_product(offsets)
+                .map(|(v, offset)| shifted(v, *offset))
+                .collect(),
+            sort => of_sort(sort),
+        };
+        let indices = 0..base.args().len();
+        for index in indices.clone() {
+            calls.extend(
+                choices(index, &[0, -1, 1, -2]).into_iter().map(|arg| base.with_arg(index, arg)),
+            );
+            if *base.args()[index].sort() == Sort::Int {
+                let rests = table
+                    .counters()
+                    .into_iter()
+                    .map(|counter| Term::binary(Op::Sub, &base.args()[index], &counter));
+                calls.extend(rests.flat_map(|rest| {
+                    [0, 1].map(|offset| base.with_arg(index, shifted(&rest, offset)))
+                }));
+            }
+        }
+        for [first, second] in indices.array_combinations() {
+            let pairs = choices(first, &[0]).into_iter().cartesian_product(choices(second, &[0]));
+            calls.extend(pairs.map(|(a, b)| base.with_arg(first, a).with_arg(second, b)));
+        }
+    }
+    calls.into_iter().unique().take(MOST_CALLS).collect()
+}
+
+/// The cells next to a counter, in the arrays that the loops write: a table of earlier results.
+fn latest_cells(table: &Table) -> Vec<Term> {
+    let arrays = table.vars.iter().filter(|var| var.sort.element().is_some()).map(Term::from);
+    let written = arrays.filter(|array| table.changes(array));
+    let indices = table
+        .counters()
+        .into_iter()
+        .flat_map(|counter| [0, -1, -2].map(|offset| shifted(&counter, offset)));
+    written
+        .cartesian_product(indices.collect::<Vec<Term>>())
+        .map(|(array, index)| Term::binary(Op::Select, &array, &index))
+        .collect()
+}
+
+/// `call = v`, or `call = c(v, …)`, where `v` is one of `holders` and no input.
+fn as_held(table: &Table, holders: &[Term], call: &Term) -> Option<Term> {
+    let mut matches: Option<Vec<Vec<Term>>> = None;
+    let mut results = Vec::new();
+    for sample in
+        table.samples.iter().rev().step_by(table.samples.len().div_ceil(TRIAL_ROWS).max(1))
+    {
+        let result = table.runner.result(call, sample)?;
+        let parts = if is_record(&result) { result.args() } else { std::slice::from_ref(&result) };
+        let all = || vec![holders.to_vec(); parts.len()];
+        let candidates = matches.get_or_insert_with(all);
+        for (vars, part) in candidates.iter_mut().zip(parts) {
+            vars.retain(|holder| match holder.as_var() {
+                Some(var) => sample.terms()[var] == *part,
+                None => sample.value(holder).is_some_and(|value| part.as_value() == Some(&value)),
+            });
+        }
+        let is_hole = |var: &Term| var.as_var().is_none_or(|var| !table.node.inputs.contains(var));
+        if !candidates.iter().flatten().any(is_hole) {
+            return None;
+        }
+        results.push(result);
+    }
+    let (first, matches) = (results.first().filter(|_| !results.iter().all_equal())?, matches?);
+    let Some(constructor) = first.symbol().filter(|_| is_record(first)) else {
+        return Some(matches[0][0].equals(call));
+    };
+    let fields = matches
+        .iter()
+        .enumerate()
+        .map(|(i, vars)| vars.first().cloned().unwrap_or_else(|| field(constructor, i, call)));
+    Some(call.equals(&Term::app(constructor, fields.collect())))
+}
+
+fn is_record(result: &Term) -> bool {
+    result.symbol().is_some()
+        && result.args().iter().all(Term::is_theory)
+        && !result.args().is_empty()
+}
+
+fn field(constructor: &Symbol, index: usize, call: &Term) -> Term {
+    Term::op(Op::Field(constructor.clone(), index), vec![call.clone()])
+}
+
+/// The result of `call` as a linear function of the variables, or that of a waiting side as one of the
+/// variables and a multiple of the call's result.
+fn law(table: &Table, rows: &[Sample], call: &Term, targets: &[&Term]) -> Option<Vec<Term>> {
+    let runner = table.runner;
+    if let Some(target) =
+        targets.iter().find(|t| t.sort() == call.sort() && runner.holds(&t.equals(call), rows))
+    {
+        return Some(vec![target.equals(call)]);
+    }
+    let results: Vec<Term> =
+        rows.iter().map(|row| runner.result(call, row)).collect::<Option<_>>()?;
+    let record = results.iter().find(|result| is_record(result)).and_then(Term::symbol);
+    let (rows, failing): (Vec<_>, Vec<_>) =
+        rows.iter().zip(&results).partition(|(_, r)| record.is_none() || r.symbol() == record);
+    let rows: Vec<Sample> = rows.into_iter().map(|(row, _)| row.clone()).collect();
+    let fields = |of: &Term, constructor: Option<&Symbol>| match constructor {
+        Some(c) => (0..c.params().len()).map(|index| field(c, index, of)).collect(),
+        None => vec![of.clone()],
+    };
+    let built = |constructor: Option<&Symbol>, fields: Vec<Term>| {
+        constructor.map_or(fields[0].clone(), |c| Term::app(c, fields))
+    };
+    let parts = fields(call, record);
+    let numbers: Vec<Column> = parts
+        .iter()
+        .filter_map(|part| runner.column(part, &rows))
+        .filter(|c| c.distinct_values() > 2)
+        .collect();
+    let variables: Vec<Column> =
+        table.free.iter().filter_map(|column| runner.column(&column.term, &rows)).collect();
+    let mut span = Span::new(rows.len());
+    span.extend(&variables);
+    if numbers.is_empty() || rows.len() < span.rank() + 5 {
+        return None;
+    }
+    let succeeds = call.equals(&built(record, parts.clone()));
+    let shape = record.filter(|_| failing.is_empty()).map(|_| succeeds.clone());
+    if let Some((number, dependence)) =
+        numbers.iter().find_map(|n| Some((n, span.express(&n.values)?)))
+    {
+        return Some(shape.into_iter().chain([dependence.equation(&number.term)]).collect());
+    }
+    let mut as_sum = |part: &Term| {
+        let mut equal = parts.iter().cloned().chain(table.vars.iter().map(Term::from));
+        if let Some(same) = equal
+            .find(|other| other.sort() == part.sort() && runner.holds(&part.equals(other), &rows))
+        {
+            return Some(same);
+        }
+        let (target, rank) = (runner.column(part, &rows)?, span.rank());
+        let multiples = numbers.iter().flat_map(|number| {
+            [number.clone()].into_iter().chain(variables.iter().map(|v| v.times(number)))
+        });
+        multiples.into_iter().find_map(|multiple| {
+            span.insert(&multiple);
+            let dependence =
+                span.express(&target.values).filter(|dependence| dependence.scale.is_one());
+            span.truncate(rank);
+            Some(dependence?.sum())
+        })
+    };
+    let target = targets.first()?;
+    let constructor = runner
+        .result(target, rows.first()?)
+        .filter(is_record)
+        .and_then(|result| result.symbol().cloned());
+    let sums = fields(target, constructor.as_ref())
+        .iter()
+        .map(&mut as_sum)
+        .collect::<Option<Vec<Term>>>()?;
+    let equation = Some(target.equals(&built(constructor.as_ref(), sums)))
+        .filter(|equation| equation.contains(call))?;
+    Some(match failing.first() {
+        None => shape.into_iter().chain([equation]).collect(),
+        Some((row, failure)) => {
+            let fails = call.equals(failure);
+            vec![
+                fails.negated().implies(&equation),
+                fails.implies(&target.equals(&runner.result(target, row)?)),
+            ]
+        }
+    })
+}

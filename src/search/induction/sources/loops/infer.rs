@@ -1,0 +1,389 @@
+//! Cutting the guessed invariants down until every path keeps them and ends in equal results.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use super::alignment::{Alignment, Pace, Pair};
+use super::candidates::{self, Vocabulary};
+use super::hints;
+use super::junction::{FEW_SAMPLES, Junction};
+use super::runs::{Run, Runner, Sample};
+use super::walk::Walk;
+use crate::kernel::{Instance, ProofState, Step};
+use crate::search::budget;
+use crate::search::induction::script::Script;
+use crate::smt::{Deadline, Smt, Validity};
+use crate::system::Equation;
+use crate::term::{Op, Substitution, Term, Valuation, Value, Var};
+
+/// Changes to the invariants before an attempt is given up.
+const MOST_CHANGES: usize = 150;
+const CHANGES_FOR_A_NODE: usize = 20;
+/// With more nodes than this that the runs hardly visit, the alignment is wrong.
+const MOST_NODES: usize = 24;
+
+pub struct Inference<'a, 's> {
+    pub state: &'a ProofState,
+    pub goal: &'a Equation,
+    pub is_run: [bool; 2],
+    pub runner: &'a Runner<'s>,
+    pub runs: &'a [Run],
+    pub alignment: Alignment,
+    pub vocabulary: Vocabulary,
+    pub smt: &'a Smt,
+    pub nodes: Vec<Junction>,
+    /// The nodes that the current pass has reached, in order.
+    pub reached: Vec<usize>,
+    /// The origins and targets of the paths that have given their hints.
+    pub hinted: BTreeSet<(Option<usize>, usize)>,
+    pub changes: usize,
+    /// The nodes whose paths were all closed since their invariants last changed.
+    pub closed: BTreeSet<usize>,
+    /// Whether the invariants are only checked, not changed.
+    pub is_settled: bool,
+}
+
+pub enum Stop {
+    /// An invariant changed, so the paths must be followed again.
+    Changed,
+    NeedsInvariant(Pair),
+    TooManyPaths,
+    /// The invariants do not show that the results of this path are equal. The solver may have
+    /// suggested inputs.
+    Unequal(Equation, Option<Substitution>),
+}
+
+impl Inference<'_, '_> {
+    pub fn prove(&mut self) -> Result<Script, Stop> {
+        self.sample_nodes();
+        let most_changes = MOST_CHANGES.max(CHANGES_FOR_A_NODE * self.nodes.len());
+        loop {
+            match self.settle().and_then(|()| self.pass()) {
+                Err(Stop::Changed) if self.changes < most_changes => self.changes += 1,
+                Err(Stop::NeedsInvariant(pair))
+                    if self.changes < most_changes && !self.alignment.unrolls =>
+                {
+                    self.changes += most_changes / 6;
+                    self.alignment.give_invariant(pair);
+                    self.sample_nodes();
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// The claims as they stand, for showing why an attempt failed.
+    pub fn claims(&self) -> Vec<Equation> {
+        self.reached.iter().map(|index| self.nodes[*index].claim()).collect()
+    }
+
+    fn sample_nodes(&mut self) {
+        self.nodes.clear();
+        self.hinted.clear();
+        self.reached.clear();
+        self.closed.clear();
+        let per_run = if self.vocabulary == Vocabulary::Linear { 3 } else { 5 };
+        for (number, run) in self.runs.iter().enumerate() {
+            let arrivals = self.alignment.arrivals(run, self.runner);
+            let inputs = Sample::new(run.inputs.clone());
+            for pair in arrivals.iter().map(|(pair, _)| *pair).collect::<BTreeSet<Pair>>() {
+                let visits: Vec<_> = arrivals.iter().filter(|(other, _)| *other == pair).collect();
+                // The first and last visits show the bounds; the others vary from run to run.
+                let inner =
+                    (2..per_run).map(|k| (number * 7 + k * visits.len() / per_run) % visits.len());
+                let index = self.node_at(pair);
+                for visit in inner.chain([0, visits.len() - 1]).collect::<BTreeSet<usize>>() {
+                    let node = &mut self.nodes[index];
+                    node.samples.extend(node.sample(
+                        &node.filling(visits[visit].1),
+                        &inputs,
+                        self.runner,
+                    ));
+                }
+            }
+        }
+        (0..self.nodes.len()).for_each(|index| self.guess(index));
+    }
+
+    fn node_at(&mut self, pair: Pair) -> usize {
+        self.nodes.iter().position(|node| node.pair == pair).unwrap_or_else(|| {
+            self.nodes.push(Junction::new(pair, self.goal, self.state, self.runner));
+            self.nodes.len() - 1
+        })
+    }
+
+    fn guess(&mut self, index: usize) {
+        let node = &mut self.nodes[index];
+        if !node.samples.is_empty() {
+            let mut clauses = candidates::guess(node, self.vocabulary, self.runner);
+            clauses.extend(
+                node.hints.iter().filter(|hint| self.runner.holds(hint, &node.samples)).cloned(),
+            );
+            clauses.retain(|clause| !node.rejected.contains(clause));
+            node.clauses = Term::and(clauses).conjuncts().to_vec();
+        }
+    }
+
+    /// Follows only the paths that a change may have affected. A whole pass then confirms the result.
+    fn settle(&mut self) -> Result<(), Stop> {
+        while let Some(index) =
+            self.reached.iter().copied().find(|index| !self.closed.contains(index))
+        {
+            self.close(Some(index))?;
+        }
+        Ok(())
+    }
+
+    fn pass(&mut self) -> Result<Script, Stop> {
+        self.reached.clear();
+        let last = self.close(None)?;
+        let (mut equations, mut inductions, mut steps) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(&index) = self.reached.get(equations.len()) {
+            steps.extend(self.close(Some(index))?);
+            inductions.push(Step::Induct {
+                goal: equations.len(),
+                on: self.nodes[index].measure(self.runner),
+            });
+            equations.push(self.nodes[index].claim());
+        }
+        let postulate = (!equations.is_empty()).then_some(Step::Postulate { equations });
+        let steps = postulate.into_iter().chain(inductions).chain(steps).chain(last).collect();
+        Ok(Script { lemmas: Vec::new(), steps })
+    }
+
+    /// The steps that close the claim of a node, or the goal.
+    fn close(&mut self, origin: Option<usize>) -> Result<Vec<Step>, Stop> {
+        let (equation, pace, samples) = match origin.map(|index| &self.nodes[index]) {
+            Some(node) => (
+                node.claim(),
+                Pace::leaving(node.pair, &self.alignment, self.runner),
+                node.samples.clone(),
+            ),
+            None => (
+                self.goal.clone(),
+                Pace::default(),
+                self.runs.iter().map(|run| Sample::new(run.inputs.clone())).collect(),
+            ),
+        };
+        let inputs =
+            self.goal.vars().into_iter().map(|var| (var.clone(), Term::var(var))).collect();
+        let mut steps = Vec::new();
+        self.follow(
+            Walk { origin, equation, inputs, pace, witnesses: samples.iter().collect() },
+            &mut steps,
+        )?;
+        self.closed.extend(origin);
+        Ok(steps)
+    }
+
+    /// Closes a path by the claim of the node that it arrives at, or weakens that claim.
+    pub(super) fn arrive(&mut self, walk: &Walk, pair: Pair) -> Result<Step, Stop> {
+        let index = self.node_at(pair);
+        if !self.reached.contains(&index) {
+            if self.is_settled
+                || self.nodes.iter().filter(|node| node.samples.len() < FEW_SAMPLES).count()
+                    > MOST_NODES + self.nodes.len() / 2
+            {
+                return Err(Stop::TooManyPaths);
+            }
+            self.reached.push(index);
+        }
+        let Equation { left, right, constraint } = &walk.equation;
+        let mut with = self.nodes[index].filling([Some(left), Some(right)]);
+        with.extend(walk.inputs.clone());
+        if !self.is_settled && self.hinted.insert((walk.origin, index)) {
+            let skipped = if walk.origin == Some(index) {
+                self.nodes[index].claim().constraint.conjuncts().len()
+            } else {
+                0
+            };
+            let hints = hints::on_arrival(
+                &self.nodes[index],
+                &with,
+                constraint.conjuncts().get(skipped..).unwrap_or(&[]),
+            );
+            if self.nodes[index].consider(hints, self.runner) && walk.origin.is_some() {
+                return Err(Stop::Changed);
+            }
+        }
+        let shown = self.nodes[index].invariant(&with);
+        let depth = if walk.origin == Some(index) { 1 } else { 2 };
+        let model = match self.deduce(constraint, &shown, 1..=depth) {
+            Ok(unfold) => {
+                let equation = self.nodes[index].claim();
+                let vars = equation.vars();
+                with.retain(|var, image| vars.contains(var) && image.as_var() != Some(var));
+                return Ok(Step::Deduce {
+                    goal: 0,
+                    unfold,
+                    using: vec![Instance { equation, with }],
+                });
+            }
+            Err(model) => model,
+        };
+        let has_changed = !self.is_settled
+            && (model.is_some_and(|model| self.learn(index, &with, constraint, &model))
+                || self.reject_unproved(index, &with, constraint, depth));
+        self.closed.remove(&index);
+        Err(if has_changed { Stop::Changed } else { Stop::TooManyPaths })
+    }
+
+    /// The calls to unfold so that `shown` follows, or else the solver's idea of why it does not.
+    pub(super) fn deduce(
+        &self,
+        given: &Term,
+        shown: &Term,
+        depths: RangeInclusive<usize>,
+    ) -> Result<Vec<Term>, Option<Valuation>> {
+        let (mut model, mut tried) = (None, None);
+        for depth in depths {
+            let unfold = self.runner.program.calls_within(&[shown, given], depth).0;
+            if tried.replace(unfold.len()) != Some(unfold.len()) {
+                match self.smt.decide(&self.state.deduction(given, &unfold, shown)) {
+                    Validity::Valid => return Ok(unfold),
+                    Validity::Refuted(found) | Validity::Unknown(Some(found)) => {
+                        model = Some(found)
+                    }
+                    Validity::Unknown(None) => {}
+                }
+            }
+        }
+        Err(model)
+    }
+
+    /// Adds the state that `model` arrives in to the samples, if that really refutes a clause.
+    fn learn(
+        &mut self,
+        index: usize,
+        with: &Substitution,
+        constraint: &Term,
+        model: &Valuation,
+    ) -> bool {
+        let before =
+            Sample::new(completed(model, with.values().chain([constraint]).flat_map(Term::vars)));
+        let node = &mut self.nodes[index];
+        let Some(after) = node
+            .sample(with, &before, self.runner)
+            .filter(|_| self.runner.truth(constraint, &before) == Some(true))
+        else {
+            return false;
+        };
+        let (broken, kept): (Vec<Term>, Vec<Term>) = node
+            .clauses
+            .iter()
+            .cloned()
+            .partition(|clause| self.runner.truth(clause, &after) == Some(false));
+        if broken.is_empty() {
+            return false;
+        }
+        node.clauses = kept;
+        node.samples.push(after);
+        if node.samples.len() < FEW_SAMPLES
+            || broken
+                .iter()
+                .any(|clause| clause.operator() == Some(&Op::Eq) && !node.hints.contains(clause))
+        {
+            self.guess(index);
+        }
+        true
+    }
+
+    fn reject_unproved(
+        &mut self,
+        index: usize,
+        with: &Substitution,
+        constraint: &Term,
+        depth: usize,
+    ) -> bool {
+        let is_kept = |clause: &Term| {
+            self.deduce(constraint, &clause.substitute(with), depth..=depth).is_ok()
+        };
+        let (kept, unproved): (Vec<Term>, Vec<Term>) =
+            self.nodes[index].clauses.iter().cloned().partition(is_kept);
+        let node = &mut self.nodes[index];
+        node.clauses = kept;
+        node.rejected.extend(unproved.iter().cloned());
+        !unproved.is_empty()
+    }
+
+    /// Closes a path on which both sides have their results.
+    pub(super) fn finish(&mut self, walk: &Walk) -> Result<Step, Stop> {
+        let Equation { left, right, constraint } = &walk.equation;
+        if left == right {
+            return Ok(Step::Delete { goal: 0 });
+        }
+        let shown = left.equals(right);
+        let model = match self.deduce(constraint, &shown, 1..=2) {
+            Ok(unfold) => return Ok(Step::Deduce { goal: 0, unfold, using: Vec::new() }),
+            Err(model) => model,
+        };
+        if let Some(node) =
+            walk.origin.filter(|_| !self.is_settled).map(|index| &mut self.nodes[index])
+            && node.consider(hints::from_exit(node, &shown), self.runner)
+        {
+            // The new clauses must first be shown on the ways in.
+            self.reached.clear();
+            self.closed.clear();
+            return Err(Stop::Changed);
+        }
+        let inputs = model.map(|model| completed(&model, walk.inputs.keys().cloned()));
+        Err(Stop::Unequal(walk.equation.clone(), inputs))
+    }
+
+    /// The proof again, without the clauses that it can do without; people read these claims.
+    pub fn trimmed(&mut self, mut tries: usize, deadline: &Deadline) -> Option<Script> {
+        self.is_settled = true;
+        let reached = self.reached.clone();
+        for index in reached.iter().rev().copied() {
+            self.nodes[index].drop_implied_bounds(self.smt);
+            let node = &self.nodes[index];
+            let optional: Vec<Term> = node
+                .clauses
+                .iter()
+                .filter(|clause| node.as_merger(clause).is_none())
+                .cloned()
+                .collect();
+            // Groups that are likely to be needless as a whole come first, from the end of the list.
+            let kind = |clause: &Term| match clause.operator() {
+                _ if node.hints.contains(clause) => 2,
+                Some(Op::Le | Op::Ge) if clause.vars().len() > 2 => 3,
+                Some(Op::Le | Op::Ge) => 1,
+                _ => 0,
+            };
+            let of_kind = |wanted| {
+                optional
+                    .iter()
+                    .filter(|clause| kind(clause) == wanted)
+                    .cloned()
+                    .collect::<Vec<Term>>()
+            };
+            let mut pending: Vec<Vec<Term>> =
+                (0..4).map(of_kind).filter(|group| !group.is_empty()).collect();
+            while let Some(group) = pending.pop().filter(|_| tries > 0 && !deadline.has_passed()) {
+                let all = self.nodes[index].clauses.clone();
+                self.nodes[index].clauses.retain(|clause| !group.contains(clause));
+                tries -= 1;
+                let smt = self.smt;
+                if smt
+                    .until(deadline.clone(), || {
+                        smt.with_patience(budget::TRIMMING_PATIENCE, || self.close(Some(index)))
+                    })
+                    .is_err()
+                {
+                    self.nodes[index].clauses = all;
+                    if group.len() > 1 {
+                        pending.extend(group.chunks(group.len().div_ceil(2)).map(<[Term]>::to_vec));
+                    }
+                }
+            }
+        }
+        self.is_settled = false;
+        self.pass().ok()
+    }
+}
+
+/// The values of `vars` in `model`, which leaves out those that do not matter.
+fn completed(model: &Valuation, vars: impl Iterator<Item = Var>) -> Substitution {
+    let value = |var: &Var| model.get(var).cloned().or_else(|| Value::default_of(&var.sort));
+    vars.filter_map(|var| Some((var.clone(), Term::value(value(&var)?)))).collect()
+}

@@ -1,0 +1,175 @@
+//! Proofs about loops, from invariants of both sides run together.
+//!
+//! Sample runs show how the loops of the two sides go together, and suggest an invariant wherever the
+//! pair of them comes round again. The invariants are weakened until every path keeps them. Each then
+//! becomes a claim, and the claims prove each other by induction on the steps that remain.
+
+mod alignment;
+mod calls;
+mod candidates;
+mod hints;
+mod infer;
+mod junction;
+mod rates;
+mod runs;
+mod segments;
+mod shape;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use std::collections::BTreeSet;
+
+use super::is_plausible;
+use crate::kernel::{Line, ProofState, Step};
+use crate::search::budget;
+use crate::search::finding::Finding;
+use crate::search::induction::Record;
+use crate::search::induction::pool::Source;
+use crate::search::induction::stuck::{Approach, StuckCase};
+use crate::smt::{Deadline, Smt};
+use crate::system::Equation;
+use crate::term::{Side, Substitution};
+use alignment::Alignment;
+use candidates::Vocabulary;
+use infer::{Inference, Stop};
+use runs::{Runner, Sample};
+use shape::Program;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Breadth {
+    Likely,
+    Everything,
+}
+
+/// Invariants that prove each other come with their proof. Others go into the pool, where the engine
+/// may still prove them with lemmas.
+pub fn prove(
+    line: &Line,
+    index: usize,
+    breadth: Breadth,
+    slice: &Deadline,
+    record: &mut Record,
+    smt: &Smt,
+) -> Option<Finding> {
+    let (state, is_likely) = (line.state(), breadth == Breadth::Likely);
+    let goal = &state.goals()[index].equation;
+    let runner = Runner::new(Program::new(state, &[&goal.left, &goal.right]), smt);
+    let is_run = Side::BOTH.map(|side| runner.program.has_loop(goal.side(side)));
+    if is_run == [false, false] {
+        return None;
+    }
+    let runs =
+        runner.runs(goal, is_run, if is_likely { budget::LIKELY_RUNS } else { budget::RUNS }, smt);
+    let alignments = Alignment::candidates(&runs, &runner);
+    for (alignment, vocabulary) in schedule(alignments, breadth) {
+        let mut inference = Inference {
+            state,
+            goal,
+            is_run,
+            runner: &runner,
+            runs: &runs,
+            alignment,
+            vocabulary,
+            smt,
+            nodes: Vec::new(),
+            reached: Vec::new(),
+            hinted: BTreeSet::new(),
+            changes: 0,
+            closed: BTreeSet::new(),
+            is_settled: false,
+        };
+        let allowed =
+            if is_likely { budget::LIKELY_INVARIANT_PLAN } else { budget::INVARIANT_PLAN };
+        let outcome = smt.until(slice.after_work(allowed), || {
+            smt.with_patience(budget::INVARIANT_PATIENCE, || inference.prove())
+        });
+        let tries = if is_likely && vocabulary == Vocabulary::Linear {
+            budget::LIKELY_TRIMS
+        } else {
+            budget::TRIMS
+        };
+        let soon = smt.deadline().after_work(budget::TRIMMING);
+        let (case, countermodel) = match outcome
+            .map(|script| inference.trimmed(tries, &soon).unwrap_or(script))
+        {
+            Ok(script) => match script.replay(line, index, smt) {
+                Ok(line) => {
+                    return Some(Finding::Proof { line: Box::new(line), covers_all_choices: true });
+                }
+                Err(_) => (goal.clone(), None),
+            },
+            Err(Stop::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
+                return Some(Finding::Inputs(inputs));
+            }
+            Err(Stop::Unequal(end, inputs)) => {
+                (end, inputs.map(|inputs| Sample::new(inputs).into_values()))
+            }
+            Err(_) => (goal.clone(), None),
+        };
+        if slice.has_passed() {
+            break;
+        }
+        let facts = inference.claims();
+        if !is_likely {
+            let is_worth_it = |claim: &&Equation| {
+                record.pool.find(claim).is_none() && is_plausible(state.system(), claim, smt)
+            };
+            let tested: Vec<Equation> = facts.iter().filter(is_worth_it).cloned().collect();
+            record.pool.offer(Source::Loops.of(tested));
+        }
+        if !facts.is_empty() {
+            let way = line
+                .steps()
+                .cloned()
+                .chain([Step::Postulate { equations: facts.clone() }])
+                .collect();
+            record.note(StuckCase {
+                approach: Approach::Invariants,
+                way,
+                case,
+                facts,
+                countermodel,
+                wanted: Vec::new(),
+            });
+        }
+    }
+    None
+}
+
+/// Pairs of an alignment and a vocabulary, the cheap and likely ones first.
+fn schedule(alignments: Vec<Alignment>, breadth: Breadth) -> Vec<(Alignment, Vocabulary)> {
+    use Vocabulary::{Cases, Linear, Polynomial, Structural};
+    let mut plans = Vec::new();
+    for (rank, alignment) in alignments.into_iter().enumerate() {
+        let vocabularies = [Linear, Structural, Polynomial, Cases].into_iter().enumerate();
+        for (cost, vocabulary) in vocabularies.take(if alignment.unrolls { 1 } else { usize::MAX })
+        {
+            let rank =
+                if vocabulary == Polynomial && alignment.suits_closed_forms() { 0 } else { rank };
+            let is_likely = rank < budget::LIKELY_ALIGNMENTS && vocabulary <= Structural;
+            let turn = rank + budget::ALIGNMENTS_FOR_A_VOCABULARY * cost;
+            let turn = match (breadth, is_likely) {
+                (Breadth::Likely, false) => continue,
+                (Breadth::Everything, true) => turn + budget::DELAY_OF_A_REPEAT,
+                _ => turn,
+            };
+            plans.push((turn, alignment.clone(), vocabulary));
+        }
+    }
+    plans.sort_by_key(|(cost, ..)| *cost);
+    plans.into_iter().map(|(_, alignment, vocabulary)| (alignment, vocabulary)).collect()
+}
+
+fn differs(goal: &Equation, inputs: &Substitution, runner: &Runner) -> bool {
+    let sample = Sample::new(inputs.clone());
+    runner.truth(&goal.constraint, &sample) == Some(true)
+        && runner.truth(&goal.left.equals(&goal.right), &sample) == Some(false)
+}
+
+/// Whether the goal has both a loop and a recursive function, whose summary may then be of use.
+pub fn calls_functions(state: &ProofState, Equation { left, right, .. }: &Equation) -> bool {
+    let program = Program::new(state, &[left, right]);
+    (program.has_loop(left) || program.has_loop(right))
+        && !program.functions(&[left, right]).is_empty()
+}

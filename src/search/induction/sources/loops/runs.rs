@@ -1,0 +1,213 @@
+//! Running both sides on sample inputs, and evaluating terms on the states they pass.
+
+use std::cell::RefCell;
+
+use super::shape::{Focus, Program, Shape, Shapes};
+use crate::search::guess::Column;
+use crate::search::refute;
+use crate::smt::Smt;
+use crate::system::Equation;
+use crate::system::eval::Evaluator;
+use crate::term::{Int, Op, Side, Substitution, Term, Valuation, Value};
+use crate::theory;
+
+/// Loop heads passed by one side before its run is cut off.
+const LONGEST_RUN: usize = 300;
+/// In a program with many loops, as many for each.
+const ROUNDS_FOR_A_LOOP: usize = 10;
+/// Rule applications for a call that is evaluated as a whole.
+const STEPS_FOR_A_CALL: u64 = 3_000;
+/// Runs shorter than this say little about a loop.
+const TELLING_RUN: usize = 6;
+
+/// One input, and for each side the loop heads that it passes and then its result.
+pub struct Run {
+    pub inputs: Substitution,
+    pub states: [Vec<(Shape, Term)>; 2],
+}
+
+/// Ground constructor terms for some variables.
+#[derive(Clone)]
+pub struct Sample {
+    terms: Substitution,
+    values: Valuation,
+}
+
+pub struct Runner<'a> {
+    pub program: Program<'a>,
+    pub shapes: RefCell<Shapes>,
+    evaluator: RefCell<Evaluator<'a>>,
+}
+
+impl Sample {
+    pub fn new(terms: Substitution) -> Self {
+        let values =
+            terms.iter().filter_map(|(var, term)| Some((var.clone(), term.as_value()?.clone())));
+        Self { values: values.collect(), terms }
+    }
+
+    pub fn terms(&self) -> &Substitution {
+        &self.terms
+    }
+
+    pub fn into_values(self) -> Valuation {
+        self.values
+    }
+
+    /// The value of a theory term.
+    pub fn value(&self, term: &Term) -> Option<Value> {
+        theory::evaluate(term, &self.values).ok()
+    }
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(program: Program<'a>, smt: &Smt) -> Self {
+        let evaluator = RefCell::new(Evaluator::new(program.system, smt.deadline()));
+        Self { program, shapes: RefCell::default(), evaluator }
+    }
+
+    pub fn shape(&self, side: &Term) -> Shape {
+        self.shapes.borrow_mut().of(&self.program, side)
+    }
+
+    pub fn is_done(&self, shape: Shape) -> bool {
+        self.shapes.borrow().is_done(shape)
+    }
+
+    pub fn result(&self, term: &Term, sample: &Sample) -> Option<Term> {
+        if term.is_theory() {
+            return sample.value(term).map(Term::value);
+        }
+        let ground = Some(term.substitute(&sample.terms)).filter(Term::is_ground)?;
+        self.evaluator.borrow_mut().evaluate(&ground, STEPS_FOR_A_CALL).ok()
+    }
+
+    /// Connectives stop early, as a field of the wrong constructor has no value.
+    pub fn truth(&self, clause: &Term, sample: &Sample) -> Option<bool> {
+        match (clause.operator(), clause.args()) {
+            _ if clause.is_theory() => sample.value(clause)?.as_bool(),
+            (Some(Op::Implies), [premise, conclusion]) => {
+                Some(!self.truth(premise, sample)? || self.truth(conclusion, sample)?)
+            }
+            (Some(Op::And), parts) => {
+                parts.iter().try_fold(true, |all, part| Some(all && self.truth(part, sample)?))
+            }
+            _ => self.result(clause, sample)?.as_bool(),
+        }
+    }
+
+    /// Whether `clause` is true in most samples and false in none; calls may be too costly for some.
+    pub fn holds(&self, clause: &Term, samples: &[Sample]) -> bool {
+        let mut undecided = 0;
+        samples.iter().all(|sample| {
+            self.truth(clause, sample).unwrap_or_else(|| {
+                undecided += 1;
+                undecided * 3 <= samples.len()
+            })
+        })
+    }
+
+    pub fn column(&self, term: &Term, samples: &[Sample]) -> Option<Column> {
+        let number = |sample: &Sample| match term.is_theory() {
+            true => sample.value(term)?.as_int().cloned(),
+            false => self.result(term, sample)?.as_int().cloned(),
+        };
+        Some(Column {
+            term: term.clone(),
+            values: samples.iter().map(number).collect::<Option<Vec<Int>>>()?,
+        })
+    }
+
+    /// About `count` runs of the sides that `is_run` picks, on larger inputs if small ones end too soon.
+    pub fn runs(&self, goal: &Equation, is_run: [bool; 2], count: usize, smt: &Smt) -> Vec<Run> {
+        let mut runs: Vec<Run> = Vec::new();
+        let has_arrays = goal.vars().iter().any(|var| var.sort.element().is_some());
+        let scales = [11, 36, 1 << 12, 1 << 28, 1 << 45, 1 << 61].into_iter().take(if has_arrays {
+            2
+        } else {
+            usize::MAX
+        });
+        for (scale, count) in scales.zip([count].into_iter().chain(std::iter::repeat(count / 3))) {
+            let mut inputs = refute::inputs(self.program.system, goal, count, scale, smt);
+            inputs.extend(self.regular_arrays(goal, &inputs[..inputs.len() / 2]));
+            runs.extend(inputs.into_iter().take_while(|_| !smt.out_of_time()).map(|inputs| {
+                let states = Side::BOTH.map(|side| match is_run[side as usize] {
+                    true => self.trace(theory::calculate(&goal.side(side).substitute(&inputs))),
+                    false => Vec::new(),
+                });
+                Run { inputs, states }
+            }));
+            let is_telling = |side: usize| {
+                let lengths = runs.iter().map(|run| run.states[side].len());
+                !is_run[side] || lengths.filter(|length| *length >= TELLING_RUN).count() >= 3
+            };
+            let is_cut_off =
+                |run: &Run| run.states.iter().any(|states| states.len() == self.longest_run());
+            if is_telling(0) && is_telling(1) || runs.iter().any(is_cut_off) {
+                break;
+            }
+        }
+        runs
+    }
+
+    /// Variants of `inputs` with equal, mirrored or sorted arrays, on which searches go on for longer.
+    fn regular_arrays(&self, goal: &Equation, inputs: &[Substitution]) -> Vec<Substitution> {
+        let variant = |(number, inputs): (usize, &Substitution)| {
+            let longest = inputs
+                .values()
+                .filter_map(|t| t.as_value()?.as_array())
+                .max_by_key(|a| a.cells.len())?;
+            let changed = inputs.map_images(|_, term| {
+                let Some(array) = term
+                    .as_value()
+                    .and_then(Value::as_array)
+                    .filter(|a| a.element == longest.element)
+                else {
+                    return term.clone();
+                };
+                let mut cells = array.cells.clone();
+                // The last cell often ends a string.
+                let inner = cells.len().saturating_sub(1);
+                match number % 4 {
+                    0 | 1 => cells[..inner].clone_from_slice(&longest.cells[..inner]),
+                    2 => (0..inner / 2)
+                        .for_each(|index| cells[inner - 1 - index] = cells[index].clone()),
+                    _ => cells[..inner].sort(),
+                }
+                Term::value(Value::array(array.element.clone(), cells))
+            });
+            let is_allowed =
+                self.truth(&goal.constraint, &Sample::new(changed.clone())) == Some(true);
+            (is_allowed && changed != *inputs).then_some(changed)
+        };
+        inputs.iter().enumerate().filter_map(variant).collect()
+    }
+
+    fn longest_run(&self) -> usize {
+        LONGEST_RUN.max(ROUNDS_FOR_A_LOOP * self.program.head_count())
+    }
+
+    fn trace(&self, mut side: Term) -> Vec<(Shape, Term)> {
+        let mut states = Vec::new();
+        while states.len() < self.longest_run() {
+            let focus = self.program.focus(&side);
+            if !matches!(focus, Focus::Call(_)) {
+                states.push((self.shape(&side), side.clone()));
+            }
+            let (Focus::Loop(path) | Focus::Call(path)) = focus else { break };
+            let next = side.place(&path).and_then(|call| Some(call.filled(self.step(call.part)?)));
+            let Some(next) = next else { break };
+            side = next;
+        }
+        states
+    }
+
+    fn step(&self, call: &Term) -> Option<Term> {
+        let nothing = Sample::new(Substitution::new());
+        let evaluated = |arg: &Term| {
+            if arg.as_value().is_some() { Some(arg.clone()) } else { self.result(arg, &nothing) }
+        };
+        let call = call.with_args(call.args().iter().map(evaluated).collect::<Option<_>>()?);
+        self.evaluator.borrow_mut().step(&call)
+    }
+}

@@ -1,0 +1,212 @@
+//! Quantified clauses about the part of an array that a loop has seen, or has not yet touched.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+
+use super::candidates::{Table, Vocabulary, has_select};
+use super::runs::Sample;
+use crate::search::guess::Span;
+use crate::search::tactics::shifted;
+use crate::term::{Op, Sort, Substitution, Term, Value, Var};
+use crate::theory;
+
+/// Sets of indices are bit masks, so only this many cells are looked at.
+const CELLS: i64 = 63;
+const RANGES_FOR_A_BODY: usize = 2;
+
+/// An end of a range, with its value in each sample.
+struct End {
+    term: Term,
+    values: Vec<i64>,
+    moves: bool,
+}
+
+pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
+    let index = Var::internal("segment", 0, &Sort::Int);
+    let bodies = bodies(table, &index);
+    if bodies.is_empty() {
+        return Vec::new();
+    }
+    let ends = ends(table);
+    let mut found = Vec::new();
+    for body in bodies {
+        let masks: Vec<u64> =
+            table.samples.iter().map(|sample| cells_where(&body, &index, sample)).collect();
+        let covered = |(low, high): (&End, &End)| {
+            let rows = low.values.iter().zip(&high.values).zip(&masks);
+            let spans = rows.map(|((low, high), mask)| match low <= high {
+                true => Some(range(*low, *high)?).filter(|span| span & !mask == 0),
+                false => Some(0),
+            });
+            let spans: Vec<u64> = spans.collect::<Option<_>>()?;
+            let is_varied = spans.iter().map(|span| span.count_ones()).unique().count() > 2;
+            is_varied
+                .then(|| (Term::forall(&index, low.term.clone(), high.term.clone(), &body), spans))
+        };
+        let ranges = ends.iter().cartesian_product(&ends).filter_map(covered);
+        let mut so_far = vec![0; masks.len()];
+        let widest = ranges.sorted_by_key(|(_, spans)| {
+            Reverse(spans.iter().map(|span| span.count_ones()).sum::<u32>())
+        });
+        let adds_cells = |(_, spans): &(Term, Vec<u64>)| {
+            let news = spans.iter().zip(&so_far).filter(|(span, old)| **span & !**old != 0).count();
+            if news > 2 {
+                so_far.iter_mut().zip(spans).for_each(|(old, span)| *old |= span);
+            }
+            news > 2
+        };
+        found.extend(widest.filter(adds_cells).take(RANGES_FOR_A_BODY).map(|(clause, _)| clause));
+        if vocabulary == Vocabulary::Cases {
+            found.extend(still_ahead(&body, &index, &masks, &ends));
+        }
+    }
+    found
+}
+
+/// The narrowest moving range in which `body` always holds somewhere, if it does not hold everywhere.
+fn still_ahead(body: &Term, index: &Var, masks: &[u64], ends: &[End]) -> Option<Term> {
+    let width = |(low, high): (&End, &End)| {
+        let rows = low.values.iter().zip(&high.values).zip(masks);
+        let spans = rows.map(|((low, high), mask)| {
+            let span = range(*low, *high).filter(|span| span & mask != 0)?;
+            Some((span.count_ones(), span & !mask != 0))
+        });
+        let (widths, misses): (Vec<u32>, Vec<bool>) = spans.collect::<Option<_>>()?;
+        let is_telling = widths.iter().unique().count() > 2 && misses.contains(&true);
+        is_telling.then(|| {
+            (
+                widths.iter().sum::<u32>(),
+                Term::exists(index, low.term.clone(), high.term.clone(), body),
+            )
+        })
+    };
+    let moving = ends.iter().cartesian_product(ends).filter(|(low, high)| low.moves || high.moves);
+    moving.filter_map(width).min().map(|(_, clause)| clause)
+}
+
+fn range(low: i64, high: i64) -> Option<u64> {
+    (0 <= low && low <= high && high < CELLS).then(|| (u64::MAX >> (63 - high)) & (u64::MAX << low))
+}
+
+/// The indices at which `body` holds and reads only cells that exist.
+fn cells_where(body: &Term, index: &Var, sample: &Sample) -> u64 {
+    let reads = body.subterms().filter_map(|part| part.operands(&Op::Select));
+    let inside = reads.flat_map(|read| {
+        [
+            Term::binary(Op::Ge, &read[1], &Term::int(0)),
+            Term::binary(Op::Lt, &read[1], &Term::op(Op::Size, vec![read[0].clone()])),
+        ]
+    });
+    let condition = Term::and(inside.chain([body.clone()])).substitute(sample.terms());
+    let longest = sample
+        .terms()
+        .values()
+        .filter_map(|term| term.as_value()?.as_array())
+        .map(|array| array.cells.len())
+        .max();
+    let holds = |k: &usize| {
+        theory::evaluate(&condition, &[(index.clone(), Value::int(*k))].into())
+            .is_ok_and(|v| v.as_bool() == Some(true))
+    };
+    (0..longest.unwrap_or(0).min(CELLS as usize)).filter(holds).fold(0, |mask, k| mask | 1 << k)
+}
+
+fn ends(table: &Table) -> Vec<End> {
+    let numbers = table.numbers.iter().map(|column| column.term.clone());
+    let steady: Vec<Term> = numbers.clone().filter(|term| !table.changes(term)).collect();
+    let mirrored = steady
+        .iter()
+        .cartesian_product(table.counters())
+        .map(|(end, counter)| Term::binary(Op::Sub, end, &counter));
+    let terms = [Term::int(0), Term::int(1)]
+        .into_iter()
+        .chain(numbers.chain(mirrored).flat_map(|t| [0, -1, 1].map(|offset| shifted(&t, offset))));
+    let end = |term: Term| {
+        let values = table
+            .column(&term)?
+            .values
+            .iter()
+            .map(|value| i64::try_from(value).ok())
+            .collect::<Option<_>>()?;
+        Some(End { moves: table.changes(&term), term, values })
+    };
+    terms.filter_map(end).unique_by(|end| end.values.clone()).collect()
+}
+
+/// Statements about cell `index`: what the loops test and store, and that two arrays agree.
+fn bodies(table: &Table, index: &Var) -> Vec<Term> {
+    let arrays: Vec<Term> =
+        table.vars.iter().filter(|var| var.sort.element().is_some()).map(Term::from).collect();
+    let cell = |array: &Term| Term::binary(Op::Select, array, &index.into());
+    let pairs = arrays.iter().array_combinations().filter(|[a, b]| a.sort() == b.sort());
+    let mut bodies: Vec<Term> = pairs.map(|[a, b]| cell(b).equals(&cell(a))).collect();
+    let mut statements: Vec<Term> = table
+        .comparisons()
+        .into_iter()
+        .filter(has_select)
+        .flat_map(|test| [test.negated(), test])
+        .collect();
+    for store in table
+        .rules
+        .iter()
+        .flat_map(|rule| rule.right.subterms())
+        .filter_map(|part| part.operands(&Op::Store))
+    {
+        let Some(array) = store[0].subterms().find(|part| part.as_var().is_some()) else {
+            continue;
+        };
+        let Some(written) = Term::try_op(Op::Select, vec![array.clone(), store[1].clone()])
+            .filter(|w| w.sort() == store[2].sort())
+        else {
+            continue;
+        };
+        // What was stored came from cells that may have been overwritten since.
+        let originals = arrays.iter().filter(|other| other.sort() == array.sort()).take(3);
+        statements.extend(
+            originals
+                .chain([array])
+                .map(|original| written.equals(&store[2].replace_all(array, original))),
+        );
+    }
+    for (statement, counter) in statements.iter().unique().cartesian_product(table.counters()) {
+        let mut reads = statement.subterms().filter_map(|part| part.operands(&Op::Select));
+        if statement.is_theory() && reads.any(|read| read[1].contains(&counter)) {
+            bodies.extend(at_round(table, statement, &counter, index));
+        }
+    }
+    let representative = |var: &Var| {
+        let is_same = |other: &&Var| {
+            table.samples.iter().all(|sample| sample.terms()[*other] == sample.terms()[var])
+        };
+        Some((var.clone(), Term::from(table.vars.iter().find(is_same)?)))
+    };
+    let representatives: Substitution = table.node.vars.iter().filter_map(representative).collect();
+    bodies
+        .iter()
+        .map(|body| body.substitute(&representatives))
+        .filter(|body| body.args()[0] != body.args()[1])
+        .unique()
+        .collect()
+}
+
+/// `statement` for the round in which `counter` was `index`, with the other counters moved along.
+fn at_round(table: &Table, statement: &Term, counter: &Term, index: &Var) -> Option<Term> {
+    let mut round = Substitution::from([(counter.as_var()?.clone(), Term::from(index))]);
+    let mut span = Span::new(table.samples.len());
+    span.extend(table.numbers.iter().filter(|column| !table.changes(&column.term)));
+    span.insert(&table.column(counter)?);
+    for other in
+        table.counters().iter().filter(|other| *other != counter && statement.contains(other))
+    {
+        let moved = match span
+            .express(&table.column(other)?.values)
+            .filter(|dependence| dependence.scale.is_one())
+        {
+            Some(dependence) => dependence.sum().replace_all(counter, &index.into()),
+            None => Term::binary(Op::Add, &index.into(), &Term::binary(Op::Sub, other, counter)),
+        };
+        round.insert(other.as_var()?.clone(), moved);
+    }
+    Some(statement.substitute(&round))
+}
