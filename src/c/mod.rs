@@ -162,7 +162,7 @@ fn build(
     }
     let (inputs, parameters) = input_variables(&interface);
 
-    let mut flow = Flow::new(&lowered.program);
+    let mut flow = Flow::new(&lowered.program)?;
     let too_hard = || {
         Error::unsupported(0, "a precondition that loops, recurses or leaves the subset")
             .in_file("--pre")

@@ -208,6 +208,8 @@ pub struct Variables {
     made: usize,
     /// The type whose range the variable, or each of its cells, keeps to until a signed overflow.
     pub ranges: FxHashMap<Var, Integer>,
+    /// The cells of the arrays that have a fixed length.
+    pub lengths: FxHashMap<Var, usize>,
     /// The most cells that any array is assumed to have.
     pub longest_array: Option<Int>,
     /// Those that hold the target of a pointer.
@@ -345,6 +347,21 @@ impl Plane {
             Self::Span => "_span",
             Self::Set => "_set",
         }
+    }
+}
+
+impl Object {
+    /// For messages. Memory that the program gives no name has one only in the rules.
+    pub fn described(&self) -> String {
+        match self.origin {
+            Origin::Allocated => "allocated memory".into(),
+            _ if self.is_literal() => "a string literal".into(),
+            _ => format!("`{}`", self.name),
+        }
+    }
+
+    pub fn is_literal(&self) -> bool {
+        self.on_write == Some(Fault::WriteToLiteral)
     }
 }
 

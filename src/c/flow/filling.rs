@@ -26,9 +26,12 @@ enum Datum {
     /// A term over the inputs.
     Open(Term),
     Cells(Rc<Vec<Datum>>),
+    /// A cell of an array that was not known before the loop. The loop must overwrite it.
+    Unread,
 }
 
 struct Machine<'a> {
+    program: &'a Program,
     start: &'a Path,
     values: FxHashMap<&'a Var, Datum>,
     work_left: usize,
@@ -42,6 +45,10 @@ fn length(array: &Term) -> Option<usize> {
     }
 }
 
+fn fixed_length(program: &Program, var: &Var) -> Option<usize> {
+    program.variables.lengths.get(var).copied().filter(|length| *length <= LONGEST)
+}
+
 /// The block after the loop at `head`, and the path that `start` becomes on the way there.
 pub fn run(
     program: &Program,
@@ -52,15 +59,19 @@ pub fn run(
     let long: Vec<&Var> = start
         .values
         .iter()
-        .filter(|(_, value)| length(value) >= Some(SHORTEST))
+        .filter(|(var, value)| length(value).or(fixed_length(program, var)) >= Some(SHORTEST))
         .map(|(var, _)| var)
         .collect();
     long.first()?;
-    let mut instructions = body.iter().flat_map(|block| &program.blocks[*block].instructions);
-    instructions
-        .find(|(_, next)| matches!(next, Instruction::Assign(var, _) if long.contains(&var)))?;
+    let instructions = body.iter().flat_map(|block| &program.blocks[*block].instructions);
+    let changed: BTreeSet<&Var> = instructions
+        .filter_map(
+            |(_, next)| if let Instruction::Assign(var, _) = next { Some(var) } else { None },
+        )
+        .collect();
+    long.iter().find(|var| changed.contains(*var))?;
     let (mut machine, mut at) =
-        (Machine { start, values: FxHashMap::default(), work_left: MOST_WORK }, head);
+        (Machine { program, start, values: FxHashMap::default(), work_left: MOST_WORK }, head);
     while body.contains(&at) {
         machine.spend(1)?;
         for (_, instruction) in &program.blocks[at].instructions {
@@ -77,7 +88,7 @@ pub fn run(
         };
     }
     let mut path = start.clone();
-    for (var, datum) in machine.values {
+    for (var, datum) in machine.values.into_iter().filter(|(var, _)| changed.contains(var)) {
         let value = match datum {
             Datum::Cells(cells) => array(&cells, var)?,
             scalar => scalar.term()?,
@@ -104,7 +115,7 @@ impl Datum {
         match self {
             Self::Known(value) => Some(Term::value(value.clone())),
             Self::Open(term) => Some(term.clone()),
-            Self::Cells(_) => None,
+            Self::Cells(_) | Self::Unread => None,
         }
     }
 
@@ -137,7 +148,13 @@ impl<'a> Machine<'a> {
 
     fn variable(&mut self, var: &'a Var) -> Option<&mut Datum> {
         if !self.values.contains_key(var) {
-            let datum = self.datum(self.start.value(var))?;
+            let datum = match (self.datum(self.start.value(var))?, fixed_length(self.program, var))
+            {
+                (Datum::Open(_), Some(length)) => {
+                    Datum::Cells(Rc::new(vec![Datum::Unread; length]))
+                }
+                (datum, _) => datum,
+            };
             self.values.insert(var, datum);
         }
         self.values.get_mut(var)
@@ -178,7 +195,9 @@ impl<'a> Machine<'a> {
             term.args().iter().map(|arg| self.evaluate(arg)).collect::<Option<_>>()?;
         let values: Option<Vec<Value>> = args.iter().map(|arg| arg.value().cloned()).collect();
         match (op, &args[..], values) {
-            (Op::Select, [Datum::Cells(cells), index], _) => cells.get(index.index()?).cloned(),
+            (Op::Select, [Datum::Cells(cells), index], _) => {
+                cells.get(index.index()?).filter(|cell| **cell != Datum::Unread).cloned()
+            }
             (Op::Size, [Datum::Cells(cells)], _) => Some(Datum::Known(Value::int(cells.len()))),
             (_, _, Some(values)) if term.sort().element().is_none() => {
                 theory::apply(op, &values).ok().map(Datum::Known)

@@ -6,6 +6,9 @@ use std::rc::Rc;
 use crate::c::program::{Block, BlockId, Exit, Instruction, Program};
 use crate::term::Var;
 
+/// Variables times the blocks that they live in. Memory grows with this, and so do the rules.
+const MOST_ENTRIES: usize = 2_000_000;
+
 pub struct Liveness {
     /// By block.
     pub live: Vec<Rc<BTreeSet<Var>>>,
@@ -14,18 +17,22 @@ pub struct Liveness {
 }
 
 impl Liveness {
-    pub fn of(program: &Program, order: &[BlockId]) -> Self {
+    /// Fails with the block at which the program turns out too large.
+    pub fn of(program: &Program, order: &[BlockId]) -> Result<Self, BlockId> {
         let live = vec![Rc::default(); program.blocks.len()];
         let mut found = Self { live, outputs: outputs(program, order) };
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
+            let mut entries = 0;
             for &id in order.iter().rev() {
                 let live = found.before(&program.blocks[id], program);
+                entries += if Rc::strong_count(&live) == 1 { live.len() } else { 0 };
+                (entries <= MOST_ENTRIES).then_some(()).ok_or(id)?;
                 has_grown |= live.len() > found.live[id].len();
                 found.live[id] = live;
             }
         }
-        found
+        Ok(found)
     }
 
     fn before(&self, block: &Block, program: &Program) -> Rc<BTreeSet<Var>> {

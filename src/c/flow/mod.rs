@@ -15,7 +15,7 @@ mod summary;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::error::Line;
+use super::error::{Error, Line, Result};
 use super::program::{BlockId, Exit, Fault, Instruction, ProcedureId, Program};
 use super::terms;
 use crate::term::{Substitution, Term, Var};
@@ -88,7 +88,7 @@ struct Run {
 }
 
 impl<'p> Flow<'p> {
-    pub fn new(program: &'p Program) -> Self {
+    pub fn new(program: &'p Program) -> Result<Self> {
         let order = program.reachable_blocks();
         let mut rank = vec![0; program.blocks.len()];
         order.iter().enumerate().for_each(|(place, block)| rank[*block] = place);
@@ -98,9 +98,13 @@ impl<'p> Flow<'p> {
             .map(|block| &program.blocks[*block].exit)
             .filter(|exit| matches!(exit, Exit::Call(..)));
         let cuts = calls.flat_map(Exit::successors).chain(loops.keys().copied()).collect();
-        Self {
+        let liveness = Liveness::of(program, &order).map_err(|block| {
+            let message = "the program is too large: too many variables are in use at once";
+            Error::at(program.blocks[block].line, message).in_file(program.file_of(block))
+        })?;
+        Ok(Self {
             program,
-            liveness: Liveness::of(program, &order),
+            liveness,
             order,
             rank,
             cuts,
@@ -111,7 +115,7 @@ impl<'p> Flow<'p> {
             transitions: BTreeMap::new(),
             stale: BTreeSet::new(),
             leniency: 1,
-        }
+        })
     }
 
     pub fn outputs(&self, procedure: ProcedureId) -> &[Var] {

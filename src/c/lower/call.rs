@@ -82,6 +82,14 @@ impl<'a> Lowering<'a> {
         self.visit(node)?;
         if let Some(value) = self.settings.stubs.get(&**name).filter(|_| !self.frame.is_library) {
             self.assume(format!("`{name}` returns {value} and does nothing else"));
+            if arguments
+                .iter()
+                .any(|given| matches!(given.ty, Type::Pointer(_)) && self.literal(given).is_none())
+            {
+                self.warn(format!(
+                    "`{name}` is given a pointer, but its stub writes nothing there"
+                ));
+            }
             return Ok(Value::integer(
                 Term::int(*value),
                 if i32::try_from(*value).is_ok() { Integer::INT } else { Integer::LONG },

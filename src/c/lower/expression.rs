@@ -17,11 +17,13 @@ pub enum Use {
     Effect,
 }
 
-/// Whether `node` is a plain assignment to an element of an array.
+/// Whether `node` is a plain assignment to an element or a field.
 fn is_store(node: &Node) -> bool {
     let node = node.unbracketed();
     node.operator() == "="
-        && node.field("left").is_some_and(|left| left.kind() == "subscript_expression")
+        && node
+            .field("left")
+            .is_some_and(|left| matches!(left.kind(), "subscript_expression" | "field_expression"))
 }
 
 impl Lowering<'_> {
@@ -106,7 +108,7 @@ impl Lowering<'_> {
             Some(value) => match self.unevaluated(|this| this.type_of(value))? {
                 ty if ty.bytes().is_some_and(|bytes| !bytes.is_ground()) => self.type_of(value)?,
                 ty @ Type::Pointer(_) if self.is_in_precondition() => {
-                    self.warn(
+                    self.warn_of_slip(
                         "`sizeof` of a pointer is always 8; `size(a)` counts the elements of `a`",
                     );
                     ty

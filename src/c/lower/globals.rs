@@ -1,5 +1,7 @@
 //! Globals: inputs, unless nothing can change their initial values.
 
+use rustc_hash::FxHashSet;
+
 use super::call::Function;
 use super::declaration::{Declared, declared_name};
 use super::initialiser::Storage;
@@ -29,8 +31,9 @@ const READERS: [&str; 13] = [
 /// Library functions that write only through their first argument.
 const COPIERS: [&str; 7] =
     ["strcpy", "stpcpy", "strncpy", "strcat", "strncat", "memcpy", "memmove"];
-/// A pointer that is handed on more often than this counts as written through.
-const MOST_HANDOVERS: usize = 4;
+
+/// The names that have been looked at, each in the function or declaration at this address.
+type Visited = FxHashSet<(*const Node, Name)>;
 
 /// What an expression has to do with a global.
 #[derive(Clone)]
@@ -116,11 +119,20 @@ impl<'a> Lowering<'a> {
             .functions_mentioning(name)
             .map(Result::ok)
             .chain(declarations.map(|declaration| declaration.tree.as_ref().ok()));
-        let reach = Reach::Place(ty.clone());
-        !trees.all(|tree| tree.is_some_and(|tree| self.only_reads(tree, name, &reach, 0)))
+        let (reach, visited) = (Reach::Place(ty.clone()), &mut Visited::default());
+        !trees.all(|tree| tree.is_some_and(|tree| self.only_reads(tree, name, &reach, visited)))
     }
 
-    fn only_reads(&mut self, code: &Node, name: &str, reach: &Reach, handovers: usize) -> bool {
+    fn only_reads(
+        &mut self,
+        code: &Node,
+        name: &str,
+        reach: &Reach,
+        visited: &mut Visited,
+    ) -> bool {
+        if !visited.insert((code, name.into())) {
+            return true;
+        }
         let mut pending = vec![(code, 0)];
         let mut ancestors: Vec<&Node> = Vec::new();
         while let Some((node, depth)) = pending.pop() {
@@ -128,16 +140,21 @@ impl<'a> Lowering<'a> {
             ancestors.push(node);
             let is_use =
                 node.kind() == "identifier" && &*node.text == name && !node.plays("declarator");
-            if is_use && self.follow(&ancestors, reach.clone(), handovers).is_none() {
+            if is_use && self.follow(&ancestors, reach.clone(), visited).is_none() {
                 return false;
             }
             pending.extend(node.parts().map(|part| (part, depth + 1)));
         }
-        handovers <= MOST_HANDOVERS
+        true
     }
 
     /// Follows the last of `ancestors` outwards, and fails if that may lead to a write.
-    fn follow(&mut self, ancestors: &[&Node], mut reach: Reach, handovers: usize) -> Option<()> {
+    fn follow(
+        &mut self,
+        ancestors: &[&Node],
+        mut reach: Reach,
+        visited: &mut Visited,
+    ) -> Option<()> {
         for (level, pair) in ancestors.windows(2).enumerate().rev() {
             let (parent, node) = (pair[0], pair[1]);
             let is_changed = parent.kind() == "update_expression"
@@ -172,7 +189,7 @@ impl<'a> Lowering<'a> {
                     ) => Reach::Nothing,
                     ("argument_list", _, reach) => {
                         let index = parent.parts().position(|part| std::ptr::eq(part, node))?;
-                        return self.handed_to(ancestors[level - 1], index, &reach, handovers);
+                        return self.handed_to(ancestors[level - 1], index, &reach, visited);
                     }
                     (_, _, reach) => {
                         let holder = parent.field("declarator").or(parent.field("left"))?;
@@ -181,12 +198,11 @@ impl<'a> Lowering<'a> {
                             && matches!(holder.kind(), "identifier" | "pointer_declarator")
                             && !self.file.scope.names.contains_key(declared_name(holder));
                         let is_read = is_local
-                            && handovers < MOST_HANDOVERS
                             && self.only_reads(
                                 ancestors[0],
                                 declared_name(holder),
                                 &reach,
-                                handovers + 1,
+                                visited,
                             );
                         is_read.then_some(if kind == "init_declarator" {
                             Reach::Nothing
@@ -206,7 +222,7 @@ impl<'a> Lowering<'a> {
         call: &Node,
         index: usize,
         reach: &Reach,
-        handovers: usize,
+        visited: &mut Visited,
     ) -> Option<()> {
         let name = &*call.field("function").filter(|f| f.kind() == "identifier")?.text;
         let Some(node) = self.unit.function(name) else {
@@ -216,9 +232,9 @@ impl<'a> Lowering<'a> {
                 || matches!(name, "printf" | "fprintf") && is_text;
             return is_read.then_some(());
         };
-        let node = node.ok().filter(|_| handovers < MOST_HANDOVERS)?;
+        let node = node.ok()?;
         let signature = self.signature(Function { node, is_library: false }).ok()?;
         let (parameter, _) = signature.parameters.get(index)?;
-        self.only_reads(node, parameter, reach, handovers + 1).then_some(())
+        self.only_reads(node, parameter, reach, visited).then_some(())
     }
 }

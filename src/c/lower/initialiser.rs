@@ -109,7 +109,10 @@ impl Lowering<'_> {
     pub(super) fn compound_literal(&mut self, node: &Node) -> Result<Place> {
         let ty = self.type_name(node.required("type")?)?;
         let (ty, contents) = self.contents(&ty, node.required("value")?)?;
-        Ok(Place::new(self.create("literal", &ty, Some(contents), Storage::Automatic)?, ty))
+        Ok(Place::new(
+            self.create("compound_literal", &ty, Some(contents), Storage::Automatic)?,
+            ty,
+        ))
     }
 
     /// A parameter, in the current scope.

@@ -205,6 +205,12 @@ impl Lowering<'_> {
         }
     }
 
+    fn warn(&mut self, warning: String) {
+        if !self.out.warnings.contains(&warning) {
+            self.out.warnings.push(warning);
+        }
+    }
+
     fn is_in_precondition(&self) -> bool {
         self.out.precondition == Some(self.file.root) && self.frame.depth == 1
     }

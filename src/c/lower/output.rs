@@ -4,17 +4,13 @@ use super::expression::Use;
 use super::{Lowering, Probe, Value};
 use crate::c::error::Result;
 use crate::c::printing::{Conversion, Count, Entry, Piece, pieces};
-use crate::c::program::{Fault, Instruction, Object};
+use crate::c::program::Instruction;
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Op, Sort, Term};
 
 pub const FUNCTIONS: [&str; 9] =
     ["printf", "fprintf", "puts", "fputs", "putchar", "putc", "fputc", "fflush", "perror"];
-
-pub fn is_literal(object: &Object) -> bool {
-    object.on_write == Some(Fault::WriteToLiteral)
-}
 
 fn is_text(value: &Value) -> bool {
     matches!(&value.ty, Type::Pointer(to) if matches!(**to, Type::Integer(Integer { bits: 8, .. })))
@@ -68,7 +64,7 @@ impl Lowering<'_> {
         self.emit(Instruction::Assign(log, longer));
     }
 
-    fn literal(&self, text: &Value) -> Option<&[u8]> {
+    pub(super) fn literal(&self, text: &Value) -> Option<&[u8]> {
         let (at, _) = text.as_pointer()?;
         self.file.literals.get(&terms::count(&at.target)?)?.get(terms::count(&at.offset)?..)
     }

@@ -30,11 +30,8 @@ impl<'a> Lowering<'a> {
         self.close(body)
     }
 
-    pub(super) fn warn(&mut self, slip: &str) {
-        let warning = format!("in --pre, {slip}");
-        if !self.out.warnings.contains(&warning) {
-            self.out.warnings.push(warning);
-        }
+    pub(super) fn warn_of_slip(&mut self, slip: &str) {
+        self.warn(format!("in --pre, {slip}"));
     }
 
     fn find_slips(&mut self, node: &Node) {
@@ -42,12 +39,12 @@ impl<'a> Lowering<'a> {
         let chain = CHAINS.iter().find(|chain| chain.contains(&outer));
         let inner = node.field("left").map_or("", Node::operator);
         if chain.is_some_and(|chain| chain.contains(&inner)) {
-            self.warn(&format!(
+            self.warn_of_slip(&format!(
                 "`a {inner} b {outer} c` compares 0 or 1 with `c`; write `a {inner} b && b {outer} c`"
             ));
         } else if matches!(node.kind(), "assignment_expression" | "update_expression") {
             let advice = if outer == "=" { "; `==` compares" } else { "" };
-            self.warn(&format!(
+            self.warn_of_slip(&format!(
                 "`{outer}` is an assignment, which the functions do not see{advice}"
             ));
         }

@@ -3,7 +3,7 @@
 use super::place::MOST_CELLS_COPIED;
 use super::{Binding, Constness, Lowering, Value};
 use crate::c::error::Result;
-use crate::c::program::{Access, Fault, Memory, Plane, Pointer};
+use crate::c::program::{Access, Fault, Memory, Object, Plane, Pointer};
 use crate::c::terms::{self, add, divide, modulo, multiply, subtract};
 use crate::c::types::{Integer, Type};
 use crate::term::{Int, Op, Term};
@@ -50,7 +50,7 @@ impl Lowering<'_> {
         Ok(Some(match (name, arguments, &pointers[..]) {
             ("__same_array", _, [a, b]) => Value::truth(&a.shares_block_with(b)),
             ("__is_literal", _, [text]) => {
-                Value::truth(&self.ask(text.clone(), super::output::is_literal))
+                Value::truth(&self.ask(text.clone(), Object::is_literal))
             }
             ("__log", [code], _) => {
                 self.log(crate::c::printing::Entry::Character, &number(code));

@@ -15,6 +15,7 @@ use petgraph::graphmap::DiGraphMap;
 use super::error::{Error, Result};
 use super::lower::{Lowered, Role};
 use super::program::{Access, BlockId, Instruction, Memory, ObjectId, Origin, Plane, Program};
+use super::terms;
 use super::types::Type;
 use super::{Integers, Reading};
 use crate::term::Var;
@@ -126,6 +127,16 @@ impl Layout {
         };
         let storage = Storage::new(object, shape, usage, self.integers, &mut program.variables);
         program.variables.shared.extend(storage.all_variables().filter(|_| is_shared).cloned());
+        let length = storage
+            .ty
+            .cells()
+            .as_ref()
+            .and_then(terms::count)
+            .filter(|_| storage.shape == Shape::Array);
+        program
+            .variables
+            .lengths
+            .extend(storage.variables.values().filter_map(|var| Some((var.clone(), length?))));
         self.storage.push(storage);
     }
 }
@@ -189,7 +200,11 @@ fn survey(
         if matches!(object.ty.base(), Type::Void) && is_complete {
             object.ty = Type::Array(view.into(), None);
         } else if !can_be_seen_as(&object.ty, &view) {
-            let construct = format!("using the memory of `{}` as another type", object.name);
+            let construct = format!(
+                "using {} as `{view}` instead of `{}`",
+                object.described(),
+                object.ty.base()
+            );
             return Err(Error::unsupported(line, construct).in_file(program.file_of(block)));
         }
     }

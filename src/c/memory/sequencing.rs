@@ -95,9 +95,9 @@ pub fn check(
         };
         let first = footprints.of(effects[pair.first.clone()].iter().filter(competes));
         if let Some(object) = first.conflict(&footprints.of(&effects[pair.second.clone()])) {
-            let name = &program.object(object).name;
+            let name = program.object(object).described();
             let message = format!(
-                "unsequenced side effects: `{name}` may be changed and used in an order that C leaves open"
+                "unsequenced side effects: {name} may be changed and used in an order that C leaves open"
             );
             return Err(Error::at(pair.line, message).in_file(program.file_of(pair.block)));
         }

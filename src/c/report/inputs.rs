@@ -8,7 +8,7 @@ use crate::c::lower::{Position, Role};
 use crate::c::memory::{Given, Visible};
 use crate::c::program::Variables;
 use crate::c::types::Type;
-use crate::term::{Int, Substitution, Term, Value, Var};
+use crate::term::{Int, Substitution, Value, Var};
 
 struct Setup<'a> {
     translation: &'a Translation,
@@ -59,20 +59,16 @@ impl Setup<'_> {
     /// Adds the code that the input needs, and gives its argument unless it is a global.
     fn describe(&mut self, given: &Given) -> Option<Option<String>> {
         let (name, ty, planes) = (&given.input.name, &given.input.ty, self.planes(given)?);
-        let cells = || Cells::new(ty, &planes);
+        let value = || {
+            let initialiser = Cells::new(ty, &planes).shown_as(ty, self.length);
+            if matches!(ty, Type::Struct(_)) { format!("({ty}){initialiser}") } else { initialiser }
+        };
         Some(Some(match (&given.input.role, ty) {
-            (Role::Value, Type::Struct(_)) => format!("({ty}){}", cells().value(self.length)),
-            (Role::Value, _) => cells().value(self.length),
+            (Role::Value, _) => value(),
             (Role::Array, Type::Pointer(element)) => self.array(name, element, &planes)?,
             (Role::Overlapping(position), _) => self.pointer(given, position)?,
             _ => {
-                let is_array = matches!(ty, Type::Array(..));
-                let value = if is_array {
-                    cells().initialiser(self.length)
-                } else {
-                    cells().value(self.length)
-                };
-                self.lines.push(format!("{name} = {value};"));
+                self.lines.push(format!("{name} = {};", value()));
                 return Some(None);
             }
         }))
@@ -88,23 +84,9 @@ impl Setup<'_> {
             self.lines.push(format!("{} = {{{rows}}};", element.declaring(&format!("{name}[]"))));
             return Some(name.into());
         }
-        // Rows whose length is another parameter are declared as one long array.
-        let element = match element.cells() {
-            _ if matches!(element, Type::Void) => &Type::CHAR,
-            Some(cells) if cells.is_ground() => element,
-            _ => element.base(),
-        };
         let cells = Cells::new(element, planes);
-        let rows = cells.numbers.len() / element.scalars().len().max(1);
-        let length = cells.needs_length().then(|| Term::int(rows));
-        let initialiser = match element {
-            Type::Array(..) => cells.list(self.length),
-            _ => cells.initialiser(self.length),
-        };
-        self.lines.push(format!(
-            "{} = {initialiser};",
-            Type::Array(element.clone().into(), length).declaring(name)
-        ));
+        let ty = cells.array_of(element);
+        self.lines.push(format!("{} = {};", ty.declaring(name), cells.shown_as(&ty, self.length)));
         Some(name.into())
     }
 

@@ -80,23 +80,24 @@ impl Returned<'_> {
     ) -> Option<(Cells, Length)> {
         let of = |side: &Self| side.planes(kind, block).map(|(ty, planes)| Cells::new(ty, &planes));
         let (own, other) = (of(self)?, other.and_then(of));
-        let length = focus(&own.numbers, other.as_ref().map(|other| &other.numbers[..]));
+        let length = focus(&own.0, other.as_ref().map(|other| &other.0[..]));
         Some((own, length))
     }
 
     fn text(&self, other: Option<&Self>) -> Option<String> {
         let mut text = String::from("returns");
         if let Some((cells, length)) = self.cells(SlotKind::Returned, None, other) {
-            text += &format!(" {}", cells.value(length));
+            text +=
+                &format!(" {}", cells.shown_as(self.planes(SlotKind::Returned, None)?.0, length));
         } else if let Some((element, planes)) = self.planes(SlotKind::Pointer, None) {
             let part = |plane| values::cell(&planes, plane, 0)?.as_int();
             let (target, block, offset) =
                 (part(Plane::Target)?, part(Plane::Member)?, part(Plane::Number)?);
             let pointer = self.pointer(target, block, offset).or_else(|| {
                 let (cells, length) = self.cells(SlotKind::Contents, None, other)?;
-                let count = cells.needs_length().then(|| Term::int(cells.elements()));
-                let ty = Type::Array(element.clone().into(), count).to_string().replace(" [", "[");
-                let initialiser = cells.initialiser(length);
+                let array = cells.array_of(element);
+                let (ty, initialiser) =
+                    (array.to_string().replace(" [", "["), cells.shown_as(&array, length));
                 let braced = if initialiser.starts_with('{') {
                     initialiser
                 } else {
@@ -144,13 +145,9 @@ impl Returned<'_> {
                 return Some(format!("{name} freed"));
             }
             let (cells, length) = self.cells(kind, block, other)?;
-            let contents = match (visible.rows, &visible.ty) {
-                (Some(rows), _) => self.table(&self.planes(kind, None)?.1, rows)?,
-                (_, Type::Array(element, _)) if matches!(**element, Type::Array(..)) => {
-                    cells.list(length)
-                }
-                (_, Type::Array(..)) => cells.initialiser(length),
-                _ => cells.value(length),
+            let contents = match visible.rows {
+                Some(rows) => self.table(&self.planes(kind, None)?.1, rows)?,
+                None => cells.shown_as(&visible.ty, length),
             };
             Some(format!("{name} = {contents}"))
         };

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::c::lower::nearest;
 use crate::c::program::Plane;
+use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Int, Real, Term, Value};
 
@@ -26,10 +27,7 @@ pub enum Length {
 }
 
 /// The numbers of an object, in the order of its cells. One that is not initialised is missing.
-pub struct Cells {
-    element: Type,
-    pub numbers: Vec<Option<Value>>,
-}
+pub struct Cells(pub Vec<Option<Value>>);
 
 /// The type behind all pointers and array dimensions.
 pub fn innermost(ty: &Type) -> &Type {
@@ -107,80 +105,118 @@ pub fn string(text: &[u8], length: Length) -> String {
     format!("{}\"{}\"{}", dots(before), escaped.collect::<String>(), dots(after))
 }
 
+type Numbers = [Option<Value>];
+
+fn count(ty: &Type) -> usize {
+    ty.cells().as_ref().and_then(terms::count).unwrap_or(1).max(1)
+}
+
+/// The cells up to the last that is not zero.
+fn significant(numbers: &Numbers) -> usize {
+    let is_zero = |number: &&Option<Value>| {
+        number.as_ref().is_some_and(|n| Value::default_of(&n.sort()).as_ref() == Some(n))
+    };
+    numbers.len() - numbers.iter().rev().take_while(is_zero).count()
+}
+
+/// The characters, if the array holds a terminated string.
+fn text(element: &Type, numbers: &Numbers) -> Option<Vec<u8>> {
+    let Type::Integer(ty @ Integer { bits: 8, signed }) = *element else { return None };
+    let byte = |number: &Option<Value>| {
+        let code = number
+            .as_ref()?
+            .as_int()
+            .filter(|code| (&ty.lowest()..=&ty.highest()).contains(code))?;
+        u8::try_from(code & Int::from(255))
+            .ok()
+            .filter(|byte| signed || *byte == 0 || *byte >= b' ')
+    };
+    let bytes: Vec<u8> = numbers.iter().map(byte).collect::<Option<_>>()?;
+    bytes.contains(&0).then(|| bytes[..significant(numbers)].to_vec())
+}
+
+/// The initialiser of a `ty` that has these cells.
+fn shown(ty: &Type, numbers: &Numbers, length: Length) -> String {
+    let part = |ty: &Type, start: usize| {
+        let cells = start..start + count(ty);
+        let length = match length {
+            Length::Around(focus) if cells.contains(&focus) => Length::Around(focus - start),
+            Length::Around(_) => Length::Around(0),
+            Length::Whole => Length::Whole,
+        };
+        shown(ty, numbers.get(cells).unwrap_or_default(), length)
+    };
+    match ty {
+        Type::Struct(record) => format!(
+            "{{{}}}",
+            record.fields().iter().map(|field| part(&field.ty, field.offset)).join(", ")
+        ),
+        Type::Array(element, _) => {
+            text(element, numbers).map(|text| string(&text, length)).unwrap_or_else(|| {
+                let stride = count(element);
+                let cells = if numbers.len() > MOST_CELLS {
+                    significant(numbers).max(1)
+                } else {
+                    numbers.len()
+                };
+                let by_element = if let Length::Around(focus) = length {
+                    Length::Around(focus / stride)
+                } else {
+                    length
+                };
+                let (range, before, after) = window(
+                    cells.div_ceil(stride),
+                    (MOST_CELLS / stride).max(CONTEXT + 1),
+                    by_element,
+                );
+                let start =
+                    if before { format!("..., [{}] = ", range.start) } else { String::new() };
+                let elements = range.map(|index| part(element, index * stride)).join(", ");
+                format!("{{{start}{elements}{}}}", if after { ", ..." } else { "" })
+            })
+        }
+        _ => scalar(ty, numbers.first().and_then(Option::as_ref)),
+    }
+}
+
 impl Cells {
+    /// Arrays in `planes` are the cells of a `ty`, or of an array of them.
     pub fn new(ty: &Type, planes: &Planes) -> Self {
-        let element = if matches!(ty.base(), Type::Void) { Type::CHAR } else { ty.base().clone() };
-        let layout = element.layout();
+        let layout = if matches!(ty, Type::Void) { vec![Type::CHAR] } else { ty.layout() };
         let number = |(ty, index): (&Type, usize)| {
             let is_unset = cell(planes, Plane::Set, index) == Some(&Value::int(0));
             let plane = if matches!(ty, Type::Real(_)) { Plane::Real } else { Plane::Number };
             cell(planes, plane, index).filter(|_| !is_unset).cloned()
         };
-        let numbers = layout
-            .iter()
-            .cycle()
-            .zip(0..length(planes).unwrap_or(layout.len()))
-            .map(number)
-            .collect();
-        Self { element, numbers }
+        Self(
+            layout
+                .iter()
+                .cycle()
+                .zip(0..length(planes).unwrap_or(layout.len()))
+                .map(number)
+                .collect(),
+        )
     }
 
-    pub fn elements(&self) -> usize {
-        self.numbers.len() / self.element.layout().len().max(1)
+    pub fn shown_as(&self, ty: &Type, length: Length) -> String {
+        shown(ty, &self.0, length)
     }
 
-    /// The cells up to the last that is not zero.
-    fn significant(&self) -> usize {
-        let is_zero = |number: &&Option<Value>| {
-            number.as_ref().is_some_and(|n| Value::default_of(&n.sort()).as_ref() == Some(n))
+    /// The type of an array with these cells. It has a length if the initialiser leaves out zeros.
+    pub fn array_of(&self, element: &Type) -> Type {
+        // Rows whose length is another parameter are declared as one long array.
+        let element = match element.cells() {
+            _ if matches!(element, Type::Void) => &Type::CHAR,
+            Some(cells) if cells.is_ground() => element,
+            _ => element.base(),
         };
-        self.numbers.len() - self.numbers.iter().rev().take_while(is_zero).count()
-    }
-
-    /// The characters, if the array holds a terminated string.
-    fn text(&self) -> Option<Vec<u8>> {
-        let Type::Integer(ty @ Integer { bits: 8, signed }) = self.element else { return None };
-        let byte = |number: &Option<Value>| {
-            let code = number
-                .as_ref()?
-                .as_int()
-                .filter(|code| (&ty.lowest()..=&ty.highest()).contains(code))?;
-            u8::try_from(code & Int::from(255))
-                .ok()
-                .filter(|byte| signed || *byte == 0 || *byte >= b' ')
+        let needs_length = match text(element, &self.0) {
+            Some(text) => text.len() + 1 != self.0.len(),
+            None => self.0.is_empty() || self.0.len() > MOST_CELLS,
         };
-        let bytes: Vec<u8> = self.numbers.iter().map(byte).collect::<Option<_>>()?;
-        bytes.contains(&0).then(|| bytes[..self.significant()].to_vec())
-    }
-
-    /// Whether the initialiser leaves out zeros at the end.
-    pub fn needs_length(&self) -> bool {
-        match self.text() {
-            Some(text) => text.len() + 1 != self.numbers.len(),
-            None => self.numbers.is_empty() || self.numbers.len() > MOST_CELLS,
-        }
-    }
-
-    /// For an array.
-    pub fn initialiser(&self, length: Length) -> String {
-        self.text().map_or_else(|| self.list(length), |text| string(&text, length))
-    }
-
-    pub fn list(&self, length: Length) -> String {
-        let (layout, all) = (self.element.layout(), self.numbers.len());
-        let count = if all > MOST_CELLS { self.significant().max(1) } else { all };
-        let (range, before, after) = window(count, MOST_CELLS, length);
-        let start = if before { format!("..., [{}] = ", range.start) } else { String::new() };
-        let mut cells =
-            range.map(|index| scalar(&layout[index % layout.len()], self.numbers[index].as_ref()));
-        format!("{{{start}{}{}}}", cells.join(", "), if after { ", ..." } else { "" })
-    }
-
-    /// For a number or a struct.
-    pub fn value(&self, length: Length) -> String {
-        match (&self.element, &self.numbers[..]) {
-            (Type::Struct(_), _) => self.list(length),
-            (ty, numbers) => scalar(ty, numbers.first().and_then(Option::as_ref)),
-        }
+        Type::Array(
+            element.clone().into(),
+            needs_length.then(|| Term::int(self.0.len() / count(element))),
+        )
     }
 }

@@ -284,7 +284,7 @@ fn other_constructs_are_named_with_their_line() {
             ),
             (
                 "int f(int *p) {\n return *(char *)p; }",
-                "a.c:2: using the memory of `p` as another type is not supported",
+                "a.c:2: using `p` as `char` instead of `int` is not supported",
             ),
             (
                 "int f(int n) {\n return scanf(\"%d\", &n); }",

@@ -42,11 +42,13 @@ fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
     let places =
         lines.map(|at| format!("{}:{}", at.file, at.line)).unique().take(MOST_PLACES).join(", ");
     let missing = match session.state().properties().holds(Property::Termination) {
-        true => "no proof and no failing input was found",
+        true => "neither a proof nor a failing input was found",
         false => "no proof was found that the code always ends",
     };
-    let places = if places.is_empty() { places } else { format!(", from {places} on") };
-    Some(format!("{missing}{places}; --tui shows the open goal"))
+    let places =
+        if places.is_empty() { places } else { format!("; the search stopped at {places}") };
+    let when = if reason.starts_with("the time limit") { " within the time limit" } else { "" };
+    Some(format!("{missing}{when}{places}; --tui shows the open goal"))
 }
 
 impl Verdict {

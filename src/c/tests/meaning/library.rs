@@ -1,7 +1,8 @@
 //! The standard library, and how results are shown.
 
 use crate::c::Integers::Exact;
-use crate::c::tests::expect;
+use crate::c::tests::{expect, function};
+use crate::c::{Question, translate};
 
 #[test]
 fn copies_must_not_overlap() {
@@ -109,6 +110,14 @@ fn printing_reads_and_writes() {
 
 #[test]
 fn a_long_array_is_filled_during_translation() {
+    let keeps_loop = |count| {
+        let code = format!(
+            "int d[300]; int f() {{ for (int i = 0; i < {count}; i++) d[i] = 1; return d[299]; }}"
+        );
+        let translation = translate(&Question::Rules(function(&code, "f")), &Default::default());
+        translation.unwrap().problem.system.symbol("f_loop").is_some()
+    };
+    assert!(!keeps_loop(300) && keeps_loop(299));
     expect(
         Exact,
         &[
@@ -134,6 +143,8 @@ fn a_long_array_is_filled_during_translation() {
 
 #[test]
 fn results_are_shown_as_c() {
+    let named = r#"struct p { char s[3]; int n; }; struct p f() { return (struct p){"a", 2}; }"#;
+    expect(Exact, &[(named, r#"returns {"a", 2}"#)]);
     expect(
         Exact,
         &[
