@@ -7,8 +7,6 @@ use super::error::{Error, Result};
 use super::lower::Probe;
 use super::rules::Errors;
 use super::{Function, Preprocessing, Question, Reading, Settings, Translation, build};
-use crate::search::refute::{self, Effort};
-use crate::smt::Smt;
 use crate::syntax::Source;
 
 #[derive(Clone, Debug)]
@@ -52,26 +50,6 @@ impl Inquiry {
 
     pub fn translate(&self) -> Result<Translation> {
         build(&self.question, &self.settings, self.reading, Errors::Alike, Probe::None)
-    }
-
-    /// The reading to try first: the general one, if it is another and a short test does not refute it.
-    pub fn easiest(&self, smt: &Smt) -> Result<(Self, Translation)> {
-        let (literal, general) = (self.read_as(Reading::Literal), self.read_as(Reading::General));
-        let close = literal.translate()?;
-        let is_trivial =
-            |translation: &Translation| translation.starts.first() == translation.starts.get(1);
-        let is_promising = |loose: &Translation| {
-            let (system, goals) = (&loose.problem.system, loose.problem.goals());
-            let is_same =
-                goals == close.problem.goals() && system.rules() == close.problem.system.rules();
-            let holds = |goal| refute::test(system, goal, Effort::Quick, smt).difference.is_none();
-            !is_same && (is_trivial(loose) || goals.iter().all(holds))
-        };
-        let loose = (!is_trivial(&close)).then(|| general.translate().ok()).flatten();
-        Ok(match loose.filter(is_promising) {
-            Some(loose) => (general, loose),
-            None => (literal, close),
-        })
     }
 
     /// The files that the translation was made from, each once.

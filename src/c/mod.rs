@@ -2,12 +2,10 @@
 //!
 //! `reader` parses, `lower` makes control-flow graphs, `memory` replaces memory by variables,
 //! `flow` merges the code between loop heads into transitions, and `rules` writes those as rules.
-//! An [`Inquiry`] picks the translation to prove, and judges what a proof or a counterexample is worth.
 
 mod error;
 mod flow;
 mod inquiry;
-mod judgement;
 mod lower;
 mod memory;
 mod printing;
@@ -31,13 +29,12 @@ pub use error::Error;
 use error::Result;
 use flow::Flow;
 pub use inquiry::{Inquiry, Record};
-pub use judgement::{Judgement, Remark, Topic};
-use lower::{Lowered, Probe, Role};
+pub use lower::Probe;
+use lower::{Lowered, Role};
 use memory::{Interface, Results};
+pub use program::Fault;
 pub use reader::{Preprocessing, read_program};
-pub use report::Call;
-#[cfg(test)]
-use report::Explainer;
+pub use report::{Call, Explainer, Run};
 use rules::{Errors, Root, Site, Writer, tidy};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum, Serialize, Deserialize)]
@@ -109,14 +106,14 @@ pub struct Translation {
     /// The user's headers that were read.
     pub headers: Vec<Source>,
     /// The term that runs each function.
-    starts: Vec<Term>,
+    pub starts: Vec<Term>,
     /// That the inputs are allowed.
-    constraint: Term,
+    pub constraint: Term,
     /// With located errors, that the first function returns.
-    returns: Option<Term>,
-    first_can_fail: bool,
-    has_reals: bool,
-    has_output: bool,
+    pub returns: Option<Term>,
+    pub first_can_fail: bool,
+    pub has_reals: bool,
+    pub has_output: bool,
     interface: Interface,
     /// From the interface's variables to those of the goal.
     renaming: Substitution,

@@ -6,8 +6,10 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::{Exit, Failure, Input, print, read_source};
+use crate::c::Question;
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
+use crate::prover::programs::{self, Judgement};
 use crate::prover::{self, Conclusion, Halt, Queries, Runner, query};
 use crate::session::{self, Session, Statement, Verdict};
 use crate::syntax::{self, Source};
@@ -36,6 +38,8 @@ pub struct Args {
 struct Checked {
     conclusion: Conclusion,
     goals: Vec<String>,
+    /// For confirmed C code, what the conclusion is worth, and whether safety was asked.
+    judged: Option<(Judgement, bool)>,
     /// The lines that follow the goals.
     details: String,
 }
@@ -43,19 +47,25 @@ struct Checked {
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let (start, source) = (Instant::now(), read_source(&args.input.file)?);
     let name = source.name.clone();
-    let Checked { conclusion, goals, details } = check(source, &args)?;
+    let Checked { conclusion, goals, judged, details } = check(source, &args)?;
     let (seconds, queries) = (start.elapsed().as_secs_f64(), Queries::so_far());
     let conclusion = Conclusion { name, seconds, queries, ..conclusion };
+    let (verdict, text, mut line) = match judged {
+        Some((judgement, is_safety)) => {
+            let on_c = super::c::verdict::Verdict::new(conclusion, is_safety, Some(judgement));
+            (on_c.answer.verdict, on_c.text(), on_c.json())
+        }
+        None => (conclusion.verdict, conclusion.text(), conclusion.json()),
+    };
     if args.json {
-        let mut line = conclusion.json();
         line["goals"] = goals.into();
         print(&format!("{line}\n"))?;
     } else {
         let goals =
             goals.iter().map(|goal| format!("Goal: {}\n", Notation::shortened(goal))).join("");
-        print(&(conclusion.text() + &goals + &details))?;
+        print(&(text + &goals + &details))?;
     }
-    Ok(conclusion.verdict.into())
+    Ok(verdict.into())
 }
 
 fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
@@ -81,7 +91,7 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
             let decided = runner.run(limit, move |smt| {
                 let problem = Statement::of_saved(&source)?.read(smt)?;
                 let (conclusion, goals) = (query::answer(&problem, smt), goals(&problem));
-                Ok(Checked { conclusion, goals, details: String::new() })
+                Ok(Checked { conclusion, goals, judged: None, details: String::new() })
             });
             return decided.unwrap_or_else(|halt| Ok(Checked::halted(&halt)));
         }
@@ -100,14 +110,34 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
     if session.state().status() == Status::Open {
         details += &(show::goals(&session) + "\n");
     }
-    let goals = goals(session.problem());
-    Ok(Checked { conclusion: Conclusion::of_session(session), goals, details })
+    let (goals, inquiry) =
+        (goals(session.problem()), session.program().map(|program| program.inquiry.clone()));
+    let conclusion = Conclusion::of_session(session);
+    let Some(inquiry) = inquiry else {
+        return Ok(Checked { conclusion, goals, judged: None, details });
+    };
+    let functions = inquiry
+        .question
+        .functions()
+        .iter()
+        .map(|f| format!("{}:{}", f.source.name, f.name))
+        .join(" and ");
+    let (answer, is_safety) = (conclusion.clone(), matches!(inquiry.question, Question::Safety(_)));
+    Ok(match runner.run(opening, move |smt| programs::judge(&answer, &inquiry, smt)) {
+        Ok(judgement) => Checked {
+            conclusion,
+            goals,
+            judged: judgement.map(|judgement| (judgement, is_safety)),
+            details: format!("Translated from: {functions}\n{details}"),
+        },
+        Err(halt) => Checked::halted(&halt),
+    })
 }
 
 impl Checked {
     fn halted(halt: &Halt) -> Self {
         let conclusion = Conclusion::new(Verdict::Maybe, format!("{halt} before the check ended"));
-        Self { conclusion, goals: Vec::new(), details: String::new() }
+        Self { conclusion, goals: Vec::new(), judged: None, details: String::new() }
     }
 }
 

@@ -4,6 +4,7 @@ mod complete;
 mod conclusion;
 pub mod library;
 mod open;
+pub mod programs;
 pub mod query;
 mod reapply;
 mod runner;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::programs;
 use crate::kernel::checks::Evidence;
 use crate::kernel::{ProofState, Step};
 use crate::search::{groundwork, refute};
@@ -26,7 +27,7 @@ pub fn open(source: Source, goal: Option<String>, smt: &Smt) -> Result<Session, 
 /// Reads the problem and starts a proof of its goals.
 pub fn start(statement: Statement, smt: &Smt) -> Result<Session, Error> {
     let problem = statement.read(smt)?;
-    start_on(statement, problem, smt)
+    Ok(programs::confirm(start_on(statement, problem, smt)?, smt))
 }
 
 /// Starts a proof of `problem`, which must be what `statement` reads as.
@@ -45,7 +46,7 @@ pub fn load(source: &Source, smt: &Smt) -> Result<Session, Error> {
     let saved = Saved::parse(source)?;
     let problem = saved.problem(smt)?;
     let tests = refute::test_problem(&problem, smt);
-    smt.with_patience(REPLAY_PATIENCE, || match saved.opening() {
+    let replayed = smt.with_patience(REPLAY_PATIENCE, || match saved.opening() {
         Opening::Whole(groundwork) => {
             let root = ProofState::start(problem, groundwork, smt);
             saved.replay(root, tests, &|_, step| Ok(step), smt)
@@ -60,5 +61,6 @@ pub fn load(source: &Source, smt: &Smt) -> Result<Session, Error> {
             };
             saved.replay(root, tests, &migrate, smt)
         }
-    })
+    });
+    Ok(programs::confirm(replayed?, smt))
 }

@@ -18,7 +18,7 @@ pub use attempts::{Ending, FailedSearch, SearchNode, SearchTree};
 pub use error::{Error, Rejected, StepError};
 pub use explain::{assignments, explain, unfinished};
 pub use file::{Opening, Saved, is_same_file, is_saved_session};
-pub use statement::Statement;
+pub use statement::{Program, Statement};
 pub use verdict::Verdict;
 
 use crate::kernel::{Line, ProofState, Step};
@@ -33,6 +33,7 @@ pub type NodeId = usize;
 #[derive(Clone, Debug)]
 pub struct Session {
     statement: Arc<Statement>,
+    program: Option<Arc<Program>>,
     exercise: Arc<OnceLock<Option<Exercise>>>,
     tests: Arc<[Tested]>,
     entries: Arc<Vec<Entry>>,
@@ -78,6 +79,7 @@ impl Session {
         let entries = vec![Entry { node: Arc::new(root), children: Vec::new(), redo: None }];
         Self {
             statement: Arc::new(statement),
+            program: None,
             exercise: Arc::default(),
             tests: tests.into(),
             entries: Arc::new(entries),
@@ -89,6 +91,16 @@ impl Session {
 
     pub fn statement(&self) -> &Statement {
         &self.statement
+    }
+
+    pub fn program(&self) -> Option<&Program> {
+        self.program.as_deref()
+    }
+
+    /// Says what the attachments turned out to be, in place of what the statement claimed.
+    pub fn describe(&mut self, program: Option<Program>, notes: Vec<String>) {
+        self.program = program.map(Arc::new);
+        Arc::make_mut(&mut self.statement).notes = notes;
     }
 
     /// The `EXERCISE` section of the problem, if it has one.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Error;
+use crate::c::{Inquiry, Record};
 use crate::smt::Smt;
 use crate::syntax::{self, Source};
 use crate::system::Problem;
@@ -16,11 +17,21 @@ pub struct Statement {
     pub attachments: Vec<Source>,
     /// The assumptions behind that translation, which every verdict states.
     pub notes: Vec<String>,
+    /// How that translation was made.
+    pub record: Option<Box<Record>>,
+}
+
+/// C code that has been seen to translate to a session's rules.
+#[derive(Debug)]
+pub struct Program {
+    pub inquiry: Inquiry,
+    /// Why a proof would say nothing about it, if so.
+    pub vacuity: Option<String>,
 }
 
 impl Statement {
     pub fn new(source: Source, goal: Option<String>) -> Self {
-        Self { source, goal, attachments: Vec::new(), notes: Vec::new() }
+        Self { source, goal, attachments: Vec::new(), notes: Vec::new(), record: None }
     }
 
     pub fn read(&self, smt: &Smt) -> Result<Arc<Problem>, Error> {

@@ -83,7 +83,8 @@ impl Session {
         let Some(Counterexample { inputs, left, right, .. }) = self.tested_difference() else {
             let is_untested = self.tests().iter().any(|tested| tested.was_cut_short);
             return is_untested
-                .then(|| "the time limit passed before the goals were tested".into());
+                .then(|| "the time limit passed before the goals were tested".into())
+                .or_else(|| self.program()?.vacuity.clone());
         };
         let when = if inputs.is_empty() {
             String::new()

@@ -52,7 +52,14 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
         });
     let has_calls = (0..program.procedures.len()).any(|procedure| !program.is_root(procedure));
     let uncompared = names(&mut inputs().filter(|input| input.role == Role::OwnGlobal));
+    let options = &settings.preprocessing;
+    let flags = [("-D", &options.defined), ("-U", &options.undefined)];
+    let flags = flags
+        .iter()
+        .flat_map(|(flag, names)| names.iter().map(move |name| format!("{flag}{name}")))
+        .join(" ");
     let phrases = [
+        (!flags.is_empty(), format!("the files are compiled with `{flags}`")),
         (!pointers.is_empty(), "no pointer parameter is NULL".into()),
         (!pointers.is_empty() && has_globals, "none points to a global".into()),
         (

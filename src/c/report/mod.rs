@@ -19,7 +19,7 @@ use values::Length;
 
 /// A translation whose errors say where they happen.
 pub struct Explainer {
-    pub(super) translation: Translation,
+    pub translation: Translation,
     /// Each function's name, with its file if the other has the same name.
     labels: Vec<String>,
     name: String,

@@ -3,14 +3,13 @@
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::verdict::{self, Verdict};
-use crate::c::{Inquiry, Integers, Judgement, Question, Reading, Settings, Translation};
+use super::verdict::Verdict;
+use crate::c::{Inquiry, Integers, Question, Reading, Settings};
 use crate::cli::Failure;
 use crate::cli::prove::{Prepared, Task};
 use crate::prover::Conclusion;
-use crate::session::Statement;
+use crate::prover::programs::{self, Judgement, stated};
 use crate::smt::Smt;
-use crate::syntax::{Source, write_problem};
 
 /// Receives what the thread of a task makes of its answers.
 pub struct Pending(Receiver<Judgement>);
@@ -19,16 +18,6 @@ struct Attempt {
     /// The reading that is being solved.
     inquiry: Option<Inquiry>,
     judgements: Sender<Judgement>,
-}
-
-pub fn prepared(inquiry: &Inquiry, translation: Translation) -> Prepared {
-    let name = format!("{}.ctrs", inquiry.question.functions()[0].name);
-    let source = Source::new(name, write_problem(&translation.problem));
-    let (attachments, notes) = (inquiry.sources(&translation), translation.notes());
-    Ok((
-        Statement { attachments, notes, ..Statement::new(source, None) },
-        Arc::new(translation.problem),
-    ))
 }
 
 /// `question` is read on the task's own thread.
@@ -43,7 +32,7 @@ pub fn task(
     let prepare = move |smt: &Smt| {
         let (inquiry, translation) = Inquiry::literal(question()?, settings).easiest(smt)?;
         let mut attempt = first.lock().unwrap_or_else(PoisonError::into_inner);
-        prepared(attempt.inquiry.insert(inquiry), translation)
+        Ok(stated(attempt.inquiry.insert(inquiry), translation))
     };
     let review = move |answer: &Conclusion, smt: &Smt| later.lock().ok()?.review(answer, smt);
     (
@@ -59,7 +48,7 @@ impl Attempt {
         let mut next = (inquiry.reading == Reading::General && !is_proved && !smt.out_of_time())
             .then_some(Reading::Literal);
         if next.is_none()
-            && let Some(judgement) = verdict::judge(answer, &inquiry, smt)
+            && let Some(judgement) = programs::judge(answer, &inquiry, smt)
         {
             // Where both overflow, the compiled programs may still be told apart, or be proved equal.
             let is_in_doubt = matches!(judgement, Judgement::Doubtful { .. }) && !is_proved;
@@ -70,7 +59,7 @@ impl Attempt {
             self.judgements.send(judgement).ok()?;
         }
         let inquiry = self.inquiry.insert(inquiry.read_as(next?));
-        Some(prepared(inquiry, inquiry.translate().ok()?))
+        Some(Ok(stated(inquiry, inquiry.translate().ok()?)))
     }
 }
 

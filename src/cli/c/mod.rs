@@ -7,8 +7,8 @@ pub mod verdict;
 
 use super::prove::{Flags, Prepared, json_of_failure, solve_all};
 use super::{Exit, Failure, print};
-use crate::c::{self, Inquiry, Question, Settings};
-use crate::prover;
+use crate::c::{Inquiry, Question, Settings};
+use crate::prover::{self, programs};
 use crate::smt::{Deadline, Smt};
 use crate::ui::tui;
 use options::{Meaning, Target};
@@ -84,8 +84,8 @@ fn ask(name: &str, question: Result<Question, Failure>, common: &Common) -> Resu
     let (settings, flags) = (common.meaning.settings(), &common.flags);
     if common.tui {
         let (statement, problem) = prepare(&question?, &settings)?;
-        let session =
-            prover::start_on(statement, problem, &Smt::new(Deadline::after(flags.time_limit())))?;
+        let smt = Smt::new(Deadline::after(flags.time_limit()));
+        let session = programs::confirm(prover::start_on(statement, problem, &smt)?, &smt);
         tui::run(tui::Start::Session(Box::new(session)), tui::Options { ascii: common.ascii })?;
         return Ok(Exit::Yes);
     }
@@ -128,8 +128,6 @@ fn decide(
 
 /// The literal translation, whose goal means just what was asked.
 fn prepare(question: &Question, settings: &Settings) -> Prepared {
-    attempt::prepared(
-        &Inquiry::literal(question.clone(), settings.clone()),
-        c::translate(question, settings)?,
-    )
+    let inquiry = Inquiry::literal(question.clone(), settings.clone());
+    Ok(programs::stated(&inquiry, inquiry.translate()?))
 }

@@ -3,11 +3,12 @@
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use crate::c::{Call, Inquiry, Judgement, Remark, Topic};
+use crate::c::Call;
+use crate::kernel::Status;
 use crate::kernel::checks::Property;
 use crate::prover::Conclusion;
+use crate::prover::programs::{Judgement, Remark, Topic};
 use crate::session::{self, Session};
-use crate::smt::Smt;
 
 /// A reason names at most this many lines.
 const MOST_PLACES: usize = 4;
@@ -19,23 +20,12 @@ pub struct Verdict {
     pub remarks: Vec<Remark>,
 }
 
-/// What the answer is worth, if it is YES or NO. This runs tests, so it needs a large stack.
-pub fn judge(answer: &Conclusion, inquiry: &Inquiry, smt: &Smt) -> Option<Judgement> {
-    match answer.verdict {
-        session::Verdict::Yes => Some(inquiry.judge_proof(smt)),
-        session::Verdict::No => {
-            Some(inquiry.judge_counterexample(&answer.counterexample.as_ref()?.inputs, smt))
-        }
-        session::Verdict::Maybe => None,
-    }
-}
-
 /// The reason for a MAYBE, with lines of C in the place of terms.
 fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
     let system = &session.problem().system;
     let words = reason.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_');
     let symbols = words.filter_map(|word| system.symbol(word.strip_suffix('(')?)).collect_vec();
-    symbols.first()?;
+    symbols.first().filter(|_| session.state().status() == Status::Open)?;
     let lines = symbols.iter().filter_map(|symbol| {
         system.rules_for(symbol).filter_map(|rule| rule.source.as_ref()).min_by_key(|at| at.line)
     });

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::c::Record;
 use crate::kernel::Groundwork;
 use crate::kernel::checks::Evidence;
 use crate::kernel::checks::termination::Certificate;
@@ -30,6 +31,8 @@ pub struct File {
     pub attachments: Vec<Text>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub translation: Option<Box<Record>>,
     /// Format 1 only: the termination argument for the rules that the proof ran on.
     #[serde(default, skip_serializing)]
     pub evidence: Option<Evidence>,

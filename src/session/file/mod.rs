@@ -107,6 +107,7 @@ impl Saved {
             goal: self.file.goal.clone(),
             attachments: self.file.attachments.iter().map(source).collect(),
             notes: self.file.notes.clone(),
+            record: self.file.translation.clone(),
         }
     }
 
@@ -187,6 +188,7 @@ impl Statement {
             goal: self.goal.clone(),
             attachments: self.attachments.iter().map(text).collect(),
             notes: self.notes.clone(),
+            translation: self.record.clone(),
             evidence: None,
             groundwork: Some(Groundwork::default()),
             terms: Vec::new(),

@@ -166,6 +166,32 @@ fn slips_in_a_precondition_get_a_warning() {
 }
 
 #[test]
+fn a_saved_session_is_judged_like_its_program() {
+    let folder = Folder::new();
+    let saved = folder.path("proof.json");
+    let checked = |left, right| {
+        bodies("int f(int a, int *p)", left, right, &["--save", &saved]);
+        rewind(&["check", &saved])
+    };
+    expect(&checked("return p[-1];", "return !p[-1];"), "MAYBE", &["on which `left` returns"]);
+    expect(&checked("return a;", "return a + 1;"), "NO", &["returns 1"]);
+    expect(&checked("return a + a;", "return 2 * a;"), "YES", &["a.c:right"]);
+    let text = std::fs::read_to_string(&saved).unwrap();
+    let reworded =
+        rewind(&["check", &folder.file("notes.json", text.replace("Assumed: ", "Proved: "))]);
+    assert!(
+        reworded.stdout.contains("\nAssumed: ") && !reworded.stdout.contains("Proved: "),
+        "{reworded:?}"
+    );
+    let edited = rewind(&[
+        "check",
+        &folder.file("edited.json", text.replace("return 2 * a;", "return 3 * a;")),
+    ]);
+    expect(&edited, "YES", &["the rules are not their translation", "Unconfirmed: Assumed"]);
+    assert!(!edited.stdout.contains("equivalent"), "{edited:?}");
+}
+
+#[test]
 fn grade_checks_the_reference_and_shows_notes() {
     let folder = Folder::new();
     let reference =

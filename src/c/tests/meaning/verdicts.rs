@@ -1,7 +1,8 @@
 //! Readings, records, and the text of output.
 
 use crate::c::tests::{ample_time, function, gcc, pair};
-use crate::c::{Inquiry, Judgement, Question, Reading, Record, Settings, Topic};
+use crate::c::{Inquiry, Question, Reading, Record, Settings};
+use crate::prover::programs::{Judgement, Topic};
 use crate::smt::Smt;
 use crate::syntax::{Source, write_problem};
 

@@ -2,11 +2,9 @@
 
 use itertools::Itertools;
 
-use super::error::Result;
-use super::lower::Probe;
-use super::program::Fault;
-use super::report::{Call, Explainer, Run};
-use super::{Inquiry, Integers, Question, Reading, Settings};
+use crate::c::{
+    self, Call, Explainer, Fault, Inquiry, Integers, Probe, Question, Reading, Run, Settings,
+};
 use crate::search::refute::{self, Effort};
 use crate::smt::{Deadline, Satisfiability, Smt};
 use crate::system::Equation;
@@ -58,7 +56,7 @@ fn doubtful(reason: impl Into<String>, call: Option<Call>) -> Judgement {
 }
 
 impl Inquiry {
-    fn explainer(&self, integers: Integers, probe: Probe) -> Result<Explainer> {
+    fn explainer(&self, integers: Integers, probe: Probe) -> Result<Explainer, c::Error> {
         Explainer::probing(&self.question, &Settings { integers, ..self.settings.clone() }, probe)
     }
 
@@ -100,12 +98,22 @@ impl Inquiry {
         Judgement::Holds(remarks.into_iter().flatten().collect())
     }
 
+    /// Why a proof of the goal would say nothing about the programs, if so.
+    pub(super) fn vacuity(&self, smt: &Smt) -> Option<String> {
+        match self
+            .explainer(self.settings.integers, Probe::None)
+            .map(|own| self.substance(&own, smt))
+        {
+            Ok(substance) => match *substance.err()? {
+                Judgement::Doubtful { reason, .. } => Some(reason),
+                _ => None,
+            },
+            Err(error) => Some(error.to_string()),
+        }
+    }
+
     /// Fails unless the first function is seen, or proved, to return on some input.
-    fn substance(
-        &self,
-        own: &Explainer,
-        smt: &Smt,
-    ) -> std::result::Result<Option<Remark>, Box<Judgement>> {
+    fn substance(&self, own: &Explainer, smt: &Smt) -> Result<Option<Remark>, Box<Judgement>> {
         let name = &self.question.functions()[0].name;
         let always_returns =
             !own.translation.first_can_fail || matches!(self.question, Question::Safety(_));
@@ -187,10 +195,9 @@ impl Inquiry {
     }
 
     fn refutation(&self, integers: Integers, smt: &Smt) -> Option<Call> {
-        let problem =
-            super::translate(&self.question, &Settings { integers, ..self.settings.clone() })
-                .ok()?
-                .problem;
+        let problem = c::translate(&self.question, &Settings { integers, ..self.settings.clone() })
+            .ok()?
+            .problem;
         let goal = problem.goals().first().filter(|goal| goal.left != goal.right)?;
         let found = refute::test(&problem.system, goal, Effort::Quick, smt).difference?;
         let explainer = self.explainer(integers, Probe::None).ok()?;
