@@ -324,7 +324,8 @@ impl Expander {
 
     /// Makes one token of the last of `left` and the first of `right`, at the start of `right`.
     fn join(&mut self, left: &mut Vec<Piece>, right: &mut Vec<Piece>, name: &Token) -> Result<()> {
-        trim_end(left);
+        // For gcc, an empty expansion at the end of a `__VA_OPT__` is an empty operand.
+        while left.pop_if(|last| matches!(last, Piece::End(_))).is_some() {}
         right.drain(..right.iter().take_while(|piece| piece.is_boundary()).count());
         let (Some(last), Some(first)) = (left.pop(), right.first_mut()) else { return Ok(()) };
         match (last.token(), first.token()) {
