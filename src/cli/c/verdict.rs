@@ -32,7 +32,7 @@ fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
     let places =
         lines.map(|at| format!("{}:{}", at.file, at.line)).unique().take(MOST_PLACES).join(", ");
     let missing = match session.state().properties().holds(Property::Termination) {
-        true => "neither a proof nor a failing input was found",
+        true => "no proof or failing input was found",
         false => "no proof was found that the code always ends",
     };
     let places =

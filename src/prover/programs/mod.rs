@@ -29,10 +29,9 @@ impl Inquiry {
             let is_same =
                 goals == close.problem.goals() && system.rules() == close.problem.system.rules();
             let holds = |goal| refute::test(system, goal, Effort::Quick, smt).difference.is_none();
-            !is_same && (is_trivial(loose) || goals.iter().all(holds))
+            !is_same && (is_trivial(loose) || !is_trivial(&close) && goals.iter().all(holds))
         };
-        let loose = (!is_trivial(&close)).then(|| general.translate().ok()).flatten();
-        Ok(match loose.filter(is_promising) {
+        Ok(match general.translate().ok().filter(is_promising) {
             Some(loose) => (general, loose),
             None => (literal, close),
         })
