@@ -24,7 +24,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::syntax::Source;
 use crate::system::{Equation, Problem, Query, System};
-use crate::term::{Substitution, Term, Var};
+use crate::term::{Name, Substitution, Term, Var};
 pub use error::Error;
 use error::Result;
 use flow::Flow;
@@ -114,6 +114,8 @@ pub struct Translation {
     pub first_can_fail: bool,
     pub has_reals: bool,
     pub has_output: bool,
+    /// A function that would read input, but has a stub.
+    pub skipped_input: Option<Name>,
     interface: Interface,
     /// From the interface's variables to those of the goal.
     renaming: Substitution,
@@ -218,6 +220,7 @@ fn build(
         first_can_fail: flow.checks(&flow.cuts_from(first)).next().is_some(),
         has_reals: lowered.has_reals,
         has_output: lowered.has_output,
+        skipped_input: lowered.skipped_input.clone(),
         warnings: lowered.warnings.clone(),
         headers: lowered.headers.clone(),
         constraint,

@@ -17,7 +17,7 @@ pub struct Conversion {
     flags: Vec<u8>,
     pub width: Option<Count>,
     pub precision: Option<Count>,
-    bits: u32,
+    pub bits: u32,
     pub letter: u8,
 }
 

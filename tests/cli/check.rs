@@ -116,7 +116,7 @@ fn a_cut_session_is_refused_at_the_place() {
 #[test]
 fn a_newer_format_says_so() {
     let run = check_edited(|session| {
-        session["version"] = 2.into();
+        session["version"] = 99.into();
         session["steps"] = "something else".into();
     });
     assert!(run.status == 2 && run.stderr.contains("use a newer rewind"), "{run:?}");

@@ -204,8 +204,13 @@ impl Lowering<'_> {
         let (value, count) = (self.named(value), self.named(count));
         let is_left = operator == "<<";
         // As in `1 << n`, a count that is too large is then an overflow like any other.
-        let only_overflows =
-            is_left && self.is_exact(ty) && value.as_int().is_some_and(|n| !n.is_zero());
+        let only_overflows = is_left
+            && self.is_exact(ty)
+            && !count.is_ground()
+            && value.as_int().is_some_and(|n| !n.is_zero());
+        // GCC defines `1 << 31`, which is a common way to write the sign bit.
+        let is_mask =
+            self.settings.integers == Integers::Exact && value.is_ground() && count.is_ground();
         let in_range = match self.is_unbounded() || only_overflows {
             true => terms::is_natural(&count),
             false => terms::is_index(&count, &Term::int(ty.bits)),
@@ -230,6 +235,7 @@ impl Lowering<'_> {
             }
         };
         match is_left {
+            true if is_mask => Value::integer(ty.wrapped(&multiply(&value, &factor)), ty),
             true => self.fitted(multiply(&value, &factor), ty),
             false => Value::integer(divide(&value, &factor), ty),
         }

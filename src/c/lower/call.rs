@@ -41,6 +41,10 @@ impl Function<'_> {
     }
 }
 
+fn reads_input(function: &str) -> bool {
+    matches!(function, "scanf" | "fscanf" | "sscanf" | "gets" | "fgets")
+}
+
 fn has_labels(node: &Node) -> bool {
     matches!(node.kind(), "labeled_statement" | "case_statement") || node.parts().any(has_labels)
 }
@@ -70,18 +74,22 @@ impl<'a> Lowering<'a> {
         };
         let operands: Vec<&Node> = node.required("arguments")?.parts().collect();
         let (start, mut arguments, mut stream) = (self.out.effects.len(), Vec::new(), "stdout");
+        let mut position = None;
         for operand in operands {
             if !is_stream(&operand)
                 || self.lookup(&operand.text).is_some_and(|b| !matches!(b, Binding::Broken(_)))
             {
                 arguments.push(self.unsequenced(start, |this| this.value(operand))?);
             } else {
-                stream = &operand.text;
+                (stream, position) = (&operand.text, position.or(Some(arguments.len())));
             }
         }
         self.visit(node)?;
         if let Some(value) = self.settings.stubs.get(&**name).filter(|_| !self.frame.is_library) {
             self.assume(format!("`{name}` returns {value} and does nothing else"));
+            if reads_input(name) {
+                self.out.skipped_input = Some(name.clone());
+            }
             if arguments
                 .iter()
                 .any(|given| matches!(given.ty, Type::Pointer(_)) && self.literal(given).is_none())
@@ -96,6 +104,16 @@ impl<'a> Lowering<'a> {
             ));
         }
         let Some(own) = self.unit.function(name).filter(|_| !self.frame.is_library) else {
+            let is_null = |value: &Value| {
+                value.as_pointer().is_some_and(|(at, _)| terms::count(&at.target) == Some(0))
+            };
+            let flushes_all = &**name == "fflush" && arguments.iter().all(is_null);
+            let is_misplaced = position != super::output::stream_position(name);
+            if is_misplaced && !flushes_all && !reads_input(name) {
+                return Err(
+                    self.unsupported(format!("`{name}` with these streams, or without one,"))
+                );
+            }
             return match super::output::FUNCTIONS.contains(&&**name) {
                 true => self.print(name, stream, &arguments, usage),
                 false => self.builtin(name, arguments),
@@ -111,7 +129,7 @@ impl<'a> Lowering<'a> {
             return Err(match self.unit.has_unclosed_brace() {
                 true => self.unit.missing_function(name),
                 // A stub would leave unset what the real function writes.
-                false if name.ends_with("scanf") || name.ends_with("gets") => {
+                false if reads_input(name) => {
                     self.unsupported(format!("reading input with `{name}`"))
                 }
                 false => self.error(format!(

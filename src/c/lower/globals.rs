@@ -46,6 +46,11 @@ enum Reach {
     Nothing,
 }
 
+/// Whether this call of `printf` may have a `%hhn`, which writes a character.
+fn may_count(node: &Node) -> bool {
+    node.kind() == "string_literal" && node.text.contains("hhn") || node.parts().any(may_count)
+}
+
 impl Reach {
     fn decayed(self) -> Self {
         match self {
@@ -155,6 +160,11 @@ impl<'a> Lowering<'a> {
         mut reach: Reach,
         visited: &mut Visited,
     ) -> Option<()> {
+        // Nothing is followed out of `({ ... })`, whose last statement gives its value.
+        let is_bracketed = |pair: &[&Node]| {
+            pair[0].kind() == "parenthesized_expression" && pair[1].kind() == "compound_statement"
+        };
+        (!ancestors.windows(2).any(is_bracketed)).then_some(())?;
         for (level, pair) in ancestors.windows(2).enumerate().rev() {
             let (parent, node) = (pair[0], pair[1]);
             let is_changed = parent.kind() == "update_expression"
@@ -229,7 +239,7 @@ impl<'a> Lowering<'a> {
             let is_text = matches!(reach, Reach::Pointer(Type::Integer(ty)) if ty.bits == 8);
             let is_read = READERS.contains(&name)
                 || COPIERS.contains(&name) && index > 0
-                || matches!(name, "printf" | "fprintf") && is_text;
+                || matches!(name, "printf" | "fprintf") && is_text && !may_count(call);
             return is_read.then_some(());
         };
         let node = node.ok()?;

@@ -130,6 +130,14 @@ impl<'a> Lowering<'a> {
                     "only its `{other}` is `restrict`, so it forbids inputs that --aliasing allows"
                 )));
             }
+            if !matches!(mine, Type::Pointer(_) | Type::Struct(_))
+                && mine.to_string() != theirs.to_string()
+            {
+                self.assume(format!(
+                    "the argument for `{}` is a value of `{mine}`",
+                    theirs.declaring(other)
+                ));
+            }
             let may_overlap = self.may_overlap() && !left.restricted[index];
             self.parameter_input(name, ty, may_overlap)
                 .map_err(|error| error.in_file(&first_unit.file))?;
@@ -301,7 +309,13 @@ impl<'a> Lowering<'a> {
                     input.name
                 )));
             }
-            if !fields.is_empty() && !self.is_compared(*index) {
+            if !fields.is_empty() && self.is_compared(*index) {
+                return Err(self.unsupported(format!(
+                    "--aliasing between fields and `{}`, which is compared with another parameter,",
+                    input.name
+                )));
+            }
+            if !fields.is_empty() {
                 let choice = self
                     .out
                     .program

@@ -63,6 +63,8 @@ pub struct Lowered {
     pub warnings: Vec<String>,
     pub has_reals: bool,
     pub has_output: bool,
+    /// A function that would read input, but has a stub.
+    pub skipped_input: Option<Name>,
     /// Under [`Probe::Output`], the log of all that is printed.
     pub output: Option<Var>,
     pub headers: Vec<Source>,

@@ -9,6 +9,15 @@ use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Op, Sort, Term};
 
+/// Where the stream stands among the arguments of a function that takes one.
+pub fn stream_position(function: &str) -> Option<usize> {
+    match function {
+        "fprintf" | "fflush" => Some(0),
+        "fputs" | "putc" | "fputc" => Some(1),
+        _ => None,
+    }
+}
+
 pub const FUNCTIONS: [&str; 9] =
     ["printf", "fprintf", "puts", "fputs", "putchar", "putc", "fputc", "fflush", "perror"];
 
@@ -92,7 +101,7 @@ impl Lowering<'_> {
         let (mut arguments, mut printed) = (arguments.iter(), Some(0));
         let too_few = self.error(format!("`{name}` gets fewer arguments than its format needs"));
         for piece in pieces {
-            let Conversion { width, precision, letter, .. } = match piece {
+            let Conversion { width, precision, bits, letter, .. } = match piece {
                 Piece::Text(text) => {
                     printed = printed.map(|count| count + text.len());
                     continue;
@@ -116,6 +125,9 @@ impl Lowering<'_> {
                     let count =
                         printed.ok_or_else(|| self.unsupported("`%n` after another conversion"))?;
                     let place = self.dereference(pointer)?;
+                    if !matches!(place.ty, Type::Integer(ty) if ty.bits == bits) {
+                        return Err(self.unsupported(format!("this `%n` for a `{}`", place.ty)));
+                    }
                     let count =
                         self.convert(Value::integer(Term::int(count), Integer::INT), &place.ty)?;
                     self.write(&place, &count)?;

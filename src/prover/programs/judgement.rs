@@ -112,8 +112,16 @@ impl Inquiry {
         }
     }
 
-    /// Fails unless the first function is seen, or proved, to return on some input.
+    /// Fails if a proof says nothing about the programs.
     fn substance(&self, own: &Explainer, smt: &Smt) -> Result<Option<Remark>, Box<Judgement>> {
+        let remark = self.normal_return(own, smt)?;
+        let Some(reader) = &own.translation.skipped_input else { return Ok(remark) };
+        let reason = format!("the stub of `{reader}` reads nothing, so the proof covers no input");
+        Err(doubtful(reason, None).into())
+    }
+
+    /// Fails unless the first function is seen, or proved, to return on some input.
+    fn normal_return(&self, own: &Explainer, smt: &Smt) -> Result<Option<Remark>, Box<Judgement>> {
         let name = &self.question.functions()[0].name;
         let always_returns =
             !own.translation.first_can_fail || matches!(self.question, Question::Safety(_));

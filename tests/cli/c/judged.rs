@@ -66,6 +66,9 @@ fn a_no_does_not_rest_on_exact_overflow() {
 
 #[test]
 fn failing_alike_is_no_yes() {
+    let reading = |result| format!("int n = 0; scanf(\"%d\", &n); return {result};");
+    let unread = bodies("int f(void)", &reading("n"), &reading("2 * n"), &["--stub", "scanf=1"]);
+    expect(&unread, "MAYBE", &["`scanf` reads nothing"]);
     let always = bodies("int f(char *p)", "return p[-1];", "return !p[-1];", &[]);
     expect(&always, "MAYBE", &["on which `left` returns", "a.c:5: access out of bounds"]);
     let mostly = bodies("int f(int n)", "return 1 / (n == 77);", "return 1 % (n == 77) + 1;", &[]);

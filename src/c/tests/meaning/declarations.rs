@@ -8,6 +8,13 @@ fn an_enumeration_is_as_wide_as_its_values() {
     expect(
         Exact,
         &[
+            ("enum { A = 1 << 31 }; int f() { return A < 0; }", "returns 1"),
+            ("int f() { return 1 << 40; }", "shift out of range"),
+        ],
+    );
+    expect(
+        Exact,
+        &[
             (
                 "enum e { A = 1, B = 0x100000000, C }; long f() { enum e x = C; return x; }",
                 "returns 4294967297",
@@ -98,6 +105,7 @@ fn a_static_table_keeps_its_values_unless_the_file_may_write_it() {
         "void g() { int *p = t, *q; q = p; *q = 1; }",
         "int *g() { return t; }",
         "int *alias = t;",
+        "void g() { int *p; p = ({ t; }); *p = 1; }",
         "void g() { memset(t, 0, 4); }",
         "void g() { unknown(t); }",
         "void g() { t[0] = = 1; }",

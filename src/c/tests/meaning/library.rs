@@ -88,6 +88,16 @@ fn raw_memory_is_made_of_bytes() {
 
 #[test]
 fn printing_reads_and_writes() {
+    let misplaced = "with these streams, or without one, is not supported";
+    expect(
+        Exact,
+        &[
+            ("void f() { fprintf(\"a\"); }", misplaced),
+            ("void f() { printf(stdout, \"a\"); }", misplaced),
+            ("int f() { fflush(NULL); fflush(stdout); putc('a', stderr); return 1; }", "returns 1"),
+            ("void f() { char c; printf(\"%n\", &c); }", "this `%n` for a `char` is not supported"),
+        ],
+    );
     expect(
         Exact,
         &[
