@@ -16,7 +16,7 @@ test:
 
 soak:
 	REWIND_SOUNDNESS_ROUNDS=$(TIMES) REWIND_FUZZ_SCALE=$(TIMES) REWIND_C_ROUNDS=$(TIMES) \
-	REWIND_CASES=$$((50 * $(TIMES))) PROPTEST_CASES=$$((250 * $(TIMES))) $(CARGO) test --locked --release --lib
+	REWIND_CASES=$$((50 * $(TIMES))) PROPTEST_CASES=$$((250 * $(TIMES))) $(CARGO) test --locked --release --lib --test c_verdicts
 
 lint:
 	cargo fmt --check

@@ -13,7 +13,7 @@ const LAYERS: [&str; 13] = [
 ];
 
 /// The user's time limit, and the watchdog that abandons Z3.
-const MAY_READ_THE_CLOCK: [&str; 2] = ["smt::deadline", "smt::backend"];
+const MAY_READ_THE_CLOCK: [&str; 3] = ["smt::deadline", "smt::backend", "smt::backend::watchdog"];
 
 /// A file of the product, with every path that it names, made absolute.
 struct Module {

@@ -6,7 +6,7 @@ use super::diagnosis::{Diagnosis, Doubt, Stop, Symptom};
 use super::finding::Finding;
 use super::refute::{self, Effort};
 use super::schedule;
-use super::{budget, summaries};
+use super::{budget, summaries, tactics};
 use crate::kernel::checks::Property;
 use crate::kernel::{Flag, Line, ProofState, Status, Step};
 use crate::smt::Smt;
@@ -94,6 +94,13 @@ impl Run<'_> {
         let mut rests_on_choice = false;
         loop {
             self.test_goal(first)?;
+            if self.plan == Plan::Default {
+                let before = self.line.steps().len();
+                self.smt.within(budget::STRAIGHT_RUN, || {
+                    tactics::run_straight(&mut self.line, first, self.smt)
+                });
+                rests_on_choice |= self.line.steps().len() > before;
+            }
             let state = self.line.state();
             match schedule::attack(state, first, self.plan, self.smt, self.progress) {
                 Ok(Finding::Proof { line, covers_all_choices }) => {

@@ -26,6 +26,14 @@ pub const OVERLAPS_TESTED: usize = 20;
 /// Without Restriction there is no proof, so it may take as long as a method.
 pub const RESTRICTION: Work = 5 * SECOND;
 
+// Before the methods.
+
+/// Up to so many steps or symbols, unfolding in a deduction is quick and gives a shorter proof.
+pub const SHORT_RUN: usize = 200;
+/// Steps or symbols. Each step records its position, so the saved proof can grow with their square.
+pub const LONGEST_STRAIGHT_RUN: usize = 50_000;
+pub const STRAIGHT_RUN: Work = 20 * SECOND;
+
 // The opening, in which each method has a short try. Most goals fall here.
 
 /// Deletion is one claim, and the later methods ask it again.
@@ -92,6 +100,8 @@ pub const NESTED_SPLITS: usize = 60;
 pub const MEASURES: usize = 4;
 /// Enough for a hypothesis that fits every second or third call.
 pub const EXTRA_EXPANSIONS: usize = 2;
+/// With more theorems than this, a case is first tried without any.
+pub const FEW_THEOREMS: usize = 8;
 /// How often a case picks other conjectures after one could not be proved.
 pub const PICKS: usize = 6;
 /// Conjectures tried one by one where all of them together swamp the solver.

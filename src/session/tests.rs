@@ -240,3 +240,21 @@ fn leaves(value: &serde_json::Value, pointer: &str, found: &mut Vec<String>) {
         _ => found.push(pointer.into()),
     }
 }
+
+#[test]
+fn a_test_that_contradicts_a_proof_overrules_it() {
+    let honest = open("RULES f(x) -> x ; QUERY equivalence f(x) -><- x");
+    let with_tests = |tested: Tested| {
+        let mut session =
+            Session::new(honest.statement().clone(), honest.state().clone(), vec![tested]);
+        run(&mut session, "simplify\ndelete").unwrap();
+        (session.verdict(), session.reason(), command::show::goals(&session))
+    };
+    assert_eq!(with_tests(Tested::default()).0, Verdict::Yes);
+    let (left, right) = (crate::term::Term::int(0), crate::term::Term::int(1));
+    let difference = Some(crate::system::Difference { inputs: Default::default(), left, right });
+    let (verdict, reason, shown) = with_tests(Tested { difference, ..Tested::default() });
+    assert!(verdict == Verdict::Maybe && reason.contains("a bug in rewind"), "{reason}");
+    assert!(!shown.contains("PROVED"), "{shown}");
+    assert_eq!(with_tests(Tested { was_cut_short: true, ..Tested::default() }).0, Verdict::Maybe);
+}

@@ -138,7 +138,7 @@ pub fn attempt(
         }
         _ => {}
     }
-    let recursion = Recursion::of(state);
+    let recursion = Recursion::of(state.system(), goal);
     let limits = if stage == Stage::WithoutLemmas { HASTY } else { PATIENT };
     let mut engine = Engine::new(state, &recursion, limits, record, smt).preferring(offered);
     let run = |engine: &mut Engine, line: &Line, rounds: &[Round]| {
@@ -169,7 +169,8 @@ pub fn attempt(
 
 /// A Deduce step that closes the goal, with its unfoldings and instances chosen.
 pub fn deduction(state: &ProofState, goal: usize, smt: &Smt) -> Option<Step> {
-    let (case, recursion) = (Case::at(state, goal)?, Recursion::of(state));
+    let case = Case::at(state, goal)?;
+    let recursion = Recursion::of(state.system(), &case.goal().equation);
     let facts =
         Engine::new(state, &recursion, PATIENT, &mut Record::default(), smt).deduce(&case)?;
     let step = facts.into_step(goal);
@@ -179,7 +180,7 @@ pub fn deduction(state: &ProofState, goal: usize, smt: &Smt) -> Option<Step> {
 /// Puts into the pool what the sources make of the goal as it stands, and proves none of it.
 pub fn conjecture(state: &ProofState, goal: usize, record: &mut Record, smt: &Smt) {
     if let Some(case) = Case::at(state, goal) {
-        let recursion = Recursion::of(state);
+        let recursion = Recursion::of(state.system(), &case.goal().equation);
         let mut guesser = sources::laws::Guesser::new(state.system(), &recursion, smt);
         record.pool.offer(guesser.about(&case.goal().equation).iter().cloned());
         record.pool.offer(guesser.for_case(&case));

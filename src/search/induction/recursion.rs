@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::kernel::ProofState;
-use crate::system::{Rule, System};
+use crate::system::{Equation, Rule, System};
 use crate::term::{Sort, Symbol, Term};
 use crate::theory::simplify;
 
@@ -19,16 +18,14 @@ pub(super) struct Recursion<'a> {
     heads: BTreeSet<Symbol>,
     /// The symbols from which a head can be reached.
     above_heads: BTreeSet<Symbol>,
-    /// The symbols of the goals, then those of their rules, and so on; then the rest.
+    /// The symbols of the goal, then those of their rules, and so on; then the rest.
     pub vocabulary: Vec<Symbol>,
 }
 
 impl<'a> Recursion<'a> {
-    pub fn of(state: &'a ProofState) -> Self {
-        let system = state.system();
-        // A cycle's head is the symbol by which the goals enter it.
-        let places = state.problem().goals().iter().flat_map(|goal| goal.places());
-        let entries = places.filter_map(|(_, term)| term.symbol()).collect_vec();
+    pub fn of(system: &'a System, goal: &Equation) -> Self {
+        // A cycle's head is the symbol by which the goal enters it.
+        let entries = goal.places().filter_map(|(_, term)| term.symbol()).collect_vec();
         let vocabulary = nearest_first(system, &entries);
         let mut recursion = Self {
             system,

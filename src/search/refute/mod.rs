@@ -17,6 +17,9 @@ use crate::term::{Substitution, Term};
 use runner::{Budget, Runner};
 use sampler::Sampler;
 
+/// Programs that work digit by digit do little on small numbers.
+const MANY_DIGITS: [i32; 4] = [1_237, 9_896, 79_168, 633_344];
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Effort {
     /// Some dozens of short runs.
@@ -59,8 +62,9 @@ pub fn test_from(
     runner.try_all(budget(20, 600, 3_000), |round| sampler.small(round));
     runner.try_all(budget(20, 1_500, 4_000), |round| sampler.random(2 + round / 3));
     runner.try_all(budget(sampler.marks().min(12), 800, 2_500), |round| sampler.marked(round));
-    // Programs that work digit by digit do little on small numbers.
-    runner.try_all(budget(4, 200, 600), |round| sampler.around(&(1_237 << (3 * round)).into()));
+    runner.try_all(budget(MANY_DIGITS.len(), 200, 600), |round| {
+        sampler.around(&MANY_DIGITS[round].into())
+    });
     runner.try_choices(budget(24, 400, 1_500));
     if effort == Effort::Thorough {
         runner.try_all(budget(600, 20_000, 150_000), |round| sampler.small(round));

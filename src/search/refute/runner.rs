@@ -17,6 +17,8 @@ const STEPS_FOR_SHRINKING: u64 = 1_000_000;
 /// Runs with random choices that are made before concluding that there is nothing to choose.
 const RUNS_TO_MEET_A_CHOICE: usize = 4;
 const FEWEST_STEPS: u64 = 200;
+/// Drawing values for very many variables costs more than running on them.
+const INPUTS_FOR_A_STEP: usize = 8;
 
 /// What one family of inputs may cost.
 #[derive(Clone, Copy)]
@@ -71,7 +73,7 @@ impl<'a> Runner<'a> {
         budget: Budget,
         mut source: impl FnMut(usize) -> Option<Substitution>,
     ) {
-        let limit = self.evaluator.steps_taken() + budget.steps;
+        let mut limit = self.evaluator.steps_taken() + budget.steps;
         let (mut allowed, mut longest) = (budget.steps_each, 0);
         for round in 0..budget.inputs {
             let before = self.evaluator.steps_taken();
@@ -79,6 +81,7 @@ impl<'a> Runner<'a> {
                 return;
             }
             let Some(inputs) = source(round) else { continue };
+            limit = limit.saturating_sub((inputs.len() / INPUTS_FOR_A_STEP) as u64);
             // Runs that never end must not use up the steps of those that do.
             if self.try_one(inputs, allowed) {
                 longest = longest.max(self.evaluator.steps_taken() - before);

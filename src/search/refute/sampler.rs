@@ -153,6 +153,9 @@ impl<'a> Sampler<'a> {
                 _ if *must_be_value => Term::value(self.drawer.value(&var.sort)),
                 _ => self.drawer.term(&var.sort)?,
             };
+            let cells =
+                input.as_value().and_then(Value::as_array).map_or(0, |array| array.cells.len());
+            self.smt.spend((2 * input.size() + cells / 4) as Work);
             inputs.insert(var.clone(), input);
         }
         Some(inputs)

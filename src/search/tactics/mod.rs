@@ -5,6 +5,7 @@ mod generalize;
 mod instantiate;
 mod ranges;
 mod simplify;
+mod straight;
 #[cfg(test)]
 mod tests;
 mod tidy;
@@ -16,6 +17,7 @@ pub use generalize::{
     with_values_inline, without_inline_values, without_named_values,
 };
 pub use simplify::{Rewrite, calculation, rewrites, simplification, simplify_fully};
+pub use straight::run_straight;
 pub use tidy::{tidying, without_dead_clauses};
 
 use crate::kernel::Line;

@@ -126,9 +126,12 @@ fn outside_calculations(equation: &Equation) -> impl Iterator<Item = Position> {
 
 /// The step that gives the calculation at `at` a simpler form, if it has one.
 pub fn calculation(equation: &Equation, goal: usize, at: &Position) -> Option<Step> {
-    let term = equation.at(at).filter(|term| term.is_theory() && term.operator().is_some())?;
-    let result = theory::simplify(term);
-    (result.size() < term.size()).then(|| Step::Calculate { goal, at: at.clone(), result })
+    Some(Step::Calculate { goal, at: at.clone(), result: simpler(equation.at(at)?)? })
+}
+
+pub(super) fn simpler(term: &Term) -> Option<Term> {
+    let is_calculation = term.is_theory() && term.operator().is_some();
+    is_calculation.then(|| theory::simplify(term)).filter(|result| result.size() < term.size())
 }
 
 /// A variable for the calculation at `at`: one that the constraint defines so, or a new one.

@@ -4,18 +4,21 @@
 //!
 //! Z3 does not always stop when told to, and an interrupt can spoil its next answer. So a query
 //! that outlasts the deadline is never waited for: its thread is interrupted and left to end, and the
-//! next query starts a new one.
+//! next query starts a new one. So is a query that takes far more processor time than its count allows,
+//! as when Z3 works on ever larger numbers, which it counts like small ones.
 
 mod translate;
+mod watchdog;
 
 use std::collections::BTreeSet;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::thread;
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use z3::{Context, Params, SatResult, Solver, StatisticsValue, Tactic};
 
 use self::translate::Translation;
+use self::watchdog::Watchdog;
 use super::encode::{Encoder, Laws};
 use super::{Answer, Deadline, Work, statistics};
 use crate::term::{Op, Sort, Symbol, Term, Var};
@@ -53,6 +56,7 @@ struct Worker {
     tries: Sender<Try>,
     /// Each with the work that it took.
     answers: Receiver<(Answer, Work)>,
+    thread: JoinHandle<()>,
     /// Dropping this interrupts Z3.
     _leash: Sender<()>,
 }
@@ -60,6 +64,8 @@ struct Worker {
 struct Try {
     query: Query,
     seed: u32,
+    /// Z3's older solver for arithmetic has other strengths, and keeps to its limit.
+    is_by_older_solver: bool,
     limit: Work,
 }
 
@@ -67,17 +73,17 @@ impl Backend {
     /// On non-linear input Z3 answers at once or never, depending on its seed and on what it was asked
     /// before. Such queries get several short tries, so that a saved proof replays in a new process.
     pub fn check(&mut self, query: Query, deadline: &Deadline, patience: Work) -> Answer {
-        let mut slice = if is_non_linear(&query.formula) { FIRST_TRY } else { patience };
+        let is_erratic = is_non_linear(&query.formula);
+        let mut slice = if is_erratic { FIRST_TRY.min(patience.div_ceil(2)) } else { patience };
         let (mut left, mut seed) = (patience, 0);
         while left > 0 && !deadline.has_passed() {
-            let limit = slice.min(left);
-            let Some((answer, work)) =
-                self.attempt(Try { query: query.clone(), seed, limit }, deadline)
-            else {
-                break;
-            };
-            deadline.spend(WORK_OF_A_QUERY + work);
-            if work < limit || !matches!(answer, Answer::Unknown) {
+            let (limit, is_by_older_solver) = (slice.min(left), is_erratic && seed % 2 == 0);
+            let attempt = Try { query: query.clone(), seed, is_by_older_solver, limit };
+            let (answer, work) =
+                self.attempt(attempt, deadline).unwrap_or((Answer::Unknown, limit));
+            deadline.spend(WORK_OF_A_QUERY + work.min(limit));
+            let is_undecided = matches!(answer, Answer::Unknown);
+            if !is_undecided || work < limit && !is_by_older_solver {
                 return answer;
             }
             (left, slice, seed) = (left - limit, slice.saturating_add(slice / 4), seed + 1);
@@ -85,14 +91,17 @@ impl Backend {
         Answer::Unknown
     }
 
-    /// `None` if the deadline passed.
+    /// `None` if the query was abandoned.
     fn attempt(&mut self, attempt: Try, deadline: &Deadline) -> Option<(Answer, Work)> {
-        let worker = self.worker.take().or_else(Worker::start)?;
+        let (worker, limit) = (self.worker.take().or_else(Worker::start)?, attempt.limit);
         statistics::Z3_CALLS.count();
+        let watchdog = Watchdog::over(&worker.thread, limit);
         worker.tries.send(attempt).ok()?;
-        let outcome = worker.wait(deadline)?;
-        self.worker = Some(worker);
-        Some(outcome)
+        let (answer, work) = worker.wait(|| deadline.has_passed() || watchdog.is_due())?;
+        // A slower machine might have abandoned this query, and the next must meet the same Z3 there.
+        let is_spent = work >= limit && matches!(answer, Answer::Unknown);
+        self.worker = (!is_spent).then_some(worker);
+        Some((answer, work))
     }
 }
 
@@ -110,14 +119,14 @@ impl Worker {
     fn start() -> Option<Self> {
         let ((tries, inbox), (outbox, answers), (_leash, held)) = (channel(), channel(), channel());
         let builder = thread::Builder::new().name("z3".into()).stack_size(STACK_BYTES);
-        builder.spawn(move || serve(&inbox, &outbox, held)).ok()?;
-        Some(Self { tries, answers, _leash })
+        let thread = builder.spawn(move || serve(&inbox, &outbox, held)).ok()?;
+        Some(Self { tries, answers, thread, _leash })
     }
 
-    fn wait(&self, deadline: &Deadline) -> Option<(Answer, Work)> {
+    fn wait(&self, is_over: impl Fn() -> bool) -> Option<(Answer, Work)> {
         loop {
             match self.answers.recv_timeout(POLL) {
-                Err(RecvTimeoutError::Timeout) if !deadline.has_passed() => {}
+                Err(RecvTimeoutError::Timeout) if !is_over() => {}
                 outcome => return outcome.ok(),
             }
         }
@@ -157,7 +166,7 @@ fn resources_used(solver: &Solver) -> u32 {
     }
 }
 
-fn solver(Try { query, seed, limit }: &Try) -> Solver {
+fn solver(Try { query, seed, is_by_older_solver, limit }: &Try) -> Solver {
     // A solver made of tactics is ten times cheaper to start than the general one.
     let mut tactic = Tactic::new("simplify").and_then(&Tactic::new("solve-eqs"));
     if !query.chosen.is_empty() {
@@ -169,8 +178,7 @@ fn solver(Try { query, seed, limit }: &Try) -> Solver {
     params.set_u32("random_seed", *seed);
     params
         .set_u32("rlimit", limit.saturating_mul(RESOURCES_PER_WORK).try_into().unwrap_or(u32::MAX));
-    if seed % 2 == 1 {
-        // The older arithmetic solver has other strengths.
+    if *is_by_older_solver {
         params.set_u32("arith.solver", 2);
     }
     solver.set_params(&params);

@@ -139,6 +139,7 @@ impl<'s> Evaluator<'s> {
 
     fn finish(&self, result: &Datum) -> Result<Term, Unfinished> {
         let term = self.program.term_of(result);
+        self.deadline.spend(term.size() as u64 / 2);
         if result.is_stuck() { Err(Unfinished::Stuck(term)) } else { Ok(term) }
     }
 }

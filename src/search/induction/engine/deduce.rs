@@ -67,6 +67,12 @@ impl Engine<'_> {
     }
 
     pub(super) fn deduce_within(&mut self, case: &Case, most_unfoldings: usize) -> Option<Facts> {
+        if self.base.theorems().len() > budget::FEW_THEOREMS {
+            let facts = Gathering::new(self.recursion, case, &[], Reach::STAGES[0], self.smt).facts;
+            if self.follows(case, &facts) == Support::Follows {
+                return Some(facts);
+            }
+        }
         for reach in Reach::STAGES.into_iter().filter(|reach| reach.unfoldings <= most_unfoldings) {
             let (facts, _) = self.gather(case, &[], reach);
             match self.follows(case, &facts) {

@@ -1,0 +1,130 @@
+//! Inputs that tempt a wrong, vacuous or misleading verdict.
+
+use serde_json::Value;
+
+use crate::support::{Folder, Run, rewind, rewind_with_input};
+
+fn fault(name: &str) -> String {
+    format!("tests/problems/faults/{name}")
+}
+
+fn prove(name: &str) -> Run {
+    rewind(&["prove", &fault(name), "--timeout", "200"])
+}
+
+fn script(problem: &str, script: &str) -> Run {
+    rewind(&["check", &fault(problem), "--script", &fault(script)])
+}
+
+#[test]
+fn no_variable_stands_for_a_bound_index() {
+    assert_eq!(prove("capture-choice.ctrs").first_line(), "NO");
+    assert_eq!(prove("capture-loop.ctrs").first_line(), "YES");
+    for (problem, steps) in [
+        ("capture-generalize.ctrs", "capture-generalize.script"),
+        ("one-is-two.ctrs", "any-goal.script"),
+    ] {
+        let run = script(problem, steps);
+        assert!(run.status == 2 && run.stderr.contains(":2: `generalize"), "{run:?}");
+    }
+}
+
+#[test]
+fn no_name_in_a_file_is_an_internal_one() {
+    let run = script("internal-name.ctrs", "internal-name.script");
+    assert!(run.status == 2 && run.stderr.contains(":1: `summarize"), "{run:?}");
+    let run =
+        rewind(&["check", &fault("forged-nul.json"), "--exercise", &fault("forged-nul.ctrs")]);
+    assert!(run.status == 2 && run.stderr.contains("is refused"), "{run:?}");
+}
+
+#[test]
+fn an_expansion_inside_a_conjunction_proves_nothing_false() {
+    assert_eq!(script("expand-flatten.ctrs", "expand-flatten.script").status, 2);
+}
+
+#[test]
+fn sides_that_are_only_convertible_get_no_yes_once_a_test_tells_them_apart() {
+    let run = script("convertible-wording.ctrs", "convertible-wording.script");
+    assert!(run.first_line() == "MAYBE" && run.stdout.contains("only convertible"), "{run:?}");
+    let steps = std::fs::read_to_string(fault("convertible-wording.script")).unwrap();
+    let run = rewind_with_input(&["repl", &fault("convertible-wording.ctrs")], &steps);
+    assert!(run.last_line() == "MAYBE" && !run.stdout.contains("PROVED"), "{run:?}");
+}
+
+#[test]
+fn a_slip_in_a_sort_is_named_and_makes_no_goal_true() {
+    let run = prove("sort-typo-int.ctrs");
+    assert!(run.first_line() == "MAYBE" && run.stderr.contains("did you mean `Int`"), "{run:?}");
+}
+
+#[test]
+fn a_goal_without_inputs_says_so() {
+    let folder = Folder::new();
+    let file = folder
+        .file("void.ctrs", "RULES f(x) -> x ; QUERY equivalence f(x) -><- 0 [x > 1 /\\ x < 2]");
+    assert!(rewind(&["prove", &file]).stdout.contains("no input satisfies its constraint"));
+}
+
+#[test]
+fn peano_numbers_and_large_rationals_are_drawn_and_read() {
+    assert_eq!(prove("peano-at-most.ctrs").first_line(), "YES");
+    let run = prove("z3-large-rational.ctrs");
+    assert!(run.first_line() == "NO" && run.stdout.contains("100000000000000000000001"), "{run:?}");
+}
+
+#[test]
+fn check_prints_the_goal() {
+    let run = rewind(&["check", "sessions/factorial-generalize.json"]);
+    assert!(run.stdout.contains("Goal: factrec(n) -><- factiter(n) [n >= 1]\n"), "{run:?}");
+    let run = rewind(&["check", "sessions/factorial-generalize.json", "--json"]);
+    assert_eq!(run.json()[0]["goals"][0], "factrec(n) -><- factiter(n) [n >= 1]");
+}
+
+#[test]
+fn an_exercise_compares_more_than_rules_and_goals() {
+    let folder = Folder::new();
+    let rules = "RULES not(yes) -> no ; not(no) -> yes ; QUERY equivalence not(not(b)) -><- b";
+    let (own, saved) = (
+        folder.file("own.ctrs", format!("SIGNATURE yes : B ; no : B ; {rules}")),
+        folder.path("own.json"),
+    );
+    assert_eq!(rewind(&["prove", &own, "--save", &saved]).status, 0);
+    assert_eq!(rewind(&["check", &saved, "--exercise", &own]).status, 0);
+    let set =
+        folder.file("set.ctrs", format!("SIGNATURE yes : B ; no : B ; perhaps : B ; {rules}"));
+    let run = rewind(&["check", &saved, "--exercise", &set]);
+    assert!(run.status == 2 && run.stderr.contains("signature"), "{run:?}");
+}
+
+#[test]
+fn a_session_of_format_2_is_still_read() {
+    let run = rewind(&["check", "tests/cli/format-2.json"]);
+    assert_eq!((run.first_line(), run.status), ("YES", 0), "{run:?}");
+}
+
+#[test]
+fn a_large_term_is_saved_once() {
+    let folder = Folder::new();
+    let cells = (0..3_000).map(|cell| cell.to_string()).collect::<Vec<String>>().join(", ");
+    let text = format!(
+        "RULES f(a, i) -> g(a, i + 1) ; g(a, i) -> a[i] ; QUERY equivalence f([{cells}], i) -><- g([{cells}], i + 1)"
+    );
+    let (file, saved) = (folder.file("large.ctrs", &text), folder.path("large.json"));
+    let steps = (0..20).map(|bound| {
+        format!("alter f([{cells}], i) -><- g([{cells}], i + 1) [i = i + {bound} - {bound}]\n")
+    });
+    let run = rewind_with_input(
+        &["repl", &file],
+        &format!("{}auto\nsave {saved}\n", steps.collect::<String>()),
+    );
+    assert_eq!(run.last_line(), "YES");
+    let written = std::fs::read_to_string(&saved).unwrap();
+    let session: Value = serde_json::from_str(&written).unwrap();
+    assert!(
+        session["steps"].as_array().unwrap().len() > 20 && written.len() < 2 * text.len(),
+        "{}",
+        written.len()
+    );
+    assert_eq!(rewind(&["check", &saved]).first_line(), "YES");
+}
