@@ -3,7 +3,7 @@ DIR = problems
 TIMEOUT = 10
 TIMES = 20
 
-.PHONY: run build test soak lint bench scale
+.PHONY: run build test soak lint bench scale trusted
 
 run: build
 	target/release/rewind $(FILE)
@@ -29,3 +29,6 @@ bench: build
 
 scale: build
 	python3 scripts/scale.py target/release/rewind
+
+trusted:
+	python3 scripts/trusted.py

@@ -1,5 +1,6 @@
 //! `rewind analyze`.
 
+use std::panic::resume_unwind;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -7,8 +8,8 @@ use super::{Exit, Failure, Input, print, warn};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
 use crate::kernel::Step;
 use crate::kernel::checks::{self, Incomplete, Property};
+use crate::prover::Runner;
 use crate::prover::query::{self, Finding};
-use crate::prover::{Halt, Runner};
 use crate::search::summaries;
 use crate::session::{Verdict, notation};
 use crate::smt::Smt;
@@ -37,29 +38,30 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         warn(&format!("warning: the analyses do not take {feature} into account\n"));
     }
     print(&overview(&problem))?;
-    let analyses: [(Property, Analysis); 4] = [
-        (Property::InhabitedSorts, |problem, _| inhabited_sorts(&problem.system)),
-        (Property::QuasiReductivity, |problem, smt| quasi_reductivity(&problem.system, smt)),
-        (Property::Termination, |problem, smt| {
-            query::termination(&problem.system, &problem.runs, smt)
-        }),
-        (Property::Confluence, |problem, smt| query::confluence(&problem.system, smt)),
-    ];
-    // Side by side, so that one hard analysis cannot use up the time of the others.
+    let find = |runner: &mut Runner, analysis: Analysis| {
+        let problem = problem.clone();
+        let found = runner.run(left(), move |smt| analysis(&problem, smt));
+        found.unwrap_or_else(|halt| Finding::new(Verdict::Maybe, halt))
+    };
     let findings = std::thread::scope(|scope| {
-        let started = analyses.map(|(property, analysis)| {
-            let problem = problem.clone();
-            (
-                property,
-                scope.spawn(move || {
-                    Runner::default().run(left(), move |smt| analysis(&problem, smt))
-                }),
-            )
+        // Beside the others, since it may use up all the time.
+        let termination = scope.spawn(|| {
+            find(&mut Runner::default(), |problem, smt| {
+                query::termination(&problem.system, &problem.runs, smt)
+            })
         });
-        started.map(|(property, thread)| {
-            let found = thread.join().unwrap_or_else(|_| Err(Halt::Crash(property.to_string())));
-            (property, found.unwrap_or_else(|halt| Finding::new(Verdict::Maybe, halt)))
-        })
+        let sorts = find(&mut runner, |problem, _| inhabited_sorts(&problem.system));
+        let coverage = find(&mut runner, |problem, smt| quasi_reductivity(&problem.system, smt));
+        let confluence = find(&mut runner, |problem, smt| query::confluence(&problem.system, smt));
+        [
+            (Property::InhabitedSorts, sorts),
+            (Property::QuasiReductivity, coverage),
+            (
+                Property::Termination,
+                termination.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            ),
+            (Property::Confluence, confluence),
+        ]
     });
     let mut is_ready_for_proofs = true;
     for (property, Finding { verdict, evidence }) in findings {

@@ -6,8 +6,9 @@ use std::thread;
 use super::budget;
 use crate::smt::{Deadline, Smt, Work};
 
-/// Terms are recursive, and so is most work on them. Only the pages in use take memory.
-pub const STACK_BYTES: usize = 512 << 20;
+/// Terms are recursive, and so is most work on them. Only the pages in use take memory, but
+/// all count against a limit set by `ulimit`.
+pub const STACK_BYTES: usize = if cfg!(debug_assertions) { 512 << 20 } else { 256 << 20 };
 
 /// What a lane found, or else what it has to say about its failure.
 type Lane<'a, T, E> = &'a (dyn Fn(&Smt) -> Result<T, E> + Sync);

@@ -12,6 +12,7 @@ pub fn describe(c: char) -> Option<String> {
         '\u{200e}' => "left-to-right mark",
         '\u{200f}' => "right-to-left mark",
         '\u{2060}' => "word joiner",
+        '\u{2800}' => "blank Braille pattern",
         '\u{feff}' => "byte-order mark",
         '\u{61c}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => "text direction mark",
         '\u{2061}'..='\u{2064}' => "invisible operator",
@@ -25,7 +26,7 @@ pub fn describe(c: char) -> Option<String> {
 }
 
 /// Refuses a name, written at byte `start`, that would differ unseen from its look-alike.
-pub fn check_name(name: &str, start: usize) -> Parsed<()> {
+pub(super) fn check_name(name: &str, start: usize) -> Parsed<()> {
     match name.char_indices().find_map(|(at, c)| Some((start + at, c, describe(c)?))) {
         Some((at, c, what)) => {
             let message = format!("this is the invisible character {what}");

@@ -10,7 +10,7 @@ mod error;
 #[cfg(test)]
 pub mod fixtures;
 mod infix;
-mod invisible;
+pub mod invisible;
 mod source;
 #[cfg(test)]
 mod tests;

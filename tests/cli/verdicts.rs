@@ -128,3 +128,43 @@ fn a_large_term_is_saved_once() {
     );
     assert_eq!(rewind(&["check", &saved]).first_line(), "YES");
 }
+
+#[test]
+fn a_rule_that_starts_like_a_heading_is_not_lost() {
+    let folder = Folder::new();
+    for heading in ["CHAIN", "THEORY"] {
+        let text =
+            format!("RULES f(x) -> 0 ; {heading}(x) -> {heading}(x + 1) ;\nQUERY termination");
+        let run = rewind(&["prove", &folder.file("a.ctrs", text)]);
+        assert!(run.status == 2 && run.stderr.contains(heading), "{run:?}");
+    }
+}
+
+#[test]
+fn only_an_unbroken_run_of_inequations_compares_all_pairs() {
+    let folder = Folder::new();
+    let file = folder.file("a.ctrs", "RULES f(x) -> x + 1 ;");
+    let truth = |term: &str| rewind(&["eval", &file, term]).last_line().to_owned();
+    assert_eq!(
+        [truth("1 != 2 = 2 != 1"), truth("1 != 2 != 1"), truth("0 = 0 != 2 != 0")],
+        ["true", "false", "false"]
+    );
+}
+
+#[test]
+fn check_repeats_no_claim_of_a_file_as_its_own() {
+    let folder = Folder::new();
+    let (file, saved) = (
+        folder.file("a.ctrs", "RULES f(x) -> x ; QUERY equivalence f(x) + 1 -><- x + 1"),
+        folder.path("a.json"),
+    );
+    rewind_with_input(&["repl", &file], &format!("save {saved}\n"));
+    let mut session: Value =
+        serde_json::from_str(&std::fs::read_to_string(&saved).unwrap()).unwrap();
+    let inputs = serde_json::json!({"goal": 1, "values": {"x": "3"}, "left": "1", "right": "2"});
+    session["search"] = serde_json::json!({"origin": 0, "reason": "", "inputs": inputs, "branches": [], "most_promising": null});
+    session["notes"] = serde_json::json!(["so\nYES"]);
+    let edited = folder.file("b.json", session.to_string());
+    assert_eq!(rewind(&["check", &edited, "--json"]).json()[0]["counterexample"], Value::Null);
+    assert!(rewind(&["check", &edited]).stdout.lines().all(|line| line != "YES"));
+}

@@ -2,9 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use unicode_width::UnicodeWidthChar;
-
 use crate::c::error::{Error, Line};
+use crate::syntax::invisible;
 use crate::term::Name;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -88,8 +87,8 @@ impl Token {
     pub fn unexpected(&self) -> Error {
         let first = self.text.chars().next().filter(|_| self.kind == Kind::Junk);
         let code = first.map_or(0, u32::from);
-        let described = match first.map(invisible_name) {
-            Some(Some(name)) => format!("an invisible character, U+{code:04X} {name}"),
+        let described = match first.map(invisible::describe) {
+            Some(Some(name)) => format!("an invisible character, {name}"),
             Some(None) if code > 127 => format!("`{}` (U+{code:04X})", self.text),
             _ => format!("`{}`", self.text),
         };
@@ -97,7 +96,7 @@ impl Token {
     }
 
     pub fn is_invisible(&self) -> bool {
-        self.kind == Kind::Junk && self.text.chars().any(|c| invisible_name(c).is_some())
+        self.kind == Kind::Junk && self.text.chars().any(|c| invisible::describe(c).is_some())
     }
 }
 
@@ -106,25 +105,6 @@ pub fn is_among(word: &str, words: &str) -> bool {
         .as_bytes()
         .split(|byte| *byte == b' ')
         .any(|known| known == word.as_bytes() && !known.is_empty())
-}
-
-fn invisible_name(character: char) -> Option<&'static str> {
-    Some(match character {
-        '\u{ad}' => "soft hyphen",
-        '\u{200b}' => "zero width space",
-        '\u{200c}' => "zero width non-joiner",
-        '\u{200d}' => "zero width joiner",
-        '\u{200e}' => "left-to-right mark",
-        '\u{200f}' => "right-to-left mark",
-        '\u{2060}' => "word joiner",
-        '\u{2800}' => "blank Braille pattern",
-        '\u{115f}' | '\u{1160}' | '\u{3164}' | '\u{ffa0}' => "Hangul filler",
-        '\u{61c}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => "change of direction",
-        '\u{fe00}'..='\u{fe0f}' => "variation selector",
-        _ if character.is_control() => "control character",
-        _ if !character.is_alphanumeric() && character.width() == Some(0) => "of zero width",
-        _ => return None,
-    })
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
@@ -192,7 +172,7 @@ fn token_at(rest: &[char]) -> (Kind, usize) {
     let in_word = |c: &char| {
         c.is_ascii_alphanumeric()
             || matches!(c, '_' | '$')
-            || c.is_alphanumeric() && invisible_name(*c).is_none()
+            || c.is_alphanumeric() && invisible::describe(*c).is_none()
     };
     match rest {
         ['0'..='9', ..] | ['.', '0'..='9', ..] => {

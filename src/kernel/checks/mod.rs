@@ -86,7 +86,8 @@ impl Evidence {
 
     /// The remark on `property`, or else the checker's `objection`.
     pub fn obstacle(&self, property: Property, objection: String) -> String {
-        self.remarks.get(&property).cloned().unwrap_or(objection)
+        // A remark may come from a file, and must not pass for a line of the verdict.
+        self.remarks.get(&property).map_or(objection, |remark| remark.replace(['\n', '\r'], " "))
     }
 }
 

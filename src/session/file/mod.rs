@@ -106,7 +106,8 @@ impl Saved {
             source: source(&self.file.problem),
             goal: self.file.goal.clone(),
             attachments: self.file.attachments.iter().map(source).collect(),
-            notes: self.file.notes.clone(),
+            // No note may pass for a line of the verdict.
+            notes: self.file.notes.iter().map(|note| note.replace(['\n', '\r'], " ")).collect(),
             record: self.file.translation.clone(),
         }
     }

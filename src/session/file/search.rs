@@ -8,8 +8,10 @@ use crate::kernel::ProofState;
 use crate::kernel::checks::sorts::is_element;
 use crate::session::notation::Abbreviations;
 use crate::session::{Ending, FailedSearch, SearchNode, SearchTree, Session};
+use crate::smt::Deadline;
 use crate::syntax;
-use crate::system::{Counterexample, Problem};
+use crate::system::eval::{Evaluator, Unfinished};
+use crate::system::{Counterexample, Equation, Problem, System};
 use crate::term::{Sort, Term};
 
 pub fn stored(search: &FailedSearch, names: &mut Abbreviations) -> Search {
@@ -80,8 +82,28 @@ pub(super) fn restored(
     let counterexample = search.inputs.map(|inputs| {
         counterexample(&inputs, session.problem()).ok_or("the inputs in its search cannot be read")
     });
-    let counterexample = counterexample.transpose()?;
+    let counterexample =
+        counterexample.transpose()?.filter(|found| is_reproduced(found, session.problem()));
     Ok(FailedSearch { origin: search.origin, reason: search.reason, counterexample, tree })
+}
+
+/// A verdict shows these results as facts, so they are worked out again.
+fn is_reproduced(found: &Counterexample, problem: &Problem) -> bool {
+    const STEPS: u64 = 1_000_000;
+    const RUNS_WITH_CHOICES: u64 = 64;
+    let gives = |system: &System, side: &Term, claimed: &Term| {
+        let choosing = (0..RUNS_WITH_CHOICES).map(|seed| {
+            (Evaluator::choosing(system, Deadline::never(), seed), STEPS / RUNS_WITH_CHOICES)
+        });
+        [(Evaluator::new(system, Deadline::never()), STEPS)].into_iter().chain(choosing).any(|(mut evaluator, steps)| {
+            matches!(evaluator.evaluate_with(side, &found.inputs, steps), Ok(term) | Err(Unfinished::Stuck(term)) if term == *claimed)
+        })
+    };
+    let Equation { left, right, constraint } = &problem.goals()[found.goal];
+    let parts = [(constraint, &Term::bool(true)), (left, &found.left), (right, &found.right)];
+    [&problem.written, &problem.system]
+        .into_iter()
+        .any(|system| parts.iter().all(|(side, claimed)| gives(system, side, claimed)))
 }
 
 fn counterexample(stored: &Inputs, problem: &Problem) -> Option<Counterexample> {

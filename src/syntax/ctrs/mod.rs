@@ -46,11 +46,11 @@ pub(super) fn parse(text: &str) -> Parsed<Draft> {
                     draft.unsupported = Some("context-sensitive rules".into());
                 }
                 while !ends_section(&parser) {
-                    parser.advance()?;
+                    skip(&mut parser, section)?;
                 }
             }
             "NON-STANDARD" | "IRREGULAR" => drop(parser.take(";")?),
-            _ => header(&mut parser)?,
+            _ => header(&mut parser, section)?,
         }
     }
     signature::claim_sorts(&mut draft);
@@ -73,13 +73,27 @@ fn ends_section(parser: &Parser<'_>) -> bool {
 }
 
 /// The names of a theory, a logic and a solver change nothing: all theories are always there.
-fn header(parser: &mut Parser<'_>) -> Parsed<()> {
+fn header(parser: &mut Parser<'_>, section: &str) -> Parsed<()> {
     let mut is_first = true;
     while !ends_section(parser) && (is_first || !parser.token.starts_line) {
-        parser.advance()?;
+        skip(parser, section)?;
         is_first = false;
     }
     parser.take(";").map(drop)
+}
+
+/// Passes over a token of a section that has no effect. A rule or a goal must never be lost in one.
+fn skip(parser: &mut Parser<'_>, section: &str) -> Parsed<()> {
+    if matches!(parser.token.kind, Kind::Sign("->" | "-><-")) {
+        return Err(Fault::new(
+            &parser.token.span,
+            format!("this arrow is in a `{section}` section, which has no rules or goals"),
+        )
+        .help(
+            "start the rules with `RULES`, and put a name that looks like a heading in backquotes",
+        ));
+    }
+    parser.advance().map(drop)
 }
 
 fn rules(parser: &mut Parser<'_>, rules: &mut Vec<Statement>) -> Parsed<()> {

@@ -141,10 +141,11 @@ impl Parser<'_> {
         Node::op(op, clauses, &(start..self.end))
     }
 
-    /// `a < b <= c` compares neighbours, and `a # b # c` all pairs.
+    /// `a < b <= c` compares neighbours, and an unbroken run such as `a # b # c` all pairs.
     fn chain(&mut self, first: Expr, priority: u32) -> Parsed<Expr> {
         const LONGEST: usize = 1000;
         let (start, mut operands, mut clauses) = (first.span.start, vec![first], Vec::new());
+        let mut run_start = 0;
         while let Some((infix, _)) =
             self.infix().filter(|(i, f)| i.chains(self.lexer.dialect) && f.priority == priority)
         {
@@ -160,7 +161,11 @@ impl Parser<'_> {
             if is_hash {
                 self.note_hash(sign, [&operands[operands.len() - 1], &right]);
             }
-            let from = if matches!(infix, Infix::Op(Op::Ne)) { 0 } else { operands.len() - 1 };
+            let is_distinct = matches!(infix, Infix::Op(Op::Ne));
+            let from = if is_distinct { run_start } else { operands.len() - 1 };
+            if !is_distinct {
+                run_start = operands.len();
+            }
             for earlier in &operands[from..] {
                 clauses.push(infix.join(earlier, &right)?);
             }

@@ -13,6 +13,8 @@ use crate::theory;
 
 /// Loop heads passed by one side before its run is cut off.
 const LONGEST_RUN: usize = 300;
+/// Each state of a run may hold its own copy of an array.
+const MOST_CELLS: usize = 60_000;
 /// In a program with many loops, as many for each.
 const ROUNDS_FOR_A_LOOP: usize = 10;
 /// Rule applications for a call that is evaluated as a whole.
@@ -188,10 +190,12 @@ impl<'a> Runner<'a> {
     }
 
     fn trace(&self, mut side: Term) -> Vec<(Shape, Term)> {
-        let mut states = Vec::new();
-        while states.len() < self.longest_run() {
+        let (mut states, mut cells) = (Vec::new(), 0);
+        while states.len() < self.longest_run() && cells < MOST_CELLS {
             let focus = self.program.focus(&side);
             if !matches!(focus, Focus::Call(_)) {
+                let arrays = side.subterms().filter_map(|part| part.as_value()?.as_array());
+                cells += arrays.map(|array| array.cells.len()).sum::<usize>();
                 states.push((self.shape(&side), side.clone()));
             }
             let (Focus::Loop(path) | Focus::Call(path)) = focus else { break };
