@@ -28,7 +28,7 @@ pub struct Job {
 }
 
 /// What a job found, to be added to the session that it came from.
-pub struct Outcome {
+pub struct Contribution {
     from: NodeId,
     via: String,
     line: Line,
@@ -62,7 +62,11 @@ impl Job {
     }
 
     /// Works until the deadline of `smt`. A bug in a search costs the job, not the session.
-    pub fn run(self, smt: &Smt, progress: &(dyn Fn(Progress) + Sync)) -> Result<Outcome, Error> {
+    pub fn run(
+        self,
+        smt: &Smt,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Contribution, Error> {
         let deadline = match self.task {
             Task::Auto { limit: Some(limit), .. } => smt.deadline().within(limit),
             _ => smt.deadline(),
@@ -75,7 +79,7 @@ impl Job {
         }
     }
 
-    fn work(&self, smt: &Smt, progress: &(dyn Fn(Progress) + Sync)) -> Result<Outcome, Error> {
+    fn work(&self, smt: &Smt, progress: &(dyn Fn(Progress) + Sync)) -> Result<Contribution, Error> {
         let state = &self.state;
         if !matches!(self.task, Task::Evaluate(_)) && !state.is_open() {
             return Err(Refusal::Finished.into());
@@ -109,10 +113,10 @@ impl Job {
             Task::Hint(_) => return Ok(self.saying(self.hint(smt)?)),
             Task::Evaluate(term) => return Ok(self.saying(self.evaluate(term, smt)?)),
         };
-        Ok(Outcome { line, ..self.saying(String::new()) })
+        Ok(Contribution { line, ..self.saying(String::new()) })
     }
 
-    fn apply_rule(&self, text: &str, smt: &Smt) -> Result<Outcome, Error> {
+    fn apply_rule(&self, text: &str, smt: &Smt) -> Result<Contribution, Error> {
         let request = notation::read(text, &self.state, self.goal)?;
         let line = prover::complete(request.clone(), &self.state, smt)?;
         let note = match request {
@@ -123,11 +127,11 @@ impl Job {
             }
             _ => "",
         };
-        Ok(Outcome { line, ..self.saying(note.into()) })
+        Ok(Contribution { line, ..self.saying(note.into()) })
     }
 
-    fn saying(&self, text: String) -> Outcome {
-        Outcome {
+    fn saying(&self, text: String) -> Contribution {
+        Contribution {
             from: self.from,
             via: self.task.word().into(),
             line: Line::new(&self.state),
@@ -164,14 +168,14 @@ impl Job {
         })
     }
 
-    fn outcome_of_search(&self, report: Report) -> Outcome {
+    fn outcome_of_search(&self, report: Report) -> Contribution {
         let search = prover::failed_search(&report, self.from);
         let text = search.iter().map(|search| format!("auto gave up: {}", search.reason)).collect();
-        Outcome { line: report.line, search, ..self.saying(text) }
+        Contribution { line: report.line, search, ..self.saying(text) }
     }
 }
 
-impl Outcome {
+impl Contribution {
     /// Why `auto` left goals open, if it did.
     pub fn failure(&self) -> Option<&str> {
         self.search.as_ref().map(|search| search.reason.as_str())

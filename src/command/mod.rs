@@ -15,7 +15,7 @@ use std::time::Duration;
 
 pub use complete::complete;
 pub use exercise::{is_allowed, keeps_to};
-pub use job::{Job, Outcome};
+pub use job::{Contribution, Job};
 pub use manual::{COMMANDS, Manual, help, manual, nearest};
 pub use parse::{parse, parse_seconds};
 pub use why::why;

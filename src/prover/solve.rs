@@ -16,11 +16,16 @@ pub type Prepared<E> = Result<(Statement, Arc<Problem>), E>;
 /// time that is left.
 pub type Review<E> = Box<dyn FnMut(&Conclusion, &Smt) -> Option<Prepared<E>> + Send>;
 
+pub type Preparation<E> = Box<dyn FnOnce(&Smt) -> Prepared<E> + Send>;
+
+/// What the thread hands back, and when.
+type Ending<E> = (Result<Conclusion, E>, Instant);
+
 pub struct Assignment<E> {
     /// What the output calls the problem.
     pub name: String,
     /// Reads the problem, within its time limit.
-    pub prepare: Box<dyn FnOnce(&Smt) -> Prepared<E> + Send>,
+    pub prepare: Preparation<E>,
     pub review: Review<E>,
 }
 
@@ -32,7 +37,7 @@ pub struct Solving<E> {
     deadline: Deadline,
     earlier: Queries,
     news: Arc<Mutex<News>>,
-    pending: Pending<(Result<Conclusion, E>, Instant)>,
+    pending: Pending<Ending<E>>,
 }
 
 /// What there is to show for a problem whose search never returns.
@@ -93,10 +98,7 @@ impl<E: From<session::Error> + Send + 'static> Solving<E> {
         self.conclude(self.pending.wait(&self.deadline))
     }
 
-    fn conclude(
-        &self,
-        ending: Option<Result<(Result<Conclusion, E>, Instant), String>>,
-    ) -> Result<Conclusion, E> {
+    fn conclude(&self, ending: Option<Result<Ending<E>, String>>) -> Result<Conclusion, E> {
         let (found, end) = match ending {
             Some(Ok((found, end))) => (found?, end),
             Some(Err(crash)) => (self.given_up(Halt::Crash(crash).to_string()), Instant::now()),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::backend::{Backend, Query};
 use super::encode::Laws;
 use super::search::{self, Branch, Budget, Stop};
-use super::{Answer, Claim, Deadline, Validity, Work, choice, instances};
+use super::{Claim, Deadline, Solution, Validity, Work, choice, instances};
 use crate::term::{Op, Sort, Symbol, Term, Valuation, Value, Var};
 use crate::theory::evaluate;
 
@@ -145,11 +145,11 @@ impl<'a> Decision<'a> {
         self.vars.iter().filter_map(|var| Some((var.clone(), value(var)?))).collect()
     }
 
-    fn judge(&mut self, answer: Answer) -> Validity {
+    fn judge(&mut self, answer: Solution) -> Validity {
         let model = match answer {
-            Answer::Unsat => return Validity::Valid,
-            Answer::Unknown => return Validity::Unknown(None),
-            Answer::Model(model) => self.completed(&model),
+            Solution::Unsat => return Validity::Valid,
+            Solution::Unknown => return Validity::Unknown(None),
+            Solution::Model(model) => self.completed(&model),
         };
         if model.len() < self.vars.len() || !self.is_refuted_by(&model) {
             return Validity::Unknown(Some(model));
@@ -189,7 +189,7 @@ impl<'a> Decision<'a> {
             let instance = part.substitute(&choice::likely(&self.claim));
             matches!(
                 search::satisfy(branch, &instance.negated(), &mut self.budget(&part)),
-                Answer::Unsat
+                Solution::Unsat
             )
         };
         if part.as_bool() == Some(true) || premises.is_some_and(is_easily_met) {

@@ -45,7 +45,7 @@ pub enum Root {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub struct Node {
+pub struct Operation {
     pub root: Root,
     pub args: Vec<Expr>,
 }
@@ -63,14 +63,14 @@ pub struct Function {
 #[derive(Default)]
 pub struct Script {
     pub functions: Vec<Function>,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<Operation>,
     pub assertions: Vec<Expr>,
-    known: FxHashMap<Node, Expr>,
+    known: FxHashMap<Operation, Expr>,
 }
 
 impl Script {
     pub fn node(&mut self, root: Root, args: &[Expr]) -> Expr {
-        *self.known.entry(Node { root, args: args.to_vec() }).or_insert_with_key(|node| {
+        *self.known.entry(Operation { root, args: args.to_vec() }).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
             self.nodes.len() - 1
         })
@@ -97,7 +97,7 @@ impl Script {
     fn texts(&self, bindings: &mut Vec<String>) -> Vec<String> {
         const LONG: usize = 200;
         let (mut texts, mut is_open) = (Vec::<String>::new(), Vec::<bool>::new());
-        for (number, Node { root, args }) in self.nodes.iter().enumerate() {
+        for (number, Operation { root, args }) in self.nodes.iter().enumerate() {
             let mut args = args.as_slice();
             let mut open = args.iter().any(|arg| is_open[*arg]);
             let mut text = match root {

@@ -83,7 +83,7 @@ pub enum Satisfiability {
 }
 
 /// What a procedure makes of a formula.
-enum Answer {
+enum Solution {
     Unsat,
     /// Values that seem to satisfy it, perhaps not for all variables.
     Model(Valuation),

@@ -38,10 +38,10 @@ pub enum Form {
     Sorted(Sort),
 }
 
-pub type Expr = Rc<Node>;
+pub type Expr = Rc<Phrase>;
 
 #[derive(Debug)]
-pub struct Node {
+pub struct Phrase {
     pub form: Form,
     pub args: Vec<Expr>,
     pub span: Span,
@@ -49,7 +49,7 @@ pub struct Node {
     size: usize,
 }
 
-impl Node {
+impl Phrase {
     pub fn leaf(form: Form, span: Span) -> Expr {
         Rc::new(Self { form, args: Vec::new(), span, depth: 1, size: 1 })
     }
@@ -106,7 +106,7 @@ impl Node {
     }
 
     /// This node and all below it, in pre-order.
-    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub fn nodes(&self) -> impl Iterator<Item = &Phrase> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let node = pending.pop()?;
@@ -157,12 +157,12 @@ impl Statement {
     pub fn new(left: Expr, right: Expr, guards: Vec<Expr>) -> Parsed<Self> {
         let ends = guards.first().zip(guards.last());
         let span = ends.map_or(right.span.clone(), |(first, last)| first.span.start..last.span.end);
-        let constraint = Node::junction(Op::And, guards, &span)?;
+        let constraint = Phrase::junction(Op::And, guards, &span)?;
         let (variables, name, source, hashes) = Default::default();
         Ok(Self { left, right, constraint, variables, name, source, hashes })
     }
 
-    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub fn nodes(&self) -> impl Iterator<Item = &Phrase> {
         self.left.nodes().chain(self.right.nodes()).chain(self.constraint.nodes())
     }
 }

@@ -29,7 +29,12 @@ fn a_long_list_before_a_variable_is_walked_through() {
 #[test]
 fn a_message_about_a_huge_goal_fits_on_a_screen() {
     let vars = (0..2_000).map(|n| format!("x{n}")).collect::<Vec<String>>().join(", ");
-    let run = prove(format!("RULES f({vars}) -> f({vars}) ; QUERY equivalence f({vars}) -><- 0"));
+    let folder = Folder::new();
+    let file = folder.file(
+        "wide.ctrs",
+        format!("RULES f({vars}) -> 0 [x0 > 0] ; QUERY equivalence f({vars}) -><- 0"),
+    );
+    let run = rewind(&["prove", &file, "--timeout", "3"]);
     assert!(run.first_line() == "MAYBE" && run.stdout.len() < 24 * 80, "{}", run.stdout.len());
 }
 

@@ -84,7 +84,7 @@ fn check_prints_the_goal() {
 #[test]
 fn an_exercise_compares_more_than_rules_and_goals() {
     let folder = Folder::new();
-    let rules = "RULES not(yes) -> no ; not(no) -> yes ; QUERY equivalence not(not(b)) -><- b";
+    let rules = "RULES flip(yes) -> no ; flip(no) -> yes ; QUERY equivalence flip(flip(b)) -><- b";
     let (own, saved) = (
         folder.file("own.ctrs", format!("SIGNATURE yes : B ; no : B ; {rules}")),
         folder.path("own.json"),

@@ -163,7 +163,9 @@ fn an_input_is_a_constructor_term_of_the_system_and_fits_its_variable() {
 }
 
 #[test]
-fn postulate_takes_no_variable_of_a_sort_that_pruning_emptied() {
-    let proof = start(&PRUNED.replace("RULES", "nil : List ; RULES"), "double(n) -><- 2 * n");
-    refused!(proof, proof.postulate("(xs:List) -><- ys"), Refusal::UnknownSymbol(_));
+fn a_sort_that_pruning_left_without_constructors_is_any_set() {
+    let mut proof = start(&PRUNED.replace("RULES", "nil : List ; RULES"), "double(n) -><- 2 * n");
+    proof.then(|p| p.postulate("(xs:List) -><- ys"));
+    let split = Step::CaseVariable { goal: 0, on: Var::new("xs", Sort::user("List")) };
+    refused!(proof, split, Refusal::CannotSplit(_));
 }

@@ -49,14 +49,15 @@ fn a_theorem_closes_no_goal_that_only_resembles_it() {
 }
 
 #[test]
-fn a_theorem_about_a_sort_without_terms_says_nothing() {
+fn a_sort_without_constructors_makes_no_lemma_true() {
     let rules =
         "SIGNATURE f : Int => Int ; never : Int => Void ; RULES f(x) -> x ; never(x) -> never(x) ;";
     let vacuous = "0 -><- 1 [(z:Void) = z]";
     let mut proof = start(rules, "f(n) -><- n + 1");
     proof.then(|p| p.lemma(vacuous));
-    proof.take(Step::CaseVariable { goal: 0, on: Var::new("z", Sort::user("Void")) });
-    refused!(proof, proof.deduce(&[], &[(vacuous, &[])]), Refusal::Uninstantiated(_));
+    let split = Step::CaseVariable { goal: 0, on: Var::new("z", Sort::user("Void")) };
+    refused!(proof, split, Refusal::CannotSplit(_));
+    refused!(proof, proof.deduce(&[], &[]), Refusal::Refuted { .. } | Refusal::Undecided { .. });
 }
 
 #[test]

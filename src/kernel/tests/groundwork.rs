@@ -95,7 +95,7 @@ fn expansion_replaces_the_call_even_if_its_unifier_renumbers_a_conjunction() {
 
 #[test]
 fn no_name_meets_a_variable_of_the_kernel() {
-    let mut proof = start("RULES double(x) -> x + x ;", "double(`\\u{0}x` + 1) -><- 0");
+    let mut proof = start("RULES double(x) -> x + x ;", "double(`#1@x` + 1) -><- 0");
     refused!(proof.take(expand("l")), DELETE, Refusal::Refuted { .. });
     let equations = vec![Equation::new(internal(), Term::int(0), Term::bool(true))];
     refused!(proof, Step::Postulate { equations }, Refusal::CannotBeWritten(_));

@@ -18,7 +18,7 @@ use crate::kernel::checks::termination::graph::{Component, components};
 use crate::kernel::checks::termination::loops::Loop;
 use crate::kernel::checks::termination::method::Method;
 use crate::kernel::checks::termination::pairs::Setting;
-use crate::kernel::checks::termination::{Certificate, Failure, Proof};
+use crate::kernel::checks::termination::{Certificate, CycleProof, Failure};
 use crate::search::budget;
 use crate::smt::Smt;
 use crate::system::cut_points;
@@ -63,7 +63,7 @@ pub fn strict_loop(system: &System, runs: &Runs, smt: &Smt) -> Option<Loop> {
     smt.with_patience(budget::RANK_PATIENCE, || components.iter().find_map(find))
 }
 
-fn prove(setting: &Setting, earlier: &[Proof]) -> Result<Vec<Proof>, Failure> {
+fn prove(setting: &Setting, earlier: &[CycleProof]) -> Result<Vec<CycleProof>, Failure> {
     let mut search = Search { setting, earlier: BTreeMap::new(), is_from_entry: false };
     search.remember(earlier);
     let components = components(setting.pairs()?);
@@ -73,7 +73,7 @@ fn prove(setting: &Setting, earlier: &[Proof]) -> Result<Vec<Proof>, Failure> {
 struct Search<'a> {
     setting: &'a Setting<'a>,
     /// The earlier proofs that mention each symbol.
-    earlier: BTreeMap<&'a Name, Vec<&'a Proof>>,
+    earlier: BTreeMap<&'a Name, Vec<&'a CycleProof>>,
     /// Whether the pairs are limited to the calls that an entry point leads to.
     is_from_entry: bool,
 }
@@ -91,18 +91,18 @@ impl<'a> Search<'a> {
         Self { setting, earlier: BTreeMap::new(), is_from_entry: true }
     }
 
-    fn remember(&mut self, proofs: &'a [Proof]) {
+    fn remember(&mut self, proofs: &'a [CycleProof]) {
         for proof in proofs {
             proof.symbols.iter().for_each(|name| self.earlier.entry(name).or_default().push(proof));
             self.remember(&proof.then);
         }
     }
 
-    fn all(&self, components: Vec<Component>, depth: Depth) -> Result<Vec<Proof>, Failure> {
+    fn all(&self, components: Vec<Component>, depth: Depth) -> Result<Vec<CycleProof>, Failure> {
         components.iter().map(|component| self.one(component, depth)).collect()
     }
 
-    fn one(&self, component: &Component, depth: Depth) -> Result<Proof, Failure> {
+    fn one(&self, component: &Component, depth: Depth) -> Result<CycleProof, Failure> {
         let setting = self.setting;
         if depth.methods > DEEPEST_PROOF || setting.smt.out_of_time() {
             return Err(setting.failure(component));
@@ -110,14 +110,15 @@ impl<'a> Search<'a> {
         let symbols = component.symbols();
         let earlier = symbols.first().and_then(|name| self.earlier.get(name));
         let earlier = earlier.map_or(&[][..], Vec::as_slice);
-        let fits = |proof: &&&Proof| proof.symbols == symbols && proof.covers(setting, component);
+        let fits =
+            |proof: &&&CycleProof| proof.symbols == symbols && proof.covers(setting, component);
         if let Some(proof) = earlier.iter().find(fits) {
-            return Ok(Proof::clone(proof));
+            return Ok(CycleProof::clone(proof));
         }
         let proof = |(method, left): Progress| {
             let phases = depth.phases + usize::from(matches!(method, Method::Phases(_)));
             let then = self.all(left, Depth { methods: depth.methods + 1, phases })?;
-            Ok(Proof { symbols: symbols.clone(), method, then })
+            Ok(CycleProof { symbols: symbols.clone(), method, then })
         };
         if let Some(progress) = self.quick_progress(component) {
             return proof(progress);

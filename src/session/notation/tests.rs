@@ -35,7 +35,6 @@ fn every_kind_of_step_reads_back_as_it_is_written() {
         "assume quasi-reductivity",
         "summarize len(xs) gives r [r >= 0]; pick(b, a) requires size(a) > 0 gives r [r = a[0]] gives s",
         "summarize nothing",
-        "restrict",
         "abstract l.1",
         "lemma len(xs) -><- n [n = len(xs)]",
         "adopt n -> len(xs) [n = len(xs)]",

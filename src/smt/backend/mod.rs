@@ -20,7 +20,7 @@ use z3::{Context, Params, SatResult, Solver, StatisticsValue, Tactic};
 use self::translate::Translation;
 use self::watchdog::Watchdog;
 use super::encode::{Encoder, Laws};
-use super::{Answer, Deadline, Work, statistics};
+use super::{Deadline, Solution, Work, statistics};
 use crate::term::{Op, Sort, Symbol, Term, Var};
 
 const STACK_BYTES: usize = 256 << 20;
@@ -55,7 +55,7 @@ pub struct Backend {
 struct Worker {
     tries: Sender<Try>,
     /// Each with the work that it took.
-    answers: Receiver<(Answer, Work)>,
+    answers: Receiver<(Solution, Work)>,
     thread: JoinHandle<()>,
     /// Dropping this interrupts Z3.
     _leash: Sender<()>,
@@ -72,7 +72,7 @@ struct Try {
 impl Backend {
     /// On non-linear input Z3 answers at once or never, depending on its seed and on what it was asked
     /// before. Such queries get several short tries, so that a saved proof replays in a new process.
-    pub fn check(&mut self, query: Query, deadline: &Deadline, patience: Work) -> Answer {
+    pub fn check(&mut self, query: Query, deadline: &Deadline, patience: Work) -> Solution {
         let is_erratic = is_non_linear(&query.formula);
         let mut slice = if is_erratic { FIRST_TRY.min(patience.div_ceil(2)) } else { patience };
         let (mut left, mut seed) = (patience, 0);
@@ -80,26 +80,26 @@ impl Backend {
             let (limit, is_by_older_solver) = (slice.min(left), is_erratic && seed % 2 == 0);
             let attempt = Try { query: query.clone(), seed, is_by_older_solver, limit };
             let (answer, work) =
-                self.attempt(attempt, deadline).unwrap_or((Answer::Unknown, limit));
+                self.attempt(attempt, deadline).unwrap_or((Solution::Unknown, limit));
             deadline.spend(WORK_OF_A_QUERY + work.min(limit));
-            let is_undecided = matches!(answer, Answer::Unknown);
+            let is_undecided = matches!(answer, Solution::Unknown);
             if !is_undecided || work < limit && !is_by_older_solver {
                 return answer;
             }
             (left, slice, seed) = (left - limit, slice.saturating_add(slice / 4), seed + 1);
         }
-        Answer::Unknown
+        Solution::Unknown
     }
 
     /// `None` if the query was abandoned.
-    fn attempt(&mut self, attempt: Try, deadline: &Deadline) -> Option<(Answer, Work)> {
+    fn attempt(&mut self, attempt: Try, deadline: &Deadline) -> Option<(Solution, Work)> {
         let (worker, limit) = (self.worker.take().or_else(Worker::start)?, attempt.limit);
         statistics::Z3_CALLS.count();
         let watchdog = Watchdog::over(&worker.thread, limit);
         worker.tries.send(attempt).ok()?;
         let (answer, work) = worker.wait(|| deadline.has_passed() || watchdog.is_due())?;
         // A slower machine might have abandoned this query, and the next must meet the same Z3 there.
-        let is_spent = work >= limit && matches!(answer, Answer::Unknown);
+        let is_spent = work >= limit && matches!(answer, Solution::Unknown);
         self.worker = (!is_spent).then_some(worker);
         Some((answer, work))
     }
@@ -123,7 +123,7 @@ impl Worker {
         Some(Self { tries, answers, thread, _leash })
     }
 
-    fn wait(&self, is_over: impl Fn() -> bool) -> Option<(Answer, Work)> {
+    fn wait(&self, is_over: impl Fn() -> bool) -> Option<(Solution, Work)> {
         loop {
             match self.answers.recv_timeout(POLL) {
                 Err(RecvTimeoutError::Timeout) if !is_over() => {}
@@ -133,7 +133,7 @@ impl Worker {
     }
 }
 
-fn serve(tries: &Receiver<Try>, answers: &Sender<(Answer, Work)>, leash: Receiver<()>) {
+fn serve(tries: &Receiver<Try>, answers: &Sender<(Solution, Work)>, leash: Receiver<()>) {
     let context = Context::thread_local();
     let handle = context.handle();
     thread::scope(|scope| {
@@ -185,19 +185,19 @@ fn solver(Try { query, seed, is_by_older_solver, limit }: &Try) -> Solver {
     solver
 }
 
-fn solve(query: &Query, solver: &Solver) -> Answer {
+fn solve(query: &Query, solver: &Solver) -> Solution {
     let mut translation = Translation::new(query.encoder());
     let Some(assertions) = translation.assertions() else {
-        return Answer::Unknown;
+        return Solution::Unknown;
     };
     assertions.iter().for_each(|assertion| solver.assert(assertion));
     let model = match solver.check() {
-        SatResult::Unsat => return Answer::Unsat,
+        SatResult::Unsat => return Solution::Unsat,
         SatResult::Sat => solver.get_model(),
         SatResult::Unknown => None,
     };
     let mut vars = query.unmet.vars();
     vars.retain(|var| !query.chosen.contains(var));
     query.formula.collect_vars(&mut vars);
-    model.map_or(Answer::Unknown, |model| Answer::Model(translation.valuation(&model, vars)))
+    model.map_or(Solution::Unknown, |model| Solution::Model(translation.valuation(&model, vars)))
 }

@@ -6,7 +6,7 @@ use z3::ast::{self, Ast, BV, Bool, Dynamic};
 use z3::{FuncDecl, Model};
 
 use crate::smt::encode::Encoder;
-use crate::smt::expr::{Expr, Kind, Node, Root};
+use crate::smt::expr::{Expr, Kind, Operation, Root};
 use crate::smt::laws;
 use crate::term::{Bits, Int, Real, Sort, Term, Valuation, Value, Var};
 
@@ -48,7 +48,7 @@ impl<'a> Translation<'a> {
         Some(self.nodes[expr].clone())
     }
 
-    fn node(&self, Node { root, args }: &Node) -> Option<Dynamic> {
+    fn node(&self, Operation { root, args }: &Operation) -> Option<Dynamic> {
         let args: Vec<&Dynamic> = args.iter().map(|arg| &self.nodes[*arg]).collect();
         let erased = || args.iter().map(|arg| *arg as &dyn Ast).collect::<Vec<_>>();
         Some(match root {

@@ -14,7 +14,7 @@ mod simplex;
 pub use self::branch::Branch;
 use self::model::Model;
 use self::repair::Repair;
-use super::{Answer, Deadline, Work};
+use super::{Deadline, Solution, Work};
 use crate::term::{Op, Term, Valuation};
 
 /// The case splits that a fact rests on, one bit for each depth.
@@ -53,11 +53,11 @@ impl Budget {
 }
 
 /// Whether `formula` can hold on `branch`.
-pub fn satisfy(branch: &Branch, formula: &Term, budget: &mut Budget) -> Answer {
+pub fn satisfy(branch: &Branch, formula: &Term, budget: &mut Budget) -> Solution {
     match explore(branch, formula, 0, budget) {
-        Ok(valuation) => Answer::Model(valuation),
-        Err(Stop::Contradiction(_)) => Answer::Unsat,
-        Err(Stop::GaveUp) => Answer::Unknown,
+        Ok(valuation) => Solution::Model(valuation),
+        Err(Stop::Contradiction(_)) => Solution::Unsat,
+        Err(Stop::GaveUp) => Solution::Unknown,
     }
 }
 

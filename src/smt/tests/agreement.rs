@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::random::{Random, constructors};
 use super::{denial, search_alone, z3_alone};
 use crate::smt::backend::Backend;
-use crate::smt::{Answer, Claim, Deadline, Smt, Validity, choice, instances, laws};
+use crate::smt::{Claim, Deadline, Smt, Solution, Validity, choice, instances, laws};
 use crate::term::{Op, Sort, Term, Valuation, Value, Var};
 use crate::theory::{Polynomial, evaluate, simplify};
 
@@ -60,12 +60,12 @@ fn a_formula_with_a_known_model_is_never_called_unsatisfiable() {
         let formula = Term::and(clauses.iter().filter_map(|clause| true_version(clause, &model)));
         for formula in [formula.clone(), Term::and([formula.clone(), pinned(&model)])] {
             let claim = claim(&formula, &Term::bool(false));
-            assert!(!matches!(search_alone(&claim), Answer::Unsat), "search, {seed}: {formula}");
+            assert!(!matches!(search_alone(&claim), Solution::Unsat), "search, {seed}: {formula}");
         }
         let formula = Term::and([pinned(&model), formula]);
         for version in [instances::weaken(&formula), formula.clone()] {
             let answer = z3_alone(&mut backend, version, &claim(&formula, &formula), PATIENCE);
-            assert!(!matches!(answer, Answer::Unsat), "Z3, {seed}: {formula}");
+            assert!(!matches!(answer, Solution::Unsat), "Z3, {seed}: {formula}");
         }
     }
 }
@@ -86,7 +86,7 @@ fn backtracking_does_not_pass_over_a_model() {
             Term::or(cases)
         }));
         let answer = search_alone(&claim(&formula, &Term::bool(false)));
-        assert!(!matches!(answer, Answer::Unsat), "{seed}: {formula}");
+        assert!(!matches!(answer, Solution::Unsat), "{seed}: {formula}");
     }
 }
 
@@ -103,14 +103,14 @@ fn the_search_and_z3_never_contradict_each_other() {
         };
         let ours = search_alone(&claim);
         match (&ours, z3_alone(&mut backend, formula.clone(), &claim, PATIENCE)) {
-            (Answer::Unsat, Answer::Model(model)) => {
+            (Solution::Unsat, Solution::Model(model)) => {
                 assert!(!is_model(&model), "{seed}: {formula}")
             }
-            (Answer::Model(_), Answer::Unsat) => panic!("{seed}: {formula}"),
+            (Solution::Model(_), Solution::Unsat) => panic!("{seed}: {formula}"),
             _ => {}
         }
-        valid += usize::from(matches!(ours, Answer::Unsat));
-        settled += usize::from(!matches!(ours, Answer::Unknown));
+        valid += usize::from(matches!(ours, Solution::Unsat));
+        settled += usize::from(!matches!(ours, Solution::Unknown));
     }
     let cases = seeds().count();
     assert!(valid > cases / 10 && settled > cases * 3 / 4, "{valid} and {settled} of {cases}");

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::{denial, search_alone, z3_alone};
 use crate::smt::backend::Backend;
-use crate::smt::{Answer, Claim, Deadline, Smt, Validity, instances};
+use crate::smt::{Claim, Deadline, Smt, Solution, Validity, instances};
 use crate::syntax::fixtures;
 use crate::term::{Op, Term};
 use crate::theory::simplify;
@@ -94,7 +94,7 @@ const FALSE: &[&str] = &[
 fn the_search_proves_the_usual_claims() {
     let claims = ROUTINE.iter().chain(ALGEBRAIC);
     let missed: Vec<_> =
-        claims.filter(|text| !matches!(search_alone(&claim(text)), Answer::Unsat)).collect();
+        claims.filter(|text| !matches!(search_alone(&claim(text)), Solution::Unsat)).collect();
     assert!(missed.is_empty(), "{missed:#?}");
 }
 
@@ -102,7 +102,7 @@ fn the_search_proves_the_usual_claims() {
 fn the_search_refutes_false_claims() {
     let missed: Vec<_> = FALSE
         .iter()
-        .filter(|text| !matches!(search_alone(&claim(text)), Answer::Model(_)))
+        .filter(|text| !matches!(search_alone(&claim(text)), Solution::Model(_)))
         .collect();
     assert!(missed.is_empty(), "{missed:#?}");
     for text in FALSE {
@@ -116,7 +116,7 @@ fn z3_proves_the_routine_claims() {
     for claim in ROUTINE.iter().map(|text| claim(text)) {
         let formula = instances::weaken(&denial(&claim));
         let answer = z3_alone(&mut backend, formula, &claim, 30_000_000);
-        assert!(matches!(answer, Answer::Unsat), "{claim:?}");
+        assert!(matches!(answer, Solution::Unsat), "{claim:?}");
     }
 }
 

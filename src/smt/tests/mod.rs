@@ -5,7 +5,7 @@ mod random;
 use super::backend::{Backend, Query};
 use super::encode::Laws;
 use super::search::{self, Branch, Budget, Stop};
-use super::{Answer, Claim, Deadline, Work};
+use super::{Claim, Deadline, Solution, Work};
 use crate::term::Term;
 
 /// The formula that is satisfiable if a claim without chosen variables is false.
@@ -13,16 +13,16 @@ fn denial(claim: &Claim) -> Term {
     Term::and([claim.given.clone(), claim.shown.negated()])
 }
 
-fn search_alone(claim: &Claim) -> Answer {
+fn search_alone(claim: &Claim) -> Solution {
     let mut budget = Budget::new(Deadline::never());
     match Branch::new(&claim.free_constructors()).and(&claim.given, &mut budget) {
         Ok(branch) => search::satisfy(&branch, &claim.shown.negated(), &mut budget),
-        Err(Stop::Contradiction(_)) => Answer::Unsat,
-        Err(Stop::GaveUp) => Answer::Unknown,
+        Err(Stop::Contradiction(_)) => Solution::Unsat,
+        Err(Stop::GaveUp) => Solution::Unknown,
     }
 }
 
-fn z3_alone(backend: &mut Backend, formula: Term, claim: &Claim, patience: Work) -> Answer {
+fn z3_alone(backend: &mut Backend, formula: Term, claim: &Claim, patience: Work) -> Solution {
     let (chosen, unmet, constructors) = (Vec::new(), Term::bool(false), claim.free_constructors());
     let query = Query { formula, chosen, unmet, constructors, laws: Laws::All };
     backend.check(query, &Deadline::never(), patience)

@@ -1,7 +1,7 @@
 //! The range of a quantified integer, read off the comparisons in the quantifier's body.
 
 use crate::syntax::error::{Parsed, Span};
-use crate::syntax::tree::{Expr, Form, Node};
+use crate::syntax::tree::{Expr, Form, Phrase};
 use crate::term::{Name, Op};
 
 /// `sides[0] <= sides[1]`, or `<`, wherever the body decides anything.
@@ -38,10 +38,10 @@ pub fn quantified(op: &Op, names: &[Name], body: &Expr, span: &Span) -> Parsed<O
                 return Ok(None);
             };
             used.extend(found.premise.filter(|_| found.sides[1 - end].variable() == Some(name)));
-            let one = Node::leaf(Form::Numeral("1".into()), span.clone());
+            let one = Phrase::leaf(Form::Numeral("1".into()), span.clone());
             let inwards = if end == LOW { Op::Add } else { Op::Sub };
             range.push(match found.is_strict {
-                true => Node::op(inwards, vec![limit.clone(), one], span)?,
+                true => Phrase::op(inwards, vec![limit.clone(), one], span)?,
                 false => limit.clone(),
             });
         }
@@ -52,14 +52,14 @@ pub fn quantified(op: &Op, names: &[Name], body: &Expr, span: &Span) -> Parsed<O
     let mut body = match conclusion {
         Some(conclusion) if rest.is_empty() => conclusion.clone(),
         Some(conclusion) => {
-            let premise = Node::junction(Op::And, rest, span)?;
-            Node::op(Op::Implies, vec![premise, conclusion.clone()], span)?
+            let premise = Phrase::junction(Op::And, rest, span)?;
+            Phrase::op(Op::Implies, vec![premise, conclusion.clone()], span)?
         }
-        None => Node::junction(Op::And, rest, span)?,
+        None => Phrase::junction(Op::And, rest, span)?,
     };
     for (name, mut args) in names.iter().zip(ranges).rev() {
         args.push(body);
-        body = Node::branch(Form::Quantifier(op.clone(), name.clone()), args, span.clone())?;
+        body = Phrase::branch(Form::Quantifier(op.clone(), name.clone()), args, span.clone())?;
     }
     Ok(Some(body))
 }
@@ -101,7 +101,7 @@ fn bound<'a>(
     inner: &[Name],
     known: &'a [Comparison],
 ) -> Option<(&'a Expr, &'a Comparison)> {
-    let is_inner = |node: &Node| node.bare_name().is_some_and(|name| inner.contains(name));
+    let is_inner = |node: &Phrase| node.bare_name().is_some_and(|name| inner.contains(name));
     let (mut beyond, mut next) = (vec![name], 0);
     while let Some(name) = beyond.get(next).copied() {
         for found in known.iter().filter(|found| found.sides[1 - end].variable() == Some(name)) {

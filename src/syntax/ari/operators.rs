@@ -6,7 +6,7 @@ use super::sexp::Sexp;
 use super::width;
 use crate::syntax::error::{Fault, Parsed, Span};
 use crate::syntax::infix::{bits, number};
-use crate::syntax::tree::{Expr, Form, Node};
+use crate::syntax::tree::{Expr, Form, Phrase};
 use crate::term::{Bits, Int, Op, Real, Sort, Value};
 
 /// The operators with SMT-LIB's meaning, under its names. The first fitting row is the one written.
@@ -72,26 +72,28 @@ pub fn indexed_literal(whole: &Sexp<'_>) -> Parsed<Expr> {
         _ => None,
     };
     let value = value.ok_or_else(|| whole.expected("a bit-vector such as `(_ bv5 8)`"))?;
-    Ok(Node::leaf(Form::Value(value), whole.span.clone()))
+    Ok(Phrase::leaf(Form::Value(value), whole.span.clone()))
 }
 
 /// `((_ extract 7 4) x)`, `((_ int2bv 8) n)` and `((_ divisible 2) n)`.
 pub fn indexed(indices: &[Sexp<'_>], operands: Vec<Expr>, span: &Span) -> Parsed<Expr> {
-    let numeral = |number: Int| Node::leaf(Form::Numeral(number.to_string().into()), span.clone());
+    let numeral =
+        |number: Int| Phrase::leaf(Form::Numeral(number.to_string().into()), span.clone());
     let numbers: Option<Vec<u32>> =
         indices.iter().skip(1).map(|index| index.atom()?.parse().ok()).collect();
     match (indices.first().and_then(Sexp::atom), numbers.as_deref(), operands.as_slice()) {
         (Some("int2bv" | "int_to_bv"), Some([_]), _) => {
-            Node::op(Op::ToBits(width(&indices[1])?), operands, span)
+            Phrase::op(Op::ToBits(width(&indices[1])?), operands, span)
         }
         (Some("extract"), Some(&[high, low]), _) if low <= high && high < Bits::MAX_WIDTH => {
-            let whole = Node::op(Op::Unsigned, operands, span)?;
-            let shifted = Node::op(Op::Div, vec![whole, numeral(Int::ONE << low as usize)], span)?;
-            Node::op(Op::ToBits(high - low + 1), vec![shifted], span)
+            let whole = Phrase::op(Op::Unsigned, operands, span)?;
+            let shifted =
+                Phrase::op(Op::Div, vec![whole, numeral(Int::ONE << low as usize)], span)?;
+            Phrase::op(Op::ToBits(high - low + 1), vec![shifted], span)
         }
         (Some("divisible"), Some(&[divisor @ 1..=u32::MAX]), [n]) => {
-            let rest = Node::op(Op::Mod, vec![n.clone(), numeral(divisor.into())], span)?;
-            Node::op(Op::Eq, vec![rest, numeral(Int::ZERO)], span)
+            let rest = Phrase::op(Op::Mod, vec![n.clone(), numeral(divisor.into())], span)?;
+            Phrase::op(Op::Eq, vec![rest, numeral(Int::ZERO)], span)
         }
         _ => Err(Fault::new(span, "rewind does not have this indexed operator")),
     }
@@ -100,13 +102,13 @@ pub fn indexed(indices: &[Sexp<'_>], operands: Vec<Expr>, span: &Span) -> Parsed
 /// A numeral as a real value, and any other term marked as real.
 pub fn real(term: Expr) -> Parsed<Expr> {
     match real_value(&term) {
-        Some(value) => Ok(Node::leaf(Form::Value(Value::real(value)), term.span.clone())),
+        Some(value) => Ok(Phrase::leaf(Form::Value(Value::real(value)), term.span.clone())),
         None if term.bare_name().is_none() => Ok(term),
-        None => Node::branch(Form::Sorted(Sort::Real), vec![term.clone()], term.span.clone()),
+        None => Phrase::branch(Form::Sorted(Sort::Real), vec![term.clone()], term.span.clone()),
     }
 }
 
-fn real_value(term: &Node) -> Option<Real> {
+fn real_value(term: &Phrase) -> Option<Real> {
     match &term.form {
         Form::Numeral(digits) => digits.parse::<Int>().ok().map(Real::from),
         Form::Value(Value::Real(value)) => Some(Real::clone(value)),
@@ -141,13 +143,13 @@ pub fn apply(
 
 fn combine(op: &Op, operands: Vec<Expr>, span: &Span) -> Parsed<Expr> {
     const MOST_DISTINCT: usize = 1000;
-    let pair = |a: &Expr, b: &Expr| Node::op(op.clone(), vec![a.clone(), b.clone()], span);
-    let all = |clauses: Parsed<Vec<Expr>>| Node::junction(Op::And, clauses?, span);
+    let pair = |a: &Expr, b: &Expr| Phrase::op(op.clone(), vec![a.clone(), b.clone()], span);
+    let all = |clauses: Parsed<Vec<Expr>>| Phrase::junction(Op::And, clauses?, span);
     if let Some(form) = constant(op, &operands) {
-        return Ok(Node::leaf(form, span.clone()));
+        return Ok(Phrase::leaf(form, span.clone()));
     }
     match (op, operands.as_slice()) {
-        (Op::And | Op::Or, _) => Node::junction(op.clone(), operands, span),
+        (Op::And | Op::Or, _) => Phrase::junction(op.clone(), operands, span),
         (Op::Eq | Op::Lt | Op::Le | Op::Gt | Op::Ge, [_, _, ..]) => {
             all(operands.iter().tuple_windows().map(|(a, b)| pair(a, b)).collect())
         }
@@ -161,7 +163,7 @@ fn combine(op: &Op, operands: Vec<Expr>, span: &Span) -> Parsed<Expr> {
             Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Xor | Op::BitAnd | Op::BitOr | Op::BitXor,
             [first, rest @ ..],
         ) => rest.iter().try_fold(first.clone(), |a, b| pair(&a, b)),
-        _ => Node::op(op.clone(), operands, span),
+        _ => Phrase::op(op.clone(), operands, span),
     }
 }
 
@@ -184,9 +186,9 @@ fn constant(op: &Op, operands: &[Expr]) -> Option<Form> {
 
 /// Operators that we lack, or whose result for a zero divisor is not our 0.
 fn derived(name: &str, operands: &[Expr], span: &Span) -> Option<Parsed<Expr>> {
-    let op = |op: Op, args: &[&Expr]| Node::op(op, args.iter().copied().cloned().collect(), span);
+    let op = |op: Op, args: &[&Expr]| Phrase::op(op, args.iter().copied().cloned().collect(), span);
     let [zero, one, minus_one] =
-        ["0", "1", "-1"].map(|n| Node::leaf(Form::Numeral(n.into()), span.clone()));
+        ["0", "1", "-1"].map(|n| Phrase::leaf(Form::Numeral(n.into()), span.clone()));
     if let ("is_int", [x]) = (name, operands) {
         let whole = op(Op::Floor, &[x]).and_then(|floor| op(Op::ToReal, &[&floor]));
         return Some(whole.and_then(|whole| op(Op::Eq, &[&whole, x])));

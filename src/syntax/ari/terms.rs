@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::sexp::{Sexp, Shape};
 use super::{Header, bounds, operators};
 use crate::syntax::error::{Fault, Parsed};
-use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Node, Word, too_deep};
+use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Phrase, Word, too_deep};
 use crate::term::{Name, Op, Sort, Value};
 
 /// The most parts that `define-fun` may produce: each use of another can double them.
@@ -89,7 +89,7 @@ impl<'a> Terms<'a> {
         }
         let term = match (&sexp.shape, sexp.items()) {
             (Shape::Text(text), _) => {
-                Ok(Node::leaf(Form::Value(Value::String((*text).into())), sexp.span.clone()))
+                Ok(Phrase::leaf(Form::Value(Value::String((*text).into())), sexp.span.clone()))
             }
             (Shape::List(_), [head, args @ ..]) => self.application(sexp, head, args, polarity),
             (Shape::List(_), []) => Err(sexp.expected("a term")),
@@ -113,8 +113,8 @@ impl<'a> Terms<'a> {
             return self.expand(sexp, *definition, Vec::new(), Polarity::Mixed);
         }
         match self.is_built_in(sexp).then(|| operators::literal(name, &sexp.span)).flatten() {
-            Some(literal) => self.number(Node::leaf(literal?, sexp.span.clone())),
-            None => Ok(Node::leaf(Form::Name(sexp.word()?), sexp.span.clone())),
+            Some(literal) => self.number(Phrase::leaf(literal?, sexp.span.clone())),
+            None => Ok(Phrase::leaf(Form::Name(sexp.word()?), sexp.span.clone())),
         }
     }
 
@@ -166,7 +166,7 @@ impl<'a> Terms<'a> {
         match built_in {
             Some(term) => term,
             None => {
-                Node::branch(Form::Call(head.word()?), operands, head.span.start..whole.span.end)
+                Phrase::branch(Form::Call(head.word()?), operands, head.span.start..whole.span.end)
             }
         }
     }
@@ -187,7 +187,7 @@ impl<'a> Terms<'a> {
             // The parameter may be all that gives a variable its sort.
             let sorted = Form::Sorted(self.header.sort(sort)?);
             meanings.push(match arg.bare_name() {
-                Some(_) => (name, Node::branch(sorted, vec![arg.clone()], arg.span.clone())?),
+                Some(_) => (name, Phrase::branch(sorted, vec![arg.clone()], arg.span.clone())?),
                 None => (name, arg),
             });
         }
@@ -232,7 +232,7 @@ impl<'a> Terms<'a> {
             names.push((*name, self.fresh(name), self.header.sort(sort)?));
         }
         let variable = |text: &Name| {
-            Node::leaf(Form::Name(Word { text: text.clone(), quoted: true }), list.span.clone())
+            Phrase::leaf(Form::Name(Word { text: text.clone(), quoted: true }), list.span.clone())
         };
         let meanings: Vec<_> = names.iter().map(|(name, new, _)| (*name, variable(new))).collect();
         let span = list.span.start..body.span.end;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::syntax::error::Span;
-use crate::syntax::tree::{Form, Node, Statement};
+use crate::syntax::tree::{Form, Phrase, Statement};
 use crate::term::Name;
 
 pub type Constants = BTreeMap<Name, Span>;
@@ -13,7 +13,7 @@ pub type Constants = BTreeMap<Name, Span>;
 pub fn in_patterns(rules: &[Statement]) -> Constants {
     /// Each rule is compared with this many others, so that reading stays linear.
     const RIVALS: usize = 16;
-    let mut rivals: BTreeMap<&Name, Vec<&Node>> = BTreeMap::new();
+    let mut rivals: BTreeMap<&Name, Vec<&Phrase>> = BTreeMap::new();
     for rule in rules.iter().filter(|rule| rule.left.args.iter().any(|arg| is_call(arg))) {
         rule.left
             .word()
@@ -56,14 +56,14 @@ pub fn logical_names(rules: &[Statement]) -> BTreeSet<&Name> {
     operands.chain(rules.iter().flat_map(|rule| names(&rule.constraint))).collect()
 }
 
-fn names(node: &Node) -> impl Iterator<Item = &Name> {
-    node.nodes().filter_map(Node::bare_name)
+fn names(node: &Phrase) -> impl Iterator<Item = &Name> {
+    node.nodes().filter_map(Phrase::bare_name)
 }
 
-fn is_call(node: &Node) -> bool {
+fn is_call(node: &Phrase) -> bool {
     matches!(node.form, Form::Call(_))
 }
 
-fn is_literal(node: &Node) -> bool {
+fn is_literal(node: &Phrase) -> bool {
     matches!(node.form, Form::Value(_)) || node.bare_name().is_some_and(|name| &**name == "true")
 }

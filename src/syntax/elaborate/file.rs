@@ -11,7 +11,9 @@ use super::infer::{Entry, Inference, Typed, is_built_in};
 use super::sorts::Slot;
 use super::{check_sides, has_no_namesake, inspects_results, place_of, slips, to_rule};
 use crate::syntax::error::{Fault, Parsed, Span, closest};
-use crate::syntax::tree::{Declaration, Draft, Form, Node, Question, Statement, applied_variable};
+use crate::syntax::tree::{
+    Declaration, Draft, Form, Phrase, Question, Statement, applied_variable,
+};
 use crate::system::{Problem, Query, Rule, Runs, System};
 use crate::term::{Name, Op, Sort, Symbol};
 
@@ -116,7 +118,7 @@ struct File<'a> {
     /// The names that some left side applies to arguments.
     matched: FxHashSet<&'a Name>,
     /// Calls that have the name of a variable of their rule, with that variable's sort.
-    namesakes: Vec<(&'a Name, &'a Node, Slot)>,
+    namesakes: Vec<(&'a Name, &'a Phrase, Slot)>,
 }
 
 impl<'a> File<'a> {

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sorts::{Slot, Sorts};
 use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::tree::{Form, Node, Statement, Word, applied_variable};
+use crate::syntax::tree::{Form, Phrase, Statement, Word, applied_variable};
 use crate::system::System;
 use crate::term::{Name, Op, Sort, Symbol, Value};
 
@@ -68,7 +68,7 @@ impl<'a> Inference<'a> {
         Ok([left, right, self.check(&statement.constraint, truth)?])
     }
 
-    pub fn check(&mut self, node: &Node, wanted: Slot) -> Parsed<Typed> {
+    pub fn check(&mut self, node: &Phrase, wanted: Slot) -> Parsed<Typed> {
         let typed = self.infer(node)?;
         if self.sorts.unify(typed.slot, wanted) {
             return Ok(typed);
@@ -87,7 +87,7 @@ impl<'a> Inference<'a> {
             .fold(fault, |fault, name| fault.suggest(&name, ["Int", "Bool", "Real", "IntArray"])))
     }
 
-    pub fn infer(&mut self, node: &Node) -> Parsed<Typed> {
+    pub fn infer(&mut self, node: &Phrase) -> Parsed<Typed> {
         let (meaning, params, slot) = match &node.form {
             Form::Sorted(sort) => {
                 let wanted = self.sorts.known(sort);
@@ -113,7 +113,7 @@ impl<'a> Inference<'a> {
         Ok(Typed { meaning, args, slot, span: node.span.clone() })
     }
 
-    fn quantifier(&mut self, op: &Op, name: &Name, node: &Node) -> Parsed<Typed> {
+    fn quantifier(&mut self, op: &Op, name: &Name, node: &Phrase) -> Parsed<Typed> {
         let (int, slot) = (self.sorts.known(&Sort::Int), self.sorts.known(&Sort::Bool));
         let mut args = vec![self.check(&node.args[0], int)?, self.check(&node.args[1], int)?];
         self.bound.push(name.clone());
@@ -124,7 +124,7 @@ impl<'a> Inference<'a> {
     }
 
     /// What the root of `node` is, with the sorts of its arguments and its result.
-    fn head(&mut self, node: &Node) -> Parsed<(Meaning, Vec<Slot>, Slot)> {
+    fn head(&mut self, node: &Phrase) -> Parsed<(Meaning, Vec<Slot>, Slot)> {
         let arity = node.args.len();
         Ok(match &node.form {
             Form::Name(word) => self.bare(word),

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 pub use file::problem;
 
 use super::error::{Fault, Parsed, Span};
-use super::tree::{Form, Node, Statement};
+use super::tree::{Form, Phrase, Statement};
 use crate::system::{Equation, Rule, System};
 use crate::term::{Name, Op, Sort, Term, Var};
 use build::Builder;
@@ -20,7 +20,7 @@ use infer::{Inference, is_built_in};
 
 /// The variables of `scope` keep their sorts.
 pub fn term(
-    node: &Node,
+    node: &Phrase,
     system: &System,
     scope: &BTreeSet<Var>,
     sort: Option<&Sort>,
@@ -68,7 +68,7 @@ pub fn goal(statement: &Statement, system: &System) -> Parsed<Equation> {
 /// A symbol may have the name of something built in. People mean the symbol, but printed text
 /// puts the symbol in backquotes and means the other.
 fn with_either_meaning<'a, T>(
-    nodes: impl Iterator<Item = &'a Node>,
+    nodes: impl Iterator<Item = &'a Phrase>,
     system: &System,
     read: impl Fn(Inference<'_>) -> Parsed<T>,
 ) -> Parsed<T> {
@@ -147,7 +147,7 @@ fn inspects_results(term: &Term) -> bool {
 }
 
 /// Where `name` first occurs in `node`.
-fn place_of(name: &str, node: &Node) -> Span {
-    let is_it = |part: &&Node| part.word().is_some_and(|word| &*word.text == name);
+fn place_of(name: &str, node: &Phrase) -> Span {
+    let is_it = |part: &&Phrase| part.word().is_some_and(|word| &*word.text == name);
     node.nodes().find(is_it).unwrap_or(node).span.clone()
 }

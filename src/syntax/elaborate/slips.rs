@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use crate::syntax::error::{COMMENTS, Fault, Parsed, Span, closest};
-use crate::syntax::tree::{Declaration, Form, Hash, Node, Statement};
+use crate::syntax::tree::{Declaration, Form, Hash, Phrase, Statement};
 use crate::system::{Equation, System};
 use crate::term::{Name, Sort};
 
@@ -19,8 +19,8 @@ pub fn check_comments(written: &Statement, read: &Equation) -> Parsed<()> {
         }
         let variables: BTreeSet<Name> = read.vars().into_iter().map(|var| var.name).collect();
         let elsewhere = written.nodes().filter(|node| !operand.span.contains(&node.span.start));
-        let elsewhere: BTreeSet<&Name> = elsewhere.filter_map(Node::bare_name).collect();
-        let mut names = operand.nodes().filter_map(Node::bare_name);
+        let elsewhere: BTreeSet<&Name> = elsewhere.filter_map(Phrase::bare_name).collect();
+        let mut names = operand.nodes().filter_map(Phrase::bare_name);
         if let Some(name) =
             names.find(|name| variables.contains(*name) && !elsewhere.contains(name))
         {
@@ -33,8 +33,8 @@ pub fn check_comments(written: &Statement, read: &Equation) -> Parsed<()> {
 
 /// The calls in `rule` whose name is also an argument on its left side, as in
 /// `map(f, cons(x, xs)) -> cons(f(x), …)`.
-pub fn applied_namesakes(rule: &Statement) -> impl Iterator<Item = (&Name, &Node)> {
-    let arguments: BTreeSet<&Name> = rule.left.nodes().filter_map(Node::bare_name).collect();
+pub fn applied_namesakes(rule: &Statement) -> impl Iterator<Item = (&Name, &Phrase)> {
+    let arguments: BTreeSet<&Name> = rule.left.nodes().filter_map(Phrase::bare_name).collect();
     let root = rule.left.word().map(|word| &word.text);
     let calls = rule.right.nodes().chain(rule.constraint.nodes());
     calls.filter_map(move |node| match &node.form {

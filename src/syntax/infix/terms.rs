@@ -2,7 +2,7 @@
 
 use super::{Dialect, Kind, Parser, Token};
 use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::tree::{Expr, Form, Hash, MAX_DEPTH, Node, Word, higher_order, too_deep};
+use crate::syntax::tree::{Expr, Form, Hash, MAX_DEPTH, Phrase, Word, higher_order, too_deep};
 use crate::term::{Bits, Int, Name, Notation, Op, Real, Sort, Value};
 
 #[derive(Clone, Copy, Debug)]
@@ -32,20 +32,20 @@ impl Infix {
     fn join(&self, left: &Expr, right: &Expr) -> Parsed<Expr> {
         let (span, args) = (left.span.start..right.span.end, vec![left.clone(), right.clone()]);
         match self {
-            Self::Op(op) => Node::op(op.clone(), args, &span),
+            Self::Op(op) => Phrase::op(op.clone(), args, &span),
             Self::OnTruths(op) => {
                 let truth = |arg: Expr| {
-                    Node::branch(Form::Sorted(Sort::Bool), vec![arg.clone()], arg.span.clone())
+                    Phrase::branch(Form::Sorted(Sort::Bool), vec![arg.clone()], arg.span.clone())
                 };
-                Node::op(op.clone(), args.into_iter().map(truth).collect::<Parsed<_>>()?, &span)
+                Phrase::op(op.clone(), args.into_iter().map(truth).collect::<Parsed<_>>()?, &span)
             }
             Self::Descends => {
-                let zero = Node::leaf(Form::Numeral("0".into()), span.clone());
-                let bounded = Node::op(Op::Ge, vec![left.clone(), zero], &span)?;
-                Node::op(Op::And, vec![Node::op(Op::Gt, args, &span)?, bounded], &span)
+                let zero = Phrase::leaf(Form::Numeral("0".into()), span.clone());
+                let bounded = Phrase::op(Op::Ge, vec![left.clone(), zero], &span)?;
+                Phrase::op(Op::And, vec![Phrase::op(Op::Gt, args, &span)?, bounded], &span)
             }
             Self::Symbol(text) => {
-                Node::branch(Form::Call(Word { text: text.clone(), quoted: true }), args, span)
+                Phrase::branch(Form::Call(Word { text: text.clone(), quoted: true }), args, span)
             }
         }
     }
@@ -138,7 +138,7 @@ impl Parser<'_> {
             self.advance()?;
             clauses.push(self.above(priority + 1)?);
         }
-        Node::op(op, clauses, &(start..self.end))
+        Phrase::op(op, clauses, &(start..self.end))
     }
 
     /// `a < b <= c` compares neighbours, and an unbroken run such as `a # b # c` all pairs.
@@ -171,7 +171,7 @@ impl Parser<'_> {
             }
             operands.push(right);
         }
-        Node::junction(Op::And, clauses, &(start..self.end))
+        Phrase::junction(Op::And, clauses, &(start..self.end))
     }
 
     /// A comment in the style of other languages may happen to read as an inequation.
@@ -199,10 +199,11 @@ impl Parser<'_> {
                     self.resume(before)?;
                     break;
                 }
-                operand = Node::op(Op::Select, vec![operand, index], &(start..self.end))?;
+                operand = Phrase::op(Op::Select, vec![operand, index], &(start..self.end))?;
             } else if self.at(":") && self.at_sort_annotation() {
                 self.advance()?;
-                operand = Node::branch(Form::Sorted(self.sort()?), vec![operand], start..self.end)?;
+                operand =
+                    Phrase::branch(Form::Sorted(self.sort()?), vec![operand], start..self.end)?;
             } else {
                 break;
             }
@@ -253,7 +254,7 @@ impl Parser<'_> {
             }
             _ => return Err(self.expected("a term")),
         };
-        Node::branch(form, args, start..self.end)
+        Phrase::branch(form, args, start..self.end)
     }
 
     /// Cora's `[+](x, y)`.
@@ -282,16 +283,16 @@ impl Parser<'_> {
     fn minus(&mut self) -> Parsed<Expr> {
         let start = self.advance()?.start;
         if self.token.kind == Kind::Number && self.second() != Kind::Sign("^") {
-            return Ok(Node::leaf(self.number("-")?, start..self.end));
+            return Ok(Phrase::leaf(self.number("-")?, start..self.end));
         }
         let operand = self.above(Notation::MINUS_PRIORITY)?;
-        Node::op(Op::Neg, vec![operand], &(start..self.end))
+        Phrase::op(Op::Neg, vec![operand], &(start..self.end))
     }
 
     fn negation(&mut self, start: usize) -> Parsed<Expr> {
         let is_tight = self.at("(") || self.lexer.dialect != Dialect::Ctrs;
         let floor = if is_tight { u32::MAX } else { Notation::NOT_PRIORITY };
-        Node::op(Op::Not, vec![self.above(floor)?], &(start..self.end))
+        Phrase::op(Op::Not, vec![self.above(floor)?], &(start..self.end))
     }
 
     fn named(&mut self) -> Parsed<Expr> {
@@ -320,7 +321,7 @@ impl Parser<'_> {
         } else {
             (Form::Name(word), Vec::new())
         };
-        Node::branch(form, args, start..self.end)
+        Phrase::branch(form, args, start..self.end)
     }
 
     /// Takes an opening bracket, then terms up to `close`.
@@ -359,7 +360,7 @@ impl Parser<'_> {
         } else {
             return Err(help(self.expected("`.`")));
         };
-        Node::branch(Form::Quantifier(op, variable.text), vec![low, high, body], start..self.end)
+        Phrase::branch(Form::Quantifier(op, variable.text), vec![low, high, body], start..self.end)
     }
 
     fn number(&mut self, sign: &str) -> Parsed<Form> {

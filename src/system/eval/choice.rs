@@ -79,7 +79,7 @@ impl<'s> Evaluator<'s> {
             }
             Pattern::SameAs(slot) => self.slots[base + slot] == *datum,
             Pattern::Value(value) => datum.as_value() == Some(value),
-            Pattern::Node(root, parts) => datum.as_node().is_some_and(|node| {
+            Pattern::Compound(root, parts) => datum.as_node().is_some_and(|node| {
                 node.root == *root
                     && parts.iter().zip(&node.args).all(|(part, arg)| self.matches(part, arg, base))
             }),

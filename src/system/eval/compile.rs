@@ -28,7 +28,7 @@ pub(super) enum Pattern {
     Bind,
     SameAs(usize),
     Value(Value),
-    Node(RootId, Vec<Pattern>),
+    Compound(RootId, Vec<Pattern>),
 }
 
 /// Each call leaves its result in the next slot.
@@ -210,7 +210,7 @@ impl<'s> Program<'s> {
             }
             _ => {
                 let parts = term.args().iter().map(|arg| self.pattern(arg, rule, layout)).collect();
-                Pattern::Node(self.root_of(term), parts)
+                Pattern::Compound(self.root_of(term), parts)
             }
         }
     }
@@ -271,7 +271,7 @@ impl<'s> Program<'s> {
     pub fn term_of(&self, datum: &Datum) -> Term {
         match datum {
             Datum::Value(value) => Term::value(value.clone()),
-            Datum::Node(node) => self.application(node.root, &node.args),
+            Datum::Compound(node) => self.application(node.root, &node.args),
         }
     }
 

@@ -17,12 +17,12 @@ const MOST_NODES: u32 = 1 << 21;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Datum {
     Value(Value),
-    Node(Rc<Node>),
+    Compound(Rc<Compound>),
 }
 
 /// A constructor with its arguments, or a call or calculation to which nothing applies.
 #[derive(PartialEq, Eq)]
-pub(super) struct Node {
+pub(super) struct Compound {
     hash: u64,
     pub root: RootId,
     is_stuck: bool,
@@ -31,7 +31,7 @@ pub(super) struct Node {
     pub args: Vec<Datum>,
 }
 
-impl Hash for Node {
+impl Hash for Compound {
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.hash);
     }
@@ -62,20 +62,27 @@ impl Datum {
         // Hashing an array would make every constructor around it cost as much as a copy.
         let is_array = |arg: &&Datum| matches!(arg, Datum::Value(Value::Array(_)));
         args.iter().filter(|arg| !is_array(arg)).for_each(|arg| arg.hash(&mut hasher));
-        Ok(Self::Node(Rc::new(Node { hash: hasher.finish(), root, is_stuck, depth, size, args })))
+        Ok(Self::Compound(Rc::new(Compound {
+            hash: hasher.finish(),
+            root,
+            is_stuck,
+            depth,
+            size,
+            args,
+        })))
     }
 
     pub fn as_value(&self) -> Option<&Value> {
         match self {
             Self::Value(value) => Some(value),
-            Self::Node(_) => None,
+            Self::Compound(_) => None,
         }
     }
 
-    pub fn as_node(&self) -> Option<&Node> {
+    pub fn as_node(&self) -> Option<&Compound> {
         match self {
             Self::Value(_) => None,
-            Self::Node(node) => Some(node),
+            Self::Compound(node) => Some(node),
         }
     }
 
@@ -87,7 +94,7 @@ impl Datum {
     pub fn weight(&self) -> usize {
         match self {
             Self::Value(value) => weight(value),
-            Self::Node(node) => node.args.iter().filter_map(Datum::as_value).map(weight).sum(),
+            Self::Compound(node) => node.args.iter().filter_map(Datum::as_value).map(weight).sum(),
         }
     }
 
@@ -95,7 +102,7 @@ impl Datum {
     pub fn own_weight(&self) -> usize {
         match self {
             Self::Value(Value::Array(array)) if Arc::strong_count(array) > 1 => 0,
-            Self::Node(node) if Rc::strong_count(node) > 1 => 0,
+            Self::Compound(node) if Rc::strong_count(node) > 1 => 0,
             _ => self.weight(),
         }
     }

@@ -129,7 +129,7 @@ impl Evaluator<'_> {
             (Op::Eq | Op::Ne, [a, b]) if !example.args()[0].sort().is_theory() => {
                 Some(Datum::bool((a == b) == (*op == Op::Eq)))
             }
-            (Op::Field(constructor, index), [whole @ Datum::Node(node)]) => {
+            (Op::Field(constructor, index), [whole @ Datum::Compound(node)]) => {
                 if self.program.roots[node.root].example.symbol() == Some(constructor) {
                     Some(node.args[*index].clone())
                 } else if example.sort() == constructor.result() {

@@ -8,7 +8,7 @@ use super::measure::Measure;
 use super::method::{Method, Ranks};
 use super::path_order::PathOrder;
 use super::reach::{EntryCertificate, instance};
-use super::{Certificate, Failure, Proof};
+use super::{Certificate, CycleProof, Failure};
 use crate::kernel::checks::general_call;
 use crate::system::{Rule, System};
 use crate::term::{Name, Op, Sort, Symbol, Term};
@@ -68,7 +68,7 @@ fn balanced(clause: &Term) -> Term {
     }
 }
 
-impl Proof {
+impl CycleProof {
     fn describe(&self, system: &System, depth: usize, lines: &mut Vec<String>) {
         let symbols = listed(self.symbols.iter(), ", ");
         let text = match &self.method {

@@ -32,17 +32,17 @@ pub struct Certificate {
     /// Whether only innermost evaluation is looked at, with the results that the summaries allow.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub innermost: bool,
-    pub cycles: Vec<Proof>,
+    pub cycles: Vec<CycleProof>,
 }
 
 /// Why no endless chain of calls stays among `symbols`.
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
-pub struct Proof {
+pub struct CycleProof {
     pub symbols: BTreeSet<Name>,
     pub method: Method,
     /// For the cycles that `method` leaves.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub then: Vec<Proof>,
+    pub then: Vec<CycleProof>,
 }
 
 /// Why termination is not proved. `Display` names the rules at fault.
@@ -77,7 +77,11 @@ pub fn check(
 }
 
 /// A component for which none of `proofs` is valid.
-fn uncovered(setting: &Setting, components: Vec<Component>, proofs: &[Proof]) -> Option<Component> {
+fn uncovered(
+    setting: &Setting,
+    components: Vec<Component>,
+    proofs: &[CycleProof],
+) -> Option<Component> {
     let by_symbols = proofs.iter().into_group_map_by(|proof| &proof.symbols);
     components.into_iter().find(|component| {
         let symbols = component.symbols();
@@ -89,7 +93,7 @@ fn uncovered(setting: &Setting, components: Vec<Component>, proofs: &[Proof]) ->
     })
 }
 
-impl Proof {
+impl CycleProof {
     pub fn covers(&self, setting: &Setting, component: &Component) -> bool {
         let left = self.method.apply(setting, component);
         left.is_some_and(|left| uncovered(setting, left, &self.then).is_none())

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::bounds::tidied;
 use super::graph::{Component, components};
 use super::pairs::{Pair, Setting};
-use super::{Failure, Proof, uncovered};
+use super::{CycleProof, Failure, uncovered};
 use crate::smt::Smt;
 use crate::system::System;
 use crate::term::{Name, Substitution, Symbol, Term, Var};
@@ -21,7 +21,7 @@ pub struct EntryCertificate {
     /// Every cycle passes through one of these symbols.
     pub heads: BTreeSet<Name>,
     pub invariants: Invariants,
-    pub cycles: Vec<Proof>,
+    pub cycles: Vec<CycleProof>,
 }
 
 pub fn check(

@@ -178,7 +178,7 @@ fn checks_a_certificate_against_the_rules_in_hand() {
     }
     let forged = |method| Certificate {
         innermost: false,
-        cycles: vec![Proof { symbols: ["f".into()].into(), method, then: Vec::new() }],
+        cycles: vec![CycleProof { symbols: ["f".into()].into(), method, then: Vec::new() }],
     };
     for method in [
         Method::Split,

@@ -6,7 +6,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::{ProofScreen, gave_up};
-use crate::command::{self, Begun, Command, DEFAULT_TIME_LIMIT, Outcome, Reach, Task};
+use crate::command::{self, Begun, Command, Contribution, DEFAULT_TIME_LIMIT, Reach, Task};
 use crate::kernel::Step;
 use crate::prover::Pending;
 use crate::search::Progress;
@@ -43,7 +43,7 @@ pub enum Cause {
 }
 
 pub enum Finished {
-    Command(Box<Outcome>),
+    Command(Box<Contribution>),
     Reloaded(Option<Box<Reloaded>>),
 }
 
@@ -202,7 +202,7 @@ impl ProofScreen {
         self.follow_session();
     }
 
-    fn commit(&mut self, cause: &Cause, outcome: Outcome) {
+    fn commit(&mut self, cause: &Cause, outcome: Contribution) {
         let (before, has_failed) = (self.session.current(), outcome.failure().is_some());
         let text = outcome.commit(&mut self.session).text;
         let taken = self.session.path().split_off(self.session.path_to(before).len());

@@ -52,9 +52,7 @@ impl Catalogue for Moves {
             page.wrapped(Rich::new("H gains ", FAINT).then(page.look.rule(rule)), 4);
         }
         if found.line.state().flag() != state.flag() {
-            page.line(
-                Rich::new("The flag becomes ", FAINT).then(panels::flag(&found.line.state())),
-            );
+            page.line(Rich::new("The flag becomes ", FAINT).then(panels::flag(found.line.state())));
         }
         "Preview".to_owned()
     }
