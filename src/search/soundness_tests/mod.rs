@@ -1,118 +1,158 @@
-//! Seeded property tests: no verdict contradicts evaluation.
+//! Seeded property tests: no step loses a false instance, and no verdict contradicts evaluation.
 //!
 //! `REWIND_SOUNDNESS_ROUNDS=50 cargo test soundness` runs fifty times as many cases, and
 //! `REWIND_SOUNDNESS_SEED` sets the first seed.
 
+mod audit;
 mod generate;
+mod instances;
 mod oracle;
 mod steps;
-
-use std::collections::BTreeMap;
-use std::sync::Arc;
-use std::time::Duration;
+mod tally;
 
 use fastrand::Rng;
+use itertools::Itertools;
 
 use super::paper::examples as paper;
-use super::{Options, Plan, Scope, auto};
-use crate::kernel::Line;
-use crate::kernel::{Status, Step};
-use crate::smt::{Deadline, Smt};
-use crate::syntax::{Source, read_problem};
-use crate::system::Problem;
+use super::{Options, Plan, Scope, auto, groundwork, refute};
+use crate::kernel::{Line, ProofState, Status};
+use crate::smt::{Deadline, Smt, Work};
+use crate::syntax::fixtures;
+use tally::Tally;
 
-/// A case that runs out of time has no verdict, so load cannot make a test fail.
-const TIME_FOR_AUTO: Duration = Duration::from_millis(400);
-const TIME_FOR_CASE: Duration = Duration::from_secs(2);
+const WORK_FOR_GROUNDWORK: Work = 100_000;
+const WORK_FOR_A_MOVE: Work = 3_000;
+const WORK_FOR_AN_ENDING: Work = 5_000;
+const WORK_FOR_A_SEARCH: Work = 40_000;
+/// For one query to Z3, which the budgets above do not cut short.
+const PATIENCE: Work = 3_000;
 const NODES: usize = 25;
+const LARGEST_GOAL: usize = 400;
 const STACK_BYTES: usize = 256 << 20;
 
-/// Runs `case` on `quick` seeds, or on a multiple of that. With `--nocapture` it prints how the cases
-/// ended and which steps the kernel took.
-fn for_seeds(quick: u64, case: impl Fn(u64, &mut Rng, &Smt) -> Option<Line> + Sync) {
+/// One seed's problem, and the steps taken on it.
+struct Case<'a> {
+    seed: u64,
+    rng: Rng,
+    smt: &'a Smt,
+    tally: &'a mut Tally,
+}
+
+/// Runs `run` on `quick` seeds, or on a multiple of that. With `--nocapture` it prints the tally.
+fn for_seeds(quick: u64, run: impl Fn(&mut Case) + Sync) -> Tally {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let rounds = setting("REWIND_SOUNDNESS_ROUNDS").unwrap_or(1);
     let first_seed = setting("REWIND_SOUNDNESS_SEED").unwrap_or(0);
     let all = || {
-        let smt = Smt::new(Deadline::never());
-        let mut seen = BTreeMap::<String, usize>::new();
-        let mut count = |debug: String| {
-            *seen.entry(debug.chars().take_while(|c| c.is_alphabetic()).collect()).or_default() +=
-                1;
-        };
+        let mut tally = Tally::default();
         for seed in (0..quick * rounds).map(|index| first_seed + index) {
-            let run = || case(seed, &mut Rng::with_seed(seed), &smt);
-            let ended =
-                smt.until(Deadline::after(TIME_FOR_CASE), || smt.with_patience(400_000, run));
-            if let Some(line) = ended {
-                count(format!("{:?}", line.state().status()));
-                line.steps().for_each(|step| count(format!("{step:?}")));
-            }
+            // A solver of its own lets a seed fail alone as it did among the others.
+            let smt = &Smt::new(Deadline::never());
+            let mut case = Case { seed, rng: Rng::with_seed(seed), smt, tally: &mut tally };
+            smt.with_patience(PATIENCE, || run(&mut case));
         }
-        println!("{seen:?}");
-        assert!(!seen.is_empty());
+        println!("{tally:?}");
+        tally
     };
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-    std::thread::scope(|scope| thread.spawn_scoped(scope, all).unwrap().join().unwrap());
+    std::thread::scope(|scope| thread.spawn_scoped(scope, all).unwrap().join().unwrap())
 }
 
-fn read(text: &str, smt: &Smt) -> Arc<Problem> {
-    let source = Source { name: "case".into(), text: text.into() };
-    Arc::new(read_problem(&source, None, smt).unwrap_or_else(|error| panic!("{error}\n{text}")))
-}
+impl Case<'_> {
+    fn start(&self, text: &str) -> Option<ProofState> {
+        let problem = fixtures::problem(text);
+        self.smt.within(WORK_FOR_GROUNDWORK, || groundwork::start(problem, self.smt)).ok()
+    }
 
-fn finish_by_auto(line: &mut Line, plan: Plan, smt: &Smt) {
-    if line.state().status() == Status::Open {
-        let options = Options { plan, ..Options::default() };
+    fn judge(&mut self, text: &str, take_steps: fn(&mut Self, &mut Line)) -> Option<Line> {
+        Some(self.judge_from(&self.start(text)?, text, take_steps))
+    }
+
+    /// Lets `take_steps` work on the problem in `text`, and judges each step and the last state.
+    fn judge_from(
+        &mut self,
+        start: &ProofState,
+        text: &str,
+        take_steps: fn(&mut Self, &mut Line),
+    ) -> Line {
+        let (mut line, smt) = (Line::new(start), self.smt);
+        take_steps(self, &mut line);
+        self.tally.count_status(&line.state().status());
+        let audited = audit::audit(start, &line, &mut self.rng, self.tally);
+        if let Err(why) = audited.and_then(|()| oracle::judge(line.state(), smt)) {
+            let steps = line.steps().map(|step| format!("{step:?}")).join("\n");
+            panic!("seed {}: {why}\n{text}\n{steps}", self.seed);
+        }
+        line
+    }
+
+    fn open(&mut self, line: &mut Line) {
+        steps::take_opening(line, &mut self.rng, self.smt);
+    }
+
+    /// Takes random steps and, at times, lets the paper's strategy go on from there.
+    fn walk(&mut self, line: &mut Line) {
+        let smt = self.smt;
+        for _ in 0..self.rng.usize(2..30) {
+            if is_workable(line.state()) {
+                smt.within(WORK_FOR_A_MOVE, || steps::take_random(line, &mut self.rng, smt));
+            }
+        }
+        if is_workable(line.state()) && oracle::is_decisive(line.state()) && self.rng.u8(..4) == 0 {
+            let search =
+                || super::paper::search(line.state(), Scope::AllGoals, NODES, smt, &|_| {});
+            let found = smt.within(WORK_FOR_AN_ENDING, search).steps;
+            let _ = found.into_iter().try_for_each(|step| line.apply(step, smt));
+        }
+    }
+
+    fn prove(&mut self, line: &mut Line) {
+        let (state, smt) = (line.state(), self.smt);
+        let plan = if self.rng.u8(..3) == 0 { Plan::Paper } else { Plan::Default };
         let search = || {
-            auto(
-                line.state(),
-                &super::refute::test_problem(line.state().problem(), smt),
-                options,
-                smt,
-                &|_| {},
-            )
+            let tested = refute::test_problem(state.problem(), smt);
+            auto(state, &tested, Options { plan, ..Options::default() }, smt, &|_| {})
         };
-        let report = smt.until(smt.deadline().within(TIME_FOR_AUTO), search);
-        line.append(report.line);
+        line.append(smt.within(WORK_FOR_A_SEARCH, search).line);
     }
 }
 
-/// Stops at a refusal, which the time limit can cause.
-fn take_all(line: &mut Line, steps: Vec<Step>, smt: &Smt) {
-    let _ = steps.into_iter().try_for_each(|step| line.apply(step, smt));
-}
-
-/// Takes random steps on the problem in `text` and, at times, lets the prover go on from there.
-fn walk(text: &str, rng: &mut Rng, smt: &Smt) -> Option<Line> {
-    let mut line = Line::new(&crate::search::groundwork::start(read(text, smt), smt).ok()?);
-    for _ in 0..rng.usize(2..30) {
-        if line.state().status() == Status::Open && !smt.out_of_time() {
-            let before = line.state().clone();
-            steps::take_random(&mut line, rng, smt);
-            oracle::judge_closed_goal(&before, &line, text, smt);
-        }
-    }
-    match rng.u8(..8) {
-        0 => finish_by_auto(&mut line, Plan::Default, smt),
-        1 | 2 => {}
-        _ => {
-            let report = super::paper::search(line.state(), Scope::AllGoals, NODES, smt, &|_| {});
-            take_all(&mut line, report.steps, smt);
-        }
-    }
-    oracle::judge(&line, text, smt);
-    Some(line)
+fn is_workable(state: &ProofState) -> bool {
+    let mut parts = state.goals().iter().flat_map(|goal| goal.equation.parts());
+    state.is_open() && parts.all(|part| part.size() <= LARGEST_GOAL)
 }
 
 #[test]
 fn random_steps_on_random_systems_agree_with_evaluation() {
-    for_seeds(40, |_, rng, smt| walk(&generate::problem(rng), rng, smt));
+    let tally = for_seeds(250, |case| {
+        let text = generate::problem(&mut case.rng);
+        case.judge(&text, Case::walk);
+    });
+    tally.require_each_kind_of_step(5);
+    tally.require(&[("YES", 15), ("NO", 3), ("false instances followed", 1_000)]);
+}
+
+/// Few of a long walk's steps meet the goal that was made to tempt the kernel, so these get many tries.
+#[test]
+fn first_steps_under_quantifiers_and_connectives_agree_with_evaluation() {
+    let tally = for_seeds(140, |case| {
+        let family = if case.seed % 2 == 0 { generate::quantifiers } else { generate::booleans };
+        let text = family(&mut case.rng);
+        let Some(start) = case.start(&text) else { return };
+        for _ in 0..4 {
+            case.judge_from(&start, &text, Case::open);
+        }
+    });
+    tally.require(&[("Expand", 80), ("Generalize", 50), ("false instances followed", 500)]);
 }
 
 #[test]
 fn auto_on_random_systems_agrees_with_evaluation() {
-    for_seeds(12, |_, rng, smt| prove_and_judge(&generate::problem(rng), rng, smt));
+    let tally = for_seeds(20, |case| {
+        let text = generate::problem(&mut case.rng);
+        case.judge(&text, Case::prove);
+    });
+    tally.require(&[("YES", 3), ("NO", 3)]);
 }
 
 #[test]
@@ -126,18 +166,13 @@ fn verdicts_on_mutants_agree_with_evaluation() {
         (paper::STRCPY, paper::STRCPY_GOAL),
         (paper::ARRAY_SUM, paper::ARRAY_SUM_GOAL),
     ];
-    for_seeds(14, |seed, rng, smt| {
-        let (rules, goal) = originals[seed as usize % originals.len()];
-        let mutant = generate::mutant(&format!("RULES {rules}\nQUERY equivalence {goal}"), rng);
-        if seed % 3 == 2 { walk(&mutant, rng, smt) } else { prove_and_judge(&mutant, rng, smt) }
+    let tally = for_seeds(14, |case| {
+        let (rules, goal) = originals[case.seed as usize % originals.len()];
+        let text = format!("RULES {rules}\nQUERY equivalence {goal}");
+        let mutant = generate::mutant(&text, &mut case.rng);
+        case.judge(&mutant, if case.seed % 3 == 2 { Case::walk } else { Case::prove });
     });
-}
-
-fn prove_and_judge(text: &str, rng: &mut Rng, smt: &Smt) -> Option<Line> {
-    let mut line = Line::new(&crate::search::groundwork::start(read(text, smt), smt).ok()?);
-    finish_by_auto(&mut line, if rng.u8(..3) == 0 { Plan::Paper } else { Plan::Default }, smt);
-    oracle::judge(&line, text, smt);
-    Some(line)
+    tally.require(&[("NO", 2), ("steps", 20)]);
 }
 
 #[test]
@@ -146,10 +181,11 @@ fn random_steps_on_the_traps_give_no_wrong_verdict() {
     let table = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
     let traps: Vec<Vec<&str>> =
         table.lines().skip(1).map(|row| row.split('\t').collect()).collect();
-    for_seeds(traps.len() as u64, |seed, rng, smt| {
+    let tally = for_seeds(traps.len() as u64, |case| {
+        let seed = case.seed;
         let trap = &traps[seed as usize % traps.len()];
         let text = std::fs::read_to_string(folder.join(trap[0])).unwrap();
-        let line = walk(&text, rng, smt)?;
+        let Some(line) = case.judge(&text, Case::walk) else { return };
         let is_wrong = match line.state().status() {
             // Without confluence, sides that may differ can still be convertible.
             Status::Proved => trap[1] == "differs" && line.state().is_confluent(),
@@ -157,6 +193,6 @@ fn random_steps_on_the_traps_give_no_wrong_verdict() {
             _ => false,
         };
         assert!(!is_wrong, "{}, seed {seed}: {:#?}", trap[0], line.steps().collect::<Vec<_>>());
-        Some(line)
     });
+    tally.require(&[("steps", 100)]);
 }

@@ -3,12 +3,13 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::oracle::small_terms;
+use super::instances::small_terms;
 use crate::kernel::Line;
-use crate::kernel::checks::Property;
+use crate::kernel::checks::summaries::{ResultCase, Summary};
+use crate::kernel::checks::{Property, general_call};
 use crate::kernel::{Hypothesis, Instance, ProofState, Step};
 use crate::search::tactics::{self, Want};
-use crate::search::{induction, refute, summaries};
+use crate::search::{groundwork, induction, refute, summaries};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{FreshNames, Op, Position, Side, Sort, Substitution, Term, Var};
@@ -18,9 +19,10 @@ pub fn take_random(line: &mut Line, rng: &mut Rng, smt: &Smt) {
     let goal = rng.usize(..state.goals().len());
     let mut dice = Dice { state: &state, equation: &state.goals()[goal].equation, rng };
     let steps = match dice.rng.u8(..12) {
-        0 => return tactics::simplify_fully(line, goal, smt),
+        0 => return simplify(line, goal, smt),
         1 | 2 => return drop(tactics::close(line, goal, smt)),
-        3 if dice.rng.u8(..4) == 0 => summaries::restriction(&state, smt).unwrap_or_default(),
+        3 if dice.rng.u8(..4) == 0 => dice.restriction(smt),
+        4 if dice.rng.u8(..3) == 0 => return dice.digress(line, smt),
         3..=6 => dice.considered(goal, smt).into_iter().collect(),
         _ => dice.blind(goal).into_iter().collect(),
     };
@@ -30,6 +32,27 @@ pub fn take_random(line: &mut Line, rng: &mut Rng, smt: &Smt) {
     }
 }
 
+/// One of the steps that match or unify, on the first goal.
+pub fn take_opening(line: &mut Line, rng: &mut Rng, smt: &Smt) {
+    let state = line.state().clone();
+    let mut dice = Dice { state: &state, equation: &state.goals()[0].equation, rng };
+    let (goal, with, hypothesis) = (0, Substitution::new(), Hypothesis::Omit);
+    let step = match dice.rng.u8(..3) {
+        0 => dice.simplification(goal),
+        1 => dice.loosened().map(|to| Step::Generalize { goal, to, with }),
+        _ => dice.call().map(|at| Step::Expand { goal, at, hypothesis }),
+    };
+    let _ = step.map(|step| line.apply(step, smt));
+}
+
+/// Only a few steps, as the rules need not terminate.
+fn simplify(line: &mut Line, goal: usize, smt: &Smt) {
+    let none = Substitution::new();
+    let _ = (0..4).try_for_each(|_| {
+        line.apply(tactics::simplification(line.state(), goal, None, None, &none, smt)?, smt)
+    });
+}
+
 struct Dice<'a> {
     state: &'a ProofState,
     equation: &'a Equation,
@@ -37,9 +60,39 @@ struct Dice<'a> {
 }
 
 impl Dice<'_> {
+    fn restriction(&mut self, smt: &Smt) -> Vec<Step> {
+        match groundwork::restriction(self.state, None, smt) {
+            Ok(step) => vec![step],
+            Err(_) => summaries::restriction(self.state, smt).unwrap_or_default(),
+        }
+    }
+
+    /// States a rule as an equation, proves that if it is easy, and takes the step that this allows.
+    fn digress(&mut self, line: &mut Line, smt: &Smt) {
+        let Some(rule) = self.rule() else { return };
+        let (equations, is_lemma) = (vec![rule.to_equation()], self.rng.bool());
+        let opening =
+            if is_lemma { Step::Lemma { equations } } else { Step::Postulate { equations } };
+        if line.apply(opening, smt).is_err() {
+            return;
+        }
+        simplify(line, 0, smt);
+        if tactics::close(line, 0, smt).is_ok() {
+            let sequel = if is_lemma {
+                tactics::adoption(line.state(), &rule, smt)
+            } else {
+                Ok(Step::Completeness)
+            };
+            let _ = sequel.and_then(|step| line.apply(step, smt));
+        }
+    }
+
     /// A step that a tactic completes.
     fn considered(&mut self, goal: usize, smt: &Smt) -> Option<Step> {
         let (state, none) = (self.state, Substitution::new());
+        if state.apply(&Step::Constructor { goal }, smt).is_ok() && self.rng.bool() {
+            return Some(Step::Constructor { goal });
+        }
         match self.rng.u8(..12) {
             0..=3 => tactics::expansion(state, goal, &self.call()?, Want::IfPossible, smt).ok(),
             4 | 5 => {
@@ -51,20 +104,18 @@ impl Dice<'_> {
                 Some(Step::Generalize { goal, to, with: none })
             }
             8 => tactics::adoption(state, &self.rule()?, smt).ok(),
-            9 if self.rng.u8(..4) == 0 => refute::disproof(state, goal, smt),
-            9 => summaries::results(state, smt),
+            9 if self.rng.u8(..4) == 0 => summaries::results(state, smt),
+            9 => refute::disproof(state, goal, smt),
             _ => induction::deduction(state, goal, smt),
         }
     }
 
     fn blind(&mut self, goal: usize) -> Option<Step> {
         let none = Substitution::new();
-        Some(match self.rng.u8(..24) {
-            0 | 1 => {
-                let rule = self.rule()?;
-                let with = self.instantiation(&rule.to_equation());
-                Step::Simplify { goal, at: self.call()?, rule, with }
-            }
+        Some(match self.rng.u8(..32) {
+            0 | 1 | 24 | 25 => self.simplification(goal)?,
+            26 | 27 => Step::Generalize { goal, to: self.loosened()?, with: none },
+            28 | 29 => Step::Summarize { summaries: vec![self.summary()?] },
             2 => {
                 let (at, term) = self.place();
                 Step::Calculate { goal, at, result: self.term(term.sort()) }
@@ -79,16 +130,20 @@ impl Dice<'_> {
             6 => Step::Constructor { goal },
             7 => Step::Postulate { equations: vec![self.variation()] },
             8 => Step::Lemma { equations: vec![self.variation()] },
-            9 | 10 => Step::Generalize { goal, to: self.variation(), with: none },
+            9 => Step::Generalize { goal, to: self.variation(), with: none },
+            10 => {
+                let to = self.variation();
+                Step::Generalize { goal, with: self.instantiation(&to), to }
+            }
             11 | 12 => Step::Alter { goal, to: self.variation() },
             13 => {
                 let original = Some((0, self.inputs(self.state.problem().goals().first()?)));
                 Step::Disprove { goal, values: self.inputs(self.equation), original }
             }
             14 => Step::Completeness,
-            15 => Step::CaseConstraint { goal, on: self.comparison() },
-            16 => Step::CaseVariable { goal, on: self.rng.choice(self.equation.vars())? },
-            17 if self.rng.u8(..8) == 0 => Step::Assume {
+            15 | 30 => Step::CaseConstraint { goal, on: self.comparison() },
+            16 | 31 => Step::CaseVariable { goal, on: self.rng.choice(self.equation.vars())? },
+            17 if self.rng.u8(..4) > 0 => Step::Assume {
                 property: self.rng.choice([Property::Termination, Property::Confluence])?,
             },
             17 => Step::Restrict { evidence: self.state.properties().evidence().clone() },
@@ -119,6 +174,56 @@ impl Dice<'_> {
         })
     }
 
+    /// Mostly by a rule of the call's symbol, with its fresh variables left to the solver.
+    fn simplification(&mut self, goal: usize) -> Option<Step> {
+        let at = self.call()?;
+        let own = self.state.system().rules_for(self.equation.at(&at)?.symbol()?);
+        let own = self.rng.choice(own.cloned().collect_vec());
+        let rule = if self.rng.u8(..4) == 0 { self.rule() } else { own }?;
+        let with = if self.rng.u8(..3) == 0 {
+            self.instantiation(&rule.to_equation())
+        } else {
+            FreshNames::avoiding(&self.equation.vars()).renaming(&rule.fresh_vars())
+        };
+        Some(Step::Simplify { goal, at, rule, with })
+    }
+
+    /// A guess at what a function of the goal gives.
+    fn summary(&mut self) -> Option<Summary> {
+        let system = self.state.system();
+        let call = general_call(system, self.equation.at(&self.call()?)?.symbol()?);
+        let mut names = FreshNames::avoiding(&call.vars());
+        let mut result = |sort: &Sort| Term::var(names.fresh(&Var::new("r", sort.clone())));
+        let pattern = match self.rng.choice(system.constructors_of(call.sort())) {
+            Some(root) => Term::app(root, root.params().iter().map(result).collect()),
+            None => result(call.sort()),
+        };
+        let parts = pattern.subterms().filter(|part| part.is_theory());
+        let holds = self.rng.choice(parts.collect_vec()).map_or(Term::bool(true), |part| {
+            let others = small_terms(system, part.sort(), true, 2).into_iter();
+            let others =
+                others.chain(call.args().iter().filter(|a| a.sort() == part.sort()).cloned());
+            let other = self.rng.choice(others.collect_vec()).expect("a theory sort has values");
+            let op = self.rng.choice([Op::Eq, Op::Le, Op::Ge]).expect("there are three");
+            Term::try_op(op, vec![part.clone(), other]).unwrap_or(Term::bool(true))
+        });
+        Some(Summary {
+            call,
+            requires: Term::bool(true),
+            results: vec![ResultCase { pattern, holds }],
+        })
+    }
+
+    /// The goal with a new variable for a part of it, which may mention the index of a quantifier.
+    fn loosened(&mut self) -> Option<Equation> {
+        let parts = self.equation.parts().into_iter().flat_map(Term::subterms);
+        let (closed, open): (Vec<&Term>, Vec<&Term>) = parts.partition(|part| part.is_closed());
+        let old = self.rng.choice(if open.is_empty() { closed } else { open })?;
+        let new = Term::var(self.new_var(old.sort()));
+        let mut replace = |part: &Term| (part == old && self.rng.u8(..3) > 0).then(|| new.clone());
+        Some(self.equation.map(|part| part.rewrite(&mut replace)))
+    }
+
     fn place(&mut self) -> (Position, Term) {
         let mut places = self.equation.places().collect_vec();
         let (at, term) = places.swap_remove(self.rng.usize(..places.len()));
@@ -139,9 +244,9 @@ impl Dice<'_> {
         self.rng.choice(known.chain(others).collect_vec())
     }
 
-    fn new_var(&self, sort: &Sort) -> Var {
-        self.state
-            .fresh(&mut FreshNames::avoiding(&self.equation.vars()), &Var::new("w", sort.clone()))
+    fn new_var(&mut self, sort: &Sort) -> Var {
+        let like = Var::new(["w", "v", "x", "#1"][self.rng.usize(..4)], sort.clone());
+        self.state.fresh(&mut FreshNames::avoiding(&self.equation.vars()), &like)
     }
 
     /// A part of the goal, a small constant or a new variable.
@@ -174,7 +279,8 @@ impl Dice<'_> {
     fn variation(&mut self) -> Equation {
         let equation = self.equation;
         let (at, term) = self.place();
-        match self.rng.u8(..6) {
+        match self.rng.u8(..7) {
+            6 => self.loosened().unwrap_or_else(|| equation.clone()),
             0 => equation.constrained(self.comparison()),
             1 => {
                 let kept = equation.constraint.conjuncts().iter().filter(|_| self.rng.bool());
