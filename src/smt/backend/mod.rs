@@ -73,6 +73,8 @@ impl Backend {
     /// On non-linear input Z3 answers at once or never, depending on its seed and on what it was asked
     /// before. Such queries get several short tries, so that a saved proof replays in a new process.
     pub fn check(&mut self, query: Query, deadline: &Deadline, patience: Work) -> Solution {
+        // Z3 4.8 now and then crashes if its limit stops it while it eliminates a quantifier.
+        let patience = if query.chosen.is_empty() { patience } else { patience.max(FIRST_TRY) };
         let is_erratic = is_non_linear(&query.formula);
         let mut slice = if is_erratic { FIRST_TRY.min(patience.div_ceil(2)) } else { patience };
         let (mut left, mut seed) = (patience, 0);

@@ -139,6 +139,13 @@ fn reals_strings_and_bit_vectors_are_decided() {
 }
 
 #[test]
+fn a_small_patience_does_not_stop_z3_while_it_eliminates_a_choice() {
+    let smt = Smt::new(Deadline::never());
+    let thirds = claim("true |- 3 * some = x ∨ 3 * some + 1 = x ∨ 3 * some + 2 = x");
+    assert_eq!(smt.with_patience(100, || smt.decide(&thirds)), Validity::Valid);
+}
+
+#[test]
 fn chosen_variables_need_only_exist() {
     let valid = [
         "true |- some + 1 = x ∧ some < x",
