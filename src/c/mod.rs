@@ -114,6 +114,7 @@ pub struct Translation {
     pub first_can_fail: bool,
     pub has_reals: bool,
     pub has_output: bool,
+    pub has_division: bool,
     /// A function that would read input, but has a stub.
     pub skipped_input: Option<Name>,
     interface: Interface,
@@ -220,6 +221,7 @@ fn build(
         first_can_fail: flow.checks(&flow.cuts_from(first)).next().is_some(),
         has_reals: lowered.has_reals,
         has_output: lowered.has_output,
+        has_division: lowered.has_division,
         skipped_input: lowered.skipped_input.clone(),
         warnings: lowered.warnings.clone(),
         headers: lowered.headers.clone(),

@@ -59,7 +59,9 @@ impl Lowering<'_> {
         if self.is_checked(ty) {
             self.check(ty.holds(&exact), Fault::Overflow);
         }
-        let wraps = !self.is_exact(ty) && !self.is_checked(ty);
+        // GCC wraps what it calculates itself, as in `1 << 31` and `(1 << 31) - 1`.
+        let is_folded = self.settings.integers == Integers::Exact && exact.is_ground();
+        let wraps = is_folded || !self.is_exact(ty) && !self.is_checked(ty);
         Value::integer(if wraps { ty.wrapped(&exact) } else { exact }, ty)
     }
 
@@ -187,6 +189,7 @@ impl Lowering<'_> {
 
     fn division(&mut self, operator: &str, a: Term, b: Term, ty: Integer) -> Value {
         let (a, b) = (self.named(a), self.named(b));
+        self.out.has_division |= ty.signed && b.as_int().is_none();
         let overflows = terms::and([
             terms::equal(&b, &Term::int(-1)),
             terms::equal(&a, &Term::int(ty.lowest())),
@@ -208,9 +211,6 @@ impl Lowering<'_> {
             && self.is_exact(ty)
             && !count.is_ground()
             && value.as_int().is_some_and(|n| !n.is_zero());
-        // GCC defines `1 << 31`, which is a common way to write the sign bit.
-        let is_mask =
-            self.settings.integers == Integers::Exact && value.is_ground() && count.is_ground();
         let in_range = match self.is_unbounded() || only_overflows {
             true => terms::is_natural(&count),
             false => terms::is_index(&count, &Term::int(ty.bits)),
@@ -235,7 +235,6 @@ impl Lowering<'_> {
             }
         };
         match is_left {
-            true if is_mask => Value::integer(ty.wrapped(&multiply(&value, &factor)), ty),
             true => self.fitted(multiply(&value, &factor), ty),
             false => Value::integer(divide(&value, &factor), ty),
         }

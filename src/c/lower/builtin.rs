@@ -20,6 +20,8 @@ impl Lowering<'_> {
             self.assume(format!("`{name}` returns the difference of the first unequal bytes"));
         } else if name.starts_with("is") && !self.frame.is_library {
             self.assume("the tests of <ctype.h> return 0 or 1, as in the \"C\" locale".into());
+        } else if matches!(name, "tolower" | "toupper") && !self.frame.is_library {
+            self.assume(format!("`{name}` changes only letters, not a negative `char`"));
         }
         let pointer = arguments.first().and_then(Value::as_pointer);
         match (name, &arguments[..], pointer) {
@@ -36,7 +38,8 @@ impl Lowering<'_> {
                 return Ok(self.fitted(terms::unary(Op::Abs, &value), ty));
             }
             ("fabs" | "fabsf" | "floor", [value], _) => {
-                let (ty, value) = (Type::Real(8), self.scalar(value, &Type::Real(8))?);
+                let ty = Type::Real(if name == "fabsf" { 4 } else { 8 });
+                let value = self.scalar(value, &ty)?;
                 let result = match name {
                     "floor" => terms::unary(Op::ToReal, &terms::unary(Op::Floor, &value)),
                     _ => terms::unary(Op::Abs, &value),

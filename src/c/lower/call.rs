@@ -1,6 +1,6 @@
 //! Calls of functions that have a body.
 
-use super::declaration::{Declared, Lengths, declared_name, inner_declarator};
+use super::declaration::{Declared, Lengths, declared_name, inner_declarator, result_key};
 use super::expression::Use;
 use super::{Binding, EffectKind, Frame, Jump, Lowering, Scope, Value};
 use crate::c::error::{Error, Result};
@@ -47,6 +47,11 @@ fn reads_input(function: &str) -> bool {
 
 fn has_labels(node: &Node) -> bool {
     matches!(node.kind(), "labeled_statement" | "case_statement") || node.parts().any(has_labels)
+}
+
+fn has_side_effect(node: &Node) -> bool {
+    matches!(node.kind(), "assignment_expression" | "update_expression" | "call_expression")
+        || node.parts().any(has_side_effect)
 }
 
 /// The qualifier counts where it stands closest to the name.
@@ -98,10 +103,7 @@ impl<'a> Lowering<'a> {
                     "`{name}` is given a pointer, but its stub writes nothing there"
                 ));
             }
-            return Ok(Value::integer(
-                Term::int(*value),
-                if i32::try_from(*value).is_ok() { Integer::INT } else { Integer::LONG },
-            ));
+            return self.stub(name, *value);
         }
         let Some(own) = self.unit.function(name).filter(|_| !self.frame.is_library) else {
             let is_null = |value: &Value| {
@@ -120,8 +122,51 @@ impl<'a> Lowering<'a> {
             };
         };
         let function = Function { node: own?, is_library: false };
+        if self.unit.lacks_prototype(&self.frame.function, name) {
+            self.check_unconverted(function, &arguments)?;
+        }
         let (ty, result) = self.invoke(function, arguments)?;
         Ok(self.result(name, ty, &result, usage))
+    }
+
+    /// Without a prototype, the compiler does not convert arguments to the parameters' types.
+    fn check_unconverted(&mut self, function: Function, arguments: &[Value]) -> Result<()> {
+        for (given, (_, wanted)) in arguments.iter().zip(self.signature(function)?.parameters) {
+            let is_small = given.parts.first().and_then(terms::count).is_some();
+            let arrives = match (&given.ty, &wanted) {
+                (Type::Integer(a), Type::Integer(b)) => is_small || a.promoted().bits >= b.bits,
+                (Type::Real(a), Type::Real(b)) => (*a > 8) == (*b > 8),
+                (Type::Real(_), _) | (_, Type::Real(_)) => false,
+                _ => true,
+            };
+            if !arrives {
+                return Err(self.error(format!(
+                    "`{}` has no prototype here, so it gets `{}` where it expects `{wanted}`",
+                    function.name(),
+                    given.ty
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// `value`, in the type that the function is declared to return.
+    fn stub(&mut self, name: &str, value: i64) -> Result<Value> {
+        let ty = if i32::try_from(value).is_ok() { Integer::INT } else { Integer::LONG };
+        let value = Value::integer(Term::int(value), ty);
+        let body = self.unit.function(name).or_else(|| self.library.function(name));
+        let declared = match (self.lookup(&result_key(name)), body) {
+            (Some(Binding::Type(ty, _)), _) => Some(ty.clone()),
+            (_, Some(Ok(node))) => {
+                let function = Function { node, is_library: self.unit.function(name).is_none() };
+                self.in_frame(function, |this| this.header(function)).ok().map(|(_, ty)| ty)
+            }
+            _ => None,
+        };
+        match declared {
+            Some(ty @ (Type::Integer(_) | Type::Real(_))) => self.convert(value, &ty),
+            _ => Ok(value),
+        }
     }
 
     pub(super) fn call_library(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value> {
@@ -307,6 +352,9 @@ impl<'a> Lowering<'a> {
             }
             _ => (node, node.field("declarator")),
         };
+        if declarator.is_some_and(has_side_effect) {
+            return Err(self.unsupported("a side effect in the length of a parameter"));
+        }
         let base = self.base(declaration)?;
         // The outermost length says nothing, so it is only worked out if an inner one needs it.
         let mut declared = self.declarator(base.clone(), declarator, Lengths::Unknown)?;

@@ -48,6 +48,11 @@ pub fn declared_name(node: &Node) -> &Name {
     inner_declarator(node).map_or(&node.text, declared_name)
 }
 
+/// The name under which a scope holds the result type of a function that it declares.
+pub fn result_key(function: &str) -> String {
+    format!("{function}()")
+}
+
 fn constness(node: &Node) -> Constness {
     if node.has_word("const") { Constness::Constant } else { Constness::Mutable }
 }
@@ -66,7 +71,9 @@ impl Lowering<'_> {
             let tree = declaration.tree.as_ref().map_err(Clone::clone);
             if let Err(error) = tree.and_then(|tree| self.declare_globally(tree, index)) {
                 for name in &declaration.names {
-                    if self.lookup(name).is_none() {
+                    let hides_library = declaration.declared.contains(name)
+                        && !self.file.scope.names.contains_key(name);
+                    if hides_library || self.lookup(name).is_none() {
                         self.bind(name, Binding::Broken(error.clone()));
                     }
                 }
@@ -100,8 +107,9 @@ impl Lowering<'_> {
         }
         let base = self.base(node)?;
         for declarator in node.fields("declarator") {
-            let Declared { name, ty, constness, initialiser, .. } =
-                self.declarator(base.clone(), Some(declarator), Lengths::Unknown)?;
+            let declared = self.declarator(base.clone(), Some(declarator), Lengths::Unknown)?;
+            self.note_prototype(&declared);
+            let Declared { name, ty, constness, initialiser, .. } = declared;
             let Some(name) = name.filter(|_| !matches!(ty, Type::Function)) else { continue };
             let is_known = matches!(self.file.scope.names.get(&name), Some(Binding::Global(..)));
             if !is_known
@@ -112,6 +120,15 @@ impl Lowering<'_> {
             }
         }
         Ok(())
+    }
+
+    fn note_prototype(&mut self, declared: &Declared) {
+        if let Declared {
+            name: Some(name), ty: Type::Function, function: Some((_, result)), ..
+        } = declared
+        {
+            self.bind(&result_key(name), Binding::Type(result.clone(), Constness::Mutable));
+        }
     }
 
     fn has_initialiser(&self, name: &str) -> bool {
@@ -133,9 +150,9 @@ impl Lowering<'_> {
                     }
                     self.bind(&name, Binding::Type(declared.ty, declared.constness));
                 }
-                Type::Function => {}
+                Type::Function => self.note_prototype(&declared),
                 _ if node.has_word("extern") => self.redeclare_global(&name)?,
-                _ if node.has_word("static") => self.static_local(&name, declared)?,
+                _ if node.has_word("static") => self.static_local(declarator, &name, declared)?,
                 _ => self.local(&name, declared)?,
             }
         }

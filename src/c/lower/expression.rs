@@ -73,7 +73,13 @@ impl Lowering<'_> {
             ("cast_expression", _) => {
                 let ty = self.type_name(node.required("type")?)?;
                 let usage = if matches!(ty, Type::Void) { Use::Effect } else { Use::Value };
-                let operand = self.expression(node.required("value")?, usage)?;
+                let operand = node.required("value")?.unbracketed();
+                // `(void)unused` only silences a warning.
+                if usage == Use::Effect && operand.kind() == "identifier" && self.is_place(operand)
+                {
+                    return self.place(operand).map(|_| Value::VOID);
+                }
+                let operand = self.expression(operand, usage)?;
                 self.convert(operand, &ty)
             }
             ("sizeof_expression", _) => self.size_of(node),

@@ -9,8 +9,9 @@ use super::{Constness, Lowering};
 use crate::c::error::Result;
 use crate::c::program::Fault;
 use crate::c::reader::Node;
+use crate::c::terms;
 use crate::c::types::Type;
-use crate::term::Name;
+use crate::term::{Name, Term};
 
 /// Library functions that only read through their arguments, and return no pointer into them.
 const READERS: [&str; 13] = [
@@ -86,6 +87,9 @@ impl<'a> Lowering<'a> {
             let constness = if is_unchanged { Constness::Constant } else { constness };
             let is_fixed =
                 constness == Constness::Constant || matches!(ty.base(), Type::Pointer(_));
+            if !is_fixed {
+                this.compare_initial_values(name, &ty, initialiser);
+            }
             match initialiser {
                 None if is_fixed && !is_unchanged => Err(this.unsupported(format!(
                     "`{name}`, a constant or pointer without an initial value,"
@@ -103,6 +107,26 @@ impl<'a> Lowering<'a> {
         });
         (self.frame, self.line) = outer;
         made
+    }
+
+    /// A global that may change is an input, which hides that the files start it differently.
+    fn compare_initial_values(&mut self, name: &Name, ty: &Type, initialiser: Option<&Node>) {
+        let contents = self.unevaluated(|this| match (initialiser, ty) {
+            (None, _) => Ok(Vec::new()),
+            (Some(list), Type::Array(..) | Type::Struct(_)) => Ok(this.contents(ty, list)?.1),
+            (Some(only), _) => {
+                this.value(only).and_then(|value| Ok(vec![(0, this.convert(value, ty)?)]))
+            }
+        });
+        let Ok(contents) = contents else { return };
+        let is_set = |parts: &[Term]| parts.len() == 1 && parts[0] != terms::zero(parts[0].sort());
+        let cells = contents.into_iter().map(|(cell, value)| (cell, value.parts));
+        let cells: Vec<_> = cells.filter(|(_, parts)| is_set(parts)).collect();
+        if *self.initial_values.entry(name.clone()).or_insert_with(|| cells.clone()) != cells {
+            self.assume(format!(
+                "`{name}` starts alike in both files, although its initial values differ"
+            ));
+        }
     }
 
     fn fixed_global(&mut self, name: &Name, declared: Declared) -> Result<()> {

@@ -13,6 +13,12 @@ typedef signed char int8_t, int_least8_t, int_fast8_t;
 typedef _Bool bool;
 enum { false, true };
 
+/* These have no body, but a stub takes the type of their result. */
+double sqrt(), cbrt(), hypot(), pow(), exp(), exp2(), log(), log2(), log10(), fmod(), atof(), strtod();
+double sin(), cos(), tan(), asin(), acos(), atan(), atan2(), sinh(), cosh(), tanh(), fabs(), floor();
+long atol(), atoll(), strtol(), strtoll(), time(), clock(), random();
+unsigned long strtoul(), strtoull();
+
 size_t strlen(const char *s) { size_t n = 0; while (s[n]) n++; return n; }
 size_t strnlen(const char *s, size_t max) { size_t n = 0; while (n < max && s[n]) n++; return n; }
 
@@ -154,6 +160,8 @@ void *memset(cell *to, int byte, size_t bytes) {
 
 int memcmp(const cell *a, const cell *b, size_t bytes) {
     MEASURE(bytes);
+    /* All the bytes must exist, also those after the first difference. */
+    if (bytes) __touch(a + n - !rest), __touch(b + n - !rest);
     for (size_t i = 0; i < n; i++)
         if (a[i] != b[i]) return __difference(a[i], b[i], sizeof(cell), 1);
     return rest ? __difference(a[n], b[n], rest, 0) : 0;

@@ -63,6 +63,8 @@ pub struct Lowered {
     pub warnings: Vec<String>,
     pub has_reals: bool,
     pub has_output: bool,
+    /// Whether a signed number is divided by one that is no constant, and so may be -1.
+    pub has_division: bool,
     /// A function that would read input, but has a stub.
     pub skipped_input: Option<Name>,
     /// Under [`Probe::Output`], the log of all that is printed.
@@ -162,6 +164,10 @@ struct File<'a> {
     inlined: FxHashMap<Name, usize>,
     /// The characters of each string literal.
     literals: FxHashMap<ObjectId, Vec<u8>>,
+    /// The object of each distinct string literal, since gcc merges equal ones.
+    texts: FxHashMap<Vec<Term>, Pointer>,
+    /// The static locals by their declarators, which all inlined copies of a function share.
+    statics: FxHashMap<*const Node, Binding>,
     root: ProcedureId,
     /// The last block of the code that makes the objects with static storage.
     startup: BlockId,
@@ -184,6 +190,8 @@ struct Lowering<'a> {
     common_globals: FxHashMap<Name, Option<ObjectId>>,
     /// The names that one of the files may declare in a way that cannot be translated.
     broken_globals: FxHashMap<Name, Error>,
+    /// The cells of each global input that do not start as zero in the first file that uses it.
+    initial_values: FxHashMap<Name, Vec<(usize, Vec<Term>)>>,
     /// The index of the last effect that is no read.
     last_change: Option<usize>,
     /// The index of the first write of the latest chain of assignments.

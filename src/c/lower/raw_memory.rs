@@ -68,6 +68,10 @@ impl Lowering<'_> {
                 self.check(apart, Fault::Overlap(self.frame.function.clone()));
                 Value::VOID
             }
+            ("__touch", [at], _) => {
+                self.touch(&self.dereference(at)?, Access::Read)?;
+                Value::VOID
+            }
             ("__copy", [to, from], _) => self.copy(to, from)?,
             ("__repeated", [to, byte], _) => self.repeated(self.dereference(to)?.ty, byte)?,
             ("__blend", [to, value, count], _) => self.blend(to, value, &number(count))?,

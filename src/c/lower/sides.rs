@@ -76,6 +76,7 @@ impl<'a> Lowering<'a> {
             line: 0,
             common_globals: Default::default(),
             broken_globals: Default::default(),
+            initial_values: Default::default(),
             last_change: None,
             chain_start: 0,
             chain: Vec::new(),

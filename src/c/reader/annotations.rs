@@ -8,7 +8,7 @@ const HARMLESS_WORDS: &str = "register auto volatile __volatile __volatile__ inl
     __inline__ __extension__ _Noreturn _Thread_local __thread __cdecl";
 
 const REFUSED_WORDS: &str = "typeof __typeof __typeof__ __auto_type _Alignof __alignof__ _Atomic \
-    _Complex __complex__ _Generic __int128 __label__";
+    _Complex __complex__ _Generic __int128 __label__ offsetof __builtin_offsetof";
 
 const HARMLESS_ATTRIBUTES: &str = "access alloc_align alloc_size always_inline artificial cdecl \
     cold const deprecated dllexport dllimport externally_visible fallthrough fastcall flatten \

@@ -18,7 +18,7 @@ pub fn split(tokens: &[Token]) -> (Vec<Range<usize>>, Option<Line>) {
                 start = items[header].start;
                 items.truncate(header);
             }
-            ends = at == start || tokens[at - 1].is(")") || tokens[at - 1].is(";");
+            ends = at == start || tokens[at - 1].is_one_of(") ] ;");
             at = closing(tokens, at).unwrap_or_else(|| {
                 unclosed_brace = Some(token.line);
                 tokens.len() - 1
@@ -56,9 +56,11 @@ fn header(item: &[Token]) -> Option<(usize, usize)> {
     while at < item.len() && !item[at].is("{") && !item[at].is(";") {
         has_keyword |= item[at].kind == Kind::Word && !item[at].is_identifier();
         let ends_line = item.get(at + 1).is_some_and(|next| next.starts_line);
+        // In `int (*row(int i))[3]`, the name is inside the brackets.
+        let opens_pointer = item.get(at + 1).is_some_and(|next| next.is("*"));
         if item[at].kind == Kind::Junk && ends_line && !has_keyword {
             start = at + 1;
-        } else if item[at].is("(") {
+        } else if item[at].is("(") && !opens_pointer {
             let end = closing(item, at)?;
             if end == at + 2 && item.get(end + 1).is_some_and(|next| next.is("(")) {
                 return Some((start, at + 1));

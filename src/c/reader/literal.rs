@@ -10,6 +10,9 @@ pub enum Number {
 }
 
 pub fn number(text: &str) -> Option<Number> {
+    if text.contains("lL") || text.contains("Ll") {
+        return None;
+    }
     let text = text.to_ascii_lowercase();
     if !text.starts_with("0x") && text.contains(['.', 'e']) {
         return real(&text);

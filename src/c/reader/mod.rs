@@ -45,11 +45,14 @@ pub struct Declaration {
     pub tree: Result<Node>,
     /// The names it mentions, any of which it may have meant to declare.
     pub names: Vec<Name>,
+    /// Those that it surely declares.
+    pub declared: Vec<Name>,
 }
 
 struct Function {
     tokens: Vec<Token>,
     parameters: Vec<Name>,
+    unprototyped: FxHashSet<Name>,
     tree: OnceCell<Result<Node>>,
     is_recursive: bool,
 }
@@ -84,6 +87,7 @@ impl Unit {
         };
         let mut items =
             without_annotations(&tokens).and_then(|plain| unit.items(plain)).map_err(in_file)?;
+        items.iter_mut().for_each(|item| unit.refuse_early_uses(&mut item.found));
         spread_faults(&mut items);
         items.into_iter().for_each(|item| unit.add(item));
         unit.find_recursion();
@@ -101,6 +105,10 @@ impl Unit {
 
     pub fn is_recursive(&self, name: &str) -> bool {
         self.functions.get(name).is_some_and(|function| function.is_recursive)
+    }
+
+    pub fn lacks_prototype(&self, caller: &str, callee: &str) -> bool {
+        self.functions.get(caller).is_some_and(|function| function.unprototyped.contains(callee))
     }
 
     pub fn has_unclosed_brace(&self) -> bool {
@@ -152,19 +160,31 @@ impl Unit {
         ranges.into_iter().map(item).collect()
     }
 
+    /// Only a function may be used before it is declared.
+    fn refuse_early_uses(&self, found: &mut Findings) {
+        let mut unknown = found.unknown.iter();
+        if let Some((name, line)) =
+            unknown.find(|(name, _)| self.scopes.has_other_than_function(name))
+        {
+            let error = Error::at(*line, format!("`{name}` is used before it is declared"));
+            found.fault.get_or_insert(error);
+        }
+    }
+
     fn add(&mut self, Item { function, found }: Item) {
-        let Findings { tokens, parameters, fault, .. } = found;
+        let Findings { tokens, parameters, declared, unprototyped, fault, .. } = found;
         let Some(Token { text: name, line, .. }) = function else {
             let names =
                 tokens.iter().filter(|t| t.is_identifier()).map(|t| t.text.clone()).collect();
             let tree = fault.map_or_else(|| tree::item(&tokens), Err);
-            self.declarations.push(Declaration { tree, names });
+            self.declarations.push(Declaration { tree, names, declared });
             return;
         };
         let twice = || Error::at(line, format!("`{name}` is defined twice"));
         let fault = fault.or_else(|| self.functions.contains_key(&name).then(twice));
         let tree = fault.map_or_else(OnceCell::new, |fault| OnceCell::from(Err(fault)));
-        self.functions.insert(name, Function { tokens, parameters, tree, is_recursive: false });
+        self.functions
+            .insert(name, Function { tokens, parameters, unprototyped, tree, is_recursive: false });
     }
 
     fn find_recursion(&mut self) {

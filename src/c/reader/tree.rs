@@ -83,6 +83,15 @@ impl Node {
         Error::unsupported(self.line, construct)
     }
 
+    /// The grammar reads `a && b = c`, which is no C, as `a && (b = c)`.
+    fn loose_assignment(&self) -> Option<&Node> {
+        let binds_tighter = matches!(
+            self.kind().strip_suffix("_expression")?,
+            "binary" | "unary" | "pointer" | "update" | "cast" | "sizeof" | "conditional"
+        );
+        self.children.last().filter(|last| binds_tighter && last.kind() == "assignment_expression")
+    }
+
     /// The grammar reads `-x++` as `(-x)++`.
     fn with_postfix_inside(mut self) -> Self {
         let is_misread = self.kind() == "update_expression"
@@ -219,6 +228,14 @@ impl<'a> Skeleton<'a> {
             text: token.text.clone(),
             line: token.line,
         };
+        if node.kind().ends_with("identifier") && !token.is_identifier() {
+            return Err(token.unexpected());
+        }
+        if let Some(assignment) = converted.loose_assignment() {
+            let message =
+                format!("what stands before `{}` cannot be assigned to", assignment.operator());
+            return Err(Error::at(assignment.line, message));
+        }
         Ok(converted.with_postfix_inside())
     }
 }

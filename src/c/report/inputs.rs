@@ -60,7 +60,7 @@ impl Setup<'_> {
     fn describe(&mut self, given: &Given) -> Option<Option<String>> {
         let (name, ty, planes) = (&given.input.name, &given.input.ty, self.planes(given)?);
         let value = || {
-            let initialiser = Cells::new(ty, &planes).shown_as(ty, self.length);
+            let initialiser = Cells::new(ty, &planes).shown_from_first_value(ty, self.length);
             if matches!(ty, Type::Struct(_)) { format!("({ty}){initialiser}") } else { initialiser }
         };
         Some(Some(match (&given.input.role, ty) {
@@ -86,7 +86,11 @@ impl Setup<'_> {
         }
         let cells = Cells::new(element, planes);
         let ty = cells.array_of(element);
-        self.lines.push(format!("{} = {};", ty.declaring(name), cells.shown_as(&ty, self.length)));
+        self.lines.push(format!(
+            "{} = {};",
+            ty.declaring(name),
+            cells.shown_from_first_value(&ty, self.length)
+        ));
         Some(name.into())
     }
 

@@ -202,6 +202,12 @@ impl Cells {
         shown(ty, &self.0, length)
     }
 
+    /// Shows what makes these cells differ from zeros, if there is too much to show it all.
+    pub fn shown_from_first_value(&self, ty: &Type, length: Length) -> String {
+        let first = self.0.chunks(1).position(|cell| significant(cell) > 0).unwrap_or(0);
+        self.shown_as(ty, if let Length::Whole = length { length } else { Length::Around(first) })
+    }
+
     /// The type of an array with these cells. It has a length if the initialiser leaves out zeros.
     pub fn array_of(&self, element: &Type) -> Type {
         // Rows whose length is another parameter are declared as one long array.

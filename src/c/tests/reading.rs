@@ -373,3 +373,71 @@ fn damaged_programs_never_cause_a_panic() {
         assert!(accepted > 10, "only {accepted} mutants got past the parser");
     });
 }
+
+#[test]
+fn a_branch_without_braces_is_one_statement() {
+    let switch = |body: &str| format!("int f(int x) {{ int r = 0; switch (x) {body} return r; }}");
+    expect(
+        Wrap,
+        &[
+            (&switch("{ case 0: if (x) case 1: r = 1; r += 2; }"), "returns 2"),
+            (&switch("{ case 0: for (; r < 2; r++) default: ; r *= 5; }"), "returns 10"),
+            (&switch("{ case 0: do case 1: r++; while (r < 3); r *= 2; }"), "returns 6"),
+            (&switch("case 1: r = 1; r += 4;"), "returns 4"),
+            (&switch("{ case 0: r = 3; goto end; end: }"), "returns 3"),
+            (&switch("{ case 0 ... 3: r = 3; }"), "a range of cases is not supported"),
+            ("int f() { int *p; if (1) p = (int[]){1}; return *p; }", "whose scope has ended"),
+            ("int f() { int *p; p = (int[]){1}; if (p) return *p; }", "returns 1"),
+        ],
+    );
+}
+
+#[test]
+fn a_declaration_may_be_spelt_in_any_order() {
+    expect(
+        Wrap,
+        &[
+            ("long f() { int static unsigned a = -1; return a; }", "returns 4294967295"),
+            (
+                "short typedef const int T; int f() { return sizeof(T) + sizeof(long const double); }",
+                "returns 18",
+            ),
+            (
+                "int (*row(int (*m)[2]))[2] { return m + 1; }\nint f() { int m[2][2] = {1, 2, 3}; return **row(m); }",
+                "returns 3",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn what_gcc_rejects_is_an_error() {
+    let body = |code: &str| format!("int f(const int *p, const int n, int x) {{ {code}; }}");
+    let unassignable = "what stands before `=` cannot be assigned to";
+    expect(
+        Wrap,
+        &[
+            (&body("if (x == 1 && x = 2) x++"), unassignable),
+            (&body("(int)x = 1"), unassignable),
+            (&body("x ? x : x = 0"), unassignable),
+            (&body("int return = 1"), "syntax error at `return`"),
+            (&body("short long y"), "`short long` is not a type"),
+            (&body("unsigned double y"), "`unsigned double` is not a type"),
+            (&body("static extern int y"), "syntax error at `extern`"),
+            (&body("extern int y = 1"), "the `extern` local `y` has an initial value"),
+            (&body("while (n--) x++"), "`n` is `const`, and cannot be changed"),
+            (&body("if (0) p[x] += 1"), "an element of `p` is `const`, and cannot be changed"),
+            (&body("*p = 1"), "an element of `p` is `const`, and cannot be changed"),
+            (&body("int *const q = &x; q = 0"), "`q` is `const`, and cannot be changed"),
+            (
+                &body("int *const q = &x; *q = 1; q[0]++; *(int *)q += 1; p = q; p++; return x"),
+                "returns 3",
+            ),
+            ("typedef int *P; int f(int x) { const P p = &x; *p = 2; return x; }", "returns 2"),
+            ("int f(static int x) { return x; }", "the parameter `x` has a storage class"),
+            ("int f() { return K; }\nenum { K };", "a.c:1: `K` is used before it is declared"),
+            ("int f() { T t = 0; return t; } typedef int T;", "`T` is used before it is declared"),
+            ("int f() { extern int k; return k + g(); } int k; int g() { return 1; }", "returns 1"),
+        ],
+    );
+}

@@ -24,7 +24,10 @@ pub struct Verdict {
 fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
     let system = &session.problem().system;
     let words = reason.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_');
-    let symbols = words.filter_map(|word| system.symbol(word.strip_suffix('(')?)).collect_vec();
+    // A loop that needs no variables has no brackets, but its name is no English word.
+    let names = words.filter(|word| word.ends_with('(') || word.contains('_'));
+    let names = names.map(|word| word.trim_end_matches(|c: char| !c.is_alphanumeric() && c != '_'));
+    let symbols = names.filter_map(|name| system.symbol(name)).collect_vec();
     symbols.first().filter(|_| session.state().status() == Status::Open)?;
     let lines = symbols.iter().filter_map(|symbol| {
         system.rules_for(symbol).filter_map(|rule| rule.source.as_ref()).min_by_key(|at| at.line)

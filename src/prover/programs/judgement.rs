@@ -24,6 +24,10 @@ const STEPS_OF_A_LONG_RUN: u64 = 50_000_000;
 const ROOMY: [usize; 2] = [2_520, 100_800];
 /// A function "nearly always" fails if it returns on at most one in this many inputs.
 const RARELY: usize = 10;
+/// The least integers that a `float` and a `double` cannot hold.
+const INEXACT: [i64; 2] = [(1 << 24) + 1, (1 << 53) + 1];
+/// Dividing these by -1 overflows, and the processor traps.
+const LOWEST: [i64; 2] = [i32::MIN as i64, i64::MIN];
 
 pub enum Judgement {
     Holds(Vec<Remark>),
@@ -75,7 +79,17 @@ impl Inquiry {
             Some(Remark { topic, text: text.into(), call: call? })
         };
         let may_overflow = matches!(integers, Integers::Exact | Integers::Unbounded);
-        let overflow = may_overflow.then(|| self.refutation(Integers::Checked, smt));
+        let at_limits = |probe, limits, applies: bool| {
+            let checked = applies.then(|| self.explainer(Integers::Checked, probe).ok())??;
+            let runs = checked.runs_with(limits, smt);
+            // An overflow is no effect of rounding.
+            let counts = |run: &&Run| probe == Probe::None || checked.faults(run).next().is_none();
+            runs.iter().filter(counts).find_map(|run| checked.difference(run))
+        };
+        let overflow = may_overflow.then(|| {
+            self.refutation(Integers::Checked, smt)
+                .or_else(|| at_limits(Probe::None, LOWEST, own.translation.has_division))
+        });
         let tested = |probe, applies: bool| {
             applies.then(|| self.explainer(integers, probe).ok()?.sampled_difference(smt)).flatten()
         };
@@ -87,7 +101,8 @@ impl Inquiry {
             remark(
                 Topic::Rounding,
                 "with real rounding the answer is NO",
-                tested(Probe::Rounding, own.translation.has_reals),
+                tested(Probe::Rounding, own.translation.has_reals)
+                    .or_else(|| at_limits(Probe::Rounding, INEXACT, own.translation.has_reals)),
             ),
             remark(
                 Topic::Output,
@@ -293,6 +308,21 @@ impl Explainer {
         // The goal also has the globals that only the second function reads.
         let goal = self.translation.problem.goals().first().unwrap_or(&claim);
         scales.iter().flat_map(|scale| refute::inputs(system, goal, SAMPLES, *scale, smt)).collect()
+    }
+
+    /// Runs on small inputs in which one integer is replaced by one of the `limits`.
+    fn runs_with(&self, limits: [i64; 2], smt: &Smt) -> Vec<Run> {
+        let (samples, mut runner) = (self.samples(&SCALES[..1], smt), self.runner(smt.deadline()));
+        let changed = samples.iter().flat_map(|sample| {
+            let integers = sample.iter().filter(|(_, value)| value.as_int().is_some());
+            integers.cartesian_product(limits).map(|((var, _), limit)| {
+                let mut inputs = self.representable(sample);
+                inputs.insert(var.clone(), Term::int(limit));
+                inputs
+            })
+        });
+        let runs = changed.take(4 * SAMPLES).map(|inputs| runner.all(&inputs, STEPS_OF_A_SAMPLE));
+        runs.flatten().collect()
     }
 
     fn difference(&self, run: &Run) -> Option<Call> {

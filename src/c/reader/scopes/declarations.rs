@@ -25,6 +25,9 @@ struct Specifiers {
     shape: Option<Shape>,
     is_typedef: bool,
     is_extern: bool,
+    is_constant: bool,
+    /// `static`, `extern` or `typedef`.
+    has_storage: bool,
 }
 
 #[derive(Default)]
@@ -32,8 +35,11 @@ struct Declarator<'a> {
     name: Option<&'a Token>,
     /// As in [`Shape`].
     layers: String,
+    /// The layers that are `const` pointers.
+    constant: Vec<usize>,
     /// If the name is that of a function.
     parameters: Option<Scope>,
+    is_old_style: bool,
 }
 
 impl<'a> Walker<'a> {
@@ -72,7 +78,7 @@ impl<'a> Walker<'a> {
     pub(super) fn declaration(&mut self, place: Place) {
         let specifiers = self.specifiers();
         loop {
-            let Declarator { name, layers, parameters } = self.declarator();
+            let Declarator { name, layers, constant, parameters, is_old_style } = self.declarator();
             let has_body = place == Place::File && (self.sees("{") || self.starts_type());
             let parameters = parameters.filter(|_| has_body);
             let is_complete = self.sees("; , = )") || layers.starts_with('(');
@@ -80,9 +86,16 @@ impl<'a> Walker<'a> {
                 let is_defined = parameters.is_some() || self.sees("=");
                 if specifiers.shape.is_none() && self.sees("=") {
                     let construct = format!("declaring `{}` without a type", name.text);
-                    self.found.fault.get_or_insert(Error::unsupported(name.line, construct));
+                    self.refuse(Error::unsupported(name.line, construct));
                 }
-                self.declare(name, specifiers.entity(layers, place, is_defined));
+                if place == Place::Block && specifiers.is_extern && is_defined {
+                    let message =
+                        format!("the `extern` local `{}` has an initial value", name.text);
+                    self.refuse(Error::at(name.line, message));
+                }
+                let shape = specifiers.shape(layers, &constant);
+                let entity = specifiers.entity(shape, place, is_defined);
+                self.declare(name, Entity { has_prototype: !is_old_style, ..entity });
             }
             if let Some(parameters) = parameters {
                 return self.function_body(parameters);
@@ -118,6 +131,7 @@ impl<'a> Walker<'a> {
         let earlier = scope.get(&name.text);
         let clash = earlier.and_then(|earlier| entity.clash(earlier));
         entity.is_defined |= earlier.is_some_and(|earlier| earlier.is_defined);
+        entity.has_prototype |= earlier.is_some_and(|earlier| earlier.has_prototype);
         scope.insert(name.text.clone(), entity);
         self.found.declared.extend(is_global.then(|| name.text.clone()));
         if let Some(clash) = clash {
@@ -132,13 +146,24 @@ impl<'a> Walker<'a> {
 
     fn specifiers(&mut self) -> Specifiers {
         let (mut found, mut keywords) = (Specifiers::default(), Vec::new());
+        let start = self.found.tokens.len();
         while let Some(token) = self.rest.first() {
             if token.is_one_of(MODIFIERS) {
+                let is_storage = !token.is_one_of("const restrict");
+                if is_storage && found.has_storage {
+                    self.refuse(token.unexpected());
+                }
+                found.has_storage |= is_storage;
+                found.is_constant |= token.is("const");
                 found.is_typedef |= token.is("typedef");
                 found.is_extern |= token.is("extern");
                 self.pass();
             } else if token.is_one_of(TYPE_WORDS) {
                 keywords.push(&*token.text);
+                if !Base::is_spelt_by(&keywords) {
+                    let message = format!("`{}` is not a type", keywords.join(" "));
+                    self.refuse(Error::at(token.line, message));
+                }
                 found.shape = Some(Shape::default());
                 self.pass();
             } else if token.is_one_of(TAG_WORDS) {
@@ -146,6 +171,9 @@ impl<'a> Walker<'a> {
                 found.shape = Some(Shape { base, ..Shape::default() });
             } else if let Some(shape) = found.shape.is_none().then(|| self.named_type()).flatten() {
                 found.shape = Some(shape);
+                if self.lookup(&token.text).is_none() {
+                    self.found.unknown.push((token.text.clone(), token.line));
+                }
                 self.note_use(&token.text);
                 self.pass_as(Role::Type);
             } else {
@@ -154,6 +182,11 @@ impl<'a> Walker<'a> {
         }
         if !keywords.is_empty() {
             found.shape = Some(Shape { base: Base::of_keywords(&keywords), ..Shape::default() });
+            let words = &mut self.found.tokens[start..];
+            // C takes them in any order, but the grammar does not.
+            if words.iter().all(|word| word.is_one_of(MODIFIERS) || word.is_one_of(TYPE_WORDS)) {
+                words.sort_by_key(|word| (!word.is("typedef"), !word.is_one_of(MODIFIERS)));
+            }
         }
         found
     }
@@ -226,9 +259,10 @@ impl<'a> Walker<'a> {
     }
 
     fn declarator(&mut self) -> Declarator<'a> {
-        let mut pointers = 0;
+        let (mut pointers, mut constant) = (0, Vec::new());
         while self.sees("* const restrict") {
             pointers += usize::from(self.sees("*"));
+            constant.extend(self.sees("const").then_some(pointers));
             self.pass();
         }
         let mut found = Declarator { name: self.identifier(0), ..Declarator::default() };
@@ -246,37 +280,58 @@ impl<'a> Walker<'a> {
                 self.eat("]");
                 found.layers.push('[');
             } else if self.eat("(") {
+                let is_empty = self.sees(")");
                 let list = |this: &mut Self| this.until(")", Self::parameter);
                 let parameters = self.nested(|this| this.scoped(Scope::default(), list));
                 if found.layers.is_empty() {
+                    found.is_old_style =
+                        is_empty || parameters.values().any(|p| p.sort == Sort::Announced);
                     found.parameters = Some(parameters);
                 }
                 found.layers.push('(');
             } else {
                 found.layers += &"*".repeat(pointers);
+                found.constant.extend(constant.iter().map(|star| found.layers.len() - star));
                 return found;
             }
         }
     }
 
     fn parameter(&mut self) {
-        let sort = if self.specifiers().shape.is_some() { Sort::Unique } else { Sort::Announced };
-        if let Some(name) = self.declarator().name.filter(|_| self.sees(", )")) {
-            self.declare(name, Entity::of(sort));
+        let specifiers = self.specifiers();
+        let sort = if specifiers.shape.is_some() { Sort::Unique } else { Sort::Announced };
+        let Declarator { name, layers, constant, .. } = self.declarator();
+        if let Some(name) = name.filter(|_| self.sees(", )")) {
+            if specifiers.has_storage {
+                let message = format!("the parameter `{}` has a storage class", name.text);
+                self.refuse(Error::at(name.line, message));
+            }
+            self.declare(
+                name,
+                Entity { shape: specifiers.shape(layers, &constant), ..Entity::of(sort) },
+            );
         }
     }
 }
 
 impl Specifiers {
-    fn entity(&self, layers: String, place: Place, is_defined: bool) -> Entity {
-        let inner = self.shape.clone().unwrap_or_default();
-        let shape = Shape { layers: layers + &inner.layers, base: inner.base };
+    fn shape(&self, layers: String, constant_layers: &[usize]) -> Shape {
+        let mut shape = self.shape.clone().unwrap_or_default();
+        // The `const` of an array type belongs to its elements.
+        let own = shape.layers.trim_start_matches('[').len();
+        shape.constant.extend(self.is_constant.then_some(own));
+        shape.layers.insert_str(0, &layers);
+        shape.constant.extend(constant_layers.iter().map(|layer| shape.layers.len() - layer));
+        shape
+    }
+
+    fn entity(&self, shape: Shape, place: Place, is_defined: bool) -> Entity {
         let sort = match place {
             _ if self.is_typedef => Sort::Type,
             Place::File => Sort::Linked,
             Place::Block if self.is_extern || shape.layers.starts_with('(') => Sort::Linked,
             Place::Block | Place::Parameters => Sort::Unique,
         };
-        Entity { sort, shape, is_defined }
+        Entity { shape, is_defined, ..Entity::of(sort) }
     }
 }

@@ -8,10 +8,10 @@ mod names;
 
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Role, Token, tokens};
+use super::lexer::{Kind, Role, Token, closing, tokens};
 use super::preprocess::granted_constant;
 use super::tree::DEEPEST;
-use crate::c::error::Error;
+use crate::c::error::{Error, Line};
 use crate::term::Name;
 use declarations::Place;
 use names::{Entity, Scope, Sort};
@@ -22,6 +22,8 @@ pub struct Scopes(Vec<Scope>);
 
 const FILE_LEVEL: usize = 2;
 
+const ASSIGNMENTS: &str = "= += -= *= /= %= &= |= ^= <<= >>=";
+
 /// What the walk has found in one declaration or function.
 #[derive(Default)]
 pub struct Findings {
@@ -31,6 +33,10 @@ pub struct Findings {
     pub declared: Vec<Name>,
     /// The names that it takes from outside.
     pub used: FxHashSet<Name>,
+    /// Those of them that nothing before it declares, each with the line of its first use.
+    pub unknown: Vec<(Name, Line)>,
+    /// The functions that it calls where their parameters have no known types.
+    pub unprototyped: FxHashSet<Name>,
     pub parameters: Vec<Name>,
     pub fault: Option<Error>,
     /// A name that is declared twice outside any function.
@@ -47,6 +53,11 @@ impl Scopes {
         self.walk(item, |walker| walker.declaration(Place::File))
     }
 
+    /// Whether the file declares `name` as anything but a function.
+    pub fn has_other_than_function(&self, name: &str) -> bool {
+        self.0[FILE_LEVEL - 1].get(name).is_some_and(|entity| !entity.shape.layers.starts_with('('))
+    }
+
     /// An expression in a function that has these parameters.
     pub fn expression(&self, text: &[Token], parameters: &[Name]) -> Findings {
         let mut scopes = self.clone();
@@ -56,7 +67,7 @@ impl Scopes {
 
     fn walk(&mut self, text: &[Token], start: impl FnOnce(&mut Walker)) -> Findings {
         let found = Findings::default();
-        let mut walker = Walker { rest: text, scopes: &mut self.0, depth: 0, found };
+        let mut walker = Walker { rest: text, scopes: &mut self.0, depth: 0, literals: 0, found };
         start(&mut walker);
         walker.found.tokens.extend_from_slice(walker.rest);
         walker.found
@@ -67,6 +78,8 @@ struct Walker<'a> {
     rest: &'a [Token],
     scopes: &'a mut Vec<Scope>,
     depth: usize,
+    /// How many compound literals have been seen.
+    literals: usize,
     found: Findings,
 }
 
@@ -90,6 +103,16 @@ impl<'a> Walker<'a> {
 
     fn pass(&mut self) {
         self.pass_as(Role::Plain);
+    }
+
+    fn insert(&mut self, at: usize, text: &str) {
+        let neighbour = self.found.tokens.get(at).or(self.found.tokens.last());
+        let token = Token::new(Kind::Punctuation, text, neighbour.map_or(0, |token| token.line));
+        self.found.tokens.insert(at, token);
+    }
+
+    fn refuse(&mut self, error: Error) {
+        self.found.fault.get_or_insert(error);
     }
 
     fn eat(&mut self, words: &str) -> bool {
@@ -116,7 +139,7 @@ impl<'a> Walker<'a> {
     fn nested<T: Default>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         if self.depth >= DEEPEST {
             let line = std::mem::take(&mut self.rest).first().map_or(0, |token| token.line);
-            self.found.fault.get_or_insert(Error::at(line, "this code is nested too deeply"));
+            self.refuse(Error::at(line, "this code is nested too deeply"));
             return T::default();
         }
         self.depth += 1;
@@ -149,7 +172,7 @@ impl<'a> Walker<'a> {
             // The `while` that ends a `do` reads like a loop with an empty body.
             "do" => {
                 this.pass();
-                this.statement();
+                this.branch();
                 this.statement();
             }
             "goto" => this.until(";", |_| {}),
@@ -157,17 +180,36 @@ impl<'a> Walker<'a> {
         });
     }
 
+    /// The statement under an `if`, a loop or a `switch` is a block of its own. It gets braces
+    /// where that shows: the grammar gives a `case` all that follows it, and literals end there.
+    fn branch(&mut self) {
+        let (start, literals) = (self.found.tokens.len(), self.literals);
+        let (is_block, has_label) = (self.sees("{"), self.sees_label());
+        self.statement();
+        if has_label || !is_block && self.literals > literals {
+            self.insert(start, "{");
+            self.insert(self.found.tokens.len(), "}");
+        }
+    }
+
+    fn sees_label(&self) -> bool {
+        self.sees("case")
+            || self.sees_at(1, ":") && (self.sees("default") || self.identifier(0).is_some())
+    }
+
     fn labels(&mut self) {
-        loop {
+        while self.sees_label() {
             if self.eat("case") {
-                self.expression(":");
-            } else if self.sees_at(1, ":") && (self.sees("default") || self.identifier(0).is_some())
-            {
-                self.pass();
+                self.expression(": ...");
             } else {
-                return;
+                self.pass();
             }
-            self.eat(":");
+            if self.sees("...") {
+                self.refuse(Error::unsupported(self.rest[0].line, "a range of cases"));
+            }
+            if self.eat(":") && self.sees("}") {
+                self.insert(self.found.tokens.len(), ";");
+            }
         }
     }
 
@@ -184,9 +226,9 @@ impl<'a> Walker<'a> {
             self.expression("");
             self.eat(")");
         }
-        self.statement();
+        self.branch();
         if is_if && self.eat("else") {
-            self.statement();
+            self.branch();
         }
     }
 
@@ -234,6 +276,7 @@ impl<'a> Walker<'a> {
             self.statement();
         } else if self.starts_type() || !is_call && self.is_cast_to_unknown_type() {
             self.nested(Self::type_name);
+            self.literals += usize::from(self.sees(")") && self.sees_at(1, "{"));
         } else if !is_call {
             self.leading_name();
         }
@@ -248,7 +291,20 @@ impl<'a> Walker<'a> {
 
     fn name(&mut self, role: Role) {
         let Some(name) = self.identifier(0) else { return };
+        if self.lookup(&name.text).is_none() && !self.found.used.contains(&name.text) {
+            self.found.unknown.push((name.text.clone(), name.line));
+        }
         self.note_use(&name.text);
+        if self.sees_at(1, "(") && self.lookup(&name.text).is_none_or(|own| !own.has_prototype) {
+            self.found.unprototyped.insert(name.text.clone());
+        }
+        let level = self.changed_level(role);
+        let shape = self.lookup(&name.text).map(|entity| &entity.shape);
+        if let Some(level) = level.filter(|level| shape.is_some_and(|s| s.is_constant(*level))) {
+            let what = if level == 0 { "" } else { "an element of " };
+            let message = format!("{what}`{}` is `const`, and cannot be changed", name.text);
+            self.refuse(Error::at(name.line, message));
+        }
         match granted_constant(&name.text).filter(|_| self.lookup(&name.text).is_none()) {
             Some(value) => {
                 self.rest = &self.rest[1..];
@@ -257,5 +313,21 @@ impl<'a> Walker<'a> {
             }
             None => self.pass_as(role),
         }
+    }
+
+    /// If the next name is plainly written to, the number of `*` and `[]` that come between.
+    fn changed_level(&self, role: Role) -> Option<usize> {
+        let (mut after, mut subscripts) = (1, 0);
+        while self.sees_at(after, "[") {
+            (after, subscripts) = (closing(self.rest, after)? + 1, subscripts + 1);
+        }
+        if self.sees_at(after, "++ --") {
+            return Some(subscripts);
+        }
+        let before = || self.found.tokens.iter().rev();
+        let stars = before().take_while(|token| token.is("*")).count();
+        let starts_operand = before().nth(stars).is_some_and(|t| t.is_one_of("; { } ( , ="));
+        let is_plain = role == Role::Leading || starts_operand;
+        (is_plain && self.sees_at(after, ASSIGNMENTS)).then_some(stars + subscripts)
     }
 }

@@ -12,6 +12,8 @@ pub struct Entity {
     pub shape: Shape,
     /// With a body or an initialiser.
     pub is_defined: bool,
+    /// For a function, that the types of its parameters are known to its callers.
+    pub has_prototype: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,12 +27,14 @@ pub enum Sort {
     Unique,
 }
 
-/// A type, without its qualifiers, lengths and parameters.
+/// A type, without its lengths and parameters.
 #[derive(Clone, Default)]
 pub struct Shape {
     /// From the name outwards: `*` for a pointer, `[` for an array, `(` for a function.
     pub layers: String,
     pub base: Base,
+    /// The levels that are `const`, counted from the base, which is 0.
+    pub constant: Vec<usize>,
 }
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -43,9 +47,16 @@ pub enum Base {
     Named(Name),
 }
 
+impl Shape {
+    /// Whether what lies `level` layers below the name is `const`.
+    pub fn is_constant(&self, level: usize) -> bool {
+        self.layers.len().checked_sub(level).is_some_and(|level| self.constant.contains(&level))
+    }
+}
+
 impl Entity {
     pub fn of(sort: Sort) -> Self {
-        Self { sort, shape: Shape::default(), is_defined: false }
+        Self { sort, shape: Shape::default(), is_defined: false, has_prototype: false }
     }
 
     /// What is wrong with declaring `self` in the scope of `earlier`, if anything.
@@ -71,6 +82,21 @@ impl Entity {
 }
 
 impl Base {
+    /// Whether these keywords spell a type, in any order.
+    pub fn is_spelt_by(words: &[&str]) -> bool {
+        let count = |wanted: &[&str]| words.iter().filter(|word| wanted.contains(word)).count();
+        let (signs, shorts, longs) =
+            (count(&["signed", "unsigned"]), count(&["short"]), count(&["long"]));
+        let fits = match (count(&["void", "_Bool", "float"]), count(&["char"]), count(&["double"]))
+        {
+            (0, 0, 0) => count(&["int"]) <= 1 && matches!((shorts, longs), (0, 0..=2) | (1, 0)),
+            (0, 1, 0) => words.len() == 1 + signs,
+            (0, 0, 1) => longs <= 1 && words.len() == 1 + longs,
+            _ => words.len() == 1,
+        };
+        fits && signs <= 1
+    }
+
     /// The type that keywords such as `long unsigned` spell.
     pub fn of_keywords(words: &[&str]) -> Self {
         let kinds = ["void", "_Bool", "float", "double", "char", "short", "long"];

@@ -142,3 +142,82 @@ fn a_pointer_field_does_not_freeze_its_struct() {
         ],
     );
 }
+
+#[test]
+fn statics_and_literals_exist_once() {
+    expect(
+        Exact,
+        &[
+            (
+                "char *g() { return \"x\"; } int f() { return g() == g() && g() == \"x\"; }",
+                "returns 1",
+            ),
+            ("int f() { return \"a\" == \"a\\0b\"; }", "returns 0"),
+            (
+                "int *g() { static int k = 1; return &k; } int f() { return g() == g(); }",
+                "returns 1",
+            ),
+            ("int f(int x) { static int y = x; return y; }", "needs a constant initial value"),
+            ("int f(int x) { static int y = sizeof x; return y; }", "returns 4"),
+        ],
+    );
+}
+
+#[test]
+fn no_part_of_a_declaration_is_dropped() {
+    expect(
+        Exact,
+        &[
+            (
+                "typedef union { char b[12]; } uint; int f() { return sizeof(uint); }",
+                "a union is not supported",
+            ),
+            (
+                "int f(int n, int a[n++]) { return n; }",
+                "in the length of a parameter is not supported",
+            ),
+            ("int f() { int unused; (void)unused; return 1; }", "returns 1"),
+            (
+                "int f(int x) { return g(x); } int g(double d) { return d; }",
+                "gets `int` where it expects `double`",
+            ),
+            (
+                "int g(); int f(int x) { return g(x - 1); } int g(long n) { return n < 0; }",
+                "expects `long`",
+            ),
+            (
+                "int g(long); int f(int x) { return g(x - 1); } int g(long n) { return n < 0; }",
+                "returns 1",
+            ),
+            (
+                "int f(char c) { return g(c, 2); } int g(int a, long b) { return a + b; }",
+                "returns 2",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_stub_has_the_declared_type() {
+    let stubs = [("g".into(), -1), ("sqrt".into(), 3)].into();
+    let settings = crate::c::Settings { stubs, ..Default::default() };
+    for code in [
+        "unsigned g(void); int f() { return g() > 0; }",
+        "int f() { double g(void); return g() / 2 < 0; }",
+        "unsigned char g(void) { return 0; } int f() { return g() == 255; }",
+        "int f() { return sqrt(9) / 2 > 1; }",
+    ] {
+        assert_eq!(crate::c::tests::outcome(code, &settings), "returns 1", "{code}");
+    }
+}
+
+#[test]
+fn constants_wrap_as_in_the_compiler() {
+    expect(
+        Exact,
+        &[
+            ("long f() { return (1 << 31) - 1; }", "returns 2147483647"),
+            ("long f() { return 100000 * 100000; }", "returns 1410065408"),
+        ],
+    );
+}

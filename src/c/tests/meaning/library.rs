@@ -165,3 +165,11 @@ fn results_are_shown_as_c() {
         ],
     );
 }
+
+#[test]
+fn memcmp_needs_all_its_bytes() {
+    let compare = |count| {
+        format!("int f() {{ char a[2] = {{1}}, b[8] = {{2}}; return memcmp(a, b, {count}); }}")
+    };
+    expect(Exact, &[(&compare(2), "returns -1"), (&compare(3), "access out of bounds")]);
+}

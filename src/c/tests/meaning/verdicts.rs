@@ -101,3 +101,31 @@ fn printed_text_is_that_of_the_c_library() {
         );
     }
 }
+
+#[test]
+fn notes_try_the_limits_of_the_types() {
+    for (left, right, topic) in [
+        ("float x = a; return x;", "return a;", Topic::Rounding),
+        ("return b ? a / b : 0;", "return b == -1 ? -(long)a : b ? a / b : 0;", Topic::Overflow),
+    ] {
+        let code =
+            format!("long left(int a, int b) {{ {left} }} long right(int a, int b) {{ {right} }}");
+        let inquiry = Inquiry::literal(pair(&code), Settings::default());
+        let Judgement::Holds(remarks) = inquiry.judge_proof(&Smt::new(ample_time())) else {
+            panic!("{code}")
+        };
+        assert!(remarks.iter().any(|remark| remark.topic == topic), "{code}");
+    }
+}
+
+#[test]
+fn different_initial_values_are_named() {
+    let is_named = |left: &str, right: &str| {
+        let [left, right] =
+            [left, right].map(|n| function(&format!("int n{n}; int f() {{ return n; }}"), "f"));
+        let inquiry = Inquiry::literal(Question::Equivalence(left, right), Settings::default());
+        inquiry.translate().unwrap().notes().concat().contains("initial values differ")
+    };
+    assert!(is_named(" = 10", " = 20") && is_named("", " = 1"));
+    assert!(!is_named("", " = 0") && !is_named(" = 2", " = 1 + 1"));
+}
