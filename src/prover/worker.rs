@@ -140,7 +140,7 @@ mod tests {
         let (sender, events) = mpsc::channel();
         let worker = Worker::start(Arc::new(move || sender.send(()).unwrap_or(()))).unwrap();
         drop(worker.run(Duration::MAX, |smt| {
-            while !smt.out_of_time() {
+            while !smt.must_stop() {
                 std::thread::yield_now();
             }
         }));

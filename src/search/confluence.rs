@@ -89,7 +89,7 @@ impl Joiner<'_> {
     fn join(&mut self, mut reducts: Reducts) -> Option<Join> {
         let mut steps = Vec::new();
         while !reducts.agree(self.smt) {
-            self.rounds = self.rounds.checked_sub(1).filter(|_| !self.smt.out_of_time())?;
+            self.rounds = self.rounds.checked_sub(1).filter(|_| !self.smt.must_stop())?;
             if reducts.sides.iter().any(|side| side.size() > budget::LARGEST_JOINED_TERM) {
                 return None;
             }

@@ -68,7 +68,7 @@ mod tests {
                     } else {
                         barrier.wait();
                     }
-                    if smt.out_of_time() { Err(()) } else { Ok(index) }
+                    if smt.must_stop() { Err(()) } else { Ok(index) }
                 };
                 let smt = Smt::new(Deadline::never());
                 assert_eq!(race([&|smt| lane(0, smt), &|smt| lane(1, smt)], &smt), Ok(winner));
@@ -79,7 +79,7 @@ mod tests {
     #[test]
     fn a_lane_that_cannot_win_any_more_is_stopped() {
         let endless = |smt: &Smt| {
-            while !smt.out_of_time() {
+            while !smt.must_stop() {
                 smt.spend(1_000);
             }
             Err(())

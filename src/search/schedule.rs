@@ -95,7 +95,7 @@ impl Target<'_> {
     }
 
     fn run(&self, lane: &[(Method, Work)], attempts: &mut Attempts, smt: &Smt) -> Option<Finding> {
-        let mut methods = lane.iter().take_while(|_| !smt.out_of_time());
+        let mut methods = lane.iter().take_while(|_| !smt.must_stop());
         methods.find_map(|(method, work)| self.apply(*method, *work, attempts, smt))
     }
 

@@ -118,7 +118,8 @@ impl Smt {
         self.deadline.borrow().clone()
     }
 
-    pub fn out_of_time(&self) -> bool {
+    /// Whether the work allowed is spent, the user's time is up, or the job was cancelled.
+    pub fn must_stop(&self) -> bool {
         self.deadline.borrow().has_passed()
     }
 

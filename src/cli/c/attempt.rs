@@ -45,7 +45,7 @@ impl Attempt {
     fn review(&mut self, answer: &Conclusion, smt: &Smt) -> Option<Prepared> {
         let inquiry = self.inquiry.take()?;
         let is_proved = answer.verdict == crate::session::Verdict::Yes;
-        let mut next = (inquiry.reading == Reading::General && !is_proved && !smt.out_of_time())
+        let mut next = (inquiry.reading == Reading::General && !is_proved && !smt.must_stop())
             .then_some(Reading::Literal);
         if next.is_none()
             && let Some(judgement) = programs::judge(answer, &inquiry, smt)
@@ -54,7 +54,7 @@ impl Attempt {
             let is_in_doubt = matches!(judgement, Judgement::Doubtful { .. }) && !is_proved;
             let is_exact =
                 inquiry.reading == Reading::Literal && inquiry.settings.integers == Integers::Exact;
-            next = (is_in_doubt && is_exact && !smt.out_of_time()).then_some(Reading::Wrapping);
+            next = (is_in_doubt && is_exact && !smt.must_stop()).then_some(Reading::Wrapping);
             // Nobody listens once the task is overdue.
             self.judgements.send(judgement).ok()?;
         }

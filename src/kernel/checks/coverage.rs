@@ -114,7 +114,7 @@ impl Coverage<'_> {
         while gaps.len() < limit
             && let Some((term, cases)) = pending.pop()
         {
-            if self.smt.out_of_time() {
+            if self.smt.must_stop() {
                 gaps.push(Gap { term, condition: None, values: None });
                 break;
             }

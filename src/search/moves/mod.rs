@@ -63,7 +63,7 @@ impl List<'_> {
 
     fn add(&mut self, label: String, step: Step) {
         let mut line = Line::new(self.state);
-        if !self.smt.out_of_time() && line.apply(step, self.smt).is_ok() {
+        if !self.smt.must_stop() && line.apply(step, self.smt).is_ok() {
             self.push(label, line);
         }
     }

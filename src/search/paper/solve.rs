@@ -99,7 +99,7 @@ impl<'a> Search<'a> {
     pub fn spend(&mut self, point: &Point, goal: usize) -> Result<(), Failure> {
         self.record.in_hand = Some(point.state.goals()[goal].equation.clone());
         self.budget = self.budget.checked_sub(1).ok_or(Failure::Exhausted)?;
-        if self.smt.out_of_time() { Err(Failure::Exhausted) } else { Ok(()) }
+        if self.smt.must_stop() { Err(Failure::Exhausted) } else { Ok(()) }
     }
 
     /// Closes the goals that the step from `before` to `after` put in the place of `goal`.

@@ -91,7 +91,7 @@ pub fn inputs(
 ) -> Vec<Substitution> {
     let mut sampler = Sampler::new(system, equation, smt);
     let mut seen = rustc_hash::FxHashSet::default();
-    let rounds = (0..4 * count + 16).take_while(|_| !smt.out_of_time());
+    let rounds = (0..4 * count + 16).take_while(|_| !smt.must_stop());
     let drawn = rounds.filter_map(|round| match round % 8 {
         0 => sampler.small(round / 8),
         1 | 2 => sampler.random(scale.div_ceil(2)),

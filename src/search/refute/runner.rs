@@ -64,7 +64,7 @@ impl<'a> Runner<'a> {
     }
 
     pub fn is_done(&self) -> bool {
-        self.tested.difference.is_some() || self.smt.out_of_time()
+        self.tested.difference.is_some() || self.smt.must_stop()
     }
 
     /// Tries the inputs that `source` gives for the rounds 0, 1, 2 and so on.
@@ -148,7 +148,7 @@ impl<'a> Runner<'a> {
         let limit = self.evaluator.steps_taken() + STEPS_FOR_SHRINKING;
         let steps = self.steps_to_differ.max(STEPS_OF_AN_ENDLESS_RUN / 10);
         let mut rerun = |inputs: &Substitution| {
-            let has_steps = self.evaluator.steps_taken() < limit && !self.smt.out_of_time();
+            let has_steps = self.evaluator.steps_taken() < limit && !self.smt.must_stop();
             has_steps.then(|| compare(&mut self.evaluator, self.equation, inputs, steps))
         };
         if let Some(found) = self.tested.difference.as_mut().filter(|_| !self.tested.needs_choice) {
@@ -163,7 +163,7 @@ impl<'a> Runner<'a> {
             });
         }
         Tested {
-            was_cut_short: self.tested.difference.is_none() && self.smt.out_of_time(),
+            was_cut_short: self.tested.difference.is_none() && self.smt.must_stop(),
             ..self.tested
         }
     }

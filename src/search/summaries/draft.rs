@@ -80,8 +80,8 @@ impl Guesses {
             for obligation in obligations(system, &summaries, &summaries, goals, smt).ok()?.0 {
                 self.meet(&obligation, smt);
             }
-            if smt.out_of_time() || self.size() == size {
-                return (!smt.out_of_time()).then_some(self);
+            if smt.must_stop() || self.size() == size {
+                return (!smt.must_stop()).then_some(self);
             }
         }
     }
@@ -176,7 +176,7 @@ fn is_linear(clause: &Term) -> bool {
 /// Keeps the clauses whose instances follow from `given`. Each model rules out several at once.
 fn keep_implied(clauses: &mut Vec<Term>, given: &Term, instance: &Substitution, smt: &Smt) {
     let is_implied = |clause: &Term| smt.implies(given, &clause.substitute(instance));
-    while !clauses.is_empty() && !smt.out_of_time() {
+    while !clauses.is_empty() && !smt.must_stop() {
         let all = Term::and(clauses.iter().map(|clause| clause.substitute(instance)));
         let size = clauses.len();
         match smt.decide(&Claim::new(given, &all)) {

@@ -155,7 +155,7 @@ pub fn simplify_fully(line: &mut Line, goal: usize, smt: &Smt) {
         .state()
         .goal(goal)
         .is_ok_and(|found| smt.implies(&found.equation.constraint, &Term::bool(false)));
-    while !is_void && line.steps().len() < most_steps && !smt.out_of_time() {
+    while !is_void && line.steps().len() < most_steps && !smt.must_stop() {
         let state = line.state().clone();
         let Ok(found) = state.goal(goal) else { return };
         let equation = &found.equation;

@@ -44,7 +44,7 @@ impl Straight<'_> {
         while self.system.has_call(&term) && term.children().len() == term.args().len() {
             self.smt.spend(1 + term.size() as u64 / 16);
             if self.steps.len().max(term.size()) > budget::LONGEST_STRAIGHT_RUN
-                || self.smt.out_of_time()
+                || self.smt.must_stop()
             {
                 return None;
             }

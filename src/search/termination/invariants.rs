@@ -56,7 +56,7 @@ pub(super) fn find(paths: &[Pair], entry: &Symbol, smt: &Smt) -> Option<Invarian
     let mut pending: BTreeSet<usize> = after(entry).collect();
     let mut outcomes: Vec<Option<Bounds>> = vec![None; paths.len()];
     while let Some(index) = pending.pop_first() {
-        let path = Some(&paths[index]).filter(|_| !smt.out_of_time())?;
+        let path = Some(&paths[index]).filter(|_| !smt.must_stop())?;
         outcomes[index] = outcome(path, &known[path.source()].0, &places, smt);
         let Some(new) = &outcomes[index] else { continue };
         let wider = match known.get(path.target()) {

@@ -84,7 +84,7 @@ impl<'a> Explorer<'a> {
         while self.waiting.iter().any(|calls| !calls.is_empty()) {
             self.sweeps += 1;
             for path in 0..self.paths.len() {
-                if self.work.get() >= budget || self.setting.smt.out_of_time() {
+                if self.work.get() >= budget || self.setting.smt.must_stop() {
                     return None;
                 }
                 // The latest calls lead through long loops, and the earliest to what those passed by.
@@ -181,7 +181,7 @@ impl<'a> Explorer<'a> {
         for (rule, root) in rules.zip(roots.chain([Some(last.target())])) {
             let next =
                 run.then(self.setting, *rule).into_iter().find(|run| run.end().symbol() == root);
-            run = next.filter(|_| !self.setting.smt.out_of_time())?;
+            run = next.filter(|_| !self.setting.smt.must_stop())?;
         }
         Some(run)
     }

@@ -33,7 +33,7 @@ pub(super) fn find(setting: &Setting, runs: &Runs, component: &Component) -> Opt
     let mut cycles_left = MOST_CYCLES[usize::from(setting.has_hypotheses())];
     for _ in 0..MOST_RUNS {
         let (run, mut rounds) =
-            pending.pop_front().filter(|_| cycles_left > 0 && !setting.smt.out_of_time())?;
+            pending.pop_front().filter(|_| cycles_left > 0 && !setting.smt.must_stop())?;
         if run.start().head() == run.end().head() {
             (cycles_left, rounds) = (cycles_left - 1, rounds + 1);
             let found = conditions(setting, &run).find_map(|condition| {

@@ -104,7 +104,7 @@ impl<'a> Search<'a> {
 
     fn one(&self, component: &Component, depth: Depth) -> Result<CycleProof, Failure> {
         let setting = self.setting;
-        if depth.methods > DEEPEST_PROOF || setting.smt.out_of_time() {
+        if depth.methods > DEEPEST_PROOF || setting.smt.must_stop() {
             return Err(setting.failure(component));
         }
         let symbols = component.symbols();
@@ -173,7 +173,7 @@ impl<'a> Search<'a> {
         component: &Component,
         methods: impl IntoIterator<Item = Method>,
     ) -> Option<Progress> {
-        let in_time = methods.into_iter().take_while(|_| !self.setting.smt.out_of_time());
+        let in_time = methods.into_iter().take_while(|_| !self.setting.smt.must_stop());
         in_time.into_iter().find_map(|method| {
             let left = method.apply(self.setting, component)?;
             left.iter()

@@ -28,7 +28,7 @@ pub(super) fn chain_away(
     let before = definitions.len();
     let stays = |symbol: &Symbol| entries.contains(symbol) || walk.heads.contains(symbol);
     for symbol in walk.finished.iter().filter(|symbol| !stays(symbol)) {
-        if smt.out_of_time() {
+        if smt.must_stop() {
             break;
         }
         let users = callers.get(symbol).into_iter().flatten();

@@ -42,7 +42,7 @@ pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
 
     let mut cases = Cases::default();
     arguments::drop_unused(&mut definitions, &entries);
-    while !smt.out_of_time() {
+    while !smt.must_stop() {
         let chained = chain::chain_away(&mut definitions, &entries, &mut cases, smt);
         definitions.values_mut().for_each(|rules| tidy::tidy(rules, &mut cases));
         if !(arguments::drop_unused(&mut definitions, &entries) || chained) {

@@ -197,7 +197,7 @@ impl Repl {
         let opened = self.runner.run(self.limit.unwrap_or(usual), move |smt| {
             match prover::open(source, goal, smt) {
                 // A step that is refused for lack of time says nothing about the file.
-                Err(_) if smt.out_of_time() => Err(Error::Unopened(Halt::TimeLimit)),
+                Err(_) if smt.must_stop() => Err(Error::Unopened(Halt::TimeLimit)),
                 opened => Ok(opened?),
             }
         });

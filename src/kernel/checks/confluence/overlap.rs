@@ -23,7 +23,7 @@ pub(super) fn for_each(system: &System, smt: &Smt, mut visit: impl FnMut(Overlap
         by_root.entry(rule.left.head()).or_default().push(rule);
     }
     let mut meet = |outer: &Rule, path: &[usize], inner: &Rule| {
-        !smt.out_of_time() && Overlap::of(outer, path, inner).is_none_or(&mut visit)
+        !smt.must_stop() && Overlap::of(outer, path, inner).is_none_or(&mut visit)
     };
     for rule in system.rules() {
         let has_choice = rule.fresh_vars().iter().any(|var| rule.right.mentions(var));

@@ -44,7 +44,7 @@ pub(super) fn discharge(
             Demand::Gives(result) => gap_in_results(&coverage, summary, [&call, result], &given),
         };
         if let Some(Gap { term, values, .. }) = gap {
-            if smt.out_of_time() {
+            if smt.must_stop() {
                 return Err(Failure::OutOfTime);
             }
             let instance = values.as_ref().map(|values| inhabitants.instance(&term, values));

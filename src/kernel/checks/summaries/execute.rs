@@ -116,7 +116,7 @@ impl<'a> Execution<'a, '_> {
 
     fn next_tag(&mut self) -> Result<usize, Failure> {
         (self.steps, self.tag) = (self.steps + 1, self.tag + 1);
-        if self.smt.out_of_time() {
+        if self.smt.must_stop() {
             return Err(Failure::OutOfTime);
         }
         let is_in_budget = self.steps <= MOST_STEPS + self.system.rules().len();

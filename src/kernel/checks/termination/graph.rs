@@ -49,7 +49,7 @@ impl Component {
         let mut graph = DiGraphMap::<usize, ()>::new();
         for (index, pair) in self.pairs.iter().enumerate() {
             for next in by_source.get(pair.target()).into_iter().flatten() {
-                if smt.out_of_time() {
+                if smt.must_stop() {
                     return None;
                 }
                 let both = pair.then(&self.pairs[*next]);
@@ -70,7 +70,7 @@ impl Component {
     pub fn branches(&self, smt: &Smt) -> Vec<Pair> {
         let (mut pending, mut done) = (VecDeque::from(self.pairs.clone()), Vec::new());
         while let Some(pair) = pending.pop_front() {
-            let has_room = done.len() + pending.len() < MOST_BRANCHES && !smt.out_of_time();
+            let has_room = done.len() + pending.len() < MOST_BRANCHES && !smt.must_stop();
             let Some(test) = pair.first_test().filter(|_| has_room) else {
                 done.push(pair);
                 continue;
@@ -94,7 +94,7 @@ impl Component {
         let mut joined = Vec::new();
         pending.reverse();
         while let Some(path) = pending.pop() {
-            if joined.len() + pending.len() > MOST_JOINED || smt.out_of_time() {
+            if joined.len() + pending.len() > MOST_JOINED || smt.must_stop() {
                 return None;
             }
             match by_source.get(path.target()) {

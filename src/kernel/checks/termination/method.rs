@@ -88,7 +88,7 @@ fn rank<'a>(ranks: &Ranks, setting: &Setting, pairs: &'a [Pair]) -> Option<Ranke
     for pair in pairs {
         let (before, after) = (rank_of(&pair.from)?, rank_of(&pair.to)?);
         let holds = |op| smt.implies(&pair.guard, &Term::binary(op, &before, &after));
-        if smt.out_of_time() || before != after && !holds(Op::Ge) {
+        if smt.must_stop() || before != after && !holds(Op::Ge) {
             return None;
         }
         changes.push(if before != after && holds(Op::Gt) {

@@ -103,7 +103,7 @@ impl<'a> Setting<'a> {
     ) -> Result<Vec<Pair>, Failure> {
         let mut pairs = Vec::new();
         for (index, rule) in self.rules.iter().enumerate() {
-            if self.smt.out_of_time() {
+            if self.smt.must_stop() {
                 return Err(Failure::OutOfTime);
             }
             let logical = rule.logical_vars();
@@ -142,7 +142,7 @@ impl<'a> Setting<'a> {
     }
 
     pub fn failure(&self, component: &Component) -> Failure {
-        if self.smt.out_of_time() {
+        if self.smt.must_stop() {
             return Failure::OutOfTime;
         }
         Failure::Cycle(self.rules_of(component).cloned().collect())

@@ -105,13 +105,13 @@ pub fn instance(condition: &Term, call: &Term) -> Term {
 }
 
 fn all_tidied(pairs: Vec<Pair>, smt: &Smt) -> Result<Vec<Pair>, Failure> {
-    let in_time = pairs.iter().take_while(|_| !smt.out_of_time());
+    let in_time = pairs.iter().take_while(|_| !smt.must_stop());
     let tidy = in_time.filter_map(Pair::tidied).collect();
-    if smt.out_of_time() { Err(Failure::OutOfTime) } else { Ok(tidy) }
+    if smt.must_stop() { Err(Failure::OutOfTime) } else { Ok(tidy) }
 }
 
 fn unproved(smt: &Smt) -> Failure {
-    if smt.out_of_time() { Failure::OutOfTime } else { Failure::UnknownReach }
+    if smt.must_stop() { Failure::OutOfTime } else { Failure::UnknownReach }
 }
 
 impl Pair {

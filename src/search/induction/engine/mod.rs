@@ -147,7 +147,7 @@ impl<'a> Engine<'a> {
         self.answers.len() >= self.limits.questions
             || self.undecided >= self.limits.undecided
             || self.cases_seen >= budget::CASES
-            || self.smt.out_of_time()
+            || self.smt.must_stop()
     }
 
     fn establish(&mut self, equation: &Equation, lemma_depth: usize) -> Option<Vec<Step>> {

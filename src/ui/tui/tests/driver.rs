@@ -186,7 +186,7 @@ impl Driver {
     pub fn stall(&self) -> [Pending<()>; 2] {
         [&self.workers.steps, &self.workers.advice].map(|worker| {
             worker.run(PATIENCE, |smt| {
-                while !smt.out_of_time() {
+                while !smt.must_stop() {
                     std::thread::sleep(Duration::from_millis(1));
                 }
             })

@@ -65,7 +65,7 @@ impl Guesser<'_> {
             let values = bank.values_of(&term, &mut self.evaluator);
             bank.entries.extend(values.map(|values| Entry { term, values, symbols: 0 }));
         }
-        for symbols in (1..=KEPT_SYMBOLS).take_while(|_| !self.smt.out_of_time()) {
+        for symbols in (1..=KEPT_SYMBOLS).take_while(|_| !self.smt.must_stop()) {
             bank.grow(symbols, &mut self.evaluator);
         }
         bank

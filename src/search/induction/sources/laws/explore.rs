@@ -114,7 +114,7 @@ impl Guesser<'_> {
             return known.clone();
         }
         let vars = pattern.vars().into_iter().sorted_by_key(|var| var.sort.clone()).collect_vec();
-        if vars.len() > MOST_VARIABLES || self.smt.out_of_time() {
+        if vars.len() > MOST_VARIABLES || self.smt.must_stop() {
             return Vec::new();
         }
         let sorts = vars.iter().map(|var| var.sort.clone()).collect_vec();

@@ -132,7 +132,7 @@ impl<'a> Runner<'a> {
         for (scale, count) in scales.zip([count].into_iter().chain(std::iter::repeat(count / 3))) {
             let mut inputs = refute::inputs(self.program.system, goal, count, scale, smt);
             inputs.extend(self.regular_arrays(goal, &inputs[..inputs.len() / 2]));
-            runs.extend(inputs.into_iter().take_while(|_| !smt.out_of_time()).map(|inputs| {
+            runs.extend(inputs.into_iter().take_while(|_| !smt.must_stop()).map(|inputs| {
                 let states = Side::BOTH.map(|side| match is_run[side as usize] {
                     true => self.trace(theory::calculate(&goal.side(side).substitute(&inputs))),
                     false => Vec::new(),

@@ -28,7 +28,7 @@ pub struct Walk<'s> {
 impl Inference<'_, '_> {
     /// Appends the steps that close the goal of `walk`, which is the first in E.
     pub(super) fn follow(&mut self, mut walk: Walk, steps: &mut Vec<Step>) -> Result<(), Stop> {
-        if self.smt.out_of_time() || steps.len() > LONGEST_WALK {
+        if self.smt.must_stop() || steps.len() > LONGEST_WALK {
             return Err(Stop::TooManyPaths);
         }
         let focus = Side::BOTH.map(|side| match self.is_run[side as usize] {
