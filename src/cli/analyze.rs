@@ -9,14 +9,14 @@ use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
 use crate::kernel::Step;
 use crate::kernel::checks::{self, Incomplete, Property};
 use crate::prover::Runner;
-use crate::prover::query::{self, Finding};
+use crate::prover::query::{self, Established};
 use crate::search::summaries;
 use crate::session::{Verdict, notation};
 use crate::smt::Smt;
 use crate::system::{Problem, System};
 use crate::term::Notation;
 
-type Analysis = fn(&Problem, &Smt) -> Finding;
+type Analysis = fn(&Problem, &Smt) -> Established;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,7 +41,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let find = |runner: &mut Runner, analysis: Analysis| {
         let problem = problem.clone();
         let found = runner.run(left(), move |smt| analysis(&problem, smt));
-        found.unwrap_or_else(|halt| Finding::new(Verdict::Maybe, halt))
+        found.unwrap_or_else(|halt| Established::new(Verdict::Maybe, halt))
     };
     let findings = std::thread::scope(|scope| {
         // Beside the others, since it may use up all the time.
@@ -64,7 +64,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         ]
     });
     let mut is_ready_for_proofs = true;
-    for (property, Finding { verdict, evidence }) in findings {
+    for (property, Established { verdict, evidence }) in findings {
         let verdict = if problem.unsupported.is_some() { Verdict::Maybe } else { verdict };
         is_ready_for_proofs &= verdict == Verdict::Yes || property == Property::Confluence;
         let evidence = evidence.iter().map(|line| format!("  {}\n", Notation::shortened(line)));
@@ -92,21 +92,23 @@ fn overview(problem: &Problem) -> String {
     }
 }
 
-fn inhabited_sorts(system: &System) -> Finding {
+fn inhabited_sorts(system: &System) -> Established {
     match checks::empty_sort(system) {
-        None => Finding::new(
+        None => Established::new(
             Verdict::Yes,
             "every sort that has constructors has a term built from them",
         ),
-        Some(sort) => Finding::new(Verdict::No, sort),
+        Some(sort) => Established::new(Verdict::No, sort),
     }
 }
 
-fn quasi_reductivity(system: &System, smt: &Smt) -> Finding {
+fn quasi_reductivity(system: &System, smt: &Smt) -> Established {
     match checks::quasi_reductivity(system, smt) {
-        Ok(()) => Finding::new(Verdict::Yes, "a rule applies to every call on constructor terms"),
-        Err(gap @ Incomplete::MissingCase(_)) => Finding::new(Verdict::No, gap),
-        Err(doubt) => Finding::new(Verdict::Maybe, doubt),
+        Ok(()) => {
+            Established::new(Verdict::Yes, "a rule applies to every call on constructor terms")
+        }
+        Err(gap @ Incomplete::MissingCase(_)) => Established::new(Verdict::No, gap),
+        Err(doubt) => Established::new(Verdict::Maybe, doubt),
     }
 }
 

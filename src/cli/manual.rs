@@ -6,12 +6,12 @@ use clap_mangen::Man;
 use super::{Exit, Failure, definition, print};
 
 #[derive(clap::Args)]
-pub struct Completions {
+pub struct ShellScript {
     /// The shell that will load the script
     shell: Shell,
 }
 
-pub fn completions(args: &Completions) -> Result<Exit, Failure> {
+pub fn completions(args: &ShellScript) -> Result<Exit, Failure> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut definition(), "rewind", &mut script);
     print(&String::from_utf8_lossy(&script))?;

@@ -19,7 +19,7 @@ use clap::{CommandFactory, Parser};
 pub use input::{Input, read_source};
 pub use output::{Exit, Failure, print, warn};
 
-use crate::ui::tui::{Options, Start};
+use crate::ui::tui::{Preferences, Start};
 use crate::{command, ui};
 
 /// A proof assistant for constrained rewriting induction.
@@ -68,7 +68,7 @@ enum Subcommand {
     /// Write a problem in another format
     Convert(convert::Args),
     /// Print a completion script for a shell
-    Completions(manual::Completions),
+    Completions(manual::ShellScript),
     /// Print the man page
     Man,
 }
@@ -116,7 +116,7 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Failure> {
         None => {
             let Arguments { file, goal, ascii, .. } = arguments;
             let start = file.map_or(Start::Home, |path| Start::File { path, goal });
-            ui::tui::run(start, Options { ascii })?;
+            ui::tui::run(start, Preferences { ascii })?;
             Ok(Exit::Yes)
         }
         Some(Subcommand::Prove(args)) => prove::run(args),

@@ -44,7 +44,7 @@ pub enum Command {
     Redo(Extent),
     Visit(NodeId),
     Save(PathBuf),
-    Show(show::Topic),
+    Show(show::Listing),
     Why(Option<NodeId>),
     Help(Option<String>),
     Quit,

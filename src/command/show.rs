@@ -12,7 +12,7 @@ use crate::system::{Counterexample, Equation, Problem, Rule};
 use crate::term::{Notation, Substitution, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Topic {
+pub enum Listing {
     Goals,
     Rules,
     History,
@@ -20,8 +20,8 @@ pub enum Topic {
     Problem,
 }
 
-impl Topic {
-    pub const ALL: [(&str, Topic); 5] = [
+impl Listing {
+    pub const ALL: [(&str, Listing); 5] = [
         ("goals", Self::Goals),
         ("rules", Self::Rules),
         ("history", Self::History),
@@ -30,19 +30,19 @@ impl Topic {
     ];
 }
 
-pub fn topic(session: &Session, topic: Topic) -> String {
+pub fn topic(session: &Session, topic: Listing) -> String {
     match topic {
-        Topic::Goals => goals(session),
-        Topic::Rules => {
+        Listing::Goals => goals(session),
+        Listing::Rules => {
             let rules = session.state().system().rules().iter().map(|rule| match &rule.name {
                 Some(name) => format!("{name}: {}", self::rule(rule)),
                 None => self::rule(rule),
             });
             numbered("Rules", 'R', rules).into_iter().chain(facts(session.state())).join("\n")
         }
-        Topic::History => history(session),
-        Topic::Search => search(session),
-        Topic::Problem => session.statement().source.text.trim_end().into(),
+        Listing::History => history(session),
+        Listing::Search => search(session),
+        Listing::Problem => session.statement().source.text.trim_end().into(),
     }
 }
 

@@ -14,7 +14,7 @@ pub(super) struct Derivation {
     pub hypotheses: Vec<Rule>,
     pub certificate: Option<Arc<Certificate>>,
     pub bounded: Vec<Arc<BoundedHypothesis>>,
-    pub reading: Reading,
+    pub reading: Interpretation,
     pub flag: Flag,
     /// The goals when the flag was last COMPLETE.
     last_complete: Option<Vec<Arc<Goal>>>,
@@ -22,7 +22,7 @@ pub(super) struct Derivation {
 
 /// The two forms of induction rest on different orders, so a derivation commits to one.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) enum Reading {
+pub(super) enum Interpretation {
     /// Every step so far is sound in both readings.
     Either,
     /// `s ≈ t` says that the sides are convertible, as in the paper.
@@ -39,7 +39,7 @@ impl Derivation {
             hypotheses: Vec::new(),
             certificate: None,
             bounded: Vec::new(),
-            reading: Reading::Either,
+            reading: Interpretation::Either,
             flag: if is_confluent { Flag::Complete } else { Flag::Incomplete },
             last_complete: None,
         }
@@ -53,8 +53,8 @@ impl Derivation {
         }
     }
 
-    pub fn read_as(&mut self, reading: Reading) -> Result<(), Refusal> {
-        if self.reading != Reading::Either && self.reading != reading {
+    pub fn read_as(&mut self, reading: Interpretation) -> Result<(), Refusal> {
+        if self.reading != Interpretation::Either && self.reading != reading {
             return Err(Refusal::MixedReadings);
         }
         self.reading = reading;
@@ -114,6 +114,6 @@ impl ProofState {
 
     pub(super) fn read_as_evaluation(&mut self) -> Result<(), Refusal> {
         self.require_functional()?;
-        self.derivation.read_as(Reading::Evaluation)
+        self.derivation.read_as(Interpretation::Evaluation)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::derivation::Reading;
+use super::derivation::Interpretation;
 use super::goal::{is_plain, is_value, logical};
 use super::{Goal, Hypothesis, ProofState, Refusal};
 use crate::kernel::checks::Property;
@@ -142,7 +142,7 @@ impl ProofState {
         certificate: Option<&Certificate>,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        self.derivation.read_as(Reading::Conversion)?;
+        self.derivation.read_as(Interpretation::Conversion)?;
         self.derivation.hypotheses.push(self.as_hypothesis(rule)?);
         if !self.assumed.contains(&Property::Termination) {
             self.require(Property::Termination)?;

@@ -1,7 +1,6 @@
 //! Generalization (§4.2.5), Alter and Abstract.
 
-use super::goal::{is_value, logical, require_valid};
-use super::induct::Descent;
+use super::goal::{Descent, is_value, logical, require_valid};
 use super::{Condition, Goal, ProofState, Refusal};
 use crate::smt::{Claim, Smt};
 use crate::system::Equation;

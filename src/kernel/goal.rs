@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::induct::Descent;
 use super::{Condition, ProofState, Refusal};
 use crate::smt::{Claim, Smt, Validity};
 use crate::system::{Equation, Site, System};
@@ -19,14 +18,33 @@ pub struct Goal {
     /// The goal that this one was made of.
     pub parent: Option<GoalId>,
     pub equation: Equation,
+    /// The variables that a calculation step brought in for a ground term. No rule reads this.
+    pub named_values: BTreeSet<Var>,
     /// Present below an Induct step.
     pub(super) descent: Option<Descent>,
+}
+
+/// Together `terms` take no more steps than the measure that the goal descends from.
+#[derive(Clone, Default, Debug)]
+pub(super) struct Descent {
+    pub terms: Vec<Term>,
+    pub is_strict: bool,
+}
+
+impl Descent {
+    pub fn map(&self, change: impl FnMut(&Term) -> Term) -> Self {
+        Self { terms: self.terms.iter().map(change).collect(), is_strict: self.is_strict }
+    }
+
+    pub fn has(&self, call: &Term) -> bool {
+        self.terms.iter().any(|term| term.places().iter().any(|(_, part)| *part == call))
+    }
 }
 
 impl Goal {
     /// A goal of no state, for trying out what Expansion would do.
     pub fn detached(equation: Equation) -> Self {
-        Self { id: GoalId(0), parent: None, equation, descent: None }
+        Self { id: GoalId(0), parent: None, equation, named_values: BTreeSet::new(), descent: None }
     }
 
     /// The goal's variables, with those that only its place in an induction mentions.
@@ -179,7 +197,10 @@ impl ProofState {
         let parent = Some(self.goals()[index].id);
         let made: Vec<Arc<Goal>> = goals
             .into_iter()
-            .map(|goal| Arc::new(Goal { id: self.new_id(), parent, ..goal }))
+            .map(|mut goal| {
+                goal.named_values.retain(|var| goal.equation.constraint.mentions(var));
+                Arc::new(Goal { id: self.new_id(), parent, ..goal })
+            })
             .collect();
         self.derivation.goals.splice(index..=index, made);
     }
@@ -190,8 +211,7 @@ impl ProofState {
         }
         for (index, equation) in equations.iter().enumerate() {
             self.admit(equation)?;
-            let goal =
-                Goal { id: self.new_id(), parent: None, equation: equation.clone(), descent: None };
+            let goal = Goal { id: self.new_id(), ..Goal::detached(equation.clone()) };
             self.derivation.goals.insert(index, Arc::new(goal));
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::goal::{require_same_sort, require_valid};
+use super::goal::{Descent, require_same_sort, require_valid};
 use super::{Condition, Goal, ProofState, Refusal};
 use crate::smt::Smt;
 use crate::system::Equation;
@@ -14,23 +14,6 @@ pub struct BoundedHypothesis {
     pub equation: Equation,
     /// Calls whose steps are added up.
     pub measure: Vec<Term>,
-}
-
-/// Together `terms` take no more steps than the measure that the goal descends from.
-#[derive(Clone, Default, Debug)]
-pub(super) struct Descent {
-    pub terms: Vec<Term>,
-    pub is_strict: bool,
-}
-
-impl Descent {
-    pub fn map(&self, change: impl FnMut(&Term) -> Term) -> Self {
-        Self { terms: self.terms.iter().map(change).collect(), is_strict: self.is_strict }
-    }
-
-    fn has(&self, call: &Term) -> bool {
-        self.terms.iter().any(|term| term.places().iter().any(|(_, part)| *part == call))
-    }
 }
 
 impl Goal {

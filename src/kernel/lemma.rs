@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::derivation::{Derivation, Reading};
+use super::derivation::{Derivation, Interpretation};
 use super::{ProofState, Refusal};
 use crate::kernel::checks::Property;
 use crate::kernel::checks::termination::Certificate;
@@ -33,7 +33,7 @@ impl ProofState {
             && let Some(outer) = self.suspended.pop()
         {
             let inner = std::mem::replace(&mut self.derivation, Arc::unwrap_or_clone(outer));
-            let holds_of_evaluation = inner.reading != Reading::Conversion
+            let holds_of_evaluation = inner.reading != Interpretation::Conversion
                 || self.properties().holds(Property::Confluence);
             for equation in inner.claims.iter() {
                 self.theorems
@@ -41,7 +41,8 @@ impl ProofState {
             }
             let is_proved = |equation: &Equation| inner.claims.contains(equation);
             if self.goals().iter().any(|goal| is_proved(&goal.equation))
-                && (holds_of_evaluation || self.derivation.read_as(Reading::Conversion).is_ok())
+                && (holds_of_evaluation
+                    || self.derivation.read_as(Interpretation::Conversion).is_ok())
             {
                 self.derivation.goals.retain(|goal| !is_proved(&goal.equation));
             }

@@ -37,7 +37,7 @@ use crate::kernel::checks::{Properties, Property};
 use crate::smt::{Smt, Work};
 use crate::system::{Counterexample, Equation, Problem, Rule, System};
 use derivation::Derivation;
-use setting::Setting;
+use setting::Foundation;
 
 /// What a step costs besides its claims.
 const WORK_OF_A_STEP: Work = 20;
@@ -46,7 +46,7 @@ const WORK_OF_A_STEP: Work = 20;
 #[derive(Clone, Debug)]
 pub struct ProofState {
     problem: Arc<Problem>,
-    setting: Setting,
+    setting: Foundation,
     assumed: BTreeSet<Property>,
     theorems: Vec<Arc<Theorem>>,
     derivation: Derivation,
@@ -88,7 +88,7 @@ impl ProofState {
         smt: &Smt,
     ) -> Result<Self, Refusal> {
         Self::require_provable(&problem)?;
-        let setting = Setting::of(&problem, groundwork, smt)?;
+        let setting = Foundation::of(&problem, groundwork, smt)?;
         let mut state = Self {
             derivation: Derivation::new(problem.goals().into(), setting.conflict.is_none()),
             problem: problem.clone(),

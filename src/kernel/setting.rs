@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::checks::summaries::{Summaries, Summary};
 use super::checks::{Evidence, Properties, Property, prune};
-use super::derivation::Reading;
+use super::derivation::Interpretation;
 use super::goal::require_valid;
 use super::{Condition, ProofState, Refusal};
 use crate::smt::{Claim, Smt};
@@ -36,7 +36,7 @@ pub struct Subsystem {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Setting {
+pub(super) struct Foundation {
     pub groundwork: Arc<Groundwork>,
     /// Why all the problem's rules together are not proved confluent.
     pub conflict: Option<Arc<str>>,
@@ -47,7 +47,7 @@ pub(super) struct Setting {
     pub is_functional: bool,
 }
 
-impl Setting {
+impl Foundation {
     pub fn of(problem: &Problem, groundwork: Groundwork, smt: &Smt) -> Result<Self, Refusal> {
         let whole = &problem.system;
         let (system, evidence) = match &groundwork.part {
@@ -119,7 +119,7 @@ impl ProofState {
     /// The system that Restriction would go on in, by the known summaries.
     pub fn restricted_system(&self, smt: &Smt) -> Result<System, Refusal> {
         let has_begun = !self.hypotheses().is_empty()
-            || self.derivation.reading == Reading::Evaluation
+            || self.derivation.reading == Interpretation::Evaluation
             || !self.theorems.is_empty()
             || !self.suspended.is_empty();
         if has_begun || self.is_restricted() {
@@ -133,7 +133,7 @@ impl ProofState {
     /// terminating, quasi-reductive and confluent.
     pub(super) fn restrict(&mut self, evidence: &Evidence, smt: &Smt) -> Result<(), Refusal> {
         let system = self.restricted_system(smt)?;
-        self.setting = Setting {
+        self.setting = Foundation {
             properties: Arc::new(Properties::check(
                 &system,
                 self.summaries(),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::derivation::Reading;
+use super::derivation::Interpretation;
 use super::goal::{logical, require_same_sort, require_valid};
 use super::{Condition, Goal, Narrowing, ProofState, Refusal};
 use crate::smt::{Claim, Smt};
@@ -10,7 +10,7 @@ use crate::system::Rule;
 use crate::term::{Position, Substitution, Term, Var, match_modulo};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Origin {
+enum RuleKind {
     System,
     Hypothesis,
     Theorem { holds_of_evaluation: bool },
@@ -34,7 +34,7 @@ impl ProofState {
         let (mut matcher, mut deferred) = (Substitution::new(), Vec::new());
         // A calculation on the left of a rule of R is a pattern that no calculated term matches.
         if !match_modulo(&rule.left, redex, &mut matcher, &mut deferred)
-            || origin == Origin::System
+            || origin == RuleKind::System
                 && deferred.iter().any(|(part, _)| part.operator().is_some())
         {
             return Err(Refusal::NoMatch { pattern: rule.left.clone(), subject: redex.clone() });
@@ -74,13 +74,13 @@ impl ProofState {
         let equation = site.filled(reduct.clone()).constrained(are_values);
         let mut next = goal.with(equation.constrained(Term::and(on_chosen.cloned())));
         match origin {
-            Origin::System if self.follows_evaluation(&goal, at, rule, smt) => {
+            RuleKind::System if self.follows_evaluation(&goal, at, rule, smt) => {
                 if !self.copies_a_call(rule, &matcher) {
                     next.descend(redex, &reduct);
                 }
             }
-            Origin::Theorem { holds_of_evaluation: true } => self.admit(&next.equation)?,
-            _ => self.derivation.read_as(Reading::Conversion)?,
+            RuleKind::Theorem { holds_of_evaluation: true } => self.admit(&next.equation)?,
+            _ => self.derivation.read_as(Interpretation::Conversion)?,
         }
         self.replace_goal(index, [next]);
         Ok(())
@@ -116,6 +116,8 @@ impl ProofState {
             require_valid(Condition::Calculation, &claim, smt)?;
         }
         let mut next = goal.with(equation);
+        let name = result.as_var().filter(|var| calculation.is_ground() && !known.contains(var));
+        next.named_values.extend(name.cloned());
         if let Some(call) =
             site.place.enclosing().filter(|outer| self.system().is_call(outer.part)).last()
         {
@@ -125,7 +127,7 @@ impl ProofState {
         Ok(())
     }
 
-    fn origin_of(&self, rule: &Rule) -> Result<Origin, Refusal> {
+    fn origin_of(&self, rule: &Rule) -> Result<RuleKind, Refusal> {
         let system = self.system();
         let is_same = |known: &Rule| known.is_variant_of(rule);
         let is_in_system = match rule.left.symbol() {
@@ -133,17 +135,17 @@ impl ProofState {
             None => system.rules().iter().any(is_same),
         };
         if is_in_system {
-            return Ok(Origin::System);
+            return Ok(RuleKind::System);
         }
         if self.hypotheses().iter().any(is_same) {
-            return Ok(Origin::Hypothesis);
+            return Ok(RuleKind::Hypothesis);
         }
         let theorem = self.theorem_for(rule)?;
         if !self.hypotheses().is_empty() {
             return Err(Refusal::TheoremAfterHypothesis);
         }
         self.require_restrictions()?;
-        Ok(Origin::Theorem { holds_of_evaluation: theorem.holds_of_evaluation })
+        Ok(RuleKind::Theorem { holds_of_evaluation: theorem.holds_of_evaluation })
     }
 
     /// Whether evaluation must take this step too, because it has no other choice.
@@ -154,7 +156,7 @@ impl ProofState {
                 || require_valid(Condition::Unsatisfiable, &claim, smt).is_ok()
         };
         self.properties().is_deterministic()
-            || self.derivation.reading != Reading::Conversion
+            || self.derivation.reading != Interpretation::Conversion
                 && rule.fresh_vars().is_empty()
                 && goal.site(at).is_ok_and(|site| self.require_basic(site.term(), goal).is_ok())
                 && self.narrowings(goal, at).iter().all(is_ruled_out)

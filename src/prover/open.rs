@@ -32,7 +32,7 @@ pub fn start(statement: Statement, smt: &Smt) -> Result<Session, Error> {
 
 /// Starts a proof of `problem`, which must be what `statement` reads as.
 pub fn start_on(statement: Statement, problem: Arc<Problem>, smt: &Smt) -> Result<Session, Error> {
-    let refused = |refusal| Error::of_start(&statement, &refusal);
+    let refused = |refusal| Error::of_start(&statement.source.name, &refusal);
     ProofState::require_provable(&problem).map_err(refused)?;
     // The tests are short, and a termination search may take all the time there is.
     let tests = refute::test_problem(&problem, smt);

@@ -14,12 +14,12 @@ use crate::system::{Problem, Query, Runs, System};
 use crate::term::{Symbol, Term};
 
 /// Whether a system has a property, and why.
-pub struct Finding {
+pub struct Established {
     pub verdict: Verdict,
     pub evidence: Vec<String>,
 }
 
-impl Finding {
+impl Established {
     pub fn new(verdict: Verdict, reason: impl Display) -> Self {
         Self { verdict, evidence: vec![reason.to_string()] }
     }
@@ -30,23 +30,23 @@ pub fn answer(problem: &Problem, smt: &Smt) -> Conclusion {
         let reason = format!("the analyses cannot take {feature} into account");
         return Conclusion::new(Verdict::Maybe, reason);
     }
-    let Finding { verdict, evidence } = match problem.query {
+    let Established { verdict, evidence } = match problem.query {
         Query::Termination => termination(&problem.written, &problem.runs, smt),
         _ => confluence(&problem.written, smt),
     };
     Conclusion::new(verdict, evidence.join("\n"))
 }
 
-pub fn termination(system: &System, runs: &Runs, smt: &Smt) -> Finding {
+pub fn termination(system: &System, runs: &Runs, smt: &Smt) -> Established {
     let outcome = match &runs.entrypoint {
         None => of_all_terms(system, runs, smt),
         Some(entry) => of_entry_point(system, runs, entry, smt),
     };
     match outcome {
-        Ok(evidence) => Finding { verdict: Verdict::Yes, evidence },
-        Err(failure @ Failure::Loop(_)) => Finding::new(Verdict::No, failure),
-        Err(failure) if runs.relative.is_empty() => Finding::new(Verdict::Maybe, failure),
-        Err(failure) => Finding::new(
+        Ok(evidence) => Established { verdict: Verdict::Yes, evidence },
+        Err(failure @ Failure::Loop(_)) => Established::new(Verdict::No, failure),
+        Err(failure) if runs.relative.is_empty() => Established::new(Verdict::Maybe, failure),
+        Err(failure) => Established::new(
             Verdict::Maybe,
             format!("{failure}; a YES needs the relative rules to terminate too"),
         ),
@@ -91,16 +91,16 @@ fn of_entry_point(
     Ok([scope].into_iter().chain(certificate.describe(system)).collect())
 }
 
-pub fn confluence(system: &System, smt: &Smt) -> Finding {
+pub fn confluence(system: &System, smt: &Smt) -> Established {
     match crate::search::confluence::decide(system, smt) {
-        Ok(reason @ Confluence::GroundJoinable) => Finding::new(
+        Ok(reason @ Confluence::GroundJoinable) => Established::new(
             Verdict::Maybe,
             format!(
                 "{reason}; that is enough for counterexamples, but leaves terms with variables open"
             ),
         ),
-        Ok(reason) => Finding::new(Verdict::Yes, reason),
-        Err(conflict @ Conflict::Diverges { .. }) => Finding::new(Verdict::No, conflict),
-        Err(conflict) => Finding::new(Verdict::Maybe, conflict),
+        Ok(reason) => Established::new(Verdict::Yes, reason),
+        Err(conflict @ Conflict::Diverges { .. }) => Established::new(Verdict::No, conflict),
+        Err(conflict) => Established::new(Verdict::Maybe, conflict),
     }
 }

@@ -19,7 +19,7 @@ pub type Review<E> = Box<dyn FnMut(&Conclusion, &Smt) -> Option<Prepared<E>> + S
 pub type Preparation<E> = Box<dyn FnOnce(&Smt) -> Prepared<E> + Send>;
 
 /// What the thread hands back, and when.
-type Ending<E> = (Result<Conclusion, E>, Instant);
+type Delivery<E> = (Result<Conclusion, E>, Instant);
 
 pub struct Assignment<E> {
     /// What the output calls the problem.
@@ -37,7 +37,7 @@ pub struct Solving<E> {
     deadline: Deadline,
     earlier: Queries,
     news: Arc<Mutex<News>>,
-    pending: Pending<Ending<E>>,
+    pending: Pending<Delivery<E>>,
 }
 
 /// What there is to show for a problem whose search never returns.
@@ -98,7 +98,7 @@ impl<E: From<session::Error> + Send + 'static> Solving<E> {
         self.conclude(self.pending.wait(&self.deadline))
     }
 
-    fn conclude(&self, ending: Option<Result<Ending<E>, String>>) -> Result<Conclusion, E> {
+    fn conclude(&self, ending: Option<Result<Delivery<E>, String>>) -> Result<Conclusion, E> {
         let (found, end) = match ending {
             Some(Ok((found, end))) => (found?, end),
             Some(Err(crash)) => (self.given_up(Halt::Crash(crash).to_string()), Instant::now()),

@@ -9,7 +9,7 @@ use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crate::search::STACK_BYTES;
-use crate::smt::{Deadline, Smt};
+use crate::smt::{Deadline, Smt, Work};
 
 /// How long after its time limit work may take to report, before its thread is left behind.
 pub(super) const GRACE: Duration = Duration::from_millis(700);
@@ -53,6 +53,15 @@ impl Worker {
             }
         })?;
         Ok(Self { jobs, wake })
+    }
+
+    /// Queues `work`, which may spend `budget`.
+    pub fn run_within<T: Send + 'static>(
+        &self,
+        budget: Work,
+        work: impl FnOnce(&Smt) -> T + Send + 'static,
+    ) -> Pending<T> {
+        self.run(Duration::MAX, move |smt| smt.within(budget, || work(smt)))
     }
 
     /// Queues `work`, which has `limit` from the moment that its turn comes.

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::diagnosis::{Diagnosis, Doubt, Stop, Symptom};
 use super::finding::Finding;
+use super::options::{Options, Plan, Progress, Scope};
 use super::refute::{self, Effort};
 use super::schedule;
 use super::{budget, summaries, tactics};
@@ -12,35 +13,6 @@ use crate::kernel::{Flag, Line, ProofState, Status, Step};
 use crate::smt::Smt;
 use crate::system::{Equation, Tested};
 use crate::term::Substitution;
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
-pub enum Plan {
-    /// Every method.
-    #[default]
-    Default,
-    /// Only §5 and §6.1 of the paper.
-    Paper,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
-pub enum Scope {
-    #[default]
-    AllGoals,
-    Goal(usize),
-}
-
-#[derive(Clone, Copy, Default, Debug)]
-pub struct Options {
-    pub plan: Plan,
-    pub scope: Scope,
-}
-
-/// What the prover is doing now.
-#[derive(Clone, Debug)]
-pub struct Progress {
-    pub activity: String,
-    pub goal: Option<Equation>,
-}
 
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -56,7 +28,7 @@ pub struct Report {
 }
 
 /// One run of the automatic prover.
-struct Run<'a> {
+struct Prover<'a> {
     line: Line,
     plan: Plan,
     smt: &'a Smt,
@@ -73,9 +45,9 @@ pub fn auto(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Report {
     let mut run =
-        Run { line: Line::new(state), plan: options.plan, smt, progress, agreeing_tests: 0 };
+        Prover { line: Line::new(state), plan: options.plan, smt, progress, agreeing_tests: 0 };
     let diagnosis = run.close(options.scope, tests).err();
-    let Run { line, agreeing_tests, .. } = run;
+    let Prover { line, agreeing_tests, .. } = run;
     let diagnosis = diagnosis.filter(|_| !matches!(line.state().status(), Status::Disproved(_)));
     // Such sides may still be convertible, but nobody wants a YES for them.
     let is_unwanted = matches!(diagnosis, Some(Diagnosis::Differs(_, Doubt::NotConfluent(_))));
@@ -83,7 +55,7 @@ pub fn auto(
     Report { lemmas: lemmas(state, &line), line, diagnosis, agreeing_tests }
 }
 
-impl Run<'_> {
+impl Prover<'_> {
     fn close(&mut self, scope: Scope, tests: &[Tested]) -> Result<(), Diagnosis> {
         let first = if let Scope::Goal(index) = scope { index } else { 0 };
         if !self.line.state().is_open() || first >= self.line.state().goals().len() {

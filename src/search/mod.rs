@@ -9,6 +9,7 @@ pub mod groundwork;
 pub mod guess;
 pub mod induction;
 pub mod moves;
+mod options;
 mod paper;
 mod race;
 pub mod refute;
@@ -19,6 +20,7 @@ pub mod summaries;
 pub mod tactics;
 pub mod termination;
 
-pub use auto::{Options, Plan, Progress, Report, Scope, auto};
+pub use auto::{Report, auto};
+pub use options::{Options, Plan, Progress, Scope};
 pub use race::STACK_BYTES;
 pub use schedule::suggestions;

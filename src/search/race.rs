@@ -11,13 +11,13 @@ use crate::smt::{Deadline, Smt, Work};
 pub const STACK_BYTES: usize = if cfg!(debug_assertions) { 512 << 20 } else { 256 << 20 };
 
 /// What a lane found, or else what it has to say about its failure.
-type Lane<'a, T, E> = &'a (dyn Fn(&Smt) -> Result<T, E> + Sync);
+type Contestant<'a, T, E> = &'a (dyn Fn(&Smt) -> Result<T, E> + Sync);
 
 /// The find of the lane that needs less work for it, where the first has a head start.
 ///
 /// Each lane has a solver of its own. Once one succeeds, the other goes on only as long as it could
 /// still win, and whatever it finds later is ignored.
-pub fn race<T: Send, E: Send>(lanes: [Lane<T, E>; 2], smt: &Smt) -> Result<T, [E; 2]> {
+pub fn race<T: Send, E: Send>(lanes: [Contestant<T, E>; 2], smt: &Smt) -> Result<T, [E; 2]> {
     let deadlines: [Deadline; 2] = [0, 1].map(|_| smt.deadline().forked());
     let handicaps: [Work; 2] = [0, budget::HEAD_START];
     let score = |lane: usize| deadlines[lane].spent() + handicaps[lane];

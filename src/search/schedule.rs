@@ -14,7 +14,7 @@ use crate::system::Equation;
 use crate::term::Term;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-enum Method {
+enum Attack {
     /// Deletion, after EQ-deletion if that is needed.
     Closing,
     /// For goals whose calls are ground.
@@ -26,35 +26,35 @@ enum Method {
 }
 
 /// Methods in turn, each with the work that it may take.
-type Lane = &'static [(Method, Work)];
+type Lane = &'static [(Attack, Work)];
 
 /// For a derivation that has hypotheses, which only the paper's strategy can use.
-const SEQUEL: Lane = &[(Method::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_PAPER)];
+const SEQUEL: Lane = &[(Attack::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_PAPER)];
 const OPENING: Lane = &[
-    (Method::Closing, budget::CLOSING),
-    (Method::Evaluation, budget::EVALUATION),
-    (Method::Induction(Stage::LikelyInvariants), budget::LIKELY_INVARIANTS),
-    (Method::Induction(Stage::WithoutLemmas), budget::INDUCTION_WITHOUT_LEMMAS),
-    (Method::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_PAPER),
+    (Attack::Closing, budget::CLOSING),
+    (Attack::Evaluation, budget::EVALUATION),
+    (Attack::Induction(Stage::LikelyInvariants), budget::LIKELY_INVARIANTS),
+    (Attack::Induction(Stage::WithoutLemmas), budget::INDUCTION_WITHOUT_LEMMAS),
+    (Attack::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_PAPER),
 ];
 const FIRST_LANE: Lane = &[
-    (Method::Induction(Stage::AllInvariants), Work::MAX),
-    (Method::Paper(budget::LONG_PAPER_NODES), Work::MAX),
-    (Method::Induction(Stage::Offered), Work::MAX),
+    (Attack::Induction(Stage::AllInvariants), Work::MAX),
+    (Attack::Paper(budget::LONG_PAPER_NODES), Work::MAX),
+    (Attack::Induction(Stage::Offered), Work::MAX),
 ];
 const SECOND_LANE: Lane = &[
-    (Method::Testing, budget::THOROUGH_TESTING),
-    (Method::Induction(Stage::WithLemmas), Work::MAX),
+    (Attack::Testing, budget::THOROUGH_TESTING),
+    (Attack::Induction(Stage::WithLemmas), Work::MAX),
 ];
-const PAPER_LANE: Lane = &[(Method::Paper(usize::MAX), Work::MAX)];
+const PAPER_LANE: Lane = &[(Attack::Paper(usize::MAX), Work::MAX)];
 
 /// For a person who asks for lemmas.
 const ADVICE: Lane = &[
-    (Method::Induction(Stage::LikelyInvariants), budget::SUGGESTION),
-    (Method::Induction(Stage::AllInvariants), budget::SUGGESTION),
+    (Attack::Induction(Stage::LikelyInvariants), budget::SUGGESTION),
+    (Attack::Induction(Stage::AllInvariants), budget::SUGGESTION),
 ];
 
-struct Target<'a> {
+struct Siege<'a> {
     state: &'a ProofState,
     goal: usize,
     progress: &'a (dyn Fn(Progress) + Sync),
@@ -68,7 +68,7 @@ pub(super) fn attack(
     smt: &Smt,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Finding, Box<Attempts>> {
-    let (target, mut attempts) = (Target { state, goal, progress }, Box::default());
+    let (target, mut attempts) = (Siege { state, goal, progress }, Box::default());
     let sequel = if state.hypotheses().is_empty() { &[] } else { SEQUEL };
     let first = if plan == Plan::Paper { PAPER_LANE.to_vec() } else { [sequel, OPENING].concat() };
     if let Some(finding) = target.run(&first, &mut attempts, smt) {
@@ -89,19 +89,19 @@ pub(super) fn attack(
     )
 }
 
-impl Target<'_> {
+impl Siege<'_> {
     fn equation(&self) -> &Equation {
         &self.state.goals()[self.goal].equation
     }
 
-    fn run(&self, lane: &[(Method, Work)], attempts: &mut Attempts, smt: &Smt) -> Option<Finding> {
+    fn run(&self, lane: &[(Attack, Work)], attempts: &mut Attempts, smt: &Smt) -> Option<Finding> {
         let mut methods = lane.iter().take_while(|_| !smt.must_stop());
         methods.find_map(|(method, work)| self.apply(*method, *work, attempts, smt))
     }
 
     fn apply(
         &self,
-        method: Method,
+        method: Attack,
         work: Work,
         attempts: &mut Attempts,
         smt: &Smt,
@@ -114,11 +114,11 @@ impl Target<'_> {
         };
         let (slice, mut line) = (smt.deadline().after_work(work), Line::new(self.state));
         match method {
-            Method::Closing => {
+            Attack::Closing => {
                 smt.until(slice, || tactics::close(&mut line, self.goal, smt)).ok()?;
                 Some(Finding::proof(line))
             }
-            Method::Evaluation => {
+            Attack::Evaluation => {
                 let places = self.equation().places().map(|(_, term)| term);
                 let unfold: Vec<Term> =
                     places.filter(|term| self.state.system().is_call(term)).cloned().collect();
@@ -127,13 +127,13 @@ impl Target<'_> {
                 let is_closed = is_ground && smt.until(slice, || line.apply(step, smt)).is_ok();
                 is_closed.then(|| Finding::Proof { line: Box::new(line), covers_all_choices: true })
             }
-            Method::Testing => {
+            Attack::Testing => {
                 announce("testing thoroughly");
                 let test =
                     || refute::test(self.state.system(), self.equation(), Effort::Thorough, smt);
                 Some(Finding::Inputs(smt.until(slice, test).difference?.inputs))
             }
-            Method::Induction(stage) => {
+            Attack::Induction(stage) => {
                 announce(match stage {
                     Stage::LikelyInvariants | Stage::AllInvariants => "looking for loop invariants",
                     Stage::WithoutLemmas => "trying induction",
@@ -148,7 +148,7 @@ impl Target<'_> {
                     smt,
                 )
             }
-            Method::Paper(nodes) => {
+            Attack::Paper(nodes) => {
                 let search =
                     || paper::search(self.state, Scope::Goal(self.goal), nodes, smt, self.progress);
                 let paper::Exploration { steps, impasse } = smt.until(slice, search);
@@ -169,7 +169,7 @@ pub fn suggestions(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> 
     if goal >= state.goals().len() {
         return Vec::new();
     }
-    let (target, mut attempts) = (Target { state, goal, progress: &|_| () }, Attempts::default());
+    let (target, mut attempts) = (Siege { state, goal, progress: &|_| () }, Attempts::default());
     let mut found = Vec::new();
     if let Some(Finding::Proof { line, .. }) = target.run(ADVICE, &mut attempts, smt) {
         let postulated = line.steps().filter_map(|step| match step {
@@ -181,6 +181,6 @@ pub fn suggestions(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> 
     smt.within(budget::SUGGESTION, || {
         induction::conjecture(state, goal, &mut attempts.induction, smt)
     });
-    target.apply(Method::Paper(budget::SHORT_PAPER_NODES), budget::SUGGESTION, &mut attempts, smt);
+    target.apply(Attack::Paper(budget::SHORT_PAPER_NODES), budget::SUGGESTION, &mut attempts, smt);
     found.into_iter().chain(attempts.induction.suggestions(state)).unique().collect()
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{NodeId, Statement, explain};
+use super::{NodeId, explain};
 use crate::kernel::Refusal;
 use crate::syntax::SyntaxError;
 
@@ -52,8 +52,8 @@ pub enum StepError {
 }
 
 impl Error {
-    pub fn of_start(statement: &Statement, refusal: &Refusal) -> Self {
-        let name = statement.source.name.clone();
+    pub fn of_start(name: &str, refusal: &Refusal) -> Self {
+        let name = name.to_owned();
         match refusal {
             Refusal::NothingToProve => Self::NoGoal { name },
             _ => Self::Unprovable { name, reason: explain(refusal).what },

@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::notation::property_name;
+use crate::kernel::checks::Property;
 use crate::kernel::{Condition, Refusal};
 use crate::system::eval::Unfinished;
 use crate::term::Var;
@@ -29,6 +29,16 @@ pub fn assignments<'a, T: fmt::Display + 'a>(
     values: impl IntoIterator<Item = (&'a Var, &'a T)>,
 ) -> String {
     values.into_iter().map(|(var, value)| format!("{var} = {value}")).join(", ")
+}
+
+/// The word that `assume` takes.
+pub fn property_name(property: Property) -> &'static str {
+    match property {
+        Property::Termination => "termination",
+        Property::QuasiReductivity => "quasi-reductivity",
+        Property::InhabitedSorts => "inhabited-sorts",
+        Property::Confluence => "confluence",
+    }
 }
 
 pub fn explain(refusal: &Refusal) -> Explanation {

@@ -36,7 +36,7 @@ pub struct Session {
     program: Option<Arc<Program>>,
     exercise: Arc<OnceLock<Option<Exercise>>>,
     tests: Arc<[Tested]>,
-    entries: Arc<Vec<Entry>>,
+    entries: Arc<Vec<Vertex>>,
     current: NodeId,
     selected: usize,
     search: Option<Arc<FailedSearch>>,
@@ -56,7 +56,7 @@ pub struct Node {
 }
 
 #[derive(Clone, Debug)]
-struct Entry {
+struct Vertex {
     node: Arc<Node>,
     children: Vec<NodeId>,
     /// The child that was visited last.
@@ -76,7 +76,7 @@ impl Session {
             continues: false,
             command: OnceLock::new(),
         };
-        let entries = vec![Entry { node: Arc::new(root), children: Vec::new(), redo: None }];
+        let entries = vec![Vertex { node: Arc::new(root), children: Vec::new(), redo: None }];
         Self {
             statement: Arc::new(statement),
             program: None,
@@ -210,7 +210,7 @@ impl Session {
         let (id, command) = (self.entries.len(), OnceLock::new());
         let node = Node { parent: Some(parent), step: Some(step), state, via, continues, command };
         let entries = Arc::make_mut(&mut self.entries);
-        entries.push(Entry { node: Arc::new(node), children: Vec::new(), redo: None });
+        entries.push(Vertex { node: Arc::new(node), children: Vec::new(), redo: None });
         entries[parent].children.push(id);
         entries[parent].redo.get_or_insert(id);
         id

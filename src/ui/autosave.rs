@@ -55,10 +55,10 @@ pub struct Autosave {
     reports: Receiver<(usize, Option<String>)>,
     unreported: usize,
     failure: Option<String>,
-    writer: Option<JoinHandle<Option<Slot>>>,
+    writer: Option<JoinHandle<Option<AutosaveFile>>>,
 }
 
-struct Slot {
+struct AutosaveFile {
     path: PathBuf,
     description: File,
     about: About,
@@ -105,7 +105,7 @@ impl Store {
         let (changes, queue) = mpsc::channel::<(Session, About)>();
         let (report, reports) = mpsc::channel();
         let (store, mut slot) =
-            (self.clone(), resumed.and_then(|recent| Slot::resume(recent).ok()));
+            (self.clone(), resumed.and_then(|recent| AutosaveFile::resume(recent).ok()));
         let writer = crate::prover::spawn(move || {
             while let Ok(change) = queue.recv() {
                 let latest = queue.try_iter().zip(2..).last();
@@ -126,7 +126,12 @@ impl Store {
         }
     }
 
-    fn write(&self, slot: &mut Option<Slot>, session: &Session, about: About) -> io::Result<()> {
+    fn write(
+        &self,
+        slot: &mut Option<AutosaveFile>,
+        session: &Session,
+        about: About,
+    ) -> io::Result<()> {
         ui::create_state_folder(&self.folder)?;
         let slot = match slot {
             Some(slot) => slot,
@@ -140,7 +145,7 @@ impl Store {
         })
     }
 
-    fn new_slot(&self, title: &str) -> io::Result<Slot> {
+    fn new_slot(&self, title: &str) -> io::Result<AutosaveFile> {
         for old in self.recent().iter().filter(|old| old.about.was_closed).skip(MOST_KEPT) {
             let _ = fs::remove_file(&old.path);
             let _ = fs::remove_file(old.path.with_extension(DESCRIPTION));
@@ -153,7 +158,7 @@ impl Store {
         let (description, path) = file.keep()?;
         // Where the file system has no locks, the unique name alone keeps instances apart.
         let _ = description.lock();
-        Ok(Slot { path: path.with_extension("json"), description, about: About::default() })
+        Ok(AutosaveFile { path: path.with_extension("json"), description, about: About::default() })
     }
 }
 
@@ -168,7 +173,7 @@ fn describe(path: PathBuf) -> io::Result<Recent> {
     Ok(Recent { changed: path.metadata()?.modified()?, about, path })
 }
 
-impl Slot {
+impl AutosaveFile {
     fn resume(recent: &Recent) -> io::Result<Self> {
         let description =
             File::options().write(true).open(recent.path.with_extension(DESCRIPTION))?;
@@ -228,7 +233,7 @@ impl Autosave {
         (is_kept && slot.path.exists()).then_some(slot.path)
     }
 
-    fn finish(&mut self) -> Option<Slot> {
+    fn finish(&mut self) -> Option<AutosaveFile> {
         self.changes = None;
         self.writer.take()?.join().ok()?
     }

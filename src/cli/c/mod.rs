@@ -86,7 +86,7 @@ fn ask(name: &str, question: Result<Question, Failure>, common: &Common) -> Resu
         let (statement, problem) = prepare(&question?, &settings)?;
         let smt = Smt::new(Deadline::after(flags.time_limit()));
         let session = programs::confirm(prover::start_on(statement, problem, &smt)?, &smt);
-        tui::run(tui::Start::Session(Box::new(session)), tui::Options { ascii: common.ascii })?;
+        tui::run(tui::Start::Session(Box::new(session)), tui::Preferences { ascii: common.ascii })?;
         return Ok(Exit::Yes);
     }
     let exit = question.and_then(|question| decide(name, &question, &settings, flags));

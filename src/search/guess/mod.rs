@@ -1,6 +1,7 @@
 //! Guessing relations from sampled values. A guess holds of the samples; nothing more is known.
 
 mod span;
+mod table;
 
 use std::collections::BTreeSet;
 
@@ -8,6 +9,7 @@ use dashu_base::{Gcd, RemEuclid, UnsignedAbs};
 use itertools::Itertools;
 
 pub use span::{Column, Span};
+pub use table::{Gauge, NoRules, Sample, Table, numbers};
 
 use crate::term::{Int, Op, Term};
 use crate::theory::Polynomial;
@@ -17,6 +19,28 @@ const SPARE_ROWS: usize = 10;
 const MOST_MONOMIALS: usize = 220;
 /// A bound further from zero than this is taken for an accident of sampling, unless it is a landmark.
 const NEAR_ZERO: u32 = 4;
+
+/// What [`weaken`] took out of a guess.
+pub enum Dropped {
+    Refuted(Vec<Term>),
+    /// No clause was refuted, so each was tried alone.
+    Unproved(Vec<Term>),
+}
+
+/// One round towards clauses that keep each other true, after they failed a check together. The
+/// check's model rules out several at once; if it rules out none, those go that do not follow.
+pub fn weaken(
+    clauses: &mut Vec<Term>,
+    is_refuted: impl Fn(&Term) -> bool,
+    follows: impl Fn(&Term) -> bool,
+) -> Dropped {
+    match clauses.extract_if(.., |clause| is_refuted(clause)).collect_vec() {
+        none if none.is_empty() => {
+            Dropped::Unproved(clauses.extract_if(.., |clause| !follows(clause)).collect())
+        }
+        refuted => Dropped::Refuted(refuted),
+    }
+}
 
 /// Each column that is a linear function of earlier ones as an equality, and the other columns.
 pub fn linear(columns: &[Column]) -> (Vec<Term>, Vec<Column>) {

@@ -4,12 +4,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::search::budget::lemmas::{MOST_MATCHES, MOST_VIEWS};
 use crate::system::Equation;
 use crate::term::{Int, Op, Sort, Substitution, Term};
 use crate::theory::{Polynomial, simplify};
-
-const MOST_VIEWS: usize = 10;
-const MOST_MATCHES: usize = 8;
 
 /// For some terms, others that they equal in at least one case.
 #[derive(Default)]

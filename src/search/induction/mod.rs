@@ -20,26 +20,24 @@ pub use stuck::StuckCase;
 use super::finding::Finding;
 use super::{budget, summaries};
 use crate::kernel::{Line, ProofState, Step};
+use crate::search::budget::lemmas::MOST_STUCK_CASES;
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
 use cases::Case;
 use engine::Unfolding::{Ample, Sparing};
 use engine::{Engine, Limits, Round};
-use pool::{Pool, Source};
+use pool::{Inspiration, Pool};
 use recursion::Recursion;
 use sources::loops::{self, Breadth};
 
-/// More would bury the cause that a person looks for.
-const MOST_STUCK_CASES: usize = 8;
-
 const HASTY: Limits = Limits {
-    questions: budget::HASTY_QUESTIONS,
+    questions: budget::lemmas::HASTY_QUESTIONS,
     undecided: 1,
     patience: budget::HASTY_CASE_PATIENCE,
 };
 const PATIENT: Limits = Limits {
-    questions: budget::QUESTIONS,
-    undecided: budget::UNDECIDED_QUESTIONS,
+    questions: budget::lemmas::QUESTIONS,
+    undecided: budget::lemmas::UNDECIDED_QUESTIONS,
     patience: budget::CASE_PATIENCE,
 };
 
@@ -76,7 +74,7 @@ impl Record {
     }
 
     pub fn learn_from_divergence(&mut self, state: &ProofState, goals: &[Equation], smt: &Smt) {
-        self.pool.offer(Source::Divergence.of(sources::divergence::lemma(state, goals, smt)));
+        self.pool.offer(Inspiration::Divergence.of(sources::divergence::lemma(state, goals, smt)));
     }
 
     /// Adds what another lane found. Its proofs stay behind, since they rest on its own lemmas.

@@ -11,7 +11,7 @@ use crate::term::{Term, Var};
 
 /// What thought of a conjecture.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Source {
+pub enum Inspiration {
     Loops,
     Divergence,
     Generalization,
@@ -23,7 +23,7 @@ pub enum Source {
 #[derive(Clone, Debug)]
 pub struct Conjecture {
     pub equation: Equation,
-    pub source: Source,
+    pub source: Inspiration,
 }
 
 #[derive(Clone, Default, Debug)]
@@ -36,7 +36,7 @@ pub struct Pool {
     pub(super) proved: Vec<(Equation, Vec<Step>)>,
 }
 
-impl Source {
+impl Inspiration {
     pub fn of(
         self,
         equations: impl IntoIterator<Item = Equation>,
@@ -74,7 +74,7 @@ impl Pool {
     }
 }
 
-impl fmt::Display for Source {
+impl fmt::Display for Inspiration {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self {
             Self::Loops => "a loop invariant",

@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use crate::search::budget::lemmas::MOST_PLAIN_STEPS;
 use crate::system::{Equation, Rule, System};
 use crate::term::{Sort, Symbol, Term};
 use crate::theory::simplify;
-
-const MOST_PLAIN_STEPS: usize = 200;
 
 /// Every cycle of calls passes through a *head*. The other defined symbols are *helpers*: wrappers,
 /// continuations and the like, which can be unfolded to the end.

@@ -11,12 +11,11 @@ use super::tactics::{self, Want};
 use crate::kernel::Line;
 use crate::kernel::{Flag, Goal, ProofState, Step};
 use crate::search::budget;
+use crate::search::budget::rewriting::MOST_OF_A_KIND;
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::term::{Position, Sort, Substitution, Term};
 use crate::theory;
-
-const MOST_OF_A_KIND: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Move {
@@ -129,7 +128,7 @@ impl List<'_> {
     /// Expansions and generalizations, in the order of the search.
     fn branching(&mut self) {
         let equation = &self.found.equation;
-        let is_initialized = tactics::has_initial_values(equation)
+        let is_initialized = tactics::has_initial_values(self.found)
             || equation
                 .places()
                 .any(|(at, _)| tactics::mark_initial_value(self.state, self.goal, &at).is_some());

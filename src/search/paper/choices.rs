@@ -8,13 +8,13 @@ use crate::system::System;
 use crate::term::{Position, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum Recursion {
+pub enum RecursionKind {
     NonTail,
     None,
     Tail,
 }
 
-impl Recursion {
+impl RecursionKind {
     pub fn of(system: &System, symbol: &Symbol) -> Self {
         let graph = system.call_graph();
         let is_in_loop = |callee: &Symbol| graph.group_of(callee) == graph.group_of(symbol);
@@ -49,24 +49,24 @@ pub fn choices(state: &ProofState, goal: usize, is_initialized: bool, smt: &Smt)
             .apply(&Step::Expand { goal, at: at.clone(), hypothesis: Hypothesis::Omit }, smt)
             .is_ok()
     };
-    let calls: Vec<(Recursion, Position)> = equation
+    let calls: Vec<(RecursionKind, Position)> = equation
         .places()
         .filter(|(at, term)| system.is_call(term) && is_basic(at))
-        .filter_map(|(at, term)| Some((Recursion::of(system, term.symbol()?), at)))
+        .filter_map(|(at, term)| Some((RecursionKind::of(system, term.symbol()?), at)))
         .collect();
     let mut restricted = calls.clone();
     // A hypothesis whose loop stands inside a context has a smaller right side, so it is the
     // likelier to terminate, and it does not match the loop's other calls.
     restricted.sort_by_key(|(kind, at)| {
-        (*kind, Reverse(*kind == Recursion::Tail && !at.path.is_empty()))
+        (*kind, Reverse(*kind == RecursionKind::Tail && !at.path.is_empty()))
     });
     // Restricted expansion would go on for ever on two recursions that are in step.
     let mut choices = vec![Choice::Abstract];
     for (kind, at) in restricted {
         match kind {
             // All that could follow is still possible after the split.
-            Recursion::None => return [choices, vec![Choice::Split(at)]].concat(),
-            Recursion::Tail if is_initialized => {}
+            RecursionKind::None => return [choices, vec![Choice::Split(at)]].concat(),
+            RecursionKind::Tail if is_initialized => {}
             _ if system.is_call(equation.side(at.side)) => choices.push(Choice::Induct(at)),
             _ => {}
         }

@@ -4,13 +4,13 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use crate::search::tactics::with_values_inline;
 use crate::session::Ending;
 use crate::system::{Equation, Rule};
 use crate::term::{Substitution, Term};
 
 const SHORTEST_DIVERGENCE: usize = 3;
 
+/// Goals stand here with their initial values in place.
 #[derive(Clone, Debug)]
 pub enum DeadEnd {
     /// Goals of one shape, oldest first.
@@ -65,7 +65,7 @@ impl DeadEnd {
         match self {
             Self::Divergence(goals) => Ending {
                 reason: "the goals diverge".into(),
-                divergence: goals.iter().map(|goal| with_values_inline(goal).to_string()).collect(),
+                divergence: goals.iter().map(Equation::to_string).collect(),
             },
             _ => Ending { reason: self.to_string(), divergence: Vec::new() },
         }
@@ -74,7 +74,6 @@ impl DeadEnd {
 
 impl fmt::Display for DeadEnd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = with_values_inline;
         let inputs = |equation: &Equation, values: &Substitution| {
             let vars = equation.vars();
             let relevant = values.iter().filter(|(var, _)| vars.contains(var));
@@ -85,27 +84,25 @@ impl fmt::Display for DeadEnd {
         };
         match self {
             Self::Divergence(goals) => {
-                let sides = |goal| Equation { constraint: Term::bool(true), ..shown(goal) };
+                let sides =
+                    |goal: &Equation| Equation { constraint: Term::bool(true), ..goal.clone() };
                 let first = goals.iter().take(SHORTEST_DIVERGENCE).map(sides).join(", then ");
                 write!(out, "the goals diverge: {first}, and so on")
             }
-            Self::TooDeep(goal) => write!(out, "{} needs more expansions", shown(goal)),
+            Self::TooDeep(goal) => write!(out, "{goal} needs more expansions"),
             Self::Refuted { equation, values } => {
                 write!(out, "the generalization {equation} is false{}", inputs(equation, values))
             }
             Self::False { equation, values, is_generalized } => {
                 let origin =
                     if *is_generalized { "a generalization leads to" } else { "the proof needs" };
-                let equation = shown(equation);
-                write!(out, "{origin} {equation}, whose sides differ{}", inputs(&equation, values))
+                write!(out, "{origin} {equation}, whose sides differ{}", inputs(equation, values))
             }
-            Self::Undecided(goal) => write!(out, "the solver cannot decide {}", shown(goal)),
+            Self::Undecided(goal) => write!(out, "the solver cannot decide {goal}"),
             Self::Unorientable(rule) => {
-                let rule = shown(&rule.to_equation());
-                let rule = Rule::new(rule.left, rule.right, rule.constraint);
                 write!(out, "the hypothesis {rule} is not proved to terminate with the rules")
             }
-            Self::NoMove(goal) => write!(out, "no step applies to {}", shown(goal)),
+            Self::NoMove(goal) => write!(out, "no step applies to {goal}"),
             Self::Endless => out.write_str("simplification does not come to an end"),
         }
     }

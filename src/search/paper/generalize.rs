@@ -1,7 +1,8 @@
 //! The search's generalizations: tested first, and given up when they lead to a false goal.
 
 use super::dead_end::DeadEnd;
-use super::solve::{Closed, Failure, Point, Route, Search};
+use super::record::{Point, Setback};
+use super::solve::{Closed, PaperSearch, Route};
 use crate::kernel::Line;
 use crate::kernel::{ProofState, Step};
 use crate::search::refute::{self, Effort};
@@ -9,18 +10,18 @@ use crate::search::tactics::{self, Generalization};
 use crate::system::Equation;
 use crate::term::Substitution;
 
-impl Search<'_> {
+impl PaperSearch<'_> {
     pub fn generalize_initial_values(
         &mut self,
         point: &Point,
         goal: usize,
         route: &Route,
     ) -> Closed {
-        let equation = &point.state.goals()[goal].equation;
-        let mut found = tactics::without_named_values(&point.state, equation, &route.guards);
+        let own = &point.state.goals()[goal];
+        let mut found = tactics::without_named_values(&point.state, own, &route.guards);
         if found.iter().all(|general| self.refutation(&point.state, &general.to).is_some()) {
             // The names may have lost how the values are related.
-            found.extend(tactics::without_inline_values(&point.state, equation, self.smt));
+            found.extend(tactics::without_inline_values(&point.state, own, self.smt));
         }
         self.generalize(point, goal, found, route)
     }
@@ -48,7 +49,7 @@ impl Search<'_> {
             let refutation = search.refutation(&point.state, &general.to);
             let mut line = Line::new(&point.state);
             if refutation.is_none() {
-                line.apply(general.step(goal), search.smt).map_err(|_| Failure::Stuck)?;
+                line.apply(general.step(goal), search.smt).map_err(|_| Setback::Stuck)?;
             }
             let generalized = search.record.branch(point, "generalize".into(), line);
             if let Some(values) = refutation {
@@ -57,7 +58,7 @@ impl Search<'_> {
             }
             match search.solve(&generalized, goal, route.clone()) {
                 Ok(closed) => Ok(search.restore_flag(closed)),
-                Err(Failure::False) => Err(Failure::Stuck),
+                Err(Setback::False) => Err(Setback::Stuck),
                 Err(failure) => Err(failure),
             }
         })

@@ -20,7 +20,8 @@ use crate::kernel::Line;
 use crate::kernel::{ProofState, Status};
 use crate::smt::Smt;
 use crate::term::Side;
-use solve::{Failure, Point, Search};
+use record::{Point, Setback};
+use solve::PaperSearch;
 
 /// Searches for steps that close the goals in `scope`, visiting at most `budget` nodes.
 pub fn search(
@@ -30,7 +31,7 @@ pub fn search(
     smt: &Smt,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Exploration {
-    let mut search = Search::new(budget, smt, progress);
+    let mut search = PaperSearch::new(budget, smt, progress);
     let mut point = Point { state: state.clone(), node: None };
     let goal = match scope {
         Scope::AllGoals => 0,
@@ -40,7 +41,7 @@ pub fn search(
         let start = adopt_theorems(&mut search, &point, smt);
         match search.deepen(&start, goal) {
             Ok(closed) => point = closed,
-            Err(Failure::Disproved(end)) => return search.record.success(&end),
+            Err(Setback::Disproved(end)) => return search.record.success(&end),
             Err(failure) => return search.record.failure(&point, &failure),
         }
         if scope != Scope::AllGoals {
@@ -51,7 +52,7 @@ pub fn search(
 }
 
 /// Puts the lemmas proved so far into H, each from its larger side if that terminates.
-fn adopt_theorems(search: &mut Search, point: &Point, smt: &Smt) -> Point {
+fn adopt_theorems(search: &mut PaperSearch, point: &Point, smt: &Smt) -> Point {
     let mut line = Line::new(&point.state);
     for theorem in point.state.theorems() {
         let mut rules = Side::BOTH.map(|side| theorem.equation.oriented(side));

@@ -1,21 +1,35 @@
 //! What the search tried and why it gave up, and the report made of that.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::dead_end::DeadEnd;
-use super::solve::{Failure, Point};
-use crate::kernel::Line;
-use crate::kernel::{Status, Step};
+use crate::kernel::{Goal, Line, ProofState, Status, Step};
+use crate::search::budget::rewriting::{MOST_NODES_KEPT, MOST_NODES_REPORTED};
 use crate::search::tactics::with_values_inline;
 use crate::session::{SearchNode, SearchTree};
 use crate::system::Equation;
 
-/// The report keeps the first nodes, as the later rounds repeat them at greater length.
-const MOST_NODES_REPORTED: usize = 400;
-/// Beyond this, failed branches are forgotten, so that a long search needs little memory.
-const MOST_NODES_KEPT: usize = 10_000;
+/// A state, and the node of the record that it is the state of.
+#[derive(Clone)]
+pub struct Point {
+    pub state: ProofState,
+    pub node: Option<usize>,
+}
+
+pub enum Setback {
+    /// The goal is false, so the generalization that led to it is too.
+    False,
+    /// Nothing is left to try.
+    Stuck,
+    /// More expansions might help.
+    TooDeep,
+    /// The budget or the time has run out.
+    Exhausted,
+    Disproved(Box<Point>),
+}
 
 /// What came of the strategy.
 #[derive(Default, Debug)]
@@ -41,7 +55,7 @@ impl Impasse {
             DeadEnd::Divergence(goals) => goals.as_slice(),
             _ => &[],
         });
-        goals.map(with_values_inline).collect()
+        goals.cloned().collect()
     }
 }
 
@@ -49,14 +63,14 @@ impl Impasse {
 type Promise = (bool, usize, bool);
 
 #[derive(Default)]
-pub struct Record {
+pub struct Logbook {
     nodes: Vec<SearchNode>,
     endings: BTreeMap<usize, DeadEnd>,
     most_promising: Option<(Promise, usize)>,
-    pub in_hand: Option<Equation>,
+    pub in_hand: Option<Arc<Goal>>,
 }
 
-impl Record {
+impl Logbook {
     pub fn branch(&mut self, from: &Point, label: String, line: Line) -> Point {
         self.nodes.push(SearchNode {
             parent: from.node,
@@ -72,9 +86,9 @@ impl Record {
         if line.is_empty() { from.clone() } else { self.branch(from, label.into(), line) }
     }
 
-    pub fn give_up(&mut self, point: &Point, dead_end: DeadEnd) -> Failure {
+    pub fn give_up(&mut self, point: &Point, dead_end: DeadEnd) -> Setback {
         self.endings.extend(point.node.map(|node| (node, dead_end)));
-        Failure::Stuck
+        Setback::Stuck
     }
 
     pub fn len(&self) -> usize {
@@ -117,20 +131,20 @@ impl Record {
     }
 
     /// `reached` is where the goals that were closed end.
-    pub fn failure(&self, reached: &Point, failure: &Failure) -> Exploration {
+    pub fn failure(&self, reached: &Point, failure: &Setback) -> Exploration {
         let since = reached.node.map_or(0, |node| node + 1);
         let dead_ends = self.endings.range(since..).map(|(_, dead_end)| dead_end);
         let dead_ends = dead_ends
             .sorted_by_key(|dead_end| dead_end.rank())
             .unique_by(|dead_end| dead_end.rank());
-        let most = if matches!(failure, Failure::False) { 1 } else { usize::MAX };
+        let most = if matches!(failure, Setback::False) { 1 } else { usize::MAX };
         let impasse = Impasse {
             dead_ends: dead_ends.take(most).cloned().collect(),
             in_hand: self
                 .in_hand
                 .as_ref()
-                .filter(|_| matches!(failure, Failure::Exhausted))
-                .map(with_values_inline),
+                .filter(|_| matches!(failure, Setback::Exhausted))
+                .map(|goal| with_values_inline(goal)),
             tree: self.tree(since),
         };
         Exploration { steps: self.steps_to(reached), impasse: Some(impasse) }

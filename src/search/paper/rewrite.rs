@@ -2,12 +2,10 @@
 
 use crate::kernel::Line;
 use crate::kernel::{Goal, ProofState};
-use crate::search::tactics::{self, Rewrite};
+use crate::search::budget::rewriting::LARGEST_CALCULATION;
+use crate::search::tactics::{self, Redex};
 use crate::smt::Smt;
 use crate::term::{Op, Position, Substitution, Term, match_modulo};
-
-/// A larger calculation is simplified or named, so that long runs of a loop stay small.
-const LARGEST_CALCULATION: usize = 60;
 
 /// An accepted step with a rule.
 pub struct Rewritten {
@@ -44,13 +42,13 @@ pub fn next(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Rewritten> {
     let equation = &found.equation;
     let places = equation.places().filter(|(_, term)| state.system().has_call(term));
     let places: Vec<Position> = places.map(|(at, _)| at).collect();
-    let rewrites: Vec<Vec<Rewrite>> = places
+    let rewrites: Vec<Vec<Redex>> = places
         .iter()
         .map(|at| {
             tactics::rewrites(state, found, at, &none).filter(|r| is_definite(r, found)).collect()
         })
         .collect();
-    let take = |rewrite: &Rewrite| {
+    let take = |rewrite: &Redex| {
         let line = Line::replay(state, [rewrite.step(goal)], smt).ok()?;
         let guard = rewrite.rule.guard.substitute(&matcher(rewrite, found));
         Some(Rewritten { line, is_hypothesis: rewrite.is_hypothesis, guard })
@@ -59,7 +57,7 @@ pub fn next(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Rewritten> {
     if let Some(closing) = hypotheses.find_map(|r| joins_sides(r, found).then(|| take(r))?) {
         return vec![closing];
     }
-    let at_one_place = |rewrites: &Vec<Rewrite>| {
+    let at_one_place = |rewrites: &Vec<Redex>| {
         let by_rule = rewrites.chunk_by(|a, b| std::ptr::eq(a.rule, b.rule));
         let mut taken = Vec::new();
         for rewritten in by_rule.filter_map(|instances| instances.iter().find_map(take)) {
@@ -76,7 +74,7 @@ pub fn next(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Rewritten> {
 
 /// Whether the step leaves no equality of a hypothesis for the solver to solve. That is slow, and
 /// a goal with such new variables is no nearer to its other side.
-fn is_definite(rewrite: &Rewrite, goal: &Goal) -> bool {
+fn is_definite(rewrite: &Redex, goal: &Goal) -> bool {
     let is_new = |image: &Term| {
         image.as_var().is_some_and(|var| !goal.equation.parts().iter().any(|p| p.mentions(var)))
     };
@@ -86,14 +84,14 @@ fn is_definite(rewrite: &Rewrite, goal: &Goal) -> bool {
     !rewrite.is_hypothesis || !chosen.any(|(var, _)| equalities.clone().any(|c| c.mentions(var)))
 }
 
-fn joins_sides(rewrite: &Rewrite, goal: &Goal) -> bool {
+fn joins_sides(rewrite: &Redex, goal: &Goal) -> bool {
     let reduct = rewrite.rule.right.substitute(&matcher(rewrite, goal));
     let after = goal.site(&rewrite.at).map(|site| site.filled(reduct));
     after.is_ok_and(|after| tactics::is_same(&after.left, &after.right))
 }
 
 /// What all variables of the rule stand for.
-fn matcher(rewrite: &Rewrite, goal: &Goal) -> Substitution {
+fn matcher(rewrite: &Redex, goal: &Goal) -> Substitution {
     let mut matcher = rewrite.with.clone();
     if let Some(redex) = goal.equation.at(&rewrite.at) {
         match_modulo(&rewrite.rule.left, redex, &mut matcher, &mut Vec::new());

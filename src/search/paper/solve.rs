@@ -4,39 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::choices::{Choice, choices};
 use super::dead_end::DeadEnd;
-use super::record::Record;
+use super::record::{Logbook, Point, Setback};
 use super::rewrite::{self, Rewritten};
 use crate::kernel::Line;
-use crate::kernel::{Flag, Hypothesis, ProofState, Refusal, Step};
+use crate::kernel::{Flag, Goal, Hypothesis, ProofState, Refusal, Step};
+use crate::search::budget::rewriting::{
+    FIRST_LIMIT, LARGEST_GOAL, MOST_STEPS_IN_A_ROW, STEPS_PER_NODE,
+};
 use crate::search::{Progress, refute, tactics};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Side, Substitution, Term};
-
-const FIRST_LIMIT: usize = 3;
-/// Simplification steps that count as one node of the budget.
-const STEPS_PER_NODE: usize = 25;
-const MOST_STEPS_IN_A_ROW: usize = 1_000;
-const LARGEST_GOAL: usize = 5_000;
-
-/// A state, and the node of the record that it is the state of.
-#[derive(Clone)]
-pub struct Point {
-    pub state: ProofState,
-    pub node: Option<usize>,
-}
-
-pub enum Failure {
-    /// The goal is false, so the generalization that led to it is too.
-    False,
-    /// Nothing is left to try.
-    Stuck,
-    /// More expansions might help.
-    TooDeep,
-    /// The budget or the time has run out.
-    Exhausted,
-    Disproved(Box<Point>),
-}
 
 /// How the search came to a goal.
 #[derive(Clone, Default)]
@@ -48,10 +26,10 @@ pub struct Route {
     pub is_generalized: bool,
 }
 
-pub type Closed = Result<Point, Failure>;
+pub type Closed = Result<Point, Setback>;
 
-pub struct Search<'a> {
-    pub record: Record,
+pub struct PaperSearch<'a> {
+    pub record: Logbook,
     budget: usize,
     limit: usize,
     pub smt: &'a Smt,
@@ -61,11 +39,11 @@ pub struct Search<'a> {
     pub refutations: FxHashMap<Equation, Option<Substitution>>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> PaperSearch<'a> {
     pub fn new(budget: usize, smt: &'a Smt, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
         let (orientations, refutations) = Default::default();
         Self {
-            record: Record::default(),
+            record: Logbook::default(),
             budget,
             limit: 0,
             smt,
@@ -84,22 +62,22 @@ impl<'a> Search<'a> {
             let round = self.record.branch(start, label, Line::new(&start.state));
             let outcome = self.solve_case(&round, goal, &Route::default());
             if self.limit == FIRST_LIMIT
-                && matches!(outcome, Err(Failure::TooDeep | Failure::Stuck))
+                && matches!(outcome, Err(Setback::TooDeep | Setback::Stuck))
             {
                 // A goal that fails only after many iterations looks like a divergence.
                 self.disprove(start, goal)?;
             }
             match outcome {
-                Err(Failure::TooDeep) => self.limit += 1,
+                Err(Setback::TooDeep) => self.limit += 1,
                 outcome => return outcome,
             }
         }
     }
 
-    pub fn spend(&mut self, point: &Point, goal: usize) -> Result<(), Failure> {
-        self.record.in_hand = Some(point.state.goals()[goal].equation.clone());
-        self.budget = self.budget.checked_sub(1).ok_or(Failure::Exhausted)?;
-        if self.smt.must_stop() { Err(Failure::Exhausted) } else { Ok(()) }
+    pub fn spend(&mut self, point: &Point, goal: usize) -> Result<(), Setback> {
+        self.record.in_hand = Some(point.state.goals()[goal].clone());
+        self.budget = self.budget.checked_sub(1).ok_or(Setback::Exhausted)?;
+        if self.smt.must_stop() { Err(Setback::Exhausted) } else { Ok(()) }
     }
 
     /// Closes the goals that the step from `before` to `after` put in the place of `goal`.
@@ -204,12 +182,12 @@ impl<'a> Search<'a> {
         options: impl IntoIterator<Item = T>,
         mut pursue: impl FnMut(&mut Self, T) -> Closed,
     ) -> Closed {
-        let mut failure = Failure::Stuck;
+        let mut failure = Setback::Stuck;
         for option in options {
             let first_node = self.record.len();
             match pursue(self, option) {
-                Err(Failure::Stuck) => {}
-                Err(Failure::TooDeep) => failure = Failure::TooDeep,
+                Err(Setback::Stuck) => {}
+                Err(Setback::TooDeep) => failure = Setback::TooDeep,
                 settled => return settled,
             }
             self.record.make_room(first_node);
@@ -234,7 +212,7 @@ impl<'a> Search<'a> {
             },
         };
         let point = self.record.extend(start, "simplify", line);
-        let equation = point.state.goals()[goal].equation.clone();
+        let equation = tactics::with_values_inline(&point.state.goals()[goal]);
         let values = match refusal {
             Refusal::Refuted { witness, .. } => {
                 Some(witness.into_iter().map(|(var, value)| (var, Term::value(value))).collect())
@@ -252,31 +230,31 @@ impl<'a> Search<'a> {
             &point,
             DeadEnd::False { equation, values, is_generalized: route.is_generalized },
         );
-        Err(Failure::False)
+        Err(Setback::False)
     }
 
     /// Ends the search if the goal can be disproved.
-    fn disprove(&mut self, point: &Point, goal: usize) -> Result<(), Failure> {
+    fn disprove(&mut self, point: &Point, goal: usize) -> Result<(), Setback> {
         let mut line = Line::new(&point.state);
         if point.state.flag() == Flag::Complete
             && let Some(step) = refute::disproof(&point.state, goal, self.smt)
             && line.apply(step, self.smt).is_ok()
         {
-            return Err(Failure::Disproved(Box::new(self.record.extend(point, "disprove", line))));
+            return Err(Setback::Disproved(Box::new(self.record.extend(point, "disprove", line))));
         }
         Ok(())
     }
 
     /// Steps 5 to 8 of the priority list.
     fn choose(&mut self, point: &Point, goal: usize, route: &Route) -> Closed {
-        let equation = &point.state.goals()[goal].equation;
+        let found = &point.state.goals()[goal];
+        let equation = &found.equation;
         (self.progress)(Progress {
             activity: "rewriting induction".into(),
             goal: Some(equation.clone()),
         });
         self.record.consider(point, route.is_generalized);
-        let mut options =
-            choices(&point.state, goal, tactics::has_initial_values(equation), self.smt);
+        let mut options = choices(&point.state, goal, tactics::has_initial_values(found), self.smt);
         let is_at_limit = route.expanded.len() >= self.limit;
         let count = options.len();
         options
@@ -285,11 +263,11 @@ impl<'a> Search<'a> {
         let outcome = self.first_success(options, |search, choice| match choice {
             Choice::Induct(at) => {
                 let hypothesis = search.orient(point, goal, &at)?;
-                search.expand(point, goal, at, hypothesis, route.after_expanding(equation))
+                search.expand(point, goal, at, hypothesis, route.after_expanding(found))
             }
             Choice::Split(at) => search.expand(point, goal, at, Hypothesis::Omit, route.clone()),
             Choice::Unroll(at) => {
-                search.expand(point, goal, at, Hypothesis::Omit, route.after_expanding(equation))
+                search.expand(point, goal, at, Hypothesis::Omit, route.after_expanding(found))
             }
             Choice::Abstract => {
                 let found = tactics::abstraction(&point.state, equation, search.smt);
@@ -298,19 +276,19 @@ impl<'a> Search<'a> {
             Choice::Generalize => search.generalize_initial_values(point, goal, route),
         });
         match outcome {
-            Err(Failure::Stuck) if is_cut => {
+            Err(Setback::Stuck) if is_cut => {
                 self.record
-                    .give_up(point, DeadEnd::too_deep(&route.after_expanding(equation).expanded));
-                Err(Failure::TooDeep)
+                    .give_up(point, DeadEnd::too_deep(&route.after_expanding(found).expanded));
+                Err(Setback::TooDeep)
             }
-            Err(Failure::Stuck) if count <= 1 => {
-                Err(self.record.give_up(point, DeadEnd::NoMove(equation.clone())))
+            Err(Setback::Stuck) if count <= 1 => {
+                Err(self.record.give_up(point, DeadEnd::NoMove(tactics::with_values_inline(found))))
             }
             outcome => outcome,
         }
     }
 
-    fn orient(&mut self, point: &Point, goal: usize, at: &Position) -> Result<Hypothesis, Failure> {
+    fn orient(&mut self, point: &Point, goal: usize, at: &Position) -> Result<Hypothesis, Setback> {
         let equation = &point.state.goals()[goal].equation;
         let known = point.state.hypotheses().iter().map(Rule::to_equation).collect();
         let found = self.orientations.entry((known, equation.clone(), at.side));
@@ -319,7 +297,8 @@ impl<'a> Search<'a> {
             Err(_) => {
                 let label = format!("expand {at} with a hypothesis");
                 let tried = self.record.branch(point, label, Line::new(&point.state));
-                Err(self.record.give_up(&tried, DeadEnd::Unorientable(equation.oriented(at.side))))
+                let shown = tactics::with_values_inline(&point.state.goals()[goal]);
+                Err(self.record.give_up(&tried, DeadEnd::Unorientable(shown.oriented(at.side))))
             }
         }
     }
@@ -338,16 +317,16 @@ impl<'a> Search<'a> {
             Hypothesis::Omit => format!("expand {at}"),
         };
         let mut line = Line::new(&point.state);
-        line.apply(Step::Expand { goal, at, hypothesis }, self.smt).map_err(|_| Failure::Stuck)?;
+        line.apply(Step::Expand { goal, at, hypothesis }, self.smt).map_err(|_| Setback::Stuck)?;
         let expanded = self.record.branch(point, label, line);
         self.solve_cases(&point.state, expanded, goal, &route)
     }
 }
 
 impl Route {
-    fn after_expanding(&self, equation: &Equation) -> Self {
+    fn after_expanding(&self, goal: &Goal) -> Self {
         let mut route = self.clone();
-        route.expanded.push(equation.clone());
+        route.expanded.push(tactics::with_values_inline(goal));
         route
     }
 }

@@ -4,22 +4,17 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::draft::{Entry, Guesses};
+use super::draft::{Guesses, SummaryGuess};
 use super::samples::Samples;
 use crate::kernel::checks::summaries::{Demand, obligations};
-use crate::search::guess::{self, Column};
+use crate::search::budget::summaries::{CARRYING_ROUNDS, MOST_CASES, MOST_CLAUSES};
+use crate::search::guess::{self, Column, NoRules, Sample, Table, numbers};
 use crate::smt::Smt;
 use crate::system::{Equation, System};
-use crate::term::{
-    FreshNames, Int, Op, Sort, Substitution, Symbol, Term, Valuation, Value, Var, match_into,
-};
-use crate::theory::{evaluate, simplify};
+use crate::term::{FreshNames, Int, Op, Sort, Substitution, Symbol, Term, Var, match_into};
+use crate::theory::simplify;
 
-const MOST_CLAUSES: usize = 150;
-const MOST_CASES: usize = 8;
 const DEGREE: usize = 4;
-/// How many summarised symbols a condition of the goal is carried past.
-const CARRYING_ROUNDS: usize = 3;
 
 /// How much to guess.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,28 +36,31 @@ pub(super) fn add_calling_conditions(
     detail: Detail,
     smt: &Smt,
 ) {
-    let table = |symbol: &Symbol, entry: &Entry| {
-        Table::of(&[&entry.call], samples.calls(symbol).map(|(call, _)| vec![call]))
+    let rows = |symbol: &Symbol, entry: &SummaryGuess| {
+        rows(&[&entry.call], samples.calls(symbol).map(|(call, _)| vec![call]))
     };
     let mut carried = draft.clone();
     for _ in 0..CARRYING_ROUNDS {
         carry(&mut carried, system, goals, smt);
         for (symbol, entry) in carried.entries() {
-            entry.requires = table(symbol, entry).supported(entry.requires.clone());
+            let rows = rows(symbol, entry);
+            entry.requires = supported(&Table::new(&rows, &NoRules), entry.requires.clone());
         }
     }
     for (symbol, entry) in draft.entries() {
-        let table = table(symbol, entry);
+        let (rows, vars) = (rows(symbol, entry), theory_vars(&[&entry.call]));
+        let table = Table::new(&rows, &NoRules);
+        let columns = columns(&table, &vars);
         let guards = guards(system, &entry.call);
         let mut clauses: Vec<Term> = guards.iter().flat_map(suggested_by).collect();
-        clauses.extend(table.signs());
+        clauses.extend(signs(&vars));
         clauses.append(&mut carried.entry(symbol).requires);
-        clauses.extend(guess::congruences(&table.columns()));
+        clauses.extend(guess::congruences(&columns));
         if detail >= Detail::Bounds {
-            clauses.extend(table.comparisons());
-            clauses.extend(table.laws(&landmarks(system, symbol), 1));
+            clauses.extend(comparisons(&vars));
+            clauses.extend(laws(&columns, &landmarks(system, symbol), 1));
         }
-        entry.requires = table.supported(clauses);
+        entry.requires = supported(&table, clauses);
     }
 }
 
@@ -72,21 +70,22 @@ pub(super) fn add_result_conditions(
     samples: &Samples,
     detail: Detail,
 ) {
-    for (symbol, Entry { call, results, .. }) in draft.entries() {
+    for (symbol, SummaryGuess { call, results, .. }) in draft.entries() {
         let landmarks = landmarks(system, symbol);
         let degree = if detail == Detail::Polynomials { DEGREE } else { 1 };
         let has_alternatives = results.len() > 1;
         for (pattern, clauses) in results {
             let finished =
                 samples.calls(symbol).filter_map(|(call, result)| Some(vec![call, result?]));
-            let table = Table::of(&[call, pattern], finished);
+            let (rows, vars) = (rows(&[call, pattern], finished), theory_vars(&[call, pattern]));
+            let table = Table::new(&rows, &NoRules);
             let result_vars = pattern.vars();
             let is_on_result = |clause: &Term| !clause.vars().is_disjoint(&result_vars);
             let guesses = |table: &Table| {
-                let mut guesses = table.laws(&landmarks, degree);
-                guesses.extend(table.signs().chain(table.comparisons()));
+                let mut guesses = laws(&columns(table, &vars), &landmarks, degree);
+                guesses.extend(signs(&vars).chain(comparisons(&vars)));
                 guesses.retain(is_on_result);
-                table.supported(guesses)
+                supported(table, guesses)
             };
             clauses.extend(has_alternatives.then(|| Term::bool(false)));
             if detail >= Detail::Bounds {
@@ -96,14 +95,16 @@ pub(super) fn add_result_conditions(
                 let always = clauses.clone();
                 for case in cases(system, call) {
                     let part = table.restricted(&case);
-                    let mut found = if part.rows.is_empty() { Vec::new() } else { guesses(&part) };
+                    let mut found =
+                        if part.samples.is_empty() { Vec::new() } else { guesses(&part) };
                     found.retain(|clause| !always.contains(clause));
                     clauses.extend(found.iter().map(|clause| case.implies(clause)));
-                    clauses
-                        .extend((has_alternatives && part.rows.is_empty()).then(|| case.negated()));
+                    clauses.extend(
+                        (has_alternatives && part.samples.is_empty()).then(|| case.negated()),
+                    );
                 }
             }
-            *clauses = table.supported(std::mem::take(clauses));
+            *clauses = supported(&table, std::mem::take(clauses));
         }
     }
 }
@@ -200,89 +201,58 @@ fn landmarks(system: &System, symbol: &Symbol) -> BTreeSet<Int> {
     numbers.flat_map(|number| [number.clone(), -number]).collect()
 }
 
-/// Sampled values of some variables of theory sorts.
-struct Table {
-    vars: Vec<Term>,
-    rows: Vec<Valuation>,
+/// What the variables of `patterns` stand for in each of `found` that matches.
+fn rows<'a>(patterns: &[&Term], found: impl Iterator<Item = Vec<&'a Term>>) -> Vec<Sample> {
+    let row = |terms: Vec<&Term>| {
+        let mut with = Substitution::new();
+        let matches = patterns.iter().zip(terms).all(|(p, term)| match_into(p, term, &mut with));
+        matches.then(|| Sample::new(with))
+    };
+    found.filter_map(row).collect()
 }
 
-impl Table {
-    /// A row for each of `samples` that matches `patterns`.
-    fn of<'a>(patterns: &[&Term], samples: impl Iterator<Item = Vec<&'a Term>>) -> Self {
-        let vars = patterns.iter().flat_map(|pattern| pattern.subterms());
-        let vars =
-            vars.filter(|part| part.as_var().is_some() && part.is_theory()).cloned().collect();
-        let row = |sample: Vec<&Term>| {
-            let mut found = Substitution::new();
-            let matches =
-                patterns.iter().zip(sample).all(|(p, term)| match_into(p, term, &mut found));
-            let values =
-                found.into_iter().filter_map(|(var, t)| Some((var, t.as_value()?.clone())));
-            matches.then(|| values.collect())
-        };
-        Self { vars, rows: samples.filter_map(row).collect() }
-    }
+fn theory_vars(patterns: &[&Term]) -> Vec<Term> {
+    let parts = patterns.iter().flat_map(|pattern| pattern.subterms());
+    parts.filter(|part| part.as_var().is_some() && part.is_theory()).cloned().collect()
+}
 
-    fn restricted(&self, condition: &Term) -> Self {
-        let rows = self.rows.iter().filter(|row| evaluate(condition, row) == Ok(Value::Bool(true)));
-        Self { vars: self.vars.clone(), rows: rows.cloned().collect() }
-    }
+/// The clauses that no sample contradicts, without repetitions and tautologies.
+fn supported(table: &Table, clauses: Vec<Term>) -> Vec<Term> {
+    let simple = clauses.iter().filter(|clause| table.allows(clause)).map(simplify);
+    simple.filter(|clause| clause.as_bool() != Some(true)).unique().take(MOST_CLAUSES).collect()
+}
 
-    /// The clauses that no row contradicts, without repetitions and tautologies.
-    fn supported(&self, clauses: Vec<Term>) -> Vec<Term> {
-        let holds = |clause: &Term| {
-            self.rows.iter().all(|row| evaluate(clause, row) != Ok(Value::Bool(false)))
-        };
-        let simple = clauses.iter().filter(|clause| holds(clause)).map(simplify);
-        simple.filter(|clause| clause.as_bool() != Some(true)).unique().take(MOST_CLAUSES).collect()
-    }
+fn columns(table: &Table, vars: &[Term]) -> Vec<Column> {
+    if table.samples.is_empty() { Vec::new() } else { table.columns(&numbers(vars.to_vec())) }
+}
 
-    fn numbers(&self) -> Vec<Term> {
-        let number = |var: &Term| match var.sort() {
-            Sort::Int => Some(var.clone()),
-            _ => Term::try_op(Op::Size, vec![var.clone()]),
-        };
-        self.vars.iter().filter_map(number).collect()
-    }
+fn signs(vars: &[Term]) -> impl Iterator<Item = Term> {
+    let bounds = [(Op::Ge, 0), (Op::Gt, 0), (Op::Le, 0)];
+    let signs = itertools::iproduct!(bounds, numbers(vars.to_vec()));
+    let truths = vars.iter().filter(|var| *var.sort() == Sort::Bool);
+    let truths = truths.flat_map(|var| [var.clone(), var.negated()]);
+    signs.map(|((op, limit), n)| Term::binary(op, &n, &Term::int(limit))).chain(truths)
+}
 
-    fn columns(&self) -> Vec<Column> {
-        let column = |term: Term| {
-            let value = |row| evaluate(&term, row).ok()?.as_int().cloned();
-            let values = self.rows.iter().map(value).collect::<Option<_>>()?;
-            Some(Column { term, values })
-        };
-        self.numbers().into_iter().filter(|_| !self.rows.is_empty()).filter_map(column).collect()
+/// Samples show only the tightest bound, which may be an accident; these are the usual ones.
+fn comparisons(vars: &[Term]) -> Vec<Term> {
+    let same_sort = vars.iter().array_combinations().filter(|[a, b]| a.sort() == b.sort());
+    let mut found: Vec<Term> = same_sort.map(|[a, b]| b.equals(a)).collect();
+    for pair in numbers(vars.to_vec()).iter().permutations(2) {
+        let above = Term::binary(Op::Add, pair[1], &Term::int(1));
+        found.extend([Op::Le, Op::Lt].map(|op| Term::binary(op, pair[0], pair[1])));
+        found.push(Term::binary(Op::Le, pair[0], &above));
     }
+    found
+}
 
-    fn signs(&self) -> impl Iterator<Item = Term> {
-        let bounds = [(Op::Ge, 0), (Op::Gt, 0), (Op::Le, 0)];
-        let signs = itertools::iproduct!(bounds, self.numbers());
-        let truths = self.vars.iter().filter(|var| *var.sort() == Sort::Bool);
-        let truths = truths.flat_map(|var| [var.clone(), var.negated()]);
-        signs.map(|((op, limit), n)| Term::binary(op, &n, &Term::int(limit))).chain(truths)
-    }
-
-    /// Samples show only the tightest bound, which may be an accident; these are the usual ones.
-    fn comparisons(&self) -> Vec<Term> {
-        let same_sort = self.vars.iter().array_combinations().filter(|[a, b]| a.sort() == b.sort());
-        let mut found: Vec<Term> = same_sort.map(|[a, b]| b.equals(a)).collect();
-        for pair in self.numbers().iter().permutations(2) {
-            let above = Term::binary(Op::Add, pair[1], &Term::int(1));
-            found.extend([Op::Le, Op::Lt].map(|op| Term::binary(op, pair[0], pair[1])));
-            found.push(Term::binary(Op::Le, pair[0], &above));
-        }
-        found
-    }
-
-    /// Equalities up to `degree`, and the tightest bounds that lie near zero or a landmark.
-    fn laws(&self, landmarks: &BTreeSet<Int>, degree: usize) -> Vec<Term> {
-        let columns = self.columns();
-        let (mut found, free) = guess::linear(&columns);
-        found.extend(guess::polynomial(&free, degree));
-        found.extend(guess::congruences(&free));
-        let differences = columns.iter().array_combinations().map(|[a, b]| b.combined(Op::Sub, a));
-        let quantities = columns.iter().cloned().chain(differences);
-        found.extend(quantities.flat_map(|quantity| guess::range(&quantity, landmarks)));
-        found
-    }
+/// Equalities up to `degree`, and the tightest bounds that lie near zero or a landmark.
+fn laws(columns: &[Column], landmarks: &BTreeSet<Int>, degree: usize) -> Vec<Term> {
+    let (mut found, free) = guess::linear(columns);
+    found.extend(guess::polynomial(&free, degree));
+    found.extend(guess::congruences(&free));
+    let differences = columns.iter().array_combinations().map(|[a, b]| b.combined(Op::Sub, a));
+    let quantities = columns.iter().cloned().chain(differences);
+    found.extend(quantities.flat_map(|quantity| guess::range(&quantity, landmarks)));
+    found
 }

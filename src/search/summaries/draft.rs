@@ -1,5 +1,6 @@
 //! Guessed summaries, and cutting them down to those that hold together.
 
+use crate::search::guess::{Dropped, weaken};
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::kernel::checks::general_call;
@@ -11,10 +12,10 @@ use crate::theory::evaluate;
 
 /// Each condition is a list of clauses, the most welcome first.
 #[derive(Clone)]
-pub(super) struct Guesses(BTreeMap<Symbol, Entry>);
+pub(super) struct Guesses(BTreeMap<Symbol, SummaryGuess>);
 
 #[derive(Clone)]
-pub(super) struct Entry {
+pub(super) struct SummaryGuess {
     pub call: Term,
     pub requires: Vec<Term>,
     /// A pattern for each constructor of the result's sort, or a variable for a theory sort.
@@ -40,16 +41,16 @@ impl Guesses {
                 false => system.constructors_of(head.result()).iter().map(pattern).collect(),
             };
             let results = patterns.into_iter().map(|pattern| (pattern, Vec::new())).collect();
-            (head.clone(), Entry { call, requires: Vec::new(), results })
+            (head.clone(), SummaryGuess { call, requires: Vec::new(), results })
         };
         Self(heads.iter().map(entry).collect())
     }
 
-    pub fn entry(&mut self, head: &Symbol) -> &mut Entry {
+    pub fn entry(&mut self, head: &Symbol) -> &mut SummaryGuess {
         self.0.get_mut(head).expect("the symbol is one of the draft's")
     }
 
-    pub fn entries(&mut self) -> impl Iterator<Item = (&Symbol, &mut Entry)> {
+    pub fn entries(&mut self) -> impl Iterator<Item = (&Symbol, &mut SummaryGuess)> {
         self.0.iter_mut()
     }
 
@@ -58,7 +59,7 @@ impl Guesses {
             true => Term::bool(false),
             false => Term::and(clauses.iter().cloned()),
         };
-        let summary = |entry: &Entry| {
+        let summary = |entry: &SummaryGuess| {
             let cases = entry.results.iter().map(|(pattern, clauses)| ResultCase {
                 pattern: pattern.clone(),
                 holds: condition(clauses),
@@ -173,21 +174,22 @@ fn is_linear(clause: &Term) -> bool {
     products.all(|factors| factors.iter().any(Term::is_ground))
 }
 
-/// Keeps the clauses whose instances follow from `given`. Each model rules out several at once.
+/// Keeps the clauses whose instances follow from `given`.
 fn keep_implied(clauses: &mut Vec<Term>, given: &Term, instance: &Substitution, smt: &Smt) {
-    let is_implied = |clause: &Term| smt.implies(given, &clause.substitute(instance));
     while !clauses.is_empty() && !smt.must_stop() {
         let all = Term::and(clauses.iter().map(|clause| clause.substitute(instance)));
-        let size = clauses.len();
-        match smt.decide(&Claim::new(given, &all)) {
+        let model = match smt.decide(&Claim::new(given, &all)) {
             Validity::Valid => return,
-            Validity::Unknown(None) => {}
-            Validity::Refuted(model) | Validity::Unknown(Some(model)) => clauses.retain(|clause| {
-                evaluate(&clause.substitute(instance), &model) != Ok(Value::Bool(false))
-            }),
-        }
-        if clauses.len() == size {
-            return clauses.retain(is_implied);
+            Validity::Refuted(model) => Some(model),
+            Validity::Unknown(model) => model,
+        };
+        let is_refuted = |clause: &Term| {
+            let value = |model| evaluate(&clause.substitute(instance), model);
+            model.as_ref().map(value) == Some(Ok(Value::Bool(false)))
+        };
+        let follows = |clause: &Term| smt.implies(given, &clause.substitute(instance));
+        if let Dropped::Unproved(_) = weaken(clauses, is_refuted, follows) {
+            return;
         }
     }
 }

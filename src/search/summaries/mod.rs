@@ -13,6 +13,7 @@ use crate::kernel::checks::general_call;
 use crate::kernel::checks::summaries::Summaries;
 use crate::kernel::checks::termination::{Certificate, Failure};
 use crate::kernel::{ProofState, Step};
+use crate::search::budget::summaries::{MOST_PATHS, MOST_TRIMS};
 use crate::smt::Smt;
 use crate::system::cut_points;
 use crate::system::{Equation, System};
@@ -20,11 +21,6 @@ use crate::term::{Symbol, Term};
 use candidates::Detail;
 use draft::Guesses;
 use samples::Samples;
-
-/// Paths from one summarised symbol to the next.
-const MOST_PATHS: usize = 24;
-/// Attempts to do without some conditions, once a restriction is found.
-const MOST_TRIMS: usize = 40;
 
 /// Summarize and Restrict steps after which the system is terminating, quasi-reductive and confluent.
 pub fn restriction(state: &ProofState, smt: &Smt) -> Option<Vec<Step>> {

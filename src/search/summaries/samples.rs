@@ -2,18 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::search::budget::summaries::{CALLS_FROM_A_RUN, INPUTS, MOST_CALLS, STEPS};
 use crate::search::refute;
 use crate::smt::Smt;
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
 use crate::term::{Symbol, Term};
 
-const INPUTS: usize = 40;
 const SCALE: usize = 12;
-const STEPS: u64 = 1_500;
-/// The calls of one symbol that are kept from one run: half from its start, and half from its end.
-const CALLS_FROM_A_RUN: usize = 8;
-const MOST_CALLS: usize = 200;
 
 /// For each symbol, ground calls and their results, where evaluation ended.
 pub(super) struct Samples(BTreeMap<Symbol, BTreeMap<Term, Option<Term>>>);

@@ -6,11 +6,9 @@ use itertools::Itertools;
 
 use super::algebra::{is_same, solve};
 use crate::kernel::{Goal, ProofState};
+use crate::search::budget::rewriting::MOST_DEFINITIONS_FOLLOWED;
 use crate::system::Rule;
 use crate::term::{Op, Position, Substitution, Term, Var, match_modulo};
-
-/// Definitions may be circular, so matching follows only so many of them.
-const MOST_DEFINITIONS_FOLLOWED: usize = 6;
 
 /// What is known so far about one use of a rule.
 #[derive(Clone)]

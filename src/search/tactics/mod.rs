@@ -16,7 +16,7 @@ pub use generalize::{
     Generalization, abstraction, generalizations, has_initial_values, mark_initial_value,
     with_values_inline, without_inline_values, without_named_values,
 };
-pub use simplify::{Rewrite, calculation, rewrites, simplification, simplify_fully};
+pub use simplify::{Redex, calculation, rewrites, simplification, simplify_fully};
 pub use straight::run_straight;
 pub use tidy::{tidying, without_dead_clauses};
 

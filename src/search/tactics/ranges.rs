@@ -7,7 +7,7 @@ use crate::term::{Op, Sort, Term, Var};
 use crate::theory;
 
 /// Clauses that say one thing about each index from `low` to `high`.
-pub struct Range {
+pub struct CellRange {
     /// About [`index`].
     body: Term,
     pub low: Term,
@@ -16,7 +16,7 @@ pub struct Range {
     pub members: Vec<usize>,
 }
 
-impl Range {
+impl CellRange {
     pub fn to_clause(&self) -> Term {
         Term::forall(&index(), self.low.clone(), self.high.clone(), &self.body)
     }
@@ -28,10 +28,10 @@ fn index() -> Var {
 
 /// The longest ranges that `clauses` make up, over the indices that `moves` accepts. Each clause
 /// about such an index is in one range, perhaps alone.
-pub fn ranges(clauses: &[Term], moves: &dyn Fn(&Term) -> bool) -> Vec<Range> {
+pub fn ranges(clauses: &[Term], moves: &dyn Fn(&Term) -> bool) -> Vec<CellRange> {
     let singles = clauses.iter().enumerate().filter_map(|(i, clause)| range_of(i, clause, moves));
-    let mut ranges: Vec<Range> = singles.collect();
-    let follows = |a: &Range, b: &Range| {
+    let mut ranges: Vec<CellRange> = singles.collect();
+    let follows = |a: &CellRange, b: &CellRange| {
         let starts_in_time = distance(&b.low, &a.high).is_some_and(|gap| gap == 1);
         a.body == b.body && (starts_in_time || a.low == b.low && a.high == b.high)
     };
@@ -47,11 +47,16 @@ pub fn ranges(clauses: &[Term], moves: &dyn Fn(&Term) -> bool) -> Vec<Range> {
     ranges
 }
 
-fn range_of(member: usize, clause: &Term, moves: &dyn Fn(&Term) -> bool) -> Option<Range> {
+fn range_of(member: usize, clause: &Term, moves: &dyn Fn(&Term) -> bool) -> Option<CellRange> {
     let (members, index) = (vec![member], Term::var(index()));
     if let Some([low, high, _]) = clause.operands(&Op::Forall) {
         let (low, high, body) = (low.clone(), high.clone(), clause.body_at(&index));
-        return moves(&high).then(|| Range { body: theory::simplify(&body), low, high, members });
+        return moves(&high).then(|| CellRange {
+            body: theory::simplify(&body),
+            low,
+            high,
+            members,
+        });
     }
     let places = clause.places();
     let mut indices = places.iter().filter_map(|(_, term)| Some(&term.operands(&Op::Select)?[1]));
@@ -65,5 +70,5 @@ fn range_of(member: usize, clause: &Term, moves: &dyn Fn(&Term) -> bool) -> Opti
         let offset = distance(other, at)?;
         Some(Term::binary(Op::Select, array, &shifted(&index, offset)))
     });
-    Some(Range { body: theory::simplify(&body), low: at.clone(), high: at.clone(), members })
+    Some(CellRange { body: theory::simplify(&body), low: at.clone(), high: at.clone(), members })
 }

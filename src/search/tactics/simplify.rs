@@ -3,24 +3,21 @@
 use super::instantiate::instances;
 use crate::kernel::Line;
 use crate::kernel::{Goal, ProofState, Refusal, Step};
+use crate::search::budget::rewriting::{LARGEST_SIMPLIFIED_GOAL, MOST_SIMPLIFICATIONS};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{Position, Substitution, Term, Var};
 use crate::theory;
 
-/// Where [`simplify_fully`] stops, so that it also ends if R does not.
-const MOST_STEPS: usize = 400;
-const LARGEST_GOAL: usize = 2_000;
-
 /// A step with a rule that matches; its guard is yet to be checked.
-pub struct Rewrite<'a> {
+pub struct Redex<'a> {
     pub at: Position,
     pub rule: &'a Rule,
     pub with: Substitution,
     pub is_hypothesis: bool,
 }
 
-impl Rewrite<'_> {
+impl Redex<'_> {
     pub fn step(&self, goal: usize) -> Step {
         Step::Simplify {
             goal,
@@ -37,13 +34,13 @@ pub fn rewrites<'a>(
     goal: &'a Goal,
     at: &'a Position,
     given: &'a Substitution,
-) -> impl Iterator<Item = Rewrite<'a>> {
+) -> impl Iterator<Item = Redex<'a>> {
     let root = goal.equation.at(at).and_then(Term::symbol);
     let hypotheses = state.hypotheses().iter().rev().map(|rule| (rule, true));
     let rules = root.into_iter().flat_map(|root| state.system().rules_for(root));
     hypotheses.chain(rules.map(|rule| (rule, false))).flat_map(move |(rule, is_hypothesis)| {
         let instances = instances(state, goal, at, rule, given).into_iter();
-        instances.map(move |with| Rewrite { at: at.clone(), rule, with, is_hypothesis })
+        instances.map(move |with| Redex { at: at.clone(), rule, with, is_hypothesis })
     })
 }
 
@@ -149,7 +146,7 @@ fn name(state: &ProofState, goal: &Goal, at: &Position) -> Option<Term> {
 /// Rewrites and calculates until nothing applies or the sides are equal. Calculations get no names.
 pub fn simplify_fully(line: &mut Line, goal: usize, smt: &Smt) {
     let none = Substitution::new();
-    let most_steps = line.steps().len() + MOST_STEPS;
+    let most_steps = line.steps().len() + MOST_SIMPLIFICATIONS;
     // An unsatisfiable constraint implies every guard, so a loop would never end.
     let is_void = line
         .state()
@@ -160,7 +157,7 @@ pub fn simplify_fully(line: &mut Line, goal: usize, smt: &Smt) {
         let Ok(found) = state.goal(goal) else { return };
         let equation = &found.equation;
         if equation.left == equation.right
-            || equation.left.size().saturating_add(equation.right.size()) > LARGEST_GOAL
+            || equation.left.size().saturating_add(equation.right.size()) > LARGEST_SIMPLIFIED_GOAL
         {
             return;
         }

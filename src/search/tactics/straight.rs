@@ -3,12 +3,10 @@
 use super::simplify::simpler;
 use crate::kernel::{Line, Step};
 use crate::search::budget;
+use crate::search::budget::rewriting::LARGEST_STRAIGHT_CALCULATION;
 use crate::smt::Smt;
 use crate::system::{Rule, System};
 use crate::term::{Position, Side, Term};
-
-/// A smaller calculation is not worth a step of its own.
-const LARGEST_CALCULATION: usize = 24;
 
 struct Straight<'a> {
     system: &'a System,
@@ -63,7 +61,7 @@ impl Straight<'_> {
             self.steps.push(Step::Simplify { goal, at, rule, with: Default::default() });
             term = instance.right;
         }
-        let result = (term.size() > LARGEST_CALCULATION).then(|| simpler(&term)).flatten();
+        let result = (term.size() > LARGEST_STRAIGHT_CALCULATION).then(|| simpler(&term)).flatten();
         self.steps.extend(result.clone().map(|result| Step::Calculate {
             goal: self.goal,
             at: at.clone(),

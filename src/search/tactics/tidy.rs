@@ -1,12 +1,11 @@
 //! Constraint modification (§6.1.5).
 
 use super::algebra::distance;
-use super::generalize::is_initialization;
 use super::ranges::ranges;
-use crate::kernel::{ProofState, Refusal, Step};
+use crate::kernel::{Goal, ProofState, Refusal, Step};
 use crate::smt::Smt;
 use crate::system::Equation;
-use crate::term::{Op, Sort, Term};
+use crate::term::{Op, Sort, Term, Var};
 use crate::theory;
 
 /// Fewer clauses of one shape may be a coincidence.
@@ -15,11 +14,12 @@ const SHORTEST_RANGE: usize = 3;
 /// An Alter step to a shorter constraint: without dead or redundant clauses, and with ranges for
 /// clauses about neighbouring cells. `None` if there is nothing to tidy.
 pub fn tidying(state: &ProofState, goal: usize, smt: &Smt) -> Result<Option<Step>, Refusal> {
-    let equation = &state.goal(goal)?.equation;
+    let found = state.goal(goal)?;
+    let equation = &found.equation;
     let simplified = Term::and(equation.constraint.conjuncts().iter().map(theory::simplify));
     let quantified =
         Equation { constraint: with_ranges(simplified.conjuncts()), ..equation.clone() };
-    let lean = without_redundant_clauses(&without_dead_clauses(&quantified), smt);
+    let lean = without_redundant_clauses(&without_dead_clauses(&quantified), found, smt);
     let candidates = [without_remote_clauses(&lean), lean];
     let steps =
         candidates.into_iter().filter(|to| to != equation).map(|to| Step::Alter { goal, to });
@@ -67,9 +67,17 @@ fn without_remote_clauses(equation: &Equation) -> Equation {
     Equation { constraint: Term::and(clauses.iter().filter(is_tied).cloned()), ..equation.clone() }
 }
 
+/// The variable of a loop that `clause` gives its first value, and that value.
+pub(super) fn initialization<'a>(goal: &Goal, clause: &'a Term) -> Option<(&'a Var, &'a Term)> {
+    let [name, value] = clause.operands(&Op::Eq)? else { return None };
+    let var = name.as_var().filter(|var| goal.named_values.contains(var))?;
+    value.is_ground().then_some((var, value))
+}
+
 /// Drops the clauses that the others imply. An initialization is no evidence, since generalizing
 /// will take it away.
-fn without_redundant_clauses(equation: &Equation, smt: &Smt) -> Equation {
+fn without_redundant_clauses(equation: &Equation, goal: &Goal, smt: &Smt) -> Equation {
+    let is_initialization = |clause: &Term| initialization(goal, clause).is_some();
     let mut clauses = equation.constraint.conjuncts().to_vec();
     for clause in equation.constraint.conjuncts().iter().filter(|c| !is_initialization(c)) {
         let others = clauses.iter().filter(|other| *other != clause && !is_initialization(other));

@@ -4,20 +4,17 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::lassos::Explorer;
-use super::{MOST_JOINED_PATHS, Search, invariants};
+use super::lassos::LassoFinder;
+use super::{ArgumentSearch, MOST_JOINED_PATHS, invariants};
 use crate::kernel::checks::termination::Failure;
 use crate::kernel::checks::termination::pairs::{Pair, Setting};
 use crate::kernel::checks::termination::reach::{self, EntryCertificate};
 use crate::search::budget;
+use crate::search::budget::termination::{FIRST_LOOK, LAST_LOOK};
 use crate::smt::Smt;
 use crate::system::cut_points;
 use crate::system::{Runs, System};
 use crate::term::{Name, Symbol};
-
-/// The work on finding a loop: before ranks are tried, for each path, and in all.
-const FIRST_LOOK: usize = 12;
-const LAST_LOOK: usize = 50_000;
 
 pub fn find(
     system: &System,
@@ -30,7 +27,7 @@ pub fn find(
     let heads = heads(&steps, entry);
     let paths = reach::paths(steps, entry, &heads, smt)?;
     smt.with_patience(budget::RANK_PATIENCE, || {
-        let mut explorer = Explorer::new(&setting, runs, entry, &paths);
+        let mut explorer = LassoFinder::new(&setting, runs, entry, &paths);
         let mut look =
             |budget| explorer.explore(budget).map(|found| Failure::Loop(Box::new(found)));
         if let Some(found) = look(FIRST_LOOK * paths.len()) {
@@ -39,7 +36,8 @@ pub fn find(
         let prove = || {
             let invariants = invariants::find(&paths, entry, smt).ok_or(Failure::OutOfTime)?;
             let components = reach::cycles(&setting, &paths, entry, &invariants)?;
-            let cycles = Search::among_reached(&setting).all(components, Default::default())?;
+            let cycles =
+                ArgumentSearch::among_reached(&setting).all(components, Default::default())?;
             Ok(EntryCertificate { heads, invariants, cycles })
         };
         prove().map_err(|failure| look(LAST_LOOK).unwrap_or(failure))

@@ -19,7 +19,7 @@ use crate::theory::{Monomial, Polynomial};
 
 /// A rank that no pair increases, and that one pair lowers while it is at least 0.
 pub(super) fn ranks(component: &Component, smt: &Smt) -> Option<Ranks> {
-    let mut program = Program::default();
+    let mut program = LinearProgram::default();
     let rank = program.template(component);
     let (mut demands, mut progress) = (Vec::new(), Vec::new());
     for pair in &component.pairs {
@@ -39,7 +39,7 @@ pub(super) fn ranks(component: &Component, smt: &Smt) -> Option<Ranks> {
 /// The first of `count` nested ranks: it falls at every step, each later one rises by less than the one
 /// before it is, and the last is at least 0. Once the first is negative, the rest are such ranks.
 pub(super) fn first_phase(component: &Component, count: usize, smt: &Smt) -> Option<Ranks> {
-    let mut program = Program::default();
+    let mut program = LinearProgram::default();
     let ranks = (0..count).map(|_| program.template(component)).collect_vec();
     let mut demands = Vec::new();
     for pair in &component.pairs {
@@ -72,25 +72,25 @@ fn premises(pair: &Pair) -> Option<Vec<Polynomial>> {
 type Amount = Vec<(Term, Polynomial)>;
 
 /// For each symbol, the unknown factor of each argument, and an unknown constant.
-struct Template<'a>(BTreeMap<&'a Symbol, Vec<(Option<usize>, Term)>>);
+struct LinearRanks<'a>(BTreeMap<&'a Symbol, Vec<(Option<usize>, Term)>>);
 
 #[derive(Default)]
-struct Program {
+struct LinearProgram {
     unknowns: usize,
 }
 
-impl Program {
+impl LinearProgram {
     fn unknown(&mut self) -> Term {
         self.unknowns += 1;
         Term::var(Var::internal("factor", self.unknowns, &Sort::Real))
     }
 
-    fn template<'a>(&mut self, component: &'a Component) -> Template<'a> {
+    fn template<'a>(&mut self, component: &'a Component) -> LinearRanks<'a> {
         let symbols = tested_places(&component.pairs).into_iter().map(|(symbol, places)| {
             let places = places.into_iter().map(Some).chain([None]);
             (symbol, places.map(|place| (place, self.unknown())).collect())
         });
-        Template(symbols.collect())
+        LinearRanks(symbols.collect())
     }
 
     /// A condition on the unknowns under which `amount` is at least 0 wherever `premises` are.
@@ -114,7 +114,7 @@ impl Program {
     }
 }
 
-impl Template<'_> {
+impl LinearRanks<'_> {
     fn of(&self, call: &Term, sign: i8) -> Amount {
         let summands = call.symbol().and_then(|symbol| self.0.get(symbol)).into_iter().flatten();
         summands

@@ -8,16 +8,10 @@ use itertools::Itertools;
 use crate::kernel::checks::termination::bounds::{Bounds, solved};
 use crate::kernel::checks::termination::pairs::Pair;
 use crate::kernel::checks::termination::reach::{Invariants, general, instance};
+use crate::search::budget::termination::{EXACT_CHANGES, MOST_COMBINATIONS, MOST_SUMMANDS};
 use crate::smt::Smt;
 use crate::term::{Int, Op, Sort, Symbol, Term, Var};
 use crate::theory::Polynomial;
-
-/// How often the bounds of a symbol give way exactly. After that they fall to a sign or are dropped.
-const EXACT_CHANGES: usize = 3;
-/// A projection that would make more bounds drops them.
-const MOST_COMBINATIONS: usize = 24;
-/// Bounds with more summands are seldom of use, and slow the solver down.
-const MOST_SUMMANDS: usize = 3;
 
 /// The integer arguments of each symbol that a guard may come to depend on.
 pub(super) type Places<'a> = BTreeMap<&'a Symbol, BTreeSet<usize>>;

@@ -11,17 +11,10 @@ use crate::kernel::checks::termination::bounds::tidied;
 use crate::kernel::checks::termination::loops::{self, Loop, Run, Witness};
 use crate::kernel::checks::termination::pairs::{Pair, Setting};
 use crate::kernel::checks::termination::reach::general;
+use crate::search::budget::termination::{LARGEST_GUARD, LASSO_ROUNDS, LONGEST_CYCLE, MOST_TRAPS};
 use crate::smt::Satisfiability;
 use crate::system::Runs;
 use crate::term::{Symbol, Term};
-
-/// A cycle is looked for among this many of the last paths, and may come back this often.
-const LONGEST_CYCLE: usize = 40;
-const MOST_ROUNDS: usize = 3;
-/// Runs that reach more intricate calls are not followed.
-const LARGEST_GUARD: usize = 600;
-/// The endless cycles through one symbol that each new call is compared with.
-const MOST_TRAPS: usize = 12;
 
 /// Calls that the entry point leads to, for all values that satisfy `guard`.
 struct Calls {
@@ -37,7 +30,7 @@ struct Trap {
     condition: Term,
 }
 
-pub(super) struct Explorer<'a> {
+pub(super) struct LassoFinder<'a> {
     setting: &'a Setting<'a>,
     runs: &'a Runs,
     paths: &'a [Pair],
@@ -53,7 +46,7 @@ pub(super) struct Explorer<'a> {
     sweeps: usize,
 }
 
-impl<'a> Explorer<'a> {
+impl<'a> LassoFinder<'a> {
     pub fn new(setting: &'a Setting, runs: &'a Runs, entry: &Symbol, paths: &'a [Pair]) -> Self {
         let mut leaving: BTreeMap<&Symbol, Vec<usize>> = BTreeMap::new();
         for (index, path) in paths.iter().enumerate() {
@@ -147,7 +140,7 @@ impl<'a> Explorer<'a> {
     fn look_for_traps(&mut self, calls: &Calls, symbol: &'a Symbol) {
         let recent = self.history(calls).take(LONGEST_CYCLE).collect_vec();
         let starts = recent.iter().positions(|path| self.paths[*path].source() == symbol);
-        for start in starts.take(MOST_ROUNDS).collect_vec() {
+        for start in starts.take(LASSO_ROUNDS).collect_vec() {
             let cycle = recent[..=start].iter().rev().copied().collect_vec();
             let has_room = self.traps.get(symbol).is_none_or(|traps| traps.len() < MOST_TRAPS);
             if !has_room || !self.cycles.insert(cycle.clone()) {

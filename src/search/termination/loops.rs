@@ -9,19 +9,13 @@ use crate::kernel::checks::termination::bounds::Bounds;
 use crate::kernel::checks::termination::graph::Component;
 use crate::kernel::checks::termination::loops::{self, Loop, Run, Witness};
 use crate::kernel::checks::termination::pairs::Setting;
+use crate::search::budget::termination::{
+    LOOP_ROUNDS, MOST_CYCLES, MOST_EXTENSIONS, MOST_RUNS, MOST_STRENGTHENINGS,
+};
 use crate::smt::Satisfiability;
 use crate::system::Runs;
 use crate::term::{Op, Sort, Substitution, Term};
 use crate::theory::Polynomial;
-
-const MOST_RUNS: usize = 2_000;
-/// Cycles to test for the rules alone, and with hypotheses, which are tried far more often.
-const MOST_CYCLES: [usize; 2] = [16, 3];
-const MOST_STRENGTHENINGS: usize = 12;
-/// How often a run may come back to its first symbol. Longer runs have hard constraints.
-const MOST_ROUNDS: usize = 2;
-/// How often a condition is extended by what the next round needs.
-const MOST_EXTENSIONS: usize = 5;
 
 /// A loop through the rules of `component`, from any term.
 pub(super) fn find(setting: &Setting, runs: &Runs, component: &Component) -> Option<Loop> {
@@ -43,7 +37,7 @@ pub(super) fn find(setting: &Setting, runs: &Runs, component: &Component) -> Opt
                 return found;
             }
         }
-        let next = by_root.get(run.end().head()).filter(|_| rounds < MOST_ROUNDS);
+        let next = by_root.get(run.end().head()).filter(|_| rounds < LOOP_ROUNDS);
         let next = next.into_iter().flatten().flat_map(|index| run.then(setting, *index));
         let next = next.filter(|run| by_root.contains_key(run.end().head()));
         pending.extend(next.map(|run| (run, rounds)));

@@ -20,18 +20,13 @@ use crate::kernel::checks::termination::method::Method;
 use crate::kernel::checks::termination::pairs::Setting;
 use crate::kernel::checks::termination::{Certificate, CycleProof, Failure};
 use crate::search::budget;
+use crate::search::budget::termination::{
+    DEEPEST_PROOF, MOST_JOINED_PATHS, MOST_PAIRS_BRANCHED, MOST_PAIRS_SPLIT, MOST_PHASES,
+};
 use crate::smt::Smt;
 use crate::system::cut_points;
 use crate::system::{Rule, Runs, System};
 use crate::term::Name;
-
-/// Saved proofs are nested JSON, which readers limit in depth.
-const DEEPEST_PROOF: usize = 40;
-/// Splitting by guards asks the solver about each two pairs that meet.
-const MOST_PAIRS_SPLIT: usize = 60;
-const MOST_PAIRS_BRANCHED: usize = 16;
-const MOST_JOINED_PATHS: usize = 16;
-const MOST_PHASES: usize = 2;
 
 /// Searches for a proof that `system` and `hypotheses` together terminate, trying the arguments of
 /// `earlier` first.
@@ -64,13 +59,13 @@ pub fn strict_loop(system: &System, runs: &Runs, smt: &Smt) -> Option<Loop> {
 }
 
 fn prove(setting: &Setting, earlier: &[CycleProof]) -> Result<Vec<CycleProof>, Failure> {
-    let mut search = Search { setting, earlier: BTreeMap::new(), is_from_entry: false };
+    let mut search = ArgumentSearch { setting, earlier: BTreeMap::new(), is_from_entry: false };
     search.remember(earlier);
     let components = components(setting.pairs()?);
     setting.smt.with_patience(budget::RANK_PATIENCE, || search.all(components, Depth::default()))
 }
 
-struct Search<'a> {
+struct ArgumentSearch<'a> {
     setting: &'a Setting<'a>,
     /// The earlier proofs that mention each symbol.
     earlier: BTreeMap<&'a Name, Vec<&'a CycleProof>>,
@@ -84,9 +79,9 @@ struct Depth {
     phases: usize,
 }
 
-type Progress = (Method, Vec<Component>);
+type Reduction = (Method, Vec<Component>);
 
-impl<'a> Search<'a> {
+impl<'a> ArgumentSearch<'a> {
     fn among_reached(setting: &'a Setting<'a>) -> Self {
         Self { setting, earlier: BTreeMap::new(), is_from_entry: true }
     }
@@ -115,7 +110,7 @@ impl<'a> Search<'a> {
         if let Some(proof) = earlier.iter().find(fits) {
             return Ok(CycleProof::clone(proof));
         }
-        let proof = |(method, left): Progress| {
+        let proof = |(method, left): Reduction| {
             let phases = depth.phases + usize::from(matches!(method, Method::Phases(_)));
             let then = self.all(left, Depth { methods: depth.methods + 1, phases })?;
             Ok(CycleProof { symbols: symbols.clone(), method, then })
@@ -154,7 +149,7 @@ impl<'a> Search<'a> {
     }
 
     /// The methods that need little search. None of them can make a proof harder to find.
-    fn quick_progress(&self, component: &Component) -> Option<Progress> {
+    fn quick_progress(&self, component: &Component) -> Option<Reduction> {
         let setting = self.setting;
         let from_guards = || ranks::candidates(setting, component).map(Method::Ranking);
         let split = (component.pairs.len() <= MOST_PAIRS_SPLIT).then_some(Method::Split);
@@ -172,7 +167,7 @@ impl<'a> Search<'a> {
         &self,
         component: &Component,
         methods: impl IntoIterator<Item = Method>,
-    ) -> Option<Progress> {
+    ) -> Option<Reduction> {
         let in_time = methods.into_iter().take_while(|_| !self.setting.smt.must_stop());
         in_time.into_iter().find_map(|method| {
             let left = method.apply(self.setting, component)?;
@@ -182,7 +177,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn branch(&self, component: &Component) -> Option<Progress> {
+    fn branch(&self, component: &Component) -> Option<Reduction> {
         let pairs = &component.pairs;
         if pairs.len() > MOST_PAIRS_BRANCHED || pairs.iter().all(|pair| pair.first_test().is_none())
         {
@@ -191,7 +186,7 @@ impl<'a> Search<'a> {
         Some((Method::Branches, Method::Branches.apply(self.setting, component)?))
     }
 
-    fn join(&self, component: &Component) -> Option<Progress> {
+    fn join(&self, component: &Component) -> Option<Reduction> {
         let edges: Vec<_> = component.pairs.iter().map(|p| (p.source(), p.target())).collect();
         let heads = cut_points(&edges, MOST_JOINED_PATHS);
         if heads.len() >= component.symbols().len() {

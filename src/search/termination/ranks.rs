@@ -8,11 +8,9 @@ use crate::kernel::checks::termination::graph::Component;
 use crate::kernel::checks::termination::measure::{Measure, OPERATIONS, Operation};
 use crate::kernel::checks::termination::method::Ranks;
 use crate::kernel::checks::termination::pairs::{Pair, Setting};
+use crate::search::budget::termination::{LARGEST_RANK, MOST_CANDIDATES};
 use crate::term::{Int, Op, Sort, Substitution, Symbol, Term};
 use crate::theory::{Monomial, Polynomial, calculate, simplify};
-
-const MOST_CANDIDATES: usize = 60;
-const LARGEST_RANK: usize = 40;
 
 /// Ranks that a guard may bound, likeliest first.
 pub(super) fn candidates<'a>(
@@ -71,7 +69,7 @@ fn spread_all<'a>(
     let mut seen = BTreeSet::new();
     let guessed = guessed.filter(move |guess| seen.insert(guess.clone())).take(MOST_CANDIDATES);
     let ranks = guessed.flat_map(move |(symbol, measure)| {
-        let ways = [Direction::Backward, Direction::Forward].into_iter();
+        let ways = [Propagation::Backward, Propagation::Forward].into_iter();
         ways.filter_map(move |way| spread(setting, component, symbol, measure.clone(), way)).dedup()
     });
     let mut seen = BTreeSet::new();
@@ -79,7 +77,7 @@ fn spread_all<'a>(
 }
 
 #[derive(Clone, Copy)]
-enum Direction {
+enum Propagation {
     /// A caller gets the rank of the call that it makes.
     Backward,
     /// A callee gets its caller's rank over the arguments that they share.
@@ -91,11 +89,11 @@ fn spread(
     component: &Component,
     start: &Symbol,
     rank: Measure,
-    direction: Direction,
+    direction: Propagation,
 ) -> Option<Ranks> {
     let ends = component.pairs.iter().map(|pair| match direction {
-        Direction::Backward => (pair.target(), (&pair.to, pair.source(), &pair.from)),
-        Direction::Forward => (pair.source(), (&pair.from, pair.target(), &pair.to)),
+        Propagation::Backward => (pair.target(), (&pair.to, pair.source(), &pair.from)),
+        Propagation::Forward => (pair.source(), (&pair.from, pair.target(), &pair.to)),
     });
     let steps = ends.into_group_map();
     let mut ranks = Ranks::from([(start.name().into(), rank)]);

@@ -34,17 +34,17 @@ pub(super) fn subterms(component: &Component) -> impl Iterator<Item = Method> {
 }
 
 /// An argument of a pair's right side that is part of an argument of its left side.
-struct Flow {
+struct Passage {
     from: usize,
     to: usize,
     shrinks: bool,
 }
 
-fn flows(pair: &Pair) -> impl Iterator<Item = Flow> {
+fn flows(pair: &Pair) -> impl Iterator<Item = Passage> {
     pair.written.iter().flat_map(|[left, right]| {
         left.args().iter().enumerate().flat_map(|(from, whole)| {
             let parts = right.args().iter().enumerate().filter(|(_, part)| whole.contains(part));
-            parts.map(move |(to, part)| Flow { from, to, shrinks: whole != part })
+            parts.map(move |(to, part)| Passage { from, to, shrinks: whole != part })
         })
     })
 }

@@ -7,14 +7,10 @@ use crate::kernel::checks::termination::graph::Component;
 use crate::kernel::checks::termination::measure::{Measure, Operation};
 use crate::kernel::checks::termination::method::Ranks;
 use crate::kernel::checks::termination::pairs::{Pair, Setting};
+use crate::search::budget::termination::{MOST_PAIRS, MOST_UNKNOWNS, SYNTHESIS_ROUNDS};
 use crate::smt::{Claim, Satisfiability, Validity};
 use crate::term::{Int, Op, Sort, Symbol, Term, Valuation, Value, Var};
 use crate::theory::{Polynomial, evaluate};
-
-const MOST_UNKNOWNS: usize = 80;
-const MOST_PAIRS: usize = 40;
-/// Rounds of fitting for the rules alone, and with hypotheses, which are tried far more often.
-const MOST_ROUNDS: [usize; 2] = [40, 12];
 
 /// A rank that no pair increases, that one pair decreases and that one pair bounds.
 pub(super) fn ranks(setting: &Setting, component: &Component) -> Option<Ranks> {
@@ -28,7 +24,7 @@ pub(super) fn ranks(setting: &Setting, component: &Component) -> Option<Ranks> {
     let mut demands: Vec<Term> =
         [&falls, &is_bounded].map(|flags| Term::or(flags.iter().map(Term::from))).into();
     let mut limits = [1, 4].into_iter().peekable();
-    for _ in 0..MOST_ROUNDS[usize::from(setting.has_hypotheses())] {
+    for _ in 0..SYNTHESIS_ROUNDS[usize::from(setting.has_hypotheses())] {
         let wanted = Term::and(demands.iter().cloned().chain(template.limits(*limits.peek()?)));
         let Satisfiability::Sat(guess) = setting.smt.satisfy(&wanted) else {
             limits.next();

@@ -14,7 +14,7 @@ use crate::system::{Equation, Rule};
 use crate::term::{Position, Side, Term};
 
 #[derive(Default)]
-pub struct Derivation {
+pub struct Narrative {
     pub blocks: Vec<Block>,
     /// An argument for the rules together with each set of hypotheses.
     pub termination: Vec<Block>,
@@ -52,7 +52,7 @@ impl Transition<'_> {
     }
 }
 
-impl Derivation {
+impl Narrative {
     pub fn of(session: &Session) -> Self {
         let (start, end) = (&session.node(0).state, session.state());
         let mut derivation = Self::default();

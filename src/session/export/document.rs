@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::derivation::Derivation;
+use super::derivation::Narrative;
 use crate::kernel::ProofState;
 use crate::kernel::checks::Property;
 use crate::session::Session;
@@ -90,7 +90,7 @@ pub fn of(session: &Session) -> Vec<Block> {
         blocks.push(Block::Heading("Assumptions".into()));
         blocks.extend(assumptions.into_iter().map(|note| Block::Item(0, vec![text(note)])));
     }
-    let derivation = Derivation::of(session);
+    let derivation = Narrative::of(session);
     blocks.extend(derivation.blocks);
     blocks.push(Block::Heading("Properties of the rules".into()));
     blocks.extend(properties(session.state()));

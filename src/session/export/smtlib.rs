@@ -19,13 +19,13 @@ const PREAMBLE: &str = "\
 /// Replays the steps that lead to the current state, and writes out each claim found valid, once.
 pub fn write(session: &Session, smt: &Smt) -> Result<String, Error> {
     let statement = session.statement();
-    let mut script = Script { text: PREAMBLE.into(), written: FxHashSet::default() };
+    let mut script = ClaimFile { text: PREAMBLE.into(), written: FxHashSet::default() };
     let (problem, claims) = smt.recording(|| statement.read(smt));
     script.section(&format!("Reading {}", statement.source.name), claims);
 
     let (problem, groundwork) = (problem?, session.node(0).state.groundwork().clone());
     let (start, claims) = smt.recording(|| ProofState::start(problem, groundwork, smt));
-    let mut state = start.map_err(|refusal| Error::of_start(statement, &refusal))?;
+    let mut state = start.map_err(|refusal| Error::of_start(&statement.source.name, &refusal))?;
     script.section("The properties of the rules", claims);
 
     let steps =
@@ -43,12 +43,12 @@ pub fn write(session: &Session, smt: &Smt) -> Result<String, Error> {
     Ok(script.text + "\n(exit)\n")
 }
 
-struct Script {
+struct ClaimFile {
     text: String,
     written: FxHashSet<Claim>,
 }
 
-impl Script {
+impl ClaimFile {
     fn section(&mut self, title: &str, mut claims: Vec<Claim>) {
         claims.retain(|claim| {
             claim.shown.as_bool() != Some(true) && self.written.insert(claim.clone())

@@ -143,8 +143,9 @@ impl Saved {
         smt: &Smt,
     ) -> Result<Session, Error> {
         let statement = self.statement();
-        let root = root
-            .map_err(|refusal| self.malformed(Error::of_start(&statement, &refusal).to_string()))?;
+        let root = root.map_err(|refusal| {
+            self.malformed(Error::of_start(&statement.source.name, &refusal).to_string())
+        })?;
         let mut session = Session::new(statement, root, tests);
         let replay = Replay { shared: SharedTerms::new(take(&mut self.file.terms)), migrate, smt };
         for (id, taken) in (1..).zip(take(&mut self.file.steps)) {

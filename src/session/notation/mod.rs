@@ -9,6 +9,7 @@ mod shared;
 mod tests;
 mod write;
 
+pub use super::explain::property_name;
 pub use phrase::{first_word, split_goal};
 pub use read::{read, read_saved};
 pub use request::{Request, Want};
@@ -24,13 +25,3 @@ pub const PROPERTIES: [Property; 4] = [
     Property::InhabitedSorts,
     Property::Confluence,
 ];
-
-/// The word that `assume` takes.
-pub fn property_name(property: Property) -> &'static str {
-    match property {
-        Property::Termination => "termination",
-        Property::QuasiReductivity => "quasi-reductivity",
-        Property::InhabitedSorts => "inhabited-sorts",
-        Property::Confluence => "confluence",
-    }
-}

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
-use super::scope::{Scope, system_of};
+use super::scope::{Names, system_of};
 use super::{PROPERTIES, Request, SharedTerms, Want, property_name, split_goal};
 use crate::kernel::checks::summaries::{ResultCase, Summary};
 use crate::kernel::{Goal, Instance, ProofState, Refusal, Step};
@@ -38,7 +38,7 @@ fn read_with(
     let (goal, text) = split_goal(text)?;
     let (word, rest) = first_word(text);
     let goal = goal.unwrap_or(selected);
-    let reader = Reader { state, goal, shared };
+    let reader = CommandReader { state, goal, shared };
     let bare = |request: Request| match rest {
         "" => Ok(request),
         _ => unreadable(format!("`{word}` takes no arguments")),
@@ -77,23 +77,23 @@ fn read_position(text: &str) -> Read<Position> {
     Ok(Position { side, path: parts.map(|part| ordinal(part, "argument")).try_collect()? })
 }
 
-struct Reader<'a> {
+struct CommandReader<'a> {
     state: &'a ProofState,
     goal: usize,
     shared: &'a SharedTerms,
 }
 
-impl Reader<'_> {
+impl CommandReader<'_> {
     fn goal(&self) -> Read<&Goal> {
         Ok(self.state.goal(self.goal)?)
     }
 
-    fn closed(&self) -> Scope<'_> {
-        Scope { system: system_of(self.state), vars: BTreeSet::new(), shared: self.shared }
+    fn closed(&self) -> Names<'_> {
+        Names { system: system_of(self.state), vars: BTreeSet::new(), shared: self.shared }
     }
 
-    fn scope(&self) -> Read<Scope<'_>> {
-        Ok(Scope { vars: self.goal()?.vars(), ..self.closed() })
+    fn scope(&self) -> Read<Names<'_>> {
+        Ok(Names { vars: self.goal()?.vars(), ..self.closed() })
     }
 
     fn sort_at<'s>(&'s self, at: &'s Position) -> Read<&'s Sort> {
@@ -215,7 +215,7 @@ impl Reader<'_> {
                 let count = problem.goals().len();
                 let refuted =
                     problem.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?;
-                let written = Scope { system: &problem.written, ..self.closed() };
+                let written = Names { system: &problem.written, ..self.closed() };
                 Some((goal, bindings(inputs, Some(&refuted.vars()), &written)?))
             }
         };
@@ -246,14 +246,14 @@ impl Reader<'_> {
         let (head, mut gives) = clause(text, "gives");
         let (call, requires) = clause(head, "requires");
         let call = self.closed().term(call, None)?;
-        let scope = Scope { vars: call.vars(), ..self.closed() };
+        let scope = Names { vars: call.vars(), ..self.closed() };
         let requires = scope.term(requires.unwrap_or("true"), Some(&Sort::Bool))?;
         let mut results = Vec::new();
         while let Some((case, rest)) = gives.map(|text| clause(text, "gives")) {
             let pattern = split_once(case, "[").map_or(case, |(pattern, _)| pattern);
             let condition = case[pattern.len()..].trim();
             let pattern = scope.term(pattern, Some(call.sort()))?;
-            let inner = Scope { vars: &scope.vars | &pattern.vars(), ..self.closed() };
+            let inner = Names { vars: &scope.vars | &pattern.vars(), ..self.closed() };
             let holds = match bracketed(condition) {
                 Some(holds) => inner.term(holds, Some(&Sort::Bool))?,
                 None if condition.is_empty() => Term::bool(true),
@@ -289,7 +289,7 @@ impl Reader<'_> {
         Ok(Step::Deduce { goal: self.goal, unfold, using })
     }
 
-    fn instance(&self, text: &str, scope: &Scope<'_>) -> Read<Instance> {
+    fn instance(&self, text: &str, scope: &Names<'_>) -> Read<Instance> {
         let (fact, with) = clause(text, "with");
         let known = numbered(fact).and_then(|(kind, index)| match kind {
             'T' => Some(&self.state.theorems().get(index)?.equation),
@@ -320,7 +320,7 @@ fn assume(name: &str) -> Read<Step> {
 fn bindings(
     text: Option<&str>,
     keys: Option<&BTreeSet<Var>>,
-    scope: &Scope<'_>,
+    scope: &Names<'_>,
 ) -> Read<Substitution> {
     let binding = |item: &str| {
         let Some((name, image)) = split_once(item, ":=").or_else(|| split_once(item, "=")) else {
@@ -329,11 +329,11 @@ fn bindings(
         let Some(keys) = keys else {
             let image = scope.term(image, None)?;
             return Ok((
-                Scope { vars: BTreeSet::new(), ..*scope }.variable(name, image.sort())?,
+                Names { vars: BTreeSet::new(), ..*scope }.variable(name, image.sort())?,
                 image,
             ));
         };
-        let key = Scope { vars: keys.clone(), ..*scope }.term(name, None)?;
+        let key = Names { vars: keys.clone(), ..*scope }.term(name, None)?;
         match key.as_var().filter(|key| keys.contains(key)) {
             Some(key) => Ok((key.clone(), scope.term(image, Some(&key.sort))?)),
             None => unreadable(format!("`{name}` is not one of {}", keys.iter().join(", "))),

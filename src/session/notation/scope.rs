@@ -14,14 +14,14 @@ pub fn system_of(state: &ProofState) -> &System {
     if state.is_restricted() { state.system() } else { &state.problem().system }
 }
 
-pub(super) struct Scope<'a> {
+pub(super) struct Names<'a> {
     pub system: &'a System,
     /// Variables whose sorts are known. Those of any others are inferred.
     pub vars: BTreeSet<Var>,
     pub shared: &'a SharedTerms,
 }
 
-impl Scope<'_> {
+impl Names<'_> {
     pub fn term(&self, text: &str, expected: Option<&Sort>) -> Result<Term, StepError> {
         let (vars, shared) = self.with_shared(text)?;
         Ok(syntax::read_term(text, self.system, &vars, expected)?.substitute(&shared))

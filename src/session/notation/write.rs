@@ -38,12 +38,12 @@ pub fn command_word(step: &Step) -> &'static str {
 
 /// Given the state `before` the step, the number of a sole goal is left out.
 pub fn write(step: &Step, before: Option<&ProofState>) -> String {
-    Writer(&mut Term::clone).command(step, before)
+    CommandWriter(&mut Term::clone).command(step, before)
 }
 
 /// As [`write`], with names for large terms.
 pub fn write_saved(step: &Step, before: Option<&ProofState>, names: &mut Abbreviations) -> String {
-    Writer(&mut |term| names.shortened(term)).command(step, before)
+    CommandWriter(&mut |term| names.shortened(term)).command(step, before)
 }
 
 /// The variables that the command for `step` mentions.
@@ -65,14 +65,14 @@ pub fn variables(step: &Step) -> BTreeSet<Var> {
         term.collect_vars(&mut found);
         Term::bool(true)
     };
-    Writer(&mut collect).arguments(step);
+    CommandWriter(&mut collect).arguments(step);
     found
 }
 
 /// Holds what to write in the place of each term.
-struct Writer<'a>(&'a mut dyn FnMut(&Term) -> Term);
+struct CommandWriter<'a>(&'a mut dyn FnMut(&Term) -> Term);
 
-impl Writer<'_> {
+impl CommandWriter<'_> {
     fn command(&mut self, step: &Step, before: Option<&ProofState>) -> String {
         let is_sole_goal = before.is_some_and(|state| state.goals().len() == 1);
         let number = step.goal().filter(|index| *index > 0 || !is_sole_goal);

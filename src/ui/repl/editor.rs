@@ -13,14 +13,14 @@ use rustyline::{CompletionType, Config, Context, Helper};
 use crate::command;
 use crate::session::Session;
 
-pub struct Editor {
-    inner: rustyline::Editor<Completions, DefaultHistory>,
+pub struct LineReader {
+    inner: rustyline::Editor<SessionCompleter, DefaultHistory>,
     history_file: Option<PathBuf>,
 }
 
-struct Completions(Option<Session>);
+struct SessionCompleter(Option<Session>);
 
-impl Editor {
+impl LineReader {
     pub fn new() -> rustyline::Result<Self> {
         let config = Config::builder().completion_type(CompletionType::List);
         let mut inner = rustyline::Editor::with_config(config.max_history_size(1000)?.build())?;
@@ -36,7 +36,7 @@ impl Editor {
         prompt: &str,
         session: Option<&Session>,
     ) -> rustyline::Result<Option<String>> {
-        self.inner.set_helper(Some(Completions(session.cloned())));
+        self.inner.set_helper(Some(SessionCompleter(session.cloned())));
         let line = self.inner.readline(prompt);
         self.inner.set_helper(None);
         for typed in line.iter().flat_map(|text| text.lines()) {
@@ -63,7 +63,7 @@ impl Editor {
     }
 }
 
-impl Completer for Completions {
+impl Completer for SessionCompleter {
     type Candidate = String;
 
     fn complete(
@@ -81,10 +81,10 @@ impl Completer for Completions {
     }
 }
 
-impl Hinter for Completions {
+impl Hinter for SessionCompleter {
     type Hint = String;
 }
 
-impl Highlighter for Completions {}
-impl Validator for Completions {}
-impl Helper for Completions {}
+impl Highlighter for SessionCompleter {}
+impl Validator for SessionCompleter {}
+impl Helper for SessionCompleter {}

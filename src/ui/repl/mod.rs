@@ -21,7 +21,7 @@ use crate::prover::{Halt, Runner};
 use crate::session::{self, Session, Verdict};
 use crate::syntax::Source;
 use crate::term::Notation;
-use editor::Editor;
+use editor::LineReader;
 use signal_hook::consts::SIGINT;
 use signal_hook::iterator::Signals;
 
@@ -42,7 +42,7 @@ pub enum Error {
 
 struct Repl {
     /// Both are absent on a pipe.
-    editor: Option<Editor>,
+    editor: Option<LineReader>,
     autosave: Option<Autosave>,
     /// The lines of a paste that have not had their turn.
     pasted: VecDeque<String>,
@@ -65,7 +65,7 @@ pub fn run(
         restore_terminal_on_crash(END_PASTE_MARKS);
     }
     let mut repl = Repl {
-        editor: is_typed.then(Editor::new).transpose()?,
+        editor: is_typed.then(LineReader::new).transpose()?,
         autosave: is_typed.then(|| Store::standard().keep(None, Arc::new(|| ()))),
         pasted: VecDeque::new(),
         runner: Runner::default(),
@@ -161,7 +161,7 @@ impl Repl {
     /// `None` if nobody is there to answer. After a no, the rest of a paste is dropped.
     fn ask(&mut self, question: &str) -> Result<Option<bool>, Error> {
         say(question)?;
-        let answer = self.editor.as_mut().map(Editor::confirm).transpose()?.flatten();
+        let answer = self.editor.as_mut().map(LineReader::confirm).transpose()?.flatten();
         if answer != Some(true) {
             self.pasted.clear();
         }

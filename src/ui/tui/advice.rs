@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::time::Duration;
 
 use crate::command::show;
 use crate::kernel::ProofState;
 use crate::prover::Worker;
+use crate::search::budget;
 use crate::search::refute::{self, Effort};
 use crate::search::{suggestions, tactics};
 use crate::session::Session;
@@ -17,8 +17,6 @@ use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
 use crate::ui::tui::paint::{Look, Rich};
 use crate::ui::tui::workers::Awaited;
 
-pub const TIME_FOR_ADVICE: Duration = Duration::from_secs(10);
-pub const TIME_FOR_A_TEST: Duration = Duration::from_secs(3);
 /// How many goals are tested, from just before the selected one.
 const MOST_TESTED: usize = 24;
 
@@ -60,30 +58,28 @@ impl Tests {
 
 pub fn test(worker: &Worker, state: &ProofState, equation: &Equation) -> Awaited<Tested> {
     let (system, equation) = (state.system().clone(), equation.clone());
-    Awaited::Pending(
-        worker
-            .run(TIME_FOR_A_TEST, move |smt| refute::test(&system, &equation, Effort::Quick, smt)),
-    )
+    Awaited::Pending(worker.run_within(budget::BACKGROUND_TEST, move |smt| {
+        refute::test(&system, &equation, Effort::Quick, smt)
+    }))
 }
 
 /// The generalizations of §5 for the selected goal.
 pub fn generalizations(worker: &Worker, session: &Session) -> Awaited<Vec<Equation>> {
     let (state, goal) = (session.state().clone(), session.selected());
     Awaited::Pending(
-        worker.run(TIME_FOR_ADVICE, move |smt| tactics::generalizations(&state, goal, smt)),
+        worker.run_within(budget::ADVICE, move |smt| tactics::generalizations(&state, goal, smt)),
     )
 }
 
 /// Lemmas for the selected goal, each with what testing says about it.
 pub fn lemmas(worker: &Worker, session: &Session) -> Awaited<Vec<(Equation, Tested)>> {
     let (state, goal) = (session.state().clone(), session.selected());
-    Awaited::Pending(worker.run(TIME_FOR_ADVICE + TIME_FOR_A_TEST, move |smt| {
+    Awaited::Pending(worker.run_within(budget::ADVICE + budget::BACKGROUND_TEST, move |smt| {
         let with_test = |lemma: Equation| {
             let tested = refute::test(state.system(), &lemma, Effort::Quick, smt);
             (lemma, tested)
         };
-        let found =
-            smt.until(smt.deadline().within(TIME_FOR_ADVICE), || suggestions(&state, goal, smt));
+        let found = smt.within(budget::ADVICE, || suggestions(&state, goal, smt));
         found.into_iter().map(with_test).collect()
     }))
 }

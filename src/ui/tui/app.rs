@@ -13,19 +13,19 @@ use super::home::Home;
 use super::input::{ENTER, ESC, Event, Input, Key, control, key_name, letter};
 use super::keys::{Action, action_of};
 use super::notice::{self, Notice};
-use super::open::{Opened, Request};
+use super::open::{OpenRequest, Opened};
 use super::paint::theme::FAINT;
-use super::paint::{Canvas, Rich, Target, take_bottom, take_top};
+use super::paint::{Canvas, Clickable, Rich, take_bottom, take_top};
 use super::picker::Picker;
 use super::proof::ProofScreen;
-use super::question::Question;
+use super::question::GoalPrompt;
 use crate::prover::Pending;
 use crate::ui::counted;
 
 const INTERRUPT: Key = control('c');
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Exit {
+pub enum Departure {
     Quit,
     Signal(i32),
     /// What the command line named could not be opened.
@@ -37,7 +37,7 @@ enum Screen {
     Starting,
     Home(Home),
     Picker(Box<Picker>),
-    Question(Box<Question>),
+    Question(Box<GoalPrompt>),
     Proof,
 }
 
@@ -51,15 +51,15 @@ pub struct App {
     /// Whether there was a pause since the last input.
     has_paused: bool,
     /// What a click on each cell of the last frame means.
-    targets: Vec<(Position, Rc<Target>)>,
+    targets: Vec<(Position, Rc<Clickable>)>,
     notice: Notice,
     /// A question, and what is done if the next key says yes.
     asked: Option<(String, Flow)>,
-    pub exit: Option<Exit>,
+    pub exit: Option<Departure>,
 }
 
 impl App {
-    pub fn new(services: Services, request: Option<Request>) -> Self {
+    pub fn new(services: Services, request: Option<OpenRequest>) -> Self {
         let mut app = Self {
             services,
             screen: Screen::Starting,
@@ -90,13 +90,13 @@ impl App {
         match event {
             Event::Input(input) => self.accept(input),
             Event::Click(at) => match self.targets.iter().find(|(cell, _)| *cell == at) {
-                Some((_, target)) if let Target::Key(key) = **target => {
+                Some((_, target)) if let Clickable::Key(key) = **target => {
                     self.accept(Input::Key(key))
                 }
-                Some((_, target)) => self.accept(Input::Click(Target::clone(target))),
+                Some((_, target)) => self.accept(Input::Click(Clickable::clone(target))),
                 None => {}
             },
-            Event::Signal(signal) => self.exit = Some(Exit::Signal(signal)),
+            Event::Signal(signal) => self.exit = Some(Departure::Signal(signal)),
             Event::Pause => {
                 self.has_paused = true;
                 self.proof.iter_mut().for_each(|proof| proof.note_pause());
@@ -193,10 +193,11 @@ impl App {
                 self.screen = Screen::Proof;
             }
             Ok(Opened::WithoutGoal { statement, problem, origin }) => {
-                self.screen = Screen::Question(Box::new(Question::new(statement, problem, origin)));
+                self.screen =
+                    Screen::Question(Box::new(GoalPrompt::new(statement, problem, origin)));
             }
             Err(error) if matches!(self.screen, Screen::Starting) => {
-                self.exit = Some(Exit::Failure(error));
+                self.exit = Some(Departure::Failure(error));
             }
             Err(error) => self.tell(Notice::failure(error)),
         }
@@ -232,7 +233,7 @@ impl App {
             (Screen::Question(question), _) => question.input(input).map_or(Flow::Done, Flow::Open),
             (Screen::Picker(picker), _) => picker
                 .input(input)
-                .map_or(Flow::Done, |path| Flow::Open(Request::File { path, goal: None })),
+                .map_or(Flow::Done, |path| Flow::Open(OpenRequest::File { path, goal: None })),
         }
     }
 
@@ -284,7 +285,7 @@ impl App {
                 self.proof.iter_mut().for_each(|proof| proof.replace(&line))
             }
             Flow::Done | Flow::Later => {}
-            Flow::Quit => self.exit = Some(Exit::Quit),
+            Flow::Quit => self.exit = Some(Departure::Quit),
             Flow::Home => self.screen = Screen::Home(Home::new(&self.services.store)),
             Flow::Pick => self.screen = Screen::Picker(Box::new(Picker::new(Path::new(".")))),
             Flow::Open(request) => {
@@ -336,7 +337,7 @@ impl App {
             Screen::Question(question) => {
                 title = &question.origin.title;
                 question.draw(canvas, area);
-                Question::KEYS
+                GoalPrompt::KEYS
             }
         };
         let corner = match (&self.screen, &self.proof) {

@@ -3,7 +3,7 @@
 use std::sync::mpsc::Sender;
 
 use super::input::Event;
-use super::open::Request;
+use super::open::OpenRequest;
 use super::paint::Look;
 use crate::ui::autosave::Store;
 use crate::ui::tui::workers::Workers;
@@ -16,7 +16,7 @@ pub enum Flow {
     Quit,
     Home,
     Pick,
-    Open(Request),
+    Open(OpenRequest),
     /// Run this `save` command if the person says yes to the question.
     Replace {
         line: String,

@@ -7,9 +7,9 @@ use ratatui::layout::Rect;
 use super::flow::Flow;
 use super::input::{DOWN, ENTER, Input, Key, TAB, letter};
 use super::list;
-use super::open::{Origin, Request};
+use super::open::{OpenRequest, Provenance};
 use super::paint::theme::{CAUTION, FAINT, PLAIN};
-use super::paint::{Canvas, KeyHint, Rich, Target};
+use super::paint::{Canvas, Clickable, KeyHint, Rich};
 use super::tutorial::LESSONS;
 use crate::session::Statement;
 use crate::session::library::PROBLEMS;
@@ -26,7 +26,7 @@ pub struct Home {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Choice {
+enum HomeItem {
     Tutorial,
     File,
     Recent(usize),
@@ -35,7 +35,7 @@ enum Choice {
     Lesson(usize),
 }
 
-impl Choice {
+impl HomeItem {
     fn section(self) -> &'static str {
         match self {
             Self::Tutorial | Self::File => "",
@@ -60,28 +60,30 @@ impl Home {
         let mut home = Self { recent: store.recent(), shows_all_recent: false, selected: 0 };
         if let Some(index) = home.recent.iter().position(|recent| !recent.about.was_closed) {
             home.selected =
-                home.choices().iter().position(|c| *c == Choice::Recent(index)).unwrap_or(0);
+                home.choices().iter().position(|c| *c == HomeItem::Recent(index)).unwrap_or(0);
         }
         home
     }
 
-    fn choices(&self) -> Vec<Choice> {
+    fn choices(&self) -> Vec<HomeItem> {
         let all = self.recent.len();
         let shown = if self.shows_all_recent { all } else { all.min(RECENT_AT_FIRST) };
-        [Choice::Tutorial, Choice::File]
+        [HomeItem::Tutorial, HomeItem::File]
             .into_iter()
-            .chain((0..shown).map(Choice::Recent))
-            .chain((shown < all).then_some(Choice::MoreRecent))
-            .chain((0..PROBLEMS.len()).map(Choice::BuiltIn))
-            .chain((0..LESSONS.len()).map(Choice::Lesson))
+            .chain((0..shown).map(HomeItem::Recent))
+            .chain((shown < all).then_some(HomeItem::MoreRecent))
+            .chain((0..PROBLEMS.len()).map(HomeItem::BuiltIn))
+            .chain((0..LESSONS.len()).map(HomeItem::Lesson))
             .collect()
     }
 
     pub fn input(&mut self, input: &Input) -> Flow {
         match input {
             Input::Key(key) => return self.key(*key),
-            Input::Click(Target::Item(index)) if *index == self.selected => return self.key(ENTER),
-            Input::Click(Target::Item(index)) => self.selected = *index,
+            Input::Click(Clickable::Item(index)) if *index == self.selected => {
+                return self.key(ENTER);
+            }
+            Input::Click(Clickable::Item(index)) => self.selected = *index,
             _ => {}
         }
         Flow::Done
@@ -97,8 +99,10 @@ impl Home {
                 let next = later.find(|(_, other)| other.section() != choice.section());
                 self.selected = next.map_or(0, |(index, _)| index);
             }
-            _ if key == letter('t') || key == letter('?') => return self.choose(Choice::Tutorial),
-            _ if key == letter('o') => return self.choose(Choice::File),
+            _ if key == letter('t') || key == letter('?') => {
+                return self.choose(HomeItem::Tutorial);
+            }
+            _ if key == letter('o') => return self.choose(HomeItem::File),
             _ if key == letter('q') => return Flow::Quit,
             _ => {
                 self.selected =
@@ -108,35 +112,41 @@ impl Home {
         Flow::Done
     }
 
-    fn choose(&mut self, choice: Choice) -> Flow {
+    fn choose(&mut self, choice: HomeItem) -> Flow {
         match choice {
-            Choice::Tutorial => Flow::Open(Request::Lesson(0)),
-            Choice::Lesson(index) => Flow::Open(Request::Lesson(index)),
-            Choice::File => Flow::Pick,
-            Choice::Recent(index) => Flow::Open(Request::Recent(self.recent[index].clone())),
-            Choice::BuiltIn(index) => {
+            HomeItem::Tutorial => Flow::Open(OpenRequest::Lesson(0)),
+            HomeItem::Lesson(index) => Flow::Open(OpenRequest::Lesson(index)),
+            HomeItem::File => Flow::Pick,
+            HomeItem::Recent(index) => Flow::Open(OpenRequest::Recent(self.recent[index].clone())),
+            HomeItem::BuiltIn(index) => {
                 let source = PROBLEMS[index].source();
-                let origin = Box::new(Origin::titled(&source.name));
-                Flow::Open(Request::Statement(Box::new(Statement::new(source, None)), origin))
+                let origin = Box::new(Provenance::titled(&source.name));
+                Flow::Open(OpenRequest::Statement(Box::new(Statement::new(source, None)), origin))
             }
-            Choice::MoreRecent => {
+            HomeItem::MoreRecent => {
                 self.shows_all_recent = true;
                 Flow::Done
             }
         }
     }
 
-    fn describe(&self, choice: Choice) -> (String, Rich) {
+    fn describe(&self, choice: HomeItem) -> (String, Rich) {
         let faint = |text: &str| Rich::new(text, FAINT);
         match choice {
-            Choice::Tutorial => ("Tutorial".into(), faint("learn the nine rules in short lessons")),
-            Choice::File => ("Open a file".into(), faint("a problem or a saved session")),
-            Choice::MoreRecent => {
+            HomeItem::Tutorial => {
+                ("Tutorial".into(), faint("learn the nine rules in short lessons"))
+            }
+            HomeItem::File => ("Open a file".into(), faint("a problem or a saved session")),
+            HomeItem::MoreRecent => {
                 (format!("{} more…", self.recent.len() - RECENT_AT_FIRST), faint(""))
             }
-            Choice::BuiltIn(index) => (PROBLEMS[index].name.into(), faint(PROBLEMS[index].title())),
-            Choice::Lesson(index) => (format!("Lesson {}", index + 1), faint(LESSONS[index].title)),
-            Choice::Recent(index) => {
+            HomeItem::BuiltIn(index) => {
+                (PROBLEMS[index].name.into(), faint(PROBLEMS[index].title()))
+            }
+            HomeItem::Lesson(index) => {
+                (format!("Lesson {}", index + 1), faint(LESSONS[index].title))
+            }
+            HomeItem::Recent(index) => {
                 let Recent { about, changed, .. } = &self.recent[index];
                 let warning =
                     Rich::new(if about.was_closed { "" } else { "interrupted  " }, CAUTION);

@@ -35,7 +35,7 @@ pub enum Suspension {
 
 /// What a click means.
 #[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Target {
+pub enum Clickable {
     Key(Key),
     /// A row of the list that has the keyboard.
     Item(usize),
@@ -57,7 +57,7 @@ pub enum Part {
 pub enum Input {
     Key(Key),
     Paste(String),
-    Click(Target),
+    Click(Clickable),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -43,10 +43,10 @@ use crate::session::Session;
 use crate::term::Notation;
 use crate::ui::autosave::Store;
 use crate::ui::tui::workers::Workers;
-use app::{App, Exit};
+use app::{App, Departure};
 use flow::Services;
 use input::Event;
-use open::Request;
+use open::OpenRequest;
 use paint::{Look, Rich};
 use terminal::Guard;
 
@@ -64,12 +64,12 @@ pub enum Start {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Options {
+pub struct Preferences {
     pub ascii: bool,
 }
 
 /// Runs until the person quits. Fails if there is no terminal or if `start` cannot be opened.
-pub fn run(start: Start, options: Options) -> io::Result<()> {
+pub fn run(start: Start, options: Preferences) -> io::Result<()> {
     let look = Look {
         notation: if options.ascii { Notation::Ascii } else { Notation::Unicode },
         has_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
@@ -79,8 +79,8 @@ pub fn run(start: Start, options: Options) -> io::Result<()> {
     let services = Services { workers, store: Store::standard(), look, events: sender.clone() };
     let request = match start {
         Start::Home => None,
-        Start::File { path, goal } => Some(Request::File { path, goal }),
-        Start::Session(session) => Some(Request::Session(session)),
+        Start::File { path, goal } => Some(OpenRequest::File { path, goal }),
+        Start::Session(session) => Some(OpenRequest::Session(session)),
     };
     let mut app = App::new(services, request);
     let guard = Guard::take()?;
@@ -88,18 +88,18 @@ pub fn run(start: Start, options: Options) -> io::Result<()> {
     let exit = interact(&mut app, &events, &guard);
     drop(guard);
     match exit? {
-        Exit::Failure(message) => Err(io::Error::other(message)),
-        Exit::Signal(signal) => {
+        Departure::Failure(message) => Err(io::Error::other(message)),
+        Departure::Signal(signal) => {
             drop(app);
             signal_hook::low_level::emulate_default_handler(signal)
         }
-        Exit::Quit => app.close().iter().try_for_each(|farewell| {
+        Departure::Quit => app.close().iter().try_for_each(|farewell| {
             writeln!(io::stdout(), "{}", Rich::plain(farewell).shown(look).text())
         }),
     }
 }
 
-fn interact(app: &mut App, events: &Receiver<Event>, guard: &Guard) -> io::Result<Exit> {
+fn interact(app: &mut App, events: &Receiver<Event>, guard: &Guard) -> io::Result<Departure> {
     let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
     // The guard shows the cursor again. The terminal's own `drop` would panic after a hang-up.
     let mut terminal = ManuallyDrop::new(Terminal::new(backend)?);

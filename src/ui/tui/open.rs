@@ -14,13 +14,13 @@ use crate::ui::autosave::Recent;
 use crate::ui::{file_name, modified};
 
 #[derive(Clone)]
-pub enum Request {
+pub enum OpenRequest {
     File {
         path: PathBuf,
         goal: Option<String>,
     },
     /// A built-in problem, or a file that has been read and given a goal.
-    Statement(Box<Statement>, Box<Origin>),
+    Statement(Box<Statement>, Box<Provenance>),
     Session(Box<Session>),
     Recent(Recent),
     Lesson(usize),
@@ -28,7 +28,7 @@ pub enum Request {
 
 /// Where a session came from.
 #[derive(Clone, Default)]
-pub struct Origin {
+pub struct Provenance {
     pub title: String,
     /// The problem or saved session that was opened.
     pub file: Option<PathBuf>,
@@ -42,14 +42,14 @@ pub struct Origin {
 pub enum Opened {
     Proof {
         session: Session,
-        origin: Origin,
+        origin: Provenance,
         course: Option<Course>,
     },
     /// The statement asks nothing, so the person has to.
     WithoutGoal {
         statement: Statement,
         problem: Arc<Problem>,
-        origin: Origin,
+        origin: Provenance,
     },
 }
 
@@ -57,7 +57,7 @@ pub fn read(path: &Path) -> Result<Source, String> {
     Source::read(path).map_err(|error| error.to_string())
 }
 
-impl Origin {
+impl Provenance {
     pub fn titled(title: &str) -> Self {
         Self { title: title.to_owned(), ..Self::default() }
     }
@@ -72,11 +72,11 @@ impl Origin {
     }
 }
 
-impl Request {
+impl OpenRequest {
     pub fn fulfil(self, smt: &Smt) -> Result<Opened, String> {
         let (session, origin) = match self {
             Self::File { path, goal } => {
-                let (origin, source) = (Origin::of_file(&path), read(&path)?);
+                let (origin, source) = (Provenance::of_file(&path), read(&path)?);
                 if !is_saved_session(&source) {
                     return open_problem(Statement::new(source, goal), origin, smt);
                 }
@@ -84,18 +84,18 @@ impl Request {
             }
             Self::Statement(statement, origin) => (prover::start(*statement, smt), *origin),
             Self::Session(session) => {
-                let origin = Origin::titled(&session.statement().source.name);
+                let origin = Provenance::titled(&session.statement().source.name);
                 (Ok(*session), origin)
             }
             Self::Recent(recent) => {
                 let session = prover::load(&read(&recent.path)?, smt);
                 let (title, file) = (recent.about.title.clone(), recent.about.origin.clone());
                 let (file_time, resumed) = (Some(recent.changed), Some(recent));
-                (session, Origin { title, file, file_time, resumed, ..Origin::default() })
+                (session, Provenance { title, file, file_time, resumed, ..Provenance::default() })
             }
             Self::Lesson(index) => {
                 let statement = LESSONS[index].statement();
-                let origin = Origin::titled(&format!("Tutorial: {}", LESSONS[index].title));
+                let origin = Provenance::titled(&format!("Tutorial: {}", LESSONS[index].title));
                 (prover::start(statement, smt), origin)
             }
         };
@@ -103,16 +103,20 @@ impl Request {
     }
 }
 
-fn opened(session: Result<Session, Error>, origin: Origin, smt: &Smt) -> Result<Opened, String> {
+fn opened(
+    session: Result<Session, Error>,
+    origin: Provenance,
+    smt: &Smt,
+) -> Result<Opened, String> {
     let session = session.map_err(|error| error.to_string())?;
     Ok(Opened::Proof { course: Course::of(&session, smt), session, origin })
 }
 
-fn open_problem(statement: Statement, origin: Origin, smt: &Smt) -> Result<Opened, String> {
+fn open_problem(statement: Statement, origin: Provenance, smt: &Smt) -> Result<Opened, String> {
     let reading = syntax::read(&statement.source, statement.goal.as_deref(), smt)
         .map_err(|error| error.to_string())?;
     let (problem, origin) =
-        (Arc::new(reading.problem), Origin { warnings: reading.warnings, ..origin });
+        (Arc::new(reading.problem), Provenance { warnings: reading.warnings, ..origin });
     match prover::start_on(statement.clone(), problem.clone(), smt) {
         Err(Error::NoGoal { .. }) => Ok(Opened::WithoutGoal { statement, problem, origin }),
         session => opened(session, origin, smt),

@@ -10,20 +10,20 @@ use super::editor::{Completions, Editor};
 use super::input::{ENTER, ESC, Input, Key, LEFT};
 use super::list;
 use super::paint::theme::{BAD, FAINT, HEADING, PLAIN};
-use super::paint::{Canvas, KeyHint, Rich, Target, take_bottom};
+use super::paint::{Canvas, Clickable, KeyHint, Rich, take_bottom};
 
 const EXTENSIONS: [&str; 6] = ["ctrs", "ari", "lctrs", "mstrs", "trs", "json"];
 
 pub struct Picker {
     folder: PathBuf,
     /// Folders first, then by name.
-    entries: Result<Vec<Entry>, String>,
+    entries: Result<Vec<FolderItem>, String>,
     filter: Editor,
     selected: usize,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry {
+struct FolderItem {
     is_file: bool,
     name: String,
     path: PathBuf,
@@ -34,13 +34,13 @@ impl Picker {
 
     pub fn new(folder: &Path) -> Self {
         let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
-        let read = |entry: fs::DirEntry| Entry {
+        let read = |entry: fs::DirEntry| FolderItem {
             is_file: !entry.path().is_dir(),
             name: entry.file_name().to_string_lossy().into_owned(),
             path: entry.path(),
         };
         let entries = fs::read_dir(&folder).map_err(|error| error.to_string()).map(|listing| {
-            let mut entries: Vec<Entry> = listing.flatten().map(read).collect();
+            let mut entries: Vec<FolderItem> = listing.flatten().map(read).collect();
             entries.sort();
             entries
         });
@@ -48,13 +48,13 @@ impl Picker {
     }
 
     /// Folders, problems and sessions; once something is typed, every entry that has it in its name.
-    fn shown(&self) -> Vec<&Entry> {
+    fn shown(&self) -> Vec<&FolderItem> {
         let typed = self.filter.line().to_lowercase();
-        let is_known = |entry: &Entry| {
+        let is_known = |entry: &FolderItem| {
             let extension = entry.path.extension().unwrap_or_default();
             !entry.is_file || EXTENSIONS.iter().any(|known| extension == *known)
         };
-        let is_shown = |entry: &&Entry| match typed.as_str() {
+        let is_shown = |entry: &&FolderItem| match typed.as_str() {
             "" => !entry.name.starts_with('.') && is_known(entry),
             _ => entry.name.to_lowercase().contains(&typed),
         };
@@ -66,8 +66,10 @@ impl Picker {
         match input {
             Input::Key(key) => return self.key(*key),
             Input::Paste(text) => self.filter.paste(text),
-            Input::Click(Target::Item(index)) if *index == self.selected => return self.choose(),
-            Input::Click(Target::Item(index)) => self.selected = *index,
+            Input::Click(Clickable::Item(index)) if *index == self.selected => {
+                return self.choose();
+            }
+            Input::Click(Clickable::Item(index)) => self.selected = *index,
             Input::Click(_) => {}
         }
         None

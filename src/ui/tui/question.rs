@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 use super::editor::{Completions, Editor};
 use super::input::{ENTER, ESC, Input, Key, TAB};
 use super::list;
-use super::open::{Origin, Request};
+use super::open::{OpenRequest, Provenance};
 use super::paint::theme::FAINT;
 use super::paint::{Canvas, KeyHint, Rich, take_bottom};
 use crate::session::Statement;
@@ -15,29 +15,29 @@ use crate::system::Problem;
 
 const LABEL: &str = " Goal: ";
 
-pub struct Question {
+pub struct GoalPrompt {
     statement: Statement,
     problem: Arc<Problem>,
-    pub origin: Origin,
+    pub origin: Provenance,
     editor: Editor,
     /// The rule in the middle of the list.
     rule: usize,
 }
 
-impl Question {
+impl GoalPrompt {
     pub const KEYS: &[KeyHint] = &[(ENTER, "start"), (TAB, "complete a symbol"), (ESC, "back")];
 
-    pub fn new(statement: Statement, problem: Arc<Problem>, origin: Origin) -> Self {
+    pub fn new(statement: Statement, problem: Arc<Problem>, origin: Provenance) -> Self {
         Self { statement, problem, origin, editor: Editor::default(), rule: 0 }
     }
 
     /// Returns what to open once a goal is given.
-    pub fn input(&mut self, input: &Input) -> Option<Request> {
+    pub fn input(&mut self, input: &Input) -> Option<OpenRequest> {
         match input {
             Input::Key(ENTER) if !self.editor.line().trim().is_empty() => {
                 let goal = Some(self.editor.line().to_owned());
                 let statement = Statement { goal, ..self.statement.clone() };
-                return Some(Request::Statement(
+                return Some(OpenRequest::Statement(
                     Box::new(statement),
                     Box::new(self.origin.clone()),
                 ));

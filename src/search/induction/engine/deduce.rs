@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{Engine, Support};
 use crate::search::budget;
 use crate::search::induction::cases::Case;
-use crate::search::induction::facts::{Facts, Gathering, Reach};
+use crate::search::induction::facts::{Depth, Facts, Gathering};
 use crate::search::induction::pool::{Conjecture, canonical};
 use crate::smt::{Claim, Validity};
 use crate::system::Equation;
@@ -52,7 +52,7 @@ impl Engine<'_> {
     }
 
     /// The facts from theorems, proved lemmas and `assumed`, and whether there was room for all.
-    fn gather(&self, case: &Case, assumed: &[&Equation], reach: Reach) -> (Facts, bool) {
+    fn gather(&self, case: &Case, assumed: &[&Equation], reach: Depth) -> (Facts, bool) {
         let theorems = self.base.theorems().iter().filter(|theorem| theorem.holds_of_evaluation);
         let known = theorems.map(|t| &t.equation).chain(self.record.pool.lemmas());
         let lemmas: Vec<&Equation> = known.chain(assumed.iter().copied()).collect();
@@ -67,13 +67,13 @@ impl Engine<'_> {
     }
 
     pub(super) fn deduce_within(&mut self, case: &Case, most_unfoldings: usize) -> Option<Facts> {
-        if self.base.theorems().len() > budget::FEW_THEOREMS {
-            let facts = Gathering::new(self.recursion, case, &[], Reach::STAGES[0], self.smt).facts;
+        if self.base.theorems().len() > budget::lemmas::FEW_THEOREMS {
+            let facts = Gathering::new(self.recursion, case, &[], Depth::STAGES[0], self.smt).facts;
             if self.follows(case, &facts) == Support::Follows {
                 return Some(facts);
             }
         }
-        for reach in Reach::STAGES.into_iter().filter(|reach| reach.unfoldings <= most_unfoldings) {
+        for reach in Depth::STAGES.into_iter().filter(|reach| reach.unfoldings <= most_unfoldings) {
             let (facts, _) = self.gather(case, &[], reach);
             match self.follows(case, &facts) {
                 Support::Follows => return Some(self.pruned(case, facts, &[])),
@@ -94,7 +94,7 @@ impl Engine<'_> {
     ) -> Result<Facts, Vec<Conjecture>> {
         let conjectures = self.record.pool.offer(self.preferred.iter().cloned().chain(own));
         let mut wanted = Vec::new();
-        for _ in 0..budget::PICKS {
+        for _ in 0..budget::lemmas::PICKS {
             let is_open = |conjecture: &&Equation| {
                 let key = canonical(conjecture);
                 !self.pending.contains(&key)
@@ -133,7 +133,7 @@ impl Engine<'_> {
     fn assuming(&mut self, case: &Case, conjectures: &[&Equation]) -> Option<Facts> {
         let mut is_crowded = false;
         for reach in
-            Reach::STAGES.into_iter().filter(|r| r.unfoldings <= 2 && !conjectures.is_empty())
+            Depth::STAGES.into_iter().filter(|r| r.unfoldings <= 2 && !conjectures.is_empty())
         {
             let (facts, is_complete) = self.gather(case, conjectures, reach);
             match self.follows(case, &facts) {
@@ -147,7 +147,7 @@ impl Engine<'_> {
         let is_worth_it = is_crowded && conjectures.len() > 1;
         // The first generalize the goal, and the last are what is left of the case.
         let lone = conjectures.iter().interleave(conjectures.iter().rev()).unique();
-        lone.take(if is_worth_it { budget::LONE_CONJECTURES } else { 0 })
+        lone.take(if is_worth_it { budget::lemmas::LONE_CONJECTURES } else { 0 })
             .find_map(|conjecture| self.assuming(case, &[conjecture]))
     }
 

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Record;
 use super::cases::{Case, Split};
-use super::facts::{Facts, Gathering, Reach};
+use super::facts::{Depth, Facts, Gathering};
 use super::pool::{Conjecture, canonical};
 use super::recursion::Recursion;
 use super::script::Script;
@@ -146,7 +146,7 @@ impl<'a> Engine<'a> {
     fn is_spent(&self) -> bool {
         self.answers.len() >= self.limits.questions
             || self.undecided >= self.limits.undecided
-            || self.cases_seen >= budget::CASES
+            || self.cases_seen >= budget::lemmas::CASES
             || self.smt.must_stop()
     }
 
@@ -155,13 +155,15 @@ impl<'a> Engine<'a> {
         let mut parts = equation.parts().into_iter().flat_map(Term::subterms);
         let divides = parts.any(|part| matches!(part.operator(), Some(Op::Div | Op::Mod)));
         let expansions = if divides || self.unfolding == Unfolding::Ample {
-            budget::EXTRA_EXPANSIONS
+            budget::lemmas::EXTRA_EXPANSIONS
         } else {
             0
         };
         self.pending.push(canonical(equation));
-        let steps =
-            self.close(&case, Allowance { lemma_depth, expansions, splits: budget::NESTED_SPLITS });
+        let steps = self.close(
+            &case,
+            Allowance { lemma_depth, expansions, splits: budget::lemmas::NESTED_SPLITS },
+        );
         let key = self.pending.pop()?;
         if steps.is_none() {
             self.failed.insert((key, self.unfolding), lemma_depth);
@@ -197,7 +199,7 @@ impl<'a> Engine<'a> {
         // Every measure gets a cheap try before any gets an expensive one.
         let tries = [0, allowance.expansions].into_iter().dedup();
         let by_induction = tries
-            .cartesian_product(measures.iter().take(budget::MEASURES))
+            .cartesian_product(measures.iter().take(budget::lemmas::MEASURES))
             .find_map(|(expansions, at)| {
                 let lemma_depth = if expansions == 0 { allowance.lemma_depth } else { 0 };
                 let allowance = Allowance { expansions, lemma_depth, ..allowance };
@@ -223,7 +225,7 @@ impl<'a> Engine<'a> {
                 self.recursion,
                 case,
                 &[],
-                Reach { unfoldings: 0, instances: 0 },
+                Depth { unfoldings: 0, instances: 0 },
                 self.smt,
             )
             .has_descended;

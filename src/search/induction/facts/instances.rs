@@ -4,13 +4,12 @@ use itertools::Itertools;
 
 use super::{Age, Gathering, LARGEST_CALL, normal};
 use crate::kernel::{BoundedHypothesis, Instance};
+use crate::search::budget::lemmas::MOST_COMPLETIONS;
 use crate::search::induction::matching::Match;
 use crate::search::induction::recursion::outermost;
 use crate::smt::{Smt, Validity};
 use crate::system::Equation;
 use crate::term::{Substitution, Term, match_modulo};
-
-const MOST_COMPLETIONS: usize = 3;
 
 impl<'a> Gathering<'a> {
     /// The matches of a hypothesis that make its measure smaller than the goal's.

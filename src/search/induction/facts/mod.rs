@@ -9,14 +9,11 @@ use super::cases::Case;
 use super::matching::Views;
 use super::recursion::Recursion;
 use crate::kernel::{Instance, Step};
+use crate::search::budget::lemmas::{FACTS_PER_UNFOLDING, GATHERING_ROUNDS, LARGEST_CALL};
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::term::{Op, Sort, Term};
 use crate::theory::{Polynomial, simplify};
-
-const MOST_ROUNDS: usize = 10;
-const FACTS_PER_UNFOLDING: usize = 50;
-const LARGEST_CALL: usize = 80;
 
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(super) struct Facts {
@@ -55,14 +52,14 @@ fn normal(term: &Term) -> Term {
 
 /// How far facts are sought. Helpers and recursion on known constructors are always followed.
 #[derive(Clone, Copy)]
-pub(super) struct Reach {
+pub(super) struct Depth {
     /// Of guarded recursion, one inside another.
     pub unfoldings: usize,
     /// Of lemmas, each for a call that the one before brings in.
     pub instances: usize,
 }
 
-impl Reach {
+impl Depth {
     /// From few facts to many. The solver is the surer the fewer it gets.
     pub const STAGES: [Self; 4] = [
         Self { unfoldings: 1, instances: 1 },
@@ -85,7 +82,7 @@ struct Age {
 pub(super) struct Gathering<'a> {
     recursion: &'a Recursion<'a>,
     case: &'a Case,
-    reach: Reach,
+    reach: Depth,
     pub calls: Vec<Term>,
     ages: FxHashMap<Term, Age>,
     pub views: Views,
@@ -101,7 +98,7 @@ impl<'a> Gathering<'a> {
         recursion: &'a Recursion<'a>,
         case: &'a Case,
         lemmas: &[&Equation],
-        reach: Reach,
+        reach: Depth,
         smt: &Smt,
     ) -> Self {
         let mut this = Self {
@@ -135,7 +132,7 @@ impl<'a> Gathering<'a> {
             }
         }
         this.has_descended = !descents.is_empty();
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..GATHERING_ROUNDS {
             this.has_grown = false;
             this.unfold_all();
             for (equation, start) in &descents {

@@ -3,12 +3,12 @@
 use itertools::Itertools;
 
 use super::{Age, Gathering, normal};
+use crate::search::budget::lemmas::MOST_SHAPES;
 use crate::search::induction::matching::Match;
 use crate::system::Rule;
 use crate::term::{Op, Substitution, Term};
 use crate::theory::simplify;
 
-const MOST_SHAPES: usize = 5;
 /// What it costs to unfold a head on data of unknown shape.
 const BLIND_UNFOLDING: usize = 3;
 

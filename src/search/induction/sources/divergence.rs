@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::is_plausible;
 use crate::kernel::ProofState;
+use crate::search::budget::lemmas::INPUTS_FOR_A_GOAL;
 use crate::search::guess::{self, Column};
 use crate::search::refute;
 use crate::smt::Smt;
@@ -13,7 +14,6 @@ use crate::system::Equation;
 use crate::term::{FreshNames, Op, Sort, Term, Var};
 use crate::theory;
 
-const INPUTS_FOR_A_GOAL: usize = 16;
 const SCALE: usize = 12;
 
 /// A variable for each way in which the goals differ, by what it stands for in each of them.

@@ -1,30 +1,17 @@
 //! Generalizing initializations (§5.1).
 //!
 //! R is fixed, so in place of initialization-free rules a calculation step names each initial value
-//! when it appears. The name tells such a variable from others: its number starts with 0, as in `i0`
-//! and `i01`, which no other new name does. A proof state thus holds all that is needed to go on.
+//! when it appears. The goal knows those names, so a proof state holds all that is needed to go on.
 
 use super::Generalization;
-use crate::kernel::{ProofState, Step};
-use crate::search::tactics::tidy::{without_dead_clauses, without_weaker_bounds};
+use crate::kernel::{Goal, ProofState, Step};
+use crate::search::tactics::tidy::{initialization, without_dead_clauses, without_weaker_bounds};
 use crate::system::{Equation, System};
-use crate::term::{FreshNames, Op, Position, Substitution, Symbol, Term, Var};
+use crate::term::{FreshNames, Position, Substitution, Symbol, Term, Var};
 use crate::theory;
 
-fn initialization(clause: &Term) -> Option<(&Var, &Term)> {
-    let [name, value] = clause.operands(&Op::Eq)? else { return None };
-    let var = name.as_var()?;
-    let number = var.name.trim_start_matches(|c: char| !c.is_ascii_digit());
-    (number.starts_with('0') && value.is_ground()).then_some((var, value))
-}
-
-/// Whether `clause` gives a variable of a loop its first value.
-pub fn is_initialization(clause: &Term) -> bool {
-    initialization(clause).is_some()
-}
-
-fn initial_values(equation: &Equation) -> Substitution {
-    let found = equation.constraint.conjuncts().iter().filter_map(initialization);
+fn initial_values(goal: &Goal) -> Substitution {
+    let found = goal.equation.constraint.conjuncts().iter().filter_map(|c| initialization(goal, c));
     found.map(|(var, value)| (var.clone(), value.clone())).collect()
 }
 
@@ -85,7 +72,7 @@ pub fn mark_initial_value(state: &ProofState, goal: usize, at: &Position) -> Opt
     let (index, value) = call.args().iter().enumerate().find(|(index, arg)| {
         arg.is_ground() && arg.is_theory() && is_loop_variable(state.system(), symbol, *index)
     })?;
-    let (known, taken) = (initial_values(&found.equation), found.vars());
+    let (known, taken) = (initial_values(found), found.vars());
     let name = initial_names(state, symbol, index).find(|var| match known.get(var) {
         Some(start) => start == value && !call.mentions(var),
         None => taken.iter().all(|old| old.name != var.name),
@@ -103,7 +90,9 @@ pub struct History {
 
 impl History {
     /// Takes the initializations out of the constraint. `None` if the sides depend on none.
-    pub fn of(goal: &Equation, guards: &[Term]) -> Option<Self> {
+    pub fn of(goal: &Goal, guards: &[Term]) -> Option<Self> {
+        let is_initialization = |clause: &Term| initialization(goal, clause).is_some();
+        let (all_values, goal) = (initial_values(goal), &goal.equation);
         let rest = goal.constraint.conjuncts().iter().filter(|clause| !is_initialization(clause));
         let rest = Equation { constraint: Term::and(rest.cloned()), ..goal.clone() };
         let mut live = &goal.left.vars() | &goal.right.vars();
@@ -113,7 +102,7 @@ impl History {
             }
         }
         let (values, settled): (Substitution, Substitution) =
-            initial_values(goal).into_iter().partition(|(var, _)| live.contains(var));
+            all_values.into_iter().partition(|(var, _)| live.contains(var));
         // What a finished loop has shown is still true of its initial values.
         let known = goal.constrained(Term::and(guards.iter().cloned())).constraint;
         let known = known.conjuncts().iter().filter(|clause| !is_initialization(clause));
@@ -144,8 +133,8 @@ impl History {
 }
 
 /// `goal` as a person would have it: initial values in place, and calculations done.
-pub fn with_values_inline(goal: &Equation) -> Equation {
+pub fn with_values_inline(goal: &Goal) -> Equation {
     let values = initial_values(goal);
-    let inline = goal.map(|part| theory::simplify(&part.substitute(&values)));
+    let inline = goal.equation.map(|part| theory::simplify(&part.substitute(&values)));
     Equation { constraint: without_weaker_bounds(&inline.constraint), ..inline }
 }

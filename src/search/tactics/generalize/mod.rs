@@ -9,9 +9,9 @@ use itertools::Itertools;
 
 pub use abstraction::abstraction;
 use initial::History;
-pub use initial::{is_initialization, mark_initial_value, with_values_inline};
+pub use initial::{mark_initial_value, with_values_inline};
 
-use crate::kernel::{ProofState, Step};
+use crate::kernel::{Goal, ProofState, Step};
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::term::{Substitution, Term};
@@ -30,28 +30,24 @@ impl Generalization {
     }
 }
 
-/// Whether a loop in `equation` has come from values that [`mark_initial_value`] named.
-pub fn has_initial_values(equation: &Equation) -> bool {
-    History::of(equation, &[]).is_some()
+/// Whether a loop in `goal` has come from values that [`mark_initial_value`] named.
+pub fn has_initial_values(goal: &Goal) -> bool {
+    History::of(goal, &[]).is_some()
 }
 
 /// The goal without the initial values that have names, best first. `guards` are those of the rules
 /// that led to the goal; only its initial values may have implied them.
 pub fn without_named_values(
     state: &ProofState,
-    equation: &Equation,
+    goal: &Goal,
     guards: &[Term],
 ) -> Vec<Generalization> {
-    released(state, History::of(equation, guards))
+    released(state, History::of(goal, guards))
 }
 
 /// As [`without_named_values`], but from the values alone, by running the loops again.
-pub fn without_inline_values(
-    state: &ProofState,
-    equation: &Equation,
-    smt: &Smt,
-) -> Vec<Generalization> {
-    released(state, unroll::with_history(state, &with_values_inline(equation), smt))
+pub fn without_inline_values(state: &ProofState, goal: &Goal, smt: &Smt) -> Vec<Generalization> {
+    released(state, unroll::with_history(state, &with_values_inline(goal), smt))
 }
 
 fn released(
@@ -66,13 +62,13 @@ fn released(
 
 /// The equations that §5 suggests for the goal and that the kernel accepts in its place, best first.
 pub fn generalizations(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> {
-    let Some(equation) = state.goals().get(goal).map(|found| &found.equation) else {
+    let Some(found) = state.goals().get(goal) else {
         return Vec::new();
     };
-    let all = abstraction(state, equation, smt)
+    let all = abstraction(state, &found.equation, smt)
         .into_iter()
-        .chain(without_inline_values(state, equation, smt))
-        .chain(without_named_values(state, equation, &[]));
+        .chain(without_inline_values(state, found, smt))
+        .chain(without_named_values(state, found, &[]));
     let is_accepted = |to: &Equation| {
         let step = Step::Generalize { goal, to: to.clone(), with: Substitution::new() };
         state.apply(&step, smt).is_ok()

@@ -4,14 +4,12 @@ use itertools::Itertools;
 
 use super::initial::{History, initial_names, is_loop_variable};
 use crate::kernel::ProofState;
+use crate::search::budget::rewriting::MOST_ITERATIONS;
 use crate::search::tactics::algebra::{distance, is_same, shifted};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{Op, Position, Substitution, Symbol, Term};
 use crate::theory;
-
-/// How far one call of a loop may be ahead of another.
-const MOST_ITERATIONS: usize = 4;
 
 /// Forms of `equation` in which one call of each loop has initialization variables, and its other
 /// calls say how they come from that one. Their constraints hold the guards passed on the way.

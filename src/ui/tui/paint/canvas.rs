@@ -7,7 +7,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
 use super::theme::{CURSOR, FAINT, HEADING, KEY, PLAIN, STRONG};
-use super::{Look, Page, Rich, Target};
+use super::{Clickable, Look, Page, Rich};
 use crate::term::Notation;
 use crate::ui::tui::input::{Key, key_name};
 
@@ -16,7 +16,7 @@ pub type KeyHint = (Key, &'static str);
 pub struct Canvas<'a> {
     pub look: Look,
     buffer: &'a mut Buffer,
-    pub targets: Vec<(Position, Rc<Target>)>,
+    pub targets: Vec<(Position, Rc<Clickable>)>,
     /// Where the terminal's own cursor belongs.
     pub caret: Option<Position>,
 }
@@ -180,6 +180,9 @@ impl<'a> Canvas<'a> {
 impl Rich {
     /// A key with what it does. A click presses it.
     pub fn hint((key, meaning): KeyHint) -> Self {
-        Self::new(key_name(key), KEY).with(" ", PLAIN).with(meaning, PLAIN).aimed(Target::Key(key))
+        Self::new(key_name(key), KEY)
+            .with(" ", PLAIN)
+            .with(meaning, PLAIN)
+            .aimed(Clickable::Key(key))
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ratatui::style::Style;
 
 use super::theme::{CHANGED, FAINT, PLAIN, SIGN};
-use super::{Look, Page, Part, Rich, Target};
+use super::{Clickable, Look, Page, Part, Rich};
 use crate::system::{Equation, Rule};
 use crate::term::{Op, Position, Side, Term, print};
 
@@ -138,7 +138,7 @@ impl Look {
                     .iter_mut()
                     .for_each(|glyph| glyph.style = style.patch(glyph.style));
             }
-            let target = marks.goal.map(|goal| Rc::new(Target::Part(goal, part)));
+            let target = marks.goal.map(|goal| Rc::new(Clickable::Part(goal, part)));
             let mut at = start;
             while at < end {
                 if ends[at] == 0 {
@@ -165,7 +165,7 @@ impl Look {
             }
             text = text.styled(marks.style(&Part::Clause(index)));
             if let Some(goal) = marks.goal {
-                text = text.aimed(Target::Part(goal, Part::Clause(index)));
+                text = text.aimed(Clickable::Part(goal, Part::Clause(index)));
             }
             let before = Rich::new(if index == 0 { OPENING } else { " ∧ " }, SIGN).shown(self);
             if index + 1 == MOST_CLAUSES && clauses.len() > MOST_CLAUSES {

@@ -14,4 +14,4 @@ pub use page::Page;
 pub use rich::Rich;
 pub use theme::Look;
 
-pub use super::input::{Part, Target};
+pub use super::input::{Clickable, Part};

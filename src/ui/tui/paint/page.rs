@@ -5,7 +5,7 @@ use std::ops::Range;
 use ratatui::style::Style;
 
 use super::theme::{CURSOR, HEADING};
-use super::{Look, Rich, Target};
+use super::{Clickable, Look, Rich};
 
 pub struct Page {
     pub look: Look,
@@ -33,7 +33,7 @@ impl Page {
     /// Row `index` of a list, which a click selects.
     pub fn item(&mut self, index: usize, is_selected: bool, line: Rich) {
         let line = line.clipped(self.width, self.look).padded(self.width);
-        self.line(line.styled_if(is_selected, CURSOR).aimed(Target::Item(index)));
+        self.line(line.styled_if(is_selected, CURSOR).aimed(Clickable::Item(index)));
         if is_selected {
             self.focus_from(self.height() - 1);
         }

@@ -6,7 +6,7 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthChar;
 
 use super::theme::{FAINT, KEY, PLAIN};
-use super::{Look, Target};
+use super::{Clickable, Look};
 
 /// How much of a row is left empty to keep one more level of a term together.
 const COLUMNS_PER_LEVEL: usize = 16;
@@ -17,7 +17,7 @@ const MOST_GLYPHS: usize = 16_000;
 pub struct Glyph {
     pub symbol: char,
     pub style: Style,
-    pub target: Option<Rc<Target>>,
+    pub target: Option<Rc<Clickable>>,
     /// How many subterms the character lies in. It is 0 in prose.
     pub depth: usize,
 }
@@ -76,7 +76,7 @@ impl Rich {
     }
 
     /// Gives `target` to the characters that have none.
-    pub fn aimed(mut self, target: Target) -> Self {
+    pub fn aimed(mut self, target: Clickable) -> Self {
         let target = Rc::new(target);
         for glyph in &mut self.0 {
             glyph.target.get_or_insert_with(|| target.clone());

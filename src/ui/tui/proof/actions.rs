@@ -13,8 +13,8 @@ use crate::ui::tui::flow::Flow;
 use crate::ui::tui::input::{ENTER, ESC, Input, Key, control, key_name, letter, plain};
 use crate::ui::tui::keys::{Action, Topic, action_of};
 use crate::ui::tui::notice::Notice;
-use crate::ui::tui::open::Request;
-use crate::ui::tui::paint::{Part, Target};
+use crate::ui::tui::open::OpenRequest;
+use crate::ui::tui::paint::{Clickable, Part};
 use crate::ui::tui::views::{self, Reaction, View};
 use crate::ui::tui::{advice, panels};
 
@@ -150,16 +150,16 @@ impl ProofScreen {
         Flow::Done
     }
 
-    fn click(&mut self, target: &Target) -> Flow {
+    fn click(&mut self, target: &Clickable) -> Flow {
         match target {
-            Target::Node(node) => self.run(&format!("visit {node}")),
-            Target::Goal(goal) | Target::Part(goal, Part::Clause(_)) => self.select(*goal),
-            Target::Part(goal, Part::Subterm(position)) => {
+            Clickable::Node(node) => self.run(&format!("visit {node}")),
+            Clickable::Goal(goal) | Clickable::Part(goal, Part::Clause(_)) => self.select(*goal),
+            Clickable::Part(goal, Part::Subterm(position)) => {
                 self.select(*goal);
                 let exists = self.goal().is_some_and(|goal| goal.equation.at(position).is_some());
                 if exists { self.point_at(position.clone()) } else { Flow::Done }
             }
-            Target::Key(_) | Target::Item(_) => Flow::Done,
+            Clickable::Key(_) | Clickable::Item(_) => Flow::Done,
         }
     }
 
@@ -204,7 +204,7 @@ impl ProofScreen {
             Action::Proceed => self.proceed(),
             Action::Reload => self.reload(Trigger::Key),
             Action::Resume => match self.resumable.clone() {
-                Some(recent) => Flow::Open(Request::Recent(recent)),
+                Some(recent) => Flow::Open(OpenRequest::Recent(recent)),
                 None => self.decline(
                     "There is no earlier session on this file; `o` lists all recent ones.",
                 ),
@@ -260,9 +260,9 @@ impl ProofScreen {
     fn proceed(&mut self) -> Flow {
         match (self.session.state().status(), &self.course) {
             (Status::Open, _) => self.take_move(0),
-            (_, Some(course)) => {
-                course.next_lesson().map_or(Flow::Home, |next| Flow::Open(Request::Lesson(next)))
-            }
+            (_, Some(course)) => course
+                .next_lesson()
+                .map_or(Flow::Home, |next| Flow::Open(OpenRequest::Lesson(next))),
             (Status::Disproved(_), None) => self.show(Topic::Counterexample),
             (_, None) => self.decline("The proof is finished. `v` shows it, and `w` saves it."),
         }

@@ -14,7 +14,7 @@ use crate::ui::tui::keys::{Action, action_of};
 use crate::ui::tui::notice;
 use crate::ui::tui::paint::theme::{CAUTION, CURSOR, FAINT, KEY, PLAIN, STRONG};
 use crate::ui::tui::paint::{
-    Canvas, Density, KeyHint, Marks, Page, Part, Rich, Target, take_bottom, take_right, take_top,
+    Canvas, Clickable, Density, KeyHint, Marks, Page, Part, Rich, take_bottom, take_right, take_top,
 };
 use crate::ui::tui::panels;
 
@@ -263,7 +263,7 @@ impl ProofScreen {
                 }
                 page.wrapped(Rich::spaces(4).then(found), 6);
             }
-            page.restyle_from(start, |row| row.aimed(Target::Goal(index)));
+            page.restyle_from(start, |row| row.aimed(Clickable::Goal(index)));
             if index == selected {
                 page.focus_from(start);
                 page.follow_cursor();
@@ -336,7 +336,7 @@ impl ProofScreen {
         canvas.list_panel(area, title, (path.len(), path.len()), |page, index| {
             let row =
                 panels::step(&self.session, path[index]).styled_if(index + 1 == path.len(), STRONG);
-            page.line(row.aimed(Target::Node(path[index])));
+            page.line(row.aimed(Clickable::Node(path[index])));
         });
     }
 }

@@ -12,7 +12,7 @@ use super::cursor;
 use super::flow::{Flow, Services};
 use super::input::{Input, waker};
 use super::notice::Notice;
-use super::open::Origin;
+use super::open::Provenance;
 use super::paint::theme::CAUTION;
 use super::recall::Recall;
 use super::tutorial::Course;
@@ -31,7 +31,7 @@ use running::Running;
 
 pub struct ProofScreen {
     session: Session,
-    origin: Origin,
+    origin: Provenance,
     course: Option<Course>,
     services: Services,
     autosave: Autosave,
@@ -63,7 +63,7 @@ pub struct ProofScreen {
 impl ProofScreen {
     pub fn new(
         session: Session,
-        origin: Origin,
+        origin: Provenance,
         course: Option<Course>,
         services: Services,
     ) -> Self {

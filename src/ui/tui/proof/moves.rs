@@ -2,15 +2,15 @@
 
 use crate::kernel::Step;
 use crate::prover::{Pending, Worker};
+use crate::search::budget;
 use crate::search::moves::{Move, moves};
 use crate::session::Session;
 use crate::system::Equation;
 use crate::term::Position;
 use crate::ui::counted;
-use crate::ui::tui::advice::TIME_FOR_ADVICE;
 use crate::ui::tui::input::letter;
 use crate::ui::tui::paint::theme::{FAINT, GOOD, KEY, PLAIN, STRONG};
-use crate::ui::tui::paint::{Page, Rich, Target};
+use crate::ui::tui::paint::{Clickable, Page, Rich};
 use crate::ui::tui::panels;
 
 /// The ranked moves for one goal.
@@ -24,8 +24,9 @@ impl Moves {
     /// Starts to rank the moves again. The old list stays until the new one is there.
     pub fn refresh(&mut self, worker: &Worker, session: &Session, cursor: Option<Position>) {
         let (state, goal) = (session.state().clone(), session.selected());
-        self.job =
-            Some(worker.run(TIME_FOR_ADVICE, move |smt| moves(&state, goal, cursor.as_ref(), smt)));
+        self.job = Some(
+            worker.run_within(budget::ADVICE, move |smt| moves(&state, goal, cursor.as_ref(), smt)),
+        );
     }
 
     pub fn poll(&mut self) {
@@ -77,7 +78,7 @@ impl Moves {
                 }
                 page.line(new_goals.into_iter().fold(row, |row, new| preview(row, new, width)));
             }
-            page.restyle_from(start, |row| row.aimed(Target::Key(letter(digit))));
+            page.restyle_from(start, |row| row.aimed(Clickable::Key(letter(digit))));
         }
         if self.list.is_empty() {
             let stuck =

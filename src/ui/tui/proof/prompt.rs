@@ -4,13 +4,14 @@ use ratatui::layout::Rect;
 
 use crate::command;
 use crate::prover::Worker;
+use crate::search::budget;
 use crate::search::refute::{self, Effort};
 use crate::session::Session;
 use crate::session::notation::{first_word, split_goal, system_of};
 use crate::syntax::read_equation;
 use crate::system::Tested;
 use crate::ui::counted;
-use crate::ui::tui::advice::{TIME_FOR_A_TEST, judgement};
+use crate::ui::tui::advice::judgement;
 use crate::ui::tui::editor::{Completions, Editor};
 use crate::ui::tui::input::Input;
 use crate::ui::tui::paint::theme::{FAINT, PLAIN};
@@ -81,7 +82,7 @@ impl Prompt {
         let (text, state) = (text.to_owned(), session.state().clone());
         let scope =
             state.goals().get(session.selected()).map(|goal| goal.vars()).unwrap_or_default();
-        self.tested = Awaited::Pending(worker.run(TIME_FOR_A_TEST, move |smt| {
+        self.tested = Awaited::Pending(worker.run_within(budget::BACKGROUND_TEST, move |smt| {
             let equation = read_equation(&text, system_of(&state), &scope).ok()?;
             Some(refute::test(system_of(&state), &equation, Effort::Quick, smt))
         }));

@@ -14,7 +14,7 @@ use crate::ui::modified;
 use crate::ui::tui::flow::{Flow, Services};
 use crate::ui::tui::input::waker;
 use crate::ui::tui::notice::Notice;
-use crate::ui::tui::open::{Origin, read};
+use crate::ui::tui::open::{Provenance, read};
 use crate::ui::tui::watch::Watch;
 
 #[derive(Default)]
@@ -36,7 +36,7 @@ pub enum Trigger {
 
 impl Edits {
     /// A resumed session stays as it was left, whatever has happened to the file since.
-    pub fn of(origin: &Origin, services: &Services) -> Self {
+    pub fn of(origin: &Provenance, services: &Services) -> Self {
         let Some(path) = origin.file.clone().filter(|_| !origin.is_saved_session()) else {
             return Self::default();
         };

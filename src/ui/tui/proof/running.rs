@@ -16,7 +16,7 @@ use crate::ui::tui::flow::Flow;
 use crate::ui::tui::notice::{self, Notice};
 use crate::ui::tui::paint::{Marks, Page, Rich};
 use crate::ui::tui::panels;
-use crate::ui::tui::views::Reader;
+use crate::ui::tui::views::TextView;
 use crate::ui::{counted, modified};
 
 /// Longer replies open as a view of their own.
@@ -228,7 +228,7 @@ impl ProofScreen {
         let has_moved = self.session.current() != before;
         match cause {
             Cause::Command(line) if !has_moved && text.lines().count() > LONGEST_NOTICE => {
-                self.view = Some(Box::new(Reader::new(format!(":{line}"), text)));
+                self.view = Some(Box::new(TextView::new(format!(":{line}"), text)));
             }
             _ => drop(self.answer(cause, Notice::plain(text))),
         }

@@ -30,7 +30,7 @@ use crate::ui::tui::input::waker;
 use crate::ui::tui::input::{
     DOWN, ENTER, ESC, Input, Key, LEFT, RIGHT, TAB, UP, alt, control, letter, plain,
 };
-use crate::ui::tui::open::Request;
+use crate::ui::tui::open::OpenRequest;
 use crate::ui::tui::paint::Look;
 use crate::ui::tui::workers::Workers;
 
@@ -91,7 +91,7 @@ fn key(symbol: char) -> Key {
 }
 
 impl Driver {
-    pub fn new(folder: Rc<TempDir>, look: Look, request: Option<Request>) -> Self {
+    pub fn new(folder: Rc<TempDir>, look: Look, request: Option<OpenRequest>) -> Self {
         let (sender, events) = mpsc::channel();
         let workers = Workers::start(waker(&sender)).unwrap();
         let store = Store::in_folder(folder.path().join("state"));
@@ -108,14 +108,18 @@ impl Driver {
     }
 
     pub fn on_session(session: Session, look: Look) -> Self {
-        Self::new(Rc::new(TempDir::new().unwrap()), look, Some(Request::Session(Box::new(session))))
+        Self::new(
+            Rc::new(TempDir::new().unwrap()),
+            look,
+            Some(OpenRequest::Session(Box::new(session))),
+        )
     }
 
     pub fn on_file(text: &str) -> Self {
         let folder = Rc::new(TempDir::new().unwrap());
         let path = folder.path().join("problem.ctrs");
         fs::write(&path, text).unwrap();
-        Self::new(folder, LOOK, Some(Request::File { path, goal: None }))
+        Self::new(folder, LOOK, Some(OpenRequest::File { path, goal: None }))
     }
 
     pub fn file(&self) -> PathBuf {
@@ -124,7 +128,11 @@ impl Driver {
 
     /// Another instance on the same file and state folder.
     pub fn twin(&self) -> Self {
-        Self::new(self.folder.clone(), LOOK, Some(Request::File { path: self.file(), goal: None }))
+        Self::new(
+            self.folder.clone(),
+            LOOK,
+            Some(OpenRequest::File { path: self.file(), goal: None }),
+        )
     }
 
     /// Types `keys` all at once, and waits for nothing.

@@ -8,7 +8,7 @@ use crate::session::Statement;
 use crate::smt::{Deadline, Smt};
 use crate::syntax::Source;
 use crate::term::Notation;
-use crate::ui::tui::app::Exit;
+use crate::ui::tui::app::Departure;
 use crate::ui::tui::paint::Look;
 
 const FALSE_CLAIM: &str = include_str!("../../../../problems/factorial-wrong.ctrs");
@@ -94,7 +94,7 @@ fn the_screen_stays_alive_during_auto_and_undo_is_safe() {
     tui.press("t").shows("History tree").press("u").shows("auto is cancelled");
     drop(slow_solver);
     tui.settle().shows("2 goals").keys("u").shows("▸ 1 factrec(n) ≈ factiter(n)");
-    assert_eq!(tui.press("␃").app.exit, Some(Exit::Quit));
+    assert_eq!(tui.press("␃").app.exit, Some(Departure::Quit));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::time::SystemTime;
 
 use super::driver::{Driver, FACTORIAL, session};
-use crate::ui::tui::app::Exit;
+use crate::ui::tui::app::Departure;
 
 fn without_autosave() -> Driver {
     let mut tui = Driver::on_file(FACTORIAL);
@@ -47,7 +47,7 @@ fn without_autosave_every_way_out_asks() {
         assert_eq!(tui.app.exit, None);
     }
     let mut tui = without_autosave();
-    assert_eq!(tui.keys("q").shows("no autosave").keys("y").app.exit, Some(Exit::Quit));
+    assert_eq!(tui.keys("q").shows("no autosave").keys("y").app.exit, Some(Departure::Quit));
     assert!(tui.app.close().unwrap().contains("could not be kept"));
 }
 
@@ -55,13 +55,13 @@ fn without_autosave_every_way_out_asks() {
 fn a_named_save_or_a_mended_folder_ends_the_asking() {
     let mut tui = without_autosave();
     let save = format!("save {}", tui.folder.path().join("p.json").display());
-    assert_eq!(tui.command(&save).keys("q").app.exit, Some(Exit::Quit));
+    assert_eq!(tui.command(&save).keys("q").app.exit, Some(Departure::Quit));
 
     let mut tui = without_autosave();
     let state = tui.folder.path().join("state");
     tui.keys("qn");
     fs::remove_file(&state).unwrap();
-    assert_eq!(tui.keys("q").app.exit, Some(Exit::Quit));
+    assert_eq!(tui.keys("q").app.exit, Some(Departure::Quit));
     assert!(tui.app.close().unwrap().contains("start screen"));
     assert_eq!(state.metadata().unwrap().permissions().mode() & 0o777, 0o700);
 }

@@ -20,7 +20,7 @@ use crate::term::{Position, Side};
 use crate::ui::autosave::Store;
 use crate::ui::tui::flow::Services;
 use crate::ui::tui::input::waker;
-use crate::ui::tui::open::Origin;
+use crate::ui::tui::open::Provenance;
 use crate::ui::tui::paint::Canvas;
 use crate::ui::tui::proof::ProofScreen;
 use crate::ui::tui::views::{self, View};
@@ -109,7 +109,7 @@ fn still(view: impl FnOnce(&Session, &Workers) -> Option<Box<dyn View>>) -> Stri
         look: LOOK,
         events: sender,
     };
-    let mut proof = ProofScreen::new(session, Origin::titled("factorial.ctrs"), None, services);
+    let mut proof = ProofScreen::new(session, Provenance::titled("factorial.ctrs"), None, services);
     (proof.view, proof.moves.list) = (view, moves());
     let mut buffer = Buffer::filled(Rect::new(0, 0, 80, 24), Cell::EMPTY);
     let mut canvas = Canvas::new(&mut buffer, LOOK);

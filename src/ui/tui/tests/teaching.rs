@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::driver::{Driver, FACTORIAL};
 use crate::command::{COMMANDS, manual};
-use crate::ui::tui::app::Exit;
+use crate::ui::tui::app::Departure;
 use crate::ui::tui::input::Event;
 use crate::ui::tui::input::Input;
 use crate::ui::tui::keys::BINDINGS;
@@ -91,7 +91,7 @@ fn help_has_side_conditions_and_past_steps_have_reasons() {
     let mut tui = Driver::on_file(FACTORIAL);
     tui.keys("?").click("Expansion at the cursor").shows("Side conditions").keys("⏎");
     tui.shows("2 goals").keys("y").shows("The rules that may apply to factrec(n)");
-    assert_eq!(tui.keys("q").app.exit, Some(Exit::Quit));
+    assert_eq!(tui.keys("q").app.exit, Some(Departure::Quit));
 }
 
 #[test]

@@ -1,30 +1,30 @@
 //! The texts of the lessons.
 
-use super::{Lesson, Stage};
+use super::{Lesson, Waypoint};
 
-const fn stage(nudge: &'static str, pointer: &'static str, command: &'static str) -> Stage {
-    Stage { nudge, pointer, command }
+const fn stage(nudge: &'static str, pointer: &'static str, command: &'static str) -> Waypoint {
+    Waypoint { nudge, pointer, command }
 }
 
-const DELETE_EQUAL: Stage = stage(
+const DELETE_EQUAL: Waypoint = stage(
     "Compare the two sides of goal 1.",
     "They are the same term, so Deletion applies: `d`.",
     "delete",
 );
 
-const CLOSE: Stage = stage(
+const CLOSE: Waypoint = stage(
     "Only arithmetic is left in goal 1.",
     "EQ-deletion and then Deletion finish it; `c` does both.",
     "close",
 );
 
-const USE_HYPOTHESIS: Stage = stage(
+const USE_HYPOTHESIS: Waypoint = stage(
     "Compare the call in goal 1 with the left side of H1.",
     "A hypothesis rewrites like any rule: `s`.",
     "simplify by H1",
 );
 
-const SIMPLIFY_MINIMUM: Stage = stage(
+const SIMPLIFY_MINIMUM: Waypoint = stage(
     "The constraint of goal 1 now decides between the rules for min.",
     "Simplify with `s`.",
     "simplify",

@@ -18,13 +18,13 @@ pub struct Lesson {
     problem: &'static str,
     text: &'static str,
     /// One way through.
-    stages: &'static [Stage],
+    stages: &'static [Waypoint],
     /// What is said once the proof is finished.
     moral: &'static str,
 }
 
 /// Three hints for one step, from the vaguest to the command itself.
-struct Stage {
+struct Waypoint {
     nudge: &'static str,
     pointer: &'static str,
     command: &'static str,

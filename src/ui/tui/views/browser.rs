@@ -6,7 +6,7 @@ use super::{Reaction, View};
 use crate::ui::tui::input::{ENTER, ESC, Input, Key, TAB};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::list;
-use crate::ui::tui::paint::{Canvas, KeyHint, Page, Rich, Target, take_bottom};
+use crate::ui::tui::paint::{Canvas, Clickable, KeyHint, Page, Rich, take_bottom};
 
 pub trait Catalogue: 'static {
     const TOPIC: Topic;
@@ -77,8 +77,10 @@ impl<C: Catalogue> View for Browser<C> {
     fn input(&mut self, input: &Input) -> Reaction {
         match input {
             Input::Key(key) => return self.key(*key),
-            Input::Click(Target::Item(row)) if *row == self.selected => return self.key(ENTER),
-            Input::Click(Target::Item(row)) if *row < self.catalogue.count() => self.select(*row),
+            Input::Click(Clickable::Item(row)) if *row == self.selected => return self.key(ENTER),
+            Input::Click(Clickable::Item(row)) if *row < self.catalogue.count() => {
+                self.select(*row)
+            }
             _ => {}
         }
         Reaction::Stay

@@ -1,12 +1,12 @@
 //! A counterexample as the evaluations of both sides, side by side.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use ratatui::layout::Rect;
 
 use super::{Reaction, View};
 use crate::command::show;
+use crate::search::budget;
 use crate::session::Session;
 use crate::system::eval::{Evaluator, Trace};
 use crate::system::{Difference, Tested};
@@ -24,9 +24,8 @@ use crate::ui::tui::panels;
 use crate::ui::tui::workers::{Awaited, Workers};
 
 const MOST_STEPS: usize = 2000;
-const TIME_FOR_TRACES: Duration = Duration::from_secs(10);
 
-struct Counterexample {
+struct SideBySide {
     session: Session,
     equation: Equation,
     found: Difference,
@@ -55,11 +54,11 @@ pub fn counterexample(
         }
     };
     let (system, ground) = (system.clone(), equation.substitute(&found.inputs));
-    let traces = Awaited::Pending(workers.advice.run(TIME_FOR_TRACES, move |smt| {
+    let traces = Awaited::Pending(workers.advice.run_within(budget::TRACES, move |smt| {
         let mut evaluator = Evaluator::new(&system, smt.deadline());
         Side::BOTH.map(|side| evaluator.trace(ground.side(side), MOST_STEPS)).into()
     }));
-    Some(Box::new(Counterexample {
+    Some(Box::new(SideBySide {
         session: session.clone(),
         equation: equation.clone(),
         found,
@@ -68,7 +67,7 @@ pub fn counterexample(
     }))
 }
 
-impl Counterexample {
+impl SideBySide {
     fn draw_side(&self, canvas: &mut Canvas, mut area: Rect, side: Side) {
         let (title, result, index) = match side {
             Side::Left => ("Left", &self.found.left, 0),
@@ -108,7 +107,7 @@ fn write_step(page: &mut Page, number: usize, term: &Term) {
     );
 }
 
-impl View for Counterexample {
+impl View for SideBySide {
     fn topic(&self) -> Option<Topic> {
         Some(Topic::Counterexample)
     }

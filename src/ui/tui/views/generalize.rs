@@ -17,7 +17,7 @@ use crate::ui::tui::input::{ENTER, Input, Key, RIGHT, letter};
 use crate::ui::tui::keys::Topic;
 use crate::ui::tui::list;
 use crate::ui::tui::paint::theme::{CURSOR, DROPPED, FAINT, KEY};
-use crate::ui::tui::paint::{Canvas, Density, KeyHint, Marks, Part, Rich, Target, take_bottom};
+use crate::ui::tui::paint::{Canvas, Clickable, Density, KeyHint, Marks, Part, Rich, take_bottom};
 use crate::ui::tui::workers::Awaited;
 
 struct Generalize {
@@ -160,8 +160,8 @@ impl View for Generalize {
     fn input(&mut self, input: &Input) -> Reaction {
         match input {
             Input::Key(key) => return self.key(*key),
-            Input::Click(Target::Item(source)) => return self.start_from(*source),
-            Input::Click(Target::Part(_, part)) if self.sketch.parts().contains(part) => {
+            Input::Click(Clickable::Item(source)) => return self.start_from(*source),
+            Input::Click(Clickable::Part(_, part)) if self.sketch.parts().contains(part) => {
                 let was_there = std::mem::replace(&mut self.cursor, part.clone()) == *part;
                 if was_there || matches!(part, Part::Clause(_)) {
                     self.change(Occurrences::One);
@@ -184,7 +184,9 @@ impl View for Generalize {
             let row = canvas.look.equation(equation, &Marks::changes(&self.goal, equation));
             let marker = if index == self.source { "▸" } else { " " };
             sources.line(
-                Rich::new(format!("{marker} {index} "), KEY).then(row).aimed(Target::Item(index)),
+                Rich::new(format!("{marker} {index} "), KEY)
+                    .then(row)
+                    .aimed(Clickable::Item(index)),
             );
             if index == self.source {
                 sources.focus_from(index);

@@ -18,7 +18,7 @@ use crate::ui::tui::paint::theme::{FAINT, KEY, PLAIN};
 use crate::ui::tui::paint::{KeyHint, Page, Rich};
 use crate::ui::tui::panels;
 
-struct History {
+struct HistoryView {
     session: Session,
     rows: Vec<Row>,
     path: BTreeSet<NodeId>,
@@ -31,7 +31,7 @@ pub fn history(session: &Session) -> Box<dyn View> {
     let current = rows.iter().position(|row| row.node == session.current()).unwrap_or(0);
     let reasons = vec![OnceCell::new(); rows.len()];
     browse(
-        History {
+        HistoryView {
             session: session.clone(),
             rows,
             reasons,
@@ -41,7 +41,7 @@ pub fn history(session: &Session) -> Box<dyn View> {
     )
 }
 
-impl Catalogue for History {
+impl Catalogue for HistoryView {
     const TOPIC: Topic = Topic::History;
     const TITLE: &'static str = "History tree";
     const KEYS: &'static [KeyHint] =

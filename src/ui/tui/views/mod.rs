@@ -23,7 +23,7 @@ pub use help::help;
 pub use history::history;
 pub use lemmas::lemmas;
 pub use moves::moves;
-pub use reader::Reader;
+pub use reader::TextView;
 pub use rules::rules;
 pub use search::search;
 

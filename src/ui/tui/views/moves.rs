@@ -11,16 +11,16 @@ use crate::ui::tui::paint::theme::{FAINT, GOOD, KEY, PLAIN};
 use crate::ui::tui::paint::{Density, KeyHint, Marks, Page, Rich};
 use crate::ui::tui::panels;
 
-struct Moves {
+struct MoveList {
     session: Session,
     list: Vec<Move>,
 }
 
 pub fn moves(session: &Session, list: Vec<Move>) -> Box<dyn View> {
-    browse(Moves { session: session.clone(), list }, 0)
+    browse(MoveList { session: session.clone(), list }, 0)
 }
 
-impl Catalogue for Moves {
+impl Catalogue for MoveList {
     const TOPIC: Topic = Topic::Moves;
     const TITLE: &'static str = "Moves, best first";
     const KEYS: &'static [KeyHint] = &[(DOWN, "choose"), (ENTER, "take it")];

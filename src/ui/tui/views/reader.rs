@@ -13,20 +13,20 @@ use crate::ui::tui::paint::{Canvas, KeyHint, Rich};
 /// Laying out a longer text for every key would be slow, so its lines are cut instead.
 const MOST_WRAPPED: usize = 500;
 
-pub struct Reader {
+pub struct TextView {
     title: String,
     text: String,
     top: usize,
 }
 
-impl Reader {
+impl TextView {
     pub fn new(title: String, text: String) -> Self {
         let text = text.lines().map(Notation::shortened).join("\n");
         Self { title, text, top: 0 }
     }
 }
 
-impl View for Reader {
+impl View for TextView {
     fn topic(&self) -> Option<Topic> {
         None
     }

@@ -1,13 +1,13 @@
 //! What a failed search tried, and taking over from any of it.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use super::browser::{Catalogue, browse};
 use super::outline::{Row, outline};
 use super::{Reaction, View};
 use crate::kernel::{Line, ProofState, Step};
 use crate::prover::Worker;
+use crate::search::budget;
 use crate::session::notation::system_of;
 use crate::session::{FailedSearch, SearchNode, Session, explain};
 use crate::syntax::read_equation;
@@ -19,13 +19,11 @@ use crate::ui::tui::paint::{KeyHint, LARGEST_SHOWN, Marks, Page, Rich, aligned};
 use crate::ui::tui::panels;
 use crate::ui::tui::workers::{Awaited, Workers};
 
-const TIME_FOR_A_REPLAY: Duration = Duration::from_secs(20);
-
 /// A state, or why the way to it was refused. `None` after a crash.
 type Replayed = Option<Result<ProofState, String>>;
 
 /// In the outline, 0 is the state that the search was given and its nodes count from 1.
-struct Search {
+struct AttemptsView {
     session: Session,
     search: FailedSearch,
     start: ProofState,
@@ -44,7 +42,7 @@ pub fn search(session: &Session, workers: &Workers) -> Option<Box<dyn View>> {
     let rows = outline(0, |node| &children[node]);
     let best = rows.iter().position(|row| row.node.checked_sub(1) == search.tree.most_promising);
     let start = session.node(search.origin).state.clone();
-    let view = Search {
+    let view = AttemptsView {
         session: session.clone(),
         search,
         start,
@@ -55,7 +53,7 @@ pub fn search(session: &Session, workers: &Workers) -> Option<Box<dyn View>> {
     Some(browse(view, best.unwrap_or(0)))
 }
 
-impl Search {
+impl AttemptsView {
     fn node(&self, row: usize) -> Option<&SearchNode> {
         self.search.tree.nodes.get(self.rows[row].node.checked_sub(1)?)
     }
@@ -81,7 +79,7 @@ impl Search {
     }
 }
 
-impl Catalogue for Search {
+impl Catalogue for AttemptsView {
     const TOPIC: Topic = Topic::Search;
     const TITLE: &'static str = "What auto tried";
     const KEYS: &'static [KeyHint] = &[(DOWN, "choose"), (ENTER, "take over from here")];
@@ -144,7 +142,7 @@ impl Catalogue for Search {
             Some((row, state)) if *row == index => state.poll(),
             _ => {
                 let (start, steps) = (self.start.clone(), self.steps_to(index));
-                let job = self.worker.run(TIME_FOR_A_REPLAY, move |smt| {
+                let job = self.worker.run_within(budget::BROWSED_REPLAY, move |smt| {
                     let line =
                         Line::replay(&start, steps, smt).map_err(|refusal| explain(&refusal).what);
                     Some(line.map(|line| line.state().clone()))

@@ -3,23 +3,21 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Guesser, STEPS};
+use super::{Guesser, STEPS_OF_A_TERM};
+use crate::search::budget::lemmas::{
+    BANK_ROWS, LARGEST_VALUE, MOST_ENTRIES, MOST_FUNCTIONS, MOST_SEARCHED,
+};
 use crate::system::eval::Evaluator;
 use crate::term::{Op, Sort, Substitution, Term, Var};
 
-const ROWS: usize = 36;
 const SCALE: usize = 4;
 /// Terms with up to this many symbols are kept. Those with one more are only searched.
 const KEPT_SYMBOLS: usize = 2;
-const MOST_ENTRIES: usize = 2_500;
-const MOST_SEARCHED: usize = 40_000;
-const MOST_FUNCTIONS: usize = 14;
-const LARGEST_VALUE: usize = 400;
 
 /// An index into the bank's values.
 pub(super) type ValueId = u32;
 
-pub(super) struct Entry {
+pub(super) struct SmallTerm {
     pub term: Term,
     pub values: Vec<ValueId>,
     pub symbols: usize,
@@ -31,9 +29,9 @@ pub(super) struct Bank {
     /// Functions, constructors and operators, each on variables of its own.
     operations: Vec<Term>,
     /// Smallest first. No two have the same values.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<SmallTerm>,
     /// Terms that have the values of an entry, but are not built from it.
-    pub synonyms: Vec<Entry>,
+    pub synonyms: Vec<SmallTerm>,
     values: Vec<Term>,
     ids: FxHashMap<Term, ValueId>,
     results: FxHashMap<(usize, Vec<ValueId>), Option<ValueId>>,
@@ -43,7 +41,8 @@ impl Guesser<'_> {
     pub(super) fn new_bank(&mut self, sorts: &[Sort]) -> Bank {
         let vars = placeholders(sorts);
         let terms = vars.iter().map(Term::from).collect_vec();
-        let mut rows = self.inputs(&terms.iter().collect_vec(), &Term::bool(true), ROWS, SCALE);
+        let mut rows =
+            self.inputs(&terms.iter().collect_vec(), &Term::bool(true), BANK_ROWS, SCALE);
         // Large inputs tell terms apart soonest.
         rows.sort_by_key(|row| std::cmp::Reverse(row.values().map(Term::size).min()));
         let mut bank = Bank {
@@ -63,7 +62,7 @@ impl Guesser<'_> {
             terms.into_iter().chain(constants.map(|s| Term::app(s, Vec::new()))).chain(literals)
         {
             let values = bank.values_of(&term, &mut self.evaluator);
-            bank.entries.extend(values.map(|values| Entry { term, values, symbols: 0 }));
+            bank.entries.extend(values.map(|values| SmallTerm { term, values, symbols: 0 }));
         }
         for symbols in (1..=KEPT_SYMBOLS).take_while(|_| !self.smt.must_stop()) {
             bank.grow(symbols, &mut self.evaluator);
@@ -106,7 +105,8 @@ impl Bank {
         term: &Term,
         evaluator: &mut Evaluator<'_>,
     ) -> Option<Vec<ValueId>> {
-        let rows = self.rows.iter().map(|row| evaluator.evaluate_with(term, row, STEPS).ok());
+        let rows =
+            self.rows.iter().map(|row| evaluator.evaluate_with(term, row, STEPS_OF_A_TERM).ok());
         let values: Vec<Term> = rows.collect::<Option<_>>()?;
         Some(values.into_iter().map(|value| self.id(value)).collect())
     }
@@ -129,7 +129,7 @@ impl Bank {
             let values =
                 (0..self.rows.len()).map(|row| self.result(operation, &args, row, evaluator));
             let Some(values) = values.collect::<Option<Vec<ValueId>>>() else { continue };
-            let entry = Entry { term: self.term(operation, &args), values, symbols };
+            let entry = SmallTerm { term: self.term(operation, &args), values, symbols };
             match known.get(&entry.values) {
                 Some(first) if entry.term.contains(&self.entries[*first].term) => {}
                 Some(_) => self.synonyms.push(entry),
@@ -217,7 +217,7 @@ impl Bank {
         let pattern = &self.operations[operation];
         let vars = pattern.args().iter().filter_map(Term::as_var).cloned();
         let inputs = vars.zip(key.1.iter().map(|id| self.value(*id).clone())).collect();
-        let result = evaluator.evaluate_with(pattern, &inputs, STEPS / 4).ok();
+        let result = evaluator.evaluate_with(pattern, &inputs, STEPS_OF_A_TERM / 4).ok();
         let result =
             result.filter(|value| value.size() <= LARGEST_VALUE).map(|value| self.id(value));
         self.results.insert(key, result);

@@ -5,63 +5,45 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::Guesser;
-use super::family::{Family, integers};
-use crate::search::guess::{self, Column, Span};
+use super::family::Family;
+use crate::search::budget::lemmas::FITTED_SAMPLES;
+use crate::search::guess::{self, Column, NoRules, Sample, Span, Table, numbers};
 use crate::system::Equation;
-use crate::term::{Int, Op, Side, Sort, Substitution, Symbol, Term};
+use crate::term::{Int, Op, Side, Sort, Symbol, Term};
 
-const SAMPLES: usize = 90;
 const SCALE: usize = 9;
 const SPARE_SAMPLES: usize = 6;
 const HIGHEST_DEGREE: usize = 4;
 /// Longer sums are more likely a coincidence than a law.
 const MOST_SUMMANDS: usize = 9;
 
-/// A term with its value in each sample.
-#[derive(Clone)]
-struct Series {
-    term: Term,
-    values: Vec<Term>,
+/// The constructor that all results of `term` share.
+fn constructor(table: &Table, term: &Term) -> Option<Symbol> {
+    table.results(term)?.iter().map(Term::symbol).all_equal_value().ok()?.cloned()
 }
 
-impl Series {
-    /// The constructor that all values share.
-    fn constructor(&self) -> Option<&Symbol> {
-        self.values.iter().map(Term::symbol).all_equal_value().ok()?
+/// `term` itself if it gives values, and otherwise its fields under a shared constructor.
+fn parts(table: &Table, term: &Term) -> Option<Vec<Term>> {
+    if term.sort().is_theory() {
+        return Some(vec![term.clone()]);
     }
+    let constructor = constructor(table, term)?;
+    let field = |index| Term::op(Op::Field(constructor.clone(), index), vec![term.clone()]);
+    Some((0..constructor.params().len()).map(field).collect())
+}
 
-    /// The series itself if it holds values, and otherwise the fields under a shared constructor.
-    fn parts(&self) -> Option<Vec<Series>> {
-        if self.term.sort().is_theory() {
-            return Some(vec![self.clone()]);
-        }
-        let constructor = self.constructor()?;
-        let field = |index| Series {
-            term: Term::op(Op::Field(constructor.clone(), index), vec![self.term.clone()]),
-            values: self.values.iter().map(|value| value.args()[index].clone()).collect(),
-        };
-        Some((0..constructor.params().len()).map(field).collect())
+/// The result of `term` with `parts` in the place of its own.
+fn rebuilt(table: &Table, term: &Term, mut parts: Vec<Term>) -> Term {
+    match constructor(table, term) {
+        Some(constructor) => Term::app(&constructor, parts),
+        None => parts.swap_remove(0),
     }
+}
 
-    /// The result with `parts` in the place of its own.
-    fn rebuilt(&self, mut parts: Vec<Term>) -> Term {
-        match self.constructor() {
-            Some(constructor) => Term::app(constructor, parts),
-            None => parts.swap_remove(0),
-        }
-    }
-
-    /// The condition that the term has the constructor that the samples show.
-    fn shape(&self) -> Option<Term> {
-        let parts = self.parts()?.into_iter().map(|part| part.term).collect();
-        Some(
-            self.constructor().map_or(Term::bool(true), |_| self.term.equals(&self.rebuilt(parts))),
-        )
-    }
-
-    fn column(&self) -> Option<Column> {
-        integers(&self.term, self.values.iter())
-    }
+/// The condition that `term` has the constructor that the samples show.
+fn shape(table: &Table, term: &Term) -> Option<Term> {
+    let whole = rebuilt(table, term, parts(table, term)?);
+    Some(if whole == *term { Term::bool(true) } else { term.equals(&whole) })
 }
 
 impl Guesser<'_> {
@@ -154,45 +136,40 @@ impl Guesser<'_> {
     /// Laws for `call` under `constraint` that pass testing.
     fn fitted(&mut self, call: &Term, given: Option<&Term>, constraint: &Term) -> Vec<Equation> {
         let terms: Vec<&Term> = [call].into_iter().chain(given).collect();
-        let mut rows: Vec<(Substitution, Vec<Term>)> = Vec::new();
-        for inputs in self.inputs(&terms, constraint, SAMPLES, SCALE) {
-            let results = terms.iter().map(|term| self.value(term, &inputs)).collect::<Option<_>>();
-            rows.extend(results.map(|results| (inputs, results)));
+        let mut rows: Vec<Sample> = Vec::new();
+        for inputs in self.inputs(&terms, constraint, FITTED_SAMPLES, SCALE) {
+            let result = |term: &&Term| Some(((*term).clone(), self.value(term, &inputs)?));
+            let results = terms.iter().map(result).collect::<Option<_>>();
+            rows.extend(results.map(|results| Sample::new(inputs).with_results(results)));
         }
-        let same = given.filter(|_| rows.iter().all(|(_, results)| results[0] == results[1]));
+        let same = given.filter(|g| rows.iter().all(|row| row.recall(call) == row.recall(g)));
         if let Some(same) = same.filter(|same| same.sort() == call.sort()) {
             let law = Equation::new(call.clone(), same.clone(), constraint.clone());
             return Some(law).into_iter().filter(|law| self.is_plausible(law)).collect();
         }
         // A given that can fail or succeed gets a law for each outcome.
-        let outcome = |results: &[Term]| results.get(1).and_then(Term::symbol).cloned();
-        rows.sort_by_key(|(_, results)| outcome(results));
-        let groups: Vec<_> = rows.chunk_by(|a, b| outcome(&a.1) == outcome(&b.1)).collect();
+        let outcome = |row: &Sample| row.recall(given?)?.symbol().cloned();
+        rows.sort_by_cached_key(outcome);
+        let groups: Vec<_> = rows.chunk_by(|a, b| outcome(a) == outcome(b)).collect();
         let mut laws = Vec::new();
         for group in &groups {
-            let series = |index: usize| Series {
-                term: terms[index].clone(),
-                values: group.iter().map(|(_, results)| results[index].clone()).collect(),
-            };
-            let vars = group[0].0.keys().map(|var| Series {
-                term: var.into(),
-                values: group.iter().map(|(inputs, _)| inputs[var].clone()).collect(),
-            });
-            let (result, vars) = (series(0), with_sizes(vars.collect()));
-            let Some(given) = given.map(|_| series(1)) else {
-                laws.extend(
-                    law(&result, &[], &vars).map(|law| law.constrained(constraint.clone())),
-                );
-                laws.extend(self.bounded(&result, &vars, constraint));
+            let table = Table::new(*group, &NoRules);
+            let vars = group[0].terms().keys().map(Term::from).collect_vec();
+            let vars = vars.iter().cloned().chain(numbers(vars.clone())).unique().collect_vec();
+            let Some(given) = given else {
+                let law = law(&table, call, &[], &vars);
+                laws.extend(law.map(|law| law.constrained(constraint.clone())));
+                laws.extend(self.bounded(&table, call, &vars, constraint));
                 continue;
             };
-            let case = given.shape().filter(|_| groups.len() > 1).unwrap_or(Term::bool(true));
-            let law = given.parts().and_then(|parts| law(&result, &parts, &vars));
+            let case =
+                shape(&table, given).filter(|_| groups.len() > 1).unwrap_or(Term::bool(true));
+            let law = parts(&table, given).and_then(|parts| law(&table, call, &parts, &vars));
             let law = law.map(|law| law.constrained(Term::and([case, constraint.clone()])));
             let tells = |law: &Equation| {
                 let is_failure =
                     law.right.is_ground() && law.right.symbol().is_some() && groups.len() > 1;
-                is_failure || law.left.contains(&given.term) || law.right.contains(&given.term)
+                is_failure || law.left.contains(given) || law.right.contains(given)
             };
             laws.extend(law.filter(tells));
         }
@@ -206,9 +183,15 @@ impl Guesser<'_> {
     }
 
     /// The claim that the result's integers stay within the bounds seen.
-    fn bounded(&mut self, result: &Series, vars: &[Series], constraint: &Term) -> Option<Equation> {
-        let (parts, shape) = (result.parts()?, result.shape()?);
-        let columns: Vec<Column> = vars.iter().chain(&parts).filter_map(Series::column).collect();
+    fn bounded(
+        &mut self,
+        table: &Table,
+        result: &Term,
+        vars: &[Term],
+        constraint: &Term,
+    ) -> Option<Equation> {
+        let (parts, shape) = (parts(table, result)?, shape(table, result)?);
+        let columns = table.columns(&[vars, &parts].concat());
         let claim = |formula| Equation::new(formula, Term::bool(true), constraint.clone());
         let mut bounds = guess::octagon(&columns, &BTreeSet::new());
         // On small inputs most results are small, which says nothing.
@@ -216,7 +199,7 @@ impl Guesser<'_> {
             let mut numbers = bound.args()[1].subterms().filter_map(Term::as_int);
             bound.operator() == Some(&Op::Le) && numbers.any(|number| *number > Int::ONE)
         };
-        bounds.retain(|bound| bound.contains(&result.term) && !is_accident(bound));
+        bounds.retain(|bound| bound.contains(result) && !is_accident(bound));
         bounds.retain(|bound| {
             self.is_plausible(&claim(bound.clone())) && self.survives(&claim(bound.clone()))
         });
@@ -224,40 +207,29 @@ impl Guesser<'_> {
     }
 }
 
-fn with_sizes(mut vars: Vec<Series>) -> Vec<Series> {
-    let size = |array: &Series| {
-        let size = |value: &Term| Some(Term::int(value.as_value()?.as_array()?.cells.len()));
-        let values = array.values.iter().map(size).collect::<Option<_>>()?;
-        Some(Series { term: Term::try_op(Op::Size, vec![array.term.clone()])?, values })
-    };
-    vars.extend(vars.iter().filter_map(size).collect::<Vec<Series>>());
-    vars
-}
-
 /// What can be said of each part of `result`. A part that fits nothing stands for itself.
-fn law(result: &Series, given: &[Series], vars: &[Series]) -> Option<Equation> {
-    let (mut parts, mut multiples) = (Vec::new(), Vec::new());
-    for part in result.parts()? {
-        let twin = given.iter().chain(vars).find(|known| known.values == part.values);
-        let opposite = given
-            .iter()
-            .filter(|known| *known.term.sort() == Sort::Bool)
-            .find(|known| known.values.iter().map(Term::negated).eq(part.values.iter().cloned()));
-        let constant = part.values.iter().all_equal_value().ok().filter(|_| part.values.len() > 3);
-        let plain =
-            twin.map(|twin| twin.term.clone()).or(opposite.map(|known| known.term.negated()));
-        let equality = plain.or(constant.cloned()).map(|term| part.term.equals(&term));
-        match equality.or_else(|| polynomial(&part, given, vars)) {
-            Some(equality) if equality.args()[0] == part.term => {
-                parts.push(equality.args()[1].clone())
-            }
+fn law(table: &Table, result: &Term, given: &[Term], vars: &[Term]) -> Option<Equation> {
+    let (mut fitted, mut multiples) = (Vec::new(), Vec::new());
+    let truths = given.iter().filter(|known| *known.sort() == Sort::Bool);
+    for part in parts(table, result)? {
+        let values = table.results(&part)?;
+        let twin =
+            given.iter().chain(vars).find(|known| table.results(known).as_ref() == Some(&values));
+        let opposite = truths.clone().find(|known| {
+            table.results(known).is_some_and(|own| own.iter().map(Term::negated).eq(values.clone()))
+        });
+        let constant = values.iter().all_equal_value().ok().filter(|_| values.len() > 3);
+        let plain = twin.cloned().or(opposite.map(Term::negated));
+        let equality = plain.or(constant.cloned()).map(|term| part.equals(&term));
+        match equality.or_else(|| polynomial(table, &part, given, vars)) {
+            Some(equality) if equality.args()[0] == part => fitted.push(equality.args()[1].clone()),
             equality => {
                 multiples.extend(equality);
-                parts.push(part.term);
+                fitted.push(part);
             }
         }
     }
-    let (left, right, truth) = (result.term.clone(), result.rebuilt(parts), Term::bool(true));
+    let (left, right, truth) = (result.clone(), rebuilt(table, result, fitted), Term::bool(true));
     Some(match multiples.as_slice() {
         [] => Equation::new(left, right, truth),
         [only] if left == right => {
@@ -273,16 +245,15 @@ fn law(result: &Series, given: &[Series], vars: &[Series]) -> Option<Equation> {
 
 /// An equality that gives `result`, or a multiple of it, as a polynomial of the lowest degree in the variables that is linear in what is given,
 /// or as the larger or smaller of a variable and a given.
-fn polynomial(result: &Series, given: &[Series], vars: &[Series]) -> Option<Term> {
-    let target = result.column()?.values;
-    let [given, vars] =
-        [given, vars].map(|all| all.iter().filter_map(Series::column).collect_vec());
+fn polynomial(table: &Table, result: &Term, given: &[Term], vars: &[Term]) -> Option<Term> {
+    let target = table.column(result)?.values;
+    let [given, vars] = [given, vars].map(|all| table.columns(all));
     let mut span = Span::new(target.len());
     let mut layer: Vec<(usize, Column)> = given.iter().map(|column| (0, column.clone())).collect();
     layer.extend(vars.iter().cloned().enumerate());
     let extremes = given.iter().cartesian_product(&vars).flat_map(|(a, b)| extremes(a, b));
     if let Some(extreme) = extremes.into_iter().find(|extreme| extreme.values == target) {
-        return Some(result.term.equals(&extreme.term));
+        return Some(result.equals(&extreme.term));
     }
     for _ in 0..if given.is_empty() { HIGHEST_DEGREE } else { 2 } {
         layer.retain(|(_, monomial)| span.insert(monomial));
@@ -290,7 +261,7 @@ fn polynomial(result: &Series, given: &[Series], vars: &[Series]) -> Option<Term
             return None;
         }
         if let Some(fit) = span.express(&target) {
-            return (fit.parts.len() <= MOST_SUMMANDS).then(|| fit.equation(&result.term));
+            return (fit.parts.len() <= MOST_SUMMANDS).then(|| fit.equation(result));
         }
         let raise = |(first, monomial): &(usize, Column)| {
             (*first..vars.len()).map(|next| (next, vars[next].times(monomial))).collect_vec()

@@ -3,17 +3,16 @@
 use itertools::Itertools;
 
 use super::Guesser;
-use super::bank::{Bank, Entry, ValueId};
+use super::bank::{Bank, SmallTerm, ValueId};
+use crate::search::budget::lemmas::{
+    LAWS_PER_PATTERN, MOST_PATTERNS, MOST_VARIABLES, TESTS_PER_CONDITION,
+};
 use crate::search::induction::matching::Views;
 use crate::smt::Validity;
 use crate::system::Equation;
 use crate::system::eval::Evaluator;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
 
-const MOST_PATTERNS: usize = 14;
-const MOST_VARIABLES: usize = 4;
-const LAWS_PER_PATTERN: usize = 2;
-const TESTS_PER_CONDITION: usize = 3;
 /// A condition must hold on so many of the bank's inputs.
 const FEWEST_ROWS: usize = 6;
 
@@ -183,7 +182,7 @@ impl Guesser<'_> {
             let truths = bank.values_of(&condition, &mut self.evaluator).unwrap_or_default();
             let rows =
                 truths.iter().positions(|id| bank.value(*id).as_bool() == Some(true)).collect_vec();
-            let agrees = |entry: &&Entry| {
+            let agrees = |entry: &&SmallTerm| {
                 entry.term.sort() == left.sort()
                     && entry.term.size() <= left.size() + 1
                     && self.depth(&entry.term) < self.depth(left).max(2)
@@ -237,7 +236,7 @@ fn conditions(bank: &Bank) -> Vec<Term> {
     }
     let natural = numbers.iter().map(|number| Term::binary(Op::Ge, number, &Term::int(0)));
     found.extend(natural.clone().chain([Term::and(natural)]).filter(|c| !c.is_ground()).unique());
-    let is_test = |entry: &&Entry| {
+    let is_test = |entry: &&SmallTerm| {
         entry.symbols == 1
             && entry.term.symbol().is_some()
             && *entry.term.sort() == Sort::Bool

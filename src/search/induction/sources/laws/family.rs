@@ -4,13 +4,12 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::{Guesser, STEPS};
+use super::{Guesser, STEPS_OF_A_TERM};
+use crate::search::budget::lemmas::{CALLS_PER_RUN, FAMILY_RUNS};
 use crate::search::guess::{self, Column, Span};
 use crate::system::Equation;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
 
-const RUNS: usize = 36;
-const CALLS_PER_RUN: usize = 10;
 const SCALE: usize = 12;
 
 pub(super) struct Family {
@@ -71,8 +70,12 @@ impl Family {
 
 impl Guesser<'_> {
     pub(super) fn families(&mut self, equation: &Equation, calls: &[&Term]) -> Vec<Family> {
-        let inputs =
-            self.inputs(&[&equation.left, &equation.right], &equation.constraint, RUNS, SCALE);
+        let inputs = self.inputs(
+            &[&equation.left, &equation.right],
+            &equation.constraint,
+            FAMILY_RUNS,
+            SCALE,
+        );
         let mut names = FreshNames::avoiding(&equation.vars());
         calls.iter().filter_map(|call| self.family(equation, call, &inputs, &mut names)).collect()
     }
@@ -120,11 +123,15 @@ impl Guesser<'_> {
             return Vec::new();
         };
         let mut made = Vec::new();
-        let _ = self.evaluator.observe(&call.with_args(args), STEPS / 10, &mut |rule, redex| {
-            if rule.left.head() == call.head() && made.len() < CALLS_PER_RUN {
-                made.push(redex());
-            }
-        });
+        let _ = self.evaluator.observe(
+            &call.with_args(args),
+            STEPS_OF_A_TERM / 10,
+            &mut |rule, redex| {
+                if rule.left.head() == call.head() && made.len() < CALLS_PER_RUN {
+                    made.push(redex());
+                }
+            },
+        );
         made
     }
 

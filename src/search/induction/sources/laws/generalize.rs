@@ -6,13 +6,13 @@ use itertools::Itertools;
 
 use super::Guesser;
 use super::family::{Family, integers};
+use crate::search::budget::lemmas::QUOTIENT_SAMPLES;
 use crate::search::guess;
 
 use crate::system::Equation;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
 use crate::theory::{Monomial, Polynomial, simplify};
 
-const SAMPLES: usize = 40;
 const SCALE: usize = 14;
 
 impl Guesser<'_> {
@@ -127,7 +127,8 @@ impl Guesser<'_> {
         let like = Var::new("k", Sort::Int);
         let var = Term::var(self.system.fresh_var(&mut FreshNames::avoiding(&goal.vars()), &like));
         let general = goal.map(|part| part.replace_all(quotient, &var));
-        let inputs = self.inputs(&[&goal.left, &goal.right], &goal.constraint, SAMPLES, SCALE);
+        let inputs =
+            self.inputs(&[&goal.left, &goal.right], &goal.constraint, QUOTIENT_SAMPLES, SCALE);
         let mut column = |term: &Term, name: &Term| {
             let values: Vec<Term> = inputs.iter().filter_map(|row| self.value(term, row)).collect();
             integers(name, values.iter())

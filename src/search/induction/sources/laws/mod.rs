@@ -12,9 +12,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::is_plausible;
+use crate::search::budget::lemmas::{
+    CONFIRMING_TESTS, LARGEST_CONJECTURE, MOST_CALLS_DESCRIBED, STEPS_OF_A_TERM,
+};
 use crate::search::induction::cases::Case;
-use crate::search::induction::facts::{Gathering, Reach};
-use crate::search::induction::pool::{Conjecture, Source, canonical};
+use crate::search::induction::facts::{Depth, Gathering};
+use crate::search::induction::pool::{Conjecture, Inspiration, canonical};
 use crate::search::induction::recursion::Recursion;
 use crate::search::refute;
 use crate::smt::Smt;
@@ -24,12 +27,7 @@ use crate::term::{Op, Side, Sort, Substitution, Term};
 use crate::theory::simplify;
 use bank::Bank;
 
-const CONFIRMING_TESTS: usize = 150;
 const LARGE_SCALE: usize = 300;
-const MOST_CALLS_DESCRIBED: usize = 4;
-const LARGEST_CONJECTURE: usize = 160;
-/// For one term on one input.
-const STEPS: u64 = 2_000;
 
 pub struct Guesser<'a> {
     system: &'a System,
@@ -66,13 +64,14 @@ impl<'a> Guesser<'a> {
         let calls: Vec<&Term> = calls.unique().take(MOST_CALLS_DESCRIBED).collect();
         let families = self.families(&plain, &calls);
         let mut found =
-            Source::Generalization.of(self.generalizations(&plain, &families)).collect_vec();
+            Inspiration::Generalization.of(self.generalizations(&plain, &families)).collect_vec();
         for family in &families {
-            found.extend(Source::Description.of(self.descriptions(&plain, family, &families)));
+            found.extend(Inspiration::Description.of(self.descriptions(&plain, family, &families)));
         }
         let all_calls = plain.places().map(|(_, term)| term).filter(|t| self.system.is_call(t));
         found.extend(
-            Source::Exploration.of(self.laws(all_calls.cloned().collect(), &Default::default())),
+            Inspiration::Exploration
+                .of(self.laws(all_calls.cloned().collect(), &Default::default())),
         );
         found.retain(|new| canonical(&new.equation) != canonical(&plain));
         let found: Rc<[Conjecture]> = found.into();
@@ -83,8 +82,8 @@ impl<'a> Guesser<'a> {
     /// Conjectures about the calls that a case leads to, and what is left of it once a hypothesis
     /// has been used.
     pub fn for_case(&mut self, case: &Case) -> Vec<Conjecture> {
-        let gathering = Gathering::new(self.recursion, case, &[], Reach::STAGES[0], self.smt);
-        let mut found = Source::Exploration
+        let gathering = Gathering::new(self.recursion, case, &[], Depth::STAGES[0], self.smt);
+        let mut found = Inspiration::Exploration
             .of(self.laws(gathering.calls.clone(), &gathering.views))
             .collect_vec();
         if !case.goal().is_in_induction() {
@@ -105,7 +104,7 @@ impl<'a> Guesser<'a> {
             let rest = goal.map(rewrite);
             if rest != goal {
                 let rest = self.without_names(&rest).map(|part| self.recursion.plain_form(part));
-                found.extend(Source::Generalization.of(self.restatement(&rest)));
+                found.extend(Inspiration::Generalization.of(self.restatement(&rest)));
             }
         }
         found
@@ -175,7 +174,7 @@ impl<'a> Guesser<'a> {
     }
 
     fn value(&mut self, term: &Term, inputs: &Substitution) -> Option<Term> {
-        self.evaluator.evaluate_with(term, inputs, STEPS).ok()
+        self.evaluator.evaluate_with(term, inputs, STEPS_OF_A_TERM).ok()
     }
 
     /// Inputs for the variables of `terms` and `constraint` that satisfy `constraint`.

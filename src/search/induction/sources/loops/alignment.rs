@@ -6,17 +6,13 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::rates::{self, Loops, Partners, Rate};
-use super::runs::{Run, Runner};
+use super::runs::{Simulator, Trajectory};
 use super::shape::Shape;
+use crate::search::budget::loops::{LONGEST_LEFTOVER, LONGEST_UNROLLING};
 use crate::term::{Side, Term};
 
-/// A pair that no run meets more often than this may be the leftover of a longer loop.
-const LONGEST_LEFTOVER: usize = 5;
-/// Loops that never take more rounds than this, whatever the input, may be unrolled.
-const LONGEST_UNROLLING: usize = 100;
-
 /// Where both sides stand; `None` for a side that is not run.
-pub type Pair = [Option<Shape>; 2];
+pub type Heads = [Option<Shape>; 2];
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Alignment {
@@ -31,17 +27,17 @@ pub struct Alignment {
     waits: bool,
     loops: Rc<[Loops; 2]>,
     /// How often a path may pass a pair before that needs an invariant; 0 if it has one.
-    passes: BTreeMap<Pair, usize>,
+    passes: BTreeMap<Heads, usize>,
 }
 
 /// How far a path has come in following an alignment.
 #[derive(Clone, Default)]
 pub struct Pace {
-    pair: Option<Pair>,
+    pair: Option<Heads>,
     pending: Vec<Side>,
     /// Whether the pending rounds are dropped once a side leaves its loop.
     is_conditional: bool,
-    seen: Vec<Pair>,
+    seen: Vec<Heads>,
 }
 
 pub enum Next {
@@ -55,13 +51,13 @@ pub enum Next {
 
 impl Pace {
     /// Setting out from the invariant of `pair`.
-    pub fn leaving(pair: Pair, alignment: &Alignment, runner: &Runner) -> Self {
+    pub fn leaving(pair: Heads, alignment: &Alignment, runner: &Simulator) -> Self {
         let mut pace = Self { pair: Some(pair), ..Self::default() };
         pace.set_out(pair, alignment, runner);
         pace
     }
 
-    pub fn next(&mut self, pair: Pair, alignment: &Alignment, runner: &Runner) -> Next {
+    pub fn next(&mut self, pair: Heads, alignment: &Alignment, runner: &Simulator) -> Next {
         let is_running =
             |side: Side| pair[side as usize].is_some_and(|shape| !runner.is_done(shape));
         let has_entered = self.pair != Some(pair);
@@ -102,7 +98,7 @@ impl Pace {
         self.next(pair, alignment, runner)
     }
 
-    fn set_out(&mut self, pair: Pair, alignment: &Alignment, runner: &Runner) {
+    fn set_out(&mut self, pair: Heads, alignment: &Alignment, runner: &Simulator) {
         self.seen.push(pair);
         let Some(Rate { rounds: [left, right], .. }) = alignment.rate(pair) else {
             self.pending = vec![alignment.mover(pair, runner)];
@@ -119,7 +115,7 @@ impl Pace {
 
 impl Alignment {
     /// The alignments worth trying for these runs, likeliest first.
-    pub fn candidates(runs: &[Run], runner: &Runner) -> Vec<Self> {
+    pub fn candidates(runs: &[Trajectory], runner: &Simulator) -> Vec<Self> {
         let loops = Rc::new([0, 1].map(|side| rates::loops(runs, side, runner)));
         let fitted = rates::fitted(runs, &loops, runner);
         let base = Self {
@@ -208,16 +204,16 @@ impl Alignment {
         self.partners.is_empty() && self.peels && self.first == Side::Left
     }
 
-    pub fn give_invariant(&mut self, pair: Pair) {
+    pub fn give_invariant(&mut self, pair: Heads) {
         self.passes.insert(pair, 0);
     }
 
     /// The states at which `run` arrives at an invariant.
     pub fn arrivals<'r>(
         &self,
-        run: &'r Run,
-        runner: &Runner,
-    ) -> Vec<(Pair, [Option<&'r Term>; 2])> {
+        run: &'r Trajectory,
+        runner: &Simulator,
+    ) -> Vec<(Heads, [Option<&'r Term>; 2])> {
         let (mut found, mut pace, mut at) = (Vec::new(), Pace::default(), [0, 0]);
         loop {
             let states = [0, 1].map(|side| run.states[side].get(at[side]));
@@ -239,7 +235,7 @@ impl Alignment {
     }
 
     /// The most visits that one run pays each pair, and the most rounds that one side takes.
-    fn visits(&self, runs: &[Run], runner: &Runner) -> (BTreeMap<Pair, usize>, usize) {
+    fn visits(&self, runs: &[Trajectory], runner: &Simulator) -> (BTreeMap<Heads, usize>, usize) {
         let shapes = |side: usize| {
             let met = runs.iter().flat_map(|run| &run.states[side]).map(|(shape, _)| Some(*shape));
             met.chain([None]).unique().collect::<Vec<Option<Shape>>>()
@@ -259,12 +255,12 @@ impl Alignment {
         (most, runs.iter().flat_map(|run| &run.states).map(Vec::len).max().unwrap_or(0))
     }
 
-    fn rate(&self, pair: Pair) -> Option<Rate> {
+    fn rate(&self, pair: Heads) -> Option<Rate> {
         self.partners.get(&[pair[0]?, pair[1]?]).copied()
     }
 
     /// The side that opens a joint round from `pair`, if one has an inner loop that runs alone.
-    fn opener(&self, pair: Pair) -> Option<Side> {
+    fn opener(&self, pair: Heads) -> Option<Side> {
         let has_lone_loop = |side: &Side| {
             let nest =
                 pair[*side as usize].and_then(|shape| self.loops[*side as usize].get(&shape));
@@ -279,7 +275,7 @@ impl Alignment {
 
     /// If one side of `pair` is in such an inner loop: the other side, which owes a round, and the pair
     /// at which that is due.
-    fn owed(&self, pair: Pair) -> Option<(Side, Pair)> {
+    fn owed(&self, pair: Heads) -> Option<(Side, Heads)> {
         self.partners.keys().find_map(|outer| {
             let outer_pair = outer.map(Some);
             let opener = self.opener(outer_pair)?;
@@ -292,7 +288,7 @@ impl Alignment {
     }
 
     /// The side that moves alone from `pair`: one without a partner to wait for, or the one behind.
-    fn mover(&self, pair: Pair, runner: &Runner) -> Side {
+    fn mover(&self, pair: Heads, runner: &Simulator) -> Side {
         let running = |side: Side| pair[side as usize].filter(|shape| !runner.is_done(*shape));
         let (Some(left), Some(right)) = (running(Side::Left), running(Side::Right)) else {
             return if running(Side::Left).is_some() { Side::Left } else { Side::Right };
@@ -309,7 +305,7 @@ impl Alignment {
 }
 
 /// Whether the longest run is reached so often that the loops seem to have constant bounds.
-fn has_fixed_length(runs: &[Run], longest: usize) -> bool {
+fn has_fixed_length(runs: &[Trajectory], longest: usize) -> bool {
     let longest_runs =
         runs.iter().filter(|run| run.states.iter().any(|states| states.len() == longest));
     longest_runs.count() * 3 > runs.len()

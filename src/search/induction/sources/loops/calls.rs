@@ -2,51 +2,49 @@
 
 use itertools::Itertools;
 
-use super::candidates::{Table, Vocabulary};
-use super::runs::Sample;
-use crate::search::guess::{Column, Span};
+use super::survey::{Survey, Vocabulary};
+use crate::search::budget::loops::{MOST_CALLS, TRIAL_ROWS};
+use crate::search::guess::{Column, Gauge, Span, Table};
 use crate::search::tactics::shifted;
 use crate::term::{Op, Sort, Symbol, Term};
 
-const MOST_CALLS: usize = 400;
-/// Calls are costly to evaluate, so laws are first looked for in this many samples.
-const TRIAL_ROWS: usize = 24;
-
-pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
-    let node = table.node;
-    let calls = variants(table);
-    let mut holders: Vec<Term> = table.vars.iter().map(Term::from).collect();
+pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
+    let node = survey.node;
+    let calls = variants(survey);
+    let mut holders: Vec<Term> = survey.vars.iter().map(Term::from).collect();
     if vocabulary >= Vocabulary::Structural {
-        holders.extend(latest_cells(table));
+        holders.extend(latest_cells(survey));
     }
     let mut found: Vec<Term> =
-        calls.iter().filter_map(|call| as_held(table, &holders, call)).collect();
+        calls.iter().filter_map(|call| as_held(survey, &holders, call)).collect();
     if vocabulary >= Vocabulary::Structural && !calls.is_empty() {
         let targets: Vec<&Term> = (0..2)
             .filter(|side| node.pair[*side].is_none())
             .map(|side| &node.sides[side])
             .collect();
-        let stride = table.samples.len().div_ceil(TRIAL_ROWS + table.free.len()).max(1);
-        let rows: Vec<Sample> = table.samples.iter().step_by(stride).cloned().collect();
+        let stride = survey.table.samples.len().div_ceil(TRIAL_ROWS + survey.free.len()).max(1);
+        let rows = Table::new(survey.table.samples.iter().copied().step_by(stride), survey.runner);
         let laws = calls
             .iter()
-            .filter(|call| table.changes(call) && !found.iter().any(|clause| clause.contains(call)))
-            .filter_map(|call| law(table, &rows, call, &targets));
+            .filter(|call| {
+                survey.changes(call) && !found.iter().any(|clause| clause.contains(call))
+            })
+            .filter_map(|call| law(survey, &rows, call, &targets));
         found.extend(laws.take(3).flatten().collect::<Vec<Term>>());
     }
-    found.retain(|clause| table.runner.holds(clause, table.samples));
+    found.retain(|clause| survey.table.holds(clause));
     found
 }
 
 /// The recursive calls that the goal makes, with one or two arguments taken from the loops instead.
-fn variants(table: &Table) -> Vec<Term> {
-    let (node, program) = (table.node, &table.runner.program);
+fn variants(survey: &Survey) -> Vec<Term> {
+    let (node, program) = (survey.node, &survey.runner.program);
     let waiting: Vec<&Term> =
         (0..2).filter(|side| node.pair[*side].is_none()).map(|side| &node.sides[side]).collect();
     let mut bases = program.calls_within(&waiting, 0).1;
     bases.retain(|call| !call.args().iter().any(|arg| program.system.has_call(arg)));
     let of_sort = |sort: &Sort| {
-        table.vars.iter().filter(|var| var.sort == *sort).map(Term::from).collect::<Vec<Term>>()
+        survey.vars.iter().filter(|var| var.sort == *sort).map(Term::from).collect::<Vec<Term>>()
     };
     for function in program.functions(&[&node.sides[0], &node.sides[1]]) {
         let model = bases
@@ -74,7 +72,7 @@ fn variants(table: &Table) -> Vec<Term> {
                 choices(index, &[0, -1, 1, -2]).into_iter().map(|arg| base.with_arg(index, arg)),
             );
             if *base.args()[index].sort() == Sort::Int {
-                let rests = table
+                let rests = survey
                     .counters()
                     .into_iter()
                     .map(|counter| Term::binary(Op::Sub, &base.args()[index], &counter));
@@ -92,10 +90,10 @@ fn variants(table: &Table) -> Vec<Term> {
 }
 
 /// The cells next to a counter, in the arrays that the loops write: a table of earlier results.
-fn latest_cells(table: &Table) -> Vec<Term> {
-    let arrays = table.vars.iter().filter(|var| var.sort.element().is_some()).map(Term::from);
-    let written = arrays.filter(|array| table.changes(array));
-    let indices = table
+fn latest_cells(survey: &Survey) -> Vec<Term> {
+    let arrays = survey.vars.iter().filter(|var| var.sort.element().is_some()).map(Term::from);
+    let written = arrays.filter(|array| survey.changes(array));
+    let indices = survey
         .counters()
         .into_iter()
         .flat_map(|counter| [0, -1, -2].map(|offset| shifted(&counter, offset)));
@@ -106,13 +104,17 @@ fn latest_cells(table: &Table) -> Vec<Term> {
 }
 
 /// `call = v`, or `call = c(v, …)`, where `v` is one of `holders` and no input.
-fn as_held(table: &Table, holders: &[Term], call: &Term) -> Option<Term> {
+fn as_held(survey: &Survey, holders: &[Term], call: &Term) -> Option<Term> {
     let mut matches: Option<Vec<Vec<Term>>> = None;
     let mut results = Vec::new();
-    for sample in
-        table.samples.iter().rev().step_by(table.samples.len().div_ceil(TRIAL_ROWS).max(1))
+    for sample in survey
+        .table
+        .samples
+        .iter()
+        .rev()
+        .step_by(survey.table.samples.len().div_ceil(TRIAL_ROWS).max(1))
     {
-        let result = table.runner.result(call, sample)?;
+        let result = survey.runner.result(call, sample)?;
         let parts = if is_record(&result) { result.args() } else { std::slice::from_ref(&result) };
         let all = || vec![holders.to_vec(); parts.len()];
         let candidates = matches.get_or_insert_with(all);
@@ -122,7 +124,7 @@ fn as_held(table: &Table, holders: &[Term], call: &Term) -> Option<Term> {
                 None => sample.value(holder).is_some_and(|value| part.as_value() == Some(&value)),
             });
         }
-        let is_hole = |var: &Term| var.as_var().is_none_or(|var| !table.node.inputs.contains(var));
+        let is_hole = |var: &Term| var.as_var().is_none_or(|var| !survey.node.inputs.contains(var));
         if !candidates.iter().flatten().any(is_hole) {
             return None;
         }
@@ -151,19 +153,21 @@ fn field(constructor: &Symbol, index: usize, call: &Term) -> Term {
 
 /// The result of `call` as a linear function of the variables, or that of a waiting side as one of the
 /// variables and a multiple of the call's result.
-fn law(table: &Table, rows: &[Sample], call: &Term, targets: &[&Term]) -> Option<Vec<Term>> {
-    let runner = table.runner;
+fn law(survey: &Survey, rows: &Table, call: &Term, targets: &[&Term]) -> Option<Vec<Term>> {
+    let runner = survey.runner;
     if let Some(target) =
-        targets.iter().find(|t| t.sort() == call.sort() && runner.holds(&t.equals(call), rows))
+        targets.iter().find(|t| t.sort() == call.sort() && rows.holds(&t.equals(call)))
     {
         return Some(vec![target.equals(call)]);
     }
-    let results: Vec<Term> =
-        rows.iter().map(|row| runner.result(call, row)).collect::<Option<_>>()?;
+    let results = rows.results(call)?;
     let record = results.iter().find(|result| is_record(result)).and_then(Term::symbol);
-    let (rows, failing): (Vec<_>, Vec<_>) =
-        rows.iter().zip(&results).partition(|(_, r)| record.is_none() || r.symbol() == record);
-    let rows: Vec<Sample> = rows.into_iter().map(|(row, _)| row.clone()).collect();
+    let (rows, failing): (Vec<_>, Vec<_>) = rows
+        .samples
+        .iter()
+        .zip(&results)
+        .partition(|(_, r)| record.is_none() || r.symbol() == record);
+    let rows = Table::new(rows.into_iter().map(|(row, _)| *row), runner);
     let fields = |of: &Term, constructor: Option<&Symbol>| match constructor {
         Some(c) => (0..c.params().len()).map(|index| field(c, index, of)).collect(),
         None => vec![of.clone()],
@@ -174,14 +178,14 @@ fn law(table: &Table, rows: &[Sample], call: &Term, targets: &[&Term]) -> Option
     let parts = fields(call, record);
     let numbers: Vec<Column> = parts
         .iter()
-        .filter_map(|part| runner.column(part, &rows))
+        .filter_map(|part| rows.column(part))
         .filter(|c| c.distinct_values() > 2)
         .collect();
     let variables: Vec<Column> =
-        table.free.iter().filter_map(|column| runner.column(&column.term, &rows)).collect();
-    let mut span = Span::new(rows.len());
+        survey.free.iter().filter_map(|column| rows.column(&column.term)).collect();
+    let mut span = Span::new(rows.samples.len());
     span.extend(&variables);
-    if numbers.is_empty() || rows.len() < span.rank() + 5 {
+    if numbers.is_empty() || rows.samples.len() < span.rank() + 5 {
         return None;
     }
     let succeeds = call.equals(&built(record, parts.clone()));
@@ -192,13 +196,13 @@ fn law(table: &Table, rows: &[Sample], call: &Term, targets: &[&Term]) -> Option
         return Some(shape.into_iter().chain([dependence.equation(&number.term)]).collect());
     }
     let mut as_sum = |part: &Term| {
-        let mut equal = parts.iter().cloned().chain(table.vars.iter().map(Term::from));
-        if let Some(same) = equal
-            .find(|other| other.sort() == part.sort() && runner.holds(&part.equals(other), &rows))
+        let mut equal = parts.iter().cloned().chain(survey.vars.iter().map(Term::from));
+        if let Some(same) =
+            equal.find(|other| other.sort() == part.sort() && rows.holds(&part.equals(other)))
         {
             return Some(same);
         }
-        let (target, rank) = (runner.column(part, &rows)?, span.rank());
+        let (target, rank) = (rows.column(part)?, span.rank());
         let multiples = numbers.iter().flat_map(|number| {
             [number.clone()].into_iter().chain(variables.iter().map(|v| v.times(number)))
         });
@@ -212,7 +216,7 @@ fn law(table: &Table, rows: &[Sample], call: &Term, targets: &[&Term]) -> Option
     };
     let target = targets.first()?;
     let constructor = runner
-        .result(target, rows.first()?)
+        .result(target, rows.samples.first()?)
         .filter(is_record)
         .and_then(|result| result.symbol().cloned());
     let sums = fields(target, constructor.as_ref())

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::junction::Junction;
-use super::runs::{Runner, Sample};
+use super::runs::Simulator;
+use super::survey::{Survey, Vocabulary, has_select};
 use super::{calls, segments};
-use crate::search::guess::{self, Column, Span};
+use crate::search::guess::{self, Column, Span, Table};
 use crate::search::tactics::shifted;
-use crate::system::Rule;
-use crate::term::{Int, Op, Sort, Term, Var};
+use crate::term::{Int, Op, Sort, Term};
 
 const HIGHEST_DEGREE: usize = 4;
 /// Quotients by larger numbers are tried with fewer offsets.
@@ -18,51 +18,17 @@ const SMALL_MODULUS: u32 = 12;
 /// Fewer samples than this support no guess about one case.
 const FEWEST_IN_A_CASE: usize = 5;
 
-/// How much is guessed. Needless clauses slow the solver down, so the cheap kinds are tried first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum Vocabulary {
-    /// Equal variables, linear equalities, bounds on what steers the loops, and variables that equal a call.
-    Linear,
-    /// Also other bounds, array cells and segments, congruences, and calls within linear equalities.
-    Structural,
-    /// Also polynomials and quotients.
-    Polynomial,
-    /// The structural clauses, also separately for each value of a flag or parity of a counter.
-    Cases,
-}
-
-/// A node's samples, and what the guessers share.
-pub struct Table<'a, 's> {
-    pub node: &'a Junction,
-    pub samples: &'a [Sample],
-    pub runner: &'a Runner<'s>,
-    pub rules: Vec<Rule>,
-    /// One of each set of variables that are equal in all samples.
-    pub vars: Vec<Var>,
-    /// The integers among `vars`, and the sizes of the arrays.
-    pub numbers: Vec<Column>,
-    /// Those of `numbers` that are no linear function of earlier ones.
-    pub free: Vec<Column>,
-}
-
-pub fn guess(node: &Junction, vocabulary: Vocabulary, runner: &Runner) -> Vec<Term> {
-    let (table, mut clauses) = Table::new(node, &node.samples, runner);
-    clauses.extend(table.clauses(vocabulary));
+pub fn guess(node: &Junction, vocabulary: Vocabulary, runner: &Simulator) -> Vec<Term> {
+    let (whole, mut clauses) = Survey::new(node, Table::new(&node.samples, runner), runner);
+    clauses.extend(whole.clauses(vocabulary));
     if vocabulary == Vocabulary::Cases {
-        for case in table.cases() {
-            let samples: Vec<Sample> = node
-                .samples
-                .iter()
-                .filter(|s| runner.truth(&case, s) == Some(true))
-                .cloned()
-                .collect();
-            if samples.len() >= FEWEST_IN_A_CASE {
-                let (part, mut local) = Table::new(node, &samples, runner);
+        for case in whole.cases() {
+            let table = whole.table.restricted(&case);
+            if table.samples.len() >= FEWEST_IN_A_CASE {
+                let (part, mut local) = Survey::new(node, table, runner);
                 local.extend(part.clauses(vocabulary));
-                local.extend(
-                    part.conditions().into_iter().filter(|clause| runner.holds(clause, &samples)),
-                );
-                local.retain(|clause| *clause != case && !runner.holds(clause, &node.samples));
+                local.extend(part.conditions().into_iter().filter(|c| part.table.holds(c)));
+                local.retain(|clause| *clause != case && !whole.table.holds(clause));
                 clauses.extend(local.iter().map(|clause| case.implies(clause)));
             }
         }
@@ -70,35 +36,7 @@ pub fn guess(node: &Junction, vocabulary: Vocabulary, runner: &Runner) -> Vec<Te
     clauses
 }
 
-impl<'a, 's> Table<'a, 's> {
-    /// The table, with the equalities that it takes for granted.
-    fn new(node: &'a Junction, samples: &'a [Sample], runner: &'a Runner<'s>) -> (Self, Vec<Term>) {
-        let values =
-            |var: &Var| samples.iter().map(|sample| &sample.terms()[var]).collect::<Vec<&Term>>();
-        let (mut vars, mut equalities) = (Vec::<Var>::new(), Vec::new());
-        for var in &node.vars {
-            match vars.iter().find(|earlier| values(earlier) == values(var)) {
-                Some(earlier) => equalities.push(Term::from(var).equals(&earlier.into())),
-                None => vars.push(var.clone()),
-            }
-        }
-        for var in vars.iter().filter(|var| var.sort != Sort::Int && !node.inputs.contains(var)) {
-            if let Ok(only) = values(var).into_iter().all_equal_value() {
-                equalities.push(Term::from(var).equals(only));
-            }
-        }
-        let measured = vars.iter().filter_map(|var| match var.sort {
-            Sort::Int => Some(Term::from(var)),
-            Sort::Array(_) => Some(Term::op(Op::Size, vec![var.into()])),
-            _ => None,
-        });
-        let numbers: Vec<Column> =
-            measured.filter_map(|term| runner.column(&term, samples)).collect();
-        let (linear, free) = guess::linear(&numbers);
-        equalities.extend(linear);
-        (Self { node, samples, runner, rules: node.rules(runner), vars, numbers, free }, equalities)
-    }
-
+impl Survey<'_, '_> {
     fn clauses(&self, vocabulary: Vocabulary) -> Vec<Term> {
         let mut clauses = self.bounds(vocabulary);
         clauses.extend(calls::guess(self, vocabulary));
@@ -112,55 +50,6 @@ impl<'a, 's> Table<'a, 's> {
             clauses.extend(self.quotients());
         }
         clauses
-    }
-
-    pub fn column(&self, term: &Term) -> Option<Column> {
-        self.runner.column(term, self.samples)
-    }
-
-    pub fn span(&self) -> Span {
-        let mut span = Span::new(self.samples.len());
-        span.extend(&self.free);
-        span
-    }
-
-    /// Whether a round of a loop at this node can change `term`.
-    pub fn changes(&self, term: &Term) -> bool {
-        let changes_in = |rule: &Rule| {
-            let pairs = rule.left.args().iter().zip(rule.right.args());
-            rule.left.symbol() == rule.right.symbol()
-                && pairs.into_iter().any(|(old, new)| old != new && term.contains(old))
-        };
-        term.operator() != Some(&Op::Size) && self.rules.iter().any(changes_in)
-    }
-
-    /// The comparisons in the guards of the loops.
-    pub fn comparisons(&self) -> Vec<Term> {
-        let is_comparison = |term: &&Term| {
-            matches!(term.operator(), Some(Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge))
-        };
-        let places = self.rules.iter().flat_map(|rule| rule.guard.places());
-        places.map(|(_, term)| term).filter(is_comparison).unique().cloned().collect()
-    }
-
-    /// The variables that each round moves by a constant.
-    pub fn counters(&self) -> Vec<Term> {
-        let steps = self
-            .rules
-            .iter()
-            .flat_map(|rule| rule.left.args().iter().cartesian_product(rule.right.args()));
-        let is_step = |(old, new): &(&Term, &Term)| {
-            matches!(new.operator(), Some(Op::Add | Op::Sub))
-                && new.vars().len() == 1
-                && new.contains(old)
-                && !new.subterms().any(|t| t.operator() == Some(&Op::Mul))
-        };
-        steps
-            .filter(|(old, _)| *old.sort() == Sort::Int)
-            .filter(is_step)
-            .map(|(old, _)| old.clone())
-            .unique()
-            .collect()
     }
 
     fn bounds(&self, vocabulary: Vocabulary) -> Vec<Term> {
@@ -181,14 +70,14 @@ impl<'a, 's> Table<'a, 's> {
             let gap = Term::try_op(Op::Sub, comparison.args().to_vec())
                 .filter(|gap| !has_select(gap) && gap.vars().len() > 1);
             bounds.extend(
-                gap.and_then(|gap| self.column(&gap))
+                gap.and_then(|gap| self.table.column(&gap))
                     .iter()
                     .flat_map(|gap| guess::range(gap, &BTreeSet::new())),
             );
         }
         if vocabulary >= Vocabulary::Structural {
             // Counters that move together keep their distance, which may be bounded by a third number.
-            let counters = counters.iter().filter_map(|counter| self.column(counter));
+            let counters = counters.iter().filter_map(|counter| self.table.column(counter));
             for [a, b] in counters
                 .unique_by(|counter| counter.values.clone())
                 .collect::<Vec<Column>>()
@@ -230,13 +119,11 @@ impl<'a, 's> Table<'a, 's> {
                 Term::binary(Op::Ge, &index, &Term::int(0)),
                 Term::binary(Op::Lt, &index, &Term::op(Op::Size, vec![array.into()])),
             ]);
-            let inside = self
-                .samples
-                .iter()
-                .filter(|sample| self.runner.truth(&is_inside, sample) == Some(true));
+            let inside = self.table.restricted(&is_inside).samples;
             let cell = self
+                .table
                 .column(&Term::binary(Op::Select, &array.into(), &index))
-                .filter(|_| inside.count() * 2 > self.samples.len());
+                .filter(|_| inside.len() * 2 > self.table.samples.len());
             found.extend(
                 cell.and_then(|cell| Some(span.express(&cell.values)?.equation(&cell.term))),
             );
@@ -264,7 +151,7 @@ impl<'a, 's> Table<'a, 's> {
                     .filter(|(index, _)| *index != target)
                     .map(|(_, other)| other)
             };
-            let mut span = Span::new(self.samples.len());
+            let mut span = Span::new(self.table.samples.len());
             span.extend(others());
             for (modulus, other) in moduli.iter().cartesian_product(others()) {
                 let offsets =
@@ -274,12 +161,12 @@ impl<'a, 's> Table<'a, 's> {
                 };
                 span.extend(
                     &offsets
-                        .filter_map(|offset| self.column(&quotient(offset)))
+                        .filter_map(|offset| self.table.column(&quotient(offset)))
                         .collect::<Vec<Column>>(),
                 );
             }
             let dependence =
-                span.express(&column.values).filter(|_| span.rank() * 2 < self.samples.len());
+                span.express(&column.values).filter(|_| span.rank() * 2 < self.table.samples.len());
             found.extend(dependence.map(|dependence| dependence.equation(&column.term)));
         }
         found
@@ -294,7 +181,7 @@ impl<'a, 's> Table<'a, 's> {
             .filter(|var| !self.node.inputs.contains(var) && var.sort.element().is_none())
         {
             let values: BTreeSet<&Term> =
-                self.samples.iter().map(|sample| &sample.terms()[var]).collect();
+                self.table.samples.iter().map(|sample| &sample.terms()[var]).collect();
             if (2..=3).contains(&values.len()) {
                 cases.extend(values.into_iter().map(|value| Term::from(var).equals(value)));
             }
@@ -327,8 +214,4 @@ impl<'a, 's> Table<'a, 's> {
         };
         tests.flat_map(|test| earlier(&test)).unique().collect()
     }
-}
-
-pub fn has_select(term: &Term) -> bool {
-    term.subterms().any(|part| part.operator() == Some(&Op::Select))
 }

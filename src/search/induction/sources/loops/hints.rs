@@ -4,12 +4,10 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::junction::{FEW_SAMPLES, Junction};
+use super::junction::{FEW_SAMPLES, Junction, is_linear};
+use crate::search::budget::loops::LONGEST_HINT;
 use crate::search::tactics::shifted;
 use crate::term::{Int, Op, Sort, Substitution, Term, Var};
-
-/// Longer clauses are paths' histories rather than laws.
-const LONGEST_HINT: usize = 60;
 
 /// What a path knows on arrival, said in the variables of `node`, whose holes it fills with `filling`.
 pub fn on_arrival(node: &Junction, filling: &Substitution, known: &[Term]) -> Vec<Term> {
@@ -92,15 +90,6 @@ fn translated(
         undone.or_else(|| Some(part.clone()))
     });
     is_whole.then_some(result)
-}
-
-/// Whether `term` is a linear combination of variables and sizes.
-pub fn is_linear(term: &Term) -> bool {
-    term.subterms().all(|part| match part.operator() {
-        Some(Op::Mul) => part.args().iter().any(Term::is_ground),
-        Some(op) => matches!(op, Op::Add | Op::Sub | Op::Neg | Op::Size),
-        None => part.symbol().is_none(),
-    })
 }
 
 /// What must hold at an exit, bent to hold on the way there: with a counter in the place of an input,

@@ -3,31 +3,27 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use super::alignment::{Alignment, Pace, Pair};
-use super::candidates::{self, Vocabulary};
+use super::alignment::{Alignment, Heads, Pace};
+use super::candidates;
 use super::hints;
 use super::junction::{FEW_SAMPLES, Junction};
-use super::runs::{Run, Runner, Sample};
-use super::walk::Walk;
+use super::runs::{Simulator, Trajectory};
+use super::survey::Vocabulary;
 use crate::kernel::{Instance, ProofState, Step};
 use crate::search::budget;
+use crate::search::budget::loops::{CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES};
+use crate::search::guess::{Dropped, Gauge, Sample, Table, weaken};
 use crate::search::induction::script::Script;
 use crate::smt::{Deadline, Smt, Validity};
 use crate::system::Equation;
 use crate::term::{Op, Substitution, Term, Valuation, Value, Var};
 
-/// Changes to the invariants before an attempt is given up.
-const MOST_CHANGES: usize = 150;
-const CHANGES_FOR_A_NODE: usize = 20;
-/// With more nodes than this that the runs hardly visit, the alignment is wrong.
-const MOST_NODES: usize = 24;
-
-pub struct Inference<'a, 's> {
+pub struct InvariantSearch<'a, 's> {
     pub state: &'a ProofState,
     pub goal: &'a Equation,
     pub is_run: [bool; 2],
-    pub runner: &'a Runner<'s>,
-    pub runs: &'a [Run],
+    pub runner: &'a Simulator<'s>,
+    pub runs: &'a [Trajectory],
     pub alignment: Alignment,
     pub vocabulary: Vocabulary,
     pub smt: &'a Smt,
@@ -43,24 +39,37 @@ pub struct Inference<'a, 's> {
     pub is_settled: bool,
 }
 
-pub enum Stop {
+/// One path, so far.
+#[derive(Clone)]
+pub struct Walk<'s> {
+    /// The node that it set out from, or `None` for the goal itself.
+    pub origin: Option<usize>,
+    pub equation: Equation,
+    /// What became of the goal's variables.
+    pub inputs: Substitution,
+    pub pace: Pace,
+    /// Samples of the origin that take this path, which shows that it is possible.
+    pub witnesses: Vec<&'s Sample>,
+}
+
+pub enum Interruption {
     /// An invariant changed, so the paths must be followed again.
     Changed,
-    NeedsInvariant(Pair),
+    NeedsInvariant(Heads),
     TooManyPaths,
     /// The invariants do not show that the results of this path are equal. The solver may have
     /// suggested inputs.
     Unequal(Equation, Option<Substitution>),
 }
 
-impl Inference<'_, '_> {
-    pub fn prove(&mut self) -> Result<Script, Stop> {
+impl InvariantSearch<'_, '_> {
+    pub fn prove(&mut self) -> Result<Script, Interruption> {
         self.sample_nodes();
         let most_changes = MOST_CHANGES.max(CHANGES_FOR_A_NODE * self.nodes.len());
         loop {
             match self.settle().and_then(|()| self.pass()) {
-                Err(Stop::Changed) if self.changes < most_changes => self.changes += 1,
-                Err(Stop::NeedsInvariant(pair))
+                Err(Interruption::Changed) if self.changes < most_changes => self.changes += 1,
+                Err(Interruption::NeedsInvariant(pair))
                     if self.changes < most_changes && !self.alignment.unrolls =>
                 {
                     self.changes += most_changes / 6;
@@ -86,7 +95,7 @@ impl Inference<'_, '_> {
         for (number, run) in self.runs.iter().enumerate() {
             let arrivals = self.alignment.arrivals(run, self.runner);
             let inputs = Sample::new(run.inputs.clone());
-            for pair in arrivals.iter().map(|(pair, _)| *pair).collect::<BTreeSet<Pair>>() {
+            for pair in arrivals.iter().map(|(pair, _)| *pair).collect::<BTreeSet<Heads>>() {
                 let visits: Vec<_> = arrivals.iter().filter(|(other, _)| *other == pair).collect();
                 // The first and last visits show the bounds; the others vary from run to run.
                 let inner =
@@ -105,7 +114,7 @@ impl Inference<'_, '_> {
         (0..self.nodes.len()).for_each(|index| self.guess(index));
     }
 
-    fn node_at(&mut self, pair: Pair) -> usize {
+    fn node_at(&mut self, pair: Heads) -> usize {
         self.nodes.iter().position(|node| node.pair == pair).unwrap_or_else(|| {
             self.nodes.push(Junction::new(pair, self.goal, self.state, self.runner));
             self.nodes.len() - 1
@@ -116,16 +125,15 @@ impl Inference<'_, '_> {
         let node = &mut self.nodes[index];
         if !node.samples.is_empty() {
             let mut clauses = candidates::guess(node, self.vocabulary, self.runner);
-            clauses.extend(
-                node.hints.iter().filter(|hint| self.runner.holds(hint, &node.samples)).cloned(),
-            );
+            let table = Table::new(&node.samples, self.runner);
+            clauses.extend(node.hints.iter().filter(|hint| table.holds(hint)).cloned());
             clauses.retain(|clause| !node.rejected.contains(clause));
             node.clauses = Term::and(clauses).conjuncts().to_vec();
         }
     }
 
     /// Follows only the paths that a change may have affected. A whole pass then confirms the result.
-    fn settle(&mut self) -> Result<(), Stop> {
+    fn settle(&mut self) -> Result<(), Interruption> {
         while let Some(index) =
             self.reached.iter().copied().find(|index| !self.closed.contains(index))
         {
@@ -134,7 +142,7 @@ impl Inference<'_, '_> {
         Ok(())
     }
 
-    fn pass(&mut self) -> Result<Script, Stop> {
+    fn pass(&mut self) -> Result<Script, Interruption> {
         self.reached.clear();
         let last = self.close(None)?;
         let (mut equations, mut inductions, mut steps) = (Vec::new(), Vec::new(), Vec::new());
@@ -152,7 +160,7 @@ impl Inference<'_, '_> {
     }
 
     /// The steps that close the claim of a node, or the goal.
-    fn close(&mut self, origin: Option<usize>) -> Result<Vec<Step>, Stop> {
+    fn close(&mut self, origin: Option<usize>) -> Result<Vec<Step>, Interruption> {
         let (equation, pace, samples) = match origin.map(|index| &self.nodes[index]) {
             Some(node) => (
                 node.claim(),
@@ -177,14 +185,14 @@ impl Inference<'_, '_> {
     }
 
     /// Closes a path by the claim of the node that it arrives at, or weakens that claim.
-    pub(super) fn arrive(&mut self, walk: &Walk, pair: Pair) -> Result<Step, Stop> {
+    pub(super) fn arrive(&mut self, walk: &Walk, pair: Heads) -> Result<Step, Interruption> {
         let index = self.node_at(pair);
         if !self.reached.contains(&index) {
             if self.is_settled
                 || self.nodes.iter().filter(|node| node.samples.len() < FEW_SAMPLES).count()
                     > MOST_NODES + self.nodes.len() / 2
             {
-                return Err(Stop::TooManyPaths);
+                return Err(Interruption::TooManyPaths);
             }
             self.reached.push(index);
         }
@@ -203,7 +211,7 @@ impl Inference<'_, '_> {
                 constraint.conjuncts().get(skipped..).unwrap_or(&[]),
             );
             if self.nodes[index].consider(hints, self.runner) && walk.origin.is_some() {
-                return Err(Stop::Changed);
+                return Err(Interruption::Changed);
             }
         }
         let shown = self.nodes[index].invariant(&with);
@@ -221,11 +229,9 @@ impl Inference<'_, '_> {
             }
             Err(model) => model,
         };
-        let has_changed = !self.is_settled
-            && (model.is_some_and(|model| self.learn(index, &with, constraint, &model))
-                || self.reject_unproved(index, &with, constraint, depth));
+        let has_changed = !self.is_settled && self.weaken(index, &with, constraint, model, depth);
         self.closed.remove(&index);
-        Err(if has_changed { Stop::Changed } else { Stop::TooManyPaths })
+        Err(if has_changed { Interruption::Changed } else { Interruption::TooManyPaths })
     }
 
     /// The calls to unfold so that `shown` follows, or else the solver's idea of why it does not.
@@ -251,63 +257,45 @@ impl Inference<'_, '_> {
         Err(model)
     }
 
-    /// Adds the state that `model` arrives in to the samples, if that really refutes a clause.
-    fn learn(
+    /// Drops the clauses of a node that a path does not keep, and says whether there were any. The state
+    /// that `model` arrives in joins the samples, if it really refutes a clause.
+    fn weaken(
         &mut self,
         index: usize,
         with: &Substitution,
         constraint: &Term,
-        model: &Valuation,
+        model: Option<Valuation>,
+        depth: usize,
     ) -> bool {
-        let before =
-            Sample::new(completed(model, with.values().chain([constraint]).flat_map(Term::vars)));
+        let vars = with.values().chain([constraint]).flat_map(Term::vars);
+        let before = model.map(|model| Sample::new(completed(&model, vars)));
+        let before = before.filter(|before| self.runner.truth(constraint, before) == Some(true));
+        let after = before.and_then(|before| self.nodes[index].sample(with, &before, self.runner));
+        let mut clauses = self.nodes[index].clauses.clone();
+        let dropped = weaken(
+            &mut clauses,
+            |clause| !Table::new(&after, self.runner).allows(clause),
+            |clause| self.deduce(constraint, &clause.substitute(with), depth..=depth).is_ok(),
+        );
         let node = &mut self.nodes[index];
-        let Some(after) = node
-            .sample(with, &before, self.runner)
-            .filter(|_| self.runner.truth(constraint, &before) == Some(true))
-        else {
-            return false;
-        };
-        let (broken, kept): (Vec<Term>, Vec<Term>) = node
-            .clauses
-            .iter()
-            .cloned()
-            .partition(|clause| self.runner.truth(clause, &after) == Some(false));
-        if broken.is_empty() {
-            return false;
-        }
-        node.clauses = kept;
-        node.samples.push(after);
-        if node.samples.len() < FEW_SAMPLES
-            || broken
-                .iter()
-                .any(|clause| clause.operator() == Some(&Op::Eq) && !node.hints.contains(clause))
-        {
-            self.guess(index);
+        node.clauses = clauses;
+        match dropped {
+            Dropped::Unproved(unproved) if unproved.is_empty() => return false,
+            Dropped::Unproved(unproved) => node.rejected.extend(unproved),
+            Dropped::Refuted(broken) => {
+                node.samples.extend(after);
+                let was_fitted =
+                    |c: &Term| c.operator() == Some(&Op::Eq) && !node.hints.contains(c);
+                if node.samples.len() < FEW_SAMPLES || broken.iter().any(was_fitted) {
+                    self.guess(index);
+                }
+            }
         }
         true
     }
 
-    fn reject_unproved(
-        &mut self,
-        index: usize,
-        with: &Substitution,
-        constraint: &Term,
-        depth: usize,
-    ) -> bool {
-        let is_kept = |clause: &Term| {
-            self.deduce(constraint, &clause.substitute(with), depth..=depth).is_ok()
-        };
-        let (kept, unproved): (Vec<Term>, Vec<Term>) =
-            self.nodes[index].clauses.iter().cloned().partition(is_kept);
-        let node = &mut self.nodes[index];
-        node.clauses = kept;
-        node.rejected.extend(unproved.iter().cloned());
-        !unproved.is_empty()
-    }
-
     /// Closes a path on which both sides have their results.
-    pub(super) fn finish(&mut self, walk: &Walk) -> Result<Step, Stop> {
+    pub(super) fn finish(&mut self, walk: &Walk) -> Result<Step, Interruption> {
         let Equation { left, right, constraint } = &walk.equation;
         if left == right {
             return Ok(Step::Delete { goal: 0 });
@@ -324,10 +312,10 @@ impl Inference<'_, '_> {
             // The new clauses must first be shown on the ways in.
             self.reached.clear();
             self.closed.clear();
-            return Err(Stop::Changed);
+            return Err(Interruption::Changed);
         }
         let inputs = model.map(|model| completed(&model, walk.inputs.keys().cloned()));
-        Err(Stop::Unequal(walk.equation.clone(), inputs))
+        Err(Interruption::Unequal(walk.equation.clone(), inputs))
     }
 
     /// The proof again, without the clauses that it can do without; people read these claims.

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::alignment::Pair;
-use super::hints::is_linear;
-use super::runs::{Runner, Sample};
+use super::alignment::Heads;
+use super::runs::Simulator;
 use super::shape::Focus;
 use crate::kernel::ProofState;
+use crate::search::guess::{Gauge, Sample, Table};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{FreshNames, Op, Position, Side, Sort, Substitution, Term, Var, match_into};
@@ -18,7 +18,7 @@ use crate::theory;
 pub const FEW_SAMPLES: usize = 12;
 
 pub struct Junction {
-    pub pair: Pair,
+    pub pair: Heads,
     /// Both sides, with a new variable in each hole. A side that is not run stays as in the goal.
     pub sides: [Term; 2],
     /// The goal's variables, which keep their input values, and then those of the holes.
@@ -33,7 +33,7 @@ pub struct Junction {
 }
 
 impl Junction {
-    pub fn new(pair: Pair, goal: &Equation, state: &ProofState, runner: &Runner) -> Self {
+    pub fn new(pair: Heads, goal: &Equation, state: &ProofState, runner: &Simulator) -> Self {
         let inputs = goal.vars();
         let mut names = FreshNames::avoiding(&inputs);
         let mut vars: Vec<Var> = inputs.iter().cloned().collect();
@@ -72,7 +72,12 @@ impl Junction {
     }
 
     /// The sample in which the variables are `terms`, evaluated in `within`.
-    pub fn sample(&self, terms: &Substitution, within: &Sample, runner: &Runner) -> Option<Sample> {
+    pub fn sample(
+        &self,
+        terms: &Substitution,
+        within: &Sample,
+        runner: &Simulator,
+    ) -> Option<Sample> {
         let evaluated = |var: &Var| {
             Some((var.clone(), runner.result(terms.get(var).unwrap_or(&var.into()), within)?))
         };
@@ -111,7 +116,7 @@ impl Junction {
     }
 
     /// The outermost calls of the sides that are run: each round makes them cheaper.
-    pub fn measure(&self, runner: &Runner) -> Vec<Position> {
+    pub fn measure(&self, runner: &Simulator) -> Vec<Position> {
         let claim = Equation::new(self.sides[0].clone(), self.sides[1].clone(), Term::bool(true));
         let is_call = |(at, term): &(Position, &Term)| {
             self.pair[at.side as usize].is_some() && runner.program.system.is_call(term)
@@ -124,7 +129,7 @@ impl Junction {
     }
 
     /// The rules of the loops that the sides stand at, over this node's variables.
-    pub fn rules(&self, runner: &Runner) -> Vec<Rule> {
+    pub fn rules(&self, runner: &Simulator) -> Vec<Rule> {
         let mut rules = Vec::new();
         for side in (0..2).filter(|side| self.pair[*side].is_some()).map(|side| &self.sides[side]) {
             let Focus::Loop(path) = runner.program.focus(side) else { continue };
@@ -156,17 +161,26 @@ impl Junction {
     }
 
     /// Adds the `hints` that hold in the samples and are new. Returns whether there were any.
-    pub fn consider(&mut self, hints: impl IntoIterator<Item = Term>, runner: &Runner) -> bool {
+    pub fn consider(&mut self, hints: impl IntoIterator<Item = Term>, runner: &Simulator) -> bool {
         let before = self.clauses.len();
         for hint in hints.into_iter().map(|hint| theory::simplify(&hint)) {
             let is_new = !self.rejected.contains(&hint)
                 && !self.hints.contains(&hint)
                 && !self.clauses.contains(&hint);
-            if is_new && !hint.is_ground() && runner.holds(&hint, &self.samples) {
+            if is_new && !hint.is_ground() && Table::new(&self.samples, runner).holds(&hint) {
                 self.hints.push(hint.clone());
                 self.clauses.push(hint);
             }
         }
         self.clauses.len() > before
     }
+}
+
+/// Whether `term` is a linear combination of variables and sizes.
+pub fn is_linear(term: &Term) -> bool {
+    term.subterms().all(|part| match part.operator() {
+        Some(Op::Mul) => part.args().iter().any(Term::is_ground),
+        Some(op) => matches!(op, Op::Add | Op::Sub | Op::Neg | Op::Size),
+        None => part.symbol().is_none(),
+    })
 }

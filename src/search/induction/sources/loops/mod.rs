@@ -14,6 +14,7 @@ mod rates;
 mod runs;
 mod segments;
 mod shape;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -24,17 +25,18 @@ use super::is_plausible;
 use crate::kernel::{Line, ProofState, Step};
 use crate::search::budget;
 use crate::search::finding::Finding;
+use crate::search::guess::{Gauge, Sample};
 use crate::search::induction::Record;
-use crate::search::induction::pool::Source;
+use crate::search::induction::pool::Inspiration;
 use crate::search::induction::stuck::{Approach, StuckCase};
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
 use crate::term::{Side, Substitution};
 use alignment::Alignment;
-use candidates::Vocabulary;
-use infer::{Inference, Stop};
-use runs::{Runner, Sample};
-use shape::Program;
+use infer::{Interruption, InvariantSearch};
+use runs::Simulator;
+use shape::LoopNest;
+use survey::Vocabulary;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Breadth {
@@ -54,16 +56,20 @@ pub fn prove(
 ) -> Option<Finding> {
     let (state, is_likely) = (line.state(), breadth == Breadth::Likely);
     let goal = &state.goals()[index].equation;
-    let runner = Runner::new(Program::new(state, &[&goal.left, &goal.right]), smt);
+    let runner = Simulator::new(LoopNest::new(state, &[&goal.left, &goal.right]), smt);
     let is_run = Side::BOTH.map(|side| runner.program.has_loop(goal.side(side)));
     if is_run == [false, false] {
         return None;
     }
-    let runs =
-        runner.runs(goal, is_run, if is_likely { budget::LIKELY_RUNS } else { budget::RUNS }, smt);
+    let runs = runner.runs(
+        goal,
+        is_run,
+        if is_likely { budget::loops::LIKELY_RUNS } else { budget::loops::RUNS },
+        smt,
+    );
     let alignments = Alignment::candidates(&runs, &runner);
     for (alignment, vocabulary) in schedule(alignments, breadth) {
-        let mut inference = Inference {
+        let mut inference = InvariantSearch {
             state,
             goal,
             is_run,
@@ -85,9 +91,9 @@ pub fn prove(
             smt.with_patience(budget::INVARIANT_PATIENCE, || inference.prove())
         });
         let tries = if is_likely && vocabulary == Vocabulary::Linear {
-            budget::LIKELY_TRIMS
+            budget::loops::LIKELY_TRIMS
         } else {
-            budget::TRIMS
+            budget::loops::TRIMS
         };
         let soon = smt.deadline().after_work(budget::TRIMMING);
         let (case, countermodel) = match outcome
@@ -99,10 +105,10 @@ pub fn prove(
                 }
                 Err(_) => (goal.clone(), None),
             },
-            Err(Stop::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
+            Err(Interruption::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
                 return Some(Finding::Inputs(inputs));
             }
-            Err(Stop::Unequal(end, inputs)) => {
+            Err(Interruption::Unequal(end, inputs)) => {
                 (end, inputs.map(|inputs| Sample::new(inputs).into_values()))
             }
             Err(_) => (goal.clone(), None),
@@ -116,7 +122,7 @@ pub fn prove(
                 record.pool.find(claim).is_none() && is_plausible(state.system(), claim, smt)
             };
             let tested: Vec<Equation> = facts.iter().filter(is_worth_it).cloned().collect();
-            record.pool.offer(Source::Loops.of(tested));
+            record.pool.offer(Inspiration::Loops.of(tested));
         }
         if !facts.is_empty() {
             let way = line
@@ -147,11 +153,11 @@ fn schedule(alignments: Vec<Alignment>, breadth: Breadth) -> Vec<(Alignment, Voc
         {
             let rank =
                 if vocabulary == Polynomial && alignment.suits_closed_forms() { 0 } else { rank };
-            let is_likely = rank < budget::LIKELY_ALIGNMENTS && vocabulary <= Structural;
-            let turn = rank + budget::ALIGNMENTS_FOR_A_VOCABULARY * cost;
+            let is_likely = rank < budget::loops::LIKELY_ALIGNMENTS && vocabulary <= Structural;
+            let turn = rank + budget::loops::ALIGNMENTS_FOR_A_VOCABULARY * cost;
             let turn = match (breadth, is_likely) {
                 (Breadth::Likely, false) => continue,
-                (Breadth::Everything, true) => turn + budget::DELAY_OF_A_REPEAT,
+                (Breadth::Everything, true) => turn + budget::loops::DELAY_OF_A_REPEAT,
                 _ => turn,
             };
             plans.push((turn, alignment.clone(), vocabulary));
@@ -161,7 +167,7 @@ fn schedule(alignments: Vec<Alignment>, breadth: Breadth) -> Vec<(Alignment, Voc
     plans.into_iter().map(|(_, alignment, vocabulary)| (alignment, vocabulary)).collect()
 }
 
-fn differs(goal: &Equation, inputs: &Substitution, runner: &Runner) -> bool {
+fn differs(goal: &Equation, inputs: &Substitution, runner: &Simulator) -> bool {
     let sample = Sample::new(inputs.clone());
     runner.truth(&goal.constraint, &sample) == Some(true)
         && runner.truth(&goal.left.equals(&goal.right), &sample) == Some(false)
@@ -169,7 +175,7 @@ fn differs(goal: &Equation, inputs: &Substitution, runner: &Runner) -> bool {
 
 /// Whether the goal has both a loop and a recursive function, whose summary may then be of use.
 pub fn calls_functions(state: &ProofState, Equation { left, right, .. }: &Equation) -> bool {
-    let program = Program::new(state, &[left, right]);
+    let program = LoopNest::new(state, &[left, right]);
     (program.has_loop(left) || program.has_loop(right))
         && !program.functions(&[left, right]).is_empty()
 }

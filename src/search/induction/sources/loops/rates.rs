@@ -5,21 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::runs::{Run, Runner};
+use super::runs::{Simulator, Trajectory};
 use super::shape::Shape;
+use crate::search::budget::loops::{LONGEST_LEAD, STEEPEST_RATE};
 use crate::term::Term;
 
-/// The most rounds of one loop that are matched with a single round of the other.
-const STEEPEST_RATE: usize = 8;
-const LONGEST_LEAD: isize = 3;
-
 /// The loops of one side.
-pub type Loops = BTreeMap<Shape, Loop>;
+pub type Loops = BTreeMap<Shape, ObservedLoop>;
 /// Left loops with the right loops that they go with.
 pub type Partners = BTreeMap<[Shape; 2], Rate>;
 
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
-pub struct Loop {
+pub struct ObservedLoop {
     /// The loops that end before this one in some run.
     pub earlier: BTreeSet<Shape>,
     /// Those of them that run within its rounds.
@@ -37,7 +34,7 @@ impl Rate {
     pub const LOCKSTEP: Self = Self { rounds: [1, 1], lead: 0 };
 }
 
-pub fn loops(runs: &[Run], side: usize, runner: &Runner) -> Loops {
+pub fn loops(runs: &[Trajectory], side: usize, runner: &Simulator) -> Loops {
     let mut loops = Loops::new();
     let orders = runs.iter().map(|run| {
         let shapes = run.states[side].iter().map(|(shape, _)| *shape);
@@ -92,15 +89,15 @@ pub fn all_pairs(loops: &[Loops; 2]) -> Partners {
 }
 
 /// Pairs up loops whose numbers of rounds are in a fixed proportion in most runs.
-pub fn fitted(runs: &[Run], loops: &[Loops; 2], runner: &Runner) -> Partners {
-    let is_whole = |run: &&Run| {
+pub fn fitted(runs: &[Trajectory], loops: &[Loops; 2], runner: &Simulator) -> Partners {
+    let is_whole = |run: &&Trajectory| {
         run.states.iter().all(|s| s.last().is_some_and(|(shape, _)| runner.is_done(*shape)))
     };
-    let runs: Vec<&Run> = runs.iter().filter(is_whole).collect();
+    let runs: Vec<&Trajectory> = runs.iter().filter(is_whole).collect();
     let mut fits = Vec::new();
     for (a, b) in loops[0].keys().cartesian_product(loops[1].keys()) {
         let pair = [*a, *b];
-        let stays = |run: &&Run| {
+        let stays = |run: &&Trajectory| {
             let [left, right] =
                 [0, 1].map(|side| stays(&run.states[side], pair[side], &loops[side][&pair[side]]));
             match left.len() == right.len() {
@@ -145,7 +142,7 @@ pub fn fitted(runs: &[Run], loops: &[Loops; 2], runner: &Runner) -> Partners {
 }
 
 /// How often a side passes the head of a loop, for each time that it enters it.
-fn stays(states: &[(Shape, Term)], head: Shape, nest: &Loop) -> Vec<usize> {
+fn stays(states: &[(Shape, Term)], head: Shape, nest: &ObservedLoop) -> Vec<usize> {
     let stays = states.split(|(shape, _)| *shape != head && !nest.inner.contains(shape));
     stays
         .map(|stay| stay.iter().filter(|(shape, _)| *shape == head).count())

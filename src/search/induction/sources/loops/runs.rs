@@ -2,68 +2,39 @@
 
 use std::cell::RefCell;
 
-use super::shape::{Focus, Program, Shape, Shapes};
-use crate::search::guess::Column;
+use super::shape::{Focus, LoopNest, Shape, Shapes};
+use crate::search::budget::loops::{LONGEST_RUN, MOST_CELLS, ROUNDS_FOR_A_LOOP, STEPS_FOR_A_CALL};
+use crate::search::guess::{Gauge, Sample};
 use crate::search::refute;
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::system::eval::Evaluator;
-use crate::term::{Int, Op, Side, Substitution, Term, Valuation, Value};
+use crate::term::{Side, Substitution, Term, Value};
 use crate::theory;
 
-/// Loop heads passed by one side before its run is cut off.
-const LONGEST_RUN: usize = 300;
-/// Each state of a run may hold its own copy of an array.
-const MOST_CELLS: usize = 60_000;
-/// In a program with many loops, as many for each.
-const ROUNDS_FOR_A_LOOP: usize = 10;
-/// Rule applications for a call that is evaluated as a whole.
-const STEPS_FOR_A_CALL: u64 = 3_000;
 /// Runs shorter than this say little about a loop.
 const TELLING_RUN: usize = 6;
 
 /// One input, and for each side the loop heads that it passes and then its result.
-pub struct Run {
+pub struct Trajectory {
     pub inputs: Substitution,
     pub states: [Vec<(Shape, Term)>; 2],
 }
 
-/// Ground constructor terms for some variables.
-#[derive(Clone)]
-pub struct Sample {
-    terms: Substitution,
-    values: Valuation,
-}
-
-pub struct Runner<'a> {
-    pub program: Program<'a>,
+pub struct Simulator<'a> {
+    pub program: LoopNest<'a>,
     pub shapes: RefCell<Shapes>,
     evaluator: RefCell<Evaluator<'a>>,
 }
 
-impl Sample {
-    pub fn new(terms: Substitution) -> Self {
-        let values =
-            terms.iter().filter_map(|(var, term)| Some((var.clone(), term.as_value()?.clone())));
-        Self { values: values.collect(), terms }
-    }
-
-    pub fn terms(&self) -> &Substitution {
-        &self.terms
-    }
-
-    pub fn into_values(self) -> Valuation {
-        self.values
-    }
-
-    /// The value of a theory term.
-    pub fn value(&self, term: &Term) -> Option<Value> {
-        theory::evaluate(term, &self.values).ok()
+impl Gauge for Simulator<'_> {
+    fn evaluate(&self, ground: &Term) -> Option<Term> {
+        self.evaluator.borrow_mut().evaluate(ground, STEPS_FOR_A_CALL).ok()
     }
 }
 
-impl<'a> Runner<'a> {
-    pub fn new(program: Program<'a>, smt: &Smt) -> Self {
+impl<'a> Simulator<'a> {
+    pub fn new(program: LoopNest<'a>, smt: &Smt) -> Self {
         let evaluator = RefCell::new(Evaluator::new(program.system, smt.deadline()));
         Self { program, shapes: RefCell::default(), evaluator }
     }
@@ -76,53 +47,15 @@ impl<'a> Runner<'a> {
         self.shapes.borrow().is_done(shape)
     }
 
-    pub fn result(&self, term: &Term, sample: &Sample) -> Option<Term> {
-        if term.is_theory() {
-            return sample.value(term).map(Term::value);
-        }
-        let ground = Some(term.substitute(&sample.terms)).filter(Term::is_ground)?;
-        self.evaluator.borrow_mut().evaluate(&ground, STEPS_FOR_A_CALL).ok()
-    }
-
-    /// Connectives stop early, as a field of the wrong constructor has no value.
-    pub fn truth(&self, clause: &Term, sample: &Sample) -> Option<bool> {
-        match (clause.operator(), clause.args()) {
-            _ if clause.is_theory() => sample.value(clause)?.as_bool(),
-            (Some(Op::Implies), [premise, conclusion]) => {
-                Some(!self.truth(premise, sample)? || self.truth(conclusion, sample)?)
-            }
-            (Some(Op::And), parts) => {
-                parts.iter().try_fold(true, |all, part| Some(all && self.truth(part, sample)?))
-            }
-            _ => self.result(clause, sample)?.as_bool(),
-        }
-    }
-
-    /// Whether `clause` is true in most samples and false in none; calls may be too costly for some.
-    pub fn holds(&self, clause: &Term, samples: &[Sample]) -> bool {
-        let mut undecided = 0;
-        samples.iter().all(|sample| {
-            self.truth(clause, sample).unwrap_or_else(|| {
-                undecided += 1;
-                undecided * 3 <= samples.len()
-            })
-        })
-    }
-
-    pub fn column(&self, term: &Term, samples: &[Sample]) -> Option<Column> {
-        let number = |sample: &Sample| match term.is_theory() {
-            true => sample.value(term)?.as_int().cloned(),
-            false => self.result(term, sample)?.as_int().cloned(),
-        };
-        Some(Column {
-            term: term.clone(),
-            values: samples.iter().map(number).collect::<Option<Vec<Int>>>()?,
-        })
-    }
-
     /// About `count` runs of the sides that `is_run` picks, on larger inputs if small ones end too soon.
-    pub fn runs(&self, goal: &Equation, is_run: [bool; 2], count: usize, smt: &Smt) -> Vec<Run> {
-        let mut runs: Vec<Run> = Vec::new();
+    pub fn runs(
+        &self,
+        goal: &Equation,
+        is_run: [bool; 2],
+        count: usize,
+        smt: &Smt,
+    ) -> Vec<Trajectory> {
+        let mut runs: Vec<Trajectory> = Vec::new();
         let has_arrays = goal.vars().iter().any(|var| var.sort.element().is_some());
         let scales = [11, 36, 1 << 12, 1 << 28, 1 << 45, 1 << 61].into_iter().take(if has_arrays {
             2
@@ -137,14 +70,15 @@ impl<'a> Runner<'a> {
                     true => self.trace(theory::calculate(&goal.side(side).substitute(&inputs))),
                     false => Vec::new(),
                 });
-                Run { inputs, states }
+                Trajectory { inputs, states }
             }));
             let is_telling = |side: usize| {
                 let lengths = runs.iter().map(|run| run.states[side].len());
                 !is_run[side] || lengths.filter(|length| *length >= TELLING_RUN).count() >= 3
             };
-            let is_cut_off =
-                |run: &Run| run.states.iter().any(|states| states.len() == self.longest_run());
+            let is_cut_off = |run: &Trajectory| {
+                run.states.iter().any(|states| states.len() == self.longest_run())
+            };
             if is_telling(0) && is_telling(1) || runs.iter().any(is_cut_off) {
                 break;
             }

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::candidates::{Table, Vocabulary, has_select};
-use super::runs::Sample;
+use super::survey::{Survey, Vocabulary, has_select};
+use crate::search::budget::loops::RANGES_FOR_A_BODY;
+use crate::search::guess::Sample;
 use crate::search::guess::Span;
 use crate::search::tactics::shifted;
 use crate::term::{Op, Sort, Substitution, Term, Value, Var};
@@ -13,7 +14,6 @@ use crate::theory;
 
 /// Sets of indices are bit masks, so only this many cells are looked at.
 const CELLS: i64 = 63;
-const RANGES_FOR_A_BODY: usize = 2;
 
 /// An end of a range, with its value in each sample.
 struct End {
@@ -22,17 +22,17 @@ struct End {
     moves: bool,
 }
 
-pub fn guess(table: &Table, vocabulary: Vocabulary) -> Vec<Term> {
+pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
     let index = Var::internal("segment", 0, &Sort::Int);
-    let bodies = bodies(table, &index);
+    let bodies = bodies(survey, &index);
     if bodies.is_empty() {
         return Vec::new();
     }
-    let ends = ends(table);
+    let ends = ends(survey);
     let mut found = Vec::new();
     for body in bodies {
         let masks: Vec<u64> =
-            table.samples.iter().map(|sample| cells_where(&body, &index, sample)).collect();
+            survey.table.samples.iter().map(|sample| cells_where(&body, &index, sample)).collect();
         let covered = |(low, high): (&End, &End)| {
             let rows = low.values.iter().zip(&high.values).zip(&masks);
             let spans = rows.map(|((low, high), mask)| match low <= high {
@@ -112,42 +112,43 @@ fn cells_where(body: &Term, index: &Var, sample: &Sample) -> u64 {
     (0..longest.unwrap_or(0).min(CELLS as usize)).filter(holds).fold(0, |mask, k| mask | 1 << k)
 }
 
-fn ends(table: &Table) -> Vec<End> {
-    let numbers = table.numbers.iter().map(|column| column.term.clone());
-    let steady: Vec<Term> = numbers.clone().filter(|term| !table.changes(term)).collect();
+fn ends(survey: &Survey) -> Vec<End> {
+    let numbers = survey.numbers.iter().map(|column| column.term.clone());
+    let steady: Vec<Term> = numbers.clone().filter(|term| !survey.changes(term)).collect();
     let mirrored = steady
         .iter()
-        .cartesian_product(table.counters())
+        .cartesian_product(survey.counters())
         .map(|(end, counter)| Term::binary(Op::Sub, end, &counter));
     let terms = [Term::int(0), Term::int(1)]
         .into_iter()
         .chain(numbers.chain(mirrored).flat_map(|t| [0, -1, 1].map(|offset| shifted(&t, offset))));
     let end = |term: Term| {
-        let values = table
+        let values = survey
+            .table
             .column(&term)?
             .values
             .iter()
             .map(|value| i64::try_from(value).ok())
             .collect::<Option<_>>()?;
-        Some(End { moves: table.changes(&term), term, values })
+        Some(End { moves: survey.changes(&term), term, values })
     };
     terms.filter_map(end).unique_by(|end| end.values.clone()).collect()
 }
 
 /// Statements about cell `index`: what the loops test and store, and that two arrays agree.
-fn bodies(table: &Table, index: &Var) -> Vec<Term> {
+fn bodies(survey: &Survey, index: &Var) -> Vec<Term> {
     let arrays: Vec<Term> =
-        table.vars.iter().filter(|var| var.sort.element().is_some()).map(Term::from).collect();
+        survey.vars.iter().filter(|var| var.sort.element().is_some()).map(Term::from).collect();
     let cell = |array: &Term| Term::binary(Op::Select, array, &index.into());
     let pairs = arrays.iter().array_combinations().filter(|[a, b]| a.sort() == b.sort());
     let mut bodies: Vec<Term> = pairs.map(|[a, b]| cell(b).equals(&cell(a))).collect();
-    let mut statements: Vec<Term> = table
+    let mut statements: Vec<Term> = survey
         .comparisons()
         .into_iter()
         .filter(has_select)
         .flat_map(|test| [test.negated(), test])
         .collect();
-    for store in table
+    for store in survey
         .rules
         .iter()
         .flat_map(|rule| rule.right.subterms())
@@ -169,19 +170,20 @@ fn bodies(table: &Table, index: &Var) -> Vec<Term> {
                 .map(|original| written.equals(&store[2].replace_all(array, original))),
         );
     }
-    for (statement, counter) in statements.iter().unique().cartesian_product(table.counters()) {
+    for (statement, counter) in statements.iter().unique().cartesian_product(survey.counters()) {
         let mut reads = statement.subterms().filter_map(|part| part.operands(&Op::Select));
         if statement.is_theory() && reads.any(|read| read[1].contains(&counter)) {
-            bodies.extend(at_round(table, statement, &counter, index));
+            bodies.extend(at_round(survey, statement, &counter, index));
         }
     }
     let representative = |var: &Var| {
         let is_same = |other: &&Var| {
-            table.samples.iter().all(|sample| sample.terms()[*other] == sample.terms()[var])
+            survey.table.samples.iter().all(|sample| sample.terms()[*other] == sample.terms()[var])
         };
-        Some((var.clone(), Term::from(table.vars.iter().find(is_same)?)))
+        Some((var.clone(), Term::from(survey.vars.iter().find(is_same)?)))
     };
-    let representatives: Substitution = table.node.vars.iter().filter_map(representative).collect();
+    let representatives: Substitution =
+        survey.node.vars.iter().filter_map(representative).collect();
     bodies
         .iter()
         .map(|body| body.substitute(&representatives))
@@ -191,16 +193,16 @@ fn bodies(table: &Table, index: &Var) -> Vec<Term> {
 }
 
 /// `statement` for the round in which `counter` was `index`, with the other counters moved along.
-fn at_round(table: &Table, statement: &Term, counter: &Term, index: &Var) -> Option<Term> {
+fn at_round(survey: &Survey, statement: &Term, counter: &Term, index: &Var) -> Option<Term> {
     let mut round = Substitution::from([(counter.as_var()?.clone(), Term::from(index))]);
-    let mut span = Span::new(table.samples.len());
-    span.extend(table.numbers.iter().filter(|column| !table.changes(&column.term)));
-    span.insert(&table.column(counter)?);
+    let mut span = Span::new(survey.table.samples.len());
+    span.extend(survey.numbers.iter().filter(|column| !survey.changes(&column.term)));
+    span.insert(&survey.table.column(counter)?);
     for other in
-        table.counters().iter().filter(|other| *other != counter && statement.contains(other))
+        survey.counters().iter().filter(|other| *other != counter && statement.contains(other))
     {
         let moved = match span
-            .express(&table.column(other)?.values)
+            .express(&survey.table.column(other)?.values)
             .filter(|dependence| dependence.scale.is_one())
         {
             Some(dependence) => dependence.sum().replace_all(counter, &index.into()),

@@ -5,15 +5,13 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::ProofState;
+use crate::search::budget::loops::MOST_UNFOLDINGS;
 use crate::system::System;
 use crate::term::{FreshNames, Path, Sort, Symbol, Term, Var};
 use crate::theory;
 
-/// The most calls that one query unfolds.
-const MOST_UNFOLDINGS: usize = 40;
-
 /// A system seen as loops that are run, and recursive functions that are only talked about.
-pub struct Program<'a> {
+pub struct LoopNest<'a> {
     state: &'a ProofState,
     pub system: &'a System,
     /// Every cycle of calls passes through one of these.
@@ -41,7 +39,7 @@ pub struct Shapes {
     numbers: FxHashMap<Term, Shape>,
 }
 
-impl<'a> Program<'a> {
+impl<'a> LoopNest<'a> {
     pub fn new(state: &'a ProofState, roots: &[&Term]) -> Self {
         let system = state.system();
         let graph = system.call_graph();
@@ -171,7 +169,7 @@ impl<'a> Program<'a> {
 }
 
 impl Shapes {
-    pub fn of(&mut self, program: &Program, side: &Term) -> Shape {
+    pub fn of(&mut self, program: &LoopNest, side: &Term) -> Shape {
         let blank = |term: &Term| Term::var(Var::internal("hole", 0, term.sort()));
         let skeleton = program.skeleton(side, &mut |_, part| blank(part));
         *self.numbers.entry(skeleton).or_insert_with_key(|skeleton| {

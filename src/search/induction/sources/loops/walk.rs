@@ -1,35 +1,24 @@
 //! Following every path from a claim to the next invariants and to the results, as kernel steps.
 
-use super::alignment::{Next, Pace, Pair};
-use super::infer::{Inference, Stop};
-use super::runs::Sample;
+use super::alignment::{Heads, Next};
+use super::infer::{Interruption, InvariantSearch, Walk};
 use super::shape::Focus;
 use crate::kernel::{Goal, Hypothesis, Narrowing, Step};
+use crate::search::budget::loops::LONGEST_WALK;
+use crate::search::guess::Gauge;
 
 use crate::system::Equation;
 use crate::term::{FreshNames, Path, Position, Side, Substitution, Term, Var};
 
-/// Steps for one claim; more means that the paths multiply.
-const LONGEST_WALK: usize = 4_000;
-
-/// One path, so far.
-#[derive(Clone)]
-pub struct Walk<'s> {
-    /// The node that it set out from, or `None` for the goal itself.
-    pub origin: Option<usize>,
-    pub equation: Equation,
-    /// What became of the goal's variables.
-    pub inputs: Substitution,
-    pub pace: Pace,
-    /// Samples of the origin that take this path, which shows that it is possible.
-    pub witnesses: Vec<&'s Sample>,
-}
-
-impl Inference<'_, '_> {
+impl InvariantSearch<'_, '_> {
     /// Appends the steps that close the goal of `walk`, which is the first in E.
-    pub(super) fn follow(&mut self, mut walk: Walk, steps: &mut Vec<Step>) -> Result<(), Stop> {
+    pub(super) fn follow(
+        &mut self,
+        mut walk: Walk,
+        steps: &mut Vec<Step>,
+    ) -> Result<(), Interruption> {
         if self.smt.must_stop() || steps.len() > LONGEST_WALK {
-            return Err(Stop::TooManyPaths);
+            return Err(Interruption::TooManyPaths);
         }
         let focus = Side::BOTH.map(|side| match self.is_run[side as usize] {
             true => self.runner.program.focus(walk.equation.side(side)),
@@ -40,7 +29,7 @@ impl Inference<'_, '_> {
                 return self.unfold(walk, Position { side, path: path.clone() }, steps);
             }
         }
-        let pair: Pair = Side::BOTH.map(|side| {
+        let pair: Heads = Side::BOTH.map(|side| {
             self.is_run[side as usize].then(|| self.runner.shape(walk.equation.side(side)))
         });
         match walk.pace.next(pair, &self.alignment, self.runner) {
@@ -50,13 +39,18 @@ impl Inference<'_, '_> {
                 }
                 _ => self.follow(walk, steps),
             },
-            Next::Overrun => Err(Stop::NeedsInvariant(pair)),
+            Next::Overrun => Err(Interruption::NeedsInvariant(pair)),
             Next::Arrive => self.arrive(&walk, pair).map(|step| steps.push(step)),
             Next::Finish => self.finish(&walk).map(|step| steps.push(step)),
         }
     }
 
-    fn unfold(&mut self, mut walk: Walk, at: Position, steps: &mut Vec<Step>) -> Result<(), Stop> {
+    fn unfold(
+        &mut self,
+        mut walk: Walk,
+        at: Position,
+        steps: &mut Vec<Step>,
+    ) -> Result<(), Interruption> {
         let state = self.state;
         while let Some((path, call)) =
             walk.equation.at(&at).and_then(|redex| self.inner_call(redex))

@@ -1,6 +1,12 @@
 //! How much each part of the search may do. No budget is a time: with the same problem and the same Z3,
 //! the search does the same on any machine, until the user's time limit ends it.
 
+pub mod lemmas;
+pub mod loops;
+pub mod rewriting;
+pub mod summaries;
+pub mod termination;
+
 use crate::smt::Work;
 
 /// About what the name says, on a current desktop computer.
@@ -84,40 +90,11 @@ pub const PATH_PATIENCE: Work = 150 * MILLISECOND;
 pub const MOVE_PATIENCE: Work = 500 * MILLISECOND;
 /// For each source of suggested lemmas.
 pub const SUGGESTION: Work = 2 * SECOND;
-
-// The induction engine, for one goal and all its lemmas.
-
-/// Claims for the solver. A goal that needs no lemma needs few.
-pub const HASTY_QUESTIONS: usize = 30;
-pub const QUESTIONS: usize = 4_000;
-/// Each of these has taken all its patience, and the next is seldom easier.
-pub const UNDECIDED_QUESTIONS: usize = 40;
-/// Cases that cost no claim still cost steps.
-pub const CASES: usize = 20_000;
-/// Only rules that do not terminate lead further.
-pub const NESTED_SPLITS: usize = 60;
-/// The calls are sorted by promise, and each multiplies the work.
-pub const MEASURES: usize = 4;
-/// Enough for a hypothesis that fits every second or third call.
-pub const EXTRA_EXPANSIONS: usize = 2;
-/// With more theorems than this, a case is first tried without any.
-pub const FEW_THEOREMS: usize = 8;
-/// How often a case picks other conjectures after one could not be proved.
-pub const PICKS: usize = 6;
-/// Conjectures tried one by one where all of them together swamp the solver.
-pub const LONE_CONJECTURES: usize = 10;
-
-// Loop invariants.
-
-/// Runs of both sides: linear laws show on few, and polynomials need more.
-pub const LIKELY_RUNS: usize = 24;
-pub const RUNS: usize = 80;
-/// The alignments are ranked, and the right one is nearly always among the first.
-pub const LIKELY_ALIGNMENTS: usize = 3;
-/// A richer vocabulary costs about as much as two more alignments.
-pub const ALIGNMENTS_FOR_A_VOCABULARY: usize = 2;
-/// A plan that failed in the opening, on fewer samples, waits for this many others.
-pub const DELAY_OF_A_REPEAT: usize = 6;
-/// Tries to do without some clauses. The first guesses are few, and easy goals should not wait.
-pub const LIKELY_TRIMS: usize = 8;
-pub const TRIMS: usize = 80;
+/// Moves, generalizations or lemmas for one goal. Later advice waits behind it.
+pub const ADVICE: Work = 10 * SECOND;
+/// Each open goal and each typed equation gets one, so none may hold up the rest.
+pub const BACKGROUND_TEST: Work = 3 * SECOND;
+/// The two evaluations of a counterexample, which a test has finished before.
+pub const TRACES: Work = 10 * SECOND;
+/// The way to a point of a failed search: no more than the search itself has taken.
+pub const BROWSED_REPLAY: Work = 20 * SECOND;

@@ -1,0 +1,32 @@
+//! What a search is asked to do, and what it tells while it runs.
+
+use crate::system::Equation;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub enum Plan {
+    /// Every method.
+    #[default]
+    Default,
+    /// Only §5 and §6.1 of the paper.
+    Paper,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub enum Scope {
+    #[default]
+    AllGoals,
+    Goal(usize),
+}
+
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Options {
+    pub plan: Plan,
+    pub scope: Scope,
+}
+
+/// What the prover is doing now.
+#[derive(Clone, Debug)]
+pub struct Progress {
+    pub activity: String,
+    pub goal: Option<Equation>,
+}
