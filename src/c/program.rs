@@ -196,6 +196,7 @@ pub enum Fault {
     Overlap(Name),
     Length,
     WrittenTwice,
+    NoCharacter,
     /// No error of the program: an unset cell is copied to memory that cannot record that.
     CopiesUnset,
     /// No error of the program: if this can occur, the translation is refused.
@@ -394,6 +395,9 @@ impl std::fmt::Display for Fault {
             Self::Overlap(name) => write!(out, "the source and destination of `{name}` overlap"),
             Self::Length => write!(out, "array of variable length below 1"),
             Self::WrittenTwice => write!(out, "two writes to one element in an open order"),
+            Self::NoCharacter => {
+                write!(out, "test from <ctype.h> on a number that is no character")
+            }
             Self::CopiesUnset => write!(out, "copy of uninitialised memory"),
             Self::Unsupported(construct) => write!(out, "{construct}"),
         }

@@ -20,6 +20,7 @@ impl Lowering<'_> {
             self.assume(format!("`{name}` returns the difference of the first unequal bytes"));
         } else if name.starts_with("is") && !self.frame.is_library {
             self.assume("the tests of <ctype.h> return 0 or 1, as in the \"C\" locale".into());
+            self.check_character(name, &arguments)?;
         } else if matches!(name, "tolower" | "toupper") && !self.frame.is_library {
             self.assume(format!("`{name}` changes only letters, not a negative `char`"));
         }
@@ -64,6 +65,15 @@ impl Lowering<'_> {
             _ => return self.call_library(name, arguments),
         }
         Ok(Value::VOID)
+    }
+
+    /// glibc looks the argument up in a table, which covers `EOF` and both kinds of `char`.
+    fn check_character(&mut self, test: &str, arguments: &[Value]) -> Result<()> {
+        if let ([code], false) = (arguments, self.is_unbounded() || test == "isascii") {
+            let index = terms::add(&self.scalar(code, &Type::INT)?, &Term::int(128));
+            self.check(terms::is_index(&index, &Term::int(128 + 256)), Fault::NoCharacter);
+        }
+        Ok(())
     }
 
     pub(super) fn scalar(&mut self, value: &Value, ty: &Type) -> Result<Term> {

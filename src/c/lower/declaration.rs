@@ -111,8 +111,15 @@ impl Lowering<'_> {
             self.note_prototype(&declared);
             let Declared { name, ty, constness, initialiser, .. } = declared;
             let Some(name) = name.filter(|_| !matches!(ty, Type::Function)) else { continue };
-            let is_known = matches!(self.file.scope.names.get(&name), Some(Binding::Global(..)));
-            if !is_known
+            let earlier = match self.file.scope.names.get(&name) {
+                Some(Binding::Global(_, earlier, _)) => Some(earlier.cells()),
+                _ => None,
+            };
+            if earlier.clone().flatten().zip(ty.cells()).is_some_and(|(old, new)| old != new) {
+                let error =
+                    self.error(format!("`{name}` is declared twice, with different lengths"));
+                self.bind(&name, Binding::Broken(error));
+            } else if earlier.is_none()
                 || initialiser.is_some()
                 || !node.has_word("extern") && !self.has_initialiser(&name)
             {

@@ -240,6 +240,8 @@ impl Lowering<'_> {
 
     fn conditional(&mut self, node: &Node, usage: Use) -> Result<Value> {
         let (yes, no, end) = (self.new_block(), self.new_block(), self.new_block());
+        node.field("consequence")
+            .ok_or_else(|| self.unsupported("`?:` without a middle operand"))?;
         let known = self.branch(node.required("condition")?, yes, no)?;
         let mut arms = Vec::new();
         for (block, role) in [(yes, "consequence"), (no, "alternative")] {

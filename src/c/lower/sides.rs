@@ -108,6 +108,9 @@ impl<'a> Lowering<'a> {
 
     fn side(&mut self, unit: &'a Unit, function: Function<'a>, result: &Type) -> Result<()> {
         let body = self.open(unit, function.name());
+        if unit.has_volatile {
+            self.assume("only the code itself reads and changes `volatile` objects".into());
+        }
         self.visit(function.node)?;
         let arguments = self.arguments(function)?;
         let (ty, vars) = self.invoke(function, arguments)?;

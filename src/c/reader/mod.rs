@@ -33,6 +33,7 @@ pub struct Unit {
     /// The headers that were read, for [`Preprocessing::headers`].
     pub headers: Vec<Source>,
     pub declarations: Vec<Declaration>,
+    pub has_volatile: bool,
     functions: FxHashMap<Name, Function>,
     scopes: Scopes,
     unclosed_brace: Option<Line>,
@@ -79,6 +80,7 @@ impl Unit {
             file: source.name.as_str().into(),
             headers,
             declarations: Vec::new(),
+            has_volatile: tokens.iter().any(|t| t.is_one_of("volatile __volatile __volatile__")),
             functions: FxHashMap::default(),
             scopes: Scopes::inside(library.map(|library| &library.scopes)),
             unclosed_brace: None,

@@ -232,7 +232,7 @@ fn bounded_integers_convert_and_overflow() {
         );
     }
     let overflows =
-        ["INT_MAX + 1 + z", "INT_MIN / (z - 1)", "abs(INT_MIN + z)", "(z + 1) << (z + 31)"];
+        ["INT_MAX + (z + 1)", "INT_MIN / (z - 1)", "abs(INT_MIN + z)", "(z + 1) << (z + 31)"];
     for expression in overflows {
         let code = format!("int f(int z) {{ return {expression}; }}");
         expect(Checked, &[(&code, "signed overflow")]);

@@ -441,3 +441,28 @@ fn what_gcc_rejects_is_an_error() {
         ],
     );
 }
+
+#[test]
+fn repeated_declarations_agree_on_their_parameters() {
+    let (clash, call) = ("`g` is declared twice, with different types", "int f() { return 1; }");
+    for (first, second, expected) in [
+        ("int", "long x", clash),
+        ("int, int", "int x", clash),
+        ("int *", "int x", clash),
+        ("void", "int x", clash),
+        ("int", "", clash),
+        ("", "int x", "returns 1"),
+        ("void", "", "returns 1"),
+        ("const int, int[], int (*)[2]", "int x, int *p, int m[][2]", "returns 1"),
+        ("size_t, int (int)", "unsigned long n, int (*h)(int)", "returns 1"),
+    ] {
+        let code = format!("int g({first}); int g({second}) {{ return 1; }} {call}");
+        expect(Unbounded, &[(&code, expected)]);
+    }
+}
+
+#[test]
+fn a_global_has_one_length() {
+    let code = |first| format!("extern int t[{first}]; int t[4]; int f() {{ return sizeof t; }}");
+    expect(Unbounded, &[(&code("3"), "with different lengths"), (&code(""), "returns 16")]);
+}

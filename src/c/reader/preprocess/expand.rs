@@ -117,6 +117,13 @@ impl Expander {
                 Some(Definition::Written(used)) if used.parameters.is_none() || is_called() => {
                     self.call(token, &used, &mut pending, depth)?;
                 }
+                Some(Definition::Written(_)) => {
+                    done.push(Piece::Token(token));
+                    // gcc puts back the boundaries that it passed in search of a `(`, as an expansion.
+                    let passed = pending.iter().rev().take_while(|next| next.is_boundary()).count();
+                    done.extend((0..passed).filter_map(|_| self.take(&mut pending)));
+                    done.extend((passed > 0).then_some(Piece::End(None)));
+                }
                 Some(Definition::Constant(value)) => {
                     let value = tokens(value).into_iter().map(Piece::Token).collect();
                     self.enter(&token, value, &mut pending)?;

@@ -39,7 +39,8 @@ struct Declarator<'a> {
     constant: Vec<usize>,
     /// If the name is that of a function.
     parameters: Option<Scope>,
-    is_old_style: bool,
+    /// Their types, unless the list is empty or has only names.
+    prototype: Option<Vec<Shape>>,
 }
 
 impl<'a> Walker<'a> {
@@ -78,7 +79,7 @@ impl<'a> Walker<'a> {
     pub(super) fn declaration(&mut self, place: Place) {
         let specifiers = self.specifiers();
         loop {
-            let Declarator { name, layers, constant, parameters, is_old_style } = self.declarator();
+            let Declarator { name, layers, constant, parameters, prototype } = self.declarator();
             let has_body = place == Place::File && (self.sees("{") || self.starts_type());
             let parameters = parameters.filter(|_| has_body);
             let is_complete = self.sees("; , = )") || layers.starts_with('(');
@@ -95,7 +96,11 @@ impl<'a> Walker<'a> {
                 }
                 let shape = specifiers.shape(layers, &constant);
                 let entity = specifiers.entity(shape, place, is_defined);
-                self.declare(name, Entity { has_prototype: !is_old_style, ..entity });
+                let has_prototype = prototype.is_some() || !entity.shape.layers.starts_with('(');
+                // A definition with an empty list has no parameters, whatever its callers know.
+                let is_bare = parameters.as_ref().is_some_and(Scope::is_empty);
+                let parameters = prototype.or(is_bare.then(Vec::new));
+                self.declare(name, Entity { has_prototype, parameters, ..entity });
             }
             if let Some(parameters) = parameters {
                 return self.function_body(parameters);
@@ -132,6 +137,7 @@ impl<'a> Walker<'a> {
         let clash = earlier.and_then(|earlier| entity.clash(earlier));
         entity.is_defined |= earlier.is_some_and(|earlier| earlier.is_defined);
         entity.has_prototype |= earlier.is_some_and(|earlier| earlier.has_prototype);
+        entity.parameters = entity.parameters.or_else(|| earlier?.parameters.clone());
         scope.insert(name.text.clone(), entity);
         self.found.declared.extend(is_global.then(|| name.text.clone()));
         if let Some(clash) = clash {
@@ -280,12 +286,17 @@ impl<'a> Walker<'a> {
                 self.eat("]");
                 found.layers.push('[');
             } else if self.eat("(") {
-                let is_empty = self.sees(")");
-                let list = |this: &mut Self| this.until(")", Self::parameter);
+                let (is_empty, is_void) =
+                    (self.sees(")"), self.sees("void") && self.sees_at(1, ")"));
+                let mut shapes = Vec::new();
+                let list =
+                    |this: &mut Self| this.until(")", |this| shapes.extend(this.parameter()));
                 let parameters = self.nested(|this| this.scoped(Scope::default(), list));
                 if found.layers.is_empty() {
-                    found.is_old_style =
+                    let is_old_style =
                         is_empty || parameters.values().any(|p| p.sort == Sort::Announced);
+                    shapes.retain(|_| !is_void);
+                    found.prototype = (!is_old_style).then_some(shapes);
                     found.parameters = Some(parameters);
                 }
                 found.layers.push('(');
@@ -297,20 +308,20 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn parameter(&mut self) {
+    /// Gives its type, if it has one.
+    fn parameter(&mut self) -> Option<Shape> {
         let specifiers = self.specifiers();
         let sort = if specifiers.shape.is_some() { Sort::Unique } else { Sort::Announced };
         let Declarator { name, layers, constant, .. } = self.declarator();
+        let shape = specifiers.shape(layers, &constant);
         if let Some(name) = name.filter(|_| self.sees(", )")) {
             if specifiers.has_storage {
                 let message = format!("the parameter `{}` has a storage class", name.text);
                 self.refuse(Error::at(name.line, message));
             }
-            self.declare(
-                name,
-                Entity { shape: specifiers.shape(layers, &constant), ..Entity::of(sort) },
-            );
+            self.declare(name, Entity { shape: shape.clone(), ..Entity::of(sort) });
         }
+        specifiers.shape.map(|_| shape.decayed())
     }
 }
 

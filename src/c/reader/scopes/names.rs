@@ -14,6 +14,8 @@ pub struct Entity {
     pub is_defined: bool,
     /// For a function, that the types of its parameters are known to its callers.
     pub has_prototype: bool,
+    /// For a function, the types that a prototype gives its parameters.
+    pub parameters: Option<Vec<Shape>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,6 +50,29 @@ pub enum Base {
 }
 
 impl Shape {
+    /// Whether no type can have both shapes.
+    fn differs_from(&self, other: &Shape) -> bool {
+        match [&self.base, &other.base] {
+            [Base::Unknown, _] | [_, Base::Unknown] => false,
+            [Base::Named(a), Base::Named(b)] | [Base::Enumeration(a), Base::Enumeration(b)]
+                if a != b =>
+            {
+                true
+            }
+            _ => self.layers != other.layers,
+        }
+    }
+
+    /// The type of a parameter that is declared with this shape.
+    pub fn decayed(mut self) -> Self {
+        match self.layers.chars().next() {
+            Some('[') => self.layers.replace_range(..1, "*"),
+            Some('(') => self.layers.insert(0, '*'),
+            _ => {}
+        }
+        self
+    }
+
     /// Whether what lies `level` layers below the name is `const`.
     pub fn is_constant(&self, level: usize) -> bool {
         self.layers.len().checked_sub(level).is_some_and(|level| self.constant.contains(&level))
@@ -56,14 +81,16 @@ impl Shape {
 
 impl Entity {
     pub fn of(sort: Sort) -> Self {
-        Self { sort, shape: Shape::default(), is_defined: false, has_prototype: false }
+        let shape = Shape::default();
+        Self { sort, shape, is_defined: false, has_prototype: false, parameters: None }
     }
 
     /// What is wrong with declaring `self` in the scope of `earlier`, if anything.
     pub fn clash(&self, earlier: &Entity) -> Option<&'static str> {
-        let bases = [&earlier.shape.base, &self.shape.base];
-        let is_sure = !bases.contains(&&Base::Unknown);
-        let bases_differ = matches!(bases, [Base::Named(a), Base::Named(b)] | [Base::Enumeration(a), Base::Enumeration(b)] if a != b);
+        let lists = self.parameters.as_ref().zip(earlier.parameters.as_ref());
+        let lists_differ = lists.is_some_and(|(mine, theirs)| {
+            mine.len() != theirs.len() || mine.iter().zip(theirs).any(|(a, b)| a.differs_from(b))
+        });
         match (earlier.sort, self.sort) {
             (Sort::Announced, Sort::Unique) => None,
             // What looks like a declaration may be a macro from a header that was not read.
@@ -73,7 +100,7 @@ impl Entity {
                 Some("is defined twice")
             }
             (Sort::Linked, Sort::Linked) | (Sort::Type, Sort::Type) => {
-                let differs = bases_differ || is_sure && earlier.shape.layers != self.shape.layers;
+                let differs = lists_differ || self.shape.differs_from(&earlier.shape);
                 differs.then_some("is declared twice, with different types")
             }
             _ => Some("is declared twice"),

@@ -173,3 +173,11 @@ fn memcmp_needs_all_its_bytes() {
     };
     expect(Exact, &[(&compare(2), "returns -1"), (&compare(3), "access out of bounds")]);
 }
+
+#[test]
+fn only_characters_can_be_classified() {
+    let test = |code| format!("int f(int z) {{ return isalpha(z + {code}); }}");
+    let outside = "on a number that is no character";
+    expect(Exact, &[(&test(-128), "returns 0"), (&test(255), "returns 0")]);
+    expect(Exact, &[(&test(-129), outside), (&test(256), outside)]);
+}
