@@ -41,7 +41,7 @@ fn candidates(session: &Session, goal: usize, before: &str) -> Vec<String> {
         ("simplify", Some("by")) => {
             let rules = state.system().rules();
             let names = rules.iter().filter_map(|rule| Some(rule.name.as_ref()?.to_string()));
-            let hypotheses = numbers("H", state.hypotheses().len());
+            let hypotheses = state.hypotheses().iter().map(|known| known.label.clone()).collect();
             [names.collect(), hypotheses, theorems(), numbers("R", rules.len())].concat()
         }
         ("simplify", Some(last)) if last == rest => words(&["by", "with"]),

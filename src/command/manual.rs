@@ -37,12 +37,13 @@ pub const COMMANDS: &[Manual] = &[
         summary: "Rewrite with a rule, a hypothesis or a calculation",
         details: "Simplification. What you leave out is chosen for you. RULE is a rule written out, \
             its name, or a number from `show rules` such as R3, H1 or `T1 reversed`. `with` gives \
-            terms for the rule's fresh variables. `simplify all` goes on as long as it can.",
+            terms for the rule's fresh variables. A lemma's condition with calls becomes a goal. \
+            `simplify all` goes on as long as it can.",
         conditions: &[
             "The subterm is an instance of the rule's left side, up to calculation.",
             "The variables of the guard, and the fresh ones, stand for values.",
             "The constraint implies the guard, for some values of any new variables.",
-            "A theorem is used only while H is empty.",
+            "A hypothesis terminates with R, or is used on a call that takes fewer steps.",
         ],
     },
     Manual {
@@ -50,11 +51,11 @@ pub const COMMANDS: &[Manual] = &[
         usage: "expand POS [with hypothesis | without hypothesis]",
         summary: "Split on the rules for a call, and assume the goal for smaller cases",
         details: "Expansion. The goal is replaced by one for each rule that may apply at POS. It \
-            joins H, oriented away from that side, if termination allows and you do not say otherwise.",
+            joins H, unless you say otherwise, and may then rewrite the cases that are smaller.",
         conditions: &[
             "The subterm is basic: a defined symbol applied to constructor terms.",
             "R is quasi-reductive, so the cases cover every instance.",
-            "With a hypothesis, R and H together still terminate.",
+            "With a hypothesis, R and H together still terminate, or every call evaluates to a result.",
         ],
     },
     Manual {
@@ -199,11 +200,11 @@ pub const COMMANDS: &[Manual] = &[
         name: "induct",
         usage: "induct POS [POS ...]",
         summary: "Start an induction on the steps that calls take",
-        details: "Induct. The goal becomes a bounded hypothesis, which `deduce` may use for calls \
-            that evaluate in fewer steps.",
+        details: "Induct. The goal joins H without being expanded, and may be used for calls that \
+            evaluate in fewer steps.",
         conditions: &[
             "The positions hold calls, none inside another.",
-            "The goal is not part of an induction yet, and the derivation does not use H.",
+            "Every call evaluates to a result.",
         ],
     },
     Manual {
@@ -213,17 +214,17 @@ pub const COMMANDS: &[Manual] = &[
         details: "Name. The variable replaces the call in both sides.",
         conditions: &[
             "The subterm is a call, and the variable is new.",
-            "The derivation does not use H.",
+            "Every call evaluates to a result.",
         ],
     },
     Manual {
         name: "deduce",
         usage: "deduce [directly] [unfolding CALL, ...] [using FACT [with x := TERM, ...] ; ...]",
-        summary: "Close a goal from unfoldings, theorems and bounded hypotheses",
-        details: "Deduce. FACT is an equation, or a number such as T1 or B1. Without arguments, the \
+        summary: "Close a goal from unfoldings, theorems and hypotheses",
+        details: "Deduce. FACT is an equation, or a number such as T1 or H1. Without arguments, the \
             calls and facts are searched for.",
         conditions: &[
-            "Each fact is a theorem, or a bounded hypothesis on calls that take fewer steps.",
+            "Each fact is a theorem, or a hypothesis on calls that take fewer steps.",
             "The constraint, the facts, the unfoldings and the summaries imply that the sides are equal.",
         ],
     },

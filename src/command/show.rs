@@ -96,15 +96,15 @@ pub fn inputs(inputs: &Substitution) -> String {
 
 /// What steps may use besides the rules.
 fn facts(state: &ProofState) -> Vec<String> {
-    let mut lines = numbered("Hypotheses", 'H', state.hypotheses().iter().map(rule));
-    let bounded = state.bounded_hypotheses().iter().map(|hypothesis| {
-        format!(
-            "{}, by the steps of {}",
-            equation(&hypothesis.equation),
-            hypothesis.measure.iter().map(Term::brief).join(" and ")
-        )
+    let hypotheses = state.hypotheses().iter().map(|known| match &known.oriented {
+        Some(oriented) => format!("  {}. {}", known.label, rule(oriented)),
+        None => {
+            let measure = known.measure.iter().map(Term::brief).join(" and ");
+            format!("  {}. {}, below {measure}", known.label, equation(&known.equation))
+        }
     });
-    lines.extend(numbered("Bounded hypotheses", 'B', bounded));
+    let title = (!state.hypotheses().is_empty()).then(|| "Hypotheses".to_owned());
+    let mut lines = title.into_iter().chain(hypotheses).collect_vec();
     lines.extend(numbered(
         "Theorems",
         'T',

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::manual::{bullets, manual};
 use crate::kernel::checks::Property;
-use crate::kernel::{Hypothesis, ProofState, Step};
-use crate::session::notation::command_word;
+use crate::kernel::{ProofState, Step};
+use crate::session::notation::{command_word, label};
 use crate::session::{NodeId, Session, assignments};
 use crate::system::{Equation, Rule};
 use crate::term::{Substitution, Term, match_modulo};
@@ -23,9 +23,16 @@ pub fn why(session: &Session, id: NodeId) -> String {
     if let Ok(entry) = manual(command_word(step)) {
         lines.push(format!("The kernel checked:\n{}", bullets(entry.conditions)));
     }
-    if matches!(step, Step::Adopt { .. } | Step::Expand { hypothesis: Hypothesis::Add(_), .. }) {
-        lines.extend(after.hypotheses().last().map(|rule| format!("H gained {rule}")));
-        if after.assumptions().contains(&Property::Termination) {
+    let gained = after.hypotheses().last().filter(|_| {
+        after.lemma_depth() == before.lemma_depth()
+            && after.hypotheses().len() > before.hypotheses().len()
+    });
+    if let Some(known) = gained {
+        lines.push(format!("H gained {}: {}", known.label, known.rule()));
+        if known.oriented.is_none() {
+            let measure = known.measure.iter().join(" and ");
+            lines.push(format!("It may be used either way, where {measure} takes fewer steps."));
+        } else if after.assumptions().contains(&Property::Termination) {
             lines.push("That R and H still terminate is only assumed.".into());
         } else if let Some(certificate) = after.certificate() {
             let argument = bullets(&certificate.describe(after.system()));
@@ -75,10 +82,9 @@ fn particulars(
 }
 
 fn origin(rule: &Rule, state: &ProofState) -> String {
-    let number = |rules: &[Rule]| Some(rules.iter().position(|r| r.is_variant_of(rule))? + 1);
-    match (number(state.system().rules()), number(state.hypotheses())) {
-        (Some(number), _) => format!("rule R{number}"),
-        (_, Some(number)) => format!("hypothesis H{number}"),
-        _ => "a theorem".into(),
+    match label(state, rule) {
+        Some(label) if label.starts_with('R') => format!("rule {label}"),
+        Some(label) if label.starts_with('H') => format!("hypothesis {label}"),
+        label => format!("theorem {}", label.unwrap_or_default()),
     }
 }

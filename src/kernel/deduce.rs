@@ -1,14 +1,16 @@
 //! Deduce: closing a goal from facts about evaluation.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::goal::{is_plain_term, require_valid};
+use super::hypothesis::Use;
 use super::{Condition, Goal, Instance, ProofState, Refusal};
 use crate::kernel::checks::summaries::Summaries;
 use crate::smt::{Claim, Deadline, Smt};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
-use crate::term::{FreshNames, Op, Substitution, Term, Var, equalities_where, match_into};
+use crate::term::{FreshNames, Op, Side, Substitution, Term, Var, equalities_where, match_into};
 
 const STEPS_FOR_A_GROUND_CALL: u64 = 200_000;
 
@@ -28,8 +30,10 @@ impl ProofState {
             self.require_well_formed(call)?;
             self.require_call(call)?;
         }
-        let instances = using.iter().map(|instance| self.instantiate(&goal, instance, unfold, smt));
+        let earlier = self.derivation.unchecked.len();
+        let instances = using.iter().map(|instance| self.instantiate(&goal, instance, unfold));
         let instances = instances.collect::<Result<Vec<Equation>, Refusal>>()?;
+        self.check_uses(earlier, smt)?;
         let Equation { left, right, constraint } = &goal.equation;
         let shown = left.equals(right);
         let follows = |facts: &[Term], shown: &Term| {
@@ -82,34 +86,25 @@ impl ProofState {
     }
 
     fn instantiate(
-        &self,
+        &mut self,
         goal: &Goal,
         instance: &Instance,
         unfold: &[Term],
-        smt: &Smt,
     ) -> Result<Equation, Refusal> {
         let Instance { equation, with } = instance;
         self.require_well_formed_images(with)?;
-        if !self
-            .theorems
-            .iter()
-            .any(|t| t.holds_of_evaluation && t.equation.is_variant_of(equation))
-        {
-            let mut outcome = Err(Refusal::UnknownFact(equation.clone()));
-            for hypothesis in
-                self.bounded_hypotheses().iter().filter(|h| h.equation.is_variant_of(equation))
-            {
-                let mut renaming = Substitution::new();
-                for (known, given) in hypothesis.equation.parts().into_iter().zip(equation.parts())
-                {
-                    match_into(known, given, &mut renaming);
-                }
-                let calls = hypothesis.measure.iter().map(|call| call.substitute(&renaming));
-                outcome = outcome.or_else(|_| {
-                    self.require_smaller(goal, &calls.collect::<Vec<Term>>(), with, unfold, smt)
-                });
+        let theorem = self.theorem_for(&equation.oriented(Side::Left));
+        if !theorem.is_ok_and(|theorem| theorem.holds_of_evaluation) {
+            let assumed = self.hypotheses().iter().enumerate().filter(|(_, h)| !h.is_adopted());
+            let candidates: Vec<(usize, Vec<Term>)> = assumed
+                .filter_map(|(index, h)| Some((index, h.measure_in(&h.equation, equation)?)))
+                .collect();
+            if candidates.is_empty() {
+                return Err(Refusal::UnknownFact(equation.clone()));
             }
-            outcome?;
+            self.rest_on_evaluation()?;
+            let (goal, with, unfold) = (goal.clone(), with.clone(), unfold.to_vec());
+            self.derivation.unchecked.push(Arc::new(Use { candidates, with, goal, unfold }));
         }
         Ok(equation.substitute(with))
     }

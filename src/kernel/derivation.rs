@@ -1,8 +1,9 @@
-//! One derivation: its goals, its hypotheses, its flag, and how its equations are read.
+//! One derivation: its goals, its hypotheses, its flag, and the inductions that it fits.
 
 use std::sync::Arc;
 
-use super::{BoundedHypothesis, Flag, Goal, ProofState, Refusal};
+use super::hypothesis::{Reliance, Use};
+use super::{Flag, Goal, InductionHypothesis, ProofState, Refusal};
 use crate::kernel::checks::Property;
 use crate::kernel::checks::termination::Certificate;
 use crate::system::{Equation, Rule};
@@ -11,35 +12,38 @@ use crate::system::{Equation, Rule};
 pub(super) struct Derivation {
     pub claims: Arc<[Equation]>,
     pub goals: Vec<Arc<Goal>>,
-    pub hypotheses: Vec<Rule>,
+    /// What the labels of its hypotheses end in.
+    pub letter: Arc<str>,
+    pub hypotheses: Vec<Arc<InductionHypothesis>>,
+    /// Those that terminate together with R, and the argument for that.
+    pub oriented: Vec<Rule>,
     pub certificate: Option<Arc<Certificate>>,
-    pub bounded: Vec<Arc<BoundedHypothesis>>,
-    pub reading: Interpretation,
+    /// Whether every step fits the paper's induction, in which `s ≈ t` says that the sides are
+    /// convertible.
+    pub by_termination: bool,
+    /// Whether every step but the `unchecked` ones fits induction on the steps of evaluation, in which
+    /// it says that they give one result. One of the two is always left.
+    pub by_evaluation: bool,
+    pub unchecked: Vec<Arc<Use>>,
+    pub reliances: Arc<[Reliance]>,
     pub flag: Flag,
     /// The goals when the flag was last COMPLETE.
     last_complete: Option<Vec<Arc<Goal>>>,
 }
 
-/// The two forms of induction rest on different orders, so a derivation commits to one.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) enum Interpretation {
-    /// Every step so far is sound in both readings.
-    Either,
-    /// `s ≈ t` says that the sides are convertible, as in the paper.
-    Conversion,
-    /// `s ≈ t` says that innermost evaluation gives one result, under a fixed choice among rules.
-    Evaluation,
-}
-
 impl Derivation {
-    pub fn new(claims: Arc<[Equation]>, is_confluent: bool) -> Self {
+    pub fn new(claims: Arc<[Equation]>, letter: &str, is_confluent: bool) -> Self {
         Self {
             claims,
             goals: Vec::new(),
+            letter: letter.into(),
             hypotheses: Vec::new(),
+            oriented: Vec::new(),
             certificate: None,
-            bounded: Vec::new(),
-            reading: Interpretation::Either,
+            by_termination: true,
+            by_evaluation: true,
+            unchecked: Vec::new(),
+            reliances: Arc::default(),
             flag: if is_confluent { Flag::Complete } else { Flag::Incomplete },
             last_complete: None,
         }
@@ -53,11 +57,12 @@ impl Derivation {
         }
     }
 
-    pub fn read_as(&mut self, reading: Interpretation) -> Result<(), Refusal> {
-        if self.reading != Interpretation::Either && self.reading != reading {
-            return Err(Refusal::MixedReadings);
+    /// Strikes out induction on evaluation.
+    pub fn rest_on_termination(&mut self) -> Result<(), Refusal> {
+        if !self.by_termination {
+            return Err(Refusal::NoInductionFits);
         }
-        self.reading = reading;
+        self.by_evaluation = false;
         Ok(())
     }
 }
@@ -112,8 +117,15 @@ impl ProofState {
         if self.setting.is_functional { Ok(()) } else { Err(Refusal::NotFunctional) }
     }
 
-    pub(super) fn read_as_evaluation(&mut self) -> Result<(), Refusal> {
+    pub(super) fn require_evaluation(&self) -> Result<(), Refusal> {
         self.require_functional()?;
-        self.derivation.read_as(Interpretation::Evaluation)
+        if self.derivation.by_evaluation { Ok(()) } else { Err(Refusal::NoInductionFits) }
+    }
+
+    /// Strikes out the paper's induction.
+    pub(super) fn rest_on_evaluation(&mut self) -> Result<(), Refusal> {
+        self.require_evaluation()?;
+        self.derivation.by_termination = false;
+        Ok(())
     }
 }

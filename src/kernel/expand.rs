@@ -1,13 +1,9 @@
 //! Expansion (§4.2.2) and Case.
 
-use std::sync::Arc;
-
-use super::derivation::Interpretation;
-use super::goal::{is_plain, is_value, logical};
-use super::{Goal, Hypothesis, ProofState, Refusal};
+use super::goal::logical;
+use super::{AddedBy, Goal, Hypothesis, ProofState, Refusal};
 use crate::kernel::checks::Property;
 use crate::kernel::checks::narrow::{TheoryVariables, narrow, renamed_apart};
-use crate::kernel::checks::termination::{self, Certificate};
 use crate::smt::Smt;
 use crate::system::{Rule, Site};
 use crate::term::{FreshNames, Position, Sort, Substitution, Term, Var};
@@ -22,7 +18,7 @@ pub struct Narrowing<'a> {
 
 impl ProofState {
     /// Replaces the goal by one for each rule that may apply to the basic call at `at`. By
-    /// quasi-reductivity these cover all its instances. The goal may join H if R ∪ H still terminates.
+    /// quasi-reductivity these cover all its instances. The goal may join H, with that call as its measure.
     pub(super) fn expand(
         &mut self,
         index: usize,
@@ -30,11 +26,23 @@ impl ProofState {
         hypothesis: &Hypothesis,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?.clone();
-        self.require_basic(goal.site(at)?.term(), &goal)?;
+        let mut goal = Goal::clone(self.goal(index)?);
+        let call = goal.site(at)?.term().clone();
+        self.require_basic(&call, &goal)?;
         self.require(Property::QuasiReductivity)?;
         if let Hypothesis::Add(certificate) = hypothesis {
-            self.add_hypothesis(&goal.equation.oriented(at.side), certificate.as_ref(), smt)?;
+            let rule = goal.equation.oriented(at.side);
+            let is_assumed =
+                self.assumed.contains(&Property::Termination) && self.as_hypothesis(&rule).is_ok();
+            let oriented = if certificate.is_some() || is_assumed {
+                Some(self.orient(&rule, certificate.as_ref(), smt)?)
+            } else {
+                self.require_evaluation()?;
+                None
+            };
+            let descent =
+                self.record((&goal.equation, at.side), oriented, vec![call], AddedBy::Expansion);
+            goal.descents.extend(self.derivation.by_evaluation.then_some(descent));
         }
         let cases =
             self.narrowings(&goal, at).into_iter().map(|case| case.goal).collect::<Vec<Goal>>();
@@ -105,59 +113,6 @@ impl ProofState {
     /// A variable like `like` whose name is neither in `names` nor a symbol of the problem.
     pub fn fresh(&self, names: &mut FreshNames, like: &Var) -> Var {
         self.problem.written.fresh_var(names, like)
-    }
-
-    /// `rule` as it would stand in H: each calculation on its left is a variable that the guard defines.
-    pub fn as_hypothesis(&self, rule: &Rule) -> Result<Rule, Refusal> {
-        if !is_plain(&rule.to_equation()) {
-            return Err(Refusal::NotPlain(rule.to_equation()));
-        }
-        if !self.system().has_call(&rule.left) {
-            return Err(Refusal::IrreducibleLeft(rule.left.clone()));
-        }
-        if let Some(var) = rule.fresh_vars().into_iter().find(|var| !var.sort.is_theory()) {
-            return Err(Refusal::FreshWithoutValues(var));
-        }
-        let mut names = FreshNames::avoiding(&rule.vars());
-        let mut definitions = Vec::new();
-        let left = rule.left.rewrite(&mut |term| {
-            (term.operator().is_some() && term.is_theory()).then(|| {
-                let name = Term::var(self.fresh(&mut names, &Var::new("v", term.sort().clone())));
-                definitions.push(name.equals(term));
-                name
-            })
-        });
-        if let Some(bad) =
-            definitions.iter().find(|d| !is_value(self.system(), &d.args()[1], &rule.guard))
-        {
-            return Err(Refusal::NotAValue(bad.args()[1].clone()));
-        }
-        let guard = Term::and([rule.guard.clone()].into_iter().chain(definitions));
-        Ok(Rule::new(left, rule.right.clone(), guard))
-    }
-
-    pub(super) fn add_hypothesis(
-        &mut self,
-        rule: &Rule,
-        certificate: Option<&Certificate>,
-        smt: &Smt,
-    ) -> Result<(), Refusal> {
-        self.derivation.read_as(Interpretation::Conversion)?;
-        self.derivation.hypotheses.push(self.as_hypothesis(rule)?);
-        if !self.assumed.contains(&Property::Termination) {
-            self.require(Property::Termination)?;
-            let certificate = certificate.ok_or(Refusal::MissingCertificate)?;
-            termination::check(
-                self.system(),
-                self.hypotheses(),
-                self.summaries(),
-                certificate,
-                smt,
-            )
-            .map_err(Refusal::MayNotTerminate)?;
-            self.derivation.certificate = Some(Arc::new(certificate.clone()));
-        }
-        Ok(())
     }
 
     /// Case on a constraint over logical variables: it holds, or it does not.

@@ -1,6 +1,6 @@
 //! Generalization (§4.2.5), Alter and Abstract.
 
-use super::goal::{Descent, is_value, logical, require_valid};
+use super::goal::{is_value, logical, require_valid};
 use super::{Condition, Goal, ProofState, Refusal};
 use crate::smt::{Claim, Smt};
 use crate::system::Equation;
@@ -168,11 +168,10 @@ impl ProofState {
 }
 
 impl Goal {
-    /// A restated goal stays in its induction, but nothing is known to be smaller than it.
+    /// A restated goal stays in its inductions, but nothing is known to be smaller than it.
     fn restated(&self, equation: &Equation) -> Self {
-        Self {
-            descent: self.descent.as_ref().map(|_| Descent::default()),
-            ..self.with(equation.clone())
-        }
+        let mut goal = self.with(equation.clone());
+        goal.descents.iter_mut().for_each(|descent| descent.terms.clear());
+        goal
     }
 }

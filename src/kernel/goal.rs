@@ -20,37 +20,60 @@ pub struct Goal {
     pub equation: Equation,
     /// The variables that a calculation step brought in for a ground term. No rule reads this.
     pub named_values: BTreeSet<Var>,
-    /// Present below an Induct step.
-    pub(super) descent: Option<Descent>,
+    /// One for each hypothesis that this goal is a case of, outermost first.
+    pub(super) descents: Vec<Descent>,
 }
 
-/// Together `terms` take no more steps than the measure that the goal descends from.
-#[derive(Clone, Default, Debug)]
+/// Together `terms` take no more steps than the measure of the hypothesis with this index.
+#[derive(Clone, Debug)]
 pub(super) struct Descent {
+    pub hypothesis: usize,
     pub terms: Vec<Term>,
     pub is_strict: bool,
+    /// Whether its variables stay when the equation loses them. That affects the names of new
+    /// variables, which saved proofs mention, so only Induct has it.
+    pub holds_names: bool,
 }
 
 impl Descent {
-    pub fn map(&self, change: impl FnMut(&Term) -> Term) -> Self {
-        Self { terms: self.terms.iter().map(change).collect(), is_strict: self.is_strict }
+    pub fn change(&mut self, change: impl Fn(&Term) -> Term) {
+        self.terms.iter_mut().for_each(|term| *term = change(term));
     }
 
     pub fn has(&self, call: &Term) -> bool {
         self.terms.iter().any(|term| term.places().iter().any(|(_, part)| *part == call))
+    }
+
+    /// Keeps the outermost parts that have only these variables.
+    fn confine(&mut self, vars: &BTreeSet<Var>) {
+        let mut pending: Vec<Term> = self.terms.drain(..).rev().collect();
+        while let Some(term) = pending.pop() {
+            match term.vars().is_subset(vars) {
+                _ if term.is_theory() => {}
+                true => self.terms.push(term),
+                false => pending.extend(term.children().iter().rev().cloned()),
+            }
+        }
     }
 }
 
 impl Goal {
     /// A goal of no state, for trying out what Expansion would do.
     pub fn detached(equation: Equation) -> Self {
-        Self { id: GoalId(0), parent: None, equation, named_values: BTreeSet::new(), descent: None }
+        Self {
+            id: GoalId(0),
+            parent: None,
+            equation,
+            named_values: BTreeSet::new(),
+            descents: Vec::new(),
+        }
     }
 
     /// The goal's variables, with those that only its place in an induction mentions.
     pub fn vars(&self) -> BTreeSet<Var> {
         let mut vars = self.equation.vars();
-        self.smaller_terms().iter().for_each(|term| term.collect_vars(&mut vars));
+        let holding = self.descents.iter().filter(|descent| descent.holds_names);
+        holding.flat_map(|descent| &descent.terms).for_each(|term| term.collect_vars(&mut vars));
         vars
     }
 
@@ -58,13 +81,19 @@ impl Goal {
         FreshNames::avoiding(&self.vars())
     }
 
-    pub fn is_in_induction(&self) -> bool {
-        self.descent.is_some()
+    /// The indices of the hypotheses that this goal is a case of, outermost first.
+    pub fn inductions(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.descents.iter().map(|descent| descent.hypothesis)
     }
 
-    /// What the measured calls have been rewritten to. Bounded hypotheses apply to calls in these.
-    pub fn smaller_terms(&self) -> &[Term] {
-        self.descent.as_ref().map_or(&[], |descent| &descent.terms)
+    pub fn is_in_induction(&self) -> bool {
+        !self.descents.is_empty()
+    }
+
+    /// What the measures of those have been rewritten to. The calls in these take fewer steps.
+    pub fn smaller_terms(&self, hypothesis: usize) -> &[Term] {
+        let own = self.descents.iter().find(|descent| descent.hypothesis == hypothesis);
+        own.map_or(&[], |descent| &descent.terms)
     }
 
     pub fn site<'a>(&'a self, position: &'a Position) -> Result<Site<'a>, Refusal> {
@@ -76,8 +105,9 @@ impl Goal {
     }
 
     pub(super) fn substitute(&self, substitution: &Substitution) -> Self {
-        let descent = self.descent.as_ref().map(|d| d.map(|term| term.substitute(substitution)));
-        Self { descent, ..self.with(self.equation.substitute(substitution)) }
+        let mut goal = self.with(self.equation.substitute(substitution));
+        goal.descents.iter_mut().for_each(|d| d.change(|term| term.substitute(substitution)));
+        goal
     }
 }
 
@@ -189,7 +219,7 @@ impl ProofState {
             return Err(Refusal::NotAConstraint(equation.constraint.clone()));
         }
         equation.parts().into_iter().try_for_each(|part| self.require_well_formed(part))?;
-        if is_plain(equation) { Ok(()) } else { self.read_as_evaluation() }
+        if is_plain(equation) { Ok(()) } else { self.rest_on_evaluation() }
     }
 
     /// Puts `goals` in the place of the goal at `index`.
@@ -199,6 +229,9 @@ impl ProofState {
             .into_iter()
             .map(|mut goal| {
                 goal.named_values.retain(|var| goal.equation.constraint.mentions(var));
+                for descent in goal.descents.iter_mut().filter(|descent| !descent.holds_names) {
+                    descent.confine(&goal.equation.vars());
+                }
                 Arc::new(Goal { id: self.new_id(), parent, ..goal })
             })
             .collect();

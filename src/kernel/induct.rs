@@ -1,34 +1,24 @@
 //! Induction on the number of steps that evaluation takes: Induct and Name.
 
-use std::sync::Arc;
-
 use super::goal::{Descent, require_same_sort, require_valid};
-use super::{Condition, Goal, ProofState, Refusal};
+use super::hypothesis::Use;
+use super::{AddedBy, Condition, Goal, ProofState, Refusal};
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::term::{Path, Position, Substitution, Term, Var};
 
-/// An equation that may be used wherever its measure takes fewer steps than that of the goal in hand.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub struct BoundedHypothesis {
-    pub equation: Equation,
-    /// Calls whose steps are added up.
-    pub measure: Vec<Term>,
-}
-
 impl Goal {
     /// Records a step that evaluation takes too, and that copies no call.
     pub(super) fn descend(&mut self, redex: &Term, reduct: &Term) {
-        if let Some(descent) = self.descent.as_mut().filter(|descent| descent.has(redex)) {
-            *descent =
-                Descent { is_strict: true, ..descent.map(|term| term.replace_all(redex, reduct)) };
+        for descent in self.descents.iter_mut().filter(|descent| descent.has(redex)) {
+            descent.change(|term| term.replace_all(redex, reduct));
+            descent.is_strict = true;
         }
     }
 
     /// Records that two calls are the same up to calculation.
     pub(super) fn rephrase(&mut self, old: &Term, new: &Term) {
-        self.descent =
-            self.descent.as_ref().map(|descent| descent.map(|term| term.replace_all(old, new)));
+        self.descents.iter_mut().for_each(|d| d.change(|term| term.replace_all(old, new)));
     }
 
     /// The goal with `result` for `call` in both sides. The call itself still counts as smaller.
@@ -40,8 +30,8 @@ impl Goal {
             constraint.clone(),
         );
         let mut goal = self.with(equation);
-        if let Some(descent) = goal.descent.as_mut().filter(|descent| descent.has(call)) {
-            *descent = descent.map(|term| term.replace_all(call, result));
+        for descent in goal.descents.iter_mut().filter(|descent| descent.has(call)) {
+            descent.change(|term| term.replace_all(call, result));
             descent.terms.push(call.clone());
         }
         goal
@@ -49,12 +39,9 @@ impl Goal {
 }
 
 impl ProofState {
-    /// Induct: the goal becomes a bounded hypothesis, measured by the calls at `on`.
+    /// Induct: the goal joins H, measured by the calls at `on`.
     pub(super) fn induct(&mut self, index: usize, on: &[Position]) -> Result<(), Refusal> {
-        let goal = self.goal(index)?.clone();
-        if goal.is_in_induction() {
-            return Err(Refusal::NestedInduction);
-        }
+        let mut goal = Goal::clone(self.goal(index)?);
         let measure = on
             .iter()
             .map(|at| Ok(goal.site(at)?.term().clone()))
@@ -66,12 +53,14 @@ impl ProofState {
         {
             return Err(Refusal::BadMeasure);
         }
-        self.read_as_evaluation()?;
-        let descent = Some(Descent { terms: measure.clone(), is_strict: false });
-        self.derivation
-            .bounded
-            .push(Arc::new(BoundedHypothesis { equation: goal.equation.clone(), measure }));
-        self.replace_goal(index, [Goal { descent, ..Goal::clone(&goal) }]);
+        self.require_evaluation()?;
+        goal.descents.push(self.record(
+            (&goal.equation, on[0].side),
+            None,
+            measure,
+            AddedBy::Induct,
+        ));
+        self.replace_goal(index, [goal]);
         Ok(())
     }
 
@@ -87,30 +76,27 @@ impl ProofState {
         self.require_call(call)?;
         require_same_sort(call, &variable)?;
         self.require_fresh(name, &goal)?;
-        self.read_as_evaluation()?;
+        self.rest_on_evaluation()?;
         let named = goal.with_result(call, &variable);
         self.replace_goal(index, [named.with(named.equation.constrained(variable.equals(call)))]);
         Ok(())
     }
 
-    /// Under `with`, each of `calls` must be, up to equal arguments, a separate part of what the goal's measure was
-    /// rewritten to. A goal outside every induction may use bounded hypotheses freely.
-    pub(super) fn require_smaller(
+    /// In the instance that is `used`, each call of `measure` must be, up to equal arguments, a separate
+    /// part of `descent`. Gives the first that is not.
+    pub(super) fn not_smaller(
         &self,
-        goal: &Goal,
-        calls: &[Term],
-        with: &Substitution,
-        unfold: &[Term],
+        descent: &Descent,
+        measure: &[Term],
+        used: &Use,
         smt: &Smt,
-    ) -> Result<(), Refusal> {
-        let Some(descent) = &goal.descent else {
-            return Ok(());
-        };
+    ) -> Option<Term> {
+        let Use { goal, with, unfold, .. } = used;
         let mut free: Vec<(usize, Path, &Term)> = Vec::new();
         for (index, term) in descent.terms.iter().enumerate().filter(|_| descent.is_strict) {
             free.extend(term.places().into_iter().map(|(path, part)| (index, path, part)));
         }
-        for call in calls {
+        for call in measure {
             let instance = call.substitute(with);
             let is_equal = |part: &Term| {
                 self.same_cost(call, with, part).is_some_and(|equalities| {
@@ -122,11 +108,12 @@ impl ProofState {
                 .iter()
                 .find(|(.., part)| **part == instance)
                 .or_else(|| free.iter().find(|(.., part)| is_equal(part)));
-            let (index, path, _) =
-                found.cloned().ok_or_else(|| Refusal::NotSmaller(instance.clone()))?;
+            let Some((index, path, _)) = found.cloned() else {
+                return Some(instance);
+            };
             free.retain(|(other, other_path, _)| *other != index || !overlaps(&path, other_path));
         }
-        Ok(())
+        None
     }
 
     /// A condition under which `a`, on the results of the terms in `with`, makes only calls that `b` makes.

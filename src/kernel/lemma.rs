@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::derivation::{Derivation, Interpretation};
-use super::{ProofState, Refusal};
+use super::derivation::Derivation;
+use super::{AddedBy, ProofState, Refusal};
 use crate::kernel::checks::Property;
 use crate::kernel::checks::termination::Certificate;
 use crate::smt::Smt;
@@ -22,7 +22,8 @@ impl ProofState {
     /// Lemma: suspend this derivation and start one for `equations`, without any hypothesis.
     pub(super) fn lemma(&mut self, equations: &[Equation]) -> Result<(), Refusal> {
         let is_confluent = self.properties().holds(Property::Confluence);
-        let inner = Derivation::new(equations.into(), is_confluent);
+        self.lemmas_opened += 1;
+        let inner = Derivation::new(equations.into(), &letters(self.lemmas_opened), is_confluent);
         self.suspended.push(Arc::new(std::mem::replace(&mut self.derivation, inner)));
         self.add_goals(equations)
     }
@@ -33,7 +34,7 @@ impl ProofState {
             && let Some(outer) = self.suspended.pop()
         {
             let inner = std::mem::replace(&mut self.derivation, Arc::unwrap_or_clone(outer));
-            let holds_of_evaluation = inner.reading != Interpretation::Conversion
+            let holds_of_evaluation = inner.by_evaluation && inner.unchecked.is_empty()
                 || self.properties().holds(Property::Confluence);
             for equation in inner.claims.iter() {
                 self.theorems
@@ -41,8 +42,7 @@ impl ProofState {
             }
             let is_proved = |equation: &Equation| inner.claims.contains(equation);
             if self.goals().iter().any(|goal| is_proved(&goal.equation))
-                && (holds_of_evaluation
-                    || self.derivation.read_as(Interpretation::Conversion).is_ok())
+                && (holds_of_evaluation || self.derivation.rest_on_termination().is_ok())
             {
                 self.derivation.goals.retain(|goal| !is_proved(&goal.equation));
             }
@@ -56,9 +56,12 @@ impl ProofState {
         certificate: Option<&Certificate>,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        self.theorem_for(rule)?;
+        let holds_of_evaluation = self.theorem_for(rule)?.holds_of_evaluation;
         self.require_restrictions()?;
-        self.add_hypothesis(rule, certificate, smt)
+        let oriented = Some(self.orient(rule, certificate, smt)?);
+        let added_by = AddedBy::Adopt { holds_of_evaluation };
+        self.record((&rule.to_equation(), Side::Left), oriented, Vec::new(), added_by);
+        Ok(())
     }
 
     /// The theorem of which `rule` is one direction.
@@ -73,4 +76,12 @@ impl ProofState {
             .max_by_key(|theorem| theorem.holds_of_evaluation);
         found.map(Arc::as_ref).ok_or_else(|| Refusal::UnknownRule(rule.clone()))
     }
+}
+
+/// `a` for 1, `z` for 26, and then `aa`.
+fn letters(number: u32) -> String {
+    let Some(index) = number.checked_sub(1) else {
+        return String::new();
+    };
+    format!("{}{}", letters(index / 26), char::from(b'a' + (index % 26) as u8))
 }

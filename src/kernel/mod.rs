@@ -9,6 +9,7 @@ mod derivation;
 mod expand;
 mod generalize;
 mod goal;
+mod hypothesis;
 mod induct;
 mod lemma;
 mod line;
@@ -24,7 +25,7 @@ use std::sync::Arc;
 
 pub use expand::Narrowing;
 pub use goal::{Goal, GoalId};
-pub use induct::BoundedHypothesis;
+pub use hypothesis::{AddedBy, InductionHypothesis};
 pub use lemma::Theorem;
 pub use line::Line;
 pub use refusal::{Condition, Refusal};
@@ -54,6 +55,7 @@ pub struct ProofState {
     suspended: Vec<Arc<Derivation>>,
     disproof: Option<Arc<Disproof>>,
     goals_made: u32,
+    lemmas_opened: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -90,7 +92,7 @@ impl ProofState {
         Self::require_provable(&problem)?;
         let setting = Foundation::of(&problem, groundwork, smt)?;
         let mut state = Self {
-            derivation: Derivation::new(problem.goals().into(), setting.conflict.is_none()),
+            derivation: Derivation::new(problem.goals().into(), "", setting.conflict.is_none()),
             problem: problem.clone(),
             setting,
             assumed: BTreeSet::new(),
@@ -98,6 +100,7 @@ impl ProofState {
             suspended: Vec::new(),
             disproof: None,
             goals_made: 0,
+            lemmas_opened: 0,
         };
         state.add_goals(problem.goals())?;
         Ok(state)
@@ -148,6 +151,7 @@ impl ProofState {
             Step::Name { goal, at, name } => next.name_call(*goal, at, name),
             Step::Deduce { goal, unfold, using } => next.deduce(*goal, unfold, using, smt),
         }?;
+        next.check_uses(self.derivation.unchecked.len(), smt)?;
         next.conclude_lemmas();
         Ok(next)
     }
@@ -217,18 +221,24 @@ impl ProofState {
     }
 
     /// H.
-    pub fn hypotheses(&self) -> &[Rule] {
+    pub fn hypotheses(&self) -> &[Arc<InductionHypothesis>] {
         &self.derivation.hypotheses
+    }
+
+    /// The part of H that terminates together with R.
+    pub fn oriented_hypotheses(&self) -> &[Rule] {
+        &self.derivation.oriented
+    }
+
+    /// Whether the paper's induction still fits every step, so that it is of use to orient a hypothesis.
+    pub fn fits_termination(&self) -> bool {
+        self.derivation.by_termination
     }
 
     /// The argument that R ∪ H terminates.
     pub fn certificate(&self) -> Option<Certificate> {
         let latest = self.derivation.certificate.as_deref().cloned();
         latest.or_else(|| self.properties().evidence().termination.clone())
-    }
-
-    pub fn bounded_hypotheses(&self) -> &[Arc<BoundedHypothesis>] {
-        &self.derivation.bounded
     }
 
     /// The lemmas proved so far.

@@ -51,8 +51,6 @@ pub enum Refusal {
     },
     /// The step does not say what this fresh variable of the rule stands for.
     Uninstantiated(Var),
-    /// Theorems rewrite only while H is empty.
-    TheoremAfterHypothesis,
 
     NotACall(Term),
     /// The argument of a call is not a constructor term, up to calculation.
@@ -99,17 +97,15 @@ pub enum Refusal {
 
     /// The equation speaks about evaluation (calls in the constraint, fields, `=` on user sorts).
     NotPlain(Equation),
-    /// One derivation cannot both rest on H or on a choice among rules, and speak about evaluation.
-    MixedReadings,
+    /// The step fits only the induction that an earlier step of the derivation does not fit.
+    NoInductionFits,
     /// Statements about evaluation need a constructor system whose theory sorts have only values.
     NotFunctional,
-    /// The goal already belongs to an induction.
-    NestedInduction,
     /// Induct needs at least one call, and none of them inside another.
     BadMeasure,
-    /// The equation is neither a theorem that holds of evaluation nor a bounded hypothesis.
+    /// The equation is neither a theorem that holds of evaluation nor a hypothesis.
     UnknownFact(Equation),
-    /// This call of a bounded hypothesis's instance is not known to take fewer steps.
+    /// This call of a hypothesis's instance is not known to take fewer steps.
     NotSmaller(Term),
 }
 

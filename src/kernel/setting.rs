@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 
 use super::checks::summaries::{Summaries, Summary};
 use super::checks::{Evidence, Properties, Property, prune};
-use super::derivation::Interpretation;
 use super::goal::require_valid;
 use super::{Condition, ProofState, Refusal};
 use crate::smt::{Claim, Smt};
@@ -99,7 +98,8 @@ impl ProofState {
         Refusal::Unproved { property, obstacle: obstacle.unwrap_or_default() }
     }
 
-    pub(super) fn require(&self, property: Property) -> Result<(), Refusal> {
+    /// Fails unless `property` is proved or assumed.
+    pub fn require(&self, property: Property) -> Result<(), Refusal> {
         let holds = self.properties().holds(property) || self.assumed.contains(&property);
         if holds { Ok(()) } else { Err(self.unproved(property)) }
     }
@@ -119,7 +119,7 @@ impl ProofState {
     /// The system that Restriction would go on in, by the known summaries.
     pub fn restricted_system(&self, smt: &Smt) -> Result<System, Refusal> {
         let has_begun = !self.hypotheses().is_empty()
-            || self.derivation.reading == Interpretation::Evaluation
+            || !self.derivation.by_termination
             || !self.theorems.is_empty()
             || !self.suspended.is_empty();
         if has_begun || self.is_restricted() {

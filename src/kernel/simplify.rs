@@ -1,19 +1,27 @@
 //! Simplification (§4.2.1).
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::derivation::Interpretation;
 use super::goal::{logical, require_same_sort, require_valid};
-use super::{Condition, Goal, Narrowing, ProofState, Refusal};
-use crate::smt::{Claim, Smt};
-use crate::system::Rule;
-use crate::term::{Position, Substitution, Term, Var, match_modulo};
+use super::hypothesis::Use;
+use super::{AddedBy, Condition, Goal, Narrowing, ProofState, Refusal, Theorem};
+use crate::smt::{Claim, Smt, Validity};
+use crate::system::{Equation, Rule};
+use crate::term::{Op, Position, Side, Substitution, Term, Var, match_modulo};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 enum RuleKind {
     System,
-    Hypothesis,
-    Theorem { holds_of_evaluation: bool },
+    /// The hypotheses that the rule may be, each with its measure in the rule's variables.
+    Hypothesis {
+        candidates: Vec<(usize, Vec<Term>)>,
+        is_oriented: bool,
+    },
+    Theorem {
+        holds_of_evaluation: bool,
+        is_oriented: bool,
+    },
 }
 
 impl ProofState {
@@ -30,11 +38,11 @@ impl ProofState {
         let goal = self.goal(index)?.clone();
         let site = goal.site(at)?;
         let redex = site.term();
-        let origin = self.origin_of(rule)?;
+        let kind = self.kind_of(rule)?;
         let (mut matcher, mut deferred) = (Substitution::new(), Vec::new());
         // A calculation on the left of a rule of R is a pattern that no calculated term matches.
         if !match_modulo(&rule.left, redex, &mut matcher, &mut deferred)
-            || origin == RuleKind::System
+            || kind == RuleKind::System
                 && deferred.iter().any(|(part, _)| part.operator().is_some())
         {
             return Err(Refusal::NoMatch { pattern: rule.left.clone(), subject: redex.clone() });
@@ -52,11 +60,33 @@ impl ProofState {
         let are_values = logical(self.system(), &chosen);
         let widened = goal.with(goal.equation.constrained(are_values.clone()));
 
-        let mut conditions = vec![rule.guard.substitute(&matcher)];
-        let guarded = rule.guard.vars().into_iter().filter(|var| var.sort.is_theory());
-        for var in guarded.chain(unmatched) {
-            self.require_value(&matcher[&var], &widened)?;
+        let is_of_the_paper = match kind {
+            RuleKind::System => true,
+            RuleKind::Hypothesis { is_oriented, .. } | RuleKind::Theorem { is_oriented, .. } => {
+                is_oriented
+            }
+        };
+        let guarded: Vec<Var> =
+            rule.guard.vars().into_iter().filter(|v| v.sort.is_theory()).collect();
+        let guard = rule.guard.substitute(&matcher);
+        let (mut conditions, mut premises) = (Vec::new(), Vec::new());
+        let has_calls = !rule.guard.is_theory() || guarded.iter().any(|v| !matcher[v].is_theory());
+        if has_calls && !(is_of_the_paper && self.derivation.by_termination) {
+            // Evaluation gives every call a value.
+            self.rest_on_evaluation()?;
+            let is_open = |clause: &Term| {
+                kind != RuleKind::System
+                    && !clause.is_theory()
+                    && !chosen.iter().any(|var| clause.mentions(var))
+                    && smt.decide(&self.system().claim(&goal.equation.constraint, clause))
+                        != Validity::Valid
+            };
+            (premises, conditions) = guard.conjuncts().iter().cloned().partition(is_open);
+        } else {
+            guarded.iter().try_for_each(|var| self.require_value(&matcher[var], &widened))?;
+            conditions.push(guard);
         }
+        unmatched.iter().try_for_each(|var| self.require_value(&matcher[var], &widened))?;
         for (part, subject) in deferred {
             let part = part.substitute(&matcher);
             self.require_value(&part, &widened)?;
@@ -73,16 +103,39 @@ impl ProofState {
             shown.conjuncts().iter().filter(|c| chosen.iter().any(|var| c.mentions(var)));
         let equation = site.filled(reduct.clone()).constrained(are_values);
         let mut next = goal.with(equation.constrained(Term::and(on_chosen.cloned())));
-        match origin {
-            RuleKind::System if self.follows_evaluation(&goal, at, rule, smt) => {
-                if !self.copies_a_call(rule, &matcher) {
-                    next.descend(redex, &reduct);
-                }
+        match kind {
+            RuleKind::System if !self.follows_evaluation(&goal, at, rule, smt) => {
+                self.derivation.rest_on_termination()?
             }
-            RuleKind::Theorem { holds_of_evaluation: true } => self.admit(&next.equation)?,
-            _ => self.derivation.read_as(Interpretation::Conversion)?,
+            RuleKind::System if self.copies_a_call(rule, &matcher) => {}
+            RuleKind::System => next.descend(redex, &reduct),
+            RuleKind::Hypothesis { candidates, is_oriented } => {
+                if !is_oriented {
+                    self.rest_on_evaluation()?;
+                }
+                let used =
+                    Use { candidates, with: matcher, goal: next.clone(), unfold: Vec::new() };
+                self.derivation
+                    .unchecked
+                    .extend(self.derivation.by_evaluation.then(|| Arc::new(used)));
+            }
+            RuleKind::Theorem { holds_of_evaluation, is_oriented } => {
+                self.require_restrictions()?;
+                if !holds_of_evaluation {
+                    self.derivation.rest_on_termination()?;
+                }
+                // A theorem may make the goal larger in the order of R ∪ H.
+                if !is_oriented && !self.oriented_hypotheses().is_empty() {
+                    self.rest_on_evaluation().map_err(|_| Refusal::NoInductionFits)?;
+                }
+                self.admit(&next.equation)?;
+            }
         }
-        self.replace_goal(index, [next]);
+        if !premises.is_empty() {
+            self.derivation.clear_flag();
+        }
+        let premises = premises.iter().map(|clause| goal.with(as_goal(clause, &goal.equation)));
+        self.replace_goal(index, premises.chain([next]));
         Ok(())
     }
 
@@ -127,7 +180,7 @@ impl ProofState {
         Ok(())
     }
 
-    fn origin_of(&self, rule: &Rule) -> Result<RuleKind, Refusal> {
+    fn kind_of(&self, rule: &Rule) -> Result<RuleKind, Refusal> {
         let system = self.system();
         let is_same = |known: &Rule| known.is_variant_of(rule);
         let is_in_system = match rule.left.symbol() {
@@ -137,15 +190,36 @@ impl ProofState {
         if is_in_system {
             return Ok(RuleKind::System);
         }
-        if self.hypotheses().iter().any(is_same) {
-            return Ok(RuleKind::Hypothesis);
+        let (variant, all) = (rule.to_equation(), self.hypotheses().iter().enumerate());
+        for (index, hypothesis) in all.clone() {
+            let form = hypothesis.oriented.as_ref().map(Rule::to_equation);
+            let Some(measure) = form.and_then(|form| hypothesis.measure_in(&form, &variant)) else {
+                continue;
+            };
+            return Ok(match hypothesis.added_by {
+                AddedBy::Adopt { holds_of_evaluation } => {
+                    RuleKind::Theorem { holds_of_evaluation, is_oriented: true }
+                }
+                _ => RuleKind::Hypothesis { candidates: vec![(index, measure)], is_oriented: true },
+            });
         }
-        let theorem = self.theorem_for(rule)?;
-        if !self.hypotheses().is_empty() {
-            return Err(Refusal::TheoremAfterHypothesis);
+        let unknown = match self.theorem_for(rule) {
+            Ok(&Theorem { holds_of_evaluation, .. }) => {
+                return Ok(RuleKind::Theorem { holds_of_evaluation, is_oriented: false });
+            }
+            Err(unknown) => unknown,
+        };
+        let mut candidates = Vec::new();
+        for (index, hypothesis) in all.filter(|(_, hypothesis)| !hypothesis.is_adopted()) {
+            let forms = Side::BOTH.map(|side| hypothesis.equation.oriented(side).to_equation());
+            let measures = forms.iter().filter_map(|form| hypothesis.measure_in(form, &variant));
+            candidates.extend(measures.map(|measure| (index, measure)));
         }
-        self.require_restrictions()?;
-        Ok(RuleKind::Theorem { holds_of_evaluation: theorem.holds_of_evaluation })
+        if candidates.is_empty() {
+            Err(unknown)
+        } else {
+            Ok(RuleKind::Hypothesis { candidates, is_oriented: false })
+        }
     }
 
     /// Whether evaluation must take this step too, because it has no other choice.
@@ -156,7 +230,7 @@ impl ProofState {
                 || require_valid(Condition::Unsatisfiable, &claim, smt).is_ok()
         };
         self.properties().is_deterministic()
-            || self.derivation.reading != Interpretation::Conversion
+            || self.derivation.by_evaluation
                 && rule.fresh_vars().is_empty()
                 && goal.site(at).is_ok_and(|site| self.require_basic(site.term(), goal).is_ok())
                 && self.narrowings(goal, at).iter().all(is_ruled_out)
@@ -167,4 +241,14 @@ impl ProofState {
             |var: &Var| rule.right.subterms().filter(|term| term.as_var() == Some(var)).count();
         matcher.iter().any(|(var, image)| self.system().has_call(image) && uses(var) > 1)
     }
+}
+
+/// The claim that `clause` holds wherever the constraint of `goal` does.
+fn as_goal(clause: &Term, goal: &Equation) -> Equation {
+    let (left, right) = match (clause.operator(), clause.args()) {
+        (Some(Op::Eq), [left, right]) => (left.clone(), right.clone()),
+        (Some(Op::Not), [denied]) => (denied.clone(), Term::bool(false)),
+        _ => (clause.clone(), Term::bool(true)),
+    };
+    Equation::new(left, right, goal.constraint.clone())
 }

@@ -11,6 +11,7 @@ use crate::term::{Position, Substitution, Term, Var};
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Step {
     /// Rewrite with a rule of R or H, or a theorem. `with` instantiates the fresh variables of `rule`.
+    /// Conditions with calls that the constraint does not imply become goals, before the rewritten one.
     Simplify {
         goal: usize,
         at: Position,
@@ -102,7 +103,7 @@ pub enum Step {
         name: Var,
     },
     /// Close a goal that follows from the rules for the calls in `unfold`, from instances of theorems
-    /// and bounded hypotheses, and from the summaries.
+    /// and hypotheses, and from the summaries.
     Deduce {
         goal: usize,
         unfold: Vec<Term>,
@@ -114,11 +115,11 @@ pub enum Step {
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Hypothesis {
     Omit,
-    /// The certificate for the new R ∪ H may be left out only if termination is assumed.
+    /// It is oriented if there is a certificate for the new R ∪ H, or if termination is assumed.
     Add(Option<Certificate>),
 }
 
-/// A theorem or bounded hypothesis, with terms for its variables; the others stand for themselves.
+/// A theorem or hypothesis, with terms for its variables; the others stand for themselves.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Instance {
     pub equation: Equation,

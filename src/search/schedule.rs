@@ -69,7 +69,7 @@ pub(super) fn attack(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Finding, Box<Attempts>> {
     let (target, mut attempts) = (Siege { state, goal, progress }, Box::default());
-    let sequel = if state.hypotheses().is_empty() { &[] } else { SEQUEL };
+    let sequel = if state.oriented_hypotheses().is_empty() { &[] } else { SEQUEL };
     let first = if plan == Plan::Paper { PAPER_LANE.to_vec() } else { [sequel, OPENING].concat() };
     if let Some(finding) = target.run(&first, &mut attempts, smt) {
         return Ok(finding);

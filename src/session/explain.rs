@@ -80,7 +80,6 @@ fn what(refusal: &Refusal) -> String {
         UnknownRule(rule) => format!("{rule} is not a rule, a hypothesis or a theorem"),
         NoMatch { pattern, subject } => format!("{subject} is not an instance of {pattern}"),
         Uninstantiated(var) => format!("the step does not say what {var} stands for"),
-        TheoremAfterHypothesis => "a theorem rewrites only while H is empty".into(),
         NotACall(term) => format!("{term} does not start with a defined symbol"),
         NotBasic { call, argument } => {
             format!("{call} is not basic: {argument} is not a constructor term")
@@ -118,16 +117,17 @@ fn what(refusal: &Refusal) -> String {
         NotPlain(equation) => {
             format!("{equation} has a call in its constraint, a field, or = on a user sort")
         }
-        MixedReadings => "one derivation cannot both use hypotheses or a choice among rules, \
-            and reason about evaluation"
+        NoInductionFits => "this step needs one of the two kinds of induction, on rewriting or on \
+            evaluation, and earlier steps have ruled that one out"
             .into(),
         NotFunctional => "reasoning about evaluation needs rules with constructor patterns, \
             and no constructors of built-in sorts"
             .into(),
-        NestedInduction => "the goal is already part of an induction".into(),
         BadMeasure => "Induct needs at least one call, and none inside another".into(),
-        UnknownFact(equation) => format!("{equation} is not a theorem or a bounded hypothesis"),
-        NotSmaller(call) => format!("{call} is not known to take fewer steps than the measure"),
+        UnknownFact(equation) => format!("{equation} is not a theorem or a hypothesis"),
+        NotSmaller(call) => format!(
+            "a hypothesis holds only of smaller cases, and {call} is not known to take fewer steps than the call that was expanded"
+        ),
     }
 }
 
@@ -178,7 +178,6 @@ fn advice(refusal: &Refusal) -> Option<String> {
         NoSuchPosition(_) => "Positions are l, r, l.2.1 and so on; arguments count from 1.",
         UnknownSymbol(_) => "The goals do not reach it, so it was pruned.",
         UnknownRule(_) => "`show rules` lists them.",
-        TheoremAfterHypothesis => "Use `adopt` to add the theorem to H.",
         NotACall(_) => "Choose the position of a call.",
         NotBasic { .. } => "Simplify or expand that argument first.",
         MayNotTerminate(_) | MissingCertificate | FreshWithoutValues(_) => {
@@ -189,8 +188,8 @@ fn advice(refusal: &Refusal) -> Option<String> {
         CannotSplit(_) => "Split on a constraint, as in `case x > 0`.",
         Incomplete => "Use `completeness` once the lemmas are proved, or undo the generalization.",
         NewGoal(_) => "Prove that goal first.",
-        MixedReadings | NestedInduction => "Use `lemma` to prove this goal on its own.",
-        NotSmaller(_) => "Expand or simplify the measured calls first.",
+        NoInductionFits => "Use `lemma` to prove this goal on its own.",
+        NotSmaller(_) => "Use it on a call that the expansion led to.",
         _ => return None,
     };
     Some(text.into())

@@ -108,7 +108,7 @@ fn a_call_on_other_operands_is_not_the_measured_call() {
 fn naming_a_call_outside_the_measure_does_not_make_it_smaller() {
     let mut proof = with_helpers("next(n) -><- sum(n)");
     proof.take(induct(&["l"])).take(Step::Name { goal: 0, at: at("r"), name: int("r") });
-    assert_eq!(proof.state.goals()[0].smaller_terms(), [proof.term("next(n)")]);
+    assert_eq!(proof.state.goals()[0].smaller_terms(0), [proof.term("next(n)")]);
 }
 
 #[test]

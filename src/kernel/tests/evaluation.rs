@@ -36,7 +36,6 @@ fn a_hypothesis_does_not_prove_itself() {
     proof.take(induct(&["l"]));
     refused!(proof, proof.deduce(&[], &[(claim, &[])]), Refusal::NotSmaller(_));
     refused!(proof, proof.deduce(&[], &[("sum(n) -><- 8", &[])]), Refusal::UnknownFact(_));
-    refused!(proof, induct(&["l"]), Refusal::NestedInduction);
     proof.take(expand("l"));
     refused!(proof, proof.deduce(&["sum(n)"], &[(claim, &[])]), Refusal::NotSmaller(_));
 }
@@ -82,7 +81,7 @@ fn a_step_that_copies_a_call_or_leaves_the_measure_alone_is_no_descent() {
     proof.take(induct(&["l"]));
     for side in ["l", "r"] {
         proof.then(|p| p.simplify(side, "twice(x) -> x + x", &[]));
-        assert_eq!(proof.state.goals()[0].smaller_terms(), [proof.term("twice(sum(n))")]);
+        assert_eq!(proof.state.goals()[0].smaller_terms(0), [proof.term("twice(sum(n))")]);
         refused!(proof, proof.deduce(&[], &[(claim, &[])]), Refusal::NotSmaller(_));
     }
 }
@@ -96,7 +95,6 @@ fn a_restated_goal_has_nothing_smaller() {
         with: Substitution::new(),
     });
     refused!(proof, proof.deduce(&["sum(i)"], &[(ACCUMULATE, NEXT)]), Refusal::NotSmaller(_));
-    refused!(proof, induct(&["l"]), Refusal::NestedInduction);
 }
 
 #[test]
@@ -130,7 +128,7 @@ fn name_defines_a_new_variable_as_a_call() {
     refused!(proof, name("l.1", Var::new("b", Sort::Bool)), Refusal::SortsDiffer(..));
     refused!(proof, name("r", int("r")), Refusal::NotACall(_));
     assert_eq!(proof.take(name("l.1", int("r"))).goals(), ["sum(r) -><- r + n [r = sum(n)]"]);
-    refused!(proof, proof.induce("l"), Refusal::MixedReadings);
+    assert!(!proof.state.fits_termination());
 }
 
 #[test]
@@ -200,39 +198,23 @@ fn evaluation_needs_total_functions() {
 }
 
 #[test]
-fn the_two_inductions_do_not_mix() {
-    let mut proof = start(SUM, ACCUMULATE);
-    refused!(
-        start(SUM, ACCUMULATE).take(induct(&["l"])),
-        proof.induce("l"),
-        Refusal::MixedReadings
-    );
-    refused!(proof.then(|p| p.induce("l")), induct(&["r.2"]), Refusal::MixedReadings);
-    refused!(proof, proof.postulate("n -><- 0 [sum(n) = 0]"), Refusal::MixedReadings);
-}
-
-#[test]
 fn evaluation_does_not_choose_among_rules() {
     let heads = |p: &Proof| p.simplify("l", "toss(x) -> 0 [x >= 0]", &[]);
     assert_eq!(
-        start(COIN, "toss(n) -><- 0 [n > 0]").take(induct(&["l"])).then(heads).goals(),
+        start(COIN, "toss(n) -><- 0 [n > 0]").evaluating().then(heads).goals(),
         ["0 -><- 0 [n > 0]"]
     );
     let mut proof = start(COIN, "toss(n) -><- 0 [n >= 0]");
-    refused!(
-        proof.take(induct(&["l"])),
-        heads(&start(COIN, "0 -><- toss(0)")),
-        Refusal::MixedReadings
-    );
+    refused!(proof.evaluating(), heads(&start(COIN, "0 -><- toss(0)")), Refusal::NoInductionFits);
     let mut proof = start("SIGNATURE roll : Int => Int ; RULES roll(x) -> y ;", "roll(n) -><- 0");
-    proof.take(induct(&["l"]));
-    refused!(proof, proof.simplify("l", "roll(x) -> y", &[("y", "0")]), Refusal::MixedReadings);
+    proof.evaluating();
+    refused!(proof, proof.simplify("l", "roll(x) -> y", &[("y", "0")]), Refusal::NoInductionFits);
 }
 
 #[test]
 fn an_unevaluated_argument_may_yet_fit_another_rule() {
     let rules = "SIGNATURE pick : Int => Int ; RULES pick(x) -> 0 ; pick(0) -> 1 ;";
     let mut proof = start(rules, "pick(pick(n)) -><- 0");
-    proof.take(induct(&["l"]));
-    refused!(proof, proof.simplify("l", "pick(x) -> 0", &[]), Refusal::MixedReadings);
+    proof.evaluating();
+    refused!(proof, proof.simplify("l", "pick(x) -> 0", &[]), Refusal::NoInductionFits);
 }

@@ -75,19 +75,24 @@ fn a_hypothesis_rewrites_later_goals() {
     let mut proof = start(SUM, "sum(n + 0) -><- (n * (n + 1)) div 2 [n >= 0]");
     proof.then(|p| p.induce("l")).take(EQ_DELETE).take(DELETE);
     let hypothesis = "sum(v) -> n * (n + 1) div 2 [n >= 0 /\\ v = n + 0]";
-    assert_eq!(proof.state.hypotheses(), [proof.rule(hypothesis)]);
+    assert_eq!(proof.state.oriented_hypotheses(), [proof.rule(hypothesis)]);
     proof.then(|p| p.simplify("l.2", hypothesis, &[("n", "n - 1")])).take(EQ_DELETE).take(DELETE);
     assert_eq!(proof.state.status(), Status::Proved);
 }
 
 #[test]
-fn a_hypothesis_needs_a_proof_of_termination() {
+fn an_oriented_hypothesis_needs_a_proof_of_termination() {
     let unchecked = || Step::Expand { goal: 0, at: at("l"), hypothesis: Hypothesis::Add(None) };
     let mut proof = start(SUM, "loop(x, y) -><- loop(y, x)");
     refused!(proof, proof.induce("l"), Refusal::MayNotTerminate(_));
-    refused!(proof, unchecked(), Refusal::MissingCertificate);
+    assert_eq!(proof.outcome(&unchecked()).unwrap().oriented_hypotheses(), []);
     assert_eq!(
-        proof.take(assume(Property::Termination)).take(unchecked()).state.hypotheses().len(),
+        proof
+            .take(assume(Property::Termination))
+            .take(unchecked())
+            .state
+            .oriented_hypotheses()
+            .len(),
         1
     );
     refused!(

@@ -39,17 +39,11 @@ fn an_open_lemma_is_no_theorem_and_disprove_gives_up_only_the_lemma() {
 }
 
 #[test]
-fn a_theorem_rewrites_in_both_directions_until_there_is_a_hypothesis() {
+fn a_theorem_rewrites_in_both_directions() {
     let mut proof = with_theorem("sum(-1) -><- loop(-2, 0) + sum(m)");
     proof.then(|p| p.simplify("l", "sum(n) -> loop(n, 0) [n <= 0]", &[]));
     proof.then(|p| p.simplify("r.1", "loop(n, 0) -> sum(n) [n <= 0]", &[]));
     assert_eq!(proof.goals(), ["loop(-1, 0) -><- sum(-2) + sum(m)"]);
-    proof.then(|p| p.induce("l"));
-    refused!(
-        proof,
-        proof.simplify("r.1", "sum(n) -> loop(n, 0) [n <= 0]", &[]),
-        Refusal::TheoremAfterHypothesis
-    );
 }
 
 #[test]
@@ -87,7 +81,7 @@ fn adopt_takes_a_theorem_that_reduces_a_call_and_terminates() {
 fn without_confluence_a_theorem_by_conversion_says_nothing_about_evaluation() {
     let claim = "toss(n) -><- 0 [n >= 0]";
     let mut proof = start(COIN, claim);
-    proof.take(Step::Induct { goal: 0, on: vec![at("l")] }).then(|p| p.lemma(claim));
+    proof.take(induct(&["l"])).evaluating().then(|p| p.lemma(claim));
     proof.then(|p| p.simplify("l", "toss(x) -> 0 [x >= 0]", &[])).take(DELETE);
     assert_eq!((proof.state.theorems().len(), proof.goals().len()), (1, 1));
     refused!(
@@ -95,19 +89,19 @@ fn without_confluence_a_theorem_by_conversion_says_nothing_about_evaluation() {
         proof.deduce(&[], &[("toss(m) -><- 0 [m >= 0]", &[("m", "n")])]),
         Refusal::NotSmaller(_)
     );
-    refused!(proof, proof.simplify("l", "toss(n) -> 0 [n >= 0]", &[]), Refusal::MixedReadings);
+    refused!(proof, proof.simplify("l", "toss(n) -> 0 [n >= 0]", &[]), Refusal::NoInductionFits);
 }
 
 #[test]
 fn a_theorem_commits_the_derivation_that_it_rewrites_to_its_reading() {
     let mut proof = start(COIN, "toss(0) -><- 0 * n");
-    proof.take(induct(&["l"])).then(|p| p.lemma("toss(0) -><- 0"));
+    proof.evaluating().then(|p| p.lemma("toss(0) -><- 0"));
     proof.then(|p| p.simplify("l", "toss(x) -> 0 [x >= 0]", &[])).take(DELETE);
-    refused!(proof, proof.simplify("l", "toss(0) -> 0", &[]), Refusal::MixedReadings);
+    refused!(proof, proof.simplify("l", "toss(0) -> 0", &[]), Refusal::NoInductionFits);
     let mut proof = start(SUM, "sum(n) -><- n");
     proof.then(|p| p.lemma("box.1(box(n)) -><- n")).then(|p| p.deduce(&[], &[]));
     proof.then(|p| p.simplify("r", "n -> box.1(box(n))", &[]));
-    refused!(proof, proof.induce("l"), Refusal::MixedReadings);
+    assert!(!proof.state.fits_termination());
 }
 
 #[test]
@@ -116,5 +110,5 @@ fn a_theorem_brings_no_field_into_a_derivation_by_conversion() {
         start(&COIN.replace("RULES", "box : Int => Box ; RULES"), "box(toss(0)) -><- box(n)");
     proof.then(|p| p.simplify("l.1", "toss(x) -> 0 [x >= 0]", &[]));
     proof.then(|p| p.lemma("box.1(box(n)) -><- n")).then(|p| p.deduce(&[], &[]));
-    refused!(proof, proof.simplify("r.1", "n -> box.1(box(n))", &[]), Refusal::MixedReadings);
+    refused!(proof, proof.simplify("r.1", "n -> box.1(box(n))", &[]), Refusal::NoInductionFits);
 }

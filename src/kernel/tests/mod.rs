@@ -19,6 +19,7 @@ mod expansion;
 mod flag;
 mod generalization;
 mod groundwork;
+mod hypotheses;
 mod lemmas;
 mod simplification;
 
@@ -103,6 +104,15 @@ impl Proof {
         self.take(make(self))
     }
 
+    /// Rules out the paper's induction, by a goal that only evaluation gives a meaning.
+    fn evaluating(&mut self) -> &mut Self {
+        let mut calls = self.state.goals()[0].equation.places().map(|(_, term)| term);
+        let call = calls.find(|term| self.state.system().is_call(term)).unwrap().clone();
+        let equations = vec![Equation::new(call.clone(), call.clone(), call.equals(&call))];
+        drop(calls);
+        self.take(Step::Postulate { equations }).take(DELETE)
+    }
+
     fn outcome(&self, step: &Step) -> Result<ProofState, Refusal> {
         self.state.apply(step, &self.smt)
     }
@@ -136,7 +146,8 @@ impl Proof {
     /// The certificate for `rule` in H, or else the old one, which cannot cover it.
     fn certificate(&self, rule: &Rule) -> Option<termination::Certificate> {
         let hypotheses =
-            [self.state.hypotheses(), self.state.as_hypothesis(rule).ok().as_slice()].concat();
+            [self.state.oriented_hypotheses(), self.state.as_hypothesis(rule).ok().as_slice()]
+                .concat();
         let found = crate::search::termination::find(
             self.state.system(),
             &hypotheses,
@@ -235,15 +246,14 @@ fn a_proof_without_the_restrictions_or_on_an_assumption_is_no_yes() {
 
 #[test]
 fn fields_quantified_calls_and_equality_of_data_speak_about_evaluation() {
-    let mut proof = start(SUM, "sum(n) -><- n");
-    proof.then(|p| p.induce("l"));
+    let proof = start(SUM, "sum(n) -><- n");
     for equation in [
         "box.1(b) -><- 0",
         "0 -><- box.1(b)",
         "(forall k in [0, n]. sum(k) >= 0) -><- true",
         "(b = empty) -><- true",
     ] {
-        refused!(proof, proof.postulate(equation), Refusal::MixedReadings);
+        assert!(!proof.outcome(&proof.postulate(equation)).unwrap().fits_termination());
     }
 }
 

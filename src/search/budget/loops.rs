@@ -34,6 +34,8 @@ pub const RANGES_FOR_A_BODY: usize = 2;
 pub const MOST_UNFOLDINGS: usize = 40;
 /// Steps for one claim; more means that the paths multiply.
 pub const LONGEST_WALK: usize = 4_000;
+/// Unrolling a loop that copies a variable doubles the goal in every round.
+pub const LARGEST_WALKED_GOAL: usize = 50_000;
 
 /// Runs of both sides: linear laws show on few, and polynomials need more.
 pub const LIKELY_RUNS: usize = 24;

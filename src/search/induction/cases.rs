@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use super::recursion::Recursion;
-use crate::kernel::{Goal, Hypothesis, ProofState, Step};
+use crate::kernel::{Goal, Hypothesis, InductionHypothesis, ProofState, Step};
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::term::{Position, Side, Term, Var};
@@ -43,9 +43,19 @@ impl Case {
         &self.state.goals()[self.index]
     }
 
-    /// The calls to which bounded hypotheses may be applied, innermost first.
+    /// The innermost induction that this is a case of.
+    pub fn hypothesis(&self) -> Option<&InductionHypothesis> {
+        Some(&self.state.hypotheses()[self.goal().inductions().next_back()?])
+    }
+
+    /// The calls to which hypotheses may be applied, innermost first.
     pub fn smaller_calls(&self) -> Vec<&Term> {
-        let places = self.goal().smaller_terms().iter().flat_map(Term::places);
+        self.goal().inductions().rev().flat_map(|index| self.calls_below(index)).collect()
+    }
+
+    /// Those that take fewer steps than the measure of the hypothesis at `index`.
+    pub fn calls_below(&self, index: usize) -> Vec<&Term> {
+        let places = self.goal().smaller_terms(index).iter().flat_map(Term::places);
         places.map(|(_, term)| term).filter(|term| self.state.system().is_call(term)).collect()
     }
 
@@ -130,7 +140,7 @@ impl Case {
 
     /// A helper through which the measured function calls itself.
     pub fn continuation(&self, recursion: &Recursion<'_>) -> Option<Position> {
-        let measure = self.state.bounded_hypotheses().last()?.measure.first()?;
+        let measure = self.hypothesis()?.measure.first()?;
         let continues =
             |call: &&Term| recursion.is_helper_call(call) && recursion.in_one_cycle(call, measure);
         self.smaller_calls().into_iter().filter(continues).find_map(|call| self.position_of(call))

@@ -24,7 +24,7 @@ impl Script {
         if state.goals().len() == 1 && state.hypotheses().is_empty() && !target.is_in_induction() {
             let mut alone = line.clone();
             match alone.apply_all(self.steps.iter().cloned(), smt) {
-                Err(Refusal::MixedReadings) => {}
+                Err(Refusal::NoInductionFits) => {}
                 outcome => return outcome.map(|()| alone),
             }
         }

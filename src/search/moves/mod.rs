@@ -172,7 +172,9 @@ impl List<'_> {
             self.smt,
         );
         let label = match &step {
-            Ok(Step::Simplify { at, rule, .. }) if self.state.hypotheses().contains(rule) => {
+            Ok(Step::Simplify { at, rule, .. })
+                if self.state.oriented_hypotheses().contains(rule) =>
+            {
                 format!("simplify {at} by a hypothesis")
             }
             Ok(Step::Simplify { at, .. }) => format!("simplify {at}"),

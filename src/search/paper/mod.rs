@@ -58,7 +58,7 @@ fn adopt_theorems(search: &mut PaperSearch, point: &Point, smt: &Smt) -> Point {
         let mut rules = Side::BOTH.map(|side| theorem.equation.oriented(side));
         rules.sort_by_key(|rule| rule.right.symbols().count());
         let mut as_added = rules.iter().filter_map(|rule| point.state.as_hypothesis(rule).ok());
-        if !as_added.any(|rule| point.state.hypotheses().contains(&rule)) {
+        if !as_added.any(|rule| point.state.oriented_hypotheses().contains(&rule)) {
             let state = line.state().clone();
             let mut steps =
                 rules.iter().filter_map(|rule| tactics::adoption(&state, rule, smt).ok());

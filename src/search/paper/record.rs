@@ -105,8 +105,11 @@ impl Logbook {
 
     /// Notes a state where a person could take over.
     pub fn consider(&mut self, point: &Point, is_generalized: bool) {
-        let promise =
-            (is_generalized, point.state.goals().len(), point.state.hypotheses().is_empty());
+        let promise = (
+            is_generalized,
+            point.state.goals().len(),
+            point.state.oriented_hypotheses().is_empty(),
+        );
         let candidate = point.node.map(|node| (promise, node));
         self.most_promising = self.most_promising.into_iter().chain(candidate).min();
     }

@@ -290,7 +290,7 @@ impl<'a> PaperSearch<'a> {
 
     fn orient(&mut self, point: &Point, goal: usize, at: &Position) -> Result<Hypothesis, Setback> {
         let equation = &point.state.goals()[goal].equation;
-        let known = point.state.hypotheses().iter().map(Rule::to_equation).collect();
+        let known = point.state.oriented_hypotheses().iter().map(Rule::to_equation).collect();
         let found = self.orientations.entry((known, equation.clone(), at.side));
         match found.or_insert_with(|| tactics::hypothesis(&point.state, goal, at, self.smt)) {
             Ok(hypothesis) => Ok(hypothesis.clone()),

@@ -10,6 +10,7 @@ use super::oracle::is_decisive;
 use super::tally::Tally;
 use crate::kernel::checks::summaries::Summary;
 use crate::kernel::{Goal, GoalId, Line, ProofState, Step};
+use crate::session::notation::facts_used;
 use crate::system::Equation;
 use crate::term::{Substitution, Term, Var, match_into};
 
@@ -175,15 +176,9 @@ impl Taken<'_> {
     /// A step that uses a hypothesis may lose an instance if the hypothesis is false too. The least
     /// false instance cannot be lost that way, so some goal of the derivation must still be false.
     fn may_blame_a_hypothesis(&mut self, goal: &Goal, inputs: &Substitution) -> bool {
-        let uses_one = match self.step {
-            Step::Simplify { rule, .. } => {
-                self.before.hypotheses().iter().any(|known| known.is_variant_of(rule))
-            }
-            Step::Deduce { using, .. } => {
-                !using.is_empty() && !self.before.bounded_hypotheses().is_empty()
-            }
-            _ => false,
-        };
+        let is_assumed = |label: &String| label.starts_with('H');
+        let uses_one = facts_used(self.before, self.step).iter().any(is_assumed)
+            || matches!(self.step, Step::Deduce { using, .. } if !using.is_empty() && !self.before.hypotheses().is_empty());
         let candidates = self.candidates(goal, inputs);
         let mut may_be_false = |equation: &Equation| {
             !matches!(self.finder.find(&falsity(equation), &candidates, TRIES), Found::Nothing)

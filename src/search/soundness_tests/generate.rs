@@ -217,6 +217,47 @@ fn elements(rng: &mut Rng) -> String {
     )
 }
 
+/// Goals whose cases look like the goal itself, true or not.
+pub fn inductions(rng: &mut Rng) -> String {
+    if rng.u8(..3) == 0 {
+        return recursions(rng);
+    }
+    let mut side = || {
+        one_of(
+            rng,
+            &[
+                "plus(x, y)",
+                "plus(y, x)",
+                "plus(x, x)",
+                "plus(x, s(y))",
+                "s(plus(x, y))",
+                "swap(x, y)",
+                "swap(y, x)",
+                "plus(swap(x, y), y)",
+                "twice(x)",
+                "twice(plus(x, y))",
+                "x",
+            ],
+        )
+    };
+    format!(
+        "SIGNATURE z: Nat; s: Nat => Nat;
+        RULES plus(z, y) -> y; plus(s(x), y) -> s(plus(x, y));
+        twice(z) -> z; twice(s(x)) -> s(s(twice(x)));
+        QUERY equivalence {} -><- {}",
+        side(),
+        side(),
+    )
+    .replace(
+        "QUERY",
+        &format!(
+            "swap(z, y) -> {}; swap(s(x), y) -> {};\nQUERY",
+            one_of(rng, &["y", "y", "z"]),
+            one_of(rng, &["s(swap(y, x))", "swap(y, x)", "swap(x, s(y))", "swap(x, y)"])
+        ),
+    )
+}
+
 pub fn problem(rng: &mut Rng) -> String {
     let text = match rng.u8(..11) {
         0..=3 => recursions(rng),

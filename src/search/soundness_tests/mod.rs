@@ -106,6 +106,21 @@ impl Case<'_> {
         }
     }
 
+    fn induce(&mut self, line: &mut Line) {
+        for _ in 0..30 {
+            if is_workable(line.state()) {
+                let step = || steps::take_inductive(line, &mut self.rng, self.smt);
+                self.smt.within(WORK_FOR_A_MOVE, step);
+            }
+        }
+        let state = line.state();
+        let is_mixed = !state.fits_termination() && !state.oriented_hypotheses().is_empty();
+        let is_nested = !state.fits_termination() && state.hypotheses().len() > 1;
+        for (holds, event) in [(is_mixed, "decided late"), (is_nested, "several hypotheses")] {
+            holds.then(|| self.tally.count(event));
+        }
+    }
+
     fn prove(&mut self, line: &mut Line) {
         let (state, smt) = (line.state(), self.smt);
         let plan = if self.rng.u8(..3) == 0 { Plan::Paper } else { Plan::Default };
@@ -144,6 +159,20 @@ fn first_steps_under_quantifiers_and_connectives_agree_with_evaluation() {
         }
     });
     tally.require(&[("Expand", 80), ("Generalize", 50), ("false instances followed", 500)]);
+}
+
+#[test]
+fn hypotheses_used_wherever_they_match_prove_nothing_false() {
+    let tally = for_seeds(120, |case| {
+        let text = generate::inductions(&mut case.rng);
+        case.judge(&text, Case::induce);
+    });
+    tally.require(&[
+        ("YES", 5),
+        ("decided late", 5),
+        ("several hypotheses", 20),
+        ("false instances followed", 300),
+    ]);
 }
 
 #[test]

@@ -45,6 +45,38 @@ pub fn take_opening(line: &mut Line, rng: &mut Rng, smt: &Smt) {
     let _ = step.map(|step| line.apply(step, smt));
 }
 
+/// A step of an induction that takes every use of H that the kernel allows, in any direction.
+pub fn take_inductive(line: &mut Line, rng: &mut Rng, smt: &Smt) {
+    let state = line.state().clone();
+    let (goal, none) = (rng.usize(..state.goals().len()), Substitution::new());
+    let mut dice = Dice { state: &state, equation: &state.goals()[goal].equation, rng };
+    let assumed = dice.rng.choice(state.hypotheses());
+    let step = match (dice.rng.u8(..12), assumed) {
+        (0 | 1, _) | (_, None) => dice.call().and_then(|at| match dice.rng.u8(..4) {
+            0 => tactics::expansion(&state, goal, &at, Want::Hypothesis, smt).ok(),
+            _ => Some(Step::Expand { goal, at, hypothesis: Hypothesis::Add(None) }),
+        }),
+        (2, _) => dice.call().map(|at| Step::Induct { goal, on: vec![at] }),
+        (3, _) if dice.rng.bool() => Some(Step::Postulate { equations: vec![dice.variation()] }),
+        (3, _) => Some(Step::Generalize { goal, to: dice.variation(), with: none }),
+        (4, _) => return simplify(line, goal, smt),
+        (5, _) => induction::deduction(&state, goal, smt),
+        (6, Some(known)) => {
+            let with = if dice.rng.bool() { none } else { dice.instantiation(&known.equation) };
+            let using = vec![Instance { equation: known.equation.clone(), with }];
+            let unfold = known.measure.iter().filter(|_| dice.rng.bool()).cloned().collect();
+            Some(Step::Deduce { goal, unfold, using })
+        }
+        (_, Some(known)) => {
+            let rule = known.equation.oriented(Side::BOTH[dice.rng.usize(..2)]);
+            tactics::simplification(&state, goal, None, Some(&rule), &none, smt).ok()
+        }
+    };
+    if step.is_some_and(|step| line.apply(step, smt).is_ok()) {
+        let _ = tactics::close(line, goal, smt);
+    }
+}
+
 /// Only a few steps, as the rules need not terminate.
 fn simplify(line: &mut Line, goal: usize, smt: &Smt) {
     let none = Substitution::new();
@@ -158,9 +190,9 @@ impl Dice<'_> {
                 Step::Name { goal, at, name }
             }
             _ => {
-                let bounded = self.state.bounded_hypotheses().iter().map(|known| &known.equation);
+                let assumed = self.state.hypotheses().iter().map(|known| &known.equation);
                 let facts =
-                    bounded.chain(self.state.theorems().iter().map(|known| &known.equation));
+                    assumed.chain(self.state.theorems().iter().map(|known| &known.equation));
                 let instance = |equation: &Equation| {
                     let with =
                         if self.rng.bool() { none.clone() } else { self.instantiation(equation) };
@@ -238,9 +270,13 @@ impl Dice<'_> {
     /// A rule of R or H, a theorem, or the goal itself.
     fn rule(&mut self) -> Option<Rule> {
         let theorems = self.state.theorems().iter().map(|theorem| &theorem.equation);
-        let others =
-            theorems.chain([self.equation]).flat_map(|e| Side::BOTH.map(|side| e.oriented(side)));
-        let known = self.state.system().rules().iter().chain(self.state.hypotheses()).cloned();
+        let assumed = self.state.hypotheses().iter().map(|known| &known.equation);
+        let others = theorems
+            .chain(assumed)
+            .chain([self.equation])
+            .flat_map(|e| Side::BOTH.map(|side| e.oriented(side)));
+        let known =
+            self.state.system().rules().iter().chain(self.state.oriented_hypotheses()).cloned();
         self.rng.choice(known.chain(others).collect_vec())
     }
 

@@ -21,6 +21,7 @@ pub use straight::run_straight;
 pub use tidy::{tidying, without_dead_clauses};
 
 use crate::kernel::Line;
+use crate::kernel::checks::Property;
 use crate::kernel::checks::termination::Certificate;
 use crate::kernel::{Hypothesis, ProofState, Refusal, Step};
 use crate::search::termination;
@@ -39,14 +40,23 @@ pub fn expansion(
 ) -> Result<Step, Refusal> {
     let step = |hypothesis| Step::Expand { goal, at: at.clone(), hypothesis };
     state.apply(&step(Hypothesis::Omit), smt)?;
-    let with_hypothesis = || {
-        let step = step(hypothesis(state, goal, at, smt)?);
-        state.apply(&step, smt).map(|_| step)
+    let accepted = |step: Step| state.apply(&step, smt).map(|_| step);
+    let unoriented = || accepted(step(Hypothesis::Add(None)));
+    let with_hypothesis = || match state.fits_termination() {
+        true => hypothesis(state, goal, at, smt)
+            .and_then(|hypothesis| accepted(step(hypothesis)))
+            .or_else(|refusal| unoriented().map_err(|_| refusal)),
+        false => unoriented(),
     };
+    let equation = &state.goal(goal)?.equation;
+    let is_own = |index: usize| state.hypotheses()[index].equation == *equation;
     match want {
-        Want::NoHypothesis => Ok(step(Hypothesis::Omit)),
         Want::Hypothesis => with_hypothesis(),
-        Want::IfPossible => Ok(with_hypothesis().unwrap_or_else(|_| step(Hypothesis::Omit))),
+        // After Induct, the goal is in H already.
+        Want::IfPossible if !state.goal(goal)?.inductions().any(is_own) => {
+            Ok(with_hypothesis().unwrap_or_else(|_| step(Hypothesis::Omit)))
+        }
+        _ => Ok(step(Hypothesis::Omit)),
     }
 }
 
@@ -58,29 +68,26 @@ pub fn hypothesis(
     smt: &Smt,
 ) -> Result<Hypothesis, Refusal> {
     let rule = state.goal(goal)?.equation.oriented(at.side);
-    let bare = Step::Expand { goal, at: at.clone(), hypothesis: Hypothesis::Add(None) };
-    certificate(state, &rule, &bare, smt).map(Hypothesis::Add)
+    certificate(state, &rule, smt).map(Hypothesis::Add)
 }
 
 /// The step that adds a theorem to H in the direction of `rule`, with its termination argument.
 pub fn adoption(state: &ProofState, rule: &Rule, smt: &Smt) -> Result<Step, Refusal> {
     let step = |certificate| Step::Adopt { rule: rule.clone(), certificate };
-    certificate(state, rule, &step(None), smt).map(step)
+    // The kernel asks for the certificate last, so this finds every other objection without search.
+    match state.apply(&step(None), smt) {
+        Err(Refusal::MissingCertificate) => certificate(state, rule, smt).map(step),
+        other => other.map(|_| step(None)),
+    }
 }
 
-/// What `bare`, a step that adds `rule` to H, needs as its certificate.
-fn certificate(
-    state: &ProofState,
-    rule: &Rule,
-    bare: &Step,
-    smt: &Smt,
-) -> Result<Option<Certificate>, Refusal> {
-    // The kernel asks for the certificate last, so this finds every other objection without search.
-    match state.apply(bare, smt) {
-        Err(Refusal::MissingCertificate) => {}
-        other => return other.map(|_| None),
+/// What a step that orients `rule` needs as its certificate.
+fn certificate(state: &ProofState, rule: &Rule, smt: &Smt) -> Result<Option<Certificate>, Refusal> {
+    let hypotheses = [state.oriented_hypotheses(), &[state.as_hypothesis(rule)?]].concat();
+    if state.assumptions().contains(&Property::Termination) {
+        return Ok(None);
     }
-    let hypotheses = [state.hypotheses(), &[state.as_hypothesis(rule)?]].concat();
+    state.require(Property::Termination)?;
     let earlier = state.certificate();
     termination::find(state.system(), &hypotheses, state.summaries(), earlier.as_ref(), smt)
         .map(Some)

@@ -36,7 +36,7 @@ pub fn rewrites<'a>(
     given: &'a Substitution,
 ) -> impl Iterator<Item = Redex<'a>> {
     let root = goal.equation.at(at).and_then(Term::symbol);
-    let hypotheses = state.hypotheses().iter().rev().map(|rule| (rule, true));
+    let hypotheses = state.oriented_hypotheses().iter().rev().map(|rule| (rule, true));
     let rules = root.into_iter().flat_map(|root| state.system().rules_for(root));
     hypotheses.chain(rules.map(|rule| (rule, false))).flat_map(move |(rule, is_hypothesis)| {
         let instances = instances(state, goal, at, rule, given).into_iter();

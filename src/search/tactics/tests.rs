@@ -93,12 +93,12 @@ fn close_changes_nothing_when_it_fails() {
 }
 
 #[test]
-fn expansion_omits_a_hypothesis_that_would_loop() {
+fn expansion_does_not_orient_a_hypothesis_that_would_loop() {
     let smt = smt();
     let state = start(FACTORIAL, "iter(n, z, i) -><- iter(n, i, z)", &smt);
     let expand = |want| expansion(&state, 0, &left(&[]), want, &smt);
-    assert!(matches!(expand(Want::Hypothesis), Err(Refusal::MayNotTerminate(_))));
-    assert_eq!(expand(Want::IfPossible), expand(Want::NoHypothesis));
+    let unoriented = Step::Expand { goal: 0, at: left(&[]), hypothesis: Hypothesis::Add(None) };
+    assert_eq!(expand(Want::IfPossible), Ok(unoriented));
 }
 
 #[test]

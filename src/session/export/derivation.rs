@@ -187,29 +187,28 @@ impl Narrative {
     }
 
     fn add_hypotheses(&mut self, before: &ProofState, after: &ProofState) {
-        for rule in after.hypotheses().iter().skip(before.hypotheses().len()) {
-            self.say([text("The new induction hypothesis is")]);
-            self.add_fact("H", None, rule.to_equation(), document::rule(rule));
-        }
-        for bounded in after.bounded_hypotheses().iter().skip(before.bounded_hypotheses().len()) {
-            self.say([text("Wherever that takes fewer steps, we may assume")]);
-            self.add_fact(
-                "B",
-                None,
-                bounded.equation.clone(),
-                document::equation(&bounded.equation),
-            );
+        for hypothesis in after.hypotheses().iter().skip(before.hypotheses().len()) {
+            let (lead, formula) = match &hypothesis.oriented {
+                Some(rule) => ("The new induction hypothesis is", document::rule(rule)),
+                None => (
+                    "Wherever that takes fewer steps, we may assume",
+                    document::equation(&hypothesis.equation),
+                ),
+            };
+            self.say([text(lead)]);
+            self.blocks.push(Block::Formula(hypothesis.label.clone(), formula));
+            self.labels.push((hypothesis.rule().to_equation(), hypothesis.label.clone()));
         }
     }
 
     fn add_termination(&mut self, state: &ProofState) {
-        let is_needed = !state.hypotheses().is_empty() || state.lemma_depth() == 0;
+        let is_needed = !state.oriented_hypotheses().is_empty() || state.lemma_depth() == 0;
         let Some(certificate) = state.certificate().filter(|_| is_needed) else { return };
         if state.assumptions().contains(&Property::Termination) {
             return;
         }
         let hypotheses =
-            state.hypotheses().iter().map(|rule| text(self.label(&rule.to_equation())));
+            state.oriented_hypotheses().iter().map(|rule| text(self.label(&rule.to_equation())));
         let mut subject = listing([text("The rules")].into_iter().chain(hypotheses));
         subject.push(text(" terminate:"));
         self.termination.push(Block::Paragraph(subject));

@@ -1,5 +1,6 @@
 //! Steps as text: the part of the command language that sessions and scripts are written in.
 
+mod labels;
 mod phrase;
 mod read;
 mod request;
@@ -10,6 +11,7 @@ mod tests;
 mod write;
 
 pub use super::explain::property_name;
+pub use labels::{facts_used, label};
 pub use phrase::{first_word, split_goal};
 pub use read::{read, read_saved};
 pub use request::{Request, Want};

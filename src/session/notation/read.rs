@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use super::labels::{hypothesis, numbered};
 use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
 use super::scope::{Names, system_of};
 use super::{PROPERTIES, Request, SharedTerms, Want, property_name, split_goal};
@@ -156,14 +157,24 @@ impl CommandReader<'_> {
         let named = rules.iter().find(|rule| rule.name.as_deref() == Some(name));
         let found = named.cloned().or_else(|| match numbered(name)? {
             ('R', index) => rules.get(index).cloned(),
-            ('H', index) => self.state.hypotheses().get(index).cloned(),
             ('T', index) => Some(self.state.theorems().get(index)?.equation.oriented(Side::Left)),
             _ => None,
         });
+        let assumed = || {
+            let known = hypothesis(self.state, name)?;
+            Some(if side == Side::Left {
+                known.rule()
+            } else {
+                known.equation.oriented(known.side.other())
+            })
+        };
         match found {
             Some(rule) if side == Side::Left => Ok(rule),
             Some(rule) => Ok(rule.to_equation().oriented(side)),
-            None => unreadable(format!("there is no rule `{name}`; `show rules` lists them")),
+            None => assumed().map_or_else(
+                || unreadable(format!("there is no rule `{name}`; `show rules` lists them")),
+                Ok,
+            ),
         }
     }
 
@@ -291,21 +302,13 @@ impl CommandReader<'_> {
 
     fn instance(&self, text: &str, scope: &Names<'_>) -> Read<Instance> {
         let (fact, with) = clause(text, "with");
-        let known = numbered(fact).and_then(|(kind, index)| match kind {
-            'T' => Some(&self.state.theorems().get(index)?.equation),
-            'B' => Some(&self.state.bounded_hypotheses().get(index)?.equation),
-            _ => None,
-        });
+        let known = match numbered(fact) {
+            Some(('T', index)) => self.state.theorems().get(index).map(|known| &known.equation),
+            _ => hypothesis(self.state, fact).map(|known| &known.equation),
+        };
         let equation = known.cloned().map_or_else(|| self.closed().equation(fact), Ok)?;
         Ok(Instance { with: bindings(with, Some(&equation.vars()), scope)?, equation })
     }
-}
-
-/// `H2` as `('H', 1)`.
-fn numbered(name: &str) -> Option<(char, usize)> {
-    let mut letters = name.chars();
-    let kind = letters.next()?.to_ascii_uppercase();
-    Some((kind, ordinal(letters.as_str(), "rule").ok()?))
 }
 
 fn assume(name: &str) -> Read<Step> {

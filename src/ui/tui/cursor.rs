@@ -94,5 +94,5 @@ fn is_matched(state: &ProofState, term: &Term) -> bool {
         |rule: &Rule| match_modulo(&rule.left, term, &mut Substitution::new(), &mut Vec::new());
     let rules = term.symbol().into_iter().flat_map(|root| state.system().rules_for(root));
     term.operator().is_some() && term.is_theory() && term.is_ground()
-        || rules.chain(state.hypotheses()).any(fits)
+        || rules.chain(state.oriented_hypotheses()).any(fits)
 }

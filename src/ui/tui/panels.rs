@@ -1,11 +1,11 @@
 //! The parts of a proof state as rows, for the proof screen and the views.
 
-use crate::kernel::{Flag, Goal, ProofState, Status, Step};
+use crate::kernel::{Flag, Goal, InductionHypothesis, ProofState, Status, Step};
 use crate::search::moves::Move;
 use crate::session::Verdict;
+use crate::session::notation::label;
 use crate::session::{NodeId, Session};
 use crate::system::{Equation, Rule, SourceLine};
-use crate::term::Side;
 use crate::ui::counted;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN, STRONG};
 use crate::ui::tui::paint::{Density, Look, Marks, Page, Rich};
@@ -74,23 +74,22 @@ pub fn changes(session: &Session, mut node: NodeId, goal: &Goal) -> Marks {
     Marks::changes(&ancestor.equation, &goal.equation)
 }
 
-/// H, the bounded hypotheses and the theorems, a row each.
+/// H and the theorems, a row each.
 pub fn hypotheses(state: &ProofState, look: Look) -> Vec<Rich> {
-    let label = |letter: char, index: usize| Rich::new(format!("{letter}{} ", index + 1), FAINT);
-    let equation = |equation: &Equation| look.equation(equation, &Marks::default());
-    let rules = state
-        .hypotheses()
-        .iter()
-        .enumerate()
-        .map(|(index, rule)| label('H', index).then(look.rule(rule)));
-    let bounded = state.bounded_hypotheses().iter().enumerate().map(|(index, hypothesis)| {
-        let row = label('B', index).then(equation(&hypothesis.equation)).with("  below", FAINT);
-        hypothesis.measure.iter().fold(row, |row, call| row.with(" ", PLAIN).then(look.term(call)))
-    });
     let theorems = state.theorems().iter().enumerate().map(|(index, theorem)| {
-        label('T', index).then(equation(&theorem.equation)).with("  ✓", GOOD)
+        let equation = look.equation(&theorem.equation, &Marks::default());
+        Rich::new(format!("T{} ", index + 1), FAINT).then(equation).with("  ✓", GOOD)
     });
-    rules.chain(bounded).chain(theorems).collect()
+    state.hypotheses().iter().map(|known| hypothesis(known, look)).chain(theorems).collect()
+}
+
+pub fn hypothesis(known: &InductionHypothesis, look: Look) -> Rich {
+    let label = Rich::new(format!("{} ", known.label), FAINT);
+    if let Some(rule) = &known.oriented {
+        return label.then(look.rule(rule));
+    }
+    let row = label.then(look.equation(&known.equation, &Marks::default())).with("  below", FAINT);
+    known.measure.iter().fold(row, |row, call| row.with(" ", PLAIN).then(look.term(call)))
 }
 
 pub fn rule_label(index: usize, rule: &Rule) -> String {
@@ -151,29 +150,11 @@ pub fn command(session: &Session, node: NodeId) -> String {
     }
     let numbered = match step {
         Step::Simplify { rule, .. } => {
-            rule_number(&session.node(parent).state, rule).map(|number| (rule, number))
+            label(&session.node(parent).state, rule).map(|number| (rule, number))
         }
         _ => None,
     };
     numbered.map_or(full.to_owned(), |(rule, number)| full.replacen(&rule.to_string(), &number, 1))
-}
-
-/// `R3`, `H1`, `T2` or `T2 reversed`.
-pub fn rule_number(state: &ProofState, rule: &Rule) -> Option<String> {
-    let find = |rules: &[Rule]| Some(rules.iter().position(|known| known.is_variant_of(rule))? + 1);
-    let theorem = |side| {
-        find(
-            &state
-                .theorems()
-                .iter()
-                .map(|known| known.equation.oriented(side))
-                .collect::<Vec<Rule>>(),
-        )
-    };
-    (find(state.system().rules()).map(|number| format!("R{number}")))
-        .or_else(|| Some(format!("H{}", find(state.hypotheses())?)))
-        .or_else(|| Some(format!("T{}", theorem(Side::Left)?)))
-        .or_else(|| Some(format!("T{} reversed", theorem(Side::Right)?)))
 }
 
 /// A step as a row of the history.

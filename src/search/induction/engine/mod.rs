@@ -238,7 +238,7 @@ impl<'a> Engine<'a> {
             (false, _) => self.deduce(case),
         };
         let (shortfall, mut wanted) = (self.shortfall.take(), Vec::new());
-        let hypothesis = case.state.bounded_hypotheses().last()?;
+        let hypothesis = case.hypothesis()?;
         if facts.is_none() && allowance.lemma_depth > 0 {
             let mut own = self.guesser.about(&hypothesis.equation).to_vec();
             own.extend(self.guesser.for_case(case));

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{Age, Gathering, LARGEST_CALL, normal};
-use crate::kernel::{BoundedHypothesis, Instance};
+use crate::kernel::Instance;
 use crate::search::budget::lemmas::MOST_COMPLETIONS;
 use crate::search::induction::matching::Match;
 use crate::search::induction::recursion::outermost;
@@ -13,12 +13,11 @@ use crate::term::{Substitution, Term, match_modulo};
 
 impl<'a> Gathering<'a> {
     /// The matches of a hypothesis that make its measure smaller than the goal's.
-    pub(super) fn descents(
-        &self,
-        hypothesis: &'a BoundedHypothesis,
-        smt: &Smt,
-    ) -> Vec<(&'a Equation, Match)> {
-        let smaller = self.case.smaller_calls().into_iter().unique();
+    pub(super) fn descents(&self, index: usize, smt: &Smt) -> Vec<(&'a Equation, Match)> {
+        let hypothesis = &self.case.state.hypotheses()[index];
+        let is_own = self.case.goal().inductions().contains(&index);
+        let smaller = if is_own { self.case.calls_below(index) } else { self.case.smaller_calls() };
+        let smaller = smaller.into_iter().unique();
         let constraint = &self.case.goal().equation.constraint;
         let descent = |calls: Vec<&Term>| {
             if calls.iter().array_combinations().any(|[a, b]| a.contains(b) || b.contains(a)) {

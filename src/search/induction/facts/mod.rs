@@ -89,7 +89,7 @@ pub(super) struct Gathering<'a> {
     pub facts: Facts,
     instantiated: FxHashSet<Equation>,
     has_grown: bool,
-    /// Whether a bounded hypothesis fits one of the smaller calls.
+    /// Whether a hypothesis fits one of the smaller calls.
     pub has_descended: bool,
 }
 
@@ -124,11 +124,12 @@ impl<'a> Gathering<'a> {
         }
         let mut lemmas = lemmas.to_vec();
         let mut descents = Vec::new();
-        for hypothesis in case.state.bounded_hypotheses() {
-            if case.goal().is_in_induction() {
-                descents.extend(this.descents(hypothesis, smt));
-            } else {
+        let hypotheses = case.state.hypotheses().iter().enumerate();
+        for (index, hypothesis) in hypotheses.filter(|(_, known)| !known.is_adopted()) {
+            if case.state.is_independent(index, case.goal()) {
                 lemmas.push(&hypothesis.equation);
+            } else {
+                descents.extend(this.descents(index, smt));
             }
         }
         this.has_descended = !descents.is_empty();

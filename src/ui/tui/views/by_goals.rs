@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
 use crate::kernel::{GoalId, Hypothesis, ProofState, Status, Step};
+use crate::session::notation::facts_used;
 use crate::session::{NodeId, Session};
 use crate::system::Equation;
 use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
@@ -148,35 +149,15 @@ fn settle(threads: &mut [Thread], owners: &BTreeMap<GoalId, usize>, session: &Se
 }
 
 fn remarks(step: &Step, before: &ProofState, after: &ProofState) -> Vec<String> {
-    let used = |letter: char, index: Option<usize>| {
-        index.map(|index| format!("uses {letter}{}", index + 1))
-    };
     match step {
-        Step::Expand { hypothesis: Hypothesis::Add(_), .. } => {
-            vec![format!("gives H{}", after.hypotheses().len())]
-        }
-        Step::Induct { .. } => vec![format!("gives B{}", after.bounded_hypotheses().len())],
-        Step::Generalize { .. } => vec!["generalized".to_owned()],
-        Step::Simplify { rule, .. } => {
-            let number =
-                panels::rule_number(before, rule).filter(|number| !number.starts_with('R'));
-            number.map(|number| format!("uses {number}")).into_iter().collect()
-        }
-        Step::Deduce { using, .. } => using
-            .iter()
-            .filter_map(|fact| {
-                let bounded = before
-                    .bounded_hypotheses()
-                    .iter()
-                    .position(|known| known.equation.is_variant_of(&fact.equation));
-                let theorem = before
-                    .theorems()
-                    .iter()
-                    .position(|known| known.equation.is_variant_of(&fact.equation));
-                used('B', bounded).or(used('T', theorem))
-            })
+        Step::Expand { hypothesis: Hypothesis::Add(_), .. } | Step::Induct { .. } => after
+            .hypotheses()
+            .last()
+            .map(|new| format!("gives {}", new.label))
+            .into_iter()
             .collect(),
-        _ => Vec::new(),
+        Step::Generalize { .. } => vec!["generalized".to_owned()],
+        _ => facts_used(before, step).iter().map(|label| format!("uses {label}")).collect(),
     }
 }
 

@@ -46,10 +46,10 @@ impl Catalogue for MoveList {
         for new in new_goals {
             page.equation(Rich::new("⇒ ", GOOD), new, &Marks::changes(old, new), Density::Roomy);
         }
-        for rule in
-            found.line.state().hypotheses().iter().filter(|rule| !state.hypotheses().contains(rule))
+        for new in
+            found.line.state().hypotheses().iter().filter(|new| !state.hypotheses().contains(new))
         {
-            page.wrapped(Rich::new("H gains ", FAINT).then(page.look.rule(rule)), 4);
+            page.wrapped(Rich::new("H gains ", FAINT).then(panels::hypothesis(new, page.look)), 4);
         }
         if found.line.state().flag() != state.flag() {
             page.line(Rich::new("The flag becomes ", FAINT).then(panels::flag(found.line.state())));

@@ -62,8 +62,7 @@ impl Catalogue for Rules {
 
     fn count(&self) -> usize {
         let state = self.0.state();
-        let known =
-            state.hypotheses().len() + state.bounded_hypotheses().len() + state.theorems().len();
+        let known = state.hypotheses().len() + state.theorems().len();
         1 + state.system().rules().len() + known
     }
 
@@ -96,18 +95,12 @@ impl Catalogue for Rules {
 
     fn key(&mut self, key: Key, index: usize) -> Reaction {
         let state = self.0.state();
-        let counts = [
-            ('R', state.system().rules().len()),
-            ('H', state.hypotheses().len()),
-            ('B', state.bounded_hypotheses().len()),
-            ('T', state.theorems().len()),
-        ];
-        let mut labels = counts
-            .into_iter()
-            .flat_map(|(letter, count)| (1..=count).map(move |number| (letter, number)));
+        let numbered = |letter, count| (1..=count).map(move |number| format!("{letter}{number}"));
+        let mut labels = numbered('R', state.system().rules().len())
+            .chain(state.hypotheses().iter().map(|known| known.label.clone()))
+            .chain(numbered('T', state.theorems().len()));
         match index.checked_sub(1).filter(|_| key == ENTER).and_then(|index| labels.nth(index)) {
-            Some(('B', _)) => Reaction::Run("deduce".to_owned()),
-            Some((letter, number)) => Reaction::Run(format!("simplify by {letter}{number}")),
+            Some(label) => Reaction::Run(format!("simplify by {label}")),
             None => Reaction::Ignored,
         }
     }

@@ -4,7 +4,7 @@ use super::alignment::{Heads, Next};
 use super::infer::{Interruption, InvariantSearch, Walk};
 use super::shape::Focus;
 use crate::kernel::{Goal, Hypothesis, Narrowing, Step};
-use crate::search::budget::loops::LONGEST_WALK;
+use crate::search::budget::loops::{LARGEST_WALKED_GOAL, LONGEST_WALK};
 use crate::search::guess::Gauge;
 
 use crate::system::Equation;
@@ -17,7 +17,9 @@ impl InvariantSearch<'_, '_> {
         mut walk: Walk,
         steps: &mut Vec<Step>,
     ) -> Result<(), Interruption> {
-        if self.smt.must_stop() || steps.len() > LONGEST_WALK {
+        let size =
+            walk.equation.parts().iter().fold(0, |sum, part| part.size().saturating_add(sum));
+        if self.smt.must_stop() || steps.len() > LONGEST_WALK || size > LARGEST_WALKED_GOAL {
             return Err(Interruption::TooManyPaths);
         }
         let focus = Side::BOTH.map(|side| match self.is_run[side as usize] {
