@@ -95,10 +95,12 @@ fn an_edited_session_is_refused_at_the_step() {
 }
 
 #[test]
-fn a_hypothesis_without_its_certificate_is_refused() {
+fn a_hypothesis_with_an_empty_certificate_is_refused() {
     let run = check_edited(|session| {
         for step in session["steps"].as_array_mut().unwrap() {
-            step.as_object_mut().unwrap().remove("certificate");
+            if let Some(certificate) = step.get_mut("certificate") {
+                certificate["cycles"] = serde_json::json!([]);
+            }
         }
     });
     assert!(run.status == 2 && run.stderr.contains("terminate"), "{run:?}");
