@@ -103,7 +103,7 @@ fn a_hypothesis_with_an_empty_certificate_is_refused() {
             }
         }
     });
-    assert!(run.status == 2 && run.stderr.contains("terminate"), "{run:?}");
+    assert!(run.status == 2 && run.stderr.contains("termination"), "{run:?}");
 }
 
 #[test]
