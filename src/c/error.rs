@@ -13,17 +13,23 @@ pub struct Error {
     pub file: Name,
     pub line: Line,
     pub message: String,
+    /// Whether the code may be right, and only goes beyond what is translated.
+    pub is_limit: bool,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub fn at(line: Line, message: impl Into<String>) -> Self {
-        Self { file: "".into(), line, message: message.into() }
+        Self { file: "".into(), line, message: message.into(), is_limit: false }
     }
 
     pub fn unsupported(line: Line, construct: impl fmt::Display) -> Self {
-        Self::at(line, format!("{construct} is not supported"))
+        Self::at(line, format!("{construct} is not supported")).as_limit()
+    }
+
+    pub fn as_limit(self) -> Self {
+        Self { is_limit: true, ..self }
     }
 
     pub fn in_file(self, file: &str) -> Self {

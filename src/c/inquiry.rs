@@ -4,9 +4,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
-use super::lower::Probe;
-use super::rules::Errors;
-use super::{Function, Preprocessing, Question, Reading, Settings, Translation, build};
+use super::{Function, Preprocessing, Question, Reading, Settings, Translation};
 use crate::syntax::Source;
 
 #[derive(Clone, Debug)]
@@ -49,7 +47,7 @@ impl Inquiry {
     }
 
     pub fn translate(&self) -> Result<Translation> {
-        build(&self.question, &self.settings, self.reading, Errors::Alike, Probe::None)
+        Translation::new(&self.question, &self.settings, self.reading)
     }
 
     /// The files that the translation was made from, each once.

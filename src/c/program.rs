@@ -43,6 +43,8 @@ pub struct Block {
     /// The C function whose code this is.
     pub function: Name,
     pub line: Line,
+    /// Whether it works out a precondition or a postcondition.
+    pub is_specification: bool,
     pub instructions: Vec<(Line, Instruction)>,
     pub exit: Exit,
 }
@@ -53,8 +55,8 @@ pub enum Exit {
     Branch(Term, BlockId, BlockId),
     Call(ProcedureId, BlockId),
     Return,
-    /// The precondition is false.
-    Reject,
+    /// The block is never reached.
+    Missing,
 }
 
 pub enum Instruction {
@@ -81,6 +83,8 @@ pub enum Memory {
         from: Pointer,
         plane: Plane,
         ty: Type,
+        /// Whether an input is read as it was at the start.
+        is_old: bool,
     },
     Store {
         value: Term,
@@ -197,8 +201,11 @@ pub enum Fault {
     Length,
     WrittenTwice,
     NoCharacter,
-    /// No error of the program: an unset cell is copied to memory that cannot record that.
-    CopiesUnset,
+    /// A number in the input does not fit its type.
+    Misfit,
+    MissingArgument,
+    /// No error of the program: the run leaves what is modelled, and supports no verdict.
+    Unmodelled(&'static str),
     /// No error of the program: if this can occur, the translation is refused.
     Unsupported(String),
 }
@@ -217,9 +224,26 @@ pub struct Variables {
     pub targets: FxHashSet<Var>,
     /// Those that hold memory which outlives a call.
     pub shared: FxHashSet<Var>,
+    /// In a run, those that keep their values from one call of a side to the next.
+    pub outlasting: FxHashSet<Var>,
+    /// In a run, what uninitialised cells hold.
+    pub garbage: Option<Var>,
 }
 
 impl Variables {
+    pub fn shared(&mut self, label: &str, sort: Sort) -> Var {
+        let var = self.declared(label, sort);
+        self.shared.insert(var.clone());
+        var
+    }
+
+    /// A variable for the value that `var` starts with.
+    pub fn original(&mut self, var: &Var) -> Var {
+        let copy = self.declared(&format!("old_{}", Self::label(var)), var.sort.clone());
+        self.ranges.extend(self.ranges.get(var).map(|range| (copy.clone(), *range)));
+        copy
+    }
+
     pub fn declared(&mut self, label: &str, sort: Sort) -> Var {
         self.fresh('d', label, sort)
     }
@@ -286,7 +310,7 @@ impl Exit {
         let (first, second) = match *self {
             Self::Goto(next) | Self::Call(_, next) => (Some(next), None),
             Self::Branch(_, yes, no) => (Some(yes), Some(no)),
-            Self::Return | Self::Reject => (None, None),
+            Self::Return | Self::Missing => (None, None),
         };
         first.into_iter().chain(second)
     }
@@ -372,6 +396,20 @@ impl Origin {
     }
 }
 
+impl Fault {
+    pub fn is_unmodelled(&self) -> bool {
+        matches!(self, Self::Unmodelled(_) | Self::Unsupported(_))
+    }
+
+    /// Whether the compiled program goes on after it, and may well do the right thing.
+    pub fn is_silent(&self) -> bool {
+        matches!(
+            self,
+            Self::Uninitialised(_) | Self::MissingResult(_) | Self::WrittenTwice | Self::Misfit
+        )
+    }
+}
+
 impl std::fmt::Display for Fault {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
@@ -398,7 +436,9 @@ impl std::fmt::Display for Fault {
             Self::NoCharacter => {
                 write!(out, "test from <ctype.h> on a number that is no character")
             }
-            Self::CopiesUnset => write!(out, "copy of uninitialised memory"),
+            Self::Misfit => write!(out, "a number in the input does not fit its type"),
+            Self::MissingArgument => write!(out, "a `%` in a format has no argument"),
+            Self::Unmodelled(event) => write!(out, "{event}"),
             Self::Unsupported(construct) => write!(out, "{construct}"),
         }
     }

@@ -1,6 +1,6 @@
 //! Terms with constants folded as they are built, and C's operators in terms of ours.
 
-use crate::term::{Int, Op, Sort, Term, Value};
+use crate::term::{Int, Op, Real, Sort, Symbol, Term, Value};
 use crate::theory::{self, Polynomial};
 
 pub fn count(term: &Term) -> Option<usize> {
@@ -44,6 +44,12 @@ fn shortened(op: &Op, args: &[Term]) -> Option<Term> {
         (Op::Sub, [a, b]) => shifted(a, -b.as_int()?.clone()),
         (Op::Mul, [a, b]) if is(a, 0) || is(b, 1) => a.clone(),
         (Op::Mul, [a, b]) if is(b, 0) || is(a, 1) => b.clone(),
+        (Op::Mul, [a, b])
+            if a == b
+                && let Some(square) = radicand(a) =>
+        {
+            ite(&is_natural(square), square, &Term::binary(Op::Mul, a, b))
+        }
         (Op::Div, [a, b]) if is(b, 1) => a.clone(),
         (Op::Eq | Op::Ne, [a, b]) if a == b => Term::bool(*op == Op::Eq),
         (Op::Eq | Op::Ne, [a, b]) if is(b, 0) && dividend_and_divisor(a).is_some() => {
@@ -65,6 +71,32 @@ fn shortened(op: &Op, args: &[Term]) -> Option<Term> {
         }
         _ => return None,
     })
+}
+
+fn radicand(term: &Term) -> Option<&Term> {
+    let root = term.operands(&Op::Abs).map_or(term, |operands| &operands[0]);
+    (*root.symbol()? == super::floating::symbol("sqrt")?).then(|| &root.args()[0])
+}
+
+/// A call of a function without rules, or its value where `<math.h>` has an exact one.
+pub fn call(symbol: &Symbol, args: Vec<Term>) -> Term {
+    let is_math = super::floating::symbol(symbol.name()).as_ref() == Some(symbol);
+    let real = |number: Real| Term::value(Value::real(number));
+    let exact = match (symbol.name(), args.first().filter(|_| is_math)) {
+        ("sqrt", Some(x)) if let Some([a, b]) = x.operands(&Op::Mul) => {
+            (a == b).then(|| unary(Op::Abs, a))
+        }
+        (name, Some(x)) if let (Some(Value::Real(x)), 1) = (x.as_value(), args.len()) => {
+            let is_exact = |y: &Real| match name {
+                "sqrt" => y * y == **x,
+                "log" | "log2" | "log10" | "acos" | "acosh" => x.is_one(),
+                _ => x.is_zero(),
+            };
+            super::floating::value(name, &[x]).filter(is_exact).map(real)
+        }
+        _ => None,
+    };
+    exact.unwrap_or_else(|| Term::app(symbol, args))
 }
 
 fn shifted(term: &Term, by: Int) -> Term {

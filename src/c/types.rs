@@ -18,6 +18,7 @@ pub struct Integer {
 impl Integer {
     pub const BOOL: Self = Self { bits: 1, signed: false };
     pub const CHAR: Self = Self { bits: 8, signed: true };
+    pub const BYTE: Self = Self { bits: 8, signed: false };
     pub const INT: Self = Self { bits: 32, signed: true };
     pub const UNSIGNED: Self = Self { bits: 32, signed: false };
     pub const LONG: Self = Self { bits: 64, signed: true };

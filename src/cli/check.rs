@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
+use super::c::verdict::Subject;
 use super::{Exit, Failure, Input, print, read_source};
-use crate::c::Question;
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
 use crate::prover::programs::{self, Judgement};
@@ -38,8 +38,8 @@ pub struct Args {
 struct Checked {
     conclusion: Conclusion,
     goals: Vec<String>,
-    /// For confirmed C code, what the conclusion is worth, and whether safety was asked.
-    judged: Option<(Judgement, bool)>,
+    /// For confirmed C code, what the conclusion is worth, and what was asked.
+    judged: Option<(Judgement, Subject)>,
     /// The lines that follow the goals.
     details: String,
 }
@@ -51,8 +51,8 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let (seconds, queries) = (start.elapsed().as_secs_f64(), Queries::so_far());
     let conclusion = Conclusion { name, seconds, queries, ..conclusion };
     let (verdict, text, mut line) = match judged {
-        Some((judgement, is_safety)) => {
-            let on_c = super::c::verdict::Verdict::new(conclusion, is_safety, Some(judgement));
+        Some((judgement, subject)) => {
+            let on_c = super::c::verdict::Verdict::new(conclusion, subject, Some(judgement));
             (on_c.answer.verdict, on_c.text(), on_c.json())
         }
         None => (conclusion.verdict, conclusion.text(), conclusion.json()),
@@ -122,12 +122,12 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
         .iter()
         .map(|f| format!("{}:{}", f.source.name, f.name))
         .join(" and ");
-    let (answer, is_safety) = (conclusion.clone(), matches!(inquiry.question, Question::Safety(_)));
+    let (answer, subject) = (conclusion.clone(), Subject::of(&inquiry.question, &inquiry.settings));
     Ok(match runner.run(opening, move |smt| programs::judge(&answer, &inquiry, smt)) {
         Ok(judgement) => Checked {
             conclusion,
             goals,
-            judged: judgement.map(|judgement| (judgement, is_safety)),
+            judged: judgement.map(|judgement| (judgement, subject)),
             details: format!("Translated from: {functions}\n{details}"),
         },
         Err(halt) => Checked::halted(&halt),

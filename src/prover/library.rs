@@ -29,14 +29,9 @@ pub struct Error(String);
 /// Works on `problem`, in any format that `rewind prove` reads, for at most about `time_limit`.
 pub fn prove(problem: &str, time_limit: Duration) -> Result<Answer, Error> {
     let statement = Statement::new(Source::new("problem", problem), None);
-    let assignment = Assignment {
-        review: Box::new(|_, _| None),
-        name: statement.source.name.clone(),
-        prepare: Box::new(move |smt| {
-            let problem = statement.read(smt);
-            problem.map(|problem| (statement, problem))
-        }),
-    };
+    let name = statement.source.name.clone();
+    let prepare = move |smt: &_| statement.read(smt).map(|problem| (statement, problem));
+    let assignment = Assignment::plain(name, Box::new(prepare));
     let solving = Solving::start(assignment, Plan::Default, time_limit, Arc::new(|| ()));
     let solving = solving.map_err(|error| Error(format!("cannot start a thread: {error}")))?;
     let found = solving.wait().map_err(|error| Error(error.to_string()))?;

@@ -26,7 +26,16 @@ pub struct Assignment<E> {
     pub name: String,
     /// Reads the problem, within its time limit.
     pub prepare: Preparation<E>,
+    /// Asked once the problem is read. A conclusion from here takes the place of any search.
+    pub shortcut: Box<dyn FnOnce() -> Option<Conclusion> + Send>,
     pub review: Review<E>,
+}
+
+impl<E> Assignment<E> {
+    /// One problem, whose conclusion is final.
+    pub fn plain(name: String, prepare: Preparation<E>) -> Self {
+        Self { name, prepare, shortcut: Box::new(|| None), review: Box::new(|_, _| None) }
+    }
 }
 
 /// A problem that a thread works on. Dropping it cancels the work.
@@ -61,11 +70,17 @@ impl<E: From<session::Error> + Send + 'static> Solving<E> {
     ) -> std::io::Result<Self> {
         let (start, deadline, earlier) =
             (Instant::now(), Deadline::after(limit), Queries::so_far());
-        let Assignment { name, prepare, mut review } = assignment;
+        let Assignment { name, prepare, shortcut, mut review } = assignment;
         let news = Arc::<Mutex<News>>::default();
         let shared = news.clone();
         let pending = Worker::start(wake)?.run(limit, move |smt| {
             let mut prepared = prepare(smt);
+            if let (Ok((statement, _)), Some(found)) = (&prepared, shortcut()) {
+                return (
+                    Ok(Conclusion { notes: statement.notes.clone(), ..found }),
+                    Instant::now(),
+                );
+            }
             loop {
                 let found = prepared.and_then(|(statement, problem)| {
                     Ok(solve(statement, problem, plan, smt, &shared)?)

@@ -1,5 +1,6 @@
 //! Which variables can still matter at the start of each block, and what each procedure hands back.
 
+use crate::c::error::{Error, Line, Result};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -17,17 +18,22 @@ pub struct Liveness {
 }
 
 impl Liveness {
-    /// Fails with the block at which the program turns out too large.
-    pub fn of(program: &Program, order: &[BlockId]) -> Result<Self, BlockId> {
+    pub fn of(program: &Program, order: &[BlockId]) -> Result<Self> {
+        let too_large = |block: BlockId| {
+            let message = "the program is too large: too many variables are in use at once";
+            Error::at(program.blocks[block].line, message)
+                .as_limit()
+                .in_file(program.file_of(block))
+        };
         let live = vec![Rc::default(); program.blocks.len()];
         let mut found = Self { live, outputs: outputs(program, order) };
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             let mut entries = 0;
             for &id in order.iter().rev() {
-                let live = found.before(&program.blocks[id], program);
+                let live = found.before(&program.blocks[id], program, |_| {});
                 entries += if Rc::strong_count(&live) == 1 { live.len() } else { 0 };
-                (entries <= MOST_ENTRIES).then_some(()).ok_or(id)?;
+                (entries <= MOST_ENTRIES).then_some(()).ok_or_else(|| too_large(id))?;
                 has_grown |= live.len() > found.live[id].len();
                 found.live[id] = live;
             }
@@ -35,7 +41,13 @@ impl Liveness {
         Ok(found)
     }
 
-    fn before(&self, block: &Block, program: &Program) -> Rc<BTreeSet<Var>> {
+    /// `needed` gets the instructions that matter, the last one first.
+    pub fn before<'b>(
+        &self,
+        block: &'b Block,
+        program: &Program,
+        mut needed: impl FnMut(&'b (Line, Instruction)),
+    ) -> Rc<BTreeSet<Var>> {
         let mut live = match &block.exit {
             Exit::Goto(next) => self.live[*next].clone(),
             Exit::Branch(test, yes, no) => {
@@ -53,17 +65,18 @@ impl Liveness {
                 )
             }
             Exit::Return => Rc::new(self.outputs[block.procedure].iter().cloned().collect()),
-            Exit::Reject => Rc::default(),
+            Exit::Missing => Rc::default(),
         };
-        for (_, instruction) in block.instructions.iter().rev() {
-            match instruction {
+        for next in block.instructions.iter().rev() {
+            match &next.1 {
                 Instruction::Assign(var, value) if live.contains(var) => {
                     Rc::make_mut(&mut live).remove(var);
                     value.collect_vars(Rc::make_mut(&mut live));
                 }
                 Instruction::Check(condition, _) => condition.collect_vars(Rc::make_mut(&mut live)),
-                _ => {}
+                _ => continue,
             }
+            needed(next);
         }
         live
     }

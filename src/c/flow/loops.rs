@@ -36,7 +36,7 @@ pub fn bodies(
     order.iter().filter_map(body).collect()
 }
 
-/// Whether `path`, now at `head`, is sure to leave the loop before it reaches any of the `cuts`.
+/// Whether `path`, now at `head`, is sure to leave the loop, or to fail, before it reaches any of the `cuts`.
 pub fn is_leaving(
     program: &Program,
     head: BlockId,
@@ -48,12 +48,16 @@ pub fn is_leaving(
     for _ in 0..MOST_BLOCKS_AHEAD {
         let Some((block, mut path)) = pending.pop() else { return true };
         let block = &program.blocks[block];
-        for (_, instruction) in &block.instructions {
-            if let Instruction::Assign(var, value) = instruction {
+        let fails = block.instructions.iter().any(|(_, instruction)| match instruction {
+            Instruction::Assign(var, value) => {
                 path.assign(var, value);
+                false
             }
-        }
+            Instruction::Check(condition, _) => path.evaluate(condition).as_bool() == Some(false),
+            Instruction::Memory(_) => false,
+        });
         let next: Vec<BlockId> = match &block.exit {
+            _ if fails => Vec::new(),
             Exit::Branch(test, yes, no) => match path.evaluate(test).as_bool() {
                 Some(truth) => vec![if truth { *yes } else { *no }],
                 None => vec![*yes, *no],

@@ -5,6 +5,7 @@
 //! (constants, equal variables, ranges) is stable. That knowledge removes checks that cannot fail.
 
 mod bits;
+mod conditions;
 mod facts;
 mod filling;
 mod liveness;
@@ -15,12 +16,12 @@ mod summary;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::error::{Error, Line, Result};
+use super::error::{Line, Result};
 use super::program::{BlockId, Exit, Fault, Instruction, ProcedureId, Program};
 use super::terms;
 use crate::term::{Substitution, Term, Var};
 use facts::Facts;
-use liveness::Liveness;
+pub use liveness::Liveness;
 use path::{Path, join};
 pub use summary::Summary;
 
@@ -98,10 +99,7 @@ impl<'p> Flow<'p> {
             .map(|block| &program.blocks[*block].exit)
             .filter(|exit| matches!(exit, Exit::Call(..)));
         let cuts = calls.flat_map(Exit::successors).chain(loops.keys().copied()).collect();
-        let liveness = Liveness::of(program, &order).map_err(|block| {
-            let message = "the program is too large: too many variables are in use at once";
-            Error::at(program.blocks[block].line, message).in_file(program.file_of(block))
-        })?;
+        let liveness = Liveness::of(program, &order)?;
         Ok(Self {
             program,
             liveness,
@@ -129,12 +127,7 @@ impl<'p> Flow<'p> {
 
     /// The checks that may fail after these cuts.
     pub fn checks<'f>(&'f self, cuts: &'f [BlockId]) -> impl Iterator<Item = &'f Check> {
-        cuts.iter().flat_map(|cut| self.transitions(*cut)).flat_map(|transition| match &transition
-            .to
-        {
-            Destination::Failure(checks) => &checks[..],
-            _ => &[],
-        })
+        cuts.iter().flat_map(|cut| self.transitions(*cut)).flat_map(Transition::checks)
     }
 
     /// The cuts that `root` reaches, in the order of the code.
@@ -156,18 +149,6 @@ impl<'p> Flow<'p> {
         let mut found: Vec<BlockId> = found.into_iter().collect();
         found.sort_by_key(|cut| (self.program.blocks[*cut].procedure, self.rank[*cut]));
         found
-    }
-
-    /// The condition under which `root` returns, unless that takes a loop, a call or a guess.
-    pub fn condition(&mut self, root: ProcedureId, inputs: &[Var]) -> Option<Term> {
-        self.leniency = 50;
-        self.explore(root, inputs, &Term::bool(true));
-        self.leniency = 1;
-        let [entry] = self.cuts_from(root)[..] else { return None };
-        self.transitions(entry).iter().all(|t| t.unsupported().is_none()).then_some(())?;
-        let returns =
-            self.transitions(entry).iter().filter(|t| matches!(t.to, Destination::Return(_)));
-        Some(terms::or(returns.map(|transition| transition.guard.clone())))
     }
 
     /// Finds the transitions of `root` and its callees, for inputs that satisfy `given`.
@@ -279,7 +260,7 @@ impl<'p> Flow<'p> {
                 for (condition, next) in [(test.clone(), yes), (terms::not(&test), no)] {
                     if condition.as_bool() != Some(false) {
                         let mut path = path.clone();
-                        path.failure = path.failure.filter(|_| condition.is_ground());
+                        path.failure = path.failure.filter(|_| condition.as_bool().is_some());
                         path.take(condition);
                         run.waiting.entry(self.rank[*next]).or_default().push(path);
                     }
@@ -296,7 +277,7 @@ impl<'p> Flow<'p> {
                 }
                 run.end(&path, Destination::Return(values));
             }
-            Exit::Reject => {}
+            Exit::Missing => {}
         }
     }
 
@@ -316,10 +297,13 @@ impl<'p> Flow<'p> {
 }
 
 impl Transition {
+    fn checks(&self) -> &[Check] {
+        if let Destination::Failure(checks) = &self.to { checks } else { &[] }
+    }
+
     /// The check, if any, that fails where the code leaves the subset.
     pub fn unsupported(&self) -> Option<&Check> {
-        let Destination::Failure(checks) = &self.to else { return None };
-        checks.iter().find(|check| matches!(check.fault, Fault::Unsupported(_)))
+        self.checks().iter().find(|check| matches!(check.fault, Fault::Unsupported(_)))
     }
 }
 

@@ -47,6 +47,9 @@ impl Path {
             (Head::Op(op), args) => {
                 self.facts.apply(op, args.iter().map(|arg| self.evaluate(arg)).collect())
             }
+            (Head::Symbol(symbol), args) => {
+                terms::call(symbol, args.iter().map(|arg| self.evaluate(arg)).collect())
+            }
             _ => term.clone(),
         }
     }

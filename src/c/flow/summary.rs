@@ -35,6 +35,11 @@ impl Summary {
         self.0.get(var).map(|(same, _)| same).filter(|same| same.is_ground())
     }
 
+    /// The variables that are no constants and no copies of others.
+    pub(super) fn independent(&self) -> impl Iterator<Item = &Var> {
+        self.0.iter().filter(|(var, (same, _))| same.as_var() == Some(var)).map(|(var, _)| var)
+    }
+
     /// Adds what is known of those of a callee's outputs that are `live`.
     pub(super) fn with(mut self, exit: &Self, live: &BTreeSet<Var>) -> Self {
         for (var, (_, range)) in exit.0.iter().filter(|(var, _)| live.contains(var)) {

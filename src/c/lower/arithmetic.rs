@@ -78,7 +78,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn convert(&mut self, value: Value, to: &Type) -> Result<Value> {
-        self.out.has_reals |= matches!(value.ty, Type::Real(_)) || matches!(to, Type::Real(_));
+        self.out.traits.has_reals |=
+            matches!(value.ty, Type::Real(_)) || matches!(to, Type::Real(_));
         let scalar = |term| Ok(Value { ty: to.clone(), parts: vec![term] });
         match (&value.ty, to) {
             (_, Type::Void) => Ok(Value::VOID),
@@ -90,13 +91,13 @@ impl Lowering<'_> {
                 scalar(ty.wrapped(&value.parts[0]))
             }
             (Type::Real(from), Type::Real(bytes)) if bytes < from => {
-                self.rounded(value.parts[0].clone(), to.clone())
+                Ok(self.rounded(value.parts[0].clone(), to.clone()))
             }
             (Type::Integer(_), Type::Integer(_)) | (Type::Real(_), Type::Real(_)) => {
                 scalar(value.parts[0].clone())
             }
             (Type::Integer(_), Type::Real(_)) => {
-                self.rounded(unary(Op::ToReal, &value.parts[0]), to.clone())
+                Ok(self.rounded(unary(Op::ToReal, &value.parts[0]), to.clone()))
             }
             (Type::Real(_), Type::Integer(ty)) => {
                 let real = self.named(value.parts[0].clone());
@@ -181,15 +182,14 @@ impl Lowering<'_> {
             (Some(op), _, Type::Integer(ty)) => Ok(self.fitted(binary(op, &a, &b), *ty)),
             (_, "/" | "%", Type::Integer(ty)) => Ok(self.division(operator, a, b, *ty)),
             (_, _, Type::Integer(ty)) => self.bitwise(operator, a, b, *ty),
-            (Some(op), ..) => self.rounded(binary(op, &a, &b), ty),
-            (_, "/", _) => self.rounded(divide(&a, &b), ty),
+            (Some(op), ..) => Ok(self.rounded(binary(op, &a, &b), ty)),
+            (_, "/", _) => Ok(self.rounded(divide(&a, &b), ty)),
             _ => Err(self.error(format!("`{operator}` needs integers"))),
         }
     }
 
     fn division(&mut self, operator: &str, a: Term, b: Term, ty: Integer) -> Value {
         let (a, b) = (self.named(a), self.named(b));
-        self.out.has_division |= ty.signed && b.as_int().is_none();
         let overflows = terms::and([
             terms::equal(&b, &Term::int(-1)),
             terms::equal(&a, &Term::int(ty.lowest())),
@@ -298,7 +298,7 @@ impl Lowering<'_> {
         }
         let Some((second, _)) = right.as_pointer() else { return Err(misfit) };
         // In a precondition, `a != b` says that the arrays are distinct.
-        let is_about_identity = self.is_in_precondition() && matches!(operator, "==" | "!=");
+        let is_about_identity = self.is_in_clause() && matches!(operator, "==" | "!=");
         if !self.frame.is_library && !is_about_identity {
             self.out.program.compared.push((self.block, first.clone(), second.clone()));
         }

@@ -16,9 +16,15 @@ impl Lowering<'_> {
         {
             return Ok(value);
         }
+        if let Some(value) = self.math(name, &arguments)? {
+            return Ok(value);
+        }
         if COMPARISONS.contains(&name) {
             self.assume(format!("`{name}` returns the difference of the first unequal bytes"));
-        } else if name.starts_with("is") && !self.frame.is_library {
+        } else if name.starts_with("is")
+            && !self.frame.is_library
+            && self.library.function(name).is_some()
+        {
             self.assume("the tests of <ctype.h> return 0 or 1, as in the \"C\" locale".into());
             self.check_character(name, &arguments)?;
         } else if matches!(name, "tolower" | "toupper") && !self.frame.is_library {
@@ -38,20 +44,10 @@ impl Lowering<'_> {
                 let value = self.scalar(value, &Type::Integer(ty))?;
                 return Ok(self.fitted(terms::unary(Op::Abs, &value), ty));
             }
-            ("fabs" | "fabsf" | "floor", [value], _) => {
-                let ty = Type::Real(if name == "fabsf" { 4 } else { 8 });
-                let value = self.scalar(value, &ty)?;
-                let result = match name {
-                    "floor" => terms::unary(Op::ToReal, &terms::unary(Op::Floor, &value)),
-                    _ => terms::unary(Op::Abs, &value),
-                };
-                return Ok(Value { ty, parts: vec![result] });
-            }
-            ("pow", [_, Value { ty: Type::Integer(_), .. }], _) => {
-                let exact = self.call_library("__power", arguments)?.parts.remove(0);
-                return self.rounded(exact, Type::Real(8));
-            }
-            ("size", [_], Some((of, pointee))) if self.out.precondition == Some(self.file.root) => {
+            ("exit", [status], _) => self.exit(status)?,
+            ("size" | "__length", [_], Some((of, pointee)))
+                if self.clause.is_some() || self.frame.is_library =>
+            {
                 let (into, stride) = (
                     self.temporary("size", Plane::Number, &Type::Void),
                     self.stride(&of, &pointee)?,
@@ -59,7 +55,10 @@ impl Lowering<'_> {
                 self.memory(Memory::Length { into: into.clone(), of });
                 return Ok(Value::integer(terms::divide(&Term::var(into), &stride), Integer::LONG));
             }
-            ("memcpy" | "memmove" | "memset" | "memcmp", ..) => {
+            ("realloc", [_, bytes], Some((at, _))) if terms::count(&at.target) == Some(0) => {
+                return self.allocate(vec![bytes.clone()]);
+            }
+            ("memcpy" | "memmove" | "memset" | "memcmp" | "realloc", ..) => {
                 return self.on_raw_memory(name, arguments);
             }
             _ => return self.call_library(name, arguments),

@@ -19,6 +19,7 @@ pub struct Function<'a> {
     pub is_library: bool,
 }
 
+#[derive(Clone)]
 pub struct Signature {
     pub parameters: Vec<(Name, Type)>,
     /// For each parameter, whether it is `restrict`.
@@ -74,26 +75,28 @@ impl<'a> Lowering<'a> {
         if callee.kind() != "identifier" || is_variable {
             return Err(self.unsupported("a call through a function pointer"));
         }
+        if let Some(value) = self.special_form(name, node.required("arguments")?)? {
+            return Ok(value);
+        }
         let is_stream = |node: &&Node| {
-            matches!(&*node.text, "stdout" | "stderr") && node.kind() == "identifier"
+            matches!(&*node.text, "stdin" | "stdout" | "stderr") && node.kind() == "identifier"
         };
         let operands: Vec<&Node> = node.required("arguments")?.parts().collect();
-        let (start, mut arguments, mut stream) = (self.out.effects.len(), Vec::new(), "stdout");
-        let mut position = None;
+        let (start, mut arguments, mut stream) = (self.out.effects.len(), Vec::new(), None);
         for operand in operands {
             if !is_stream(&operand)
                 || self.lookup(&operand.text).is_some_and(|b| !matches!(b, Binding::Broken(_)))
             {
                 arguments.push(self.unsequenced(start, |this| this.value(operand))?);
             } else {
-                (stream, position) = (&operand.text, position.or(Some(arguments.len())));
+                stream = stream.or(Some((arguments.len(), &*operand.text)));
             }
         }
         self.visit(node)?;
         if let Some(value) = self.settings.stubs.get(&**name).filter(|_| !self.frame.is_library) {
             self.assume(format!("`{name}` returns {value} and does nothing else"));
             if reads_input(name) {
-                self.out.skipped_input = Some(name.clone());
+                self.out.traits.skipped_input = Some(name.clone());
             }
             if arguments
                 .iter()
@@ -106,19 +109,15 @@ impl<'a> Lowering<'a> {
             return self.stub(name, *value);
         }
         let Some(own) = self.unit.function(name).filter(|_| !self.frame.is_library) else {
-            let is_null = |value: &Value| {
-                value.as_pointer().is_some_and(|(at, _)| terms::count(&at.target) == Some(0))
-            };
-            let flushes_all = &**name == "fflush" && arguments.iter().all(is_null);
-            let is_misplaced = position != super::output::stream_position(name);
-            if is_misplaced && !flushes_all && !reads_input(name) {
-                return Err(
-                    self.unsupported(format!("`{name}` with these streams, or without one,"))
-                );
+            if self.settings.pure.contains(&**name)
+                && !self.frame.is_library
+                && !self.is_modelled(name)
+            {
+                return self.pure(name, &arguments);
             }
-            return match super::output::FUNCTIONS.contains(&&**name) {
-                true => self.print(name, stream, &arguments, usage),
-                false => self.builtin(name, arguments),
+            return match self.stdio(name, stream, &arguments, usage)? {
+                Some(value) => Ok(value),
+                None => self.builtin(name, arguments),
             };
         };
         let function = Function { node: own?, is_library: false };
@@ -156,7 +155,7 @@ impl<'a> Lowering<'a> {
         let value = Value::integer(Term::int(value), ty);
         let body = self.unit.function(name).or_else(|| self.library.function(name));
         let declared = match (self.lookup(&result_key(name)), body) {
-            (Some(Binding::Type(ty, _)), _) => Some(ty.clone()),
+            (Some(Binding::Prototype(_, ty)), _) => Some(ty.clone()),
             (_, Some(Ok(node))) => {
                 let function = Function { node, is_library: self.unit.function(name).is_none() };
                 self.in_frame(function, |this| this.header(function)).ok().map(|(_, ty)| ty)
@@ -174,12 +173,13 @@ impl<'a> Lowering<'a> {
             return Err(match self.unit.has_unclosed_brace() {
                 true => self.unit.missing_function(name),
                 // A stub would leave unset what the real function writes.
-                false if reads_input(name) => {
-                    self.unsupported(format!("reading input with `{name}`"))
-                }
-                false => self.error(format!(
-                    "`{name}` has no body; `--stub {name}=VALUE` gives it a constant result"
-                )),
+                false if reads_input(name) => self.unsupported(format!("`{name}`")),
+                false => self
+                    .error(format!(
+                        "`{name}` has no body; `--pure {name}` makes it any function of its \
+                         arguments, and `--stub {name}=VALUE` a constant"
+                    ))
+                    .as_limit(),
             });
         };
         let (ty, result) = self.inline(Function { node: node?, is_library: true }, arguments)?;
@@ -227,6 +227,7 @@ impl<'a> Lowering<'a> {
         self.effect(EffectKind::Call(id));
         let next = self.new_block();
         self.finish(Exit::Call(id, next), next);
+        self.leave_after_exit();
         let copies = self.result_vars("value", &signature.result)?;
         self.assign_all(&copies, &results.iter().map(Term::from).collect::<Vec<_>>());
         Ok((signature.result, copies))

@@ -48,7 +48,7 @@ pub fn declared_name(node: &Node) -> &Name {
     inner_declarator(node).map_or(&node.text, declared_name)
 }
 
-/// The name under which a scope holds the result type of a function that it declares.
+/// The name under which a scope holds the types of a function that it declares.
 pub fn result_key(function: &str) -> String {
     format!("{function}()")
 }
@@ -131,11 +131,26 @@ impl Lowering<'_> {
 
     fn note_prototype(&mut self, declared: &Declared) {
         if let Declared {
-            name: Some(name), ty: Type::Function, function: Some((_, result)), ..
+            name: Some(name),
+            ty: Type::Function,
+            function: Some((list, result)),
+            ..
         } = declared
         {
-            self.bind(&result_key(name), Binding::Type(result.clone(), Constness::Mutable));
+            let parameters = self.parameter_types(list);
+            self.bind(&result_key(name), Binding::Prototype(parameters, result.clone()));
         }
+    }
+
+    /// `None` for a list that is empty, or has a type that is not understood.
+    fn parameter_types(&mut self, list: &Node) -> Option<Vec<Type>> {
+        list.parts().next()?;
+        let type_of = |parameter: &Node| {
+            let base = self.base(parameter).ok()?;
+            Some(self.declarator(base, parameter.field("declarator"), Lengths::Unknown).ok()?.ty)
+        };
+        let all: Vec<Type> = list.parts().map(type_of).collect::<Option<_>>()?;
+        Some(all.into_iter().filter(|ty| !matches!(ty, Type::Void)).collect())
     }
 
     fn has_initialiser(&self, name: &str) -> bool {
@@ -208,6 +223,7 @@ impl Lowering<'_> {
                         Ok((ty.clone(), *constness))
                     }
                     Some(Binding::Broken(error)) => Err(error.clone()),
+                    _ if name == "FILE" => Err(self.unsupported("a variable of the type `FILE`")),
                     _ => Err(self.error(format!("`{name}` is not a known type"))),
                 };
             }

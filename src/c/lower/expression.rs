@@ -3,7 +3,7 @@
 use super::place::parts_of;
 use super::{Binding, Lowering, Unsequenced, Value};
 use crate::c::error::Result;
-use crate::c::program::{BlockId, Exit, Fault, Plane};
+use crate::c::program::{BlockId, Fault, Plane};
 use crate::c::reader::Node;
 use crate::c::reader::literal::{self, Number};
 use crate::c::terms;
@@ -98,7 +98,7 @@ impl Lowering<'_> {
         match number.ok_or_else(|| self.unsupported(format!("the literal {}", node.text)))? {
             Number::Integer(value, ty) => Ok(Value::integer(Term::int(value), ty)),
             Number::Real(value, bytes) => {
-                self.rounded(Term::value(term::Value::real(value)), Type::Real(bytes))
+                Ok(self.rounded(Term::value(term::Value::real(value)), Type::Real(bytes)))
             }
         }
     }
@@ -113,7 +113,7 @@ impl Lowering<'_> {
             None => self.type_name(node.required("type")?)?,
             Some(value) => match self.unevaluated(|this| this.type_of(value))? {
                 ty if ty.bytes().is_some_and(|bytes| !bytes.is_ground()) => self.type_of(value)?,
-                ty @ Type::Pointer(_) if self.is_in_precondition() => {
+                ty @ Type::Pointer(_) if self.is_in_clause() => {
                     self.warn_of_slip(
                         "`sizeof` of a pointer is always 8; `size(a)` counts the elements of `a`",
                     );
@@ -216,11 +216,7 @@ impl Lowering<'_> {
             _ => {
                 let value = self.value(node)?;
                 let test = self.truth(&value)?;
-                let exit = match test.as_bool() {
-                    Some(truth) => Exit::Goto(if truth { yes } else { no }),
-                    None => Exit::Branch(test.clone(), yes, no),
-                };
-                self.finish(exit, yes);
+                self.fork(test.clone(), yes, no);
                 Ok(test.as_bool())
             }
         }

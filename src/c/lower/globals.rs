@@ -83,6 +83,13 @@ impl<'a> Lowering<'a> {
         let made = self.at_startup(|this| {
             let tree = this.unit.declarations[declaration].tree.as_ref();
             let is_static = tree.is_ok_and(|tree| tree.has_word("static"));
+            if this.out.traits.is_program {
+                if initialiser.is_none() && tree.is_ok_and(|tree| tree.has_word("extern")) {
+                    return Err(this.unsupported(format!("`{name}`, which another file defines,")));
+                }
+                let declared = Declared { constness, initialiser, ..Declared::plain(None, ty) };
+                return this.define(name, declared, Storage::Static).map(drop);
+            }
             let is_unchanged = is_static && !this.may_be_written(name, &ty);
             let constness = if is_unchanged { Constness::Constant } else { constness };
             let is_fixed =
@@ -109,19 +116,31 @@ impl<'a> Lowering<'a> {
         made
     }
 
+    /// The complete type, and the cells that do not start as zero.
+    pub(super) fn initial_cells(
+        &mut self,
+        ty: &Type,
+        initialiser: Option<&Node>,
+    ) -> Result<(Type, Vec<(usize, Vec<Term>)>)> {
+        let (ty, contents) = self.unevaluated(|this| match initialiser {
+            None => Ok((ty.clone(), Vec::new())),
+            Some(list) if list.kind() == "initializer_list" || ty.has_array() => {
+                this.contents(ty, list)
+            }
+            Some(only) => {
+                let value = this.value(only)?;
+                Ok((ty.clone(), vec![(0, this.convert(value, ty)?)]))
+            }
+        })?;
+        let is_set = |parts: &[Term]| parts.iter().any(|part| *part != terms::zero(part.sort()));
+        let cells = contents.into_iter().map(|(cell, value)| (cell, value.parts));
+        Ok((ty, cells.filter(|(_, parts)| is_set(parts)).collect()))
+    }
+
     /// A global that may change is an input, which hides that the files start it differently.
     fn compare_initial_values(&mut self, name: &Name, ty: &Type, initialiser: Option<&Node>) {
-        let contents = self.unevaluated(|this| match (initialiser, ty) {
-            (None, _) => Ok(Vec::new()),
-            (Some(list), Type::Array(..) | Type::Struct(_)) => Ok(this.contents(ty, list)?.1),
-            (Some(only), _) => {
-                this.value(only).and_then(|value| Ok(vec![(0, this.convert(value, ty)?)]))
-            }
-        });
-        let Ok(contents) = contents else { return };
-        let is_set = |parts: &[Term]| parts.len() == 1 && parts[0] != terms::zero(parts[0].sort());
-        let cells = contents.into_iter().map(|(cell, value)| (cell, value.parts));
-        let cells: Vec<_> = cells.filter(|(_, parts)| is_set(parts)).collect();
+        let Ok((_, mut cells)) = self.initial_cells(ty, initialiser) else { return };
+        cells.retain(|(_, parts)| parts.len() == 1);
         if *self.initial_values.entry(name.clone()).or_insert_with(|| cells.clone()) != cells {
             self.assume(format!(
                 "`{name}` starts alike in both files, although its initial values differ"

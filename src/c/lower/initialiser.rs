@@ -71,37 +71,6 @@ impl Lowering<'_> {
         self.define(name, declared, Storage::Automatic).map(drop)
     }
 
-    pub(super) fn static_local(
-        &mut self,
-        declarator: &Node,
-        name: &Name,
-        declared: Declared,
-    ) -> Result<()> {
-        if let Some(known) = self.file.statics.get(&std::ptr::from_ref(declarator)) {
-            self.bind(name, known.clone());
-            return Ok(());
-        }
-        if declared.initialiser.is_some_and(|value| self.depends_on_the_call(value)) {
-            return Err(
-                self.error(format!("the static local `{name}` needs a constant initial value"))
-            );
-        }
-        let object = self.at_startup(|this| this.define(name, declared, Storage::Static))?;
-        let refusal = format!("changing the static local `{name}`");
-        self.out.program.object_mut(object).on_write = Some(Fault::Unsupported(refusal));
-        let made = self.lookup(name).cloned();
-        self.file.statics.extend(made.map(|binding| (std::ptr::from_ref(declarator), binding)));
-        Ok(())
-    }
-
-    fn depends_on_the_call(&self, node: &Node) -> bool {
-        match (node.kind(), self.lookup(&node.text)) {
-            ("sizeof_expression", _) => false,
-            ("identifier", Some(Binding::Variable(at, _, None))) => !at.member.is_ground(),
-            _ => node.parts().any(|part| self.depends_on_the_call(part)),
-        }
-    }
-
     pub(super) fn at_startup<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = (self.block, std::mem::take(&mut self.frame.prologues));
         // Whatever `work` itself needs made goes into the block before its own.
@@ -120,19 +89,26 @@ impl Lowering<'_> {
 
     pub(super) fn string_literal(&mut self, node: &Node) -> Result<Place> {
         let (ty, contents) = self.contents(&Type::Array(Rc::new(Type::CHAR), None), node)?;
-        let key: Vec<Term> = contents.iter().map(|(_, cell)| cell.parts[0].clone()).collect();
-        if let Some(known) = self.file.texts.get(&key) {
-            return Ok(Place::new(known.clone(), ty));
-        }
         let codes =
-            contents.iter().filter_map(|(_, cell)| i16::try_from(cell.parts[0].as_int()?).ok());
-        let text = codes.map(|code| code.to_le_bytes()[0]).take_while(|byte| *byte != 0).collect();
+            contents.iter().filter_map(|(_, cell)| i8::try_from(cell.parts[0].as_int()?).ok());
+        let bytes: Vec<u8> = codes.map(i8::cast_unsigned).take(contents.len() - 1).collect();
+        Ok(Place::new(self.text_object(&bytes)?, ty))
+    }
+
+    /// The literal that has these bytes before its last zero.
+    pub(super) fn text_object(&mut self, bytes: &[u8]) -> Result<Pointer> {
+        if let Some(known) = self.file.texts.get(bytes) {
+            return Ok(known.clone());
+        }
+        let cell = |byte: &u8| Value::integer(Term::int(byte.cast_signed()), Integer::CHAR);
+        let contents = bytes.iter().chain([&0]).map(cell).enumerate().collect();
+        let ty = Type::CHAR.array(bytes.len() + 1);
         let at =
             self.at_startup(|this| this.create("text", &ty, Some(contents), Storage::Static))?;
-        self.file.literals.insert(self.out.program.objects.len(), text);
+        self.out.sightings.literals.insert(self.out.program.objects.len(), bytes.to_vec());
         self.object_at(&at).on_write = Some(Fault::WriteToLiteral);
-        self.file.texts.insert(key, at.clone());
-        Ok(Place::new(at, ty))
+        self.file.texts.insert(bytes.to_vec(), at.clone());
+        Ok(at)
     }
 
     pub(super) fn compound_literal(&mut self, node: &Node) -> Result<Place> {
@@ -195,7 +171,7 @@ impl Lowering<'_> {
     }
 
     /// Cells that `contents` leaves out are zero; without it, all are uninitialised.
-    fn create(
+    pub(super) fn create(
         &mut self,
         name: &str,
         ty: &Type,

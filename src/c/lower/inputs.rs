@@ -1,14 +1,15 @@
 //! The inputs that the functions share: parameters, the memory behind them, and globals.
 
 use super::call::{Function, Signature};
+use super::initialiser::Storage;
 use super::place::Place;
 use super::{Binding, Constness, Lowering, Value};
 use crate::c::Integers;
 use crate::c::error::{Error, Result};
 use crate::c::program::{Object, ObjectId, Origin, Pointer};
-use crate::c::reader::Unit;
+use crate::c::reader::{Node, Unit};
 use crate::c::terms;
-use crate::c::types::{Member, Type};
+use crate::c::types::{Integer, Member, Type};
 use crate::term::{Name, Sort, Term, Var};
 
 /// Each field that a parameter may point to is a case in every access through it.
@@ -34,6 +35,15 @@ pub enum Role {
     /// A global whose final value is compared.
     CommonGlobal,
     OwnGlobal,
+    /// A static local that changes, and has a partner on the other side.
+    CommonStatic,
+    OwnStatic,
+}
+
+impl Role {
+    pub fn is_parameter(&self) -> bool {
+        matches!(self, Self::Value | Self::Array | Self::Overlapping(_))
+    }
 }
 
 /// The inputs that say where a parameter points.
@@ -86,7 +96,7 @@ impl<'a> Lowering<'a> {
                 .map_err(|error| error.in_file(&unit.file))?;
             let mut common = rustc_hash::FxHashMap::default();
             for (name, binding) in &self.file.scope.names {
-                let is_common = signatures.is_empty() || self.common_globals.contains_key(name);
+                let is_common = signatures.is_empty() || self.out.common_globals.contains_key(name);
                 match binding {
                     Binding::Global(_, _, Constness::Mutable) if is_common => {
                         common.insert(name.clone(), None);
@@ -97,10 +107,13 @@ impl<'a> Lowering<'a> {
                     _ => {}
                 }
             }
-            self.common_globals = common;
+            self.out.common_globals = common;
             signatures.push(self.signature(*function).map_err(|error| error.in_file(&unit.file))?);
         }
         let ((first_unit, first), (last_unit, last)) = (entries[0], entries[entries.len() - 1]);
+        if self.out.traits.is_program {
+            self.settle_arguments(first, &mut signatures);
+        }
         let (left, right) = (&signatures[0], &signatures[signatures.len() - 1]);
         let mismatch = |what: String| {
             let message = format!("`{}` does not match `{}`: {what}", last.name(), first.name());
@@ -154,9 +167,43 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// `main` gets no arguments, unless the first program looks at them.
+    fn settle_arguments(&mut self, first: Function, signatures: &mut [Signature]) {
+        fn mentions(node: &Node, name: &Name) -> bool {
+            let is_silenced = node.kind() == "cast_expression"
+                && node.field("value").is_some_and(|value| value.kind() == "identifier")
+                && node.field("type").is_some_and(|ty| &*ty.text == "void");
+            node.text == *name || !is_silenced && node.parts().any(|part| mentions(part, name))
+        }
+        let (body, wanted) = (first.node.field("body"), signatures[0].clone());
+        let is_used = |(name, _): &(Name, Type)| body.is_some_and(|body| mentions(body, name));
+        self.has_no_arguments = !wanted.parameters.iter().any(is_used);
+        for signature in signatures {
+            if self.has_no_arguments {
+                signature.parameters.clear();
+            } else if signature.parameters.is_empty() {
+                *signature = Signature { result: signature.result.clone(), ..wanted.clone() };
+            }
+        }
+    }
+
+    /// What `main` is given when only its name is typed.
+    fn no_arguments(&mut self, count: usize) -> Result<Vec<Value>> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
+        self.assume("the programs are run without arguments".into());
+        let name = Value::pointer(self.text_object(b"./a.out")?, Type::CHAR);
+        let ty = Type::CHAR.pointer().array(2);
+        let contents = Some(vec![(0, name)]);
+        let words = self.at_startup(|this| this.create("argv", &ty, contents, Storage::Static))?;
+        let count = Value::integer(Term::int(1), Integer::INT);
+        Ok(vec![count, Value::pointer(words, Type::CHAR.pointer())])
+    }
+
     /// The first lowering keeps all parameters apart, to see which of them are compared.
     fn may_overlap(&self) -> bool {
-        self.settings.aliasing && !self.leaders.is_empty()
+        self.settings.aliasing && !self.outline.leaders.is_empty()
     }
 
     fn alike(&self) -> fn(&Type, &Type) -> bool {
@@ -182,7 +229,12 @@ impl<'a> Lowering<'a> {
         fits.then(|| mine.clone())
     }
 
-    fn input_object(&mut self, name: &str, ty: Type, origin: Origin) -> Result<ObjectId> {
+    pub(super) fn input_object(
+        &mut self,
+        name: &str,
+        ty: Type,
+        origin: Origin,
+    ) -> Result<ObjectId> {
         if ty.base().cells().is_none() && !matches!(ty.base(), Type::Void) {
             return Err(self.unsupported(format!(
                 "`{name}`, a function pointer or an input of unknown type,"
@@ -194,8 +246,12 @@ impl<'a> Lowering<'a> {
 
     fn parameter_input(&mut self, name: &Name, ty: Type, may_overlap: bool) -> Result<()> {
         let index = self.out.inputs.len();
-        let leader =
-            self.leaders.get(index).and_then(|leader| self.out.inputs.get(*leader)).cloned();
+        let leader = self
+            .outline
+            .leaders
+            .get(index)
+            .and_then(|leader| self.out.inputs.get(*leader))
+            .cloned();
         let is_compared = self.is_compared(index);
         let mut variable = |suffix: &str| {
             self.out.program.variables.declared(&format!("{name}_{suffix}"), Sort::Int)
@@ -227,8 +283,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn is_compared(&self, parameter: usize) -> bool {
-        let group = self.leaders.get(parameter);
-        self.leaders.iter().filter(|leader| Some(*leader) == group).count() > 1
+        let group = self.outline.leaders.get(parameter);
+        self.outline.leaders.iter().filter(|leader| Some(*leader) == group).count() > 1
     }
 
     fn own_array(&mut self, name: &str, pointee: &Type) -> Result<ObjectId> {
@@ -335,7 +391,7 @@ impl<'a> Lowering<'a> {
         }
         self.cells(&ty)
             .map_err(|_| self.unsupported(format!("`{name}`, a global of unknown size,")))?;
-        let common = self.common_globals.get(name).copied();
+        let common = self.out.common_globals.get(name).copied();
         let is_own = |input: &&Input| input.role == Role::OwnGlobal && input.name == *name;
         let own = self.out.inputs.iter().find(is_own).map(|input| input.object);
         let object = match common.flatten().or(own) {
@@ -344,7 +400,10 @@ impl<'a> Lowering<'a> {
                 let object = self.input_object(name, ty.clone(), Origin::Input)?;
                 let role = if common.is_some() { Role::CommonGlobal } else { Role::OwnGlobal };
                 self.out.inputs.push(Input { name: name.clone(), ty: ty.clone(), object, role });
-                self.common_globals.entry(name.clone()).and_modify(|known| *known = Some(object));
+                self.out
+                    .common_globals
+                    .entry(name.clone())
+                    .and_modify(|known| *known = Some(object));
                 object
             }
         };
@@ -384,6 +443,9 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn arguments(&mut self, function: Function) -> Result<Vec<Value>> {
         let (mut arguments, parameters) = (Vec::new(), self.signature(function)?.parameters);
+        if self.has_no_arguments {
+            return self.no_arguments(parameters.len());
+        }
         for (input, (_, own)) in self.out.inputs.clone().into_iter().zip(parameters) {
             let at = match &input.role {
                 Role::Overlapping(position) => self.pointer_at(input.object, position),

@@ -14,7 +14,7 @@ typedef _Bool bool;
 enum { false, true };
 
 /* These have no body, but a stub takes the type of their result. */
-double sqrt(), cbrt(), hypot(), pow(), exp(), exp2(), log(), log2(), log10(), fmod(), atof(), strtod();
+double sqrt(), cbrt(), hypot(), pow(), exp(), exp2(), log(), log2(), log10(), atof(), strtod();
 double sin(), cos(), tan(), asin(), acos(), atan(), atan2(), sinh(), cosh(), tanh(), fabs(), floor();
 long atol(), atoll(), strtol(), strtoll(), time(), clock(), random();
 unsigned long strtoul(), strtoull();
@@ -167,6 +167,16 @@ int memcmp(const cell *a, const cell *b, size_t bytes) {
     return rest ? __difference(a[n], b[n], rest, 0) : 0;
 }
 
+void *realloc(cell *old, size_t bytes) {
+    if (old && !bytes) return free(old), NULL;
+    cell *moved = malloc(bytes);
+    if (!old) return moved;
+    for (long i = 0, n = __length(old), room = __length(moved); i < n && i < room; i++)
+        __copy(moved + i, old + i);
+    free(old);
+    return moved;
+}
+
 void *memchr(const unsigned char *s, unsigned char c, size_t n) {
     for (size_t i = 0; i < n; i++)
         if (s[i] == c) return s + i;
@@ -201,22 +211,120 @@ double ceil(double x) { return -floor(-x); }
 double trunc(double x) { return x < 0 ? ceil(x) : floor(x); }
 double round(double x) { return x < 0 ? ceil(x - 0.5) : floor(x + 0.5); }
 
-/* The nearest number with `steps` neighbours up to the next power of two; ties go to even. */
-double __rounded(double x, double steps) {
-    double m = fabs(x), unit = 1 / steps, whole;
-    if (m == 0) return 0;
-    while (m >= 2 || m < 1)
-        if (m < 1) m *= 2, unit /= 2; else m /= 2, unit *= 2;
-    whole = floor(m * steps + 0.5);
-    if (whole == m * steps + 0.5) whole = 2 * floor(whole / 2);
-    return x < 0 ? -whole * unit : whole * unit;
+long lround(double x) { return round(x); }
+double fmod(double x, double y) { return x - trunc(x / y) * y; }
+
+/* Ties go to even. */
+long double __nearest(long double x) {
+    long double whole = floor(x + 0.5);
+    return whole == x + 0.5 ? 2 * floor(whole / 2) : whole;
 }
 
 /* A string that is printed, up to `most` characters unless that is negative. A literal needs no loop. */
-void __print(const char *s, long most) { for (long i = 0; i != most && s[i]; i++) __log(s[i]); }
+void __print(const char *s, long most) { for (long i = 0; i != most && s[i]; i++) __put(s[i]); }
+long __span(const char *s, long most) { long i = 0; while (i != most && s[i]) i++; return i; }
 void __read(const char *s, long most) {
     if (most && __is_literal(s)) (void)*s;
     else for (long i = 0; i != most && s[i]; i++);
+}
+
+void __print_format(const char *s) {
+    for (long i = 0; s[i]; i++) {
+        if (s[i] == '%') __require_percent(s[++i]);
+        __put(s[i]);
+    }
+}
+
+void __repeat(char c, long count) { for (long i = 0; i < count; i++) __put(c); }
+
+/* At least `least` digits, the last `places` after a point. A negative `width` pads on the right. */
+void __print_number(size_t m, int base, char ten, char sign, long least, long places, long width, char filler) {
+    size_t unit = 1;
+    long digits = m > 0;
+    for (size_t rest = m; rest >= base; rest /= base) unit *= base, digits++;
+    long left = digits > least ? digits : least, total = left + (sign != 0) + (places > 0);
+    if (filler == ' ') __repeat(' ', width - total);
+    if (sign) __put(sign);
+    if (filler == '0') __repeat('0', width - total);
+    for (; left > 0; left--) {
+        int digit = 0;
+        if (left == places) __put('.');
+        if (left <= digits) digit = m / unit % base, unit /= base;
+        __put(digit < 10 ? '0' + digit : ten + digit - 10);
+    }
+    __repeat(' ', -width - total);
+}
+
+/* `room` is negative if it has no limit. */
+void __append(char *to, long room, long n, char c) { if (room < 0 || n + 1 < room) to[n] = c; }
+void __terminate(char *to, long room, long n) { if (room) to[room < 0 || n < room ? n : room - 1] = 0; }
+
+int getchar(void) {
+    if (!__has_byte()) return -1;
+    int c = __byte();
+    __advance();
+    return c;
+}
+
+int ungetc(int c) {
+    if (c == -1) return -1;
+    __unget(BYTE(c));
+    return BYTE(c);
+}
+
+int feof(void) { return __ended(); }
+
+char *fgets(char *s, int room) {
+    int n = 0, c = 0;
+    if (room < 1 || room > 1 && !__has_byte()) return NULL;
+    while (n < room - 1 && c != '\n' && __has_byte()) {
+        s[n++] = c = __byte();
+        __advance();
+    }
+    s[n] = 0;
+    return s;
+}
+
+char *gets(char *s) {
+    int n = 0, c;
+    if (!__has_byte()) return NULL;
+    while ((c = getchar()) != -1 && c != '\n') s[n++] = c;
+    s[n] = 0;
+    return s;
+}
+
+/* The directives of `scanf` give 1, or 0 for a mismatch, or -1 at the end of the input. */
+void __skip_blanks(void) { while (__has_byte() && isspace(__byte())) __advance(); }
+
+int __match(int c) {
+    if (!__has_byte()) return -1;
+    if (__byte() != c) return 0;
+    __advance();
+    return 1;
+}
+
+int __one_byte(char *to, int keeps, long most) {
+    if (!__has_byte()) return -1;
+    if (keeps) *to = __byte();
+    __advance();
+    return 1;
+}
+
+int __bytes(char *to, int keeps, long most) {
+    if (!__has_byte()) return -1;
+    for (long n = 0; n < most && __has_byte(); n++, __advance())
+        if (keeps) to[n] = __byte();
+    return 1;
+}
+
+int __word(char *to, int keeps, long most) {
+    long n = 0;
+    if (!__has_byte()) return -1;
+    if (!__is_wanted(__byte())) return 0;
+    for (; n != most && __has_byte() && __is_wanted(__byte()); n++, __advance())
+        if (keeps) to[n] = __byte();
+    if (keeps) to[n] = 0;
+    return 1;
 }
 
 /* Bitwise operators on unbounded integers. */

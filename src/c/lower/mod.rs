@@ -9,43 +9,75 @@ mod expression;
 mod globals;
 mod initialiser;
 mod inputs;
+mod math;
+mod outline;
 mod output;
 mod place;
-mod precondition;
 mod raw_memory;
 mod rounding;
 mod sides;
+mod specification;
 mod statement;
+mod statics;
+mod stdin;
+mod stdio;
+mod stdout;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::Integers;
-use super::Settings;
 use super::error::{Error, Line, Result};
 use super::program::{
     Access, Block, BlockId, Exit, Fault, Instruction, Memory, Object, ObjectId, Plane, Pointer,
     ProcedureId, Program,
 };
 use super::reader::{Node, Unit};
+use super::streams::Streams;
 use super::types::{Integer, Type};
+use super::{Integers, Output, Reading, Settings};
 use crate::syntax::Source;
-use crate::term::{Name, Sort, Term, Var};
+use crate::term::{Name, Sort, Symbol, Term, Var};
 pub use inputs::{Input, Position, Role};
+pub use outline::{Literals, Outline};
 pub use place::{Value, parts_of};
-pub use rounding::nearest;
-pub use sides::{Side, lower};
+pub use sides::{Side, Units};
+use stdio::Stream;
 
 const MOST_BLOCKS: usize = 200_000;
 
-/// What a translation for tests models beyond the meaning that is proved.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Probe {
-    #[default]
-    None,
-    Output,
-    Rounding,
+/// What the code is lowered for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Proof(Reading),
+    /// Runs on given inputs, with exact reals.
+    Run,
+    /// Runs in which floating-point results are rounded.
+    RoundedRun,
+}
+
+impl Purpose {
+    pub fn is_proof(self) -> bool {
+        matches!(self, Self::Proof(_))
+    }
+}
+
+/// What the code has that a verdict must take account of.
+#[derive(Clone, Default)]
+pub struct Traits {
+    /// Whether the sides are whole programs, whose globals start with their initial values.
+    pub is_program: bool,
+    pub has_reals: bool,
+    pub has_floats: bool,
+    /// Whether it calls a function of `<math.h>` that the rules know only by name.
+    pub has_math: bool,
+    pub has_pure: bool,
+    pub has_output: bool,
+    /// Whether a static local links one call to the next.
+    pub has_statics: bool,
+    /// A function that would read input, but has a stub.
+    pub skipped_input: Option<Name>,
 }
 
 #[derive(Default)]
@@ -61,14 +93,18 @@ pub struct Lowered {
     pub assumptions: Vec<String>,
     /// Legal code that is unlikely to mean what its author wanted.
     pub warnings: Vec<String>,
-    pub has_reals: bool,
-    pub has_output: bool,
-    /// Whether a signed number is divided by one that is no constant, and so may be -1.
-    pub has_division: bool,
-    /// A function that would read input, but has a stub.
-    pub skipped_input: Option<Name>,
-    /// Under [`Probe::Output`], the log of all that is printed.
-    pub output: Option<Var>,
+    pub traits: Traits,
+    /// The functions that have no rules.
+    pub unknowns: BTreeMap<Name, Symbol>,
+    pub streams: Streams,
+    /// One more than the status that `exit` was given, or 0.
+    pub exit: Option<Var>,
+    /// The inputs for the globals that all files declare, once they are used.
+    pub common_globals: FxHashMap<Name, Option<ObjectId>>,
+    /// In a run, the static locals that change, and 1 once they have their initial values.
+    pub outlasting: Vec<ObjectId>,
+    pub is_later_call: Option<Var>,
+    pub sightings: outline::Sightings,
     pub headers: Vec<Source>,
 }
 
@@ -103,6 +139,8 @@ enum Binding {
     Global(usize, Type, Constness),
     Enumerator(Term, Integer),
     Type(Type, Constness),
+    /// The parameters of a function, if they are known, and its result.
+    Prototype(Option<Vec<Type>>, Type),
     Broken(Error),
 }
 
@@ -162,23 +200,23 @@ struct File<'a> {
     procedures: FxHashMap<Name, ProcedureId>,
     unfinished: Vec<(ProcedureId, &'a Node)>,
     inlined: FxHashMap<Name, usize>,
-    /// The characters of each string literal.
-    literals: FxHashMap<ObjectId, Vec<u8>>,
     /// The object of each distinct string literal, since gcc merges equal ones.
-    texts: FxHashMap<Vec<Term>, Pointer>,
+    texts: FxHashMap<Vec<u8>, Pointer>,
     /// The static locals by their declarators, which all inlined copies of a function share.
     statics: FxHashMap<*const Node, Binding>,
     root: ProcedureId,
     /// The last block of the code that makes the objects with static storage.
     startup: BlockId,
+    /// Where the root goes on after `exit`, if the file mentions that.
+    exit: Option<BlockId>,
 }
 
 struct Lowering<'a> {
     out: Lowered,
     settings: &'a Settings,
-    probe: Probe,
-    /// For each parameter, the first that points into the same array.
-    leaders: &'a [usize],
+    purpose: Purpose,
+    outline: &'a Outline,
+    output: Output,
     library: &'a Unit,
     library_scope: Scope,
     unit: &'a Unit,
@@ -186,8 +224,17 @@ struct Lowering<'a> {
     frame: Frame,
     block: BlockId,
     line: Line,
-    /// The inputs for the globals that all files declare, once they are used.
-    common_globals: FxHashMap<Name, Option<ObjectId>>,
+    clause: Option<specification::Clause>,
+    /// Whether `main` is run without arguments.
+    has_no_arguments: bool,
+    /// How many calls of `printf`, `scanf` and their kin have been met.
+    text_calls: usize,
+    sink: output::Sink,
+    /// The bytes that the conversion at hand takes.
+    scanset: Vec<u8>,
+    stream_objects: [Option<ObjectId>; 2],
+    /// The changed static locals of the first side that the second has no partner for yet.
+    single_statics: Vec<statics::Single>,
     /// The names that one of the files may declare in a way that cannot be translated.
     broken_globals: FxHashMap<Name, Error>,
     /// The cells of each global input that do not start as zero in the first file that uses it.
@@ -221,10 +268,6 @@ impl Lowering<'_> {
         }
     }
 
-    fn is_in_precondition(&self) -> bool {
-        self.out.precondition == Some(self.file.root) && self.frame.depth == 1
-    }
-
     /// Whether the object that `of` points into has the property.
     fn ask(&mut self, of: Pointer, property: fn(&Object) -> bool) -> Term {
         let into = self.out.program.variables.temporary("kind", Sort::Bool);
@@ -232,13 +275,13 @@ impl Lowering<'_> {
         Term::var(into)
     }
 
-    /// Library code takes the line of its call.
+    /// Library code takes the line of its call, and a clause has no lines of its own.
     fn visit(&mut self, node: &Node) -> Result<()> {
-        if !self.frame.is_library {
+        if !self.frame.is_library && !self.is_in_clause() {
             self.line = node.line;
         }
         if self.out.program.blocks.len() > MOST_BLOCKS {
-            return Err(self.error("the program is too large"));
+            return Err(self.error("the program is too large").as_limit());
         }
         Ok(())
     }
@@ -268,8 +311,9 @@ impl Lowering<'_> {
             procedure,
             function,
             line,
+            is_specification: self.clause.is_some(),
             instructions: Vec::new(),
-            exit: Exit::Reject,
+            exit: Exit::Missing,
         });
         blocks.len() - 1
     }
@@ -282,6 +326,15 @@ impl Lowering<'_> {
     fn finish(&mut self, exit: Exit, next: BlockId) {
         self.out.program.blocks[self.block].exit = exit;
         self.block = next;
+    }
+
+    /// Ends the current block with a branch, and goes on in `yes`.
+    fn fork(&mut self, test: Term, yes: BlockId, no: BlockId) {
+        let exit = match test.as_bool() {
+            Some(truth) => Exit::Goto(if truth { yes } else { no }),
+            None => Exit::Branch(test, yes, no),
+        };
+        self.finish(exit, yes);
     }
 
     fn continue_at(&mut self, next: BlockId) {

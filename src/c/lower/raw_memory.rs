@@ -52,8 +52,12 @@ impl Lowering<'_> {
             ("__is_literal", _, [text]) => {
                 Value::truth(&self.ask(text.clone(), Object::is_literal))
             }
-            ("__log", [code], _) => {
-                self.log(crate::c::printing::Entry::Character, &number(code));
+            ("__put", [code], _) => {
+                self.put_code(code)?;
+                Value::VOID
+            }
+            ("__require_percent", [code], _) => {
+                self.check(terms::equal(&number(code), &Term::int(b'%')), Fault::MissingArgument);
                 Value::VOID
             }
             ("__keep_apart", [to, _, written, read], [a, b, ..]) => {
@@ -93,7 +97,7 @@ impl Lowering<'_> {
                 });
                 Value::integer(if width == 1 { gap(0) } else { first }, Integer::INT)
             }
-            _ => return Ok(None),
+            _ => return Ok(self.input_primitive(name, arguments)),
         }))
     }
 

@@ -2,71 +2,84 @@
 
 use super::call::Function;
 use super::expression::Use;
-use super::{File, Frame, Lowered, Lowering, Probe, Scope, Value};
-use crate::c::Settings;
-use crate::c::error::{Error, Result};
-use crate::c::program::{BlockId, Exit, ProcedureId};
+use super::{File, Frame, Lowered, Lowering, Outline, Purpose, Scope, Value};
+use crate::c::error::Result;
+use crate::c::program::{BlockId, Exit, Fault, ProcedureId};
 use crate::c::reader::{Preprocessing, Unit};
-use crate::c::types::Type;
+use crate::c::types::{Integer, Type};
+use crate::c::{Output, Question, Settings, terms};
 use crate::syntax::Source;
-use crate::term::{Name, Sort};
+use crate::term::{Name, Sort, Term, Var};
 
 pub struct Side {
     pub procedure: ProcedureId,
     /// The block that ends it, in which `value` is its result.
     pub end: BlockId,
     pub value: Value,
+    /// Where the postcondition starts, and whether it holds.
+    pub postcondition: Option<(BlockId, Var)>,
 }
 
-/// Lowers the named function of each file, over the same inputs. `leaders` gives, for each
-/// parameter, the first that points into the same array; while it is empty, none overlap.
-pub fn lower(
-    functions: &[(&Source, &str)],
-    settings: &Settings,
-    probe: Probe,
-    leaders: &[usize],
-) -> Result<Lowered> {
-    let library = Unit::read(
-        &Source::new("<library>", include_str!("library.c")),
-        None,
-        &Preprocessing::default(),
-    )?;
-    let units = functions
-        .iter()
-        .map(|(source, _)| Unit::read(source, Some(&library), &settings.preprocessing));
-    let units: Vec<Unit> = units.collect::<Result<_>>()?;
-    let mut lowering = Lowering::new(&library, settings, probe, leaders);
-    lowering.out.headers = units.iter().flat_map(|unit| unit.headers.clone()).collect();
-    let mut entries = Vec::new();
-    for (unit, (_, name)) in units.iter().zip(functions) {
-        let node = unit.function(name).unwrap_or_else(|| Err(unit.missing_function(name)))?;
-        entries.push((unit, Function { node, is_library: false }));
+/// The files of a question, read once for all its lowerings.
+pub struct Units {
+    library: Unit,
+    /// Each with the name of its function.
+    files: Vec<(Unit, String)>,
+}
+
+impl Units {
+    pub fn read(question: &Question, options: &Preprocessing) -> Result<Self> {
+        let library = Source::new("<library>", include_str!("library.c"));
+        let library = Unit::read(&library, None, &Preprocessing::default())?;
+        let files = question.functions().into_iter().map(|function| {
+            Ok((Unit::read(&function.source, Some(&library), options)?, function.name.clone()))
+        });
+        Ok(Self { files: files.collect::<Result<_>>()?, library })
     }
-    let result = lowering.declare_inputs(&entries)?;
-    for (unit, function) in &entries {
-        lowering.side(unit, *function, &result).map_err(|error| error.in_file(&unit.file))?;
+
+    /// Lowers each file's function, over the same inputs.
+    pub fn lower(
+        &self,
+        settings: &Settings,
+        purpose: Purpose,
+        outline: &Outline,
+    ) -> Result<Lowered> {
+        let mut lowering = Lowering::new(&self.library, settings, purpose, outline);
+        lowering.out.headers =
+            self.files.iter().flat_map(|(unit, _)| unit.headers.clone()).collect();
+        lowering.out.traits.is_program = self.files[0].1 == "main";
+        let mut entries = Vec::new();
+        for (unit, name) in &self.files {
+            let node = unit.function(name).unwrap_or_else(|| Err(unit.missing_function(name)))?;
+            entries.push((unit, Function { node, is_library: false }));
+        }
+        let result = lowering.declare_inputs(&entries)?;
+        for (unit, function) in &entries {
+            lowering.side(unit, *function, &result).map_err(|error| error.in_file(&unit.file))?;
+        }
+        if let Some(text) = &settings.precondition {
+            lowering.precondition(entries[0].0, entries[0].1, text)?;
+        }
+        Ok(lowering.out)
     }
-    if let Some(text) = &settings.precondition {
-        let (unit, function) = entries[0];
-        let unplaced = |error| Error { line: 0, ..error }.in_file("--pre");
-        lowering.precondition(unit, function, text).map_err(unplaced)?;
-    }
-    Ok(lowering.out)
 }
 
 impl<'a> Lowering<'a> {
-    fn new(library: &'a Unit, settings: &'a Settings, probe: Probe, leaders: &'a [usize]) -> Self {
+    fn new(
+        library: &'a Unit,
+        settings: &'a Settings,
+        purpose: Purpose,
+        outline: &'a Outline,
+    ) -> Self {
         let mut out = Lowered::default();
-        if probe == Probe::Output {
-            let log = out.program.variables.declared("output", Sort::array(Sort::Real));
-            out.program.variables.shared.insert(log.clone());
-            out.output = Some(log);
-        }
+        let variables = &mut out.program.variables;
+        variables.garbage = (!purpose.is_proof()).then(|| variables.declared("garbage", Sort::Int));
         let mut lowering = Self {
             out,
             settings,
-            probe,
-            leaders,
+            purpose,
+            outline,
+            output: settings.output.unwrap_or(Output::Ignore),
             library,
             library_scope: Scope::default(),
             unit: library,
@@ -74,7 +87,13 @@ impl<'a> Lowering<'a> {
             frame: Frame::default(),
             block: 0,
             line: 0,
-            common_globals: Default::default(),
+            clause: None,
+            has_no_arguments: false,
+            text_calls: 0,
+            sink: Default::default(),
+            scanset: Vec::new(),
+            stream_objects: [None; 2],
+            single_statics: Vec::new(),
             broken_globals: Default::default(),
             initial_values: Default::default(),
             last_change: None,
@@ -112,15 +131,85 @@ impl<'a> Lowering<'a> {
             self.assume("only the code itself reads and changes `volatile` objects".into());
         }
         self.visit(function.node)?;
+        self.file.exit = unit.functions_mentioning("exit").next().map(|_| self.new_block());
         let arguments = self.arguments(function)?;
-        let (ty, vars) = self.invoke(function, arguments)?;
+        let (ty, vars) = self.invoke(function, arguments.clone())?;
         let closing_brace = function.node.required("body")?.children().last();
         closing_brace.map(|brace| self.visit(brace)).transpose()?;
         let mut value = self.result(function.name(), ty, &vars, Use::Value);
         if matches!(result, Type::Real(_)) {
             value = self.convert(value, result)?;
         }
-        self.out.sides.push(Side { procedure: self.file.root, end: self.block, value });
+        let text = self.settings.postcondition.as_ref();
+        let postcondition = text.map(|text| self.postcondition(function, arguments, &value, text));
+        let postcondition = postcondition.transpose()?;
+        if let (true, Type::Integer(_)) = (self.out.traits.is_program, &value.ty) {
+            value = Value::integer(status(&value.parts[0]), Integer::INT);
+        }
+        if let Some(exit) = self.file.exit {
+            value = self.join_exit(value, exit, postcondition.as_ref().map(|(_, holds)| holds))?;
+        }
+        self.out.sides.push(Side {
+            procedure: self.file.root,
+            end: self.block,
+            value,
+            postcondition,
+        });
         self.close(body)
     }
+
+    /// The result after either a return or `exit`, which for a program is its status.
+    fn join_exit(&mut self, value: Value, exit: BlockId, holds: Option<&Var>) -> Result<Value> {
+        let (vars, end) = (self.temporaries("result", &value.ty)?, self.new_block());
+        let line = std::mem::take(&mut self.line);
+        self.assign_all(&vars, &value.parts);
+        self.finish(Exit::Goto(end), exit);
+        let mut parts: Vec<Term> = vars.iter().map(|var| terms::zero(&var.sort)).collect();
+        if let (true, [status]) = (self.out.traits.is_program, &mut parts[..]) {
+            *status = terms::subtract(&Term::var(self.exit_status()), &Term::int(1));
+        }
+        self.assign_all(&vars, &parts);
+        self.assign_all(holds.cloned().as_slice(), &[Term::bool(true)]);
+        self.continue_at(end);
+        self.line = line;
+        Ok(Value::of_vars(value.ty, &vars))
+    }
+
+    fn exit_status(&mut self) -> Var {
+        let variables = &mut self.out.program.variables;
+        self.out.exit.get_or_insert_with(|| variables.shared("exit_status", Sort::Int)).clone()
+    }
+
+    pub(super) fn exit(&mut self, code: &Value) -> Result<()> {
+        let code = status(&self.scalar(code, &Type::INT)?);
+        let var = self.exit_status();
+        self.assign_all(&[var], &[terms::add(&code, &Term::int(1))]);
+        let unreachable = self.new_block();
+        self.leave(unreachable);
+        Ok(())
+    }
+
+    /// Passes on an `exit` in the procedure that has just been called.
+    pub(super) fn leave_after_exit(&mut self) {
+        if self.unit.functions_mentioning("exit").next().is_some() {
+            let (exited, returned) = (self.new_block(), self.new_block());
+            let has_exited = terms::is_nonzero(&Term::var(self.exit_status()));
+            self.fork(has_exited, exited, returned);
+            self.leave(returned);
+        }
+    }
+
+    /// Ends the procedure at hand, and goes on lowering in `next`.
+    fn leave(&mut self, next: BlockId) {
+        if self.clause.is_some() {
+            self.check(Term::bool(false), Fault::Abort);
+        }
+        let exit = self.file.exit.filter(|_| self.procedure() == self.file.root);
+        self.finish(exit.map_or(Exit::Return, Exit::Goto), next);
+    }
+}
+
+/// What the shell sees.
+fn status(code: &Term) -> Term {
+    terms::modulo(code, &Term::int(256))
 }

@@ -4,6 +4,7 @@ use super::Layout;
 use super::storage::Shape;
 use crate::c::lower::{Input, Position, Role};
 use crate::c::program::{ObjectId, Plane};
+use crate::c::streams::Stdin;
 use crate::c::terms::{self, select, size};
 use crate::c::types::{Integer, Type};
 use crate::c::{Integers, Reading};
@@ -92,6 +93,13 @@ impl Layout {
         });
         terms::or([own].into_iter().chain(fields))
     }
+}
+
+/// That the input is made of bytes, unless it is made of numbers.
+pub fn of_input(stdin: &Stdin) -> Term {
+    let cells = Term::from(&stdin.cells);
+    let are_bytes = for_all("k", &size(&cells), |k| Integer::BYTE.holds(&select(&cells, k)));
+    terms::or([Term::bool(stdin.holds_numbers), are_bytes])
 }
 
 /// That `cells` are a whole number of the elements that `input` points to.

@@ -2,19 +2,25 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::Layout;
+use super::selection::{Selection, View, sign, string_cell};
 use super::storage::{Shape, Storage, choice};
 use crate::c::Reading;
 use crate::c::error::{Error, Result};
 use crate::c::lower::{Input, Lowered, Role, Side, parts_of};
-use crate::c::program::{Instruction, ObjectId, Origin, Plane, Pointer};
+use crate::c::program::{Instruction, ObjectId, Origin, Plane, Pointer, Variables};
+use crate::c::streams::Streams;
 use crate::c::terms;
 use crate::c::types::Type;
-use crate::term::{Name, Op, Sort, Term, Var};
+use crate::term::{FreshNames, Name, Op, Sort, Substitution, Term, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Results {
     Compared,
+    /// Each is given whole, and a run looks at the part that counts.
+    Shown,
     /// Only whether there is an error matters.
     Ignored,
 }
@@ -23,6 +29,11 @@ pub struct Interface {
     pub inputs: Vec<Given>,
     /// The inputs that decide in which order objects lie in memory.
     pub addresses: Vec<Var>,
+    pub streams: Streams,
+    /// The input that says at which cell strings are compared.
+    pub index: Option<Var>,
+    /// From the variables of the inputs to those that people see.
+    pub names: Substitution,
     /// That the inputs are values of their types.
     pub constraint: Term,
     /// What each result of a side stands for.
@@ -54,6 +65,7 @@ pub struct Slot {
     pub cell: usize,
     /// The type of the value, or of the elements, that it is a part of.
     pub ty: Type,
+    pub view: View,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,6 +80,28 @@ pub enum SlotKind {
     Freed(ObjectId),
     /// The log of what is printed.
     Output,
+    /// Where a function leaves the input for its caller.
+    Unread,
+    /// One more than the status that a function gave to `exit`, or 0.
+    Exit,
+    /// Whether the postcondition holds.
+    Postcondition,
+}
+
+impl Interface {
+    /// All input variables, and those among them that hold parameters.
+    pub fn variables(&self) -> (Vec<Var>, Vec<Var>) {
+        let (mut all, mut parameters) = (Vec::<Var>::new(), Vec::new());
+        for given in &self.inputs {
+            all = all.iter().chain(given.variables()).unique().cloned().collect();
+            if given.input.role.is_parameter() {
+                parameters.clone_from(&all);
+            }
+        }
+        let typed = self.streams.input.iter().flat_map(|stdin| stdin.variables());
+        all.extend(self.addresses.iter().chain(typed).chain(&self.index).cloned());
+        (all, parameters)
+    }
 }
 
 impl Given {
@@ -82,17 +116,31 @@ impl Given {
 }
 
 impl Slot {
+    fn new(kind: SlotKind, (plane, cell): (Plane, usize), ty: &Type) -> Self {
+        Self { kind, plane, cell, ty: ty.clone(), view: View::Whole }
+    }
+
+    fn of(kind: SlotKind, plane: Plane, var: &Var) -> (Self, Term) {
+        (Self::new(kind, (plane, 0), &Type::Void), var.into())
+    }
+
+    pub fn is_returned(&self) -> bool {
+        matches!(self.kind, SlotKind::Returned | SlotKind::Pointer | SlotKind::Exit)
+    }
+
     /// Whether it says how numbers are held, such as whether a cell is initialised.
     pub fn is_bookkeeping(&self) -> bool {
-        matches!(self.kind, SlotKind::Pointer | SlotKind::Freed(_))
-            || self.plane == Plane::Set
+        matches!(
+            self.kind,
+            SlotKind::Pointer | SlotKind::Freed(_) | SlotKind::Unread | SlotKind::Exit
+        ) || self.plane == Plane::Set
             || matches!(self.ty, Type::Pointer(_))
     }
 
     /// The integer type of all numbers in it.
     pub fn integer(&self) -> Option<crate::c::types::Integer> {
         match self.kind {
-            _ if self.is_bookkeeping() => None,
+            _ if self.is_bookkeeping() || self.view != View::Whole => None,
             SlotKind::Returned => self.ty.layout()[self.cell].uniform_integer(),
             _ => self.ty.uniform_integer(),
         }
@@ -103,45 +151,70 @@ impl Layout {
     pub fn interface(
         &self,
         lowered: &mut Lowered,
+        compared: &[String],
         reading: Reading,
         results: Results,
     ) -> Result<Interface> {
         let visible = lowered
             .inputs
             .iter()
-            .filter(|input| !matches!(input.role, Role::Value | Role::OwnGlobal));
+            .filter(|input| !matches!(input.role, Role::Value | Role::OwnGlobal | Role::OwnStatic));
         let described = |id: ObjectId| {
             let Storage { ty, shape, .. } = self.of(id);
             let rows = if let Shape::Table(rows, _) = shape { Some(*rows) } else { None };
             let name = lowered.program.object(id).name.as_str().into();
             (id, Visible { name, ty: ty.clone(), has_blocks: *shape == Shape::Blocks, rows })
         };
-        let arrays = visible.flat_map(|input| self.objects_of(input)).map(described).collect();
-        let mut slots: Vec<Slot> = Vec::new();
-        let mut has_mixed_types = false;
+        let arrays: BTreeMap<_, _> =
+            visible.flat_map(|input| self.objects_of(input)).map(described).collect();
+        let tables = arrays.iter().filter_map(|(id, array)| Some((array.rows?, *id))).collect();
+        let selection = Selection::of(compared, lowered)?;
+        let (mut slots, mut has_mixed_types, mut string_index) = (Vec::<Slot>::new(), false, None);
         for index in 0..lowered.sides.len() {
-            let Side { procedure, end, value } = &lowered.sides[index];
-            let (procedure, end, line) = (*procedure, *end, lowered.program.blocks[*end].line);
+            let side = &lowered.sides[index];
+            let (procedure, end, line) =
+                (side.procedure, side.end, lowered.program.blocks[side.end].line);
+            let returned =
+                side.value.as_pointer().filter(|_| matches!(side.value.ty, Type::Pointer(_)));
             let mut closing = Vec::new();
-            if let Some((at, _)) =
-                value.as_pointer().filter(|_| matches!(value.ty, Type::Pointer(_)))
-            {
-                let guarded = self.nullable_cases(&at);
-                closing.extend(guarded.map(|case| case.check_alive(&at, &lowered.program)));
+            if let Some((at, _)) = &returned {
+                let guarded = self.nullable_cases(at);
+                closing.extend(guarded.map(|case| case.check_alive(at, &lowered.program)));
             }
-            if results == Results::Compared {
-                let parts = self.results(lowered, &lowered.sides[index], &arrays);
-                let parts = parts.map_err(|construct| {
-                    Error::unsupported(line, construct).in_file(lowered.program.file_of(end))
-                })?;
-                let (own, values): (Vec<Slot>, Vec<Term>) = parts.into_iter().unzip();
-                has_mixed_types |= own.iter().zip(&slots).any(|(a, b)| a.integer() != b.integer());
-                slots = own;
-                for value in values {
-                    let var = lowered.program.variables.temporary("result", value.sort().clone());
-                    lowered.program.procedures[procedure].results.push(var.clone());
-                    closing.push(Instruction::Assign(var, value));
+            let mut parts = match (results, self.results(lowered, side, &arrays)) {
+                (Results::Ignored, _) => Vec::new(),
+                (_, Ok(parts)) => parts,
+                // Beside a postcondition they are only for people to read.
+                (_, Err(_)) if side.postcondition.is_some() => Vec::new(),
+                (_, Err(construct)) => {
+                    let error = Error::unsupported(line, construct);
+                    return Err(error.in_file(lowered.program.file_of(end)));
                 }
+            };
+            let holds = side.postcondition.as_ref().map(|(_, holds)| holds);
+            parts.extend(holds.map(|var| Slot::of(SlotKind::Postcondition, Plane::Number, var)));
+            parts.retain_mut(|(slot, _)| {
+                selection.view(slot, &tables).map(|view| slot.view = view).is_some()
+            });
+            if results == Results::Compared {
+                let start = returned.map_or(Term::int(0), |(at, _)| at.offset);
+                let variables = &mut lowered.program.variables;
+                let mut index = || {
+                    Term::from(
+                        &*string_index
+                            .get_or_insert_with(|| variables.declared("index", Sort::Int)),
+                    )
+                };
+                narrow(&mut parts, &start, reading, &mut index);
+                forget_after_exit(&mut parts);
+            }
+            let (own, values): (Vec<Slot>, Vec<Term>) = parts.into_iter().unzip();
+            has_mixed_types |= own.iter().zip(&slots).any(|(a, b)| a.integer() != b.integer());
+            slots = own;
+            for value in values {
+                let var = lowered.program.variables.temporary("result", value.sort().clone());
+                lowered.program.procedures[procedure].results.push(var.clone());
+                closing.push(Instruction::Assign(var, value));
             }
             lowered.program.blocks[end]
                 .instructions
@@ -154,22 +227,35 @@ impl Layout {
                 .iter()
                 .zip(&self.storage)
                 .filter(|(object, _)| object.origin.is_input());
-            let setup: Vec<_> = inputs.flat_map(|(_, storage)| storage.prepare()).collect();
+            let copies = self.originals.iter();
+            let copies =
+                copies.filter_map(|(var, copy)| Some((copy.as_var()?.clone(), var.into())));
+            let setup: Vec<_> =
+                inputs.flat_map(|(_, storage)| storage.prepare()).chain(copies).collect();
             let entry = lowered.program.procedures[root].entry;
             lowered.program.blocks[entry]
                 .instructions
                 .extend(setup.into_iter().map(|(var, value)| (0, Instruction::Assign(var, value))));
         }
-        Ok(Interface {
+        let typed = lowered.streams.input.iter().filter(|_| reading != Reading::General);
+        let conditions = lowered.inputs.iter().flat_map(|input| self.conditions(input, reading));
+        let mut interface = Interface {
             inputs: lowered.inputs.iter().map(|input| self.given(input)).collect(),
             addresses: self.addresses.values().cloned().collect(),
-            constraint: terms::and(
-                lowered.inputs.iter().flat_map(|input| self.conditions(input, reading)),
-            ),
+            streams: lowered.streams.clone(),
+            index: string_index,
+            names: Substitution::new(),
+            constraint: terms::and(conditions.chain(typed.map(super::conditions::of_input))),
             slots,
             has_mixed_types,
             arrays,
-        })
+        };
+        let mut taken = FreshNames::default();
+        for var in interface.variables().0 {
+            let name = taken.fresh(&Var::new(Variables::label(&var), var.sort.clone()));
+            interface.names.insert(var, Term::var(name));
+        }
+        Ok(interface)
     }
 
     /// A `void *` gets the type that its memory is used as.
@@ -209,8 +295,8 @@ impl Layout {
             return Err("returning a struct with pointers inside");
         } else {
             for (part, value) in parts_of(&side.value.ty).into_iter().zip(&side.value.parts) {
-                let (plane, cell, ty) = (part.plane, part.cell, side.value.ty.clone());
-                all.push((Slot { kind: SlotKind::Returned, plane, cell, ty }, value.clone()));
+                let slot = Slot::new(SlotKind::Returned, (part.plane, part.cell), &side.value.ty);
+                all.push((slot, value.clone()));
             }
         }
         for &object in arrays.keys().filter(|object| self.of(**object).usage.is_written) {
@@ -218,8 +304,7 @@ impl Layout {
                 return Err("leaving a pointer to new memory in an argument");
             }
             let storage = self.of(object);
-            let slot =
-                |kind, (plane, cell)| Slot { kind, plane, cell, ty: storage.ty.base().clone() };
+            let slot = |kind, at| Slot::new(kind, at, storage.ty.base());
             all.extend(
                 storage
                     .variables
@@ -233,8 +318,20 @@ impl Layout {
                     .map(|var| (slot(SlotKind::Freed(object), (Plane::Number, 0)), var.into())),
             );
         }
-        let log = Slot { kind: SlotKind::Output, plane: Plane::Real, cell: 0, ty: Type::Void };
-        all.extend(lowered.output.as_ref().map(|var| (log, var.into())));
+        if let Some(stdout) = &lowered.streams.output {
+            all.push(Slot::of(SlotKind::Output, Plane::Number, &stdout.log));
+            let reals = stdout.has_reals().then_some(&stdout.reals);
+            all.extend(reals.map(|reals| Slot::of(SlotKind::Output, Plane::Real, reals)));
+        }
+        if !lowered.traits.is_program {
+            let unread = lowered
+                .streams
+                .input
+                .iter()
+                .flat_map(|stdin| [(Plane::Number, &stdin.at), (Plane::Member, &stdin.pushed)]);
+            all.extend(unread.map(|(plane, var)| Slot::of(SlotKind::Unread, plane, var)));
+            all.extend(lowered.exit.iter().map(|var| Slot::of(SlotKind::Exit, Plane::Number, var)));
+        }
         Ok(all)
     }
 
@@ -251,7 +348,7 @@ impl Layout {
         let at = pointer(side);
         let is = |object: ObjectId| terms::equal(&at.target, &Term::int(object));
         let is_new = terms::or(new_objects(&at).map(is));
-        let slot = |kind, plane| Slot { kind, plane, cell: 0, ty: pointee.base().clone() };
+        let slot = |kind, plane| Slot::new(kind, (plane, 0), pointee.base());
         let mut all = vec![
             (
                 slot(SlotKind::Pointer, Plane::Target),
@@ -301,5 +398,38 @@ impl Layout {
             }
         }
         Ok(all)
+    }
+}
+
+/// Cuts each result down to its view. A returned string starts at `start`.
+fn narrow(
+    parts: &mut [(Slot, Term)],
+    start: &Term,
+    reading: Reading,
+    index: &mut impl FnMut() -> Term,
+) {
+    let numbers = parts.iter().filter(|(slot, _)| slot.plane == Plane::Number);
+    let numbers = numbers.map(|(slot, value)| (slot.kind, value.clone())).collect_vec();
+    for (slot, value) in parts {
+        let characters = numbers.iter().find(|(kind, _)| *kind == slot.kind);
+        match (slot.view, characters) {
+            (View::Sign, _) => *value = sign(value),
+            (View::String, Some((_, characters))) if reading != Reading::General => {
+                let start = if slot.kind == SlotKind::Contents { start } else { &Term::int(0) };
+                *value = string_cell(value, characters, start, &index());
+            }
+            _ => slot.view = View::Whole,
+        }
+    }
+}
+
+/// After `exit` there is no caller to see anything but the status and the output.
+fn forget_after_exit(parts: &mut [(Slot, Term)]) {
+    let status = parts.iter().find(|(slot, _)| slot.kind == SlotKind::Exit);
+    let Some(returns) = status.map(|(_, status)| terms::is_zero(status)) else { return };
+    for (slot, value) in parts {
+        if !matches!(slot.kind, SlotKind::Exit | SlotKind::Output) {
+            *value = terms::ite(&returns, value, &terms::zero(value.sort()));
+        }
     }
 }

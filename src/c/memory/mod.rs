@@ -3,7 +3,9 @@
 
 mod conditions;
 mod interface;
+mod outline;
 mod resolve;
+mod selection;
 mod sequencing;
 mod storage;
 mod targets;
@@ -13,13 +15,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use petgraph::graphmap::DiGraphMap;
 
 use super::error::{Error, Result};
-use super::lower::{Lowered, Role};
+use super::lower::Lowered;
 use super::program::{Access, BlockId, Instruction, Memory, ObjectId, Origin, Plane, Program};
 use super::terms;
 use super::types::Type;
-use super::{Integers, Reading};
-use crate::term::Var;
+use super::{Integers, Reading, Settings};
+use crate::term::{Substitution, Term, Var};
 pub use interface::{Given, Interface, Results, SlotKind, Visible};
+pub use outline::outline;
+pub use selection::View;
 use storage::{Shape, Storage, Usage};
 use targets::{Objects, Targets};
 
@@ -30,47 +34,14 @@ struct Layout {
     storage: Vec<Storage>,
     /// Inputs that say in which order objects lie in memory, where the code compares them.
     addresses: BTreeMap<ObjectId, Var>,
-}
-
-/// For each parameter, the first of those that it is compared with, and so shares an array with.
-pub fn leaders(lowered: &Lowered) -> Vec<usize> {
-    let (program, mut leaders) = (&lowered.program, Vec::from_iter(0..lowered.inputs.len()));
-    if program.compared.is_empty() {
-        return leaders;
-    }
-    let blocks = program.reachable_blocks();
-    let (targets, reachable) = (Targets::find(program, &blocks), BTreeSet::from_iter(&blocks));
-    let parameters = |objects: Vec<ObjectId>| {
-        let inputs = lowered.inputs.iter().enumerate();
-        inputs
-            .filter(move |(_, input)| input.role == Role::Array && objects.contains(&input.object))
-    };
-    for (_, first, second) in
-        program.compared.iter().filter(|(block, ..)| reachable.contains(block))
-    {
-        let (mine, theirs) = (targets.of(first), targets.of(second));
-        // One pointer variable may walk through two arrays in turn.
-        if mine.iter().any(|object| theirs.contains(object)) {
-            continue;
-        }
-        for ((a, left), (b, right)) in itertools::iproduct!(parameters(mine), parameters(theirs)) {
-            let [left, right] = [left, right].map(|input| &program.object(input.object).ty);
-            if left.has_cells_like(right, Type::is_same_width) {
-                let (kept, replaced) = (leaders[a].min(leaders[b]), leaders[a].max(leaders[b]));
-                leaders
-                    .iter_mut()
-                    .filter(|leader| **leader == replaced)
-                    .for_each(|leader| *leader = kept);
-            }
-        }
-    }
-    leaders
+    /// For the variables of inputs, copies that keep their first values for a postcondition.
+    originals: Substitution,
 }
 
 /// Leaves only assignments and checks in the program, and gives each side its results.
 pub fn eliminate(
     lowered: &mut Lowered,
-    integers: Integers,
+    settings: &Settings,
     reading: Reading,
     results: Results,
 ) -> Result<Interface> {
@@ -95,14 +66,30 @@ pub fn eliminate(
             );
         }
     }
-    let mut layout = Layout { targets, integers, storage: Vec::new(), addresses: BTreeMap::new() };
+    let mut layout = Layout {
+        targets,
+        integers: settings.integers,
+        storage: Vec::new(),
+        addresses: BTreeMap::new(),
+        originals: Substitution::new(),
+    };
     for (usage, id) in usage.into_iter().zip(1..) {
         layout.add(&mut lowered.program, id, usage, shared.contains(&id));
+    }
+    let variables = &mut lowered.program.variables;
+    for object in lowered.outlasting.iter().map(|object| layout.of(*object)) {
+        variables.outlasting.extend(object.all_variables().cloned());
+    }
+    if settings.postcondition.is_some() {
+        let inputs = lowered.inputs.iter().flat_map(|input| layout.objects_of(input));
+        let vars = inputs.flat_map(|object| layout.of(object).all_variables());
+        layout.originals =
+            vars.map(|var| (var.clone(), Term::var(variables.original(var)))).collect();
     }
     for block in blocks {
         layout.resolve(&mut lowered.program, block);
     }
-    layout.interface(lowered, reading, results)
+    layout.interface(lowered, &settings.compared, reading, results)
 }
 
 impl Layout {

@@ -96,9 +96,10 @@ impl Layout {
                 .collect(),
             Memory::Free(at) => self.free(&at, program),
             Memory::Touch(at, access) => self.touch(&at, access, program),
-            Memory::Load { into, from, plane, ty } => {
+            Memory::Load { into, from, plane, ty, is_old } => {
                 let values = self.cases(&from).into_iter().map(|case| {
                     let value = case.storage.load(plane, &from);
+                    let value = if is_old { value.substitute(&self.originals) } else { value };
                     let seen =
                         self.reinterpreted(value, plane, &ty, case.storage, &from, |_, used| used);
                     (case.applies, seen)
@@ -122,8 +123,10 @@ impl Layout {
                         |own, _| own,
                     );
                     let is_lost = plane == Plane::Set && !case.storage.can_unset();
-                    let check =
-                        is_lost.then(|| case.check(terms::is_nonzero(&value), Fault::CopiesUnset));
+                    let event =
+                        "uninitialised memory is copied to a parameter that may overlap others";
+                    let check = is_lost
+                        .then(|| case.check(terms::is_nonzero(&value), Fault::Unmodelled(event)));
                     check
                         .into_iter()
                         .chain(case.update(case.storage.store(plane, &to, &stored)))

@@ -51,6 +51,7 @@ pub struct Storage {
     /// Whether it is an input whose pointers are [`UNKNOWN`].
     pub hides_pointers: bool,
     starts_set: bool,
+    garbage: Option<Var>,
     /// How many cells at the start of an array are initialised; the plane `Set` covers the others.
     /// For an array that is filled in order, proofs then need no quantifier.
     filled: Option<Var>,
@@ -117,7 +118,8 @@ impl Storage {
             usage.is_renewed && object.origin == Origin::Declared && shape != Shape::Blocks;
         let (ty, usage, starts_set) =
             (object.ty.clone(), Usage { is_renewed, ..usage }, object.is_zeroed);
-        Self { shape, ty, usage, variables, ended, hides_pointers, starts_set, filled }
+        let garbage = all.garbage.clone().filter(|_| !starts_set);
+        Self { shape, ty, usage, variables, ended, hides_pointers, starts_set, garbage, filled }
     }
 
     pub fn all_variables(&self) -> impl Iterator<Item = &Var> {
@@ -239,10 +241,11 @@ impl Storage {
     }
 
     fn initial(&self, plane: Plane) -> Term {
-        if plane == Plane::Set && self.starts_set {
-            Term::int(1)
-        } else {
-            terms::zero(&plane.sort())
+        match (plane, &self.garbage) {
+            (Plane::Set, _) if self.starts_set => Term::int(1),
+            (Plane::Number, Some(garbage)) => garbage.into(),
+            (Plane::Real, Some(garbage)) => terms::unary(Op::ToReal, &garbage.into()),
+            _ => terms::zero(&plane.sort()),
         }
     }
 

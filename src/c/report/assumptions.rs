@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use crate::c::lower::{Lowered, Role};
-use crate::c::memory::Interface;
+use crate::c::memory::{Interface, SlotKind};
 use crate::c::program::Origin;
 use crate::c::types::{Integer, Type};
-use crate::c::{Integers, Settings};
+use crate::c::{Integers, Output, Settings};
 
 pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings) -> Vec<String> {
     let inputs = || interface.inputs.iter().map(|given| &given.input);
@@ -58,6 +58,11 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
         .iter()
         .flat_map(|(flag, names)| names.iter().map(move |name| format!("{flag}{name}")))
         .join(" ");
+    let has_strings = interface.slots.iter().any(|slot| {
+        slot.kind == SlotKind::Contents && matches!(slot.ty, Type::Integer(Integer::CHAR))
+    });
+    let is_comparison = lowered.sides.len() > 1;
+    let first = &program.procedures[lowered.sides[0].procedure];
     let phrases = [
         (!flags.is_empty(), format!("the files are compiled with `{flags}`")),
         (!pointers.is_empty(), "no pointer parameter is NULL".into()),
@@ -71,9 +76,25 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
             !uncompared.is_empty(),
             format!("the final value of {uncompared}, which only one file has, does not count"),
         ),
+        (has_strings && is_comparison, "a string in new memory counts up to its terminator".into()),
+        (
+            settings.output == Some(Output::Numbers) && interface.streams.output.is_some(),
+            "only the numbers in the output count".into(),
+        ),
+        (
+            !settings.compared.is_empty(),
+            format!("of the results, only `{}` is compared", settings.compared.join("`, `")),
+        ),
+        (
+            settings.refines,
+            match lowered.traits.is_program {
+                true => format!("only inputs count on which {} has no error", first.file),
+                false => format!("only inputs count on which `{}` has no error", first.name),
+            },
+        ),
         (has_calls, "the stack is deep enough".into()),
         (
-            lowered.has_reals,
+            lowered.traits.has_reals,
             "floating-point numbers are exact reals, so rounding is ignored".into(),
         ),
     ];

@@ -3,15 +3,14 @@
 use itertools::Itertools;
 
 use super::values::{self, Cells, Length, Planes};
-use crate::c::Translation;
 use crate::c::lower::{Position, Role};
-use crate::c::memory::{Given, Visible};
+use crate::c::memory::{Given, Interface, Visible};
 use crate::c::program::Variables;
 use crate::c::types::Type;
 use crate::term::{Int, Substitution, Value, Var};
 
 struct Setup<'a> {
-    translation: &'a Translation,
+    interface: &'a Interface,
     inputs: &'a Substitution,
     length: Length,
     lines: Vec<String>,
@@ -23,19 +22,19 @@ pub fn moved(array: &str, cells: &Int, element: &Type) -> String {
     if elements.is_zero() { array.into() } else { format!("{array} + {elements}") }
 }
 
-impl Translation {
+impl Interface {
     /// The lines of the setup, and the arguments.
     pub(super) fn describe_inputs(
         &self,
         inputs: &Substitution,
         length: Length,
     ) -> Option<(Vec<String>, String)> {
-        let mut setup = Setup { translation: self, inputs, length, lines: Vec::new() };
+        let mut setup = Setup { interface: self, inputs, length, lines: Vec::new() };
         let mut arguments = Vec::new();
-        for given in &self.interface.inputs {
+        for given in &self.inputs {
             arguments.extend(setup.describe(given)?);
         }
-        let addresses = self.interface.addresses.iter().sorted_by_key(|var| setup.value(var));
+        let addresses = self.addresses.iter().sorted_by_key(|var| setup.value(var));
         let order =
             addresses.map(|var| Variables::label(var).trim_end_matches("_address")).join(", then ");
         setup.lines.extend((!order.is_empty()).then(|| format!("/* in memory: {order} */")));
@@ -45,7 +44,8 @@ impl Translation {
 
 impl Setup<'_> {
     fn value(&self, var: &Var) -> Option<Value> {
-        self.translation.renaming[var].substitute(self.inputs).as_value().cloned()
+        let given = self.inputs.get(self.interface.names[var].as_var()?);
+        given.map_or_else(|| Value::default_of(&var.sort), |input| input.as_value().cloned())
     }
 
     fn count(&self, var: &Var) -> Option<usize> {
@@ -98,7 +98,7 @@ impl Setup<'_> {
         let choice = position.choice.as_ref().and_then(|choice| self.count(choice)?.checked_sub(1));
         let field = choice.and_then(|choice| position.fields.get(choice));
         let object = field.map_or(given.input.object, |(object, _)| *object);
-        let interface = &self.translation.interface;
+        let interface = self.interface;
         let Visible { name, ty, .. } = interface.arrays.get(&object)?;
         let mut planes =
             self.planes(interface.inputs.iter().find(|other| other.input.object == object)?)?;

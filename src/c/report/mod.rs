@@ -1,246 +1,368 @@
 //! Running the functions, and saying in the words of C what they did.
 
 mod assumptions;
+mod call;
+mod comparison;
 mod inputs;
 mod outcome;
 mod values;
 
-use super::lower::{Probe, Role, nearest};
-use super::memory::{Given, SlotKind};
-use super::program::Fault;
-use super::rules::{Errors, Site};
-use super::types::Type;
-use super::{Error, Question, Reading, Settings, Translation, build, printing, terms};
-use crate::smt::Deadline;
-use crate::system::eval::Evaluator;
-use crate::term::{Substitution, Term, Value};
-pub use assumptions::assumptions;
-use values::Length;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// A translation whose errors say where they happen.
+use super::error::{Line, Result};
+use super::floating::Format;
+use super::lower::{Lowered, Purpose, Role, Traits};
+use super::machine::{Machine, Manner, Meter, Oracle, Process, Stop};
+use super::memory::{Given, Interface};
+use super::program::{BlockId, Exit, Fault, Instruction, ProcedureId};
+use super::translation::plain_code;
+use super::types::Type;
+use super::{Question, Settings};
+use crate::system::SourceLine;
+use crate::term::{Op, Sort, Substitution, Symbol, Term, Valuation, Value, Var};
+pub use assumptions::assumptions;
+pub use call::Call;
+
+/// The functions of a question, ready to be run.
 pub struct Explainer {
-    pub translation: Translation,
+    lowered: Lowered,
+    interface: Interface,
+    machine: Machine,
+    settings: Settings,
+    purpose: Purpose,
     /// Each function's name, with its file if the other has the same name.
     labels: Vec<String>,
     name: String,
 }
 
-pub struct Runner<'e> {
-    translation: &'e Translation,
-    evaluator: Evaluator<'e>,
+/// All that the functions are given.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Trial {
+    /// By the names that the goal has. Those that are missing are zero.
+    pub inputs: Substitution,
+    pub text: Vec<u8>,
+    /// The inputs of the calls that come before.
+    pub earlier: Vec<Substitution>,
+    pub oracle: Oracle,
 }
 
+#[derive(Clone)]
+pub enum Ending {
+    /// With a value for each slot.
+    Returned(Vec<Value>),
+    Failed(Fault),
+    Endless,
+}
+
+/// What one function did.
+#[derive(Clone)]
+struct Outcome {
+    ending: Ending,
+    at: SourceLine,
+    is_in_specification: bool,
+    /// The log and the reals of the output, if that is compared.
+    written: Option<[Value; 2]>,
+    log_lines: Vec<Line>,
+}
+
+#[derive(Clone)]
 pub struct Run {
-    inputs: Substitution,
-    results: Vec<Term>,
+    pub trial: Trial,
+    outcomes: Vec<Outcome>,
+    /// What the pure functions were asked.
+    asked: BTreeMap<(Symbol, Vec<Value>), Value>,
 }
 
-/// What the functions do on one input.
-pub struct Call {
-    /// C declarations and statements that set up arrays and globals.
-    pub setup: Vec<String>,
-    /// The same, with long arrays cut short.
-    brief_setup: Vec<String>,
-    /// The arguments, separated by commas.
-    pub arguments: String,
-    /// For each function, as in "returns 3".
-    pub outcomes: Vec<String>,
-    labels: Vec<String>,
-    name: String,
-}
-
-impl Call {
-    pub fn lines(&self) -> Vec<String> {
-        let calls: Vec<String> =
-            self.labels.iter().map(|name| format!("{name}({})", self.arguments)).collect();
-        let width = calls.iter().map(|call| call.chars().count()).max().unwrap_or(0);
-        let calls = calls
-            .iter()
-            .zip(&self.outcomes)
-            .map(|(call, outcome)| format!("{call:width$}  {outcome}"));
-        self.brief_setup.iter().cloned().chain(calls).map(|line| format!("  {line}")).collect()
+impl Run {
+    pub fn endings(&self) -> impl Iterator<Item = &Ending> {
+        self.outcomes.iter().map(|outcome| &outcome.ending)
     }
 
-    /// The whole setup and the first function's call.
-    pub fn code(&self) -> String {
-        self.after(&self.setup)
+    pub fn faults(&self) -> impl Iterator<Item = &Fault> {
+        self.endings().filter_map(|ending| {
+            if let Ending::Failed(fault) = ending { Some(fault) } else { None }
+        })
     }
 
-    pub fn brief_code(&self) -> String {
-        self.after(&self.brief_setup)
-    }
-
-    fn after(&self, setup: &[String]) -> String {
-        let setup: String = setup.iter().map(|line| format!("{line} ")).collect();
-        format!("{setup}{}({})", self.name, self.arguments)
-    }
-}
-
-impl Runner<'_> {
-    /// `None` unless the inputs are allowed and all functions end within their steps.
-    pub fn all(&mut self, inputs: &Substitution, steps: u64) -> Option<Run> {
-        let inputs = self.allowed(inputs, steps)?;
-        self.run(&self.translation.starts, inputs, steps)
-    }
-
-    pub fn first(&mut self, inputs: &Substitution, steps: u64) -> Option<Run> {
-        let inputs = self.allowed(inputs, steps)?;
-        self.run(&self.translation.starts[..1], inputs, steps)
-    }
-
-    fn allowed(&mut self, inputs: &Substitution, steps: u64) -> Option<Substitution> {
-        let inputs = self.translation.completed(inputs);
-        let holds =
-            self.evaluator.evaluate_with(&self.translation.constraint, &inputs, steps).ok()?;
-        holds.as_bool()?.then_some(inputs)
-    }
-
-    fn run(&mut self, starts: &[Term], inputs: Substitution, steps: u64) -> Option<Run> {
-        let results =
-            starts.iter().map(|start| self.evaluator.evaluate_with(start, &inputs, steps).ok());
-        Some(Run { results: results.collect::<Option<_>>()?, inputs })
+    pub fn first_returns(&self) -> bool {
+        matches!(self.endings().next(), Some(Ending::Returned(_)))
     }
 }
 
 impl Explainer {
-    pub fn probing(question: &Question, settings: &Settings, probe: Probe) -> Result<Self, Error> {
-        let translation = build(question, settings, Reading::Literal, Errors::Located, probe)?;
+    pub fn new(question: &Question, settings: &Settings, purpose: Purpose) -> Result<Self> {
+        let settings = settings.for_question(question);
+        let (mut lowered, interface) = plain_code(question, &settings, purpose)?;
+        let program = &mut lowered.program;
+        for side in &lowered.sides {
+            program.procedures[side.procedure]
+                .results
+                .extend(program.variables.outlasting.iter().cloned());
+        }
+        let written = interface.streams.output.iter().flat_map(|out| [&out.log, &out.reals]);
+        let machine = Machine::new(program, written)?;
         let functions = question.functions();
         let are_namesakes = matches!(&functions[..], [a, b] if a.name == b.name);
-        let label = |f: &&super::Function| {
-            if are_namesakes { format!("{}: {}", f.source.name, f.name) } else { f.name.clone() }
+        let label = |f: &&super::Function| match are_namesakes {
+            true => format!("{}: {}", f.source.name, f.name),
+            false => f.name.clone(),
         };
-        Ok(Self {
-            translation,
-            labels: functions.iter().map(label).collect(),
-            name: functions[0].name.clone(),
-        })
+        let (labels, name) = (functions.iter().map(label).collect(), functions[0].name.clone());
+        Ok(Self { lowered, interface, machine, settings, purpose, labels, name })
     }
 
-    #[cfg(test)]
-    pub fn new(question: &Question, settings: &Settings) -> Result<Self, Error> {
-        Self::probing(question, settings, Probe::None)
+    pub fn traits(&self) -> &Traits {
+        &self.lowered.traits
     }
 
-    /// Runs the functions on any inputs, allowed or not.
-    #[cfg(test)]
-    pub fn explain(&self, inputs: &Substitution, deadline: Deadline) -> Option<Call> {
-        let inputs = self.translation.completed(inputs);
-        self.call(&self.runner(deadline).run(&self.translation.starts, inputs, 50_000_000)?)
+    pub fn compares_output(&self) -> bool {
+        self.interface.streams.output.is_some()
     }
 
-    pub fn runner(&self, deadline: Deadline) -> Runner<'_> {
-        Runner {
-            translation: &self.translation,
-            evaluator: Evaluator::new(&self.translation.problem.system, deadline),
-        }
+    pub fn reads_input(&self) -> bool {
+        self.interface.streams.input.is_some()
     }
 
-    pub fn faults<'e>(&'e self, run: &'e Run) -> impl Iterator<Item = &'e Fault> {
-        run.results.iter().filter_map(|result| Some(&self.translation.site(result)?.fault))
+    /// The sorts of the numbers that `scanf` is asked for.
+    pub fn scanned_sorts(&self) -> BTreeSet<Sort> {
+        let Some(stdin) = &self.interface.streams.input else { return BTreeSet::new() };
+        let tables = stdin.tables.values().filter_map(|table| table.values.sort.element().cloned());
+        tables.chain(stdin.holds_numbers.then_some(Sort::Int)).collect()
     }
 
-    /// Whether the run refutes the question: its only function fails, or its two do different things.
-    pub fn differs(&self, run: &Run) -> bool {
-        let translation = &self.translation;
-        match (&run.results[..], self.faults(run).count()) {
-            ([left, right], 0) => match translation.log(left).zip(translation.log(right)) {
-                Some((a, b)) => {
-                    printing::printed(a).zip(printing::printed(b)).is_some_and(|(a, b)| a != b)
-                }
-                None => left != right,
-            },
-            (_, failures) => failures == 1,
-        }
+    /// Whether every value of the goal's variables stands for some text.
+    pub fn has_exact_input(&self) -> bool {
+        self.interface.streams.input.iter().all(|stdin| stdin.tables.is_empty())
     }
 
-    pub fn call(&self, run: &Run) -> Option<Call> {
-        let (setup, arguments) = self.translation.describe_inputs(&run.inputs, Length::Whole)?;
-        let (brief_setup, _) = self.translation.describe_inputs(&run.inputs, Length::Around(0))?;
-        let outcomes = self.translation.outcomes(&run.results)?;
-        Some(Call {
-            setup,
-            brief_setup,
-            arguments,
-            outcomes,
-            labels: self.labels.clone(),
-            name: self.name.clone(),
-        })
-    }
-
-    /// The inputs of `run`, with zeros added to the parameters' arrays up to this many cells.
-    pub fn padded(&self, run: &Run, cells: usize) -> Substitution {
-        let mut all = run.inputs.clone();
-        let arrays = self
-            .translation
+    /// The inputs other than the text, by the names that the goal has.
+    pub fn parameters(&self) -> impl Iterator<Item = &Var> {
+        let all = self
             .interface
             .inputs
             .iter()
-            .filter(|given| given.input.role == Role::Array);
-        for var in arrays
             .flat_map(Given::variables)
-            .filter_map(|var| self.translation.renaming[var].as_var())
-        {
-            let Some(array) = all[var].as_value().and_then(Value::as_array) else { continue };
-            let zeros = Value::default_of(&array.element).into_iter().cycle();
-            let longer =
-                array.cells.iter().cloned().chain(zeros).take(cells.max(array.cells.len()));
-            all.insert(
-                var.clone(),
-                Term::value(Value::array(array.element.clone(), longer.collect())),
-            );
-        }
-        all
+            .chain(&self.interface.addresses);
+        all.filter_map(|var| self.interface.names[var].as_var())
     }
 
-    /// `inputs`, with each real replaced by the nearest value of its floating type.
-    pub fn representable(&self, inputs: &Substitution) -> Substitution {
-        fn rounded(value: &Value, bytes: usize) -> Value {
+    /// The numbers in the code, other than those that it prints.
+    pub fn landmarks(&self) -> BTreeSet<Value> {
+        let program = &self.lowered.program;
+        let blocks = program.reachable_blocks().into_iter().map(|id| &program.blocks[id]);
+        let terms = blocks.flat_map(|block| {
+            let test = if let Exit::Branch(test, ..) = &block.exit { Some(test) } else { None };
+            test.into_iter().chain(block.instructions.iter().filter_map(|(_, next)| match next {
+                Instruction::Assign(_, term) | Instruction::Check(term, _) => Some(term),
+                Instruction::Memory(_) => None,
+            }))
+        });
+        let is_number = |value: &&Value| matches!(value, Value::Int(_) | Value::Real(_));
+        let is_output =
+            |term: &&Term| term.subterms().any(|part| part.operator() == Some(&Op::Push));
+        let parts = terms.filter(|term| !is_output(term)).flat_map(Term::subterms);
+        parts.filter_map(Term::as_value).filter(is_number).cloned().collect()
+    }
+
+    /// What the values of the goal's variables stand for.
+    pub fn trial(&self, inputs: &Substitution) -> Trial {
+        let value =
+            |var: &Var| inputs.get(self.interface.names[var].as_var()?)?.as_value().cloned();
+        let text = self.interface.streams.input.as_ref().map(|stdin| stdin.text(value));
+        let given =
+            self.parameters().filter_map(|var| Some((var.clone(), inputs.get(var)?.clone())));
+        Trial { inputs: given.collect(), text: text.unwrap_or_default(), ..Trial::default() }
+    }
+
+    /// `None` unless the inputs are allowed and each function is seen to end or to go round for ever.
+    /// Where only the inputs count on which the first returns, the second is run only on those.
+    pub fn run(&self, trial: &Trial, manner: Manner, meter: &mut Meter) -> Option<Run> {
+        self.run_sides(trial, usize::MAX, manner, meter)
+    }
+
+    pub fn run_first(&self, trial: &Trial, manner: Manner, meter: &mut Meter) -> Option<Run> {
+        self.run_sides(trial, 1, manner, meter)
+    }
+
+    fn run_sides(
+        &self,
+        trial: &Trial,
+        count: usize,
+        manner: Manner,
+        meter: &mut Meter,
+    ) -> Option<Run> {
+        let earlier = trial.earlier.iter().map(|inputs| self.representable(inputs)).collect();
+        let trial = Trial { inputs: self.representable(&trial.inputs), earlier, ..trial.clone() };
+        let calls = trial
+            .earlier
+            .iter()
+            .chain([&trial.inputs])
+            .map(|inputs| self.valuation(inputs, &trial.text));
+        let calls: Vec<Valuation> = calls.collect::<Option<_>>()?;
+        let mut run = Run { trial: trial.clone(), outcomes: Vec::new(), asked: BTreeMap::new() };
+        for given in &calls {
+            meter.spend(4 * (given.len() * (trial.text.len() + 4)) as u64)?;
+            let is_typed = crate::theory::evaluate(&self.interface.constraint, given).ok()?;
+            is_typed.as_bool()?.then_some(())?;
+            if let Some(root) = self.lowered.precondition {
+                let mut process = self.process(given, Manner::within(manner.steps), &trial.oracle);
+                matches!(process.run(self.entry(root), manner.steps, meter)?, Stop::Returned)
+                    .then_some(())?;
+                run.asked.append(&mut process.asked);
+            }
+        }
+        for side in self.lowered.sides.iter().take(count) {
+            let (mut process, stop) =
+                self.call_in_turn(side.procedure, &calls, manner, &trial.oracle, meter)?;
+            run.asked.append(&mut process.asked);
+            run.outcomes.push(self.outcome(side.procedure, process, stop)?);
+            if self.settings.refines && !run.first_returns() {
+                break;
+            }
+        }
+        Some(run)
+    }
+
+    fn entry(&self, root: ProcedureId) -> BlockId {
+        self.lowered.program.procedures[root].entry
+    }
+
+    fn valuation(&self, inputs: &Substitution, text: &[u8]) -> Option<Valuation> {
+        let value = |(var, name): (&Var, &Term)| {
+            let given = inputs.get(name.as_var()?).and_then(Term::as_value).cloned();
+            let zeros =
+                || match (self.lowered.program.variables.lengths.get(var), var.sort.element()) {
+                    (Some(length), Some(cell)) => {
+                        Some(Value::array(cell.clone(), vec![Value::default_of(cell)?; *length]))
+                    }
+                    _ => Value::default_of(&var.sort),
+                };
+            Some((var.clone(), given.or_else(zeros)?))
+        };
+        let mut all: Valuation = self.interface.names.iter().map(value).collect::<Option<_>>()?;
+        if let Some(stdin) = &self.interface.streams.input {
+            all.extend(stdin.typed(text)?.into_iter().map(|(var, value)| (var.clone(), value)));
+        }
+        Some(all)
+    }
+
+    /// The values of the goal's variables.
+    #[cfg(test)]
+    pub(super) fn goal_inputs(&self, trial: &Trial) -> Option<Substitution> {
+        let given = self.valuation(&trial.inputs, &trial.text)?.into_iter();
+        given
+            .map(|(var, value)| {
+                Some((self.interface.names[&var].as_var()?.clone(), Term::value(value)))
+            })
+            .collect()
+    }
+
+    fn process<'p>(&'p self, given: &Valuation, manner: Manner, oracle: &'p Oracle) -> Process<'p> {
+        let mut process = self.machine.start(manner, oracle);
+        given.iter().for_each(|(var, value)| process.set(var, value.clone()));
+        if let Some((var, garbage)) =
+            self.lowered.program.variables.garbage.as_ref().zip(manner.garbage)
+        {
+            process.set(var, Value::int(garbage));
+        }
+        process
+    }
+
+    /// The last call. Those before it must return, and leave their static locals to the next.
+    fn call_in_turn<'p>(
+        &'p self,
+        root: ProcedureId,
+        calls: &[Valuation],
+        manner: Manner,
+        oracle: &'p Oracle,
+        meter: &mut Meter,
+    ) -> Option<(Process<'p>, Stop)> {
+        let mut last: Option<(Process, Stop)> = None;
+        for given in calls {
+            let mut process = self.process(given, manner, oracle);
+            if let Some((mut earlier, stop)) = last {
+                let has_exited =
+                    self.lowered.exit.iter().any(|var| earlier.get(var) != Some(Value::int(0)));
+                (matches!(stop, Stop::Returned) && !has_exited).then_some(())?;
+                for var in &self.lowered.program.variables.outlasting {
+                    process.set(var, earlier.get(var)?);
+                }
+                self.lowered.is_later_call.iter().for_each(|flag| process.set(flag, Value::int(1)));
+                process.asked.append(&mut earlier.asked);
+            }
+            let stop = process.run(self.entry(root), manner.steps, meter)?;
+            last = Some((process, stop));
+        }
+        last
+    }
+
+    fn outcome(&self, root: ProcedureId, process: Process, stop: Stop) -> Option<Outcome> {
+        let program = &self.lowered.program;
+        let results = program.procedures[root].results.iter().take(self.interface.slots.len());
+        let ending = match stop {
+            Stop::Returned => {
+                Ending::Returned(results.map(|var| process.get(var)).collect::<Option<_>>()?)
+            }
+            Stop::Failed(fault) => Ending::Failed(fault),
+            Stop::Endless => Ending::Endless,
+        };
+        let block = &program.blocks[process.block];
+        let line = if let Ending::Endless = ending { block.line } else { process.line };
+        let stdout = self.interface.streams.output.as_ref();
+        Some(Outcome {
+            ending,
+            at: SourceLine { file: program.file_of(process.block).clone(), line },
+            is_in_specification: block.is_specification,
+            written: stdout
+                .and_then(|out| Some([process.get(&out.log)?, process.get(&out.reals)?])),
+            log_lines: process.log_lines,
+        })
+    }
+
+    /// `trial`, with zeros added to the parameters' arrays up to this many cells.
+    pub fn padded(&self, trial: &Trial, cells: usize) -> Trial {
+        let mut padded = trial.clone();
+        let arrays = self.interface.inputs.iter().filter(|given| given.input.role == Role::Array);
+        for var in
+            arrays.flat_map(Given::variables).filter_map(|var| self.interface.names[var].as_var())
+        {
+            let Some(element) = var.sort.element() else { continue };
+            let given = trial.inputs.get(var).and_then(|input| input.as_value()?.as_array());
+            let mut longer = given.map_or(Vec::new(), |array| array.cells.clone());
+            longer.extend(
+                Value::default_of(element)
+                    .into_iter()
+                    .cycle()
+                    .take(cells.saturating_sub(longer.len())),
+            );
+            padded.inputs.insert(var.clone(), Term::value(Value::array(element.clone(), longer)));
+        }
+        padded
+    }
+
+    /// Where results are rounded, each real is replaced by the nearest value of its floating type.
+    fn representable(&self, inputs: &Substitution) -> Substitution {
+        fn rounded(value: &Value, format: Format) -> Value {
             match value {
-                Value::Real(real) => Value::real(nearest(real, bytes)),
+                Value::Real(real) => format.nearest(real).map_or(value.clone(), Value::real),
                 Value::Array(array) => Value::array(
                     array.element.clone(),
-                    array.cells.iter().map(|cell| rounded(cell, bytes)).collect(),
+                    array.cells.iter().map(|cell| rounded(cell, format)).collect(),
                 ),
                 other => other.clone(),
             }
         }
-        let mut all = self.translation.completed(inputs);
-        for given in &self.translation.interface.inputs {
-            let has_floats = values::innermost(&given.input.ty)
-                .layout()
-                .iter()
-                .any(|cell| matches!(cell, Type::Real(4)));
-            for var in given.variables().filter_map(|var| self.translation.renaming[var].as_var()) {
-                if let Some(value) = all[var].as_value() {
-                    all.insert(
-                        var.clone(),
-                        Term::value(rounded(value, if has_floats { 4 } else { 8 })),
-                    );
-                }
+        let mut all = inputs.clone();
+        for given in self.interface.inputs.iter().filter(|_| self.purpose == Purpose::RoundedRun) {
+            let layout = values::innermost(&given.input.ty).layout();
+            let has_floats = layout.iter().any(|cell| matches!(cell, Type::Real(4)));
+            let format = if has_floats { Format::Float } else { Format::Double };
+            for var in given.variables().filter_map(|var| self.interface.names[var].as_var()) {
+                let value =
+                    all.get(var).and_then(Term::as_value).map(|value| rounded(value, format));
+                all.extend(value.map(|value| (var.clone(), Term::value(value))));
             }
         }
         all
-    }
-}
-
-impl Translation {
-    /// Inputs that the goal does not mention are zero.
-    fn completed(&self, inputs: &Substitution) -> Substitution {
-        let mut inputs = inputs.clone();
-        for var in self.renaming.values().filter_map(Term::as_var) {
-            inputs.try_bind(var, &terms::zero(&var.sort));
-        }
-        inputs
-    }
-
-    fn site(&self, result: &Term) -> Option<&Site> {
-        result.symbol()?.name().starts_with("error").then_some(())?;
-        self.sites.get(terms::count(result.args().first()?)?)
-    }
-
-    fn log<'r>(&self, result: &'r Term) -> Option<&'r [Value]> {
-        self.interface.slots.last().filter(|slot| slot.kind == SlotKind::Output)?;
-        Some(&result.args().last()?.as_value()?.as_array()?.cells)
     }
 }

@@ -4,18 +4,16 @@ use itertools::Itertools;
 
 use super::inputs::moved;
 use super::values::{self, Cells, Length, Planes};
-use crate::c::memory::{SlotKind, Visible};
+use crate::c::memory::{Interface, SlotKind, Visible};
 use crate::c::program::{ObjectId, Plane};
-use crate::c::rules::Site;
 use crate::c::types::Type;
-use crate::c::{Translation, printing};
-use crate::term::{Int, Term, Value};
+use crate::term::{Int, Value};
 
 /// A result that is no error.
 struct Returned<'a> {
-    translation: &'a Translation,
+    interface: &'a Interface,
     /// For each slot.
-    values: Vec<&'a Value>,
+    values: &'a [Value],
 }
 
 /// Long arrays are shown where the two results first differ.
@@ -26,44 +24,23 @@ fn focus<T: PartialEq>(own: &[T], other: Option<&[T]>) -> Length {
     Length::Around(common.unwrap_or(0))
 }
 
-impl Translation {
-    pub(super) fn outcomes(&self, results: &[Term]) -> Option<Vec<String>> {
-        let describe = |result: &Term| match self.site(result) {
-            Some(Site { at, fault }) => Some(format!("fails at {}:{}: {fault}", at.file, at.line)),
-            None => {
-                let other =
-                    results.iter().find(|other| *other != result && self.site(other).is_none());
-                if let Some(text) = self.log(result).and_then(printing::printed) {
-                    let other = other.and_then(|other| printing::printed(self.log(other)?));
-                    return Some(format!(
-                        "prints {}",
-                        values::string(&text, focus(&text, other.as_deref()))
-                    ));
-                }
-                self.returned(result)?.text(other.and_then(|other| self.returned(other)).as_ref())
-            }
-        };
-        results.iter().map(describe).collect()
-    }
-
-    fn returned<'a>(&'a self, result: &'a Term) -> Option<Returned<'a>> {
-        let mut compared = result.args().iter();
-        let values =
-            self.omitted.iter().map(|fixed| fixed.as_ref().or_else(|| compared.next())?.as_value());
-        Some(Returned { translation: self, values: values.collect::<Option<_>>()? })
+impl Interface {
+    /// `others` are the results that `values` are compared with.
+    pub(in crate::c) fn describe_results(
+        &self,
+        values: &[Value],
+        others: Option<&[Value]>,
+    ) -> Option<String> {
+        let returned = |values| Returned { interface: self, values };
+        returned(values).text(others.map(returned).as_ref())
     }
 }
 
 impl Returned<'_> {
     /// The type and the values of the slots of this kind, or of one of their blocks.
     fn planes(&self, kind: SlotKind, block: Option<usize>) -> Option<(&Type, Planes)> {
-        let slots = self
-            .translation
-            .interface
-            .slots
-            .iter()
-            .zip(&self.values)
-            .filter(|(slot, _)| slot.kind == kind);
+        let slots =
+            self.interface.slots.iter().zip(self.values).filter(|(slot, _)| slot.kind == kind);
         let planes = slots
             .clone()
             .map(|(slot, value)| ((slot.plane, slot.cell), Value::clone(value)))
@@ -85,6 +62,10 @@ impl Returned<'_> {
     }
 
     fn text(&self, other: Option<&Self>) -> Option<String> {
+        let first = |kind| Some(self.planes(kind, None)?.1.remove(0).1);
+        if let Some(Value::Int(status)) = first(SlotKind::Exit).filter(|s| *s != Value::int(0)) {
+            return Some(format!("exits with status {}", status - 1));
+        }
         let mut text = String::from("returns");
         if let Some((cells, length)) = self.cells(SlotKind::Returned, None, other) {
             text +=
@@ -107,12 +88,22 @@ impl Returned<'_> {
             });
             text += &format!(" {}", pointer?);
         }
-        let arrays = &self.translation.interface.arrays;
+        let arrays = &self.interface.arrays;
         let state = arrays
             .iter()
             .flat_map(|(object, visible)| self.state(*object, visible, other))
             .join(", ");
-        Some(if state.is_empty() { text } else { format!("{text} with {state}") })
+        text = if state.is_empty() { text } else { format!("{text} with {state}") };
+        let unread = |side: &Self| side.planes(SlotKind::Unread, None).map(|(_, planes)| planes);
+        if let Some([(_, Value::Int(at)), (_, Value::Int(pushed))]) = unread(self)
+            .filter(|own| other.is_some_and(|other| unread(other).as_ref() != Some(own)))
+            .as_deref()
+        {
+            text += &format!(", having read {at} of the input's bytes");
+            text += if pushed.is_zero() { "" } else { " and pushed back another" };
+        }
+        let is_false = first(SlotKind::Postcondition) == Some(Value::Bool(false));
+        Some(if is_false { format!("{text}, and the postcondition is false") } else { text })
     }
 
     /// Unless it points to memory that the caller did not have.
@@ -121,7 +112,7 @@ impl Returned<'_> {
             return Some("NULL".into());
         }
         let Visible { name, ty, has_blocks, .. } =
-            self.translation.interface.arrays.get(&usize::try_from(target).ok()?)?;
+            self.interface.arrays.get(&usize::try_from(target).ok()?)?;
         let array = match ty {
             _ if *has_blocks => format!("{name}{block}"),
             Type::Array(..) => name.to_string(),

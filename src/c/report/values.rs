@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::c::lower::nearest;
+use crate::c::floating::Format;
 use crate::c::program::Plane;
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
@@ -63,7 +63,9 @@ fn real(number: &Real) -> String {
     let (numerator, denominator) = (number.numerator(), number.denominator());
     match denominator {
         _ if denominator.is_one() => format!("{numerator}.0"),
-        _ if *denominator > LARGEST_DENOMINATOR.into() && nearest(number, 8) == *number => {
+        _ if *denominator > LARGEST_DENOMINATOR.into()
+            && Format::Double.nearest(number).as_ref() == Some(number) =>
+        {
             format!("{:?}", number.to_f64().value())
         }
         _ => format!("{numerator}.0 / {denominator}"),

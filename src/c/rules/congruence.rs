@@ -70,6 +70,11 @@ impl Demand {
         }
         let args = term.args().iter().enumerate().map(|(index, argument)| {
             let needed = match (term.head(), index) {
+                (Head::Symbol(symbol), _)
+                    if symbol.result().is_theory() && argument.sort().is_theory() =>
+                {
+                    ALL_BITS
+                }
                 (Head::Symbol(symbol), _) => {
                     self.of_argument.get(&(symbol.clone(), index)).copied().unwrap_or(0)
                 }

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::{Error, Line, Result};
 use super::flow::{Check, Destination, Flow, Transition};
-use super::program::{BlockId, Fault, ProcedureId, Program};
+use super::program::{BlockId, ProcedureId, Program};
 use super::terms;
 use crate::system::{Rule, SourceLine};
 use crate::term::{Sort, Substitution, Symbol, Term, Var};
@@ -21,18 +21,11 @@ pub use names::tidy;
 use needs::Needs;
 pub use twins::drop_twin;
 
+/// What a test for errors says of a run that leaves what the rules model.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Errors {
-    /// All errors are the one result `error`. Where a run can leave what the rules model, they are
-    /// `error(0)`, and such a run gives an `error(k)` that the other side cannot give.
-    Alike,
-    /// `error(k)` is the error at the k-th site.
-    Located,
-}
-
-pub struct Site {
-    pub at: SourceLine,
-    pub fault: Fault,
+pub enum Unmodelled {
+    Fails,
+    Passes,
 }
 
 pub struct Root {
@@ -40,7 +33,9 @@ pub struct Root {
     pub results: BTreeSet<Var>,
 }
 
-/// The constructors of the results of one shape.
+/// The constructors of the results of one shape. All errors are the one result `error`. Where a run
+/// can leave what the rules model, they are `error(0)`, and such a run gives an `error(k)` that the
+/// other side cannot give.
 #[derive(Clone)]
 struct Outcome {
     value: Symbol,
@@ -50,7 +45,6 @@ struct Outcome {
 pub struct Writer<'a> {
     program: &'a Program,
     flow: &'a Flow<'a>,
-    errors: Errors,
     needs: Needs,
     names: Names,
     /// The procedure whose call each such cut follows.
@@ -60,7 +54,6 @@ pub struct Writer<'a> {
     written: BTreeSet<ProcedureId>,
     symbols: BTreeMap<BlockId, (Symbol, Vec<Var>)>,
     pub rules: Vec<Rule>,
-    pub sites: Vec<Site>,
 }
 
 impl<'a> Writer<'a> {
@@ -71,7 +64,7 @@ impl<'a> Writer<'a> {
         roots: &[Root],
         inputs: &[Var],
         parameters: &[Var],
-        errors: Errors,
+        reserved: impl Iterator<Item = String>,
     ) -> Result<Self> {
         let cuts: Vec<BlockId> =
             roots.iter().flat_map(|root| flow.cuts_from(root.procedure)).collect();
@@ -83,15 +76,13 @@ impl<'a> Writer<'a> {
         let mut writer = Self {
             program,
             flow,
-            errors,
             needs: Needs::find(program, flow, &cuts, results),
-            names: Names::avoiding(inputs),
+            names: Names::avoiding(reserved),
             callees: calls.collect(),
             outcomes: BTreeMap::new(),
             written: BTreeSet::new(),
             symbols: BTreeMap::new(),
             rules: Vec::new(),
-            sites: Vec::new(),
         };
         writer.declare_outcomes(&cuts);
         let cuts: Vec<BlockId> = cuts
@@ -111,10 +102,6 @@ impl<'a> Writer<'a> {
             .cloned()
     }
 
-    pub fn renaming(&self, inputs: &[Var]) -> Substitution {
-        self.names.renaming(inputs)
-    }
-
     /// The term that runs `root` on the inputs.
     pub fn start(&self, root: ProcedureId) -> Term {
         let entry = self.program.procedures[root].entry;
@@ -126,16 +113,22 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// `is_safe(t)` for the result `t` of `root`, with the rules that say it is no error.
-    pub fn safety(&mut self, root: ProcedureId) -> Term {
-        let outcome = self.outcomes[&root].clone();
-        let is_safe =
-            self.names.symbol("is_safe", vec![outcome.value.result().clone()], Sort::Bool);
-        let results = [Some(self.result(root, |var| var.into())), self.any_error(root)];
-        for (result, truth) in results.into_iter().flatten().zip([true, false]) {
-            self.add(Term::app(&is_safe, vec![result]), Term::bool(truth), Term::bool(true), None);
+    /// A test that the result of `root` is no error. If that is a truth value, it must be true too.
+    pub fn success(&mut self, root: ProcedureId, name: &str, unmodelled: Unmodelled) -> Term {
+        let sort = self.outcomes[&root].value.result().clone();
+        let (test, value) =
+            (self.names.symbol(name, vec![sort], Sort::Bool), self.result(root, |var| var.into()));
+        let holds =
+            terms::and(value.args().iter().filter(|part| *part.sort() == Sort::Bool).cloned());
+        let error = self.any_error(root).map(|error| {
+            let site = error.args().first().filter(|_| unmodelled == Unmodelled::Passes);
+            let passes = site.map_or(Term::bool(false), terms::is_nonzero);
+            (error, passes)
+        });
+        for (result, truth) in [(value, holds)].into_iter().chain(error) {
+            self.add(Term::app(&test, vec![result]), truth, Term::bool(true), None);
         }
-        Term::app(&is_safe, vec![self.start(root)])
+        Term::app(&test, vec![self.start(root)])
     }
 
     /// The constructor of the results of `root`.
@@ -145,7 +138,7 @@ impl<'a> Writer<'a> {
 
     fn declare_outcomes(&mut self, cuts: &[BlockId]) {
         let can_fail = self.flow.checks(cuts).next().is_some();
-        let can_escape = self.flow.checks(cuts).any(|check| check.fault == Fault::CopiesUnset);
+        let can_escape = self.flow.checks(cuts).any(|check| check.fault.is_unmodelled());
         let mut by_shape: BTreeMap<Vec<Sort>, Outcome> = BTreeMap::new();
         for procedure in cuts.iter().map(|cut| self.program.blocks[*cut].procedure) {
             let shape: Vec<Sort> =
@@ -154,11 +147,7 @@ impl<'a> Writer<'a> {
                 if by_shape.is_empty() { String::new() } else { (by_shape.len() + 1).to_string() };
             let outcome = by_shape.entry(shape.clone()).or_insert_with(|| {
                 let sort = Sort::user(&format!("Result{number}"));
-                let site = if self.errors == Errors::Located || can_escape {
-                    vec![Sort::Int]
-                } else {
-                    Vec::new()
-                };
+                let site = if can_escape { vec![Sort::Int] } else { Vec::new() };
                 let error = can_fail.then(|| self.names.symbol("error", site, sort.clone()));
                 Outcome { value: self.names.symbol("return", shape, sort), error }
             });
@@ -327,23 +316,14 @@ impl<'a> Writer<'a> {
     }
 
     fn failure(&mut self, cut: BlockId, left: &Term, mut guard: Term, checks: &[Check]) {
-        let file = self.program.file_of(cut);
-        let (errors, procedure) = (self.errors, self.program.blocks[cut].procedure);
-        let escapes = |check: &Check| check.fault == Fault::CopiesUnset;
-        for group in checks.chunk_by(|a, b| errors == Errors::Alike && escapes(a) == escapes(b)) {
-            let (all_hold, Check { fault, line, .. }) =
-                (terms::and(group.iter().map(|c| c.condition.clone())), &group[0]);
-            let number = match errors {
-                Errors::Located => self.sites.len(),
-                Errors::Alike if escapes(&group[0]) => self.program.procedures[procedure].root,
-                Errors::Alike => 0,
-            };
-            let error = self.error(procedure, Term::int(number));
+        let procedure = self.program.blocks[cut].procedure;
+        let escapes = |check: &Check| check.fault.is_unmodelled();
+        for group in checks.chunk_by(|a, b| escapes(a) == escapes(b)) {
+            let (all_hold, line) =
+                (terms::and(group.iter().map(|c| c.condition.clone())), &group[0].line);
+            let site = if escapes(&group[0]) { self.program.procedures[procedure].root } else { 0 };
+            let error = self.error(procedure, Term::int(site));
             let error = error.expect("a program with checks has errors");
-            self.sites.push(Site {
-                at: SourceLine { file: file.clone(), line: *line },
-                fault: fault.clone(),
-            });
             self.add(
                 left.clone(),
                 error,

@@ -14,16 +14,13 @@ pub struct Names {
     symbols: BTreeSet<String>,
     /// How often each name was wanted.
     wanted: BTreeMap<String, usize>,
-    /// The names of the goal's variables, which no symbol may take.
-    inputs: BTreeSet<String>,
+    reserved: BTreeSet<String>,
 }
 
 impl Names {
-    pub fn avoiding(inputs: &[Var]) -> Self {
-        Self {
-            inputs: inputs.iter().map(|var| Variables::label(var).into()).collect(),
-            ..Self::default()
-        }
+    /// `names` are those of the goal's variables, and of the functions that have no rules.
+    pub fn avoiding(names: impl Iterator<Item = String>) -> Self {
+        Self { reserved: names.collect(), ..Self::default() }
     }
 
     pub fn symbol(&mut self, wanted: &str, params: Vec<Sort>, result: Sort) -> Symbol {
@@ -33,7 +30,7 @@ impl Names {
         let mut candidates =
             (earlier..).map(|n| if n == 1 { wanted.into() } else { format!("{wanted}{gap}{n}") });
         let name = candidates
-            .find(|name| !self.inputs.contains(name) && !self.symbols.contains(name))
+            .find(|name| !self.reserved.contains(name) && !self.symbols.contains(name))
             .unwrap_or_default();
         self.symbols.insert(name.clone());
         Symbol::new(&name, params, result)

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::compiled::{CHECKING, WRAPPING, call, outcomes};
 use super::generator::{Arithmetic, Generator, Inputs};
-use super::{ample_time, function, on_large_stack, rounds, with};
-use crate::c::{Explainer, Integers, Question};
+use super::{Program, function, on_large_stack, rounds, with};
+use crate::c::{Integers, Question, Trial};
 use crate::term::{Sort, Substitution, Term, Value, Var};
 
 const INPUTS_EACH: usize = 8;
@@ -37,15 +37,15 @@ fn compare(integers: Integers, arithmetic: Arithmetic, flags: &[&str]) {
         let text = format!("{prelude}{code}");
         let (question, settings) =
             (Question::Rules(function(&text, &format!("f{index}"))), with(integers));
-        let explainer =
-            Explainer::new(&question, &settings).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let program =
+            Program::new(&question, &settings).unwrap_or_else(|error| panic!("{error}\n{text}"));
         for (inputs, expected) in inputs.iter().zip(expected) {
             // The sanitizer may have stopped at an overflow, after which nothing is promised.
             if integers == Integers::Exact && expected == "fails" {
                 continue;
             }
-            let mut found =
-                explainer.explain(&substitution(*inputs), ample_time()).unwrap().outcomes.remove(0);
+            let trial = Trial { inputs: substitution(*inputs), ..Trial::default() };
+            let mut found = program.call(&trial).outcomes.remove(0);
             // An array that is never written is no part of our result.
             if !found.contains(" with v") {
                 found += &format!(" with v = {{{}}}", inputs[2..].iter().join(", "));

@@ -287,12 +287,12 @@ fn other_constructs_are_named_with_their_line() {
                 "a.c:2: using `p` as `char` instead of `int` is not supported",
             ),
             (
-                "int f(int n) {\n return scanf(\"%d\", &n); }",
-                "a.c:2: reading input with `scanf` is not supported",
+                "int f(int n) {\n return scanf(\"%n\", &n); }",
+                "a.c:2: `%n` in a format is not supported",
             ),
             (
-                "int f() { static int n;\n return ++n; }",
-                "a.c:2: changing the static local `n` is not supported",
+                "int f() {\n return !fopen(\"a\", \"r\"); }",
+                "a.c:2: `fopen`, a function for files, is not supported",
             ),
             (
                 "void f(double *a, int n) {\n memset(a, 0, n); }",
@@ -302,7 +302,6 @@ fn other_constructs_are_named_with_their_line() {
                 "int f(char *a) { char b[1]; return a - b; }",
                 "into different arrays is not supported",
             ),
-            ("int f() { return printf(\"a\"); }", "using the result of `printf` is not supported"),
             ("int f(int a, ...) { return a; }", "a function with `...` is not supported"),
             (
                 "int g() { return 1; } int f() { int (*p)() = g; return p(); }",

@@ -6,12 +6,19 @@ mod meaning;
 mod preprocessor;
 mod reading;
 mod shape;
+mod streams;
 
 use std::time::Duration;
 
-use super::{Explainer, Function, Integers, Question, Settings};
+use super::error::Result;
+use super::memory::View;
+use super::{
+    Call, Ending, Explainer, Function, Integers, Manner, Meter, Purpose, Question, Reading,
+};
+use super::{Settings, Translation, Trial};
 use crate::smt::Deadline;
 use crate::syntax::Source;
+use crate::system::eval::Evaluator;
 use compiled::{gcc, rounds};
 
 fn function(code: &str, name: &str) -> Function {
@@ -32,14 +39,74 @@ fn outcome(code: &str, settings: &Settings) -> String {
 }
 
 fn outcome_of(function: Function, settings: &Settings) -> String {
-    let code = function.source.text.clone();
-    let question = Question::Rules(function);
-    match Explainer::new(&question, settings) {
-        Ok(explainer) => {
-            let explanation = explainer.explain(&Default::default(), ample_time());
-            explanation.unwrap_or_else(|| panic!("no result for {code}")).outcomes.remove(0)
-        }
+    match Program::new(&Question::Rules(function), settings) {
+        Ok(program) => program.call(&Trial::default()).outcomes.remove(0),
         Err(error) => error.to_string(),
+    }
+}
+
+fn translate(question: &Question, settings: &Settings) -> Result<Translation> {
+    Translation::new(question, settings, Reading::Literal)
+}
+
+/// The same code as rules, and ready to be run.
+struct Program {
+    translation: Translation,
+    explainer: Explainer,
+    rounding: Explainer,
+    text: String,
+}
+
+impl Program {
+    fn new(question: &Question, settings: &Settings) -> Result<Self> {
+        Ok(Self {
+            translation: translate(question, settings)?,
+            explainer: Explainer::new(question, settings, Purpose::Run)?,
+            rounding: Explainer::new(question, settings, Purpose::RoundedRun)?,
+            text: question.functions()[0].source.text.to_string(),
+        })
+    }
+
+    fn call(&self, trial: &Trial) -> Call {
+        self.try_call(trial).unwrap_or_else(|| panic!("no result for {}", self.text))
+    }
+
+    /// What a run does. The rules must do the same.
+    fn try_call(&self, trial: &Trial) -> Option<Call> {
+        let Self { translation, explainer, text, .. } = self;
+        let run = explainer.run(trial, Manner::within(1 << 28), &mut Meter::new(ample_time()))?;
+        let has_same_results =
+            translation.interface.slots.iter().all(|slot| slot.view == View::Whole);
+        let is_comparable = has_same_results && !explainer.traits().has_statics;
+        let inputs = explainer.goal_inputs(trial).unwrap();
+        let ended = run
+            .endings()
+            .zip(&translation.starts)
+            .filter(|(ending, _)| !matches!(ending, Ending::Endless));
+        for (ending, start) in ended.filter(|_| is_comparable) {
+            let mut evaluator = Evaluator::new(&translation.problem.system, ample_time());
+            let result = evaluator.evaluate_with(start, &inputs, 50_000_000).unwrap();
+            let mut compared = result.args().iter();
+            let values = translation
+                .omitted
+                .iter()
+                .map(|fixed| fixed.as_ref().or_else(|| compared.next())?.as_value().cloned());
+            let is_error = result.symbol().unwrap().name().starts_with("error");
+            let by_rules: Option<Vec<_>> = if is_error { None } else { values.collect() };
+            let by_running =
+                if let Ending::Returned(values) = ending { Some(values) } else { None };
+            assert_eq!(by_rules.as_ref(), by_running, "{text}\non {inputs:?}");
+        }
+        explainer.call(&run)
+    }
+
+    fn rounded_call(&self, trial: &Trial) -> Option<Call> {
+        self.try_call(trial)?;
+        self.rounding.call(&self.rounding.run(
+            trial,
+            Manner::within(1 << 28),
+            &mut Meter::new(ample_time()),
+        )?)
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::{examples, expect, on_large_stack, outcome, pair, with};
 use crate::c::Integers::{Checked, Unbounded, Wrap};
-use crate::c::{Settings, translate};
+use crate::c::Settings;
+use crate::c::tests::translate;
 
 #[test]
 fn macros_and_conditionals_are_expanded() {
@@ -205,7 +206,7 @@ fn type_names_obey_scope() {
                 "int g() { typedef char n; return 0; } int f(int n) { return (n) - 1; }",
                 "returns -1",
             ),
-            ("int f() { FILE *in; return 1; }", "`FILE` is not a known type"),
+            ("int f() { DIR *in; return 1; }", "`DIR` is not a known type"),
         ],
     );
 }

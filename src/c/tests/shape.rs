@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{ample_time, examples, function, on_large_stack, pair, with};
 use crate::c::Integers::{Checked, Unbounded, Wrap};
-use crate::c::{Question, Settings, translate};
+use crate::c::tests::translate;
+use crate::c::{Question, Settings};
 use crate::kernel::checks::summaries::Summaries;
 use crate::kernel::checks::{Evidence, Properties, Property};
 use crate::smt::Smt;

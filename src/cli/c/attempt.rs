@@ -1,23 +1,35 @@
-//! Trying the readings of a question in turn, until one gives a verdict.
+//! Testing a question, and then trying its readings in turn until one gives a verdict.
 
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::verdict::Verdict;
-use crate::c::{Inquiry, Integers, Question, Reading, Settings};
+use crate::c::{self, Inquiry, Integers, Question, Reading, Settings};
 use crate::cli::Failure;
-use crate::cli::prove::{Prepared, Task};
+use crate::cli::prove::{Flags, Prepared, Task};
 use crate::prover::Conclusion;
-use crate::prover::programs::{self, Judgement, stated};
+use crate::prover::programs::{self, Effort, Judge, Judgement, stated};
+use crate::session;
 use crate::smt::Smt;
 
-/// Receives what the thread of a task makes of its answers.
-pub struct Pending(Receiver<Judgement>);
+/// Receives what the thread of a task finds out beside its answer.
+pub struct Pending(Receiver<Finding>);
+
+enum Finding {
+    Refused(c::Error),
+    /// So many inputs showed no difference when the code itself was run.
+    Agreed(usize),
+    Judged(Judgement),
+}
 
 struct Attempt {
-    /// The reading that is being solved.
+    /// The reading that is being solved, unless a test has settled the question.
     inquiry: Option<Inquiry>,
-    judgements: Sender<Judgement>,
+    findings: Sender<Finding>,
+}
+
+fn lock(attempt: &Mutex<Attempt>) -> MutexGuard<'_, Attempt> {
+    attempt.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// `question` is read on the task's own thread.
@@ -25,26 +37,53 @@ pub fn task(
     name: &str,
     question: impl FnOnce() -> Result<Question, Failure> + Send + 'static,
     settings: Settings,
+    flags: &Flags,
 ) -> (Task, Pending) {
-    let (judgements, pending) = mpsc::channel();
-    let first = Arc::new(Mutex::new(Attempt { inquiry: None, judgements }));
-    let later = first.clone();
+    let (findings, pending) = mpsc::channel();
+    let attempt = Arc::new(Mutex::new(Attempt { inquiry: None, findings }));
+    let [first, second, later] = [(); 3].map(|()| attempt.clone());
     let prepare = move |smt: &Smt| {
-        let (inquiry, translation) = Inquiry::literal(question()?, settings).easiest(smt)?;
-        let mut attempt = first.lock().unwrap_or_else(PoisonError::into_inner);
-        Ok(stated(attempt.inquiry.insert(inquiry), translation))
+        let mut attempt = lock(&first);
+        attempt.begin(Inquiry::literal(question()?, settings), smt).map_err(|error| {
+            attempt.tell(Finding::Refused(error.clone()));
+            error.into()
+        })
     };
-    let review = move |answer: &Conclusion, smt: &Smt| later.lock().ok()?.review(answer, smt);
-    (
-        Task { name: name.into(), prepare: Box::new(prepare), review: Box::new(review) },
-        Pending(pending),
-    )
+    // A session is saved only if the search has run.
+    let may_skip = flags.save.is_none();
+    let shortcut = move || {
+        let is_settled = may_skip && lock(&second).inquiry.is_none();
+        is_settled.then(|| Conclusion::new(session::Verdict::No, String::new()))
+    };
+    let review = move |answer: &Conclusion, smt: &Smt| lock(&later).review(answer, smt);
+    let (prepare, shortcut, review) = (Box::new(prepare), Box::new(shortcut), Box::new(review));
+    (Task { name: name.into(), prepare, shortcut, review }, Pending(pending))
 }
 
 impl Attempt {
+    /// Nobody listens once the task is overdue.
+    fn tell(&self, finding: Finding) {
+        self.findings.send(finding).unwrap_or(());
+    }
+
+    fn begin(&mut self, literal: Inquiry, smt: &Smt) -> crate::prover::Prepared<c::Error> {
+        let close = literal.translate()?;
+        let judge = Judge::new(&literal, smt).ok().filter(Judge::needs_own_tests);
+        match judge.map(|judge| judge.test(Effort::LONG, Vec::new())) {
+            Some(Ok(call)) => {
+                self.tell(Finding::Judged(Judgement::Differs(Some(call))));
+                return Ok(stated(&literal, close));
+            }
+            Some(Err(agreeing)) => self.tell(Finding::Agreed(agreeing)),
+            None => {}
+        }
+        let (inquiry, translation) = literal.easiest(close, smt);
+        Ok(stated(self.inquiry.insert(inquiry), translation))
+    }
+
     fn review(&mut self, answer: &Conclusion, smt: &Smt) -> Option<Prepared> {
         let inquiry = self.inquiry.take()?;
-        let is_proved = answer.verdict == crate::session::Verdict::Yes;
+        let is_proved = answer.verdict == session::Verdict::Yes;
         let mut next = (inquiry.reading == Reading::General && !is_proved && !smt.must_stop())
             .then_some(Reading::Literal);
         if next.is_none()
@@ -55,8 +94,7 @@ impl Attempt {
             let is_exact =
                 inquiry.reading == Reading::Literal && inquiry.settings.integers == Integers::Exact;
             next = (is_in_doubt && is_exact && !smt.must_stop()).then_some(Reading::Wrapping);
-            // Nobody listens once the task is overdue.
-            self.judgements.send(judgement).ok()?;
+            self.tell(Finding::Judged(judgement));
         }
         let inquiry = self.inquiry.insert(inquiry.read_as(next?));
         Some(Ok(stated(inquiry, inquiry.translate().ok()?)))
@@ -64,14 +102,25 @@ impl Attempt {
 }
 
 impl Pending {
-    pub fn verdict(&self, answer: Conclusion, is_safety: bool) -> Verdict {
-        // A task that is overdue has no verdict, whatever its thread has found since.
-        let is_settled = answer.verdict != crate::session::Verdict::Maybe;
-        let judgement = self
-            .0
-            .try_iter()
-            .last()
-            .filter(|last| is_settled || matches!(last, Judgement::Doubtful { .. }));
-        Verdict::new(answer, is_safety, judgement)
+    pub fn verdict(&self, mut answer: Conclusion, subject: super::verdict::Subject) -> Verdict {
+        let mut judgement = None;
+        for finding in self.0.try_iter() {
+            match finding {
+                Finding::Agreed(count) => answer.agreeing_tests += count,
+                Finding::Judged(latest) => judgement = Some(latest),
+                Finding::Refused(_) => {}
+            }
+        }
+        // A task that is overdue has no proof, whatever its thread has found since.
+        let is_settled = answer.verdict != session::Verdict::Maybe;
+        let judgement = judgement.filter(|last| is_settled || !matches!(last, Judgement::Holds(_)));
+        Verdict::new(answer, subject, judgement)
+    }
+
+    /// Why the code was not translated.
+    pub fn refusal(&self) -> Option<c::Error> {
+        self.0.try_iter().find_map(|finding| {
+            if let Finding::Refused(error) = finding { Some(error) } else { None }
+        })
     }
 }

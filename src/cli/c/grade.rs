@@ -1,6 +1,7 @@
 //! `rewind grade`: many submissions against one reference.
 
 use std::num::NonZero;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -8,11 +9,14 @@ use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
 use super::attempt;
-use super::options::{Meaning, Target};
-use super::verdict::Verdict;
-use crate::c::{self, Call, Inquiry, Question};
+use super::feedback::Feedback;
+use super::groups::Groups;
+use super::options::{Comparison, Meaning, Target};
+use super::verdict::{Subject, Verdict};
+use crate::c::{self, Call, Inquiry, Question, Settings};
 use crate::cli::prove::{Flags, json_of_failure, solve_all, summary};
 use crate::cli::{Exit, Failure, print, warn};
+use crate::prover::programs::{Effort, Judge};
 use crate::session;
 use crate::smt::{Deadline, Smt};
 
@@ -29,6 +33,11 @@ pub struct Args {
     submissions: Vec<Target>,
     #[command(flatten)]
     meaning: Meaning,
+    #[command(flatten)]
+    comparison: Comparison,
+    /// Write a short text for each student into this folder
+    #[arg(long, value_name = "DIR")]
+    feedback: Option<PathBuf>,
     /// Print comma-separated values
     #[arg(long, conflicts_with = "json")]
     csv: bool,
@@ -41,15 +50,22 @@ fn cores() -> &'static str {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let (mut settings, reference, start) =
-        (args.meaning.settings(), Arc::new(args.reference.read(None)?), Instant::now());
+    let mut settings = args.comparison.added_to(args.meaning.settings());
+    let (reference, start) = (Arc::new(args.reference.read(None)?), Instant::now());
     let files = args.submissions.iter().chain([&args.reference]);
     settings.preprocessing.off_limits = files.map(|target| target.path().to_owned()).collect();
     // A fault in the reference or the precondition is reported once, not in every row.
-    let own = c::translate(&Question::Rules(c::Function::clone(&reference)), &settings)?;
-    let safety =
-        Inquiry::literal(Question::Safety(c::Function::clone(&reference)), settings.clone());
-    let failure = safety.failure(&Smt::new(Deadline::after(args.flags.time_limit())));
+    let alone =
+        Question::Equivalence(c::Function::clone(&reference), c::Function::clone(&reference));
+    let (subject, alone) =
+        (Subject::of(&alone, &settings), Inquiry::literal(alone, settings.clone()));
+    let own = alone.translate()?;
+    let failure =
+        failure_of(&reference, &settings, &Smt::new(Deadline::after(args.flags.time_limit())));
+    let paths = args.submissions.iter().map(Target::path).collect_vec();
+    let feedback =
+        args.feedback.as_deref().map(|folder| Feedback::new(folder, &paths, args.reference.path()));
+    let (feedback, mut groups) = (feedback.transpose()?, Groups::default());
     let warnings = own.warnings.iter().map(|warning| format!("Warning: {warning}."));
     let opening =
         warnings.chain(failure.iter().flat_map(can_fail)).map(|line| line + "\n").join("");
@@ -66,7 +82,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             let function = submission.read(Some(&reference.name))?;
             Ok(Question::Equivalence(c::Function::clone(&reference), function))
         };
-        attempt::task(name, question, settings.clone())
+        attempt::task(name, question, settings.clone(), &args.flags)
     };
     let (tasks, pending): (Vec<_>, Vec<_>) =
         args.submissions.iter().cloned().zip(&names).map(task).unzip();
@@ -76,15 +92,26 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     if !args.flags.json {
         print(&line(COLUMNS))?;
     }
-    let mut exits = Vec::new();
+    let (mut exits, mut writing) = (Vec::new(), Exit::Yes);
     let saving = solve_all(tasks, &args.flags, |index, answer| {
         let name = &names[index];
-        let verdict = answer.map(|answer| pending[index].verdict(answer, false));
+        let verdict = answer.map(|answer| pending[index].verdict(answer, subject));
+        let refusal = verdict.is_err().then(|| pending[index].refusal()).flatten();
+        let group = groups.add(name, verdict.as_ref().ok(), refusal.as_ref());
+        if let Some(Err(failure)) =
+            feedback.as_ref().map(|own| own.write(index, &verdict, refusal.as_ref()))
+        {
+            writing = failure.report();
+        }
+        let grouped = |mut line: serde_json::Value| {
+            line["group"] = group.into();
+            format!("{line}\n")
+        };
         exits
             .push(verdict.as_ref().map_or(Exit::BadInput, |verdict| verdict.answer.verdict.into()));
         print(&match (&verdict, args.flags.json) {
-            (Ok(verdict), true) => format!("{}\n", verdict.json()),
-            (Err(failure), true) => format!("{}\n", json_of_failure(name, failure)),
+            (Ok(verdict), true) => grouped(verdict.json()),
+            (Err(failure), true) => grouped(json_of_failure(name, failure)),
             (Ok(verdict), false) => {
                 let (word, seconds) =
                     (verdict.answer.verdict.to_string(), format!("{:.2}", verdict.answer.seconds));
@@ -97,18 +124,26 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     })?;
     if is_table {
         let totals = summary(&exits, start.elapsed()).replacen("problems", "submissions", 1);
-        print(&format!("{totals}Assumed: {}.\n", shared.join("; ")))?;
+        print(&format!("{totals}{}Assumed: {}.\n", groups.text(), shared.join("; ")))?;
     }
-    Ok(exits.into_iter().fold(saving, Exit::max))
+    Ok(exits.into_iter().fold(saving.max(writing), Exit::max))
+}
+
+/// An input that counts and on which the reference fails, if a short test finds one.
+fn failure_of(reference: &c::Function, settings: &Settings, smt: &Smt) -> Option<Call> {
+    let own = Settings { compared: Vec::new(), ..settings.clone() };
+    let safety =
+        (!settings.refines).then(|| Inquiry::literal(Question::Safety(reference.clone()), own))?;
+    Judge::new(&safety, smt).ok()?.test(Effort::SHORT, Vec::new()).ok()
 }
 
 fn can_fail(call: &Call) -> Vec<String> {
-    let warning = "Warning: the reference can fail, and a submission must then fail too; --pre excludes such inputs.";
+    let warning = "Warning: the reference can fail, and a submission must then fail too; --refines or --pre excludes such inputs.";
     [warning.into()].into_iter().chain(call.lines()).collect()
 }
 
 fn story(call: &Call) -> String {
-    format!("{}: the reference {}", call.brief_code(), call.outcomes.join(", but this "))
+    format!("{}: the reference {}", call.occasion(), call.outcomes.join(", but this "))
 }
 
 /// `shared` are the assumptions that stand below the table.
@@ -137,8 +172,9 @@ fn detail(Verdict { answer, call, remarks }: &Verdict, shared: &[String]) -> Str
     }
 }
 
+/// The blanks inside a line may be those of a program's output.
 fn one_line(text: &str) -> String {
-    text.split_whitespace().join(" ")
+    text.lines().map(str::trim).join(" ")
 }
 
 fn table_line([file, verdict, seconds, detail]: [&str; 4], width: usize) -> String {

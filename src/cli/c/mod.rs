@@ -1,7 +1,9 @@
 //! The subcommands for C: `equiv`, `safe`, `translate` and `grade`.
 
 mod attempt;
+mod feedback;
 pub mod grade;
+mod groups;
 mod options;
 pub mod verdict;
 
@@ -11,7 +13,8 @@ use crate::c::{Inquiry, Question, Settings};
 use crate::prover::{self, programs};
 use crate::smt::{Deadline, Smt};
 use crate::ui::tui;
-use options::{Meaning, Target};
+use options::{Comparison, Meaning, Target};
+use verdict::Subject;
 
 #[derive(clap::Args)]
 pub struct EquivArgs {
@@ -22,6 +25,8 @@ pub struct EquivArgs {
     #[arg(value_name = "B.c:g")]
     right: Target,
     #[command(flatten)]
+    comparison: Comparison,
+    #[command(flatten)]
     common: Common,
 }
 
@@ -30,6 +35,9 @@ pub struct SafeArgs {
     /// The function
     #[arg(value_name = "A.c:f")]
     function: Target,
+    /// What must hold afterwards: as for --pre, and with `result` and old(e)
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    post: Option<String>,
     #[command(flatten)]
     common: Common,
 }
@@ -42,6 +50,8 @@ pub struct TranslateArgs {
     /// A second function; the output then asks whether the two are equivalent
     #[arg(value_name = "B.c:g")]
     other: Option<Target>,
+    #[command(flatten)]
+    comparison: Comparison,
     #[command(flatten)]
     meaning: Meaning,
 }
@@ -62,11 +72,15 @@ struct Common {
 
 pub fn equiv(args: EquivArgs) -> Result<Exit, Failure> {
     let name = format!("{} {}", args.left, args.right);
-    ask(&name, args.left.compared_with(&args.right), &args.common)
+    let settings = args.comparison.added_to(args.common.meaning.settings());
+    ask(&name, args.left.compared_with(&args.right), &settings, &args.common)
 }
 
 pub fn safe(args: SafeArgs) -> Result<Exit, Failure> {
-    ask(&args.function.to_string(), args.function.read(None).map(Question::Safety), &args.common)
+    let postcondition = args.post.filter(|text| !text.trim().is_empty());
+    let settings = Settings { postcondition, ..args.common.meaning.settings() };
+    let question = args.function.read(None).map(Question::Safety);
+    ask(&args.function.to_string(), question, &settings, &args.common)
 }
 
 pub fn translate(args: TranslateArgs) -> Result<Exit, Failure> {
@@ -74,22 +88,27 @@ pub fn translate(args: TranslateArgs) -> Result<Exit, Failure> {
         Some(other) => args.function.compared_with(other)?,
         None => Question::Rules(args.function.read(None)?),
     };
-    let (statement, _) = prepare(&question, &args.meaning.settings())?;
+    let (statement, _) = prepare(&question, &args.comparison.added_to(args.meaning.settings()))?;
     let notes = statement.notes.join("\n").replace("*/", "* /").replace("/*", "/ *");
     print(&format!("/* {notes} */\n{}", statement.source.text))?;
     Ok(Exit::Yes)
 }
 
-fn ask(name: &str, question: Result<Question, Failure>, common: &Common) -> Result<Exit, Failure> {
-    let (settings, flags) = (common.meaning.settings(), &common.flags);
+fn ask(
+    name: &str,
+    question: Result<Question, Failure>,
+    settings: &Settings,
+    common: &Common,
+) -> Result<Exit, Failure> {
+    let flags = &common.flags;
     if common.tui {
-        let (statement, problem) = prepare(&question?, &settings)?;
+        let (statement, problem) = prepare(&question?, settings)?;
         let smt = Smt::new(Deadline::after(flags.time_limit()));
         let session = programs::confirm(prover::start_on(statement, problem, &smt)?, &smt);
         tui::run(tui::Start::Session(Box::new(session)), tui::Preferences { ascii: common.ascii })?;
         return Ok(Exit::Yes);
     }
-    let exit = question.and_then(|question| decide(name, &question, &settings, flags));
+    let exit = question.and_then(|question| decide(name, &question, settings, flags));
     if let (Err(failure), true) = (&exit, flags.json) {
         print(&format!("{}\n", json_of_failure(name, failure)))?;
     }
@@ -116,9 +135,9 @@ fn decide(
     }
     let mut exit = Exit::Maybe;
     let own = question.clone();
-    let (task, pending) = attempt::task(name, move || Ok(own), settings.clone());
+    let (task, pending) = attempt::task(name, move || Ok(own), settings.clone(), flags);
     let saving = solve_all(vec![task], flags, |_, answer| {
-        let verdict = pending.verdict(answer?, matches!(question, Question::Safety(_)));
+        let verdict = pending.verdict(answer?, Subject::of(question, settings));
         print(&if flags.json { format!("{}\n", verdict.json()) } else { verdict.text() })?;
         exit = verdict.answer.verdict.into();
         Ok(())

@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use crate::c::{Function, Integers, Preprocessing, Question, Settings, read_program};
+use crate::c::{Function, Integers, Output, Preprocessing, Question, Settings, read_program};
 use crate::cli::Failure;
 
 /// A file, and the name of a function in it.
@@ -55,12 +55,16 @@ impl Target {
 
 #[derive(clap::Args)]
 pub struct Meaning {
-    /// A condition on the inputs, in C, with the first function's names and size(a)
+    /// A condition on the inputs, in C, with the first function's names and its file's functions,
+    /// size(a), forall(i, first, last, e) and exists(...)
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     pre: Option<String>,
     /// The constant result of a function; repeat the flag or separate by commas
     #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = parse_stub)]
     stub: Vec<(String, i64)>,
+    /// A function without a body that may be any function of its arguments
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pure: Vec<String>,
     /// What integers mean
     #[arg(long, value_enum, default_value_t)]
     ints: Integers,
@@ -91,6 +95,32 @@ impl Meaning {
                 folders: self.folders.clone(),
                 ..Preprocessing::default()
             },
+            pure: self.pure.iter().map(|name| name.trim().into()).collect(),
+            ..Settings::default()
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Comparison {
+    /// Count only the inputs on which the first function has no error
+    #[arg(long)]
+    refines: bool,
+    /// What is compared of standard output [default: exact for main, otherwise ignore]
+    #[arg(long, value_enum)]
+    output: Option<Output>,
+    /// Compare only these: result, sign(result), an array or global, string(a), output
+    #[arg(long, value_name = "ITEM", value_delimiter = ',')]
+    compare: Vec<String>,
+}
+
+impl Comparison {
+    pub fn added_to(&self, settings: Settings) -> Settings {
+        Settings {
+            refines: self.refines,
+            output: self.output,
+            compared: self.compare.clone(),
+            ..settings
         }
     }
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use crate::c::Call;
+use crate::c::{Call, Question, Settings};
 use crate::kernel::Status;
 use crate::kernel::checks::Property;
 use crate::prover::Conclusion;
@@ -12,6 +12,49 @@ use crate::session::{self, Session};
 
 /// A reason names at most this many lines.
 const MOST_PLACES: usize = 4;
+
+/// What a verdict is about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    Safety,
+    Postcondition,
+    Equivalence { is_about_main: bool, refines: bool },
+}
+
+impl Subject {
+    pub fn of(question: &Question, settings: &Settings) -> Self {
+        match question {
+            Question::Safety(_) if settings.postcondition.is_some() => Self::Postcondition,
+            Question::Safety(_) => Self::Safety,
+            _ => Self::Equivalence {
+                is_about_main: question.is_about_main(),
+                refines: settings.refines,
+            },
+        }
+    }
+
+    /// What YES says, and what NO says.
+    fn claims(self) -> [String; 2] {
+        match self {
+            Self::Safety => ["no error can occur", "an error can occur"].map(Into::into),
+            Self::Postcondition => [
+                "no error can occur, and the postcondition holds",
+                "the function does not meet its specification",
+            ]
+            .map(Into::into),
+            Self::Equivalence { is_about_main, refines } => {
+                let noun = if is_about_main { "program" } else { "function" };
+                let holds = match refines {
+                    true => format!(
+                        "the second {noun} does what the first does, wherever that has no error"
+                    ),
+                    false => format!("the {noun}s are equivalent"),
+                };
+                [holds, format!("the {noun}s differ")]
+            }
+        }
+    }
+}
 
 pub struct Verdict {
     pub answer: Conclusion,
@@ -45,21 +88,16 @@ fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
 }
 
 impl Verdict {
-    pub fn new(mut answer: Conclusion, is_safety: bool, judgement: Option<Judgement>) -> Self {
-        let (mut call, mut remarks) = (None, Vec::new());
+    pub fn new(mut answer: Conclusion, subject: Subject, judgement: Option<Judgement>) -> Self {
+        let (mut call, mut remarks, [holds, fails]) = (None, Vec::new(), subject.claims());
         (answer.verdict, answer.reason) = match judgement {
             Some(Judgement::Holds(found)) => {
                 remarks = found;
-                let reason =
-                    if is_safety { "no error can occur" } else { "the functions are equivalent" };
-                (session::Verdict::Yes, reason.into())
+                (session::Verdict::Yes, holds)
             }
             Some(Judgement::Differs(found)) => {
                 call = found;
-                (
-                    session::Verdict::No,
-                    if is_safety { "an error can occur" } else { "the functions differ" }.into(),
-                )
+                (session::Verdict::No, fails)
             }
             Some(Judgement::Doubtful { reason, call: found }) => {
                 (call, answer.agreeing_tests) = (found, 0);
@@ -78,12 +116,21 @@ impl Verdict {
         Self { answer, call, remarks }
     }
 
+    /// For a NO on which the first of two functions is the one that goes wrong.
+    pub fn hint(&self) -> Option<&'static str> {
+        let call = self.call.as_ref().filter(|_| self.answer.verdict == session::Verdict::No)?;
+        (call.first_fails && call.outcomes.len() > 1).then_some(
+            "the first fails here; with --refines, only inputs count on which it does not",
+        )
+    }
+
     pub fn text(&self) -> String {
         let mut answer = self.answer.clone();
         let mut details: Vec<String> = self.call.iter().flat_map(Call::lines).collect();
         if self.call.is_some() {
             answer.counterexample = None;
         }
+        details.extend(self.hint().map(|hint| format!("Hint: {hint}.")));
         details.append(&mut answer.notes);
         for Remark { text, call, .. } in &self.remarks {
             details.push(format!("Note: {text}."));
@@ -93,7 +140,17 @@ impl Verdict {
     }
 
     pub fn json(&self) -> Json {
-        let of_call = |call: &Call| json!({"call": call.code(), "outcomes": call.outcomes});
+        let code_points =
+            |bytes: &Vec<u8>| bytes.iter().copied().map(char::from).collect::<String>();
+        let of_call = |call: &Call| {
+            json!({
+                "call": call.code(),
+                "outcomes": call.outcomes,
+                "input": call.input.as_ref().map(code_points).unwrap_or_default(),
+                "outputs": call.printed.iter().map(|text| text.as_ref().map(code_points)).collect_vec(),
+                "line": call.place.as_ref().map(|place| place.line),
+            })
+        };
         let mut line = self.answer.json();
         line["failing"] = self.call.as_ref().map(of_call).into();
         for (field, topic) in [

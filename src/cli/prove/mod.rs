@@ -107,7 +107,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             let problem = Arc::new(read_problem(&statement, smt)?);
             Ok((statement, problem))
         };
-        Task { review: Box::new(|_, _| None), name, prepare: Box::new(prepare) }
+        Task::plain(name, Box::new(prepare))
     };
     run_tasks(args.files.iter().cloned().map(task).collect(), &args.flags)
 }

@@ -1,40 +1,45 @@
 //! Problems that are translated from C: which rules to prove, and what the answer says of the programs.
 
 mod judgement;
+mod notes;
+mod tester;
 
 use std::sync::Arc;
 
 use super::Conclusion;
-use crate::c::{self, Inquiry, Reading, Translation};
-use crate::search::refute::{self, Effort};
+use crate::c::{Inquiry, Reading, Translation};
+use crate::search::refute;
 use crate::session::{Program, Session, Statement, Verdict};
 use crate::smt::Smt;
 use crate::syntax::{Source, write_problem};
 use crate::system::Problem;
-pub use judgement::{Judgement, Remark, Topic};
+pub use judgement::{Judge, Judgement};
+pub use notes::{Remark, Topic};
+pub use tester::Effort;
 
 const NOT_CONFIRMED: &str = "The C sources in this session were not confirmed";
 /// Before each note that was saved with such sources.
 const CLAIM: &str = "Unconfirmed: ";
 
 impl Inquiry {
-    /// The reading to try first: the general one, if it is another and a short test does not refute it.
-    pub fn easiest(&self, smt: &Smt) -> Result<(Self, Translation), c::Error> {
+    /// The reading to try first: the general one, if it is another and a short test does not refute
+    /// it. `close` is the literal translation.
+    pub fn easiest(&self, close: Translation, smt: &Smt) -> (Self, Translation) {
         let (literal, general) = (self.read_as(Reading::Literal), self.read_as(Reading::General));
-        let close = literal.translate()?;
         let is_trivial =
             |translation: &Translation| translation.starts.first() == translation.starts.get(1);
         let is_promising = |loose: &Translation| {
             let (system, goals) = (&loose.problem.system, loose.problem.goals());
             let is_same =
                 goals == close.problem.goals() && system.rules() == close.problem.system.rules();
-            let holds = |goal| refute::test(system, goal, Effort::Quick, smt).difference.is_none();
+            let holds =
+                |goal| refute::test(system, goal, refute::Effort::Quick, smt).difference.is_none();
             !is_same && (is_trivial(loose) || !is_trivial(&close) && goals.iter().all(holds))
         };
-        Ok(match general.translate().ok().filter(is_promising) {
+        match general.translate().ok().filter(is_promising) {
             Some(loose) => (general, loose),
             None => (literal, close),
-        })
+        }
     }
 }
 
@@ -49,12 +54,19 @@ pub fn stated(inquiry: &Inquiry, translation: Translation) -> (Statement, Arc<Pr
 
 /// What the answer is worth, if it is YES or NO.
 pub fn judge(answer: &Conclusion, inquiry: &Inquiry, smt: &Smt) -> Option<Judgement> {
-    match answer.verdict {
-        Verdict::Yes => Some(inquiry.judge_proof(smt)),
-        Verdict::No => {
-            Some(inquiry.judge_counterexample(&answer.counterexample.as_ref()?.inputs, smt))
-        }
-        Verdict::Maybe => None,
+    (answer.verdict != Verdict::Maybe).then_some(())?;
+    Some(match (Judge::new(inquiry, smt), answer.verdict) {
+        (Err(error), _) => judgement::doubtful(error.to_string(), None),
+        (Ok(judge), Verdict::Yes) => judge.proof(),
+        (Ok(judge), _) => judge.counterexample(&answer.counterexample.as_ref()?.inputs),
+    })
+}
+
+/// Why a proof of the goal would say nothing about the programs, if so.
+fn vacuity(inquiry: &Inquiry, smt: &Smt) -> Option<String> {
+    match Judge::new(inquiry, smt) {
+        Ok(judge) => Some(judge.substance().err()?.reason),
+        Err(error) => Some(error.to_string()),
     }
 }
 
@@ -66,12 +78,15 @@ pub fn confirm(mut session: Session, smt: &Smt) -> Session {
     }
     match translated_again(statement) {
         Ok((inquiry, mut notes)) => {
-            if inquiry.reading != Reading::Literal {
+            let has_own_tests =
+                Judge::new(&inquiry, smt).is_ok_and(|judge| judge.needs_own_tests());
+            let is_exact = inquiry.reading == Reading::Literal && !has_own_tests;
+            if !is_exact {
                 let caution =
                     "A proof on these rules holds for the C code; a counterexample need not.";
                 notes.push(caution.into());
             }
-            session.describe(Some(Program { vacuity: inquiry.vacuity(smt), inquiry }), notes);
+            session.describe(Some(Program { vacuity: vacuity(&inquiry, smt), inquiry }), notes);
         }
         Err(cause) => {
             let warning =

@@ -1,8 +1,9 @@
 //! The standard library, and how results are shown.
 
 use crate::c::Integers::Exact;
+use crate::c::Question;
+use crate::c::tests::translate;
 use crate::c::tests::{expect, function};
-use crate::c::{Question, translate};
 
 #[test]
 fn copies_must_not_overlap() {

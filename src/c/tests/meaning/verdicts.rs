@@ -1,8 +1,8 @@
-//! Readings, records, and the text of output.
+//! Readings, records and notes.
 
-use crate::c::tests::{ample_time, function, gcc, pair};
+use crate::c::tests::{ample_time, function, pair};
 use crate::c::{Inquiry, Question, Reading, Record, Settings};
-use crate::prover::programs::{Judgement, Topic};
+use crate::prover::programs::{Judge, Judgement, Topic};
 use crate::smt::Smt;
 use crate::syntax::{Source, write_problem};
 
@@ -68,41 +68,6 @@ fn a_record_translates_again_without_the_disk() {
 }
 
 #[test]
-fn printed_text_is_that_of_the_c_library() {
-    let calls = [
-        r#"printf("%d|%5d|%-5d|%05d|%+d|%.3d|%.0d", -1, 42, 42, -42, 7, 5, 0)"#,
-        r#"printf("%u|%x|%X|%o|%hhd|%lu", -1, 255, 255, 8, 200, -1L)"#,
-        r#"printf("%c|%3s|%-3s|%.1s|%*d|%%", 'a', "b", "c", "de", -3, 1)"#,
-        r#"printf("%f|%.1f|%7.2f|%e|%g|%g|%g", 1.5, 0.25, -3.14159, 1234.5, 0.5, 1e6, 100.0)"#,
-        r#"puts("a"), putchar('b'), fputs("c", stdout), fputs("d", stderr)"#,
-    ];
-    let (folder, smt) = (tempfile::tempdir().unwrap(), Smt::new(ample_time()));
-    for call in calls {
-        let code =
-            format!("#include <stdio.h>\nvoid left(void) {{ {call}; }} void right(void) {{}}\n");
-        let expected = {
-            let program = folder.path().join("program");
-            gcc(
-                folder.path(),
-                &format!("{code}int main(void) {{ left(); }}"),
-                &["-o", program.to_str().unwrap()],
-            )
-            .unwrap();
-            String::from_utf8(std::process::Command::new(program).output().unwrap().stdout).unwrap()
-        };
-        let Judgement::Holds(remarks) =
-            Inquiry::literal(pair(&code), Settings::default()).judge_proof(&smt)
-        else {
-            panic!("{call}")
-        };
-        assert_eq!(
-            (remarks[0].topic, &remarks[0].call.outcomes[0]),
-            (Topic::Output, &format!("prints {expected:?}"))
-        );
-    }
-}
-
-#[test]
 fn notes_try_the_limits_of_the_types() {
     for (left, right, topic) in [
         ("float x = a; return x;", "return a;", Topic::Rounding),
@@ -111,7 +76,9 @@ fn notes_try_the_limits_of_the_types() {
         let code =
             format!("long left(int a, int b) {{ {left} }} long right(int a, int b) {{ {right} }}");
         let inquiry = Inquiry::literal(pair(&code), Settings::default());
-        let Judgement::Holds(remarks) = inquiry.judge_proof(&Smt::new(ample_time())) else {
+        let Judgement::Holds(remarks) =
+            Judge::new(&inquiry, &Smt::new(ample_time())).unwrap().proof()
+        else {
             panic!("{code}")
         };
         assert!(remarks.iter().any(|remark| remark.topic == topic), "{code}");

@@ -1,0 +1,181 @@
+//! Preconditions and postconditions, as code.
+
+use super::call::Function;
+use super::{Binding, Lowering, Scope, Value};
+use crate::c::error::{Error, Result};
+use crate::c::program::{BlockId, Exit, Fault, Plane};
+use crate::c::reader::{Node, Unit};
+use crate::c::terms;
+use crate::c::types::{Integer, Type};
+use crate::term::{Sort, Term, Var};
+
+/// Comparisons that one would chain in mathematics.
+const CHAINS: [&[&str]; 2] = [&["<", "<=", ">", ">="], &["==", "!="]];
+
+/// The condition that is being lowered.
+#[derive(Clone, Copy)]
+pub struct Clause {
+    flag: &'static str,
+    /// Inside `old(...)`.
+    pub is_old: bool,
+}
+
+impl<'a> Lowering<'a> {
+    /// Whether the code at hand is the text of a clause, and not of a function that this calls.
+    pub(super) fn is_in_clause(&self) -> bool {
+        self.clause.is_some() && self.frame.depth == 1 && self.frame.result.is_none()
+    }
+
+    /// A procedure that returns on exactly the inputs that satisfy it, and fails on the others.
+    pub(super) fn precondition(
+        &mut self,
+        unit: &'a Unit,
+        function: Function,
+        text: &str,
+    ) -> Result<()> {
+        let body = self.open(unit, function.name());
+        self.out.precondition = Some(self.file.root);
+        let arguments = self.arguments(function)?;
+        let (holds, fails) = self.clause("--pre", function, arguments, None, text)?;
+        self.block = fails;
+        self.check(Term::bool(false), Fault::Assertion);
+        self.continue_at(holds);
+        self.close(body)
+    }
+
+    /// Gives the block that starts it, and a variable that says whether it holds.
+    pub(super) fn postcondition(
+        &mut self,
+        function: Function,
+        arguments: Vec<Value>,
+        result: &Value,
+        text: &str,
+    ) -> Result<(BlockId, Var)> {
+        let (start, end) = (self.new_block(), self.new_block());
+        self.continue_at(start);
+        let (holds, fails) = self.clause("--post", function, arguments, Some(result), text)?;
+        let truth = [self.out.program.variables.temporary("holds", Sort::Bool)];
+        for block in [holds, fails] {
+            self.block = block;
+            self.assign_all(&truth, &[Term::bool(block == holds)]);
+            self.continue_at(end);
+        }
+        let [truth] = truth;
+        Ok((start, truth))
+    }
+
+    /// Gives the blocks that follow if the condition holds, and if it does not.
+    fn clause(
+        &mut self,
+        flag: &'static str,
+        function: Function,
+        arguments: Vec<Value>,
+        result: Option<&Value>,
+        text: &str,
+    ) -> Result<(BlockId, BlockId)> {
+        let output = std::mem::replace(&mut self.output, crate::c::Output::Ignore);
+        self.clause = Some(Clause { flag, is_old: false });
+        self.pause();
+        let blocks = self.in_frame(function, |this| {
+            let condition = this.unit.expression(text, function.name())?;
+            this.find_slips(&condition);
+            this.receive(function, arguments)?;
+            if let Some(result) = result.filter(|result| !matches!(result.ty, Type::Void)) {
+                this.parameter("result", result.clone())?;
+            }
+            let (holds, fails) = (this.new_block(), this.new_block());
+            this.branch(&condition, holds, fails)?;
+            Ok((holds, fails))
+        });
+        (self.clause, self.output) = (None, output);
+        blocks.map_err(|error: Error| match error.file.is_empty() {
+            true => Error { line: 0, ..error }.in_file(flag),
+            false => error,
+        })
+    }
+
+    /// The value of `forall`, `exists` or `old`, if `name` is one of them in a clause.
+    pub(super) fn special_form(&mut self, name: &str, list: &Node) -> Result<Option<Value>> {
+        let Some(clause) = self.clause.filter(|_| self.is_in_clause()) else { return Ok(None) };
+        Ok(Some(match (name, &list.parts().collect::<Vec<_>>()[..]) {
+            _ if self.unit.function(name).is_some() => return Ok(None),
+            ("old", [operand]) if clause.flag == "--post" => {
+                self.clause = Some(Clause { is_old: true, ..clause });
+                let value = self.value(operand);
+                self.clause = Some(clause);
+                match value? {
+                    Value { ty: Type::Pointer(_), .. } => {
+                        return Err(self.error("`old` takes a number, as in `old(a[i])`"));
+                    }
+                    value => value,
+                }
+            }
+            ("old", _) => return Err(self.error("`old` takes one expression, and only in --post")),
+            ("forall" | "exists", [index, low, high, body]) if index.kind() == "identifier" => {
+                self.quantifier(name == "forall", index, [low, high], body)?
+            }
+            ("forall" | "exists", _) => {
+                return Err(self.error(format!("write `{name}(i, first, last, condition)`")));
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// A loop that stops at the first index that settles the answer.
+    fn quantifier(
+        &mut self,
+        is_universal: bool,
+        index: &Node,
+        bounds: [&Node; 2],
+        body: &Node,
+    ) -> Result<Value> {
+        let vars = [&*index.text, "last", "truth"]
+            .map(|name| self.temporary(name, Plane::Number, &Type::Void));
+        for (var, bound) in vars.iter().zip(bounds) {
+            let bound = self.value(bound)?;
+            let bound = self.scalar(&bound, &Type::Integer(Integer::LONG))?;
+            self.assign_all(std::slice::from_ref(var), &[bound]);
+        }
+        let [current, last, truth] = vars.each_ref().map(Term::from);
+        let [head, inside, next, settled, exhausted, end] = [(); 6].map(|()| self.new_block());
+        self.continue_at(head);
+        self.fork(terms::at_most(&current, &last), inside, exhausted);
+        self.frame.scopes.push(Scope::default());
+        self.bind(&index.text, Binding::Enumerator(current.clone(), Integer::LONG));
+        let (yes, no) = if is_universal { (next, settled) } else { (settled, next) };
+        self.branch(body, yes, no)?;
+        self.frame.scopes.pop();
+        self.block = next;
+        self.assign_all(&vars[..1], &[terms::add(&current, &Term::int(1))]);
+        self.finish(Exit::Goto(head), settled);
+        for (block, holds) in [(settled, !is_universal), (exhausted, is_universal)] {
+            self.block = block;
+            self.assign_all(&vars[2..], &[Term::int(u8::from(holds))]);
+            self.continue_at(end);
+        }
+        Ok(Value::truth(&terms::is_nonzero(&truth)))
+    }
+
+    pub(super) fn warn_of_slip(&mut self, slip: &str) {
+        if let Some(Clause { flag, .. }) = self.clause {
+            self.warn(format!("in {flag}, {slip}"));
+        }
+    }
+
+    fn find_slips(&mut self, node: &Node) {
+        let outer = node.operator();
+        let chain = CHAINS.iter().find(|chain| chain.contains(&outer));
+        let inner = node.field("left").map_or("", Node::operator);
+        if chain.is_some_and(|chain| chain.contains(&inner)) {
+            self.warn_of_slip(&format!(
+                "`a {inner} b {outer} c` compares 0 or 1 with `c`; write `a {inner} b && b {outer} c`"
+            ));
+        } else if matches!(node.kind(), "assignment_expression" | "update_expression") {
+            let advice = if outer == "=" { "; `==` compares" } else { "" };
+            self.warn_of_slip(&format!(
+                "`{outer}` is an assignment, which the functions do not see{advice}"
+            ));
+        }
+        node.parts().for_each(|part| self.find_slips(part));
+    }
+}

@@ -1,0 +1,219 @@
+//! Running the control-flow graphs on given inputs. That is far quicker than rewriting, says where
+//! things happen, and does not share the mistakes of the rules.
+
+mod calculation;
+mod code;
+
+use std::collections::BTreeMap;
+
+use super::error::{Line, Result};
+use super::program::{BlockId, Fault, Program};
+use crate::smt::Deadline;
+use crate::term::{Symbol, Value, Var};
+pub use calculation::Oracle;
+use code::{Action, Code, Next, Slot};
+
+const STEPS_FOR_A_WORK: u64 = 16;
+const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
+/// The state is first remembered after so many steps, and then whenever they have doubled.
+const FIRST_SNAPSHOT: u64 = 256;
+const DEEPEST_RECURSION: usize = 1 << 18;
+
+pub struct Machine {
+    code: Code,
+    /// The output, which no later step depends on. Its log comes first.
+    written: Vec<Slot>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Manner {
+    pub steps: u64,
+    /// If there is any, it fills uninitialised cells, and silent errors do not stop the run.
+    pub garbage: Option<i32>,
+    /// Seeds small errors in the floating-point results that are inexact anyway.
+    pub jitter: Option<u64>,
+}
+
+/// What runs have cost and covered.
+pub struct Meter {
+    deadline: Deadline,
+    pub steps: u64,
+    /// How often each block was entered.
+    pub visits: Vec<u32>,
+}
+
+pub enum Stop {
+    Returned,
+    Failed(Fault),
+    /// It is back in a state that it was in before.
+    Endless,
+}
+
+/// One run.
+pub struct Process<'m> {
+    machine: &'m Machine,
+    values: Vec<Value>,
+    steps: u64,
+    is_lenient: bool,
+    jitter: Option<fastrand::Rng>,
+    oracle: &'m Oracle,
+    pub asked: BTreeMap<(Symbol, Vec<Value>), Value>,
+    /// The line that wrote each cell of the log.
+    pub log_lines: Vec<Line>,
+    /// Of the last assignment, or of the failed check.
+    pub line: Line,
+    pub block: BlockId,
+}
+
+struct Snapshot {
+    block: BlockId,
+    depth: usize,
+    values: Vec<(Slot, Value)>,
+}
+
+impl Manner {
+    pub fn within(steps: u64) -> Self {
+        Self { steps, garbage: None, jitter: None }
+    }
+}
+
+impl Meter {
+    pub fn new(deadline: Deadline) -> Self {
+        Self { deadline, steps: 0, visits: Vec::new() }
+    }
+
+    pub fn spend(&mut self, steps: u64) -> Option<()> {
+        self.steps += steps;
+        self.deadline.spend(steps.div_ceil(STEPS_FOR_A_WORK));
+        (!self.deadline.has_passed()).then_some(())
+    }
+}
+
+impl Machine {
+    pub fn new<'v>(program: &Program, written: impl Iterator<Item = &'v Var>) -> Result<Self> {
+        let code = Code::of(program)?;
+        let written =
+            written.map(|var| code.slots.get(var).copied().unwrap_or(Slot::MAX)).collect();
+        Ok(Self { code, written })
+    }
+
+    pub fn start<'m>(&'m self, manner: Manner, oracle: &'m Oracle) -> Process<'m> {
+        Process {
+            machine: self,
+            values: self.code.zeros.clone(),
+            steps: 0,
+            is_lenient: manner.garbage.is_some(),
+            jitter: manner.jitter.map(fastrand::Rng::with_seed),
+            oracle,
+            asked: BTreeMap::new(),
+            log_lines: Vec::new(),
+            line: 0,
+            block: 0,
+        }
+    }
+}
+
+impl Process<'_> {
+    pub fn set(&mut self, var: &Var, value: Value) {
+        if let Some(slot) = self.machine.code.slots.get(var) {
+            self.values[*slot] = value;
+        }
+    }
+
+    pub fn get(&self, var: &Var) -> Option<Value> {
+        let slot = self.machine.code.slots.get(var);
+        slot.map(|slot| self.values[*slot].clone()).or_else(|| Value::default_of(&var.sort))
+    }
+
+    /// `None` if it takes more than `steps`, or meets a value that is not modelled.
+    pub fn run(&mut self, entry: BlockId, steps: u64, meter: &mut Meter) -> Option<Stop> {
+        meter.visits.resize(self.machine.code.blocks.len(), 0);
+        let mut charged = 0;
+        let stop = self.follow(entry, steps, meter, &mut charged);
+        meter.spend(self.steps - charged + self.values.len() as u64 / 4)?;
+        stop
+    }
+
+    fn follow(
+        &mut self,
+        entry: BlockId,
+        limit: u64,
+        meter: &mut Meter,
+        charged: &mut u64,
+    ) -> Option<Stop> {
+        let blocks = &self.machine.code.blocks;
+        let mut callers: Vec<(BlockId, Vec<(Slot, Value)>)> = Vec::new();
+        let (mut snapshot, mut next_snapshot) = (None::<Snapshot>, FIRST_SNAPSHOT);
+        self.block = entry;
+        loop {
+            let block = &blocks[self.block];
+            meter.visits[self.block] += 1;
+            self.steps += 1 + block.actions.len() as u64;
+            if self.steps - *charged >= STEPS_BETWEEN_POLLS {
+                meter.spend(self.steps - std::mem::replace(charged, self.steps))?;
+            }
+            (self.steps <= limit && callers.len() <= DEEPEST_RECURSION).then_some(())?;
+            if snapshot.as_ref().is_some_and(|old| self.is_back_at(old, callers.len())) {
+                return Some(Stop::Endless);
+            }
+            if self.steps >= next_snapshot && matches!(block.next, Next::Branch(..)) {
+                let read = block.live.iter().filter(|slot| !self.machine.written.contains(slot));
+                let values = self.copies(read);
+                snapshot = Some(Snapshot { block: self.block, depth: callers.len(), values });
+                next_snapshot = 2 * self.steps;
+            }
+            for (line, action) in &block.actions {
+                if let Some(fault) = self.act(*line, action)? {
+                    return Some(Stop::Failed(fault.clone()));
+                }
+            }
+            self.block = match &block.next {
+                Next::Goto(next) => *next,
+                Next::Branch(test, yes, no) => *if self.test(test)? { yes } else { no },
+                Next::Call { entry, next, kept } => {
+                    callers.push((*next, self.copies(kept.iter())));
+                    *entry
+                }
+                Next::Return => {
+                    let Some((next, kept)) = callers.pop() else { return Some(Stop::Returned) };
+                    kept.into_iter().for_each(|(slot, value)| self.values[slot] = value);
+                    snapshot = snapshot.filter(|old| old.depth <= callers.len());
+                    next
+                }
+            };
+        }
+    }
+
+    fn copies<'s>(&self, slots: impl Iterator<Item = &'s Slot>) -> Vec<(Slot, Value)> {
+        slots.map(|slot| (*slot, self.values[*slot].clone())).collect()
+    }
+
+    fn is_back_at(&self, old: &Snapshot, depth: usize) -> bool {
+        let agree = |are_arrays: bool| {
+            let mut values =
+                old.values.iter().filter(|(_, value)| value.as_array().is_some() == are_arrays);
+            values.all(|(slot, value)| self.values[*slot] == *value)
+        };
+        old.block == self.block && old.depth == depth && agree(false) && agree(true)
+    }
+
+    /// Gives the fault that ends the run, if there is one.
+    fn act<'a>(&mut self, line: Line, action: &'a Action) -> Option<Option<&'a Fault>> {
+        let fault = match action {
+            Action::Assign(slot, value) => {
+                self.assign(*slot, value)?;
+                if self.machine.written.first() == Some(slot) {
+                    self.log_lines.resize(self.values[*slot].as_array()?.cells.len(), line);
+                }
+                None
+            }
+            Action::Check(_, fault) if self.is_lenient && fault.is_silent() => return Some(None),
+            Action::Check(condition, _) if self.test(condition)? => return Some(None),
+            Action::Check(_, fault) => Some(fault),
+        };
+        if line != 0 {
+            self.line = line;
+        }
+        Some(fault)
+    }
+}

@@ -1,0 +1,130 @@
+//! Which results are compared, and how much of each.
+
+use std::collections::BTreeMap;
+
+use super::interface::{Slot, SlotKind};
+use crate::c::error::{Error, Result};
+use crate::c::lower::{Lowered, Role};
+use crate::c::program::{ObjectId, Plane};
+use crate::c::terms::{self, add, ite, select, size};
+use crate::c::types::{Integer, Type};
+use crate::term::{Op, Sort, Term};
+
+/// In the place of a cell that a string without a terminator runs into.
+const NO_CHARACTER: i32 = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    Whole,
+    Sign,
+    /// The cells up to the first zero.
+    String,
+}
+
+pub struct Selection {
+    result: Option<View>,
+    /// All are compared whole, unless some are listed.
+    objects: Option<BTreeMap<ObjectId, View>>,
+}
+
+fn is_characters(ty: &Type) -> bool {
+    matches!(ty, Type::Array(to, _) | Type::Pointer(to) if matches!(**to, Type::Integer(Integer { bits: 8, .. })))
+}
+
+fn parse(item: &str) -> (View, &str) {
+    let inside = |function| Some(item.strip_prefix(function)?.strip_suffix(')')?.trim());
+    let viewed = [(View::Sign, inside("sign(")), (View::String, inside("string("))];
+    viewed.into_iter().find_map(|(view, name)| Some((view, name?))).unwrap_or((View::Whole, item))
+}
+
+impl Selection {
+    pub fn of(items: &[String], lowered: &Lowered) -> Result<Self> {
+        if items.is_empty() {
+            return Ok(Self { result: Some(View::Whole), objects: None });
+        }
+        let statics = lowered.inputs.iter().filter(|input| input.role == Role::CommonStatic);
+        let mut objects: BTreeMap<_, _> =
+            statics.map(|input| (input.object, View::Whole)).collect();
+        let (mut result, returned) = (None, &lowered.sides[0].value.ty);
+        for item in items {
+            let (view, name) = parse(item.trim());
+            let is_visible = |role: &Role| {
+                matches!(role, Role::Array | Role::Overlapping(_) | Role::CommonGlobal)
+            };
+            let input = lowered.inputs.iter().find(|i| &*i.name == name && is_visible(&i.role));
+            let problem = match (view, name, input) {
+                (_, "result", _) if matches!(returned, Type::Void) => {
+                    "the function returns nothing"
+                }
+                (View::Sign, "result", _)
+                    if !matches!(returned, Type::Integer(_) | Type::Real(_)) =>
+                {
+                    "the result is no number"
+                }
+                (View::String, "result", _) if !is_characters(returned) => {
+                    "the result is no string"
+                }
+                (_, "result", _) => {
+                    result = Some(view);
+                    continue;
+                }
+                (View::Sign, ..) => "only the result has a sign",
+                (View::String, _, Some(input)) if !is_characters(&input.ty) => "that is no string",
+                (View::String, _, Some(input)) if matches!(input.role, Role::Overlapping(_)) => {
+                    "that string shares its array with other parameters"
+                }
+                (_, _, Some(input)) => {
+                    objects.insert(input.object, view);
+                    continue;
+                }
+                (View::Whole, "output", None) => continue,
+                _ if lowered.common_globals.contains_key(name) && !lowered.traits.is_program => {
+                    continue;
+                }
+                _ => "that is not `result`, `output`, an array parameter or a global of both files",
+            };
+            return Err(Error::at(0, format!("`{}`: {problem}", item.trim())).in_file("--compare"));
+        }
+        Ok(Self { result, objects: Some(objects) })
+    }
+
+    /// `None` for a slot that is not compared. `tables` has the array of pointers for some rows.
+    pub fn view(&self, slot: &Slot, tables: &BTreeMap<ObjectId, ObjectId>) -> Option<View> {
+        let of_object = |object: ObjectId| match &self.objects {
+            Some(listed) => listed.get(tables.get(&object).unwrap_or(&object)).copied(),
+            None => Some(View::Whole),
+        };
+        match slot.kind {
+            SlotKind::Returned => {
+                self.result.map(|v| if slot.plane == Plane::Set { View::Whole } else { v })
+            }
+            SlotKind::Contents if matches!(slot.ty, Type::Integer(Integer::CHAR)) => {
+                self.result.and(Some(View::String))
+            }
+            SlotKind::Contents => self.result,
+            SlotKind::Pointer => self.result.and(Some(View::Whole)),
+            SlotKind::Memory(object) => of_object(object),
+            SlotKind::Freed(object) => of_object(object).and(Some(View::Whole)),
+            SlotKind::Unread => self.objects.is_none().then_some(View::Whole),
+            SlotKind::Output | SlotKind::Exit | SlotKind::Postcondition => Some(View::Whole),
+        }
+    }
+}
+
+pub fn sign(number: &Term) -> Term {
+    let zero = terms::zero(number.sort());
+    let other = ite(&terms::binary(Op::Lt, number, &zero), &Term::int(-1), &Term::int(0));
+    ite(&terms::binary(Op::Gt, number, &zero), &Term::int(1), &other)
+}
+
+/// The cell of `plane` that lies `index` cells into the string at `start` of `characters`, or 0 if
+/// the string ends before. Two strings are equal if that is so for every index.
+pub fn string_cell(plane: &Term, characters: &Term, start: &Term, index: &Term) -> Term {
+    debug_assert_eq!(*plane.sort(), Sort::array(Sort::Int));
+    let at = add(start, index);
+    let before = vec![characters.clone(), start.clone(), terms::subtract(&at, &Term::int(1))];
+    let is_reached = terms::and([terms::is_natural(index), terms::apply(Op::Nonzero, before)]);
+    let cell =
+        ite(&terms::is_index(&at, &size(plane)), &select(plane, &at), &Term::int(NO_CHARACTER));
+    ite(&is_reached, &cell, &Term::int(0))
+}

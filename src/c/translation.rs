@@ -1,0 +1,215 @@
+//! The rules and the goal for a question.
+
+use super::error::{Error, Result};
+use super::flow::Flow;
+use super::lower::{Lowered, Outline, Purpose, Units};
+use super::memory::{self, Interface, Results};
+use super::rules::{self, Root, Unmodelled, Writer, tidy};
+use super::types::Integer;
+use super::{Integers, Output, Question, Reading, Settings, report, terms};
+use crate::syntax::Source;
+use crate::system::{Equation, Problem, Query, System};
+use crate::term::{Symbol, Term, Var};
+
+/// One lowering finds the formats, and the next what those read and print.
+const MOST_LOWERINGS: usize = 5;
+
+pub struct Translation {
+    pub problem: Problem,
+    /// What a verdict rests on, as phrases.
+    pub assumptions: Vec<String>,
+    pub warnings: Vec<String>,
+    /// The user's headers that were read.
+    pub headers: Vec<Source>,
+    /// The term that runs each function.
+    pub starts: Vec<Term>,
+    pub first_can_fail: bool,
+    #[cfg(test)]
+    pub(super) interface: Interface,
+    /// For each slot that the results leave out, its value.
+    #[cfg(test)]
+    pub(super) omitted: Vec<Option<Term>>,
+}
+
+impl Settings {
+    /// With the default for the output filled in.
+    pub(super) fn for_question(&self, question: &Question) -> Self {
+        let output = match question {
+            Question::Safety(_) => Output::Ignore,
+            _ if question.is_about_main() => self.output.unwrap_or(Output::Exact),
+            _ => self.output.unwrap_or(Output::Ignore),
+        };
+        Self { output: Some(output), ..self.clone() }
+    }
+}
+
+/// The code as assignments and checks over its inputs.
+pub(super) fn plain_code(
+    question: &Question,
+    settings: &Settings,
+    purpose: Purpose,
+) -> Result<(Lowered, Interface)> {
+    let (units, mut outline) =
+        (Units::read(question, &settings.preprocessing)?, Outline::default());
+    let is_safety = matches!(question, Question::Safety(_));
+    let (reading, results) = match purpose {
+        Purpose::Proof(reading) if is_safety => (reading, Results::Ignored),
+        Purpose::Proof(reading) => (reading, Results::Compared),
+        _ if is_safety && settings.postcondition.is_none() => (Reading::Literal, Results::Ignored),
+        _ => (Reading::Literal, Results::Shown),
+    };
+    for _ in 0..MOST_LOWERINGS {
+        let mut lowered = units.lower(settings, purpose, &outline)?;
+        let next = memory::outline(&lowered, &outline, settings.aliasing);
+        if next == outline {
+            let interface = memory::eliminate(&mut lowered, settings, reading, results)?;
+            return Ok((lowered, interface));
+        }
+        outline = next;
+    }
+    let file = &question.functions()[0].source.name;
+    Err(Error::unsupported(0, "this use of formats that are no literals").in_file(file))
+}
+
+impl Translation {
+    pub(super) fn new(question: &Question, asked: &Settings, reading: Reading) -> Result<Self> {
+        let asked = &asked.for_question(question);
+        let integers = if reading == Reading::Wrapping { Integers::Wrap } else { asked.integers };
+        let settings = &Settings { integers, ..asked.clone() };
+        let (mut lowered, interface) = plain_code(question, settings, Purpose::Proof(reading))?;
+        if integers == Integers::Exact {
+            lowered.program.variables.longest_array = Some(Integer::INT.highest());
+        }
+        let (inputs, parameters) = interface.variables();
+        let mut flow = Flow::new(&lowered.program)?;
+        let (formula, tested) =
+            explore(&mut flow, &lowered, &inputs, &interface.constraint, settings);
+
+        let omitted = omitted_results(&lowered, &interface, &flow);
+        let sides = lowered.sides.iter().map(|side| {
+            let results = flow.outputs(side.procedure).iter().zip(&omitted);
+            let compared = results.filter(|(_, fixed)| fixed.is_none());
+            Root {
+                procedure: side.procedure,
+                results: compared.map(|(var, _)| var.clone()).collect(),
+            }
+        });
+        let precondition =
+            tested.precondition.map(|procedure| Root { procedure, results: [].into() });
+        let roots: Vec<Root> = sides.chain(precondition).collect();
+        let unknowns = lowered.unknowns.keys().map(ToString::to_string);
+        let names =
+            interface.names.values().filter_map(Term::as_var).map(|var| var.name.to_string());
+        let mut writer = Writer::write(
+            &lowered.program,
+            &flow,
+            &roots,
+            &inputs,
+            &parameters,
+            names.chain(unknowns),
+        )?;
+        let mut starts: Vec<Term> =
+            lowered.sides.iter().map(|side| writer.start(side.procedure)).collect();
+        let first = roots[0].procedure;
+        let is_safe = matches!(question, Question::Safety(_))
+            .then(|| writer.success(first, "is_safe", Unmodelled::Fails));
+        let tests = [
+            ("holds", tested.precondition),
+            ("succeeds", tested.success.then_some(first).filter(|_| reading != Reading::General)),
+        ];
+        let tests = tests.map(|(name, root)| Some(writer.success(root?, name, Unmodelled::Passes)));
+        if reading == Reading::General && integers == Integers::Exact {
+            let kept = interface.slots.iter().zip(&omitted).filter(|(_, fixed)| fixed.is_none());
+            let widths = kept
+                .map(|(slot, _)| Some(slot.integer().filter(|_| !interface.has_mixed_types)?.bits));
+            let result = writer.value_of(first);
+            rules::relax(&mut writer.rules, &result, widths);
+        }
+        if let [left, right] = &mut starts[..]
+            && rules::drop_twin(&mut writer.rules, left, right)
+        {
+            *right = left.clone();
+        }
+        let readable = |term: &Term| tidy(&term.substitute(&interface.names));
+        let constraint =
+            readable(&terms::and([formula].into_iter().chain(tests.into_iter().flatten())));
+        let sides = match &starts[..] {
+            [left, right] => Some((left.clone(), right.clone())),
+            _ => is_safe.map(|is_safe| (is_safe, Term::bool(true))),
+        };
+        let goal =
+            sides.map(|(left, right)| Equation::new(readable(&left), readable(&right), constraint));
+        let system = system(writer, lowered.unknowns.values().cloned().collect())?;
+        Ok(Self {
+            problem: Problem::new(
+                system,
+                goal.map_or(Query::Missing, |goal| Query::Equivalence(vec![goal])),
+            ),
+            assumptions: report::assumptions(&lowered, &interface, asked),
+            starts: starts.iter().map(readable).collect(),
+            first_can_fail: flow.checks(&flow.cuts_from(first)).next().is_some(),
+            warnings: lowered.warnings.clone(),
+            headers: lowered.headers.clone(),
+            #[cfg(test)]
+            interface,
+            #[cfg(test)]
+            omitted,
+        })
+    }
+
+    /// The lines that every verdict on it ends with.
+    pub fn notes(&self) -> Vec<String> {
+        let warnings = self.warnings.iter().map(|warning| format!("Warning: {warning}."));
+        warnings.chain([format!("Assumed: {}.", self.assumptions.join("; "))]).collect()
+    }
+}
+
+fn system(writer: Writer, unknowns: Vec<Symbol>) -> Result<System> {
+    if !unknowns.is_empty() {
+        return Err(Error::unsupported(0, format!("`{}`", unknowns[0])));
+    }
+    Ok(System::new(writer.constructors().collect::<Vec<_>>(), writer.rules))
+}
+
+/// What the goal's condition must run, because no formula says it.
+struct Tested {
+    precondition: Option<usize>,
+    /// That the first function has no error.
+    success: bool,
+}
+
+/// Finds all transitions, and the condition on the inputs. `typed` says that they fit their types.
+fn explore(
+    flow: &mut Flow,
+    lowered: &Lowered,
+    inputs: &[Var],
+    typed: &Term,
+    settings: &Settings,
+) -> (Term, Tested) {
+    let stated = lowered.precondition.and_then(|root| flow.condition(root, inputs));
+    let precondition = lowered.precondition.filter(|_| stated.is_none());
+    let (mut formula, mut success) = (terms::and(stated.into_iter().chain([typed.clone()])), false);
+    for (index, side) in lowered.sides.iter().enumerate() {
+        match side.postcondition {
+            Some((start, _)) => flow.explore_with_ending(side.procedure, inputs, &formula, start),
+            None => flow.explore(side.procedure, inputs, &formula),
+        }
+        if settings.refines && index == 0 {
+            let (early, is_all) = flow.early_success(side.procedure);
+            (formula, success) = (terms::and([formula, early]), !is_all);
+        }
+    }
+    (formula, Tested { precondition, success })
+}
+
+/// Bookkeeping that is the same constant whenever any side returns need not be compared.
+fn omitted_results(lowered: &Lowered, interface: &Interface, flow: &Flow) -> Vec<Option<Term>> {
+    let fixed = interface.slots.iter().enumerate().map(|(index, slot)| {
+        let mut values = lowered.sides.iter().filter_map(|side| {
+            Some(flow.exits.get(&side.procedure)?.constant(&flow.outputs(side.procedure)[index]))
+        });
+        let first = values.next().flatten().filter(|_| slot.is_bookkeeping())?;
+        values.all(|other| other == Some(first)).then(|| crate::theory::calculate(first))
+    });
+    fixed.collect()
+}
