@@ -7,6 +7,7 @@
 mod error;
 mod floating;
 mod flow;
+pub mod formula;
 mod inquiry;
 mod lower;
 mod machine;

@@ -4,34 +4,46 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
+use unicode_width::UnicodeWidthStr;
 
 use super::c::verdict::Subject;
-use super::{Exit, Failure, Input, print, read_source};
+use super::output::csv_line;
+use super::prove::json_of_failure;
+use super::{Exit, Failure, print, read_source};
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
 use crate::prover::programs::{self, Judgement};
 use crate::prover::{self, Conclusion, Halt, Queries, Runner, query};
 use crate::session::{self, Session, Statement, Verdict};
-use crate::syntax::{self, Source};
+use crate::syntax::{self, Reading, Source};
 use crate::system::{Problem, Query};
 use crate::term::Notation;
 
+const COLUMNS: [&str; 4] = ["file", "verdict", "solved", "detail"];
+
 #[derive(clap::Args)]
 pub struct Args {
-    #[command(flatten)]
-    input: Input,
+    /// Saved sessions, folders of them, or a problem for --script
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The equation to prove, in place of the file's own
+    #[arg(long, value_name = "EQUATION", allow_hyphen_values = true)]
+    goal: Option<String>,
     /// Run these commands, one a line, on the problem or after the session's own steps
     #[arg(long, value_name = "S")]
     script: Option<PathBuf>,
     /// Also check that the session solves this exercise, with the commands that it allows
     #[arg(long, value_name = "FILE")]
     exercise: Option<PathBuf>,
-    /// Wall-clock seconds for the replay [default: no limit], and for each command of a script [default: 30]
+    /// Wall-clock seconds for the replay [default: no limit, or 30 in a table], and for each command of a script [default: 30]
     #[arg(long, value_name = "S", value_parser = parse_seconds)]
     timeout: Option<Duration>,
-    /// Print one line of JSON
+    /// Print one line of JSON for each file
     #[arg(long)]
     json: bool,
+    /// Print a table as CSV
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
 }
 
 /// A conclusion, with what it is about.
@@ -40,32 +52,112 @@ struct Checked {
     goals: Vec<String>,
     /// For confirmed C code, what the conclusion is worth, and what was asked.
     judged: Option<(Judgement, Subject)>,
+    /// The numbers or names of the goals that are proved.
+    solved: Vec<String>,
     /// The lines that follow the goals.
     details: String,
 }
 
+/// What is printed for one file.
+struct Report {
+    verdict: Verdict,
+    text: String,
+    json: serde_json::Value,
+}
+
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let (start, source) = (Instant::now(), read_source(&args.input.file)?);
+    if let [file] = args.files.as_slice()
+        && !file.is_dir()
+        && !args.csv
+    {
+        let Report { verdict, text, json } = report(file, &args)?;
+        print(&if args.json { format!("{json}\n") } else { text })?;
+        return Ok(verdict.into());
+    }
+    // One hand-in must not hold up the others.
+    let args = Args { timeout: args.timeout.or(Some(DEFAULT_TIME_LIMIT)), ..args };
+    if let Some(exercise) = &args.exercise {
+        read_exercise(exercise, &mut Runner::default())?;
+    }
+    table(&hand_ins(&args.files)?, &args)
+}
+
+/// The files, with the `.json` files in and below each folder in its place.
+fn hand_ins(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
+    let mut found = Vec::new();
+    let mut pending = paths.iter().rev().map(|path| (path.clone(), true)).collect_vec();
+    while let Some((path, is_named)) = pending.pop() {
+        // A link may lead in a circle.
+        if path.is_dir() && (is_named || !path.is_symlink()) {
+            let entries =
+                path.read_dir().map_err(|error| format!("{}: {error}", path.display()))?;
+            pending.extend(entries.flatten().map(|entry| (entry.path(), false)).sorted().rev());
+        } else if is_named
+            || path.is_file()
+                && path.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"))
+        {
+            found.push(path);
+        }
+    }
+    if found.is_empty() { Err(Failure::new("there is no .json file to check")) } else { Ok(found) }
+}
+
+fn table(files: &[PathBuf], args: &Args) -> Result<Exit, Failure> {
+    let names =
+        files.iter().map(|file| file.display().to_string().replace('\n', " ")).collect_vec();
+    let width = names.iter().map(|name| name.width()).chain([COLUMNS[0].len()]).max().unwrap_or(0);
+    let line = |cells @ [file, verdict, solved, detail]: [&str; 4]| match args.csv {
+        true => csv_line(&cells),
+        false => {
+            let padding = " ".repeat(width - file.width());
+            format!("{file}{padding}  {verdict:<7}  {solved:>8}  {}\n", Notation::shortened(detail))
+        }
+    };
+    if !args.json {
+        print(&line(COLUMNS))?;
+    }
+    let mut exit = Exit::Yes;
+    for (file, name) in files.iter().zip(&names) {
+        let (own, json) = match report(file, args) {
+            Ok(report) => (report.verdict.into(), report.json),
+            Err(failure) => (Exit::BadInput, json_of_failure(name, &failure)),
+        };
+        exit = exit.max(own);
+        let field =
+            |name: &str| json[name].as_str().unwrap_or_default().split_whitespace().join(" ");
+        let count = |name: &str| json[name].as_array().map(Vec::len);
+        // A spreadsheet would read `3/10` as a date.
+        let solved =
+            count("solved").zip(count("goals")).map(|(some, all)| format!("{some} of {all}"));
+        print(&match args.json {
+            true => format!("{json}\n"),
+            false => line([name, &field("verdict"), &solved.unwrap_or_default(), &field("reason")]),
+        })?;
+    }
+    Ok(exit)
+}
+
+fn report(file: &Path, args: &Args) -> Result<Report, Failure> {
+    let (start, earlier, source) = (Instant::now(), Queries::so_far(), read_source(file)?);
     let name = source.name.clone();
-    let Checked { conclusion, goals, judged, details } = check(source, &args)?;
-    let (seconds, queries) = (start.elapsed().as_secs_f64(), Queries::so_far());
+    let Checked { conclusion, goals, judged, solved, details } = check(source, args)?;
+    let (seconds, queries) = (start.elapsed().as_secs_f64(), Queries::since(earlier));
     let conclusion = Conclusion { name, seconds, queries, ..conclusion };
-    let (verdict, text, mut line) = match judged {
+    let (verdict, text, mut json) = match judged {
         Some((judgement, subject)) => {
             let on_c = super::c::verdict::Verdict::new(conclusion, subject, Some(judgement));
             (on_c.answer.verdict, on_c.text(), on_c.json())
         }
         None => (conclusion.verdict, conclusion.text(), conclusion.json()),
     };
-    if args.json {
-        line["goals"] = goals.into();
-        print(&format!("{line}\n"))?;
-    } else {
-        let goals =
-            goals.iter().map(|goal| format!("Goal: {}\n", Notation::shortened(goal))).join("");
-        print(&(text + &goals + &details))?;
-    }
-    Ok(verdict.into())
+    let lines = goals.iter().map(|goal| format!("Goal: {}\n", Notation::shortened(goal))).join("");
+    (json["goals"], json["solved"]) = (goals.into(), solved.into());
+    Ok(Report { verdict, text: text + &lines + &details, json })
+}
+
+fn read_exercise(path: &Path, runner: &mut Runner) -> Result<Reading, Failure> {
+    let source = read_source(path)?;
+    Ok(runner.run(Duration::MAX, move |smt| syntax::read(&source, None, smt))??)
 }
 
 fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
@@ -76,7 +168,7 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
         )));
     }
     let (mut runner, limit) = (Runner::default(), args.timeout.unwrap_or(DEFAULT_TIME_LIMIT));
-    let (own, goal) = (source.clone(), args.input.goal.clone());
+    let (own, goal) = (source.clone(), args.goal.clone());
     let opening = if is_saved { args.timeout.unwrap_or(Duration::MAX) } else { limit };
     let opened = runner.run(opening, move |smt| {
         let opened = prover::open(own, goal, smt);
@@ -91,7 +183,13 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
             let decided = runner.run(limit, move |smt| {
                 let problem = Statement::of_saved(&source)?.read(smt)?;
                 let (conclusion, goals) = (query::answer(&problem, smt), goals(&problem));
-                Ok(Checked { conclusion, goals, judged: None, details: String::new() })
+                Ok(Checked {
+                    conclusion,
+                    goals,
+                    judged: None,
+                    solved: Vec::new(),
+                    details: String::new(),
+                })
             });
             return decided.unwrap_or_else(|halt| Ok(Checked::halted(&halt)));
         }
@@ -102,8 +200,7 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
     }
     if let Some(exercise) = &args.exercise {
         let unfit = |breach| format!("{name} does not keep to {}: {breach}", exercise.display());
-        let source = read_source(exercise)?;
-        let reading = runner.run(Duration::MAX, move |smt| syntax::read(&source, None, smt))??;
+        let reading = read_exercise(exercise, &mut runner)?;
         command::keeps_to(&session, &reading).map_err(unfit)?;
     }
     let mut details = format!("Steps checked: {}\n", session.nodes().len() - 1);
@@ -112,9 +209,10 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
     }
     let (goals, inquiry) =
         (goals(session.problem()), session.program().map(|program| program.inquiry.clone()));
+    let solved = session.solved();
     let conclusion = Conclusion::of_session(session);
     let Some(inquiry) = inquiry else {
-        return Ok(Checked { conclusion, goals, judged: None, details });
+        return Ok(Checked { conclusion, goals, judged: None, solved, details });
     };
     let functions = inquiry
         .question
@@ -128,6 +226,7 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
             conclusion,
             goals,
             judged: judgement.map(|judgement| (judgement, subject)),
+            solved,
             details: format!("Translated from: {functions}\n{details}"),
         },
         Err(halt) => Checked::halted(&halt),
@@ -137,7 +236,13 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
 impl Checked {
     fn halted(halt: &Halt) -> Self {
         let conclusion = Conclusion::new(Verdict::Maybe, format!("{halt} before the check ended"));
-        Self { conclusion, goals: Vec::new(), judged: None, details: String::new() }
+        Self {
+            conclusion,
+            goals: Vec::new(),
+            judged: None,
+            solved: Vec::new(),
+            details: String::new(),
+        }
     }
 }
 

@@ -88,3 +88,15 @@ pub fn print(text: &str) -> Result<(), Failure> {
 pub fn warn(text: &str) {
     let _ = io::stderr().write_all(printable(text).as_bytes());
 }
+
+pub fn csv_line(cells: &[&str]) -> String {
+    // A spreadsheet would run a cell that starts like a formula.
+    let as_text = |cell: &&str| match cell.trim_start().starts_with(['=', '+', '-', '@']) {
+        true => format!("'{cell}"),
+        false => (*cell).to_owned(),
+    };
+    let mut bytes = Vec::new();
+    let written = csv::Writer::from_writer(&mut bytes).write_record(cells.iter().map(as_text));
+    written.expect("writing to memory succeeds");
+    String::from_utf8_lossy(&bytes).into_owned()
+}

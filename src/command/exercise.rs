@@ -6,6 +6,7 @@ use std::mem::discriminant;
 use itertools::Itertools;
 
 use super::{Error, manual};
+use crate::kernel::Step;
 use crate::session::Session;
 use crate::session::notation::command_word;
 use crate::syntax::{Exercise, Reading};
@@ -25,21 +26,37 @@ fn allows(exercise: &Exercise, word: &str) -> bool {
     let is_listed =
         |word: &str| allowed.iter().any(|own| manual(own).is_ok_and(|own| own.name == word));
     match word {
-        "close" => is_listed(word) || is_listed("eq-delete") && is_listed("delete"),
+        "close" => is_listed(word) || is_listed("delete") || is_listed("deduce"),
         "calculate" => is_listed(word) || is_listed("simplify"),
         "hint" => is_listed(word) || is_listed("auto") || !exercise.hints.is_empty(),
+        "suggest" | "invariant" => is_listed(word) || is_listed("auto"),
         "auto" => is_listed(word),
         _ => is_listed(word) || manual(word).is_ok_and(|entry| !entry.is_rule()),
     }
 }
 
 pub(super) fn require_allowed(session: &Session, word: &str) -> Result<(), Error> {
-    match session.exercise().filter(|exercise| !allows(exercise, word)) {
-        Some(exercise) => {
-            let allowed = exercise.allowed.iter().flatten().join(", ");
-            Err(Error::Forbidden { word: word.into(), allowed })
-        }
-        None => Ok(()),
+    session.exercise().map_or(Ok(()), |exercise| require_word(exercise, word))
+}
+
+fn require_word(exercise: &Exercise, word: &str) -> Result<(), Error> {
+    let allowed = || exercise.allowed.iter().flatten().join(", ");
+    if allows(exercise, word) {
+        Ok(())
+    } else {
+        Err(Error::Forbidden { word: word.into(), allowed: allowed() })
+    }
+}
+
+/// A command may take steps of other kinds, but only harmless ones: a file must not hide a lemma.
+pub(super) fn require_step(exercise: &Exercise, via: &str, step: &Step) -> Result<(), Error> {
+    let names_close = exercise.allowed.iter().flatten().any(|word| word == "close");
+    require_word(exercise, via)?;
+    match (via, command_word(step)) {
+        ("auto" | "invariant", _) | ("close", "completeness") | ("restrict", "summarize") => Ok(()),
+        ("simplify", "alter" | "constructor") => Ok(()),
+        (_, "eq-delete" | "delete") if names_close => Ok(()),
+        (_, word) => require_word(exercise, word),
     }
 }
 
@@ -65,17 +82,8 @@ pub fn keeps_to(session: &Session, assignment: &Reading) -> Result<(), String> {
     };
     for id in session.path().into_iter().skip(1) {
         let node = session.node(id);
-        let own_word = node.step.as_ref().map_or("", command_word);
-        // A command may take steps of other kinds, but a file that says so must not hide a lemma.
-        let is_covered = matches!(
-            (&*node.via, own_word),
-            ("auto", _)
-                | ("simplify" | "close", "alter" | "calculate" | "constructor" | "simplify")
-                | ("close", "eq-delete" | "delete")
-                | ("restrict", "summarize")
-        );
-        let words = [Some(&*node.via), Some(own_word).filter(|_| !is_covered)];
-        if let Some(word) = words.into_iter().flatten().find(|word| !allows(exercise, word)) {
+        let Some(step) = &node.step else { continue };
+        if let Err(Error::Forbidden { word, .. }) = require_step(exercise, &node.via, step) {
             return Err(format!("step {id} was taken by `{word}`, which is not allowed"));
         }
     }

@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use super::{Error, Reach, Reply, Task};
+use super::{Error, Reach, Reply, Task, exercise, show};
 use crate::kernel::{Line, ProofState, Refusal, Step};
 use crate::prover::{self, Halt};
 use crate::search::moves::{self, Move};
 use crate::search::tactics::{self, Want};
-use crate::search::{self, Options, Progress, Report, Scope};
+use crate::search::{self, Options, Progress, Report, Scope, budget, induction, retell};
 use crate::session::notation::{self, Request, system_of};
-use crate::session::{FailedSearch, NodeId, Session, StepError, unfinished};
+use crate::session::{FailedSearch, NodeId, Session, StepError, is_one_move, unfinished};
 use crate::smt::Smt;
-use crate::syntax;
+use crate::syntax::{self, Exercise};
 use crate::system::Tested;
 use crate::system::eval::Evaluator;
 
@@ -25,6 +25,9 @@ pub struct Job {
     tests: Arc<[Tested]>,
     goal: usize,
     task: Task,
+    exercise: Option<Exercise>,
+    /// Whether `auto` has failed, and only its own moves were taken since.
+    is_hopeless: bool,
 }
 
 /// What a job found, to be added to the session that it came from.
@@ -34,6 +37,8 @@ pub struct Contribution {
     line: Line,
     text: String,
     search: Option<FailedSearch>,
+    /// Whether only the first move of `line` is taken. The others wait in the history.
+    is_stepwise: bool,
 }
 
 impl Task {
@@ -45,6 +50,8 @@ impl Task {
             Self::SimplifyAll => "simplify",
             Self::Close => "close",
             Self::Auto { .. } => "auto",
+            Self::Suggest => "suggest",
+            Self::Invariant(_) => "invariant",
             Self::Hint(_) => "hint",
             Self::Evaluate(_) => "eval",
         }
@@ -54,7 +61,10 @@ impl Task {
 impl Job {
     pub fn new(session: &Session, from: NodeId, goal: usize, task: Task) -> Self {
         let (state, tests) = (session.node(from).state.clone(), session.tests().clone());
-        Self { from, state, tests, goal, task }
+        let since_failure = session.search().and_then(|search| session.steps_since(search.origin));
+        let is_hopeless =
+            since_failure.is_some_and(|ids| ids.iter().all(|id| &*session.node(*id).via == "auto"));
+        Self { from, state, tests, goal, task, exercise: session.exercise().cloned(), is_hopeless }
     }
 
     pub fn of_steps(session: &Session, from: NodeId, via: &str, steps: Vec<Step>) -> Self {
@@ -89,31 +99,96 @@ impl Job {
             Task::Steps { steps, .. } => Line::replay(state, steps.clone(), smt)?,
             Task::SimplifyAll => {
                 let mut line = Line::new(state);
-                tactics::simplify_fully(&mut line, self.known_goal()?, smt);
+                tactics::simplify_helpfully(&mut line, self.known_goal()?, smt);
+                if self.forbidden(&line).is_some() {
+                    line = Line::new(state);
+                    tactics::simplify_fully(&mut line, self.goal, smt);
+                }
                 if line.is_empty() {
                     return Err(StepError::NotFound("nothing in the goal simplifies".into()).into());
                 }
                 line
             }
-            Task::Close => {
-                let mut line = Line::new(state);
-                tactics::close(&mut line, self.known_goal()?, smt)?;
-                line
+            Task::Close => self.close(smt)?,
+            Task::Auto { reach: Reach::OneMove, .. } if self.is_hopeless => {
+                self.best_move(smt)?.line
             }
-            Task::Auto { reach: Reach::OneMove, .. } => self.best_move(smt)?.line,
             Task::Auto { reach, plan, .. } => {
+                let is_stepwise = *reach == Reach::OneMove;
                 let scope = match reach {
                     Reach::OneGoal => Scope::Goal(self.known_goal()?),
+                    Reach::OneMove if self.goal > 0 => Scope::Goal(self.known_goal()?),
                     _ => Scope::AllGoals,
                 };
-                let report =
-                    search::auto(state, &self.tests, Options { plan: *plan, scope }, smt, progress);
-                return Ok(self.outcome_of_search(report));
+                // The search may use up all the time there is.
+                let fallback = is_stepwise.then(|| self.best_move(smt).ok()).flatten();
+                let options = Options { plan: *plan, scope, is_shown: true };
+                let mut found = self.outcome_of_search(search::auto(
+                    state,
+                    &self.tests,
+                    options,
+                    smt,
+                    progress,
+                ));
+                if let Some(best) = fallback.filter(|_| found.line.is_empty()) {
+                    found.line = best.line;
+                }
+                return Ok(Contribution { is_stepwise, ..found });
+            }
+            Task::Invariant(text) if text.trim_matches([';', ' ']).is_empty() => {
+                let loops =
+                    prover::describe_loops(state.system(), &state.goal(self.goal)?.equation);
+                let list = loops.iter().map(|own| format!("\n  {own}")).collect::<String>();
+                return Ok(self.saying(if loops.is_empty() {
+                    "The goal has no loop of a C program.".into()
+                } else {
+                    format!("The loops are at{list}")
+                }));
+            }
+            Task::Invariant(text) => prover::prove_by_invariants(text, state, self.goal, smt)?,
+            Task::Suggest => {
+                let goal = self.known_goal()?;
+                let advice = smt.within(budget::ADVICE, || search::advice(state, goal, smt));
+                return Ok(self.saying(show::advice(&advice)));
             }
             Task::Hint(_) => return Ok(self.saying(self.hint(smt)?)),
             Task::Evaluate(term) => return Ok(self.saying(self.evaluate(term, smt)?)),
         };
         Ok(Contribution { line, ..self.saying(String::new()) })
+    }
+
+    /// Closes the goal in the plainest way that the exercise allows.
+    fn close(&self, smt: &Smt) -> Result<Line, Error> {
+        let (state, goal, start) = (&self.state, self.known_goal()?, Line::new(&self.state));
+        let mut deleted = start.clone();
+        let refusal = tactics::close(&mut deleted, goal, smt).err();
+        let has_facts = !state.hypotheses().is_empty()
+            || !state.theorems().is_empty()
+            || !state.goals()[goal].equation.constraint.is_theory();
+        let deduction = || has_facts.then(|| induction::deduction(state, goal, smt).ok())?;
+        let ways: [&dyn Fn() -> Option<Line>; 4] = [
+            &|| refusal.is_none().then(|| deleted.clone()),
+            &|| Some(tactics::chain(&start, goal, smt)?.closed),
+            &|| retell::deduction(&start, &deduction()?, smt),
+            &|| {
+                Line::replay(state, [induction::with_fewest_facts(state, deduction()?, smt)], smt)
+                    .ok()
+            },
+        ];
+        let mut error = None;
+        for line in ways.iter().filter_map(|way| way()) {
+            match self.forbidden(&line) {
+                Some(forbidden) => error = error.or(Some(forbidden)),
+                None => return Ok(line),
+            }
+        }
+        Err(error.or(refusal.map(Error::from)).expect("Deletion is refused or forbidden"))
+    }
+
+    /// The first step of `line` that the exercise does not allow this task.
+    fn forbidden(&self, line: &Line) -> Option<Error> {
+        let exercise = self.exercise.as_ref()?;
+        line.steps().find_map(|step| exercise::require_step(exercise, self.task.word(), step).err())
     }
 
     fn apply_rule(&self, text: &str, smt: &Smt) -> Result<Contribution, Error> {
@@ -137,6 +212,7 @@ impl Job {
             line: Line::new(&self.state),
             text,
             search: None,
+            is_stepwise: false,
         }
     }
 
@@ -183,23 +259,34 @@ impl Contribution {
 
     /// If the session has moved on since the job began, the steps become a branch and it stays put.
     pub fn commit(self, session: &mut Session) -> Reply {
-        let (count, has_stayed) = (self.line.steps().len(), session.current() == self.from);
-        let end = session.graft(self.from, self.line, &self.via);
-        if has_stayed && count > 0 {
+        let has_stayed = session.current() == self.from;
+        let joined = if self.is_stepwise { is_one_move } else { |_: &Step, _: &Step| true };
+        let mut end = session.graft_in_parts(self.from, self.line, &self.via, joined);
+        if has_stayed && end != self.from {
             session.visit(end);
-        }
-        let taken = match count {
-            0 => String::new(),
-            1 if session.command(end).starts_with(char::is_numeric) => {
-                format!("Step {end}, goal {}", session.command(end))
+            if self.is_stepwise {
+                session.visit(self.from);
+                session.redo_command();
+                end = session.current();
             }
-            1 => format!("Step {end}: {}", session.command(end)),
-            _ => format!("{} took {count} steps, up to step {end}.", self.via),
-        };
+        }
+        let taken = taken(session, self.from, end, &self.via);
         if let Some(search) = self.search {
             session.record_search(search);
         }
         let parts = [taken, self.text].into_iter().filter(|part| !part.is_empty());
         Reply { text: parts.collect::<Vec<String>>().join("\n"), quit: false }
+    }
+}
+
+/// What the command `via` did, which led from node `from` to `end`.
+pub(super) fn taken(session: &Session, from: NodeId, end: NodeId, via: &str) -> String {
+    match session.path_to(end).len() - session.path_to(from).len() {
+        0 => String::new(),
+        1 if session.command(end).starts_with(char::is_numeric) => {
+            format!("Step {end}, goal {}", session.command(end))
+        }
+        1 => format!("Step {end}: {}", session.command(end)),
+        count => format!("{via} took {count} steps, up to step {end}."),
     }
 }

@@ -190,6 +190,14 @@ pub const COMMANDS: &[Manual] = &[
         ],
     },
     Manual {
+        name: "measure",
+        usage: "measure CALL = TERM [; CALL = TERM ...]",
+        summary: "Show that the rules terminate, by a number that falls",
+        details: "Measure, as in `measure f(x, y) = y - x`. TERM is arithmetic on the arguments, or one \
+            argument that is data. Cycles that it leaves are searched as before.",
+        conditions: &["Every cycle of calls has an argument that it ends."],
+    },
+    Manual {
         name: "abstract",
         usage: "abstract POS",
         summary: "Replace a call by what its summary says of the result",
@@ -228,13 +236,34 @@ pub const COMMANDS: &[Manual] = &[
             "The constraint, the facts, the unfoldings and the summaries imply that the sides are equal.",
         ],
     },
-    plain("close", "close", "Finish a goal by EQ-deletion and Deletion", ""),
+    plain(
+        "close",
+        "close",
+        "Finish a goal that needs no further induction",
+        "It takes EQ-deletion and Deletion, after rewriting with rules, lemmas and hypotheses if that \
+        is needed. Where a lemma or hypothesis fits only by reasoning, it splits into cases or deduces.",
+    ),
+    plain(
+        "suggest",
+        "suggest",
+        "List tested lemmas for the selected goal, best first",
+        "It shows where an induction gets stuck. Lemmas are ranked by what they would close, and \
+        marked proved if auto finds their proof at once, open, or false.",
+    ),
     plain(
         "auto",
         "auto [goal | step] [paper] [SECONDS]",
         "Search for a proof or a counterexample",
-        "It works on all goals, on the selected one, or makes one move. `paper` keeps to the strategy \
+        "It works on all goals, on the selected one, or makes the next move of its proof. `paper` keeps to the strategy \
          of Fuhs, Kop and Nishida. After a failure, `show search` tells what was tried.",
+    ),
+    plain(
+        "invariant",
+        "invariant [[LINE [, LINE]:] C-EXPRESSION [; ...]]",
+        "Prove a goal about C from invariants of its loops",
+        "A line names a loop, and two lines name one of each side. The expression may use left.x and \
+        right.x, old(x) for an input, size(a), forall(i, lo, hi, e) and exists. A failure gives the path \
+        and values. Without arguments, it lists the loops.",
     ),
     plain(
         "hint",

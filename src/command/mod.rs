@@ -7,9 +7,10 @@ mod manual;
 mod parse;
 pub mod show;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod why;
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -79,6 +80,9 @@ pub enum Task {
         plan: Plan,
         limit: Option<Duration>,
     },
+    Suggest,
+    /// The text after the word.
+    Invariant(String),
     /// Counted from 0.
     Hint(usize),
     Evaluate(String),
@@ -116,6 +120,41 @@ pub enum Error {
     Session(#[from] session::Error),
     #[error(transparent)]
     Halted(#[from] Halt),
+}
+
+/// What is wrong with the text of a command, for an editor that keeps it.
+#[derive(Clone, Debug)]
+pub struct Typo {
+    pub message: String,
+    /// Bytes of the line; none, at its end, if something is missing.
+    pub place: Range<usize>,
+}
+
+impl Error {
+    /// `None` if `line`, which gave this error, was read and then refused.
+    pub fn typo(&self, line: &str) -> Option<Typo> {
+        let (message, place) = match self {
+            Self::Step(StepError::Syntax(error)) => {
+                let summary = error.summary();
+                let message =
+                    summary.strip_prefix("column ").and_then(|rest| rest.split_once(": "));
+                let place = error.excerpt().and_then(|(excerpt, marked)| {
+                    let start = line.rfind(excerpt)?;
+                    Some(start + marked.start..start + marked.end)
+                });
+                (message.map_or(summary.as_str(), |(_, message)| message).to_owned(), place)
+            }
+            Self::Usage(_) if parse(line).is_ok() => return None,
+            Self::Usage(message) | Self::Step(StepError::Unreadable(message)) => {
+                let quoted = message.split('`').nth(1).filter(|word| !word.is_empty());
+                let place =
+                    quoted.and_then(|word| line.rfind(word).map(|start| start..start + word.len()));
+                (message.clone(), place)
+            }
+            _ => return None,
+        };
+        Some(Typo { message, place: place.unwrap_or(line.len()..line.len()) })
+    }
 }
 
 impl From<Refusal> for Error {
@@ -162,7 +201,12 @@ pub fn begin(session: &mut Session, command: Command) -> Result<Begun, Error> {
         Command::Work { goal, task } => {
             exercise::require_allowed(session, task.word())?;
             let goal = goal.unwrap_or(session.selected());
-            return Ok(Begun::Job(Box::new(Job::new(session, session.current(), goal, task))));
+            let (from, is_move) =
+                (session.current(), matches!(task, Task::Auto { reach: Reach::OneMove, .. }));
+            if !(is_move && goal == session.selected() && session.follow_auto()) {
+                return Ok(Begun::Job(Box::new(Job::new(session, from, goal, task))));
+            }
+            job::taken(session, from, session.current(), "auto")
         }
         Command::Nothing | Command::Quit => String::new(),
         Command::Goal(goal) => {

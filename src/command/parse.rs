@@ -21,6 +21,8 @@ pub fn parse(line: &str) -> Result<Command, Error> {
         ("simplify", "all") => work(Task::SimplifyAll),
         ("close", "") => work(Task::Close),
         ("auto", _) => auto(rest, goal.is_some()).and_then(work),
+        ("suggest", "") => work(Task::Suggest),
+        ("invariant", _) => work(Task::Invariant(rest.into())),
         ("hint", "") => work(Task::Hint(0)),
         ("hint", _) => index(rest).map(Task::Hint).and_then(work),
         ("eval", _) if !rest.is_empty() => work(Task::Evaluate(rest.into())),

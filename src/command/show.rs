@@ -5,11 +5,17 @@ use std::fmt::Display;
 use itertools::Itertools;
 
 use crate::kernel::{Flag, ProofState, Status};
+use crate::search::induction::{Advice, Obstacle};
 use crate::session::Verdict;
 use crate::session::notation::property_name;
 use crate::session::{NodeId, Session, assignments};
 use crate::system::{Counterexample, Equation, Problem, Rule};
-use crate::term::{Notation, Substitution, Term};
+use crate::term::{Notation, Sort, Substitution, Term};
+
+/// Shared parts can make a term too large to walk through between two keys.
+const LARGEST_SEARCHED: usize = 3_000;
+/// The larger ones mostly lack the same lemma.
+pub const STUCK_CASES_SHOWN: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Listing {
@@ -32,7 +38,22 @@ impl Listing {
 
 pub fn topic(session: &Session, topic: Listing) -> String {
     match topic {
-        Listing::Goals => goals(session),
+        Listing::Goals => match session
+            .state()
+            .goals()
+            .get(session.selected())
+            .filter(|_| session.state().is_open())
+        {
+            Some(goal) if !goal.equation.vars().is_empty() => {
+                format!(
+                    "{}\nVariables of goal {}: {}",
+                    goals(session),
+                    session.selected() + 1,
+                    sorts(&goal.equation, Notation::Ascii)
+                )
+            }
+            _ => goals(session),
+        },
         Listing::Rules => {
             let rules = session.state().system().rules().iter().map(|rule| match &rule.name {
                 Some(name) => format!("{name}: {}", self::rule(rule)),
@@ -74,6 +95,25 @@ pub fn goals(session: &Session) -> String {
     lines.join("\n")
 }
 
+pub fn flag_meaning(flag: Flag) -> &'static str {
+    match flag {
+        Flag::Complete => {
+            "The flag COMPLETE says that a false goal would refute the problem's claim."
+        }
+        Flag::Incomplete => {
+            "INCOMPLETE: a false goal would not refute the claim. A proof still counts."
+        }
+    }
+}
+
+/// What the flag means, if it was cleared since the node `before`.
+pub fn flag_change(session: &Session, before: NodeId) -> Option<&'static str> {
+    let (old, new) = (&session.node(before).state, session.state());
+    let is_cleared =
+        new.is_open() && (old.flag(), new.flag()) == (Flag::Complete, Flag::Incomplete);
+    is_cleared.then(|| flag_meaning(Flag::Incomplete))
+}
+
 fn equation(equation: &Equation) -> String {
     statement(equation, "-><-")
 }
@@ -86,6 +126,25 @@ fn rule(rule: &Rule) -> String {
 fn statement(Equation { left, right, constraint }: &Equation, arrow: &str) -> String {
     let text = Notation::Ascii.listed_statement([left, right, constraint], arrow);
     Notation::shortened(&text).into_owned()
+}
+
+/// `x, y : Int; xs : List`, in the order of their first occurrence.
+pub fn sorts(equation: &Equation, notation: Notation) -> String {
+    let all = equation.vars();
+    let is_small = equation.parts().iter().all(|part| part.size() <= LARGEST_SEARCHED);
+    let met = equation
+        .parts()
+        .into_iter()
+        .filter(|_| is_small)
+        .flat_map(Term::subterms)
+        .filter_map(Term::as_var);
+    let vars = met.chain(&all).unique().collect_vec();
+    let of_sort = |sort: &Sort| {
+        let names =
+            vars.iter().filter(|var| var.sort == *sort).map(|var| notation.term(&Term::from(*var)));
+        format!("{} : {sort}", { names }.join(", "))
+    };
+    vars.iter().map(|var| &var.sort).unique().map(of_sort).join("; ")
 }
 
 /// `x = 1, a = [0,0]`, with large values cut.
@@ -126,6 +185,36 @@ fn numbered(
     let lines = (1..).zip(items).map(|(number, item)| format!("  {letter}{number}. {item}"));
     let lines: Vec<String> = std::iter::once(title.to_owned()).chain(lines).collect();
     if lines.len() == 1 { Vec::new() } else { lines }
+}
+
+/// The stuck cases, and the lemmas with their ranks.
+pub fn advice(advice: &Advice) -> String {
+    let mut lines = Vec::new();
+    for Obstacle { measure, case, known, blocker } in
+        advice.obstacles.iter().take(STUCK_CASES_SHOWN)
+    {
+        let place = measure.as_ref().map(|call| format!(" in the induction on {}", call.brief()));
+        lines.push(format!("Stuck{}: {}", place.unwrap_or_default(), equation(case)));
+        lines.extend(known.iter().map(|fact| format!("  known: {}", equation(fact))));
+        lines.extend(blocker.iter().map(|call| format!("  in the way: {}", call.brief())));
+    }
+    for (number, lemma) in (1..).zip(&advice.lemmas) {
+        let refuted =
+            lemma.tested.difference.as_ref().map(|found| format!(" for {}", inputs(&found.inputs)));
+        lines.push(format!(
+            "{number}. {}  ({}; {}{})",
+            equation(&lemma.equation),
+            lemma.effect,
+            lemma.standing(),
+            refuted.unwrap_or_default()
+        ));
+    }
+    lines.push(match (advice.obstacles.is_empty(), advice.lemmas.is_empty()) {
+        (true, true) => "No lemma seems to be needed.".into(),
+        (false, true) => "No lemma was found.".into(),
+        _ => "`lemma EQUATION` states one, and `auto` goes on.".to_owned(),
+    });
+    lines.join("\n")
 }
 
 /// The inputs, and what each side gives.

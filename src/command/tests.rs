@@ -141,3 +141,119 @@ fn no_mutation_of_a_command_panics_or_spoils_the_session() {
     let saved = crate::syntax::Source::new("saved.json", session.to_json());
     assert_eq!(prover::load(&saved, &smt).unwrap().to_json(), saved.text);
 }
+
+/// The product falls, which no linear rank shows.
+pub const SEESAW: &str = "RULES walk(x, y) -> 0 [x <= 1 \\/ y <= 1] ;
+    walk(x, y) -> walk(2 * x, y div 3) [x > 1 /\\ y > 1 /\\ y mod 2 = 0] ;
+    walk(x, y) -> walk(x div 3, 2 * y) [x > 1 /\\ y > 1 /\\ y mod 2 = 1] ;
+    QUERY equivalence walk(a, b) -><- 0";
+const REVERSE: &str = include_str!("../../problems/reverse-twice.ctrs");
+
+fn words(session: &Session) -> Vec<&'static str> {
+    let steps = session.path().into_iter().filter_map(|id| session.node(id).step.as_ref());
+    steps.map(session::notation::command_word).collect()
+}
+
+fn reloaded(session: &Session) -> Session {
+    prover::load(&crate::syntax::Source::new("saved.json", session.to_json()), &smt()).unwrap()
+}
+
+#[test]
+fn a_measure_is_checked_saved_and_replayed() {
+    let mut session = open(SEESAW);
+    let refusal = |session: &mut Session, line| run(session, line).unwrap_err().to_string();
+    assert!(refusal(&mut session, "measure walk(x, y) = abs(x)").contains("is not proved"));
+    assert!(refusal(&mut session, "measure walk(x, y) = x > y").contains("no measure of"));
+    run(&mut session, "measure walk(x, y) = x * y\nauto").unwrap();
+    assert_eq!(reloaded(&session).verdict(), Verdict::Yes);
+}
+
+#[test]
+fn automatic_proofs_use_the_rules_that_the_tutorial_teaches() {
+    let names = ["factorial", "gauss", "fibonacci", "array-sum", "strlen", "reverse-twice"];
+    for problem in session::library::PROBLEMS.iter().filter(|own| names.contains(&own.name)) {
+        let mut session = open(problem.text);
+        run(&mut session, "auto 600").unwrap();
+        let words = words(&session);
+        assert!(
+            !words.contains(&"induct") && !words.contains(&"deduce"),
+            "{}: {words:?}",
+            problem.name
+        );
+        assert_eq!(reloaded(&session).verdict(), Verdict::Yes);
+    }
+}
+
+#[test]
+fn repeating_auto_step_reaches_the_proof_of_auto() {
+    let (mut whole, mut stepwise, mut moves) = (open(REVERSE), open(REVERSE), 0);
+    run(&mut whole, "auto 600").unwrap();
+    while stepwise.state().is_open() {
+        run(&mut stepwise, "auto step 600").unwrap();
+        moves += 1;
+    }
+    assert!(moves > 10 && words(&whole) == words(&stepwise), "{moves}");
+}
+
+#[test]
+fn auto_goes_on_with_the_hypothesis_of_a_proof_by_hand() {
+    let mut session = open(REVERSE);
+    run(&mut session, "expand l.1\nauto 600").unwrap();
+    let steps = session
+        .nodes()
+        .filter_map(|node| Some((&session.node(node.parent?).state, node.step.as_ref()?)));
+    assert!(
+        steps
+            .flat_map(|(state, step)| session::notation::facts_used(state, step))
+            .any(|label| label == "H1")
+    );
+    assert_eq!(reloaded(&session).verdict(), Verdict::Yes);
+}
+
+#[test]
+fn a_lemma_is_used_in_the_direction_that_helps_and_by_its_label() {
+    let lemma =
+        "lemma append(reverse(ys), reverse(xs)) -><- reverse(append(xs, ys))\nauto goal 600";
+    for ending in ["simplify all\ndelete", "close", "simplify by T1\nundo\nclose"] {
+        let mut session = open(REVERSE);
+        run(&mut session, &format!("{lemma}\nexpand l.1\nclose")).unwrap();
+        let last = session.state().theorems().len();
+        run(&mut session, &ending.replace("T1", &format!("T{last}"))).unwrap();
+        assert_eq!(session.verdict(), Verdict::Yes, "{ending}");
+    }
+}
+
+#[test]
+fn a_failed_deduction_shows_its_facts_and_suggest_names_the_lemma() {
+    let mut session = open(REVERSE);
+    let refusal = run(&mut session, "expand l.1\nclose\ndeduce").unwrap_err().to_string();
+    assert!(
+        refusal.contains("reverse(reverse(xs)) -><- xs, by H1") && refusal.contains("differ"),
+        "{refusal}"
+    );
+    let advice = execute(&mut session, parse("suggest").unwrap(), &smt()).unwrap().text;
+    assert!(
+        advice.contains("1. reverse(append(") && advice.contains("(closes the goal; proved)"),
+        "{advice}"
+    );
+}
+
+#[test]
+fn close_takes_only_the_steps_that_an_exercise_allows() {
+    let exercise = |allowed| {
+        open(&format!(
+            "RULES f(x) -> x + x ; EXERCISE allow {allowed} ; QUERY equivalence f(n) -><- 2 * n"
+        ))
+    };
+    let refusal = run(&mut exercise("simplify delete"), "close").unwrap_err().to_string();
+    assert!(refusal.contains("does not allow `eq-delete`"), "{refusal}");
+    assert!(run(&mut exercise("eq-delete delete"), "close").is_err());
+    run(&mut exercise("simplify eq-delete delete"), "close").unwrap();
+}
+
+#[test]
+fn why_lists_only_what_was_checked() {
+    let mut session = factorial();
+    run(&mut session, "simplify r\nexpand l without hypothesis").unwrap();
+    assert!(!why(&session, 1).contains("guard") && !why(&session, 2).contains("terminate"));
+}

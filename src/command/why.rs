@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::manual::{bullets, manual};
 use crate::kernel::checks::Property;
-use crate::kernel::{ProofState, Step};
-use crate::session::notation::{command_word, label};
-use crate::session::{NodeId, Session, assignments};
+use crate::kernel::{Hypothesis, ProofState, Step};
+use crate::session::notation::{command_word, facts_used, label};
+use crate::session::{NodeId, Session, assignments, deduction};
 use crate::system::{Equation, Rule};
 use crate::term::{Substitution, Term, match_modulo};
 
@@ -21,8 +21,17 @@ pub fn why(session: &Session, id: NodeId) -> String {
     lines.extend(goal.map(|goal| format!("The goal was {}", goal.equation)));
     lines.extend(goal.and_then(|goal| particulars(step, &goal.equation, before, after)));
     if let Ok(entry) = manual(command_word(step)) {
-        lines.push(format!("The kernel checked:\n{}", bullets(entry.conditions)));
+        let conditions = entry.conditions.iter().enumerate();
+        let checked = conditions
+            .filter(|(index, _)| was_checked(step, *index, before))
+            .map(|(_, text)| *text)
+            .collect_vec();
+        lines.extend(
+            (!checked.is_empty()).then(|| format!("The kernel checked:\n{}", bullets(&checked))),
+        );
     }
+    let facts = deduction::facts(before, step).iter().map(ToString::to_string).collect_vec();
+    lines.extend((!facts.is_empty()).then(|| format!("The facts were:\n{}", bullets(&facts))));
     let gained = after.hypotheses().last().filter(|_| {
         after.lemma_depth() == before.lemma_depth()
             && after.hypotheses().len() > before.hypotheses().len()
@@ -40,6 +49,30 @@ pub fn why(session: &Session, id: NodeId) -> String {
         }
     }
     lines.join("\n")
+}
+
+/// Whether the side condition at `index` of the manual's entry had any part in `step`.
+fn was_checked(step: &Step, index: usize, before: &ProofState) -> bool {
+    let is_assumed = |property| before.assumptions().contains(&property);
+    let uses_hypothesis = || facts_used(before, step).iter().any(|label| label.starts_with('H'));
+    match (step, index) {
+        (Step::Simplify { rule, .. }, 1) => !rule.logical_vars().is_empty(),
+        (Step::Simplify { rule, .. }, 2) => rule.guard.as_bool() != Some(true),
+        (Step::Simplify { .. }, 3) => uses_hypothesis(),
+        (Step::Expand { .. }, 1) => !is_assumed(Property::QuasiReductivity),
+        (Step::Expand { hypothesis, .. }, 2) => {
+            *hypothesis != Hypothesis::Omit && !is_assumed(Property::Termination)
+        }
+        (Step::Adopt { .. } | Step::Induct { .. } | Step::Name { .. }, 1) => {
+            !is_assumed(Property::Termination)
+        }
+        (Step::Abstract { goal, at }, 1) => {
+            let root = before.goals()[*goal].equation.at(at).and_then(Term::symbol);
+            root.is_some_and(|root| before.summaries().of(root).is_some())
+        }
+        (Step::Deduce { using, .. }, 0) => !using.is_empty(),
+        _ => true,
+    }
 }
 
 fn particulars(
@@ -60,6 +93,9 @@ fn particulars(
             }
             match rule.guard.substitute(&matcher) {
                 guard if guard == Term::bool(true) => text + ".",
+                guard if after.goals().len() > before.goals().len() => {
+                    format!("{text}. What is not known of {guard} became a goal.")
+                }
                 guard => format!("{text}, and {constraint} implies {guard}."),
             }
         }

@@ -159,6 +159,12 @@ impl ProofState {
         Ok(())
     }
 
+    /// Whether a step that needs induction on evaluation would be in time.
+    pub fn fits_evaluation(&self, smt: &Smt) -> bool {
+        let mut trial = self.clone();
+        trial.rest_on_evaluation().and_then(|()| trial.check_uses(0, smt)).is_ok()
+    }
+
     /// The reliances with those of one more use, if every circle among them is of smaller instances.
     fn relying(
         &self,

@@ -144,6 +144,7 @@ impl ProofState {
             Step::Assume { property } => next.assume(*property),
             Step::Summarize { summaries } => next.summarize(summaries, smt),
             Step::Restrict { evidence } => next.restrict(evidence, smt),
+            Step::Measure { certificate, .. } => next.measure(certificate, smt),
             Step::Abstract { goal, at } => next.abstract_call(*goal, at, smt),
             Step::Lemma { equations } => next.lemma(equations),
             Step::Adopt { rule, certificate } => next.adopt(rule, certificate.as_ref(), smt),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::checks::summaries::{Summaries, Summary};
+use super::checks::termination::{self, Certificate};
 use super::checks::{Evidence, Properties, Property, prune};
 use super::goal::require_valid;
 use super::{Condition, ProofState, Refusal};
@@ -113,6 +114,22 @@ impl ProofState {
         let checked =
             Summaries::check(self.system(), summaries, smt).map_err(Refusal::BadSummaries)?;
         self.setting.summaries = Arc::new(checked);
+        Ok(())
+    }
+
+    /// Measure: R terminates, by an argument that the proof did not start with.
+    pub(super) fn measure(&mut self, certificate: &Certificate, smt: &Smt) -> Result<(), Refusal> {
+        if self.properties().holds(Property::Termination) {
+            return Err(Refusal::AlreadyHolds(Property::Termination));
+        }
+        let none = Summaries::default();
+        termination::check(self.system(), &[], &none, certificate, smt)
+            .map_err(Refusal::MayNotTerminate)?;
+        let evidence = Evidence {
+            termination: Some(certificate.clone()),
+            ..self.properties().evidence().clone()
+        };
+        self.setting.properties = Arc::new(Properties::check(self.system(), &none, evidence, smt));
         Ok(())
     }
 

@@ -78,6 +78,12 @@ pub enum Step {
     Restrict {
         evidence: Evidence,
     },
+    /// Show that R terminates after all. Only `certificate` is checked; it was found from `ranks`, which
+    /// are calls, each with a number that falls.
+    Measure {
+        ranks: Vec<(Term, Term)>,
+        certificate: Certificate,
+    },
     Abstract {
         goal: usize,
         at: Position,
@@ -126,32 +132,46 @@ pub struct Instance {
     pub with: Substitution,
 }
 
+/// For a shared and for a mutable step.
+macro_rules! goal_of {
+    ($step:expr) => {
+        match $step {
+            Step::Simplify { goal, .. }
+            | Step::Calculate { goal, .. }
+            | Step::Expand { goal, .. }
+            | Step::Delete { goal }
+            | Step::EqDelete { goal }
+            | Step::Constructor { goal }
+            | Step::Generalize { goal, .. }
+            | Step::Disprove { goal, .. }
+            | Step::CaseConstraint { goal, .. }
+            | Step::CaseVariable { goal, .. }
+            | Step::Alter { goal, .. }
+            | Step::Abstract { goal, .. }
+            | Step::Induct { goal, .. }
+            | Step::Name { goal, .. }
+            | Step::Deduce { goal, .. } => Some(goal),
+            Step::Postulate { .. }
+            | Step::Completeness
+            | Step::Assume { .. }
+            | Step::Summarize { .. }
+            | Step::Restrict { .. }
+            | Step::Measure { .. }
+            | Step::Lemma { .. }
+            | Step::Adopt { .. } => None,
+        }
+    };
+}
+
 impl Step {
     /// The goal that the step works on, if it has one.
     pub fn goal(&self) -> Option<usize> {
-        match self {
-            Self::Simplify { goal, .. }
-            | Self::Calculate { goal, .. }
-            | Self::Expand { goal, .. }
-            | Self::Delete { goal }
-            | Self::EqDelete { goal }
-            | Self::Constructor { goal }
-            | Self::Generalize { goal, .. }
-            | Self::Disprove { goal, .. }
-            | Self::CaseConstraint { goal, .. }
-            | Self::CaseVariable { goal, .. }
-            | Self::Alter { goal, .. }
-            | Self::Abstract { goal, .. }
-            | Self::Induct { goal, .. }
-            | Self::Name { goal, .. }
-            | Self::Deduce { goal, .. } => Some(*goal),
-            Self::Postulate { .. }
-            | Self::Completeness
-            | Self::Assume { .. }
-            | Self::Summarize { .. }
-            | Self::Restrict { .. }
-            | Self::Lemma { .. }
-            | Self::Adopt { .. } => None,
-        }
+        goal_of!(self).copied()
+    }
+
+    /// The step for the goal that stands so many places later.
+    pub fn shifted(mut self, places: usize) -> Self {
+        goal_of!(&mut self).into_iter().for_each(|goal| *goal += places);
+        self
     }
 }

@@ -1,12 +1,13 @@
 //! Finding what a command leaves out of its steps.
 
 use crate::kernel::{Flag, Goal, Line, ProofState, Refusal, Step};
-use crate::search::{groundwork, induction, refute, summaries, tactics};
-use crate::session::StepError;
-use crate::session::notation::Request;
+use crate::search::induction::Shortfall;
+use crate::search::{groundwork, induction, refute, summaries, tactics, termination};
+use crate::session::notation::{Request, fact_label};
+use crate::session::{StepError, assignments, deduction};
 use crate::smt::Smt;
 use crate::system::Rule;
-use crate::term::{Position, Substitution, Term, Var};
+use crate::term::{Position, Substitution, Term, Valuation, Var};
 use crate::theory;
 
 /// Finds what the command leaves out, and takes the steps.
@@ -15,10 +16,13 @@ pub fn complete(request: Request, state: &ProofState, smt: &Smt) -> Result<Line,
         Request::Exact(step) => step,
         Request::Simplify { goal, at, rule, with } => {
             match request.explicit(None, None).map(|step| Line::replay(state, [step], smt)) {
-                None | Some(Err(Refusal::Uninstantiated(_))) => {}
+                None
+                | Some(Err(
+                    Refusal::Uninstantiated(_) | Refusal::NoMatch { .. } | Refusal::NoInductionFits,
+                )) => {}
                 Some(outcome) => return Ok(outcome?),
             }
-            simplification(state, goal, at.as_ref(), rule.as_ref(), &with, smt)?
+            return rewriting(state, goal, at.as_ref(), rule.as_ref(), &with, smt);
         }
         Request::Calculate { goal, at } => {
             let (old, calculation) = subterm(state, goal, &at)?;
@@ -39,10 +43,21 @@ pub fn complete(request: Request, state: &ProofState, smt: &Smt) -> Result<Line,
             Step::Name { goal, name, at }
         }
         Request::Deduce { goal } => {
-            let directly = Step::Deduce { goal, unfold: Vec::new(), using: Vec::new() };
             state.goal(goal)?;
-            induction::deduction(state, goal, smt).unwrap_or(directly)
+            let directly = Step::Deduce { goal, unfold: Vec::new(), using: Vec::new() };
+            match induction::deduction(state, goal, smt).map_err(|shortfall| *shortfall) {
+                Ok(step) => induction::with_fewest_facts(state, step, smt),
+                Err(Shortfall { tried: Some(step), countermodel, .. }) => {
+                    return Err(StepError::NotFound(shortfall(
+                        state,
+                        &step,
+                        countermodel.as_ref(),
+                    )));
+                }
+                Err(Shortfall { refused, .. }) => refused.unwrap_or(directly),
+            }
         }
+        Request::Measure(ranks) => measure(state, ranks, smt)?,
     };
     Ok(Line::replay(state, [step], smt)?)
 }
@@ -65,6 +80,89 @@ fn new_name(state: &ProofState, goal: &Goal, term: &Term) -> Var {
     let relative = term.subterms().filter_map(Term::as_var).find(|var| var.sort == *term.sort());
     let like = relative.cloned().unwrap_or_else(|| Var::new("v", term.sort().clone()));
     state.fresh(&mut goal.names(), &like)
+}
+
+/// A lemma or hypothesis that does not fit as it is named may fit the other way round, and a lemma may
+/// have to be adopted first. Without a rule, they are tried after R.
+fn rewriting(
+    state: &ProofState,
+    goal: usize,
+    at: Option<&Position>,
+    rule: Option<&Rule>,
+    with: &Substitution,
+    smt: &Smt,
+) -> Result<Line, StepError> {
+    let refusal = match simplification(state, goal, at, rule, with, smt) {
+        Ok(step) if rule.is_some() || !is_naming(state, &step) => {
+            return Ok(Line::replay(state, [step], smt)?);
+        }
+        outcome => outcome,
+    };
+    let wanted = rule.map(|rule| fact_label(state, &rule.to_equation()));
+    let fits = |line: &Line| match line.steps().last() {
+        Some(Step::Simplify { at: own, rule, .. }) => {
+            let is_wanted = |wanted: &Option<String>| {
+                *wanted == fact_label(state, &rule.to_equation()) || line.steps().any(|step| matches!(step, Step::Adopt { rule, .. } if *wanted == fact_label(state, &rule.to_equation())))
+            };
+            at.is_none_or(|at| at == own) && wanted.as_ref().is_none_or(is_wanted)
+        }
+        _ => false,
+    };
+    let uses = if with.is_empty() && state.goal(goal).is_ok() {
+        tactics::uses(state, goal, smt)
+    } else {
+        Vec::new()
+    };
+    match uses.into_iter().find(fits) {
+        Some(line) => Ok(line),
+        None => Ok(Line::replay(state, [refusal?], smt)?),
+    }
+}
+
+/// Whether `step` only gives a calculation a name, which is the last resort.
+fn is_naming(state: &ProofState, step: &Step) -> bool {
+    let is_new = |goal: usize, var: &Var| !state.goals()[goal].vars().contains(var);
+    matches!(step, Step::Calculate { goal, result, .. } if result.as_var().is_some_and(|var| is_new(*goal, var)))
+}
+
+fn measure(state: &ProofState, ranks: Vec<(Term, Term)>, smt: &Smt) -> Result<Step, StepError> {
+    for (call, rank) in &ranks {
+        if !state.system().is_call(call) {
+            return Err(Refusal::NotACall(call.clone()).into());
+        }
+        if termination::rank(call, rank).is_none() {
+            return Err(not_found(&format!(
+                "{rank} is no measure of {call}\nWrite arithmetic on its arguments, or one argument that is data."
+            )));
+        }
+    }
+    let certificate = termination::with_ranks(state.system(), &ranks, smt).map_err(|failure| {
+        not_found(&format!("with this measure, termination is not proved: {failure}\nOn each round it must fall and be at least 0, or leave the round to another argument."))
+    })?;
+    Ok(Step::Measure { ranks, certificate })
+}
+
+/// The facts of the Deduce `step`, and the values for which they leave its goal open.
+fn shortfall(state: &ProofState, step: &Step, countermodel: Option<&Valuation>) -> String {
+    let Some(goal) = step.goal().map(|goal| &state.goals()[goal].equation) else {
+        return String::new();
+    };
+    let mut lines =
+        vec!["the sides are not shown equal by the constraint and these facts:".to_owned()];
+    lines.extend(deduction::facts(state, step).iter().map(|fact| format!("  {fact}")));
+    if lines.len() == 1 {
+        lines = vec!["the sides are not shown equal by the constraint, and no rule, lemma or hypothesis fits".into()];
+    }
+    let vars = goal.vars();
+    let values =
+        assignments(countermodel.into_iter().flatten().filter(|(var, _)| vars.contains(var)));
+    let when = if values.is_empty() { values } else { format!(" for {values}") };
+    lines.push(format!(
+        "They all hold{when} while {} and {} differ, as nothing more is known of the calls.",
+        goal.left, goal.right
+    ));
+    lines.push("`suggest` looks for the lemma that is missing.".into());
+    lines.join("\n")
 }
 
 /// Where nothing applies at `at` itself, the first subterm below it that simplifies is meant.

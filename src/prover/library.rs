@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Assignment, Solving};
-use crate::search::Plan;
+use crate::search::Options;
 use crate::session::{Statement, Verdict};
 use crate::syntax::Source;
 
@@ -32,7 +32,7 @@ pub fn prove(problem: &str, time_limit: Duration) -> Result<Answer, Error> {
     let name = statement.source.name.clone();
     let prepare = move |smt: &_| statement.read(smt).map(|problem| (statement, problem));
     let assignment = Assignment::plain(name, Box::new(prepare));
-    let solving = Solving::start(assignment, Plan::Default, time_limit, Arc::new(|| ()));
+    let solving = Solving::start(assignment, Options::default(), time_limit, Arc::new(|| ()));
     let solving = solving.map_err(|error| Error(format!("cannot start a thread: {error}")))?;
     let found = solving.wait().map_err(|error| Error(error.to_string()))?;
     let counterexample = found.counterexample.map(|counterexample| {

@@ -2,6 +2,7 @@
 
 mod complete;
 mod conclusion;
+mod invariant;
 pub mod library;
 mod open;
 pub mod programs;
@@ -13,6 +14,7 @@ mod worker;
 
 pub use complete::complete;
 pub use conclusion::{Conclusion, Queries};
+pub use invariant::{describe_loops, prove_by_invariants};
 pub use open::{load, open, start, start_on};
 pub use reapply::reapply;
 pub use runner::{Halt, Runner};

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::worker::{GRACE, Pending, Waker, Worker};
 use super::{Conclusion, Halt, Queries, query, start_on};
-use crate::search::{self, Options, Plan, Progress, Report, Scope};
+use crate::search::{self, Options, Progress, Report};
 use crate::session::{self, FailedSearch, NodeId, SearchTree, Session, Statement, Verdict};
 use crate::smt::{Deadline, Smt};
 use crate::system::{Problem, Query};
@@ -64,7 +64,7 @@ impl<E: From<session::Error> + Send + 'static> Solving<E> {
     /// `wake` is called when the work has ended.
     pub fn start(
         assignment: Assignment<E>,
-        plan: Plan,
+        options: Options,
         limit: Duration,
         wake: Waker,
     ) -> std::io::Result<Self> {
@@ -83,7 +83,7 @@ impl<E: From<session::Error> + Send + 'static> Solving<E> {
             }
             loop {
                 let found = prepared.and_then(|(statement, problem)| {
-                    Ok(solve(statement, problem, plan, smt, &shared)?)
+                    Ok(solve(statement, problem, options, smt, &shared)?)
                 });
                 match found.as_ref().ok().and_then(|found| review(found, smt)) {
                     Some(next) => prepared = next,
@@ -154,7 +154,7 @@ impl<E: From<session::Error> + Send + 'static> Solving<E> {
 fn solve(
     statement: Statement,
     problem: Arc<Problem>,
-    plan: Plan,
+    options: Options,
     smt: &Smt,
     news: &Mutex<News>,
 ) -> Result<Conclusion, session::Error> {
@@ -169,7 +169,7 @@ fn solve(
         started => started?,
     };
     read(news).session = Some(session.clone());
-    let (origin, options) = (session.current(), Options { plan, scope: Scope::AllGoals });
+    let origin = session.current();
     let tell = |progress| read(news).progress = Some(progress);
     let report = search::auto(session.state(), session.tests(), options, smt, &tell);
     let failure = failed_search(&report, origin);

@@ -7,7 +7,7 @@ use super::finding::Finding;
 use super::options::{Options, Plan, Progress, Scope};
 use super::refute::{self, Effort};
 use super::schedule;
-use super::{budget, summaries, tactics};
+use super::{budget, retell, summaries, tactics};
 use crate::kernel::checks::Property;
 use crate::kernel::{Flag, Line, ProofState, Status, Step};
 use crate::smt::Smt;
@@ -31,6 +31,7 @@ pub struct Report {
 struct Prover<'a> {
     line: Line,
     plan: Plan,
+    is_shown: bool,
     smt: &'a Smt,
     progress: &'a (dyn Fn(Progress) + Sync),
     agreeing_tests: usize,
@@ -44,8 +45,14 @@ pub fn auto(
     smt: &Smt,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Report {
-    let mut run =
-        Prover { line: Line::new(state), plan: options.plan, smt, progress, agreeing_tests: 0 };
+    let mut run = Prover {
+        line: Line::new(state),
+        plan: options.plan,
+        is_shown: options.is_shown,
+        smt,
+        progress,
+        agreeing_tests: 0,
+    };
     let diagnosis = run.close(options.scope, tests).err();
     let Prover { line, agreeing_tests, .. } = run;
     let diagnosis = diagnosis.filter(|_| !matches!(line.state().status(), Status::Disproved(_)));
@@ -77,7 +84,11 @@ impl Prover<'_> {
             match schedule::attack(state, first, self.plan, self.smt, self.progress) {
                 Ok(Finding::Proof { line, covers_all_choices }) => {
                     rests_on_choice |= !covers_all_choices;
-                    self.line.append(*line);
+                    let line = match self.is_shown {
+                        true => retell::retell(state, first, *line, self.smt),
+                        false => *line,
+                    };
+                    self.line.append(line);
                 }
                 Ok(Finding::Inputs(inputs)) => return Err(self.refuted(first, inputs)),
                 Err(attempts) => {
@@ -196,8 +207,13 @@ impl Prover<'_> {
 
 /// The equations that `line` brings in, other than goals that `start` already has.
 fn lemmas(start: &ProofState, line: &Line) -> Vec<Equation> {
-    let brought = line.steps().flat_map(|step| match step {
+    let steps = line.steps().collect_vec();
+    let brought = steps.iter().enumerate().flat_map(|(index, step)| match step {
         Step::Postulate { equations } | Step::Lemma { equations } => equations.as_slice(),
+        // That is only arithmetic.
+        Step::Generalize { .. } if matches!(steps.get(index + 1), Some(Step::EqDelete { .. })) => {
+            &[]
+        }
         Step::Generalize { to, .. } => std::slice::from_ref(to),
         _ => &[],
     });

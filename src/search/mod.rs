@@ -13,6 +13,7 @@ mod options;
 mod paper;
 mod race;
 pub mod refute;
+pub mod retell;
 mod schedule;
 #[cfg(test)]
 mod soundness_tests;
@@ -23,4 +24,4 @@ pub mod termination;
 pub use auto::{Report, auto};
 pub use options::{Options, Plan, Progress, Scope};
 pub use race::STACK_BYTES;
-pub use schedule::suggestions;
+pub use schedule::advice;

@@ -22,6 +22,8 @@ pub enum Scope {
 pub struct Options {
     pub plan: Plan,
     pub scope: Scope,
+    /// Whether someone will read the proof, which is then worth retelling.
+    pub is_shown: bool,
 }
 
 /// What the prover is doing now.

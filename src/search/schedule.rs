@@ -1,10 +1,8 @@
 //! Which method works on a goal when.
 
-use itertools::Itertools;
-
 use super::diagnosis::Attempts;
 use super::finding::Finding;
-use super::induction::{self, Stage};
+use super::induction::{self, Advice, Stage};
 use super::race::race;
 use super::refute::{self, Effort};
 use super::{Plan, Progress, Scope, budget, paper, tactics};
@@ -17,6 +15,8 @@ use crate::term::Term;
 enum Attack {
     /// Deletion, after EQ-deletion if that is needed.
     Closing,
+    /// Rewriting with the lemmas and hypotheses that the state has.
+    Chain,
     /// For goals whose calls are ground.
     Evaluation,
     Testing,
@@ -28,7 +28,9 @@ enum Attack {
 /// Methods in turn, each with the work that it may take.
 type Lane = &'static [(Attack, Work)];
 
-/// For a derivation that has hypotheses, which only the paper's strategy can use.
+/// For a state that has lemmas or hypotheses.
+const WITH_FACTS: Lane = &[(Attack::Chain, budget::CLOSING)];
+/// For a derivation whose hypotheses are oriented, as the paper's strategy needs them.
 const SEQUEL: Lane = &[(Attack::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_PAPER)];
 const OPENING: Lane = &[
     (Attack::Closing, budget::CLOSING),
@@ -70,7 +72,13 @@ pub(super) fn attack(
 ) -> Result<Finding, Box<Attempts>> {
     let (target, mut attempts) = (Siege { state, goal, progress }, Box::default());
     let sequel = if state.oriented_hypotheses().is_empty() { &[] } else { SEQUEL };
-    let first = if plan == Plan::Paper { PAPER_LANE.to_vec() } else { [sequel, OPENING].concat() };
+    let has_facts = !state.hypotheses().is_empty() || !state.theorems().is_empty();
+    let with_facts = if has_facts { WITH_FACTS } else { &[] };
+    let first = if plan == Plan::Paper {
+        PAPER_LANE.to_vec()
+    } else {
+        [with_facts, sequel, OPENING].concat()
+    };
     if let Some(finding) = target.run(&first, &mut attempts, smt) {
         return Ok(finding);
     }
@@ -118,6 +126,9 @@ impl Siege<'_> {
                 smt.until(slice, || tactics::close(&mut line, self.goal, smt)).ok()?;
                 Some(Finding::proof(line))
             }
+            Attack::Chain => Some(Finding::proof(
+                smt.until(slice, || tactics::chain(&line, self.goal, smt))?.closed,
+            )),
             Attack::Evaluation => {
                 let places = self.equation().places().map(|(_, term)| term);
                 let unfold: Vec<Term> =
@@ -164,23 +175,20 @@ impl Siege<'_> {
     }
 }
 
-/// Lemmas that may help with a goal: proved loop invariants, and then the pool's conjectures.
-pub fn suggestions(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> {
+/// Where induction on a goal gets stuck, and the lemmas that would help.
+pub fn advice(state: &ProofState, goal: usize, smt: &Smt) -> Advice {
     if goal >= state.goals().len() {
-        return Vec::new();
+        return Advice::default();
     }
     let (target, mut attempts) = (Siege { state, goal, progress: &|_| () }, Attempts::default());
-    let mut found = Vec::new();
+    let mut invariants = Vec::new();
     if let Some(Finding::Proof { line, .. }) = target.run(ADVICE, &mut attempts, smt) {
-        let postulated = line.steps().filter_map(|step| match step {
-            Step::Postulate { equations } => Some(equations),
-            _ => None,
-        });
-        found.extend(postulated.flatten().cloned());
+        for step in line.steps() {
+            if let Step::Postulate { equations } = step {
+                invariants.extend(equations.iter().cloned());
+            }
+        }
     }
-    smt.within(budget::SUGGESTION, || {
-        induction::conjecture(state, goal, &mut attempts.induction, smt)
-    });
-    target.apply(Attack::Paper(budget::SHORT_PAPER_NODES), budget::SUGGESTION, &mut attempts, smt);
-    found.into_iter().chain(attempts.induction.suggestions(state)).unique().collect()
+    target.apply(Attack::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_PAPER, &mut attempts, smt);
+    induction::advise(state, goal, invariants, &mut attempts.induction, smt)
 }

@@ -44,6 +44,9 @@ pub enum StepError {
     /// The text is not a command.
     #[error("{0}")]
     Unreadable(String),
+    /// A term in it cannot be read.
+    #[error("{}", .0.to_string().trim_start_matches("error: "))]
+    Syntax(Box<SyntaxError>),
     /// The search that completes a short form found nothing.
     #[error("{0}")]
     NotFound(String),
@@ -69,7 +72,6 @@ impl From<Refusal> for StepError {
 
 impl From<SyntaxError> for StepError {
     fn from(error: SyntaxError) -> Self {
-        let text = error.to_string();
-        Self::Unreadable(text.strip_prefix("error: ").unwrap_or(&text).into())
+        Self::Syntax(Box::new(error))
     }
 }

@@ -108,7 +108,7 @@ fn what(refusal: &Refusal) -> String {
         AlreadyComplete => "the flag is already COMPLETE".into(),
         NewGoal(goal) => format!("{goal} was not a goal when the flag was last COMPLETE"),
         AlreadyHolds(property) => {
-            format!("there is no need to assume {property}")
+            format!("there is no need: {property} is proved or assumed already")
         }
         BadSummaries(failure) => format!("the summaries do not hold: {failure}"),
         TooLateToRestrict => {
@@ -169,6 +169,9 @@ fn advice(refusal: &Refusal) -> Option<String> {
             Condition::NeverApplies => return None,
             Condition::Calculation => "Leave out `to ...` to have the result calculated.",
         },
+        Unproved { property: Property::Termination, .. } => {
+            "`measure f(x, y) = y - x` proposes a number that falls. `assume termination` goes on, but then the verdict is MAYBE."
+        }
         Unproved { property, .. } => {
             let name = property_name(*property);
             return Some(format!("`assume {name}` goes on, but then the verdict is MAYBE."));

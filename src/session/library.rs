@@ -30,6 +30,7 @@ pub const PROBLEMS: &[BuiltIn] = built_in![
     "factorial",
     "factorial-wrong",
     "exercise-append",
+    "reverse-twice",
     "gauss",
     "base-cases",
     "fibonacci",

@@ -1,6 +1,7 @@
 //! The history tree, saving, replay and export.
 
 mod attempts;
+pub mod deduction;
 mod error;
 mod explain;
 pub mod export;
@@ -175,20 +176,49 @@ impl Session {
         self.search.as_deref()
     }
 
+    /// The failed search, unless the person has gone on or back since.
+    pub fn recent_search(&self) -> Option<&FailedSearch> {
+        let search = self.search()?;
+        let mut later =
+            self.steps_since(search.origin)?.into_iter().map(|id| self.node(id)).enumerate();
+        later
+            .all(|(index, node)| &*node.via == "auto" && (index == 0 || node.continues))
+            .then_some(search)
+    }
+
+    /// The nodes after `id` up to the current one, if it is on the way there.
+    pub fn steps_since(&self, id: NodeId) -> Option<Vec<NodeId>> {
+        let path = self.path();
+        Some(path[path.iter().position(|own| *own == id)? + 1..].to_vec())
+    }
+
     pub fn record_search(&mut self, search: FailedSearch) {
         self.search = Some(Arc::new(search));
     }
 
     /// Adds `line` below `from`, reusing steps that were taken there before, and returns its end.
     pub fn graft(&mut self, from: NodeId, line: Line, via: &str) -> NodeId {
+        self.graft_in_parts(from, line, via, |_, _| true)
+    }
+
+    /// As [`graft`](Self::graft), with a command of its own wherever two steps are not `joined`.
+    pub fn graft_in_parts(
+        &mut self,
+        from: NodeId,
+        line: Line,
+        via: &str,
+        joined: fn(&Step, &Step) -> bool,
+    ) -> NodeId {
         let via = Name::from(via);
-        line.into_steps().enumerate().fold(from, |parent, (index, (step, state))| {
+        line.into_steps().fold(from, |parent, (step, state)| {
+            let before = self.node(parent).step.as_ref().filter(|_| parent != from);
+            let continues = before.is_some_and(|before| joined(before, &step));
             let is_same = |id: &&NodeId| {
                 let known = self.node(**id);
                 known.step.as_ref() == Some(&step) && known.via == via
             };
             let known = self.children(parent).iter().find(is_same).copied();
-            known.unwrap_or_else(|| self.add(parent, step, state, via.clone(), index > 0))
+            known.unwrap_or_else(|| self.add(parent, step, state, via.clone(), continues))
         })
     }
 
@@ -250,6 +280,25 @@ impl Session {
         self.entries[self.current].redo.inspect(|child| self.move_to(*child, *child)).is_some()
     }
 
+    /// Takes the next move of a proof that `auto` has found from here, if it is on the selected goal.
+    pub fn follow_auto(&mut self) -> bool {
+        let next = |session: &Self| {
+            let node = session.node(session.entries[session.current].redo?);
+            node.step.clone().filter(|_| &*node.via == "auto")
+        };
+        let Some(mut last) = next(self).filter(|step| {
+            step.goal().is_none_or(|goal| goal == self.selected) || self.selected == 0
+        }) else {
+            return false;
+        };
+        while self.redo()
+            && let Some(step) = next(self).filter(|step| is_one_move(&last, step))
+        {
+            last = step;
+        }
+        true
+    }
+
     /// Takes back all steps of the last command.
     pub fn undo_command(&mut self) -> bool {
         while self.node(self.current).continues {
@@ -266,4 +315,11 @@ impl Session {
         }
         moved
     }
+}
+
+/// Whether a paper would give `step` and the `next` as one.
+pub fn is_one_move(step: &Step, next: &Step) -> bool {
+    let simplifies = |step: &Step| matches!(step, Step::Simplify { .. } | Step::Calculate { .. });
+    let is_pair = matches!((step, next), (Step::EqDelete { .. }, Step::Delete { .. }));
+    step.goal() == next.goal() && (is_pair || simplifies(step) && simplifies(next))
 }

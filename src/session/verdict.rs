@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Session, assignments};
 use crate::kernel::checks::Property;
 use crate::kernel::{ProofState, Status};
-use crate::system::Counterexample;
+use crate::system::{Counterexample, Equation};
 
 /// The answer to a problem.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -44,6 +44,22 @@ impl Session {
             Status::Disproved(_) => Verdict::No,
             Status::Open | Status::ProvedIf(_) | Status::DisprovedIf(_) => Verdict::Maybe,
         }
+    }
+
+    /// The goals of the problem that are proved, each by its number.
+    pub fn solved(&self) -> Vec<String> {
+        let state = self.state();
+        let is_sound = self.objection().is_none()
+            && state.assumptions().is_empty()
+            && Property::RESTRICTIONS.iter().all(|property| state.properties().holds(*property));
+        let is_theorem =
+            |goal: &Equation| state.theorems().iter().any(|known| known.equation == *goal);
+        let solved = self
+            .problem()
+            .goals()
+            .iter()
+            .positions(|goal| self.verdict() == Verdict::Yes || is_sound && is_theorem(goal));
+        solved.map(|index| (index + 1).to_string()).collect()
     }
 
     /// What the verdict means, or why it is MAYBE.

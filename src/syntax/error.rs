@@ -149,6 +149,11 @@ impl SyntaxError {
         }
     }
 
+    /// The text around the fault, and the bytes of it that are marked.
+    pub fn excerpt(&self) -> Option<(&str, Range<usize>)> {
+        self.place.as_ref().map(|place| (place.excerpt.as_str(), place.marked.clone()))
+    }
+
     /// The same on one line, for a status bar or JSON.
     pub fn summary(&self) -> String {
         let place = match (&self.file, &self.place) {

@@ -149,3 +149,31 @@ fn an_exercise_notices_a_changed_problem_or_a_forbidden_auto() {
         assert!(run.status == 2 && run.stderr.contains(complaint), "{run:?}");
     }
 }
+
+#[test]
+fn a_folder_of_hand_ins_gives_a_row_for_each() {
+    let folder = Folder::new();
+    let done = text("sessions/base-cases.json");
+    std::fs::create_dir_all(folder.path("in/late")).unwrap();
+    for (name, content) in
+        [("in/=a.json", &done[..]), ("in/late/b.json", &done[..90]), ("in/notes.txt", "")]
+    {
+        std::fs::write(folder.path(name), content).unwrap();
+    }
+    let run = rewind(&["check", &folder.path("in"), "sessions/factorial-wrong.json", "--csv"]);
+    let rows: Vec<&str> = run.stdout.lines().collect();
+    assert_eq!((run.status, rows.len(), rows[0]), (2, 4, "file,verdict,solved,detail"), "{run:?}");
+    assert!(
+        rows[1].contains(",YES,1 of 1,")
+            && rows[2].contains(",ERROR,,")
+            && rows[3].contains(",NO,0 of 1,")
+    );
+    let run = rewind(&[
+        "check",
+        &folder.path("in"),
+        "--json",
+        "--exercise",
+        "problems/exercise-append.ctrs",
+    ]);
+    assert_eq!(run.stdout.matches(r#""verdict":"ERROR""#).count(), 2, "{run:?}");
+}

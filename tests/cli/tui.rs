@@ -234,3 +234,47 @@ fn suspending_gives_the_terminal_back_to_the_shell() {
         assert!(shell.ends().success());
     }
 }
+
+/// Types `keys` at 80×24, and checks the saved proof. Only lemmas are typed as text.
+fn proves_by_hand(problem: &str, keys: &str) {
+    let folder = Folder::new();
+    let mut tui = Terminal::start(&folder, &[&format!("{ROOT}/{problem}")]);
+    tui.shows("1 goal").keys(keys).shows("PROVED").keys(":save done.json\rq");
+    assert!(tui.ends().success());
+    assert_eq!(rewind(&["check", &folder.path("done.json")]).status, 0);
+    assert!(!std::fs::read_to_string(folder.path("done.json")).unwrap().contains("\"auto\""));
+}
+
+#[test]
+fn plus_commutes_by_hand() {
+    let keys = "Lplus(x, z) -><- x\reccLplus(x, s(y)) -><- s(plus(x, y))\reccecc";
+    proves_by_hand("tests/problems/commutes.ctrs", keys);
+}
+
+#[test]
+fn reversing_twice_by_hand() {
+    let keys = "ecLreverse(append(xs, cons(x, nil))) -><- cons(x, reverse(xs))\reccc";
+    proves_by_hand("problems/reverse-twice.ctrs", keys);
+}
+
+#[test]
+fn insertion_sort_sorts_by_hand() {
+    let keys = "ecLsorted(ins(x, xs)) -><- true [sorted(xs)]\recccc";
+    proves_by_hand("tests/problems/isort-sorted.ctrs", keys);
+}
+
+#[test]
+fn the_compiler_by_hand() {
+    let keys = "Lrun(cat(p, q), st) -><- run(q, run(p, st))\reccLrun(comp(e), st) -><- on(ev(e), st)\recccc";
+    proves_by_hand("tests/problems/compiler.ctrs", keys);
+}
+
+#[test]
+fn an_invariant_in_c_fails_on_a_path_with_values_or_gives_the_proof() {
+    let (folder, file) = (Folder::new(), format!("{ROOT}/problems/c/int-11-peasant-multiply.c"));
+    let (left, right) = (format!("{file}:left"), format!("{file}:right"));
+    let mut tui = Terminal::start(&folder, &["equiv", &left, &right, "--pre", "b >= 0", "--tui"]);
+    tui.shows("1 goal").keys("I7: product == a * i + 1\r").shows("fails on the way into the loop");
+    tui.keys("I7: product == i\r").shows("fails after a round").shows("then at int-11");
+    tui.keys("I7: product == a * i; 15: product + a * b == old(a) * old(b)\r").shows("PROVED");
+}

@@ -71,6 +71,11 @@ impl Function {
     }
 }
 
+/// An expression that uses no macro and no type.
+pub fn bare_expression(text: &str) -> Result<Node> {
+    tree::expression(&lexer::tokens(text))
+}
+
 impl Unit {
     /// `library` supplies the standard type names.
     pub fn read(source: &Source, library: Option<&Unit>, options: &Preprocessing) -> Result<Self> {

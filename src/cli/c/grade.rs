@@ -14,6 +14,7 @@ use super::groups::Groups;
 use super::options::{Comparison, Meaning, Target};
 use super::verdict::{Subject, Verdict};
 use crate::c::{self, Call, Inquiry, Question, Settings};
+use crate::cli::output::csv_line;
 use crate::cli::prove::{Flags, json_of_failure, solve_all, summary};
 use crate::cli::{Exit, Failure, print, warn};
 use crate::prover::programs::{Effort, Judge};
@@ -88,7 +89,13 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         args.submissions.iter().cloned().zip(&names).map(task).unzip();
     let shared = own.assumptions;
     let width = names.iter().map(|name| name.width()).chain([COLUMNS[0].len()]).max().unwrap_or(0);
-    let line = |row: [&str; 4]| if args.csv { csv_line(row) } else { table_line(row, width) };
+    let line = |row: [&str; 4]| {
+        if args.csv {
+            csv_line(&[row[0], row[1], row[2], &one_line(row[3])])
+        } else {
+            table_line(row, width)
+        }
+    };
     if !args.flags.json {
         print(&line(COLUMNS))?;
     }
@@ -185,17 +192,4 @@ fn table_line([file, verdict, seconds, detail]: [&str; 4], width: usize) -> Stri
         one_line(detail)
     );
     line.trim_end().to_owned() + "\n"
-}
-
-fn csv_line([file, verdict, seconds, detail]: [&str; 4]) -> String {
-    // A spreadsheet would run a cell that starts like a formula.
-    let as_text = |cell: &str| match cell.trim_start().starts_with(['=', '+', '-', '@']) {
-        true => format!("'{cell}"),
-        false => cell.to_owned(),
-    };
-    let mut bytes = Vec::new();
-    let written = csv::Writer::from_writer(&mut bytes)
-        .write_record([file, verdict, seconds, &one_line(detail)].map(as_text));
-    written.expect("writing to memory succeeds");
-    String::from_utf8_lossy(&bytes).into_owned()
 }

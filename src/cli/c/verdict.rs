@@ -9,6 +9,7 @@ use crate::kernel::checks::Property;
 use crate::prover::Conclusion;
 use crate::prover::programs::{Judgement, Remark, Topic};
 use crate::session::{self, Session};
+use crate::term::Symbol;
 
 /// A reason names at most this many lines.
 const MOST_PLACES: usize = 4;
@@ -72,11 +73,18 @@ fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
     let names = names.map(|word| word.trim_end_matches(|c: char| !c.is_alphanumeric() && c != '_'));
     let symbols = names.filter_map(|name| system.symbol(name)).collect_vec();
     symbols.first().filter(|_| session.state().status() == Status::Open)?;
-    let lines = symbols.iter().filter_map(|symbol| {
-        system.rules_for(symbol).filter_map(|rule| rule.source.as_ref()).min_by_key(|at| at.line)
-    });
-    let places =
-        lines.map(|at| format!("{}:{}", at.file, at.line)).unique().take(MOST_PLACES).join(", ");
+    let place = |symbol: &&Symbol| {
+        let rules = || system.rules_for(symbol);
+        let at = rules().filter_map(|rule| rule.source.as_ref()).min_by_key(|at| at.line)?;
+        let rounds = rules().filter(|rule| rule.right.head() == rule.left.head());
+        let pairs = rounds.flat_map(|rule| rule.left.args().iter().zip(rule.right.args()));
+        let changing = pairs.filter(|(old, new)| old != new).filter_map(|(old, _)| old.as_var());
+        Some(match changing.unique().take(MOST_PLACES).join(", ") {
+            none if none.is_empty() => format!("{}:{}", at.file, at.line),
+            some => format!("{}:{} (where {some} can change)", at.file, at.line),
+        })
+    };
+    let places = symbols.iter().filter_map(place).unique().take(MOST_PLACES).join(", ");
     let missing = match session.state().properties().holds(Property::Termination) {
         true => "no proof or failing input was found",
         false => "no proof was found that the code always ends",
@@ -84,7 +92,7 @@ fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
     let places =
         if places.is_empty() { places } else { format!("; the search stopped at {places}") };
     let when = if reason.starts_with("the time limit") { " within the time limit" } else { "" };
-    Some(format!("{missing}{when}{places}; --tui shows the open goal"))
+    Some(format!("{missing}{when}{places}; --tui shows the open goal, and takes a loop invariant"))
 }
 
 impl Verdict {

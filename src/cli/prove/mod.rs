@@ -18,7 +18,7 @@ pub use pool::solve_all;
 use super::input::read_problem;
 use super::{Exit, Failure, Input, print};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
-use crate::search::Plan;
+use crate::search::{Options, Plan};
 use crate::smt::Smt;
 use crate::{prover, syntax};
 
@@ -87,11 +87,12 @@ impl Flags {
         self.timeout.unwrap_or(DEFAULT_TIME_LIMIT)
     }
 
-    fn plan(&self) -> Plan {
-        match self.strategy {
+    fn options(&self) -> Options {
+        let plan = match self.strategy {
             Strategy::Default => Plan::Default,
             Strategy::Paper => Plan::Paper,
-        }
+        };
+        Options { plan, is_shown: self.save.is_some(), ..Options::default() }
     }
 }
 

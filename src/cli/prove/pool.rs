@@ -40,7 +40,8 @@ pub fn solve_all(
                 break answer;
             }
             for (index, task) in waiting.by_ref().take(usize::from(flags.jobs) - running.len()) {
-                let solving = Solving::start(task, flags.plan(), flags.time_limit(), wake.clone());
+                let solving =
+                    Solving::start(task, flags.options(), flags.time_limit(), wake.clone());
                 running.insert(
                     index,
                     solving.map_err(|error| format!("cannot start a thread: {error}"))?,

@@ -100,3 +100,20 @@ fn no_name_meets_a_variable_of_the_kernel() {
     let equations = vec![Equation::new(internal(), Term::int(0), Term::bool(true))];
     refused!(proof, Step::Postulate { equations }, Refusal::CannotBeWritten(_));
 }
+
+#[test]
+fn measure_takes_a_certificate_for_rules_that_had_none() {
+    let measure = |certificate| Step::Measure { ranks: Vec::new(), certificate };
+    let mut proof = start(SUM, "sum(n) -><- sum(n)");
+    let certificate = proof.state.certificate().unwrap();
+    refused!(proof, measure(certificate.clone()), Refusal::AlreadyHolds(_));
+    refused!(
+        start(ENDLESS, "down(n) -><- 0"),
+        measure(certificate.clone()),
+        Refusal::MayNotTerminate(_)
+    );
+    let problem = proof.state.problem().clone();
+    proof.state = ProofState::start(problem, Default::default(), &proof.smt).unwrap();
+    refused!(proof, measure(Default::default()), Refusal::MayNotTerminate(_));
+    assert_eq!(proof.take(measure(certificate)).take(DELETE).state.status(), Status::Proved);
+}

@@ -12,6 +12,8 @@ pub const LARGEST_CALL: usize = 80;
 pub const MOST_SHAPES: usize = 5;
 /// Terms that one term may equal; matching tries them all at each level.
 pub const MOST_VIEWS: usize = 10;
+/// Below so many levels of a pattern, terms are taken as they are.
+pub const VIEWED_LEVELS: usize = 3;
 /// For one pattern and one call. The first are the closest.
 pub const MOST_MATCHES: usize = 8;
 /// More would bury the cause that a person looks for.

@@ -84,12 +84,26 @@ pub const LAST_INPUT_PATIENCE: Work = SECOND;
 /// There are many paths, and any one of them is unlikely to hold the counterexample.
 pub const PATH_PATIENCE: Work = 150 * MILLISECOND;
 
+// Retelling a proof for people. It is a courtesy, so the proof stays as it is where this takes long.
+
+pub const RETELLING: Work = 3 * SECOND;
+/// One deduction as cases and chains, and again for doing without some of its facts.
+pub const RETELLING_A_CASE: Work = 300 * MILLISECOND;
+
 // While a person waits.
 
 /// A list that comes late is worse than one that lacks a hard move.
 pub const MOVE_PATIENCE: Work = 500 * MILLISECOND;
 /// For each source of suggested lemmas.
 pub const SUGGESTION: Work = 2 * SECOND;
+/// The termination argument for a lemma that might help. Those that are found at all are found at once.
+pub const ADOPTION: Work = 100 * MILLISECOND;
+/// For each suggested lemma, the try at proving it.
+pub const SUGGESTED_PROOF: Work = 400 * MILLISECOND;
+/// Symbols in a lemma that a person will still read, beyond those of the goal.
+pub const LARGEST_SUGGESTION: usize = 40;
+/// More do not fit on a screen, and each is tested and tried.
+pub const SUGGESTED_LEMMAS: usize = 9;
 /// Moves, generalizations or lemmas for one goal. Later advice waits behind it.
 pub const ADVICE: Work = 10 * SECOND;
 /// Each open goal and each typed equation gets one, so none may hold up the rest.

@@ -25,3 +25,17 @@ pub const MOST_SIMPLIFICATIONS: usize = 400;
 pub const LARGEST_SIMPLIFIED_GOAL: usize = 2_000;
 /// A straight run does larger calculations at once, so that its goals stay small.
 pub const LARGEST_STRAIGHT_CALCULATION: usize = 24;
+
+// Chains of equalities, for which a person is usually waiting.
+
+/// Goals that the lemmas are tried on. Commutativity and associativity alone give many more.
+pub const CHAIN_GOALS: usize = 60;
+/// Uses of lemmas and hypotheses in one chain. A textbook step case has two to four.
+pub const LONGEST_CHAIN: usize = 8;
+/// The condition of a lemma may need a lemma with a condition, and that one a hypothesis.
+pub const NESTED_CONDITIONS: usize = 2;
+/// Lemmas that lead downhill for longer feed each other.
+pub const USES_IN_A_ROW: usize = 24;
+/// Each split repeats the search in every case.
+pub const SPLITS_TRIED: usize = 3;
+pub const NESTED_CASES: usize = 3;

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::search::budget::lemmas::{MOST_MATCHES, MOST_VIEWS};
+use crate::search::budget::lemmas::{MOST_MATCHES, MOST_VIEWS, VIEWED_LEVELS};
 use crate::system::Equation;
 use crate::term::{Int, Op, Sort, Substitution, Term};
 use crate::theory::{Polynomial, simplify};
@@ -46,16 +46,26 @@ impl Views {
 
     /// The ways to extend `start` so that `pattern` becomes `call`, whose root it must have.
     pub fn matches(&self, pattern: &Term, call: &Term, start: &Match) -> Vec<Match> {
+        self.matches_within(pattern, call, start, VIEWED_LEVELS)
+    }
+
+    fn matches_within(
+        &self,
+        pattern: &Term,
+        call: &Term,
+        start: &Match,
+        levels: usize,
+    ) -> Vec<Match> {
         if pattern.head() != call.head() || pattern.args().len() != call.args().len() {
             return Vec::new();
         }
         pattern.args().iter().zip(call.args()).fold(vec![start.clone()], |found, (part, arg)| {
-            let extended = found.iter().flat_map(|so_far| self.part(part, arg, so_far));
+            let extended = found.iter().flat_map(|so_far| self.part(part, arg, so_far, levels));
             extended.take(MOST_MATCHES).collect()
         })
     }
 
-    fn part(&self, pattern: &Term, term: &Term, start: &Match) -> Vec<Match> {
+    fn part(&self, pattern: &Term, term: &Term, start: &Match, levels: usize) -> Vec<Match> {
         let mut found = start.clone();
         match pattern.as_var().map(|var| (var, start.with.get(var))) {
             Some((var, None)) => found.with.insert(var.clone(), term.clone()),
@@ -66,8 +76,10 @@ impl Views {
                 }
             }
             None if pattern.symbol().is_some() => {
-                let views = self.of(term);
-                return views.iter().flat_map(|v| self.matches(pattern, v, start)).collect();
+                let views = if levels > 0 { self.of(term) } else { vec![term.clone()] };
+                let below =
+                    |view| self.matches_within(pattern, view, start, levels.saturating_sub(1));
+                return views.iter().flat_map(below).collect();
             }
             _ => found.loose.push((pattern.clone(), term.clone())),
         }

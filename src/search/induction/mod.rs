@@ -1,6 +1,7 @@
 //! Induction on evaluation. Sources put tested conjectures into one pool, and the engine proves a
 //! conjecture once a stuck case is known to need it.
 
+mod advice;
 mod cases;
 mod engine;
 mod facts;
@@ -15,17 +16,23 @@ mod tests;
 
 use itertools::Itertools;
 
-pub use stuck::StuckCase;
+pub use advice::{Advice, Obstacle, Standing, Suggestion};
+pub use sources::loops::{
+    Breach, Invariant, Objection, Witness, prove_with as prove_by_invariants,
+};
+pub use stuck::{Shortfall, StuckCase};
 
 use super::finding::Finding;
 use super::{budget, summaries};
 use crate::kernel::{Line, ProofState, Step};
 use crate::search::budget::lemmas::MOST_STUCK_CASES;
-use crate::smt::{Deadline, Smt};
+use crate::smt::{Deadline, Smt, Validity};
 use crate::system::Equation;
+use crate::term::Term;
 use cases::Case;
 use engine::Unfolding::{Ample, Sparing};
 use engine::{Engine, Limits, Round};
+use facts::Facts;
 use pool::{Inspiration, Pool};
 use recursion::Recursion;
 use sources::loops::{self, Breadth};
@@ -83,16 +90,6 @@ impl Record {
         other.stuck.into_iter().for_each(|stuck| self.note(stuck));
     }
 
-    /// The conjectures that are not theorems of `state`: first those that a stuck case needs.
-    pub fn suggestions(&self, state: &ProofState) -> Vec<Equation> {
-        let wanted = self.stuck.iter().flat_map(|stuck| &stuck.wanted);
-        let all = wanted.chain(self.pool.conjectures()).map(|conjecture| &conjecture.equation);
-        let is_new = |new: &&Equation| {
-            state.theorems().iter().all(|known| !known.equation.is_variant_of(new))
-        };
-        all.unique_by(|equation| pool::canonical(equation)).filter(is_new).cloned().collect()
-    }
-
     fn note(&mut self, stuck: StuckCase) {
         match self.stuck.iter_mut().find(|old| old.way == stuck.way && old.case == stuck.case) {
             Some(old) if stuck.wanted.is_empty() && !old.wanted.is_empty() => {}
@@ -139,9 +136,15 @@ pub fn attempt(
     let recursion = Recursion::of(state.system(), goal);
     let limits = if stage == Stage::WithoutLemmas { HASTY } else { PATIENT };
     let mut engine = Engine::new(state, &recursion, limits, record, smt).preferring(offered);
+    let has_hypotheses = state.hypotheses().iter().any(|known| !known.is_adopted());
     let run = |engine: &mut Engine, line: &Line, rounds: &[Round]| {
-        let script = smt.until(slice.clone(), || engine.prove(goal, rounds))?;
-        script.replay(line, index, smt).ok()
+        let own =
+            Case::at(line.state(), index).filter(|_| has_hypotheses && state.fits_evaluation(smt));
+        let mut prove = |own| smt.until(slice.clone(), || engine.prove(goal, own, rounds));
+        let script = prove(own.as_ref())?;
+        let replayed = script.replay(line, index, smt).ok();
+        // The engine does not see a circle among the hypotheses, but the kernel does.
+        replayed.or_else(|| script.is_sequel.then(|| prove(None)?.replay(line, index, smt).ok())?)
     };
     let with_summaries = || {
         let (line, mut apart) = (summarized()?, Record::default());
@@ -165,22 +168,61 @@ pub fn attempt(
     proof.map(Finding::proof)
 }
 
-/// A Deduce step that closes the goal, with its unfoldings and instances chosen.
-pub fn deduction(state: &ProofState, goal: usize, smt: &Smt) -> Option<Step> {
-    let case = Case::at(state, goal)?;
-    let recursion = Recursion::of(state.system(), &case.goal().equation);
-    let facts =
-        Engine::new(state, &recursion, PATIENT, &mut Record::default(), smt).deduce(&case)?;
-    let step = facts.into_step(goal);
-    state.apply(&step, smt).is_ok().then_some(step)
+/// A Deduce step that closes the goal, with its unfoldings and instances chosen, or else the facts that
+/// fell short.
+pub fn deduction(state: &ProofState, goal: usize, smt: &Smt) -> Result<Step, Box<Shortfall>> {
+    let case = Case::at(state, goal).ok_or_else(Box::default)?;
+    let (recursion, mut record) =
+        (Recursion::of(state.system(), &case.goal().equation), Record::default());
+    let mut engine = Engine::new(state, &recursion, PATIENT, &mut record, smt);
+    let facts = engine.deduce(&case).ok_or_else(|| engine.shortfall(goal))?;
+    let (step, is_accepted) = (facts.into_step(goal), |step: &Step| state.apply(step, smt).is_ok());
+    let step = if is_accepted(&step) { step } else { with_fewest_facts(state, step, smt) };
+    if is_accepted(&step) {
+        Ok(step)
+    } else {
+        Err(Box::new(Shortfall { refused: Some(step), ..Shortfall::default() }))
+    }
 }
 
-/// Puts into the pool what the sources make of the goal as it stands, and proves none of it.
-pub fn conjecture(state: &ProofState, goal: usize, record: &mut Record, smt: &Smt) {
-    if let Some(case) = Case::at(state, goal) {
-        let recursion = Recursion::of(state.system(), &case.goal().equation);
-        let mut guesser = sources::laws::Guesser::new(state.system(), &recursion, smt);
-        record.pool.offer(guesser.about(&case.goal().equation).iter().cloned());
-        record.pool.offer(guesser.for_case(&case));
-    }
+/// `claim` with the functions in its constraint written out, if rules without guards remove them all.
+pub fn with_plain_constraint(state: &ProofState, claim: &Equation) -> Equation {
+    let plain = || Recursion::of(state.system(), claim).plain_form(&claim.constraint);
+    let constraint = (!claim.constraint.is_theory()).then(plain).filter(Term::is_theory);
+    Equation { constraint: constraint.unwrap_or_else(|| claim.constraint.clone()), ..claim.clone() }
+}
+
+/// The Deduce `step` without the facts that it can do without. The kernel may accept only that.
+pub fn with_fewest_facts(state: &ProofState, step: Step, smt: &Smt) -> Step {
+    let Step::Deduce { goal, unfold, using } = step else { return step };
+    let (mut facts, equation) = (Facts { unfold, using }, &state.goals()[goal].equation);
+    let suffice = |fewer: &Facts| smt.decide(&fewer.claim(state, equation)) == Validity::Valid;
+    let is_accepted = |facts: &Facts| state.apply(&facts.clone().into_step(goal), smt).is_ok();
+    let all = facts.clone();
+    let trim = || {
+        for index in (0..facts.len()).rev().take_while(|_| !smt.must_stop()) {
+            let fewer = facts.without(index);
+            if suffice(&fewer) {
+                facts = fewer;
+            }
+        }
+    };
+    smt.within(budget::RETELLING_A_CASE, || smt.with_patience(budget::TRIMMING_PATIENCE, trim));
+    // An unfolding may be needed only to show that an instance is smaller.
+    let unfolded = Facts { unfold: all.unfold.clone(), using: facts.using.clone() };
+    [facts, unfolded].into_iter().find(is_accepted).unwrap_or(all).into_step(goal)
+}
+
+/// Where induction on the goal gets stuck, and the lemmas that would help. The `invariants` prove each
+/// other and the goal.
+pub fn advise(
+    state: &ProofState,
+    goal: usize,
+    invariants: Vec<Equation>,
+    record: &mut Record,
+    smt: &Smt,
+) -> Advice {
+    let Some(case) = Case::at(state, goal) else { return Advice::default() };
+    let recursion = Recursion::of(state.system(), &case.goal().equation);
+    Engine::new(state, &recursion, PATIENT, record, smt).advise(&case, invariants)
 }

@@ -9,6 +9,8 @@ pub struct Script {
     /// Each after those that it uses.
     pub lemmas: Vec<(Equation, Vec<Step>)>,
     pub steps: Vec<Step>,
+    /// Whether `steps` go on in the goal's own derivation, with its hypotheses.
+    pub is_sequel: bool,
 }
 
 impl Script {
@@ -19,6 +21,10 @@ impl Script {
         let mut line = line.clone();
         for (lemma, steps) in &self.lemmas {
             line.apply_all([opening(lemma)].into_iter().chain(steps.iter().cloned()), smt)?;
+        }
+        if self.is_sequel {
+            line.apply_all(self.steps.iter().map(|step| step.clone().shifted(index)), smt)?;
+            return Ok(line);
         }
         // A derivation that has other goals or hypotheses must stay free to use the paper's rules.
         if state.goals().len() == 1 && state.hypotheses().is_empty() && !target.is_in_induction() {

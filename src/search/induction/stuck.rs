@@ -30,6 +30,16 @@ pub struct StuckCase {
     pub wanted: Vec<Conjecture>,
 }
 
+/// Why a goal was not deduced. All is missing if the solver gave up at once.
+#[derive(Default, Debug)]
+pub struct Shortfall {
+    /// A Deduce step with the most facts that were tried.
+    pub tried: Option<Step>,
+    /// One whose facts are enough, but which the kernel does not take.
+    pub refused: Option<Step>,
+    pub countermodel: Option<Valuation>,
+}
+
 impl StuckCase {
     /// What was tried, and where that fell short.
     pub fn account(&self) -> String {

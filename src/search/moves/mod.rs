@@ -12,10 +12,10 @@ use crate::kernel::Line;
 use crate::kernel::{Flag, Goal, ProofState, Step};
 use crate::search::budget;
 use crate::search::budget::rewriting::MOST_OF_A_KIND;
+use crate::session::notation::facts_used;
 use crate::smt::Smt;
 use crate::system::Equation;
 use crate::term::{Position, Sort, Substitution, Term};
-use crate::theory;
 
 #[derive(Clone, Debug)]
 pub struct Move {
@@ -67,6 +67,12 @@ impl List<'_> {
         }
     }
 
+    /// `action`, with the lemmas and hypotheses that `line` uses.
+    fn by_facts(&self, action: &str, line: &Line) -> String {
+        let used = line.steps().flat_map(|step| facts_used(self.state, step)).unique().join(", ");
+        if used.is_empty() { action.into() } else { format!("{action} by {used}") }
+    }
+
     fn is_refuted(&self, equation: &Equation) -> bool {
         refute::test(self.state.system(), equation, Effort::Quick, self.smt).difference.is_some()
     }
@@ -80,12 +86,13 @@ impl List<'_> {
             return self.push("close the goal".into(), closed);
         }
         let mut simplified = Line::new(state);
-        tactics::simplify_fully(&mut simplified, goal, smt);
+        tactics::simplify_helpfully(&mut simplified, goal, smt);
         let is_normal = simplified.is_empty();
-        closed = simplified.clone();
-        let closes = !is_normal && tactics::close(&mut closed, goal, smt).is_ok();
-        if closes {
-            self.push("simplify and close".into(), closed);
+        let chain = tactics::chain(&simplified, goal, smt);
+        let closes = chain.is_some();
+        if let Some(found) = chain {
+            let action = if is_normal { "close the goal" } else { "simplify and close" };
+            self.push(self.by_facts(action, &found.closed), found.closed);
         } else if state.flag() == Flag::Complete
             && self.is_refuted(&self.found.equation)
             && let Some(step) = refute::disproof(state, goal, smt)
@@ -93,9 +100,20 @@ impl List<'_> {
             self.add("disprove".into(), step);
         }
         self.add("compare the constructor's arguments".into(), Step::Constructor { goal });
-        self.push("simplify fully".into(), simplified);
+        self.push(self.by_facts("simplify fully", &simplified), simplified);
+        // Other uses lead uphill or leave conditions, and to take them first might never end.
+        let mut uses = tactics::uses(state, goal, smt);
+        uses.truncate(MOST_OF_A_KIND);
         if is_normal {
             self.branching();
+        }
+        if self.moves.is_empty() {
+            self.splitting();
+        }
+        for line in uses {
+            if let Some(Step::Simplify { at, .. }) = line.steps().last() {
+                self.push(self.by_facts(&format!("simplify {at}"), &line), line.clone());
+            }
         }
         if let Some(at) = cursor {
             self.simplify(Some(at));
@@ -172,11 +190,6 @@ impl List<'_> {
             self.smt,
         );
         let label = match &step {
-            Ok(Step::Simplify { at, rule, .. })
-                if self.state.oriented_hypotheses().contains(rule) =>
-            {
-                format!("simplify {at} by a hypothesis")
-            }
             Ok(Step::Simplify { at, .. }) => format!("simplify {at}"),
             Ok(Step::Calculate { at, result, .. }) => format!("calculate {at} to {result}"),
             _ => return,
@@ -192,7 +205,8 @@ impl List<'_> {
         for (at, _) in calls.iter().take(MOST_OF_A_KIND) {
             self.expand(at, Want::NoHypothesis);
         }
-        let guards = calls.iter().filter_map(|(_, call)| self.open_guard(call));
+        let guards =
+            calls.iter().filter_map(|(_, call)| tactics::open_guard(state, goal, call, self.smt));
         for on in guards.unique().take(MOST_OF_A_KIND).collect_vec() {
             self.add(format!("case {on}"), Step::CaseConstraint { goal, on });
         }
@@ -203,15 +217,5 @@ impl List<'_> {
         for on in splittable.take(MOST_OF_A_KIND) {
             self.add(format!("case {on}"), Step::CaseVariable { goal, on });
         }
-    }
-
-    /// A clause in the guard of a rule for `call` that the constraint neither implies nor rules out.
-    fn open_guard(&self, call: &Term) -> Option<Term> {
-        let is_settled = |guard: &Term| self.smt.implies(&self.found.equation.constraint, guard);
-        self.state.system().instances_at(call).find_map(|(_, instance)| {
-            let guard = theory::simplify(&Some(instance.guard).filter(Term::is_theory)?);
-            let open = guard.conjuncts().iter().find(|clause| !is_settled(clause))?;
-            (!is_settled(&guard.negated())).then(|| open.clone())
-        })
     }
 }

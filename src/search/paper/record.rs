@@ -59,12 +59,14 @@ impl Impasse {
     }
 }
 
-/// Lower is better: outside any generalization, few goals, and some hypothesis to work with.
-type Promise = (bool, usize, bool);
+/// Lower is better: outside any generalization, some hypothesis to work with, and few goals.
+type Promise = (bool, bool, usize);
 
 #[derive(Default)]
 pub struct Logbook {
     nodes: Vec<SearchNode>,
+    /// For each node, the goal that its first step worked on.
+    subjects: Vec<Option<Arc<Goal>>>,
     endings: BTreeMap<usize, DeadEnd>,
     most_promising: Option<(Promise, usize)>,
     pub in_hand: Option<Arc<Goal>>,
@@ -72,6 +74,8 @@ pub struct Logbook {
 
 impl Logbook {
     pub fn branch(&mut self, from: &Point, label: String, line: Line) -> Point {
+        let goal = line.steps().next().and_then(Step::goal);
+        self.subjects.push(goal.map(|goal| from.state.goals()[goal].clone()));
         self.nodes.push(SearchNode {
             parent: from.node,
             label,
@@ -100,6 +104,7 @@ impl Logbook {
         let promising = self.most_promising.map_or(0, |(_, node)| node + 1);
         let kept = first_node.max(promising).max(MOST_NODES_KEPT);
         self.nodes.truncate(kept);
+        self.subjects.truncate(kept);
         self.endings.split_off(&kept);
     }
 
@@ -107,8 +112,8 @@ impl Logbook {
     pub fn consider(&mut self, point: &Point, is_generalized: bool) {
         let promise = (
             is_generalized,
-            point.state.goals().len(),
             point.state.oriented_hypotheses().is_empty(),
+            point.state.goals().len(),
         );
         let candidate = point.node.map(|node| (promise, node));
         self.most_promising = self.most_promising.into_iter().chain(candidate).min();
@@ -174,13 +179,22 @@ impl Logbook {
         let nodes = kept.iter().map(|node| SearchNode {
             parent: renumbered(self.nodes[*node].parent),
             ending: self.endings.get(node).map(DeadEnd::ending),
-            ..self.nodes[*node].clone()
+            label: match &self.subjects[*node] {
+                Some(goal) => format!("{}: {}", self.nodes[*node].label, sides(goal)),
+                None => self.nodes[*node].label.clone(),
+            },
+            steps: self.nodes[*node].steps.clone(),
         });
-        SearchTree { nodes: nodes.collect(), most_promising: renumbered(most_promising) }
+        SearchTree { nodes: nodes.collect(), most_promising: renumbered(most_promising) }.folded()
     }
 
     /// Starts on another goal of the given state.
     pub fn forget_promise(&mut self) {
         self.most_promising = None;
     }
+}
+
+fn sides(goal: &Goal) -> String {
+    let Equation { left, right, .. } = with_values_inline(goal);
+    format!("{} -><- {}", left.brief(), right.brief())
 }

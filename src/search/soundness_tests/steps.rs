@@ -60,7 +60,7 @@ pub fn take_inductive(line: &mut Line, rng: &mut Rng, smt: &Smt) {
         (3, _) if dice.rng.bool() => Some(Step::Postulate { equations: vec![dice.variation()] }),
         (3, _) => Some(Step::Generalize { goal, to: dice.variation(), with: none }),
         (4, _) => return simplify(line, goal, smt),
-        (5, _) => induction::deduction(&state, goal, smt),
+        (5, _) => induction::deduction(&state, goal, smt).ok(),
         (6, Some(known)) => {
             let with = if dice.rng.bool() { none } else { dice.instantiation(&known.equation) };
             let using = vec![Instance { equation: known.equation.clone(), with }];
@@ -138,7 +138,7 @@ impl Dice<'_> {
             8 => tactics::adoption(state, &self.rule()?, smt).ok(),
             9 if self.rng.u8(..4) == 0 => summaries::results(state, smt),
             9 => refute::disproof(state, goal, smt),
-            _ => induction::deduction(state, goal, smt),
+            _ => induction::deduction(state, goal, smt).ok(),
         }
     }
 
@@ -177,6 +177,10 @@ impl Dice<'_> {
             16 | 31 => Step::CaseVariable { goal, on: self.rng.choice(self.equation.vars())? },
             17 if self.rng.u8(..4) > 0 => Step::Assume {
                 property: self.rng.choice([Property::Termination, Property::Confluence])?,
+            },
+            17 if self.rng.bool() => Step::Measure {
+                ranks: Vec::new(),
+                certificate: self.state.certificate().unwrap_or_default(),
             },
             17 => Step::Restrict { evidence: self.state.properties().evidence().clone() },
             18 => Step::Abstract { goal, at: self.call()? },

@@ -20,6 +20,7 @@ macro_rules! kinds_of_step {
 kinds_of_step! {
     Simplify Calculate Expand Delete EqDelete Constructor Postulate Generalize Disprove Completeness
     CaseConstraint CaseVariable Alter Assume Summarize Restrict Abstract Lemma Adopt Induct Name Deduce
+    Measure
 }
 
 #[derive(Default, Debug)]
@@ -51,6 +52,10 @@ impl Tally {
     }
 
     pub fn require_each_kind_of_step(&self, least: usize) {
-        KINDS.iter().for_each(|kind| self.require(&[(kind, least)]));
+        // Random systems that terminate are shown to from the start, so Measure is only ever refused.
+        KINDS
+            .iter()
+            .filter(|kind| **kind != "Measure")
+            .for_each(|kind| self.require(&[(kind, least)]));
     }
 }

@@ -145,6 +145,15 @@ fn name(state: &ProofState, goal: &Goal, at: &Position) -> Option<Term> {
 
 /// Rewrites and calculates until nothing applies or the sides are equal. Calculations get no names.
 pub fn simplify_fully(line: &mut Line, goal: usize, smt: &Smt) {
+    rewrite_fully(line, goal, |_| true, smt);
+}
+
+/// As [`simplify_fully`], without H.
+pub(super) fn evaluate_fully(line: &mut Line, goal: usize, smt: &Smt) {
+    rewrite_fully(line, goal, |rewrite| !rewrite.is_hypothesis, smt);
+}
+
+fn rewrite_fully(line: &mut Line, goal: usize, is_wanted: fn(&Redex) -> bool, smt: &Smt) {
     let none = Substitution::new();
     let most_steps = line.steps().len() + MOST_SIMPLIFICATIONS;
     // An unsatisfiable constraint implies every guard, so a loop would never end.
@@ -162,9 +171,16 @@ pub fn simplify_fully(line: &mut Line, goal: usize, smt: &Smt) {
             return;
         }
         let moved = outside_calculations(equation).any(|at| {
-            let rewrites = rewrites(&state, found, &at, &none).map(|rewrite| rewrite.step(goal));
+            let rewrites = rewrites(&state, found, &at, &none)
+                .filter(is_wanted)
+                .map(|rewrite| rewrite.step(goal));
             let mut steps = rewrites.chain(calculation(equation, goal, &at));
-            steps.any(|step| line.apply(step, smt).is_ok())
+            steps.any(|step| {
+                // A condition that becomes a goal is no simplification.
+                let next = Line::replay(&state, [step], smt).ok();
+                let next = next.filter(|next| next.state().goals().len() == state.goals().len());
+                next.map(|next| line.append(next)).is_some()
+            })
         });
         if !moved {
             return;

@@ -1,8 +1,10 @@
 use super::*;
 use crate::kernel::Condition;
-use crate::kernel::Line;
+use crate::kernel::{Hypothesis, Line, ProofState, Refusal, Step};
 use crate::search::paper::examples::*;
+use crate::smt::Smt;
 use crate::syntax::fixtures;
+use crate::term::Position;
 use crate::term::{Side, Substitution};
 
 fn left(path: &[usize]) -> Position {

@@ -16,7 +16,8 @@ use std::collections::BTreeMap;
 use crate::kernel::checks::summaries::Summaries;
 use crate::kernel::checks::termination::graph::{Component, components};
 use crate::kernel::checks::termination::loops::Loop;
-use crate::kernel::checks::termination::method::Method;
+use crate::kernel::checks::termination::measure::Measure;
+use crate::kernel::checks::termination::method::{Method, Ranks};
 use crate::kernel::checks::termination::pairs::Setting;
 use crate::kernel::checks::termination::{Certificate, CycleProof, Failure};
 use crate::search::budget;
@@ -26,7 +27,7 @@ use crate::search::budget::termination::{
 use crate::smt::Smt;
 use crate::system::cut_points;
 use crate::system::{Rule, Runs, System};
-use crate::term::Name;
+use crate::term::{Name, Sort, Term};
 
 /// Searches for a proof that `system` and `hypotheses` together terminate, trying the arguments of
 /// `earlier` first.
@@ -50,6 +51,36 @@ pub fn find(
     })
 }
 
+/// As [`find`] for the rules alone, with the `given` calls and their ranks tried first on every cycle.
+pub fn with_ranks(
+    system: &System,
+    given: &[(Term, Term)],
+    smt: &Smt,
+) -> Result<Certificate, Failure> {
+    let rank =
+        |(call, rank): &(Term, Term)| Some((call.symbol()?.name().into(), self::rank(call, rank)?));
+    let setting = Setting::new(system, &[], None, smt)?;
+    let search = ArgumentSearch {
+        setting: &setting,
+        earlier: BTreeMap::new(),
+        given: given.iter().filter_map(rank).collect(),
+        is_from_entry: false,
+    };
+    Ok(Certificate {
+        innermost: false,
+        cycles: search.all(components(setting.pairs()?), Depth::default())?,
+    })
+}
+
+/// `rank` as a measure of `call`, if it is one. Data counts its constructors.
+pub fn rank(call: &Term, rank: &Term) -> Option<Measure> {
+    let measure = ranks::measure(rank, call)?;
+    match rank.sort() {
+        Sort::Int => Some(measure),
+        sort => (!sort.is_theory()).then(|| Measure::Constructors(Box::new(measure))),
+    }
+}
+
 /// Searches all cycles for a loop that has a rule which is not relative.
 pub fn strict_loop(system: &System, runs: &Runs, smt: &Smt) -> Option<Loop> {
     let setting = Setting::new(system, &[], None, smt).ok()?;
@@ -59,7 +90,12 @@ pub fn strict_loop(system: &System, runs: &Runs, smt: &Smt) -> Option<Loop> {
 }
 
 fn prove(setting: &Setting, earlier: &[CycleProof]) -> Result<Vec<CycleProof>, Failure> {
-    let mut search = ArgumentSearch { setting, earlier: BTreeMap::new(), is_from_entry: false };
+    let mut search = ArgumentSearch {
+        setting,
+        earlier: BTreeMap::new(),
+        given: Ranks::new(),
+        is_from_entry: false,
+    };
     search.remember(earlier);
     let components = components(setting.pairs()?);
     setting.smt.with_patience(budget::RANK_PATIENCE, || search.all(components, Depth::default()))
@@ -69,6 +105,8 @@ struct ArgumentSearch<'a> {
     setting: &'a Setting<'a>,
     /// The earlier proofs that mention each symbol.
     earlier: BTreeMap<&'a Name, Vec<&'a CycleProof>>,
+    /// What the user has proposed.
+    given: Ranks,
     /// Whether the pairs are limited to the calls that an entry point leads to.
     is_from_entry: bool,
 }
@@ -83,7 +121,7 @@ type Reduction = (Method, Vec<Component>);
 
 impl<'a> ArgumentSearch<'a> {
     fn among_reached(setting: &'a Setting<'a>) -> Self {
-        Self { setting, earlier: BTreeMap::new(), is_from_entry: true }
+        Self { setting, earlier: BTreeMap::new(), given: Ranks::new(), is_from_entry: true }
     }
 
     fn remember(&mut self, proofs: &'a [CycleProof]) {
@@ -153,7 +191,9 @@ impl<'a> ArgumentSearch<'a> {
         let setting = self.setting;
         let from_guards = || ranks::candidates(setting, component).map(Method::Ranking);
         let split = (component.pairs.len() <= MOST_PAIRS_SPLIT).then_some(Method::Split);
-        self.first_to_shrink(component, structural::subterms(component))
+        let given = (!self.given.is_empty()).then(|| Method::Ranking(self.given.clone()));
+        self.first_to_shrink(component, given)
+            .or_else(|| self.first_to_shrink(component, structural::subterms(component)))
             .or_else(|| {
                 self.first_to_shrink(component, structural::path_orders(setting, component))
             })

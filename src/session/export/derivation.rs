@@ -1,17 +1,22 @@
-//! The steps of a proof in words, with numbered equations.
+//! A proof in words, as a lecture would give it: each lemma stated and proved, and then the goals.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::document::{self, Block, Piece, listing, math, text, values};
+use super::blocks::{self, Block, Piece, formula, listing, math, text, values};
+use super::outline::{Event, Part, Transition, parts};
 use crate::kernel::checks::Property;
 use crate::kernel::checks::summaries::Summary;
-use crate::kernel::{Goal, GoalId, Instance, ProofState, Status, Step};
-use crate::session::Session;
-use crate::system::{Equation, Rule};
+use crate::kernel::{Goal, GoalId, ProofState, Step};
+use crate::session::notation::label;
+use crate::session::{Session, deduction};
+use crate::system::Rule;
 use crate::term::{Position, Side, Term};
+
+/// A longer run of simplifications only names its rules.
+const LONGEST_CHAIN: usize = 12;
 
 #[derive(Default)]
 pub struct Narrative {
@@ -19,75 +24,67 @@ pub struct Narrative {
     /// An argument for the rules together with each set of hypotheses.
     pub termination: Vec<Block>,
     numbers: BTreeMap<GoalId, usize>,
-    /// Rules, hypotheses and theorems, the latest last.
-    labels: Vec<(Equation, String)>,
-    counts: BTreeMap<&'static str, usize>,
-}
-
-struct Transition<'a> {
-    before: &'a ProofState,
-    step: &'a Step,
-    after: &'a ProofState,
-}
-
-impl Transition<'_> {
-    fn goal(&self) -> Option<&Goal> {
-        self.step.goal().map(|index| &*self.before.goals()[index])
-    }
-
-    fn is_simplification(&self) -> bool {
-        matches!(self.step, Step::Simplify { .. } | Step::Calculate { .. })
-    }
-
-    /// Whether a paper would give this step and the next as one.
-    fn runs_into(&self, next: &Self) -> bool {
-        let is_pair =
-            matches!((self.step, next.step), (Step::EqDelete { .. }, Step::Delete { .. }));
-        self.step.goal() == next.step.goal()
-            && (is_pair || self.is_simplification() && next.is_simplification())
-    }
-
-    fn at(&self, position: &Position) -> Option<Piece> {
-        self.goal()?.equation.at(position).map(math)
-    }
+    equations: usize,
 }
 
 impl Narrative {
     pub fn of(session: &Session) -> Self {
-        let (start, end) = (&session.node(0).state, session.state());
-        let mut derivation = Self::default();
-        derivation.blocks.push(Block::Heading("Rules".into()));
-        if start.system().rules() != session.problem().written.rules() {
-            derivation.say([text("These are the problem's rules after optimising and pruning.")]);
+        let ((lemmas, main), mut story) = (parts(session), Self::default());
+        story.blocks.push(Block::Heading("Rules".into()));
+        if main.start.system().rules() != session.problem().written.rules() {
+            story.say([text("These are the problem's rules after optimising and pruning.")]);
         }
-        start.system().rules().iter().for_each(|rule| derivation.add_rule(rule));
-        derivation.blocks.push(Block::Heading("Derivation".into()));
-        derivation.say([text("To be proved:")]);
-        derivation.add_goals(start);
+        story.add_rules(main.start);
+        story.blocks.push(Block::Heading("Claim".into()));
+        story.add_goals(main.start.goals());
+        // The lemmas are about the restricted rules.
+        let restricts = |event: &Event| matches!(event, Event::Move(run) if matches!(run[0].step, Step::Restrict { .. }));
+        let (first, rest) = main
+            .events
+            .split_at(main.events.iter().position(restricts).map_or(0, |index| index + 1));
+        first.iter().for_each(|event| story.add_event(event));
+        for lemma in &lemmas {
+            let count = lemma.start.claims().len();
+            let labels = lemma
+                .theorem
+                .map(|first| (1..=count).map(|n| format!("T{}", first + n)).join(", "));
+            let standing = if lemma.is_open { "(unfinished)" } else { "(given up)" };
+            story
+                .blocks
+                .push(Block::Heading(format!("Lemma {}", labels.as_deref().unwrap_or(standing))));
+            story.add_goals(lemma.start.goals());
+            story.say([Piece::Strong("Proof.".into())]);
+            story.add_proof(lemma, &lemma.events);
+        }
+        story.blocks.push(Block::Heading("Proof of the claim".into()));
+        story.add_proof(&main, rest);
+        story
+    }
 
-        let nodes = session.path().into_iter().map(|id| session.node(id)).tuple_windows();
-        let transitions = nodes.filter_map(|(parent, node)| {
-            Some(Transition {
-                before: &parent.state,
-                step: node.step.as_ref()?,
-                after: &node.state,
-            })
-        });
-        for run in transitions.collect_vec().chunk_by(Transition::runs_into) {
-            derivation.add_run(run);
+    fn add_proof(&mut self, part: &Part, events: &[Event]) {
+        let mut events = events.iter().peekable();
+        while let Some(event) = events.next() {
+            match (event, events.peek()) {
+                (Event::Move(run), Some(Event::Move(next))) if ends_chain(run, &next[0]) => {
+                    let mut sentence = self.describe(run, false);
+                    sentence.push(text(" makes the sides equal, and Deletion closes it:"));
+                    self.say(sentence);
+                    self.blocks.extend(chains(run));
+                    events.next();
+                }
+                _ => self.add_event(event),
+            }
         }
-        derivation.add_termination(end);
-        if end.status() == Status::Open {
-            let open = listing(end.goals().iter().map(|goal| text(derivation.number(goal))));
-            let lemma = if end.lemma_depth() > 0 { " in the lemma" } else { "" };
-            derivation.say(
-                [Piece::Strong(format!("Still open{lemma}:")), text(" ")]
+        self.add_termination(part.end);
+        if part.is_open {
+            let open = listing(part.end.goals().iter().map(|goal| text(self.number(goal))));
+            self.say(
+                [Piece::Strong("Still open:".into()), text(" ")]
                     .into_iter()
                     .chain(open)
                     .chain([text(".")]),
             );
         }
-        derivation
     }
 
     fn say(&mut self, pieces: impl IntoIterator<Item = Piece>) {
@@ -98,106 +95,87 @@ impl Narrative {
         self.numbers.get(&goal.id).map_or_else(String::new, |number| format!("({number})"))
     }
 
-    /// The next number for labels with this letter. Equations have none.
-    fn count(&mut self, letter: &'static str) -> usize {
-        *self.counts.entry(letter).and_modify(|count| *count += 1).or_insert(1)
-    }
-
-    fn add_goals(&mut self, state: &ProofState) {
-        for goal in state.goals() {
-            if !self.numbers.contains_key(&goal.id) {
-                let number = self.count("");
-                self.numbers.insert(goal.id, number);
-                self.blocks
-                    .push(Block::Formula(self.number(goal), document::equation(&goal.equation)));
-            }
+    fn add_goals(&mut self, goals: &[Arc<Goal>]) {
+        for goal in goals {
+            self.equations += 1;
+            self.numbers.insert(goal.id, self.equations);
+            self.blocks.push(Block::Formula(self.number(goal), blocks::equation(&goal.equation)));
         }
     }
 
-    fn add_fact(
-        &mut self,
-        letter: &'static str,
-        name: Option<&str>,
-        fact: Equation,
-        formula: String,
-    ) {
-        let count = self.count(letter);
-        let label = name
-            .map_or_else(|| format!("{letter}{count}"), |name| format!("{letter}{count} ({name})"));
-        self.blocks.push(Block::Formula(label.clone(), formula));
-        self.labels.push((fact, label));
+    fn add_rules(&mut self, state: &ProofState) {
+        for (number, rule) in (1..).zip(state.system().rules()) {
+            let name = rule.name.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
+            self.blocks.push(Block::Formula(format!("R{number}{name}"), blocks::rule(rule)));
+        }
     }
 
-    fn add_rule(&mut self, rule: &Rule) {
-        self.add_fact("R", rule.name.as_deref(), rule.to_equation(), document::rule(rule));
-    }
-
-    /// A theorem may be used in either direction.
-    fn label(&self, fact: &Equation) -> String {
-        let find =
-            |fact: &Equation| self.labels.iter().rev().find(|(known, _)| known.is_variant_of(fact));
-        let found = find(fact).or_else(|| find(&fact.oriented(Side::Right).to_equation()));
-        found.map_or_else(|| document::equation(fact), |(_, label)| label.clone())
+    fn add_event(&mut self, event: &Event) {
+        match event {
+            Event::Move(run) => self.add_run(run),
+            Event::Settled(goal, theorem) => {
+                self.say([text(format!("{} is T{}.", self.number(goal), theorem + 1))])
+            }
+        }
     }
 
     fn add_run(&mut self, run: &[Transition<'_>]) {
         let (first, last) = (&run[0], &run[run.len() - 1]);
         let (before, after) = (first.before, last.after);
-        let ends_lemma = after.lemma_depth() < before.lemma_depth();
         if let Step::Induct { goal, .. } = first.step {
             // The equation stays as it is, and so keeps its number.
             self.numbers.insert(after.goals()[*goal].id, self.numbers[&before.goals()[*goal].id]);
         }
-        let is_new = |goal: &Arc<Goal>| !self.numbers.contains_key(&goal.id);
+        let is_new = |goal: &&Arc<Goal>| last.stays() && !self.numbers.contains_key(&goal.id);
+        let made = after.goals().iter().filter(is_new).cloned().collect_vec();
+        let (links, facts) = (chains(run), deduction::facts(before, first.step));
         let ending = match first.step {
-            _ if after.goals().iter().any(is_new) => " gives",
+            _ if !links.is_empty() => ":",
+            _ if !facts.is_empty() => " closes it, from its constraint and these equalities:",
+            _ if !made.is_empty() => " gives",
             Step::Disprove { .. } | Step::Induct { .. } => ".",
             step if step.goal().is_some() => " closes it.",
             _ => ".",
         };
-        let mut sentence = self.describe(run);
+        let mut sentence = self.describe(run, links.is_empty());
         sentence.push(text(ending));
         self.say(sentence);
-        self.add_goals(after);
+        if !links.is_empty() {
+            self.blocks.extend(links);
+            self.say([text("That leaves")]);
+        }
+        self.blocks.extend(facts.iter().map(|fact| {
+            Block::Item(
+                0,
+                vec![
+                    Piece::Math(blocks::equation(&fact.equality)),
+                    text(format!(" by {}", fact.reason)),
+                ],
+            )
+        }));
+        self.add_goals(&made);
         match first.step {
             Step::Summarize { summaries } => self.blocks.extend(summaries.iter().map(summary)),
-            Step::Restrict { .. } => {
-                after.system().rules().iter().for_each(|rule| self.add_rule(rule))
-            }
+            Step::Restrict { .. } => self.add_rules(after),
             _ => {}
         }
-        if ends_lemma {
-            self.add_termination(before);
-            self.add_theorems(before, after);
-        } else if after.lemma_depth() == before.lemma_depth() {
-            self.add_hypotheses(before, after);
-        }
-    }
-
-    fn add_theorems(&mut self, before: &ProofState, after: &ProofState) {
-        self.say([text("This proves the lemma, and closes any goal that is the same equation:")]);
-        for theorem in after.theorems().iter().skip(before.theorems().len()) {
-            self.add_fact(
-                "T",
-                None,
-                theorem.equation.clone(),
-                document::equation(&theorem.equation),
-            );
-        }
-    }
-
-    fn add_hypotheses(&mut self, before: &ProofState, after: &ProofState) {
-        for hypothesis in after.hypotheses().iter().skip(before.hypotheses().len()) {
-            let (lead, formula) = match &hypothesis.oriented {
-                Some(rule) => ("The new induction hypothesis is", document::rule(rule)),
-                None => (
-                    "Wherever that takes fewer steps, we may assume",
-                    document::equation(&hypothesis.equation),
-                ),
+        for new in
+            after.hypotheses().iter().skip(before.hypotheses().len()).filter(|_| last.stays())
+        {
+            let (lead, formula) = match &new.oriented {
+                Some(rule) => (vec![text("The new induction hypothesis is")], blocks::rule(rule)),
+                None => {
+                    let lead = [text("Wherever ")]
+                        .into_iter()
+                        .chain(listing(new.measure.iter().map(math)));
+                    (
+                        lead.chain([text(" takes fewer steps, we may assume")]).collect(),
+                        blocks::equation(&new.equation),
+                    )
+                }
             };
-            self.say([text(lead)]);
-            self.blocks.push(Block::Formula(hypothesis.label.clone(), formula));
-            self.labels.push((hypothesis.rule().to_equation(), hypothesis.label.clone()));
+            self.say(lead);
+            self.blocks.push(Block::Formula(new.label.clone(), formula));
         }
     }
 
@@ -207,8 +185,7 @@ impl Narrative {
         if state.assumptions().contains(&Property::Termination) {
             return;
         }
-        let hypotheses =
-            state.oriented_hypotheses().iter().map(|rule| text(self.label(&rule.to_equation())));
+        let hypotheses = state.oriented_hypotheses().iter().map(|rule| text(reason(state, rule)));
         let mut subject = listing([text("The rules")].into_iter().chain(hypotheses));
         subject.push(text(" terminate:"));
         self.termination.push(Block::Paragraph(subject));
@@ -218,15 +195,18 @@ impl Narrative {
     }
 
     /// The rule's name, and what it is applied to.
-    fn describe(&self, run: &[Transition<'_>]) -> Vec<Piece> {
+    fn describe(&self, run: &[Transition<'_>], names_rules: bool) -> Vec<Piece> {
         let first = &run[0];
-        let places =
-            |positions: &[Position]| listing(positions.iter().filter_map(|at| first.at(at)));
+        let places = |positions: &[Position]| {
+            listing(positions.iter().filter_map(|at| first.at(at)).map(math))
+        };
         let place = |position| places(std::slice::from_ref(position));
         let (name, link, details) = match first.step {
-            Step::Simplify { .. } | Step::Calculate { .. } => {
-                ("Simplification", " with ", self.rules_used(run))
-            }
+            Step::Simplify { .. } | Step::Calculate { .. } => (
+                "Simplification",
+                " with ",
+                listing(run.iter().map(reason_of).unique().filter(|_| names_rules).map(text)),
+            ),
             Step::Expand { at, .. } => ("Expansion", " at ", place(at)),
             Step::Delete { .. } => ("Deletion", "", Vec::new()),
             Step::EqDelete { .. } if run.len() > 1 => ("EQ-deletion and Deletion", "", Vec::new()),
@@ -246,16 +226,17 @@ impl Narrative {
             Step::Restrict { .. } => {
                 ("Restriction", " ", vec![text("to the calls that can occur replaces the rules")])
             }
+            Step::Measure { .. } => {
+                ("A measure", " ", vec![text("shows that the rules terminate")])
+            }
             Step::Abstract { at, .. } => ("Abstraction", " at ", place(at)),
-            Step::Lemma { .. } => ("Lemma", ", ", vec![text("with a derivation of its own,")]),
+            Step::Lemma { .. } => ("Lemma", "", Vec::new()),
             Step::Adopt { rule, .. } => {
-                ("Adopt", " takes ", vec![text(self.label(&rule.to_equation()) + " as a rule")])
+                ("Adopt", " takes ", vec![text(reason(first.before, rule) + " as a rule")])
             }
             Step::Induct { on, .. } => ("Induction", " over the evaluation of ", places(on)),
             Step::Name { at, .. } => ("Naming", " at ", place(at)),
-            Step::Deduce { unfold, using, .. } => {
-                ("Deduction", " from ", self.premises(unfold, using))
-            }
+            Step::Deduce { .. } => ("Deduction", "", Vec::new()),
         };
         let mut pieces = vec![Piece::Strong(name.into())];
         pieces.extend(first.goal().map(|goal| text(format!(" on {}", self.number(goal)))));
@@ -263,28 +244,49 @@ impl Narrative {
         pieces.extend(details);
         pieces
     }
+}
 
-    fn rules_used(&self, run: &[Transition<'_>]) -> Vec<Piece> {
-        let used = run.iter().map(|transition| match transition.step {
-            Step::Simplify { rule, .. } => self.label(&rule.to_equation()),
-            _ => "calculation".into(),
-        });
-        listing(used.unique().map(text))
+fn reason(state: &ProofState, rule: &Rule) -> String {
+    label(state, rule).unwrap_or_else(|| blocks::rule(rule))
+}
+
+fn reason_of(transition: &Transition) -> String {
+    match transition.step {
+        Step::Simplify { rule, .. } => reason(transition.before, rule),
+        _ => "calculation".into(),
     }
+}
 
-    fn premises(&self, unfold: &[Term], using: &[Instance]) -> Vec<Piece> {
-        let facts = using.iter().map(|instance| self.label(&instance.equation)).unique();
-        let mut pieces = listing(facts.map(text));
-        if !unfold.is_empty() {
-            pieces.push(text(if pieces.is_empty() {
-                "the rules for "
-            } else {
-                " and the rules for "
-            }));
-            pieces.extend(listing(unfold.iter().map(math)));
+/// Whether `next` deletes the goal whose sides a chain has made the same.
+fn ends_chain(run: &[Transition], next: &Transition) -> bool {
+    matches!(next.step, Step::Delete { .. })
+        && next.step.goal() == run[0].step.goal()
+        && next.before.goals().len() == run[0].before.goals().len()
+        && next.goal().is_some_and(|goal| goal.equation.left == goal.equation.right)
+        && !chains(run).is_empty()
+}
+
+/// A short run of simplifications, as a chain of equalities for each side that it changes.
+fn chains(run: &[Transition]) -> Vec<Block> {
+    let mut links = Vec::new();
+    for side in Side::BOTH.into_iter().filter(|_| run.len() <= LONGEST_CHAIN) {
+        let mut is_first = true;
+        for taken in run {
+            let (Step::Simplify { goal, at, .. } | Step::Calculate { goal, at, .. }) = taken.step
+            else {
+                continue;
+            };
+            // The conditions that became goals stand before the rewritten one.
+            let rewritten = goal + taken.after.goals().len() - taken.before.goals().len();
+            if at.side == side {
+                let [old, new] = [&taken.before.goals()[*goal], &taken.after.goals()[rewritten]]
+                    .map(|goal| formula(goal.equation.side(side)));
+                links.extend(std::mem::take(&mut is_first).then_some(Block::Link(old, None)));
+                links.push(Block::Link(new, Some(reason_of(taken))));
+            }
         }
-        pieces
     }
+    links
 }
 
 fn summary(summary: &Summary) -> Block {

@@ -1,20 +1,30 @@
-//! A proof as a LaTeX document. It is pure ASCII and loads no package, so any pdflatex compiles it.
+//! A proof as a LaTeX document, or as a fragment for one. It is pure ASCII and loads no package, so any pdflatex compiles it.
 
 use itertools::Itertools;
 
-use super::document::{Block, Piece};
+use super::blocks::{Block, Piece};
 use crate::system::System;
 
 const PREAMBLE: &str = r"\documentclass[a4paper]{article}
 \setlength{\textwidth}{16cm}\setlength{\oddsidemargin}{0cm}
 \setlength{\textheight}{24cm}\setlength{\topmargin}{-1.5cm}
 \setlength{\parindent}{0pt}\setlength{\parskip}{4pt}\raggedright
-% A label and a formula, which breaks across lines as text does.
-\newcommand{\formula}[2]{{\leftskip=5.5em\parskip=1pt\noindent\hspace*{-4.5em}%
-  \setbox0=\hbox{#1\ }%
-  \ifdim\wd0<2.8em\hbox to 2.8em{\box0\hss}\else\box0\fi$#2$\par}}
-\newcommand{\point}[2]{{\leftskip=#1em\parskip=1pt\noindent\llap{$\bullet$\enspace}#2\par}}
 \begin{document}
+";
+
+/// A paper that defines these itself keeps its own.
+const MACROS: &str = r"% A symbol, and a variable with a long name.
+\providecommand{\rwsym}[1]{\mbox{\textsf{#1}}}
+\providecommand{\rwvar}[1]{\mbox{\itshape #1\/}}
+% The heading of the rules, a lemma or a proof.
+\providecommand{\rwheading}[1]{\par\medskip\noindent\textbf{#1.}\par\nopagebreak}
+% An indented line, which breaks as text does, with a mark in its margin.
+\providecommand{\rwline}[3]{{\par\raggedright\parskip=1pt\leftskip=#1em\noindent\llap{#2\enspace}#3\par}}
+% An equation with its label; the start of a chain; a step of it with its reason; an item.
+\providecommand{\rweq}[2]{\rwline{3.5}{#1}{$#2$}}
+\providecommand{\rwstart}[1]{\rwline{3.5}{}{$#1$}}
+\providecommand{\rwstep}[2]{\rwline{3.5}{$=$}{$#1$\quad\mbox{(#2)}}}
+\providecommand{\rwitem}[2]{\rwline{#1}{$\bullet$}{#2}}
 ";
 
 #[rustfmt::skip]
@@ -39,7 +49,11 @@ const ACCENTS: [(char, &str, &str); 5] = [
 ];
 
 /// `system` tells symbols, which are set upright, from variables.
-pub fn write(blocks: &[Block], system: &System) -> String {
+pub fn document(blocks: &[Block], system: &System) -> String {
+    format!("{PREAMBLE}{}\n\\end{{document}}\n", fragment(blocks, system))
+}
+
+pub fn fragment(blocks: &[Block], system: &System) -> String {
     let line = |pieces: &[Piece]| -> String {
         let marked_up = |piece: &Piece| match piece {
             Piece::Text(text) => prose(text),
@@ -50,16 +64,27 @@ pub fn write(blocks: &[Block], system: &System) -> String {
     };
     let mut body = blocks.iter().map(|block| match block {
         Block::Title(title) => format!(r"{{\Large\bfseries {}\par}}", prose(title)),
-        Block::Heading(heading) => format!(r"\subsection*{{{}}}", prose(heading)),
+        Block::Heading(heading) => format!(r"\rwheading{{{}}}", prose(heading)),
         Block::Paragraph(pieces) => line(pieces),
-        Block::Formula(label, formula) => {
-            format!(r"\formula{{{}}}{{{}}}", prose(label), math(formula, system))
+        // A rule's name is too wide for the margin.
+        Block::Formula(label, formula) => match label.split_once(' ') {
+            Some((label, name)) => format!(
+                r"\rweq{{{}}}{{{}\quad\mbox{{{}}}}}",
+                prose(label),
+                math(formula, system),
+                prose(name)
+            ),
+            None => format!(r"\rweq{{{}}}{{{}}}", prose(label), math(formula, system)),
+        },
+        Block::Link(term, None) => format!(r"\rwstart{{{}}}", math(term, system)),
+        Block::Link(term, Some(reason)) => {
+            format!(r"\rwstep{{{}}}{{{}}}", math(term, system), prose(reason))
         }
         Block::Item(depth, pieces) => {
-            format!(r"\point{{{}}}{{{}}}", 2 + depth.min(&10) * 2, line(pieces))
+            format!(r"\rwitem{{{}}}{{{}}}", 2 + depth.min(&10) * 2, line(pieces))
         }
     });
-    format!("{PREAMBLE}\n{}\n\n\\end{{document}}\n", body.join("\n\n"))
+    format!("{MACROS}\n{}\n", body.join("\n\n"))
 }
 
 fn prose(text: &str) -> String {
@@ -131,10 +156,10 @@ fn math(formula: &str, system: &System) -> String {
                 || system.symbol(token).is_some()
                 || token.parse::<bool>().is_ok() =>
             {
-                format!(r"\mbox{{\textsf{{{}}}}}", prose(token))
+                format!(r"\rwsym{{{}}}", prose(token))
             }
             _ if token.len() == 1 && first.is_ascii_alphabetic() => token.into(),
-            _ => format!(r"\mbox{{\itshape {}\/}}", prose(token)),
+            _ => format!(r"\rwvar{{{}}}", prose(token)),
         };
         rest = after;
     }

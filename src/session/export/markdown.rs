@@ -1,12 +1,12 @@
 //! A proof as CommonMark. Formulas are code spans, so they read well unrendered too.
 
-use super::document::{Block, Piece};
+use super::blocks::{Block, Piece};
 
 pub fn write(blocks: &[Block]) -> String {
     let mut out = String::new();
     let mut was_item = false;
     for block in blocks {
-        let is_item = matches!(block, Block::Formula(..) | Block::Item(..));
+        let is_item = matches!(block, Block::Formula(..) | Block::Link(..) | Block::Item(..));
         if !(out.is_empty() || is_item && was_item) {
             out.push('\n');
         }
@@ -15,6 +15,10 @@ pub fn write(blocks: &[Block]) -> String {
             Block::Heading(heading) => format!("## {}\n", escaped(heading)),
             Block::Paragraph(pieces) => line(pieces) + "\n",
             Block::Formula(label, formula) => format!("- {} {}\n", escaped(label), code(formula)),
+            Block::Link(term, None) => format!("- {}\n", code(term)),
+            Block::Link(term, Some(reason)) => {
+                format!("  - = {} by {}\n", code(term), escaped(reason))
+            }
             Block::Item(depth, pieces) => format!("{}- {}\n", "  ".repeat(*depth), line(pieces)),
         };
         was_item = is_item;

@@ -1,10 +1,12 @@
 //! A session as Markdown, LaTeX, a script or SMT-LIB. Each covers the steps that lead to the
 //! current state.
 
+mod blocks;
 mod derivation;
 mod document;
 mod latex;
 mod markdown;
+mod outline;
 mod smtlib;
 
 use super::{Error, Session};
@@ -17,6 +19,8 @@ pub enum Format {
     Markdown,
     /// The derivation as a document for pdflatex
     Latex,
+    /// The rules, lemmas and proof, to paste into a paper
+    LatexFragment,
     /// Explicit commands for `check --script`
     Script,
     /// The claims that the proof rests on, for another SMT solver
@@ -26,7 +30,10 @@ pub enum Format {
 pub fn export(session: &Session, format: Format, smt: &Smt) -> Result<String, Error> {
     Ok(match format {
         Format::Markdown => markdown::write(&document::of(session)),
-        Format::Latex => latex::write(&document::of(session), &session.problem().written),
+        Format::Latex => latex::document(&document::of(session), &session.problem().written),
+        Format::LatexFragment => {
+            latex::fragment(&derivation::Narrative::of(session).blocks, &session.problem().written)
+        }
         Format::Script => script(session),
         Format::Smtlib => smtlib::write(session, smt)?,
     })

@@ -11,7 +11,7 @@ mod tests;
 mod write;
 
 pub use super::explain::property_name;
-pub use labels::{facts_used, label};
+pub use labels::{fact_label, facts_used, label};
 pub use phrase::{first_word, split_goal};
 pub use read::{read, read_saved};
 pub use request::{Request, Want};

@@ -59,6 +59,11 @@ fn read_with(
         ("summarize", "") => Request::Summarize,
         ("deduce", "") => Request::Deduce { goal },
         ("name", _) => reader.name(rest)?,
+        ("measure", _) => {
+            let list =
+                items(required(rest, "a call and its measure, as in `f(x, y) = y - x`")?, ";");
+            Request::Measure(list.into_iter().map(|item| reader.rank(item)).try_collect()?)
+        }
         ("adopt", _) => Request::Adopt(reader.rule(required(rest, "a theorem")?)?),
         _ => Request::Exact(reader.exact(word, rest)?),
     })
@@ -274,6 +279,15 @@ impl CommandReader<'_> {
             gives = rest;
         }
         Ok(Summary { call, requires, results })
+    }
+
+    fn rank(&self, text: &str) -> Read<(Term, Term)> {
+        let Some((call, rank)) = split_once(text, "=") else {
+            return unreadable("expected a call and its measure, as in `f(x, y) = y - x`");
+        };
+        let call = self.closed().term(call, None)?;
+        let rank = Names { vars: call.vars(), ..self.closed() }.term(rank, None)?;
+        Ok((call, rank))
     }
 
     fn name(&self, text: &str) -> Read<Request> {

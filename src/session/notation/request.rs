@@ -4,7 +4,7 @@ use crate::kernel::checks::Evidence;
 use crate::kernel::checks::termination::Certificate;
 use crate::kernel::{Hypothesis, Step};
 use crate::system::Rule;
-use crate::term::{Position, Substitution};
+use crate::term::{Position, Substitution, Term};
 
 /// Whether an expansion should add its goal to H.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -17,16 +17,40 @@ pub enum Want {
 #[derive(Clone)]
 pub enum Request {
     Exact(Step),
-    Simplify { goal: usize, at: Option<Position>, rule: Option<Rule>, with: Substitution },
-    Calculate { goal: usize, at: Position },
-    Expand { goal: usize, at: Position, want: Want },
-    Generalize { goal: usize },
-    Disprove { goal: usize, values: Option<Substitution> },
+    Simplify {
+        goal: usize,
+        at: Option<Position>,
+        rule: Option<Rule>,
+        with: Substitution,
+    },
+    Calculate {
+        goal: usize,
+        at: Position,
+    },
+    Expand {
+        goal: usize,
+        at: Position,
+        want: Want,
+    },
+    Generalize {
+        goal: usize,
+    },
+    Disprove {
+        goal: usize,
+        values: Option<Substitution>,
+    },
     Summarize,
     Restrict,
+    /// Calls, each with its rank.
+    Measure(Vec<(Term, Term)>),
     Adopt(Rule),
-    Name { goal: usize, at: Position },
-    Deduce { goal: usize },
+    Name {
+        goal: usize,
+        at: Position,
+    },
+    Deduce {
+        goal: usize,
+    },
 }
 
 impl Request {
@@ -48,6 +72,7 @@ impl Request {
                 Step::Expand { goal, at, hypothesis: Hypothesis::Omit }
             }
             Self::Restrict => Step::Restrict { evidence: evidence? },
+            Self::Measure(ranks) => Step::Measure { ranks, certificate: certificate? },
             Self::Adopt(rule) => Step::Adopt { rule, certificate },
             _ => return None,
         })

@@ -27,6 +27,7 @@ pub fn command_word(step: &Step) -> &'static str {
         Step::Assume { .. } => "assume",
         Step::Summarize { .. } => "summarize",
         Step::Restrict { .. } => "restrict",
+        Step::Measure { .. } => "measure",
         Step::Abstract { .. } => "abstract",
         Step::Lemma { .. } => "lemma",
         Step::Adopt { .. } => "adopt",
@@ -127,6 +128,10 @@ impl CommandWriter<'_> {
             Step::Summarize { summaries } => {
                 summaries.iter().map(|one| self.summary(one)).join("; ")
             }
+            Step::Measure { ranks, .. } => ranks
+                .iter()
+                .map(|(call, rank)| format!("{} = {}", self.term(call), self.term(rank)))
+                .join("; "),
             Step::Abstract { at, .. } => at.to_string(),
             Step::Adopt { rule, .. } => self.rule(rule).to_string(),
             Step::Induct { on, .. } => on.iter().join(" "),

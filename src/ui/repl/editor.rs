@@ -16,6 +16,8 @@ use crate::session::Session;
 pub struct LineReader {
     inner: rustyline::Editor<SessionCompleter, DefaultHistory>,
     history_file: Option<PathBuf>,
+    /// What the next line starts with, before and after the caret.
+    initial: (String, String),
 }
 
 struct SessionCompleter(Option<Session>);
@@ -27,7 +29,12 @@ impl LineReader {
         let history_file = crate::ui::state_folder().map(|folder| folder.join("repl-history"));
         // The editor works just as well without its old history.
         let _ = history_file.as_ref().map(|file| inner.load_history(file));
-        Ok(Self { inner, history_file })
+        Ok(Self { inner, history_file, initial: Default::default() })
+    }
+
+    /// Starts the next line as `line`, with the caret at the byte `place`.
+    pub fn bring_back(&mut self, line: &str, place: usize) {
+        self.initial = (line[..place].into(), line[place..].into());
     }
 
     /// `None` at the end of the input. Ctrl-C gives an empty line, and a paste may give several.
@@ -37,7 +44,8 @@ impl LineReader {
         session: Option<&Session>,
     ) -> rustyline::Result<Option<String>> {
         self.inner.set_helper(Some(SessionCompleter(session.cloned())));
-        let line = self.inner.readline(prompt);
+        let (before, after) = std::mem::take(&mut self.initial);
+        let line = self.inner.readline_with_initial(prompt, (&before, &after));
         self.inner.set_helper(None);
         for typed in line.iter().flat_map(|text| text.lines()) {
             self.inner.add_history_entry(typed)?;

@@ -126,13 +126,21 @@ impl Repl {
             match command.and_then(|command| self.execute(session, command)) {
                 Ok(reply) if reply.quit => break,
                 Ok(reply) => say(&reply.text)?,
-                Err(error) => say(&Notation::shortened(&format!("refused: {error}")))?,
+                Err(error) => {
+                    say(&Notation::shortened(&format!("refused: {error}")))?;
+                    if let (Some(editor), Some(typo)) = (&mut self.editor, error.typo(&line))
+                        && self.pasted.is_empty()
+                    {
+                        editor.bring_back(&line, typo.place.start);
+                    }
+                }
             }
             if self.runner.take_interrupt() {
                 self.pasted.clear();
             }
             if (node, goal) != (session.current(), session.selected()) {
                 self.is_unsaved |= node != session.current();
+                say(show::flag_change(session, node).unwrap_or_default())?;
                 say(&show::goals(session))?;
                 if let Some(cause) = self.keep(session) {
                     say(&format!("warning: no autosave in {cause}"))?;

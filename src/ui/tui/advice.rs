@@ -7,8 +7,9 @@ use crate::command::show;
 use crate::kernel::ProofState;
 use crate::prover::Worker;
 use crate::search::budget;
+use crate::search::induction::Advice;
 use crate::search::refute::{self, Effort};
-use crate::search::{suggestions, tactics};
+use crate::search::{self, tactics};
 use crate::session::Session;
 use crate::system::Tested;
 use crate::system::{Equation, System};
@@ -71,17 +72,12 @@ pub fn generalizations(worker: &Worker, session: &Session) -> Awaited<Vec<Equati
     )
 }
 
-/// Lemmas for the selected goal, each with what testing says about it.
-pub fn lemmas(worker: &Worker, session: &Session) -> Awaited<Vec<(Equation, Tested)>> {
+/// The stuck cases of the selected goal, and lemmas for them.
+pub fn diagnosis(worker: &Worker, session: &Session) -> Awaited<Advice> {
     let (state, goal) = (session.state().clone(), session.selected());
-    Awaited::Pending(worker.run_within(budget::ADVICE + budget::BACKGROUND_TEST, move |smt| {
-        let with_test = |lemma: Equation| {
-            let tested = refute::test(state.system(), &lemma, Effort::Quick, smt);
-            (lemma, tested)
-        };
-        let found = smt.within(budget::ADVICE, || suggestions(&state, goal, smt));
-        found.into_iter().map(with_test).collect()
-    }))
+    Awaited::Pending(
+        worker.run_within(budget::ADVICE, move |smt| search::advice(&state, goal, smt)),
+    )
 }
 
 /// The inputs that refute an equation or get it stuck, if testing found any.

@@ -2,12 +2,13 @@
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::{Position, Rect};
+use std::ops::Range;
 use tui_input::backend::crossterm::EventHandler;
 use tui_input::{Input, InputRequest};
 
 use super::cursor::Direction;
 use super::input::{DOWN, Key, TAB, UP, alt, plain};
-use super::paint::theme::{CURSOR, FAINT, KEY, PLAIN};
+use super::paint::theme::{BAD, CURSOR, FAINT, KEY, PLAIN};
 use super::paint::{Canvas, Page, Rich};
 
 const BACK_TAB: Key = plain(KeyCode::BackTab);
@@ -36,6 +37,8 @@ pub struct Completions {
 pub struct Editor {
     input: Input,
     killed: String,
+    /// How many bytes after the caret are marked as a mistake.
+    marked: usize,
     /// The line of the history on show, and what was typed before going there.
     recalled: Option<(usize, String)>,
     /// The completions that Tab goes through, and the one on the line.
@@ -45,6 +48,12 @@ pub struct Editor {
 impl Editor {
     pub fn new(line: impl Into<String>) -> Self {
         Self { input: Input::new(line.into()), ..Self::default() }
+    }
+
+    /// With the caret on the bytes at `place`, which are marked until the next key.
+    pub fn marking(line: &str, place: Range<usize>) -> Self {
+        let input = Input::new(line.into()).with_cursor(line[..place.start].chars().count());
+        Self { input, marked: place.len(), ..Self::default() }
     }
 
     pub fn line(&self) -> &str {
@@ -59,7 +68,7 @@ impl Editor {
 
     /// Inserts `text` as one line.
     pub fn paste(&mut self, text: &str) {
-        self.offered = None;
+        (self.offered, self.marked) = (None, 0);
         let text = text.trim_end_matches(['\r', '\n']).replace("\r\n", " ");
         self.replace(self.caret(), &text.replace(char::is_control, " "));
     }
@@ -70,6 +79,7 @@ impl Editor {
         history: &[String],
         complete: impl FnOnce(&str, usize) -> Completions,
     ) {
+        self.marked = 0;
         match editing_key(key) {
             TAB => return self.complete(Direction::Forward, complete),
             BACK_TAB => return self.complete(Direction::Back, complete),
@@ -212,10 +222,19 @@ impl Editor {
         let (before, after) = self.line().split_at(self.caret());
         let before = &before[before.floor_char_boundary(before.len().saturating_sub(REACH))..];
         let after = &after[..after.floor_char_boundary(REACH)];
+        let (marked, after) = after.split_at(after.floor_char_boundary(self.marked));
         let before = Rich::new(label, KEY).with(before, PLAIN).shown(canvas.look);
         let lead = before.clone().with(" ", PLAIN).cut(width);
         let caret = (lead.last().map_or(0, |row| row.width().saturating_sub(1)), lead.len() - 1);
-        (before.with(after, PLAIN).with(" ", PLAIN).shown(canvas.look).cut(width), caret)
+        (
+            before
+                .with(marked, BAD.underlined())
+                .with(after, PLAIN)
+                .with(" ", PLAIN)
+                .shown(canvas.look)
+                .cut(width),
+            caret,
+        )
     }
 }
 

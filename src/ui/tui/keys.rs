@@ -36,6 +36,7 @@ pub enum Topic {
     History,
     ByGoals,
     Rules,
+    Diagnosis,
     Search,
     Counterexample,
 }
@@ -69,7 +70,7 @@ pub const BINDINGS: &[Binding] = bindings! {
     letter('E') => "Expansion without a hypothesis", Run("expand POS without hypothesis");
     letter('d') => "Deletion", Run("delete");
     letter('=') => "EQ-deletion", Run("eq-delete");
-    letter('c') => "close: EQ-deletion and Deletion", Run("close");
+    letter('c') => "close, with lemmas and hypotheses", Run("close");
     letter('C') => "Constructor", Run("constructor");
     letter('p') => "Postulate", Type("postulate ");
     letter('g') => "Generalization, by pointing", Show(Topic::Generalize);
@@ -95,7 +96,7 @@ pub const BINDINGS: &[Binding] = bindings! {
     letter('t') => "the history as a tree", Show(Topic::History);
     letter('v') => "the proof by goals", Show(Topic::ByGoals);
     letter('r') => "rules, hypotheses and their sources", Show(Topic::Rules);
-    letter('W') => "what auto tried, and why it failed", Show(Topic::Search);
+    letter('W') => "why auto failed, and what it tried", Show(Topic::Diagnosis);
     letter('X') => "the counterexample, side by side", Show(Topic::Counterexample);
     letter('y') => "why the last step was allowed", Run("why");
     letter('H') => "a hint, in a lesson or an exercise", Action::Hint;
@@ -112,9 +113,11 @@ pub const BINDINGS: &[Binding] = bindings! {
     letter('O') => "Adopt a theorem into H", Type("adopt ");
     letter('M') => "Summarize", Run("summarize");
     letter('T') => "Restrict", Run("restrict");
+    letter('N') => "Measure: a number that falls", Type("measure ");
     letter('B') => "Abstract the call at the cursor", Run("abstract POS");
     letter('i') => "Induct on the call at the cursor", Run("induct POS");
     letter('n') => "Name the call at the cursor", Run("name POS");
+    letter('I') => "an invariant for loops, in C", Type("invariant ");
     letter('D') => "Deduce", Run("deduce");
 };
 
@@ -138,7 +141,8 @@ impl Action {
             Show(Topic::Generalize) => Some("generalize EQUATION"),
             Show(Topic::History) => Some("visit N"),
             Show(Topic::Rules) => Some("show rules"),
-            Show(Topic::Search) => Some("show search"),
+            Show(Topic::Search | Topic::Diagnosis) => Some("show search"),
+            Show(Topic::Lemmas) => Some("suggest"),
             Show(_) | Cursor(_) | Self::Proceed | Self::Reload | Self::Resume | Self::Home => None,
         }
     }

@@ -20,6 +20,7 @@ pub struct Notice {
     text: String,
     warnings: Vec<String>,
     is_one_line: bool,
+    remark: Option<&'static str>,
 }
 
 impl Notice {
@@ -70,12 +71,17 @@ impl Notice {
         }
     }
 
+    pub fn with_remark(self, remark: Option<&'static str>) -> Self {
+        Self { remark, ..self }
+    }
+
     pub fn on_one_line(self) -> Self {
         Self { is_one_line: true, ..self }
     }
 
     pub fn write(&self, page: &mut Page) {
         self.write_text(page);
+        page.text(self.remark.unwrap_or_default(), FAINT);
         for warning in &self.warnings {
             page.wrapped(Rich::new("warning: ", CAUTION).then(Rich::prose(warning)), 2);
         }

@@ -6,6 +6,7 @@ use crate::session::Verdict;
 use crate::session::notation::label;
 use crate::session::{NodeId, Session};
 use crate::system::{Equation, Rule, SourceLine};
+use crate::term::{Notation, Sort, Term, Var};
 use crate::ui::counted;
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN, STRONG};
 use crate::ui::tui::paint::{Density, Look, Marks, Page, Rich};
@@ -157,9 +158,58 @@ pub fn command(session: &Session, node: NodeId) -> String {
     numbered.map_or(full.to_owned(), |(rule, number)| full.replacen(&rule.to_string(), &number, 1))
 }
 
+/// `message` with its signs and variables as the goals show them. What is in quotes stays as it is.
+pub fn retold(session: &Session, message: &str, look: Look) -> String {
+    const SIGNS: [(&str, &str); 8] = [
+        ("-><-", "≈"),
+        ("->", "→"),
+        ("/\\", "∧"),
+        ("\\/", "∨"),
+        ("<=", "≤"),
+        (">=", "≥"),
+        ("=>", "⇒"),
+        ("#", "≠"),
+    ];
+    if look.notation == Notation::Ascii {
+        return message.into();
+    }
+    let is_in_name = |letter: char| letter.is_alphanumeric() || "_'".contains(letter);
+    let (mut told, mut rest) = (String::new(), message);
+    while let Some(first) = rest.chars().next() {
+        let length = match first {
+            '`' | '"' => rest[1..].find(first).map_or(1, |end| end + 2),
+            _ if is_in_name(first) => rest.find(|letter| !is_in_name(letter)).unwrap_or(rest.len()),
+            _ => first.len_utf8(),
+        };
+        let is_spaced = |sign: &str| {
+            told.ends_with(' ')
+                && rest.strip_prefix(sign).is_some_and(|after| after.starts_with(' '))
+        };
+        if let Some((ascii, sign)) = SIGNS.iter().find(|(ascii, _)| is_spaced(ascii)) {
+            (told, rest) = (told + sign, &rest[ascii.len()..]);
+            continue;
+        }
+        let (word, after) = rest.split_at(length);
+        let is_in_path = told.ends_with(['/', '.', '-'])
+            || after.starts_with(['/', '('])
+            || after.strip_prefix('.').is_some_and(|end| end.starts_with(is_in_name));
+        let is_variable = first.is_lowercase()
+            && word.ends_with(|last: char| last.is_ascii_digit() || last == '\'')
+            && !is_in_path
+            && session.problem().written.symbol(word).is_none();
+        match is_variable {
+            true => told += &look.notation.term(&Term::var(Var::new(word, Sort::Int))),
+            false => told += word,
+        }
+        rest = after;
+    }
+    told
+}
+
 /// A step as a row of the history.
-pub fn step(session: &Session, node: NodeId) -> Rich {
-    Rich::new(format!("{node:>2} "), FAINT).with(command(session, node), PLAIN)
+pub fn step(session: &Session, node: NodeId, look: Look) -> Rich {
+    Rich::new(format!("{node:>2} "), FAINT)
+        .with(retold(session, &command(session, node), look), PLAIN)
 }
 
 /// The label of a move, without the equation that its preview shows anyway.

@@ -7,6 +7,7 @@ use crate::search::budget;
 use crate::search::induction::cases::Case;
 use crate::search::induction::facts::{Depth, Facts, Gathering};
 use crate::search::induction::pool::{Conjecture, canonical};
+use crate::search::induction::stuck::Shortfall;
 use crate::smt::{Claim, Validity};
 use crate::system::Equation;
 use crate::term::Term;
@@ -40,15 +41,18 @@ impl Engine<'_> {
         answer
     }
 
-    fn follows(&mut self, case: &Case, facts: &Facts) -> Support {
-        let goal = &case.goal().equation;
-        let mut instances: Vec<Equation> = facts.instances().collect();
-        // Deduce reads a last instance with the goal's own sides as the way to close it.
-        let own = instances.pop_if(|last| (&last.left, &last.right) == (&goal.left, &goal.right));
-        let shown = own.map_or_else(|| goal.left.equals(&goal.right), |own| own.constraint);
-        let formulas = instances.iter().map(Equation::to_formula);
-        let given = Term::and([goal.constraint.clone()].into_iter().chain(formulas));
-        self.ask(case.state.deduction(&given, &facts.unfold, &shown))
+    pub(super) fn follows(&mut self, case: &Case, facts: &Facts) -> Support {
+        self.ask(facts.claim(&case.state, &case.goal().equation))
+    }
+
+    /// The latest facts that were not enough for the goal at `goal`.
+    pub fn shortfall(&self, goal: usize) -> Shortfall {
+        let (facts, model) = self.shortfall.clone().unzip();
+        Shortfall {
+            refused: None,
+            tried: facts.map(|facts| facts.into_step(goal)),
+            countermodel: model.as_deref().cloned(),
+        }
     }
 
     /// The facts from theorems, proved lemmas and `assumed`, and whether there was room for all.
@@ -119,7 +123,7 @@ impl Engine<'_> {
         Err(wanted)
     }
 
-    fn add_lemma(&mut self, lemma: &Equation, depth: usize) -> bool {
+    pub(super) fn add_lemma(&mut self, lemma: &Equation, depth: usize) -> bool {
         if self.record.pool.lemmas().any(|known| known == lemma) {
             return true;
         }
@@ -130,7 +134,7 @@ impl Engine<'_> {
     }
 
     /// Facts from which the case follows, with as few of `conjectures` as can be, and the earliest.
-    fn assuming(&mut self, case: &Case, conjectures: &[&Equation]) -> Option<Facts> {
+    pub(super) fn assuming(&mut self, case: &Case, conjectures: &[&Equation]) -> Option<Facts> {
         let mut is_crowded = false;
         for reach in
             Depth::STAGES.into_iter().filter(|r| r.unfoldings <= 2 && !conjectures.is_empty())

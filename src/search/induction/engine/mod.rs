@@ -3,6 +3,7 @@
 //! A case that does not follow from what is known is tried again with conjectures assumed. Only if
 //! it then follows are the conjectures that it needs proved, in the same way.
 
+mod advise;
 mod deduce;
 
 use std::rc::Rc;
@@ -110,11 +111,19 @@ impl<'a> Engine<'a> {
         Self { preferred, ..self }
     }
 
-    /// Later rounds build on earlier ones.
-    pub fn prove(&mut self, equation: &Equation, rounds: &[Round]) -> Option<Script> {
-        let steps = rounds.iter().find_map(|(lemma_depth, unfolding)| {
+    /// Later rounds build on earlier ones. Each first goes on from `own`, the goal in its derivation.
+    pub fn prove(
+        &mut self,
+        equation: &Equation,
+        own: Option<&Case>,
+        rounds: &[Round],
+    ) -> Option<Script> {
+        let (steps, is_sequel) = rounds.iter().find_map(|(lemma_depth, unfolding)| {
             self.unfolding = *unfolding;
-            self.establish(equation, *lemma_depth)
+            let sequel = own.and_then(|own| self.close_first(own, *lemma_depth));
+            sequel
+                .map(|steps| (steps, true))
+                .or_else(|| Some((self.establish(equation, *lemma_depth)?, false)))
         })?;
         let used = |steps: &[Step]| -> Vec<Equation> {
             let instances = steps.iter().flat_map(|step| match step {
@@ -131,7 +140,7 @@ impl<'a> Engine<'a> {
                 lemmas.insert(0, (lemma, steps));
             }
         }
-        Some(Script { lemmas, steps })
+        Some(Script { lemmas, steps, is_sequel })
     }
 
     /// Lets later rounds ask again, with this patience, what the solver gave up on. False if that is
@@ -152,6 +161,16 @@ impl<'a> Engine<'a> {
 
     fn establish(&mut self, equation: &Equation, lemma_depth: usize) -> Option<Vec<Step>> {
         let case = Case::opening(self.base, equation, self.smt)?;
+        let steps = self.close_first(&case, lemma_depth);
+        if steps.is_none() {
+            self.failed.insert((canonical(equation), self.unfolding), lemma_depth);
+        }
+        steps
+    }
+
+    /// Closes a case that no other leads to.
+    fn close_first(&mut self, case: &Case, lemma_depth: usize) -> Option<Vec<Step>> {
+        let equation = case.hypothesis().map_or(&case.goal().equation, |own| &own.equation);
         let mut parts = equation.parts().into_iter().flat_map(Term::subterms);
         let divides = parts.any(|part| matches!(part.operator(), Some(Op::Div | Op::Mod)));
         let expansions = if divides || self.unfolding == Unfolding::Ample {
@@ -161,13 +180,10 @@ impl<'a> Engine<'a> {
         };
         self.pending.push(canonical(equation));
         let steps = self.close(
-            &case,
+            case,
             Allowance { lemma_depth, expansions, splits: budget::lemmas::NESTED_SPLITS },
         );
-        let key = self.pending.pop()?;
-        if steps.is_none() {
-            self.failed.insert((key, self.unfolding), lemma_depth);
-        }
+        self.pending.pop();
         steps
     }
 

@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cases::Case;
 use super::matching::Views;
 use super::recursion::Recursion;
-use crate::kernel::{Instance, Step};
+use crate::kernel::{Instance, ProofState, Step};
 use crate::search::budget::lemmas::{FACTS_PER_UNFOLDING, GATHERING_ROUNDS, LARGEST_CALL};
-use crate::smt::Smt;
+use crate::smt::{Claim, Smt};
 use crate::system::Equation;
 use crate::term::{Op, Sort, Term};
 use crate::theory::{Polynomial, simplify};
@@ -28,6 +28,27 @@ impl Facts {
 
     pub fn instances(&self) -> impl Iterator<Item = Equation> {
         self.using.iter().map(|used| used.equation.substitute(&used.with))
+    }
+
+    /// The claim that `goal` follows from these.
+    pub fn claim(&self, state: &ProofState, goal: &Equation) -> Claim {
+        let mut instances: Vec<Equation> = self.instances().collect();
+        // Deduce reads a last instance with the goal's own sides as the way to close it.
+        let own = instances.pop_if(|last| (&last.left, &last.right) == (&goal.left, &goal.right));
+        let shown = own.map_or_else(|| goal.left.equals(&goal.right), |own| own.constraint);
+        let formulas = instances.iter().map(Equation::to_formula);
+        let given = Term::and([goal.constraint.clone()].into_iter().chain(formulas));
+        state.deduction(&given, &self.unfold, &shown)
+    }
+
+    /// The unfoldings are counted first.
+    pub fn without(&self, index: usize) -> Self {
+        let mut fewer = self.clone();
+        match index.checked_sub(self.unfold.len()) {
+            Some(index) => drop(fewer.using.remove(index)),
+            None => drop(fewer.unfold.remove(index)),
+        }
+        fewer
     }
 
     pub fn len(&self) -> usize {

@@ -39,6 +39,10 @@ impl Page {
         }
     }
 
+    pub fn append(&mut self, other: Self) {
+        self.rows.extend(other.rows);
+    }
+
     pub fn blank(&mut self) {
         self.rows.push(Rich::default());
     }

@@ -40,6 +40,7 @@ impl ProofScreen {
     }
 
     fn route(&mut self, input: &Input) -> Flow {
+        self.entered = None;
         if let Some(view) = &mut self.view {
             let reaction = view.input(input);
             return self.react(reaction, input);
@@ -60,9 +61,14 @@ impl ProofScreen {
         match input {
             Input::Key(ENTER) if !line.is_empty() => {
                 self.notice = Notice::default();
+                // The rest of a paste must not be typed into a line that has come back.
+                self.entered = prompt.later.is_empty().then(|| line.clone());
+                let prompt = self.prompt.take();
                 let flow = self.run(&line);
-                if !matches!(flow, Flow::Later) {
-                    let later = self.prompt.take().into_iter().flat_map(|prompt| prompt.later);
+                if matches!(flow, Flow::Later) {
+                    self.prompt = prompt;
+                } else {
+                    let later = prompt.into_iter().flat_map(|prompt| prompt.later);
                     let keys =
                         |line| [Input::Key(letter(':')), Input::Paste(line), Input::Key(ENTER)];
                     self.pasted = later.flat_map(keys).collect();
@@ -85,6 +91,11 @@ impl ProofScreen {
             Reaction::Later => return Flow::Later,
             Reaction::Close => Flow::Done,
             Reaction::Run(line) => self.run(&line),
+            Reaction::RunThen(line, key) => {
+                let flow = self.run(&line);
+                self.pasted.extend(matches!(flow, Flow::Done).then_some(Input::Key(key)));
+                flow
+            }
             Reaction::Type(line) => self.open_prompt(line),
             Reaction::Take { from, label, steps } => self.take(from, label, steps),
             Reaction::Move(index) => self.take_move(index),
@@ -105,6 +116,9 @@ impl ProofScreen {
         let topic = self.view.as_ref().and_then(|view| view.topic());
         match action_of(*key) {
             Some(Action::Show(wanted)) if Some(wanted) == topic => self.view = None,
+            Some(Action::Show(Topic::Diagnosis)) if topic == Some(Topic::Search) => {
+                self.view = None
+            }
             Some(
                 action @ (Action::Show(_)
                 | Action::Quit
@@ -287,7 +301,9 @@ impl ProofScreen {
         let is_about_goal = matches!(topic, Topic::Moves | Topic::Generalize | Topic::Lemmas);
         let is_settled =
             self.running.is_none() && !(topic == Topic::Moves && self.moves.is_pending());
-        if (is_about_goal || matches!(topic, Topic::Search | Topic::Counterexample)) && !is_settled
+        if (is_about_goal
+            || matches!(topic, Topic::Diagnosis | Topic::Search | Topic::Counterexample))
+            && !is_settled
         {
             return Flow::Later;
         }
@@ -314,7 +330,15 @@ impl ProofScreen {
                 let suggestions = self.gives_advice().then(suggest).unwrap_or_default();
                 views::generalize(session, &self.cursor, suggestions, &workers.tests)
             }
-            Topic::Lemmas => views::lemmas(advice::lemmas(&workers.advice, session)),
+            // A failure that the person has moved on from says nothing about the goal in hand.
+            Topic::Diagnosis
+                if session.recent_search().is_none() || !self.is_open() || !self.gives_advice() =>
+            {
+                return self.view_of(Topic::Search);
+            }
+            Topic::Lemmas | Topic::Diagnosis => {
+                views::diagnosis(topic, session, || advice::diagnosis(&workers.advice, session))
+            }
             Topic::History => views::history(session),
             Topic::ByGoals => views::by_goals(session),
             Topic::Rules => views::rules(session, self.first_rule_at_cursor()),

@@ -7,6 +7,7 @@ use super::ProofScreen;
 use crate::command;
 use crate::kernel::{Flag, Status};
 use crate::session::notation::{first_word, property_name};
+use crate::system::Rule;
 use crate::ui::tui::advice::objection;
 use crate::ui::tui::cursor::is_basic;
 use crate::ui::tui::input::{ENTER, ESC, letter};
@@ -69,10 +70,8 @@ impl ProofScreen {
                 return status;
             }
         }
-        let flag = panels::flag(state);
-        let flag =
-            if self.is_open() { flag } else { Rich::new(format!("flag {}", flag.text()), FAINT) };
-        status.then(panels::standing(&self.session, state)).with("  ", PLAIN).then(flag)
+        let status = status.then(panels::standing(&self.session, state));
+        if self.is_open() { status.with("  ", PLAIN).then(panels::flag(state)) } else { status }
     }
 
     fn keys(&self) -> Vec<KeyHint> {
@@ -122,7 +121,7 @@ impl ProofScreen {
             .collect()
     }
 
-    fn has_lesson(&self) -> bool {
+    pub(super) fn has_lesson(&self) -> bool {
         self.course.is_some() || self.session.exercise().is_some()
     }
 
@@ -139,13 +138,24 @@ impl ProofScreen {
         let roomy = self.goals_page(canvas.page(area), Density::Roomy, Density::Roomy);
         let if_shown = |is_shown: bool, sizes: [usize; 3]| if is_shown { sizes } else { [0; 3] };
         let all_hypotheses = hypotheses.len().max(1) + 1;
+        let narrow = side.map_or(area.width - area.width * 3 / 8, |side| side.width);
+        let focus = self.rules_in_focus(canvas, side.unwrap_or(area), narrow);
+        let first_rule = focus.first().map_or(0, |page| page.height() + 1);
+        let all_rules = focus.iter().map(Page::height).sum::<usize>() + 1;
         let [goals, known, moves, below] = share(
             height,
             [
                 [(roomy.height() + 1).min(4), (roomy.height() + 1).max(height / 4), height / 3],
                 [2, all_hypotheses.min(height / 5), all_hypotheses],
                 if_shown(shows_moves, [3, 6, height / 3]),
-                if_shown(side.is_none(), [3, 5, state.system().rules().len().max(6) + 1]),
+                if_shown(
+                    side.is_none(),
+                    [
+                        first_rule.max(3),
+                        all_rules.clamp(5, height.max(15) / 3),
+                        all_rules.max(state.system().rules().len().max(6) + 1),
+                    ],
+                ),
             ],
         );
         self.draw_goals(canvas, take_top(&mut area, goals), roomy);
@@ -164,10 +174,39 @@ impl ProofScreen {
         let mut rules = side.unwrap_or(take_top(&mut area, below));
         let history = match side {
             Some(side) => take_bottom(&mut rules, usize::from(side.height) / 2),
-            None => take_right(&mut rules, area.width * 3 / 8),
+            None => take_right(&mut rules, if focus.is_empty() { area.width * 3 / 8 } else { 0 }),
         };
-        self.draw_rules(canvas, rules);
+        if focus.is_empty() {
+            self.draw_rules(canvas, rules);
+        } else {
+            draw_whole_rules(canvas, rules, focus);
+        }
         self.draw_history(canvas, history);
+    }
+
+    /// Each rule for the symbol under the cursor in full, unless they all fit on rows of `narrow` columns.
+    fn rules_in_focus(&self, canvas: &Canvas, area: Rect, narrow: u16) -> Vec<Page> {
+        let rules = self.session.state().system().rules();
+        let root = self.first_rule_at_cursor().map(|index| rules[index].left.head());
+        let own = rules.iter().enumerate().filter(|(_, rule)| Some(rule.left.head()) == root);
+        let row = |(index, rule)| {
+            (Rich::new(panels::rule_label(index, rule), KEY).then(canvas.look.rule(rule)), rule)
+        };
+        let rows = own.take(usize::from(area.height)).map(row).collect_vec();
+        let room = canvas.page(Rect { width: narrow, ..area }).width;
+        let whole = |(row, rule): (Rich, &Rule)| {
+            let mut page = canvas.page(area);
+            page.wrapped(row, 4);
+            rule.source.iter().for_each(|source| {
+                page.line(Rich::spaces(3).then(panels::source_line(&self.session, source)))
+            });
+            page
+        };
+        if rows.iter().all(|(row, _)| row.width() <= room) {
+            Vec::new()
+        } else {
+            rows.into_iter().map(whole).collect()
+        }
     }
 
     fn draw_lesson(&self, canvas: &mut Canvas, area: &mut Rect) {
@@ -248,6 +287,13 @@ impl ProofScreen {
                 (label, density) = (Rich::new(format!("▸ {} ", index + 1), KEY), selected_density);
             }
             page.equation(label, &goal.equation, &marks, density);
+            if index == selected
+                && other_density == Density::Roomy
+                && !goal.equation.vars().is_empty()
+            {
+                let sorts = command::show::sorts(&goal.equation, page.look.notation);
+                page.line(Rich::spaces(4).with(sorts, FAINT));
+            }
             if let Some(mut found) =
                 self.tests.of(&goal.equation).and_then(|tested| objection(tested, page.look))
             {
@@ -334,11 +380,28 @@ impl ProofScreen {
         let path = self.session.path();
         let title = ("History", Rich::hint((letter('t'), "tree")));
         canvas.list_panel(area, title, (path.len(), path.len()), |page, index| {
-            let row =
-                panels::step(&self.session, path[index]).styled_if(index + 1 == path.len(), STRONG);
+            let row = panels::step(&self.session, path[index], page.look)
+                .styled_if(index + 1 == path.len(), STRONG);
             page.line(row.aimed(Clickable::Node(path[index])));
         });
     }
+}
+
+/// The first rule, and as many more as fit without being cut.
+fn draw_whole_rules(canvas: &mut Canvas, area: Rect, rules: Vec<Page>) {
+    let (mut page, count, mut shown) = (canvas.page(area), rules.len(), 0);
+    for rule in rules {
+        if shown > 0 && page.height() + rule.height() >= area.height.into() {
+            break;
+        }
+        page.append(rule);
+        shown += 1;
+    }
+    let note = Rich::new(
+        if shown < count { format!("{shown} of {count} for this call  ") } else { String::new() },
+        FAINT,
+    );
+    canvas.panel(area, "Rules R", note.then(Rich::hint((letter('r'), "all"))), page);
 }
 
 /// Shares `total` rows among panels. Each asks for three growing sizes, and each round serves the

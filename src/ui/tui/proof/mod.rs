@@ -14,6 +14,7 @@ use super::input::{Input, waker};
 use super::notice::Notice;
 use super::open::Provenance;
 use super::paint::theme::CAUTION;
+use super::panels;
 use super::recall::Recall;
 use super::tutorial::Course;
 use super::views::View;
@@ -46,6 +47,8 @@ pub struct ProofScreen {
     tests: Tests,
     running: Option<Running>,
     prompt: Option<Prompt>,
+    /// The line that was just entered there, which comes back if it cannot be read.
+    entered: Option<String>,
     recall: Recall,
     /// The last `save` command that worked.
     last_save: Option<String>,
@@ -93,6 +96,7 @@ impl ProofScreen {
             tests: Tests::default(),
             running: None,
             prompt: None,
+            entered: None,
             last_save: None,
             view: None,
             last_hint: 0,
@@ -105,18 +109,22 @@ impl ProofScreen {
     }
 
     fn greeting(&self) -> Notice {
-        match (&self.resumable, self.session.search()) {
+        match (&self.resumable, self.session.recent_search()) {
             (Some(Recent { about, .. }), _) if !about.was_closed => Notice::caution(format!(
                 "A session on this file was interrupted ({}). `Z` resumes it.",
                 about.progress
             )),
             (_, Some(search)) if self.is_open() => {
-                gave_up(&format!("auto gave up: {}", search.reason))
+                gave_up(&self.retold(&format!("auto gave up: {}", search.reason)))
             }
             (Some(recent), _) => Notice::plain(format!(
                 "`Z` resumes your last session on this file ({}).",
                 recent.about.progress
             )),
+            _ if self.is_open() && !self.has_lesson() && self.origin.warnings.is_empty() => {
+                Notice::plain(command::show::flag_meaning(self.session.state().flag()))
+                    .on_one_line()
+            }
             _ => Notice::default(),
         }
     }
@@ -183,6 +191,10 @@ impl ProofScreen {
         self.session.state().goals().get(self.session.selected()).map(AsRef::as_ref)
     }
 
+    fn retold(&self, message: &str) -> String {
+        panels::retold(&self.session, message, self.services.look)
+    }
+
     fn is_open(&self) -> bool {
         self.session.state().status() == Status::Open
     }
@@ -233,6 +245,6 @@ fn gave_up(report: &str) -> Notice {
     Notice::led(
         "MAYBE  ",
         CAUTION,
-        format!("{report}\n`W` shows what it tried, and lets you take over."),
+        format!("{report}\n`W` shows where it is stuck, and the lemmas that would help."),
     )
 }

@@ -61,7 +61,8 @@ impl Moves {
         for (found, digit) in self.list.iter().zip('1'..='9') {
             let (start, width, new_goals) =
                 (page.height(), page.width, panels::new_goals(state, found));
-            let label = Rich::plain(panels::move_label(found)).styled_if(start == 0, STRONG);
+            let label = Rich::plain(panels::retold(session, panels::move_label(found), look))
+                .styled_if(start == 0, STRONG);
             let mut row = Rich::new(format!("{digit} "), KEY).then(label);
             if new_goals.is_empty() {
                 page.line(row.with("  ", PLAIN).then(panels::effect(state, found)));

@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::command;
+use crate::command::{self, Typo};
 use crate::prover::Worker;
 use crate::search::budget;
 use crate::search::refute::{self, Effort};
@@ -14,6 +14,7 @@ use crate::ui::counted;
 use crate::ui::tui::advice::judgement;
 use crate::ui::tui::editor::{Completions, Editor};
 use crate::ui::tui::input::Input;
+use crate::ui::tui::notice::Notice;
 use crate::ui::tui::paint::theme::{FAINT, PLAIN};
 use crate::ui::tui::paint::{Canvas, Page, Rich, take_bottom};
 use crate::ui::tui::workers::Awaited;
@@ -25,16 +26,27 @@ pub struct Prompt {
     editor: Editor,
     /// The commands that were pasted after the one on the line.
     pub later: Vec<String>,
+    /// What was wrong with the line when it was entered.
+    objection: Option<String>,
     /// `None` while the line holds no whole equation.
     tested: Awaited<Option<Tested>>,
 }
 
 impl Prompt {
     pub fn new(line: String, session: &Session, worker: &Worker) -> Self {
-        let mut prompt =
-            Self { editor: Editor::new(line), later: Vec::new(), tested: Awaited::default() };
+        let mut prompt = Self {
+            editor: Editor::new(line),
+            later: Vec::new(),
+            objection: None,
+            tested: Awaited::default(),
+        };
         prompt.test(session, worker);
         prompt
+    }
+
+    pub fn correcting(line: &str, typo: Typo) -> Self {
+        let (editor, objection) = (Editor::marking(line, typo.place), Some(typo.message));
+        Self { editor, later: Vec::new(), objection, tested: Awaited::default() }
     }
 
     pub fn line(&self) -> &str {
@@ -52,6 +64,7 @@ impl Prompt {
             Input::Click(_) => {}
         }
         if self.line() != before {
+            self.objection = None;
             self.test(session, worker);
         }
     }
@@ -103,6 +116,9 @@ impl Prompt {
         if !self.later.is_empty() {
             let later = counted(self.later.len(), "more pasted line");
             page.prose(&format!("`Enter` runs this and {later}; `Esc` drops them."));
+        }
+        if let Some(objection) = &self.objection {
+            return Notice::failure(objection).write(page);
         }
         if self.editor.list_completions(page) {
             return;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+use super::prompt::Prompt;
 use super::{ProofScreen, gave_up};
 use crate::command::{self, Begun, Command, Contribution, DEFAULT_TIME_LIMIT, Reach, Task};
 use crate::kernel::Step;
@@ -44,6 +45,7 @@ pub enum Cause {
 
 pub enum Finished {
     Command(Box<Contribution>),
+    Refused(command::Error),
     Reloaded(Option<Box<Reloaded>>),
 }
 
@@ -111,7 +113,10 @@ impl ProofScreen {
         let mut cause = Cause::Command(line.to_owned());
         let command = match command::parse(line) {
             Ok(command) => command,
-            Err(error) => return self.answer(&cause, Notice::failure(error.to_string())),
+            Err(error) => {
+                self.refused(&cause, &error);
+                return Flow::Done;
+            }
         };
         match (&command, &mut self.course) {
             (Command::Quit, _) => return Flow::Quit,
@@ -125,9 +130,12 @@ impl ProofScreen {
             }
             (Command::Show(_) | Command::Why(_) | Command::Help(_), _) => {}
             _ if self.running.is_some() => return Flow::Later,
+            // Off the lesson's way, the hint is the best move.
             (Command::Work { task: Task::Hint(_), .. }, Some(course)) => {
-                self.notice = course.hint(&self.session);
-                return Flow::Done;
+                if let Some(hint) = course.hint(&self.session) {
+                    self.notice = hint;
+                    return Flow::Done;
+                }
             }
             (Command::Work { task: Task::Auto { reach, .. }, .. }, _)
                 if *reach != Reach::OneMove =>
@@ -148,7 +156,10 @@ impl ProofScreen {
             Ok(Begun::Job(job)) => {
                 self.start_command(cause, command.time_limit(DEFAULT_TIME_LIMIT), *job)
             }
-            Err(error) => return self.answer(&cause, Notice::failure(error.to_string())),
+            Err(error) => {
+                self.refused(&cause, &error);
+                return Flow::Done;
+            }
         }
         Flow::Done
     }
@@ -169,8 +180,9 @@ impl ProofScreen {
 
     fn start_command(&mut self, cause: Cause, limit: Duration, job: command::Job) {
         self.start(cause, limit, move |smt, progress| {
-            let outcome = job.run(smt, progress).map_err(|error| error.to_string())?;
-            Ok(Finished::Command(Box::new(outcome)))
+            let outcome = job.run(smt, progress);
+            Ok(outcome
+                .map_or_else(Finished::Refused, |outcome| Finished::Command(Box::new(outcome))))
         });
     }
 
@@ -197,6 +209,7 @@ impl ProofScreen {
         match result.flatten() {
             Ok(Finished::Command(outcome)) => self.commit(&cause, *outcome),
             Ok(Finished::Reloaded(reloaded)) => self.adopt_reloaded(reloaded),
+            Ok(Finished::Refused(error)) => self.refused(&cause, &error),
             Err(error) => drop(self.answer(&cause, Notice::failure(error))),
         }
         self.follow_session();
@@ -207,16 +220,27 @@ impl ProofScreen {
         let text = outcome.commit(&mut self.session).text;
         let taken = self.session.path().split_off(self.session.path_to(before).len());
         if has_failed {
-            self.answer(cause, gave_up(&text));
+            self.answer(cause, gave_up(&self.retold(&text)));
         } else if taken.is_empty() {
             return self.report(cause, text, before);
         } else {
             let commands =
                 taken.iter().take(MOST_ECHOED).map(|node| panels::command(&self.session, *node));
             let echo = format!("{}: {}", counted(taken.len(), "step"), commands.format("; "));
-            self.answer(cause, Notice::plain(echo).on_one_line());
+            let notice = Notice::plain(self.retold(&echo)).on_one_line();
+            self.answer(
+                cause,
+                notice.with_remark(command::show::flag_change(&self.session, before)),
+            );
         }
         self.keep();
+    }
+
+    fn refused(&mut self, cause: &Cause, error: &command::Error) {
+        match self.entered.take().and_then(|line| Some((error.typo(&line)?, line))) {
+            Some((typo, line)) => self.prompt = Some(Prompt::correcting(&line, typo)),
+            None => drop(self.answer(cause, Notice::failure(self.retold(&error.to_string())))),
+        }
     }
 
     pub(super) fn answer(&mut self, cause: &Cause, notice: Notice) -> Flow {
@@ -226,6 +250,8 @@ impl ProofScreen {
 
     fn report(&mut self, cause: &Cause, text: String, before: NodeId) {
         let has_moved = self.session.current() != before;
+        let is_verbatim = matches!(cause, Cause::Command(line) if matches!(command::parse(line), Ok(Command::Save(_) | Command::Help(_) | Command::Show(_))));
+        let text = if is_verbatim { text } else { self.retold(&text) };
         match cause {
             Cause::Command(line) if !has_moved && text.lines().count() > LONGEST_NOTICE => {
                 self.view = Some(Box::new(TextView::new(format!(":{line}"), text)));

@@ -123,6 +123,8 @@ fn a_failed_attempt_is_finished_by_a_lemma_and_auto() {
     let mut tui = Driver::on_file(&failed.to_json());
     tui.shows("MAYBE  auto gave up")
         .keys("W")
+        .shows("Stuck in the induction on count(n, 0)")
+        .keys("t")
         .shows("What auto tried")
         .keys("⏎")
         .shows("▸ 1 ")
@@ -181,4 +183,40 @@ fn a_file_without_a_goal_asks_for_one() {
     let mut tui = Driver::on_file("RULES double(x) -> x + x ;");
     tui.shows("This file has no goal").keys("dou⇥(n) -><-⏎").shows("✗ error");
     tui.keys(" 2 * n⏎sc").shows("PROVED");
+}
+
+#[test]
+fn one_key_adopts_a_lemma_from_the_diagnosis_and_an_old_failure_goes() {
+    let failed = session(COUNTING, &["auto paper 0.5"]);
+    let mut tui = Driver::on_file(&failed.to_json());
+    tui.keys("W").shows("blocks count(n - 1, 2)").shows("1 proved count(n, a) ≈");
+    tui.keys("⏎").shows("PROVED").lacks("COMPLETE");
+    let moved_on = session(COUNTING, &["auto paper 0.5", "expand l"]);
+    Driver::on_file(&moved_on.to_json()).lacks("gave up").keys("W").lacks("Stuck in");
+}
+
+#[test]
+fn a_mistyped_command_stays_on_the_line_with_its_place_marked() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.command("lemma factrek(n) -><- factiter(n)").shows("did you mean factrec");
+    assert!(tui.marked(ratatui::style::Modifier::UNDERLINED).ends_with(")factrek"));
+    tui.keys("→→→→→→→⌫c⏎").shows("Goals E of a lemma");
+    tui.command("expnad l").shows(":expnad l").shows("did you mean expand").keys("⎋");
+    tui.command("delete").shows("must be unsatisfiable").keys("e").shows("2 goals");
+}
+
+#[test]
+fn messages_use_the_notation_of_the_goals() {
+    let mut tui = Driver::on_file(FACTORIAL);
+    tui.command("postulate factrec(x2) -><- return(1) [x2 <= 1]")
+        .shows("1 step: postulate factrec(x₂) ≈ ret");
+    tui.shows("x₂ : Int").shows("a false goal would not refute the claim");
+}
+
+#[test]
+fn a_measure_is_asked_for_where_termination_is_the_obstacle() {
+    let mut tui = Driver::on_file(crate::command::tests::SEESAW);
+    tui.keys("P").shows("No proof of termination").keys("⏎").shows(":measure walk(x, y) =");
+    tui.keys("x⏎").shows("termination is not proved");
+    tui.command("measure walk(x, y) = x * y").keys("a").shows("PROVED");
 }

@@ -15,7 +15,6 @@ use crate::session::{Ending, SearchNode, SearchTree};
 use crate::session::{FailedSearch, Session, Statement};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::{Source, fixtures};
-use crate::system::Tested;
 use crate::term::{Position, Side};
 use crate::ui::autosave::Store;
 use crate::ui::tui::flow::Services;
@@ -143,13 +142,8 @@ fn generalizing() {
 
 #[test]
 fn suggested_lemmas() {
-    assert_snapshot!(still(|session, _| {
-        let lemma = fixtures::equation(session.state().system(), GENERAL);
-        Some(views::lemmas(Awaited::Ready(vec![(
-            lemma,
-            Tested { agreeing: 20, ..Tested::default() },
-        )])))
-    }));
+    let mut tui = Driver::on_file(include_str!("../../../../problems/reverse-twice.ctrs"));
+    assert_snapshot!(tui.keys("P").screen());
 }
 
 #[test]
@@ -174,7 +168,8 @@ fn help() {
 fn search_tree() {
     let mut session = session(FACTORIAL, &[]);
     session.record_search(failed_search());
-    assert_snapshot!(after(session, "W"));
+    assert_snapshot!("diagnosis", after(session.clone(), "W"));
+    assert_snapshot!(after(session, "Wt"));
 }
 
 #[test]

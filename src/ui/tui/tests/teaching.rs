@@ -35,8 +35,19 @@ fn the_whole_tutorial_is_played_from_its_hints() {
 
 #[test]
 fn the_keys_that_the_lessons_name_solve_them() {
-    let solutions =
-        ["sd", "s=d", "escsc", "edsd", "Cscd", "x", "g⇥v⏎ecsc", "pappend(xs,nil) -><- xs⏎edsdfsd"];
+    let solutions = [
+        "sd",
+        "s=d",
+        "escsc",
+        "edsd",
+        "Cscd",
+        "x",
+        "g⇥v⏎ecsc",
+        "pappend(xs,nil) -><- xs⏎edsdfsd",
+        "ba < b⏎cc",
+        "ecc",
+        "Llength(append(xs,ys)) -><- length(xs) + length(ys)⏎eccecc",
+    ];
     let mut tui = Driver::home();
     tui.keys("t");
     for (index, keys) in solutions.into_iter().enumerate() {
@@ -44,7 +55,8 @@ fn the_keys_that_the_lessons_name_solve_them() {
         for key in keys.chars() {
             tui.keys(&key.to_string());
             if !keys.contains('⏎') {
-                tui.keys("H").lacks("a way of your own");
+                let tui_is_done = tui.screen().contains("PROVED");
+                tui.keys("H").shows(if tui_is_done { "The lesson is done" } else { "Hint 1" });
             }
         }
         tui.shows("PROVED").keys("⏎");
@@ -52,10 +64,12 @@ fn the_keys_that_the_lessons_name_solve_them() {
 }
 
 #[test]
-fn hints_notice_when_the_person_goes_another_way() {
+fn hints_survive_a_detour() {
     let mut tui = Driver::home();
-    tui.keys("t").command("case a > 0").keys("H").shows("a way of your own");
+    tui.keys("t").command("case a > 0").keys("H").shows("simplify and close");
     tui.keys("uH").shows("Hint 1");
+    // In lesson 3, the second case may be begun first.
+    tui.keys("sd⏎s=d⏎e↓sHHH").shows("Type :close and press");
 }
 
 #[test]
@@ -65,7 +79,7 @@ fn an_exercise_shows_its_text_and_hints_and_withholds_auto() {
         QUERY equivalence f(n) -><- n"#;
     let mut tui = Driver::on_file(exercise);
     tui.shows("Show it.").shows("Allowed: simplify, delete").lacks("Moves");
-    tui.shows("s simplify").lacks("e expand").lacks("c close");
+    tui.shows("s simplify").lacks("e expand");
     tui.keys("H").shows("Look.").keys("H").shows("Simplify.");
     tui.keys("a")
         .shows("does not allow")

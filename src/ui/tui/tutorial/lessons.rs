@@ -18,6 +18,8 @@ const CLOSE: Waypoint = stage(
     "close",
 );
 
+const FINISH: Waypoint =
+    stage("Goal 1 needs no further cases.", "Rewrite and close it with `c`.", "close");
 const USE_HYPOTHESIS: Waypoint = stage(
     "Compare the call in goal 1 with the left side of H1.",
     "A hypothesis rewrites like any rule: `s`.",
@@ -44,6 +46,7 @@ QUERY equivalence max(a, b) -><- a [a > b]
             Simplification, `s`, rewrites with a rule whose guard follows from the constraint. \
             Deletion, `d`, removes a goal whose sides are the same. Try them. `u` undoes a step, and \
             `H` gives a hint.",
+        has_advice: false,
         stages: &[
             stage(
                 "Which rule's guard follows from a > b?",
@@ -65,6 +68,7 @@ QUERY equivalence double(n) -><- 2 * n
         text: "Sides can be equal without being the same term. If they differ only in numbers, \
             EQ-deletion, `=`, adds to the constraint that those numbers differ. If they never do, no \
             values satisfy the constraint, and Deletion removes such a goal as well.",
+        has_advice: false,
         stages: &[
             stage("Get rid of the call first.", "Simplify with `s`.", "simplify"),
             stage("The sides are now both numbers.", "Apply EQ-deletion with `=`.", "eq-delete"),
@@ -90,6 +94,7 @@ QUERY equivalence max(a, b) -><- a + b - min(a, b)
             Expansion, `e`, makes a goal for each rule that might apply to the highlighted call. `←` \
             and `→` move the highlight, and `Tab` jumps between calls.\n\
             Keys work on the goal marked ▸, which `↑` and `↓` choose.",
+        has_advice: false,
         stages: &[
             stage(
                 "Split on the two rules for max.",
@@ -115,6 +120,7 @@ QUERY equivalence append(xs, nil) -><- xs
         text: "Expansion also adds the goal to H, as a rule. That is the induction hypothesis: it may \
             rewrite the new goals, which are a step further on. This is sound as long as the rules \
             and hypotheses together terminate, and rewind proves that first.",
+        has_advice: false,
         stages: &[
             stage("xs is either empty or not.", "Expand append(xs, nil) with `e`.", "expand l"),
             DELETE_EQUAL,
@@ -135,6 +141,7 @@ QUERY equivalence pair(half(2 * n), m) -><- pair(n, m)
         text: "No rule rewrites pair: it is a constructor, so it only holds data. Two pairs are equal \
             exactly if their parts are. Constructor, `C`, replaces such a goal by one for each \
             argument.",
+        has_advice: false,
         stages: &[
             stage("Both sides start with pair.", "Take them apart with `C`.", "constructor"),
             stage("Goal 1 still has a call.", "Simplify with `s`.", "simplify"),
@@ -155,6 +162,7 @@ QUERY equivalence sum(n) -><- n * n [n >= 0]
             one with values that refute it. Disprove, `x`, then ends the proof. It needs the flag at \
             the top right to be complete, which says that the goals stand or fall with the original \
             claim.",
+        has_advice: false,
         stages: &[stage(
             "Read the line under the goal.",
             "The goal is false: press `x`.",
@@ -174,6 +182,7 @@ QUERY equivalence count(n, 0) -><- 0 + n [n >= 0]
             count(n - 1, 1), which it does not match. Generalization replaces a goal by a stronger \
             one, with a stronger hypothesis. Press `g`, point at what is too special, and turn it into \
             a variable.",
+        has_advice: false,
         stages: &[
             stage(
                 "The claim holds for any start of the counter, not just 0.",
@@ -200,6 +209,7 @@ QUERY equivalence append(append(us, nil), vs) -><- append(us, vs)
             a new goal; once expanded, it is a hypothesis for the others too. Its sign is typed `-><-`.\n\
             Postulating clears the flag. When only the old goals are left, Completeness, `f`, \
             restores it.",
+        has_advice: false,
         stages: &[
             stage(
                 "What is append(us, nil)?",
@@ -225,6 +235,84 @@ QUERY equivalence append(append(us, nil), vs) -><- append(us, vs)
         moral: "You have now met all nine rules. `?` lists them with their side conditions.",
     },
     Lesson {
+        title: "Cases",
+        problem: "\
+RULES
+  gap(x, y) -> x - y [x >= y] ;
+  gap(x, y) -> y - x [x < y] ;
+QUERY equivalence gap(a, b) + gap(b, a) -><- 2 * gap(a, b) [a # b]
+",
+        text: "Expansion splits on the rules of one call. Case, `b`, splits on any constraint or variable \
+            that you type, and so can settle the guards of several calls at once.\n\
+            `c` does more than you have seen: it first rewrites as far as is needed.",
+        has_advice: false,
+        stages: &[
+            stage(
+                "Which comparison decides every guard?",
+                "Press `b`, and type a < b.",
+                "case a < b",
+            ),
+            FINISH,
+            FINISH,
+        ],
+        moral: "`y` tells how the last step was allowed, and `t` lists every step that `c` took.",
+    },
+    Lesson {
+        title: "Data types",
+        problem: "\
+SIGNATURE tip : Tree ; fork : Tree * Int * Tree => Tree ;
+RULES
+  mirror(tip) -> tip ;
+  mirror(fork(l, x, r)) -> fork(mirror(r), x, mirror(l)) ;
+QUERY equivalence mirror(mirror(t)) -><- t
+",
+        text: "The signature declares a sort Tree with two constructors. Under the goal stand the sorts \
+            of its variables. Expansion gives a case for each constructor that the rules ask about, and \
+            the hypothesis serves every subtree.",
+        has_advice: false,
+        stages: &[
+            stage("t is a tip or a fork.", "Expand the inner call with `e`.", "expand l.1"),
+            FINISH,
+            FINISH,
+        ],
+        moral: "`v` shows that the last case used H1, once for each subtree.",
+    },
+    Lesson {
+        title: "Lemmas",
+        problem: "\
+RULES
+  append(nil, ys) -> ys ;
+  append(cons(x, xs), ys) -> cons(x, append(xs, ys)) ;
+  reverse(nil) -> nil ;
+  reverse(cons(x, xs)) -> append(reverse(xs), cons(x, nil)) ;
+  length(nil) -> 0 ;
+  length(cons(x, xs)) -> 1 + length(xs) ;
+QUERY equivalence length(reverse(xs)) -><- length(xs)
+",
+        text: "The step case of this goal has append between length and reverse, so the hypothesis does \
+            not match. Lemma, `L`, sets the proof aside until you have proved an equation of your choice. \
+            From then on `s`, `S` and `c` use it, in the direction that helps.",
+        has_advice: false,
+        stages: &[
+            stage(
+                "What is the length of two appended lists?",
+                "Press `L`, and state that it is the sum of their lengths.",
+                "lemma length(append(xs, ys)) -><- length(xs) + length(ys)",
+            ),
+            stage("Prove the lemma by induction.", "Expand append(xs, ys) with `e`.", "expand l.1"),
+            FINISH,
+            FINISH,
+            stage(
+                "The lemma is T1 now. Back to the goal.",
+                "Expand reverse(xs) with `e`.",
+                "expand l.1",
+            ),
+            FINISH,
+            FINISH,
+        ],
+        moral: "A lemma may be stated at any time, also in the middle of the case that needs it.",
+    },
+    Lesson {
         title: "Moves and auto",
         problem: "\
 RULES
@@ -236,8 +324,44 @@ QUERY equivalence loop(n, p) -><- p * power(n)
 ",
         text: "Outside the tutorial, a panel ranks the moves that apply and previews their goals. \
             `Enter` takes the first and a digit any other. `a` searches for the whole proof.",
+        has_advice: true,
         stages: &[stage("Let rewind do the work.", "Press `a`, or `Enter` a few times.", "auto")],
         moral: "Auto's steps are an ordinary history: `t` shows it, and you can go on from any step. \
-            When auto gives up, `W` shows what it tried.",
+            When auto gives up, `W` shows why.",
+    },
+    Lesson {
+        title: "When auto fails",
+        problem: "\
+SIGNATURE
+  num : Int => Exp ; add : Exp * Exp => Exp ; push : Int => Op ; sum : Op ;
+  done : Code ; then : Op * Code => Code ; empty : Stack ; on : Int * Stack => Stack ;
+RULES
+  value(num(n)) -> n ;
+  value(add(a, b)) -> value(a) + value(b) ;
+  join(done, q) -> q ;
+  join(then(o, p), q) -> then(o, join(p, q)) ;
+  compile(num(n)) -> then(push(n), done) ;
+  compile(add(a, b)) -> join(compile(a), join(compile(b), then(sum, done))) ;
+  step(push(n), st) -> on(n, st) ;
+  step(sum, on(y, on(x, st))) -> on(x + y, st) ;
+  step(sum, on(y, empty)) -> empty ;
+  step(sum, empty) -> empty ;
+  run(done, st) -> st ;
+  run(then(o, p), st) -> run(p, step(o, st)) ;
+QUERY equivalence run(compile(e), empty) -><- on(value(e), empty)
+",
+        text: "Press `a`: auto gives up on this compiler. `W` then shows the smallest case that is stuck, \
+            what is known there, and tested lemmas that would close it. `Enter` adopts the chosen one and \
+            hands back to auto. `P` shows the same for any goal.",
+        has_advice: true,
+        stages: &[
+            stage(
+                "The second operand does not run on the empty stack.",
+                "In `W` or `P`, choose the lemma with a variable for the stack.",
+                "lemma run(compile(e), st) -><- on(value(e), st)",
+            ),
+            stage("The stronger claim has a stronger hypothesis.", "Hand back with `a`.", "auto"),
+        ],
+        moral: "A proof that is stuck usually lacks one idea, and the stuck case shows where.",
     },
 ];

@@ -12,11 +12,14 @@ use crate::kernel::{ProofState, Status};
 use crate::session::{NodeId, Session, Statement};
 use crate::smt::Smt;
 use crate::syntax::Source;
+use crate::system::Equation;
 
 pub struct Lesson {
     pub title: &'static str,
     problem: &'static str,
     text: &'static str,
+    /// Whether the moves are ranked and lemmas suggested. Most lessons are about finding them.
+    has_advice: bool,
     /// One way through.
     stages: &'static [Waypoint],
     /// What is said once the proof is finished.
@@ -66,9 +69,8 @@ impl Course {
         Some(self.lesson + 1).filter(|next| *next < LESSONS.len())
     }
 
-    /// Only the last lesson does, since the others are about finding the moves.
     pub fn shows_moves(&self) -> bool {
-        self.next_lesson().is_none()
+        LESSONS[self.lesson].has_advice
     }
 
     /// Writes the lesson's text, and returns its title.
@@ -86,34 +88,56 @@ impl Course {
         format!("Lesson {} of {}: {}", self.lesson + 1, LESSONS.len(), lesson.title)
     }
 
-    /// The next hint for the current state. Asking again at the same state says more.
-    pub fn hint(&mut self, session: &Session) -> Notice {
+    /// The next hint for the current state. Asking again at the same state says more. `None` if the lesson
+    /// knows none of the goals.
+    pub fn hint(&mut self, session: &Session) -> Option<Notice> {
         let state = session.state();
         if state.status() != Status::Open {
-            return Notice::plain("The lesson is done; `Enter` goes on.");
+            return Some(Notice::plain("The lesson is done; `Enter` goes on."));
         }
-        let Some(index) = self.waypoints.iter().rposition(|waypoint| are_alike(waypoint, state))
-        else {
-            return Notice::plain(
-                "You have found a way of your own. Go on, or press `u` until the hints know the goals again.",
-            );
-        };
+        let on_the_way = self.waypoints.iter().rposition(|waypoint| are_alike(waypoint, state));
+        let (index, goal) =
+            on_the_way.map(|index| (index, 0)).or_else(|| self.after_a_detour(state))?;
         let given = if self.asked.0 == session.current() { self.asked.1 } else { 0 };
         self.asked = (session.current(), given + 1);
         let stage = &LESSONS[self.lesson].stages[index];
-        let on_first_goal = if session.selected() == 0 { "" } else { "1: " };
+        let prefix =
+            if session.selected() == goal { String::new() } else { format!("{}: ", goal + 1) };
         let text = match given {
             0 => format!("{} `H` says more.", stage.nudge),
             1 => format!("{} `H` gives the step.", stage.pointer),
-            _ => format!("Type `:{on_first_goal}{}` and press Enter.", stage.command),
+            _ => format!("Type `:{prefix}{}` and press Enter.", stage.command),
         };
-        Notice::led(&format!("Hint {}  ", given.min(2) + 1), GOOD, text)
+        let text = text.replace("oal 1", &format!("oal {}", goal + 1));
+        Some(Notice::led(&format!("Hint {}  ", given.min(2) + 1), GOOD, text))
+    }
+
+    /// A stage that works on one of the goals of `state`, with no more facts than that has, and the goal.
+    fn after_a_detour(&self, state: &ProofState) -> Option<(usize, usize)> {
+        let has_facts = |waypoint: &ProofState| {
+            let is_known = |needed: &Equation| {
+                state.hypotheses().iter().any(|own| own.equation.is_variant_of(needed))
+            };
+            waypoint.hypotheses().iter().all(|needed| is_known(&needed.equation))
+                && waypoint.theorems().len() <= state.theorems().len()
+                && waypoint.flag() == state.flag()
+        };
+        let mut stages =
+            self.waypoints.iter().enumerate().rev().filter(|(_, waypoint)| has_facts(waypoint));
+        stages.find_map(|(index, waypoint)| {
+            let wanted = &waypoint.goals().first()?.equation;
+            Some((
+                index,
+                state.goals().iter().position(|goal| goal.equation.is_variant_of(wanted))?,
+            ))
+        })
     }
 }
 
 /// Whether the same steps go on from both states.
 fn are_alike(a: &ProofState, b: &ProofState) -> bool {
     a.flag() == b.flag()
+        && (a.theorems().len(), a.lemma_depth()) == (b.theorems().len(), b.lemma_depth())
         && a.goals().len() == b.goals().len()
         && a.hypotheses().len() <= b.hypotheses().len()
         && a.goals().iter().zip(b.goals()).all(|(a, b)| a.equation.is_variant_of(&b.equation))

@@ -212,13 +212,16 @@ impl Catalogue for ByGoals {
         page.equation(Rich::default(), &thread.equation, &Marks::default(), Density::Packed);
         let source = match thread.born {
             0 => Rich::plain("the problem"),
-            step => panels::step(&self.session, step),
+            step => panels::step(&self.session, step, page.look),
         };
         page.line(Rich::new("from  ", FAINT).then(source));
         for (number, step) in thread.steps.iter().enumerate().take(MOST_STEPS_LISTED) {
             page.line(
-                Rich::new(if number == 0 { "then  " } else { "      " }, FAINT)
-                    .then(panels::step(&self.session, *step)),
+                Rich::new(if number == 0 { "then  " } else { "      " }, FAINT).then(panels::step(
+                    &self.session,
+                    *step,
+                    page.look,
+                )),
             );
         }
         if let Some(more @ 1..) = thread.steps.len().checked_sub(MOST_STEPS_LISTED) {

@@ -55,7 +55,8 @@ impl Catalogue for HistoryView {
         let node = self.rows[index].node;
         let state = &self.session.node(node).state;
         let marker = Rich::new(if node == self.session.current() { "● " } else { "  " }, KEY);
-        let step = panels::step(&self.session, node).styled_if(!self.path.contains(&node), FAINT);
+        let step = panels::step(&self.session, node, page.look)
+            .styled_if(!self.path.contains(&node), FAINT);
         let standing =
             panels::standing(&self.session, state).styled_if(state.status() == Status::Open, FAINT);
         marker.then(self.rows[index].margin()).then(step).beside(standing, page)
@@ -71,8 +72,12 @@ impl Catalogue for HistoryView {
             return "At the start".to_owned();
         }
         page.heading("Why it was allowed");
-        let reason =
-            || command::why(&self.session, node).lines().map(Notation::shortened).join("\n");
+        let look = page.look;
+        let reason = || {
+            let reason =
+                command::why(&self.session, node).lines().map(Notation::shortened).join("\n");
+            panels::retold(&self.session, &reason, look)
+        };
         page.text(self.reasons[index].get_or_init(reason), PLAIN);
         format!("After step {node}")
     }

@@ -3,10 +3,10 @@
 mod browser;
 mod by_goals;
 mod counterexample;
+mod diagnosis;
 mod generalize;
 mod help;
 mod history;
-mod lemmas;
 mod moves;
 mod outline;
 mod reader;
@@ -18,16 +18,16 @@ use ratatui::layout::Rect;
 
 pub use by_goals::by_goals;
 pub use counterexample::counterexample;
+pub use diagnosis::diagnosis;
 pub use generalize::generalize;
 pub use help::help;
 pub use history::history;
-pub use lemmas::lemmas;
 pub use moves::moves;
 pub use reader::TextView;
 pub use rules::rules;
 pub use search::search;
 
-use super::input::Input;
+use super::input::{Input, Key};
 use super::keys::{Action, Topic};
 use super::paint::{Canvas, KeyHint};
 use crate::kernel::Step;
@@ -56,6 +56,8 @@ pub enum Reaction {
     Later,
     Close,
     Run(String),
+    /// Run the command, and then press the key.
+    RunThen(String, Key),
     /// Open the command line on this text.
     Type(String),
     Act(Action),

@@ -32,7 +32,9 @@ impl Catalogue for MoveList {
     fn row(&self, index: usize, page: &Page) -> Rich {
         let found = &self.list[index];
         let steps = Rich::new(counted(found.line.steps().len(), "step"), FAINT);
-        Rich::new(format!("{} ", index + 1), KEY).with(&found.label, PLAIN).beside(steps, page)
+        Rich::new(format!("{} ", index + 1), KEY)
+            .with(panels::retold(&self.session, &found.label, page.look), PLAIN)
+            .beside(steps, page)
     }
 
     fn details(&self, index: usize, page: &mut Page) -> String {

@@ -90,14 +90,21 @@ impl Catalogue for AttemptsView {
 
     fn row(&self, index: usize, page: &Page) -> Rich {
         let Some(node) = self.node(index) else {
-            return Rich::plain("start").beside(Rich::new(&self.search.reason, FAINT), page);
+            return Rich::plain("start").beside(
+                Rich::new(panels::retold(&self.session, &self.search.reason, page.look), FAINT),
+                page,
+            );
         };
         let remark = match &node.ending {
             _ if self.is_most_promising(index) => Rich::new("● most promising", GOOD),
-            Some(ending) => Rich::new("✗ ", BAD).with(&ending.reason, FAINT),
+            Some(ending) => Rich::new("✗ ", BAD)
+                .with(panels::retold(&self.session, &ending.reason, page.look), FAINT),
             None => Rich::default(),
         };
-        self.rows[index].margin().with(&node.label, PLAIN).beside(remark, page)
+        self.rows[index]
+            .margin()
+            .with(panels::retold(&self.session, &node.label, page.look), PLAIN)
+            .beside(remark, page)
     }
 
     fn details(&self, index: usize, page: &mut Page) -> String {
@@ -106,7 +113,11 @@ impl Catalogue for AttemptsView {
         if let Some(reason) =
             ending.map(|ending| &ending.reason).or(node.is_none().then_some(&self.search.reason))
         {
-            page.wrapped(Rich::new("Given up: ", CAUTION).with(reason, PLAIN), 2);
+            page.wrapped(
+                Rich::new("Given up: ", CAUTION)
+                    .with(panels::retold(&self.session, reason, page.look), PLAIN),
+                2,
+            );
         }
         if let Some(ending) = ending.filter(|ending| !ending.divergence.is_empty()) {
             match self.goals(&ending.divergence) {
@@ -125,7 +136,7 @@ impl Catalogue for AttemptsView {
             Some(Err(refusal)) => page.text(refusal, BAD),
             None => page.text("replaying…", FAINT),
         }
-        node.map_or("start", |node| &node.label).to_owned()
+        node.and_then(|node| node.label.split(": ").next()).unwrap_or("start").to_owned()
     }
 
     fn key(&mut self, key: Key, index: usize) -> Reaction {

@@ -5,6 +5,7 @@ mod describe;
 mod explore;
 mod family;
 mod generalize;
+mod remainder;
 
 use std::rc::Rc;
 

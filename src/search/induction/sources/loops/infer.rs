@@ -5,9 +5,11 @@ use std::ops::RangeInclusive;
 
 use super::alignment::{Alignment, Heads, Pace};
 use super::candidates;
+use super::given::{Breach, Invariant, Witness};
 use super::hints;
 use super::junction::{FEW_SAMPLES, Junction};
 use super::runs::{Simulator, Trajectory};
+use super::shape::LoopNest;
 use super::survey::Vocabulary;
 use crate::kernel::{Instance, ProofState, Step};
 use crate::search::budget;
@@ -15,8 +17,27 @@ use crate::search::budget::loops::{CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES}
 use crate::search::guess::{Dropped, Gauge, Sample, Table, weaken};
 use crate::search::induction::script::Script;
 use crate::smt::{Deadline, Smt, Validity};
-use crate::system::Equation;
-use crate::term::{Op, Substitution, Term, Valuation, Value, Var};
+use crate::system::{Equation, SourceLine};
+use crate::term::{Op, Side, Substitution, Term, Valuation, Value, Var};
+
+/// A goal with loops, and runs of it.
+pub struct Trial<'s> {
+    pub state: &'s ProofState,
+    pub goal: &'s Equation,
+    pub is_run: [bool; 2],
+    pub runner: Simulator<'s>,
+    pub runs: Vec<Trajectory>,
+}
+
+impl<'s> Trial<'s> {
+    pub fn of(state: &'s ProofState, index: usize, runs: usize, smt: &Smt) -> Option<Self> {
+        let goal = &state.goals()[index].equation;
+        let runner = Simulator::new(LoopNest::new(state, &[&goal.left, &goal.right]), smt);
+        let is_run = Side::BOTH.map(|side| runner.program.has_loop(goal.side(side)));
+        let runs = (is_run != [false, false]).then(|| runner.runs(goal, is_run, runs, smt))?;
+        Some(Self { state, goal, is_run, runner, runs })
+    }
+}
 
 pub struct InvariantSearch<'a, 's> {
     pub state: &'a ProofState,
@@ -37,6 +58,8 @@ pub struct InvariantSearch<'a, 's> {
     pub closed: BTreeSet<usize>,
     /// Whether the invariants are only checked, not changed.
     pub is_settled: bool,
+    /// What a person has proposed, which is never dropped.
+    pub given: &'a [Invariant],
 }
 
 /// One path, so far.
@@ -50,6 +73,8 @@ pub struct Walk<'s> {
     pub pace: Pace,
     /// Samples of the origin that take this path, which shows that it is possible.
     pub witnesses: Vec<&'s Sample>,
+    /// Where the rules that it has taken come from, if an invariant was given.
+    pub lines: Vec<SourceLine>,
 }
 
 pub enum Interruption {
@@ -57,12 +82,42 @@ pub enum Interruption {
     Changed,
     NeedsInvariant(Heads),
     TooManyPaths,
+    Broken(Box<Breach>),
     /// The invariants do not show that the results of this path are equal. The solver may have
     /// suggested inputs.
     Unequal(Equation, Option<Substitution>),
 }
 
-impl InvariantSearch<'_, '_> {
+impl<'a, 's> InvariantSearch<'a, 's> {
+    pub fn new(
+        trial: &'a Trial<'s>,
+        (alignment, vocabulary): (Alignment, Vocabulary),
+        smt: &'a Smt,
+    ) -> Self {
+        Self {
+            state: trial.state,
+            goal: trial.goal,
+            is_run: trial.is_run,
+            runner: &trial.runner,
+            runs: &trial.runs,
+            alignment,
+            vocabulary,
+            smt,
+            nodes: Vec::new(),
+            reached: Vec::new(),
+            hinted: BTreeSet::new(),
+            changes: 0,
+            closed: BTreeSet::new(),
+            is_settled: false,
+            given: &[],
+        }
+    }
+
+    /// The proposed clauses that are about the node at `index`, each with its text.
+    pub fn given_at(&self, index: usize) -> Vec<(String, Term)> {
+        self.given.iter().flat_map(|invariant| invariant.at(&self.nodes[index].sides)).collect()
+    }
+
     pub fn prove(&mut self) -> Result<Script, Interruption> {
         self.sample_nodes();
         let most_changes = MOST_CHANGES.max(CHANGES_FOR_A_NODE * self.nodes.len());
@@ -122,13 +177,14 @@ impl InvariantSearch<'_, '_> {
     }
 
     fn guess(&mut self, index: usize) {
+        let given = self.given_at(index).into_iter().map(|(_, clause)| clause);
         let node = &mut self.nodes[index];
         if !node.samples.is_empty() {
             let mut clauses = candidates::guess(node, self.vocabulary, self.runner);
             let table = Table::new(&node.samples, self.runner);
             clauses.extend(node.hints.iter().filter(|hint| table.holds(hint)).cloned());
             clauses.retain(|clause| !node.rejected.contains(clause));
-            node.clauses = Term::and(clauses).conjuncts().to_vec();
+            node.clauses = Term::and(given.chain(clauses)).conjuncts().to_vec();
         }
     }
 
@@ -156,7 +212,7 @@ impl InvariantSearch<'_, '_> {
         }
         let postulate = (!equations.is_empty()).then_some(Step::Postulate { equations });
         let steps = postulate.into_iter().chain(inductions).chain(steps).chain(last).collect();
-        Ok(Script { lemmas: Vec::new(), steps })
+        Ok(Script { lemmas: Vec::new(), steps, is_sequel: false })
     }
 
     /// The steps that close the claim of a node, or the goal.
@@ -177,7 +233,14 @@ impl InvariantSearch<'_, '_> {
             self.goal.vars().into_iter().map(|var| (var.clone(), Term::var(var))).collect();
         let mut steps = Vec::new();
         self.follow(
-            Walk { origin, equation, inputs, pace, witnesses: samples.iter().collect() },
+            Walk {
+                origin,
+                equation,
+                inputs,
+                pace,
+                witnesses: samples.iter().collect(),
+                lines: Vec::new(),
+            },
             &mut steps,
         )?;
         self.closed.extend(origin);
@@ -229,9 +292,45 @@ impl InvariantSearch<'_, '_> {
             }
             Err(model) => model,
         };
+        if let Some(breach) = (!self.is_settled).then(|| self.breach(walk, index, &with)).flatten()
+        {
+            return Err(Interruption::Broken(Box::new(breach)));
+        }
         let has_changed = !self.is_settled && self.weaken(index, &with, constraint, model, depth);
         self.closed.remove(&index);
         Err(if has_changed { Interruption::Changed } else { Interruption::TooManyPaths })
+    }
+
+    /// The first proposed clause that `walk` does not show on arriving at the node at `index`.
+    fn breach(&self, walk: &Walk, index: usize, with: &Substitution) -> Option<Breach> {
+        let constraint = &walk.equation.constraint;
+        let (clause, shown, model) =
+            self.given_at(index).into_iter().find_map(|(text, clause)| {
+                let shown = clause.substitute(with);
+                self.deduce(constraint, &shown, 1..=2).err().map(|model| (text, shown, model))
+            })?;
+        let start = walk.origin.map(|origin| self.nodes[origin].claim());
+        let vars = start
+            .iter()
+            .chain([&walk.equation])
+            .flat_map(Equation::vars)
+            .chain(with.values().flat_map(Term::vars));
+        let sample = model.map(|model| Sample::new(completed(&model, vars)));
+        let witness = sample
+            .filter(|sample| self.runner.truth(&constraint.implies(&shown), sample) == Some(false))
+            .map(|sample| {
+                let value =
+                    |term: &Term| self.runner.result(term, &sample).unwrap_or_else(|| term.clone());
+                let loops = |equation: &Equation| {
+                    let calls =
+                        equation.places().filter(|(_, term)| self.runner.program.is_head(term));
+                    calls.map(|(_, call)| call.map_args(value)).collect()
+                };
+                let (before, after) =
+                    (start.as_ref().map(loops).unwrap_or_default(), loops(&walk.equation));
+                Witness { inputs: walk.inputs.map_images(|_, input| value(input)), before, after }
+            });
+        Some(Breach { clause, is_on_entry: start.is_none(), lines: walk.lines.clone(), witness })
     }
 
     /// The calls to unfold so that `shown` follows, or else the solver's idea of why it does not.

@@ -7,6 +7,7 @@
 mod alignment;
 mod calls;
 mod candidates;
+mod given;
 mod hints;
 mod infer;
 mod junction;
@@ -19,8 +20,6 @@ mod survey;
 mod tests;
 mod walk;
 
-use std::collections::BTreeSet;
-
 use super::is_plausible;
 use crate::kernel::{Line, ProofState, Step};
 use crate::search::budget;
@@ -31,9 +30,10 @@ use crate::search::induction::pool::Inspiration;
 use crate::search::induction::stuck::{Approach, StuckCase};
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
-use crate::term::{Side, Substitution};
+use crate::term::Substitution;
 use alignment::Alignment;
-use infer::{Interruption, InvariantSearch};
+pub use given::{Breach, Invariant, Objection, Witness};
+use infer::{Interruption, InvariantSearch, Trial};
 use runs::Simulator;
 use shape::LoopNest;
 use survey::Vocabulary;
@@ -55,36 +55,11 @@ pub fn prove(
     smt: &Smt,
 ) -> Option<Finding> {
     let (state, is_likely) = (line.state(), breadth == Breadth::Likely);
-    let goal = &state.goals()[index].equation;
-    let runner = Simulator::new(LoopNest::new(state, &[&goal.left, &goal.right]), smt);
-    let is_run = Side::BOTH.map(|side| runner.program.has_loop(goal.side(side)));
-    if is_run == [false, false] {
-        return None;
-    }
-    let runs = runner.runs(
-        goal,
-        is_run,
-        if is_likely { budget::loops::LIKELY_RUNS } else { budget::loops::RUNS },
-        smt,
-    );
-    let alignments = Alignment::candidates(&runs, &runner);
-    for (alignment, vocabulary) in schedule(alignments, breadth) {
-        let mut inference = InvariantSearch {
-            state,
-            goal,
-            is_run,
-            runner: &runner,
-            runs: &runs,
-            alignment,
-            vocabulary,
-            smt,
-            nodes: Vec::new(),
-            reached: Vec::new(),
-            hinted: BTreeSet::new(),
-            changes: 0,
-            closed: BTreeSet::new(),
-            is_settled: false,
-        };
+    let count = if is_likely { budget::loops::LIKELY_RUNS } else { budget::loops::RUNS };
+    let trial = Trial::of(state, index, count, smt)?;
+    let Trial { goal, runner, runs, .. } = &trial;
+    for (alignment, vocabulary) in schedule(Alignment::candidates(runs, runner), breadth) {
+        let mut inference = InvariantSearch::new(&trial, (alignment, vocabulary), smt);
         let allowed =
             if is_likely { budget::LIKELY_INVARIANT_PLAN } else { budget::INVARIANT_PLAN };
         let outcome = smt.until(slice.after_work(allowed), || {
@@ -103,15 +78,15 @@ pub fn prove(
                 Ok(line) => {
                     return Some(Finding::Proof { line: Box::new(line), covers_all_choices: true });
                 }
-                Err(_) => (goal.clone(), None),
+                Err(_) => (Equation::clone(goal), None),
             },
-            Err(Interruption::Unequal(_, Some(inputs))) if differs(goal, &inputs, &runner) => {
+            Err(Interruption::Unequal(_, Some(inputs))) if differs(goal, &inputs, runner) => {
                 return Some(Finding::Inputs(inputs));
             }
             Err(Interruption::Unequal(end, inputs)) => {
                 (end, inputs.map(|inputs| Sample::new(inputs).into_values()))
             }
-            Err(_) => (goal.clone(), None),
+            Err(_) => (Equation::clone(goal), None),
         };
         if slice.has_passed() {
             break;
@@ -141,6 +116,47 @@ pub fn prove(
         }
     }
     None
+}
+
+/// A proof of the goal at `index` from the `given` invariants and the simple ones that are guessed anyway.
+pub fn prove_with(
+    line: &Line,
+    index: usize,
+    given: &[Invariant],
+    smt: &Smt,
+) -> Result<Line, Objection> {
+    let trial =
+        Trial::of(line.state(), index, budget::loops::RUNS, smt).ok_or(Objection::NeverMet)?;
+    let mut objection = Objection::NeverMet;
+    let alignments = Alignment::candidates(&trial.runs, &trial.runner)
+        .into_iter()
+        .filter(|alignment| !alignment.unrolls);
+    let plans = alignments.flat_map(|alignment| {
+        [Vocabulary::Linear, Vocabulary::Structural].map(|words| (alignment.clone(), words))
+    });
+    for plan in plans.take_while(|_| !smt.must_stop()) {
+        let mut search = InvariantSearch { given, ..InvariantSearch::new(&trial, plan, smt) };
+        let outcome = smt.within(budget::INVARIANT_PLAN, || {
+            smt.with_patience(budget::INVARIANT_PATIENCE, || search.prove())
+        });
+        let is_met = |invariant: &Invariant| {
+            search.nodes.iter().any(|node| !invariant.at(&node.sides).is_empty())
+        };
+        let found = match outcome {
+            _ if !given.iter().all(is_met) => Objection::NeverMet,
+            Ok(script) => match script.replay(line, index, smt) {
+                Ok(line) => return Ok(line),
+                Err(_) => Objection::Undecided,
+            },
+            Err(Interruption::Broken(breach)) => Objection::Broken(breach),
+            Err(Interruption::Unequal(end, _)) => Objection::TooWeak(Box::new(end)),
+            Err(_) => Objection::Undecided,
+        };
+        if found.rank() < objection.rank() {
+            objection = found;
+        }
+    }
+    Err(objection)
 }
 
 /// Pairs of an alignment and a vocabulary, the cheap and likely ones first.

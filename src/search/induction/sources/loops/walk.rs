@@ -79,8 +79,9 @@ impl InvariantSearch<'_, '_> {
             _ => Step::Expand { goal: 0, at, hypothesis: Hypothesis::Omit },
         });
         let (known, is_only_case) = (walk.equation.constraint.conjuncts().len(), cases.len() == 1);
-        for Narrowing { goal, unifier, .. } in cases {
+        for Narrowing { goal, unifier, rule } in cases {
             let mut next = Walk { equation: goal.equation, ..walk.clone() };
+            next.lines.extend(rule.source.iter().filter(|_| !self.given.is_empty()).cloned());
             next.inputs = next.inputs.map_images(|_, input| input.substitute(&unifier));
             let clauses = next.equation.constraint.conjuncts();
             let is_narrowed = unifier
