@@ -181,7 +181,9 @@ fn explain(objection: &Objection, system: &System, known: &[CLoop]) -> String {
         Objection::Undecided => return "the invariant was neither broken nor proved; the solver gave up".into(),
         Objection::NeverMet => return "no way was found to run these loops together; give each an invariant of its own".into(),
     };
-    let when = if *is_on_entry { "on the way into the loop" } else { "after a round" };
+    let when = if *is_on_entry { "on entry" } else { "after a round" };
+    let is_one_file = known.iter().map(|own| &own.source.file).all_equal();
+    let place = |at: &SourceLine| if is_one_file { format!("line {}", at.line) } else { place(at) };
     let path =
         format!("{when}, on the path through {}", lines.iter().map(place).dedup().join(", "));
     let Some(Witness { inputs, before, after }) = witness else {

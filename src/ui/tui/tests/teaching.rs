@@ -19,6 +19,7 @@ fn the_whole_tutorial_is_played_from_its_hints() {
         tui.shows(&format!("Lesson {number} of"));
         while !tui.screen().contains("PROVED") {
             let screen = tui.keys("H").shows("Hint 1").keys("H").shows("Hint 2").keys("H").screen();
+            let screen = screen.split_whitespace().collect::<Vec<_>>().join(" ");
             let exact =
                 screen.split_once("Type :").and_then(|(_, rest)| rest.split_once(" and press"));
             let (command, _) = exact.unwrap_or_else(|| panic!("no step is given:\n{screen}"));

@@ -352,7 +352,7 @@ QUERY equivalence run(compile(e), empty) -><- on(value(e), empty)
 ",
         text: "Press `a`: auto gives up on this compiler. `W` then shows the smallest case that is stuck, \
             what is known there, and tested lemmas that would close it. `Enter` adopts the chosen one and \
-            hands back to auto. `P` shows the same for any goal.",
+            hands back to auto; two are needed here. `P` shows the same for any goal.",
         has_advice: true,
         stages: &[
             stage(
@@ -360,8 +360,13 @@ QUERY equivalence run(compile(e), empty) -><- on(value(e), empty)
                 "In `W` or `P`, choose the lemma with a variable for the stack.",
                 "lemma run(compile(e), st) -><- on(value(e), st)",
             ),
-            stage("The stronger claim has a stronger hypothesis.", "Hand back with `a`.", "auto"),
+            stage(
+                "The hypothesis is about one piece of code, and the goal runs two that are joined.",
+                "In `W` or `P`, choose the lemma that runs one piece after the other.",
+                "lemma run(join(p, q), st) -><- run(q, run(p, st))",
+            ),
+            stage("These two lemmas are all that was missing.", "Hand back with `a`.", "auto"),
         ],
-        moral: "A proof that is stuck usually lacks one idea, and the stuck case shows where.",
+        moral: "A proof that is stuck usually lacks a lemma, and the stuck case shows where.",
     },
 ];

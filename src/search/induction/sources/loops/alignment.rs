@@ -20,7 +20,7 @@ pub struct Alignment {
     /// The side that moves when neither has a reason to wait.
     first: Side,
     /// Whether invariants start only after a loop's first round.
-    peels: bool,
+    pub peels: bool,
     /// Whether the loops are taken to have constant bounds, so that none needs an invariant.
     pub unrolls: bool,
     /// Whether a round waits until the inner loops of its partner's round have ended.

@@ -60,6 +60,8 @@ pub struct InvariantSearch<'a, 's> {
     pub is_settled: bool,
     /// What a person has proposed, which is never dropped.
     pub given: &'a [Invariant],
+    /// Whether the results are left uncompared, to find out if the invariants are kept at all.
+    pub skips_results: bool,
 }
 
 /// One path, so far.
@@ -110,6 +112,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
             closed: BTreeSet::new(),
             is_settled: false,
             given: &[],
+            skips_results: false,
         }
     }
 
@@ -330,7 +333,8 @@ impl<'a, 's> InvariantSearch<'a, 's> {
                     (start.as_ref().map(loops).unwrap_or_default(), loops(&walk.equation));
                 Witness { inputs: walk.inputs.map_images(|_, input| value(input)), before, after }
             });
-        Some(Breach { clause, is_on_entry: start.is_none(), lines: walk.lines.clone(), witness })
+        let is_on_entry = start.is_none() && !self.alignment.peels;
+        Some(Breach { clause, is_on_entry, lines: walk.lines.clone(), witness })
     }
 
     /// The calls to unfold so that `shown` follows, or else the solver's idea of why it does not.
@@ -396,7 +400,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
     /// Closes a path on which both sides have their results.
     pub(super) fn finish(&mut self, walk: &Walk) -> Result<Step, Interruption> {
         let Equation { left, right, constraint } = &walk.equation;
-        if left == right {
+        if left == right || self.skips_results {
             return Ok(Step::Delete { goal: 0 });
         }
         let shown = left.equals(right);

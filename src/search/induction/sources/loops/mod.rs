@@ -136,9 +136,18 @@ pub fn prove_with(
     });
     for plan in plans.take_while(|_| !smt.must_stop()) {
         let mut search = InvariantSearch { given, ..InvariantSearch::new(&trial, plan, smt) };
-        let outcome = smt.within(budget::INVARIANT_PLAN, || {
-            smt.with_patience(budget::INVARIANT_PATIENCE, || search.prove())
-        });
+        let run = |search: &mut InvariantSearch| {
+            smt.within(budget::INVARIANT_PLAN, || {
+                smt.with_patience(budget::INVARIANT_PATIENCE, || search.prove())
+            })
+        };
+        let mut outcome = run(&mut search);
+        if matches!(outcome, Err(Interruption::Unequal(..))) {
+            search.skips_results = true;
+            if let broken @ Err(Interruption::Broken(_)) = run(&mut search) {
+                outcome = broken;
+            }
+        }
         let is_met = |invariant: &Invariant| {
             search.nodes.iter().any(|node| !invariant.at(&node.sides).is_empty())
         };
