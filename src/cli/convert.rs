@@ -18,17 +18,25 @@ pub struct Args {
 enum Format {
     Ctrs,
     Ari,
+    /// SMT-LIB, as the TIP benchmarks extend it
+    Tip,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let statement = args.input.statement()?;
-    let reading =
-        syntax::read(&statement.source, statement.goal.as_deref(), &Smt::new(Deadline::never()))?;
+    let smt = &Smt::new(Deadline::never());
+    let reading = syntax::read(&statement.source, statement.goal.as_deref(), smt)?;
     let problem = &reading.problem;
     if let Some(feature) = &problem.unsupported {
         return Err(Failure::new(format!("the converted file would lose {feature}")));
     }
+    if args.to != Format::Tip && !problem.written.assumptions().is_empty() {
+        return Err(Failure::new(
+            "the converted file would lose the assertions about unknown functions",
+        ));
+    }
     let text = match args.to {
+        Format::Tip => syntax::write_tip(problem, smt)?,
         Format::Ctrs => syntax::write_problem(problem),
         Format::Ari => syntax::write_ari(&problem.written, &problem.runs)?,
     };
@@ -37,14 +45,22 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         problem.written.rules().iter().any(|rule| rule.name.is_some() || rule.source.is_some());
     let omissions = [
         (is_ari && problem.query != Query::Missing, "ARI has no queries, so the query is left out"),
-        (is_ari && has_labels, "ARI has no labels on rules, so these are left out"),
+        (
+            args.to == Format::Tip
+                && matches!(problem.query, Query::Termination | Query::Confluence),
+            "TIP has no questions about rules, so the query is left out",
+        ),
+        (
+            args.to != Format::Ctrs && has_labels,
+            "this format has no labels on rules, so these are left out",
+        ),
         (
             !is_ari && problem.runs.entrypoint.is_some(),
-            ".ctrs has no entry point, so that is left out",
+            "this format has no entry point, so that is left out",
         ),
         (
             !is_ari && !problem.runs.relative.is_empty(),
-            ".ctrs has no relative rules, so these become ordinary ones",
+            "this format has no relative rules, so these become ordinary ones",
         ),
         (reading.exercise.is_some(), "the EXERCISE section is left out"),
     ];

@@ -43,13 +43,15 @@ fn evaluate(args: Args, smt: &Smt) -> Result<Exit, Failure> {
     let problem = Input { file: args.file, goal: None }.read(smt)?;
     let system = &problem.written;
     let term = syntax::read_term(&args.term, system, &BTreeSet::new(), None)?;
+    let larger = system.extended_for([&term])?;
+    let system = larger.as_ref().unwrap_or(system);
     if let Some(var) = term.vars().first() {
         return Err(Failure::new(format!("only ground terms evaluate, but {var} is a variable")));
     }
     if let Some(feature) = &problem.unsupported {
         warn(&format!("warning: evaluation does not take {feature} into account\n"));
     }
-    let mut evaluator = Evaluator::new(system, smt.deadline());
+    let mut evaluator = Evaluator::new(system, smt.deadline()).without_guesses();
     if args.trace {
         print(&steps(&term, &evaluator.trace(&term, LONGEST_TRACE), system))?;
     }

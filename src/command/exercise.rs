@@ -92,11 +92,15 @@ pub fn keeps_to(session: &Session, assignment: &Reading) -> Result<(), String> {
 
 fn require_same(handed_in: &Problem, set: &Problem) -> Result<(), String> {
     // Every field is named, so that a new one cannot be left out.
-    let Problem { written, system, query, unsupported, runs } = handed_in;
+    let Problem { written, system, query, unsupported, runs, listing } = handed_in;
     require_same_system(written, &set.written)?;
     require_same_system(system, &set.system)?;
     if let Some(feature) = set.unsupported.as_ref().filter(|_| *unsupported != set.unsupported) {
         return Err(format!("it leaves out {feature}"));
+    }
+    if listing.granted != set.listing.granted || written.assumptions() != set.written.assumptions()
+    {
+        return Err("it makes other assumptions".into());
     }
     let (theirs, ours) = (handed_in.goals(), set.goals());
     if discriminant(query) != discriminant(&set.query) || *runs != set.runs {
@@ -118,7 +122,7 @@ fn require_same_system(theirs: &System, ours: &System) -> Result<(), String> {
         return Err(format!("it lacks the rule {rule}"));
     }
     let signature = |system: &System| -> BTreeSet<_> {
-        let entry = |symbol: &Symbol| (symbol.clone(), system.is_constructor(symbol));
+        let entry = |symbol: &Symbol| (symbol.clone(), system.role(symbol));
         system.symbols().map(entry).collect()
     };
     if signature(theirs) != signature(ours) {

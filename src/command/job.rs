@@ -238,7 +238,9 @@ impl Job {
         if let Some(var) = term.vars().first() {
             return Err(Error::Usage(format!("only ground terms evaluate; {var} is a variable")));
         }
-        Ok(match Evaluator::new(system, smt.deadline()).evaluate(&term, EVALUATION_STEPS) {
+        let larger = system.extended_for([&term]).map_err(|why| Error::Usage(why.to_string()))?;
+        let evaluator = Evaluator::new(larger.as_ref().unwrap_or(system), smt.deadline());
+        Ok(match evaluator.without_guesses().evaluate(&term, EVALUATION_STEPS) {
             Ok(result) => result.listed().to_string(),
             Err(cause) => format!("{} {}", term.brief(), unfinished(&cause)),
         })

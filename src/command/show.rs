@@ -219,7 +219,9 @@ pub fn advice(advice: &Advice) -> String {
 
 /// The inputs, and what each side gives.
 pub fn counterexample(found: &Counterexample, problem: &Problem) -> String {
-    let goal = problem.goals()[found.goal].substitute(&found.inputs);
+    let mut data = found.inputs.clone();
+    data.retain(|_, input| !input.is_table());
+    let goal = problem.goals()[found.goal].substitute(&data);
     let inputs = if found.inputs.is_empty() { "none".into() } else { inputs(&found.inputs) };
     format!(
         "Inputs: {inputs}\n  {} gives {}\n  {} gives {}",

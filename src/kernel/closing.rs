@@ -89,11 +89,9 @@ impl ProofState {
             let equation =
                 problem.goals().get(*number).ok_or(Refusal::NoSuchGoal { goal: *number, count })?;
             let (left, right) = different_results(&problem.written, equation, inputs, smt)?;
-            let inputs = equation
-                .vars()
-                .into_iter()
-                .map(|var| (var.clone(), inputs[&var].clone()))
-                .collect();
+            let relevant = equation.vars().into_iter().chain(problem.written.unknowns());
+            let inputs =
+                relevant.filter_map(|var| Some((var.clone(), inputs.get(&var)?.clone()))).collect();
             Ok(Counterexample { goal: *number, inputs, left, right })
         };
         self.disproof =
@@ -108,19 +106,25 @@ fn different_results(
     inputs: &Substitution,
     smt: &Smt,
 ) -> Result<(Term, Term), Refusal> {
-    let is_data = |term: &Term| match term.symbol() {
-        Some(symbol) => system.declares(symbol) && system.is_constructor(symbol),
-        None => term.as_value().is_some(),
-    };
+    if !system.assumptions().is_empty() {
+        return Err(Refusal::RestsOnAssumptions);
+    }
+    if system.holds_functions(equation.left.sort()) {
+        return Err(Refusal::ComparesFunctions(equation.left.sort().clone()));
+    }
+    if let Some(var) =
+        system.unknowns().find(|var| inputs.get(var).is_some_and(|table| !system.is_input(table)))
+    {
+        return Err(Refusal::BadInput(var));
+    }
     for var in equation.vars() {
         let must_be_value = var.sort.is_theory() && equation.constraint.mentions(&var);
-        let fits =
-            |input: &Term| input.subterms().all(is_data) && (input.is_theory() || !must_be_value);
+        let fits = |input: &Term| system.is_input(input) && (input.is_theory() || !must_be_value);
         if !inputs.get(&var).is_some_and(fits) {
             return Err(Refusal::BadInput(var));
         }
     }
-    let mut evaluator = Evaluator::new(system, smt.deadline());
+    let mut evaluator = Evaluator::new(system, smt.deadline()).given(inputs);
     let mut result = |term: &Term| {
         let term = term.substitute(inputs);
         evaluator

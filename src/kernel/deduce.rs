@@ -74,6 +74,7 @@ impl ProofState {
     pub fn unfolding(&self, call: &Term, names: &mut FreshNames) -> Term {
         let evaluate = || {
             Evaluator::new(self.system(), Deadline::never())
+                .without_guesses()
                 .evaluate(call, STEPS_FOR_A_GROUND_CALL)
                 .ok()
         };
@@ -81,6 +82,7 @@ impl ProofState {
             call.is_ground() && self.properties().is_deterministic() && is_plain_term(call);
         match has_one_result.then(evaluate).flatten() {
             Some(result) => call.equals(&result),
+            None if self.system().is_open_call(call) => call.equals(&call.with_names_applied()),
             None => unfolding(self.system(), call, names),
         }
     }

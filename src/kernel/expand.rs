@@ -29,6 +29,9 @@ impl ProofState {
         let mut goal = Goal::clone(self.goal(index)?);
         let call = goal.site(at)?.term().clone();
         self.require_basic(&call, &goal)?;
+        if self.system().is_open_call(&call) {
+            return Err(Refusal::UnknownFunction(call));
+        }
         self.require(Property::QuasiReductivity)?;
         if let Hypothesis::Add(certificate) = hypothesis {
             let rule = goal.equation.oriented(at.side);

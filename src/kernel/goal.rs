@@ -121,6 +121,7 @@ pub(super) fn is_plain(equation: &Equation) -> bool {
 pub(super) fn is_plain_term(term: &Term) -> bool {
     let is_rewritable = |term: &Term| match term.operator() {
         Some(Op::Field(..)) => false,
+        Some(_) if term.compares_data() => true,
         Some(op) if op.is_quantifier() => term.is_theory(),
         Some(_) => term.args().iter().all(|arg| arg.sort().is_theory()),
         None => true,
@@ -167,7 +168,7 @@ impl ProofState {
     pub(super) fn require_fresh(&self, var: &Var, goal: &Goal) -> Result<(), Refusal> {
         let taken = var.is_internal()
             || goal.vars().iter().any(|old| old.name == var.name)
-            || self.problem.written.symbol(&var.name).is_some();
+            || self.problem.written.has_name(&var.name);
         if taken { Err(Refusal::NotFresh(var.clone())) } else { Ok(()) }
     }
 
@@ -242,12 +243,27 @@ impl ProofState {
         if equations.is_empty() {
             return Err(Refusal::NothingToProve);
         }
+        equations.iter().try_for_each(|equation| self.admit(equation))?;
+        self.put_first(equations);
+        Ok(())
+    }
+
+    /// The problem's own goals strike out no induction. A condition with calls only says which instances
+    /// are meant, and a goal that has one is never oriented.
+    pub(super) fn open_with(&mut self, goals: &[Equation]) -> Result<(), Refusal> {
+        goals
+            .iter()
+            .flat_map(Equation::parts)
+            .try_for_each(|part| self.require_well_formed(part))?;
+        self.put_first(goals);
+        Ok(())
+    }
+
+    fn put_first(&mut self, equations: &[Equation]) {
         for (index, equation) in equations.iter().enumerate() {
-            self.admit(equation)?;
             let goal = Goal { id: self.new_id(), ..Goal::detached(equation.clone()) };
             self.derivation.goals.insert(index, Arc::new(goal));
         }
-        Ok(())
     }
 
     fn new_id(&mut self) -> GoalId {

@@ -76,7 +76,8 @@ impl ProofState {
     /// `rule` as it would be oriented in H: each calculation on its left is a variable that the guard
     /// defines.
     pub fn as_hypothesis(&self, rule: &Rule) -> Result<Rule, Refusal> {
-        if !is_plain(&rule.to_equation()) {
+        // No termination argument takes account of the steps that compare data.
+        if !is_plain(&rule.to_equation()) || rule.left.subterms().any(Term::compares_data) {
             return Err(Refusal::NotPlain(rule.to_equation()));
         }
         if !self.system().has_call(&rule.left) {

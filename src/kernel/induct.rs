@@ -73,7 +73,9 @@ impl ProofState {
     ) -> Result<(), Refusal> {
         let goal = self.goal(index)?.clone();
         let (call, variable) = (goal.site(at)?.term(), Term::from(name));
-        self.require_call(call)?;
+        if !call.compares_data() {
+            self.require_call(call)?;
+        }
         require_same_sort(call, &variable)?;
         self.require_fresh(name, &goal)?;
         self.rest_on_evaluation()?;

@@ -34,11 +34,9 @@ impl ProofState {
             && let Some(outer) = self.suspended.pop()
         {
             let inner = std::mem::replace(&mut self.derivation, Arc::unwrap_or_clone(outer));
-            let holds_of_evaluation = inner.by_evaluation && inner.unchecked.is_empty()
-                || self.properties().holds(Property::Confluence);
+            let holds_of_evaluation = self.proves_of_evaluation(&inner);
             for equation in inner.claims.iter() {
-                self.theorems
-                    .push(Arc::new(Theorem { equation: equation.clone(), holds_of_evaluation }));
+                self.add_theorem(equation, holds_of_evaluation);
             }
             let is_proved = |equation: &Equation| inner.claims.contains(equation);
             if self.goals().iter().any(|goal| is_proved(&goal.equation))
@@ -47,6 +45,38 @@ impl ProofState {
                 self.derivation.goals.retain(|goal| !is_proved(&goal.equation));
             }
         }
+    }
+
+    /// Once only untouched goals are left, the steps so far are a whole derivation of the other claims.
+    /// Those become theorems, and the next goal starts afresh.
+    pub(super) fn conclude_goals(&mut self) {
+        let are_untouched = || self.goals().iter().all(|goal| goal.parent.is_none());
+        if !self.problem.listing.are_lemmas
+            || !self.is_open()
+            || self.lemma_depth() > 0
+            || !are_untouched()
+        {
+            return;
+        }
+        let (proved, open): (Vec<Equation>, Vec<Equation>) = (self.claims().iter().cloned())
+            .partition(|claim| self.goals().iter().all(|goal| goal.equation != *claim));
+        if proved.is_empty() || self.goals().iter().any(|goal| !open.contains(&goal.equation)) {
+            return;
+        }
+        let holds_of_evaluation = self.proves_of_evaluation(&self.derivation);
+        proved.iter().for_each(|claim| self.add_theorem(claim, holds_of_evaluation));
+        let goals = std::mem::take(&mut self.derivation.goals);
+        self.derivation = Derivation::new(open.into(), "", self.is_confluent());
+        self.derivation.goals = goals;
+    }
+
+    fn proves_of_evaluation(&self, finished: &Derivation) -> bool {
+        finished.by_evaluation && finished.unchecked.is_empty()
+            || self.properties().holds(Property::Confluence)
+    }
+
+    pub(super) fn add_theorem(&mut self, equation: &Equation, holds_of_evaluation: bool) {
+        self.theorems.push(Arc::new(Theorem { equation: equation.clone(), holds_of_evaluation }));
     }
 
     /// Adopt: a theorem joins H if R ∪ H still terminates.

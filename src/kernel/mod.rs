@@ -102,7 +102,13 @@ impl ProofState {
             goals_made: 0,
             lemmas_opened: 0,
         };
-        state.add_goals(problem.goals())?;
+        state.open_with(problem.goals())?;
+        state
+            .system()
+            .clone()
+            .assumptions()
+            .iter()
+            .for_each(|assumed| state.add_theorem(assumed, true));
         Ok(state)
     }
 
@@ -114,7 +120,10 @@ impl ProofState {
         if problem.goals().is_empty() {
             return Err(Refusal::NothingToProve);
         }
-        let odd = problem.goals().iter().find(|goal| !goal::is_plain(goal));
+        // Only evaluation gives a meaning to the others.
+        let claims = problem.goals().iter().chain(problem.system.assumptions());
+        let mut odd = claims.filter(|goal| !goal::is_plain(goal));
+        let odd = odd.next().filter(|_| !setting::is_functional(&problem.system));
         odd.map_or(Ok(()), |goal| Err(Refusal::NotPlain(goal.clone())))
     }
 
@@ -154,6 +163,7 @@ impl ProofState {
         }?;
         next.check_uses(self.derivation.unchecked.len(), smt)?;
         next.conclude_lemmas();
+        next.conclude_goals();
         Ok(next)
     }
 

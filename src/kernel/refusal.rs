@@ -3,7 +3,7 @@
 use crate::kernel::checks::{Property, summaries, termination};
 use crate::system::eval::Unfinished;
 use crate::system::{Equation, Rule};
-use crate::term::{Position, Symbol, Term, Valuation, Var};
+use crate::term::{Position, Sort, Symbol, Term, Valuation, Var};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Refusal {
@@ -53,6 +53,8 @@ pub enum Refusal {
     Uninstantiated(Var),
 
     NotACall(Term),
+    /// The function may be any, so no rules give its cases.
+    UnknownFunction(Term),
     /// The argument of a call is not a constructor term, up to calculation.
     NotBasic {
         call: Term,
@@ -79,6 +81,10 @@ pub enum Refusal {
     Incomplete,
     /// Disprove has no ground constructor term for this variable, or no value if it is logical.
     BadInput(Var),
+    /// No table is known to satisfy what is assumed of the unknown symbols.
+    RestsOnAssumptions,
+    /// Results of this sort hold functions, which may be equal although they look different.
+    ComparesFunctions(Sort),
     ConstraintNotMet(Term),
     NoResult {
         term: Term,
@@ -95,7 +101,7 @@ pub enum Refusal {
     /// Restriction comes before hypotheses, lemmas and statements about evaluation, and only once.
     TooLateToRestrict,
 
-    /// The equation speaks about evaluation (calls in the constraint, fields, `=` on user sorts).
+    /// The equation speaks about evaluation (calls in the constraint, fields, `ite` on user sorts).
     NotPlain(Equation),
     /// The step fits only the induction that an earlier step of the derivation does not fit.
     NoInductionFits,

@@ -73,7 +73,7 @@ impl Foundation {
     }
 }
 
-fn is_functional(system: &System) -> bool {
+pub(super) fn is_functional(system: &System) -> bool {
     system.is_constructor_system() && system.has_pure_theories()
 }
 

@@ -71,7 +71,10 @@ impl ProofState {
         let guard = rule.guard.substitute(&matcher);
         let (mut conditions, mut premises) = (Vec::new(), Vec::new());
         let has_calls = !rule.guard.is_theory() || guarded.iter().any(|v| !matcher[v].is_theory());
-        if has_calls && !(is_of_the_paper && self.derivation.by_termination) {
+        let keeps_to_the_paper = is_of_the_paper
+            && self.derivation.by_termination
+            && goal.equation.constraint.is_theory();
+        if has_calls && !keeps_to_the_paper {
             // Evaluation gives every call a value.
             self.rest_on_evaluation()?;
             let is_open = |clause: &Term| {

@@ -8,7 +8,6 @@ use super::induction::{Record, StuckCase};
 use super::paper::{DeadEnd, Impasse};
 use crate::kernel::Step;
 use crate::kernel::checks::Property;
-use crate::kernel::checks::sorts::is_element;
 use crate::session::{Ending, SearchNode, SearchTree};
 use crate::system::{Counterexample, Difference, Equation};
 use crate::term::{Substitution, Term};
@@ -138,20 +137,12 @@ impl fmt::Display for Diagnosis {
             ),
             Self::Differs(Counterexample { inputs, left, right, .. }, doubt) => {
                 write!(out, "the sides give {left} and {right}{}", when(inputs))?;
-                match (
-                    inputs.values().flat_map(Term::subterms).find(|part| is_element(part)),
-                    doubt,
-                ) {
-                    (Some(element), _) => write!(
-                        out,
-                        ", if the sort {} has such elements; it has no constructor",
-                        element.sort()
-                    ),
-                    (_, Doubt::OutOfReach) => {
-                        out.write_str("; Disprove applies in a COMPLETE state outside all lemmas")
+                out.write_str(match doubt {
+                    Doubt::OutOfReach => {
+                        "; Disprove applies in a COMPLETE state outside all lemmas"
                     }
-                    _ => out.write_str(", but that could not be confirmed on the rules as written"),
-                }
+                    _ => ", but that could not be confirmed on the rules as written",
+                })
             }
             Self::FalseGoal(goal, inputs) => {
                 write!(

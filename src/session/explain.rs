@@ -101,6 +101,14 @@ fn what(refusal: &Refusal) -> String {
         NotInGoal(var) => format!("{var} is not a variable of the goal"),
         CannotSplit(var) => format!("{var} has sort {}, whose values cannot be listed", var.sort),
         Incomplete => "Disprove needs the flag COMPLETE".into(),
+        UnknownFunction(call) => format!(
+            "{} calls a function that may be any, so it has no cases; `case` can split on its result",
+            call.brief()
+        ),
+        RestsOnAssumptions => "no table is known to satisfy the problem's assertions".into(),
+        ComparesFunctions(sort) => {
+            format!("results of sort {sort} hold functions, which cannot be compared")
+        }
         BadInput(var) => format!("{var} needs a ground constructor term of sort {}", var.sort),
         ConstraintNotMet(constraint) => format!("these values do not satisfy {constraint}"),
         NoResult { term, cause } => format!("{term} {}", unfinished(cause)),

@@ -31,6 +31,8 @@ pub struct Program {
 
 impl Statement {
     pub fn new(source: Source, goal: Option<String>) -> Self {
+        // Without a folder only the library is looked at, which cannot fail.
+        let source = source.clone().with_included(None).unwrap_or(source);
         Self { source, goal, attachments: Vec::new(), notes: Vec::new(), record: None }
     }
 

@@ -8,6 +8,7 @@ use super::{Session, assignments};
 use crate::kernel::checks::Property;
 use crate::kernel::{ProofState, Status};
 use crate::system::{Counterexample, Equation};
+use crate::term::Notation;
 
 /// The answer to a problem.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -129,9 +130,17 @@ impl Session {
                 ),
             }
         });
+        let granted = &self.problem().listing.granted;
+        let granted = (!granted.is_empty()).then(|| {
+            format!(
+                "; this takes the file's word for {}",
+                Notation::shortened(&granted.join(" and "))
+            )
+        });
         (!self.has_unique_results())
             .then(|| unconfluent.to_owned())
             .into_iter()
+            .chain(granted)
             .chain(void.take(3))
             .collect()
     }

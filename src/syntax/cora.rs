@@ -1,9 +1,9 @@
-//! Cora's first-order formats, `.lctrs` and `.mstrs`.
+//! Cora's formats: `.lctrs` and `.mstrs`, and `.lcstrs` and `.strs` with their function arguments.
 
-use super::error::Parsed;
+use super::error::{Fault, Parsed, Span};
 use super::infix::{Dialect, Kind, Lexer, Parser};
-use super::tree::{Declaration, Draft, Statement, higher_order};
-use crate::term::{Name, Sort};
+use super::tree::{Declaration, Draft, Form, Language, Phrase, Statement, Word};
+use crate::term::{Name, Op, Sort};
 
 /// Reads the text in the first of the dialects that fits, or gives the error that came later.
 pub(super) fn parse(text: &str, [likely, other]: [Dialect; 2]) -> Parsed<Draft> {
@@ -27,9 +27,43 @@ fn parse_in(text: &str, dialect: Dialect) -> Parsed<Draft> {
             draft.rules.push(rule(&mut parser)?);
         }
         if parser.at_end() {
-            return Ok(draft);
+            break;
         }
     }
+    for (name, (op, span)) in std::mem::take(&mut parser.passed_operators) {
+        define_operator(name, op, &span, &mut draft)?;
+    }
+    let variables = draft.rules.iter().flat_map(|rule| &rule.variables).map(|(_, sort)| sort);
+    let mut sorts = draft.declarations.iter().flat_map(Declaration::all_sorts).chain(variables);
+    let passes_functions = sorts.any(|sort| sort.as_function().is_some());
+    drop(sorts);
+    if passes_functions || draft.rules.iter().any(|rule| lacks_arguments(rule, &draft)) {
+        (draft.language, draft.reserves_names) = (Language::Generic, true);
+    }
+    Ok(draft)
+}
+
+/// Whether the rule is between functions, as `double -> add(2)` is.
+fn lacks_arguments(rule: &Statement, draft: &Draft) -> bool {
+    let mut own = draft
+        .declarations
+        .iter()
+        .filter(|d| rule.left.word().is_some_and(|f| f.text == d.word.text));
+    own.any(|declaration| declaration.all_sorts().count() > rule.left.args.len() + 1)
+}
+
+/// An operator that is passed as a function becomes a symbol with one rule.
+fn define_operator(name: Name, op: Op, span: &Span, draft: &mut Draft) -> Parsed<()> {
+    let names = if matches!(op, Op::Neg | Op::Not) { &["x_1"][..] } else { &["x_1", "x_2"] };
+    let var = |name: &&str| {
+        Phrase::leaf(Form::Name(Word { text: (*name).into(), quoted: true }), span.clone())
+    };
+    let args: Vec<_> = names.iter().map(var).collect();
+    let word = Word { text: name, quoted: true };
+    let left = Phrase::branch(Form::Call(word.clone()), args.clone(), span.clone())?;
+    draft.rules.push(Statement::new(left, Phrase::op(op, args, span)?, Vec::new())?);
+    draft.declarations.push(Declaration { word, sorts: None, role: None, span: span.clone() });
+    Ok(())
 }
 
 fn declaration(parser: &mut Parser<'_>) -> Parsed<Declaration> {
@@ -39,39 +73,43 @@ fn declaration(parser: &mut Parser<'_>) -> Parsed<Declaration> {
     let span = parser.token.span.clone();
     let word = parser.word("a symbol")?;
     parser.expect("::")?;
-    Ok(Declaration { word, sorts: Some(sorts(parser)?), span })
+    Ok(Declaration { word, sorts: Some(sorts(parser, 0)?), role: None, span })
 }
 
-/// `a -> b -> c`, or `a -> (b -> c)`.
-fn sorts(parser: &mut Parser<'_>) -> Parsed<(Vec<Sort>, Sort)> {
-    let (mut params, mut open) = (Vec::new(), Vec::new());
+/// `a -> (b -> c) -> d`. Brackets around the last part change nothing.
+fn sorts(parser: &mut Parser<'_>, depth: usize) -> Parsed<(Vec<Sort>, Sort)> {
+    const DEEPEST: usize = 100;
+    let mut params = Vec::new();
     loop {
-        while parser.at("(") {
-            open.push((parser.advance()?.start, params.len()));
+        if depth > DEEPEST || depth > 0 && params.len() > DEEPEST {
+            return Err(Fault::new(&parser.token.span, "this sort is too large"));
         }
-        let sort = sort(parser)?;
-        let mut function = None;
-        while let Some((start, before)) = open.pop_if(|_| parser.at(")")) {
-            let end = parser.advance()?.end;
-            function = function.or((before < params.len()).then_some(start..end));
+        let (inner, last) = if parser.take("(")? {
+            let inner = sorts(parser, depth + 1)?;
+            parser.expect(")").map(|()| inner)?
+        } else {
+            (Vec::new(), sort(parser)?)
+        };
+        if !parser.take("->")? {
+            params.extend(inner);
+            return Ok((params, last));
         }
-        match (parser.take("->")?, function) {
-            (true, Some(argument)) => return Err(higher_order(&argument)),
-            (true, None) => params.push(sort),
-            (false, _) if open.is_empty() => return Ok((params, sort)),
-            (false, _) => return Err(parser.expected("`)`")),
-        }
+        params.push(Sort::function(&inner, &last));
     }
 }
 
 fn sort(parser: &mut Parser<'_>) -> Parsed<Sort> {
     if parser.spelling().starts_with('$') {
-        return Err(parser.expected("a sort").help("rewind has no polymorphic sorts"));
+        let fault = Fault::new(&parser.token.span, "rewind does not read Cora's sort variables");
+        return Err(fault.help("a .ctrs file can declare `DATA List(a)`"));
+    }
+    if matches!(parser.spelling(), "⦇" | "⟨" | "|") {
+        return Err(Fault::new(&parser.token.span, "rewind does not read product sorts"));
     }
     let name = parser.word("a sort")?.text;
     let is_theory =
         parser.lexer.dialect == Dialect::Cora && matches!(&*name, "Int" | "Bool" | "String");
-    Ok(Sort::built_in(&name).filter(|_| is_theory).unwrap_or(Sort::User(name)))
+    Ok(Sort::built_in(&name).filter(|_| is_theory).unwrap_or(Sort::user(&name)))
 }
 
 /// `{ x :: Int } left -> right | guard`, where the braces and the guard are optional.
@@ -89,11 +127,15 @@ fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {
 fn variables(parser: &mut Parser<'_>) -> Parsed<Vec<(Name, Sort)>> {
     let mut variables = Vec::new();
     while !parser.take("}")? {
-        let Declaration { word, sorts, span } = declaration(parser)?;
-        match sorts {
-            Some((params, sort)) if params.is_empty() => variables.push((word.text, sort)),
-            _ => return Err(higher_order(&span)),
+        if matches!(
+            parser.lexer.token(parser.lexer.token(parser.token.span.end)?.span.end)?.kind,
+            Kind::Sign("[")
+        ) {
+            return Err(Fault::new(&parser.token.span, "rewind does not read meta-variables"));
         }
+        let Declaration { word, sorts, .. } = declaration(parser)?;
+        variables
+            .extend(sorts.map(|(params, result)| (word.text, Sort::function(&params, &result))));
         parser.take(",")?;
     }
     Ok(variables)

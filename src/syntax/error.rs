@@ -21,11 +21,26 @@ pub(super) struct Fault {
     span: Span,
     message: String,
     help: Option<String>,
+    /// Whether the cause is that the text was read as first-order.
+    pub needs_functions: bool,
 }
 
 impl Fault {
     pub fn new(span: &Span, message: impl Into<String>) -> Self {
-        Self { span: span.clone(), message: message.into(), help: None }
+        Self { span: span.clone(), message: message.into(), help: None, needs_functions: false }
+    }
+
+    pub fn of_functions(self) -> Self {
+        Self { needs_functions: true, ..self }
+    }
+
+    pub fn start(&self) -> usize {
+        self.span.start
+    }
+
+    /// The same fault in the part of the text that starts at `start`.
+    pub fn counted_from(self, start: usize) -> Self {
+        Self { span: self.span.start - start..self.span.end.saturating_sub(start), ..self }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {

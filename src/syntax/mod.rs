@@ -9,11 +9,15 @@ mod elaborate;
 mod error;
 #[cfg(test)]
 pub mod fixtures;
+mod include;
 mod infix;
 pub mod invisible;
+mod sexp;
+mod smtlib;
 mod source;
 #[cfg(test)]
 mod tests;
+mod tip;
 mod tree;
 mod trs;
 
@@ -24,13 +28,16 @@ pub use ari::write_ari;
 pub use ctrs::write_problem;
 pub use error::SyntaxError;
 pub use source::Source;
+pub use tip::write_tip;
 
 use crate::smt::Smt;
 use crate::system::{Equation, Problem, Query, System};
 use crate::term::{Sort, Symbol, Term, Var};
+use elaborate::{Elaborated, Purpose};
 use error::{Fault, Parsed};
+use include::Texts;
 use infix::{Dialect, Lexer, Parser};
-use tree::{Draft, Question};
+use tree::{Draft, Question, Statement};
 
 /// What a teacher adds to a problem in its `EXERCISE` section.
 #[derive(Clone, PartialEq, Eq, Default, Debug)]
@@ -57,21 +64,70 @@ pub const CONFLUENCE: &str = "QUERY confluence";
 /// [`TERMINATION`] or [`CONFLUENCE`].
 pub fn read(source: &Source, goal: Option<&str>, smt: &Smt) -> Result<Reading, SyntaxError> {
     const MOST_WARNINGS: usize = 10;
-    let locate = |fault: Fault| fault.locate(Some(&source.name), &source.text);
-    let refuse = |fault: Fault| locate(fault.with_likely_cause(&source.text));
-    let mut draft = parse(source).map_err(refuse)?;
-    let mut problem = elaborate::problem(&mut draft).map_err(refuse)?;
+    let texts = Texts::of(source)?;
+    let refuse = |fault| texts.locate(fault, Fault::with_likely_cause);
+    let mut draft = parse(source, &texts).map_err(refuse)?;
+    let purpose = match (goal, &draft.question) {
+        (Some(TERMINATION), _) | (None, Question::Termination) => Purpose::Termination,
+        (Some(CONFLUENCE), _) | (None, Question::Confluence) => Purpose::Confluence,
+        _ => Purpose::Results,
+    };
+    let Elaborated { mut problem, warnings, .. } =
+        elaborate::problem(&draft, purpose).map_err(refuse)?;
+    draft.warnings.extend(warnings);
     match (goal, std::mem::take(&mut draft.question)) {
         (Some(TERMINATION), _) => problem.query = Query::Termination,
         (Some(CONFLUENCE), _) => problem.query = Query::Confluence,
-        (Some(text), _) => problem.query = Query::Equivalence(read_goals(text, &problem.written)?),
+        (Some(text), _) => problem = with_goals(problem, text, &draft)?,
         (None, Question::Unanswered(warning)) => draft.warnings.insert(0, warning),
         (None, _) => {}
     }
     optimise_on_request(&mut problem, &draft, smt).map_err(refuse)?;
     let warnings = draft.warnings.into_iter().take(MOST_WARNINGS);
-    let warnings = warnings.map(|warning| locate(warning).summary()).collect();
+    let warnings =
+        warnings.map(|warning| texts.locate(warning, |fault, _| fault).summary()).collect();
     Ok(Reading { problem, exercise: draft.exercise, warnings })
+}
+
+/// `problem` with the goals in `text` for those of its main file.
+fn with_goals(problem: Problem, text: &str, draft: &Draft) -> Result<Problem, SyntaxError> {
+    let included = draft.included.len();
+    let mut goals = problem.goals()[..included.min(problem.goals().len())].to_vec();
+    let mut listing = problem.listing.clone();
+    listing.names.truncate(goals.len());
+    listing.included = goals.len();
+    let (system, own) = read_whole(text, &problem.written, &BTreeSet::new(), |parser| {
+        let written = ctrs::goals(parser)?;
+        finish(parser)?;
+        let own: Vec<Equation> = written
+            .iter()
+            .map(|goal| elaborate::goal(goal, &problem.written))
+            .collect::<Parsed<_>>()?;
+        let larger = problem.written.extended_for(own.iter().flat_map(Equation::parts));
+        let larger = larger.map_err(|why| Fault::new(&(0..text.len()), why.to_string()))?;
+        let system = larger.map_or_else(|| problem.written.clone(), Arc::new);
+        for (goal, written) in own.iter().zip(&written) {
+            elaborate::check_comparable(goal, written, &system)?;
+        }
+        listing.names.extend(written.iter().map(|goal| goal.name.clone()));
+        listing.are_lemmas |= written.iter().any(Statement::is_modern);
+        Ok((system, own))
+    })?;
+    goals.extend(own);
+    let query = Query::Equivalence(goals);
+    Ok(Problem { written: system.clone(), system, query, listing, ..problem })
+}
+
+/// `source` as it must be written now to mean what it meant when `ite` always evaluated both branches.
+pub fn with_strict_ite(source: Source) -> Source {
+    let is_lazy = |texts: Texts| {
+        let draft = parse(&source, &texts).ok()?;
+        Some(elaborate::problem(&draft, Purpose::Results).ok()?.has_lazy_ite)
+    };
+    match source.text.contains("ite") && Texts::of(&source).ok().and_then(is_lazy) == Some(true) {
+        true => Source { text: format!("THEORY {} ; {}", ctrs::STRICT_ITE, source.text), ..source },
+        false => source,
+    }
 }
 
 pub fn read_problem(
@@ -83,12 +139,16 @@ pub fn read_problem(
 }
 
 pub fn read_exercise(source: &Source) -> Result<Option<Exercise>, SyntaxError> {
-    let draft = parse(source).map_err(|fault| fault.locate(Some(&source.name), &source.text))?;
+    let texts = Texts::of(source)?;
+    let draft = parse(source, &texts).map_err(|fault| texts.locate(fault, |fault, _| fault))?;
     Ok(draft.exercise)
 }
 
 /// The content decides the format, and the extension only where the content says nothing.
-fn parse(source: &Source) -> Parsed<Draft> {
+fn parse(source: &Source, texts: &Texts) -> Parsed<Draft> {
+    if texts.spans().count() > 1 {
+        return ctrs::parse(texts);
+    }
     let text = source.text.as_str();
     let has_extension = |wanted: &[&str]| {
         let extension = source.name.rsplit('.').next().unwrap_or_default();
@@ -101,15 +161,20 @@ fn parse(source: &Source) -> Parsed<Draft> {
     } else if trs::is_start(start) {
         trs::parse(text, Dialect::Plain)
     } else if start.starts_with(['(', ';']) {
-        ari::parse(text)
+        let directives = sexp::parse(text)?;
+        if tip::is_start(&directives) {
+            tip::parse(&directives, text)
+        } else {
+            ari::parse(&directives)
+        }
     } else if ctrs::is_start(text) {
-        ctrs::parse(text)
+        ctrs::parse(texts)
     } else if has_extension(&["mstrs", "strs"]) {
         cora::parse(text, [Dialect::Plain, Dialect::Cora])
     } else if has_extension(&["lctrs", "lcstrs"]) || text.contains("::") {
         cora::parse(text, [Dialect::Cora, Dialect::Plain])
     } else {
-        ctrs::parse(text)
+        ctrs::parse(texts)
     }
 }
 
@@ -124,7 +189,7 @@ fn optimise_on_request(problem: &mut Problem, draft: &Draft, smt: &Smt) -> Parse
     let mut keep: BTreeSet<Symbol> = in_goals.cloned().collect();
     for (name, span) in listed {
         let is_declared = draft.declarations.iter().any(|declared| declared.word.text == *name);
-        if system.symbol(name).is_none() && !is_declared {
+        if !system.has_name(name) && !is_declared {
             let fault = Fault::new(span, format!("unknown symbol `{name}`"));
             return Err(fault.suggest(name, system.symbols().map(Symbol::name)));
         }
@@ -155,18 +220,9 @@ pub fn read_equation(
     scope: &BTreeSet<Var>,
 ) -> Result<Equation, SyntaxError> {
     read_whole(text, system, scope, |parser| {
-        let statement = parser.statement("-><-")?;
+        let statement = parser.goal()?;
         finish(parser)?;
         elaborate::equation(&statement, system, scope)
-    })
-}
-
-fn read_goals(text: &str, system: &System) -> Result<Vec<Equation>, SyntaxError> {
-    let scope = BTreeSet::new();
-    read_whole(text, system, &scope, |parser| {
-        let goals = ctrs::goals(parser)?;
-        finish(parser)?;
-        goals.iter().map(|goal| elaborate::goal(goal, system)).collect()
     })
 }
 
@@ -177,12 +233,19 @@ fn read_whole<T>(
     read: impl FnOnce(&mut Parser<'_>) -> Parsed<T>,
 ) -> Result<T, SyntaxError> {
     let mut lexer = Lexer::new(text, Dialect::Ctrs);
-    let names = system.symbols().map(Symbol::name).chain(scope.iter().map(|var| &*var.name));
-    let is_field =
-        |name: &str| name.rsplit_once('.').is_some_and(|(f, _)| system.symbol(f).is_some());
+    let general = system.generics().into_iter().flat_map(|generics| generics.symbols());
+    let symbols = || system.symbols().chain(general.clone().map(|(_, symbol)| symbol));
+    let names = symbols().map(Symbol::written).chain(scope.iter().map(|var| &*var.name));
+    let is_field = |name: &str| name.rsplit_once('.').is_some_and(|(f, _)| system.has_name(f));
     let is_unmistakable = |name: &&str| name.starts_with(char::is_alphabetic) && !is_field(name);
     names.filter(is_unmistakable).for_each(|name| lexer.learn(name));
-    let read = Parser::new(lexer).and_then(|mut parser| read(&mut parser));
+    let read = Parser::new(lexer).and_then(|mut parser| {
+        if text.contains(':') {
+            let sorts = symbols().flat_map(Symbol::sorts).filter_map(Sort::as_user);
+            parser.sort_names.extend(sorts.map(|sort| sort.name.clone()));
+        }
+        read(&mut parser)
+    });
     read.map_err(|fault| fault.with_likely_cause(text).locate(None, text))
 }
 

@@ -15,6 +15,9 @@ use encoding::Listener;
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// The files that this one includes at any depth, named as seen from its folder.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub included: Vec<Source>,
 }
 
 impl Source {
@@ -23,11 +26,16 @@ impl Source {
     pub const MAX_SESSION_BYTES: usize = 1 << 30;
 
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into() }
+        Self { name: name.into(), text: text.into(), included: Vec::new() }
     }
 
     /// Reads UTF-8 or UTF-16, with or without a byte-order mark, or else detects the encoding.
+    /// A problem comes with the files that it includes.
     pub fn read(path: &Path) -> Result<Self, SyntaxError> {
+        Self::read_alone(path)?.with_included(path.parent())
+    }
+
+    pub(super) fn read_alone(path: &Path) -> Result<Self, SyntaxError> {
         Self::decode(path.display().to_string(), &bytes_of(path)?)
     }
 
@@ -50,7 +58,7 @@ impl Source {
             return Err(SyntaxError::in_file(&name, "is not a text file".into()));
         }
         text.truncate(text.trim_end_matches('\u{1a}').len());
-        Ok(Self { name, text })
+        Ok(Self::new(name, text))
     }
 }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Exercise;
 use super::error::{Fault, Parsed, Span};
-use crate::system::SourceLine;
+use crate::system::{Role, SourceLine};
 use crate::term::{Name, Op, Sort, Value};
 
 /// The deepest nesting of a term, and the most nodes in one.
@@ -25,6 +25,10 @@ pub enum Form {
     Name(Word),
     /// A name with brackets after it.
     Call(Word),
+    /// The first argument is a function, and the others are given to it.
+    Apply,
+    /// The arguments are keys and results in turn, and then the result for all other keys.
+    Table,
     Op(Op),
     /// Digits, perhaps after a minus sign: an integer, unless its place asks for another number.
     Numeral(Name),
@@ -121,14 +125,17 @@ pub fn too_deep(span: &Span) -> Fault {
 }
 
 pub fn higher_order(span: &Span) -> Fault {
-    Fault::new(span, "this system is higher-order, and rewind reads only first-order systems")
+    Fault::new(
+        span,
+        "this system is higher-order, which rewind reads only in .ctrs, Cora's formats and TIP",
+    )
 }
 
 pub fn applied_variable(name: &str, span: &Span) -> Fault {
-    let message = format!(
-        "the variable `{name}` is applied to arguments, and rewind reads only first-order systems"
-    );
-    Fault::new(span, message).help("if a symbol is meant, give the variable another name")
+    let message = format!("the variable `{name}` is applied to arguments, but is no function");
+    Fault::new(span, message)
+        .help("if a symbol is meant, give the variable another name")
+        .of_functions()
 }
 
 /// A rule or an equation.
@@ -142,6 +149,8 @@ pub struct Statement {
     pub name: Option<Name>,
     pub source: Option<SourceLine>,
     pub hashes: Vec<Hash>,
+    /// Whether this is a goal that is written as a formula, without `≈`.
+    pub is_formula: bool,
 }
 
 /// A `#` that may have been meant to start a comment.
@@ -158,8 +167,29 @@ impl Statement {
         let ends = guards.first().zip(guards.last());
         let span = ends.map_or(right.span.clone(), |(first, last)| first.span.start..last.span.end);
         let constraint = Phrase::junction(Op::And, guards, &span)?;
-        let (variables, name, source, hashes) = Default::default();
-        Ok(Self { left, right, constraint, variables, name, source, hashes })
+        let (variables, name, source, hashes, is_formula) = Default::default();
+        Ok(Self { left, right, constraint, variables, name, source, hashes, is_formula })
+    }
+
+    /// The goal that `formula` is true.
+    pub fn claiming(formula: Expr, guards: Vec<Expr>) -> Parsed<Self> {
+        let truth = |truth| Phrase::leaf(Form::Value(Value::Bool(truth)), formula.span.clone());
+        let (left, right) = match (&formula.form, formula.args.as_slice()) {
+            (Form::Op(Op::Eq), [left, right]) => (left.clone(), right.clone()),
+            (Form::Op(Op::Not), [denied]) if denied.word().is_some() => {
+                (denied.clone(), truth(false))
+            }
+            _ => {
+                let form = Form::Sorted(Sort::Bool);
+                (Phrase::branch(form, vec![formula.clone()], formula.span.clone())?, truth(true))
+            }
+        };
+        Ok(Self { is_formula: true, ..Self::new(left, right, guards)? })
+    }
+
+    /// Whether this goal is written in a way that Ctrl does not read.
+    pub fn is_modern(&self) -> bool {
+        self.is_formula || self.name.is_some()
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = &Phrase> {
@@ -172,7 +202,41 @@ pub struct Declaration {
     pub word: Word,
     /// The sorts of the arguments and of the result, unless they are left to inference.
     pub sorts: Option<(Vec<Sort>, Sort)>,
+    /// Without one, the symbol is defined if it has rules and a constructor otherwise.
+    pub role: Option<Role>,
     pub span: Span,
+}
+
+impl Declaration {
+    pub fn all_sorts(&self) -> impl Iterator<Item = &Sort> {
+        self.sorts.iter().flat_map(|(params, result)| params.iter().chain([result]))
+    }
+}
+
+/// How a text's sorts are inferred, and what its names can stand for.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub enum Language {
+    /// Each symbol has one sort, and no function is an argument.
+    #[default]
+    FirstOrder,
+    /// First-order if the text can be read so.
+    Either,
+    /// With polymorphism and function arguments.
+    Generic,
+}
+
+/// Which `ite` evaluates only the branch that it takes.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub enum Laziness {
+    /// None. The format has no `ite` or `=` on sorts without values, and no calls in guards.
+    #[default]
+    Never,
+    /// Only one on a sort without values.
+    Data,
+    /// Also one with a recursive call whose arguments are not evidently smaller.
+    Recursion,
+    /// Each that has a call in a branch. Connectives also stop before such a recursive call.
+    Calls,
 }
 
 #[derive(Default, Debug)]
@@ -212,4 +276,34 @@ pub struct Draft {
     pub has_one_sort: bool,
     pub unsupported: Option<String>,
     pub warnings: Vec<Fault>,
+    pub language: Language,
+    pub laziness: Laziness,
+    /// Whether no variable can have the name of a function.
+    pub reserves_names: bool,
+    /// Where each file starts in the text of all. The main file is the last.
+    pub file_starts: Vec<usize>,
+    /// The goals of the included files.
+    pub included: Vec<Statement>,
+    /// What the unknown symbols are taken to satisfy.
+    pub assumptions: Vec<Statement>,
+    /// See [`Listing::granted`](crate::system::Listing::granted).
+    pub granted: Vec<String>,
+    /// Whether functions that the goals do not reach are left out.
+    pub needs_only_goals: bool,
+}
+
+impl Draft {
+    /// Those of the included files come first.
+    pub fn goals(&self) -> impl Iterator<Item = &Statement> {
+        self.included.iter().chain(self.question.goals())
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.rules.iter().chain(self.goals()).chain(&self.assumptions)
+    }
+
+    /// The start of the file that has this byte.
+    pub fn file_start(&self, byte: usize) -> usize {
+        self.file_starts.iter().copied().rfind(|start| *start <= byte).unwrap_or(0)
+    }
 }

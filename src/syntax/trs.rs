@@ -59,7 +59,12 @@ pub(super) fn unsorted(word: Word, arity: usize, span: &Span) -> Parsed<Declarat
         return Err(Fault::new(span, format!("a symbol may have {MOST_ARGUMENTS} arguments")));
     }
     let sort = Sort::user("Term");
-    Ok(Declaration { word, sorts: Some((vec![sort.clone(); arity], sort)), span: span.clone() })
+    Ok(Declaration {
+        word,
+        sorts: Some((vec![sort.clone(); arity], sort)),
+        role: None,
+        span: span.clone(),
+    })
 }
 
 /// Passes over a section by counting brackets, since a comment may hold anything.
@@ -92,11 +97,11 @@ fn declaration(parser: &mut Parser<'_>) -> Parsed<Declaration> {
     }
     let mut params = Vec::new();
     while !parser.take("->")? {
-        params.push(Sort::User(parser.word("a sort or `->`")?.text));
+        params.push(Sort::user(&parser.word("a sort or `->`")?.text));
     }
-    let result = Sort::User(parser.word("a sort")?.text);
+    let result = Sort::user(&parser.word("a sort")?.text);
     parser.expect(")")?;
-    Ok(Declaration { word, sorts: Some((params, result)), span })
+    Ok(Declaration { word, sorts: Some((params, result)), role: None, span })
 }
 
 fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {

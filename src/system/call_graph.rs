@@ -1,4 +1,4 @@
-//! Which defined symbols call which.
+//! Which functions call which.
 
 use std::collections::BTreeSet;
 
@@ -22,9 +22,9 @@ impl CallGraph {
     pub(super) fn new(system: &System) -> Self {
         let mut graph = DiGraphMap::<&Symbol, ()>::new();
         let mut callees = FxHashMap::default();
-        for caller in system.symbols().filter(|symbol| system.is_defined(symbol)) {
+        for caller in system.symbols().filter(|symbol| !system.is_constructor(symbol)) {
             let called = system.rules_for(caller).flat_map(|rule| rule.right.symbols());
-            let called = called.filter(|s| system.is_defined(s)).unique().collect_vec();
+            let called = called.filter(|s| !system.is_constructor(s)).unique().collect_vec();
             graph.add_node(caller);
             graph.extend(called.iter().map(|callee| (caller, *callee)));
             callees.insert(caller.clone(), called.into_iter().cloned().collect());

@@ -1,32 +1,40 @@
 //! Signatures, rules, goals, evaluation, the call graph and the optimiser.
 
 mod call_graph;
+mod cases;
 mod cycles;
 pub mod eval;
+mod generic;
+mod inhabitants;
 pub mod optimise;
 mod problem;
 mod rule;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use call_graph::CallGraph;
+pub use cases::CaseTree;
 pub use cycles::{Traversal, cut_points};
-pub use problem::{Counterexample, Difference, Problem, Query, Runs, Tested};
+pub use generic::{Definitions, Generics, Unspecialisable};
+pub use inhabitants::Inhabitants;
+pub use problem::{Counterexample, Difference, Listing, Problem, Query, Runs, Tested};
 pub use rule::{Equation, Rule, Site, SourceLine};
 
 use crate::smt::Claim;
 use crate::term::{FreshNames, Name, Sort, Symbol, Term, Var};
 
 /// What a symbol stands for.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Role {
     /// It builds data: its results are all different, and no rule rewrites them.
     Constructor,
     /// A function whose rules say what it does. It need not have any.
     Defined,
+    /// Any total function. It has no rules.
+    Unknown,
 }
 
 /// A logically constrained term rewriting system: its symbols and rules.
@@ -39,6 +47,8 @@ pub struct System {
     rules_by_root: FxHashMap<Symbol, Vec<usize>>,
     constructors: BTreeMap<Sort, Vec<Symbol>>,
     call_graph: OnceLock<CallGraph>,
+    generics: Option<Arc<Generics>>,
+    assumptions: Arc<[Equation]>,
 }
 
 impl System {
@@ -61,11 +71,22 @@ impl System {
         rules: Vec<Rule>,
     ) -> Self {
         let mut system = Self { rules, ..Self::default() };
+        let applies_by_rule = |symbol: &Symbol| {
+            system.rules.iter().rev().any(|rule| rule.left.symbol() == Some(symbol))
+        };
         for (role, symbol) in declared {
+            let role = match symbol.is_application() {
+                true if applies_by_rule(&symbol) => Role::Defined,
+                true => Role::Unknown,
+                false => role,
+            };
             system.symbols.insert(symbol.name().into(), symbol.clone());
             system.functions.extend((role != Role::Constructor).then_some((symbol, role)));
         }
-        for symbol in system.symbols.values().filter(|s| !system.functions.contains_key(s)) {
+        // Partial applications are only some of the functions of their sort.
+        let builds_data =
+            |s: &&Symbol| !system.functions.contains_key(s) && s.as_partial().is_none();
+        for symbol in system.symbols.values().filter(builds_data) {
             system.constructors.entry(symbol.result().clone()).or_default().push(symbol.clone());
         }
         for (index, rule) in system.rules.iter().enumerate() {
@@ -83,10 +104,23 @@ impl System {
         symbols: impl IntoIterator<Item = &'a Symbol>,
         rules: Vec<Rule>,
     ) -> Self {
-        Self::with_roles(
-            symbols.into_iter().map(|symbol| (self.role(symbol), symbol.clone())),
-            rules,
-        )
+        let declared = symbols.into_iter().map(|symbol| (self.role(symbol), symbol.clone()));
+        let (generics, assumptions) = (self.generics.clone(), self.assumptions.clone());
+        Self { generics, assumptions, ..Self::with_roles(declared, rules) }
+    }
+
+    /// The system in which the unknown symbols stand only for functions that satisfy `assumptions`.
+    pub fn assuming(self, assumptions: Vec<Equation>) -> Self {
+        Self { assumptions: assumptions.into(), ..self }
+    }
+
+    pub fn assumptions(&self) -> &[Equation] {
+        &self.assumptions
+    }
+
+    /// The definitions that the symbols are instances of, if the problem is written with any.
+    pub fn generics(&self) -> Option<&Arc<Generics>> {
+        self.generics.as_ref()
     }
 
     /// All symbols, by name.
@@ -130,6 +164,62 @@ impl System {
         self.role(symbol) == Role::Constructor
     }
 
+    /// Whether a call to which no rule applies may give any result. Application has rules only for the
+    /// functions that have names.
+    pub fn is_open(&self, symbol: &Symbol) -> bool {
+        symbol.is_application() || self.role(symbol) == Role::Unknown
+    }
+
+    pub fn is_open_call(&self, term: &Term) -> bool {
+        term.symbol().is_some_and(|symbol| self.is_open(symbol))
+    }
+
+    /// For each unknown symbol, the variable under which inputs give its table.
+    pub fn unknowns(&self) -> impl Iterator<Item = Var> {
+        let named = self
+            .functions
+            .iter()
+            .filter(|(f, role)| **role == Role::Unknown && !f.is_application());
+        named.map(|(symbol, _)| unknown_as_input(symbol)).collect::<BTreeSet<Var>>().into_iter()
+    }
+
+    /// Whether a constructor term of `sort` may be or hold a function. Those cannot be compared.
+    pub fn holds_functions(&self, sort: &Sort) -> bool {
+        self.sorts_within(sort).iter().any(|sort| sort.as_function().is_some())
+    }
+
+    fn sorts_within<'a>(&'a self, sort: &'a Sort) -> BTreeSet<&'a Sort> {
+        let (mut found, mut pending) = (BTreeSet::new(), vec![sort]);
+        while let Some(sort) = pending.pop() {
+            if found.insert(sort) {
+                pending.extend(self.constructors_of(sort).iter().flat_map(Symbol::params));
+            }
+        }
+        found
+    }
+
+    /// Whether `term` is a ground constructor term, perhaps with elements and tables.
+    pub fn is_input(&self, term: &Term) -> bool {
+        term.subterms().all(|part| match part.symbol() {
+            Some(_) if part.is_element() => self.is_abstract(part.sort()),
+            Some(symbol) => part.is_table() || self.declares(symbol) && self.is_constructor(symbol),
+            None => part.as_value().is_some(),
+        })
+    }
+
+    /// This system with the instances that `terms` need, if it lacks any and has their definitions.
+    pub fn extended_for<'a>(
+        &'a self,
+        terms: impl IntoIterator<Item = &'a Term> + Clone,
+    ) -> Result<Option<Self>, Unspecialisable> {
+        let parts = || terms.clone().into_iter().flat_map(Term::subterms);
+        let Some(generics) = self.generics() else { return Ok(None) };
+        let needed = self.symbols().chain(parts().filter_map(Term::symbol));
+        let larger = generics.specialised(needed, parts().map(Term::sort))?;
+        let has_grown = larger.symbols.len() > self.symbols.len();
+        Ok(has_grown.then(|| Self { assumptions: self.assumptions.clone(), ..larger }))
+    }
+
     pub fn declares(&self, symbol: &Symbol) -> bool {
         self.symbol(symbol.name()) == Some(symbol)
     }
@@ -139,8 +229,15 @@ impl System {
         term.symbol().is_some_and(|symbol| !self.is_constructor(symbol))
     }
 
+    /// Whether the root is a call or a comparison of data: no calculation, and yet not a result.
+    pub fn awaits_evaluation(&self, term: &Term) -> bool {
+        self.is_call(term) || term.compares_data()
+    }
+
+    /// Whether some part of `term` [awaits evaluation](Self::awaits_evaluation).
     pub fn has_call(&self, term: &Term) -> bool {
-        !term.is_theory() && (self.is_call(term) || term.args().iter().any(|a| self.has_call(a)))
+        !term.is_theory()
+            && (self.awaits_evaluation(term) || term.args().iter().any(|arg| self.has_call(arg)))
     }
 
     /// The constructors of `sort` other than its values, by name.
@@ -148,7 +245,8 @@ impl System {
         self.constructors.get(sort).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether `sort` has neither values nor constructors, and so stands for any set that is not empty.
+    /// Whether `sort` has neither values nor constructors, and so stands for any set that is not empty,
+    /// or for all total functions.
     pub fn is_abstract(&self, sort: &Sort) -> bool {
         !sort.is_theory() && !self.constructors.contains_key(sort)
     }
@@ -185,13 +283,28 @@ impl System {
 
     /// A variable like `like` whose name neither `names` nor a symbol has.
     pub fn fresh_var(&self, names: &mut FreshNames, like: &Var) -> Var {
-        names.fresh_unless(like, |name| self.symbols.contains_key(name))
+        names.fresh_unless(like, |name| self.has_name(name))
+    }
+
+    /// Whether a reader would take `name` for a symbol.
+    pub fn has_name(&self, name: &str) -> bool {
+        self.symbols.contains_key(name)
+            || self.generics().is_some_and(|all| all.get(name).is_some())
     }
 
     /// The claim that `given` implies `shown`, where either may contain this system's symbols.
     pub fn claim(&self, given: &Term, shown: &Term) -> Claim {
         let symbols = [given, shown].into_iter().filter(|t| !t.is_theory()).flat_map(Term::symbols);
-        let constructors = symbols.filter(|symbol| self.is_constructor(symbol)).cloned().collect();
-        Claim { constructors, ..Claim::new(given, shown) }
+        // Functions with different names may well be equal.
+        let is_free =
+            |symbol: &&Symbol| self.is_constructor(symbol) && symbol.as_partial().is_none();
+        Claim {
+            constructors: symbols.filter(is_free).cloned().collect(),
+            ..Claim::new(given, shown)
+        }
     }
+}
+
+fn unknown_as_input(symbol: &Symbol) -> Var {
+    Var::new(symbol.name(), symbol.curried_sort())
 }

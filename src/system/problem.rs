@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Equation, System};
-use crate::term::{Substitution, Symbol, Term};
+use crate::term::{Name, Substitution, Symbol, Term};
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -16,6 +16,20 @@ pub struct Problem {
     /// A feature that was read but that no verdict can take into account.
     pub unsupported: Option<String>,
     pub runs: Runs,
+    pub listing: Listing,
+}
+
+/// What a file says about its goals besides their equations.
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+pub struct Listing {
+    /// For each goal.
+    pub names: Vec<Option<Name>>,
+    /// How many of the first goals come from included files.
+    pub included: usize,
+    /// Whether a goal becomes a theorem as soon as it is proved.
+    pub are_lemmas: bool,
+    /// The file's assertions that are taken to be true, as it has them.
+    pub granted: Vec<String>,
 }
 
 /// The runs that a question of termination is about. Proofs of equations need all runs to end.
@@ -39,7 +53,13 @@ pub enum Query {
 impl Problem {
     pub fn new(system: System, query: Query) -> Self {
         let system = Arc::new(system);
-        Self { written: system.clone(), system, query, unsupported: None, runs: Runs::default() }
+        let (unsupported, runs, listing) = Default::default();
+        Self { written: system.clone(), system, query, unsupported, runs, listing }
+    }
+
+    pub fn name_of(&self, goal: &Equation) -> Option<&Name> {
+        let named = self.goals().iter().zip(&self.listing.names);
+        named.filter(|(own, _)| *own == goal).find_map(|(_, name)| name.as_ref())
     }
 
     pub fn goals(&self) -> &[Equation] {
@@ -90,7 +110,8 @@ pub struct Tested {
 pub struct Counterexample {
     /// An index into [`Problem::goals`].
     pub goal: usize,
-    /// A ground constructor term for every variable of the goal and its constraint.
+    /// A ground constructor term for every variable of the goal and its constraint, and a table for
+    /// each [unknown symbol](System::unknowns) that matters.
     pub inputs: Substitution,
     pub left: Term,
     pub right: Term,

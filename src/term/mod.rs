@@ -2,11 +2,14 @@
 
 mod binder;
 mod build;
+mod function;
 mod op;
 mod position;
 mod print;
 mod sort;
+mod specialise;
 mod substitution;
+mod symbol;
 #[cfg(test)]
 mod tests;
 mod unify;
@@ -21,8 +24,10 @@ use std::sync::Arc;
 pub use op::Op;
 pub use position::{Path, Place, Position, Side};
 pub use print::{Notation, print};
-pub use sort::{Name, Sort, Symbol};
+pub use sort::{Name, Sort, SortKind, SortMap};
+pub use specialise::Specialiser;
 pub use substitution::Substitution;
+pub use symbol::{Shape, Symbol};
 pub use unify::{
     equalities_where, match_into, match_modulo, unify, unify_modulo, value_equalities,
 };
@@ -157,6 +162,11 @@ impl Term {
     /// The arguments, if the root is `op`.
     pub fn operands(&self, op: &Op) -> Option<&[Term]> {
         (self.operator() == Some(op)).then(|| self.args())
+    }
+
+    /// Whether the root is `=` or `≠` on a sort without values.
+    pub fn compares_data(&self) -> bool {
+        matches!(self.operator(), Some(Op::Eq | Op::Ne)) && !self.args()[0].sort().is_theory()
     }
 
     /// The term and all its subterms in pre-order, the bodies of quantifiers included.

@@ -11,9 +11,10 @@ pub enum Op {
     Or,
     Xor,
     Implies,
-    /// On a user sort this is no calculation: it compares results, in statements about evaluation.
+    /// On a user sort this compares constructor terms, and is evaluated like a call.
     Eq,
     Ne,
+    /// On a user sort this is no calculation: it is for statements about evaluation.
     Ite,
     Lt,
     Le,
@@ -84,7 +85,7 @@ impl Op {
             }
             (Self::Not, [Bool]) | (Self::Xor | Self::Implies, [Bool, Bool]) => Some(Bool),
             (Self::Eq | Self::Ne, [a, b]) if a == b => Some(Bool),
-            (Self::Ite, [Bool, a, b]) if a == b && a.is_theory() => same(a),
+            (Self::Ite, [Bool, a, b]) if a == b => same(a),
             (Self::Lt | Self::Le | Self::Gt | Self::Ge, [a, b]) if a == b && number(a) => {
                 Some(Bool)
             }

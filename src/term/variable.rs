@@ -40,6 +40,10 @@ impl Var {
         Self { name: self.name.clone(), sort: sort.clone(), origin }
     }
 
+    pub fn with_sort(&self, sort: Sort) -> Self {
+        Self { sort, ..self.clone() }
+    }
+
     pub fn is_internal(&self) -> bool {
         self.origin.is_some()
     }

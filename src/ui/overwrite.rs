@@ -23,7 +23,7 @@ impl OwnFiles {
         let objection = match (self.0.get(&path.canonicalize().ok()?), Statement::of_saved(&old)) {
             (Some(time), _) if Some(*time) == modified(path) => return None,
             (Some(_), _) => "has changed since it was opened or saved here".to_owned(),
-            (None, Ok(old)) if old.source.text == own.source.text && old.goal == own.goal => {
+            (None, Ok(old)) if old.source.says_the_same_as(&own.source) && old.goal == own.goal => {
                 return None;
             }
             (None, Ok(old)) => format!("holds a session on another problem, {}", old.source.name),

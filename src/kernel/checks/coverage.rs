@@ -39,8 +39,9 @@ pub enum Incomplete {
 
 pub fn quasi_reductivity(system: &System, smt: &Smt) -> Result<(), Incomplete> {
     let inhabitants = &Inhabitants::of(system);
-    let (defined, constructors): (Vec<&Symbol>, Vec<&Symbol>) =
-        system.symbols().partition(|symbol| system.is_defined(symbol));
+    let (constructors, defined): (Vec<&Symbol>, Vec<&Symbol>) = (system.symbols())
+        .filter(|symbol| !system.is_open(symbol))
+        .partition(|symbol| system.is_constructor(symbol));
     if let Some(constructor) = constructors.into_iter().find(|c| c.result().is_theory()) {
         return Err(Incomplete::NotAValue(constructor.clone()));
     }
@@ -62,11 +63,12 @@ pub fn quasi_reductivity(system: &System, smt: &Smt) -> Result<(), Incomplete> {
     Ok(())
 }
 
-/// Whether `term` has a symbol under a quantifier or an operator on a user sort. No step removes those.
+/// Whether `term` has a symbol under a quantifier, or an operator on a user sort that is no comparison.
+/// No step removes those.
 pub(super) fn is_beyond_rewriting(term: &Term) -> bool {
     term.subterms().any(|part| match part.operator() {
         Some(op) if op.is_quantifier() => !part.is_theory(),
-        Some(_) => part.args().iter().any(|arg| !arg.sort().is_theory()),
+        Some(_) => !part.compares_data() && part.args().iter().any(|arg| !arg.sort().is_theory()),
         None => false,
     })
 }
@@ -80,6 +82,7 @@ pub(super) fn is_plain(rule: &Rule) -> bool {
 pub(super) fn cases<'a>(system: &System, rules: impl Iterator<Item = &'a Rule>) -> Vec<Case<'a>> {
     let counts = |rule: &&Rule| {
         rule.left.subterms().skip(1).all(|part| part.operator().is_none() && !system.is_call(part))
+            && rule.left.symbols().all(|symbol| symbol.as_partial().is_none())
             && repeated_vars(&rule.left).chain(&rule.fresh_vars()).all(|var| var.sort.is_theory())
     };
     rules.filter(counts).map(|rule| Case { pattern: &rule.left, guard: &rule.guard }).collect()
@@ -217,7 +220,7 @@ impl fmt::Display for Incomplete {
                 symbol.result()
             ),
             Self::BeyondRewriting(rule) => {
-                write!(out, "the rule {rule} quantifies over a call or compares data structures")
+                write!(out, "the rule {rule} quantifies over a call or takes data apart")
             }
         }
     }

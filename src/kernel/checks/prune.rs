@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sorts::{Inhabitants, sorts_of};
-use crate::system::{Equation, System};
+use crate::system::{Equation, Inhabitants, System};
 use crate::term::{Sort, Symbol, Term};
 
 /// The part of `system` that `goals` depend on, or `None` if that is all of it. It leaves out the rules,
@@ -19,7 +18,7 @@ pub fn prune(
     mut is_dead: impl FnMut(usize) -> bool,
 ) -> Option<System> {
     let mut part = Part::empty(system);
-    for goal in goals {
+    for goal in goals.iter().chain(system.assumptions()) {
         goal.parts().into_iter().for_each(|term| part.keep_symbols(term));
         let logical = goal.constraint.vars();
         for var in goal.vars().iter().filter(|v| !v.sort.is_theory() || !logical.contains(v)) {
@@ -65,6 +64,13 @@ impl<'a> Part<'a> {
     fn keep(&mut self, symbol: &'a Symbol) {
         if self.symbols.insert(symbol) {
             self.pending.extend(self.waiting.remove(symbol).unwrap_or_default());
+            if self.system.is_open(symbol) {
+                self.keep_instances(symbol.result());
+            }
+            // Declared data stays whole, so that instances can be added later.
+            if self.system.generics().is_some() {
+                symbol.sorts().for_each(|sort| self.keep_instances(sort));
+            }
         }
     }
 
@@ -110,12 +116,14 @@ impl<'a> Part<'a> {
         let roots = self.rules.iter().filter_map(|index| system.rules()[*index].left.symbol());
         let defined: FxHashSet<&Symbol> = roots.collect();
         for (index, rule) in system.rules().iter().enumerate() {
-            if rule.left.symbol().is_some_and(|s| kept.contains(s) && !defined.contains(s)) {
+            let is_bare =
+                |s: &Symbol| kept.contains(s) && !defined.contains(s) && !system.is_open(s);
+            if rule.left.symbol().is_some_and(is_bare) {
                 self.keep_rule(index);
             }
         }
         let left = Inhabitants::built_from(system, kept.iter().copied());
-        for sort in kept.into_iter().flat_map(sorts_of).filter(|sort| !left.has(sort)) {
+        for sort in kept.into_iter().flat_map(Symbol::sorts).filter(|sort| !left.has(sort)) {
             self.keep_instances(sort);
         }
     }

@@ -85,7 +85,8 @@ impl Case {
     fn name_arguments(&mut self, at: &Position, steps: &mut Vec<Step>, smt: &Smt) -> Option<()> {
         loop {
             let places = self.goal().equation.at(at)?.places();
-            let inner = places.iter().rev().skip(1).find(|(_, t)| self.state.system().is_call(t));
+            let inner =
+                places.iter().rev().skip(1).find(|(_, t)| self.state.system().awaits_evaluation(t));
             let Some((path, call)) = inner else {
                 return Some(());
             };

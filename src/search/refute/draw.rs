@@ -3,8 +3,7 @@
 use fastrand::Rng;
 
 use super::constants::Constants;
-use crate::kernel::checks::sorts::{Inhabitants, element};
-use crate::system::System;
+use crate::system::{Inhabitants, System};
 use crate::term::{Bits, Int, Real, Sort, Symbol, Term, Value};
 
 /// The longest list or array drawn, however large its numbers may be.
@@ -14,6 +13,8 @@ const MOST_CONSTRUCTORS: usize = 4 * LONGEST;
 
 /// Of an abstract sort: enough to show an order, and few enough to repeat.
 const ELEMENTS: usize = 3;
+/// The evaluator guesses the results of a function from its number.
+const FUNCTIONS: usize = 1 << 16;
 
 /// What the numbers inside one input's arrays and data structures have in common.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,7 +92,8 @@ impl<'a> Drawer<'a> {
     /// A term with about `nodes` constructors that have arguments of user sorts.
     fn structure(&mut self, sort: &Sort, nodes: usize, is_balanced: bool) -> Option<Term> {
         if self.system.is_abstract(sort) {
-            return Some(element(sort, self.rng.usize(0..ELEMENTS)));
+            let count = if sort.as_function().is_some() { FUNCTIONS } else { ELEMENTS };
+            return Some(Term::element(sort, self.rng.usize(0..count)));
         }
         let branches = |c: &Symbol| c.params().iter().filter(|sort| !sort.is_theory()).count();
         let usable =

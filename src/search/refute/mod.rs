@@ -53,7 +53,11 @@ pub fn test_from(
     effort: Effort,
     smt: &Smt,
 ) -> Tested {
-    let mut sampler = Sampler::new(system, equation, smt);
+    // No test can tell whether a guessed function satisfies them.
+    if !system.assumptions().is_empty() {
+        return Tested::default();
+    }
+    let mut sampler = Sampler::new(system, equation, smt).varying_unknowns(system);
     let mut runner = Runner::new(system, equation, smt);
     let budget = |inputs, steps_each, steps| Budget { inputs, steps_each, steps };
     if !hint.is_empty() {

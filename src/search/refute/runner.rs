@@ -151,22 +151,79 @@ impl<'a> Runner<'a> {
             let has_steps = self.evaluator.steps_taken() < limit && !self.smt.must_stop();
             has_steps.then(|| compare(&mut self.evaluator, self.equation, inputs, steps))
         };
-        if let Some(found) = self.tested.difference.as_mut().filter(|_| !self.tested.needs_choice) {
-            shrink(found, sampler, |inputs| match rerun(inputs)? {
-                Comparison::Differ(smaller) => Some(smaller),
-                _ => None,
-            });
-        } else if let Some(found) = self.tested.stuck.as_mut().filter(|s| s.left != s.right) {
-            shrink(found, sampler, |inputs| match rerun(inputs)? {
-                Comparison::Stuck(smaller) if smaller.left != smaller.right => Some(smaller),
-                _ => None,
-            });
+        let is_difference = self.tested.difference.is_some();
+        let mut still_shows = |inputs: &Substitution| match rerun(inputs)? {
+            Comparison::Differ(smaller) if is_difference => Some(smaller),
+            Comparison::Stuck(smaller) if !is_difference && smaller.left != smaller.right => {
+                Some(smaller)
+            }
+            _ => None,
+        };
+        let found = match &mut self.tested {
+            Tested { needs_choice: true, .. } => None,
+            Tested { difference: Some(found), .. } => Some(found),
+            Tested { stuck, .. } => stuck.as_mut().filter(|found| found.left != found.right),
+        };
+        if let Some(found) = found {
+            shrink(found, sampler, &mut still_shows);
+            if let Some(inputs) =
+                tabulated(self.system, self.equation, &found.inputs, steps, self.smt)
+            {
+                found.inputs = inputs;
+                shrink(found, sampler, &mut still_shows);
+                // Smaller tables may have led to unknown symbols that were not needed before.
+                let inputs = tabulated(self.system, self.equation, &found.inputs, steps, self.smt);
+                found.inputs = inputs.unwrap_or_else(|| found.inputs.clone());
+            }
+            let inputs = Some(renumbered(&found.inputs)).filter(|new| *new != found.inputs);
+            // Only without guesses do other elements give the same run.
+            let is_tabulated = |inputs: &Substitution| {
+                tabulated(self.system, self.equation, inputs, steps, self.smt).is_none()
+            };
+            if let Some(renumbered) =
+                inputs.filter(is_tabulated).and_then(|inputs| still_shows(&inputs))
+            {
+                *found = renumbered;
+            }
         }
         Tested {
             was_cut_short: self.tested.difference.is_none() && self.smt.must_stop(),
             ..self.tested
         }
     }
+}
+
+/// `inputs` with tables for the functions whose results are guessed, unless that changes nothing.
+fn tabulated(
+    system: &System,
+    equation: &Equation,
+    inputs: &Substitution,
+    steps: u64,
+    smt: &Smt,
+) -> Option<Substitution> {
+    if !system.symbols().any(|symbol| system.is_open(symbol)) {
+        return None;
+    }
+    let mut evaluator = Evaluator::new(system, smt.deadline());
+    equation
+        .parts()
+        .into_iter()
+        .for_each(|part| drop(evaluator.evaluate_with(part, inputs, steps)));
+    Some(evaluator.tabulated(inputs)).filter(|new| new != inputs)
+}
+
+/// `inputs` with the elements of each sort numbered in the order in which they occur.
+fn renumbered(inputs: &Substitution) -> Substitution {
+    let mut seen = Vec::<Term>::new();
+    inputs.map_images(|_, input| {
+        input.rewrite(&mut |part| {
+            let is_named = part.is_element() && part.sort().as_function().is_none();
+            seen.extend((is_named && !seen.contains(part)).then(|| part.clone()));
+            let index =
+                seen.iter().filter(|own| own.sort() == part.sort()).position(|own| own == part)?;
+            Some(Term::element(part.sort(), index))
+        })
+    })
 }
 
 fn compare(

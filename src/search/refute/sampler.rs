@@ -55,6 +55,12 @@ impl<'a> Sampler<'a> {
         }
     }
 
+    /// Also draws what the unknown symbols stand for. Otherwise the evaluator always guesses alike.
+    pub fn varying_unknowns(mut self, system: &System) -> Self {
+        self.free.extend(system.unknowns().map(|var| (var, false)));
+        self
+    }
+
     /// How many rounds of [`marked`](Self::marked) visit each constant and its neighbours once.
     pub fn marks(&self) -> usize {
         3 * self.drawer.constants.marks.len()

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::kernel::checks::sorts::element;
 use crate::smt::Deadline;
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
@@ -16,7 +15,7 @@ const STEPS: u64 = 3_000;
 /// The small ground constructor terms of `sort`; for a logical variable, only values.
 pub fn small_terms(system: &System, sort: &Sort, is_logical: bool, depth: usize) -> Vec<Term> {
     if system.is_abstract(sort) {
-        return vec![element(sort, 0), element(sort, 1)];
+        return vec![Term::element(sort, 0), Term::element(sort, 1)];
     }
     let numbers = |count| [0, 1, -1, 2, 3, -2, 4, 5].into_iter().take(count).map(Value::int);
     let values: Vec<Value> = match sort {

@@ -10,13 +10,8 @@ use crate::system::{Problem, Query};
 fn start(rules: &str, goal: &str, smt: &Smt) -> ProofState {
     let system = system(rules);
     let query = Query::Equivalence(vec![equation(&system, goal)]);
-    let problem = Problem {
-        written: system.clone(),
-        system,
-        query,
-        unsupported: None,
-        runs: Default::default(),
-    };
+    let problem =
+        Problem { written: system.clone(), system, ..Problem::new(Default::default(), query) };
     crate::search::groundwork::start(Arc::new(problem), smt).expect("the problem has a goal")
 }
 

@@ -25,6 +25,9 @@ pub struct File {
     pub format: String,
     pub version: u64,
     pub problem: Text,
+    /// The files that the problem includes, those of the library too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub included: Vec<Text>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub goal: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

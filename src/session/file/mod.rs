@@ -17,7 +17,7 @@ use super::{Error, Rejected, Session, Statement, StepError};
 use crate::kernel::checks::termination::Certificate;
 use crate::kernel::{Groundwork, Hypothesis, ProofState, Refusal, Step};
 use crate::smt::Smt;
-use crate::syntax::Source;
+use crate::syntax::{self, Source};
 use crate::system::{Problem, Query, Tested};
 use format::{File, Header, KIND, NEWEST_VERSION, Text};
 
@@ -39,8 +39,12 @@ impl Session {
             named.extend(notation::variables(step));
         }
         let mut names = Abbreviations::new(|prefix| {
-            let texts =
-                [&statement.source.text].into_iter().chain(&statement.goal).map(String::as_str);
+            let texts = statement
+                .source
+                .files()
+                .map(|file| &file.text)
+                .chain(&statement.goal)
+                .map(String::as_str);
             !texts.chain(named.iter().map(|var| &*var.name)).any(|text| text.contains(prefix))
         });
         let steps = self.nodes().filter_map(|node| {
@@ -87,8 +91,12 @@ impl Saved {
         if header.version > NEWEST_VERSION {
             return Err(Error::NewerFormat { name, found: header.version, newest: NEWEST_VERSION });
         }
-        let file: File =
+        let mut file: File =
             serde_json::from_str(&source.text).map_err(|e| malformed(e.to_string()))?;
+        if file.version == 1 {
+            let problem = Source::new(&file.problem.name, take(&mut file.problem.text));
+            file.problem.text = syntax::with_strict_ite(problem).text;
+        }
         match (file.version, &file.evidence, &file.groundwork) {
             (1, None, _) => Err(malformed("missing field `evidence`".into())),
             (2.., _, None) => Err(malformed("missing field `groundwork`".into())),
@@ -103,7 +111,10 @@ impl Saved {
     pub fn statement(&self) -> Statement {
         let source = |stored: &Text| Source::new(&stored.name, &stored.text);
         Statement {
-            source: source(&self.file.problem),
+            source: Source {
+                included: self.file.included.iter().map(source).collect(),
+                ..source(&self.file.problem)
+            },
             goal: self.file.goal.clone(),
             attachments: self.file.attachments.iter().map(source).collect(),
             // No note may pass for a line of the verdict.
@@ -187,6 +198,7 @@ impl Statement {
             format: KIND.into(),
             version: NEWEST_VERSION,
             problem: text(&self.source),
+            included: self.source.included.iter().map(text).collect(),
             goal: self.goal.clone(),
             attachments: self.attachments.iter().map(text).collect(),
             notes: self.notes.clone(),

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use super::Replay;
 use super::format::{Branch, Inputs, Search};
 use crate::kernel::ProofState;
-use crate::kernel::checks::sorts::is_element;
 use crate::session::notation::Abbreviations;
 use crate::session::{Ending, FailedSearch, SearchNode, SearchTree, Session};
 use crate::smt::Deadline;
@@ -27,23 +26,18 @@ pub fn stored(search: &FailedSearch, names: &mut Abbreviations) -> Search {
         values: found
             .inputs
             .iter()
-            .map(|(var, term)| (var.to_string(), term.to_string()))
+            .map(|(var, term)| (var.to_string(), term.spelt_out().to_string()))
             .collect(),
-        left: found.left.to_string(),
-        right: found.right.to_string(),
+        left: found.left.spelt_out().to_string(),
+        right: found.right.spelt_out().to_string(),
     };
     Search {
         origin: search.origin,
         reason: search.reason.clone(),
-        // The elements of an abstract sort cannot be written; the reason gives them.
-        inputs: search.counterexample.as_ref().filter(|found| !has_elements(found)).map(inputs),
+        inputs: search.counterexample.as_ref().map(inputs),
         branches: search.tree.nodes.iter().map(branch).collect(),
         most_promising: search.tree.most_promising,
     }
-}
-
-fn has_elements(found: &Counterexample) -> bool {
-    found.inputs.values().flat_map(Term::subterms).any(is_element)
 }
 
 /// A branch with a step that the kernel refuses ends there, and says so.
@@ -79,11 +73,9 @@ pub(super) fn restored(
         tree.nodes.push(SearchNode { parent, label, steps, ending });
     }
     tree.most_promising = search.most_promising.filter(|index| *index < tree.nodes.len());
-    let counterexample = search.inputs.map(|inputs| {
-        counterexample(&inputs, session.problem()).ok_or("the inputs in its search cannot be read")
-    });
     let counterexample =
-        counterexample.transpose()?.filter(|found| is_reproduced(found, session.problem()));
+        search.inputs.and_then(|inputs| counterexample(&inputs, session.problem()));
+    let counterexample = counterexample.filter(|found| is_reproduced(found, session.problem()));
     Ok(FailedSearch { origin: search.origin, reason: search.reason, counterexample, tree })
 }
 
@@ -113,7 +105,8 @@ fn counterexample(stored: &Inputs, problem: &Problem) -> Option<Counterexample> 
         let term = syntax::read_term(text, &problem.written, &BTreeSet::new(), Some(sort));
         term.ok().filter(|term| term.is_ground())
     };
-    let inputs = equation.vars().into_iter().map(|var| {
+    let given = problem.written.unknowns().filter(|var| stored.values.contains_key(&*var.name));
+    let inputs = equation.vars().into_iter().chain(given).map(|var| {
         let input = read(stored.values.get(&*var.name)?, &var.sort)?;
         Some((var, input))
     });

@@ -218,9 +218,16 @@ impl CommandReader<'_> {
 
     fn disprove(&self, text: &str) -> Read<Request> {
         let (goal, (text, refuted)) = (self.goal, opening_clause(text, "refuting"));
+        let with_unknowns = |vars: BTreeSet<Var>| {
+            let unknowns =
+                self.state.problem().written.unknowns().chain(self.state.system().unknowns());
+            vars.into_iter().chain(unknowns).collect::<BTreeSet<Var>>()
+        };
         let values = match opening_clause(text, "with") {
             ("", None) if refuted.is_none() => return Ok(Request::Disprove { goal, values: None }),
-            ("", values) => bindings(values, Some(&self.goal()?.vars()), &self.closed())?,
+            ("", values) => {
+                bindings(values, Some(&with_unknowns(self.goal()?.vars())), &self.closed())?
+            }
             _ => return unreadable("expected values, as in `disprove with x := 1`"),
         };
         let original = match refuted.map(|refuted| clause(refuted, "with")) {
@@ -232,7 +239,7 @@ impl CommandReader<'_> {
                 let refuted =
                     problem.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?;
                 let written = Names { system: &problem.written, ..self.closed() };
-                Some((goal, bindings(inputs, Some(&refuted.vars()), &written)?))
+                Some((goal, bindings(inputs, Some(&with_unknowns(refuted.vars())), &written)?))
             }
         };
         Ok(Request::Exact(Step::Disprove { goal, values, original }))

@@ -44,7 +44,7 @@ pub fn write(step: &Step, before: Option<&ProofState>) -> String {
 
 /// As [`write`], with names for large terms.
 pub fn write_saved(step: &Step, before: Option<&ProofState>, names: &mut Abbreviations) -> String {
-    CommandWriter(&mut |term| names.shortened(term)).command(step, before)
+    CommandWriter(&mut |term| names.shortened(&term.spelt_out())).command(step, before)
 }
 
 /// The variables that the command for `step` mentions.

@@ -1,8 +1,6 @@
 //! The ARI format of the termination and confluence competitions.
 
 mod bounds;
-mod operators;
-mod sexp;
 mod terms;
 mod write;
 
@@ -11,10 +9,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use write::write_ari;
 
 use super::error::{Fault, Parsed};
+use super::sexp::{Sexp, Shape};
+use super::smtlib::width;
 use super::tree::{Declaration, Draft, Statement, higher_order};
 use super::trs;
-use crate::term::{Bits, Sort};
-use sexp::{Sexp, Shape};
+use crate::term::Sort;
 use terms::{Polarity, Terms};
 
 /// What the directives other than the rules say.
@@ -30,17 +29,16 @@ struct Header<'a> {
     macros: FxHashMap<&'a str, (&'a Sexp<'a>, &'a Sexp<'a>)>,
 }
 
-pub(super) fn parse(text: &str) -> Parsed<Draft> {
+pub(super) fn parse(directives: &[Sexp<'_>]) -> Parsed<Draft> {
     const DIRECTIVES: [&str; 7] =
         ["format", "theory", "sort", "fun", "define-fun", "entrypoint", "rule"];
-    let directives = sexp::parse(text)?;
     let (mut header, mut draft, mut rules) = (Header::default(), Draft::default(), Vec::new());
     if !directives.iter().any(|directive| directive.after("format").is_some()) {
         let span = directives.first().map_or(0..0, |first| first.span.clone());
         return Err(Fault::new(&span, "expected `(format LCTRS)`"));
     }
     let mut theories = Vec::new();
-    for directive in &directives {
+    for directive in directives {
         let Some((head, rest)) = directive.items().split_first() else {
             return Err(directive.expected("a directive such as `(fun …)` or `(rule …)`"));
         };
@@ -163,6 +161,7 @@ impl<'a> Header<'a> {
         Ok(Declaration {
             word: name.word()?,
             sorts: Some((params, result)),
+            role: None,
             span: name.span.clone(),
         })
     }
@@ -183,10 +182,4 @@ impl<'a> Header<'a> {
             _ => Err(sort.expected("a sort: `Int`, `Bool`, `Real`, `(_ BitVec n)` or a name")),
         }
     }
-}
-
-fn width(bits: &Sexp<'_>) -> Parsed<u32> {
-    let width = bits.atom().and_then(|digits| digits.parse().ok());
-    let width = width.filter(|width| (1..=Bits::MAX_WIDTH).contains(width));
-    width.ok_or_else(|| bits.expected(&format!("a width from 1 to {}", Bits::MAX_WIDTH)))
 }

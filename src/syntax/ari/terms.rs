@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sexp::{Sexp, Shape};
-use super::{Header, bounds, operators};
+use super::{Header, bounds};
 use crate::syntax::error::{Fault, Parsed};
+use crate::syntax::sexp::{Sexp, Shape};
+use crate::syntax::smtlib;
 use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Phrase, Word, too_deep};
 use crate::term::{Name, Op, Sort, Value};
 
@@ -112,7 +113,7 @@ impl<'a> Terms<'a> {
         if let Some(definition) = self.header.macros.get(name) {
             return self.expand(sexp, *definition, Vec::new(), Polarity::Mixed);
         }
-        match self.is_built_in(sexp).then(|| operators::literal(name, &sexp.span)).flatten() {
+        match self.is_built_in(sexp).then(|| smtlib::literal(name, &sexp.span)).flatten() {
             Some(literal) => self.number(Phrase::leaf(literal?, sexp.span.clone())),
             None => Ok(Phrase::leaf(Form::Name(sexp.word()?), sexp.span.clone())),
         }
@@ -120,7 +121,7 @@ impl<'a> Terms<'a> {
 
     fn number(&self, term: Expr) -> Parsed<Expr> {
         let is_real = self.header.has_only_reals && matches!(term.form, Form::Numeral(_));
-        if is_real { operators::real(term) } else { Ok(term) }
+        if is_real { smtlib::real(term) } else { Ok(term) }
     }
 
     fn application(
@@ -144,7 +145,7 @@ impl<'a> Terms<'a> {
             (Some("exists"), [pairs, body]) => {
                 return self.quantifier(Op::Exists, pairs, body, polarity);
             }
-            (Some("_"), _) => return operators::indexed_literal(whole),
+            (Some("_"), _) => return smtlib::indexed_literal(whole),
             _ => {}
         }
         let mut operands = Vec::with_capacity(args.len());
@@ -155,13 +156,13 @@ impl<'a> Terms<'a> {
             )?);
         }
         if let Some(indices) = head.after("_") {
-            return operators::indexed(indices, operands, &whole.span);
+            return smtlib::indexed(indices, operands, &whole.span);
         }
         if let Some(definition) = self.header.macros.get(head.name()?) {
             return self.expand(whole, *definition, operands, polarity);
         }
         let built_in = operator.and_then(|name| {
-            operators::apply(name, &operands, self.header.has_only_reals, &whole.span)
+            smtlib::apply(name, &operands, self.header.has_only_reals, &whole.span)
         });
         match built_in {
             Some(term) => term,

@@ -1,5 +1,6 @@
 //! The `.ctrs` format: a superset of the one that Ctrl reads.
 
+mod declare;
 mod signature;
 mod write;
 
@@ -7,60 +8,92 @@ pub(super) use write::without_clashes;
 pub use write::write_problem;
 
 use super::Exercise;
-use super::error::{Fault, Parsed, closest};
+use super::error::{Fault, Parsed, Span, closest};
+use super::include::Texts;
 use super::infix::{Dialect, Kind, Lexer, Parser, Token};
-use super::tree::{Draft, Question, Statement};
+use super::tree::{Draft, Form, Language, Laziness, Question, Statement};
 use crate::system::SourceLine;
-use crate::term::Notation;
+use crate::term::{Name, Notation};
 
 pub(super) fn is_start(text: &str) -> bool {
     Parser::new(Lexer::new(text, Dialect::Ctrs)).is_ok_and(|parser| section(&parser).is_some())
 }
 
-pub(super) fn parse(text: &str) -> Parsed<Draft> {
-    let mut parser = Parser::new(Lexer::new(text, Dialect::Ctrs))?;
-    let mut draft = Draft::default();
+/// The name of a theory that keeps `ite` an operator, which evaluates both of its branches.
+pub(super) const STRICT_ITE: &str = "strict_ite";
+
+pub(super) fn parse(texts: &Texts) -> Parsed<Draft> {
+    let mut parser = Parser::new(Lexer::new("", Dialect::Ctrs))?;
+    let (language, laziness) = (Language::Either, Laziness::Recursion);
+    let mut draft = Draft { language, laziness, ..Draft::default() };
+    for span in texts.spans() {
+        if let Question::Equivalence(goals) = std::mem::take(&mut draft.question) {
+            draft.included.extend(goals);
+        }
+        (draft.exercise, draft.keep) = (None, None);
+        draft.file_starts.push(span.start);
+        parser.lexer.text = &texts.all[..span.end];
+        parser.resume(span.start)?;
+        sections(&mut parser, &mut draft, texts)?;
+    }
+    signature::claim_sorts(&mut draft);
+    declare::settle_variables(&mut draft)?;
+    Ok(draft)
+}
+
+fn sections(parser: &mut Parser<'_>, draft: &mut Draft, texts: &Texts) -> Parsed<()> {
     if parser.at_end() {
         return Err(parser.expected("`RULES`"));
     }
     while !parser.at_end() {
         let heading = parser.token.span.clone();
-        let Some(section) = section(&parser) else {
+        let Some(section) = section(parser) else {
             return Err(parser
                 .expected("a section such as `SIGNATURE`, `RULES` or `QUERY`")
-                .suggest(parser.spelling(), Notation::SECTIONS));
+                .suggest(parser.spelling(), headings()));
         };
         parser.take_keyword(section)?;
         parser.take(":")?;
         match section {
-            "SIGNATURE" => signature::parse(&mut parser, &mut draft)?,
-            "RULES" => rules(&mut parser, &mut draft.rules)?,
+            "SIGNATURE" => signature::parse(parser, draft)?,
+            "DATA" => declare::data(parser, draft)?,
+            "UNKNOWN" => declare::unknown(parser, draft)?,
+            "INCLUDE" => {
+                while !ends_section(parser) {
+                    let span = parser.token.span.clone();
+                    parser.text("a file's name in quotes")?;
+                    texts.require_included(&span)?;
+                    let _ = parser.take(",")? || parser.take(";")?;
+                }
+            }
+            "RULES" => rules(parser, &mut draft.rules)?,
             "QUERY" if !matches!(draft.question, Question::Missing) => {
                 return Err(Fault::new(&heading, "a file has only one query")
                     .help("separate several goals with `;`"));
             }
-            "QUERY" => query(&mut parser, &mut draft)?,
-            "EXERCISE" => draft.exercise = Some(exercise(&mut parser)?),
+            "QUERY" => query(parser, draft)?,
+            "EXERCISE" => draft.exercise = Some(exercise(parser)?),
             "CONTEXT-SENSITIVE" | "CHAIN" => {
                 if section != "CHAIN" {
                     draft.unsupported = Some("context-sensitive rules".into());
                 }
-                while !ends_section(&parser) {
-                    skip(&mut parser, section)?;
+                while !ends_section(parser) {
+                    skip(parser, section)?;
                 }
             }
             "NON-STANDARD" | "IRREGULAR" => drop(parser.take(";")?),
-            _ => header(&mut parser, section)?,
+            _ => header(parser, section, draft)?,
         }
     }
-    signature::claim_sorts(&mut draft);
-    Ok(draft)
+    Ok(())
 }
 
 /// The section that starts at the next token. A heading in lower case could also be a name, so it
 /// counts only where no rule or declaration could go on as it does.
 fn section(parser: &Parser<'_>) -> Option<&'static str> {
-    let section = Notation::SECTIONS.into_iter().find(|word| parser.at_keyword(word))?;
+    let Some(section) = Notation::SECTIONS.into_iter().find(|word| parser.at_keyword(word)) else {
+        return declaring_section(parser);
+    };
     let rest = &parser.lexer.text[parser.token.span.start..];
     let after = rest[section.len()..].trim_start_matches([' ', '\t']);
     let ends_line = after.trim_start_matches([':', ' ', '\t', '\r']).starts_with('\n');
@@ -68,12 +101,55 @@ fn section(parser: &Parser<'_>) -> Option<&'static str> {
     (rest.starts_with(section) || !is_name).then_some(section)
 }
 
+/// These words are also good names, so they are headings only before what no name can stand before.
+const DECLARING_SECTIONS: [&str; 3] = ["DATA", "UNKNOWN", "INCLUDE"];
+
+fn declaring_section(parser: &Parser<'_>) -> Option<&'static str> {
+    let section = DECLARING_SECTIONS.into_iter().find(|word| parser.at_keyword(word))?;
+    let mut next = tokens(parser).skip(1).map(|token| token.kind);
+    let starts = match (section, next.next()?, next.next()) {
+        ("INCLUDE", second, _) => matches!(second, Kind::Text(_)),
+        (_, Kind::Name(name), _) if parser.infixes.contains_key(&name) => false,
+        (_, Kind::Name(_) | Kind::Quoted(_), third) => {
+            parser.spelling() == section
+                || matches!(third, Some(Kind::Sign("(" | "=" | ":" | "::")))
+        }
+        _ => false,
+    };
+    starts.then_some(section)
+}
+
+fn headings() -> impl Iterator<Item = &'static str> {
+    Notation::SECTIONS.into_iter().chain(DECLARING_SECTIONS)
+}
+
+/// The names in the `INCLUDE` sections of `text`, each with its place.
+pub(super) fn includes(text: &str) -> Vec<(Name, Span)> {
+    let mentions = |word: &[u8]| word.eq_ignore_ascii_case(b"include");
+    let parser = Parser::new(Lexer::new(text, Dialect::Ctrs)).ok();
+    let parser = parser
+        .filter(|parser| section(parser).is_some() && text.as_bytes().windows(7).any(mentions));
+    let (mut found, mut is_listing) = (Vec::new(), false);
+    for token in parser.iter().flat_map(tokens) {
+        match token.kind {
+            Kind::Text(name) if is_listing => found.push((name, token.span)),
+            Kind::Sign("," | ";") => {}
+            other => is_listing = matches!(other, Kind::Name(word) if mentions(word.as_bytes())),
+        }
+    }
+    found
+}
+
 fn ends_section(parser: &Parser<'_>) -> bool {
     parser.at_end() || section(parser).is_some()
 }
 
 /// The names of a theory, a logic and a solver change nothing: all theories are always there.
-fn header(parser: &mut Parser<'_>, section: &str) -> Parsed<()> {
+fn header(parser: &mut Parser<'_>, section: &str, draft: &mut Draft) -> Parsed<()> {
+    if parser.take_keyword(STRICT_ITE)? {
+        draft.laziness = Laziness::Data;
+        return parser.take(";").map(drop);
+    }
     let mut is_first = true;
     while !ends_section(parser) && (is_first || !parser.token.starts_line) {
         skip(parser, section)?;
@@ -104,9 +180,8 @@ fn rules(parser: &mut Parser<'_>, rules: &mut Vec<Statement>) -> Parsed<()> {
         let (first, span) = (parser.spelling(), parser.token.span.clone());
         // A misspelt heading looks like the start of a rule.
         let as_heading = |fault: Fault| match first.chars().all(|c| c.is_ascii_uppercase()) {
-            true if closest(first, Notation::SECTIONS).is_some() => {
-                Fault::new(&span, format!("unknown section `{first}`"))
-                    .suggest(first, Notation::SECTIONS)
+            true if closest(first, headings()).is_some() => {
+                Fault::new(&span, format!("unknown section `{first}`")).suggest(first, headings())
             }
             _ => fault,
         };
@@ -137,7 +212,7 @@ fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {
         parser.advance()?;
         parser.advance()?;
     }
-    let mut rule = Statement { name, ..parser.statement("->")? };
+    let mut rule = Statement { name, ..parser.rule()? };
     if parser.take("@")? {
         let file = parser.text("a file's name in quotes")?;
         parser.expect(":")?;
@@ -232,13 +307,15 @@ fn has_goal(parser: &Parser<'_>) -> bool {
 pub(super) fn goals(parser: &mut Parser<'_>) -> Parsed<Vec<Statement>> {
     let mut goals = Vec::new();
     loop {
-        goals.push(parser.statement("-><-")?);
+        goals.push(parser.goal()?);
         let is_closed = parser.lexer.text[..parser.end].ends_with(']') || parser.token.starts_line;
         let is_separated = parser.take(";")? || parser.take(",")?;
         if ends_section(parser) {
             return Ok(goals);
         }
-        if (is_separated || is_closed) && is_prose(parser) {
+        // After a formula or a named goal there is no telling prose from a goal with a slip.
+        let allows_prose = !goals.iter().any(Statement::is_modern);
+        if (is_separated || is_closed) && allows_prose && is_prose(parser) {
             return Ok(goals);
         }
         if !is_separated {
@@ -258,7 +335,14 @@ fn is_prose(parser: &Parser<'_>) -> bool {
         }
         _ => matches!(&text[token.span], "RULES" | "SIGNATURE" | "EXERCISE" | "CONTEXT"),
     };
+    let is_formula = || {
+        let mut ahead =
+            Parser::new(Lexer::new(&text[parser.token.span.start..], Dialect::Ctrs)).ok()?;
+        let goal = ahead.goal().ok().filter(|_| ahead.at(";") || ends_section(&ahead))?;
+        Some(goal.nodes().any(|node| matches!(node.form, Form::Call(_) | Form::Op(_))))
+    };
     !is_call
+        && is_formula() != Some(true)
         && !matches!(parser.token.kind, Kind::Sign("[" | "/\\" | "\\/" | ")" | "]" | "|"))
         && !tokens(parser).any(is_formal)
 }

@@ -18,7 +18,7 @@ pub(super) fn parse(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
         let span = start..parser.end;
         let mut infix = fixity(parser)?;
         let sorts =
-            if parser.take(":")? || parser.take("::")? { Some(sorts(parser)?) } else { None };
+            if parser.take(":")? || parser.take("::")? { Some(parser.signature()?) } else { None };
         infix = infix.or(fixity(parser)?);
         if !parser.at(";") && !parser.at(",") && !ends_section(parser) {
             return Err(missing_separator(parser, "declaration"));
@@ -42,7 +42,7 @@ pub(super) fn parse(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
         if !word.quoted {
             parser.lexer.learn(&word.text);
         }
-        draft.declarations.push(Declaration { word, sorts, span });
+        draft.declarations.push(Declaration { word, sorts, role: None, span });
     }
     Ok(())
 }
@@ -60,24 +60,6 @@ fn name(parser: &mut Parser<'_>) -> Parsed<Word> {
     invisible::check_name(text, start)?;
     parser.resume(start + text.len())?;
     Ok(Word { text: text.into(), quoted: false })
-}
-
-/// `Int * Int => Result`, `Int -> Int -> Result` or `Result`.
-fn sorts(parser: &mut Parser<'_>) -> Parsed<(Vec<Sort>, Sort)> {
-    let close = if parser.take("[")? { Some("]") } else { parser.take("(")?.then_some(")") };
-    parser.take("=>")?;
-    let (mut params, mut last) = (Vec::new(), parser.sort()?);
-    while parser.take("*")? {
-        params.push(std::mem::replace(&mut last, parser.sort()?));
-    }
-    close.map_or(Ok(()), |close| parser.expect(close))?;
-    if !params.is_empty() && !parser.at("=>") && !parser.at("->") {
-        return Err(parser.expected("`=>` and the sort of the result"));
-    }
-    while parser.take("=>")? || parser.take("->")? {
-        params.push(std::mem::replace(&mut last, parser.sort()?));
-    }
-    Ok((params, last))
 }
 
 /// `(l-infix 100)`, `(r-infix 100)` or `(infix 100)`, with or without the brackets.
@@ -99,19 +81,20 @@ fn fixity(parser: &mut Parser<'_>) -> Parsed<Option<Fixity>> {
 /// Ctrl has no built-in `String`, so its files may declare a sort of that name. A file does so if it
 /// gives the sort a constructor and has no string literal.
 pub(super) fn claim_sorts(draft: &mut Draft) {
-    let Draft { declarations, rules, question, .. } = draft;
+    let has_literal = draft.statements().flat_map(Statement::nodes).any(|node| {
+        matches!(node.form, Form::Value(Value::String(_)) | Form::Sorted(Sort::String))
+    });
+    let Draft { declarations, rules, .. } = draft;
     let is_constructor = |declaration: &Declaration| {
         let defines = |rule: &Statement| {
             rule.left.word().is_some_and(|root| root.text == declaration.word.text)
         };
         matches!(declaration.sorts, Some((_, Sort::String)))
             && !declaration.word.quoted
+            && declaration.role.is_none()
             && !rules.iter().any(defines)
     };
-    let mut nodes = rules.iter().chain(question.goals()).flat_map(Statement::nodes);
-    let is_literal =
-        |form: &Form| matches!(form, Form::Value(Value::String(_)) | Form::Sorted(Sort::String));
-    if declarations.iter().any(is_constructor) && !nodes.any(|node| is_literal(&node.form)) {
+    if declarations.iter().any(is_constructor) && !has_literal {
         let sorts = declarations.iter_mut().flat_map(|declaration| &mut declaration.sorts);
         let sorts = sorts.flat_map(|(params, result)| params.iter_mut().chain([result]));
         sorts.filter(|sort| **sort == Sort::String).for_each(|sort| *sort = Sort::user("String"));

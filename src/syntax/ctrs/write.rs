@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::syntax::infix::{Dialect, Kind, Lexer};
-use crate::system::{Equation, Problem, Query, Rule, System};
+use crate::system::{Definitions, Equation, Problem, Query, Role, Rule, System};
 use crate::term::{FreshNames, Notation, Sort, Symbol, Term};
 
 const ASCII: Notation = Notation::Ascii;
@@ -14,20 +14,37 @@ const ASCII: Notation = Notation::Ascii;
 /// The rules as written, and a query that asks for the optimiser if the problem was optimised.
 pub fn write_problem(problem: &Problem) -> String {
     let system = &problem.written;
+    let Definitions { symbols, rules } = Definitions::of(system);
     let mut lines = Vec::new();
-    if system.symbols().next().is_some() {
-        lines.push("SIGNATURE".into());
-        lines.extend(system.symbols().map(declaration));
-        lines.push(String::new());
-    }
+    let mut section = |heading: &str, items: Vec<String>| {
+        lines.extend((!items.is_empty()).then(|| format!("{heading}\n{}\n", items.join("\n"))));
+    };
+    let is_data = |(role, symbol): &&(Role, Symbol)| {
+        system.generics().is_some() && *role == Role::Constructor && !symbol.result().is_theory()
+    };
+    let (data, others): (Vec<_>, Vec<_>) = symbols.iter().partition(is_data);
+    let (unknown, known): (Vec<_>, Vec<_>) =
+        others.into_iter().partition(|(role, _)| *role == Role::Unknown);
+    let constructors = || data.iter().map(|(_, constructor)| constructor);
+    let data_type = |sort: &Sort| {
+        let own =
+            constructors().filter(|constructor| constructor.result() == sort).map(constructor);
+        format!("  {} = {} ;", ASCII.sort(sort), { own }.join(" | "))
+    };
+    section("DATA", constructors().map(Symbol::result).unique().map(data_type).collect());
+    section("UNKNOWN", unknown.iter().map(|(_, symbol)| declaration(symbol)).collect());
+    section("SIGNATURE", known.iter().map(|(_, symbol)| declaration(symbol)).collect());
     lines.push("RULES".into());
-    lines.extend(system.rules().iter().map(|written| rule(written, system)));
+    lines.extend(rules.iter().map(|written| rule(written, system)));
     let question = match &problem.query {
         Query::Missing => None,
         Query::Termination => Some("termination".into()),
         Query::Confluence => Some("confluence".into()),
         Query::Equivalence(goals) => {
-            let text = |goal| statement(goal, "-><-", system);
+            let text = |goal: &Equation| {
+                let name = problem.name_of(goal).map(|name| format!("{}: ", ASCII.symbol(name)));
+                name.unwrap_or_default() + &statement(goal, "-><-", system)
+            };
             Some(format!("equivalence {} ;", goals.iter().map(text).join(" ;\n  ")))
         }
     };
@@ -39,14 +56,20 @@ pub fn write_problem(problem: &Problem) -> String {
 }
 
 fn declaration(symbol: &Symbol) -> String {
-    let params = symbol.params().iter().map(|sort| ASCII.sort(sort)).join(" * ");
+    let params = symbol.params().iter().map(|sort| ASCII.annotation(sort)).join(" * ");
     let arrow = if params.is_empty() { "" } else { " => " };
     // Bare, a constructor of this name would make `String` a sort of the file's own.
     let name = match symbol.result() {
-        Sort::String => Notation::quoted(symbol.name(), '`').into(),
-        _ => ASCII.symbol(symbol.name()),
+        Sort::String => Notation::quoted(symbol.stem(), '`').into(),
+        _ => ASCII.symbol(symbol.stem()),
     };
     format!("  {name} : {params}{arrow}{} ;", ASCII.sort(symbol.result()))
+}
+
+fn constructor(symbol: &Symbol) -> String {
+    let fields = symbol.params().iter().map(|sort| ASCII.sort(sort)).join(", ");
+    let name = ASCII.symbol(symbol.stem());
+    if fields.is_empty() { name.into() } else { format!("{name}({fields})") }
 }
 
 fn rule(rule: &Rule, system: &System) -> String {

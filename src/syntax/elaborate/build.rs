@@ -6,15 +6,20 @@ use super::infer::{Meaning, Typed};
 use super::sorts::Sorts;
 use crate::syntax::error::{Fault, Parsed};
 use crate::syntax::infix::bits;
-use crate::system::{Equation, System};
-use crate::term::{Int, Notation, Op, Real, Sort, Symbol, Term, Value, Var};
+use crate::system::{Equation, Generics, System};
+use crate::term::{Int, Notation, Op, Real, Sort, SortMap, Specialiser, Symbol, Term, Value, Var};
 
 pub struct Builder<'a> {
     pub sorts: &'a mut Sorts,
     pub signature: &'a System,
+    pub generics: Option<&'a Generics>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    pub fn over(system: &'a System, sorts: &'a mut Sorts) -> Self {
+        Self { sorts, signature: system, generics: system.generics().map(AsRef::as_ref) }
+    }
+
     pub fn equation(&mut self, [left, right, constraint]: &[Typed; 3]) -> Parsed<Equation> {
         Ok(Equation::new(self.term(left)?, self.term(right)?, self.term(constraint)?))
     }
@@ -34,10 +39,26 @@ impl Builder<'_> {
                 .map(Term::value)
                 .ok_or_else(|| fault(format!("this number does not fit sort {sort}"))),
             Meaning::Array => Ok(array(&sort, args)),
-            Meaning::Symbol(name) => Term::try_app(self.symbol(name, typed)?, args)
-                .ok_or_else(|| fault(format!("`{name}` does not accept these arguments"))),
+            Meaning::Symbol(name) => {
+                let symbol = self.symbol(name, typed, |general, map| {
+                    let params = args.iter().map(|arg| arg.sort().clone()).collect_vec();
+                    general.curried_sort().match_into(&Sort::function(&params, &sort), map);
+                })?;
+                Term::try_call(&symbol, args)
+                    .ok_or_else(|| fault(format!("`{name}` does not accept these arguments")))
+            }
+            Meaning::Apply => (args[1..].iter())
+                .try_fold(args[0].clone(), |function, arg| function.try_apply(arg))
+                .ok_or_else(|| fault("this function does not accept these arguments".into())),
+            Meaning::Table => {
+                table(&sort, args).ok_or_else(|| fault("this table is too large".into()))
+            }
+            Meaning::Element(index) => Ok(Term::element(&sort, *index)),
             Meaning::Field(name, index) => {
-                operation(Op::Field(self.symbol(name, typed)?.clone(), *index), args, typed)
+                let constructor = self.symbol(name, typed, |general, map| {
+                    general.result().match_into(args[0].sort(), map);
+                })?;
+                operation(Op::Field(constructor, *index), args, typed)
             }
             Meaning::Quantifier(op, name) => {
                 let quantified = if *op == Op::Forall { Term::forall } else { Term::exists };
@@ -67,10 +88,30 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn symbol(&self, name: &str, typed: &Typed) -> Parsed<&Symbol> {
-        let unknown = || Fault::new(&typed.span, format!("unknown symbol `{name}`"));
-        self.signature.symbol(name).ok_or_else(unknown)
+    /// `settle` finds the sorts for the variables of a polymorphic symbol.
+    fn symbol(
+        &self,
+        name: &str,
+        typed: &Typed,
+        settle: impl FnOnce(&Symbol, &mut SortMap),
+    ) -> Parsed<Symbol> {
+        let Some((_, general)) = self.generics.and_then(|generics| generics.get(name)) else {
+            let unknown = || Fault::new(&typed.span, format!("unknown symbol `{name}`"));
+            return self.signature.symbol(name).cloned().ok_or_else(unknown);
+        };
+        let mut map = SortMap::new();
+        if !general.sort_args().is_empty() {
+            settle(general, &mut map);
+        }
+        Ok(Specialiser::new(map).symbol(general))
     }
+}
+
+fn table(sort: &Sort, mut items: Vec<Term>) -> Option<Term> {
+    let otherwise = Term::constant_table(sort.as_function()?.0, items.pop()?);
+    items
+        .rchunks(2)
+        .try_fold(otherwise, |rest, entry| rest.with_entry(entry[0].clone(), entry[1].clone()))
 }
 
 fn operation(op: Op, args: Vec<Term>, typed: &Typed) -> Parsed<Term> {
@@ -83,7 +124,6 @@ fn operation(op: Op, args: Vec<Term>, typed: &Typed) -> Parsed<Term> {
             Some(Sort::Bits(_)) => {
                 fault.help("bit-vectors have `bvult`, `bvslt`, `bvudiv` and so on")
             }
-            Some(Sort::User(_)) if op == Op::Ite => fault.help("write two rules with guards"),
             _ => fault,
         }
     })

@@ -3,18 +3,23 @@
 mod build;
 mod constants;
 mod file;
+mod generalise;
 mod infer;
+mod lower;
+mod problem;
+mod rule;
 mod slips;
+mod sort_names;
 mod sorts;
 
 use std::collections::BTreeSet;
 
-pub use file::problem;
+pub use problem::{Elaborated, Purpose, check_comparable, problem};
 
 use super::error::{Fault, Parsed, Span};
 use super::tree::{Form, Phrase, Statement};
-use crate::system::{Equation, Rule, System};
-use crate::term::{Name, Op, Sort, Term, Var};
+use crate::system::{Equation, System};
+use crate::term::{Name, Sort, Term, Var};
 use build::Builder;
 use infer::{Inference, is_built_in};
 
@@ -33,8 +38,10 @@ pub fn term(
             Some(sort) => inference.sorts.known(sort),
             None => inference.sorts.unknown(),
         };
-        let typed = inference.check(node, wanted)?;
-        let term = Builder { sorts: &mut inference.sorts, signature: system }.term(&typed)?;
+        inference.note_bare_names(node.nodes());
+        let typed = [inference.check(node, wanted)?];
+        inference.prefer_instances(&typed, system);
+        let term = Builder::over(system, &mut inference.sorts).term(&typed[0])?;
         match term.as_var().filter(|var| !scope.contains(var)) {
             Some(var) => has_no_namesake(var, &node.span, system).map(|()| term.clone()),
             None => Ok(term),
@@ -53,16 +60,24 @@ pub fn equation(statement: &Statement, system: &System, scope: &BTreeSet<Var>) -
             let sort = inference.sorts.known(&var.sort);
             inference.sorts.unify(inference.variables[&var.name], sort);
         }
-        let equation =
-            Builder { sorts: &mut inference.sorts, signature: system }.equation(&typed)?;
+        inference.prefer_instances(&typed, system);
+        let equation = Builder::over(system, &mut inference.sorts).equation(&typed)?;
         check_sides(&equation, statement, system, scope).map(|()| equation)
     })
 }
 
 /// An equation that a person gives as a problem's goal.
 pub fn goal(statement: &Statement, system: &System) -> Parsed<Equation> {
-    let goal = equation(statement, system, &BTreeSet::new())?;
-    slips::check_comments(statement, &goal).map(|()| goal)
+    with_either_meaning(statement.nodes(), system, |mut inference| {
+        let typed = inference.statement(statement)?;
+        inference.leave_general(&typed);
+        let goal = Builder::over(system, &mut inference.sorts).equation(&typed)?;
+        check_sides(&goal, statement, system, &BTreeSet::new())?;
+        slips::check_comments(statement, &goal)?;
+        Ok(problem::on_arguments(goal, &|name| {
+            system.generics().is_some() && system.has_name(name)
+        }))
+    })
 }
 
 /// A symbol may have the name of something built in. People mean the symbol, but printed text
@@ -81,7 +96,7 @@ fn with_either_meaning<'a, T>(
             _ => {}
         }
     }
-    let is_ambiguous = |name: &&Name| system.symbol(name).is_some() && is_built_in(name);
+    let is_ambiguous = |name: &&Name| system.has_name(name) && is_built_in(name);
     let hiding = |names: &[&Name]| {
         let mut inference = Inference::over(system);
         inference.hidden = names.iter().copied().filter(is_ambiguous).cloned().collect();
@@ -117,32 +132,6 @@ fn has_no_namesake(var: &Var, span: &Span, system: &System) -> Parsed<()> {
     match system.symbol(&var.name) {
         Some(symbol) => Err(Fault::new(span, format!("`{symbol}` needs its arguments"))),
         None => Ok(()),
-    }
-}
-
-fn to_rule(equation: Equation, written: &Statement) -> Parsed<Rule> {
-    let Equation { left, right, constraint } = equation;
-    let is_foreign = |term: &&Term| term.symbol().is_some() || !term.sort().is_theory();
-    if !constraint.is_theory() {
-        let name = constraint.subterms().find(is_foreign).map(|term| match term.symbol() {
-            Some(symbol) => symbol.to_string(),
-            None => term.to_string(),
-        });
-        let name = name.unwrap_or_default();
-        let message =
-            format!("`{name}` cannot be in a guard, which has only built-in operators and sorts");
-        return Err(Fault::new(&place_of(&name, &written.constraint), message)
-            .help("pass it to another symbol, and let that symbol's rules match on the result"));
-    }
-    let (name, source) = (written.name.clone(), written.source.clone());
-    Ok(Rule { name, source, ..Rule::new(left, right, constraint) })
-}
-
-/// Whether the root inspects results, which only statements about evaluation may do.
-fn inspects_results(term: &Term) -> bool {
-    match term.operator() {
-        Some(Op::Eq | Op::Ne) => !term.args()[0].sort().is_theory(),
-        other => matches!(other, Some(Op::Field(..))),
     }
 }
 

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::syntax::error::{COMMENTS, Fault, Parsed, Span, closest};
 use crate::syntax::tree::{Declaration, Form, Hash, Phrase, Statement};
-use crate::system::{Equation, System};
+use crate::system::{Equation, Generics};
 use crate::term::{Name, Sort};
 
 /// Refuses a comment that was read as an inequation, as in `true # done`.
@@ -46,18 +46,20 @@ pub fn applied_namesakes(rule: &Statement) -> impl Iterator<Item = (&Name, &Phra
 }
 
 /// A warning for each sort without constructors whose name is close to that of a sort with some.
-pub fn misspelt_sorts(declarations: &[Declaration], system: &System) -> Vec<Fault> {
+pub fn misspelt_sorts(declarations: &[Declaration], symbols: &Generics) -> Vec<Fault> {
     const BUILT_IN: [&str; 6] = ["Int", "Bool", "Real", "String", "IntArray", "BoolArray"];
     const MOST_COMPARED: usize = 100;
     let uses = declarations.iter().flat_map(|declaration| {
-        let sorts = declaration.sorts.iter().flat_map(|(params, last)| params.iter().chain([last]));
+        let sorts = declaration.all_sorts().flat_map(Sort::parts);
         sorts.filter_map(|sort| match sort {
-            Sort::User(name) => Some((&**name, sort, &declaration.span)),
+            Sort::User(own) if own.args.is_empty() && !sort.is_variable() => {
+                Some((&*own.name, sort, &declaration.span))
+            }
             _ => None,
         })
     });
     let (empty, built): (Vec<_>, Vec<_>) = (uses.unique_by(|(name, ..)| *name))
-        .partition(|(_, sort, _)| system.constructors_of(sort).is_empty());
+        .partition(|(name, ..)| symbols.constructors_of(name).is_empty());
     let known = || BUILT_IN.into_iter().chain(built.iter().map(|(name, ..)| *name));
     let warning = |(name, _, span): &(&str, _, &Span)| {
         let spelt_out = ["integer", "boolean", "float", "str", "array"];

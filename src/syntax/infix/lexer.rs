@@ -30,7 +30,7 @@ pub struct Token {
 #[rustfmt::skip]
 const SIGNS: &[(&str, &str)] = &[
     ("(", "("), (")", ")"), (",", ","), (";", ";"), ("[", "["), ("]", "]"), ("{", "{"), ("}", "}"),
-    ("-><-", "-><-"), ("→←", "-><-"), ("≈", "-><-"), ("->", "->"), ("→", "->"), ("⟶", "->"),
+    ("-><-", "-><-"), ("→←", "-><-"), ("≈", "-><-"), ("->", "->"), ("→", "->"), ("⟶", "->"), ("↦", "->"),
     ("−><−", "-><-"), ("–><–", "-><-"), ("–>", "->"), ("−>", "->"), ("<--", "<--"), ("<=>", "<=>"), ("⇔", "<=>"), ("↔", "<=>"),
     ("=>", "=>"), ("⇒", "=>"), ("==", "="), ("=", "="), ("!=", "#"), ("≠", "#"), ("#", "#"),
     ("<=", "<="), ("≤", "<="), ("<", "<"), (">=", ">="), ("≥", ">="), (">!", ">!"), (">", ">"),
@@ -247,6 +247,10 @@ fn name(rest: &str) -> (Kind, usize) {
         c.is_alphabetic() || matches!(c, '0'..='9' | '_' | '\'' | '′' | '″' | '’' | '₀'..='₉')
     };
     let written = &rest[..rest.find(|c| !is_inner(c)).unwrap_or(rest.len())];
+    // An element of a sort without constructors, such as `a@1`.
+    let number = rest[written.len()..].strip_prefix('@').unwrap_or_default();
+    let digits = number.bytes().take_while(u8::is_ascii_digit).count();
+    let written = if digits > 0 { &rest[..written.len() + 1 + digits] } else { written };
     if written.is_ascii() {
         let kind = match written {
             "div" => Kind::Sign("div"),

@@ -1,16 +1,19 @@
 //! The parser for terms with infix operators, shared by `.ctrs`, Cora's formats and commands.
 
 mod lexer;
+mod sorts;
 mod terms;
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use lexer::{Dialect, Kind, Lexer, Token};
 pub use terms::{Fixity, bits, number};
 
 use super::error::{Fault, Parsed, Span};
-use super::tree::{Hash, Statement, Word};
-use crate::term::{Name, Sort};
+use super::tree::{Expr, Hash, Statement, Word};
+use crate::term::{Name, Notation, Op, Sort};
 
 pub struct Parser<'a> {
     pub lexer: Lexer<'a>,
@@ -20,6 +23,10 @@ pub struct Parser<'a> {
     pub end: usize,
     /// The user's own infix symbols.
     pub infixes: FxHashMap<Name, Fixity>,
+    /// The names of sorts so far, which tell `x:List` from a goal that is called `x`.
+    pub sort_names: FxHashSet<Name>,
+    /// The operators that were passed as functions, under their names as symbols.
+    pub passed_operators: BTreeMap<Name, (Op, Span)>,
     depth: usize,
     /// How many brackets are open.
     nesting: usize,
@@ -31,8 +38,20 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(lexer: Lexer<'a>) -> Parsed<Self> {
         let token = lexer.token(0)?;
-        let (infixes, connective, hashes) = Default::default();
-        Ok(Self { lexer, token, end: 0, infixes, depth: 0, nesting: 0, connective, hashes })
+        let (infixes, sort_names, passed_operators, connective, hashes) = Default::default();
+        let (end, depth, nesting) = (0, 0, 0);
+        Ok(Self {
+            lexer,
+            token,
+            end,
+            infixes,
+            sort_names,
+            passed_operators,
+            depth,
+            nesting,
+            connective,
+            hashes,
+        })
     }
 
     /// Goes on from byte `end`.
@@ -118,20 +137,67 @@ impl<'a> Parser<'a> {
         Ok(text)
     }
 
-    pub fn sort(&mut self) -> Parsed<Sort> {
-        let word = self.word("a sort")?;
-        Ok(Sort::built_in(&word.text).filter(|_| !word.quoted).unwrap_or(Sort::User(word.text)))
+    /// Whether a bracket opens right after the last token.
+    fn is_adjoined(&self) -> bool {
+        self.at("(") && self.token.span.start == self.end
     }
 
-    /// `left arrow right`, with any number of constraints in square brackets.
-    pub fn statement(&mut self, arrow: &str) -> Parsed<Statement> {
+    /// `left -> right`, with any number of constraints in square brackets.
+    pub fn rule(&mut self) -> Parsed<Statement> {
         let left = self.term()?;
-        if !self.take(arrow)? {
-            let wanted = if arrow == "->" { "`->`" } else { "`≈` or `-><-`" };
-            return Err(self.expected(wanted));
+        if !self.take("->")? {
+            return Err(self.expected("`->`"));
         }
         self.hashes.clear();
         let right = self.term()?;
+        self.constrained(|guards| Statement::new(left, right, guards))
+    }
+
+    /// `left ≈ right` or a formula, perhaps after a name and before constraints.
+    pub fn goal(&mut self) -> Parsed<Statement> {
+        let name = self.goal_name()?;
+        self.hashes.clear();
+        let left = self.term()?;
+        let goal = if self.take("-><-")? {
+            self.hashes.clear();
+            let right = self.term()?;
+            self.constrained(|guards| Statement::new(left, right, guards))
+        } else if self.at("->") {
+            return Err(self.expected("`=`, `≈` or `-><-`"));
+        } else {
+            self.constrained(|guards| Statement::claiming(left, guards))
+        };
+        Ok(Statement { name, ..goal? })
+    }
+
+    fn goal_name(&mut self) -> Parsed<Option<Name>> {
+        let (Kind::Name(name) | Kind::Quoted(name), Kind::Sign(":")) =
+            (self.token.kind.clone(), self.second())
+        else {
+            return Ok(None);
+        };
+        let colon = self.lexer.token(self.token.span.end)?;
+        let is_sort = |word: &str| {
+            let is_inferred = word.trim_end_matches(|c: char| c.is_ascii_digit()) == "Data";
+            self.sort_names.contains(word) || Sort::built_in(word).is_some() || is_inferred
+        };
+        let next = self.lexer.token(colon.span.end)?;
+        // A constructor or a variable may have the name of a sort.
+        let is_spaced = next.span.start > colon.span.end;
+        let is_call = self.lexer.text[next.span.end..].starts_with('(');
+        if let Kind::Name(word) | Kind::Quoted(word) = &next.kind
+            && is_sort(word)
+            && !(is_spaced && (is_call || Notation::is_letter(word)))
+        {
+            return Ok(None);
+        }
+        self.resume(colon.span.end).map(|()| Some(name))
+    }
+
+    fn constrained(
+        &mut self,
+        make: impl FnOnce(Vec<Expr>) -> Parsed<Statement>,
+    ) -> Parsed<Statement> {
         let mut guards = Vec::new();
         if self.take("<--")? && !self.at("[") {
             return Err(self.expected("a constraint in `[ ]`"));
@@ -143,6 +209,6 @@ impl<'a> Parser<'a> {
             }
         }
         let hashes = std::mem::take(&mut self.hashes);
-        Ok(Statement { hashes, ..Statement::new(left, right, guards)? })
+        Ok(Statement { hashes, ..make(guards)? })
     }
 }

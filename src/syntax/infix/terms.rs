@@ -2,7 +2,7 @@
 
 use super::{Dialect, Kind, Parser, Token};
 use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::tree::{Expr, Form, Hash, MAX_DEPTH, Phrase, Word, higher_order, too_deep};
+use crate::syntax::tree::{Expr, Form, Hash, MAX_DEPTH, Phrase, Word, too_deep};
 use crate::term::{Bits, Int, Name, Notation, Op, Real, Sort, Value};
 
 #[derive(Clone, Copy, Debug)]
@@ -189,8 +189,13 @@ impl Parser<'_> {
     fn operand(&mut self) -> Parsed<Expr> {
         let start = self.token.span.start;
         let mut operand = self.atom()?;
-        while self.lexer.dialect == Dialect::Ctrs {
-            if self.at("[") && (self.token.span.start == self.end || self.nesting > 0) {
+        while self.lexer.dialect != Dialect::Itrs {
+            if self.is_adjoined() && self.lexer.text[..self.end].ends_with(')') {
+                let args = [vec![operand], self.list(")")?].concat();
+                operand = Phrase::branch(Form::Apply, args, start..self.end)?;
+            } else if self.lexer.dialect != Dialect::Ctrs {
+                return self.refuse_meta_variable().map(|()| operand);
+            } else if self.at("[") && (self.token.span.start == self.end || self.nesting > 0) {
                 let before = self.end;
                 self.advance()?;
                 let index = self.enclosed("]")?;
@@ -215,7 +220,50 @@ impl Parser<'_> {
     fn at_sort_annotation(&self) -> bool {
         match self.second() {
             Kind::Name(name) => !matches!(&*name, "true" | "false"),
+            Kind::Sign("(") => {
+                let inside = self.lexer.text[self.end..].split(['}', ';', '\n']).next();
+                inside
+                    .is_some_and(|text| ["->", "=>", "→"].iter().any(|arrow| text.contains(arrow)))
+                    && self.lexer.text[self.token.span.end..].starts_with('(')
+            }
             other => matches!(other, Kind::Quoted(_)),
+        }
+    }
+
+    fn refuse_meta_variable(&self) -> Parsed<()> {
+        let is_adjoined = self.token.span.start == self.end && self.lexer.dialect == Dialect::Cora;
+        match is_adjoined && matches!(self.spelling(), "[" | "⟨") {
+            true => Err(Fault::new(&self.token.span, "rewind does not read meta-variables")),
+            false => Ok(()),
+        }
+    }
+
+    /// An array, or a table such as `{0 -> 1, _ -> 0}`.
+    fn braces(&mut self) -> Parsed<(Form, Vec<Expr>)> {
+        self.advance()?;
+        let mut items = Vec::new();
+        while !self.take("}")? {
+            if items.len() == 1 && self.at("->") {
+                return self.table(items);
+            }
+            if !(items.is_empty() || self.take(",")? || self.take(":")?) {
+                return Err(self.expected("`,` or `}`"));
+            }
+            items.push(self.nested()?);
+        }
+        Ok((Form::Array, items))
+    }
+
+    fn table(&mut self, mut items: Vec<Expr>) -> Parsed<(Form, Vec<Expr>)> {
+        loop {
+            let is_last = items.pop_if(|key| key.bare_name().is_some_and(|name| &**name == "_"));
+            self.expect("->")?;
+            items.push(self.nested()?);
+            if is_last.is_some() {
+                return self.expect("}").map(|()| (Form::Table, items));
+            }
+            self.expect(",").map_err(|fault| fault.help("a table ends with `_ -> RESULT`"))?;
+            items.push(self.nested()?);
         }
     }
 
@@ -228,7 +276,7 @@ impl Parser<'_> {
             Kind::Text(_) => (Form::Value(Value::String(self.text("a string")?)), Vec::new()),
             Kind::Sign("(") => return self.advance().and_then(|_| self.enclosed(")")),
             Kind::Sign("[") if is_ctrs => (Form::Array, self.list("]")?),
-            Kind::Sign("{") if is_ctrs => (Form::Array, self.list("}")?),
+            Kind::Sign("{") if is_ctrs => self.braces()?,
             Kind::Sign("[") if self.lexer.dialect == Dialect::Cora => self.bracketed_operator()?,
             Kind::Sign("|") if is_ctrs => {
                 self.advance()?;
@@ -250,7 +298,11 @@ impl Parser<'_> {
                 (Form::Call(word), self.list(")")?)
             }
             _ if !is_ctrs && matches!(self.spelling(), "λ" | "\\") => {
-                return Err(higher_order(&self.token.span));
+                let fault = Fault::new(&self.token.span, "rewind does not read λ-abstractions");
+                return Err(fault.help("give the function a name and a rule"));
+            }
+            _ if !is_ctrs && matches!(self.spelling(), "⦇" | "⟨" | "|") => {
+                return Err(Fault::new(&self.token.span, "rewind does not read tuples"));
             }
             _ => return Err(self.expected("a term")),
         };
@@ -268,16 +320,16 @@ impl Parser<'_> {
             _ => None,
         };
         let op = op.ok_or_else(|| self.expected("an operator"))?;
-        self.advance()?;
+        let (name, span) = (Name::from(format!("[{}]", self.spelling())), self.advance()?);
         self.expect("]")?;
-        if !self.at("(") {
-            return Err(higher_order(&(self.end - 1..self.end)));
+        let args = if self.at("(") { self.list(")")? } else { Vec::new() };
+        // Cora's minus takes one argument.
+        let op = if op == Op::Sub && args.len() < 2 { Op::Neg } else { op };
+        if args.len() >= if matches!(op, Op::Neg | Op::Not) { 1 } else { 2 } {
+            return Ok((Form::Op(op), args));
         }
-        let args = self.list(")")?;
-        match (op, args.len()) {
-            (Op::Sub, 1) => Ok((Form::Op(Op::Neg), args)),
-            (op, _) => Ok((Form::Op(op), args)),
-        }
+        self.passed_operators.insert(name.clone(), (op, span));
+        Ok((Form::Call(Word { text: name, quoted: true }), args))
     }
 
     fn minus(&mut self) -> Parsed<Expr> {
@@ -329,7 +381,7 @@ impl Parser<'_> {
         self.advance()?;
         let mut items = Vec::new();
         while !self.take(close)? {
-            if !(items.is_empty() || self.take(",")? || close == "}" && self.take(":")?) {
+            if !(items.is_empty() || self.take(",")?) {
                 return Err(self.expected(&format!("`,` or `{close}`")));
             }
             items.push(self.nested()?);

@@ -58,6 +58,8 @@ pub(super) struct Root<'s> {
     /// variables.
     pub example: Term,
     pub is_recursive: bool,
+    /// Whether this is `=` or `≠` on data that holds no functions.
+    pub compares_data: bool,
     rules: Option<Rc<[CompiledRule<'s>]>>,
 }
 
@@ -110,7 +112,14 @@ impl<'s> Program<'s> {
             head => RootKey::Head(head.clone(), operand_sorts(term).cloned().collect()),
         };
         *self.ids.entry(key).or_insert_with(|| {
-            self.roots.push(Root { example: term.clone(), is_recursive: false, rules: None });
+            let compares_data =
+                term.compares_data() && !self.system.holds_functions(term.args()[0].sort());
+            self.roots.push(Root {
+                example: term.clone(),
+                is_recursive: false,
+                compares_data,
+                rules: None,
+            });
             self.roots.len() - 1
         })
     }

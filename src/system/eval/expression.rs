@@ -126,8 +126,11 @@ impl Evaluator<'_> {
         let example = &self.program.roots[root].example;
         let result = match (op, operands.as_slice()) {
             _ if operands.iter().any(Datum::is_stuck) => None,
-            (Op::Eq | Op::Ne, [a, b]) if !example.args()[0].sort().is_theory() => {
+            (Op::Eq | Op::Ne, [a, b]) if self.program.roots[root].compares_data => {
                 Some(Datum::bool((a == b) == (*op == Op::Eq)))
+            }
+            (Op::Ite, [Datum::Value(Value::Bool(test)), a, b]) if !example.sort().is_theory() => {
+                Some(if *test { a } else { b }.clone())
             }
             (Op::Field(constructor, index), [whole @ Datum::Compound(node)]) => {
                 if self.program.roots[node.root].example.symbol() == Some(constructor) {

@@ -134,7 +134,10 @@ impl Evaluator<'_> {
         }
         let rules = self.program.rules(root);
         let Some(rule) = self.select(&rules, base)? else {
-            return Datum::stuck(root, self.slots.split_off(base)).map(Reduct::Normal);
+            return match self.open_result(root, base)? {
+                Some(result) => Ok(Reduct::Normal(result)),
+                None => Datum::stuck(root, self.slots.split_off(base)).map(Reduct::Normal),
+            };
         };
         self.charge(1)?;
         if let Some(observer) = observer {

@@ -7,6 +7,7 @@ mod compile;
 mod datum;
 mod expression;
 mod machine;
+mod open;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -22,6 +23,7 @@ use crate::smt::{Deadline, Smt};
 use crate::term::{Int, Substitution, Term};
 use compile::Program;
 use datum::Datum;
+use open::Interpretation;
 
 /// Why an evaluation gave no constructor term.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -41,6 +43,7 @@ pub type Observer<'o> = dyn FnMut(&Rule, &dyn Fn() -> Term) + 'o;
 /// A system compiled for evaluation. Rules are compiled when they are first needed.
 pub struct Evaluator<'s> {
     program: Program<'s>,
+    interpretation: Interpretation<'s>,
     deadline: Deadline,
     smt: OnceCell<Smt>,
     /// The arguments, variables and finished calls of every rule application under way.
@@ -62,6 +65,7 @@ impl<'s> Evaluator<'s> {
     pub fn new(system: &'s System, deadline: Deadline) -> Self {
         Self {
             program: Program::new(system),
+            interpretation: Interpretation::new(system),
             deadline,
             smt: OnceCell::new(),
             slots: Vec::new(),
@@ -92,14 +96,15 @@ impl<'s> Evaluator<'s> {
         self.evaluate_with(term, &Substitution::new(), steps)
     }
 
-    /// Evaluates `term` with ground normal forms for its variables. It is compiled only once.
+    /// Evaluates `term` with ground normal forms for its variables, and perhaps with tables for
+    /// [unknown symbols](System::unknowns). It is compiled only once.
     pub fn evaluate_with(
         &mut self,
         term: &Term,
         inputs: &Substitution,
         steps: u64,
     ) -> Result<Term, Unfinished> {
-        self.begin(steps);
+        self.begin(inputs, steps);
         let result = self.normal_form(term, inputs, None)?;
         self.finish(&result)
     }
@@ -111,7 +116,7 @@ impl<'s> Evaluator<'s> {
         steps: u64,
         observer: &mut Observer<'_>,
     ) -> Result<Term, Unfinished> {
-        self.begin(steps);
+        self.begin(&Substitution::new(), steps);
         let result = self.normal_form(term, &Substitution::new(), Some(observer))?;
         self.finish(&result)
     }
@@ -126,13 +131,13 @@ impl<'s> Evaluator<'s> {
         self.met_choice
     }
 
-    fn begin(&mut self, steps: u64) {
+    fn begin(&mut self, inputs: &Substitution, steps: u64) {
         self.deadline.spend(1);
         self.slots.clear();
         self.bound.clear();
         self.nesting = 0;
         self.step_limit = self.steps_taken.saturating_add(steps);
-        if self.dice.is_some() {
+        if self.interpretation.adopt(inputs) || self.dice.is_some() {
             self.forget();
         }
     }

@@ -19,7 +19,7 @@ pub struct Trace {
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct TraceStep {
-    /// `None` for a calculation.
+    /// `None` for a calculation, or for looking up a table.
     pub rule: Option<Rule>,
     /// Where the term before the step was rewritten.
     pub at: Path,
@@ -96,7 +96,7 @@ impl Evaluator<'_> {
     }
 
     fn rewrite_root(&mut self, term: &Term) -> Result<Option<Rewrite>, Unfinished> {
-        self.begin(STEPS_WITHIN_A_STEP);
+        self.begin(&Substitution::new(), STEPS_WITHIN_A_STEP);
         if term.children().len() != term.args().len() {
             let truth = self.normal_form(term, &Substitution::new(), None)?;
             return Ok(Some((None, self.program.term_of(&truth))));
@@ -114,8 +114,11 @@ impl Evaluator<'_> {
             }
         }
         let rules = self.program.rules(root);
-        Ok(self.select(&rules, 0)?.map(|rule| {
-            (Some(rule.source.clone()), rule.source.right.substitute(&self.bindings(rule, 0)))
-        }))
+        let Some(rule) = self.select(&rules, 0)? else {
+            return Ok(self
+                .open_result(root, 0)?
+                .map(|result| (None, self.program.term_of(&result))));
+        };
+        Ok(Some((Some(rule.source.clone()), rule.source.right.substitute(&self.bindings(rule, 0)))))
     }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Cases, Definitions, callees, has_call, traversal};
 use crate::smt::Smt;
-use crate::system::Rule;
+use crate::system::{Rule, System};
 use crate::term::{FreshNames, Head, Symbol, Term, unify};
 
 /// Chaining can multiply rules and square terms, so it stops at these sizes.
@@ -15,6 +15,7 @@ const LARGEST_RULE: usize = 600;
 
 /// Whether any symbol was removed. Entries and the heads of loops stay.
 pub(super) fn chain_away(
+    system: &System,
     definitions: &mut Definitions,
     entries: &BTreeSet<Symbol>,
     cases: &mut Cases,
@@ -33,7 +34,7 @@ pub(super) fn chain_away(
         }
         let users = callers.get(symbol).into_iter().flatten();
         let users = users.filter(|user| definitions.contains_key(user)).collect_vec();
-        let mut inliner = Inliner { symbol, definitions, cases };
+        let mut inliner = Inliner { system, symbol, definitions, cases };
         let Some(changed) = inliner.inline_everywhere(&users) else { continue };
         definitions.remove(symbol);
         for (user, rules) in changed {
@@ -51,6 +52,8 @@ fn note_calls(callers: &mut BTreeMap<Symbol, BTreeSet<Symbol>>, caller: &Symbol,
 }
 
 struct Inliner<'a> {
+    /// The original one, which knows the unknown symbols.
+    system: &'a System,
     symbol: &'a Symbol,
     definitions: &'a Definitions,
     cases: &'a mut Cases,
@@ -110,7 +113,12 @@ impl<'a> Inliner<'a> {
     /// One rule for each way that `call` goes on, provided that it cannot get stuck.
     fn unfold(&mut self, rule: &Rule, call: &Term) -> Option<Vec<Rule>> {
         let is_quantified = call.subterms().any(|term| matches!(term.head(), Head::Bound(_)));
-        if is_quantified || call.args().iter().any(|arg| has_call(arg, self.definitions)) {
+        if is_quantified
+            || call
+                .args()
+                .iter()
+                .any(|arg| has_call(arg, self.definitions) || self.system.has_call(arg))
+        {
             return None;
         }
         let (mut unfolded, mut stuck) = (Vec::new(), vec![rule.guard.clone()]);

@@ -16,7 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::{Rule, System, Traversal};
+use super::{Role, Rule, System, Traversal};
 use crate::smt::Smt;
 use crate::term::{Symbol, Term};
 use cases::Cases;
@@ -43,7 +43,7 @@ pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
     let mut cases = Cases::default();
     arguments::drop_unused(&mut definitions, &entries);
     while !smt.must_stop() {
-        let chained = chain::chain_away(&mut definitions, &entries, &mut cases, smt);
+        let chained = chain::chain_away(system, &mut definitions, &entries, &mut cases, smt);
         definitions.values_mut().for_each(|rules| tidy::tidy(rules, &mut cases));
         if !(arguments::drop_unused(&mut definitions, &entries) || chained) {
             break;
@@ -54,15 +54,19 @@ pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
     let mut by_name: BTreeMap<_, _> =
         definitions.iter().map(|(f, rules)| (f.name(), rules)).collect();
     let rules = roots.filter_map(|root| by_name.remove(root.name())).flatten().cloned().collect();
-    System::new(system.symbols().filter(|symbol| system.is_constructor(symbol)).cloned(), rules)
+    let others = system.symbols().filter(|symbol| !system.is_defined(symbol));
+    let others = others.map(|symbol| (system.role(symbol), symbol.clone()));
+    System::with_roles(others.chain(definitions.into_keys().map(|f| (Role::Defined, f))), rules)
 }
 
 /// Otherwise an argument could matter without being read, or a guard fail on a non-value.
 fn is_suitable(system: &System) -> bool {
     let is_linear = |rule: &Rule| rule.left.subterms().filter_map(Term::as_var).all_unique();
     system.is_constructor_system()
+        && system.generics().is_none()
         && system.has_pure_theories()
         && system.rules().iter().all(is_linear)
+        && system.symbols().all(|f| !system.is_defined(f) || system.rules_for(f).next().is_some())
 }
 
 fn callees(rules: &[Rule]) -> impl Iterator<Item = &Symbol> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::term::{Head, Op, Sort, Term, Var};
+use crate::term::{Head, Notation, Op, Sort, Symbol, Term, Var};
 
 pub(super) fn in_term(term: &Term) -> BTreeSet<Var> {
     let mut survey = Survey::default();
@@ -33,6 +33,9 @@ impl<'a> Survey<'a> {
         let args = term.args();
         for (index, arg) in args.iter().enumerate().filter(|(_, arg)| !arg.is_ground()) {
             let known = match term.operator() {
+                None if index == 0 && term.symbol().is_some_and(Symbol::is_application) => {
+                    arg.as_var().is_none_or(|var| Notation::is_letter(&var.name))
+                }
                 None => true,
                 Some(op) => match op {
                     Op::Not | Op::And | Op::Or | Op::Xor | Op::Implies => true,

@@ -2,6 +2,7 @@
 
 mod annotate;
 mod brief;
+mod functions;
 mod names;
 mod values;
 
@@ -159,7 +160,7 @@ impl Printer {
             Head::Var(var) => {
                 let name = self.notation.variable(&var.name);
                 if self.unannotated.remove(var) {
-                    self.text.extend(["(", &name, ":", &self.notation.sort(&var.sort), ")"]);
+                    self.text.extend(["(", &name, ":", &self.notation.annotation(&var.sort), ")"]);
                 } else {
                     self.text.push_str(&name);
                 }
@@ -168,7 +169,7 @@ impl Printer {
                 let name = self.bound.iter().rev().nth(*depth as usize);
                 self.text.push_str(&self.notation.variable(name.map_or("_", String::as_str)));
             }
-            Head::Symbol(symbol) => self.call(&self.notation.symbol(symbol.name()), term),
+            Head::Symbol(symbol) => self.symbol(symbol, term),
             Head::Op(op) => self.operation(op, term),
         }
     }
@@ -198,7 +199,7 @@ impl Printer {
                 self.enclosed("[", "]", |printer| printer.argument(term, 1, 0));
             }
             (Op::Field(constructor, index), _) => {
-                let constructor = self.notation.symbol(constructor.name());
+                let constructor = self.notation.symbol(constructor.written());
                 self.call(&format!("{constructor}.{}", index + 1), term);
             }
             _ => self.call(&op.call_name().unwrap_or_default(), term),
@@ -237,7 +238,7 @@ impl Printer {
             false => term.vars(),
         };
         let vars: BTreeSet<Var> = self.whole.iter().flat_map(vars_of).collect();
-        let symbols = body.subterms().take(shown).filter_map(Term::symbol).map(Symbol::name);
+        let symbols = body.subterms().take(shown).filter_map(Term::symbol).map(Symbol::written);
         let taken: BTreeSet<&str> = vars.iter().map(|var| &*var.name).chain(symbols).collect();
         let name = (["k", "j", "i"].map(String::from).into_iter())
             .chain((2..).map(|number: usize| format!("k{number}")))

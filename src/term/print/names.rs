@@ -158,10 +158,19 @@ impl Notation {
     }
 
     pub fn sort(self, sort: &Sort) -> Cow<'_, str> {
-        match sort {
-            Sort::User(name) => self.name(name, Sort::built_in(name).is_some()),
-            _ => sort.to_string().into(),
-        }
+        sort.written(&|name| self.name(name, Sort::built_in(name).is_some()).into()).into()
+    }
+
+    /// A sort as it stands after a colon in a term.
+    pub fn annotation(self, sort: &Sort) -> String {
+        let text = self.sort(sort);
+        if sort.as_function().is_some() { format!("({text})") } else { text.into() }
+    }
+
+    /// Whether `name` is like `a`, `f'` or `t2`, and so is taken for a variable without being declared.
+    pub fn is_letter(name: &str) -> bool {
+        let mut stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'').chars();
+        stem.next().is_some_and(char::is_lowercase) && stem.next().is_none()
     }
 
     fn name(self, name: &str, built_in: bool) -> Cow<'_, str> {

@@ -7,7 +7,7 @@ use dashu_int::UBig;
 use itertools::Itertools;
 
 use super::Notation;
-use crate::term::{Head, Real, Sort, Term, Value};
+use crate::term::{Head, Real, Shape, Sort, Term, Value};
 
 impl Notation {
     pub fn value(self, value: &Value) -> String {
@@ -57,8 +57,8 @@ impl Term {
     fn write_value(&self, text: &mut String) {
         match self.head() {
             Head::Value(value) => text.push_str(&Notation::Unicode.value(value)),
-            Head::Symbol(symbol) => {
-                text.push_str(&Notation::Unicode.symbol(symbol.name()));
+            Head::Symbol(symbol) if matches!(symbol.shape(), Shape::Plain | Shape::Partial(_)) => {
+                text.push_str(&Notation::Unicode.symbol(symbol.written()));
                 for (index, arg) in self.args().iter().enumerate() {
                     text.push(if index == 0 { '(' } else { ',' });
                     arg.write_value(text);

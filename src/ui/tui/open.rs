@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::tutorial::{Course, LESSONS};
+use super::watch::last_change;
 use crate::prover;
 use crate::session::{Error, Session, Statement, is_saved_session};
 use crate::smt::Smt;
@@ -78,6 +79,9 @@ impl OpenRequest {
             Self::File { path, goal } => {
                 let (origin, source) = (Provenance::of_file(&path), read(&path)?);
                 if !is_saved_session(&source) {
+                    let file_time =
+                        origin.file_time.max(last_change(&source.included_paths(&path)));
+                    let origin = Provenance { file_time, ..origin };
                     return open_problem(Statement::new(source, goal), origin, smt);
                 }
                 (prover::open(source, goal, smt), origin)

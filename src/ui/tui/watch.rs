@@ -1,4 +1,4 @@
-//! Noticing that the problem's file was edited.
+//! Noticing that one of the problem's files was edited.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -13,6 +13,10 @@ const INTERVAL: Duration = Duration::from_millis(500);
 /// A file that has not changed for this long is taken to be written to its end.
 const SETTLING: Duration = Duration::from_millis(50);
 
+pub fn last_change(paths: &[PathBuf]) -> Option<SystemTime> {
+    paths.iter().filter_map(|path| modified(path)).max()
+}
+
 /// Watches for as long as it lives, and wakes the drawing thread only for an edit.
 pub struct Watch {
     edits: Receiver<()>,
@@ -20,8 +24,12 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// Reports each time that `path` gets a time of change other than the `known` one.
-    pub fn start(path: PathBuf, mut known: Option<SystemTime>, events: Sender<Event>) -> Self {
+    /// Reports each time that the latest change to `paths` is at another time than the `known` one.
+    pub fn start(
+        paths: Vec<PathBuf>,
+        mut known: Option<SystemTime>,
+        events: Sender<Event>,
+    ) -> Self {
         let (report, edits) = mpsc::channel();
         let (alive, dropped) = mpsc::channel();
         // Without the thread, the reload key still works.
@@ -29,7 +37,7 @@ impl Watch {
             let mut seen = known;
             let pause = |is_settled| if is_settled { INTERVAL } else { SETTLING };
             while dropped.recv_timeout(pause(seen == known)) == Err(RecvTimeoutError::Timeout) {
-                let now = modified(&path).or(known);
+                let now = last_change(&paths).or(known);
                 if now == seen && now != known {
                     known = now;
                     let _ = report.send(());

@@ -75,7 +75,7 @@ pub struct Overlaps {
 
 impl Overlaps {
     pub fn of(system: &System, smt: &Smt) -> Self {
-        if let Some(rule) = system.rules().iter().find(|rule| !is_supported(rule)) {
+        if let Some(rule) = system.rules().iter().find(|rule| !is_supported(rule, system)) {
             let unfinished = Some(Conflict::Unsupported(Box::new(rule.clone())));
             return Self { found: Vec::new(), unfinished };
         }
@@ -139,9 +139,10 @@ impl Overlaps {
 fn normal_form(term: &Term, system: &System, evaluator: &mut Evaluator) -> Option<Term> {
     let is_data = |part: &Term| part.operator().is_none() && !system.is_call(part);
     match evaluator.evaluate(term, EVALUATION_STEPS) {
-        Err(Unfinished::Stuck(call)) if system.is_constructor_system() => {
-            (system.is_call(&call) && call.subterms().skip(1).all(is_data)).then_some(call)
-        }
+        Err(Unfinished::Stuck(call)) if system.is_constructor_system() => (system.is_call(&call)
+            && !system.is_open_call(&call)
+            && call.subterms().skip(1).all(is_data))
+        .then_some(call),
         outcome => outcome.ok(),
     }
 }
@@ -155,7 +156,7 @@ impl Overlap {
         if !peak.is_ground() || calculate(&instance(&self.constraint)).as_bool() != Some(true) {
             return None;
         }
-        let mut evaluator = Evaluator::new(system, smt.deadline());
+        let mut evaluator = Evaluator::new(system, smt.deadline()).without_guesses();
         let [left, right] =
             self.reducts.each_ref().map(|t| normal_form(&instance(t), system, &mut evaluator));
         let (rules, results) = (Box::new(self.rules.clone()), [left?, right?]);
@@ -175,8 +176,13 @@ pub(super) fn has_stable_shape(left: &Term) -> bool {
         && !left.subterms().filter_map(Term::operator).any(is_unstable)
 }
 
-fn is_supported(rule: &Rule) -> bool {
-    has_stable_shape(&rule.left) && is_plain(rule)
+/// The steps of unknown functions and of comparisons have no rules whose overlaps could be found.
+fn is_supported(rule: &Rule, system: &System) -> bool {
+    let is_hidden_redex = |part: &Term| system.is_open_call(part) || part.compares_data();
+    has_stable_shape(&rule.left)
+        && is_plain(rule)
+        && !rule.left.compares_data()
+        && !rule.left.subterms().skip(1).any(is_hidden_redex)
 }
 
 fn is_linear(rule: &Rule) -> bool {

@@ -9,7 +9,7 @@ use crate::kernel::checks::coverage::is_beyond_rewriting;
 use crate::kernel::checks::narrow::{TheoryVariables, compact, narrow, renamed_apart, tagged};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule, System};
-use crate::term::{Substitution, Symbol, Term};
+use crate::term::{Substitution, Symbol, Term, Var};
 
 /// Rule applications and result cases in one check, beyond one for each rule.
 const MOST_STEPS: usize = 20_000;
@@ -59,7 +59,7 @@ pub fn obligations<'a>(
     for goal in goals {
         let given =
             Term::and(goal.constraint.conjuncts().iter().filter(|c| c.is_theory()).cloned());
-        for side in [&goal.left, &goal.right] {
+        for side in goal.parts() {
             if is_beyond_rewriting(side) {
                 return Err(Failure::NotFunctional);
             }
@@ -152,6 +152,11 @@ impl<'a> Execution<'a, '_> {
         let mut results = Vec::new();
         for (path, args) in partial {
             let term = path.resolved(&term.with_args(args));
+            if self.system.is_open_call(&term) || term.compares_data() {
+                let any = Var::internal("result", 0, term.sort());
+                results.push((path, tagged(&any, self.next_tag()?)));
+                continue;
+            }
             match term.symbol().filter(|symbol| self.system.is_defined(symbol)) {
                 Some(symbol) => results.extend(self.call(symbol, &term, path, rule)?),
                 None => results.push((path, term)),

@@ -113,6 +113,7 @@ impl Summary {
         let is_scoped =
             |case: &ResultCase| is_constraint(&case.holds, &(&parameters | &case.pattern.vars()));
         if !system.is_call(&self.call)
+            || system.is_open_call(&self.call)
             || self.call.args().iter().any(|arg| arg.as_var().is_none())
             || parameters.len() < self.call.args().len()
         {
@@ -137,7 +138,7 @@ impl Summaries {
     pub fn check(system: &System, summaries: &[Summary], smt: &Smt) -> Result<Self, Failure> {
         if !system.is_constructor_system()
             || !system.has_pure_theories()
-            || !system.rules().iter().all(is_plain)
+            || !system.rules().iter().all(|rule| is_plain(rule) && !system.is_open_call(&rule.left))
         {
             return Err(Failure::NotFunctional);
         }
@@ -181,7 +182,8 @@ impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NotFunctional => out.write_str(
-                "summaries need rules with constructor patterns, over theory sorts that have only values",
+                "summaries need rules with constructor patterns, over theory sorts that have only values, \
+                 and no named function as an argument",
             ),
             Self::Malformed { call, problem } => {
                 write!(out, "the summary of {call} is malformed: {problem}")

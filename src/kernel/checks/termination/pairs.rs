@@ -75,7 +75,9 @@ impl<'a> Setting<'a> {
         }
         let follows_call_graph =
             hypotheses.is_empty() && rules.iter().all(|rule| rule.left.symbol().is_some());
-        let rewrites_values = rules.iter().any(|rule| rule.left.sort().is_theory());
+        let rewrites_values = rules.iter().any(|rule| {
+            rule.left.sort().is_theory() || rule.right.subterms().any(Term::compares_data)
+        }) || system.symbols().any(|symbol| system.is_open(symbol));
         Ok(Self { system, rules, by_root, follows_call_graph, rewrites_values, summaries, smt })
     }
 
@@ -217,6 +219,7 @@ impl<'a> Abstraction<'a> {
         match term.head() {
             Head::Var(var) => self.occurrence(var),
             Head::Symbol(_) if term.sort().is_theory() => self.unknown(term),
+            _ if self.setting.system.awaits_evaluation(term) => self.unknown(term),
             _ if term.children().len() < term.args().len() => self.unknown(term),
             _ => term.map_args(|arg| self.data(arg)),
         }

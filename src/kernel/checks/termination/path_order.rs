@@ -33,6 +33,9 @@ type Memo<'a> = FxHashMap<(*const Shape<'a>, *const Shape<'a>), bool>;
 impl PathOrder {
     /// `None` unless all pairs, and all rules that can rewrite their arguments, decrease weakly.
     pub fn changes(&self, setting: &Setting, pairs: &[Pair]) -> Option<Vec<Change>> {
+        if !self.bounds_open_results(setting) {
+            return None;
+        }
         let change = |pair: &Pair| {
             let [from, to] = pair.written.as_ref()?;
             compare(&self.node(usize::MAX, from)?, &self.node(usize::MAX, to)?)
@@ -42,6 +45,14 @@ impl PathOrder {
             compare(&self.shape(&rule.left)?, &self.shape(&rule.right)?)?;
         }
         Some(changes)
+    }
+
+    /// An unknown function may give any data, so it must stand above all constructors.
+    fn bounds_open_results(&self, Setting { system, .. }: &Setting) -> bool {
+        let level = |symbol: &Symbol| self.levels.get(symbol.name()).copied().unwrap_or(0);
+        let highest = system.symbols().filter(|s| system.is_constructor(s)).map(level).max();
+        let mut open = system.symbols().filter(|s| system.is_open(s) && !s.result().is_theory());
+        open.all(|s| level(s) > highest.unwrap_or(0) && !self.collapsed.contains_key(s.name()))
     }
 
     fn shape<'a>(&self, term: &'a Term) -> Option<Shape<'a>> {

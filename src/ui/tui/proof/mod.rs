@@ -84,7 +84,7 @@ impl ProofScreen {
             autosave: services.store.keep(origin.resumed.as_ref(), waker(&services.events)),
             resumable: earlier.into_iter().flatten().find(is_on_this_file),
             recall: Recall::in_folder(services.store.folder()),
-            edits: Edits::of(&origin, &services),
+            edits: Edits::of(&origin, &session.statement().source, &services),
             session,
             origin,
             course,

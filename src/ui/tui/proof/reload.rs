@@ -8,14 +8,13 @@ use super::running::{Cause, Finished, Reloaded};
 use crate::prover;
 use crate::session::{Session, Statement, is_saved_session};
 use crate::smt::Smt;
-use crate::syntax;
+use crate::syntax::{self, Source};
 use crate::ui::counted;
-use crate::ui::modified;
 use crate::ui::tui::flow::{Flow, Services};
 use crate::ui::tui::input::waker;
 use crate::ui::tui::notice::Notice;
 use crate::ui::tui::open::{Provenance, read};
-use crate::ui::tui::watch::Watch;
+use crate::ui::tui::watch::{Watch, last_change};
 
 #[derive(Default)]
 pub struct Edits {
@@ -36,13 +35,14 @@ pub enum Trigger {
 
 impl Edits {
     /// A resumed session stays as it was left, whatever has happened to the file since.
-    pub fn of(origin: &Provenance, services: &Services) -> Self {
+    pub fn of(origin: &Provenance, source: &Source, services: &Services) -> Self {
         let Some(path) = origin.file.clone().filter(|_| !origin.is_saved_session()) else {
             return Self::default();
         };
-        let now = modified(&path);
+        let paths = [source.included_paths(&path), vec![path]].concat();
+        let now = last_change(&paths);
         let known = if origin.resumed.is_some() { now } else { origin.file_time };
-        let watch = Watch::start(path, known, services.events.clone());
+        let watch = Watch::start(paths, known, services.events.clone());
         Self { watch: Some(watch), is_behind: now > origin.file_time, ..Self::default() }
     }
 }
@@ -71,20 +71,20 @@ impl ProofScreen {
             Some((fuller, left)) if *left == self.session.nodes().len() => fuller.clone(),
             _ => self.session.clone(),
         };
-        let shown = self.session.statement().source.text.clone();
+        let shown = self.session.statement().source.clone();
         self.start(cause, Duration::MAX, move |smt, _| {
             let source = read(&path)?;
             let source = match (is_saved_session(&source), trigger) {
                 (true, Trigger::Key) => read(Path::new(&old.statement().source.name))?,
                 (true, Trigger::Edit) => return Ok(Finished::Reloaded(None)),
-                (false, Trigger::Edit) if source.text == shown => {
+                (false, Trigger::Edit) if source.says_the_same_as(&shown) => {
                     return Ok(Finished::Reloaded(None));
                 }
                 (false, _) => source,
             };
             let name = old.statement().source.name.clone();
             let statement =
-                Statement { source: syntax::Source { name, ..source }, ..old.statement().clone() };
+                Statement { source: Source { name, ..source }, ..old.statement().clone() };
             replay(old, statement, smt).map(|done| Finished::Reloaded(Some(Box::new(done))))
         });
         Flow::Done
@@ -116,6 +116,15 @@ impl ProofScreen {
         self.notice = notice.with_warnings(&warnings);
         let has_lost_steps = left < old.nodes().len();
         self.edits.fuller = has_lost_steps.then_some((old, left));
+        if let Some(path) = self.origin.file.clone().filter(|_| self.edits.watch.is_some()) {
+            let [before, now] =
+                [&self.session, &session].map(|own| own.statement().source.included_paths(&path));
+            if before != now {
+                // No time is known, so an edit since the files were read is not missed.
+                let paths = [now, vec![path]].concat();
+                self.edits.watch = Some(Watch::start(paths, None, self.services.events.clone()));
+            }
+        }
         (self.session, self.place, self.view) = (session, None, None);
         if left > 1 {
             self.keep();

@@ -54,8 +54,9 @@ pub fn counterexample(
         }
     };
     let (system, ground) = (system.clone(), equation.substitute(&found.inputs));
+    let inputs = found.inputs.clone();
     let traces = Awaited::Pending(workers.advice.run_within(budget::TRACES, move |smt| {
-        let mut evaluator = Evaluator::new(&system, smt.deadline());
+        let mut evaluator = Evaluator::new(&system, smt.deadline()).given(&inputs);
         Side::BOTH.map(|side| evaluator.trace(ground.side(side), MOST_STEPS)).into()
     }));
     Some(Box::new(SideBySide {

@@ -1,9 +1,10 @@
 //! SMT-LIB's literals and operators in terms of ours.
 
+pub mod write;
+
 use itertools::Itertools;
 
 use super::sexp::Sexp;
-use super::width;
 use crate::syntax::error::{Fault, Parsed, Span};
 use crate::syntax::infix::{bits, number};
 use crate::syntax::tree::{Expr, Form, Phrase};
@@ -216,4 +217,10 @@ fn derived(name: &str, operands: &[Expr], span: &Span) -> Option<Parsed<Expr>> {
             .and_then(|sign| unless_zero(Op::SignedDiv, &sign)),
         _ => return None,
     })
+}
+
+pub fn width(bits: &Sexp<'_>) -> Parsed<u32> {
+    let width = bits.atom().and_then(|digits| digits.parse().ok());
+    let width = width.filter(|width| (1..=Bits::MAX_WIDTH).contains(width));
+    width.ok_or_else(|| bits.expected(&format!("a width from 1 to {}", Bits::MAX_WIDTH)))
 }

@@ -1,0 +1,192 @@
+//! Rules whose guards have calls.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::{Lowering, variables_of};
+use crate::syntax::error::{Fault, Parsed, Span};
+use crate::system::{CaseTree, Rule};
+use crate::term::{FreshNames, Op, Shape, Symbol, Term, Var};
+
+/// The tests that are tried in search of one `ite` for all guards of a pattern.
+const MOST_TESTS: usize = 1000;
+
+impl Lowering<'_> {
+    /// Each rule says whether it was made here, and so relies on its `ite` being lazy.
+    pub(super) fn without_calls_in_guards(
+        &mut self,
+        rules: Vec<(Rule, &Span)>,
+    ) -> Parsed<Vec<(Rule, bool)>> {
+        let conditional = rules.iter().filter(|(rule, _)| !rule.guard.is_theory());
+        let roots: FxHashSet<Option<&Symbol>> =
+            conditional.map(|(rule, _)| rule.left.symbol()).collect();
+        let (mut done, mut found) = (FxHashSet::default(), Vec::new());
+        for (rule, span) in &rules {
+            let root = rule.left.symbol();
+            if !roots.contains(&root) {
+                found.push((rule.clone(), false));
+            } else if done.insert(root) {
+                let own =
+                    rules.iter().map(|(rule, _)| rule).filter(|rule| rule.left.symbol() == root);
+                let function = root.ok_or_else(|| {
+                    Fault::new(span, "a rule with a call in its guard must define a function")
+                })?;
+                let (_, tree) = CaseTree::of(function, &own.collect_vec(), self.signature)
+                    .map_err(|why| {
+                        Fault::new(span, format!("`{function}` has a call in a guard, but {why}"))
+                    })?;
+                found.extend(
+                    tree.leaves()
+                        .into_iter()
+                        .flat_map(|case| self.decided(case))
+                        .map(|rule| (rule, true)),
+                );
+            }
+        }
+        Ok(found)
+    }
+
+    /// Rules with guards on values for `rules`, which have one left side.
+    fn decided(&mut self, rules: &[Rule]) -> Vec<Rule> {
+        let (mut found, conditional): (Vec<Rule>, Vec<Rule>) =
+            rules.iter().cloned().partition(|rule| rule.guard.is_theory());
+        if conditional.is_empty() {
+            return found;
+        }
+        if let Some(rule) = as_one_rule(rules, &Term::bool(true)) {
+            return vec![rule];
+        }
+        self.lowered.commits_early = true;
+        let on_values = |rule: &Rule| {
+            Term::and(rule.guard.conjuncts().iter().filter(|c| c.is_theory()).cloned())
+        };
+        for entry in conditional.iter().map(on_values).unique() {
+            let rest = |rule: &Rule| {
+                Term::and(rule.guard.conjuncts().iter().filter(|c| !c.is_theory()).cloned())
+            };
+            let entering = conditional.iter().filter(|rule| on_values(rule) == entry);
+            let entering =
+                entering.map(|rule| Rule { guard: rest(rule), ..rule.clone() }).collect_vec();
+            match as_one_rule(&entering, &entry) {
+                Some(rule) => found.push(rule),
+                None => found.extend(self.by_results(&entering, entry)),
+            }
+        }
+        found
+    }
+
+    /// A helper gets the results of all calls in the guards, and has a rule for each of `rules`.
+    fn by_results(&mut self, rules: &[Rule], entry: Term) -> Vec<Rule> {
+        let left = &rules[0].left;
+        let calls = rules.iter().flat_map(|rule| beyond_values(&rule.guard)).unique().collect_vec();
+        let variables = variables_of([left]);
+        let mut names = FreshNames::avoiding(&rules.iter().flat_map(Rule::vars).collect_vec());
+        let mut name = |call: &&Term| {
+            let like = Var::new("r", call.sort().clone());
+            Term::var(names.fresh_unless(&like, |name| self.signature.get(name).is_some()))
+        };
+        let results = calls.iter().map(&mut name).collect_vec();
+        let params = [results.as_slice(), &variables].concat();
+        let sort_args = left.symbol().map_or(&[][..], Symbol::sort_args);
+        let helper = self.helper(left, &params, sort_args.into(), left.sort(), Shape::Plain);
+        let right = Term::app(&helper, calls.iter().copied().chain(&variables).cloned().collect());
+        let inner = rules.iter().map(|rule| {
+            let guard = rule.guard.rewrite(&mut |part| {
+                Some(results[calls.iter().position(|call| *call == part)?].clone())
+            });
+            Rule { left: Term::app(&helper, params.clone()), guard, ..rule.clone() }
+        });
+        [Rule::new(left.clone(), right, entry)].into_iter().chain(inner).collect()
+    }
+}
+
+/// The outermost parts of a guard that no calculation gives a value.
+fn beyond_values(term: &Term) -> Vec<&Term> {
+    let calculates = term.operator().is_some_and(|op| !op.is_quantifier())
+        && term.args().iter().all(|arg| arg.sort().is_theory());
+    match term.is_theory() {
+        true => Vec::new(),
+        false if calculates => term.args().iter().flat_map(beyond_values).collect(),
+        false => vec![term],
+    }
+}
+
+/// One rule with `ite`, if for each outcome of the tests in the guards exactly one of `rules` applies.
+fn as_one_rule(rules: &[Rule], guard: &Term) -> Option<Rule> {
+    let first = rules
+        .first()
+        .filter(|_| rules.iter().all(|rule| rule.guard.vars().is_subset(&rule.left.vars())))?;
+    let cases = rules.iter().map(|rule| (rule.guard.clone(), &rule.right)).collect();
+    Some(Rule {
+        right: decision(cases, &mut { MOST_TESTS })?,
+        guard: guard.clone(),
+        ..first.clone()
+    })
+}
+
+fn decision(mut cases: Vec<(Term, &Term)>, tests_left: &mut usize) -> Option<Term> {
+    cases.retain(|(guard, _)| guard.as_bool() != Some(false));
+    let Some((open, _)) = cases.iter().find(|(guard, _)| guard.as_bool().is_none()) else {
+        return cases.iter().map(|(_, right)| *right).all_equal_value().ok().cloned();
+    };
+    *tests_left = tests_left.checked_sub(1)?;
+    let test = first_test(open);
+    let mut branch = |outcome| {
+        decision(
+            cases.iter().map(|(guard, right)| (settled(guard, test, outcome), *right)).collect(),
+            tests_left,
+        )
+    };
+    let (then, otherwise) = (branch(true)?, branch(false)?);
+    Some(if then == otherwise {
+        then
+    } else {
+        Term::op(Op::Ite, vec![test.clone(), then, otherwise])
+    })
+}
+
+fn first_test(guard: &Term) -> &Term {
+    match guard.operator() {
+        Some(Op::And | Op::Or | Op::Not | Op::Implies) => {
+            guard.args().iter().find(|arg| arg.as_bool().is_none()).map_or(guard, first_test)
+        }
+        _ => guard,
+    }
+}
+
+/// `guard`, given the outcome of `test`.
+fn settled(guard: &Term, test: &Term, outcome: bool) -> Term {
+    let opposite = test.negated();
+    let is = |other: &Term| guard == other || mirrored(guard).as_ref() == Some(other);
+    if is(test) || is(&opposite) {
+        return Term::bool(outcome == is(test));
+    }
+    let parts = || guard.args().iter().map(|arg| settled(arg, test, outcome)).collect_vec();
+    let junction = |parts: Vec<Term>, decisive: bool| match parts.contains(&Term::bool(decisive)) {
+        true => Term::bool(decisive),
+        false if decisive => Term::or(parts),
+        false => Term::and(parts),
+    };
+    match guard.operator() {
+        Some(Op::And) => junction(parts(), false),
+        Some(Op::Or) => junction(parts(), true),
+        Some(Op::Not) => parts()[0].negated(),
+        Some(Op::Implies) => {
+            settled(&Term::or([guard.args()[0].negated(), guard.args()[1].clone()]), test, outcome)
+        }
+        _ => guard.clone(),
+    }
+}
+
+/// The same comparison, with its sides swapped.
+fn mirrored(test: &Term) -> Option<Term> {
+    let op = match test.operator()? {
+        op @ (Op::Eq | Op::Ne) => op.clone(),
+        Op::Lt => Op::Gt,
+        Op::Gt => Op::Lt,
+        Op::Le => Op::Ge,
+        Op::Ge => Op::Le,
+        _ => return None,
+    };
+    Some(Term::binary(op, &test.args()[1], &test.args()[0]))
+}
