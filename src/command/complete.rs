@@ -1,5 +1,6 @@
 //! Completing the word before the cursor.
 
+use crate::session::notation::theorem_label;
 use itertools::Itertools;
 
 use super::show::Listing;
@@ -30,7 +31,8 @@ fn candidates(session: &Session, goal: usize, before: &str) -> Vec<String> {
     let calculations = || positions(&|term| term.operator().is_some());
     let numbers =
         |letter: &str, count: usize| (1..=count).map(|n| format!("{letter}{n}")).collect_vec();
-    let theorems = || numbers("T", state.theorems().len());
+    let theorems =
+        || (0..state.theorems().len()).map(|index| theorem_label(state, index)).collect_vec();
     let (command, rest) = first_word(before);
     match (command, rest.split_whitespace().last()) {
         ("" | "help", None) => {
@@ -39,7 +41,7 @@ fn candidates(session: &Session, goal: usize, before: &str) -> Vec<String> {
         }
         ("simplify", None) => [calls(), calculations(), words(&["all", "by"])].concat(),
         ("simplify", Some("by")) => {
-            let rules = state.system().rules();
+            let rules = state.system().listed_rules();
             let names = rules.iter().filter_map(|rule| Some(rule.name.as_ref()?.to_string()));
             let hypotheses = state.hypotheses().iter().map(|known| known.label.clone()).collect();
             [names.collect(), hypotheses, theorems(), numbers("R", rules.len())].concat()

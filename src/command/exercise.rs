@@ -6,11 +6,11 @@ use std::mem::discriminant;
 use itertools::Itertools;
 
 use super::{Error, manual};
-use crate::kernel::Step;
+use crate::kernel::{ProofState, Step};
 use crate::session::Session;
-use crate::session::notation::command_word;
+use crate::session::notation::{command_word, facts_used, theorem_label};
 use crate::syntax::{Exercise, Reading};
-use crate::system::{Problem, Rule, System};
+use crate::system::{Equation, Problem, Rule, System};
 use crate::term::Symbol;
 
 /// Whether the session's exercise, if it is one, allows the command `word`.
@@ -54,7 +54,7 @@ pub(super) fn require_step(exercise: &Exercise, via: &str, step: &Step) -> Resul
     require_word(exercise, via)?;
     match (via, command_word(step)) {
         ("auto" | "invariant", _) | ("close", "completeness") | ("restrict", "summarize") => Ok(()),
-        ("simplify", "alter" | "constructor") => Ok(()),
+        ("simplify", "alter" | "constructor") | (_, "extend" | "totalize") => Ok(()),
         (_, "eq-delete" | "delete") if names_close => Ok(()),
         (_, word) => require_word(exercise, word),
     }
@@ -80,14 +80,36 @@ pub fn keeps_to(session: &Session, assignment: &Reading) -> Result<(), String> {
     let Some(exercise) = &assignment.exercise else {
         return Ok(());
     };
-    for id in session.path().into_iter().skip(1) {
+    let path = session.path();
+    let opening =
+        path[1..].iter().take_while(|id| &*session.node(**id).via == Session::VIA_INCLUDE).count();
+    let helpers = lemmas_for_included(&session.node(path[opening]).state)?;
+    for (&before, &id) in path[opening..].iter().tuple_windows() {
         let node = session.node(id);
         let Some(step) = &node.step else { continue };
+        let used = facts_used(&session.node(before).state, step);
+        if let Some(label) = used.into_iter().find(|label| helpers.contains(label)) {
+            return Err(format!("step {id} uses {label}, which is no goal of an included file"));
+        }
         if let Err(Error::Forbidden { word, .. }) = require_step(exercise, &node.via, step) {
             return Err(format!("step {id} was taken by `{word}`, which is not allowed"));
         }
     }
     Ok(())
+}
+
+/// The labels of the lemmas that were proved on the way to `opened`, where only included goals may be done.
+fn lemmas_for_included(opened: &ProofState) -> Result<Vec<String>, String> {
+    let (included, own) = opened.problem().goals().split_at(opened.problem().listing.included);
+    let is_untouched = |claim: &Equation| {
+        opened.goals().iter().any(|goal| goal.parent.is_none() && goal.equation == *claim)
+    };
+    if !own.iter().all(is_untouched) || opened.lemma_depth() > 0 || !opened.hypotheses().is_empty()
+    {
+        return Err("the steps for the included files go beyond their goals".into());
+    }
+    let others = opened.theorems().iter().positions(|known| !included.contains(&known.equation));
+    Ok(others.map(|index| theorem_label(opened, index)).collect())
 }
 
 fn require_same(handed_in: &Problem, set: &Problem) -> Result<(), String> {

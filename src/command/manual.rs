@@ -198,6 +198,26 @@ pub const COMMANDS: &[Manual] = &[
         conditions: &["Every cycle of calls has an argument that it ends."],
     },
     Manual {
+        name: "totalize",
+        usage: "totalize",
+        summary: "Give the missing cases of functions unknown results",
+        details: "Totalization, for partial functions. It adds goals that say that no missing case is \
+            reached. A command that needs total functions takes this step by itself.",
+        conditions: &[
+            "There is no hypothesis or open lemma yet.",
+            "No function that may reach a missing case is passed as an argument.",
+            "The completed rules are terminating.",
+        ],
+    },
+    Manual {
+        name: "extend",
+        usage: "extend CALL, …",
+        summary: "Add functions of the problem to the rules, at these sorts",
+        details: "Extension. The rules hold a polymorphic function only at the sorts that the goals lead \
+            to. A command that mentions it at others takes this step by itself.",
+        conditions: &["The larger rules have every property that is proved of the present ones."],
+    },
+    Manual {
         name: "abstract",
         usage: "abstract POS",
         summary: "Replace a call by what its summary says of the result",

@@ -1,5 +1,6 @@
 //! The parts of a session as plain text.
 
+use crate::session::notation::theorem_label;
 use std::fmt::Display;
 
 use itertools::Itertools;
@@ -55,10 +56,11 @@ pub fn topic(session: &Session, topic: Listing) -> String {
             _ => goals(session),
         },
         Listing::Rules => {
-            let rules = session.state().system().rules().iter().map(|rule| match &rule.name {
-                Some(name) => format!("{name}: {}", self::rule(rule)),
-                None => self::rule(rule),
-            });
+            let rules =
+                session.state().system().listed_rules().iter().map(|rule| match &rule.name {
+                    Some(name) => format!("{name}: {}", self::rule(rule)),
+                    None => self::rule(rule),
+                });
             numbered("Rules", 'R', rules).into_iter().chain(facts(session.state())).join("\n")
         }
         Listing::History => history(session),
@@ -164,11 +166,10 @@ fn facts(state: &ProofState) -> Vec<String> {
     });
     let title = (!state.hypotheses().is_empty()).then(|| "Hypotheses".to_owned());
     let mut lines = title.into_iter().chain(hypotheses).collect_vec();
-    lines.extend(numbered(
-        "Theorems",
-        'T',
-        state.theorems().iter().map(|theorem| equation(&theorem.equation)),
-    ));
+    lines.extend((!state.theorems().is_empty()).then(|| "Theorems".to_owned()));
+    for (index, theorem) in state.theorems().iter().enumerate() {
+        lines.push(format!("  {}. {}", theorem_label(state, index), equation(&theorem.equation)));
+    }
     if !state.assumptions().is_empty() {
         let assumed =
             state.assumptions().iter().map(|property| property_name(*property)).join(", ");

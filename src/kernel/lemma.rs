@@ -1,5 +1,6 @@
 //! Lemma and Adopt.
 
+use itertools::Itertools;
 use std::sync::Arc;
 
 use super::derivation::Derivation;
@@ -16,6 +17,15 @@ pub struct Theorem {
     pub equation: Equation,
     /// Whether the sides evaluate to one result. Otherwise they are only convertible.
     pub holds_of_evaluation: bool,
+    /// The same at other sorts for its sort variables, wherever R has all its symbols there.
+    pub instances: Vec<Equation>,
+}
+
+impl Theorem {
+    /// The equation and its instances.
+    pub fn forms(&self) -> impl Iterator<Item = &Equation> {
+        [&self.equation].into_iter().chain(&self.instances)
+    }
 }
 
 impl ProofState {
@@ -38,7 +48,9 @@ impl ProofState {
             for equation in inner.claims.iter() {
                 self.add_theorem(equation, holds_of_evaluation);
             }
-            let is_proved = |equation: &Equation| inner.claims.contains(equation);
+            let new = self.theorems[self.theorems.len() - inner.claims.len()..].to_vec();
+            let is_proved =
+                |equation: &Equation| new.iter().any(|theorem| theorem.forms().contains(equation));
             if self.goals().iter().any(|goal| is_proved(&goal.equation))
                 && (holds_of_evaluation || self.derivation.rest_on_termination().is_ok())
             {
@@ -76,7 +88,9 @@ impl ProofState {
     }
 
     pub(super) fn add_theorem(&mut self, equation: &Equation, holds_of_evaluation: bool) {
-        self.theorems.push(Arc::new(Theorem { equation: equation.clone(), holds_of_evaluation }));
+        let theorem =
+            Theorem { equation: equation.clone(), holds_of_evaluation, instances: Vec::new() };
+        self.theorems.push(Arc::new(self.with_instances(theorem)));
     }
 
     /// Adopt: a theorem joins H if R ∪ H still terminates.
@@ -97,7 +111,9 @@ impl ProofState {
     /// The theorem of which `rule` is one direction.
     pub(super) fn theorem_for(&self, rule: &Rule) -> Result<&Theorem, Refusal> {
         let gives_rule = |theorem: &&Arc<Theorem>| {
-            Side::BOTH.into_iter().any(|side| theorem.equation.oriented(side).is_variant_of(rule))
+            let sides =
+                || theorem.forms().flat_map(|form| Side::BOTH.map(|side| form.oriented(side)));
+            sides().any(|own| own.is_variant_of(rule))
         };
         let found = self
             .theorems

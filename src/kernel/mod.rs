@@ -11,6 +11,7 @@ mod generalize;
 mod goal;
 mod hypothesis;
 mod induct;
+mod instances;
 mod lemma;
 mod line;
 mod refusal;
@@ -154,6 +155,8 @@ impl ProofState {
             Step::Summarize { summaries } => next.summarize(summaries, smt),
             Step::Restrict { evidence } => next.restrict(evidence, smt),
             Step::Measure { certificate, .. } => next.measure(certificate, smt),
+            Step::Totalize { evidence } => next.totalize(evidence, smt),
+            Step::Extend { symbols, evidence } => next.extend(symbols, evidence, smt),
             Step::Abstract { goal, at } => next.abstract_call(*goal, at, smt),
             Step::Lemma { equations } => next.lemma(equations),
             Step::Adopt { rule, certificate } => next.adopt(rule, certificate.as_ref(), smt),
@@ -161,6 +164,9 @@ impl ProofState {
             Step::Name { goal, at, name } => next.name_call(*goal, at, name),
             Step::Deduce { goal, unfold, using } => next.deduce(*goal, unfold, using, smt),
         }?;
+        if next.setting.needs_evaluation {
+            next.rest_on_evaluation()?;
+        }
         next.check_uses(self.derivation.unchecked.len(), smt)?;
         next.conclude_lemmas();
         next.conclude_goals();

@@ -1,8 +1,8 @@
 //! Why a step was not taken. `command` puts these into words.
 
-use crate::kernel::checks::{Property, summaries, termination};
+use crate::kernel::checks::{Property, summaries, termination, total};
 use crate::system::eval::Unfinished;
-use crate::system::{Equation, Rule};
+use crate::system::{Equation, Rule, Unspecialisable};
 use crate::term::{Position, Sort, Symbol, Term, Valuation, Var};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -98,8 +98,12 @@ pub enum Refusal {
     AlreadyHolds(Property),
 
     BadSummaries(summaries::Failure),
-    /// Restriction comes before hypotheses, lemmas and statements about evaluation, and only once.
+    /// Restriction or Totalization comes before hypotheses, lemmas and statements about evaluation, and only once.
     TooLateToRestrict,
+    StaysPartial(total::Failure),
+    /// R already has the symbols of this Extension.
+    NothingToAdd,
+    Unspecialisable(Unspecialisable),
 
     /// The equation speaks about evaluation (calls in the constraint, fields, `ite` on user sorts).
     NotPlain(Equation),

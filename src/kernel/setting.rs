@@ -1,5 +1,6 @@
 //! The system that a proof runs on, and the steps that change what is known about it.
 
+use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -7,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::checks::summaries::{Summaries, Summary};
 use super::checks::termination::{self, Certificate};
+use super::checks::total::Totalised;
 use super::checks::{Evidence, Properties, Property, prune};
 use super::goal::require_valid;
 use super::{Condition, ProofState, Refusal};
@@ -44,6 +46,8 @@ pub(super) struct Foundation {
     pub properties: Arc<Properties>,
     pub summaries: Arc<Summaries>,
     pub is_restricted: bool,
+    /// Whether every derivation must fit induction on evaluation.
+    pub needs_evaluation: bool,
     pub is_functional: bool,
 }
 
@@ -67,6 +71,7 @@ impl Foundation {
             properties: Arc::new(properties),
             summaries: Arc::default(),
             is_restricted: false,
+            needs_evaluation: false,
             is_functional: is_functional(&system),
             system,
         })
@@ -167,5 +172,56 @@ impl ProofState {
             Some(property) => Err(self.unproved(property)),
             None => Ok(()),
         }
+    }
+
+    /// The system that Totalization would go on in.
+    pub fn totalised_system(&self, smt: &Smt) -> Result<Totalised, Refusal> {
+        if self.properties().holds(Property::QuasiReductivity) {
+            return Err(Refusal::AlreadyHolds(Property::QuasiReductivity));
+        }
+        if !self.setting.is_functional {
+            return Err(Refusal::NotFunctional);
+        }
+        let is_assumed = self.assumed.contains(&Property::QuasiReductivity);
+        if is_assumed || !self.hypotheses().is_empty() || !self.suspended.is_empty() {
+            return Err(Refusal::TooLateToRestrict);
+        }
+        let parts: Vec<&Term> =
+            self.goals().iter().flat_map(|goal| goal.equation.parts()).collect();
+        Totalised::of(self.system(), &parts, smt).map_err(Refusal::StaysPartial)
+    }
+
+    /// Totalization: go on in a system whose missing cases give unknown results, with further goals that
+    /// say that evaluation reaches none of those cases.
+    pub(super) fn totalize(&mut self, evidence: &Evidence, smt: &Smt) -> Result<(), Refusal> {
+        let total = self.totalised_system(smt)?;
+        let obligations = self.goals().iter().flat_map(|goal| {
+            let Equation { left, right, constraint } = &goal.equation;
+            let conditions = Term::and([left, right].map(|side| total.is_defined(side)));
+            let obligation =
+                |test: &Term| Equation::new(test.clone(), Term::bool(true), constraint.clone());
+            conditions.conjuncts().iter().map(obligation).collect::<Vec<Equation>>()
+        });
+        let obligations: Vec<Equation> = obligations.unique().collect();
+        let properties =
+            Properties::check(&total.system, &Summaries::default(), evidence.clone(), smt);
+        self.setting = Foundation {
+            // Otherwise a predicate could choose other rules than its function does.
+            needs_evaluation: !properties.holds(Property::Confluence),
+            properties: Arc::new(properties),
+            summaries: Arc::default(),
+            system: Arc::new(total.system),
+            ..self.setting.clone()
+        };
+        if let Some(unproved) =
+            Property::RESTRICTIONS.into_iter().find(|p| !self.properties().holds(*p))
+        {
+            return Err(self.unproved(unproved));
+        }
+        let count = self.goals().len();
+        self.open_with(&obligations)?;
+        self.derivation.goals.rotate_right(count);
+        self.derivation.claims = self.claims().iter().chain(&obligations).cloned().collect();
+        Ok(())
     }
 }

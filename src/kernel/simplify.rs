@@ -156,6 +156,9 @@ impl ProofState {
         let calculation = site.term();
         self.require_well_formed(result)?;
         require_same_sort(calculation, result)?;
+        if !calculation.is_theory() {
+            return self.replace_by_equal(index, at, result, smt);
+        }
         self.require_value(calculation, &goal)?;
         let equality = result.equals(calculation);
         let mut equation = site.filled(result.clone());
@@ -179,6 +182,34 @@ impl ProofState {
         {
             next.rephrase(call.part, &site.place.within(call).filled(result.clone()));
         }
+        self.replace_goal(index, [next]);
+        Ok(())
+    }
+
+    /// Simplification by the constraint: under evaluation, it makes the subterm equal to `result`, which is
+    /// a value or one of its own arguments. So the step drops calls and adds none.
+    fn replace_by_equal(
+        &mut self,
+        index: usize,
+        at: &Position,
+        result: &Term,
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        let goal = self.goal(index)?.clone();
+        let site = goal.site(at)?;
+        let term = site.term();
+        if result.as_value().is_none()
+            && !(term.operator().is_some() && term.args().contains(result))
+        {
+            return Err(Refusal::NotAValue(term.clone()));
+        }
+        self.rest_on_evaluation()?;
+        let claim = self.system().claim(&goal.equation.constraint, &term.equals(result));
+        require_valid(Condition::Calculation, &claim, smt)?;
+        let mut next = goal.with(site.filled(result.clone()));
+        next.descents
+            .iter_mut()
+            .for_each(|descent| descent.change(|own| own.replace_all(term, result)));
         self.replace_goal(index, [next]);
         Ok(())
     }

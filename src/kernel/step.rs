@@ -4,7 +4,7 @@ use crate::kernel::checks::summaries::Summary;
 use crate::kernel::checks::termination::Certificate;
 use crate::kernel::checks::{Evidence, Property};
 use crate::system::{Equation, Rule};
-use crate::term::{Position, Substitution, Term, Var};
+use crate::term::{Position, Substitution, Symbol, Term, Var};
 
 /// A `goal` is an index into the state's goals, counted from 0. The goals that a step makes of it
 /// take its place; other new goals come first.
@@ -84,6 +84,15 @@ pub enum Step {
         ranks: Vec<(Term, Term)>,
         certificate: Certificate,
     },
+    /// `evidence` is about the system in which all functions are total.
+    Totalize {
+        evidence: Evidence,
+    },
+    /// Add instances of the problem's definitions to R. `evidence` is about the larger system.
+    Extend {
+        symbols: Vec<Symbol>,
+        evidence: Evidence,
+    },
     Abstract {
         goal: usize,
         at: Position,
@@ -157,6 +166,8 @@ macro_rules! goal_of {
             | Step::Summarize { .. }
             | Step::Restrict { .. }
             | Step::Measure { .. }
+            | Step::Totalize { .. }
+            | Step::Extend { .. }
             | Step::Lemma { .. }
             | Step::Adopt { .. } => None,
         }

@@ -1,9 +1,10 @@
 //! Finding what a command leaves out of its steps.
 
+use crate::kernel::checks::Property;
 use crate::kernel::{Flag, Goal, Line, ProofState, Refusal, Step};
 use crate::search::induction::Shortfall;
 use crate::search::{groundwork, induction, refute, summaries, tactics, termination};
-use crate::session::notation::{Request, fact_label};
+use crate::session::notation::{self, Request, fact_label};
 use crate::session::{StepError, assignments, deduction};
 use crate::smt::Smt;
 use crate::system::Rule;
@@ -12,6 +13,38 @@ use crate::theory;
 
 /// Finds what the command leaves out, and takes the steps.
 pub fn complete(request: Request, state: &ProofState, smt: &Smt) -> Result<Line, StepError> {
+    let outcome = complete_in_these_rules(request.clone(), state, smt);
+    let Err(StepError::Refused(refusal)) = &outcome else { return outcome };
+    let mut line = match (&**refusal, &request) {
+        (Refusal::UnknownSymbol(_), Request::Exact(step))
+            if state.system().generics().is_some() =>
+        {
+            let missing = notation::symbols(step)
+                .into_iter()
+                .filter(|symbol| !state.system().declares(symbol));
+            Line::replay(state, [groundwork::extension(state, missing.collect(), smt)?], smt)?
+        }
+        (Refusal::Unproved { property: Property::QuasiReductivity, .. }, _)
+            if !matches!(request, Request::Restrict | Request::Totalize) =>
+        {
+            match groundwork::totalization(state, smt)
+                .and_then(|step| Line::replay(state, [step], smt))
+            {
+                Ok(line) => line,
+                Err(_) => return outcome,
+            }
+        }
+        _ => return outcome,
+    };
+    line.append(complete_in_these_rules(request, line.state(), smt)?);
+    Ok(line)
+}
+
+fn complete_in_these_rules(
+    request: Request,
+    state: &ProofState,
+    smt: &Smt,
+) -> Result<Line, StepError> {
     let step = match request.clone() {
         Request::Exact(step) => step,
         Request::Simplify { goal, at, rule, with } => {
@@ -36,6 +69,8 @@ pub fn complete(request: Request, state: &ProofState, smt: &Smt) -> Result<Line,
         Request::Summarize => summaries::results(state, smt)
             .ok_or_else(|| not_found("no summaries were found; write them out"))?,
         Request::Restrict => return restriction(state, smt),
+        Request::Totalize => groundwork::totalization(state, smt)?,
+        Request::Extend(symbols) => groundwork::extension(state, symbols, smt)?,
         Request::Adopt(rule) => tactics::adoption(state, &rule, smt)?,
         Request::Name { goal, at } => {
             let (old, call) = subterm(state, goal, &at)?;

@@ -15,7 +15,7 @@ mod worker;
 pub use complete::complete;
 pub use conclusion::{Conclusion, Queries};
 pub use invariant::{describe_loops, prove_by_invariants};
-pub use open::{load, open, start, start_on};
+pub use open::{load, open, start, start_on, with_included_proved};
 pub use reapply::reapply;
 pub use runner::{Halt, Runner};
 pub use solve::{Assignment, Prepared, Solving, failed_search};

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::programs;
 use crate::kernel::checks::Evidence;
-use crate::kernel::{ProofState, Step};
-use crate::search::{groundwork, refute};
+use crate::kernel::{Line, ProofState, Step};
+use crate::search::{self, Options, Scope, budget, groundwork, refute};
 use crate::session::{Error, Opening, Saved, Session, Statement, is_saved_session};
 use crate::smt::{Smt, Work};
 use crate::syntax::Source;
@@ -20,7 +20,7 @@ pub fn open(source: Source, goal: Option<String>, smt: &Smt) -> Result<Session, 
     match (is_saved_session(&source), goal) {
         (true, None) => load(&source, smt),
         (true, Some(_)) => Err(Error::GoalForSession { name: source.name }),
-        (false, goal) => start(Statement::new(source, goal), smt),
+        (false, goal) => Ok(with_included_proved(start(Statement::new(source, goal), smt)?, smt)),
     }
 }
 
@@ -63,4 +63,27 @@ pub fn load(source: &Source, smt: &Smt) -> Result<Session, Error> {
         }
     });
     Ok(programs::confirm(replayed?, smt))
+}
+
+/// Proves the goals of included files, as far as that is quick, so that a person starts at their own.
+pub fn with_included_proved(mut session: Session, smt: &Smt) -> Session {
+    let problem = session.problem().clone();
+    let included = &problem.goals()[..problem.listing.included];
+    let is_due =
+        |state: &ProofState| state.is_open() && included.contains(&state.goals()[0].equation);
+    let mut line = Line::new(session.state());
+    while is_due(line.state()) {
+        let options = Options { scope: Scope::Goal(0), ..Options::default() };
+        let search = || search::auto(line.state(), &[], options, smt, &|_| {});
+        let report = smt.within(budget::INCLUDED_GOAL, search);
+        if report.diagnosis.is_some() || report.line.steps().len() == 0 {
+            break;
+        }
+        line.append(report.line);
+    }
+    if line.steps().len() > 0 {
+        let end = session.graft(0, line, Session::VIA_INCLUDE);
+        session.visit(end);
+    }
+    session
 }

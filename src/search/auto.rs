@@ -7,7 +7,7 @@ use super::finding::Finding;
 use super::options::{Options, Plan, Progress, Scope};
 use super::refute::{self, Effort};
 use super::schedule;
-use super::{budget, retell, summaries, tactics};
+use super::{budget, groundwork, retell, summaries, tactics};
 use crate::kernel::checks::Property;
 use crate::kernel::{Flag, Line, ProofState, Status, Step};
 use crate::smt::Smt;
@@ -194,12 +194,22 @@ impl Prover<'_> {
                 return Ok(());
             }
         }
+        let tested = self.test_thoroughly(&Substitution::new())?;
+        if self.plan == Plan::Default
+            && property == Property::QuasiReductivity
+            && tested.iter().all(|tested| tested.stuck.is_none())
+        {
+            self.announce("completing partial functions", None);
+            let step = groundwork::totalization(&state, self.smt);
+            if step.is_ok_and(|step| self.line.apply(step, self.smt).is_ok()) {
+                return Ok(());
+            }
+        }
         let symptom = |(goal, tested): (usize, Tested)| {
             let stuck = tested.stuck.map(|found| Symptom::Stuck { goal, found });
             stuck.or(tested.endless.map(Symptom::Endless))
         };
-        let symptom =
-            self.test_thoroughly(&Substitution::new())?.into_iter().enumerate().find_map(symptom);
+        let symptom = tested.into_iter().enumerate().find_map(symptom);
         let obstacle = state.properties().obstacle(property).unwrap_or_default();
         Err(Diagnosis::Unmet { property, obstacle, symptom })
     }

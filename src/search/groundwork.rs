@@ -10,7 +10,7 @@ use crate::kernel::checks::{Evidence, Property, prune};
 use crate::kernel::{Groundwork, ProofState, Refusal, Step, Subsystem};
 use crate::smt::Smt;
 use crate::system::{Problem, Rule, System};
-use crate::term::Term;
+use crate::term::{Symbol, Term};
 
 /// The first state of a proof of `problem`.
 pub fn start(problem: Arc<Problem>, smt: &Smt) -> Result<ProofState, Refusal> {
@@ -83,6 +83,17 @@ pub fn restriction(
 ) -> Result<Step, Refusal> {
     let system = state.restricted_system(smt)?;
     Ok(Step::Restrict { evidence: evidence(&system, state.summaries(), earlier, smt) })
+}
+
+pub fn totalization(state: &ProofState, smt: &Smt) -> Result<Step, Refusal> {
+    let total = state.totalised_system(smt)?;
+    Ok(Step::Totalize { evidence: evidence(&total.system, &Summaries::default(), None, smt) })
+}
+
+pub fn extension(state: &ProofState, symbols: Vec<Symbol>, smt: &Smt) -> Result<Step, Refusal> {
+    let (system, earlier) = (state.extended_system(&symbols)?, state.properties().evidence());
+    let evidence = evidence(&system, state.summaries(), earlier.termination.as_ref(), smt);
+    Ok(Step::Extend { symbols, evidence })
 }
 
 fn evidence(

@@ -1,5 +1,6 @@
 //! Refusals in words.
 
+use crate::kernel::checks::total;
 use std::fmt;
 
 use itertools::Itertools;
@@ -119,6 +120,17 @@ fn what(refusal: &Refusal) -> String {
             format!("there is no need: {property} is proved or assumed already")
         }
         BadSummaries(failure) => format!("the summaries do not hold: {failure}"),
+        StaysPartial(total::Failure::NoCondition(call)) => {
+            format!("no rule can be written for the cases of {} that are left out", call.brief())
+        }
+        StaysPartial(total::Failure::Passed(function)) => {
+            format!("{function} may reach a missing case, and is passed as an argument")
+        }
+        StaysPartial(total::Failure::TooManyInstances) => {
+            "the total rules have too many instances".into()
+        }
+        NothingToAdd => "the rules already have these functions".into(),
+        Unspecialisable(why) => why.to_string(),
         TooLateToRestrict => {
             "Restriction applies once, before any hypothesis, lemma or induction".into()
         }

@@ -90,6 +90,9 @@ impl Session {
         }
     }
 
+    /// What takes the steps that prove the goals of included files, when a problem is opened.
+    pub const VIA_INCLUDE: &str = "include";
+
     pub fn statement(&self) -> &Statement {
         &self.statement
     }

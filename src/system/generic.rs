@@ -93,7 +93,15 @@ impl Generics {
         while let Some(symbol) = closure.pending.pop_front() {
             closure.add(symbol, self)?;
         }
+        // One instance of each written rule comes first: see `System::listed_rules`.
+        let mut first = FxHashMap::default();
         closure.rules.sort_by_key(|(place, _)| *place);
+        for root in closure.rules.iter().filter_map(|(_, rule)| rule.left.symbol()) {
+            first.entry(root.stem().to_owned()).or_insert_with(|| root.clone());
+        }
+        let is_listed =
+            |root: &Symbol| matches!(root.shape(), Shape::Plain) && first[root.stem()] == *root;
+        closure.rules.sort_by_key(|(_, rule)| !rule.left.symbol().is_some_and(is_listed));
         let rules = closure.rules.into_iter().map(|(_, rule)| rule).collect();
         let system = System::with_roles(closure.declared.into_values(), rules);
         system.rules().iter().try_for_each(|rule| require_comparable(rule, &system))?;

@@ -24,7 +24,7 @@ pub use problem::{Counterexample, Difference, Listing, Problem, Query, Runs, Tes
 pub use rule::{Equation, Rule, Site, SourceLine};
 
 use crate::smt::Claim;
-use crate::term::{FreshNames, Name, Sort, Symbol, Term, Var};
+use crate::term::{FreshNames, Name, Op, Shape, Sort, Substitution, Symbol, Term, Var, match_into};
 
 /// What a symbol stands for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -42,6 +42,7 @@ pub enum Role {
 pub struct System {
     symbols: BTreeMap<Name, Symbol>,
     rules: Vec<Rule>,
+    listed: usize,
     /// The symbols that are no constructors.
     functions: FxHashMap<Symbol, Role>,
     rules_by_root: FxHashMap<Symbol, Vec<usize>>,
@@ -95,6 +96,17 @@ impl System {
                 system.rules_by_root.entry(root.clone()).or_default().push(index);
             }
         }
+        let mut first = FxHashMap::default();
+        let is_listed = |rule: &&Rule| {
+            rule.left.symbol().is_none_or(|root| {
+                let is_first = || {
+                    *first.entry(root.stem().to_owned()).or_insert_with(|| root.clone()) == *root
+                };
+                matches!(root.shape(), Shape::Plain)
+                    && (root.sort_args().is_empty() || { is_first }())
+            })
+        };
+        system.listed = system.rules.iter().take_while(is_listed).count();
         system
     }
 
@@ -134,6 +146,51 @@ impl System {
 
     pub fn rules(&self) -> &[Rule] {
         &self.rules
+    }
+
+    /// The rules that are shown and numbered. The others are further instances of these, or say what
+    /// `ite` and application do.
+    pub fn listed_rules(&self) -> &[Rule] {
+        &self.rules[..self.listed]
+    }
+
+    /// The instances of the polymorphic symbol `stem`.
+    pub fn instances_named<'a>(&'a self, stem: &'a str) -> impl Iterator<Item = &'a Symbol> {
+        let from = (std::ops::Bound::Included(stem), std::ops::Bound::Unbounded);
+        let named =
+            self.symbols.range::<str, _>(from).take_while(move |(name, _)| name.starts_with(stem));
+        named.map(|(_, symbol)| symbol).filter(move |symbol| symbol.stem() == stem)
+    }
+
+    /// The rules that are `rule` but for their sorts.
+    pub fn instances_of<'a>(&'a self, rule: &'a Rule) -> impl Iterator<Item = &'a Rule> {
+        let root = rule.left.symbol().filter(|root| !root.sort_args().is_empty());
+        let place =
+            root.and_then(|root| self.rules_for(root).position(|own| own.is_variant_of(rule)));
+        let others = root
+            .into_iter()
+            .flat_map(|root| self.instances_named(root.stem()).filter(move |other| *other != root));
+        [rule].into_iter().chain(others.filter_map(move |other| self.rules_for(other).nth(place?)))
+    }
+
+    /// `term` with a helper for each `ite` that one stands for.
+    pub fn abbreviated(&self, term: &Term) -> Term {
+        term.rewrite(&mut |part| {
+            part.operands(&Op::Ite).filter(|_| !part.is_theory())?;
+            self.symbols().find_map(|helper| {
+                let (Shape::Abbreviation(meaning), mut holes) =
+                    (helper.shape(), Substitution::new())
+                else {
+                    return None;
+                };
+                let params = helper.params().iter().enumerate();
+                match_into(meaning, part, &mut holes).then(|| {
+                    let args = params
+                        .map(|(i, sort)| self.abbreviated(&holes[&Symbol::placeholder(i, sort)]));
+                    Term::app(helper, args.collect())
+                })
+            })
+        })
     }
 
     pub fn rules_for(&self, root: &Symbol) -> impl Iterator<Item = &Rule> + use<'_> {
@@ -207,17 +264,28 @@ impl System {
         })
     }
 
-    /// This system with the instances that `terms` need, if it lacks any and has their definitions.
-    pub fn extended_for<'a>(
+    /// This system with `symbols` and all that they lead to, as far as it has their definitions.
+    pub fn extended<'a>(
         &'a self,
-        terms: impl IntoIterator<Item = &'a Term> + Clone,
+        symbols: impl IntoIterator<Item = &'a Symbol>,
+        sorts: impl IntoIterator<Item = &'a Sort>,
     ) -> Result<Option<Self>, Unspecialisable> {
-        let parts = || terms.clone().into_iter().flat_map(Term::subterms);
         let Some(generics) = self.generics() else { return Ok(None) };
-        let needed = self.symbols().chain(parts().filter_map(Term::symbol));
-        let larger = generics.specialised(needed, parts().map(Term::sort))?;
+        let larger = generics.specialised(self.symbols().chain(symbols), sorts)?;
         let has_grown = larger.symbols.len() > self.symbols.len();
         Ok(has_grown.then(|| Self { assumptions: self.assumptions.clone(), ..larger }))
+    }
+
+    /// This system with the instances that `terms` need, if it lacks any.
+    pub fn extended_for<'a>(
+        &'a self,
+        terms: impl IntoIterator<Item = &'a Term>,
+    ) -> Result<Option<Self>, Unspecialisable> {
+        let parts: Vec<&Term> = terms.into_iter().flat_map(Term::subterms).collect();
+        self.extended(
+            parts.iter().filter_map(|part| part.symbol()),
+            parts.iter().map(|part| part.sort()),
+        )
     }
 
     pub fn declares(&self, symbol: &Symbol) -> bool {

@@ -11,5 +11,6 @@ mod prove;
 mod repl;
 mod smtlib;
 mod support;
+mod theories;
 mod tui;
 mod verdicts;

@@ -55,7 +55,7 @@ fn sides_that_are_only_convertible_get_no_yes_once_a_test_tells_them_apart() {
 #[test]
 fn a_slip_in_a_sort_is_named_and_makes_no_goal_true() {
     let run = prove("sort-typo-int.ctrs");
-    assert!(run.first_line() == "MAYBE" && run.stderr.contains("did you mean `Int`"), "{run:?}");
+    assert!(run.first_line() == "NO" && run.stderr.contains("did you mean `Int`"), "{run:?}");
 }
 
 #[test]

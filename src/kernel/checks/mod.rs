@@ -12,6 +12,7 @@ pub mod summaries;
 pub mod termination;
 #[cfg(test)]
 pub mod tests;
+pub mod total;
 
 use std::collections::BTreeMap;
 use std::fmt;

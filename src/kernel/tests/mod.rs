@@ -22,6 +22,7 @@ mod groundwork;
 mod hypotheses;
 mod lemmas;
 mod simplification;
+mod theories;
 
 use super::{Condition, Flag, Hypothesis, Instance, ProofState, Refusal, Status, Step};
 use crate::kernel::checks::{Property, termination};
@@ -220,7 +221,9 @@ fn a_proof_starts_only_from_ordinary_goals() {
         &problem.system,
         "n -><- 0 [sum(n) = 0]",
     )]);
-    assert!(matches!(start(&problem), Some(Refusal::NotPlain(_))));
+    assert_eq!(start(&problem), None);
+    let calculating = fixtures::problem("RULES f(x + 1) -> x; QUERY equivalence n ≈ 0 [f(n) = 0]");
+    assert!(matches!(start(&calculating), Some(Refusal::NotPlain(_))));
     problem.unsupported = Some("context-sensitive rules".into());
     assert!(matches!(start(&problem), Some(Refusal::Unsupported(_))));
 }
@@ -245,13 +248,13 @@ fn a_proof_without_the_restrictions_or_on_an_assumption_is_no_yes() {
 }
 
 #[test]
-fn fields_quantified_calls_and_equality_of_data_speak_about_evaluation() {
+fn fields_quantified_calls_and_ite_on_data_speak_about_evaluation() {
     let proof = start(SUM, "sum(n) -><- n");
     for equation in [
         "box.1(b) -><- 0",
         "0 -><- box.1(b)",
         "(forall k in [0, n]. sum(k) >= 0) -><- true",
-        "(b = empty) -><- true",
+        "ite(n > 0, b, empty) -><- b",
     ] {
         assert!(!proof.outcome(&proof.postulate(equation)).unwrap().fits_termination());
     }

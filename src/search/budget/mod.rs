@@ -29,6 +29,8 @@ pub const JOIN_SPLITS: usize = 3;
 pub const LARGEST_JOINED_TERM: usize = 2_000;
 /// Rules that diverge at all do so on one of their first critical pairs.
 pub const OVERLAPS_TESTED: usize = 20;
+/// A person waits for the goals of included files. One that takes longer is left to them.
+pub const INCLUDED_GOAL: Work = 3 * SECOND;
 /// Without Restriction there is no proof, so it may take as long as a method.
 pub const RESTRICTION: Work = 5 * SECOND;
 

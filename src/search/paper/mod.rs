@@ -54,8 +54,8 @@ pub fn search(
 /// Puts the lemmas proved so far into H, each from its larger side if that terminates.
 fn adopt_theorems(search: &mut PaperSearch, point: &Point, smt: &Smt) -> Point {
     let mut line = Line::new(&point.state);
-    for theorem in point.state.theorems() {
-        let mut rules = Side::BOTH.map(|side| theorem.equation.oriented(side));
+    for theorem in point.state.theorems().iter().flat_map(|theorem| theorem.forms()) {
+        let mut rules = Side::BOTH.map(|side| theorem.oriented(side));
         rules.sort_by_key(|rule| rule.right.symbols().count());
         let mut as_added = rules.iter().filter_map(|rule| point.state.as_hypothesis(rule).ok());
         if !as_added.any(|rule| point.state.oriented_hypotheses().contains(&rule)) {

@@ -72,6 +72,10 @@ impl<'s> Finder<'s> {
     }
 
     pub fn result(&mut self, term: &Term, inputs: &Substitution) -> Option<Term> {
+        // The evaluator does not compare functions, but one input is the same as itself.
+        if let Some([a, b]) = term.operands(&Op::Eq).filter(|_| term.compares_data()) {
+            return Some(Term::bool(self.result(a, inputs)? == self.result(b, inputs)?));
+        }
         self.evaluator.evaluate_with(term, inputs, STEPS).ok()
     }
 

@@ -9,6 +9,7 @@ mod instances;
 mod oracle;
 mod steps;
 mod tally;
+mod theories;
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -143,7 +144,8 @@ fn random_steps_on_random_systems_agree_with_evaluation() {
         let text = generate::problem(&mut case.rng);
         case.judge(&text, Case::walk);
     });
-    tally.require_each_kind_of_step(5);
+    // These systems are total, have one sort of each kind, and are shown to terminate from the start.
+    tally.require_each_kind_of_step(5, &["Totalize", "Extend", "Measure"]);
     tally.require(&[("YES", 15), ("NO", 3), ("false instances followed", 1_000)]);
 }
 
@@ -224,4 +226,20 @@ fn random_steps_on_the_traps_give_no_wrong_verdict() {
         assert!(!is_wrong, "{}, seed {seed}: {:#?}", trap[0], line.steps().collect::<Vec<_>>());
     });
     tally.require(&[("steps", 100)]);
+}
+
+#[test]
+fn steps_and_auto_on_theories_agree_with_evaluation() {
+    let tally = for_seeds(90, |case| {
+        let text = theories::problem(&mut case.rng);
+        case.judge(&text, if case.seed % 3 == 0 { Case::prove } else { Case::walk });
+    });
+    tally.require(&[
+        ("Totalize", 5),
+        ("Extend", 5),
+        ("Expand", 30),
+        ("Deduce", 10),
+        ("Calculate", 3),
+    ]);
+    tally.require(&[("YES", 10), ("NO", 10), ("false instances followed", 200)]);
 }

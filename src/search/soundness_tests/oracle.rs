@@ -59,8 +59,8 @@ pub fn is_decisive(state: &ProofState) -> bool {
 pub fn judge(state: &ProofState, smt: &Smt) -> Result<(), String> {
     let problem = state.problem();
     if is_decisive(state) {
-        let mut theorems = state.theorems().iter();
-        theorems.try_for_each(|theorem| test(state.system(), &theorem.equation, smt))?;
+        let mut theorems = state.theorems().iter().flat_map(|theorem| theorem.forms());
+        theorems.try_for_each(|theorem| test(state.system(), theorem, smt))?;
     }
     match state.status() {
         Status::Proved if state.properties().holds(Property::Confluence) => {

@@ -12,7 +12,7 @@ use crate::search::tactics::{self, Want};
 use crate::search::{groundwork, induction, refute, summaries};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
-use crate::term::{FreshNames, Op, Position, Side, Sort, Substitution, Term, Var};
+use crate::term::{FreshNames, Op, Position, Side, Sort, Specialiser, Substitution, Term, Var};
 
 pub fn take_random(line: &mut Line, rng: &mut Rng, smt: &Smt) {
     let state = line.state().clone();
@@ -20,6 +20,9 @@ pub fn take_random(line: &mut Line, rng: &mut Rng, smt: &Smt) {
     let mut dice = Dice { state: &state, equation: &state.goals()[goal].equation, rng };
     let steps = match dice.rng.u8(..12) {
         0 => return simplify(line, goal, smt),
+        7 | 8 if state.system().generics().is_some() => {
+            dice.larger_rules(smt).into_iter().collect()
+        }
         1 | 2 => return drop(tactics::close(line, goal, smt)),
         3 if dice.rng.u8(..4) == 0 => dice.restriction(smt),
         4 if dice.rng.u8(..3) == 0 => return dice.digress(line, smt),
@@ -97,6 +100,16 @@ impl Dice<'_> {
             Ok(step) => vec![step],
             Err(_) => summaries::restriction(self.state, smt).unwrap_or_default(),
         }
+    }
+
+    /// Totalization, or else Extension by a function at other sorts.
+    fn larger_rules(&mut self, smt: &Smt) -> Option<Step> {
+        groundwork::totalization(self.state, smt).ok().or_else(|| {
+            let (_, general) = self.rng.choice(self.state.system().generics()?.symbols())?;
+            let sorts = vec![self.rng.choice([Sort::Int, Sort::Bool])?; general.sort_args().len()];
+            let instance = Specialiser::towards(general, &sorts).symbol(general);
+            groundwork::extension(self.state, vec![instance], smt).ok()
+        })
     }
 
     /// States a rule as an equation, proves that if it is easy, and takes the step that this allows.
@@ -273,7 +286,7 @@ impl Dice<'_> {
 
     /// A rule of R or H, a theorem, or the goal itself.
     fn rule(&mut self) -> Option<Rule> {
-        let theorems = self.state.theorems().iter().map(|theorem| &theorem.equation);
+        let theorems = self.state.theorems().iter().flat_map(|theorem| theorem.forms());
         let assumed = self.state.hypotheses().iter().map(|known| &known.equation);
         let others = theorems
             .chain(assumed)

@@ -20,7 +20,7 @@ macro_rules! kinds_of_step {
 kinds_of_step! {
     Simplify Calculate Expand Delete EqDelete Constructor Postulate Generalize Disprove Completeness
     CaseConstraint CaseVariable Alter Assume Summarize Restrict Abstract Lemma Adopt Induct Name Deduce
-    Measure
+    Measure Totalize Extend
 }
 
 #[derive(Default, Debug)]
@@ -51,11 +51,10 @@ impl Tally {
         }
     }
 
-    pub fn require_each_kind_of_step(&self, least: usize) {
-        // Random systems that terminate are shown to from the start, so Measure is only ever refused.
+    pub fn require_each_kind_of_step(&self, least: usize, but: &[&str]) {
         KINDS
             .iter()
-            .filter(|kind| **kind != "Measure")
+            .filter(|kind| !but.contains(kind))
             .for_each(|kind| self.require(&[(kind, least)]));
     }
 }

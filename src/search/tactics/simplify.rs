@@ -6,7 +6,7 @@ use crate::kernel::{Goal, ProofState, Refusal, Step};
 use crate::search::budget::rewriting::{LARGEST_SIMPLIFIED_GOAL, MOST_SIMPLIFICATIONS};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
-use crate::term::{Position, Substitution, Term, Var};
+use crate::term::{Op, Position, Sort, Substitution, Term, Var};
 use crate::theory;
 
 /// A step with a rule that matches; its guard is yet to be checked.
@@ -74,6 +74,7 @@ pub fn simplification(
                 .filter(|rewrite| with.keys().all(|var| rewrite.with.contains_key(var)))
                 .map(|rewrite| rewrite.step(goal))
                 .chain(calculation(equation, goal, at).filter(|_| may_calculate))
+                .chain(decisions(equation, goal, at).filter(|_| may_calculate))
                 .collect(),
         };
         if let Some(step) = steps.into_iter().find(&mut accepts) {
@@ -126,6 +127,23 @@ pub fn calculation(equation: &Equation, goal: usize, at: &Position) -> Option<St
     Some(Step::Calculate { goal, at: at.clone(), result: simpler(equation.at(at)?)? })
 }
 
+/// The steps that would let the constraint settle an `ite`, a comparison of data, or a test that it mentions.
+pub fn decisions(
+    equation: &Equation,
+    goal: usize,
+    at: &Position,
+) -> impl Iterator<Item = Step> + use<> {
+    let truths = || [true, false].map(Term::bool).to_vec();
+    let results = match equation.at(at).filter(|term| !term.is_theory()) {
+        Some(term) if let Some([_, branches @ ..]) = term.operands(&Op::Ite) => branches.to_vec(),
+        Some(term) if term.compares_data() => truths(),
+        Some(term) if *term.sort() == Sort::Bool && equation.constraint.contains(term) => truths(),
+        _ => Vec::new(),
+    };
+    let at = at.clone();
+    results.into_iter().map(move |result| Step::Calculate { goal, at: at.clone(), result })
+}
+
 pub(super) fn simpler(term: &Term) -> Option<Term> {
     let is_calculation = term.is_theory() && term.operator().is_some();
     is_calculation.then(|| theory::simplify(term)).filter(|result| result.size() < term.size())
@@ -174,7 +192,7 @@ fn rewrite_fully(line: &mut Line, goal: usize, is_wanted: fn(&Redex) -> bool, sm
             let rewrites = rewrites(&state, found, &at, &none)
                 .filter(is_wanted)
                 .map(|rewrite| rewrite.step(goal));
-            let mut steps = rewrites.chain(calculation(equation, goal, &at));
+            let mut steps = rewrites.chain(calculation(equation, goal, &at)).chain(decisions(equation, goal, &at));
             steps.any(|step| {
                 // A condition that becomes a goal is no simplification.
                 let next = Line::replay(&state, [step], smt).ok();

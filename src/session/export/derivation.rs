@@ -104,7 +104,7 @@ impl Narrative {
     }
 
     fn add_rules(&mut self, state: &ProofState) {
-        for (number, rule) in (1..).zip(state.system().rules()) {
+        for (number, rule) in (1..).zip(state.system().listed_rules()) {
             let name = rule.name.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
             self.blocks.push(Block::Formula(format!("R{number}{name}"), blocks::rule(rule)));
         }
@@ -229,6 +229,14 @@ impl Narrative {
             Step::Measure { .. } => {
                 ("A measure", " ", vec![text("shows that the rules terminate")])
             }
+            Step::Totalize { .. } => (
+                "Totalization",
+                " ",
+                vec![text(
+                    "gives the missing cases unknown results, and adds goals that none is reached",
+                )],
+            ),
+            Step::Extend { .. } => ("Extension", " ", vec![text("brings in further functions")]),
             Step::Abstract { at, .. } => ("Abstraction", " at ", place(at)),
             Step::Lemma { .. } => ("Lemma", "", Vec::new()),
             Step::Adopt { rule, .. } => {

@@ -45,6 +45,14 @@ fn script(session: &Session) -> String {
     lines.extend(
         statement.goal.iter().map(|goal| format!("# Goal: {}", Notation::quoted(goal, '"'))),
     );
-    lines.extend(session.path().into_iter().skip(1).map(|id| session.command(id).to_owned()));
+    let is_included = |id: &usize| &*session.node(*id).via == Session::VIA_INCLUDE;
+    lines.extend(
+        session
+            .path()
+            .into_iter()
+            .skip(1)
+            .skip_while(is_included)
+            .map(|id| session.command(id).to_owned()),
+    );
     lines.join("\n") + "\n"
 }

@@ -224,7 +224,9 @@ fn stored(step: &Step, before: Option<&ProofState>, names: &mut Abbreviations) -
         Step::Expand { hypothesis: Hypothesis::Add(certificate), .. }
         | Step::Adopt { certificate, .. } => (certificate.clone(), None),
         Step::Measure { certificate, .. } => (Some(certificate.clone()), None),
-        Step::Restrict { evidence } => (None, Some(evidence.clone())),
+        Step::Restrict { evidence }
+        | Step::Totalize { evidence }
+        | Step::Extend { evidence, .. } => (None, Some(evidence.clone())),
         _ => (None, None),
     };
     format::Step { command: notation::write_saved(step, before, names), certificate, evidence }

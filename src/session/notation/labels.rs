@@ -1,16 +1,67 @@
 //! The labels of rules, hypotheses and theorems, which every view and export shares.
 
-use crate::kernel::{AddedBy, InductionHypothesis, ProofState, Step};
-use crate::system::{Equation, Rule};
-use crate::term::Side;
+use crate::kernel::{AddedBy, InductionHypothesis, ProofState, Step, Theorem};
+use crate::system::{Equation, Rule, System};
+use crate::term::{Notation, Shape, Side, Symbol};
+
+/// The labels of all rules that say what `f(x)` and `ite` do.
+const APPLICATION: &str = "application";
+const CONDITIONAL: &str = "ite";
+
+/// The name of the goal that the theorem at `index` was, or else `T` and its number.
+pub fn theorem_label(state: &ProofState, index: usize) -> String {
+    let name =
+        state.theorems().get(index).and_then(|known| state.problem().name_of(&known.equation));
+    name.map_or_else(|| format!("T{}", index + 1), |name| Notation::Ascii.symbol(name).into())
+}
+
+/// A theorem has its number even if it has a name.
+pub(super) fn theorem<'a>(state: &'a ProofState, name: &str) -> Option<&'a Theorem> {
+    let all = state.theorems();
+    let named = (0..all.len()).find(|index| theorem_label(state, *index) == name);
+    let numbered = || numbered(name).filter(|(kind, _)| *kind == 'T').map(|(_, index)| index);
+    all.get(named.or_else(numbered)?).map(AsRef::as_ref)
+}
+
+/// The rules of R that have this name or number.
+pub(super) fn rules<'a>(system: &'a System, name: &str) -> Vec<&'a Rule> {
+    let has_label = |rule: &&Rule| match rule.left.symbol().map(Symbol::shape) {
+        Some(Shape::Application) => name == APPLICATION,
+        Some(Shape::Abbreviation(_)) => name == CONDITIONAL,
+        _ => rule.name.as_deref() == Some(name),
+    };
+    let named: Vec<&Rule> = system.rules().iter().filter(has_label).collect();
+    match numbered(name).filter(|(kind, _)| *kind == 'R' && named.is_empty()) {
+        Some((_, index)) => system
+            .listed_rules()
+            .get(index)
+            .into_iter()
+            .flat_map(|rule| system.instances_of(rule))
+            .collect(),
+        None => named,
+    }
+}
 
 /// `R3`, `H1`, `T2` or `T2 reversed`.
 pub fn label(state: &ProofState, rule: &Rule) -> Option<String> {
-    let in_system = state.system().rules().iter().position(|known| known.is_variant_of(rule));
+    let (system, forms) =
+        (state.system(), state.system().instances_of(rule).collect::<Vec<&Rule>>());
+    let in_system = system
+        .listed_rules()
+        .iter()
+        .position(|known| forms.iter().any(|form| known.is_variant_of(form)));
+    let unlisted = || {
+        let root = rule
+            .left
+            .symbol()
+            .filter(|root| system.rules_for(root).any(|own| own.is_variant_of(rule)))?;
+        Some(if root.is_application() { APPLICATION } else { CONDITIONAL }.to_owned())
+    };
     let forwards = state.hypotheses().iter().find(|known| known.rule().is_variant_of(rule));
     let theorem = |side| {
         let mut theorems = state.theorems().iter();
-        theorems.position(|known| known.equation.oriented(side).is_variant_of(rule))
+        let gives_rule = |form: &Equation| form.oriented(side).is_variant_of(rule);
+        Some(theorem_label(state, theorems.position(|known| known.forms().any(gives_rule))?))
     };
     let hypothesis = |is_reversed: bool| {
         state.hypotheses().iter().find(|known| {
@@ -19,9 +70,10 @@ pub fn label(state: &ProofState, rule: &Rule) -> Option<String> {
         })
     };
     (in_system.map(|index| format!("R{}", index + 1)))
+        .or_else(unlisted)
         .or_else(|| Some(forwards?.label.clone()))
-        .or_else(|| Some(format!("T{}", theorem(Side::Left)? + 1)))
-        .or_else(|| Some(format!("T{} reversed", theorem(Side::Right)? + 1)))
+        .or_else(|| theorem(Side::Left))
+        .or_else(|| Some(format!("{} reversed", theorem(Side::Right)?)))
         .or_else(|| Some(hypothesis(false)?.label.clone()))
         .or_else(|| Some(format!("{} reversed", hypothesis(true)?.label)))
 }
@@ -35,13 +87,18 @@ pub fn fact_label(state: &ProofState, fact: &Equation) -> Option<String> {
 /// The labels of the hypotheses and theorems that `step` uses in `state`.
 pub fn facts_used(state: &ProofState, step: &Step) -> Vec<String> {
     let labels: Vec<String> = match step {
-        Step::Simplify { rule, .. } => fact_label(state, &rule.to_equation()).into_iter().collect(),
+        Step::Simplify { rule, .. } | Step::Adopt { rule, .. } => {
+            fact_label(state, &rule.to_equation()).into_iter().collect()
+        }
         Step::Deduce { using, .. } => {
             using.iter().filter_map(|used| fact_label(state, &used.equation)).collect()
         }
         _ => Vec::new(),
     };
-    labels.into_iter().filter(|label| !label.starts_with('R')).collect()
+    let is_rule = |label: &String| {
+        theorem(state, label).is_none() && !rules(state.system(), label).is_empty()
+    };
+    labels.into_iter().filter(|label| !is_rule(label)).collect()
 }
 
 /// A lemma's letter may be left out. `B2` is the second hypothesis that Induct made.

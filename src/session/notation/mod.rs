@@ -11,13 +11,13 @@ mod tests;
 mod write;
 
 pub use super::explain::property_name;
-pub use labels::{fact_label, facts_used, label};
+pub use labels::{fact_label, facts_used, label, theorem_label};
 pub use phrase::{first_word, split_goal};
 pub use read::{read, read_saved};
 pub use request::{Request, Want};
 pub use scope::system_of;
 pub use shared::{Abbreviations, SharedTerms};
-pub use write::{command_word, variables, write, write_saved};
+pub use write::{command_word, symbols, variables, write, write_saved};
 
 use crate::kernel::checks::Property;
 

@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::labels::{hypothesis, numbered};
+use super::labels::{self, hypothesis, theorem};
 use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
 use super::scope::{Names, system_of};
 use super::{PROPERTIES, Request, SharedTerms, Want, property_name, split_goal};
 use crate::kernel::checks::summaries::{ResultCase, Summary};
-use crate::kernel::{Goal, Instance, ProofState, Refusal, Step};
+use crate::kernel::{Goal, Instance, ProofState, Refusal, Step, Theorem};
 use crate::session::StepError;
 use crate::system::{Equation, Rule};
-use crate::term::{Position, Side, Sort, Substitution, Term, Var};
+use crate::term::{Position, Side, Sort, Substitution, Symbol, Term, Var, match_modulo};
 
 type Read<T> = Result<T, StepError>;
 
@@ -50,6 +50,10 @@ fn read_with(
         ("constructor", _) => bare(Request::Exact(Step::Constructor { goal }))?,
         ("completeness", _) => bare(Request::Exact(Step::Completeness))?,
         ("restrict", _) => bare(Request::Restrict)?,
+        ("totalize", _) => bare(Request::Totalize)?,
+        ("extend", _) => {
+            Request::Extend(reader.symbols(required(rest, "calls of the functions to add")?)?)
+        }
         ("simplify", _) => reader.simplify(rest)?,
         ("calculate", _) => reader.calculate(rest)?,
         ("expand", _) => reader.expand(rest)?,
@@ -64,7 +68,7 @@ fn read_with(
                 items(required(rest, "a call and its measure, as in `f(x, y) = y - x`")?, ";");
             Request::Measure(list.into_iter().map(|item| reader.rank(item)).try_collect()?)
         }
-        ("adopt", _) => Request::Adopt(reader.rule(required(rest, "a theorem")?)?),
+        ("adopt", _) => Request::Adopt(reader.rule(required(rest, "a theorem")?, None)?),
         _ => Request::Exact(reader.exact(word, rest)?),
     })
 }
@@ -138,13 +142,54 @@ impl CommandReader<'_> {
         let (text, with) = opening_clause(text, "with");
         let (at, rule) = opening_clause(text, "by");
         let at = Some(at).filter(|at| !at.is_empty()).map(read_position).transpose()?;
-        let rule = rule.map(|rule| self.rule(rule)).transpose()?;
+        let rule = rule.map(|rule| self.rule(rule, at.as_ref())).transpose()?;
         let with = bindings(with, rule.as_ref().map(Rule::vars).as_ref(), &self.scope()?)?;
         Ok(Request::Simplify { goal: self.goal, at, rule, with })
     }
 
+    fn symbols(&self, calls: &str) -> Read<Vec<Symbol>> {
+        let calls: Vec<Term> = items(calls, ",")
+            .into_iter()
+            .map(|call| self.closed().term(call, None))
+            .try_collect()?;
+        Ok(calls.iter().flat_map(Term::symbols).unique().cloned().collect())
+    }
+
+    /// Of `rules`, which have one label, the one that is most likely meant for the goal.
+    fn fitting(&self, rules: Vec<Rule>, at: Option<&Position>) -> Option<Rule> {
+        let goal = self.goal().ok().filter(|_| rules.len() > 1);
+        let misfit = |rule: &Rule| {
+            let equation = &goal?.equation;
+            let is_meant = |place: &Position| {
+                at.is_none_or(|at| place.side == at.side && place.path.starts_with(&at.path))
+            };
+            let matches = |term: &Term| {
+                match_modulo(&rule.left, term, &mut Substitution::new(), &mut Vec::new())
+            };
+            let is_matched =
+                equation.places().any(|(place, term)| is_meant(&place) && matches(term));
+            let own: BTreeSet<&Symbol> =
+                equation.parts().into_iter().flat_map(Term::symbols).collect();
+            let is_denied = rule
+                .instance_at(at.and_then(|at| equation.at(at)).unwrap_or(&equation.left))
+                .is_some_and(|instance| {
+                    equation.constraint.conjuncts().contains(&instance.guard.negated())
+                });
+            Some((
+                !is_matched,
+                is_denied,
+                rule.left
+                    .symbols()
+                    .chain(rule.right.symbols())
+                    .filter(|s| !own.contains(s))
+                    .count(),
+            ))
+        };
+        rules.iter().min_by_key(|rule| misfit(rule)).cloned()
+    }
+
     /// A rule written out, its name, or its number in R, H or the theorems.
-    fn rule(&self, text: &str) -> Read<Rule> {
+    fn rule(&self, text: &str, at: Option<&Position>) -> Read<Rule> {
         if let Some((left, right)) = split_once(text, "->").or_else(|| split_once(text, "→")) {
             // Theorems are rules too, and may have shapes that the rules of a file may not.
             let right = right.strip_prefix("<-").unwrap_or(right);
@@ -158,13 +203,14 @@ impl CommandReader<'_> {
             (name, "reversed") => (name, Side::Right),
             _ => return unreadable("expected a rule, its name, or a number such as R3, H1 or T1"),
         };
-        let rules = self.state.system().rules();
-        let named = rules.iter().find(|rule| rule.name.as_deref() == Some(name));
-        let found = named.cloned().or_else(|| match numbered(name)? {
-            ('R', index) => rules.get(index).cloned(),
-            ('T', index) => Some(self.state.theorems().get(index)?.equation.oriented(Side::Left)),
-            _ => None,
+        let rules = labels::rules(self.state.system(), name).into_iter();
+        let rules = rules.map(|rule| {
+            if side == Side::Left { rule.clone() } else { rule.to_equation().oriented(side) }
         });
+        let theorem = theorem(self.state, name).into_iter().flat_map(Theorem::forms);
+        let found = self.fitting(rules.collect(), at);
+        let found =
+            found.or_else(|| self.fitting(theorem.map(|form| form.oriented(side)).collect(), at));
         let assumed = || {
             let known = hypothesis(self.state, name)?;
             Some(if side == Side::Left {
@@ -174,8 +220,7 @@ impl CommandReader<'_> {
             })
         };
         match found {
-            Some(rule) if side == Side::Left => Ok(rule),
-            Some(rule) => Ok(rule.to_equation().oriented(side)),
+            Some(rule) => Ok(rule),
             None => assumed().map_or_else(
                 || unreadable(format!("there is no rule `{name}`; `show rules` lists them")),
                 Ok,
@@ -323,12 +368,17 @@ impl CommandReader<'_> {
 
     fn instance(&self, text: &str, scope: &Names<'_>) -> Read<Instance> {
         let (fact, with) = clause(text, "with");
-        let known = match numbered(fact) {
-            Some(('T', index)) => self.state.theorems().get(index).map(|known| &known.equation),
-            _ => hypothesis(self.state, fact).map(|known| &known.equation),
+        let instance = |equation: Equation| {
+            Ok(Instance { with: bindings(with, Some(&equation.vars()), scope)?, equation })
         };
-        let equation = known.cloned().map_or_else(|| self.closed().equation(fact), Ok)?;
-        Ok(Instance { with: bindings(with, Some(&equation.vars()), scope)?, equation })
+        let Some(theorem) = theorem(self.state, fact) else {
+            let known = hypothesis(self.state, fact).map(|known| known.equation.clone());
+            return instance(known.map_or_else(|| self.closed().equation(fact), Ok)?);
+        };
+        let readable = theorem.forms().filter(|form| instance(Equation::clone(form)).is_ok());
+        let likeliest =
+            self.fitting(readable.map(|form| form.oriented(Side::Left)).collect(), None);
+        instance(likeliest.map_or_else(|| theorem.equation.clone(), |rule| rule.to_equation()))
     }
 }
 

@@ -4,7 +4,7 @@ use crate::kernel::checks::Evidence;
 use crate::kernel::checks::termination::Certificate;
 use crate::kernel::{Hypothesis, Step};
 use crate::system::Rule;
-use crate::term::{Position, Substitution, Term};
+use crate::term::{Position, Substitution, Symbol, Term};
 
 /// Whether an expansion should add its goal to H.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -43,6 +43,8 @@ pub enum Request {
     Restrict,
     /// Calls, each with its rank.
     Measure(Vec<(Term, Term)>),
+    Totalize,
+    Extend(Vec<Symbol>),
     Adopt(Rule),
     Name {
         goal: usize,
@@ -73,6 +75,8 @@ impl Request {
             }
             Self::Restrict => Step::Restrict { evidence: evidence? },
             Self::Measure(ranks) => Step::Measure { ranks, certificate: certificate? },
+            Self::Totalize => Step::Totalize { evidence: evidence? },
+            Self::Extend(symbols) => Step::Extend { symbols, evidence: evidence? },
             Self::Adopt(rule) => Step::Adopt { rule, certificate },
             _ => return None,
         })

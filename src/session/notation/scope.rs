@@ -11,7 +11,9 @@ use crate::term::{Sort, Substitution, Term, Var};
 
 /// The system whose symbols commands may use. Pruned ones are read, so that the kernel can name them.
 pub fn system_of(state: &ProofState) -> &System {
-    if state.is_restricted() { state.system() } else { &state.problem().system }
+    let has_own_symbols =
+        state.system().symbols().any(|symbol| !state.problem().system.declares(symbol));
+    if state.is_restricted() || has_own_symbols { state.system() } else { &state.problem().system }
 }
 
 pub(super) struct Names<'a> {
@@ -24,12 +26,20 @@ pub(super) struct Names<'a> {
 impl Names<'_> {
     pub fn term(&self, text: &str, expected: Option<&Sort>) -> Result<Term, StepError> {
         let (vars, shared) = self.with_shared(text)?;
-        Ok(syntax::read_term(text, self.system, &vars, expected)?.substitute(&shared))
+        Ok(self
+            .as_shown(&syntax::read_term(text, self.system, &vars, expected)?)
+            .substitute(&shared))
     }
 
     pub fn equation(&self, text: &str) -> Result<Equation, StepError> {
         let (vars, shared) = self.with_shared(text)?;
-        Ok(syntax::read_equation(text, self.system, &vars)?.substitute(&shared))
+        let equation = syntax::read_equation(text, self.system, &vars)?;
+        Ok(equation.map(|part| self.as_shown(part)).substitute(&shared))
+    }
+
+    /// A person types an `ite` for the helper that is shown so.
+    fn as_shown(&self, term: &Term) -> Term {
+        if self.shared.is_of_a_file() { term.clone() } else { self.system.abbreviated(term) }
     }
 
     fn with_shared(&self, text: &str) -> Result<(BTreeSet<Var>, Substitution), StepError> {

@@ -73,6 +73,7 @@ pub struct SharedTerms {
     texts: FxHashMap<String, (usize, String)>,
     /// With the length of the chain of names behind each term.
     read: RefCell<FxHashMap<usize, (Term, usize)>>,
+    is_of_a_file: bool,
     /// The signature that `read` is about.
     signature: RefCell<Vec<crate::term::Symbol>>,
 }
@@ -81,7 +82,11 @@ impl SharedTerms {
     pub fn new(table: Vec<(String, String)>) -> Self {
         let texts =
             table.into_iter().enumerate().map(|(place, (name, text))| (name, (place, text)));
-        Self { texts: texts.collect(), ..Self::default() }
+        Self { texts: texts.collect(), is_of_a_file: true, ..Self::default() }
+    }
+
+    pub(super) fn is_of_a_file(&self) -> bool {
+        self.is_of_a_file
     }
 
     /// A variable for each name in `text`, with the term that it stands for.

@@ -8,7 +8,7 @@ use super::{Abbreviations, property_name};
 use crate::kernel::checks::summaries::Summary;
 use crate::kernel::{Hypothesis, Instance, ProofState, Step};
 use crate::system::{Equation, Rule};
-use crate::term::{Side, Substitution, Term, Var};
+use crate::term::{Notation, Side, Substitution, Symbol, Term, Var};
 
 pub fn command_word(step: &Step) -> &'static str {
     match step {
@@ -28,6 +28,8 @@ pub fn command_word(step: &Step) -> &'static str {
         Step::Summarize { .. } => "summarize",
         Step::Restrict { .. } => "restrict",
         Step::Measure { .. } => "measure",
+        Step::Totalize { .. } => "totalize",
+        Step::Extend { .. } => "extend",
         Step::Abstract { .. } => "abstract",
         Step::Lemma { .. } => "lemma",
         Step::Adopt { .. } => "adopt",
@@ -39,7 +41,28 @@ pub fn command_word(step: &Step) -> &'static str {
 
 /// Given the state `before` the step, the number of a sole goal is left out.
 pub fn write(step: &Step, before: Option<&ProofState>) -> String {
-    CommandWriter(&mut Term::clone).command(step, before)
+    let command = CommandWriter(&mut Term::clone).command(step, before);
+    let Some(state) = before.filter(|state| state.system().generics().is_some()) else {
+        return command;
+    };
+    // The names that the user wrote may fit several instances.
+    let spelt_out = |step: &Step| CommandWriter(&mut Term::spelt_out).command(step, before);
+    let read = super::read(&command, state, 0)
+        .ok()
+        .and_then(|read| read.explicit(None, Some(Default::default())));
+    let exact = spelt_out(step);
+    if read.is_some_and(|read| spelt_out(&read) == exact) { command } else { exact }
+}
+
+/// The symbols that the command for `step` mentions.
+pub fn symbols(step: &Step) -> BTreeSet<Symbol> {
+    let mut found = BTreeSet::new();
+    let mut collect = |term: &Term| {
+        found.extend(term.symbols().cloned());
+        Term::bool(true)
+    };
+    CommandWriter(&mut collect).arguments(step);
+    found
 }
 
 /// As [`write`], with names for large terms.
@@ -141,7 +164,9 @@ impl CommandWriter<'_> {
             | Step::EqDelete { .. }
             | Step::Constructor { .. }
             | Step::Completeness
-            | Step::Restrict { .. } => String::new(),
+            | Step::Restrict { .. }
+            | Step::Totalize { .. } => String::new(),
+            Step::Extend { symbols, .. } => symbols.iter().map(sorted_call).join(", "),
         }
     }
 
@@ -184,4 +209,17 @@ impl CommandWriter<'_> {
         }
         text
     }
+}
+
+/// A call of `symbol` that shows all its sorts.
+fn sorted_call(symbol: &Symbol) -> String {
+    let sorted = |text: String, sort| format!("({text}:{})", Notation::Ascii.annotation(sort));
+    let mut args =
+        symbol.params().iter().enumerate().map(|(index, sort)| sorted(format!("_{index}"), sort));
+    let head = match symbol.is_application() {
+        true => args.next().unwrap_or_default(),
+        false => Notation::Ascii.symbol(symbol.written()).into(),
+    };
+    let args = args.join(", ");
+    sorted(if args.is_empty() { head } else { format!("{head}({args})") }, symbol.result())
 }

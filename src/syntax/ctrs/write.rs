@@ -6,8 +6,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::syntax::infix::{Dialect, Kind, Lexer};
+use crate::syntax::{Source, with_strict_ite};
 use crate::system::{Definitions, Equation, Problem, Query, Role, Rule, System};
-use crate::term::{FreshNames, Notation, Sort, Symbol, Term};
+use crate::term::{FreshNames, Notation, Op, Sort, Symbol, Term};
 
 const ASCII: Notation = Notation::Ascii;
 
@@ -52,7 +53,14 @@ pub fn write_problem(problem: &Problem) -> String {
     if question.is_some() || request.is_some() {
         lines.push(format!("\nQUERY {}", request.into_iter().chain(question).join(" and ")));
     }
-    lines.join("\n") + "\n"
+    let text = lines.join("\n") + "\n";
+    let evaluates_both = |part: &Term| {
+        part.operands(&Op::Ite).is_some_and(|args| args[1..].iter().any(|arg| system.has_call(arg)))
+    };
+    match system.rules().iter().flat_map(|rule| rule.right.subterms()).any(evaluates_both) {
+        true if system.generics().is_none() => with_strict_ite(Source::new("", text)).text,
+        _ => text,
+    }
 }
 
 fn declaration(symbol: &Symbol) -> String {

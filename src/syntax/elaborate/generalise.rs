@@ -69,7 +69,7 @@ impl Inference<'_> {
             let params = part.args.iter().map(|arg| arg.slot).collect_vec();
             let slot = self.sorts.function(&params, part.slot);
             if self.sorts.has_open_part(slot) {
-                let instances = system.symbols().filter(|symbol| symbol.stem() == &**name);
+                let instances = system.instances_named(name);
                 uses.push((
                     slot,
                     instances.sorted_by_key(|s| specificity(s)).map(Symbol::curried_sort).collect(),

@@ -15,7 +15,7 @@ use crate::syntax::tree::{Draft, Language, Laziness, Question, Statement};
 use crate::system::{
     Equation, Generics, Listing, Problem, Query, Role, Rule, Runs, System, Unspecialisable,
 };
-use crate::term::{FreshNames, Name, Op, Symbol, Term, Var};
+use crate::term::{FreshNames, Name, Op, Sort, Symbol, Term, Var};
 
 /// The most nodes in all terms of a file, once its abbreviations are written out.
 const MAX_NODES: usize = 16_000_000;
@@ -41,10 +41,19 @@ pub fn problem(draft: &Draft, purpose: Purpose) -> Parsed<Elaborated> {
     match draft.language {
         Language::FirstOrder => read(false),
         Language::Generic => read(true),
-        Language::Either => read(false).or_else(|first| {
-            read(true).map_err(|second| if first.needs_functions { second } else { first })
+        Language::Either => read(false).or_else(|first| match read(true) {
+            // The variable is no function after all, so a symbol was taken for it.
+            Ok(read) if first.needs_functions && !passes_functions(&read.problem) => Err(first),
+            Err(_) if !first.needs_functions => Err(first),
+            second => second,
         }),
     }
+}
+
+fn passes_functions(problem: &Problem) -> bool {
+    let symbols = problem.written.generics().into_iter().flat_map(|generics| generics.symbols());
+    let all = problem.written.symbols().chain(symbols.map(|(_, symbol)| symbol));
+    all.flat_map(Symbol::sorts).flat_map(Sort::parts).any(|sort| sort.as_function().is_some())
 }
 
 fn assemble(

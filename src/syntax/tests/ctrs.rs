@@ -125,8 +125,8 @@ fn mistakes_are_named() {
         ("RULES f(x) -> 256 + 0u8;", "does not fit sort Bits8"),
         ("RULES f(x) -> 1u8 < x;", "`<` does not accept Bits8 and Bits8"),
         ("RULES fact(x) -> x * fatc(x - 1);", "did you mean `fact`?"),
-        ("RULES f(x) -> 0 [f(x) > 0];", "`f` cannot be in a guard"),
-        ("RULES f(x) -> ok(x) = ok(1);", "cannot compare"),
+        ("RULES f(x) -> 0 [f(y) > 0];", "`y` is not on the left side"),
+        ("RULES f(ok(x) = ok(1)) -> 0;", "cannot compare"),
         ("RULES 0 -> 1;", "cannot be a value"),
         ("SIGNATURE f : Int => Int; RULES x -> 1;", "cannot be a variable"),
         ("SIGNATURE nil : L; f : L => L; RULES f(x) -> nill;", "did you mean `nil`?"),
@@ -143,9 +143,10 @@ fn mistakes_are_named() {
 fn no_goal_or_constraint_is_dropped_as_prose() {
     refuses(&[
         ("RULES f(x) -> x; QUERY equivalence f(x) ≈ x\n x ≈ 0", "expected `;` after this goal"),
-        ("RULES f(x) -> x; QUERY equivalence f(x) ≈ x; f(x) = 0", "expected `≈` or `-><-`"),
+        ("RULES f(x) -> x; QUERY equivalence f(x) ≈ x; f(x) + 0", "expected sort Bool"),
+        ("RULES f(x) -> x; QUERY equivalence f(x) = x; Some prose.", "expected `;`"),
         ("RULES f(x) -> x; QUERY equivalence f(x) ≈ x x > 0", "expected `;`"),
-        ("RULES f(x) -> x; QUERY equivalence f(x) ≈ x; [x > 0]", "expected `≈`"),
+        ("RULES f(x) -> x; QUERY equivalence f(x) ≈ x; [x > 0]", "expected sort Bool"),
         ("RULES f(x) -> x; QUERY equivalence f(x) ≈ x\nRULSE\nf(x) -> 0;", "expected `;`"),
         (
             "RULES f(x) -> x; QUERY equivalence f(x) ≈ x\nSee below.\nRULES f(x) -> 0;",

@@ -113,8 +113,11 @@ fn coras_formats() {
     refuses(&[
         ("f :: Bool -> Bool\nf(a) -> a /\\ a =_Bool a", "have the same priority"),
         ("f :: Bool -> Bool\nf(a) -> a ⊻ a <=> a", "have the same priority"),
-        ("map :: (Int -> Int) -> list -> list", "higher-order"),
-        ("f :: Int -> Int\nf(x) -> f(λy.y)", "higher-order"),
+        ("f :: Int -> Int\nf(x) -> f(λy.y)", "λ-abstractions"),
+        ("f :: (Int -> Int) -> Int\nf(F) -> F[0]", "meta-variables"),
+        ("f :: ⦇ Int, Int ⦈ -> Int", "product sorts"),
+        ("f :: $a -> $a", "sort variables"),
+        ("g :: Int -> Int\nf :: (Int -> Int) -> Int\nf(g) -> 0", "cannot match on a function"),
         ("f :: Int -> Int\nf(x) -> x | x +", "2:16: expected a term"),
         ("(VAR x) (RULES f(x) ->= x)", "relative rules"),
         ("(VAR x) (RULES f(x) -> x | x == x)", "conditional rules"),

@@ -5,6 +5,8 @@ mod generate;
 mod round_trip;
 mod slips;
 mod terms;
+mod theories;
+mod tip;
 
 use super::{Reading, Source, SyntaxError, read};
 use crate::smt::{Deadline, Smt};

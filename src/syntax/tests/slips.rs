@@ -32,12 +32,14 @@ fn a_hash_comment_is_not_an_inequation() {
 fn an_applied_variable_is_no_symbol() {
     let map = "map(f, nil) -> nil; map(f, cons(x, xs)) -> cons(f(x), map(f, xs));";
     let applied = "the variable `f` is applied";
+    for text in
+        [format!("RULES {map} f(x) -> x + 1;"), format!("SIGNATURE map, nil, cons; RULES {map}")]
+    {
+        let system = crate::syntax::fixtures::problem(&text).written.clone();
+        assert!(system.rules()[1].right.symbols().any(|symbol| symbol.is_application()), "{text}");
+    }
     refuses(&[
-        (&format!("RULES {map}"), applied),
-        (&format!("RULES {map} f(x) -> x + 1;"), applied),
-        (&format!("SIGNATURE map, nil, cons; RULES {map}"), applied),
         ("SIGNATURE g : Fun * Int => Int; f : Int => Int; RULES g(f, x) -> f(x);", applied),
-        ("RULES keep(f, x) -> x [f(x)];", applied),
         ("(VAR f x) (RULES f(x) -> x)", applied),
         ("app :: A -> A -> A\napp(f, x) -> f(x)", applied),
         ("(format TRS) (fun app 2) (rule (app f x) (f x))", applied),

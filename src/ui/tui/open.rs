@@ -86,7 +86,10 @@ impl OpenRequest {
                 }
                 (prover::open(source, goal, smt), origin)
             }
-            Self::Statement(statement, origin) => (prover::start(*statement, smt), *origin),
+            Self::Statement(statement, origin) => (
+                prover::start(*statement, smt).map(|new| prover::with_included_proved(new, smt)),
+                *origin,
+            ),
             Self::Session(session) => {
                 let origin = Provenance::titled(&session.statement().source.name);
                 (Ok(*session), origin)
@@ -123,6 +126,6 @@ fn open_problem(statement: Statement, origin: Provenance, smt: &Smt) -> Result<O
         (Arc::new(reading.problem), Provenance { warnings: reading.warnings, ..origin });
     match prover::start_on(statement.clone(), problem.clone(), smt) {
         Err(Error::NoGoal { .. }) => Ok(Opened::WithoutGoal { statement, problem, origin }),
-        session => opened(session, origin, smt),
+        session => opened(session.map(|new| prover::with_included_proved(new, smt)), origin, smt),
     }
 }

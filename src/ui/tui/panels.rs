@@ -4,6 +4,7 @@ use crate::kernel::{Flag, Goal, InductionHypothesis, ProofState, Status, Step};
 use crate::search::moves::Move;
 use crate::session::Verdict;
 use crate::session::notation::label;
+use crate::session::notation::theorem_label;
 use crate::session::{NodeId, Session};
 use crate::system::{Equation, Rule, SourceLine};
 use crate::term::{Notation, Sort, Term, Var};
@@ -79,7 +80,9 @@ pub fn changes(session: &Session, mut node: NodeId, goal: &Goal) -> Marks {
 pub fn hypotheses(state: &ProofState, look: Look) -> Vec<Rich> {
     let theorems = state.theorems().iter().enumerate().map(|(index, theorem)| {
         let equation = look.equation(&theorem.equation, &Marks::default());
-        Rich::new(format!("T{} ", index + 1), FAINT).then(equation).with("  ✓", GOOD)
+        Rich::new(format!("{} ", theorem_label(state, index)), FAINT)
+            .then(equation)
+            .with("  ✓", GOOD)
     });
     state.hypotheses().iter().map(|known| hypothesis(known, look)).chain(theorems).collect()
 }

@@ -59,7 +59,7 @@ impl GoalPrompt {
                 words: names.filter(|name| name.starts_with(&line[start..caret])).collect(),
             }
         };
-        match list::moved_while_typing(key, self.rule, system.rules().len()) {
+        match list::moved_while_typing(key, self.rule, system.listed_rules().len()) {
             Some(rule) => self.rule = rule,
             None => self.editor.key(key, &[], symbols),
         }
@@ -72,7 +72,7 @@ impl GoalPrompt {
             page.prose("Type an equation to prove, such as `f(x) -><- g(x) [x >= 0]`.");
         }
         let advice = take_bottom(&mut area, page.height() + 1);
-        let rules = self.problem.written.rules();
+        let rules = self.problem.written.listed_rules();
         canvas.list_panel(
             area,
             ("Rules", Rich::default()),

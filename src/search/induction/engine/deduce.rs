@@ -58,7 +58,7 @@ impl Engine<'_> {
     /// The facts from theorems, proved lemmas and `assumed`, and whether there was room for all.
     fn gather(&self, case: &Case, assumed: &[&Equation], reach: Depth) -> (Facts, bool) {
         let theorems = self.base.theorems().iter().filter(|theorem| theorem.holds_of_evaluation);
-        let known = theorems.map(|t| &t.equation).chain(self.record.pool.lemmas());
+        let known = theorems.flat_map(|theorem| theorem.forms()).chain(self.record.pool.lemmas());
         let lemmas: Vec<&Equation> = known.chain(assumed.iter().copied()).collect();
         let gathering = Gathering::new(self.recursion, case, &lemmas, reach, self.smt);
         let is_complete = !gathering.is_full();

@@ -359,8 +359,8 @@ impl ProofScreen {
         self.session
             .state()
             .system()
-            .rules()
+            .listed_rules()
             .iter()
-            .position(|rule| rule.left.symbol() == Some(root))
+            .position(|rule| rule.left.symbol().is_some_and(|own| own.stem() == root.stem()))
     }
 }

@@ -153,7 +153,7 @@ impl ProofScreen {
                     [
                         first_rule.max(3),
                         all_rules.clamp(5, height.max(15) / 3),
-                        all_rules.max(state.system().rules().len().max(6) + 1),
+                        all_rules.max(state.system().listed_rules().len().max(6) + 1),
                     ],
                 ),
             ],
@@ -356,7 +356,7 @@ impl ProofScreen {
 
     /// Starts at the rules for the symbol under the cursor, which stand out.
     fn draw_rules(&self, canvas: &mut Canvas, area: Rect) {
-        let rules = self.session.state().system().rules();
+        let rules = self.session.state().system().listed_rules();
         let first = self.first_rule_at_cursor();
         let root = first.and_then(|index| rules[index].left.symbol());
         let sources = if rules.iter().any(|rule| rule.source.is_some()) { 2 } else { 1 };

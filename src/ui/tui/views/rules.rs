@@ -63,14 +63,14 @@ impl Catalogue for Rules {
     fn count(&self) -> usize {
         let state = self.0.state();
         let known = state.hypotheses().len() + state.theorems().len();
-        1 + state.system().rules().len() + known
+        1 + state.system().listed_rules().len() + known
     }
 
     fn row(&self, index: usize, page: &Page) -> Rich {
         let (state, Some(index)) = (self.0.state(), index.checked_sub(1)) else {
             return Rich::plain("Properties of R");
         };
-        let rules = state.system().rules();
+        let rules = state.system().listed_rules();
         match rules.get(index) {
             Some(rule) => {
                 Rich::new(panels::rule_label(index, rule), FAINT).then(page.look.rule(rule))
@@ -85,8 +85,13 @@ impl Catalogue for Rules {
             return "Properties of R".to_owned();
         }
         page.wrapped(self.row(index, page), 4);
-        if let Some(source) =
-            self.0.state().system().rules().get(index - 1).and_then(|rule| rule.source.as_ref())
+        if let Some(source) = self
+            .0
+            .state()
+            .system()
+            .listed_rules()
+            .get(index - 1)
+            .and_then(|rule| rule.source.as_ref())
         {
             self.write_source(source, page);
         }
@@ -96,7 +101,7 @@ impl Catalogue for Rules {
     fn key(&mut self, key: Key, index: usize) -> Reaction {
         let state = self.0.state();
         let numbered = |letter, count| (1..=count).map(move |number| format!("{letter}{number}"));
-        let mut labels = numbered('R', state.system().rules().len())
+        let mut labels = numbered('R', state.system().listed_rules().len())
             .chain(state.hypotheses().iter().map(|known| known.label.clone()))
             .chain(numbered('T', state.theorems().len()));
         match index.checked_sub(1).filter(|_| key == ENTER).and_then(|index| labels.nth(index)) {

@@ -1,0 +1,95 @@
+//! Polymorphic and higher-order theories, from the file to a saved proof.
+
+use crate::support::{Folder, rewind, rewind_with_input};
+
+const LISTS: &str = "INCLUDE \"lists.ctrs\";";
+
+/// The output of `prove`, after checking that the saved session gives the same verdict.
+fn proved(name: &str, text: &str) -> String {
+    let folder = Folder::new();
+    let (file, saved) = (folder.file(name, text), folder.path("proof.json"));
+    let run = rewind(&["prove", &file, "--timeout", "120", "--save", &saved]);
+    std::fs::remove_file(&file).unwrap();
+    assert_eq!(rewind(&["check", &saved]).first_line(), run.first_line(), "{run:?}");
+    run.stdout
+}
+
+#[test]
+fn the_lemmas_of_the_library_are_proved() {
+    assert!(proved("all.ctrs", "INCLUDE \"numbers\", \"lists\", \"trees\";").starts_with("YES"));
+}
+
+#[test]
+fn verdicts_on_theories() {
+    let head = "RULES head(cons(x, xs)) -> x;";
+    for (rules, goal, verdict) in [
+        ("", "length(reverse(cons(true, xs))) = length(xs) + 1", "YES"),
+        ("", "length(filter(p, xs)) <= length(xs)", "YES"),
+        ("RULES positive(x) -> x > 0;", "not member(0, filter(positive, xs))", "YES"),
+        ("", "foldl(f, e, xs) = foldr(f, e, xs)", "NO"),
+        ("UNKNOWN cost : Int => Int;", "cost(x) >= 0", "NO"),
+        (head, "head(append(cons(x, xs), ys)) = x", "YES"),
+        (head, "head(xs) - head(xs) = 0 [length(xs) > 0]", "YES"),
+        (head, "head(xs) - head(xs) = 0", "MAYBE"),
+    ] {
+        let output = proved("theory.ctrs", &format!("{LISTS} {rules} QUERY equivalence {goal}"));
+        assert!(output.starts_with(verdict), "{goal}: {output}");
+    }
+}
+
+#[test]
+fn a_counterexample_has_tables_and_elements() {
+    let output = proved("maps.ctrs", &format!("{LISTS} QUERY equivalence map(f, xs) = xs"));
+    assert!(
+        output.contains("Inputs: f = {_ -> a@1}, xs = cons(a@2, nil)\n  map(f, cons(a@2, nil))"),
+        "{output}"
+    );
+}
+
+#[test]
+fn a_verdict_on_smtlib_holds_for_every_choice_and_lists_what_is_granted() {
+    let open = "(declare-datatype N ((z) (s (p N)))) (prove (= (p z) z))";
+    assert!(proved("open.smt2", open).contains("unspecified_p = {_ -> s(z)}"));
+    let law = "(forall ((x Int) (y Int)) (= (op x y) (op y x)))";
+    let text =
+        format!("(declare-fun op (Int Int) Int) (assert {law}) (prove (= (op 1 2) (op 2 1)))");
+    let output = proved("law.smt2", &text);
+    assert!(output.starts_with("YES") && output.contains(law), "{output}");
+    assert!(proved("law.smt2", &text.replace("(op 2 1)", "0")).starts_with("MAYBE"));
+}
+
+#[test]
+fn commands_cite_goals_by_name_and_bring_in_the_instances_that_they_need() {
+    let folder = Folder::new();
+    let goal = "QUERY equivalence reverse(reverse(append(cons(1, xs), nil))) = cons(1, xs)";
+    let (file, saved) =
+        (folder.file("own.ctrs", &format!("{LISTS} {goal}")), folder.path("own.json"));
+    let script = format!(
+        "eval length(cons(true, nil))\nlemma length(cons(true, bs)) > 0\nauto goal\n\
+         simplify by reverse_reverse\nsimplify by append_nil\ndelete\nsave {saved}\n"
+    );
+    let run = rewind_with_input(&["repl", &file], &script);
+    assert!(run.last_line() == "YES" && !run.stdout.contains("<Int>"), "{run:?}");
+    let exported = rewind(&["export", &saved, "--format", "script"]).stdout;
+    let replayed = rewind(&["check", &file, "--script", &folder.file("own.txt", &exported)]);
+    assert_eq!(replayed.first_line(), "YES", "{exported}{replayed:?}");
+}
+
+#[test]
+fn expand_works_beside_a_partial_function() {
+    let text = "RULES half(x) -> x div 2 [x mod 2 = 0]; QUERY equivalence half(x + x) = x";
+    let folder = Folder::new();
+    let run = rewind_with_input(&["repl", &folder.file("half.ctrs", text)], "expand l\nauto\n");
+    assert!(run.last_line() == "YES" && run.stdout.contains("half_is_defined"), "{run:?}");
+}
+
+#[test]
+fn a_session_of_format_1_keeps_its_strict_ite() {
+    let session = r#"{"format": "rewind-session", "version": 1, "evidence": {"termination": null},
+        "problem": {"name": "p", "text": "RULES f(x) -> ite(x > 0, f(x - 1), 0); QUERY equivalence f(1) -><- 0"},
+        "steps": [{"parent": 0, "via": "simplify", "command": "simplify l by f(x) -> ite(x > 0, f(x - 1), 0)"}],
+        "current": 1, "selected": 1}"#;
+    let folder = Folder::new();
+    let run = rewind(&["check", &folder.file("old.json", session)]);
+    assert!(run.stdout.contains("Steps checked: 1"), "{run:?}");
+}
