@@ -89,7 +89,7 @@ fn why_gives_the_match_and_the_implied_guard() {
 fn completion_follows_the_command_and_the_goal() {
     let session = factorial();
     let cases: [(&str, usize, &[&str]); 6] = [
-        ("e", 0, &["expand", "eq-delete", "eval"]),
+        ("e", 0, &["expand", "eq-delete", "extend", "eval"]),
         ("1: exp", 3, &["expand"]),
         ("expand ", 7, &["l", "r"]),
         ("assume q", 7, &["quasi-reductivity"]),

@@ -76,7 +76,11 @@ impl ProofState {
             return;
         }
         let holds_of_evaluation = self.proves_of_evaluation(&self.derivation);
-        proved.iter().for_each(|claim| self.add_theorem(claim, holds_of_evaluation));
+        for claim in proved {
+            if self.theorems.iter().all(|known| known.equation != claim) {
+                self.add_theorem(&claim, holds_of_evaluation);
+            }
+        }
         let goals = std::mem::take(&mut self.derivation.goals);
         self.derivation = Derivation::new(open.into(), "", self.is_confluent());
         self.derivation.goals = goals;

@@ -18,7 +18,7 @@ pub fn reapply(
     for (id, node) in old.nodes().enumerate().skip(1) {
         let parent = node.parent.and_then(|parent| images[parent].as_ref().ok().copied());
         images.push(parent.ok_or(None).and_then(|parent| {
-            let line = retake(old.command(id), &new.node(parent).state, smt)?;
+            let line = retake(&old.command_for_replay(id), &new.node(parent).state, smt)?;
             Ok(new.graft_like(parent, line, node))
         }));
     }

@@ -121,8 +121,20 @@ impl Prover<'_> {
 
     /// Tests the problem's own goals, starting from `hint`, and fails if one is refuted.
     fn test_thoroughly(&mut self, hint: &Substitution) -> Result<Vec<Tested>, Diagnosis> {
+        self.test_from_goal(0, hint)
+    }
+
+    /// The goals before `first` count as untested.
+    fn test_from_goal(
+        &mut self,
+        first: usize,
+        hint: &Substitution,
+    ) -> Result<Vec<Tested>, Diagnosis> {
         let problem = self.line.state().problem().clone();
         let test = |(number, goal)| {
+            if number < first {
+                return Ok(Tested::default());
+            }
             self.announce("testing", Some(goal));
             let tested = refute::test_from(&problem.system, goal, hint, Effort::Thorough, self.smt);
             self.heed(number, &tested).map(|()| tested)
@@ -194,7 +206,7 @@ impl Prover<'_> {
                 return Ok(());
             }
         }
-        let tested = self.test_thoroughly(&Substitution::new())?;
+        let tested = self.test_from_goal(state.problem().listing.included, &Substitution::new())?;
         if self.plan == Plan::Default
             && property == Property::QuasiReductivity
             && tested.iter().all(|tested| tested.stuck.is_none())

@@ -152,6 +152,15 @@ impl Session {
         })
     }
 
+    /// A command that is read as just the step of node `id`.
+    pub fn command_for_replay(&self, id: NodeId) -> String {
+        let node = self.node(id);
+        let step = node.step.as_ref().zip(node.parent);
+        step.map_or_else(String::new, |(step, parent)| {
+            notation::write_for_replay(step, &self.node(parent).state)
+        })
+    }
+
     /// The nodes from the root to `id`, both included.
     pub fn path_to(&self, id: NodeId) -> Vec<NodeId> {
         let mut path: Vec<NodeId> =

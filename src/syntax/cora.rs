@@ -38,6 +38,12 @@ fn parse_in(text: &str, dialect: Dialect) -> Parsed<Draft> {
     let passes_functions = sorts.any(|sort| sort.as_function().is_some());
     drop(sorts);
     if passes_functions || draft.rules.iter().any(|rule| lacks_arguments(rule, &draft)) {
+        // Without theories, brackets are read as part of a name.
+        let has_brackets =
+            |node: &&Phrase| node.word().is_some_and(|word| word.text.find(['[', '⟨']) > Some(0));
+        if let Some(node) = draft.rules.iter().flat_map(Statement::nodes).find(has_brackets) {
+            return Err(Fault::new(&node.span, "rewind does not read meta-variables"));
+        }
         (draft.language, draft.reserves_names) = (Language::Generic, true);
     }
     Ok(draft)

@@ -55,7 +55,9 @@ fn a_verdict_on_smtlib_holds_for_every_choice_and_lists_what_is_granted() {
         format!("(declare-fun op (Int Int) Int) (assert {law}) (prove (= (op 1 2) (op 2 1)))");
     let output = proved("law.smt2", &text);
     assert!(output.starts_with("YES") && output.contains(law), "{output}");
-    assert!(proved("law.smt2", &text.replace("(op 2 1)", "0")).starts_with("MAYBE"));
+    let folder = Folder::new();
+    let unprovable = folder.file("law.smt2", text.replace("(op 2 1)", "0"));
+    assert_eq!(rewind(&["prove", &unprovable, "--strategy", "paper"]).first_line(), "MAYBE");
 }
 
 #[test]

@@ -44,10 +44,14 @@ fn nothing_is_deduced_from_a_guess() {
 #[test]
 fn disprove_needs_a_table_for_each_function() {
     let proof = start(GENERIC, "op(x) = f(x)");
-    let (x, f, op) = (("x", "1"), ("f", "{1 -> 2, _ -> 0}"), ("op", "{_ -> 0}"));
+    let (x, f, op) = (("x", "1"), ("f", "{1 -> 2, _ -> 0}"), ("op", "{5 -> 5, _ -> 0}"));
     refused!(proof, disprove(&proof, &[x, f]), Refusal::NoResult { .. });
     refused!(proof, disprove(&proof, &[("x", "0"), f, op]), Refusal::SameResult(_));
-    refused!(proof, disprove(&proof, &[x, f, ("op", "{_ -> add(1, 1)}")]), Refusal::BadInput(_));
+    refused!(
+        proof,
+        disprove(&proof, &[x, f, ("op", "{5 -> 5, _ -> add(1, 1)}")]),
+        Refusal::BadInput(_)
+    );
     let state = proof.outcome(&disprove(&proof, &[x, f, op])).unwrap();
     assert!(matches!(state.status(), Status::Disproved(found) if found.inputs.len() == 3));
 }
@@ -64,7 +68,7 @@ fn disprove_compares_no_functions_and_respects_assumptions() {
     let smt = Smt::new(Deadline::never());
     let state = crate::search::groundwork::start(fixtures::problem(text), &smt).unwrap();
     let proof = Proof { state, smt };
-    refused!(proof, disprove(&proof, &[("f", "{_ -> 0}")]), Refusal::RestsOnAssumptions);
+    refused!(proof, disprove(&proof, &[("f", "{5 -> 5, _ -> 0}")]), Refusal::RestsOnAssumptions);
     let deduction = proof.deduce(&[], &[("f(x) > 0", &[("x", "1")])]);
     assert_eq!(proof.outcome(&deduction).unwrap().status(), Status::Proved);
 }
@@ -148,17 +152,15 @@ fn extension_adds_instances_and_loses_no_property() {
 
 #[test]
 fn extension_keeps_oriented_hypotheses_terminating() {
-    let rules =
-        format!("{GENERIC} run(f, x) -> f(x); again(x) -> len(cons(x, nil)) + run(same, 0);");
-    let mut proof = start(&rules, "len(cons(0, xs)) = run(f, 0)");
-    proof.then(|proof| proof.induce("l"));
-    let again = vec![proof.term("run(again, 0)").args()[0].symbol().unwrap().clone()];
-    match extension(&proof.state, again, &proof.smt).and_then(|step| proof.outcome(&step)) {
-        Err(
-            Refusal::MayNotTerminate(_) | Refusal::Unproved { property: Property::Termination, .. },
-        ) => {}
-        other => panic!("{:?}", other.map(|state| state.status())),
-    }
+    let mut proof = start(GENERIC, "len(map(add(1), xs)) = len(xs)");
+    proof.then(|proof| proof.induce("l.1"));
+    let symbols = vec![proof.term("len(cons(true, nil))").symbol().unwrap().clone()];
+    let step = extension(&proof.state, symbols, &proof.smt).unwrap();
+    assert!(proof.outcome(&step).unwrap().fits_termination());
+    std::sync::Arc::make_mut(proof.state.derivation.certificate.as_mut().unwrap()).cycles.clear();
+    let endless = proof.rule("same(x:Int) -> same(x + 1)");
+    proof.state.derivation.oriented.push(endless);
+    refused!(proof, step, Refusal::MayNotTerminate(_));
 }
 
 #[test]

@@ -52,7 +52,7 @@ fn script(session: &Session) -> String {
             .into_iter()
             .skip(1)
             .skip_while(is_included)
-            .map(|id| session.command(id).to_owned()),
+            .map(|id| session.command_for_replay(id)),
     );
     lines.join("\n") + "\n"
 }

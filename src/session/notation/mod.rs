@@ -17,7 +17,7 @@ pub use read::{read, read_saved};
 pub use request::{Request, Want};
 pub use scope::system_of;
 pub use shared::{Abbreviations, SharedTerms};
-pub use write::{command_word, symbols, variables, write, write_saved};
+pub use write::{command_word, symbols, variables, write, write_for_replay, write_saved};
 
 use crate::kernel::checks::Property;
 

@@ -188,15 +188,34 @@ impl CommandReader<'_> {
         rules.iter().min_by_key(|rule| misfit(rule)).cloned()
     }
 
+    /// The known rule or fact that is shown as `read` and fits the goal best, unless `text` gives its sorts.
+    fn meant(&self, read: Equation, text: &str, at: Option<&Position>) -> Equation {
+        let state = self.state;
+        if state.system().generics().is_none() || self.shared.is_of_a_file() || text.contains(">`")
+        {
+            return read;
+        }
+        let assumed = state.hypotheses().iter().map(|known| &known.equation);
+        let facts = assumed.chain(state.theorems().iter().flat_map(|theorem| theorem.forms()));
+        let facts = facts.flat_map(|fact| Side::BOTH.map(|side| fact.oriented(side)));
+        let rules = read
+            .left
+            .symbol()
+            .into_iter()
+            .flat_map(|root| state.system().instances_named(root.stem()));
+        let rules = rules.flat_map(|root| state.system().rules_for(root)).cloned();
+        let shown = read.to_string();
+        let alike = rules.chain(facts).filter(|known| known.to_equation().to_string() == shown);
+        self.fitting(alike.collect(), at).map_or(read, |rule| rule.to_equation())
+    }
+
     /// A rule written out, its name, or its number in R, H or the theorems.
     fn rule(&self, text: &str, at: Option<&Position>) -> Read<Rule> {
         if let Some((left, right)) = split_once(text, "->").or_else(|| split_once(text, "→")) {
             // Theorems are rules too, and may have shapes that the rules of a file may not.
             let right = right.strip_prefix("<-").unwrap_or(right);
-            return Ok(self
-                .closed()
-                .equation(&format!("{left} -><- {right}"))?
-                .oriented(Side::Left));
+            let written = self.closed().equation(&format!("{left} -><- {right}"))?;
+            return Ok(self.meant(written, text, at).oriented(Side::Left));
         }
         let (name, side) = match first_word(text) {
             (name, "") => (name, Side::Left),
@@ -373,7 +392,10 @@ impl CommandReader<'_> {
         };
         let Some(theorem) = theorem(self.state, fact) else {
             let known = hypothesis(self.state, fact).map(|known| known.equation.clone());
-            return instance(known.map_or_else(|| self.closed().equation(fact), Ok)?);
+            return instance(known.map_or_else(
+                || self.closed().equation(fact).map(|read| self.meant(read, fact, None)),
+                Ok,
+            )?);
         };
         let readable = theorem.forms().filter(|form| instance(Equation::clone(form)).is_ok());
         let likeliest =

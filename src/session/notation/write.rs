@@ -41,11 +41,15 @@ pub fn command_word(step: &Step) -> &'static str {
 
 /// Given the state `before` the step, the number of a sole goal is left out.
 pub fn write(step: &Step, before: Option<&ProofState>) -> String {
-    let command = CommandWriter(&mut Term::clone).command(step, before);
-    let Some(state) = before.filter(|state| state.system().generics().is_some()) else {
+    CommandWriter(&mut Term::clone).command(step, before)
+}
+
+/// As [`write`], but with the sorts of polymorphic symbols if the command would be misread without.
+pub fn write_for_replay(step: &Step, state: &ProofState) -> String {
+    let (command, before) = (write(step, Some(state)), Some(state));
+    if state.system().generics().is_none() && !command.contains("ite(") {
         return command;
-    };
-    // The names that the user wrote may fit several instances.
+    }
     let spelt_out = |step: &Step| CommandWriter(&mut Term::spelt_out).command(step, before);
     let read = super::read(&command, state, 0)
         .ok()

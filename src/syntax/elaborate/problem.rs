@@ -42,18 +42,20 @@ pub fn problem(draft: &Draft, purpose: Purpose) -> Parsed<Elaborated> {
         Language::FirstOrder => read(false),
         Language::Generic => read(true),
         Language::Either => read(false).or_else(|first| match read(true) {
-            // The variable is no function after all, so a symbol was taken for it.
-            Ok(read) if first.needs_functions && !passes_functions(&read.problem) => Err(first),
+            // The generic reading must not hide a slip that it has no better meaning for.
+            Ok(read) if !needs_generality(&read.problem.written) => Err(first),
             Err(_) if !first.needs_functions => Err(first),
             second => second,
         }),
     }
 }
 
-fn passes_functions(problem: &Problem) -> bool {
-    let symbols = problem.written.generics().into_iter().flat_map(|generics| generics.symbols());
-    let all = problem.written.symbols().chain(symbols.map(|(_, symbol)| symbol));
+/// Whether a function is passed as an argument or used at two sorts.
+fn needs_generality(system: &System) -> bool {
+    let general = system.generics().into_iter().flat_map(|generics| generics.symbols());
+    let all = system.symbols().chain(general.map(|(_, symbol)| symbol));
     all.flat_map(Symbol::sorts).flat_map(Sort::parts).any(|sort| sort.as_function().is_some())
+        || !system.symbols().map(Symbol::stem).all_unique()
 }
 
 fn assemble(

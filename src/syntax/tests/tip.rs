@@ -149,7 +149,7 @@ fn what_is_written_reads_back() {
     assert_eq!(again.goals()[0].to_string(), "map(first_lambda, xs) -><- nil [head(xs) > 0]");
     assert_eq!(again.listing.names, [Some("first".into())]);
     for (rules, objection) in
-        [("f(x) -> 0; f(x) -> 1;", "the choice"), ("f(x) -> y;", "defines no function")]
+        [("f(x) -> 0; f(x) -> 1;", "the choice"), ("f(x) -> x + y;", "defines no function")]
     {
         let refusal = write_tip(&fixtures::problem(&format!("RULES {rules}")), &smt).unwrap_err();
         assert!(refusal.to_string().contains(objection));

@@ -430,7 +430,9 @@ fn negated_goal(assertions: &[&Sexp<'_>]) -> Parsed<Option<usize>> {
             || denied.is_some_and(|inner| is_quantified(inner) && inner.after("exists").is_none())
     };
     match assertions.iter().positions(denies_universal).collect_vec().as_slice() {
-        [] => Ok(assertions.iter().rposition(|assertion| !is_quantified(assertion))),
+        [] => {
+            Ok(assertions.last().filter(|last| !is_quantified(last)).map(|_| assertions.len() - 1))
+        }
         [only] => Ok(Some(*only)),
         [_, second, ..] => {
             Err(unmodelled(&assertions[*second].span, "a second negated universal assertion"))

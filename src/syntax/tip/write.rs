@@ -41,6 +41,9 @@ pub fn write_tip(problem: &Problem, smt: &Smt) -> Written {
         let formula = file.formula(claim, problem.name_of(claim).map(|name| &**name))?;
         file.lines.push(format!("({command} {formula})"));
     }
+    if file.lines.is_empty() {
+        return Err(Inexpressible("a problem without sorts, functions or goals".into()));
+    }
     Ok(file.lines.join("\n") + "\n")
 }
 

@@ -94,7 +94,9 @@ fn an_exercise_shows_its_text_and_hints_and_withholds_auto() {
 fn every_rule_has_a_key_and_no_key_has_two_meanings() {
     let words = BINDINGS.iter().filter_map(|binding| binding.action.command()?.split(' ').next());
     let bound: Vec<&str> = words.map(|word| manual(word).unwrap().name).collect();
-    for rule in COMMANDS.iter().filter(|entry| entry.is_rule()) {
+    let is_taken_when_needed = |name| ["extend", "totalize"].contains(&name);
+    for rule in COMMANDS.iter().filter(|entry| entry.is_rule() && !is_taken_when_needed(entry.name))
+    {
         assert!(bound.contains(&rule.name), "{} has no key", rule.name);
     }
     let keys: Vec<_> = BINDINGS.iter().flat_map(|binding| binding.keys).collect();
