@@ -120,8 +120,9 @@ fn check_sides(
     {
         let is_bound =
             |var: &Var| scope.contains(var) || other.mentions(var) || goal.constraint.mentions(var);
-        if let Some(var) = side.as_var().filter(|var| node.bare_name().is_some() && !is_bound(var))
-        {
+        // A formula gets its sort from the reader, not from an annotation that the user wrote.
+        let name = if written.is_formula { node.variable() } else { node.bare_name() };
+        if let Some(var) = side.as_var().filter(|var| name.is_some() && !is_bound(var)) {
             has_no_namesake(var, &node.span, system)?;
         }
     }
