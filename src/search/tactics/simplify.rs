@@ -192,7 +192,9 @@ fn rewrite_fully(line: &mut Line, goal: usize, is_wanted: fn(&Redex) -> bool, sm
             let rewrites = rewrites(&state, found, &at, &none)
                 .filter(is_wanted)
                 .map(|rewrite| rewrite.step(goal));
-            let mut steps = rewrites.chain(calculation(equation, goal, &at)).chain(decisions(equation, goal, &at));
+            let mut steps = rewrites
+                .chain(calculation(equation, goal, &at))
+                .chain(decisions(equation, goal, &at));
             steps.any(|step| {
                 // A condition that becomes a goal is no simplification.
                 let next = Line::replay(&state, [step], smt).ok();
