@@ -25,10 +25,10 @@ impl Error {
     }
 
     pub fn unsupported(line: Line, construct: impl fmt::Display) -> Self {
-        Self::at(line, format!("{construct} is not supported")).as_limit()
+        Self::at(line, format!("{construct} is not supported")).into_limit()
     }
 
-    pub fn as_limit(self) -> Self {
+    pub fn into_limit(self) -> Self {
         Self { is_limit: true, ..self }
     }
 

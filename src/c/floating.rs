@@ -15,7 +15,7 @@ pub enum Format {
 type Function = fn(f64, f64) -> f64;
 
 /// With their numbers of arguments.
-const FUNCTIONS: [(&str, usize, Function); 24] = [
+const FUNCTIONS: [(&str, usize, Function); 25] = [
     ("sqrt", 1, |x, _| x.sqrt()),
     ("cbrt", 1, |x, _| x.cbrt()),
     ("hypot", 2, f64::hypot),
@@ -27,6 +27,7 @@ const FUNCTIONS: [(&str, usize, Function); 24] = [
     ("log2", 1, |x, _| x.log2()),
     ("log10", 1, |x, _| x.log10()),
     ("log1p", 1, |x, _| x.ln_1p()),
+    ("logb", 1, |x, _| binary_exponent(x)),
     ("sin", 1, |x, _| x.sin()),
     ("cos", 1, |x, _| x.cos()),
     ("tan", 1, |x, _| x.tan()),
@@ -41,6 +42,12 @@ const FUNCTIONS: [(&str, usize, Function); 24] = [
     ("acosh", 1, |x, _| x.acosh()),
     ("atanh", 1, |x, _| x.atanh()),
 ];
+
+fn binary_exponent(x: f64) -> f64 {
+    // The logarithm of a number just below a power of two is rounded up.
+    let estimate = x.abs().log2().floor();
+    estimate - f64::from(estimate.exp2() > x.abs())
+}
 
 /// Their values are not worked out, so no run goes past them.
 const UNCOMPUTED: [&str; 4] = ["erf", "erfc", "tgamma", "lgamma"];

@@ -4,12 +4,12 @@ use super::error::{Error, Result};
 use super::flow::Flow;
 use super::lower::{Lowered, Outline, Purpose, Units};
 use super::memory::{self, Interface, Results};
-use super::rules::{self, Root, Unmodelled, Writer, tidy};
+use super::rules::{self, Names, Root, Unmodelled, Writer, tidy};
 use super::types::Integer;
 use super::{Integers, Output, Question, Reading, Settings, report, terms};
 use crate::syntax::Source;
-use crate::system::{Equation, Problem, Query, System};
-use crate::term::{Symbol, Term, Var};
+use crate::system::{Equation, Problem, Query, Role, System};
+use crate::term::{Term, Var};
 
 /// One lowering finds the formats, and the next what those read and print.
 const MOST_LOWERINGS: usize = 5;
@@ -24,6 +24,10 @@ pub struct Translation {
     /// The term that runs each function.
     pub starts: Vec<Term>,
     pub first_can_fail: bool,
+    /// Whether the functions give anything to compare, other than failing or not.
+    pub has_results: bool,
+    /// Whether the goal leaves out some inputs only because the first function is run and fails.
+    pub runs_the_first: bool,
     #[cfg(test)]
     pub(super) interface: Interface,
     /// For each slot that the results leave out, its value.
@@ -106,7 +110,7 @@ impl Translation {
             &roots,
             &inputs,
             &parameters,
-            names.chain(unknowns),
+            Names::avoiding(names, unknowns),
         )?;
         let mut starts: Vec<Term> =
             lowered.sides.iter().map(|side| writer.start(side.procedure)).collect();
@@ -130,6 +134,7 @@ impl Translation {
         {
             *right = left.clone();
         }
+        writer.take_calls_out_of_guards();
         let readable = |term: &Term| tidy(&term.substitute(&interface.names));
         let constraint =
             readable(&terms::and([formula].into_iter().chain(tests.into_iter().flatten())));
@@ -139,7 +144,7 @@ impl Translation {
         };
         let goal =
             sides.map(|(left, right)| Equation::new(readable(&left), readable(&right), constraint));
-        let system = system(writer, lowered.unknowns.values().cloned().collect())?;
+        let system = system(writer, &lowered);
         Ok(Self {
             problem: Problem::new(
                 system,
@@ -148,6 +153,8 @@ impl Translation {
             assumptions: report::assumptions(&lowered, &interface, asked),
             starts: starts.iter().map(readable).collect(),
             first_can_fail: flow.checks(&flow.cuts_from(first)).next().is_some(),
+            has_results: !roots[0].results.is_empty(),
+            runs_the_first: tested.success,
             warnings: lowered.warnings.clone(),
             headers: lowered.headers.clone(),
             #[cfg(test)]
@@ -157,6 +164,11 @@ impl Translation {
         })
     }
 
+    /// Whether both functions have the same rules.
+    pub fn is_trivial(&self) -> bool {
+        self.starts.first() == self.starts.get(1)
+    }
+
     /// The lines that every verdict on it ends with.
     pub fn notes(&self) -> Vec<String> {
         let warnings = self.warnings.iter().map(|warning| format!("Warning: {warning}."));
@@ -164,11 +176,12 @@ impl Translation {
     }
 }
 
-fn system(writer: Writer, unknowns: Vec<Symbol>) -> Result<System> {
-    if !unknowns.is_empty() {
-        return Err(Error::unsupported(0, format!("`{}`", unknowns[0])));
-    }
-    Ok(System::new(writer.constructors().collect::<Vec<_>>(), writer.rules))
+fn system(writer: Writer, lowered: &Lowered) -> System {
+    let known = System::new(writer.constructors().collect::<Vec<_>>(), writer.rules);
+    let others = known.symbols().filter(|symbol| !lowered.unknowns.contains_key(symbol.name()));
+    let others = others.map(|symbol| (known.role(symbol), symbol.clone()));
+    let unknowns = lowered.unknowns.values().map(|symbol| (Role::Unknown, symbol.clone()));
+    System::with_roles(others.chain(unknowns), known.rules().to_vec())
 }
 
 /// What the goal's condition must run, because no formula says it.
@@ -190,6 +203,9 @@ fn explore(
     let precondition = lowered.precondition.filter(|_| stated.is_none());
     let (mut formula, mut success) = (terms::and(stated.into_iter().chain([typed.clone()])), false);
     for (index, side) in lowered.sides.iter().enumerate() {
+        if index > 0 {
+            flow.cut_like(lowered.sides[0].procedure, side.procedure);
+        }
         match side.postcondition {
             Some((start, _)) => flow.explore_with_ending(side.procedure, inputs, &formula, start),
             None => flow.explore(side.procedure, inputs, &formula),

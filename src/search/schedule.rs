@@ -35,6 +35,7 @@ const SEQUEL: Lane = &[(Attack::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_
 const OPENING: Lane = &[
     (Attack::Closing, budget::CLOSING),
     (Attack::Evaluation, budget::EVALUATION),
+    (Attack::Induction(Stage::Twins), budget::TWINS),
     (Attack::Induction(Stage::LikelyInvariants), budget::LIKELY_INVARIANTS),
     (Attack::Induction(Stage::WithoutLemmas), budget::INDUCTION_WITHOUT_LEMMAS),
     (Attack::Paper(budget::SHORT_PAPER_NODES), budget::SHORT_PAPER),
@@ -147,6 +148,7 @@ impl Siege<'_> {
             Attack::Induction(stage) => {
                 announce(match stage {
                     Stage::LikelyInvariants | Stage::AllInvariants => "looking for loop invariants",
+                    Stage::Twins => "matching the two sides",
                     Stage::WithoutLemmas => "trying induction",
                     Stage::WithLemmas | Stage::Offered => "looking for lemmas",
                 });

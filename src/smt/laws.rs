@@ -67,6 +67,21 @@ pub fn same_cells(a: &Term, b: &Term) -> Term {
     Term::and([size(a).equals(&size(b)), cells])
 }
 
+/// Each array as its start and its last cell, if one is pushed and the other shows its end too.
+pub fn last_cells(a: &Term, b: &Term) -> Option<([Term; 2], [Term; 2])> {
+    let parted = |array: &Term| match array.operands(&Op::Push) {
+        Some(parts) => Some([parts[0].clone(), parts[1].clone()]),
+        None => {
+            let array = array.as_value()?.as_array()?;
+            let (last, start) = array.cells.split_last()?;
+            let start = Value::array(array.element.clone(), start.to_vec());
+            Some([start, last.clone()].map(Term::value))
+        }
+    };
+    a.operands(&Op::Push).or(b.operands(&Op::Push))?;
+    parted(a).zip(parted(b))
+}
+
 /// An equal term with a more basic operator at the root.
 pub fn unfold(term: &Term) -> Option<Term> {
     let zero = || Term::int(0);

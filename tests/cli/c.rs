@@ -1,6 +1,8 @@
 //! `equiv`, `safe`, `grade` and `translate`.
 
 mod judged;
+mod programs;
+mod specified;
 
 use crate::support::{Folder, Run, rewind};
 

@@ -144,6 +144,8 @@ impl Flow<'_> {
         };
         let goes_on = round(&|to| Some(Term::bool(is_round(to))))?;
         let (succeeds, fails) = (round(&|to| exit(to, Term::clone))?, round(&|to| exit(to, not))?);
+        // No step reaches an unknown function under a quantifier.
+        [&goes_on, &succeeds, &fails].iter().all(|formula| formula.is_theory()).then_some(())?;
         let (limit, last) = goes_on.conjuncts().iter().find_map(|clause| {
             let (limit, rate) = bound_on(&index, clause).filter(|(_, rate)| *rate < Int::ZERO)?;
             let room = limit.clone() - Polynomial::atom(Term::from(&index)).scaled(&rate);

@@ -22,7 +22,7 @@ impl Liveness {
         let too_large = |block: BlockId| {
             let message = "the program is too large: too many variables are in use at once";
             Error::at(program.blocks[block].line, message)
-                .as_limit()
+                .into_limit()
                 .in_file(program.file_of(block))
         };
         let live = vec![Rc::default(); program.blocks.len()];

@@ -8,6 +8,7 @@ mod bits;
 mod conditions;
 mod facts;
 mod filling;
+mod likeness;
 mod liveness;
 mod loops;
 mod path;

@@ -179,7 +179,7 @@ impl<'a> Lowering<'a> {
                         "`{name}` has no body; `--pure {name}` makes it any function of its \
                          arguments, and `--stub {name}=VALUE` a constant"
                     ))
-                    .as_limit(),
+                    .into_limit(),
             });
         };
         let (ty, result) = self.inline(Function { node: node?, is_library: true }, arguments)?;

@@ -13,6 +13,9 @@ use crate::c::terms;
 use crate::c::types::Type;
 use crate::term::{Name, Term};
 
+/// Each with its index, and a term for each of its planes.
+type Cells = Vec<(usize, Vec<Term>)>;
+
 /// Library functions that only read through their arguments, and return no pointer into them.
 const READERS: [&str; 13] = [
     "strlen",
@@ -121,7 +124,7 @@ impl<'a> Lowering<'a> {
         &mut self,
         ty: &Type,
         initialiser: Option<&Node>,
-    ) -> Result<(Type, Vec<(usize, Vec<Term>)>)> {
+    ) -> Result<(Type, Cells)> {
         let (ty, contents) = self.unevaluated(|this| match initialiser {
             None => Ok((ty.clone(), Vec::new())),
             Some(list) if list.kind() == "initializer_list" || ty.has_array() => {

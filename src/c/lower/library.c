@@ -213,6 +213,9 @@ double round(double x) { return x < 0 ? ceil(x - 0.5) : floor(x + 0.5); }
 
 long lround(double x) { return round(x); }
 double fmod(double x, double y) { return x - trunc(x / y) * y; }
+double modf(double x, double *whole) { *whole = trunc(x); return x - trunc(x); }
+double ldexp(double x, int power) { return x * exp2(power); }
+double frexp(double x, int *power) { *power = x == 0 ? 0 : (int)logb(x) + 1; return ldexp(x, -*power); }
 
 /* Ties go to even. */
 long double __nearest(long double x) {

@@ -281,7 +281,7 @@ impl Lowering<'_> {
             self.line = node.line;
         }
         if self.out.program.blocks.len() > MOST_BLOCKS {
-            return Err(self.error("the program is too large").as_limit());
+            return Err(self.error("the program is too large").into_limit());
         }
         Ok(())
     }

@@ -1,6 +1,5 @@
 //! The values of expressions.
 
-use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
@@ -9,7 +8,7 @@ use dashu_base::BitTest;
 use super::Process;
 use super::code::{Expression, Slot};
 use crate::c::floating::{self, Format};
-use crate::term::{Int, Op, Real, Sort, Symbol, Value};
+use crate::term::{Int, Op, Real, Sort, Substitution, Symbol, Term, Value};
 use crate::theory;
 
 /// What an operation on reals costs beside one on integers.
@@ -23,14 +22,19 @@ const LONGEST_ARRAY: usize = 1 << 20;
 /// What the pure functions give.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Oracle {
-    pub known: BTreeMap<(Symbol, Vec<Value>), Value>,
+    /// By the names of the functions.
+    pub tables: Substitution,
     /// Decides the other results, which are small numbers.
     pub seed: u64,
 }
 
 impl Oracle {
     fn answer(&self, call: &(Symbol, Vec<Value>)) -> Value {
-        self.known.get(call).cloned().unwrap_or_else(|| {
+        let table = self.tables.iter().find(|(var, _)| *var.name == *call.0.name());
+        let listed = table.and_then(|(_, table)| {
+            call.1.iter().try_fold(table, |table, key| table.look_up(&Term::value(key.clone())))
+        });
+        listed.and_then(Term::as_value).cloned().unwrap_or_else(|| {
             let mut dice =
                 fastrand::Rng::with_seed(rustc_hash::FxBuildHasher.hash_one((self.seed, call)));
             let spread = 1 << (self.seed % 8);

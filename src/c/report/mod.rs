@@ -171,7 +171,10 @@ impl Explainer {
         let text = self.interface.streams.input.as_ref().map(|stdin| stdin.text(value));
         let given =
             self.parameters().filter_map(|var| Some((var.clone(), inputs.get(var)?.clone())));
-        Trial { inputs: given.collect(), text: text.unwrap_or_default(), ..Trial::default() }
+        let mut tables = inputs.clone();
+        tables.retain(|var, _| self.lowered.unknowns.contains_key(&*var.name));
+        let (text, oracle) = (text.unwrap_or_default(), Oracle { tables, seed: 0 });
+        Trial { inputs: given.collect(), text, oracle, earlier: Vec::new() }
     }
 
     /// `None` unless the inputs are allowed and each function is seen to end or to go round for ever.

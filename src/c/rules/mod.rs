@@ -3,6 +3,7 @@
 //! The guards of one symbol's rules are the branches of a decision tree, so exactly one applies.
 
 mod congruence;
+mod guards;
 mod names;
 mod needs;
 mod twins;
@@ -16,8 +17,7 @@ use super::terms;
 use crate::system::{Rule, SourceLine};
 use crate::term::{Sort, Substitution, Symbol, Term, Var};
 pub use congruence::relax;
-use names::Names;
-pub use names::tidy;
+pub use names::{Names, tidy};
 use needs::Needs;
 pub use twins::drop_twin;
 
@@ -64,7 +64,7 @@ impl<'a> Writer<'a> {
         roots: &[Root],
         inputs: &[Var],
         parameters: &[Var],
-        reserved: impl Iterator<Item = String>,
+        names: Names,
     ) -> Result<Self> {
         let cuts: Vec<BlockId> =
             roots.iter().flat_map(|root| flow.cuts_from(root.procedure)).collect();
@@ -77,7 +77,7 @@ impl<'a> Writer<'a> {
             program,
             flow,
             needs: Needs::find(program, flow, &cuts, results),
-            names: Names::avoiding(reserved),
+            names,
             callees: calls.collect(),
             outcomes: BTreeMap::new(),
             written: BTreeSet::new(),

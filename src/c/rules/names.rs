@@ -18,9 +18,12 @@ pub struct Names {
 }
 
 impl Names {
-    /// `names` are those of the goal's variables, and of the functions that have no rules.
-    pub fn avoiding(names: impl Iterator<Item = String>) -> Self {
-        Self { reserved: names.collect(), ..Self::default() }
+    /// The names of the goal's variables, and of the functions that have no rules.
+    pub fn avoiding(
+        variables: impl Iterator<Item = String>,
+        unknowns: impl Iterator<Item = String>,
+    ) -> Self {
+        Self { reserved: variables.collect(), symbols: unknowns.collect(), ..Self::default() }
     }
 
     pub fn symbol(&mut self, wanted: &str, params: Vec<Sort>, result: Sort) -> Symbol {
@@ -34,6 +37,10 @@ impl Names {
             .unwrap_or_default();
         self.symbols.insert(name.clone());
         Symbol::new(&name, params, result)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.symbols.contains(name) || self.reserved.contains(name)
     }
 
     /// Gives each variable its label, or a variant if that is taken.

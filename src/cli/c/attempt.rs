@@ -19,7 +19,7 @@ enum Finding {
     Refused(c::Error),
     /// So many inputs showed no difference when the code itself was run.
     Agreed(usize),
-    Judged(Judgement),
+    Judged(Box<Judgement>),
 }
 
 struct Attempt {
@@ -71,7 +71,7 @@ impl Attempt {
         let judge = Judge::new(&literal, smt).ok().filter(Judge::needs_own_tests);
         match judge.map(|judge| judge.test(Effort::LONG, Vec::new())) {
             Some(Ok(call)) => {
-                self.tell(Finding::Judged(Judgement::Differs(Some(call))));
+                self.tell(Finding::Judged(Judgement::Differs(Some(call)).into()));
                 return Ok(stated(&literal, close));
             }
             Some(Err(agreeing)) => self.tell(Finding::Agreed(agreeing)),
@@ -94,7 +94,7 @@ impl Attempt {
             let is_exact =
                 inquiry.reading == Reading::Literal && inquiry.settings.integers == Integers::Exact;
             next = (is_in_doubt && is_exact && !smt.must_stop()).then_some(Reading::Wrapping);
-            self.tell(Finding::Judged(judgement));
+            self.tell(Finding::Judged(judgement.into()));
         }
         let inquiry = self.inquiry.insert(inquiry.read_as(next?));
         Some(Ok(stated(inquiry, inquiry.translate().ok()?)))
@@ -107,7 +107,7 @@ impl Pending {
         for finding in self.0.try_iter() {
             match finding {
                 Finding::Agreed(count) => answer.agreeing_tests += count,
-                Finding::Judged(latest) => judgement = Some(latest),
+                Finding::Judged(latest) => judgement = Some(*latest),
                 Finding::Refused(_) => {}
             }
         }

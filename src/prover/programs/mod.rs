@@ -7,7 +7,7 @@ mod tester;
 use std::sync::Arc;
 
 use super::Conclusion;
-use crate::c::{Inquiry, Reading, Translation};
+use crate::c::{Inquiry, Reading, Settings, Translation};
 use crate::search::refute;
 use crate::session::{Program, Session, Statement, Verdict};
 use crate::smt::Smt;
@@ -26,15 +26,20 @@ impl Inquiry {
     /// it. `close` is the literal translation.
     pub fn easiest(&self, close: Translation, smt: &Smt) -> (Self, Translation) {
         let (literal, general) = (self.read_as(Reading::Literal), self.read_as(Reading::General));
-        let is_trivial =
-            |translation: &Translation| translation.starts.first() == translation.starts.get(1);
+        // The general goal also asks that the second function fails where the first does.
+        let fails_alike = || {
+            let settings = Settings { refines: false, ..self.settings.clone() };
+            let strict = Inquiry::literal(self.question.clone(), settings);
+            Judge::new(&strict, smt).is_ok_and(|own| own.test(Effort::LONG, Vec::new()).is_err())
+        };
         let is_promising = |loose: &Translation| {
             let (system, goals) = (&loose.problem.system, loose.problem.goals());
             let is_same =
                 goals == close.problem.goals() && system.rules() == close.problem.system.rules();
             let holds =
                 |goal| refute::test(system, goal, refute::Effort::Quick, smt).difference.is_none();
-            !is_same && (is_trivial(loose) || !is_trivial(&close) && goals.iter().all(holds))
+            let may_hold = || goals.iter().all(holds) && (!close.runs_the_first || fails_alike());
+            !is_same && (loose.is_trivial() || !close.is_trivial() && may_hold())
         };
         match general.translate().ok().filter(is_promising) {
             Some(loose) => (general, loose),

@@ -82,6 +82,12 @@ impl Judge<'_> {
                 run.faults().next().is_none()
             })
         });
+        // A proof that compares nothing must not pass without a word on what it leaves out.
+        if output.as_ref().is_some_and(Option::is_none) && self.ignores_all_they_do() {
+            let reason = "the functions do nothing but print, and output is ignored; \
+                compare it with --output exact, or confirm this with --output ignore";
+            return doubtful(reason, None);
+        }
         let remarks = [
             failures,
             remark(Topic::Overflow, "with --ints checked the answer is NO", overflow),
@@ -115,6 +121,18 @@ impl Judge<'_> {
         let remark = self.normal_return()?;
         let Some(reader) = &self.strict().traits().skipped_input else { return Ok(remark) };
         Err(vacuous(format!("the stub of `{reader}` reads nothing, so the proof covers no input")))
+    }
+
+    fn ignores_all_they_do(&self) -> bool {
+        let Inquiry { question, settings, reading } = self.inquiry;
+        let prints_alike = || {
+            let settings = Settings { output: Some(Output::Exact), ..settings.clone() };
+            let printing = Inquiry { question: question.clone(), settings, reading: *reading };
+            printing.translate().is_ok_and(|translation| translation.is_trivial())
+        };
+        settings.output.is_none()
+            && self.literal().is_some_and(|literal| !literal.has_results)
+            && !prints_alike()
     }
 
     /// Fails unless the first function is seen, or proved, to return on some input.
@@ -153,12 +171,12 @@ impl Judge<'_> {
             tester.find(Effort::LONG, |run| run.first_returns().then_some(0)).is_some()
         };
         let name = &question.functions()[0].name;
-        if failed.len() == runs.len()
-            && !(self.needs_own_tests() && is_seen())
-            && !self.finds_return(refute::Effort::Quick)
-            && !returns(long.first().and_then(|trial| first(trial, STEPS_OF_A_LONG_RUN)))
-            && !self.finds_return(refute::Effort::Thorough)
-        {
+        let can_return = failed.len() < runs.len()
+            || self.needs_own_tests() && is_seen()
+            || self.finds_return(refute::Effort::Quick)
+            || returns(long.first().and_then(|trial| first(trial, STEPS_OF_A_LONG_RUN)))
+            || self.finds_return(refute::Effort::Thorough);
+        if !can_return {
             let mut reason = format!("no input was found on which `{name}` returns");
             if let Some(call) = &call {
                 reason += &format!(

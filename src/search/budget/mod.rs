@@ -63,6 +63,8 @@ pub const HEAD_START: Work = 500 * MILLISECOND;
 pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
 /// Summaries help few goals, and come before the methods that help more.
 pub const RESULT_SUMMARIES: Work = 1_500 * MILLISECOND;
+/// It gives up at the first two functions that do not match, so only success takes long.
+pub const TWINS: Work = 4 * SECOND;
 /// One alignment and vocabulary must leave time for the others.
 pub const LIKELY_INVARIANT_PLAN: Work = 750 * MILLISECOND;
 pub const INVARIANT_PLAN: Work = 3 * SECOND;

@@ -56,6 +56,8 @@ const LATE_ROUNDS: &[Round] = &[(3, Sparing), (2, Ample), (5, Sparing)];
 /// Which sources are asked.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Stage {
+    /// The functions of two versions of a long program, taken in pairs.
+    Twins,
     /// The likeliest alignments of the loops, with the cheapest kinds of invariant.
     LikelyInvariants,
     AllInvariants,
@@ -119,6 +121,10 @@ pub fn attempt(
     let offered =
         record.pool.conjectures().iter().filter(|_| stage == Stage::Offered).cloned().collect_vec();
     match stage {
+        Stage::Twins => {
+            let script = smt.until(slice.clone(), || sources::twins::prove(state, goal, smt))?;
+            return script.replay(&line, index, smt).ok().map(Finding::proof);
+        }
         Stage::LikelyInvariants => {
             return loops::prove(&line, index, Breadth::Likely, slice, record, smt);
         }

@@ -173,6 +173,9 @@ impl Normaliser<'_> {
         if a == b {
             return Term::bool(positive);
         }
+        if let Some(([a, x], [b, y])) = laws::last_cells(&a, &b) {
+            return self.junction(&[x.equals(&y), a.equals(&b)], positive, !positive);
+        }
         if !(self.branch.is_constructed(&a) && self.branch.is_constructed(&b)) {
             return self.atom(&if a < b { a.equals(&b) } else { b.equals(&a) }, positive);
         }

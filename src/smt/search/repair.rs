@@ -144,6 +144,7 @@ fn test_of(term: &Term) -> Option<Term> {
 fn congruence(term: &Term, model: &mut Model) -> Option<Term> {
     let is_alike = |other: &&Term| {
         other.head() == term.head()
+            && !term.children().is_empty()
             && other.args().len() == term.args().len()
             && (term.operator() != Some(&Op::Select) || other.args()[0] == term.args()[0])
     };

@@ -181,10 +181,16 @@ impl Typist {
     }
 }
 
+/// Where a sign follows a digit at once. `scanf` reads `1-1` as two numbers, but nobody types them so.
+fn glued_signs(text: &[u8]) -> impl Iterator<Item = usize> {
+    (1..text.len()).filter(|at| text[at - 1].is_ascii_digit() && b"+-".contains(&text[*at]))
+}
+
 /// Less is easier to type and to believe. An exercise seldom means 0, no input, or no last line end.
 fn oddness(text: &[u8]) -> (usize, usize) {
     let is_blank = text.iter().all(u8::is_ascii_whitespace);
     let length = text.len() + 2 * usize::from(!text.ends_with(b"\n")) + 4 * usize::from(is_blank);
+    let length = length + 2 * glued_signs(text).count();
     let rarity = |byte: &u8| match byte {
         b' ' => 0,
         b'1'..=b'9' => usize::from(byte - b'0'),
@@ -224,6 +230,8 @@ pub fn shorter(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
         text.iter().map(|byte| if byte == old { new } else { *byte }).collect()
     });
     let own = oddness(text);
-    let all = halves.chain(bits).chain(numbers).chain(renamed).chain([[text, b"\n"].concat()]);
+    let parted = glued_signs(text).map(|at| replaced(text, at..at, b" "));
+    let all = halves.chain(bits).chain(numbers).chain(renamed).chain(parted);
+    let all = all.chain([[text, b"\n"].concat()]);
     all.filter(move |other| !text.is_empty() && oddness(other) < own)
 }

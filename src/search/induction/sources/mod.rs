@@ -3,6 +3,8 @@
 pub mod divergence;
 pub mod laws;
 pub mod loops;
+pub mod twins;
+mod unfolding;
 
 use crate::search::refute::{self, Effort};
 use crate::smt::Smt;

@@ -10,11 +10,13 @@ use super::survey::{Survey, Vocabulary, has_select};
 use super::{calls, segments};
 use crate::search::guess::{self, Column, Span, Table};
 use crate::search::tactics::shifted;
-use crate::term::{Int, Op, Sort, Term};
+use crate::term::{Int, Op, Sort, Term, Var};
 
 const HIGHEST_DEGREE: usize = 4;
 /// Quotients by larger numbers are tried with fewer offsets.
 const SMALL_MODULUS: u32 = 12;
+/// The most cells by which one array is taken to be ahead of another.
+const LONGEST_LEAD: i64 = 4;
 /// Fewer samples than this support no guess about one case.
 const FEWEST_IN_A_CASE: usize = 5;
 
@@ -40,6 +42,7 @@ impl Survey<'_, '_> {
     fn clauses(&self, vocabulary: Vocabulary) -> Vec<Term> {
         let mut clauses = self.bounds(vocabulary);
         clauses.extend(calls::guess(self, vocabulary));
+        clauses.extend(self.extensions());
         if vocabulary >= Vocabulary::Structural {
             clauses.extend(guess::congruences(&self.free));
             clauses.extend(self.cells());
@@ -101,6 +104,28 @@ impl Survey<'_, '_> {
             }
         }
         bounds
+    }
+
+    /// Arrays that are another one with a few more cells, as when one side has printed a little more.
+    fn extensions(&self) -> Vec<Term> {
+        let is_list = |var: &&Var| var.sort.element() == Some(&Sort::Int);
+        let arrays = self.vars.iter().filter(is_list).filter(|var| !self.node.inputs.contains(var));
+        let size = |array: &Term| Term::op(Op::Size, vec![array.clone()]);
+        let extension = |pair: Vec<Term>| {
+            let (short, long) = (&pair[0], &pair[1]);
+            let gaps = self.table.column(&Term::binary(Op::Sub, &size(long), &size(short)))?;
+            let gap = i64::try_from(gaps.values.iter().all_equal_value().ok()?).ok()?;
+            (1..=LONGEST_LEAD).contains(&gap).then_some(())?;
+            let mut span = Span::new(self.table.samples.len());
+            span.extend(self.numbers.iter().filter(|column| column.term.as_var().is_some()));
+            let extended = (0..gap).try_fold(short.clone(), |start, offset| {
+                let cell = Term::binary(Op::Select, long, &shifted(&size(short), offset));
+                let value = span.express(&self.table.column(&cell)?.values)?;
+                value.scale.is_one().then(|| Term::binary(Op::Push, &start, &value.sum()))
+            })?;
+            Some(long.equals(&extended)).filter(|clause| self.table.holds(clause))
+        };
+        arrays.map(Term::from).permutations(2).filter_map(extension).collect()
     }
 
     /// Numbers that equal a cell, and cells at a variable index that are constant.

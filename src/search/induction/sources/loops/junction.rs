@@ -54,7 +54,12 @@ impl Junction {
                 Term::from(&vars[vars.len() - 1])
             })
         });
-        let (samples, clauses, hints) = (Vec::new(), vec![Term::bool(false)], Vec::new());
+        // What the goal assumes of the result of its left side is still so of that side here.
+        let conditions = goal.constraint.conjuncts().iter().filter(|clause| {
+            pair[0].is_some() && !clause.is_theory() && clause.contains(&goal.left)
+        });
+        let hints = conditions.map(|clause| clause.replace_all(&goal.left, &sides[0])).collect();
+        let (samples, clauses) = (Vec::new(), vec![Term::bool(false)]);
         Self { pair, sides, vars, inputs, samples, clauses, hints, rejected: FxHashSet::default() }
     }
 
@@ -167,7 +172,8 @@ impl Junction {
             let is_new = !self.rejected.contains(&hint)
                 && !self.hints.contains(&hint)
                 && !self.clauses.contains(&hint);
-            if is_new && !hint.is_ground() && Table::new(&self.samples, runner).holds(&hint) {
+            let is_plain = !hint.is_ground() && !runner.program.has_loop(&hint);
+            if is_new && is_plain && Table::new(&self.samples, runner).holds(&hint) {
                 self.hints.push(hint.clone());
                 self.clauses.push(hint);
             }

@@ -3,12 +3,12 @@
 use super::alignment::{Heads, Next};
 use super::infer::{Interruption, InvariantSearch, Walk};
 use super::shape::Focus;
-use crate::kernel::{Goal, Hypothesis, Narrowing, Step};
+use crate::kernel::{Narrowing, Step};
 use crate::search::budget::loops::{LARGEST_WALKED_GOAL, LONGEST_WALK};
 use crate::search::guess::Gauge;
-
+use crate::search::induction::sources::unfolding::{is_contradictory, unfolded};
 use crate::system::Equation;
-use crate::term::{FreshNames, Path, Position, Side, Substitution, Term, Var};
+use crate::term::{Position, Side, Term};
 
 impl InvariantSearch<'_, '_> {
     /// Appends the steps that close the goal of `walk`, which is the first in E.
@@ -53,31 +53,7 @@ impl InvariantSearch<'_, '_> {
         at: Position,
         steps: &mut Vec<Step>,
     ) -> Result<(), Interruption> {
-        let state = self.state;
-        while let Some((path, call)) =
-            walk.equation.at(&at).and_then(|redex| self.inner_call(redex))
-        {
-            let name = state.fresh(
-                &mut FreshNames::avoiding(&walk.equation.vars()),
-                &Var::new("r", call.sort().clone()),
-            );
-            let [left, right] =
-                Side::BOTH.map(|side| walk.equation.side(side).replace_all(&call, &(&name).into()));
-            walk.equation = Equation { left, right, ..walk.equation }
-                .constrained(Term::from(&name).equals(&call));
-            steps.push(Step::Name {
-                goal: 0,
-                at: Position { side: at.side, path: [at.path.clone(), path].concat() },
-                name,
-            });
-        }
-        let cases = state.narrowings(&Goal::detached(walk.equation.clone()), &at);
-        steps.push(match cases.as_slice() {
-            [only] if self.is_unconditional(only, &walk.equation) => {
-                Step::Simplify { goal: 0, at, rule: only.rule.clone(), with: Substitution::new() }
-            }
-            _ => Step::Expand { goal: 0, at, hypothesis: Hypothesis::Omit },
-        });
+        let cases = unfolded(self.state, &mut walk.equation, at, steps);
         let (known, is_only_case) = (walk.equation.constraint.conjuncts().len(), cases.len() == 1);
         for Narrowing { goal, unifier, rule } in cases {
             let mut next = Walk { equation: goal.equation, ..walk.clone() };
@@ -105,30 +81,12 @@ impl InvariantSearch<'_, '_> {
         Ok(())
     }
 
-    fn inner_call(&self, redex: &Term) -> Option<(Path, Term)> {
-        let places = redex.args().iter().any(|arg| !arg.is_theory()).then(|| redex.places())?;
-        let found = places
-            .into_iter()
-            .find(|(path, part)| !path.is_empty() && self.state.system().is_call(part));
-        found.map(|(path, call)| (path, call.clone()))
-    }
-
-    fn is_unconditional(&self, case: &Narrowing, equation: &Equation) -> bool {
-        case.goal.equation.constraint == equation.constraint
-            && case.rule.guard.as_bool() == Some(true)
-            && case.rule.fresh_vars().is_empty()
-            && equation.vars().iter().all(|var| !case.unifier.contains_key(var))
-    }
-
     /// The step that drops `case` because its constraint cannot hold, if the solver sees that.
     fn refutation(&self, case: &Equation, known: usize) -> Option<Step> {
-        let falsity = Term::bool(false);
-        let clauses = case.constraint.conjuncts();
-        let contradicts = |clause: &Term| *clause == falsity || clauses.contains(&clause.negated());
-        if clauses.iter().skip(known).any(contradicts) {
+        if is_contradictory(case, known) {
             return Some(Step::Delete { goal: 0 });
         }
-        let unfold = self.deduce(&case.constraint, &falsity, 1..=1).ok()?;
+        let unfold = self.deduce(&case.constraint, &Term::bool(false), 1..=1).ok()?;
         Some(if unfold.is_empty() {
             Step::Delete { goal: 0 }
         } else {

@@ -1,0 +1,71 @@
+//! Preconditions, postconditions and unknown functions.
+
+use itertools::Itertools;
+
+use super::{ask, expect, verify};
+use crate::support::{Folder, rewind};
+
+const SPECS: &str = "problems/c/specs.c";
+
+#[test]
+fn the_tester_finds_inputs_for_a_precondition() {
+    let sorted = ["--pre", "4 < n && n <= size(a) && is_sorted(a, n)", "--post", "result == a[0]"];
+    expect(&ask("safe", SPECS, &["last"], &sorted), "NO", &["the postcondition is false"]);
+    let code =
+        "#include <string.h>\nint f(char *s) { return s[0] == s[3]; } int g(char *s) { return 1; }";
+    expect(&verify(code, &["f", "g"], &["--pre", "strlen(s) == 4"]), "NO", &[]);
+}
+
+#[test]
+fn a_postcondition_sees_old_values() {
+    let code = "void f(int *a, int n) { a[0] += n; n = 0; }";
+    let given = |post| verify(code, &["f"], &["--pre", "size(a) > 0", "--post", post]);
+    expect(&given("a[0] == old(a[0]) + old(n)"), "YES", &[]);
+    expect(&given("a[0] == old(a[0])"), "NO", &[]);
+    expect(&given("a[1] == old(a[1])"), "NO", &[]);
+}
+
+#[test]
+fn math_is_unknown_to_proofs_and_real_in_failures() {
+    let code = "#include <math.h>
+        double f(double x) { if (sin(x) > 0.5) return 1; return exp(x); }
+        double g(double x) { double s = sin(x); return s <= 0.5 ? fabs(exp(x)) : 1; }
+        double h(double x) { return cos(x) > 0.5 ? 1 : exp(x); }
+        double one(double x) { return 1; }
+        double squares(double x) { return sin(x) * sin(x) + cos(x) * cos(x); }
+        double same(double x) { return x; }
+        double rebuilt(double x) { int e; double m = frexp(x, &e); return ldexp(m, e + 1); }";
+    expect(&verify(code, &["f", "g"], &[]), "YES", &[]);
+    expect(&verify(code, &["f", "h"], &[]), "NO", &[]);
+    expect(&verify(code, &["one", "squares"], &[]), "MAYBE", &[]);
+    expect(&verify(code, &["same", "rebuilt"], &[]), "NO", &[]);
+}
+
+#[test]
+fn a_proof_with_an_unknown_function_replays() {
+    let folder = Folder::new();
+    let code = "int h(int);
+        int f(int n) { int s = 0; for (int i = 0; i < n; i++) if (h(i) > 0) s += h(i); return s; }
+        int g(int n) { int s = 0; for (int i = 1; i <= n; i++) s += h(i - 1) < 0 ? 0 : h(i - 1); return s; }";
+    let saved = folder.path("proof.json");
+    expect(&verify(code, &["f", "g"], &["--pure", "h", "--save", &saved]), "YES", &["`h`"]);
+    let replay = rewind(&["check", &saved]);
+    assert!(replay.status == 0 && !replay.stdout.contains("not confirmed"), "{replay:?}");
+}
+
+#[test]
+fn a_long_function_with_one_changed_line_is_matched() {
+    let version = |name: &str, changed: &str| {
+        let line = |k| match k {
+            7 => changed.to_owned(),
+            3 | 12 => format!("for (int i = 0; i < n; i++) a = a * b + sin(c + i + {k});"),
+            _ => format!("if (a * b > {k}) {{ a = sin(a) + c; b = b * b - 1; }} else c *= exp(b);"),
+        };
+        let body = (0..16).map(line).join("\n");
+        format!(
+            "double {name}(double a, double b, double c, int n) {{\n{body}\nreturn a + b + c; }}\n"
+        )
+    };
+    let code = version("f", "c = c + a + a + b - b;") + &version("g", "c += 2 * a;");
+    expect(&verify(&format!("#include <math.h>\n{code}"), &["f", "g"], &[]), "YES", &[]);
+}
