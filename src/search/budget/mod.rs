@@ -68,6 +68,8 @@ pub const TWINS: Work = 4 * SECOND;
 /// One alignment and vocabulary must leave time for the others.
 pub const LIKELY_INVARIANT_PLAN: Work = 750 * MILLISECOND;
 pub const INVARIANT_PLAN: Work = 3 * SECOND;
+/// A person who proposes an invariant waits for that alone.
+pub const PROPOSED_INVARIANT_PLAN: Work = 10 * SECOND;
 /// Shorter claims are a courtesy to the reader, for which no proof should wait long.
 pub const TRIMMING: Work = 300 * MILLISECOND;
 
@@ -75,6 +77,8 @@ pub const TRIMMING: Work = 300 * MILLISECOND;
 
 /// A guessed clause that takes longer is dropped: the proof would be slow to check anyway.
 pub const INVARIANT_PATIENCE: Work = 400 * MILLISECOND;
+/// A proposed clause cannot be dropped.
+pub const PROPOSED_INVARIANT_PATIENCE: Work = 3 * SECOND;
 pub const SUMMARY_PATIENCE: Work = 300 * MILLISECOND;
 /// A clause stays if the solver takes longer than this without it.
 pub const TRIMMING_PATIENCE: Work = 40 * MILLISECOND;

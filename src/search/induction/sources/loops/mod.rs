@@ -137,8 +137,8 @@ pub fn prove_with(
     for plan in plans.take_while(|_| !smt.must_stop()) {
         let mut search = InvariantSearch { given, ..InvariantSearch::new(&trial, plan, smt) };
         let run = |search: &mut InvariantSearch| {
-            smt.within(budget::INVARIANT_PLAN, || {
-                smt.with_patience(budget::INVARIANT_PATIENCE, || search.prove())
+            smt.within(budget::PROPOSED_INVARIANT_PLAN, || {
+                smt.with_patience(budget::PROPOSED_INVARIANT_PATIENCE, || search.prove())
             })
         };
         let mut outcome = run(&mut search);
