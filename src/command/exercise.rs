@@ -28,7 +28,7 @@ fn allows(exercise: &Exercise, word: &str) -> bool {
     match word {
         "close" => is_listed(word) || is_listed("delete") || is_listed("deduce"),
         "calculate" => is_listed(word) || is_listed("simplify"),
-        "hint" => is_listed(word) || is_listed("auto") || !exercise.hints.is_empty(),
+        "hint" => is_listed(word) || is_listed("auto") || gives_hints(exercise),
         "suggest" | "invariant" => is_listed(word) || is_listed("auto"),
         "auto" => is_listed(word),
         _ => is_listed(word) || manual(word).is_ok_and(|entry| !entry.is_rule()),
@@ -60,13 +60,21 @@ pub(super) fn require_step(exercise: &Exercise, via: &str, step: &Step) -> Resul
     }
 }
 
+fn gives_hints(exercise: &Exercise) -> bool {
+    let mut briefs = exercise.parts.iter().map(|(_, own)| own).chain([&exercise.brief]);
+    briefs.any(|own| !own.hints.is_empty())
+}
+
 pub(super) fn has_hints(session: &Session) -> bool {
-    session.exercise().is_some_and(|exercise| !exercise.hints.is_empty())
+    session.exercise().is_some_and(gives_hints)
 }
 
 pub(super) fn hint(session: &Session, index: usize) -> Result<String, Error> {
-    let hints = session.exercise().map_or(&[][..], |exercise| &exercise.hints);
-    let missing = || Error::Usage(format!("the last hint is number {}", hints.len()));
+    let hints = session.brief().map_or(&[][..], |(_, brief)| &brief.hints);
+    let missing = || match hints.len() {
+        0 => Error::Usage("the exercise has no hint for this goal".into()),
+        last => Error::Usage(format!("the last hint is number {last}")),
+    };
     let mut text = hints.get(index).ok_or_else(missing)?.clone();
     if index + 1 < hints.len() {
         text += &format!("\n`hint {}` says more.", index + 2);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::notation::fact_label;
+use super::notation::{fact_label, label};
 use crate::kernel::{ProofState, Step};
 use crate::system::{Equation, Rule};
 use crate::term::{FreshNames, Substitution, Term, match_into};
@@ -26,9 +26,8 @@ pub fn facts(state: &ProofState, step: &Step) -> Vec<Reasoned> {
     let Step::Deduce { unfold, using, .. } = step else { return Vec::new() };
     let mut facts = Vec::new();
     for call in unfold {
-        let rules = state.system().rules().iter().enumerate();
-        for (index, rule) in rules.filter(|(_, rule)| rule.left.head() == call.head()) {
-            let reason = format!("R{}", index + 1);
+        for rule in state.system().rules().iter().filter(|rule| rule.left.head() == call.head()) {
+            let reason = label(state, rule).unwrap_or_default();
             facts.extend(case(state, call, rule).map(|equality| Reasoned { equality, reason }));
         }
     }

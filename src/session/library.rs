@@ -31,6 +31,7 @@ pub const PROBLEMS: &[BuiltIn] = built_in![
     "factorial-wrong",
     "exercise-append",
     "reverse-twice",
+    "sheet-induction",
     "gauss",
     "base-cases",
     "fibonacci",

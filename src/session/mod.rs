@@ -23,8 +23,8 @@ pub use statement::{Program, Statement};
 pub use verdict::Verdict;
 
 use crate::kernel::{Line, ProofState, Step};
-use crate::syntax::{self, Exercise};
-use crate::system::{Problem, Tested};
+use crate::syntax::{self, Brief, Exercise};
+use crate::system::{Equation, Problem, Tested};
 use crate::term::Name;
 
 /// Nodes are numbered in the order in which they were made, from the root, which is 0.
@@ -111,6 +111,25 @@ impl Session {
     pub fn exercise(&self) -> Option<&Exercise> {
         let read = || syntax::read_exercise(&self.statement.source).ok().flatten();
         self.exercise.get_or_init(read).as_ref()
+    }
+
+    /// What the exercise says of the selected goal, with the name of that part if it is a sheet.
+    pub fn brief(&self) -> Option<(Option<&Name>, &Brief)> {
+        let exercise = self.exercise()?;
+        let name = self.goal_at_work().and_then(|goal| self.problem().name_of(goal));
+        let part = exercise.parts.iter().find(|(own, _)| Some(own) == name);
+        Some(part.map_or((None, &exercise.brief), |(name, brief)| (Some(name), brief)))
+    }
+
+    /// The goal of the problem that the selected goal came from. A lemma counts for the first open goal.
+    fn goal_at_work(&self) -> Option<&Equation> {
+        let mut goal = self.state().goals().get(self.selected)?;
+        for id in self.path().into_iter().rev() {
+            let goals = self.node(id).state.goals();
+            let with = |id| goals.iter().find(|own| Some(own.id) == id);
+            goal = with(Some(goal.id)).or_else(|| with(goal.parent)).or(goals.first())?;
+        }
+        Some(&goal.equation)
     }
 
     pub fn problem(&self) -> &Arc<Problem> {

@@ -47,7 +47,7 @@ impl Session {
         }
     }
 
-    /// The goals of the problem that are proved, each by its number.
+    /// The goals of the problem that are proved, each by its name or else its number.
     pub fn solved(&self) -> Vec<String> {
         let state = self.state();
         let is_sound = self.objection().is_none()
@@ -60,7 +60,11 @@ impl Session {
             .goals()
             .iter()
             .positions(|goal| self.verdict() == Verdict::Yes || is_sound && is_theorem(goal));
-        solved.map(|index| (index + 1).to_string()).collect()
+        let name = |index: usize| match self.problem().name_of(&self.problem().goals()[index]) {
+            Some(name) => name.to_string(),
+            None => (index + 1).to_string(),
+        };
+        solved.map(name).collect()
     }
 
     /// What the verdict means, or why it is MAYBE.

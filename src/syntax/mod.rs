@@ -32,7 +32,7 @@ pub use tip::write_tip;
 
 use crate::smt::Smt;
 use crate::system::{Equation, Problem, Query, System};
-use crate::term::{Sort, Symbol, Term, Var};
+use crate::term::{Name, Sort, Symbol, Term, Var};
 use elaborate::{Elaborated, Purpose};
 use error::{Fault, Parsed};
 use include::Texts;
@@ -42,10 +42,17 @@ use tree::{Draft, Question, Statement};
 /// What a teacher adds to a problem in its `EXERCISE` section.
 #[derive(Clone, PartialEq, Eq, Default, Debug)]
 pub struct Exercise {
-    pub text: String,
-    pub hints: Vec<String>,
+    pub brief: Brief,
+    /// On a sheet, what is said of the goals with these names.
+    pub parts: Vec<(Name, Brief)>,
     /// The only proof commands that may be used, if the file limits them.
     pub allowed: Option<Vec<String>>,
+}
+
+#[derive(Clone, PartialEq, Eq, Default, Debug)]
+pub struct Brief {
+    pub text: String,
+    pub hints: Vec<String>,
 }
 
 /// All that a file says.

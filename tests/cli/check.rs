@@ -132,6 +132,26 @@ fn hand_in(problem: &str, commands: &str) -> Run {
 }
 
 #[test]
+fn the_sheet_is_solved_by_its_solutions_and_marked_goal_by_goal() {
+    const SHEET: &str = "problems/sheet-induction.ctrs";
+    let (folder, solutions) = (Folder::new(), text("problems/sheet-induction.solutions"));
+    let (whole, begun) = (folder.path("whole.json"), folder.path("begun.json"));
+    let script = solutions.replace("# mirror_mirror", &format!("hint\nsave {begun}\n#"));
+    let run = rewind_with_input(&["repl", SHEET], &format!("{script}\nsave {whole}\n"));
+    assert!(
+        run.stdout.contains("once for each subtree") && !run.stdout.contains("refused"),
+        "{run:?}"
+    );
+    let run = rewind(&["check", &whole, &begun, "--exercise", SHEET, "--csv"]);
+    assert!(run.stdout.contains("whole.json,YES,10 of 10"), "{run:?}");
+    assert!(run.stdout.contains("begun.json,MAYBE,3 of 10"), "{run:?}");
+    let page = rewind(&["export", &whole, "--format", "markdown"]).stdout;
+    let place =
+        |name: &str| page.find(&format!("Proof of {name}")).unwrap_or_else(|| panic!("{page}"));
+    assert!(place("append") < place("reverse") && place("reverse") < place("sort"));
+}
+
+#[test]
 fn an_exercise_accepts_a_solution_by_its_commands() {
     let run = hand_in(&text(EXERCISE), SOLUTION);
     assert_eq!((run.first_line(), run.status), ("YES", 0), "{run:?}");

@@ -104,7 +104,7 @@ impl<'a> Rewriter<'a> {
                 is_downhill: false,
             });
         }
-        for lemma in state.theorems().iter().rev().map(|theorem| &theorem.equation) {
+        for lemma in state.theorems().iter().rev().flat_map(|theorem| theorem.forms()) {
             let best = downhill_side(state, lemma);
             facts.extend(
                 Side::BOTH.map(|side| Fact {

@@ -10,7 +10,7 @@ use super::outline::{Event, Part, Transition, parts};
 use crate::kernel::checks::Property;
 use crate::kernel::checks::summaries::Summary;
 use crate::kernel::{Goal, GoalId, ProofState, Step};
-use crate::session::notation::label;
+use crate::session::notation::{label, theorem_label};
 use crate::session::{Session, deduction};
 use crate::system::Rule;
 use crate::term::{Position, Side, Term};
@@ -31,12 +31,13 @@ impl Narrative {
     pub fn of(session: &Session) -> Self {
         let ((lemmas, main), mut story) = (parts(session), Self::default());
         story.blocks.push(Block::Heading("Rules".into()));
-        if main.start.system().rules() != session.problem().written.rules() {
+        let start = &session.node(0).state;
+        if start.system().rules() != session.problem().written.rules() {
             story.say([text("These are the problem's rules after optimising and pruning.")]);
         }
-        story.add_rules(main.start);
+        story.add_rules(start);
         story.blocks.push(Block::Heading("Claim".into()));
-        story.add_goals(main.start.goals());
+        story.add_goals(start.goals());
         // The lemmas are about the restricted rules.
         let restricts = |event: &Event| matches!(event, Event::Move(run) if matches!(run[0].step, Step::Restrict { .. }));
         let (first, rest) = main
@@ -44,10 +45,14 @@ impl Narrative {
             .split_at(main.events.iter().position(restricts).map_or(0, |index| index + 1));
         first.iter().for_each(|event| story.add_event(event));
         for lemma in &lemmas {
+            if !lemma.concluded.is_empty() {
+                story.restate(&lemma.concluded, session.state());
+                story.add_proof(lemma, &lemma.events);
+                continue;
+            }
+            let label = |index| theorem_label(session.state(), index);
             let count = lemma.start.claims().len();
-            let labels = lemma
-                .theorem
-                .map(|first| (1..=count).map(|n| format!("T{}", first + n)).join(", "));
+            let labels = lemma.theorem.map(|first| (first..first + count).map(label).join(", "));
             let standing = if lemma.is_open { "(unfinished)" } else { "(given up)" };
             story
                 .blocks
@@ -56,9 +61,30 @@ impl Narrative {
             story.say([Piece::Strong("Proof.".into())]);
             story.add_proof(lemma, &lemma.events);
         }
-        story.blocks.push(Block::Heading("Proof of the claim".into()));
+        if main.start.claims().len() < start.claims().len() {
+            story.restate(
+                &main.start.goals().iter().map(AsRef::as_ref).collect_vec(),
+                session.state(),
+            );
+        } else {
+            story.blocks.push(Block::Heading("Proof of the claim".into()));
+        }
         story.add_proof(&main, rest);
         story
+    }
+
+    /// Opens the proof of some of the problem's goals, by the labels that later steps cite.
+    fn restate(&mut self, goals: &[&Goal], end: &ProofState) {
+        let name = |goal: &&Goal| {
+            let index = end.theorems().iter().position(|known| known.equation == goal.equation);
+            let given = || end.problem().name_of(&goal.equation).map(ToString::to_string);
+            let label = index.map(|index| theorem_label(end, index));
+            label.or_else(given).unwrap_or_else(|| self.number(goal))
+        };
+        self.blocks.push(Block::Heading(format!("Proof of {}", goals.iter().map(name).join(", "))));
+        for goal in goals {
+            self.blocks.push(Block::Formula(self.number(goal), blocks::equation(&goal.equation)));
+        }
     }
 
     fn add_proof(&mut self, part: &Part, events: &[Event]) {
@@ -114,7 +140,7 @@ impl Narrative {
         match event {
             Event::Move(run) => self.add_run(run),
             Event::Settled(goal, theorem) => {
-                self.say([text(format!("{} is T{}.", self.number(goal), theorem + 1))])
+                self.say([text(format!("{} is {theorem}.", self.number(goal)))])
             }
         }
     }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::kernel::{Goal, ProofState, Step};
+use crate::session::notation::theorem_label;
 use crate::session::{Session, is_one_move};
 use crate::term::{Position, Term};
 
@@ -16,8 +17,8 @@ pub struct Transition<'a> {
 pub enum Event<'a> {
     /// Steps that a paper would give as one.
     Move(Vec<Transition<'a>>),
-    /// A goal was the theorem with this index.
-    Settled(&'a Goal, usize),
+    /// A goal was the theorem with this label.
+    Settled(&'a Goal, String),
 }
 
 pub struct Part<'a> {
@@ -28,6 +29,8 @@ pub struct Part<'a> {
     /// For a lemma that was proved, the index of its first theorem.
     pub theorem: Option<usize>,
     pub is_open: bool,
+    /// The goals of the problem that it made theorems of, while others were still open.
+    pub concluded: Vec<&'a Goal>,
 }
 
 impl<'a> Transition<'a> {
@@ -46,7 +49,8 @@ impl<'a> Transition<'a> {
 
 impl<'a> Part<'a> {
     fn new(start: &'a ProofState) -> Self {
-        Self { start, end: start, events: Vec::new(), theorem: None, is_open: true }
+        let (events, concluded) = Default::default();
+        Self { start, end: start, events, theorem: None, is_open: true, concluded }
     }
 
     fn add(&mut self, next: Transition<'a>) {
@@ -62,7 +66,7 @@ impl<'a> Part<'a> {
     }
 }
 
-/// The lemmas, each after those that it uses, and the main derivation.
+/// The lemmas and the goals that became theorems, each after those that it uses, and the main derivation.
 pub fn parts(session: &Session) -> (Vec<Part<'_>>, Part<'_>) {
     let (mut lemmas, mut waiting) = (Vec::new(), Vec::new());
     let mut current = Part::new(&session.node(0).state);
@@ -87,15 +91,21 @@ pub fn parts(session: &Session) -> (Vec<Part<'_>>, Part<'_>) {
             };
             for goal in current.end.goals().iter().filter(|goal| is_closed(goal)) {
                 let claim = inner.start.claims().iter().position(|claim| *claim == goal.equation);
-                current.events.extend(
-                    claim.zip(theorem).map(|(claim, first)| Event::Settled(goal, first + claim)),
-                );
+                current.events.extend(claim.zip(theorem).map(|(claim, first)| {
+                    Event::Settled(goal, theorem_label(after, first + claim))
+                }));
             }
             if waiting.len() == after.lemma_depth() {
                 current.end = after;
             }
             next_theorem += inner.start.claims().len();
             lemmas.push(Part { theorem, is_open: false, ..inner });
+        }
+        if waiting.is_empty() && after.claims().len() < current.start.claims().len() {
+            let done = std::mem::replace(&mut current, Part::new(after));
+            let goals = done.start.goals().iter().map(AsRef::as_ref);
+            let concluded = goals.filter(|goal| !after.claims().contains(&goal.equation)).collect();
+            lemmas.push(Part { concluded, is_open: false, end: before, ..done });
         }
     }
     while let Some(outer) = waiting.pop() {

@@ -7,11 +7,11 @@ mod write;
 pub(super) use write::without_clashes;
 pub use write::write_problem;
 
-use super::Exercise;
 use super::error::{Fault, Parsed, Span, closest};
 use super::include::Texts;
 use super::infix::{Dialect, Kind, Lexer, Parser, Token};
 use super::tree::{Draft, Form, Language, Laziness, Question, Statement};
+use super::{Brief, Exercise};
 use crate::system::SourceLine;
 use crate::term::{Name, Notation};
 
@@ -45,6 +45,7 @@ fn sections(parser: &mut Parser<'_>, draft: &mut Draft, texts: &Texts) -> Parsed
     if parser.at_end() {
         return Err(parser.expected("`RULES`"));
     }
+    let mut mentioned = Vec::new();
     while !parser.at_end() {
         let heading = parser.token.span.clone();
         let Some(section) = section(parser) else {
@@ -72,7 +73,7 @@ fn sections(parser: &mut Parser<'_>, draft: &mut Draft, texts: &Texts) -> Parsed
                     .help("separate several goals with `;`"));
             }
             "QUERY" => query(parser, draft)?,
-            "EXERCISE" => draft.exercise = Some(exercise(parser)?),
+            "EXERCISE" => draft.exercise = Some(exercise(parser, &mut mentioned)?),
             "CONTEXT-SENSITIVE" | "CHAIN" => {
                 if section != "CHAIN" {
                     draft.unsupported = Some("context-sensitive rules".into());
@@ -85,7 +86,17 @@ fn sections(parser: &mut Parser<'_>, draft: &mut Draft, texts: &Texts) -> Parsed
             _ => header(parser, section, draft)?,
         }
     }
-    Ok(())
+    let goals = match &draft.question {
+        Question::Equivalence(goals) => &goals[..],
+        _ => &[],
+    };
+    let names = || goals.iter().filter_map(|goal| goal.name.as_deref());
+    match mentioned.iter().find(|(name, _)| names().all(|own| own != &**name)) {
+        Some((name, span)) => {
+            Err(Fault::new(span, format!("no goal is named `{name}`")).suggest(name, names()))
+        }
+        None => Ok(()),
+    }
 }
 
 /// The section that starts at the next token. A heading in lower case could also be a name, so it
@@ -347,7 +358,8 @@ fn is_prose(parser: &Parser<'_>) -> bool {
         && !tokens(parser).any(is_formal)
 }
 
-fn exercise(parser: &mut Parser<'_>) -> Parsed<Exercise> {
+/// The names of goals that it speaks of are added to `mentioned`.
+fn exercise(parser: &mut Parser<'_>, mentioned: &mut Vec<(Name, Span)>) -> Parsed<Exercise> {
     let paragraph = |parser: &mut Parser<'_>| {
         let text = parser.text("a text in quotes")?;
         let shown = |c: char| if c.is_control() && c != '\n' { ' ' } else { c };
@@ -356,10 +368,18 @@ fn exercise(parser: &mut Parser<'_>) -> Parsed<Exercise> {
     };
     let mut exercise = Exercise::default();
     while !ends_section(parser) {
+        let brief = exercise.parts.last_mut().map_or(&mut exercise.brief, |(_, own)| own);
         if parser.take_keyword("text")? {
-            exercise.text = paragraph(parser)?;
+            brief.text = paragraph(parser)?;
         } else if parser.take_keyword("hint")? {
-            exercise.hints.push(paragraph(parser)?);
+            brief.hints.push(paragraph(parser)?);
+        } else if parser.take_keyword("for")? {
+            let Kind::Name(goal) = parser.token.kind.clone() else {
+                return Err(parser.expected("the name of a goal"));
+            };
+            mentioned.push((goal.clone(), parser.token.span.clone()));
+            parser.advance()?;
+            exercise.parts.push((goal, Brief::default()));
         } else if parser.take_keyword("allow")? {
             let allowed = exercise.allowed.get_or_insert_default();
             while matches!(parser.token.kind, Kind::Name(_)) && !ends_section(parser) {
@@ -369,8 +389,8 @@ fn exercise(parser: &mut Parser<'_>) -> Parsed<Exercise> {
                 parser.take(",")?;
             }
         } else if !parser.take(";")? {
-            let fault = parser.expected("`text`, `hint` or `allow`");
-            return Err(fault.suggest(parser.spelling(), ["text", "hint", "allow"]));
+            let fault = parser.expected("`text`, `hint`, `allow` or `for`");
+            return Err(fault.suggest(parser.spelling(), ["text", "hint", "allow", "for"]));
         }
     }
     Ok(exercise)

@@ -89,9 +89,20 @@ fn labels_and_exercises() {
     assert!(write_problem(&read.problem).contains("base: f(x) -> 0 @ \"a.c\":3 ;"));
     let (hints, allowed) =
         (["One", "Two"].map(String::from), ["simplify", "eq-delete"].map(String::from));
-    let expected =
-        Exercise { text: "Prove\nit.".into(), hints: hints.into(), allowed: Some(allowed.into()) };
+    let brief = crate::syntax::Brief { text: "Prove\nit.".into(), hints: hints.into() };
+    let expected = Exercise { brief, parts: Vec::new(), allowed: Some(allowed.into()) };
     assert_eq!(read.exercise, Some(expected));
+}
+
+#[test]
+fn a_sheet_speaks_only_of_its_own_goals() {
+    let sheet = |name: &str| {
+        let goals = "RULES f(x) -> 0; QUERY equivalence first: f(x) = 0; second: f(1) = 0";
+        reading("f", &format!("{goals}\nEXERCISE text \"All\"; for {name} hint \"One\";"))
+    };
+    let exercise = sheet("second").unwrap().exercise.unwrap();
+    assert_eq!((exercise.brief.hints.len(), exercise.parts[0].1.hints.len()), (0, 1));
+    assert!(sheet("secnod").err().unwrap().to_string().contains("no goal is named `secnod`"));
 }
 
 #[test]

@@ -81,7 +81,10 @@ pub fn run(
         }
         opened => opened?,
     };
-    say(session.exercise().map_or("", |exercise| &exercise.text))?;
+    if let Some(exercise) = session.exercise() {
+        say(&exercise.brief.text)?;
+        exercise.parts.iter().try_for_each(|(name, own)| say(&format!("{name}: {}", own.text)))?;
+    }
     say(&show::goals(&session))?;
     if is_typed {
         say("Type `help` for the commands. Tab completes, and Ctrl-C cancels a search.")?;

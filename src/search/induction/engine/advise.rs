@@ -116,7 +116,11 @@ impl Engine<'_> {
         let claims =
             [goal].into_iter().chain(own.hypothesis().map(|own| &own.equation)).collect_vec();
         for claim in &claims {
-            let found = [self.guesser.about(claim).to_vec(), self.guesser.loosenings(claim)];
+            let found = [
+                self.guesser.about(claim).to_vec(),
+                self.guesser.loosenings(claim),
+                self.guesser.mirrored_rules(claim),
+            ];
             self.record.pool.offer(found.concat());
         }
         for case in attempts.iter().flatten() {
@@ -132,7 +136,7 @@ impl Engine<'_> {
                 .base
                 .theorems()
                 .iter()
-                .map(|known| &known.equation)
+                .flat_map(|known| known.forms())
                 .chain(laws.map(|law| &law.equation));
             let laws = laws
                 .filter_map(|law| Some(law.oriented(downhill_side(self.base, law)?)))
@@ -143,7 +147,7 @@ impl Engine<'_> {
         let plain =
             |equation: &Equation| canonical(&equation.map(|part| self.recursion.plain_form(part)));
         let rules = self.base.system().rules().iter().map(|rule| canonical(&rule.to_equation()));
-        let theorems = self.base.theorems().iter().map(|known| &known.equation);
+        let theorems = self.base.theorems().iter().flat_map(|known| known.forms());
         let old = theorems.map(plain).chain(rules).collect_vec();
         // With a weaker constraint, the goal or a stuck case is seldom any easier.
         let sides = |equation: &Equation| {

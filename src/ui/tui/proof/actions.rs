@@ -228,12 +228,14 @@ impl ProofScreen {
 
     /// An exercise's hints come one after the other, and then start again.
     fn hint(&mut self) -> Flow {
-        let count = self.session.exercise().map_or(0, |exercise| exercise.hints.len());
+        let count = self.session.brief().map_or(0, |(_, brief)| brief.hints.len());
         if count == 0 {
             return self.run("hint");
         }
-        self.last_hint = self.last_hint % count + 1;
-        self.run(&format!("hint {}", self.last_hint))
+        let part = self.session.brief().and_then(|(name, _)| name.cloned());
+        let given = if self.last_hint.0 == part { self.last_hint.1 % count } else { 0 };
+        self.last_hint = (part, given + 1);
+        self.run(&format!("hint {}", given + 1))
     }
 
     fn decline(&mut self, reason: &str) -> Flow {

@@ -186,7 +186,7 @@ impl ProofScreen {
 
     /// Each rule for the symbol under the cursor in full, unless they all fit on rows of `narrow` columns.
     fn rules_in_focus(&self, canvas: &Canvas, area: Rect, narrow: u16) -> Vec<Page> {
-        let rules = self.session.state().system().rules();
+        let rules = self.session.state().system().listed_rules();
         let root = self.first_rule_at_cursor().map(|index| rules[index].left.head());
         let own = rules.iter().enumerate().filter(|(_, rule)| Some(rule.left.head()) == root);
         let row = |(index, rule)| {
@@ -214,11 +214,15 @@ impl ProofScreen {
         let title = match (&self.course, self.session.exercise()) {
             (Some(course), _) => course.write(&self.session, &mut page),
             (None, Some(exercise)) => {
-                page.prose(&exercise.text);
+                let (part, brief) = self.session.brief().unwrap_or((None, &exercise.brief));
+                if part.is_some() && self.session.current() == 0 {
+                    page.prose(&exercise.brief.text);
+                }
+                page.prose(&brief.text);
                 if let Some(allowed) = &exercise.allowed {
                     page.text(&format!("Allowed: {}", allowed.iter().join(", ")), FAINT);
                 }
-                "Exercise".to_owned()
+                part.map_or("Exercise".to_owned(), |name| format!("Exercise {name}"))
             }
             (None, None) => return,
         };

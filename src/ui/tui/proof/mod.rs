@@ -21,7 +21,7 @@ use super::views::View;
 use crate::command;
 use crate::kernel::{Goal, Status};
 use crate::session::{NodeId, Session};
-use crate::term::{Position, Side};
+use crate::term::{Name, Position, Side};
 use crate::ui::autosave::{About, Autosave, Recent};
 use crate::ui::modified;
 use crate::ui::overwrite::OwnFiles;
@@ -56,7 +56,8 @@ pub struct ProofScreen {
     /// The keys that stand for the later commands of a paste.
     pub pasted: Vec<Input>,
     pub(super) view: Option<Box<dyn View>>,
-    last_hint: usize,
+    /// The part of a sheet that the last hint was for, and its number.
+    last_hint: (Option<Name>, usize),
     /// Whether the session has changed since it was last saved by name.
     is_unsaved: bool,
     edits: Edits,
@@ -99,7 +100,7 @@ impl ProofScreen {
             entered: None,
             last_save: None,
             view: None,
-            last_hint: 0,
+            last_hint: (None, 0),
             is_unsaved: false,
             notice: Notice::default(),
         };

@@ -8,6 +8,7 @@ use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
 use crate::kernel::{GoalId, Hypothesis, ProofState, Status, Step};
 use crate::session::notation::facts_used;
+use crate::session::notation::theorem_label;
 use crate::session::{NodeId, Session};
 use crate::system::Equation;
 use crate::ui::tui::input::{DOWN, ENTER, Key, letter};
@@ -137,7 +138,7 @@ fn settle(threads: &mut [Thread], owners: &BTreeMap<GoalId, usize>, session: &Se
         };
         if let Some(index) = state.theorems().iter().position(|theorem| is_it(&theorem.equation)) {
             thread.fate = Fate::Closed;
-            thread.remarks.push(format!("is T{}", index + 1));
+            thread.remarks.push(format!("is {}", theorem_label(state, index)));
         }
     }
     for (index, goal) in state.goals().iter().enumerate() {

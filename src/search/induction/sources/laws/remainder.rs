@@ -27,6 +27,30 @@ impl Guesser<'_> {
         Inspiration::Generalization.of(found).collect()
     }
 
+    /// The rules of each binary function in `equation`, as they would be if it recursed on its other argument.
+    pub fn mirrored_rules(&mut self, equation: &Equation) -> Vec<Conjecture> {
+        fn mirrored(term: &Term, call: &Term) -> Term {
+            let args = term.args().iter().map(|arg| mirrored(arg, call));
+            term.with_args(if term.head() == call.head() {
+                args.rev().collect()
+            } else {
+                args.collect()
+            })
+        }
+        let system = self.system;
+        let is_binary = |term: &&Term| matches!(term.args(), [a, b] if a.sort() == b.sort());
+        let calls = equation.places().map(|(_, term)| term).filter(is_binary);
+        let mut found = Vec::new();
+        for (symbol, call) in
+            calls.filter_map(|call| Some((call.symbol()?, call))).unique_by(|own| own.0)
+        {
+            let rules = system.rules_for(symbol).map(Rule::to_equation);
+            let laws = rules.map(|rule| rule.map(|part| mirrored(part, call)));
+            found.extend(laws.filter_map(|law| self.weakened(&law)));
+        }
+        Inspiration::Generalization.of(found).collect()
+    }
+
     /// The name that the rules give to the argument that `part` is.
     fn name_for(&self, equation: &Equation, part: &Term) -> Var {
         let calls =
