@@ -175,3 +175,31 @@ impl ClaimReader<'_, '_> {
         }))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str) -> std::result::Result<Vec<(String, Term)>, String> {
+        clauses(text, &mut |mention| match mention {
+            Mention::Plain(name @ ("i" | "n")) => Ok(Term::var(Var::new(name, Sort::Int))),
+            Mention::Old("n") => Ok(Term::var(Var::new("first", Sort::Int))),
+            _ => Err("unknown".into()),
+        })
+    }
+
+    #[test]
+    fn a_conjunction_falls_into_clauses_that_keep_their_text() {
+        let found = read("(0<=i && i <= old(n)) && n").unwrap();
+        let texts: Vec<&str> = found.iter().map(|(text, _)| text.as_str()).collect();
+        assert_eq!(texts, ["0 <= i", "i <= old(n)", "n"]);
+        assert!(found.iter().all(|(_, clause)| *clause.sort() == Sort::Bool));
+    }
+
+    #[test]
+    fn effects_calls_and_unknown_names_are_refused() {
+        for text in ["i = n", "i++ < n", "f(i) > 0", "k > 0", "i <", ""] {
+            assert!(read(text).is_err(), "{text}");
+        }
+    }
+}

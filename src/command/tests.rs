@@ -239,6 +239,18 @@ fn a_failed_deduction_shows_its_facts_and_suggest_names_the_lemma() {
 }
 
 #[test]
+fn suggest_offers_the_rules_with_their_arguments_swapped() {
+    let mut session = open(
+        "DATA Nat = z | s(Nat) ;
+        RULES plus(z, y) -> y ; plus(s(x), y) -> s(plus(x, y)) ;
+          odd(z) -> false ; odd(s(z)) -> true ; odd(s(s(x))) -> odd(x) ;
+        QUERY equivalence odd(s(plus(x, x))) -><- true",
+    );
+    let advice = execute(&mut session, parse("suggest").unwrap(), &smt()).unwrap().text;
+    assert!(advice.contains("plus(y, s(x)) -><- s(plus(y, x))"), "{advice}");
+}
+
+#[test]
 fn close_takes_only_the_steps_that_an_exercise_allows() {
     let exercise = |allowed| {
         open(&format!(

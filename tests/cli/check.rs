@@ -145,6 +145,8 @@ fn the_sheet_is_solved_by_its_solutions_and_marked_goal_by_goal() {
     let run = rewind(&["check", &whole, &begun, "--exercise", SHEET, "--csv"]);
     assert!(run.stdout.contains("whole.json,YES,10 of 10"), "{run:?}");
     assert!(run.stdout.contains("begun.json,MAYBE,3 of 10"), "{run:?}");
+    let fragment = rewind(&["export", &whole, "--format", "latex-fragment"]).stdout;
+    assert!(fragment.contains("\\rwheading{Rules}") && !fragment.contains("\\documentclass"));
     let page = rewind(&["export", &whole, "--format", "markdown"]).stdout;
     let place =
         |name: &str| page.find(&format!("Proof of {name}")).unwrap_or_else(|| panic!("{page}"));

@@ -276,5 +276,9 @@ fn an_invariant_in_c_fails_on_a_path_with_values_or_gives_the_proof() {
     let mut tui = Terminal::start(&folder, &["equiv", &left, &right, "--pre", "b >= 0", "--tui"]);
     tui.shows("1 goal").keys("I7: product == a * i + 1\r").shows("fails on entry");
     tui.keys("I7: product == i\r").shows("fails after a round").shows("then at line 7: a =");
-    tui.keys("I7: product == a * i; 15: product + a * b == old(a) * old(b)\r").shows("PROVED");
+    let file = format!("{ROOT}/problems/c/int-05-savings.c");
+    let (left, right) = (format!("{file}:left"), format!("{file}:right"));
+    let mut tui = Terminal::start(&folder, &["equiv", &left, &right, "--tui"]);
+    tui.shows("1 goal").keys("Ibalance == balance && left.months - m + 1 == right.months\r");
+    tui.shows("PROVED");
 }

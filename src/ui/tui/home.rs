@@ -134,7 +134,7 @@ impl Home {
         let faint = |text: &str| Rich::new(text, FAINT);
         match choice {
             HomeItem::Tutorial => {
-                ("Tutorial".into(), faint("learn the nine rules in short lessons"))
+                ("Tutorial".into(), faint("learn the rules and lemmas in short lessons"))
             }
             HomeItem::File => ("Open a file".into(), faint("a problem or a saved session")),
             HomeItem::MoreRecent => {

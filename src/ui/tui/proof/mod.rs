@@ -242,7 +242,9 @@ impl ProofScreen {
     }
 }
 
+/// Only the first of the reasons, since the diagnosis says more.
 fn gave_up(report: &str) -> Notice {
+    let report = report.split("; ").next().unwrap_or(report);
     Notice::led(
         "MAYBE  ",
         CAUTION,

@@ -260,13 +260,13 @@ QUERY equivalence gap(a, b) + gap(b, a) -><- 2 * gap(a, b) [a # b]
     Lesson {
         title: "Data types",
         problem: "\
-SIGNATURE tip : Tree ; fork : Tree * Int * Tree => Tree ;
+DATA Tree = tip | fork(Tree, Int, Tree) ;
 RULES
   mirror(tip) -> tip ;
   mirror(fork(l, x, r)) -> fork(mirror(r), x, mirror(l)) ;
 QUERY equivalence mirror(mirror(t)) -><- t
 ",
-        text: "The signature declares a sort Tree with two constructors. Under the goal stand the sorts \
+        text: "`DATA Tree = tip | fork(Tree, Int, Tree)` declares a sort. Under the goal stand the sorts \
             of its variables. Expansion gives a case for each constructor that the rules ask about, and \
             the hypothesis serves every subtree.",
         has_advice: false,
