@@ -65,7 +65,7 @@ fn commands_cite_goals_by_name_and_bring_in_the_instances_that_they_need() {
     let folder = Folder::new();
     let goal = "QUERY equivalence reverse(reverse(append(cons(1, xs), nil))) = cons(1, xs)";
     let (file, saved) =
-        (folder.file("own.ctrs", &format!("{LISTS} {goal}")), folder.path("own.json"));
+        (folder.file("own.ctrs", format!("{LISTS} {goal}")), folder.path("own.json"));
     let script = format!(
         "eval length(cons(true, nil))\nlemma length(cons(true, bs)) > 0\nauto goal\n\
          simplify by reverse_reverse\nsimplify by append_nil\ndelete\nsave {saved}\n"
