@@ -190,8 +190,7 @@ impl Lowering<'_> {
         };
         if let Some(misfit) = target.filter(|given| !fits(given)) {
             let (wanted, given) = (wanted.pointer(), &misfit.ty);
-            let letter = char::from(letter);
-            return Err(self.error(format!("this `%{letter}` needs a `{wanted}`, not a `{given}`")));
+            return Err(self.error(format!("the format asks for `{wanted}`, but gets `{given}`")));
         }
         let target = target.and_then(Value::as_pointer);
         let number = match numeral {

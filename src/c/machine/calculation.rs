@@ -26,6 +26,8 @@ pub struct Oracle {
     pub tables: Substitution,
     /// Decides the other results, which are small numbers.
     pub seed: u64,
+    /// Takes the place of half of those.
+    pub favourite: Option<i64>,
 }
 
 impl Oracle {
@@ -38,7 +40,8 @@ impl Oracle {
             let mut dice =
                 fastrand::Rng::with_seed(rustc_hash::FxBuildHasher.hash_one((self.seed, call)));
             let spread = 1 << (self.seed % 8);
-            let number = dice.i32(-spread / 2..=spread);
+            let small = dice.i64(-spread / 2..=spread);
+            let number = self.favourite.filter(|_| dice.bool()).unwrap_or(small);
             if *call.0.result() == Sort::Real {
                 Value::real(number.into())
             } else {

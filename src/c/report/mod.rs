@@ -173,7 +173,7 @@ impl Explainer {
             self.parameters().filter_map(|var| Some((var.clone(), inputs.get(var)?.clone())));
         let mut tables = inputs.clone();
         tables.retain(|var, _| self.lowered.unknowns.contains_key(&*var.name));
-        let (text, oracle) = (text.unwrap_or_default(), Oracle { tables, seed: 0 });
+        let (text, oracle) = (text.unwrap_or_default(), Oracle { tables, ..Oracle::default() });
         Trial { inputs: given.collect(), text, oracle, earlier: Vec::new() }
     }
 

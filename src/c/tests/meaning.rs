@@ -291,6 +291,10 @@ fn other_constructs_are_named_with_their_line() {
                 "a.c:2: `%n` in a format is not supported",
             ),
             (
+                "int f(int n) {\n return scanf(\"%ld\", &n); }",
+                "a.c:2: the format asks for `long *`, but gets `int *`",
+            ),
+            (
                 "int f() {\n return !fopen(\"a\", \"r\"); }",
                 "a.c:2: `fopen`, a function for files, is not supported",
             ),

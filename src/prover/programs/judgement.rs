@@ -142,6 +142,10 @@ impl<'a> Judge<'a> {
                 ),
             },
             None if self.is_exact_on_rules() => return Judgement::Differs(None),
+            None if self.strict.traits().has_math => doubtful(
+                "no failing input was found on which <math.h> gives no infinity or NaN",
+                None,
+            ),
             None => doubtful(
                 "an input on which the functions seem to differ could not be confirmed",
                 None,

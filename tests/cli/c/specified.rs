@@ -42,6 +42,12 @@ fn math_is_unknown_to_proofs_and_real_in_failures() {
 }
 
 #[test]
+fn a_pure_function_may_give_any_number() {
+    let code = "int h(int); int f(int x) { return h(x) == 123456; } int g(int x) { return 0; }";
+    expect(&verify(code, &["f", "g"], &["--pure", "h"]), "NO", &["is 123456"]);
+}
+
+#[test]
 fn a_proof_with_an_unknown_function_replays() {
     let folder = Folder::new();
     let code = "int h(int);

@@ -155,6 +155,8 @@ impl<'a> Tester<'a> {
         }
         if self.explainer.traits().has_pure {
             trial.oracle.seed = round as u64;
+            let is_bold = round >= PLAIN_ROUNDS;
+            trial.oracle.favourite = is_bold.then(|| self.landmarks.integer(0, &mut self.rng));
         }
         if self.explainer.reads_input() {
             trial.text = match round < PLAIN_ROUNDS {
