@@ -6,7 +6,7 @@ use super::values::{self, Length};
 use super::{Ending, Explainer, Outcome, Run};
 use crate::c::program::Fault;
 use crate::system::SourceLine;
-use crate::term::{Term, Value};
+use crate::term::{Substitution, Term, Value, Var};
 
 /// What the functions do on one input.
 #[derive(Clone)]
@@ -17,6 +17,8 @@ pub struct Call {
     pub brief_setup: Vec<String>,
     /// The arguments, separated by commas.
     arguments: String,
+    /// The inputs other than the text, by the names that the goal has.
+    pub values: Substitution,
     /// Standard input, if the code reads any.
     pub input: Option<Vec<u8>>,
     /// For each function, as in "returns 3".
@@ -121,7 +123,12 @@ impl Explainer {
             Ending::Endless => "never ends".into(),
             Ending::Returned(_) => outcomes.last()?.clone(),
         };
+        let value = |var: &Var| {
+            let given = run.trial.inputs.get(var).cloned();
+            Some((var.clone(), given.or_else(|| Value::default_of(&var.sort).map(Term::value))?))
+        };
         Some(Call {
+            values: self.parameters().filter_map(value).collect(),
             setup,
             brief_setup,
             arguments,

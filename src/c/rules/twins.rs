@@ -17,8 +17,9 @@ struct Pairing<'r> {
 
 /// If the rules for `second` are those for `first` under other names, removes them and says so.
 pub fn drop_twin(rules: &mut Vec<Rule>, first: &Term, second: &Term) -> bool {
-    let by_symbol =
-        rules.iter().filter_map(|rule| Some((rule.left.symbol()?, rule))).into_group_map();
+    // The order of one symbol's rules depends on when its cuts were found.
+    let sorted = rules.iter().sorted_by_key(|rule| (rule.guard.size(), rule.right.size()));
+    let by_symbol = sorted.filter_map(|rule| Some((rule.left.symbol()?, rule))).into_group_map();
     let mut pairing = Pairing {
         rules: by_symbol.into_iter().collect(),
         symbols: FxHashMap::default(),

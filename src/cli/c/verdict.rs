@@ -9,6 +9,7 @@ use crate::kernel::checks::Property;
 use crate::prover::Conclusion;
 use crate::prover::programs::{Judgement, Remark, Topic};
 use crate::session::{self, Session};
+use crate::system::Counterexample;
 use crate::term::Symbol;
 
 /// A reason names at most this many lines.
@@ -119,8 +120,14 @@ impl Verdict {
                 (session::Verdict::Maybe, reason.unwrap_or(answer.reason.clone()))
             }
         };
-        answer.counterexample =
-            answer.counterexample.filter(|_| answer.verdict == session::Verdict::No);
+        // The code may have been seen to differ on another input than the rules.
+        let is_shown = |found: &Counterexample| {
+            let mut values = call.iter().flat_map(|call| &call.values);
+            values.all(|(var, value)| found.inputs.get(var).is_none_or(|own| own == value))
+        };
+        answer.counterexample = answer
+            .counterexample
+            .filter(|found| answer.verdict == session::Verdict::No && is_shown(found));
         Self { answer, call, remarks }
     }
 
@@ -160,6 +167,13 @@ impl Verdict {
             })
         };
         let mut line = self.answer.json();
+        if let (session::Verdict::No, None, Some(call)) =
+            (self.answer.verdict, &self.answer.counterexample, &self.call)
+        {
+            let values = call.values.iter();
+            line["counterexample"] =
+                values.map(|(var, value)| (var.to_string(), value.value_text())).collect();
+        }
         line["failing"] = self.call.as_ref().map(of_call).into();
         for (field, topic) in [
             ("failing_when_checked", Topic::Overflow),

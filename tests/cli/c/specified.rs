@@ -36,7 +36,9 @@ fn math_is_unknown_to_proofs_and_real_in_failures() {
         double same(double x) { return x; }
         double rebuilt(double x) { int e; double m = frexp(x, &e); return ldexp(m, e + 1); }";
     expect(&verify(code, &["f", "g"], &[]), "YES", &[]);
-    expect(&verify(code, &["f", "h"], &[]), "NO", &[]);
+    let json = verify(code, &["f", "h"], &["--json"]).stdout;
+    let answer: serde_json::Value = serde_json::from_str(&json).unwrap();
+    assert!(answer["verdict"] == "NO" && answer["counterexample"]["x"].is_string(), "{json}");
     expect(&verify(code, &["one", "squares"], &[]), "MAYBE", &[]);
     expect(&verify(code, &["same", "rebuilt"], &[]), "NO", &[]);
 }

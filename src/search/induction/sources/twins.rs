@@ -117,32 +117,41 @@ impl Matcher<'_> {
     fn pair(&mut self, left: &Term, right: &Term, using: &mut Vec<Instance>) -> Option<()> {
         let (first, second) = match (self.function(left), self.function(right)) {
             (None, None) => return Some(()),
-            (first, second) => first.zip(second).filter(|(a, b)| a.params() == b.params())?,
+            (first, second) => first.zip(second)?,
         };
+        let (own, theirs) = (self.parameters(first), self.parameters(second));
+        let by_name = theirs.iter().map(|var| own.iter().position(|other| other == var));
+        let by_name = by_name.collect::<Option<Vec<usize>>>();
+        let order = (by_name.filter(|order| order.len() == own.len()))
+            .or_else(|| (first.params() == second.params()).then(|| (0..own.len()).collect()))?;
         if first != second {
-            let equation = self.claim(first, second);
+            let holes: Vec<Term> = own.into_iter().map(Term::var).collect();
+            let reordered = order.iter().map(|index| holes[*index].clone()).collect();
+            let sides = (Term::app(first, holes), Term::app(second, reordered));
+            let equation = Equation::new(sides.0, sides.1, Term::bool(true));
+            if !self.claims.contains(&equation) {
+                self.claims.push(equation.clone());
+            }
             let holes = equation.left.args().iter().filter_map(Term::as_var).cloned();
             let with = holes.zip(left.args().iter().cloned());
             let with = with.filter(|(hole, image)| image.as_var() != Some(hole)).collect();
             using.push(Instance { equation, with });
         }
-        left.args().iter().zip(right.args()).try_for_each(|(a, b)| self.pair(a, b, using))
+        order
+            .iter()
+            .zip(right.args())
+            .try_for_each(|(at, b)| self.pair(&left.args()[*at], b, using))
     }
 
-    fn claim(&mut self, first: &Symbol, second: &Symbol) -> Equation {
+    /// Distinct variables, named as in the rules.
+    fn parameters(&self, function: &Symbol) -> Vec<Var> {
         let mut names = FreshNames::default();
         let variable = |(index, sort): (usize, &Sort)| {
-            let mut rules = self.state.system().rules_for(first);
+            let mut rules = self.state.system().rules_for(function);
             let parameter = rules.find_map(|rule| rule.left.args()[index].as_var());
             let like = Var::new(parameter.map_or("result", |var| &var.name), sort.clone());
-            Term::var(self.state.fresh(&mut names, &like))
+            self.state.fresh(&mut names, &like)
         };
-        let holes: Vec<Term> = first.params().iter().enumerate().map(variable).collect();
-        let (left, right) = (Term::app(first, holes.clone()), Term::app(second, holes));
-        let claim = Equation::new(left, right, Term::bool(true));
-        if !self.claims.contains(&claim) {
-            self.claims.push(claim.clone());
-        }
-        claim
+        function.params().iter().enumerate().map(variable).collect()
     }
 }
