@@ -147,7 +147,10 @@ impl ProofState {
         if has_begun || self.is_restricted() {
             return Err(Refusal::TooLateToRestrict);
         }
-        let goals: Vec<Equation> = self.goals().iter().map(|goal| goal.equation.clone()).collect();
+        // A claim that becomes a theorem must hold of the new rules, even if it was rewritten by the old.
+        let claims = self.claims().iter().filter(|_| self.problem.listing.are_lemmas);
+        let goals = self.goals().iter().map(|goal| &goal.equation).chain(claims);
+        let goals: Vec<Equation> = goals.unique().cloned().collect();
         self.summaries().restrict(self.system(), &goals, smt).map_err(Refusal::BadSummaries)
     }
 

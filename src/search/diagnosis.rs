@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::induction::{Record, StuckCase};
 use super::paper::{DeadEnd, Impasse};
+use crate::kernel::checks::total::PREDICATE_ENDING;
 use crate::kernel::Step;
 use crate::kernel::checks::Property;
 use crate::session::{Ending, SearchNode, SearchTree};
@@ -143,6 +144,11 @@ impl fmt::Display for Diagnosis {
                     }
                     _ => ", but that could not be confirmed on the rules as written",
                 })
+            }
+            Self::FalseGoal(goal, inputs)
+                if goal.left.symbol().is_some_and(|root| root.stem().ends_with(PREDICATE_ENDING)) =>
+            {
+                write!(out, "a missing case is reached: {} is false{}", goal.left, when(inputs))
             }
             Self::FalseGoal(goal, inputs) => {
                 write!(

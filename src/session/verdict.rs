@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Session, assignments};
 use crate::kernel::checks::Property;
 use crate::kernel::{ProofState, Status};
-use crate::system::{Counterexample, Equation};
+use crate::system::{Counterexample, Equation, Tested};
 use crate::term::Notation;
 
 /// The answer to a problem.
@@ -50,7 +50,11 @@ impl Session {
     /// The goals of the problem that are proved, each by its name or else its number.
     pub fn solved(&self) -> Vec<String> {
         let state = self.state();
+        // A theorem of completed or restricted rules need not be one of the problem's.
+        let is_about_the_problem = self.node(0).state.properties().holds(Property::QuasiReductivity)
+            && (!state.is_restricted() || self.problem().listing.are_lemmas);
         let is_sound = self.objection().is_none()
+            && is_about_the_problem
             && state.assumptions().is_empty()
             && Property::RESTRICTIONS.iter().all(|property| state.properties().holds(*property));
         let is_theorem =
@@ -134,6 +138,15 @@ impl Session {
                 ),
             }
         });
+        let is_unmet = |(tested, goal): (&Tested, &Equation)| {
+            tested.agreeing == 0 && !tested.is_void && !goal.constraint.is_theory()
+        };
+        let unmet = (self.problem().written.assumptions().is_empty())
+            .then(|| self.tests().iter().zip(self.problem().goals()).position(is_unmet))
+            .flatten()
+            .map(|goal| {
+                format!("; but no test met the condition of goal {}, so that may say nothing", goal + 1)
+            });
         let granted = &self.problem().listing.granted;
         let granted = (!granted.is_empty()).then(|| {
             format!(
@@ -146,6 +159,7 @@ impl Session {
             .into_iter()
             .chain(granted)
             .chain(void.take(3))
+            .chain(unmet)
             .collect()
     }
 

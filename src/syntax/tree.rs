@@ -290,6 +290,10 @@ pub struct Draft {
     pub granted: Vec<String>,
     /// Whether functions that the goals do not reach are left out.
     pub needs_only_goals: bool,
+    /// Those that are kept even so, since a conflict between their rules would forbid a NO.
+    pub asserted: Vec<Name>,
+    /// Whether the format leaves no sort to be defaulted or generalised.
+    pub states_sorts: bool,
 }
 
 impl Draft {

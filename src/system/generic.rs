@@ -141,7 +141,9 @@ struct Closure {
 
 impl Closure {
     fn need(&mut self, symbol: &Symbol) {
-        if self.seen.insert(symbol.clone()) {
+        // A symbol that is spelt like an instance equals it, and `add` must see both to refuse them.
+        let is_namesake = self.seen.get(symbol).is_some_and(|known| known.stem() != symbol.stem());
+        if self.seen.insert(symbol.clone()) || is_namesake {
             self.pending.push_back(symbol.clone());
         }
     }

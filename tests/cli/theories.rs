@@ -16,7 +16,61 @@ fn proved(name: &str, text: &str) -> String {
 
 #[test]
 fn the_lemmas_of_the_library_are_proved() {
-    assert!(proved("all.ctrs", "INCLUDE \"numbers\", \"lists\", \"trees\";").starts_with("YES"));
+    let all = "INCLUDE \"numbers\", \"lists\", \"trees\";";
+    assert!(proved("all.ctrs", &format!("{all} QUERY equivalence true")).starts_with("YES"));
+}
+
+#[test]
+fn included_lemmas_are_no_question() {
+    let folder = Folder::new();
+    for rest in ["", "QUERY prove reverse(xs) = xs"] {
+        let run = rewind(&["prove", &folder.file("none.ctrs", format!("{LISTS} {rest}"))]);
+        assert_eq!(run.status, 2, "{run:?}");
+    }
+}
+
+#[test]
+fn a_condition_that_no_test_meets_is_pointed_out() {
+    let output = proved("void.ctrs", &format!("{LISTS} QUERY equivalence xs = nil [length(xs) < 0]"));
+    assert!(output.contains("so that may say nothing"), "{output}");
+}
+
+#[test]
+fn restriction_covers_claims_that_were_already_rewritten() {
+    let folder = Folder::new();
+    let rules = "RULES f(x) -> 1 [x < 0]; f(x) -> 2 [x >= 0];";
+    let file = folder.file("f.ctrs", format!("{rules} QUERY equivalence one: f(x) = 1 [x < 0]; x = x"));
+    let script = "1: simplify l\nsummarize f(x) requires x >= 0 gives r\nrestrict\n";
+    let run = rewind(&["check", &file, "--script", &folder.file("s.txt", script)]);
+    assert!(run.stderr.contains("`restrict` is refused"), "{run:?}");
+}
+
+#[test]
+fn a_goal_is_not_solved_while_it_may_reach_a_missing_case() {
+    let folder = Folder::new();
+    let rules = "DATA L(a) = nil | cons(a, L(a)); RULES hd(cons(x, xs)) -> x;";
+    let file = folder.file("hd.ctrs", format!("{rules} QUERY equivalence hd(xs) - hd(xs) = 0"));
+    let script = folder.file("s.txt", "totalize\n1: deduce directly\n");
+    let run = rewind(&["check", &file, "--script", &script, "--json"]);
+    assert_eq!(run.json()[0]["solved"], serde_json::json!([]), "{run:?}");
+    assert!(rewind(&["prove", &file]).stdout.contains("a missing case is reached"));
+}
+
+#[test]
+fn no_counterexample_contradicts_an_assertion() {
+    let folder = Folder::new();
+    let functions = "(declare-fun f (Int) Bool) (declare-fun p (Int) Bool) (declare-fun q (Int) Bool)";
+    for text in [
+        "(declare-sort U 0) (assert (forall ((x U) (y U)) (= x y))) (prove (forall ((a U) (b U)) (= a b)))",
+        "(declare-datatype N ((z) (s (pred N)))) (assert (= (pred z) z)) (prove (= (pred z) z))",
+        "(assert (forall ((x Int)) (= (f x) (p x)))) (assert (forall ((x Int)) (f x))) (prove (p 0))",
+        "(assert (forall ((x Int)) (=> (p x) (f x)))) (assert (forall ((x Int)) (=> (q x) (not (f x)))))
+         (prove (not (and (p 0) (q 0))))",
+    ] {
+        let file = folder.file("a.smt2", format!("{functions} {text}"));
+        let run = rewind(&["prove", &file, "--timeout", "2"]);
+        assert!(["YES", "MAYBE"].contains(&run.first_line()), "{text}: {run:?}");
+    }
 }
 
 #[test]

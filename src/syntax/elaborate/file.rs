@@ -41,8 +41,10 @@ pub fn infer(draft: &Draft, is_generic: bool) -> Parsed<Inferred> {
         true => file.rules_by_group()?,
         false => draft.rules.iter().map(|rule| file.rule(rule)).try_collect()?,
     };
+    rules.iter().try_for_each(|rule| file.require_determined(rule))?;
     let claims = draft.goals().chain(&draft.assumptions).map(|claim| {
         let typed = file.statement(claim)?;
+        file.require_determined(&typed)?;
         if is_generic {
             file.settle_constructors(typed.iter())?;
             file.inference.leave_general(&typed);
@@ -372,6 +374,16 @@ impl<'a> File<'a> {
             }
         }
         Ok(())
+    }
+
+    /// An unknown function may differ from sort to sort, so a guess here could change the problem.
+    fn require_determined(&mut self, statement: &[Typed; 3]) -> Parsed<()> {
+        let mut parts = statement.iter().filter(|_| self.draft.states_sorts).flat_map(Typed::parts);
+        match parts.find(|part| self.inference.sorts.has_unknown_part(part.slot)) {
+            Some(open) => Err(Fault::new(&open.span, "the sort of this term is not determined")
+                .help("state it with `as`, as in `(as nil (List Int))`")),
+            None => Ok(()),
+        }
     }
 
     /// Constructors that were declared without sorts are never polymorphic.

@@ -106,7 +106,8 @@ fn assemble(
         }
         false => System::with_roles(file.symbols, lowered.rules),
     };
-    for (goal, written) in goals.iter().zip(draft.goals()) {
+    let claims = goals.iter().chain(&assumptions);
+    for (goal, written) in claims.zip(draft.goals().chain(&draft.assumptions)) {
         check_comparable(goal, written, &system)?;
     }
     let unsupported = match purpose {
@@ -121,7 +122,8 @@ fn assemble(
     let query = match &draft.question {
         Question::Termination => Query::Termination,
         Question::Confluence => Query::Confluence,
-        _ if goals.is_empty() => Query::Missing,
+        // A verdict on included lemmas alone would pass for one on the file.
+        own if own.goals().is_empty() => Query::Missing,
         _ => Query::Equivalence(goals),
     };
     let runs = Runs { entrypoint: entrypoint(draft, &system)?, relative: draft.relative.clone() };
@@ -159,6 +161,7 @@ fn specialised<'a>(
     let mut wanted: BTreeSet<&str> =
         own.filter_map(|rule| Some(&*rule.left.word()?.text)).collect();
     wanted.extend(generics.symbols().iter().filter(|_| takes_all).map(|(_, symbol)| symbol.stem()));
+    wanted.extend(draft.asserted.iter().map(|name| &**name));
     if !takes_all {
         wanted = &wanted - &needed.symbols().map(Symbol::stem).collect();
     }

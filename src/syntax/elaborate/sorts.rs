@@ -183,6 +183,11 @@ impl Sorts {
         self.parts(slot).iter().any(|part| matches!(self.0[part.0], Content::Unknown))
     }
 
+    /// Whether a part may still be any sort at all.
+    pub fn has_unknown_part(&mut self, slot: Slot) -> bool {
+        self.parts(slot).into_iter().any(|part| self.is_unknown(part))
+    }
+
     pub fn may_be_function(&mut self, slot: Slot) -> bool {
         let root = self.root(slot);
         matches!(self.0[root.0], Content::Unknown | Content::Compound(_, SortKind::Function, _))

@@ -155,3 +155,33 @@ fn what_is_written_reads_back() {
         assert!(refusal.to_string().contains(objection));
     }
 }
+
+#[test]
+fn nothing_that_constructors_decide_hides_a_sort() {
+    let cases = [
+        ("(prove ((_ is none) (rest (rest (more 1 none)))))", "not determined"),
+        ("(declare-fun u (par (t) (() Int))) (prove (= (_ u Int) (_ u Bool)))", "sort parameter"),
+        ("(prove (not (= Z (as none (Seq Int)))))", "different sorts"),
+        ("(define-fun f ((n Nat)) Int (match n ((Z 0) (none 1) ((S m) 2))))", "different sorts"),
+        (
+            "(declare-const |none<Int>| (Seq Int)) (define-fun k () (Seq Int) |none<Int>|)
+             (prove (= k (as none (Seq Int))))",
+            "the name that rewind gives",
+        ),
+    ];
+    cases.iter().for_each(|(text, phrase)| refuses(&[(&format!("{DATA} {text}"), phrase)]));
+}
+
+#[test]
+fn a_constructor_in_a_pattern_binds_nothing() {
+    let text = "(define-fun same ((n Nat)) Nat n)
+        (define-fun f ((Z Nat) (n Nat)) Nat (match (same n) ((Z Z) ((S m) m))))";
+    assert!(rules(text).contains(&"f_case(Z, Z2) -> Z2".into()), "{:?}", rules(text));
+}
+
+#[test]
+fn a_constant_of_a_defining_assertion_is_a_symbol() {
+    let text = "(declare-const c Int) (declare-fun f (Nat) Int) (assert (= (f Z) c))
+        (assert (forall ((n Nat)) (= (f (S n)) (f n)))) (prove (forall ((n Nat)) (= (f n) c)))";
+    assert_eq!(rules(text), ["f(Z) -> c", "f(S(n)) -> f(n)"]);
+}

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::declare::{Kind, Variables};
 use super::define::{Body, Clause};
 use super::scope::free_names;
-use super::terms::Context;
+use super::terms::{Context, truth};
 use super::{Reader, unmodelled, variable};
 use crate::syntax::error::{Fault, Parsed};
 use crate::syntax::sexp::Sexp;
@@ -57,6 +57,7 @@ impl<'a> Reader<'a> {
         &mut self,
         claims: Vec<&'a Sexp<'a>>,
         mut assertions: Vec<&'a Sexp<'a>>,
+        has_open_sorts: bool,
     ) -> Parsed<()> {
         let is_named = |name: &&&str| !matches!(self.entities[**name].kind, Kind::Selector { .. });
         self.taken.extend(self.order.iter().filter(is_named).map(|name| Name::from(*name)));
@@ -94,7 +95,15 @@ impl<'a> Reader<'a> {
                     "{count} assertions are not used: they could only be lemmas, and nothing is an axiom"
                 ),
             };
-            self.draft.warnings.push(Fault::new(&first.span, message));
+            let mut warning = Fault::new(&first.span, message);
+            let mut unused = ignored.iter().chain(&lemmas);
+            if has_open_sorts || unused.any(|lemma| self.depends_on_choices(lemma, &definitions)) {
+                // Any assumption at all forbids a NO.
+                let nothing = Statement::claiming(truth(true, &first.span), Vec::new())?;
+                self.draft.assumptions.push(nothing);
+                warning = warning.help("a counterexample might contradict it, so none is given");
+            }
+            self.draft.warnings.push(warning);
         }
         let used = definitions
             .iter()
@@ -105,7 +114,9 @@ impl<'a> Reader<'a> {
         self.draft.granted =
             used.sorted_by_key(|assertion| assertion.span.start).map(text).collect();
 
-        let constants = self.only_in_goals(&quantified, &defined);
+        self.draft.asserted = defined.iter().map(|name| Name::from(*name)).collect();
+        let general = quantified.iter().copied().chain(definitions.iter().map(|own| own.assertion));
+        let constants = self.only_in_goals(&general.collect_vec(), &defined);
         for name in self.order.clone() {
             let role = if defined.contains(name) { Role::Defined } else { Role::Unknown };
             if matches!(self.entities[name].kind, Kind::Uninterpreted) && !constants.contains(&name)
@@ -154,8 +165,27 @@ impl<'a> Reader<'a> {
         seen
     }
 
+    /// Whether `formula` reaches anything that the file leaves open, through any definitions.
+    fn depends_on_choices(&self, formula: &'a Sexp<'a>, definitions: &[Definition<'a>]) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), free_names(formula, false));
+        while let Some(name) = pending.pop() {
+            let own = definitions.iter().filter(|own| own.function == name).collect_vec();
+            match self.entities.get(name).map(|entity| &entity.kind) {
+                _ if !seen.insert(name) => {}
+                Some(Kind::Defined { body, .. }) => pending.extend(free_names(body, false)),
+                Some(Kind::Uninterpreted) if !own.is_empty() => {
+                    pending.extend(own.iter().flat_map(|own| free_names(own.assertion, false)))
+                }
+                Some(Kind::Uninterpreted | Kind::Selector { .. }) => return true,
+                None if ["div", "mod", "/"].contains(&name) => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+
     /// Such a constant is a variable of the goals, on which there can be an induction.
-    fn only_in_goals(&self, quantified: &[&'a Sexp<'a>], defined: &BTreeSet<&str>) -> Vec<&'a str> {
+    fn only_in_goals(&self, general: &[&'a Sexp<'a>], defined: &BTreeSet<&str>) -> Vec<&'a str> {
         let in_body = |entity: &'_ super::declare::Entity<'a>| match &entity.kind {
             Kind::Defined { params, body, .. } => {
                 free_names(body, false).into_iter().filter(|name| !params.contains(name)).collect()
@@ -174,7 +204,7 @@ impl<'a> Reader<'a> {
                 .entities
                 .values()
                 .flat_map(in_body)
-                .chain(quantified.iter().flat_map(|a| free_names(a, false)));
+                .chain(general.iter().flat_map(|a| free_names(a, false)));
             let elsewhere: BTreeSet<&str> = elsewhere.collect();
             constants.retain(|name| !elsewhere.contains(name) && !defined.contains(name));
         }

@@ -72,7 +72,8 @@ struct Reader<'a> {
 
 pub(super) fn parse<'a>(commands: &'a [Sexp<'a>], text: &'a str) -> Parsed<Draft> {
     let (language, laziness) = (Language::Generic, Laziness::Calls);
-    let draft = Draft { language, laziness, needs_only_goals: true, ..Draft::default() };
+    let draft =
+        Draft { language, laziness, needs_only_goals: true, states_sorts: true, ..Draft::default() };
     let (sorts, entities, order, taken, helpers) = Default::default();
     let mut reader = Reader { text, sorts, entities, order, taken, helpers, draft };
     let (mut claims, mut assertions, mut is_checked) = (Vec::new(), Vec::new(), false);
@@ -98,7 +99,8 @@ pub(super) fn parse<'a>(commands: &'a [Sexp<'a>], text: &'a str) -> Parsed<Draft
             }
         }
     }
-    reader.conclude(claims, assertions)?;
+    let has_open_sorts = commands.iter().any(|command| command.after("declare-sort").is_some());
+    reader.conclude(claims, assertions, has_open_sorts)?;
     Ok(reader.draft)
 }
 

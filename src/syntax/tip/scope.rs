@@ -26,12 +26,8 @@ fn collect<'a>(
         (cases, _) if are_cases => {
             for case in cases {
                 if let [pattern, body] = case.items() {
-                    let skipped = usize::from(!pattern.items().is_empty());
-                    let names = pattern
-                        .items()
-                        .iter()
-                        .skip(skipped)
-                        .chain((skipped == 0).then_some(pattern));
+                    // A bare name may be a constructor, so it counts as free below.
+                    let names = pattern.items().iter().skip(1);
                     under(names.filter_map(|name| name.name().ok()).collect(), body, free);
                 }
             }

@@ -250,6 +250,10 @@ impl<'a> Reader<'a> {
             )
             .into());
         }
+        let stated = || entity.params.iter().chain([&entity.result]).flat_map(Sort::variables);
+        if !entity.variables.iter().all(|(_, variable)| stated().contains(variable)) {
+            return Err(unmodelled(span, "a sort parameter that no argument or result has").into());
+        }
         let images = entity.variables.iter().zip(sorts);
         let images = images
             .map(|((_, variable), sort)| Ok((variable.clone(), self.sort(sort, context.sorts)?)));
@@ -289,6 +293,7 @@ impl<'a> Reader<'a> {
                     let Some((constructor, [])) = self.built(constant) else { continue };
                     context.ask(subject, constructor, BTreeMap::new)?;
                     if let Some((own, _)) = self.built(subject) {
+                        self.require_siblings([own, constructor], span)?;
                         return Ok(truth(own == constructor, span));
                     }
                 }
@@ -318,6 +323,21 @@ impl<'a> Reader<'a> {
         is_built.then_some((name, &term.args))
     }
 
+    /// Sorts are checked only later, on what is left once the constructors have decided.
+    fn require_siblings(
+        &self,
+        constructors: impl IntoIterator<Item = &'a str>,
+        span: &Span,
+    ) -> Parsed<()> {
+        let family = |name: &str| self.constructor(name).map(|(_, siblings)| siblings);
+        match constructors.into_iter().tuple_windows().find(|(a, b)| family(a) != family(b)) {
+            Some((a, b)) => {
+                Err(Fault::new(span, format!("`{a}` and `{b}` are constructors of different sorts")))
+            }
+            None => Ok(()),
+        }
+    }
+
     fn test(
         &mut self,
         constructor: &'a str,
@@ -327,7 +347,10 @@ impl<'a> Reader<'a> {
     ) -> Read<'a> {
         context.ask(subject, constructor, BTreeMap::new)?;
         match self.built(subject) {
-            Some((own, _)) => Ok(truth(own == constructor, span)),
+            Some((own, _)) => {
+                self.require_siblings([own, constructor], span)?;
+                Ok(truth(own == constructor, span))
+            }
             None => Ok(call(&self.tester(constructor, span)?, vec![subject.clone()], span)?),
         }
     }
@@ -341,6 +364,8 @@ impl<'a> Reader<'a> {
         let all: Vec<_> = cases.items().iter().map(|case| self.pattern(case)).try_collect()?;
         let first = all.first().ok_or_else(|| cases.expected("a list of cases"))?;
         let built = self.built(subject);
+        let named = all.iter().filter_map(|(own, ..)| *own);
+        self.require_siblings(built.map(|(own, _)| own).into_iter().chain(named), &cases.span)?;
         if let (Some(constructor), None) = (first.0, built) {
             context.ask(subject, constructor, || {
                 all.iter().filter_map(|(own, names, _)| Some(((*own)?, names.clone()))).collect()
