@@ -13,13 +13,14 @@ use super::{Exit, Failure, print, read_source};
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
 use crate::prover::programs::{self, Judgement};
-use crate::prover::{self, Conclusion, Halt, Queries, Runner, query};
+use crate::prover::{self, Conclusion, Halt, Queries, Runner, lean, query};
 use crate::session::{self, Session, Statement, Verdict};
 use crate::syntax::{self, Reading, Source};
 use crate::system::{Problem, Query};
 use crate::term::Notation;
 
 const COLUMNS: [&str; 4] = ["file", "verdict", "solved", "detail"];
+const TIME_FOR_LEAN: Duration = Duration::from_secs(120);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,6 +39,9 @@ pub struct Args {
     /// Wall-clock seconds for the replay [default: no limit, or 30 in a table], and for each command of a script [default: 30]
     #[arg(long, value_name = "S", value_parser = parse_seconds)]
     timeout: Option<Duration>,
+    /// Also have the `lean` on the path check the verdict, within --timeout [default: 120]
+    #[arg(long)]
+    lean: bool,
     /// Print one line of JSON for each file
     #[arg(long)]
     json: bool,
@@ -210,7 +214,24 @@ fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
     let (goals, inquiry) =
         (goals(session.problem()), session.program().map(|program| program.inquiry.clone()));
     let solved = session.solved();
-    let conclusion = Conclusion::of_session(session);
+    let mut conclusion = Conclusion::of_session(session.clone());
+    if args.lean && conclusion.verdict != Verdict::Maybe {
+        let limit = args.timeout.unwrap_or(TIME_FOR_LEAN);
+        match runner.run(limit, move |smt| lean::check(&session, smt)) {
+            Ok(Ok(version)) => {
+                conclusion.notes.push(format!("The verdict is checked by Lean {version}."))
+            }
+            Ok(Err(why)) => {
+                if let lean::Unchecked::Refused { details: failure } = &why {
+                    details += failure;
+                }
+                let reason = format!("the kernel says {}, but {why}", conclusion.verdict);
+                let conclusion = Conclusion::new(Verdict::Maybe, reason);
+                return Ok(Checked { conclusion, goals, judged: None, solved, details });
+            }
+            Err(halt) => return Ok(Checked::halted(&halt)),
+        }
+    }
     let Some(inquiry) = inquiry else {
         return Ok(Checked { conclusion, goals, judged: None, solved, details });
     };

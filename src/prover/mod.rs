@@ -3,6 +3,7 @@
 mod complete;
 mod conclusion;
 mod invariant;
+pub mod lean;
 pub mod library;
 mod open;
 pub mod programs;

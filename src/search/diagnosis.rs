@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::induction::{Record, StuckCase};
 use super::paper::{DeadEnd, Impasse};
-use crate::kernel::checks::total::PREDICATE_ENDING;
 use crate::kernel::Step;
 use crate::kernel::checks::Property;
+use crate::kernel::checks::total::PREDICATE_ENDING;
 use crate::session::{Ending, SearchNode, SearchTree};
 use crate::system::{Counterexample, Difference, Equation};
 use crate::term::{Substitution, Term};
@@ -146,7 +146,10 @@ impl fmt::Display for Diagnosis {
                 })
             }
             Self::FalseGoal(goal, inputs)
-                if goal.left.symbol().is_some_and(|root| root.stem().ends_with(PREDICATE_ENDING)) =>
+                if goal
+                    .left
+                    .symbol()
+                    .is_some_and(|root| root.stem().ends_with(PREDICATE_ENDING)) =>
             {
                 write!(out, "a missing case is reached: {} is false{}", goal.left, when(inputs))
             }

@@ -26,6 +26,8 @@ pub enum Error {
     NewerFormat { name: String, found: u64, newest: u64 },
     #[error("{name}: {step}")]
     Replay { name: String, step: Box<Rejected> },
+    #[error(transparent)]
+    Uncovered(#[from] super::export::Uncovered),
     #[error("cannot save to {path}: {cause}")]
     Save { path: String, cause: io::Error },
 }

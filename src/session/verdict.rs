@@ -51,8 +51,9 @@ impl Session {
     pub fn solved(&self) -> Vec<String> {
         let state = self.state();
         // A theorem of completed or restricted rules need not be one of the problem's.
-        let is_about_the_problem = self.node(0).state.properties().holds(Property::QuasiReductivity)
-            && (!state.is_restricted() || self.problem().listing.are_lemmas);
+        let is_about_the_problem =
+            self.node(0).state.properties().holds(Property::QuasiReductivity)
+                && (!state.is_restricted() || self.problem().listing.are_lemmas);
         let is_sound = self.objection().is_none()
             && is_about_the_problem
             && state.assumptions().is_empty()
@@ -145,7 +146,10 @@ impl Session {
             .then(|| self.tests().iter().zip(self.problem().goals()).position(is_unmet))
             .flatten()
             .map(|goal| {
-                format!("; but no test met the condition of goal {}, so that may say nothing", goal + 1)
+                format!(
+                    "; but no test met the condition of goal {}, so that may say nothing",
+                    goal + 1
+                )
             });
         let granted = &self.problem().listing.granted;
         let granted = (!granted.is_empty()).then(|| {

@@ -31,7 +31,8 @@ fn included_lemmas_are_no_question() {
 
 #[test]
 fn a_condition_that_no_test_meets_is_pointed_out() {
-    let output = proved("void.ctrs", &format!("{LISTS} QUERY equivalence xs = nil [length(xs) < 0]"));
+    let output =
+        proved("void.ctrs", &format!("{LISTS} QUERY equivalence xs = nil [length(xs) < 0]"));
     assert!(output.contains("so that may say nothing"), "{output}");
 }
 
@@ -39,7 +40,8 @@ fn a_condition_that_no_test_meets_is_pointed_out() {
 fn restriction_covers_claims_that_were_already_rewritten() {
     let folder = Folder::new();
     let rules = "RULES f(x) -> 1 [x < 0]; f(x) -> 2 [x >= 0];";
-    let file = folder.file("f.ctrs", format!("{rules} QUERY equivalence one: f(x) = 1 [x < 0]; x = x"));
+    let file =
+        folder.file("f.ctrs", format!("{rules} QUERY equivalence one: f(x) = 1 [x < 0]; x = x"));
     let script = "1: simplify l\nsummarize f(x) requires x >= 0 gives r\nrestrict\n";
     let run = rewind(&["check", &file, "--script", &folder.file("s.txt", script)]);
     assert!(run.stderr.contains("`restrict` is refused"), "{run:?}");
@@ -59,7 +61,8 @@ fn a_goal_is_not_solved_while_it_may_reach_a_missing_case() {
 #[test]
 fn no_counterexample_contradicts_an_assertion() {
     let folder = Folder::new();
-    let functions = "(declare-fun f (Int) Bool) (declare-fun p (Int) Bool) (declare-fun q (Int) Bool)";
+    let functions =
+        "(declare-fun f (Int) Bool) (declare-fun p (Int) Bool) (declare-fun q (Int) Bool)";
     for text in [
         "(declare-sort U 0) (assert (forall ((x U) (y U)) (= x y))) (prove (forall ((a U) (b U)) (= a b)))",
         "(declare-datatype N ((z) (s (pred N)))) (assert (= (pred z) z)) (prove (= (pred z) z))",

@@ -1,13 +1,16 @@
-//! A session as Markdown, LaTeX, a script or SMT-LIB. Each covers the steps that lead to the
+//! A session as Markdown, LaTeX, a script, SMT-LIB or Lean. Each covers the steps that lead to the
 //! current state.
 
 mod blocks;
 mod derivation;
 mod document;
 mod latex;
+mod lean;
 mod markdown;
 mod outline;
 mod smtlib;
+
+pub use lean::Uncovered;
 
 use super::{Error, Session};
 use crate::smt::Smt;
@@ -25,6 +28,8 @@ pub enum Format {
     Script,
     /// The claims that the proof rests on, for another SMT solver
     Smtlib,
+    /// The definitions, the goals and their proofs, for Lean 4
+    Lean,
 }
 
 pub fn export(session: &Session, format: Format, smt: &Smt) -> Result<String, Error> {
@@ -34,6 +39,7 @@ pub fn export(session: &Session, format: Format, smt: &Smt) -> Result<String, Er
         Format::LatexFragment => {
             latex::fragment(&derivation::Narrative::of(session).blocks, &session.problem().written)
         }
+        Format::Lean => lean::write(session, smt)?,
         Format::Script => script(session),
         Format::Smtlib => smtlib::write(session, smt)?,
     })

@@ -72,8 +72,13 @@ struct Reader<'a> {
 
 pub(super) fn parse<'a>(commands: &'a [Sexp<'a>], text: &'a str) -> Parsed<Draft> {
     let (language, laziness) = (Language::Generic, Laziness::Calls);
-    let draft =
-        Draft { language, laziness, needs_only_goals: true, states_sorts: true, ..Draft::default() };
+    let draft = Draft {
+        language,
+        laziness,
+        needs_only_goals: true,
+        states_sorts: true,
+        ..Draft::default()
+    };
     let (sorts, entities, order, taken, helpers) = Default::default();
     let mut reader = Reader { text, sorts, entities, order, taken, helpers, draft };
     let (mut claims, mut assertions, mut is_checked) = (Vec::new(), Vec::new(), false);

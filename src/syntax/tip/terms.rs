@@ -331,9 +331,10 @@ impl<'a> Reader<'a> {
     ) -> Parsed<()> {
         let family = |name: &str| self.constructor(name).map(|(_, siblings)| siblings);
         match constructors.into_iter().tuple_windows().find(|(a, b)| family(a) != family(b)) {
-            Some((a, b)) => {
-                Err(Fault::new(span, format!("`{a}` and `{b}` are constructors of different sorts")))
-            }
+            Some((a, b)) => Err(Fault::new(
+                span,
+                format!("`{a}` and `{b}` are constructors of different sorts"),
+            )),
             None => Ok(()),
         }
     }

@@ -1,0 +1,263 @@
+//! A termination certificate as the lexicographic measures that Lean asks for.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use petgraph::graphmap::DiGraphMap;
+
+use super::printer::Printer;
+use super::{Covered, Uncovered};
+use crate::kernel::checks::termination::measure::Measure;
+use crate::kernel::checks::termination::method::Method;
+use crate::kernel::checks::termination::{Certificate, CycleProof};
+use crate::smt::Smt;
+use crate::system::{Rule, System};
+use crate::term::{Name, Op, Sort, Symbol, Term};
+
+#[derive(Clone)]
+enum Rank {
+    Argument(usize),
+    Number(Measure),
+}
+
+/// The ranks of a certificate, outermost first, each for the functions of one cycle.
+pub struct Ranks<'a> {
+    all: Vec<BTreeMap<Name, Rank>>,
+    system: &'a System,
+    smt: &'a Smt,
+}
+
+/// A call from one function of a group to another, which are known by their places in it.
+#[derive(Clone)]
+struct Edge {
+    caller: usize,
+    callee: usize,
+    from: Term,
+    to: Term,
+    guard: Term,
+}
+
+/// One place of the measure, for each function of the group.
+type Column = BTreeMap<usize, String>;
+
+impl<'a> Ranks<'a> {
+    pub fn of(certificate: Option<&Certificate>, system: &'a System, smt: &'a Smt) -> Self {
+        let stem = |name: &Name| Name::from(system.symbol(name).map_or(&**name, Symbol::stem));
+        let mut pending: Vec<&CycleProof> =
+            certificate.iter().flat_map(|own| &own.cycles).rev().collect();
+        let mut all = Vec::new();
+        while let Some(proof) = pending.pop() {
+            pending.extend(proof.then.iter().rev());
+            match &proof.method {
+                Method::Subterm(places) => all.push(
+                    places.iter().map(|(f, place)| (stem(f), Rank::Argument(*place))).collect(),
+                ),
+                Method::Ranking(ranks) | Method::Phases(ranks) => all.push(
+                    ranks.iter().map(|(f, rank)| (stem(f), Rank::Number(rank.clone()))).collect(),
+                ),
+                _ => {}
+            }
+        }
+        Self { all, system, smt }
+    }
+
+    /// What ends the definition of each of the mutually recursive `calls`, which are on variables.
+    pub fn clauses<'r>(
+        &self,
+        calls: &[&Term],
+        rules: impl Iterator<Item = &'r Rule>,
+        printer: &Printer,
+    ) -> Covered<Vec<String>> {
+        let mut edges = Vec::new();
+        for rule in rules {
+            add_edges(calls, &rule.left, &rule.right, &rule.guard, &mut edges)?;
+        }
+        // Lean finds these by itself, and structural recursion is the quickest to check.
+        let is_structural = |place: usize| {
+            let falls =
+                |edge: &Edge| edge.from.args()[place].args().contains(&edge.to.args()[place]);
+            calls.len() == 1 && edges.iter().all(falls)
+        };
+        if edges.is_empty() || (0..calls[0].args().len()).any(is_structural) {
+            return Ok(vec![String::new(); calls.len()]);
+        }
+        let has_data =
+            edges.iter().all(|edge| edge.from.args().iter().any(|arg| !arg.sort().is_theory()));
+        let Some(columns) = self.columns(calls, edges, printer) else {
+            let uses_order =
+                has_data && self.all.iter().all(|ranks| !ranks.contains_key(stem(calls[0])));
+            return match uses_order {
+                true => Ok(vec![String::new(); calls.len()]),
+                false => Err(Uncovered(format!(
+                    "the termination of `{}`, for which the session has no lexicographic measure",
+                    stem(calls[0])
+                ))),
+            };
+        };
+        let clause = |function: usize| {
+            let mut places =
+                columns.iter().map(|column| column.get(&function).map_or("0", String::as_str));
+            let measure = places.join(", ");
+            let measure = if columns.len() > 1 { format!("({measure})") } else { measure };
+            format!("\ntermination_by {measure}\ndecreasing_by measure_falls")
+        };
+        Ok((0..calls.len()).map(clause).collect())
+    }
+
+    /// Each column falls along some edges and grows along none, until no edge is left.
+    fn columns(
+        &self,
+        calls: &[&Term],
+        mut edges: Vec<Edge>,
+        printer: &Printer,
+    ) -> Option<Vec<Column>> {
+        let mut columns = Vec::new();
+        while let Some(first) = edges.first() {
+            let levels = levels(&edges);
+            let is_within = |edge: &Edge| levels[&edge.caller] == levels[&edge.callee];
+            if !edges.iter().all(is_within) {
+                columns.push(levels.iter().map(|(f, level)| (*f, level.to_string())).collect());
+                edges.retain(is_within);
+                continue;
+            }
+            let level = levels[&first.caller];
+            let (cycle, others): (Vec<Edge>, Vec<Edge>) =
+                edges.into_iter().partition(|edge| levels[&edge.caller] == level);
+            let (column, left) =
+                self.all.iter().find_map(|ranks| self.column(ranks, calls, &cycle, printer))?;
+            columns.push(column);
+            edges = [left, others].concat();
+        }
+        Some(columns)
+    }
+
+    /// The column for `ranks`, and the edges along which it may stay the same.
+    fn column(
+        &self,
+        ranks: &BTreeMap<Name, Rank>,
+        calls: &[&Term],
+        cycle: &[Edge],
+        printer: &Printer,
+    ) -> Option<(Column, Vec<Edge>)> {
+        // For each edge, whether the rank falls, and whether it is at least 0.
+        let compare = |edge: &Edge| match (ranks.get(stem(&edge.from))?, ranks.get(stem(&edge.to))?)
+        {
+            (Rank::Argument(i), Rank::Argument(j)) => {
+                let (before, after) = (edge.from.args().get(*i)?, edge.to.args().get(*j)?);
+                before.contains(after).then_some((before != after, true))
+            }
+            (Rank::Number(a), Rank::Number(b)) => {
+                let (before, after) =
+                    (a.of(&edge.from, self.system)?, b.of(&edge.to, self.system)?);
+                let holds = |op: Op, bound: &Term| {
+                    let claim = Term::try_op(op, vec![before.clone(), bound.clone()]);
+                    claim.is_some_and(|claim| {
+                        claim.is_theory() && self.smt.implies(&edge.guard, &claim)
+                    })
+                };
+                holds(Op::Ge, &after).then(|| (holds(Op::Gt, &after), holds(Op::Ge, &Term::int(0))))
+            }
+            _ => None,
+        };
+        let changes: Vec<(bool, bool)> = cycle.iter().map(compare).collect::<Option<_>>()?;
+        // A rank may be tested at one call and fall at another. Scaled, it falls at each call between.
+        let staying = cycle.iter().zip(&changes).filter(|(_, (falls, _))| !falls);
+        let mut levels = levels(&staying.map(|(edge, _)| edge.clone()).collect_vec());
+        if changes.iter().all(|(falls, is_bounded)| *is_bounded || !falls) {
+            levels.clear();
+        }
+        let level = |function: usize| levels.get(&function).copied().unwrap_or(0);
+        let may_stay = |(edge, (falls, is_bounded)): &(&Edge, &(bool, bool))| {
+            !(*is_bounded && (*falls || level(edge.caller) > level(edge.callee)))
+        };
+        let left =
+            cycle.iter().zip(&changes).filter(may_stay).map(|(edge, _)| edge.clone()).collect_vec();
+        if left.len() == cycle.len() {
+            return None;
+        }
+        let scale = levels.values().max().map_or(1, |highest| highest + 1);
+        let entry = |function: usize| {
+            let call = calls[function];
+            let text = match ranks.get(stem(call))? {
+                Rank::Argument(place) => {
+                    format!("sizeOf {}", printer.atom(call.args().get(*place)?))
+                }
+                Rank::Number(rank) => {
+                    let mut rank = rank.term(call, &|part, data| self.inspected(part, data))?;
+                    if scale > 1 {
+                        rank = Term::binary(Op::Mul, &Term::int(scale), &rank);
+                    }
+                    let shifted = Term::binary(Op::Add, &rank, &Term::int(level(function) + 1));
+                    format!("({} : Int).toNat", printer.value(&shifted))
+                }
+            };
+            Some((function, text))
+        };
+        Some((
+            cycle.iter().map(|edge| edge.caller).unique().map(entry).collect::<Option<_>>()?,
+            left,
+        ))
+    }
+
+    fn inspected(&self, part: &Measure, data: &Term) -> Option<Term> {
+        match part {
+            Measure::Field(name, index, _) => Term::try_op(
+                Op::Field(self.system.symbol(name)?.clone(), *index),
+                vec![data.clone()],
+            ),
+            _ => Some(Term::app(
+                &Symbol::new("sizeOf", vec![data.sort().clone()], Sort::Int),
+                vec![data.clone()],
+            )),
+        }
+    }
+}
+
+fn stem(call: &Term) -> &str {
+    call.symbol().map_or("", Symbol::written)
+}
+
+fn add_edges(
+    calls: &[&Term],
+    from: &Term,
+    term: &Term,
+    guard: &Term,
+    edges: &mut Vec<Edge>,
+) -> Covered<()> {
+    let place = |own: &Term| calls.iter().position(|call| stem(call) == stem(own));
+    if let Some([test, then, otherwise]) = term.unabbreviated().as_ref().map(Term::args) {
+        add_edges(calls, from, test, guard, edges)?;
+        for (clause, branch) in [(test.clone(), then), (test.negated(), otherwise)] {
+            let known =
+                Term::and([guard.clone()].into_iter().chain(clause.is_theory().then_some(clause)));
+            add_edges(calls, from, branch, &known, edges)?;
+        }
+        return Ok(());
+    }
+    if let Some((caller, callee)) = place(from).zip(place(term)) {
+        if term.symbol().is_some_and(|root| root.as_partial().is_some()) {
+            return Err(Uncovered(format!(
+                "recursion through a function argument, as in `{}`",
+                stem(from)
+            )));
+        }
+        edges.push(Edge {
+            caller,
+            callee,
+            from: from.clone(),
+            to: term.clone(),
+            guard: guard.clone(),
+        });
+    }
+    term.args().iter().try_for_each(|arg| add_edges(calls, from, arg, guard, edges))
+}
+
+/// A number for each function, which only falls along `edges`, and stays the same only on their cycles.
+fn levels(edges: &[Edge]) -> BTreeMap<usize, usize> {
+    let graph =
+        DiGraphMap::<usize, ()>::from_edges(edges.iter().map(|edge| (edge.caller, edge.callee)));
+    let groups = petgraph::algo::tarjan_scc(&graph).into_iter().enumerate();
+    groups
+        .flat_map(|(level, group)| group.into_iter().map(move |function| (function, level)))
+        .collect()
+}

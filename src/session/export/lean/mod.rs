@@ -1,0 +1,146 @@
+//! A verdict as one file for Lean 4: the problem's own definitions, and a proof that follows the session.
+//!
+//! Only the text of the definitions and of the goals is trusted: `names`, `printer`, `data` and `functions`.
+
+mod data;
+mod functions;
+mod instance;
+mod measure;
+mod names;
+mod printer;
+mod script;
+mod theorems;
+mod tree;
+
+use itertools::Itertools;
+
+use crate::kernel::Status;
+use crate::kernel::checks::Property;
+use crate::session::{Session, Verdict};
+use crate::smt::Smt;
+use crate::system::{Counterexample, Equation, Generics, System};
+use crate::term::{Op, Sort, Specialiser, Term};
+use functions::Functions;
+use measure::Ranks;
+use printer::Printer;
+use theorems::Theorems;
+use tree::Tree;
+
+const OPTIONS: &str = "set_option autoImplicit false\nset_option linter.all false\nset_option linter.unusedVariables false\n\
+    set_option linter.unusedSectionVars false\nset_option maxHeartbeats 2000000\nset_option maxRecDepth 10000";
+
+/// What a session has that Lean cannot be told.
+#[derive(Debug, thiserror::Error)]
+#[error("the export to Lean does not cover {0}")]
+pub struct Uncovered(String);
+
+type Covered<T> = Result<T, Uncovered>;
+
+pub fn write(session: &Session, smt: &Smt) -> Covered<String> {
+    require_covered(session)?;
+    let (state, written) = (session.state(), &session.problem().written);
+    let plain = first_order(written);
+    let printer = Printer::new(written.generics().map_or(&plain, AsRef::as_ref));
+    let tree = if session.verdict() == Verdict::Yes { Tree::of(session) } else { Tree::default() };
+    let measures = tree.facts.values().flat_map(|fact| fact.measure).collect_vec();
+    let functions = Functions::new(&printer, &measures);
+    let (theorems, goals) = match state.status() {
+        Status::Disproved(found) => {
+            counterexample(&session.problem().goals()[found.goal], &found, &printer)
+        }
+        _ => {
+            let (proved, circle) = Default::default();
+            Theorems { printer: &printer, functions: &functions, tree: &tree, smt, proved, circle }
+                .write()?
+        }
+    };
+    let certificate = state.properties().evidence().termination.as_ref();
+    let [definitions, lemmas] = functions.write(&Ranks::of(certificate, state.system(), smt))?;
+    let (unknowns, fields) = (data::unknowns(&printer), data::fields(&printer));
+    let sorts = data::sorts(&printer);
+    if session.verdict() == Verdict::No && unknowns.is_some() {
+        return Err(Uncovered("a counterexample with unknown symbols".into()));
+    }
+    let mentioned = printer.mentioned.take();
+    mentioned.uncovered.map_or(Ok(()), Err)?;
+    let prelude = [
+        (mentioned.arithmetic, include_str!("prelude/arithmetic.lean")),
+        (mentioned.arrays, include_str!("prelude/arrays.lean")),
+        (true, "-- The rest of this namespace serves only the proofs."),
+        (mentioned.arrays, include_str!("prelude/array_laws.lean")),
+        (true, include_str!("prelude/tactics.lean")),
+    ];
+    let prelude =
+        prelude.into_iter().filter(|(is_needed, _)| *is_needed).map(|(_, text)| text.trim_end());
+    let parts = [
+        vec![
+            format!("namespace Rewind\n\n{}\n\nend Rewind", prelude.format("\n\n")),
+            OPTIONS.into(),
+        ],
+        vec!["namespace Problem\nopen Rewind\nopen scoped Classical\nnoncomputable section".into()],
+        vec!["/-! ## The definitions -/".into()],
+        sorts,
+        unknowns.into_iter().collect(),
+        fields,
+        definitions,
+        vec!["/-! ## The proofs. Only the statements of the goals need to be read. -/".into()],
+        lemmas,
+        theorems,
+        vec![goals.iter().map(|goal| format!("#print axioms {goal}\n")).join("")],
+    ];
+    Ok(parts.concat().join("\n\n"))
+}
+
+fn require_covered(session: &Session) -> Covered<()> {
+    let (state, problem) = (session.state(), session.problem());
+    let holds = |property| session.node(0).state.properties().holds(property);
+    let obstacles = [
+        (session.verdict() == Verdict::Maybe, "sessions without a YES or a NO"),
+        (problem.system.rules() != problem.written.rules(), "proofs on optimised rules"),
+        (state.is_restricted(), "proofs on restricted rules"),
+        (
+            !state.system().is_constructor_system(),
+            "rules whose left sides are no constructor patterns",
+        ),
+        (!state.system().has_pure_theories(), "constructors of built-in sorts"),
+        (!holds(Property::QuasiReductivity), "partial functions"),
+        (
+            !state.properties().holds(Property::Termination),
+            "rules that are not proved to terminate",
+        ),
+        (!state.properties().is_deterministic(), "rules among which evaluation may choose"),
+        (!problem.written.assumptions().is_empty(), "assertions about unknown functions"),
+    ];
+    match obstacles.into_iter().find(|(applies, _)| *applies) {
+        Some((_, what)) => Err(Uncovered(what.into())),
+        None => Ok(()),
+    }
+}
+
+fn first_order(system: &System) -> Generics {
+    let symbols = system.symbols().map(|symbol| (system.role(symbol), symbol.clone()));
+    Generics::new(symbols.collect(), system.rules().to_vec())
+}
+
+/// The theorem that the inputs meet the condition and give different results, and its name. Integers
+/// stand in for the elements of a sort variable.
+fn counterexample(
+    goal: &Equation,
+    found: &Counterexample,
+    printer: &Printer,
+) -> (Vec<String>, Vec<String>) {
+    let Equation { left, right, constraint } = goal.substitute(&found.inputs);
+    let claim = Term::and([constraint, Term::binary(Op::Ne, &left, &right)]);
+    let sorts = data::sort_variables([&claim]).into_iter().map(|variable| (variable, Sort::Int));
+    let claim = printer.claim(&Specialiser::new(sorts.collect()).term(&claim));
+    let name = printer.names.borrow_mut().fresh("counterexample");
+    (vec![format!("theorem {name} :\n    {claim} := by\n  by_evaluation")], vec![name])
+}
+
+/// Declarations that may mention one another.
+fn together(declarations: Vec<String>) -> String {
+    match declarations.as_slice() {
+        [only] => only.clone(),
+        all => format!("mutual\n{}\nend", all.join("\n")),
+    }
+}

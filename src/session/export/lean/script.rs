@@ -1,0 +1,529 @@
+//! The tactics for one theorem. Lean's goal stays the theorem itself: a step that distinguishes cases
+//! does so in Lean too, and any other adds the equality that it used, so that each leaf is a small step.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::super::outline::Transition;
+use super::data::sort_variables;
+use super::instance::{Instance, defined_by, variables};
+use super::theorems::Theorems;
+use super::tree::{Fact, is_of_the_system};
+use super::{Covered, Uncovered};
+use crate::kernel::checks::termination::bounds::Bounds;
+use crate::kernel::{Goal, GoalId, ProofState, Step};
+use crate::session::notation::command_word;
+use crate::system::{Equation, Rule};
+use crate::term::{
+    FreshNames, Op, Sort, Specialiser, Substitution, Term, Var, match_into, match_modulo,
+};
+
+const BY: &str = "(by small_step)";
+
+pub struct Script<'a> {
+    theorems: &'a Theorems<'a>,
+    root: GoalId,
+    lines: Vec<String>,
+    depth: usize,
+}
+
+/// What the variables of a goal stand for among Lean's.
+#[derive(Clone)]
+struct Scope {
+    terms: Substitution,
+    names: FreshNames,
+}
+
+/// One of the goals that a distinction of cases made.
+#[derive(Clone)]
+struct Case<'a> {
+    goal: &'a Goal,
+    /// What became of the variables of its parent.
+    unifier: Substitution,
+    /// The rule that was applied, to this call of the parent.
+    step: Option<(&'a Rule, &'a Term)>,
+}
+
+impl<'a> Script<'a> {
+    pub fn of(theorems: &'a Theorems<'a>, fact: &Fact<'a>, depth: usize) -> Covered<String> {
+        let vars = fact.goal.equation.vars();
+        let terms = vars.iter().map(|var| (var.clone(), var.into())).collect();
+        let mut script = Self { theorems, root: fact.goal.id, lines: Vec::new(), depth };
+        script.prove(fact.goal, Scope { terms, names: FreshNames::avoiding(&vars) })?;
+        Ok(script.lines.join("\n"))
+    }
+
+    fn line(&mut self, text: &str) {
+        match self.lines.last_mut().filter(|last| last.ends_with('·')) {
+            Some(bullet) => *bullet += &format!(" {text}"),
+            None => self.lines.push("  ".repeat(self.depth) + text),
+        }
+    }
+
+    fn block(&mut self, opening: &str, body: impl FnOnce(&mut Self) -> Covered<()>) -> Covered<()> {
+        self.line(opening);
+        self.depth += 1;
+        body(self)?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn note(&mut self, claim: &Term) {
+        let says_something =
+            |clause: &&Term| clause.operands(&Op::Eq).is_none_or(|sides| sides[0] != sides[1]);
+        let claim = Term::and(claim.conjuncts().iter().filter(says_something).cloned());
+        if claim.as_bool() != Some(true) {
+            self.line(&format!("have : {} := by small_step", self.theorems.printer.claim(&claim)));
+        }
+    }
+
+    fn close(&mut self, goal: &Goal, scope: &Scope) -> Covered<()> {
+        let equation = goal.equation.substitute(&scope.terms);
+        // Lean's reasoning about products sees only equalities that are stated.
+        let is_product = |part: &Term| {
+            part.operands(&Op::Mul).is_some_and(|own| !own.iter().any(Term::is_ground))
+        };
+        let has_product = equation.parts().into_iter().flat_map(Term::subterms).any(is_product);
+        let arithmetic =
+            Term::and(equation.constraint.conjuncts().iter().filter(|c| c.is_theory()).cloned());
+        if let Some(bounds) = Bounds::of(&arithmetic).filter(|_| has_product) {
+            let tight = bounds.to_term();
+            let is_linear = |clause: &&Term| {
+                clause.operator() == Some(&Op::Eq) && !clause.subterms().any(is_product)
+            };
+            let implied = tight
+                .conjuncts()
+                .iter()
+                .filter(is_linear)
+                .filter(|own| !arithmetic.conjuncts().contains(own));
+            self.note(&Term::and(implied.cloned()));
+        }
+        self.line("small_step");
+        Ok(())
+    }
+
+    fn prove(&mut self, mut goal: &'a Goal, mut scope: Scope) -> Covered<()> {
+        let tree = self.theorems.tree;
+        loop {
+            let own = goal.vars();
+            scope.terms.retain(|var, _| own.contains(var));
+            let is_proved = goal.id != self.root && self.theorems.proved.contains_key(&goal.id);
+            let Some((transition, made)) = tree.step(goal).filter(|_| !is_proved) else {
+                let itself =
+                    Instance::between(&goal.equation, &goal.equation).map(|same| (goal.id, same));
+                let (id, instance) = if is_proved { itself } else { tree.theorem(&goal.equation) }
+                    .ok_or_else(lost)?;
+                self.cite(id, &instance.then(&scope.terms), true)?;
+                return self.close(goal, &scope);
+            };
+            let Transition { before, step, .. } = transition;
+            let case = |goal: &&'a Goal| Case { goal, unifier: Substitution::new(), step: None };
+            match step {
+                Step::Simplify { at, rule, with, .. } => {
+                    let (next, premises) = made.split_last().ok_or_else(lost)?;
+                    self.parts(premises, &scope)?;
+                    let redex = transition.at(at).ok_or_else(lost)?;
+                    self.simplify(before, [goal, next], redex, (rule, with), &mut scope)?;
+                }
+                Step::Calculate { at, result, .. } => {
+                    let old = transition.at(at).ok_or_else(lost)?.substitute(&scope.terms);
+                    match result.as_var().filter(|var| !own.contains(var)) {
+                        Some(var) => scope.terms.insert(var.clone(), old),
+                        None => self.note(&old.equals(&result.substitute(&scope.terms))),
+                    }
+                }
+                Step::Name { at, name, .. } => {
+                    let call = transition.at(at).ok_or_else(lost)?.substitute(&scope.terms);
+                    scope.terms.insert(name.clone(), call);
+                }
+                Step::Induct { .. } => {}
+                Step::Generalize { to, with, .. } => {
+                    self.restate(before, &goal.equation, to, with, &mut scope)
+                }
+                Step::Alter { to, .. } => {
+                    self.restate(before, &goal.equation, to, &Substitution::new(), &mut scope)
+                }
+                Step::Abstract { .. } if before.summaries().all().is_empty() => {
+                    let to = &made.first().ok_or_else(lost)?.equation;
+                    self.restate(before, &goal.equation, to, &Substitution::new(), &mut scope)
+                }
+                Step::Expand { at, .. } => {
+                    let call = transition.at(at).ok_or_else(lost)?;
+                    let narrowings = before.narrowings(goal, at).into_iter().zip(&made);
+                    let cases = narrowings.map(|(own, goal)| Case {
+                        unifier: own.unifier,
+                        step: Some((own.rule, call)),
+                        ..case(goal)
+                    });
+                    return self.split(goal, cases.collect(), scope);
+                }
+                Step::CaseVariable { .. } | Step::CaseConstraint { .. } => {
+                    let with_shape = |made: &&'a Goal| {
+                        let mut unifier = Substitution::new();
+                        if let Step::CaseVariable { .. } = step {
+                            let parts =
+                                goal.equation.parts().into_iter().zip(made.equation.parts());
+                            parts.for_each(|(old, new)| _ = match_into(old, new, &mut unifier));
+                        }
+                        Case { unifier, ..case(made) }
+                    };
+                    return self.split(goal, made.iter().map(with_shape).collect(), scope);
+                }
+                Step::EqDelete { .. } if !made.iter().all(|rest| self.is_deleted(rest)) => {
+                    let differ = made[0].equation.constraint.substitute(&scope.terms);
+                    self.line(&format!("by_cases {}", self.theorems.printer.claim(&differ)));
+                    self.block("·", |script| script.prove(made[0], scope.clone()))?;
+                    return self.block("·", |script| script.close(goal, &scope));
+                }
+                Step::Delete { .. } | Step::EqDelete { .. } => return self.close(goal, &scope),
+                Step::Constructor { .. } => {
+                    self.parts(&made, &scope)?;
+                    return self.close(goal, &scope);
+                }
+                Step::Deduce { unfold, using, .. } => {
+                    let terms = using.iter().flat_map(|own| {
+                        own.equation.substitute(&own.with).parts().map(Term::clone)
+                    });
+                    let spare = variables(&terms.chain(unfold.iter().cloned()).collect_vec());
+                    self.choose(&spare, &Term::bool(true), &mut scope);
+                    unfold
+                        .iter()
+                        .for_each(|call| self.unfold(before, &call.substitute(&scope.terms)));
+                    for used in using {
+                        let (id, instance) =
+                            tree.cited(before, goal, &used.equation).ok_or_else(lost)?;
+                        self.cite(id, &instance.then(&used.with).then(&scope.terms), false)?;
+                    }
+                    return self.close(goal, &scope);
+                }
+                _ => return Err(Uncovered(format!("this use of `{}`", command_word(step)))),
+            }
+            goal = made.last().ok_or_else(lost)?;
+        }
+    }
+
+    fn is_deleted(&self, goal: &Goal) -> bool {
+        self.theorems
+            .tree
+            .step(goal)
+            .is_some_and(|(own, _)| matches!(own.step, Step::Delete { .. }))
+    }
+
+    /// Proves each of `goals` on the side.
+    fn parts(&mut self, goals: &[&'a Goal], scope: &Scope) -> Covered<()> {
+        for goal in goals.iter().filter(|goal| goal.equation.left != goal.equation.right) {
+            let claim = self.theorems.printer.sides(&goal.equation.substitute(&scope.terms));
+            self.block(&format!("have : {claim} := by"), |script| {
+                script.prove(goal, scope.clone())
+            })?;
+        }
+        Ok(())
+    }
+
+    fn simplify(
+        &mut self,
+        state: &ProofState,
+        [goal, next]: [&Goal; 2],
+        redex: &Term,
+        (rule, with): (&Rule, &Substitution),
+        scope: &mut Scope,
+    ) -> Covered<()> {
+        let (mut matcher, mut deferred) = (Substitution::new(), Vec::new());
+        match_modulo(&rule.left, redex, &mut matcher, &mut deferred);
+        with.iter().for_each(|(var, image)| _ = matcher.try_bind(var, image));
+        self.choose(&variables(matcher.values()), &next.equation.constraint, scope);
+        let matcher = matcher.map_images(|_, image| image.substitute(&scope.terms));
+        let equalities = deferred
+            .iter()
+            .map(|(part, own)| part.substitute(&matcher).equals(&own.substitute(&scope.terms)));
+        self.note(&Term::and(equalities));
+        if is_of_the_system(state, rule) {
+            return self.apply(rule, &redex.substitute(&scope.terms));
+        }
+        let (id, instance) =
+            self.theorems.tree.cited(state, goal, &rule.to_equation()).ok_or_else(lost)?;
+        self.cite(id, &instance.then(&matcher), true)
+    }
+
+    /// States the instance of a rule of R whose left side is `call`.
+    fn apply(&mut self, rule: &Rule, call: &Term) -> Covered<()> {
+        let (functions, Some(root)) = (self.theorems.functions, rule.left.symbol()) else {
+            return Err(lost());
+        };
+        let Some(index) = functions.place_of(rule) else { return Ok(()) };
+        let (general, mut instance) = (&functions.rules_of(root)[index], Instance::default());
+        instance.align(&general.left, call);
+        let name = functions.lemma(root, index, !self.theorems.circle.is_empty());
+        let arguments = self.arguments(&[&general.left], &instance, true)?;
+        let guard =
+            if general.guard.as_bool() == Some(true) { String::new() } else { format!(" {BY}") };
+        self.line(&format!("have := {name}{arguments}{guard}"));
+        Ok(())
+    }
+
+    fn unfold(&mut self, state: &ProofState, call: &Term) {
+        let (printer, functions) = (self.theorems.printer, self.theorems.functions);
+        if call.symbol().is_none_or(|root| functions.rules_of(root).is_empty()) {
+            return;
+        }
+        if call.is_ground() {
+            let fact = state.unfolding(call, &mut FreshNames::default());
+            if fact.operands(&Op::Eq).is_some_and(|sides| !state.system().has_call(&sides[1])) {
+                return self.line(&format!("have : {} := by by_evaluation", printer.claim(&fact)));
+            }
+        }
+        let certain =
+            state.system().instances_at(call).find(|(_, own)| own.guard.as_bool() == Some(true));
+        if certain.is_none_or(|(rule, _)| self.apply(rule, call).is_err()) {
+            self.line(&format!("have := {}", printer.call_with_suffix(call, ".eq_def")));
+        }
+    }
+
+    /// States an instance of a theorem, or of a hypothesis of this induction. Its condition is shown at
+    /// once if it `is_met`.
+    fn cite(&mut self, id: GoalId, instance: &Instance, is_met: bool) -> Covered<()> {
+        let equation = &self.theorems.tree.facts[&id].goal.equation;
+        let place = self.theorems.projection(id);
+        let arguments = self.arguments(&equation.parts(), instance, place.is_none())?;
+        let fact = match place {
+            Some(place) => format!("(Assumed.use ih){place}{arguments} {BY}"),
+            None => self.theorems.proved.get(&id).ok_or_else(lost)?.clone() + &arguments,
+        };
+        let has_condition = is_met && equation.constraint.as_bool() != Some(true);
+        self.line(&format!(
+            "have := {fact}{}",
+            if has_condition { format!(" {BY}") } else { String::new() }
+        ));
+        Ok(())
+    }
+
+    /// For the variables of `parts`, and if they `are_general`, for the sorts that those do not settle.
+    fn arguments(
+        &self,
+        parts: &[&Term],
+        instance: &Instance,
+        are_general: bool,
+    ) -> Covered<String> {
+        let (printer, vars) = (self.theorems.printer, variables(parts.iter().copied()));
+        let settled: BTreeSet<&Sort> = vars.iter().flat_map(|var| var.sort.variables()).collect();
+        let open = sort_variables(parts.iter().copied())
+            .into_iter()
+            .filter(|sort| are_general && !settled.contains(sort));
+        let sorts = open.map(|sort| Some(printer.sort_argument(&sort, instance.sorts.get(&sort)?)));
+        let terms = vars.iter().map(|var| Some(printer.atom(instance.terms.get(var)?)));
+        sorts
+            .chain(terms)
+            .map(|text| Some(format!(" {}", text?)))
+            .collect::<Option<String>>()
+            .ok_or_else(lost)
+    }
+
+    /// Gives terms to those of `vars` that have none, such that `condition` holds.
+    fn choose(&mut self, vars: &[Var], condition: &Term, scope: &mut Scope) {
+        if vars.iter().all(|var| scope.terms.contains_key(var)) {
+            return;
+        }
+        defined_by(condition, &mut scope.terms);
+        let (printer, open) = (
+            self.theorems.printer,
+            vars.iter().filter(|var| !scope.terms.contains_key(var)).collect_vec(),
+        );
+        let clauses = condition
+            .conjuncts()
+            .iter()
+            .filter(|clause| open.iter().any(|var| clause.mentions(var)));
+        let (condition, chosen) = (
+            Term::and(clauses.cloned()),
+            open.iter().map(|var| scope.names.fresh(var)).collect_vec(),
+        );
+        scope.terms.extend(open.into_iter().cloned().zip(chosen.iter().map(Term::from)));
+        if condition.as_bool() == Some(true) {
+            for var in &chosen {
+                self.line(&format!(
+                    "have {} : {} := Classical.ofNonempty",
+                    printer.var(var),
+                    printer.sort(&var.sort)
+                ));
+            }
+            return;
+        }
+        let (names, claim) = (
+            chosen.iter().map(|var| printer.var(var)).join(", "),
+            printer.claim(&condition.substitute(&scope.terms)),
+        );
+        self.line(&format!(
+            "obtain ⟨{names}, _⟩ : ∃{}, {claim} := by small_step",
+            printer.binders(&chosen)
+        ));
+    }
+
+    /// Goes on with the instance of `general` that is `special`.
+    fn restate(
+        &mut self,
+        state: &ProofState,
+        special: &Equation,
+        general: &Equation,
+        hints: &Substitution,
+        scope: &mut Scope,
+    ) {
+        let (mut matcher, mut deferred) = (hints.clone(), Vec::new());
+        match_modulo(&general.left, &special.left, &mut matcher, &mut deferred);
+        match_modulo(&general.right, &special.right, &mut matcher, &mut deferred);
+        let shown = |matcher: &Substitution| {
+            let equalities =
+                deferred.iter().map(|(part, own)| part.substitute(matcher).equals(own));
+            Term::and(equalities.chain([general.constraint.substitute(matcher)]))
+        };
+        let mut likely = matcher.clone();
+        for (part, own) in &deferred {
+            let mut extended = likely.clone();
+            likely = if match_into(part, own, &mut extended) { extended } else { likely };
+        }
+        general
+            .vars()
+            .intersection(&special.vars())
+            .for_each(|var| _ = likely.try_bind(var, &var.into()));
+        defined_by(&general.constraint, &mut likely);
+        let is_whole = general.vars().iter().all(|var| likely.contains_key(var));
+        let claim = state.system().claim(&special.constraint, &shown(&likely));
+        if is_whole && self.theorems.smt.decide(&claim) == crate::smt::Validity::Valid {
+            matcher = likely;
+        }
+        let old = std::mem::take(&mut scope.terms);
+        scope.terms = matcher.map_images(|_, image| image.substitute(&old));
+        self.choose(&variables(general.parts()), &general.constraint, scope);
+        let equalities = deferred
+            .iter()
+            .map(|(part, own)| part.substitute(&scope.terms).equals(&own.substitute(&old)));
+        self.note(&Term::and(equalities));
+        let known = special.constraint.substitute(&old);
+        let wanted = general.constraint.substitute(&scope.terms);
+        self.note(&Term::and(
+            wanted.conjuncts().iter().filter(|own| !known.conjuncts().contains(own)).cloned(),
+        ));
+    }
+
+    /// Takes data apart until each case either fits or cannot, and then asks which condition holds.
+    fn split(&mut self, parent: &Goal, mut cases: Vec<Case<'a>>, scope: Scope) -> Covered<()> {
+        let printer = self.theorems.printer;
+        let pairs = |case: &Case| {
+            let own = scope
+                .terms
+                .iter()
+                .map(|(var, term)| (Term::from(var).substitute(&case.unifier), term.clone()));
+            own.collect_vec()
+        };
+        let meetings = |case: &Case| {
+            pairs(case)
+                .iter()
+                .flat_map(|(pattern, term)| self.differences(pattern, term))
+                .collect_vec()
+        };
+        cases.retain(|case| !meetings(case).iter().any(|(_, term)| self.is_built(term)));
+        let demands = cases.iter().flat_map(meetings).collect_vec();
+        if let Some((_, subject)) = demands.first() {
+            let label = if subject.as_var().is_some() { "" } else { "_ : " };
+            self.line(&format!("cases {label}{} with", printer.atom(subject)));
+            let sort = subject.sort().as_user().ok_or_else(lost)?;
+            for general in printer.signature.constructors_of(&sort.name) {
+                let constructor = Specialiser::towards(general, &sort.args).symbol(general);
+                let model = demands
+                    .iter()
+                    .find(|(own, term)| term == subject && own.symbol() == Some(&constructor));
+                let mut names = scope.names.clone();
+                let field = |(index, sort): (usize, &Sort)| {
+                    let like = model.and_then(|(own, _)| own.args()[index].as_var());
+                    names.fresh(&like.cloned().unwrap_or_else(|| Var::new("v", sort.clone())))
+                };
+                let fields = constructor.params().iter().enumerate().map(field).collect_vec();
+                let shape = Term::app(&constructor, fields.iter().map(Term::from).collect());
+                let terms = scope.terms.map_images(|_, term| term.replace_all(subject, &shape));
+                let words = [printer.symbol(general.stem())]
+                    .into_iter()
+                    .chain(fields.iter().map(|var| printer.var(var)))
+                    .join(" ");
+                self.block(&format!("| {words} =>"), |script| {
+                    script.split(parent, cases.clone(), Scope { terms, names })
+                })?;
+            }
+            return Ok(());
+        }
+        let mut branches = Vec::new();
+        for case in &cases {
+            let (mut terms, mut deferred) = (Substitution::new(), Vec::new());
+            pairs(case).iter().for_each(|(pattern, term)| {
+                _ = match_modulo(pattern, term, &mut terms, &mut deferred)
+            });
+            let (old, new) = (
+                parent.equation.constraint.substitute(&case.unifier),
+                &case.goal.equation.constraint,
+            );
+            let added = Term::and(
+                new.conjuncts().iter().filter(|own| !old.conjuncts().contains(own)).cloned(),
+            );
+            defined_by(&added, &mut terms);
+            let equalities =
+                deferred.iter().map(|(part, own)| own.equals(&part.substitute(&terms)));
+            let equalities = equalities.filter(|own| own.args()[0] != own.args()[1]).collect_vec();
+            let condition = Term::and(equalities.into_iter().chain([added.substitute(&terms)]));
+            branches.push((case, condition, Scope { terms, names: scope.names.clone() }));
+        }
+        // The cases that cannot occur are left to the one step that shows that the others suffice.
+        branches.retain(|(case, ..)| {
+            case.goal.equation.left == case.goal.equation.right || !self.is_deleted(case.goal)
+        });
+        let go_on = |script: &mut Self, case: &Case<'a>, inner: &Scope| {
+            case.step
+                .iter()
+                .try_for_each(|(rule, call)| script.apply(rule, &call.substitute(&scope.terms)))?;
+            script.prove(case.goal, inner.clone())
+        };
+        match branches
+            .iter()
+            .find(|(_, condition, _)| branches.len() == 1 || condition.as_bool() == Some(true))
+        {
+            Some((case, condition, inner)) => {
+                self.note(condition);
+                go_on(self, case, inner)
+            }
+            None if branches.is_empty() => self.close(parent, &scope),
+            None => {
+                let conditions = branches
+                    .iter()
+                    .map(|(_, condition, _)| format!("({})", printer.claim(condition)))
+                    .join(" ∨ ");
+                self.line(&format!(
+                    "obtain {} : {conditions} := by small_step",
+                    vec!["_"; branches.len()].join(" | ")
+                ));
+                branches.iter().try_for_each(|(case, _, inner)| {
+                    self.block("·", |script| go_on(script, case, inner))
+                })
+            }
+        }
+    }
+
+    fn is_built(&self, term: &Term) -> bool {
+        let role = term.symbol().and_then(|root| self.theorems.printer.signature.get(root.stem()));
+        role.is_some_and(|(role, _)| *role == crate::system::Role::Constructor)
+    }
+
+    /// The outermost places where `pattern` has a constructor that `term` lacks.
+    fn differences(&self, pattern: &Term, term: &Term) -> Vec<(Term, Term)> {
+        match self.is_built(pattern) {
+            true if pattern.symbol() != term.symbol() => vec![(pattern.clone(), term.clone())],
+            true => pattern
+                .args()
+                .iter()
+                .zip(term.args())
+                .flat_map(|(a, b)| self.differences(a, b))
+                .collect(),
+            false => Vec::new(),
+        }
+    }
+}
+
+fn lost() -> Uncovered {
+    Uncovered("a step of this proof, whose instance cannot be worked out".into())
+}
