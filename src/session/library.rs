@@ -32,6 +32,8 @@ pub const PROBLEMS: &[BuiltIn] = built_in![
     "exercise-append",
     "reverse-twice",
     "sheet-induction",
+    "map-fusion",
+    "fold-up-down",
     "gauss",
     "base-cases",
     "fibonacci",

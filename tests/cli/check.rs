@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::support::{Folder, ROOT, Run, rewind, rewind_with_input};
 
 /// Each manual proof with its problem.
-const PROOFS: [(&str, &str); 8] = [
+const PROOFS: [(&str, &str); 10] = [
     ("factorial-postulate", "factorial"),
     ("factorial-generalize", "factorial"),
     ("factorial-wrong", "factorial-wrong"),
@@ -16,6 +16,8 @@ const PROOFS: [(&str, &str); 8] = [
     ("strcpy", "strcpy"),
     ("fibonacci", "fibonacci"),
     ("base-cases", "base-cases"),
+    ("map-fusion", "map-fusion"),
+    ("fold-up-down", "fold-up-down"),
 ];
 const EXERCISE: &str = "problems/exercise-append.ctrs";
 const SOLUTION: &str = "expand l.1\ndelete\nsimplify all\ndelete\n";

@@ -5,6 +5,7 @@ mod c;
 mod check;
 mod export;
 mod formats;
+mod lean;
 mod limits;
 mod manual;
 mod prove;

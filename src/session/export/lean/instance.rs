@@ -4,9 +4,13 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use crate::smt::{Satisfiability, Smt};
 use crate::system::Equation;
 use crate::term::{Head, Op, Sort, SortMap, Substitution, Term, Var};
-use crate::theory::Polynomial;
+use crate::theory::{Polynomial, simplify};
+
+/// Each pair of factors is a question to the solver.
+const MOST_FACTORS: usize = 8;
 
 /// What a polymorphic fact's sort variables and variables stand for.
 #[derive(Clone, Default)]
@@ -76,4 +80,40 @@ pub fn defined_by(condition: &Term, known: &mut Substitution) {
         let image = term.substitute(known);
         known.insert(var, image);
     }
+}
+
+/// Equalities `x = y + c` and `x = c` that `constraint` implies for the factors of products among `parts`.
+pub fn equal_factors<'a>(
+    parts: impl Iterator<Item = &'a Term>,
+    constraint: &Term,
+    smt: &Smt,
+) -> Vec<Term> {
+    let is_product = |part: &&Term| {
+        let operands = part.operands(&Op::Mul).or(part.operands(&Op::Exp));
+        operands.is_some_and(|own| {
+            !own[1].is_ground() && (!own[0].is_ground() || part.operator() == Some(&Op::Exp))
+        })
+    };
+    let mut factors = variables(parts.filter(is_product));
+    let is_linear =
+        |clause: &&Term| clause.is_theory() && !clause.subterms().any(|part| is_product(&part));
+    let known = Term::and(constraint.conjuncts().iter().filter(is_linear).cloned());
+    factors.retain(|var| var.sort == Sort::Int && known.mentions(var));
+    factors.truncate(MOST_FACTORS);
+    let Some(Satisfiability::Sat(model)) = (!factors.is_empty()).then(|| smt.satisfy(&known))
+    else {
+        return Vec::new();
+    };
+    let equality = |(index, var): (usize, &Var)| {
+        let value = model.get(var)?.as_int()?;
+        let shifted = |other: &Var| {
+            let gap = Term::int(value - model.get(other)?.as_int()?);
+            Some(simplify(&Term::binary(Op::Add, &other.into(), &gap)))
+        };
+        let images = [Term::int(value.clone())]
+            .into_iter()
+            .chain(factors[..index].iter().filter_map(shifted));
+        images.map(|image| Term::from(var).equals(&image)).find(|claim| smt.implies(&known, claim))
+    };
+    factors.iter().enumerate().filter_map(equality).collect()
 }

@@ -14,6 +14,8 @@ use crate::smt::Smt;
 use crate::system::{Rule, System};
 use crate::term::{Name, Op, Sort, Symbol, Term};
 
+const MOST_COLUMNS: usize = 64;
+
 #[derive(Clone)]
 enum Rank {
     Argument(usize),
@@ -28,7 +30,7 @@ pub struct Ranks<'a> {
 }
 
 /// A call from one function of a group to another, which are known by their places in it.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 struct Edge {
     caller: usize,
     callee: usize,
@@ -113,6 +115,10 @@ impl<'a> Ranks<'a> {
     ) -> Option<Vec<Column>> {
         let mut columns = Vec::new();
         while let Some(first) = edges.first() {
+            // A solver that gives up cannot tell that a phase is over.
+            if columns.len() > MOST_COLUMNS {
+                return None;
+            }
             let levels = levels(&edges);
             let is_within = |edge: &Edge| levels[&edge.caller] == levels[&edge.callee];
             if !edges.iter().all(is_within) {
@@ -139,46 +145,63 @@ impl<'a> Ranks<'a> {
         cycle: &[Edge],
         printer: &Printer,
     ) -> Option<(Column, Vec<Edge>)> {
-        // For each edge, whether the rank falls, and whether it is at least 0.
-        let compare = |edge: &Edge| match (ranks.get(stem(&edge.from))?, ranks.get(stem(&edge.to))?)
-        {
+        // The certificate ranks only enough functions to cut every cycle. Their rank may fit the others.
+        let rank_of = |call: &Term| ranks.get(stem(call)).or(ranks.values().next());
+        if cycle.iter().all(|edge| !ranks.contains_key(stem(&edge.from))) {
+            return None;
+        }
+        // For each edge, whether the rank falls, and when it is negative, unless it never is.
+        let compare = |edge: &Edge| match (rank_of(&edge.from)?, rank_of(&edge.to)?) {
             (Rank::Argument(i), Rank::Argument(j)) => {
                 let (before, after) = (edge.from.args().get(*i)?, edge.to.args().get(*j)?);
-                before.contains(after).then_some((before != after, true))
+                before.contains(after).then_some((before != after, None))
             }
             (Rank::Number(a), Rank::Number(b)) => {
                 let (before, after) =
                     (a.of(&edge.from, self.system)?, b.of(&edge.to, self.system)?);
-                let holds = |op: Op, bound: &Term| {
-                    let claim = Term::try_op(op, vec![before.clone(), bound.clone()]);
-                    claim.is_some_and(|claim| {
-                        claim.is_theory() && self.smt.implies(&edge.guard, &claim)
-                    })
+                let claim = |op: Op, bound: &Term| {
+                    Term::try_op(op, vec![before.clone(), bound.clone()]).filter(Term::is_theory)
                 };
-                holds(Op::Ge, &after).then(|| (holds(Op::Gt, &after), holds(Op::Ge, &Term::int(0))))
+                let holds = |claim: &Term| self.smt.implies(&edge.guard, claim);
+                claim(Op::Ge, &after).filter(holds)?;
+                let is_bounded = claim(Op::Ge, &Term::int(0))?;
+                Some((
+                    holds(&claim(Op::Gt, &after)?),
+                    (!holds(&is_bounded)).then(|| is_bounded.negated()),
+                ))
             }
             _ => None,
         };
-        let changes: Vec<(bool, bool)> = cycle.iter().map(compare).collect::<Option<_>>()?;
+        let changes: Vec<(bool, Option<Term>)> =
+            cycle.iter().map(compare).collect::<Option<_>>()?;
         // A rank may be tested at one call and fall at another. Scaled, it falls at each call between.
         let staying = cycle.iter().zip(&changes).filter(|(_, (falls, _))| !falls);
         let mut levels = levels(&staying.map(|(edge, _)| edge.clone()).collect_vec());
-        if changes.iter().all(|(falls, is_bounded)| *is_bounded || !falls) {
+        if changes.iter().all(|(falls, negative)| negative.is_none() || !falls) {
             levels.clear();
         }
         let level = |function: usize| levels.get(&function).copied().unwrap_or(0);
-        let may_stay = |(edge, (falls, is_bounded)): &(&Edge, &(bool, bool))| {
-            !(*is_bounded && (*falls || level(edge.caller) > level(edge.callee)))
+        let remainder = |(edge, (falls, negative)): (&Edge, &(bool, Option<Term>))| {
+            match negative {
+                _ if !falls && level(edge.caller) <= level(edge.callee) => Some(edge.clone()),
+                // In a later phase, once the rank is used up.
+                Some(negative) if levels.is_empty() && !self.smt.implies(&edge.guard, negative) => {
+                    Some(Edge {
+                        guard: Term::and([edge.guard.clone(), negative.clone()]),
+                        ..edge.clone()
+                    })
+                }
+                other => other.as_ref().map(|_| edge.clone()),
+            }
         };
-        let left =
-            cycle.iter().zip(&changes).filter(may_stay).map(|(edge, _)| edge.clone()).collect_vec();
-        if left.len() == cycle.len() {
+        let left = cycle.iter().zip(&changes).filter_map(remainder).collect_vec();
+        if left == cycle {
             return None;
         }
         let scale = levels.values().max().map_or(1, |highest| highest + 1);
         let entry = |function: usize| {
             let call = calls[function];
-            let text = match ranks.get(stem(call))? {
+            let text = match rank_of(call)? {
                 Rank::Argument(place) => {
                     format!("sizeOf {}", printer.atom(call.args().get(*place)?))
                 }

@@ -67,8 +67,8 @@ pub fn write(session: &Session, smt: &Smt) -> Covered<String> {
         (mentioned.arithmetic, include_str!("prelude/arithmetic.lean")),
         (mentioned.arrays, include_str!("prelude/arrays.lean")),
         (true, "-- The rest of this namespace serves only the proofs."),
-        (mentioned.arrays, include_str!("prelude/array_laws.lean")),
         (true, include_str!("prelude/tactics.lean")),
+        (mentioned.arrays, include_str!("prelude/array_laws.lean")),
     ];
     let prelude =
         prelude.into_iter().filter(|(is_needed, _)| *is_needed).map(|(_, text)| text.trim_end());

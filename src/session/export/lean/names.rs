@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 const KEYWORDS: &str = include_str!("keywords.txt");
 /// Names that the export itself uses or that Lean generates, and words that must not be in a proof.
 const RESERVED: &str = "Int Bool Array Unit True False true false decide default sizeOf Nonempty Classical \
-    Rewind Problem Sorts Unknowns Assumed same_cells select_outside ih steps this rfl small_step by_definition \
+    Rewind Problem Sorts Unknowns Assumed larger_step ih steps this rfl small_step by_definition \
     measure_falls by_evaluation rec recOn casesOn brecOn below noConfusion noConfusionType ctorIdx ctorElim \
     toCtorIdx mk sorry axiom native_decide _ _root_";
 const GREEK: &str = "αβγδεζηθ";

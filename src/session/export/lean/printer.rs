@@ -62,6 +62,9 @@ impl<'a> Printer<'a> {
         for sort in sorts.filter(|sort| !sort.is_variable() && sort.as_function().is_none()) {
             sort.as_user().map(|own| printer.name(Kind::Sort, &own.name));
         }
+        for variable in symbols().flat_map(Symbol::sort_args).sorted() {
+            printer.sort(variable);
+        }
         symbols().for_each(|symbol| drop(printer.symbol(symbol.stem())));
         printer
     }

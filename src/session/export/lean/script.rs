@@ -7,19 +7,21 @@ use itertools::Itertools;
 
 use super::super::outline::Transition;
 use super::data::sort_variables;
-use super::instance::{Instance, defined_by, variables};
+use super::instance::{Instance, defined_by, equal_factors, variables};
 use super::theorems::Theorems;
 use super::tree::{Fact, is_of_the_system};
 use super::{Covered, Uncovered};
-use crate::kernel::checks::termination::bounds::Bounds;
 use crate::kernel::{Goal, GoalId, ProofState, Step};
 use crate::session::notation::command_word;
-use crate::system::{Equation, Rule};
+use crate::smt::Validity;
+use crate::system::{Equation, Role, Rule};
 use crate::term::{
     FreshNames, Op, Sort, Specialiser, Substitution, Term, Var, match_into, match_modulo,
 };
 
 const BY: &str = "(by small_step)";
+/// Each one multiplies the cases of a step.
+const MOST_WHOLES: usize = 3;
 
 pub struct Script<'a> {
     theorems: &'a Theorems<'a>,
@@ -79,27 +81,25 @@ impl<'a> Script<'a> {
     }
 
     fn close(&mut self, goal: &Goal, scope: &Scope) -> Covered<()> {
-        let equation = goal.equation.substitute(&scope.terms);
-        // Lean's reasoning about products sees only equalities that are stated.
-        let is_product = |part: &Term| {
-            part.operands(&Op::Mul).is_some_and(|own| !own.iter().any(Term::is_ground))
-        };
-        let has_product = equation.parts().into_iter().flat_map(Term::subterms).any(is_product);
-        let arithmetic =
-            Term::and(equation.constraint.conjuncts().iter().filter(|c| c.is_theory()).cloned());
-        if let Some(bounds) = Bounds::of(&arithmetic).filter(|_| has_product) {
-            let tight = bounds.to_term();
-            let is_linear = |clause: &&Term| {
-                clause.operator() == Some(&Op::Eq) && !clause.subterms().any(is_product)
-            };
-            let implied = tight
-                .conjuncts()
-                .iter()
-                .filter(is_linear)
-                .filter(|own| !arithmetic.conjuncts().contains(own));
-            self.note(&Term::and(implied.cloned()));
-        }
-        self.line("small_step");
+        self.close_with(&goal.equation.substitute(&scope.terms), &[])
+    }
+
+    /// Does for `grind` what it leaves undone: taking apart data whose fields the `facts` mention, and
+    /// putting equal numbers for the factors of products.
+    fn close_with(&mut self, equation: &Equation, facts: &[Term]) -> Covered<()> {
+        let parts = || equation.parts().into_iter().chain(facts).flat_map(Term::subterms);
+        let equalities = equal_factors(parts(), &equation.constraint, self.theorems.smt);
+        equalities.iter().for_each(|equality| self.note(equality));
+        let fields = facts.iter().flat_map(Term::subterms);
+        let fields = fields
+            .filter(|part| matches!(part.operator(), Some(Op::Field(..))) && part.is_closed());
+        let wholes =
+            fields.map(|field| &field.args()[0]).unique().sorted_by_key(|whole| whole.size());
+        let cases = wholes
+            .take(MOST_WHOLES)
+            .map(|whole| format!("cases _ : {} <;> ", self.theorems.printer.atom(whole)));
+        let substitution = if equalities.is_empty() { "" } else { "subst_vars <;> " };
+        self.line(&format!("{substitution}{}small_step", cases.format("")));
         Ok(())
     }
 
@@ -185,8 +185,8 @@ impl<'a> Script<'a> {
                     let terms = using.iter().flat_map(|own| {
                         own.equation.substitute(&own.with).parts().map(Term::clone)
                     });
-                    let spare = variables(&terms.chain(unfold.iter().cloned()).collect_vec());
-                    self.choose(&spare, &Term::bool(true), &mut scope);
+                    let terms = terms.chain(unfold.iter().cloned()).collect_vec();
+                    self.choose(&variables(&terms), &Term::bool(true), &mut scope);
                     unfold
                         .iter()
                         .for_each(|call| self.unfold(before, &call.substitute(&scope.terms)));
@@ -195,7 +195,9 @@ impl<'a> Script<'a> {
                             tree.cited(before, goal, &used.equation).ok_or_else(lost)?;
                         self.cite(id, &instance.then(&used.with).then(&scope.terms), false)?;
                     }
-                    return self.close(goal, &scope);
+                    let facts =
+                        terms.iter().map(|term| term.substitute(&scope.terms)).collect_vec();
+                    return self.close_with(&goal.equation.substitute(&scope.terms), &facts);
                 }
                 _ => return Err(Uncovered(format!("this use of `{}`", command_word(step)))),
             }
@@ -387,7 +389,7 @@ impl<'a> Script<'a> {
         defined_by(&general.constraint, &mut likely);
         let is_whole = general.vars().iter().all(|var| likely.contains_key(var));
         let claim = state.system().claim(&special.constraint, &shown(&likely));
-        if is_whole && self.theorems.smt.decide(&claim) == crate::smt::Validity::Valid {
+        if is_whole && self.theorems.smt.decide(&claim) == Validity::Valid {
             matcher = likely;
         }
         let old = std::mem::take(&mut scope.terms);
@@ -506,7 +508,7 @@ impl<'a> Script<'a> {
 
     fn is_built(&self, term: &Term) -> bool {
         let role = term.symbol().and_then(|root| self.theorems.printer.signature.get(root.stem()));
-        role.is_some_and(|(role, _)| *role == crate::system::Role::Constructor)
+        role.is_some_and(|(role, _)| *role == Role::Constructor)
     }
 
     /// The outermost places where `pattern` has a constructor that `term` lacks.
