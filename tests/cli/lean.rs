@@ -117,7 +117,7 @@ fn what_is_not_covered_is_named() {
     let folder = Folder::new();
     for (text, reason) in [
         ("RULES f(x) -> x * 2.0; QUERY equivalence f(x) = x + x", "Real"),
-        ("RULES f(x) -> y [y > x]; g(x) -> x; QUERY equivalence f(x) = f(x)", "choose"),
+        ("RULES g(x) -> h(y) [y > x]; h(y) -> 0; QUERY equivalence g(x) = 0", "choose"),
         ("RULES f(x) -> f(x + 1); QUERY equivalence f(x) = 0", "without a YES or a NO"),
     ] {
         let run = export(&saved(&folder, "p.ctrs", text));

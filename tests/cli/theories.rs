@@ -55,7 +55,9 @@ fn a_goal_is_not_solved_while_it_may_reach_a_missing_case() {
     let script = folder.file("s.txt", "totalize\n1: deduce directly\n");
     let run = rewind(&["check", &file, "--script", &script, "--json"]);
     assert_eq!(run.json()[0]["solved"], serde_json::json!([]), "{run:?}");
-    assert!(rewind(&["prove", &file]).stdout.contains("a missing case is reached"));
+    let lazy = format!("{rules} fst(x, y) -> x; QUERY equivalence fst(0, hd(xs)) = 0");
+    let run = rewind(&["prove", &folder.file("fst.ctrs", lazy)]);
+    assert!(run.stdout.contains("A missing case is reached"), "{run:?}");
 }
 
 #[test]

@@ -68,6 +68,7 @@ pub fn write(session: &Session, smt: &Smt) -> Covered<String> {
         (mentioned.arrays, include_str!("prelude/arrays.lean")),
         (true, "-- The rest of this namespace serves only the proofs."),
         (true, include_str!("prelude/tactics.lean")),
+        (mentioned.arithmetic, include_str!("prelude/arithmetic_laws.lean")),
         (mentioned.arrays, include_str!("prelude/array_laws.lean")),
     ];
     let prelude =
