@@ -13,14 +13,15 @@ fn has_cvc5() -> bool {
     is_installed
 }
 
-fn recheck(session: &str) {
+/// How many claims there were. A proof by rules without guards has none.
+fn recheck(session: &str) -> usize {
     let export = rewind(&["export", session, "--format", "smtlib"]);
     assert_eq!(export.status, 0, "{export:?}");
     let claims = export.stdout.lines().filter(|line| *line == "(check-sat)").count();
-    assert!(claims > 0, "{export:?}");
     let options = ["--incremental", "--lang=smt2", "--tlimit-per=60000"];
     let answers = run(Command::new("cvc5").args(options), &export.stdout);
     assert_eq!(answers.stdout, "unsat\n".repeat(claims), "{session}: {}", answers.stderr);
+    claims
 }
 
 fn prove_and_recheck(problem: &str) {
@@ -28,15 +29,15 @@ fn prove_and_recheck(problem: &str) {
     let saved = folder.path("proof.json");
     let proof = rewind(&["prove", problem, "--timeout", "120", "--save", &saved]);
     assert_eq!(proof.first_line(), "YES", "{proof:?}");
-    recheck(&saved);
+    assert!(recheck(&saved) > 0, "{problem}");
 }
 
 #[test]
 fn cvc5_accepts_the_shipped_proofs() {
     if has_cvc5() {
-        for entry in std::fs::read_dir(format!("{}/sessions", crate::support::ROOT)).unwrap() {
-            recheck(entry.unwrap().path().to_str().unwrap());
-        }
+        let sessions = std::fs::read_dir(format!("{}/sessions", crate::support::ROOT)).unwrap();
+        let claims = sessions.map(|entry| recheck(entry.unwrap().path().to_str().unwrap()));
+        assert!(claims.filter(|count| *count == 0).count() <= 1);
     }
 }
 
