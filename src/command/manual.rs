@@ -218,6 +218,17 @@ pub const COMMANDS: &[Manual] = &[
         conditions: &["The larger rules have every property that is proved of the present ones."],
     },
     Manual {
+        name: "define",
+        usage: "define RULE; RULE; ...",
+        summary: "Add new functions, for lemmas to speak of",
+        details: "Define, as in `define f(nil) -> 0; f(cons(x, xs)) -> 1 + f(xs)`. The sorts are inferred, \
+            unless an item such as `f : List(Int) => Int` gives them. A new function has one sort only.",
+        conditions: &[
+            "Each rule is for a new function, and matches on constructors.",
+            "The larger rules have every property that is proved of the present ones.",
+        ],
+    },
+    Manual {
         name: "abstract",
         usage: "abstract POS",
         summary: "Replace a call by what its summary says of the result",
@@ -226,13 +237,15 @@ pub const COMMANDS: &[Manual] = &[
     },
     Manual {
         name: "induct",
-        usage: "induct POS [POS ...]",
-        summary: "Start an induction on the steps that calls take",
+        usage: "induct POS [POS ...] | induct [on] VARIABLE, ...",
+        summary: "Start an induction on the steps that calls take, or on data",
         details: "Induct. The goal joins H without being expanded, and may be used for calls that \
-            evaluate in fewer steps.",
+            evaluate in fewer steps, or for parts of the data once `case` has split it. A variable \
+            named l or r needs `on`.",
         conditions: &[
             "The positions hold calls, none inside another.",
             "Every call evaluates to a result.",
+            "The variables are distinct, and their sorts have constructors.",
         ],
     },
     Manual {

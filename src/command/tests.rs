@@ -269,3 +269,15 @@ fn why_lists_only_what_was_checked() {
     run(&mut session, "simplify r\nexpand l without hypothesis").unwrap();
     assert!(!why(&session, 1).contains("guard") && !why(&session, 2).contains("terminate"));
 }
+
+#[test]
+fn definitions_and_inductions_on_data_are_saved_and_exported() {
+    let mut session = open(include_str!("../../tests/cli/repl/leaves.ctrs"));
+    run(&mut session, include_str!("../../tests/cli/repl/leaves.txt")).unwrap();
+    let saved = crate::syntax::Source::new("saved.json", session.to_json());
+    assert_eq!(prover::load(&saved, &smt()).unwrap().verdict(), Verdict::Yes);
+    assert!(saved.text.contains("induct on l"), "{}", saved.text);
+    assert!(saved.text.contains("define nodes : Tree(a) => Int; "), "{}", saved.text);
+    let why = run(&mut session, "why 3").unwrap();
+    assert!(why.contains("where l has fewer constructors"), "{why}");
+}

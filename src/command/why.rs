@@ -40,7 +40,9 @@ pub fn why(session: &Session, id: NodeId) -> String {
         lines.push(format!("H gained {}: {}", known.label, known.rule()));
         if known.oriented.is_none() {
             let measure = known.measure.iter().join(" and ");
-            lines.push(format!("It may be used either way, where {measure} takes fewer steps."));
+            let less =
+                if known.is_by_data() { "has fewer constructors" } else { "takes fewer steps" };
+            lines.push(format!("It may be used either way, where {measure} {less}."));
         } else if after.assumptions().contains(&Property::Termination) {
             lines.push("That R and H still terminate is only assumed.".into());
         } else if let Some(certificate) = after.certificate() {
@@ -63,9 +65,14 @@ fn was_checked(step: &Step, index: usize, before: &ProofState) -> bool {
         (Step::Expand { hypothesis, .. }, 2) => {
             *hypothesis != Hypothesis::Omit && !is_assumed(Property::Termination)
         }
-        (Step::Adopt { .. } | Step::Induct { .. } | Step::Name { .. }, 1) => {
-            !is_assumed(Property::Termination)
-        }
+        (Step::Induct { .. }, 2) | (Step::InductOnData { .. }, 0) => false,
+        (
+            Step::Adopt { .. }
+            | Step::Induct { .. }
+            | Step::InductOnData { .. }
+            | Step::Name { .. },
+            1,
+        ) => !is_assumed(Property::Termination),
         (Step::Abstract { goal, at }, 1) => {
             let root = before.goals()[*goal].equation.at(at).and_then(Term::symbol);
             root.is_some_and(|root| before.summaries().of(root).is_some())

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::data_laws::{self, Inspected};
 use super::goal::{is_plain_term, require_valid};
 use super::hypothesis::Use;
 use super::{Condition, Goal, Instance, ProofState, Refusal};
@@ -10,7 +11,7 @@ use crate::kernel::checks::summaries::Summaries;
 use crate::smt::{Claim, Deadline, Smt};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
-use crate::term::{FreshNames, Op, Side, Substitution, Term, Var, equalities_where, match_into};
+use crate::term::{FreshNames, Side, Substitution, Term, Var, equalities_where, match_into};
 
 const STEPS_FOR_A_GROUND_CALL: u64 = 200_000;
 
@@ -48,8 +49,12 @@ impl ProofState {
             };
             follows(&facts[..facts.len() - 1], &conditions).is_ok()
         });
-        if !is_last_instance {
-            follows(&facts, &shown)?;
+        if !is_last_instance && let Err(refusal) = follows(&facts, &shown) {
+            let given = Term::and([constraint.clone()].into_iter().chain(facts.clone()));
+            let laws = self.laws_of_data(&given, unfold, &shown);
+            if laws.is_empty() || follows(&[facts, laws].concat(), &shown).is_err() {
+                return Err(refusal);
+            }
         }
         self.replace_goal(index, []);
         Ok(())
@@ -68,6 +73,20 @@ impl ProofState {
         let summarised =
             summary_facts(self.system(), self.summaries(), facts.iter().chain([shown]));
         self.system().claim(&Term::and(facts.into_iter().chain(summarised)), shown)
+    }
+
+    /// That a constructor builds each term that this [deduction](Self::deduction) looks into. They
+    /// multiply the cases, so Deduce adds them to `given` only if the claim does not follow without.
+    pub fn laws_of_data(&self, given: &Term, unfold: &[Term], shown: &Term) -> Vec<Term> {
+        let mut inspected = Inspected::new(self.system());
+        inspected.add_within(given);
+        inspected.add_within(shown);
+        let mut names =
+            FreshNames::avoiding(&unfold.iter().flat_map(Term::vars).collect::<Vec<_>>());
+        for call in unfold {
+            inspected.add_unfolded(call, &unfolding(self.system(), call, &mut names));
+        }
+        inspected.laws()
     }
 
     /// What the rules say about `call`: its result if it is ground and evaluation has no choices.
@@ -176,8 +195,7 @@ fn has_shape(system: &System, term: &Term, pattern: &Term, matcher: &mut Substit
         Some(root) if root == constructor => (term.args().to_vec(), Term::bool(true)),
         Some(root) if system.is_constructor(root) => return Term::bool(false),
         _ => {
-            let field = |index| Term::op(Op::Field(constructor.clone(), index), vec![term.clone()]);
-            let fields: Vec<Term> = (0..pattern.args().len()).map(field).collect();
+            let fields = data_laws::fields(constructor, term);
             (fields.clone(), term.equals(&Term::app(constructor, fields)))
         }
     };

@@ -113,9 +113,9 @@ impl ProofState {
         Some(Narrowing { rule: original, goal, unifier })
     }
 
-    /// A variable like `like` whose name is neither in `names` nor a symbol of the problem.
+    /// A variable like `like` whose name is neither in `names` nor that of a symbol.
     pub fn fresh(&self, names: &mut FreshNames, like: &Var) -> Var {
-        self.problem.written.fresh_var(names, like)
+        names.fresh_unless(like, |name| self.is_symbol(name))
     }
 
     /// Case on a constraint over logical variables: it holds, or it does not.

@@ -24,14 +24,15 @@ pub struct Goal {
     pub(super) descents: Vec<Descent>,
 }
 
-/// Together `terms` take no more steps than the measure of the hypothesis with this index.
+/// Together `terms` take no more steps than the measure of the hypothesis with this index, or have as
+/// many constructors if that is by data.
 #[derive(Clone, Debug)]
 pub(super) struct Descent {
     pub hypothesis: usize,
     pub terms: Vec<Term>,
     pub is_strict: bool,
     /// Whether its variables stay when the equation loses them. That affects the names of new
-    /// variables, which saved proofs mention, so only Induct has it.
+    /// variables, which saved proofs mention, so Expansion lacks it.
     pub holds_names: bool,
 }
 
@@ -90,7 +91,8 @@ impl Goal {
         !self.descents.is_empty()
     }
 
-    /// What the measures of those have been rewritten to. The calls in these take fewer steps.
+    /// What the measures of those have been rewritten to. The calls in these take fewer steps, or for a
+    /// measure by data, their proper parts have fewer constructors.
     pub fn smaller_terms(&self, hypothesis: usize) -> &[Term] {
         let own = self.descents.iter().find(|descent| descent.hypothesis == hypothesis);
         own.map_or(&[], |descent| &descent.terms)
@@ -145,6 +147,22 @@ pub(super) fn require_same_sort(a: &Term, b: &Term) -> Result<(), Refusal> {
     if a.sort() == b.sort() { Ok(()) } else { Err(Refusal::SortsDiffer(a.clone(), b.clone())) }
 }
 
+pub(super) fn require_well_formed(system: &System, term: &Term) -> Result<(), Refusal> {
+    if !term.is_closed() || term.vars().iter().any(Var::is_internal) {
+        return Err(Refusal::CannotBeWritten(term.clone()));
+    }
+    let fields = term.subterms().filter_map(|part| match part.operator() {
+        Some(Op::Field(constructor, _)) => Some((constructor, true)),
+        _ => part.symbol().map(|symbol| (symbol, false)),
+    });
+    for (symbol, is_field) in fields {
+        if !system.declares(symbol) || is_field && !system.is_constructor(symbol) {
+            return Err(Refusal::UnknownSymbol(symbol.clone()));
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn require_valid(condition: Condition, claim: &Claim, smt: &Smt) -> Result<(), Refusal> {
     let formula = claim.shown.clone();
     match smt.decide(claim) {
@@ -168,8 +186,13 @@ impl ProofState {
     pub(super) fn require_fresh(&self, var: &Var, goal: &Goal) -> Result<(), Refusal> {
         let taken = var.is_internal()
             || goal.vars().iter().any(|old| old.name == var.name)
-            || self.problem.written.has_name(&var.name);
+            || self.is_symbol(&var.name);
         if taken { Err(Refusal::NotFresh(var.clone())) } else { Ok(()) }
+    }
+
+    /// Whether a reader would take `name` for a symbol of the problem, or for one that a step has added.
+    pub(super) fn is_symbol(&self, name: &str) -> bool {
+        self.problem.written.has_name(name) || self.system().has_name(name)
     }
 
     pub(super) fn require_call(&self, term: &Term) -> Result<(), Refusal> {
@@ -193,20 +216,7 @@ impl ProofState {
 
     /// Checks a term that comes from outside the kernel.
     pub(super) fn require_well_formed(&self, term: &Term) -> Result<(), Refusal> {
-        if !term.is_closed() || term.vars().iter().any(Var::is_internal) {
-            return Err(Refusal::CannotBeWritten(term.clone()));
-        }
-        let fields = term.subterms().filter_map(|part| match part.operator() {
-            Some(Op::Field(constructor, _)) => Some((constructor, true)),
-            _ => part.symbol().map(|symbol| (symbol, false)),
-        });
-        for (symbol, is_field) in fields {
-            let system = self.system();
-            if !system.declares(symbol) || is_field && !system.is_constructor(symbol) {
-                return Err(Refusal::UnknownSymbol(symbol.clone()));
-            }
-        }
-        Ok(())
+        require_well_formed(self.system(), term)
     }
 
     pub(super) fn require_well_formed_images(&self, with: &Substitution) -> Result<(), Refusal> {

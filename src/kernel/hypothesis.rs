@@ -21,7 +21,7 @@ pub struct InductionHypothesis {
     pub side: Side,
     /// The rule that terminates together with R and the other such rules, if there is one.
     pub oriented: Option<Rule>,
-    /// The calls whose steps of evaluation are added up.
+    /// The calls whose steps of evaluation are added up, or the variables whose constructors are.
     pub measure: Vec<Term>,
     pub added_by: AddedBy,
 }
@@ -30,6 +30,7 @@ pub struct InductionHypothesis {
 pub enum AddedBy {
     Expansion,
     Induct,
+    InductOnData,
     Adopt { holds_of_evaluation: bool },
 }
 
@@ -48,8 +49,8 @@ pub(super) struct Use {
 pub(super) struct Reliance {
     from: usize,
     on: usize,
-    /// A call of that instance which is not known to take fewer steps.
-    not_smaller: Option<Term>,
+    /// Why that instance is not known to be smaller.
+    not_smaller: Option<Refusal>,
 }
 
 impl InductionHypothesis {
@@ -60,6 +61,11 @@ impl InductionHypothesis {
 
     pub fn is_adopted(&self) -> bool {
         matches!(self.added_by, AddedBy::Adopt { .. })
+    }
+
+    /// Whether its measure counts constructors, not steps.
+    pub fn is_by_data(&self) -> bool {
+        self.added_by == AddedBy::InductOnData
     }
 
     /// The measure in the variables of `variant`, if that is `form` but for their names.
@@ -140,7 +146,7 @@ impl ProofState {
         let (equation, terms) = (equation.clone(), measure.clone());
         let recorded = InductionHypothesis { label, equation, side, oriented, measure, added_by };
         self.derivation.hypotheses.push(Arc::new(recorded));
-        Descent { hypothesis, terms, is_strict: false, holds_names: added_by == AddedBy::Induct }
+        Descent { hypothesis, terms, is_strict: false, holds_names: added_by != AddedBy::Expansion }
     }
 
     /// Checks the uses of hypotheses, once the derivation rests on evaluation alone. Most never do.
@@ -176,13 +182,22 @@ impl ProofState {
     ) -> Result<Vec<Reliance>, Refusal> {
         let mut all = self.derivation.reliances.to_vec();
         for descent in &used.goal.descents {
-            let not_smaller = self.not_smaller(descent, measure, used, smt);
+            let is_by_data = |index: usize| self.hypotheses()[index].is_by_data();
+            let instance = || measure.iter().map(|part| part.substitute(&used.with)).collect_vec();
+            let not_smaller = match (is_by_data(on), is_by_data(descent.hypothesis)) {
+                (true, true) if self.are_smaller_parts(&instance(), &descent.terms) => None,
+                (true, _) => Some(Refusal::NotAPart(instance())),
+                (false, true) => Some(Refusal::NotSmaller(instance().swap_remove(0))),
+                (false, false) => {
+                    self.not_smaller(descent, measure, used, smt).map(Refusal::NotSmaller)
+                }
+            };
             let reliance = Reliance { from: descent.hypothesis, on, not_smaller };
             all.extend((!all.contains(&reliance)).then_some(reliance));
         }
         let doubtful = all.iter().rev().filter_map(|r| Some((r, r.not_smaller.as_ref()?)));
         match doubtful.into_iter().find(|(r, _)| relied_on(&all, r.on).contains(&r.from)) {
-            Some((_, call)) => Err(Refusal::NotSmaller(call.clone())),
+            Some((_, refusal)) => Err(refusal.clone()),
             None => Ok(all),
         }
     }

@@ -1,11 +1,15 @@
-//! Induction on the number of steps that evaluation takes: Induct and Name.
+//! Induction on the steps that evaluation takes or on the constructors of data, and Name.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
 
 use super::goal::{Descent, require_same_sort, require_valid};
 use super::hypothesis::Use;
 use super::{AddedBy, Condition, Goal, ProofState, Refusal};
 use crate::smt::Smt;
 use crate::system::Equation;
-use crate::term::{Path, Position, Substitution, Term, Var};
+use crate::term::{Path, Position, Side, Substitution, Term, Var};
 
 impl Goal {
     /// Records a step that evaluation takes too, and that copies no call.
@@ -62,6 +66,48 @@ impl ProofState {
         ));
         self.replace_goal(index, [goal]);
         Ok(())
+    }
+
+    /// Induct on data: the goal joins H, measured by the constructors in the variables `on`.
+    pub(super) fn induct_on_data(&mut self, index: usize, on: &[Var]) -> Result<(), Refusal> {
+        let mut goal = Goal::clone(self.goal(index)?);
+        if on.is_empty() || !on.iter().all_unique() {
+            return Err(Refusal::BadVariables);
+        }
+        let own = goal.equation.vars();
+        if let Some(var) = on.iter().find(|var| !own.contains(var)) {
+            return Err(Refusal::NotInGoal(var.clone()));
+        }
+        if let Some(var) = on.iter().find(|var| !self.system().is_data(&var.sort)) {
+            return Err(Refusal::NotData(var.clone()));
+        }
+        self.require_evaluation()?;
+        let (claim, measure) = ((&goal.equation, Side::Left), on.iter().map(Term::from).collect());
+        let descent = self.record(claim, None, measure, AddedBy::InductOnData);
+        goal.descents.push(descent);
+        self.replace_goal(index, [goal]);
+        Ok(())
+    }
+
+    /// Whether `parts` stand at separate places in `wholes`, with only constructors above them, and one of
+    /// them has a constructor above it.
+    pub(super) fn are_smaller_parts(&self, parts: &[Term], wholes: &[Term]) -> bool {
+        let mut free: Vec<(usize, Path, &Term)> = Vec::new();
+        for (index, whole) in wholes.iter().enumerate().filter(|(_, t)| !self.system().has_call(t))
+        {
+            free.extend(whole.places().into_iter().map(|(path, part)| (index, path, part)));
+        }
+        free.sort_by_key(|(_, path, _)| path.is_empty());
+        let mut is_proper = false;
+        // A small part must not take the place that a large one needs.
+        for part in parts.iter().sorted_by_key(|part| Reverse(part.size())) {
+            let Some((index, path, _)) = free.iter().find(|(.., own)| *own == part).cloned() else {
+                return false;
+            };
+            is_proper |= !path.is_empty();
+            free.retain(|(other, other_path, _)| *other != index || !overlaps(&path, other_path));
+        }
+        is_proper
     }
 
     /// Name: a new variable stands for a call, and the constraint says so.

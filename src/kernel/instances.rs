@@ -32,7 +32,23 @@ impl ProofState {
         evidence: &Evidence,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let system = Arc::new(self.extended_system(symbols)?);
+        self.enlarge(self.extended_system(symbols)?, evidence, smt)?;
+        let theorems = self
+            .theorems
+            .iter()
+            .map(|theorem| Arc::new(self.with_instances(Theorem::clone(theorem))));
+        self.theorems = theorems.collect();
+        Ok(())
+    }
+
+    /// Goes on in `system`, which has further functions, if it has every property that R has.
+    pub(super) fn enlarge(
+        &mut self,
+        system: System,
+        evidence: &Evidence,
+        smt: &Smt,
+    ) -> Result<(), Refusal> {
+        let system = Arc::new(system);
         let properties =
             Arc::new(Properties::check(&system, self.summaries(), evidence.clone(), smt));
         let earlier = std::mem::replace(&mut self.setting.properties, properties);
@@ -62,11 +78,6 @@ impl ProofState {
             .map_err(Refusal::MayNotTerminate)?;
         }
         self.setting.system = system;
-        let theorems = self
-            .theorems
-            .iter()
-            .map(|theorem| Arc::new(self.with_instances(Theorem::clone(theorem))));
-        self.theorems = theorems.collect();
         Ok(())
     }
 
@@ -83,6 +94,8 @@ impl ProofState {
             || self.is_restricted()
             || !system.assumptions().is_empty()
             || parts().any(compares_functions)
+            // These have no instances, and may call functions at any sort.
+            || parts().filter_map(Term::symbol).any(|symbol| system.is_auxiliary(symbol))
         {
             return theorem;
         }

@@ -4,7 +4,9 @@
 
 pub mod checks;
 mod closing;
+mod data_laws;
 mod deduce;
+mod define;
 mod derivation;
 mod expand;
 mod generalize;
@@ -24,6 +26,7 @@ mod tests;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use define::Flaw;
 pub use expand::Narrowing;
 pub use goal::{Goal, GoalId};
 pub use hypothesis::{AddedBy, InductionHypothesis};
@@ -157,10 +160,12 @@ impl ProofState {
             Step::Measure { certificate, .. } => next.measure(certificate, smt),
             Step::Totalize { evidence } => next.totalize(evidence, smt),
             Step::Extend { symbols, evidence } => next.extend(symbols, evidence, smt),
+            Step::Define { rules, evidence } => next.define(rules, evidence, smt),
             Step::Abstract { goal, at } => next.abstract_call(*goal, at, smt),
             Step::Lemma { equations } => next.lemma(equations),
             Step::Adopt { rule, certificate } => next.adopt(rule, certificate.as_ref(), smt),
             Step::Induct { goal, on } => next.induct(*goal, on),
+            Step::InductOnData { goal, on } => next.induct_on_data(*goal, on),
             Step::Name { goal, at, name } => next.name_call(*goal, at, name),
             Step::Deduce { goal, unfold, using } => next.deduce(*goal, unfold, using, smt),
         }?;

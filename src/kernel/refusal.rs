@@ -1,5 +1,6 @@
 //! Why a step was not taken. `command` puts these into words.
 
+use super::Flaw;
 use crate::kernel::checks::{Property, summaries, termination, total};
 use crate::system::eval::Unfinished;
 use crate::system::{Equation, Rule, Unspecialisable};
@@ -104,6 +105,9 @@ pub enum Refusal {
     /// R already has the symbols of this Extension.
     NothingToAdd,
     Unspecialisable(Unspecialisable),
+    /// A new function cannot have this name, which is in use or is no plain word.
+    BadName(Symbol),
+    BadDefinition(Box<Rule>, Flaw),
 
     /// The equation speaks about evaluation (calls in the constraint, fields, `ite` on user sorts).
     NotPlain(Equation),
@@ -113,6 +117,12 @@ pub enum Refusal {
     NotFunctional,
     /// Induct needs at least one call, and none of them inside another.
     BadMeasure,
+    /// Induction on data needs at least one variable, and none twice.
+    BadVariables,
+    /// The variable's sort has no constructors.
+    NotData(Var),
+    /// This data of a hypothesis's instance is not known to have fewer constructors.
+    NotAPart(Vec<Term>),
     /// The equation is neither a theorem that holds of evaluation nor a hypothesis.
     UnknownFact(Equation),
     /// This call of a hypothesis's instance is not known to take fewer steps.

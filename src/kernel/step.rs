@@ -93,6 +93,11 @@ pub enum Step {
         symbols: Vec<Symbol>,
         evidence: Evidence,
     },
+    /// Add new functions, the roots of `rules`, to R. `evidence` is about the larger system.
+    Define {
+        rules: Vec<Rule>,
+        evidence: Evidence,
+    },
     Abstract {
         goal: usize,
         at: Position,
@@ -110,6 +115,11 @@ pub enum Step {
     Induct {
         goal: usize,
         on: Vec<Position>,
+    },
+    /// Assume the goal wherever the data in the variables `on` has fewer constructors in all.
+    InductOnData {
+        goal: usize,
+        on: Vec<Var>,
     },
     /// Replace a call by a new variable that the constraint defines.
     Name {
@@ -158,6 +168,7 @@ macro_rules! goal_of {
             | Step::Alter { goal, .. }
             | Step::Abstract { goal, .. }
             | Step::Induct { goal, .. }
+            | Step::InductOnData { goal, .. }
             | Step::Name { goal, .. }
             | Step::Deduce { goal, .. } => Some(goal),
             Step::Postulate { .. }
@@ -168,6 +179,7 @@ macro_rules! goal_of {
             | Step::Measure { .. }
             | Step::Totalize { .. }
             | Step::Extend { .. }
+            | Step::Define { .. }
             | Step::Lemma { .. }
             | Step::Adopt { .. } => None,
         }

@@ -16,11 +16,11 @@ pub fn complete(request: Request, state: &ProofState, smt: &Smt) -> Result<Line,
     let outcome = complete_in_these_rules(request.clone(), state, smt);
     let Err(StepError::Refused(refusal)) = &outcome else { return outcome };
     let mut line = match (&**refusal, &request) {
-        (Refusal::UnknownSymbol(_), Request::Exact(step))
+        (Refusal::UnknownSymbol(_), Request::Exact(_) | Request::Define(_))
             if state.system().generics().is_some() =>
         {
-            let missing = notation::symbols(step)
-                .into_iter()
+            let step = request.clone().explicit(None, Some(Default::default()));
+            let missing = (step.iter().flat_map(notation::symbols))
                 .filter(|symbol| !state.system().declares(symbol));
             Line::replay(state, [groundwork::extension(state, missing.collect(), smt)?], smt)?
         }
@@ -71,6 +71,7 @@ fn complete_in_these_rules(
         Request::Restrict => return restriction(state, smt),
         Request::Totalize => groundwork::totalization(state, smt)?,
         Request::Extend(symbols) => groundwork::extension(state, symbols, smt)?,
+        Request::Define(rules) => groundwork::definition(state, rules, smt)?,
         Request::Adopt(rule) => tactics::adoption(state, &rule, smt)?,
         Request::Name { goal, at } => {
             let (old, call) = subterm(state, goal, &at)?;

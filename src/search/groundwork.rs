@@ -96,6 +96,13 @@ pub fn extension(state: &ProofState, symbols: Vec<Symbol>, smt: &Smt) -> Result<
     Ok(Step::Extend { symbols, evidence })
 }
 
+/// The Define step for `rules`, whose roots are new functions.
+pub fn definition(state: &ProofState, rules: Vec<Rule>, smt: &Smt) -> Result<Step, Refusal> {
+    let (system, earlier) = (state.system_with(&rules)?, state.properties().evidence());
+    let evidence = evidence(&system, state.summaries(), earlier.termination.as_ref(), smt);
+    Ok(Step::Define { rules, evidence })
+}
+
 fn evidence(
     system: &System,
     summaries: &Summaries,

@@ -6,9 +6,9 @@ use std::fmt;
 use itertools::Itertools;
 
 use crate::kernel::checks::Property;
-use crate::kernel::{Condition, Refusal};
+use crate::kernel::{Condition, Flaw, Refusal};
 use crate::system::eval::Unfinished;
-use crate::term::Var;
+use crate::term::{Term, Var};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Explanation {
@@ -130,6 +130,16 @@ fn what(refusal: &Refusal) -> String {
             "the total rules have too many instances".into()
         }
         NothingToAdd => "the rules already have these functions".into(),
+        BadName(symbol) => {
+            format!("{symbol} cannot name a new function: that takes a word that is not in use")
+        }
+        BadDefinition(rule, flaw) => match flaw {
+            Flaw::NoPattern => {
+                format!("the left side of {rule} is no call on constructor patterns")
+            }
+            Flaw::CallInGuard => format!("the guard of {rule} has a call or compares data"),
+            Flaw::FreshVariable => format!("{rule} has a variable that its left side lacks"),
+        },
         Unspecialisable(why) => why.to_string(),
         TooLateToRestrict => {
             "Restriction applies once, before any hypothesis, lemma or induction".into()
@@ -144,6 +154,12 @@ fn what(refusal: &Refusal) -> String {
             and no constructors of built-in sorts"
             .into(),
         BadMeasure => "Induct needs at least one call, and none inside another".into(),
+        BadVariables => "Induct needs at least one variable, and none twice".into(),
+        NotData(var) => format!("{var} has sort {}, which has no constructors", var.sort),
+        NotAPart(data) => format!(
+            "a hypothesis holds only of smaller cases, and {} is not known to be less than the data of the induction",
+            data.iter().map(Term::brief).join(" with ")
+        ),
         UnknownFact(equation) => format!("{equation} is not a theorem or a hypothesis"),
         NotSmaller(call) => format!(
             "a hypothesis holds only of smaller cases, and {call} is not known to take fewer steps than the call that was expanded"
@@ -212,6 +228,11 @@ fn advice(refusal: &Refusal) -> Option<String> {
         Incomplete => "Use `completeness` once the lemmas are proved, or undo the generalization.",
         NewGoal(_) => "Prove that goal first.",
         NoInductionFits => "Use `lemma` to prove this goal on its own.",
+        NotAPart(_) => "Split the variable with `case`, and use the hypothesis on its parts.",
+        NotData(_) => "Give the position of a call, as in `induct l`.",
+        BadDefinition(_, Flaw::CallInGuard) => {
+            "Pass the test to a second function that matches on it."
+        }
         NotSmaller(_) => "Use it on a call that the expansion led to.",
         _ => return None,
     };

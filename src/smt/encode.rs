@@ -30,6 +30,8 @@ enum Function {
     Head(Head, Vec<Sort>),
     /// Tells the constructors apart.
     Tag,
+    /// Greater for data than for its fields.
+    Depth,
 }
 
 pub struct Encoder<'a> {
@@ -210,6 +212,7 @@ impl<'a> Encoder<'a> {
                 self.note(
                     Term::op(Op::Field(symbol.clone(), index), vec![term.clone()]).equals(arg),
                 );
+                self.assert_deeper(expr, arg, &vars);
             }
         }
         for (index, arg) in term.args().iter().enumerate().filter(|_| vars.is_empty()) {
@@ -226,6 +229,17 @@ impl<'a> Encoder<'a> {
             }
         }
         expr
+    }
+
+    /// Only a field that a constructor can build could lead back to its whole.
+    fn assert_deeper(&mut self, whole: Expr, field: &Term, vars: &[Var]) {
+        if self.constructors.iter().any(|constructor| constructor.result() == field.sort()) {
+            let root = self.function(Function::Depth, "depth", vec![Kind::Int], Kind::Int);
+            let depths = [self.encode(field), whole].map(|e| self.script.node(root.clone(), &[e]));
+            let is_deeper = self.script.call("<", &depths);
+            let law = self.for_all(vars, is_deeper);
+            self.script.assertions.push(law);
+        }
     }
 
     fn note_extensionality(&mut self, a: &Term, b: &Term) {

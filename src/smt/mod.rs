@@ -35,8 +35,8 @@ const WORK_OF_A_CLAIM: Work = 5;
 
 /// For all values of the other variables, `given` implies that values of `chosen` satisfy `shown`.
 ///
-/// Symbols in `constructors` build distinct results, and equal ones only from equal arguments.
-/// Nothing is known about any other symbol except that it is a function.
+/// Symbols in `constructors` build distinct results, and equal ones only from equal arguments. No
+/// result contains itself. Nothing is known about any other symbol except that it is a function.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct Claim {
     pub given: Term,

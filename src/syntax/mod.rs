@@ -233,6 +233,29 @@ pub fn read_equation(
     })
 }
 
+/// A new function with its sorts, as in `f : List(a) * Int => Int`.
+pub fn read_declaration(text: &str, system: &System) -> Result<Symbol, SyntaxError> {
+    read_whole(text, system, &BTreeSet::new(), |parser| {
+        let name = parser.word("the name of a function")?;
+        parser.expect(":")?;
+        let (params, result) = parser.signature()?;
+        finish(parser)?;
+        elaborate::declaration(&name.text, (&params, &result), system, &(0..text.len()))
+    })
+}
+
+/// The roots of the rules in `text` that `system` lacks, with the sorts that these rules give them.
+pub fn read_new_functions(text: &str, system: &System) -> Result<Vec<Symbol>, SyntaxError> {
+    read_whole(text, system, &BTreeSet::new(), |parser| {
+        let mut rules = vec![parser.rule()?];
+        while parser.take(";")? {
+            rules.push(parser.rule()?);
+        }
+        finish(parser)?;
+        elaborate::new_functions(&rules, system)
+    })
+}
+
 fn read_whole<T>(
     text: &str,
     system: &System,

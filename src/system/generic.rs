@@ -213,7 +213,7 @@ fn supplying(partial: &Symbol, generics: &Generics) -> Option<Rule> {
     Some(Rule::new(left, right, Term::bool(true)))
 }
 
-fn require_comparable(rule: &Rule, system: &System) -> Result<(), Unspecialisable> {
+pub(super) fn require_comparable(rule: &Rule, system: &System) -> Result<(), Unspecialisable> {
     let comparisons =
         rule.right.subterms().filter(|t| matches!(t.operator(), Some(Op::Eq | Op::Ne)));
     let repeated = rule.left.subterms().filter(|part| part.as_var().is_some()).duplicates();

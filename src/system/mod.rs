@@ -50,6 +50,8 @@ pub struct System {
     call_graph: OnceLock<CallGraph>,
     generics: Option<Arc<Generics>>,
     assumptions: Arc<[Equation]>,
+    /// The rules that a proof has added, for functions that the problem does not have.
+    auxiliary: Arc<[Rule]>,
 }
 
 impl System {
@@ -128,6 +130,37 @@ impl System {
 
     pub fn assumptions(&self) -> &[Equation] {
         &self.assumptions
+    }
+
+    /// This system with `rules`, whose roots are new. They are listed after the old ones.
+    pub fn with_auxiliary(&self, rules: &[Rule]) -> Result<Self, Unspecialisable> {
+        let roots = rules.iter().filter_map(|rule| rule.left.symbol());
+        if let Some(taken) = roots.clone().find(|root| self.has_name(root.name())) {
+            return Err(Unspecialisable::Clash(taken.clone()));
+        }
+        let larger = self.declaring(roots.map(|root| (Role::Defined, root.clone())), rules);
+        rules.iter().try_for_each(|rule| generic::require_comparable(rule, &larger))?;
+        Ok(larger)
+    }
+
+    /// This system with further symbols, whose names must be free, and auxiliary `rules` for them.
+    pub fn declaring(&self, new: impl Iterator<Item = (Role, Symbol)>, rules: &[Rule]) -> Self {
+        let old = self.symbols().map(|symbol| (self.role(symbol), symbol.clone()));
+        let (listed, others) = self.rules.split_at(self.listed);
+        Self {
+            generics: self.generics.clone(),
+            assumptions: self.assumptions.clone(),
+            auxiliary: [&self.auxiliary, rules].concat().into(),
+            ..Self::with_roles(old.chain(new), [listed, rules, others].concat())
+        }
+    }
+
+    pub fn auxiliary_rules(&self) -> &[Rule] {
+        &self.auxiliary
+    }
+
+    pub fn is_auxiliary(&self, symbol: &Symbol) -> bool {
+        self.auxiliary.iter().any(|rule| rule.left.symbol() == Some(symbol))
     }
 
     /// The definitions that the symbols are instances of, if the problem is written with any.
@@ -271,7 +304,10 @@ impl System {
         sorts: impl IntoIterator<Item = &'a Sort>,
     ) -> Result<Option<Self>, Unspecialisable> {
         let Some(generics) = self.generics() else { return Ok(None) };
-        let larger = generics.specialised(self.symbols().chain(symbols), sorts)?;
+        let mut larger = generics.specialised(self.symbols().chain(symbols), sorts)?;
+        if !self.auxiliary.is_empty() {
+            larger = larger.with_auxiliary(&self.auxiliary)?;
+        }
         let has_grown = larger.symbols.len() > self.symbols.len();
         Ok(has_grown.then(|| Self { assumptions: self.assumptions.clone(), ..larger }))
     }
@@ -317,6 +353,11 @@ impl System {
     /// or for all total functions.
     pub fn is_abstract(&self, sort: &Sort) -> bool {
         !sort.is_theory() && !self.constructors.contains_key(sort)
+    }
+
+    /// Whether constructors build every term of `sort`.
+    pub fn is_data(&self, sort: &Sort) -> bool {
+        !sort.is_theory() && self.constructors.contains_key(sort)
     }
 
     /// Whether every ground constructor term of `sort` is a value.

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Folder, Run, rewind, run};
+use crate::support::{Folder, Run, rewind, rewind_with_input, run};
 
 const THEORY: &str = "DATA Tree(a) = tip | fork(Tree(a), a, Tree(a)); RULES
     total(tip) -> 0; total(fork(l, x, r)) -> total(l) + x + total(r);
@@ -70,6 +70,19 @@ fn automatic_verdicts_are_checked() {
         if has_lean() {
             assert_checked(&saved(&folder, "p.ctrs", text), verdict);
         }
+    }
+}
+
+#[test]
+fn new_functions_and_inductions_on_data_are_checked() {
+    let folder = Folder::new();
+    let (session, script) = (folder.path("proof.json"), include_str!("repl/leaves.txt"));
+    let problem = folder.file("p.ctrs", include_str!("repl/leaves.ctrs"));
+    rewind_with_input(&["repl", &problem], &format!("{script}save {session}\n"));
+    let text = export(&session).stdout;
+    assert!(text.find("## The proofs").unwrap() < text.find("def nodes").unwrap(), "{text}");
+    if has_lean() {
+        assert_checked(&session, "YES");
     }
 }
 

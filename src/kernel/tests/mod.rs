@@ -13,7 +13,9 @@ macro_rules! refused {
 }
 
 mod closing;
+mod data;
 mod deduction;
+mod definitions;
 mod evaluation;
 mod expansion;
 mod flag;
@@ -26,6 +28,7 @@ mod theories;
 
 use super::{Condition, Flag, Hypothesis, Instance, ProofState, Refusal, Status, Step};
 use crate::kernel::checks::{Property, termination};
+use crate::session::notation::{self, Request};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::{fixtures, read_term};
 use crate::system::{Equation, Problem, Rule, System};
@@ -112,6 +115,28 @@ impl Proof {
         let equations = vec![Equation::new(call.clone(), call.clone(), call.equals(&call))];
         drop(calls);
         self.take(Step::Postulate { equations }).take(DELETE)
+    }
+
+    /// The step that a command gives in full, with what evidence there is to find.
+    #[track_caller]
+    fn step(&self, command: &str) -> Step {
+        match notation::read(command, &self.state, 0).unwrap() {
+            Request::Define(rules) => {
+                let found =
+                    crate::search::groundwork::definition(&self.state, rules.clone(), &self.smt);
+                found.unwrap_or(Step::Define { rules, evidence: Default::default() })
+            }
+            request => request.explicit(None, None).unwrap(),
+        }
+    }
+
+    #[track_caller]
+    fn run(&mut self, script: &str) -> &mut Self {
+        for command in script.lines() {
+            let outcome = self.outcome(&self.step(command));
+            self.state = outcome.unwrap_or_else(|refusal| panic!("{command}: {refusal:?}"));
+        }
+        self
     }
 
     fn outcome(&self, step: &Step) -> Result<ProofState, Refusal> {

@@ -122,6 +122,15 @@ impl Case<'_> {
         }
     }
 
+    fn induce_on_data(&mut self, line: &mut Line) {
+        for _ in 0..30 {
+            if is_workable(line.state()) {
+                let step = || steps::take_structural(line, &mut self.rng, self.smt);
+                self.smt.within(WORK_FOR_A_MOVE, step);
+            }
+        }
+    }
+
     fn prove(&mut self, line: &mut Line) {
         let (state, smt) = (line.state(), self.smt);
         let plan = if self.rng.u8(..3) == 0 { Plan::Paper } else { Plan::Default };
@@ -145,7 +154,7 @@ fn random_steps_on_random_systems_agree_with_evaluation() {
         case.judge(&text, Case::walk);
     });
     // These systems are total, have one sort of each kind, and are shown to terminate from the start.
-    tally.require_each_kind_of_step(5, &["Totalize", "Extend", "Measure"]);
+    tally.require_each_kind_of_step(5, &["Totalize", "Extend", "Measure", "InductOnData"]);
     tally.require(&[("YES", 15), ("NO", 3), ("false instances followed", 1_000)]);
 }
 
@@ -242,4 +251,14 @@ fn steps_and_auto_on_theories_agree_with_evaluation() {
         ("Calculate", 3),
     ]);
     tally.require(&[("YES", 10), ("NO", 10), ("false instances followed", 200)]);
+}
+
+#[test]
+fn inductions_on_data_prove_nothing_false() {
+    let tally = for_seeds(100, |case| {
+        let text = theories::problem(&mut case.rng);
+        case.judge(&text, Case::induce_on_data);
+    });
+    tally.require(&[("InductOnData", 50), ("CaseVariable", 50), ("Deduce", 30)]);
+    tally.require(&[("false instances followed", 200)]);
 }

@@ -12,7 +12,9 @@ use crate::search::tactics::{self, Want};
 use crate::search::{groundwork, induction, refute, summaries};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
-use crate::term::{FreshNames, Op, Position, Side, Sort, Specialiser, Substitution, Term, Var};
+use crate::term::{
+    FreshNames, Op, Position, Side, Sort, Specialiser, Substitution, Symbol, Term, Var,
+};
 
 pub fn take_random(line: &mut Line, rng: &mut Rng, smt: &Smt) {
     let state = line.state().clone();
@@ -26,6 +28,7 @@ pub fn take_random(line: &mut Line, rng: &mut Rng, smt: &Smt) {
         1 | 2 => return drop(tactics::close(line, goal, smt)),
         3 if dice.rng.u8(..4) == 0 => dice.restriction(smt),
         4 if dice.rng.u8(..3) == 0 => return dice.digress(line, smt),
+        9 if dice.rng.u8(..3) == 0 => dice.definition(smt).into_iter().collect(),
         3..=6 => dice.considered(goal, smt).into_iter().collect(),
         _ => dice.blind(goal).into_iter().collect(),
     };
@@ -80,6 +83,28 @@ pub fn take_inductive(line: &mut Line, rng: &mut Rng, smt: &Smt) {
     }
 }
 
+/// A step of an induction on data, which tries hypotheses on any parts of the goal.
+pub fn take_structural(line: &mut Line, rng: &mut Rng, smt: &Smt) {
+    let state = line.state().clone();
+    let goal = rng.usize(..state.goals().len());
+    let mut dice = Dice { state: &state, equation: &state.goals()[goal].equation, rng };
+    let step = match (dice.rng.u8(..12), dice.rng.choice(state.hypotheses())) {
+        (0, _) | (_, None) => Some(Step::InductOnData { goal, on: dice.data() }),
+        (1, _) => return take_inductive(line, rng, smt),
+        (2 | 3, _) => dice.data().pop().map(|on| Step::CaseVariable { goal, on }),
+        (4, _) => return simplify(line, goal, smt),
+        (_, Some(known)) => {
+            let (equation, goal_vars) = (known.equation.clone(), dice.equation.vars());
+            let mut with = dice.instantiation(&equation);
+            with.retain(|var, _| !goal_vars.contains(var) || dice.rng.u8(..3) == 0);
+            let parts = dice.equation.parts().into_iter().flat_map(Term::subterms);
+            let unfold = parts.filter(|part| state.system().is_call(part)).cloned().collect();
+            Some(Step::Deduce { goal, unfold, using: vec![Instance { equation, with }] })
+        }
+    };
+    let _ = step.map(|step| line.apply(step, smt));
+}
+
 /// Only a few steps, as the rules need not terminate.
 fn simplify(line: &mut Line, goal: usize, smt: &Smt) {
     let none = Substitution::new();
@@ -110,6 +135,37 @@ impl Dice<'_> {
             let instance = Specialiser::towards(general, &sorts).symbol(general);
             groundwork::extension(self.state, vec![instance], smt).ok()
         })
+    }
+
+    /// One or two variables of the goal that hold data, if it has any.
+    fn data(&mut self) -> Vec<Var> {
+        let mut vars = self.equation.vars().into_iter().collect_vec();
+        vars.retain(|var| self.state.system().is_data(&var.sort));
+        self.rng.shuffle(&mut vars);
+        vars.truncate(self.rng.usize(1..3));
+        vars
+    }
+
+    /// A copy of a function of the goal, perhaps with a rule lost, doubled or made to loop.
+    fn definition(&mut self, smt: &Smt) -> Option<Step> {
+        let (system, old) = (self.state.system(), self.equation.at(&self.call()?)?.symbol()?);
+        let name = format!("copy{}", system.rules().len());
+        let new = Symbol::new(&name, old.params().into(), old.result().clone());
+        let mut rules = system.rules_for(old).cloned().collect_vec();
+        let odd = self.rng.choice(&rules)?.clone();
+        match self.rng.u8(..8) {
+            0 => rules.retain(|rule| *rule != odd),
+            1 => rules.push(Rule { right: odd.left.clone(), ..odd }),
+            2 => rules.push(Rule { right: self.term(old.result()), ..odd }),
+            _ => {}
+        }
+        fn renamed(term: &Term, old: &Symbol, new: &Symbol) -> Term {
+            let term = term.map_args(|arg| renamed(arg, old, new));
+            if term.symbol() == Some(old) { Term::app(new, term.args().into()) } else { term }
+        }
+        let copy = |rule: &Rule| rule.to_equation().map(|part| renamed(part, old, &new));
+        let rules = rules.iter().map(|rule| copy(rule).oriented(Side::Left)).collect();
+        groundwork::definition(self.state, rules, smt).ok()
     }
 
     /// States a rule as an equation, proves that if it is easy, and takes the step that this allows.
@@ -197,6 +253,7 @@ impl Dice<'_> {
             },
             17 => Step::Restrict { evidence: self.state.properties().evidence().clone() },
             18 => Step::Abstract { goal, at: self.call()? },
+            19 if !self.data().is_empty() => Step::InductOnData { goal, on: self.data() },
             19 | 20 => Step::Induct {
                 goal,
                 on: [self.call(), self.call()].into_iter().flatten().dedup().collect(),

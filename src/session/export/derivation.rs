@@ -148,7 +148,7 @@ impl Narrative {
     fn add_run(&mut self, run: &[Transition<'_>]) {
         let (first, last) = (&run[0], &run[run.len() - 1]);
         let (before, after) = (first.before, last.after);
-        if let Step::Induct { goal, .. } = first.step {
+        if let Step::Induct { goal, .. } | Step::InductOnData { goal, .. } = first.step {
             // The equation stays as it is, and so keeps its number.
             self.numbers.insert(after.goals()[*goal].id, self.numbers[&before.goals()[*goal].id]);
         }
@@ -159,7 +159,8 @@ impl Narrative {
             _ if !links.is_empty() => ":",
             _ if !facts.is_empty() => " closes it, from its constraint and these equalities:",
             _ if !made.is_empty() => " gives",
-            Step::Disprove { .. } | Step::Induct { .. } => ".",
+            Step::Disprove { .. } | Step::Induct { .. } | Step::InductOnData { .. } => ".",
+            Step::Define { .. } => ":",
             step if step.goal().is_some() => " closes it.",
             _ => ".",
         };
@@ -183,6 +184,9 @@ impl Narrative {
         match first.step {
             Step::Summarize { summaries } => self.blocks.extend(summaries.iter().map(summary)),
             Step::Restrict { .. } => self.add_rules(after),
+            Step::Define { rules, .. } => self.blocks.extend(
+                rules.iter().map(|rule| Block::Formula(reason(after, rule), blocks::rule(rule))),
+            ),
             _ => {}
         }
         for new in
@@ -194,8 +198,13 @@ impl Narrative {
                     let lead = [text("Wherever ")]
                         .into_iter()
                         .chain(listing(new.measure.iter().map(math)));
+                    let less = if new.is_by_data() {
+                        "has fewer constructors"
+                    } else {
+                        "takes fewer steps"
+                    };
                     (
-                        lead.chain([text(" takes fewer steps, we may assume")]).collect(),
+                        lead.chain([text(format!(" {less}, we may assume"))]).collect(),
                         blocks::equation(&new.equation),
                     )
                 }
@@ -263,6 +272,10 @@ impl Narrative {
                 )],
             ),
             Step::Extend { .. } => ("Extension", " ", vec![text("brings in further functions")]),
+            Step::Define { .. } => ("Definition", " ", vec![text("adds these rules")]),
+            Step::InductOnData { on, .. } => {
+                ("Induction", " over ", listing(on.iter().map(|var| math(&Term::from(var)))))
+            }
             Step::Abstract { at, .. } => ("Abstraction", " at ", place(at)),
             Step::Lemma { .. } => ("Lemma", "", Vec::new()),
             Step::Adopt { rule, .. } => {

@@ -36,7 +36,12 @@ impl Session {
         for step in steps.chain(
             self.search().iter().flat_map(|search| &search.tree.nodes).flat_map(|node| &node.steps),
         ) {
-            named.extend(notation::variables(step));
+            named.extend(notation::variables(step).into_iter().map(|var| var.name));
+            if let Step::Define { rules, .. } = step {
+                named.extend(
+                    rules.iter().filter_map(|rule| Some(rule.left.symbol()?.name().into())),
+                );
+            }
         }
         let mut names = Abbreviations::new(|prefix| {
             let texts = statement
@@ -45,7 +50,7 @@ impl Session {
                 .map(|file| &file.text)
                 .chain(&statement.goal)
                 .map(String::as_str);
-            !texts.chain(named.iter().map(|var| &*var.name)).any(|text| text.contains(prefix))
+            !texts.chain(named.iter().map(|name| &**name)).any(|text| text.contains(prefix))
         });
         let steps = self.nodes().filter_map(|node| {
             let (parent, via) = (node.parent?, node.via.to_string());
@@ -226,6 +231,7 @@ fn stored(step: &Step, before: Option<&ProofState>, names: &mut Abbreviations) -
         Step::Measure { certificate, .. } => (Some(certificate.clone()), None),
         Step::Restrict { evidence }
         | Step::Totalize { evidence }
+        | Step::Define { evidence, .. }
         | Step::Extend { evidence, .. } => (None, Some(evidence.clone())),
         _ => (None, None),
     };

@@ -106,7 +106,9 @@ pub(super) fn hypothesis<'a>(state: &'a ProofState, name: &str) -> Option<&'a In
     let mut all = state.hypotheses().iter().map(AsRef::as_ref);
     match numbered(name) {
         Some(('H', index)) => all.nth(index),
-        Some(('B', index)) => all.filter(|known| known.added_by == AddedBy::Induct).nth(index),
+        Some(('B', index)) => all
+            .filter(|known| matches!(known.added_by, AddedBy::Induct | AddedBy::InductOnData))
+            .nth(index),
         _ => all.find(|known| known.label.eq_ignore_ascii_case(name)),
     }
 }

@@ -1,5 +1,6 @@
 //! Steps as text: the part of the command language that sessions and scripts are written in.
 
+mod definition;
 mod labels;
 mod phrase;
 mod read;

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::labels::{self, hypothesis, theorem};
 use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
 use super::scope::{Names, system_of};
-use super::{PROPERTIES, Request, SharedTerms, Want, property_name, split_goal};
+use super::{PROPERTIES, Request, SharedTerms, Want, definition, property_name, split_goal};
 use crate::kernel::checks::summaries::{ResultCase, Summary};
 use crate::kernel::{Goal, Instance, ProofState, Refusal, Step, Theorem};
 use crate::session::StepError;
@@ -53,6 +53,10 @@ fn read_with(
         ("totalize", _) => bare(Request::Totalize)?,
         ("extend", _) => {
             Request::Extend(reader.symbols(required(rest, "calls of the functions to add")?)?)
+        }
+        ("define", _) => {
+            let text = required(rest, "rules, as in `f(nil) -> 0 ; f(cons(x, xs)) -> 1 + f(xs)`")?;
+            Request::Define(definition::read(text, &reader.closed())?)
         }
         ("simplify", _) => reader.simplify(rest)?,
         ("calculate", _) => reader.calculate(rest)?,
@@ -127,15 +131,32 @@ impl CommandReader<'_> {
             }
             ("abstract", _) => Step::Abstract { goal, at: read_position(rest)? },
             ("induct", _) => {
-                let positions = required(rest, "the positions of calls")?.replace(',', " ");
-                Step::Induct {
-                    goal,
-                    on: positions.split_whitespace().map(read_position).try_collect()?,
-                }
+                self.induct(required(rest, "variables, or the positions of calls")?)?
             }
             ("deduce", _) => self.deduce(rest)?,
             _ => return unreadable(format!("`{word}` is not a step")),
         })
+    }
+
+    /// `l` and `r` are positions, unless they follow `on`.
+    fn induct(&self, text: &str) -> Read<Step> {
+        let (goal, words) = (self.goal, text.replace(',', " "));
+        let is_position = |word: &str| matches!(word.split('.').next(), Some("l" | "r"));
+        let names = match first_word(text) {
+            ("on", names) if !names.is_empty() => names,
+            _ if !words.split_whitespace().any(is_position) => text,
+            _ => {
+                let on = words.split_whitespace().map(read_position).try_collect()?;
+                return Ok(Step::Induct { goal, on });
+            }
+        };
+        let scope = self.scope()?;
+        let variable = |name: &str| match scope.term(name, None)?.as_var() {
+            Some(var) => Ok(var.clone()),
+            None => unreadable(format!("`{name}` is neither a variable nor a position like l.1")),
+        };
+        let names = items(names, ",").into_iter().flat_map(|item| items(item, " "));
+        Ok(Step::InductOnData { goal, on: names.map(variable).try_collect()? })
     }
 
     fn simplify(&self, text: &str) -> Read<Request> {

@@ -45,6 +45,7 @@ pub enum Request {
     Measure(Vec<(Term, Term)>),
     Totalize,
     Extend(Vec<Symbol>),
+    Define(Vec<Rule>),
     Adopt(Rule),
     Name {
         goal: usize,
@@ -77,6 +78,7 @@ impl Request {
             Self::Measure(ranks) => Step::Measure { ranks, certificate: certificate? },
             Self::Totalize => Step::Totalize { evidence: evidence? },
             Self::Extend(symbols) => Step::Extend { symbols, evidence: evidence? },
+            Self::Define(rules) => Step::Define { rules, evidence: evidence? },
             Self::Adopt(rule) => Step::Adopt { rule, certificate },
             _ => return None,
         })

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::{Abbreviations, property_name};
+use super::{Abbreviations, definition, property_name};
 use crate::kernel::checks::summaries::Summary;
 use crate::kernel::{Hypothesis, Instance, ProofState, Step};
 use crate::system::{Equation, Rule};
@@ -30,10 +30,11 @@ pub fn command_word(step: &Step) -> &'static str {
         Step::Measure { .. } => "measure",
         Step::Totalize { .. } => "totalize",
         Step::Extend { .. } => "extend",
+        Step::Define { .. } => "define",
         Step::Abstract { .. } => "abstract",
         Step::Lemma { .. } => "lemma",
         Step::Adopt { .. } => "adopt",
-        Step::Induct { .. } => "induct",
+        Step::Induct { .. } | Step::InductOnData { .. } => "induct",
         Step::Name { .. } => "name",
         Step::Deduce { .. } => "deduce",
     }
@@ -162,6 +163,16 @@ impl CommandWriter<'_> {
             Step::Abstract { at, .. } => at.to_string(),
             Step::Adopt { rule, .. } => self.rule(rule).to_string(),
             Step::Induct { on, .. } => on.iter().join(" "),
+            Step::InductOnData { on, .. } => {
+                let is_unclear =
+                    |var: &Var| matches!(var.name.split('.').next(), Some("l" | "r" | "on"));
+                let names = on.iter().map(|var| Term::from(var)).join(", ");
+                if on.iter().any(is_unclear) { format!("on {names}") } else { names }
+            }
+            Step::Define { rules, .. } => {
+                let written = rules.iter().map(|rule| self.rule(rule).to_string());
+                definition::declarations(rules).chain(written).join("; ")
+            }
             Step::Name { at, name, .. } => format!("{at} as {}", Term::from(name)),
             Step::Deduce { unfold, using, .. } => self.deduction(unfold, using),
             Step::Delete { .. }

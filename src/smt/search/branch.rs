@@ -93,6 +93,13 @@ impl Branch {
         term.symbol().is_some_and(|symbol| self.constructors.contains(symbol))
     }
 
+    /// Whether `part` stands in `whole` below constructors only, and so has fewer of them.
+    pub(super) fn encloses(&self, whole: &Term, part: &Term) -> bool {
+        whole.size() > part.size()
+            && self.is_constructed(whole)
+            && whole.args().iter().any(|field| field == part || self.encloses(field, part))
+    }
+
     /// Whether the value of `term` does not follow from its root and the values of its operands,
     /// or is part of an array's value.
     pub(super) fn is_opaque(&self, term: &Term) -> bool {

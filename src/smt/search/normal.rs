@@ -176,6 +176,9 @@ impl Normaliser<'_> {
         if let Some(([a, x], [b, y])) = laws::last_cells(&a, &b) {
             return self.junction(&[x.equals(&y), a.equals(&b)], positive, !positive);
         }
+        if self.branch.encloses(&a, &b) || self.branch.encloses(&b, &a) {
+            return Term::bool(!positive);
+        }
         if !(self.branch.is_constructed(&a) && self.branch.is_constructed(&b)) {
             return self.atom(&if a < b { a.equals(&b) } else { b.equals(&a) }, positive);
         }

@@ -56,6 +56,9 @@ const ROUTINE: &[&str] = &[
     "cons(x, l) = cons(y, k) |- x = y ∧ len(l) = len(k)",
     "g(x) = nil ∧ g(y) = cons(1, l) |- x # y",
     "l = cons(cons.1(l), cons.2(l)) |- l # nil",
+    "true |- l # cons(x, cons(y, l))",
+    "l = cons(x, k) ∧ k = cons(y, g(x)) |- g(x) # l",
+    "l = cons(cons.1(l), cons.2(l)) |- cons.2(l) # l",
     "made(x) = store(a, 0, 1) ∧ size(a) > 0 ∧ x = y |- made(y)[0] = 1",
 ];
 
@@ -107,6 +110,14 @@ fn the_search_refutes_false_claims() {
     assert!(missed.is_empty(), "{missed:#?}");
     for text in FALSE {
         assert!(matches!(decide(text), Validity::Refuted(_)), "{text}");
+    }
+}
+
+#[test]
+fn only_constructors_keep_a_value_out_of_itself() {
+    assert_eq!(decide("l = cons(len(l), k) ∧ k = cons(len(k), l) |- false"), Validity::Valid);
+    for text in ["true |- l # cons(len(l), nil)", "true |- l # cons(x, g(len(l)))"] {
+        assert_ne!(decide(text), Validity::Valid, "{text}");
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod build;
 mod constants;
+mod definitions;
 mod file;
 mod generalise;
 mod infer;
@@ -14,6 +15,7 @@ mod sorts;
 
 use std::collections::BTreeSet;
 
+pub use definitions::{declaration, new_functions};
 pub use problem::{Elaborated, Purpose, check_comparable, problem};
 
 use super::error::{Fault, Parsed, Span};

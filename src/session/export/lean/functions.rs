@@ -12,7 +12,7 @@ use super::measure::Ranks;
 use super::printer::Printer;
 use super::{Covered, Uncovered, together};
 use crate::system::{CaseTree, Generics, Role, Rule};
-use crate::term::{Name, Op, Shape, Substitution, Symbol, Term};
+use crate::term::{Name, Op, Shape, Sort, Substitution, Symbol, Term};
 
 pub struct Functions<'a> {
     printer: &'a Printer<'a>,
@@ -89,6 +89,16 @@ impl<'a> Functions<'a> {
         )
     }
 
+    /// The size of the data of a hypothesis's measure, or else the steps of its calls.
+    pub fn measure(&self, terms: &[Term]) -> String {
+        match terms.iter().all(|term| term.as_var().is_some()) {
+            true => {
+                terms.iter().map(|var| format!("sizeOf {}", self.printer.atom(var))).join(" + ")
+            }
+            false => self.cost(terms),
+        }
+    }
+
     /// The steps that the calls in `terms` take together.
     pub fn cost<'t>(&self, terms: impl IntoIterator<Item = &'t Term>) -> String {
         let mut summands = Vec::new();
@@ -113,8 +123,9 @@ impl<'a> Functions<'a> {
         term.children().iter().for_each(|arg| self.add_costs(arg, summands));
     }
 
-    /// The definitions of all that was mentioned, and the lemmas about them.
-    pub fn write(&self, ranks: &Ranks) -> Covered<[Vec<String>; 2]> {
+    /// The definitions of all that was mentioned, and the lemmas about them. No goal mentions an
+    /// `auxiliary` function, so those stand among the lemmas.
+    pub fn write(&self, ranks: &Ranks, auxiliary: &[Rule]) -> Covered<[Vec<String>; 2]> {
         let mentioned = self.printer.mentioned.borrow().functions.clone();
         let roots = self.calls.nodes().filter(|stem| mentioned.contains(*stem));
         let needed: BTreeSet<&str> =
@@ -149,7 +160,9 @@ impl<'a> Functions<'a> {
                         .collect(),
                 )
             };
-            definitions.push(write(false));
+            let is_auxiliary =
+                auxiliary.iter().any(|rule| rule.left.symbol() == Some(own[0].symbol));
+            if is_auxiliary { &mut lemmas } else { &mut definitions }.push(write(false));
             lemmas.extend(self.counted.contains(group[0]).then(|| write(true)));
         }
         let asked = self.lemmas.borrow();
@@ -222,7 +235,7 @@ impl<'a> Functions<'a> {
         };
         let (name, sorts) = (
             printer.symbol(symbol.stem()),
-            printer.sort_binders(symbol.sort_args(), self.needs_elements),
+            printer.sort_binders(&sort_parameters(symbol), self.needs_elements),
         );
         let (suffix, sort) = if counts {
             (".cost", "_root_.Nat".into())
@@ -237,7 +250,7 @@ impl<'a> Functions<'a> {
 
     fn lemma_text(&self, stem: &str, index: usize, counts: bool) -> String {
         let (printer, rule) = (self.printer, &self.rules[stem][index]);
-        let sorts = rule.left.symbol().map_or(&[][..], Symbol::sort_args);
+        let sorts = rule.left.symbol().map(sort_parameters).unwrap_or_default();
         let guard = match rule.guard.as_bool() {
             Some(true) => String::new(),
             _ => format!(" (_ : {})", printer.claim(&rule.guard)),
@@ -257,10 +270,16 @@ impl<'a> Functions<'a> {
         format!(
             "theorem {}{}{}{guard} :\n    {claim} :=\n  {proof}",
             self.lemma_name(stem, index, counts),
-            printer.sort_binders(sorts, self.needs_elements),
+            printer.sort_binders(&sorts, self.needs_elements),
             printer.binders(&variables([&rule.left])),
         )
     }
+}
+
+/// An auxiliary function has no sort arguments, although its sorts may have variables.
+fn sort_parameters(symbol: &Symbol) -> Vec<Sort> {
+    let in_sorts = symbol.sorts().flat_map(Sort::variables);
+    symbol.sort_args().iter().chain(in_sorts).unique().cloned().collect()
 }
 
 fn without_fresh_variables(rule: &Rule) -> Rule {

@@ -18,7 +18,7 @@ use crate::kernel::Status;
 use crate::kernel::checks::Property;
 use crate::session::{Session, Verdict};
 use crate::smt::Smt;
-use crate::system::{Counterexample, Equation, Generics, System};
+use crate::system::{Counterexample, Equation, Generics, Role, Rule, System};
 use crate::term::{Op, Sort, Specialiser, Term};
 use functions::Functions;
 use measure::Ranks;
@@ -39,8 +39,9 @@ type Covered<T> = Result<T, Uncovered>;
 pub fn write(session: &Session, smt: &Smt) -> Covered<String> {
     require_covered(session)?;
     let (state, written) = (session.state(), &session.problem().written);
-    let plain = first_order(written);
-    let printer = Printer::new(written.generics().map_or(&plain, AsRef::as_ref));
+    let auxiliary = state.system().auxiliary_rules();
+    let signature = signature(written, auxiliary);
+    let printer = Printer::new(&signature);
     let tree = if session.verdict() == Verdict::Yes { Tree::of(session) } else { Tree::default() };
     let measures = tree.facts.values().flat_map(|fact| fact.measure).collect_vec();
     let functions = Functions::new(&printer, &measures);
@@ -55,7 +56,8 @@ pub fn write(session: &Session, smt: &Smt) -> Covered<String> {
         }
     };
     let certificate = state.properties().evidence().termination.as_ref();
-    let [definitions, lemmas] = functions.write(&Ranks::of(certificate, state.system(), smt))?;
+    let [definitions, lemmas] =
+        functions.write(&Ranks::of(certificate, state.system(), smt), auxiliary)?;
     let (unknowns, fields) = (data::unknowns(&printer), data::fields(&printer));
     let sorts = data::sorts(&printer);
     if session.verdict() == Verdict::No && unknowns.is_some() {
@@ -118,9 +120,14 @@ fn require_covered(session: &Session) -> Covered<()> {
     }
 }
 
-fn first_order(system: &System) -> Generics {
-    let symbols = system.symbols().map(|symbol| (system.role(symbol), symbol.clone()));
-    Generics::new(symbols.collect(), system.rules().to_vec())
+/// The definitions of the problem, and then those of the proof.
+fn signature(system: &System, auxiliary: &[Rule]) -> Generics {
+    let own = || system.symbols().map(|symbol| (system.role(symbol), symbol.clone())).collect();
+    let mut symbols = system.generics().map_or_else(own, |generics| generics.symbols().to_vec());
+    let roots = auxiliary.iter().filter_map(|rule| rule.left.symbol()).unique();
+    symbols.extend(roots.map(|root| (Role::Defined, root.clone())));
+    let rules = system.generics().map_or(system.rules(), |generics| generics.rules());
+    Generics::new(symbols, [rules, auxiliary].concat())
 }
 
 /// The theorem that the inputs meet the condition and give different results, and its name. Integers

@@ -137,7 +137,7 @@ impl<'a> Script<'a> {
                     let call = transition.at(at).ok_or_else(lost)?.substitute(&scope.terms);
                     scope.terms.insert(name.clone(), call);
                 }
-                Step::Induct { .. } => {}
+                Step::Induct { .. } | Step::InductOnData { .. } => {}
                 Step::Generalize { to, with, .. } => {
                     self.restate(before, &goal.equation, to, with, &mut scope)
                 }

@@ -1,5 +1,5 @@
 //! The goals, lemmas and hypotheses as theorems. Those that rely on one another are proved together,
-//! by induction on the steps that their measures take.
+//! by induction on their measures.
 
 use std::collections::BTreeMap;
 
@@ -86,7 +86,7 @@ impl Theorems<'_> {
             ));
         }
         let bounded = |fact: &&Fact| {
-            let (equation, cost) = (&fact.goal.equation, self.functions.cost(fact.measure));
+            let (equation, cost) = (&fact.goal.equation, self.functions.measure(fact.measure));
             let condition = match equation.constraint.as_bool() {
                 Some(true) => String::new(),
                 _ => format!("{} →\n      ", printer.premise(&equation.constraint)),

@@ -151,7 +151,9 @@ fn settle(threads: &mut [Thread], owners: &BTreeMap<GoalId, usize>, session: &Se
 
 fn remarks(step: &Step, before: &ProofState, after: &ProofState) -> Vec<String> {
     match step {
-        Step::Expand { hypothesis: Hypothesis::Add(_), .. } | Step::Induct { .. } => after
+        Step::Expand { hypothesis: Hypothesis::Add(_), .. }
+        | Step::Induct { .. }
+        | Step::InductOnData { .. } => after
             .hypotheses()
             .last()
             .map(|new| format!("gives {}", new.label))
