@@ -278,7 +278,8 @@ impl System {
         self.sorts_within(sort).iter().any(|sort| sort.as_function().is_some())
     }
 
-    fn sorts_within<'a>(&'a self, sort: &'a Sort) -> BTreeSet<&'a Sort> {
+    /// `sort` and the sorts of all parts of its constructor terms.
+    pub fn sorts_within<'a>(&'a self, sort: &'a Sort) -> BTreeSet<&'a Sort> {
         let (mut found, mut pending) = (BTreeSet::new(), vec![sort]);
         while let Some(sort) = pending.pop() {
             if found.insert(sort) {

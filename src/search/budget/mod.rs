@@ -17,6 +17,10 @@ const SECOND: Work = 1_000 * MILLISECOND;
 
 /// Counterexamples and Restriction need their share most where this search fails.
 pub const TERMINATION: Work = 3 * SECOND;
+/// For one cycle. Bounds that are found at all are found in a tenth of this.
+pub const SIZE_BOUNDS: Work = 600 * MILLISECOND;
+/// Fewer bounds are easier to read and quicker to check.
+pub const SIZE_TRIMMING: Work = 60 * MILLISECOND;
 /// Most candidate ranks are wrong, and none is worth a long wait.
 pub const RANK_PATIENCE: Work = 400 * MILLISECOND;
 /// Up to this size, it is cheap to find out whether rules that the goals do not reach can stay.

@@ -46,3 +46,15 @@ pub const MOST_UNKNOWNS: usize = 80;
 pub const MOST_PAIRS: usize = 40;
 /// Rounds of fitting for the rules alone, and with hypotheses, which are tried far more often.
 pub const SYNTHESIS_ROUNDS: [usize; 2] = [40, 12];
+/// Sample calls of a function whose result is to be bounded, their size, and the steps of each.
+pub const SIZE_SAMPLES: usize = 80;
+pub const SAMPLE_SCALE: usize = 10;
+pub const SAMPLE_STEPS: u64 = 400;
+/// The arguments that one bound is chosen from: each more triples the candidates.
+pub const MOST_NORMS: usize = 4;
+/// Upper bounds on one norm of a result, and as many lower ones.
+pub const MOST_BOUNDS: usize = 3;
+/// A bound with a larger constant is an accident of the samples.
+pub const LARGEST_OFFSET: i64 = 3;
+/// Halves and thirds are common, and other fractions are not.
+pub const LARGEST_DIVISOR: i64 = 3;

@@ -6,11 +6,13 @@ mod invariants;
 mod lassos;
 mod loops;
 mod ranks;
+mod sizes;
 mod structural;
 mod synthesis;
 #[cfg(test)]
 mod tests;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use crate::kernel::checks::summaries::Summaries;
@@ -18,7 +20,7 @@ use crate::kernel::checks::termination::graph::{Component, components};
 use crate::kernel::checks::termination::loops::Loop;
 use crate::kernel::checks::termination::measure::Measure;
 use crate::kernel::checks::termination::method::{Method, Ranks};
-use crate::kernel::checks::termination::pairs::Setting;
+use crate::kernel::checks::termination::pairs::{Pair, Setting};
 use crate::kernel::checks::termination::{Certificate, CycleProof, Failure};
 use crate::search::budget;
 use crate::search::budget::termination::{
@@ -38,16 +40,39 @@ pub fn find(
     earlier: Option<&Certificate>,
     smt: &Smt,
 ) -> Result<Certificate, Failure> {
-    let attempt = |innermost: bool| {
-        let setting = Setting::new(system, hypotheses, innermost.then_some(summaries), smt)?;
-        let cycles = prove(&setting, earlier.map_or(&[], |earlier| &earlier.cycles))?;
-        Ok(Certificate { innermost, cycles })
-    };
-    // Where innermost evaluation is enough, its argument is the easier one, but it is dearer to check
-    // and of no use once a hypothesis is added.
-    attempt(false).or_else(|failure| match failure {
-        Failure::Cycle(_) if hypotheses.is_empty() => attempt(true).map_err(|_: Failure| failure),
-        _ => Err(failure),
+    // What the rules alone needed innermost evaluation for is no easier with hypotheses.
+    if !hypotheses.is_empty() && earlier.is_some_and(|earlier| earlier.innermost) {
+        return Err(Failure::NotInnermost);
+    }
+    let earlier = earlier.map_or(&[][..], |earlier| &earlier.cycles);
+    let plain = Setting::new(system, hypotheses, None, smt)?;
+    let innermost = LazyCell::new(|| Setting::new(system, hypotheses, Some(summaries), smt).ok());
+    let (mut cycles, mut open) = (Vec::new(), None);
+    smt.with_patience(budget::RANK_PATIENCE, || {
+        // Where innermost evaluation is enough, its argument is the easier one, but it is dearer to
+        // check and of no use once a hypothesis is added.
+        let search = ArgumentSearch::after(&plain, earlier);
+        for component in components(plain.pairs()?) {
+            match search.or_by_sizes(&component, || innermost.as_ref()) {
+                Ok(proof) => cycles.push(proof),
+                Err(failure @ Failure::Cycle(_)) if innermost.is_some() => {
+                    open = Some(failure);
+                    break;
+                }
+                Err(failure) => return Err(failure),
+            }
+        }
+        let by_sizes = cycles.iter().any(|proof| matches!(proof.method, Method::Sizes(_)));
+        if open.is_none() && !by_sizes {
+            return Ok(Certificate { innermost: false, cycles });
+        }
+        let setting = innermost.as_ref().ok_or(Failure::NotInnermost)?;
+        let mut search = ArgumentSearch::after(setting, earlier);
+        search.remember(&cycles);
+        let components = components(setting.pairs()?);
+        let proofs = components.iter().map(|part| search.or_by_sizes(part, || Some(setting)));
+        let cycles = proofs.collect::<Result<_, _>>().map_err(|failure| open.unwrap_or(failure))?;
+        Ok(Certificate { innermost: true, cycles })
     })
 }
 
@@ -60,12 +85,8 @@ pub fn with_ranks(
     let rank =
         |(call, rank): &(Term, Term)| Some((call.symbol()?.name().into(), self::rank(call, rank)?));
     let setting = Setting::new(system, &[], None, smt)?;
-    let search = ArgumentSearch {
-        setting: &setting,
-        earlier: BTreeMap::new(),
-        given: given.iter().filter_map(rank).collect(),
-        is_from_entry: false,
-    };
+    let given = given.iter().filter_map(rank).collect();
+    let search = ArgumentSearch { given, ..ArgumentSearch::after(&setting, &[]) };
     Ok(Certificate {
         innermost: false,
         cycles: search.all(components(setting.pairs()?), Depth::default())?,
@@ -89,18 +110,6 @@ pub fn strict_loop(system: &System, runs: &Runs, smt: &Smt) -> Option<Loop> {
     smt.with_patience(budget::RANK_PATIENCE, || components.iter().find_map(find))
 }
 
-fn prove(setting: &Setting, earlier: &[CycleProof]) -> Result<Vec<CycleProof>, Failure> {
-    let mut search = ArgumentSearch {
-        setting,
-        earlier: BTreeMap::new(),
-        given: Ranks::new(),
-        is_from_entry: false,
-    };
-    search.remember(earlier);
-    let components = components(setting.pairs()?);
-    setting.smt.with_patience(budget::RANK_PATIENCE, || search.all(components, Depth::default()))
-}
-
 struct ArgumentSearch<'a> {
     setting: &'a Setting<'a>,
     /// The earlier proofs that mention each symbol.
@@ -115,13 +124,48 @@ struct ArgumentSearch<'a> {
 struct Depth {
     methods: usize,
     phases: usize,
+    is_peeled: bool,
+    /// Whether only the quick methods are tried.
+    is_hasty: bool,
 }
 
 type Reduction = (Method, Vec<Component>);
 
 impl<'a> ArgumentSearch<'a> {
+    fn after(setting: &'a Setting<'a>, earlier: &'a [CycleProof]) -> Self {
+        let mut search =
+            Self { setting, earlier: BTreeMap::new(), given: Ranks::new(), is_from_entry: false };
+        search.remember(earlier);
+        search
+    }
+
     fn among_reached(setting: &'a Setting<'a>) -> Self {
-        Self { setting, earlier: BTreeMap::new(), given: Ranks::new(), is_from_entry: true }
+        Self { is_from_entry: true, ..Self::after(setting, &[]) }
+    }
+
+    /// As [`one`](Self::one), or with bounds on results if there is an `innermost` setting.
+    fn or_by_sizes<'b>(
+        &self,
+        component: &Component,
+        innermost: impl Fn() -> Option<&'b Setting<'b>>,
+    ) -> Result<CycleProof, Failure> {
+        let by_sizes = || {
+            let setting = innermost()?;
+            setting.smt.within(budget::SIZE_BOUNDS, || sizes::prove(setting, component))
+        };
+        let has_numbers = |pair: &Pair| pair.source().params().iter().any(Sort::is_theory);
+        let is_structural =
+            !self.setting.has_hypotheses() && !component.pairs.iter().any(has_numbers);
+        // The slow methods are about numbers.
+        if is_structural {
+            let quick = self.one(component, Depth { is_hasty: true, ..Depth::default() });
+            return quick
+                .or_else(|_| by_sizes().map_or_else(|| self.one(component, Depth::default()), Ok));
+        }
+        self.one(component, Depth::default()).or_else(|failure| match failure {
+            Failure::Cycle(_) => by_sizes().ok_or(failure),
+            _ => Err(failure),
+        })
     }
 
     fn remember(&mut self, proofs: &'a [CycleProof]) {
@@ -150,11 +194,21 @@ impl<'a> ArgumentSearch<'a> {
         }
         let proof = |(method, left): Reduction| {
             let phases = depth.phases + usize::from(matches!(method, Method::Phases(_)));
-            let then = self.all(left, Depth { methods: depth.methods + 1, phases })?;
+            let is_peeled = depth.is_peeled || method == Method::Peel;
+            let then =
+                self.all(left, Depth { methods: depth.methods + 1, phases, is_peeled, ..depth })?;
             Ok(CycleProof { symbols: symbols.clone(), method, then })
         };
         if let Some(progress) = self.quick_progress(component) {
             return proof(progress);
+        }
+        if depth.is_hasty {
+            return Err(setting.failure(component));
+        }
+        if depth.is_peeled {
+            let ranks = synthesis::ranks(setting, component, &ranks::magnitudes);
+            let progress = self.first_to_shrink(component, ranks.map(Method::Ranking));
+            return progress.map_or_else(|| Err(setting.failure(component)), proof);
         }
         // Phases are a guess, and nothing slow is tried on the strength of one.
         let is_guess = depth.phases > 0;
@@ -181,9 +235,25 @@ impl<'a> ArgumentSearch<'a> {
                 return Ok(found);
             }
         }
-        let synthesised = (!is_guess).then(|| synthesis::ranks(setting, component)).flatten();
-        let progress = self.first_to_shrink(component, synthesised.map(Method::Ranking));
-        progress.map_or_else(|| Err(setting.failure(component)), proof)
+        let synthesised = (!is_guess).then(|| synthesis::ranks(setting, component, &ranks::sizes));
+        if let Some(progress) =
+            self.first_to_shrink(component, synthesised.flatten().map(Method::Ranking))
+        {
+            return proof(progress);
+        }
+        let peeled = self.peel(component).filter(|_| !is_guess);
+        peeled.and_then(|progress| proof(progress).ok()).ok_or_else(|| setting.failure(component))
+    }
+
+    /// An inner loop may make its progress in the first step only.
+    fn peel(&self, component: &Component) -> Option<Reduction> {
+        let pairs = &component.pairs;
+        let is_nested = pairs.iter().any(|pair| pair.source() == pair.target())
+            && pairs.iter().any(|pair| pair.source() != pair.target());
+        if !is_nested || pairs.len() > MOST_PAIRS_BRANCHED || self.setting.has_hypotheses() {
+            return None;
+        }
+        Some((Method::Peel, Method::Peel.apply(self.setting, component)?))
     }
 
     /// The methods that need little search. None of them can make a proof harder to find.

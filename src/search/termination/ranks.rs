@@ -279,3 +279,9 @@ fn from_arguments(pair: &Pair) -> Vec<Term> {
     });
     ranks.collect()
 }
+
+/// The distances of the integer arguments from 0.
+pub(super) fn magnitudes(symbol: &Symbol) -> Vec<Measure> {
+    let numbers = symbol.params().iter().positions(|sort| *sort == Sort::Int);
+    numbers.map(|place| Measure::Apply(Operation::Abs, vec![Measure::Argument(place)])).collect()
+}

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::ranks::{margin, measure, places, sizes};
+use super::ranks::{margin, measure, places};
 use crate::kernel::checks::termination::graph::Component;
 use crate::kernel::checks::termination::measure::{Measure, Operation};
 use crate::kernel::checks::termination::method::Ranks;
@@ -12,9 +12,14 @@ use crate::smt::{Claim, Satisfiability, Validity};
 use crate::term::{Int, Op, Sort, Symbol, Term, Valuation, Value, Var};
 use crate::theory::{Polynomial, evaluate};
 
-/// A rank that no pair increases, that one pair decreases and that one pair bounds.
-pub(super) fn ranks(setting: &Setting, component: &Component) -> Option<Ranks> {
-    let template = Template::of(setting, component)?;
+/// A rank that no pair increases, that one pair decreases and that one pair bounds. It is a sum of
+/// the numbers in a call and of its `further` quantities.
+pub(super) fn ranks(
+    setting: &Setting,
+    component: &Component,
+    further: &dyn Fn(&Symbol) -> Vec<Measure>,
+) -> Option<Ranks> {
+    let template = Template::of(setting, component, further)?;
     let pairs = &component.pairs;
     let flags = |name: &str| {
         let flag = |index| Var::new(&format!("{name}{index}"), Sort::Bool);
@@ -69,7 +74,11 @@ struct Template<'a> {
 }
 
 impl<'a> Template<'a> {
-    fn of(setting: &'a Setting, component: &'a Component) -> Option<Self> {
+    fn of(
+        setting: &'a Setting,
+        component: &'a Component,
+        further: &dyn Fn(&Symbol) -> Vec<Measure>,
+    ) -> Option<Self> {
         let mut quantities: BTreeMap<&Symbol, BTreeSet<Measure>> = BTreeMap::new();
         for pair in &component.pairs {
             let numbers =
@@ -83,7 +92,7 @@ impl<'a> Template<'a> {
             let cells = cells.filter(|cell| *cell.sort() == Sort::Int);
             let cells = cells.filter_map(|cell| measure(cell, &pair.from));
             let known = quantities.entry(pair.source()).or_default();
-            known.extend(numbers.chain(cells).chain(sizes(pair.source())));
+            known.extend(numbers.chain(cells).chain(further(pair.source())));
         }
         let mut count = 0;
         let mut summand = |quantity| {

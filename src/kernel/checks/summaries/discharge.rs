@@ -25,7 +25,7 @@ pub(super) fn discharge(
     let inhabitants = Inhabitants::of(system);
     let coverage = Coverage { system, inhabitants: &inhabitants, smt };
     let mut is_complete = FxHashMap::default();
-    for Obligation { given, call, demand, rule } in obligations {
+    for Obligation { given, call, demand, rule, .. } in obligations {
         let symbol = call.symbol().ok_or(Failure::NotFunctional)?;
         let summary = assumed.iter().filter(|summary| summary.call.symbol() == Some(symbol));
         let gap = match &demand {

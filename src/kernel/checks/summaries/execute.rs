@@ -22,6 +22,10 @@ pub struct Obligation<'a> {
     pub demand: Demand,
     /// The rule that makes the call or gives the result, if one does.
     pub rule: Option<&'a Rule>,
+    /// The call or the side of a goal whose evaluation has come here.
+    pub origin: Term,
+    /// The summarised calls that have ended on the way, each with its result.
+    pub ended: Vec<[Term; 2]>,
 }
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -51,7 +55,7 @@ pub fn obligations<'a>(
     for summary in proved {
         let start = [&summary.call, &summary.requires];
         let [call, requires] = run.start(start);
-        for (path, result, rule) in run.unfold(&call, Path::new(requires), None)? {
+        for (path, result, rule) in run.unfold(&call, Path::new(&call, requires), None)? {
             let demand = Demand::Gives(path.resolved(&result));
             run.demand(demand, &call, &path, Some(rule));
         }
@@ -64,7 +68,7 @@ pub fn obligations<'a>(
                 return Err(Failure::NotFunctional);
             }
             let [side, given] = run.start([side, &given]);
-            run.evaluate(&side, Path::new(given), None)?;
+            run.evaluate(&side, Path::new(&side, given), None)?;
         }
     }
     Ok((run.found, run.used.into_values().collect()))
@@ -76,11 +80,13 @@ struct Path {
     condition: Term,
     /// The shapes that patterns have given to variables of user sorts.
     shapes: Substitution,
+    origin: Term,
+    ended: Vec<[Term; 2]>,
 }
 
 impl Path {
-    fn new(condition: Term) -> Self {
-        Self { condition, shapes: Substitution::new() }
+    fn new(origin: &Term, condition: Term) -> Self {
+        Self { condition, shapes: Substitution::new(), origin: origin.clone(), ended: Vec::new() }
     }
 
     fn resolved(&self, data: &Term) -> Term {
@@ -89,7 +95,7 @@ impl Path {
 
     fn assuming(&self, clauses: impl IntoIterator<Item = Term>) -> Self {
         let condition = Term::and([self.condition.clone()].into_iter().chain(clauses));
-        Self { condition, shapes: self.shapes.clone() }
+        Self { condition, ..self.clone() }
     }
 }
 
@@ -125,7 +131,9 @@ impl<'a> Execution<'a, '_> {
 
     fn demand(&mut self, demand: Demand, call: &Term, path: &Path, rule: Option<&'a Rule>) {
         let (given, call) = (path.condition.clone(), path.resolved(call));
-        self.found.push(Obligation { given, call, demand, rule });
+        let ended = path.ended.iter().map(|parts| parts.each_ref().map(|part| path.resolved(part)));
+        let (origin, ended) = (path.resolved(&path.origin), ended.collect());
+        self.found.push(Obligation { given, call, demand, rule, origin, ended });
     }
 
     /// The data that `term` may evaluate to, on each extension of `path`.
@@ -176,7 +184,12 @@ impl<'a> Execution<'a, '_> {
             self.demand(Demand::Requires, call, &path, rule);
             let tag = self.next_tag()?;
             let results = summary.results_of(call, |var| tagged(var, tag)).into_iter();
-            return Ok(results.map(|(data, holds)| (path.assuming([holds]), data)).collect());
+            let outcome = |(data, holds): (Term, Term)| {
+                let mut path = path.assuming([holds]);
+                path.ended.push([call.clone(), data.clone()]);
+                (path, data)
+            };
+            return Ok(results.map(outcome).collect());
         }
         if !self.active.insert(symbol.clone()) {
             return Err(Failure::Unsummarised(symbol.clone()));

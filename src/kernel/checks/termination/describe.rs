@@ -8,10 +8,11 @@ use super::measure::Measure;
 use super::method::{Method, Ranks};
 use super::path_order::PathOrder;
 use super::reach::{EntryCertificate, instance};
+use super::sizes::{Bound, with_result};
 use super::{Certificate, CycleProof, Failure};
 use crate::kernel::checks::general_call;
 use crate::system::{Rule, System};
-use crate::term::{Name, Op, Sort, Symbol, Term};
+use crate::term::{FreshNames, Name, Op, Sort, Symbol, Term, Var};
 use crate::theory::Polynomial;
 
 /// Longer lists of rules or symbols are cut short.
@@ -95,22 +96,48 @@ impl CycleProof {
             Method::Join(heads) => {
                 format!("the cycles of {symbols} pass through {}", listed(heads.iter(), " or "))
             }
+            Method::Peel => format!("each loop of {symbols} is entered with its first step"),
+            Method::Sizes(_) => format!("the calls of {symbols} are followed by evaluation"),
         };
         lines.push(format!("{}{text}", "  ".repeat(depth)));
+        if let Method::Sizes(sizes) = &self.method {
+            let bounds =
+                sizes.0.iter().filter_map(|(f, bounds)| describe_bounds(f, bounds, system));
+            lines.extend(bounds.map(|text| format!("{}{text}", "  ".repeat(depth + 1))));
+        }
         self.then.iter().for_each(|proof| proof.describe(system, depth + 1, lines));
     }
 }
 
-fn describe_ranks(ranks: &Ranks, system: &System) -> String {
-    let inspect = |part: &Measure, data: &Term| match part {
+/// A field or a count of `data`, as a person would write it.
+fn inspected(part: &Measure, data: &Term, system: &System) -> Option<Term> {
+    let number = |name: &str| {
+        Term::app(&Symbol::new(name, vec![data.sort().clone()], Sort::Int), vec![data.clone()])
+    };
+    match part {
         Measure::Field(name, index, _) => {
             Term::try_op(Op::Field(system.symbol(name)?.clone(), *index), vec![data.clone()])
         }
-        _ => {
-            let count = Symbol::new("constructors", vec![data.sort().clone()], Sort::Int);
-            Some(Term::app(&count, vec![data.clone()]))
-        }
+        Measure::Count(name, _) => Some(number(&format!("count_{}", system.symbol(name)?.stem()))),
+        _ => Some(number("constructors")),
+    }
+}
+
+fn describe_bounds(name: &Name, bounds: &[Bound], system: &System) -> Option<String> {
+    let call = general_call(system, system.symbol(name).filter(|_| !bounds.is_empty())?);
+    let like = Var::new("r", call.sort().clone());
+    let result = Term::var(system.fresh_var(&mut FreshNames::avoiding(&call.vars()), &like));
+    let case = |measure: &Measure| {
+        let ended = with_result(&call, &result);
+        let amount = measure.term(&ended, &|part, data| inspected(part, data, system))?;
+        Some(balanced(&Term::try_op(Op::Ge, vec![amount, Term::int(0)])?))
     };
+    let bounds = bounds.iter().map(|bound| Term::or(bound.iter().filter_map(case)));
+    Some(format!("if {call} gives {result}, then {}", Term::and(bounds)))
+}
+
+fn describe_ranks(ranks: &Ranks, system: &System) -> String {
+    let inspect = |part: &Measure, data: &Term| inspected(part, data, system);
     let describe = |(name, measure): (&Name, &Measure)| {
         let call = system.symbol(name).map(|symbol| general_call(system, symbol));
         let rank =

@@ -83,6 +83,24 @@ impl Component {
         done
     }
 
+    /// The pairs, with each one that enters a loop from another symbol joined to each that may come next.
+    pub fn peeled(&self) -> Option<Vec<Pair>> {
+        let by_source = self.pairs.iter().into_group_map_by(|pair| pair.source());
+        let mut peeled = Vec::new();
+        for pair in &self.pairs {
+            let next = by_source.get(pair.target())?;
+            if pair.source() != pair.target() && next.iter().any(|n| n.target() == n.source()) {
+                peeled.extend(next.iter().filter_map(|next| pair.then(next)));
+            } else {
+                peeled.push(pair.clone());
+            }
+            if peeled.len() > MOST_JOINED {
+                return None;
+            }
+        }
+        Some(peeled)
+    }
+
     /// The paths from one of `heads` to the next, each as one pair. `None` if a cycle avoids them.
     pub fn joined(&self, heads: &BTreeSet<Name>, smt: &Smt) -> Option<Vec<Pair>> {
         let (mut pending, inner): (Vec<Pair>, Vec<Pair>) =

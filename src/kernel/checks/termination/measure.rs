@@ -16,6 +16,8 @@ pub enum Measure {
     Field(Name, usize, Box<Measure>),
     /// How many constructors a term of a user sort has.
     Constructors(Box<Measure>),
+    /// How often this constructor occurs in a term, outside the functions that it holds.
+    Count(Name, Box<Measure>),
     /// 1 for true and 0 for false.
     Truth(Box<Measure>),
     Apply(Operation, Vec<Measure>),
@@ -61,11 +63,12 @@ impl Measure {
     pub fn of(&self, call: &Term, system: &System) -> Option<Term> {
         self.term(call, &|part, data| match part {
             Self::Field(name, index, _) => field(system.symbol(name)?, *index, data, system),
+            Self::Count(name, _) => count(system.symbol(name)?, data, system),
             _ => Some(constructors(data)),
         })
     }
 
-    /// The measure of `call`, with `inspect` for a field or the constructors of some data.
+    /// The measure of `call`, with `inspect` for a field or a count of some data.
     pub fn term(
         &self,
         call: &Term,
@@ -74,7 +77,7 @@ impl Measure {
         match self {
             Self::Number(digits) => digits.parse::<Int>().ok().map(Term::int),
             Self::Argument(index) => call.args().get(*index).cloned(),
-            Self::Field(_, _, data) | Self::Constructors(data) => {
+            Self::Field(_, _, data) | Self::Constructors(data) | Self::Count(_, data) => {
                 inspect(self, &data.term(call, inspect)?)
             }
             Self::Truth(test) => {
@@ -111,4 +114,25 @@ fn constructors(data: &Term) -> Term {
     let below = count.map(|count| Term::op(Op::Abs, vec![count]));
     let below = below.into_iter().chain(data.args().iter().map(constructors));
     below.fold(Term::int(1), |sum, part| Term::binary(Op::Add, &sum, &part))
+}
+
+fn count(constructor: &Symbol, data: &Term, system: &System) -> Option<Term> {
+    let sort = constructor.result();
+    let rank = system.constructors_of(sort).iter().position(|c| c == constructor)?;
+    let (mut known, mut unknown, mut pending) = (0, Vec::new(), vec![data]);
+    while let Some(part) = pending.pop() {
+        match part.as_var() {
+            _ if part.sort().is_theory() || system.is_abstract(part.sort()) => {}
+            Some(var) if system.sorts_within(&var.sort).contains(sort) => {
+                let count = var.derived("constructor", rank, sort).derived("count", 0, &Sort::Int);
+                unknown.push(Term::op(Op::Abs, vec![Term::var(count)]));
+            }
+            _ => {
+                known += usize::from(part.symbol() == Some(constructor));
+                pending.extend(part.args());
+            }
+        }
+    }
+    let sum = unknown.iter().fold(Term::int(known), |sum, part| Term::binary(Op::Add, &sum, part));
+    (!sort.is_theory()).then_some(sum)
 }

@@ -8,6 +8,7 @@ use super::graph::{Component, components};
 use super::measure::Measure;
 use super::pairs::{Pair, Setting};
 use super::path_order::PathOrder;
+use super::sizes::Sizes;
 use crate::term::{Name, Op, Sort, Term};
 
 /// An integer measure for each symbol of a component.
@@ -29,6 +30,10 @@ pub enum Method {
     Split,
     /// Every cycle passes through one of these symbols.
     Join(BTreeSet<Name>),
+    /// A step into a loop is followed by another.
+    Peel,
+    /// Innermost evaluation is followed from call to call, with bounds on the results on the way.
+    Sizes(Sizes),
 }
 
 /// What a pair does to a quantity that none may increase.
@@ -47,6 +52,8 @@ impl Method {
             Self::Branches => return Some(components(component.branches(setting.smt))),
             Self::Split => return component.split(setting.smt),
             Self::Join(heads) => return component.joined(heads, setting.smt).map(components),
+            Self::Peel => return component.peeled().map(components),
+            Self::Sizes(sizes) => return sizes.pairs(setting, component).map(components),
             Self::Ranking(ranks) => return rank(ranks, setting, pairs).map(|r| r.without_phases()),
             Self::Phases(ranks) => return rank(ranks, setting, pairs).map(|r| r.with_phases()),
             Self::PathOrder(order) => order.changes(setting, pairs)?,

@@ -9,6 +9,7 @@ pub mod method;
 pub mod pairs;
 pub mod path_order;
 pub mod reach;
+pub mod sizes;
 #[cfg(test)]
 mod tests;
 

@@ -134,6 +134,10 @@ impl<'a> Setting<'a> {
         !self.follows_call_graph || group(&rule.left) == group(call)
     }
 
+    pub fn is_innermost(&self) -> bool {
+        self.summaries.is_some()
+    }
+
     pub fn has_hypotheses(&self) -> bool {
         self.rules.len() > self.system.rules().len()
     }

@@ -25,6 +25,8 @@ enum Rank {
 /// The ranks of a certificate, outermost first, each for the functions of one cycle.
 pub struct Ranks<'a> {
     all: Vec<BTreeMap<Name, Rank>>,
+    /// The functions whose ranks need more than their own rules to be seen to fall.
+    beyond: Vec<Name>,
     system: &'a System,
     smt: &'a Smt,
 }
@@ -47,7 +49,7 @@ impl<'a> Ranks<'a> {
         let stem = |name: &Name| Name::from(system.symbol(name).map_or(&**name, Symbol::stem));
         let mut pending: Vec<&CycleProof> =
             certificate.iter().flat_map(|own| &own.cycles).rev().collect();
-        let mut all = Vec::new();
+        let (mut all, mut beyond) = (Vec::new(), Vec::new());
         while let Some(proof) = pending.pop() {
             pending.extend(proof.then.iter().rev());
             match &proof.method {
@@ -57,10 +59,11 @@ impl<'a> Ranks<'a> {
                 Method::Ranking(ranks) | Method::Phases(ranks) => all.push(
                     ranks.iter().map(|(f, rank)| (stem(f), Rank::Number(rank.clone()))).collect(),
                 ),
+                Method::Sizes(_) | Method::Peel => beyond.extend(proof.symbols.iter().map(stem)),
                 _ => {}
             }
         }
-        Self { all, system, smt }
+        Self { all, beyond, system, smt }
     }
 
     /// What ends the definition of each of the mutually recursive `calls`, which are on variables.
@@ -70,6 +73,13 @@ impl<'a> Ranks<'a> {
         rules: impl Iterator<Item = &'r Rule>,
         printer: &Printer,
     ) -> Covered<Vec<String>> {
+        if let Some(call) = calls.iter().find(|call| self.beyond.iter().any(|f| **f == *stem(call)))
+        {
+            return Err(Uncovered(format!(
+                "the termination of `{}`, which rests on sizes of data or on the result of an inner call or loop",
+                stem(call)
+            )));
+        }
         let mut edges = Vec::new();
         for rule in rules {
             add_edges(calls, &rule.left, &rule.right, &rule.guard, &mut edges)?;
