@@ -13,7 +13,7 @@ use super::{Certificate, CycleProof, Failure};
 use crate::kernel::checks::general_call;
 use crate::system::{Rule, System};
 use crate::term::{FreshNames, Name, Op, Sort, Symbol, Term, Var};
-use crate::theory::Polynomial;
+use crate::theory::{Polynomial, calculate};
 
 /// Longer lists of rules or symbols are cut short.
 const MOST_LISTED: usize = 4;
@@ -130,10 +130,22 @@ fn describe_bounds(name: &Name, bounds: &[Bound], system: &System) -> Option<Str
     let case = |measure: &Measure| {
         let ended = with_result(&call, &result);
         let amount = measure.term(&ended, &|part, data| inspected(part, data, system))?;
-        Some(balanced(&Term::try_op(Op::Ge, vec![amount, Term::int(0)])?))
+        let case = Term::try_op(Op::Ge, vec![amount, Term::int(0)])?;
+        Some(as_test(&case).unwrap_or_else(|| balanced(&case)))
     };
     let bounds = bounds.iter().map(|bound| Term::or(bound.iter().filter_map(case)));
     Some(format!("if {call} gives {result}, then {}", Term::and(bounds)))
+}
+
+/// `case` as a truth value or its negation, if it depends on nothing else.
+fn as_test(case: &Term) -> Option<Term> {
+    let test = case.subterms().find_map(|part| part.operands(&Op::Ite))?.first()?;
+    let outcome = |truth| calculate(&case.replace_all(test, &Term::bool(truth))).as_bool();
+    match (outcome(true)?, outcome(false)?) {
+        (true, false) => Some(test.clone()),
+        (false, true) => Some(test.negated()),
+        _ => None,
+    }
 }
 
 fn describe_ranks(ranks: &Ranks, system: &System) -> String {

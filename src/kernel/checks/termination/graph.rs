@@ -6,7 +6,7 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
-use super::pairs::Pair;
+use super::pairs::{Pair, Setting};
 use crate::smt::Smt;
 use crate::term::{Name, Symbol, Term};
 
@@ -44,7 +44,8 @@ impl Component {
     }
 
     /// The cycles that remain when one pair follows another only if patterns and guards allow it.
-    pub fn split(&self, smt: &Smt) -> Option<Vec<Self>> {
+    pub fn split(&self, setting: &Setting) -> Option<Vec<Self>> {
+        let smt = setting.smt;
         let by_source = (0..self.pairs.len()).into_group_map_by(|i| self.pairs[*i].source());
         let mut graph = DiGraphMap::<usize, ()>::new();
         for (index, pair) in self.pairs.iter().enumerate() {
@@ -52,7 +53,8 @@ impl Component {
                 if smt.must_stop() {
                     return None;
                 }
-                let both = pair.then(&self.pairs[*next]);
+                let next_pair = &self.pairs[*next];
+                let both = pair.then(next_pair).filter(|_| setting.may_supply(pair, next_pair));
                 if both.is_some_and(|both| !smt.implies(&both.guard, &Term::bool(false))) {
                     graph.add_edge(index, *next, ());
                 }

@@ -50,7 +50,7 @@ impl Method {
         let pairs = &component.pairs;
         let changes = match self {
             Self::Branches => return Some(components(component.branches(setting.smt))),
-            Self::Split => return component.split(setting.smt),
+            Self::Split => return component.split(setting),
             Self::Join(heads) => return component.joined(heads, setting.smt).map(components),
             Self::Peel => return component.peeled().map(components),
             Self::Sizes(sizes) => return sizes.pairs(setting, component).map(components),

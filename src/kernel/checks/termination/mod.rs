@@ -11,6 +11,8 @@ pub mod path_order;
 pub mod reach;
 pub mod sizes;
 #[cfg(test)]
+mod sizes_tests;
+#[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;

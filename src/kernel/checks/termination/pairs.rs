@@ -134,6 +134,22 @@ impl<'a> Setting<'a> {
         !self.follows_call_graph || group(&rule.left) == group(call)
     }
 
+    /// False if `next` needs a named function where `pair` has an application that cannot give it. Only
+    /// rules give named functions: an unknown function gives unknown ones.
+    pub fn may_supply(&self, pair: &Pair, next: &Pair) -> bool {
+        let is_named = |term: &Term| {
+            term.symbol().and_then(Symbol::as_partial).is_some()
+                && !self.by_root.contains_key(term.head())
+        };
+        let cannot_give = |(given, needed): (&Term, &Term)| {
+            let mut rules = self.by_root.get(given.head()).into_iter().flatten();
+            given.symbol().is_some_and(Symbol::is_application)
+                && is_named(needed)
+                && rules.all(|rule| is_named(&rule.right) && rule.right.head() != needed.head())
+        };
+        !pair.written.iter().flat_map(|[_, to]| to.args()).zip(next.from.args()).any(cannot_give)
+    }
+
     pub fn is_innermost(&self) -> bool {
         self.summaries.is_some()
     }

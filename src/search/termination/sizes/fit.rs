@@ -182,8 +182,8 @@ impl Table {
 
     /// That the parts of a result together are no larger than one argument, or no smaller.
     fn shares(&self, samples: &[&Sample], arguments: &[usize]) -> impl Iterator<Item = Clause> {
-        let parts = (self.arguments..self.norms.len()).tuple_combinations();
-        let forms = iproduct!(parts, arguments, [-1, 1]).map(|((a, b), whole, sign)| {
+        let parts = (self.arguments..self.norms.len()).array_combinations();
+        let forms = iproduct!(parts, arguments, [-1, 1]).map(|([a, b], whole, sign)| {
             let mut form = self.form(*whole, -sign, 0);
             (form.factors[a], form.factors[b]) = (sign, sign);
             form
@@ -230,7 +230,7 @@ impl Table {
         let partial = sums.iter().filter(is_short).map(|factors| form(1, factors));
         let partial =
             partial.filter(|form| samples.iter().any(|sample| form.at(sample) < 0)).collect_vec();
-        let either = partial.into_iter().tuple_combinations().map(|(a, b)| vec![a, b]);
+        let either = partial.into_iter().combinations(2);
         fitted
             .chain(either.filter(|clause| samples.iter().all(|sample| holds(clause, sample))))
             .collect()
