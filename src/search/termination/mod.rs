@@ -261,12 +261,15 @@ impl<'a> ArgumentSearch<'a> {
         let setting = self.setting;
         let from_guards = || ranks::candidates(setting, component).map(Method::Ranking);
         let split = (component.pairs.len() <= MOST_PAIRS_SPLIT).then_some(Method::Split);
+        let applies = component.pairs.iter().any(|pair| pair.source().is_application());
         let given = (!self.given.is_empty()).then(|| Method::Ranking(self.given.clone()));
         self.first_to_shrink(component, given)
             .or_else(|| self.first_to_shrink(component, structural::subterms(component)))
             .or_else(|| {
                 self.first_to_shrink(component, structural::path_orders(setting, component))
             })
+            // Which function is applied can only be seen before the pairs are joined.
+            .or_else(|| self.first_to_shrink(component, split.clone().filter(|_| applies)))
             .or_else(|| self.join(component))
             .or_else(|| self.first_to_shrink(component, from_guards()))
             .or_else(|| self.branch(component))

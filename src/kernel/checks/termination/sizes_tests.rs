@@ -156,7 +156,7 @@ fn a_bound_must_be_known_and_well_sorted() {
 #[test]
 fn a_call_cannot_use_its_own_bound_to_end() {
     // `false` holds of every result of a function that has none.
-    assert!(!accepts(&["f(xs) -> f(cons(0, xs)) ;"], &[("f", vec![vec![]])], true));
+    assert!(!accepts(&["f(xs) -> cons(0, f(cons(0, xs))) ;"], &[("f", vec![vec![]])], true));
     assert!(!accepts(&["f(xs) -> f(f(cons(0, xs))) ;"], &[("f", vec![vec![]])], true));
 }
 
