@@ -85,6 +85,9 @@ pub struct Settings {
     pub postcondition: Option<String>,
     /// Whether only the inputs count on which the first function returns.
     pub refines: bool,
+    /// Whether only the inputs count on which both functions end.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_partial: bool,
     /// What is compared of standard output, if that is not left to the question.
     pub output: Option<Output>,
     /// The results that are compared, unless all are.

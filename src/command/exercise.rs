@@ -21,7 +21,8 @@ pub fn is_allowed(session: &Session, word: &str) -> bool {
 /// Only commands that take or reveal steps can be forbidden.
 fn allows(exercise: &Exercise, word: &str) -> bool {
     let Some(allowed) = &exercise.allowed else {
-        return true;
+        // It would change the question.
+        return word != "partial";
     };
     let is_listed =
         |word: &str| allowed.iter().any(|own| manual(own).is_ok_and(|own| own.name == word));
@@ -40,7 +41,10 @@ pub(super) fn require_allowed(session: &Session, word: &str) -> Result<(), Error
 }
 
 fn require_word(exercise: &Exercise, word: &str) -> Result<(), Error> {
-    let allowed = || exercise.allowed.iter().flatten().join(", ");
+    let allowed = || match &exercise.allowed {
+        Some(words) => words.join(", "),
+        None => "every other command".into(),
+    };
     if allows(exercise, word) {
         Ok(())
     } else {
@@ -85,6 +89,10 @@ pub(super) fn hint(session: &Session, index: usize) -> Result<String, Error> {
 /// Checks a handed-in session against the teacher's own file. Branches that were undone do not count.
 pub fn keeps_to(session: &Session, assignment: &Reading) -> Result<(), String> {
     require_same(session.problem(), &assignment.problem)?;
+    let allows_partial = assignment.exercise.as_ref().is_some_and(|own| allows(own, "partial"));
+    if session.state().is_partial() && !allows_partial {
+        return Err("it uses `partial`, and so leaves out that the sides end".into());
+    }
     let Some(exercise) = &assignment.exercise else {
         return Ok(());
     };

@@ -122,7 +122,7 @@ impl Job {
                 };
                 // The search may use up all the time there is.
                 let fallback = is_stepwise.then(|| self.best_move(smt).ok()).flatten();
-                let options = Options { plan: *plan, scope, is_shown: true };
+                let options = Options { plan: *plan, scope, is_shown: true, ..Options::default() };
                 let mut found = self.outcome_of_search(search::auto(
                     state,
                     &self.tests,

@@ -210,6 +210,18 @@ pub const COMMANDS: &[Manual] = &[
         ],
     },
     Manual {
+        name: "partial",
+        usage: "partial",
+        summary: "Ask only for equal results wherever both sides end",
+        details: "For rules that are not proved to terminate. Every goal and lemma then speaks only of \
+            the instances on which its calls end, and so does the YES. Hypotheses serve for calls that \
+            take fewer steps, mostly by `deduce`. An exercise must list this command to allow it.",
+        conditions: &[
+            "It is the first step.",
+            "A rule applies to every call on constructor terms.",
+        ],
+    },
+    Manual {
         name: "extend",
         usage: "extend CALL, …",
         summary: "Add functions of the problem to the rules, at these sorts",

@@ -85,6 +85,8 @@ pub fn goals(session: &Session) -> String {
         }
     }
     let flag = if state.flag() == Flag::Complete { "COMPLETE" } else { "INCOMPLETE" };
+    let flag =
+        format!("{flag}{}", if state.is_partial() { ", wherever both sides end" } else { "" });
     let mut lines = vec![match state.lemma_depth() {
         0 => format!("Goals ({flag})"),
         depth => format!("Goals ({flag}, in a lemma at depth {depth})"),
@@ -168,7 +170,9 @@ fn facts(state: &ProofState) -> Vec<String> {
     let mut lines = title.into_iter().chain(hypotheses).collect_vec();
     lines.extend((!state.theorems().is_empty()).then(|| "Theorems".to_owned()));
     for (index, theorem) in state.theorems().iter().enumerate() {
-        lines.push(format!("  {}. {}", theorem_label(state, index), equation(&theorem.equation)));
+        let (label, claim) = (theorem_label(state, index), equation(&theorem.equation));
+        let meaning = if theorem.is_partial { ", where it ends" } else { "" };
+        lines.push(format!("  {label}. {claim}{meaning}"));
     }
     if !state.assumptions().is_empty() {
         let assumed =

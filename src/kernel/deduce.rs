@@ -7,7 +7,6 @@ use super::data_laws::{self, Inspected};
 use super::goal::{is_plain_term, require_valid};
 use super::hypothesis::Use;
 use super::{Condition, Goal, Instance, ProofState, Refusal};
-use crate::kernel::checks::summaries::Summaries;
 use crate::smt::{Claim, Deadline, Smt};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
@@ -36,17 +35,18 @@ impl ProofState {
         let instances = instances.collect::<Result<Vec<Equation>, Refusal>>()?;
         self.check_uses(earlier, smt)?;
         let Equation { left, right, constraint } = &goal.equation;
-        let shown = left.equals(right);
+        let (premises, shown) = (self.premises(&goal.equation), left.equals(right));
         let follows = |facts: &[Term], shown: &Term| {
-            let given = Term::and([constraint].into_iter().chain(facts).cloned());
+            let given = Term::and([&premises].into_iter().chain(facts).cloned());
             require_valid(Condition::Consequence, &self.deduction(&given, unfold, shown), smt)
         };
-        let facts: Vec<Term> = instances.iter().map(Equation::to_formula).collect();
+        let facts: Vec<Term> = instances.iter().map(|fact| self.statement(fact)).collect();
         // The last instance often is the goal, and the solver does far better on that claim alone.
         let is_last_instance = instances.last().is_some_and(|last| {
             let Some(conditions) = conditions_of_use(last, &goal.equation) else {
                 return false;
             };
+            let conditions = Term::and([conditions, self.ends(last.parts())]);
             follows(&facts[..facts.len() - 1], &conditions).is_ok()
         });
         if !is_last_instance && let Err(refusal) = follows(&facts, &shown) {
@@ -61,17 +61,18 @@ impl ProofState {
     }
 
     /// The claim that `shown` follows from `given`, the rules for the calls in `unfold`, and the
-    /// summaries.
+    /// summaries. For a goal, `given` has its [premises](Self::premises) and the
+    /// [statements](Self::statement) of the instances.
     pub fn deduction(&self, given: &Term, unfold: &[Term], shown: &Term) -> Claim {
         let mut facts = vec![given.clone()];
         if !unfold.is_empty() {
             let vars: BTreeSet<Var> =
                 unfold.iter().chain([given, shown]).flat_map(Term::vars).collect();
             let mut names = FreshNames::avoiding(&vars);
-            facts.extend(unfold.iter().map(|call| self.unfolding(call, &mut names)));
+            let fact = |call| self.root_ends(call).implies(&self.unfolding(call, &mut names));
+            facts.extend(unfold.iter().map(fact));
         }
-        let summarised =
-            summary_facts(self.system(), self.summaries(), facts.iter().chain([shown]));
+        let summarised = summary_facts(self, facts.iter().chain([shown]));
         self.system().claim(&Term::and(facts.into_iter().chain(summarised)), shown)
     }
 
@@ -84,12 +85,12 @@ impl ProofState {
         let mut names =
             FreshNames::avoiding(&unfold.iter().flat_map(Term::vars).collect::<Vec<_>>());
         for call in unfold {
-            inspected.add_unfolded(call, &unfolding(self.system(), call, &mut names));
+            inspected.add_unfolded(call, &unfolding(self, call, &mut names));
         }
         inspected.laws()
     }
 
-    /// What the rules say about `call`: its result if it is ground and evaluation has no choices.
+    /// What the rules say about `call` if it ends: its result if it is ground and evaluation has no choices.
     pub fn unfolding(&self, call: &Term, names: &mut FreshNames) -> Term {
         let evaluate = || {
             Evaluator::new(self.system(), Deadline::never())
@@ -102,7 +103,7 @@ impl ProofState {
         match has_one_result.then(evaluate).flatten() {
             Some(result) => call.equals(&result),
             None if self.system().is_open_call(call) => call.equals(&call.with_names_applied()),
-            None => unfolding(self.system(), call, names),
+            None => unfolding(self, call, names),
         }
     }
 
@@ -143,7 +144,8 @@ fn conditions_of_use(fact: &Equation, goal: &Equation) -> Option<Term> {
 }
 
 /// Some rule applies to `call`, and gives its result. Fresh variables get new names from `names`.
-fn unfolding(system: &System, call: &Term, names: &mut FreshNames) -> Term {
+fn unfolding(state: &ProofState, call: &Term, names: &mut FreshNames) -> Term {
+    let system = &**state.system();
     let rules = call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol));
     Term::or(rules.map(|rule| {
         let mut matcher = names.renaming(&rule.fresh_vars());
@@ -152,16 +154,15 @@ fn unfolding(system: &System, call: &Term, names: &mut FreshNames) -> Term {
             patterns.map(|(pattern, arg)| has_shape(system, arg, pattern, &mut matcher)).collect();
         clauses.push(rule.guard.substitute(&matcher));
         clauses.push(call.equals(&rule.right.substitute(&matcher)));
+        // Only the rule's own calls: those in the arguments need not end for this one to.
+        clauses.push(state.ends([&rule.right]).substitute(&matcher));
         if clauses.contains(&Term::bool(false)) { Term::bool(false) } else { Term::and(clauses) }
     }))
 }
 
 /// What the summaries say about the calls in `terms`.
-fn summary_facts<'a>(
-    system: &System,
-    summaries: &Summaries,
-    terms: impl IntoIterator<Item = &'a Term>,
-) -> Vec<Term> {
+fn summary_facts<'a>(state: &ProofState, terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
+    let (system, summaries) = (&**state.system(), state.summaries());
     if summaries.all().is_empty() {
         return Vec::new();
     }
@@ -176,7 +177,8 @@ fn summary_facts<'a>(
             let shape = has_shape(system, call, &case.pattern, &mut matcher);
             Term::and([shape, case.holds.substitute(&matcher)])
         });
-        Some(summary.requires.substitute(&arguments).implies(&Term::or(results)))
+        let fact = summary.requires.substitute(&arguments).implies(&Term::or(results));
+        Some(state.root_ends(call).implies(&fact))
     };
     calls.into_iter().filter_map(fact).collect()
 }

@@ -24,6 +24,7 @@ pub enum Flaw {
 impl ProofState {
     /// R with `rules`, whose roots are new functions.
     pub fn system_with(&self, rules: &[Rule]) -> Result<System, Refusal> {
+        self.require_total()?;
         if rules.is_empty() {
             return Err(Refusal::NothingToAdd);
         }

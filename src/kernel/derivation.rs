@@ -92,6 +92,9 @@ impl ProofState {
 
     /// Takes a property on trust; the result then says so. Termination covers R ∪ H as well.
     pub(super) fn assume(&mut self, property: Property) -> Result<(), Refusal> {
+        if property == Property::Termination {
+            self.require_total()?;
+        }
         let is_known = match property {
             Property::Termination => false,
             Property::Confluence => self.is_confluent(),

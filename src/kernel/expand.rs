@@ -133,6 +133,7 @@ impl ProofState {
         if on.is_theory() {
             self.require_value(on, &goal)?;
         } else {
+            self.require_ending([on], &goal.equation)?;
             self.admit(&cases[0].equation)?;
         }
         self.replace_goal(index, cases);

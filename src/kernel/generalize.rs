@@ -115,6 +115,7 @@ impl ProofState {
         let equalities = equalities.filter(|(a, b)| a != *b).map(|(a, b)| a.equals(b));
         let shown =
             Term::and([general.constraint.substitute(&matcher)].into_iter().chain(equalities));
+        self.require_ending([&shown], special)?;
         let logical_in = Term::and([special.constraint.clone(), logical(system, &chosen)]);
         if !system.has_pure_theories() && !is_value(system, &shown, &logical_in) {
             return Err(Refusal::NotAValue(shown));

@@ -117,6 +117,7 @@ impl ProofState {
         certificate: Option<&Certificate>,
         smt: &Smt,
     ) -> Result<Rule, Refusal> {
+        self.require_total()?;
         let rule = self.as_hypothesis(rule)?;
         self.derivation.oriented.push(rule.clone());
         if !self.assumed.contains(&Property::Termination) {

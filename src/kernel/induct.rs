@@ -148,7 +148,7 @@ impl ProofState {
             let instance = call.substitute(with);
             let is_equal = |part: &Term| {
                 self.same_cost(call, with, part).is_some_and(|equalities| {
-                    let claim = self.deduction(&goal.equation.constraint, unfold, &equalities);
+                    let claim = self.deduction(&self.premises(&goal.equation), unfold, &equalities);
                     require_valid(Condition::Consequence, &claim, smt).is_ok()
                 })
             };

@@ -17,6 +17,7 @@ const MOST_TRIES: usize = 10_000;
 impl ProofState {
     /// R with `symbols`, which are instances of the problem's definitions, and all that they lead to.
     pub fn extended_system(&self, symbols: &[Symbol]) -> Result<System, Refusal> {
+        self.require_total()?;
         let old = self.system();
         let unknown = || symbols.iter().find(|symbol| !old.declares(symbol)).cloned();
         let refusal = || unknown().map_or(Refusal::NothingToAdd, Refusal::UnknownSymbol);
@@ -92,6 +93,7 @@ impl ProofState {
         if system.generics().is_none()
             || !is_about_results
             || self.is_restricted()
+            || self.is_partial()
             || !system.assumptions().is_empty()
             || parts().any(compares_functions)
             // These have no instances, and may call functions at any sort.

@@ -17,6 +17,8 @@ pub struct Theorem {
     pub equation: Equation,
     /// Whether the sides evaluate to one result. Otherwise they are only convertible.
     pub holds_of_evaluation: bool,
+    /// Whether it speaks only of the instances on which its calls end, as some may not.
+    pub is_partial: bool,
     /// The same at other sorts for its sort variables, wherever R has all its symbols there.
     pub instances: Vec<Equation>,
 }
@@ -92,8 +94,9 @@ impl ProofState {
     }
 
     pub(super) fn add_theorem(&mut self, equation: &Equation, holds_of_evaluation: bool) {
-        let theorem =
-            Theorem { equation: equation.clone(), holds_of_evaluation, instances: Vec::new() };
+        let is_partial = self.ends(equation.parts()).as_bool() != Some(true);
+        let (equation, instances) = (equation.clone(), Vec::new());
+        let theorem = Theorem { equation, holds_of_evaluation, is_partial, instances };
         self.theorems.push(Arc::new(self.with_instances(theorem)));
     }
 

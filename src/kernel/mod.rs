@@ -16,6 +16,7 @@ mod induct;
 mod instances;
 mod lemma;
 mod line;
+mod partial;
 mod refusal;
 mod setting;
 mod simplify;
@@ -71,7 +72,8 @@ pub enum Flag {
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Status {
     Open,
-    /// Every goal is an inductive theorem: the verdict is YES.
+    /// Every goal is an inductive theorem, perhaps [only where it ends](ProofState::is_partial): the
+    /// verdict is YES.
     Proved,
     /// A goal is false: the verdict is NO.
     Disproved(Counterexample),
@@ -107,13 +109,13 @@ impl ProofState {
             lemmas_opened: 0,
         };
         state.open_with(problem.goals())?;
-        state
-            .system()
-            .clone()
-            .assumptions()
-            .iter()
-            .for_each(|assumed| state.add_theorem(assumed, true));
+        state.grant_assumptions();
         Ok(state)
+    }
+
+    fn grant_assumptions(&mut self) {
+        let system = self.system().clone();
+        system.assumptions().iter().for_each(|assumed| self.add_theorem(assumed, true));
     }
 
     /// What a problem must be like for a proof to start, whatever the properties of its rules.
@@ -158,6 +160,7 @@ impl ProofState {
             Step::Summarize { summaries } => next.summarize(summaries, smt),
             Step::Restrict { evidence } => next.restrict(evidence, smt),
             Step::Measure { certificate, .. } => next.measure(certificate, smt),
+            Step::Partial { certificate } => next.go_partial(certificate, smt),
             Step::Totalize { evidence } => next.totalize(evidence, smt),
             Step::Extend { symbols, evidence } => next.extend(symbols, evidence, smt),
             Step::Define { rules, evidence } => next.define(rules, evidence, smt),
@@ -183,7 +186,7 @@ impl ProofState {
     }
 
     pub fn status(&self) -> Status {
-        let unproved = Property::RESTRICTIONS.into_iter().filter(|p| !self.properties().holds(*p));
+        let unproved = self.needed_properties().filter(|p| !self.properties().holds(*p));
         if let Some(disproof) = &self.disproof {
             return match &disproof.counterexample {
                 Some(found) if self.is_confluent() => Status::Disproved(found.clone()),

@@ -102,6 +102,12 @@ pub enum Refusal {
     /// Restriction or Totalization comes before hypotheses, lemmas and statements about evaluation, and only once.
     TooLateToRestrict,
     StaysPartial(total::Failure),
+    /// Partial is the first step, if it is taken at all.
+    TooLateForPartial,
+    /// The step changes R or rests on its termination.
+    NotWhenPartial,
+    /// In the partial meaning, the step would bring in this call, which the goal lacks.
+    MayNotEnd(Term),
     /// R already has the symbols of this Extension.
     NothingToAdd,
     Unspecialisable(Unspecialisable),

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::checks::summaries::{Summaries, Summary};
@@ -14,7 +15,7 @@ use super::goal::require_valid;
 use super::{Condition, ProofState, Refusal};
 use crate::smt::{Claim, Smt};
 use crate::system::{Equation, Problem, System};
-use crate::term::Term;
+use crate::term::{Symbol, Term};
 
 /// All that a proof starts from besides its problem: the rules that it runs on, and the evidence for
 /// their properties.
@@ -49,6 +50,8 @@ pub(super) struct Foundation {
     /// Whether every derivation must fit induction on evaluation.
     pub needs_evaluation: bool,
     pub is_functional: bool,
+    /// In the partial meaning, the functions that are not proved to end.
+    pub may_not_end: Option<Arc<FxHashSet<Symbol>>>,
 }
 
 impl Foundation {
@@ -72,6 +75,7 @@ impl Foundation {
             summaries: Arc::default(),
             is_restricted: false,
             needs_evaluation: false,
+            may_not_end: None,
             is_functional: is_functional(&system),
             system,
         })
@@ -111,7 +115,7 @@ impl ProofState {
     }
 
     pub(super) fn require_restrictions(&self) -> Result<(), Refusal> {
-        Property::RESTRICTIONS.into_iter().try_for_each(|property| self.require(property))
+        self.needed_properties().try_for_each(|property| self.require(property))
     }
 
     /// Summaries: record calling and result conditions that hold rule by rule.
@@ -124,6 +128,7 @@ impl ProofState {
 
     /// Measure: R terminates, by an argument that the proof did not start with.
     pub(super) fn measure(&mut self, certificate: &Certificate, smt: &Smt) -> Result<(), Refusal> {
+        self.require_total()?;
         if self.properties().holds(Property::Termination) {
             return Err(Refusal::AlreadyHolds(Property::Termination));
         }
@@ -140,6 +145,7 @@ impl ProofState {
 
     /// The system that Restriction would go on in, by the known summaries.
     pub fn restricted_system(&self, smt: &Smt) -> Result<System, Refusal> {
+        self.require_total()?;
         let has_begun = !self.hypotheses().is_empty()
             || !self.derivation.by_termination
             || !self.theorems.is_empty()

@@ -102,6 +102,9 @@ impl ProofState {
         require_valid(Condition::Guard, &claim, smt)?;
 
         let reduct = rule.right.substitute(&matcher);
+        if kind != RuleKind::System {
+            self.require_ending([&reduct, &rule.guard.substitute(&matcher)], &goal.equation)?;
+        }
         let on_chosen =
             shown.conjuncts().iter().filter(|c| chosen.iter().any(|var| c.mentions(var)));
         let equation = site.filled(reduct.clone()).constrained(are_values);

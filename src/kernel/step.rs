@@ -84,6 +84,11 @@ pub enum Step {
         ranks: Vec<(Term, Term)>,
         certificate: Certificate,
     },
+    /// Ask only that the sides agree wherever both end. `certificate` is about those functions that
+    /// always do.
+    Partial {
+        certificate: Certificate,
+    },
     /// `evidence` is about the system in which all functions are total.
     Totalize {
         evidence: Evidence,
@@ -177,6 +182,7 @@ macro_rules! goal_of {
             | Step::Summarize { .. }
             | Step::Restrict { .. }
             | Step::Measure { .. }
+            | Step::Partial { .. }
             | Step::Totalize { .. }
             | Step::Extend { .. }
             | Step::Define { .. }

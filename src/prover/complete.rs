@@ -25,7 +25,7 @@ pub fn complete(request: Request, state: &ProofState, smt: &Smt) -> Result<Line,
             Line::replay(state, [groundwork::extension(state, missing.collect(), smt)?], smt)?
         }
         (Refusal::Unproved { property: Property::QuasiReductivity, .. }, _)
-            if !matches!(request, Request::Restrict | Request::Totalize) =>
+            if !matches!(request, Request::Restrict | Request::Totalize | Request::Partial) =>
         {
             match groundwork::totalization(state, smt)
                 .and_then(|step| Line::replay(state, [step], smt))
@@ -69,6 +69,7 @@ fn complete_in_these_rules(
         Request::Summarize => summaries::results(state, smt)
             .ok_or_else(|| not_found("no summaries were found; write them out"))?,
         Request::Restrict => return restriction(state, smt),
+        Request::Partial => groundwork::partial(state, smt)?,
         Request::Totalize => groundwork::totalization(state, smt)?,
         Request::Extend(symbols) => groundwork::extension(state, symbols, smt)?,
         Request::Define(rules) => groundwork::definition(state, rules, smt)?,

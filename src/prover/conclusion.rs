@@ -16,12 +16,33 @@ pub struct Conclusion {
     pub agreeing_tests: usize,
     /// The assumptions behind the verdict.
     pub notes: Vec<String>,
+    /// For a MAYBE without a proof of termination, what `--partial` would do.
+    pub with_partial: Option<Prospect>,
     /// The proof or the attempt, if one was started.
     pub session: Option<Session>,
     /// What was asked, if that is a property of the rules.
     pub question: Option<Statement>,
     pub seconds: f64,
     pub queries: Queries,
+}
+
+/// What a short search in the partial meaning came to.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Prospect {
+    Proved,
+    Open,
+}
+
+impl Prospect {
+    /// To follow the reason why termination is not proved.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Self::Proved => {
+                "only termination is missing: --partial proves that the results agree wherever both sides end"
+            }
+            Self::Open => "--partial asks only whether the results agree wherever both sides end",
+        }
+    }
 }
 
 /// What the solvers were asked. With several jobs this includes the problems that ran alongside.
@@ -54,11 +75,18 @@ impl Conclusion {
             lemmas: Vec::new(),
             agreeing_tests: 0,
             notes: Vec::new(),
+            with_partial: None,
             session: None,
             question: None,
             seconds: 0.0,
             queries: Queries::default(),
         }
+    }
+
+    /// Whether this is a YES that says nothing of inputs on which a side does not end.
+    pub fn is_partial(&self) -> bool {
+        let is_partial = |session: &Session| session.state().is_partial();
+        self.verdict == Verdict::Yes && self.session.as_ref().is_some_and(is_partial)
     }
 
     pub fn of_session(session: Session) -> Self {

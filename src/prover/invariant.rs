@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::c::formula::{self, Mention};
-use crate::kernel::checks::{Property, general_call};
+use crate::kernel::checks::general_call;
 use crate::kernel::{Line, ProofState};
 use crate::search::induction::{self, Breach, Invariant, Objection, Witness};
 use crate::search::{budget, retell, summaries};
@@ -70,10 +70,8 @@ pub fn prove_by_invariants(
         .try_collect()
         .map_err(StepError::Unreadable)?;
     let mut line = Line::new(state);
-    if let Some(Err(refusal)) = Property::RESTRICTIONS
-        .into_iter()
-        .map(|property| state.require(property))
-        .find(Result::is_err)
+    if let Some(Err(refusal)) =
+        state.needed_properties().map(|property| state.require(property)).find(Result::is_err)
     {
         let steps = smt.within(budget::RESTRICTION, || summaries::restriction(state, smt));
         line.apply_all(steps.ok_or(refusal)?, smt)?;

@@ -14,9 +14,9 @@ mod solve;
 mod worker;
 
 pub use complete::complete;
-pub use conclusion::{Conclusion, Queries};
+pub use conclusion::{Conclusion, Prospect, Queries};
 pub use invariant::{describe_loops, prove_by_invariants};
-pub use open::{load, open, start, start_on, with_included_proved};
+pub use open::{in_partial_meaning, load, open, start, start_on, with_included_proved};
 pub use reapply::reapply;
 pub use runner::{Halt, Runner};
 pub use solve::{Assignment, Prepared, Solving, failed_search};

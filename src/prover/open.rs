@@ -87,3 +87,14 @@ pub fn with_included_proved(mut session: Session, smt: &Smt) -> Session {
     }
     session
 }
+
+/// Takes the step Partial, unless the rules are proved to terminate or lack more than that.
+pub fn in_partial_meaning(mut session: Session, smt: &Smt) -> Session {
+    let (state, origin) = (session.state(), session.current());
+    let line = groundwork::partial(state, smt).and_then(|step| Line::replay(state, [step], smt));
+    if let Ok(line) = line {
+        let end = session.graft(origin, line, "partial");
+        session.visit(end);
+    }
+    session
+}

@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::worker::{GRACE, Pending, Waker, Worker};
-use super::{Conclusion, Halt, Queries, query, start_on};
-use crate::search::{self, Options, Progress, Report};
+use super::{Conclusion, Halt, Prospect, Queries, query, start_on};
+use crate::kernel::Status;
+use crate::search::{self, Endless, Options, Progress, Report, budget, groundwork};
 use crate::session::{self, FailedSearch, NodeId, SearchTree, Session, Statement, Verdict};
 use crate::smt::{Deadline, Smt};
 use crate::system::{Problem, Query};
@@ -181,8 +182,32 @@ fn solve(
         .filter(|_| session.verdict() == Verdict::Maybe)
         .map(|search| search.reason.clone());
     failure.into_iter().for_each(|search| session.record_search(search));
-    let reason = reason.unwrap_or_else(|| session.reason());
-    Ok(Conclusion { lemmas, agreeing_tests, reason, ..Conclusion::of_session(session) })
+    let mut reason = reason.unwrap_or_else(|| session.reason());
+    let is_undecided = session.verdict() == Verdict::Maybe && session.counterexample().is_none();
+    let with_partial = (options.endless == Endless::Advise && is_undecided)
+        .then(|| prospect(&session, options, smt))
+        .flatten();
+    reason.extend(with_partial.map(|prospect| format!("; {}", prospect.advice())));
+    Ok(Conclusion {
+        lemmas,
+        agreeing_tests,
+        reason,
+        with_partial,
+        ..Conclusion::of_session(session)
+    })
+}
+
+/// None unless the proof has not begun for want of termination.
+fn prospect(session: &Session, options: Options, smt: &Smt) -> Option<Prospect> {
+    let state = session.state();
+    state.may_go_partial().ok()?;
+    let is_proved = || {
+        let partial = state.apply(&groundwork::partial(state, smt).ok()?, smt).ok()?;
+        let options = Options { is_shown: false, ..options };
+        let report = search::auto(&partial, session.tests(), options, smt, &|_| ());
+        (report.line.state().status() == Status::Proved).then_some(Prospect::Proved)
+    };
+    Some(smt.within(budget::PARTIAL_TRIAL, is_proved).unwrap_or(Prospect::Open))
 }
 
 /// What a session keeps of a search from `origin`, if that left goals open.

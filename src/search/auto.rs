@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::diagnosis::{Diagnosis, Doubt, Stop, Symptom};
 use super::finding::Finding;
-use super::options::{Options, Plan, Progress, Scope};
+use super::options::{Endless, Options, Plan, Progress, Scope};
 use super::refute::{self, Effort};
 use super::schedule;
 use super::{budget, groundwork, retell, summaries, tactics};
@@ -31,6 +31,7 @@ pub struct Report {
 struct Prover<'a> {
     line: Line,
     plan: Plan,
+    endless: Endless,
     is_shown: bool,
     smt: &'a Smt,
     progress: &'a (dyn Fn(Progress) + Sync),
@@ -48,6 +49,7 @@ pub fn auto(
     let mut run = Prover {
         line: Line::new(state),
         plan: options.plan,
+        endless: options.endless,
         is_shown: options.is_shown,
         smt,
         progress,
@@ -195,7 +197,7 @@ impl Prover<'_> {
         let is_missing = |property: &Property| {
             !state.properties().holds(*property) && !state.assumptions().contains(property)
         };
-        let Some(property) = Property::RESTRICTIONS.into_iter().find(is_missing) else {
+        let Some(property) = state.needed_properties().find(is_missing) else {
             return Ok(());
         };
         if self.plan == Plan::Default && tests.iter().all(|tested| tested.stuck.is_none()) {
@@ -203,6 +205,12 @@ impl Prover<'_> {
             let steps =
                 self.smt.within(budget::RESTRICTION, || summaries::restriction(&state, self.smt));
             if steps.is_some_and(|steps| self.line.apply_all(steps, self.smt).is_ok()) {
+                return Ok(());
+            }
+        }
+        if self.endless == Endless::Tolerate {
+            let step = groundwork::partial(&state, self.smt);
+            if step.is_ok_and(|step| self.line.apply(step, self.smt).is_ok()) {
                 return Ok(());
             }
         }

@@ -90,6 +90,31 @@ pub fn totalization(state: &ProofState, smt: &Smt) -> Result<Step, Refusal> {
     Ok(Step::Totalize { evidence: evidence(&total.system, &Summaries::default(), None, smt) })
 }
 
+/// The Partial step, with an argument for each function that is still found to terminate.
+pub fn partial(state: &ProofState, smt: &Smt) -> Result<Step, Refusal> {
+    state.may_go_partial()?;
+    let (system, none) = (state.system(), Summaries::default());
+    let graph = system.call_graph();
+    let recursive: Vec<_> = graph.groups().iter().filter(|g| graph.is_recursive(&g[0])).collect();
+    let (mut certificate, mut ending) = (Certificate::default(), Vec::new());
+    let mut endless = Vec::new();
+    for (index, group) in recursive.iter().enumerate() {
+        // The search on all rules has failed, and one of the groups must be to blame.
+        let is_known_to_fail = index + 1 == recursive.len() && endless.is_empty()
+            || graph.reachable(*group).iter().any(|callee| endless.contains(&callee));
+        let part = system.reached_from(ending.iter().copied().chain(*group));
+        let find = || termination::find(&part, &[], &none, Some(&certificate), smt).ok();
+        match (!is_known_to_fail).then(|| smt.within(budget::ENDING_FUNCTION, find)).flatten() {
+            Some(found) => {
+                certificate = found;
+                ending.extend(*group);
+            }
+            None => endless.extend(*group),
+        }
+    }
+    Ok(Step::Partial { certificate })
+}
+
 pub fn extension(state: &ProofState, symbols: Vec<Symbol>, smt: &Smt) -> Result<Step, Refusal> {
     let (system, earlier) = (state.extended_system(&symbols)?, state.properties().evidence());
     let evidence = evidence(&system, state.summaries(), earlier.termination.as_ref(), smt);

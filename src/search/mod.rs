@@ -22,6 +22,6 @@ pub mod tactics;
 pub mod termination;
 
 pub use auto::{Report, auto};
-pub use options::{Options, Plan, Progress, Scope};
+pub use options::{Endless, Options, Plan, Progress, Scope};
 pub use race::STACK_BYTES;
 pub use schedule::advice;

@@ -18,8 +18,20 @@ pub enum Scope {
     Goal(usize),
 }
 
+/// What to do about rules that are not proved to terminate.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub enum Endless {
+    #[default]
+    GiveUp,
+    /// Give up, but say what the partial meaning would allow.
+    Advise,
+    /// Go on in the partial meaning.
+    Tolerate,
+}
+
 #[derive(Clone, Copy, Default, Debug)]
 pub struct Options {
+    pub endless: Endless,
     pub plan: Plan,
     pub scope: Scope,
     /// Whether someone will read the proof, which is then worth retelling.

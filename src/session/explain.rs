@@ -129,6 +129,14 @@ fn what(refusal: &Refusal) -> String {
         StaysPartial(total::Failure::TooManyInstances) => {
             "the total rules have too many instances".into()
         }
+        TooLateForPartial => "`partial` must be the first step".into(),
+        NotWhenPartial => {
+            "after `partial`, the rules cannot change and no step can rest on their termination"
+                .into()
+        }
+        MayNotEnd(call) => {
+            format!("{} may not end, and the goal would then say nothing", call.brief())
+        }
         NothingToAdd => "the rules already have these functions".into(),
         BadName(symbol) => {
             format!("{symbol} cannot name a new function: that takes a word that is not in use")
@@ -206,7 +214,7 @@ fn advice(refusal: &Refusal) -> Option<String> {
             Condition::Calculation => "Leave out `to ...` to have the result calculated.",
         },
         Unproved { property: Property::Termination, .. } => {
-            "`measure f(x, y) = y - x` proposes a number that falls. `assume termination` goes on, but then the verdict is MAYBE."
+            "`measure f(x, y) = y - x` proposes a number that falls. `partial` asks only for equal results wherever both sides end. `assume termination` goes on, but then the verdict is MAYBE."
         }
         Unproved { property, .. } => {
             let name = property_name(*property);
@@ -229,6 +237,8 @@ fn advice(refusal: &Refusal) -> Option<String> {
         NewGoal(_) => "Prove that goal first.",
         NoInductionFits => "Use `lemma` to prove this goal on its own.",
         NotAPart(_) => "Split the variable with `case`, and use the hypothesis on its parts.",
+        TooLateForPartial => "`undo all` goes back to the start.",
+        MayNotEnd(_) => "Use `deduce`, which works out from the rules which calls end.",
         NotData(_) => "Give the position of a call, as in `induct l`.",
         BadDefinition(_, Flaw::CallInGuard) => {
             "Pass the test to a second function that matches on it."

@@ -32,6 +32,9 @@ impl fmt::Display for Verdict {
 }
 
 impl Session {
+    /// What follows every claim that is proved in the partial meaning.
+    pub const PARTIALLY: &str = "wherever both sides end; that they end is not proved";
+
     /// The verdict of the current state.
     pub fn verdict(&self) -> Verdict {
         self.verdict_at(self.state())
@@ -79,6 +82,9 @@ impl Session {
         match state.status() {
             Status::Proved => match self.objection() {
                 Some(objection) => format!("no goal is left, but {objection}"),
+                None if state.is_partial() => {
+                    format!("the results agree {}{}", Self::PARTIALLY, self.caveats().concat())
+                }
                 None => format!("{goals} is an inductive theorem{}", self.caveats().concat()),
             },
             Status::Disproved(_) => "the sides give different results".into(),
@@ -140,16 +146,18 @@ impl Session {
             }
         });
         let is_unmet = |(tested, goal): (&Tested, &Equation)| {
-            tested.agreeing == 0 && !tested.is_void && !goal.constraint.is_theory()
+            let may_exclude_all = self.state().is_partial() || !goal.constraint.is_theory();
+            tested.agreeing == 0 && !tested.is_void && may_exclude_all
         };
         let unmet = (self.problem().written.assumptions().is_empty())
             .then(|| self.tests().iter().zip(self.problem().goals()).position(is_unmet))
             .flatten()
             .map(|goal| {
-                format!(
-                    "; but no test met the condition of goal {}, so that may say nothing",
-                    goal + 1
-                )
+                let missed = match self.state().is_partial() {
+                    true => "saw both sides end in",
+                    false => "met the condition of",
+                };
+                format!("; but no test {missed} goal {}, so that may say nothing", goal + 1)
             });
         let granted = &self.problem().listing.granted;
         let granted = (!granted.is_empty()).then(|| {

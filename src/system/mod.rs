@@ -123,6 +123,15 @@ impl System {
         Self { generics, assumptions, ..Self::with_roles(declared, rules) }
     }
 
+    /// The system with only the rules that calls of `roots` can use.
+    pub fn reached_from<'a>(&self, roots: impl IntoIterator<Item = &'a Symbol>) -> Self {
+        let reached = self.call_graph().reachable(roots);
+        let is_used = |rule: &&Rule| rule.left.symbol().is_none_or(|root| reached.contains(root));
+        let is_kept = |symbol: &&Symbol| !self.is_defined(symbol) || reached.contains(*symbol);
+        let rules = self.rules.iter().filter(is_used).cloned().collect();
+        self.over(self.symbols().filter(is_kept), rules)
+    }
+
     /// The system in which the unknown symbols stand only for functions that satisfy `assumptions`.
     pub fn assuming(self, assumptions: Vec<Equation>) -> Self {
         Self { assumptions: assumptions.into(), ..self }

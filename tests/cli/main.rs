@@ -8,6 +8,7 @@ mod formats;
 mod lean;
 mod limits;
 mod manual;
+mod partial;
 mod prove;
 mod repl;
 mod smtlib;

@@ -3,6 +3,7 @@
 
 mod calculation;
 mod code;
+mod repetition;
 
 use std::collections::BTreeMap;
 
@@ -12,6 +13,7 @@ use crate::smt::Deadline;
 use crate::term::{Symbol, Value, Var};
 pub use calculation::Oracle;
 use code::{Action, Code, Next, Slot};
+use repetition::Snapshot;
 
 const STEPS_FOR_A_WORK: u64 = 16;
 const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
@@ -23,6 +25,8 @@ pub struct Machine {
     code: Code,
     /// The output, which no later step depends on. Its log comes first.
     written: Vec<Slot>,
+    /// Whether an overflow that is yet to come does not count as an end.
+    pub outlasts_overflow: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -45,7 +49,7 @@ pub struct Meter {
 pub enum Stop {
     Returned,
     Failed(Fault),
-    /// It is back in a state that it was in before.
+    /// It is back where it was before, and all that decides its way is as it was then.
     Endless,
 }
 
@@ -63,12 +67,6 @@ pub struct Process<'m> {
     /// Of the last assignment, or of the failed check.
     pub line: Line,
     pub block: BlockId,
-}
-
-struct Snapshot {
-    block: BlockId,
-    depth: usize,
-    values: Vec<(Slot, Value)>,
 }
 
 impl Manner {
@@ -94,7 +92,7 @@ impl Machine {
         let code = Code::of(program)?;
         let written =
             written.map(|var| code.slots.get(var).copied().unwrap_or(Slot::MAX)).collect();
-        Ok(Self { code, written })
+        Ok(Self { code, written, outlasts_overflow: false })
     }
 
     pub fn start<'m>(&'m self, manner: Manner, oracle: &'m Oracle) -> Process<'m> {
@@ -153,13 +151,13 @@ impl Process<'_> {
                 meter.spend(self.steps - std::mem::replace(charged, self.steps))?;
             }
             (self.steps <= limit && callers.len() <= DEEPEST_RECURSION).then_some(())?;
-            if snapshot.as_ref().is_some_and(|old| self.is_back_at(old, callers.len())) {
+            if snapshot.as_mut().is_some_and(|old| old.is_repeated(self, callers.len())) {
                 return Some(Stop::Endless);
             }
             if self.steps >= next_snapshot && matches!(block.next, Next::Branch(..)) {
                 let read = block.live.iter().filter(|slot| !self.machine.written.contains(slot));
                 let values = self.copies(read);
-                snapshot = Some(Snapshot { block: self.block, depth: callers.len(), values });
+                snapshot = Some(Snapshot::new(self, callers.len(), values));
                 next_snapshot = 2 * self.steps;
             }
             for (line, action) in &block.actions {
@@ -186,15 +184,6 @@ impl Process<'_> {
 
     fn copies<'s>(&self, slots: impl Iterator<Item = &'s Slot>) -> Vec<(Slot, Value)> {
         slots.map(|slot| (*slot, self.values[*slot].clone())).collect()
-    }
-
-    fn is_back_at(&self, old: &Snapshot, depth: usize) -> bool {
-        let agree = |are_arrays: bool| {
-            let mut values =
-                old.values.iter().filter(|(_, value)| value.as_array().is_some() == are_arrays);
-            values.all(|(slot, value)| self.values[*slot] == *value)
-        };
-        old.block == self.block && old.depth == depth && agree(false) && agree(true)
     }
 
     /// Gives the fault that ends the run, if there is one.

@@ -44,6 +44,7 @@ impl Explainer {
                 (Returned(a), Returned(b)) => {
                     self.first_difference(left, right).is_some() || self.seen(a) != self.seen(b)
                 }
+                (Endless, _) | (_, Endless) if self.settings.is_partial => false,
                 (Returned(_), _) | (_, Returned(_)) => true,
                 _ => false,
             },

@@ -111,6 +111,11 @@ impl Explainer {
         Ok(Self { lowered, interface, machine, settings, purpose, labels, name })
     }
 
+    /// Lets a loop count as endless although a number that has no say in it would overflow in the end.
+    pub fn outlast_overflow(&mut self) {
+        self.machine.outlasts_overflow = true;
+    }
+
     pub fn traits(&self) -> &Traits {
         &self.lowered.traits
     }

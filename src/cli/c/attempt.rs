@@ -84,6 +84,10 @@ impl Attempt {
     fn review(&mut self, answer: &Conclusion, smt: &Smt) -> Option<Prepared> {
         let inquiry = self.inquiry.take()?;
         let is_proved = answer.verdict == session::Verdict::Yes;
+        if let Some(call) = programs::endless_run(answer, &inquiry, smt) {
+            self.tell(Finding::Judged(Judgement::Differs(Some(call)).into()));
+            return None;
+        }
         let mut next = (inquiry.reading == Reading::General && !is_proved && !smt.must_stop())
             .then_some(Reading::Literal);
         if next.is_none()

@@ -112,7 +112,13 @@ impl Feedback {
                 let remark = |Remark { text, call, .. }: &Remark| {
                     [vec![format!("But note: {text}.")], example(call)].concat()
                 };
-                let proved = "Your code is proved to do what the reference does.";
+                let proved = match verdict.answer.is_partial() {
+                    true => {
+                        "Your code is proved to do what the reference does whenever both end. \
+                        That it ends is not proved."
+                    }
+                    false => "Your code is proved to do what the reference does.",
+                };
                 [proved.into()].into_iter().chain(verdict.remarks.iter().flat_map(remark)).collect()
             }
             (session::Verdict::No, call) => {

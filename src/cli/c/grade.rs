@@ -15,7 +15,7 @@ use super::options::{Comparison, Meaning, Target};
 use super::verdict::{Subject, Verdict};
 use crate::c::{self, Call, Inquiry, Question, Settings};
 use crate::cli::output::csv_line;
-use crate::cli::prove::{Flags, json_of_failure, solve_all, summary};
+use crate::cli::prove::{Flags, Partial, json_of_failure, solve_all, summary};
 use crate::cli::{Exit, Failure, print, warn};
 use crate::prover::programs::{Effort, Judge};
 use crate::session;
@@ -36,6 +36,8 @@ pub struct Args {
     meaning: Meaning,
     #[command(flatten)]
     comparison: Comparison,
+    #[command(flatten)]
+    partial: Partial,
     /// Write a short text for each student into this folder
     #[arg(long, value_name = "DIR")]
     feedback: Option<PathBuf>,
@@ -51,7 +53,9 @@ fn cores() -> &'static str {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
+    let args = Args { flags: args.partial.added_to(args.flags), ..args };
     let mut settings = args.comparison.added_to(args.meaning.settings());
+    settings.is_partial = args.partial.partial;
     let (reference, start) = (Arc::new(args.reference.read(None)?), Instant::now());
     let files = args.submissions.iter().chain([&args.reference]);
     settings.preprocessing.off_limits = files.map(|target| target.path().to_owned()).collect();
@@ -174,7 +178,9 @@ fn detail(Verdict { answer, call, remarks }: &Verdict, shared: &[String]) -> Str
             let own = lists
                 .flat_map(|list| list.split("; "))
                 .filter(|phrase| shared.iter().all(|known| !known.contains(phrase)));
-            remarks.chain(own.map(|phrase| format!("assumed: {phrase}"))).join("; ")
+            let meaning = answer.is_partial().then(|| session::Session::PARTIALLY.to_owned());
+            let own = own.map(|phrase| format!("assumed: {phrase}"));
+            meaning.into_iter().chain(remarks).chain(own).join("; ")
         }
     }
 }

@@ -7,7 +7,7 @@ mod groups;
 mod options;
 pub mod verdict;
 
-use super::prove::{Flags, Prepared, json_of_failure, solve_all};
+use super::prove::{Flags, Partial, Prepared, json_of_failure, solve_all};
 use super::{Exit, Failure, print};
 use crate::c::{Inquiry, Question, Settings};
 use crate::prover::{self, programs};
@@ -26,6 +26,8 @@ pub struct EquivArgs {
     right: Target,
     #[command(flatten)]
     comparison: Comparison,
+    #[command(flatten)]
+    partial: Partial,
     #[command(flatten)]
     common: Common,
 }
@@ -73,7 +75,9 @@ struct Common {
 pub fn equiv(args: EquivArgs) -> Result<Exit, Failure> {
     let name = format!("{} {}", args.left, args.right);
     let settings = args.comparison.added_to(args.common.meaning.settings());
-    ask(&name, args.left.compared_with(&args.right), &settings, &args.common)
+    let settings = Settings { is_partial: args.partial.partial, ..settings };
+    let common = Common { flags: args.partial.added_to(args.common.flags), ..args.common };
+    ask(&name, args.left.compared_with(&args.right), &settings, &common)
 }
 
 pub fn safe(args: SafeArgs) -> Result<Exit, Failure> {
@@ -104,7 +108,10 @@ fn ask(
     if common.tui {
         let (statement, problem) = prepare(&question?, settings)?;
         let smt = Smt::new(Deadline::after(flags.time_limit()));
-        let session = programs::confirm(prover::start_on(statement, problem, &smt)?, &smt);
+        let mut session = programs::confirm(prover::start_on(statement, problem, &smt)?, &smt);
+        if settings.is_partial {
+            session = prover::in_partial_meaning(session, &smt);
+        }
         tui::run(tui::Start::Session(Box::new(session)), tui::Preferences { ascii: common.ascii })?;
         return Ok(Exit::Yes);
     }

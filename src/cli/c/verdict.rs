@@ -6,8 +6,8 @@ use serde_json::{Value as Json, json};
 use crate::c::{Call, Question, Settings};
 use crate::kernel::Status;
 use crate::kernel::checks::Property;
-use crate::prover::Conclusion;
 use crate::prover::programs::{Judgement, Remark, Topic};
+use crate::prover::{Conclusion, Prospect};
 use crate::session::{self, Session};
 use crate::system::Counterexample;
 use crate::term::Symbol;
@@ -66,7 +66,8 @@ pub struct Verdict {
 }
 
 /// The reason for a MAYBE, with lines of C in the place of terms.
-fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
+fn in_words_of_c(answer: &Conclusion) -> Option<String> {
+    let (reason, session) = (&answer.reason, answer.session.as_ref()?);
     let system = &session.problem().system;
     let words = reason.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_');
     // A loop that needs no variables has no brackets, but its name is no English word.
@@ -86,14 +87,20 @@ fn in_words_of_c(reason: &str, session: &Session) -> Option<String> {
         })
     };
     let places = symbols.iter().filter_map(place).unique().take(MOST_PLACES).join(", ");
-    let missing = match session.state().properties().holds(Property::Termination) {
+    let state = session.state();
+    let missing = match state.is_partial() || state.properties().holds(Property::Termination) {
         true => "no proof or failing input was found",
         false => "no proof was found that the code always ends",
     };
     let places =
         if places.is_empty() { places } else { format!("; the search stopped at {places}") };
     let when = if reason.starts_with("the time limit") { " within the time limit" } else { "" };
-    Some(format!("{missing}{when}{places}; --tui shows the open goal, and takes a loop invariant"))
+    let tui = "--tui shows the open goal, and takes a loop invariant";
+    Some(match answer.with_partial {
+        Some(proved @ Prospect::Proved) => format!("{missing}{when}{places}; {}", proved.advice()),
+        Some(open) => format!("{missing}{when}{places}; {tui}; {}", open.advice()),
+        None => format!("{missing}{when}{places}; {tui}"),
+    })
 }
 
 impl Verdict {
@@ -102,7 +109,8 @@ impl Verdict {
         (answer.verdict, answer.reason) = match judgement {
             Some(Judgement::Holds(found)) => {
                 remarks = found;
-                (session::Verdict::Yes, holds)
+                let meaning = answer.is_partial().then(|| format!(" {}", Session::PARTIALLY));
+                (session::Verdict::Yes, holds + &meaning.unwrap_or_default())
             }
             Some(Judgement::Differs(found)) => {
                 call = found;
@@ -113,11 +121,7 @@ impl Verdict {
                 (session::Verdict::Maybe, reason)
             }
             None => {
-                let reason = answer
-                    .session
-                    .as_ref()
-                    .and_then(|session| in_words_of_c(&answer.reason, session));
-                (session::Verdict::Maybe, reason.unwrap_or(answer.reason.clone()))
+                (session::Verdict::Maybe, in_words_of_c(&answer).unwrap_or(answer.reason.clone()))
             }
         };
         // The code may have been seen to differ on another input than the rules.
@@ -179,6 +183,7 @@ impl Verdict {
             ("failing_when_checked", Topic::Overflow),
             ("failing_when_rounded", Topic::Rounding),
             ("failing_often", Topic::Failures),
+            ("never_ending", Topic::Endless),
             ("printing_differently", Topic::Output),
         ] {
             line[field] = self

@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 use crate::cli::Failure;
 use crate::command::show;
 use crate::prover::Conclusion;
-use crate::session::{Verdict, assignments};
+use crate::session::{Session, Verdict, assignments};
 use crate::system::Counterexample;
 use crate::term::Notation;
 
@@ -40,6 +40,7 @@ impl Conclusion {
         let detail = match (&self.counterexample, self.verdict) {
             (Some(found), Verdict::No) => assignments(&found.inputs),
             (_, Verdict::Maybe) => Notation::shortened(&self.reason).split_whitespace().join(" "),
+            _ if self.is_partial() => Session::PARTIALLY.into(),
             _ => String::new(),
         };
         let line = format!("{:<5}  {}  {:.2} s  {detail}", self.verdict, self.name, self.seconds);
@@ -54,6 +55,7 @@ impl Conclusion {
         json!({
             "file": self.name,
             "verdict": self.verdict.to_string(),
+            "partial": self.is_partial(),
             "reason": self.reason,
             "seconds": (self.seconds * 1e4).round() / 1e4,
             "counterexample": found.map(inputs),

@@ -18,7 +18,7 @@ pub use pool::solve_all;
 use super::input::read_problem;
 use super::{Exit, Failure, Input, print};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
-use crate::search::{Options, Plan};
+use crate::search::{Endless, Options, Plan};
 use crate::smt::Smt;
 use crate::{prover, syntax};
 
@@ -31,10 +31,25 @@ pub struct Args {
     #[arg(long, value_name = "EQUATION", allow_hyphen_values = true)]
     goal: Option<String>,
     /// The property of the rules to decide, in place of each file's own query
-    #[arg(long, value_name = "PROPERTY", conflicts_with = "goal")]
+    #[arg(long, value_name = "PROPERTY", conflicts_with_all = ["goal", "partial"])]
     query: Option<Property>,
     #[command(flatten)]
+    partial: Partial,
+    #[command(flatten)]
     flags: Flags,
+}
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct Partial {
+    /// If termination is not proved, show only that the results agree wherever both sides end
+    #[arg(long)]
+    pub partial: bool,
+}
+
+impl Partial {
+    pub fn added_to(self, flags: Flags) -> Flags {
+        Flags { endless: if self.partial { Endless::Tolerate } else { Endless::Advise }, ..flags }
+    }
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
@@ -72,6 +87,8 @@ pub struct Flags {
     /// Which methods to use
     #[arg(long, value_enum, default_value_t = Strategy::Default)]
     pub strategy: Strategy,
+    #[arg(skip)]
+    pub endless: Endless,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug)]
@@ -92,7 +109,7 @@ impl Flags {
             Strategy::Default => Plan::Default,
             Strategy::Paper => Plan::Paper,
         };
-        Options { plan, is_shown: self.save.is_some(), ..Options::default() }
+        Options { plan, endless: self.endless, is_shown: self.save.is_some(), ..Options::default() }
     }
 }
 
@@ -110,7 +127,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         };
         Task::plain(name, Box::new(prepare))
     };
-    run_tasks(args.files.iter().cloned().map(task).collect(), &args.flags)
+    run_tasks(args.files.iter().cloned().map(task).collect(), &args.partial.added_to(args.flags))
 }
 
 /// Solves the tasks and prints their answers: in full for one, a line each for several.

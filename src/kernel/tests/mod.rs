@@ -23,6 +23,7 @@ mod generalization;
 mod groundwork;
 mod hypotheses;
 mod lemmas;
+mod partial;
 mod simplification;
 mod theories;
 
@@ -126,6 +127,8 @@ impl Proof {
                     crate::search::groundwork::definition(&self.state, rules.clone(), &self.smt);
                 found.unwrap_or(Step::Define { rules, evidence: Default::default() })
             }
+            Request::Partial => crate::search::groundwork::partial(&self.state, &self.smt)
+                .unwrap_or(Step::Partial { certificate: Default::default() }),
             request => request.explicit(None, None).unwrap(),
         }
     }

@@ -70,7 +70,10 @@ impl<'a> Judge<'a> {
     pub fn new(inquiry: &'a Inquiry, smt: &'a Smt) -> Result<Self, c::Error> {
         let asked = inquiry.settings.integers;
         let integers = if asked == Integers::Exact { Integers::Checked } else { asked };
-        let strict = inquiry.explainer(&inquiry.with_integers(integers))?;
+        let mut strict = inquiry.explainer(&inquiry.with_integers(integers))?;
+        if asked == Integers::Exact {
+            strict.outlast_overflow();
+        }
         let (wrapping, rounding, literal, samples) = Default::default();
         Ok(Self { inquiry, smt, strict, wrapping, rounding, literal, samples })
     }

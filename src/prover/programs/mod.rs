@@ -7,10 +7,12 @@ mod tester;
 use std::sync::Arc;
 
 use super::Conclusion;
-use crate::c::{Inquiry, Reading, Settings, Translation};
+use crate::c::{Call, Inquiry, Question, Reading, Settings, Translation};
+use crate::kernel::Status;
+use crate::kernel::checks::Property;
 use crate::search::refute;
 use crate::session::{Program, Session, Statement, Verdict};
-use crate::smt::Smt;
+use crate::smt::{Deadline, Smt};
 use crate::syntax::{Source, write_problem};
 use crate::system::Problem;
 pub use judgement::{Judge, Judgement};
@@ -62,9 +64,28 @@ pub fn judge(answer: &Conclusion, inquiry: &Inquiry, smt: &Smt) -> Option<Judgem
     (answer.verdict != Verdict::Maybe).then_some(())?;
     Some(match (Judge::new(inquiry, smt), answer.verdict) {
         (Err(error), _) => judgement::doubtful(error.to_string(), None),
+        (Ok(judge), Verdict::Yes) if answer.is_partial() => judge.partial_proof(),
         (Ok(judge), Verdict::Yes) => judge.proof(),
         (Ok(judge), _) => judge.counterexample(&answer.counterexample.as_ref()?.inputs),
     })
+}
+
+/// The rules show no difference where one function ends and the other does not, but a run of the code may.
+pub fn endless_run(answer: &Conclusion, inquiry: &Inquiry, smt: &Smt) -> Option<Call> {
+    let state = answer.session.as_ref()?.state();
+    let is_in_question = answer.verdict == Verdict::Maybe
+        && state.status() == Status::Open
+        && !state.properties().holds(Property::Termination)
+        && matches!(inquiry.question, Question::Equivalence(..))
+        && !inquiry.settings.is_partial;
+    is_in_question.then_some(())?;
+    let literal = inquiry.read_as(Reading::Literal);
+    let test = |effort| Judge::new(&literal, smt).ok()?.test(effort, Vec::new()).ok();
+    // The search for a proof of termination may have taken all the time.
+    match smt.must_stop() {
+        true => smt.until(Deadline::never(), || test(Effort::SHORT)),
+        false => test(Effort::LONG),
+    }
 }
 
 /// Why a proof of the goal would say nothing about the programs, if so.

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::judgement::{Judge, Judgement, SAMPLES, STEPS_OF_A_WITNESS, doubtful};
 use super::tester::{Effort, LIMITS, Tester};
 use crate::c::{
-    Call, Explainer, Inquiry, Integers, Manner, Meter, Output, Purpose, Question, Run, Settings,
-    Trial,
+    Call, Ending, Explainer, Inquiry, Integers, Manner, Meter, Output, Purpose, Question, Run,
+    Settings, Trial,
 };
 use crate::search::refute;
 use crate::smt::Satisfiability;
@@ -35,6 +35,7 @@ pub enum Topic {
     Overflow,
     Rounding,
     Output,
+    Endless,
 }
 
 /// Why a proof says nothing about the programs.
@@ -95,6 +96,31 @@ impl Judge<'_> {
             remark(Topic::Output, "the functions print different text", output.flatten()),
         ];
         Judgement::Holds(remarks.into_iter().flatten().collect())
+    }
+
+    /// Given that the goal is proved wherever both functions end.
+    pub fn partial_proof(&self) -> Judgement {
+        let returns = |ending: &Ending| matches!(ending, Ending::Returned(_));
+        let mut tester = Tester::new(self.strict(), self.samples(), self.smt);
+        if tester.find(Effort::LONG, |run| run.endings().all(returns).then_some(0)).is_none() {
+            let reason = "no input was found on which the code ends without an error, \
+                so a proof for such inputs may say nothing";
+            return doubtful(reason, None);
+        }
+        let mut judgement = self.proof();
+        if let Judgement::Holds(remarks) = &mut judgement {
+            let Inquiry { question, settings, .. } = self.inquiry;
+            let total = Inquiry::literal(
+                question.clone(),
+                Settings { is_partial: false, ..settings.clone() },
+            );
+            let repeats = |run: &Run| run.endings().any(|ending| matches!(ending, Ending::Endless));
+            let judge = Judge::new(&total, self.smt).ok();
+            let call = judge.and_then(|judge| judge.difference(judge.strict(), repeats));
+            let text = "without --partial the answer is NO".to_owned();
+            remarks.extend(call.map(|call| Remark { topic: Topic::Endless, text, call }));
+        }
+        judgement
     }
 
     /// A short test, which also tries each integer parameter at the limits of the types.

@@ -21,6 +21,10 @@ pub const TERMINATION: Work = 3 * SECOND;
 pub const SIZE_BOUNDS: Work = 600 * MILLISECOND;
 /// Fewer bounds are easier to read and quicker to check.
 pub const SIZE_TRIMMING: Work = 60 * MILLISECOND;
+/// In the partial meaning, for each recursive function. It only helps to know that one ends.
+pub const ENDING_FUNCTION: Work = 300 * MILLISECOND;
+/// For finding out whether termination is all that a MAYBE lacks.
+pub const PARTIAL_TRIAL: Work = 1_500 * MILLISECOND;
 /// Most candidate ranks are wrong, and none is worth a long wait.
 pub const RANK_PATIENCE: Work = 400 * MILLISECOND;
 /// Up to this size, it is cheap to find out whether rules that the goals do not reach can stay.

@@ -258,6 +258,25 @@ pub fn inductions(rng: &mut Rng) -> String {
     )
 }
 
+/// Functions that end on some numbers only, and whose unfoldings are contradictory on others.
+pub fn endless(rng: &mut Rng) -> String {
+    let sides = ["f(x)", "g(x)", "f(x + 1)", "g(f(x))", "0", "x", "first(x, g(x))", "0 * f(x)"];
+    let results = ["0", "x", "1"];
+    let rounds = ["f(x - 1)", "1 + f(x - 1)", "f(x - 2)", "1 + f(x)", "g(x - 1)"];
+    format!(
+        "RULES first(x, y) -> x;
+        f(x) -> {} [x = 0]; f(x) -> {} [x # 0];
+        g(x) -> 1 + g(x) [x < 0]; g(x) -> {} [x = 0]; g(x) -> {} [x > 0];
+        QUERY equivalence {} -><- {}; first(0, f(g(x))) -><- 0",
+        one_of(rng, &results),
+        one_of(rng, &rounds),
+        one_of(rng, &results),
+        one_of(rng, &rounds),
+        one_of(rng, &sides[..4]),
+        one_of(rng, &sides),
+    )
+}
+
 pub fn problem(rng: &mut Rng) -> String {
     let text = match rng.u8(..11) {
         0..=3 => recursions(rng),

@@ -131,6 +131,17 @@ impl Case<'_> {
         }
     }
 
+    fn go_partial(&mut self, line: &mut Line) {
+        let smt = self.smt;
+        let _ = groundwork::partial(line.state(), smt).and_then(|step| line.apply(step, smt));
+        let moves = [steps::take_reckless, steps::take_inductive, steps::take_random];
+        for round in 0..15 {
+            if is_workable(line.state()) {
+                smt.within(WORK_FOR_A_MOVE, || moves[round % 3](line, &mut self.rng, smt));
+            }
+        }
+    }
+
     fn prove(&mut self, line: &mut Line) {
         let (state, smt) = (line.state(), self.smt);
         let plan = if self.rng.u8(..3) == 0 { Plan::Paper } else { Plan::Default };
@@ -154,7 +165,10 @@ fn random_steps_on_random_systems_agree_with_evaluation() {
         case.judge(&text, Case::walk);
     });
     // These systems are total, have one sort of each kind, and are shown to terminate from the start.
-    tally.require_each_kind_of_step(5, &["Totalize", "Extend", "Measure", "InductOnData"]);
+    tally.require_each_kind_of_step(
+        5,
+        &["Totalize", "Extend", "Measure", "InductOnData", "Partial"],
+    );
     tally.require(&[("YES", 15), ("NO", 3), ("false instances followed", 1_000)]);
 }
 
@@ -261,4 +275,13 @@ fn inductions_on_data_prove_nothing_false() {
     });
     tally.require(&[("InductOnData", 50), ("CaseVariable", 50), ("Deduce", 30)]);
     tally.require(&[("false instances followed", 200)]);
+}
+
+#[test]
+fn the_partial_meaning_loses_no_instance_that_ends() {
+    let tally = for_seeds(30, |case| {
+        let text = generate::endless(&mut case.rng);
+        case.judge(&text, Case::go_partial);
+    });
+    tally.require(&[("Partial", 25), ("Deduce", 15), ("false instances followed", 30)]);
 }

@@ -51,7 +51,7 @@ fn test(system: &System, equation: &Equation, smt: &Smt) -> Result<(), String> {
 
 /// Whether evaluation decides what the theorems of the state's system are.
 pub fn is_decisive(state: &ProofState) -> bool {
-    let mut needed = Property::RESTRICTIONS.into_iter().chain([Property::Confluence]);
+    let mut needed = state.needed_properties().chain([Property::Confluence]);
     state.assumptions().is_empty() && needed.all(|property| state.properties().holds(property))
 }
 

@@ -105,6 +105,23 @@ pub fn take_structural(line: &mut Line, rng: &mut Rng, smt: &Smt) {
     let _ = step.map(|step| line.apply(step, smt));
 }
 
+/// A deduction from the unfoldings of any calls, and from any instances of what is known.
+pub fn take_reckless(line: &mut Line, rng: &mut Rng, smt: &Smt) {
+    let state = line.state().clone();
+    let goal = rng.usize(..state.goals().len());
+    let mut dice = Dice { state: &state, equation: &state.goals()[goal].equation, rng };
+    let Some(Step::Deduce { using, .. }) =
+        (0..32).filter_map(|_| dice.blind(goal)).find(|step| matches!(step, Step::Deduce { .. }))
+    else {
+        return;
+    };
+    let functions = state.system().symbols().filter(|symbol| state.system().is_defined(symbol));
+    let call =
+        |root: &Symbol| Term::app(root, root.params().iter().map(|s| dice.term(s)).collect());
+    let unfold = functions.flat_map(|root| [root; 2]).map(call).collect();
+    let _ = line.apply(Step::Deduce { goal, unfold, using }, smt);
+}
+
 /// Only a few steps, as the rules need not terminate.
 fn simplify(line: &mut Line, goal: usize, smt: &Smt) {
     let none = Substitution::new();

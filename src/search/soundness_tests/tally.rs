@@ -20,7 +20,7 @@ macro_rules! kinds_of_step {
 kinds_of_step! {
     Simplify Calculate Expand Delete EqDelete Constructor Postulate Generalize Disprove Completeness
     CaseConstraint CaseVariable Alter Assume Summarize Restrict Abstract Lemma Adopt Induct Name Deduce
-    Measure Totalize Extend Define InductOnData
+    Measure Totalize Extend Define InductOnData Partial
 }
 
 #[derive(Default, Debug)]

@@ -264,6 +264,11 @@ impl Narrative {
             Step::Measure { .. } => {
                 ("A measure", " ", vec![text("shows that the rules terminate")])
             }
+            Step::Partial { .. } => (
+                "From here on",
+                " ",
+                vec![text("every equation speaks only of the instances on which its calls end")],
+            ),
             Step::Totalize { .. } => (
                 "Totalization",
                 " ",

@@ -228,7 +228,9 @@ fn stored(step: &Step, before: Option<&ProofState>, names: &mut Abbreviations) -
     let (certificate, evidence) = match step {
         Step::Expand { hypothesis: Hypothesis::Add(certificate), .. }
         | Step::Adopt { certificate, .. } => (certificate.clone(), None),
-        Step::Measure { certificate, .. } => (Some(certificate.clone()), None),
+        Step::Measure { certificate, .. } | Step::Partial { certificate } => {
+            (Some(certificate.clone()), None)
+        }
         Step::Restrict { evidence }
         | Step::Totalize { evidence }
         | Step::Define { evidence, .. }

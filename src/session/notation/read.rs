@@ -50,6 +50,7 @@ fn read_with(
         ("constructor", _) => bare(Request::Exact(Step::Constructor { goal }))?,
         ("completeness", _) => bare(Request::Exact(Step::Completeness))?,
         ("restrict", _) => bare(Request::Restrict)?,
+        ("partial", _) => bare(Request::Partial)?,
         ("totalize", _) => bare(Request::Totalize)?,
         ("extend", _) => {
             Request::Extend(reader.symbols(required(rest, "calls of the functions to add")?)?)

@@ -43,6 +43,7 @@ pub enum Request {
     Restrict,
     /// Calls, each with its rank.
     Measure(Vec<(Term, Term)>),
+    Partial,
     Totalize,
     Extend(Vec<Symbol>),
     Define(Vec<Rule>),
@@ -76,6 +77,7 @@ impl Request {
             }
             Self::Restrict => Step::Restrict { evidence: evidence? },
             Self::Measure(ranks) => Step::Measure { ranks, certificate: certificate? },
+            Self::Partial => Step::Partial { certificate: certificate? },
             Self::Totalize => Step::Totalize { evidence: evidence? },
             Self::Extend(symbols) => Step::Extend { symbols, evidence: evidence? },
             Self::Define(rules) => Step::Define { rules, evidence: evidence? },

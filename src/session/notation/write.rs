@@ -28,6 +28,7 @@ pub fn command_word(step: &Step) -> &'static str {
         Step::Summarize { .. } => "summarize",
         Step::Restrict { .. } => "restrict",
         Step::Measure { .. } => "measure",
+        Step::Partial { .. } => "partial",
         Step::Totalize { .. } => "totalize",
         Step::Extend { .. } => "extend",
         Step::Define { .. } => "define",
@@ -180,6 +181,7 @@ impl CommandWriter<'_> {
             | Step::Constructor { .. }
             | Step::Completeness
             | Step::Restrict { .. }
+            | Step::Partial { .. }
             | Step::Totalize { .. } => String::new(),
             Step::Extend { symbols, .. } => symbols.iter().map(sorted_call).join(", "),
         }

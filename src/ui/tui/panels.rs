@@ -27,7 +27,13 @@ pub fn flag(state: &ProofState) -> Rich {
 /// The word for a finished proof, or how many goals are open.
 pub fn standing(session: &Session, state: &ProofState) -> Rich {
     match state.status() {
+        Status::Open if state.is_partial() => {
+            Rich::plain(counted(state.goals().len(), "goal")).with(", partial", CAUTION)
+        }
         Status::Open => Rich::plain(counted(state.goals().len(), "goal")),
+        Status::Proved if session.verdict_at(state) == Verdict::Yes && state.is_partial() => {
+            Rich::new("PROVED", GOOD).with(" where both sides end", CAUTION)
+        }
         Status::Proved if session.verdict_at(state) == Verdict::Yes => Rich::new("PROVED", GOOD),
         Status::Disproved(_) => Rich::new("DISPROVED", BAD),
         Status::Proved | Status::ProvedIf(_) | Status::DisprovedIf(_) => {
@@ -82,7 +88,7 @@ pub fn hypotheses(state: &ProofState, look: Look) -> Vec<Rich> {
         let equation = look.equation(&theorem.equation, &Marks::default());
         Rich::new(format!("{} ", theorem_label(state, index)), FAINT)
             .then(equation)
-            .with("  ✓", GOOD)
+            .with(if theorem.is_partial { "  ✓ where it ends" } else { "  ✓" }, GOOD)
     });
     state.hypotheses().iter().map(|known| hypothesis(known, look)).chain(theorems).collect()
 }

@@ -35,9 +35,9 @@ impl Facts {
         let mut instances: Vec<Equation> = self.instances().collect();
         // Deduce reads a last instance with the goal's own sides as the way to close it.
         let own = instances.pop_if(|last| (&last.left, &last.right) == (&goal.left, &goal.right));
-        let shown = own.map_or_else(|| goal.left.equals(&goal.right), |own| own.constraint);
-        let formulas = instances.iter().map(Equation::to_formula);
-        let given = Term::and([goal.constraint.clone()].into_iter().chain(formulas));
+        let shown = own.map_or_else(|| goal.left.equals(&goal.right), |own| state.premises(&own));
+        let formulas = instances.iter().map(|fact| state.statement(fact));
+        let given = Term::and([state.premises(goal)].into_iter().chain(formulas));
         state.deduction(&given, &self.unfold, &shown)
     }
 

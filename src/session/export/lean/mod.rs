@@ -100,6 +100,7 @@ fn require_covered(session: &Session) -> Covered<()> {
     let obstacles = [
         (session.verdict() == Verdict::Maybe, "sessions without a YES or a NO"),
         (problem.system.rules() != problem.written.rules(), "proofs on optimised rules"),
+        (state.is_partial(), "proofs that hold only where the sides end"),
         (state.is_restricted(), "proofs on restricted rules"),
         (
             !state.system().is_constructor_system(),

@@ -42,7 +42,7 @@ pub fn diagnosis(
 }
 
 fn unproved(state: &ProofState) -> Option<Property> {
-    Property::RESTRICTIONS.into_iter().find(|property| state.require(*property).is_err())
+    state.needed_properties().find(|property| state.require(*property).is_err())
 }
 
 impl DiagnosisView {
@@ -76,7 +76,7 @@ impl DiagnosisView {
             page.text(&panels::retold(&self.session, &obstacle, page.look), PLAIN);
             page.blank();
             if property == Property::Termination {
-                page.prose("`Enter` lets you give a measure: a number that falls on each round of the cycle and is at least 0. The kernel checks it.");
+                page.prose("`Enter` lets you give a measure: a number that falls on each round of the cycle and is at least 0. The kernel checks it. `:partial` asks only for equal results wherever both sides end.");
             }
             page.prose("`:restrict` looks for conditions under which the calls of the goal end well, and `:assume` goes on without a verdict.");
             return format!("No proof of {property}");

@@ -16,7 +16,7 @@ use crate::search::budget;
 use crate::search::budget::loops::{CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES};
 use crate::search::guess::{Dropped, Gauge, Sample, Table, weaken};
 use crate::search::induction::script::Script;
-use crate::smt::{Deadline, Smt, Validity};
+use crate::smt::{Claim, Deadline, Smt, Validity};
 use crate::system::{Equation, SourceLine};
 use crate::term::{Op, Side, Substitution, Term, Valuation, Value, Var};
 
@@ -348,7 +348,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         for depth in depths {
             let unfold = self.runner.program.calls_within(&[shown, given], depth).0;
             if tried.replace(unfold.len()) != Some(unfold.len()) {
-                match self.smt.decide(&self.state.deduction(given, &unfold, shown)) {
+                match self.smt.decide(&self.claim(given, &unfold, shown)) {
                     Validity::Valid => return Ok(unfold),
                     Validity::Refuted(found) | Validity::Unknown(Some(found)) => {
                         model = Some(found)
@@ -358,6 +358,17 @@ impl<'a, 's> InvariantSearch<'a, 's> {
             }
         }
         Err(model)
+    }
+
+    /// A side that is not run is in every claim, so its calls end like those of the constraint.
+    fn claim(&self, given: &Term, unfold: &[Term], shown: &Term) -> Claim {
+        if !self.state.is_partial() {
+            return self.state.deduction(given, unfold, shown);
+        }
+        let resting = Side::BOTH.into_iter().filter(|side| !self.is_run[*side as usize]);
+        let ends = self.state.ends(resting.map(|side| self.goal.side(side)).chain([given]));
+        let shown = Term::and([shown.clone(), self.state.ends([shown])]);
+        self.state.deduction(&Term::and([given.clone(), ends]), unfold, &shown)
     }
 
     /// Drops the clauses of a node that a path does not keep, and says whether there were any. The state
@@ -399,12 +410,12 @@ impl<'a, 's> InvariantSearch<'a, 's> {
 
     /// Closes a path on which both sides have their results.
     pub(super) fn finish(&mut self, walk: &Walk) -> Result<Step, Interruption> {
-        let Equation { left, right, constraint } = &walk.equation;
+        let Equation { left, right, .. } = &walk.equation;
         if left == right || self.skips_results {
             return Ok(Step::Delete { goal: 0 });
         }
         let shown = left.equals(right);
-        let model = match self.deduce(constraint, &shown, 1..=2) {
+        let model = match self.deduce(&self.state.premises(&walk.equation), &shown, 1..=2) {
             Ok(unfold) => return Ok(Step::Deduce { goal: 0, unfold, using: Vec::new() }),
             Err(model) => model,
         };
