@@ -305,7 +305,11 @@ impl<'a> Printer<'a> {
 
     fn call(&self, root: &Symbol, call: &Term, suffix: &str, is_known: bool) -> Text {
         // Lean might settle a sum of numbers before it knows the sort variable.
-        let is_clear = |arg: &Term| root.sort_args().is_empty() || arg.operator().is_none();
+        let is_clear = |arg: &Term| match root.sort_args() {
+            // An auxiliary function is polymorphic in Lean only, so its arguments must show their sorts.
+            [] => arg.sort().variables().next().is_none(),
+            _ => arg.operator().is_none(),
+        };
         let args = call.args().iter().map(|arg| self.term(arg, is_clear(arg)).at(ATOM));
         let Some((role, general)) = self.general(root) else {
             return self.stated(Text::call(root.name().into(), args), call.sort(), false);
