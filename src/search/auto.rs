@@ -225,6 +225,11 @@ impl Prover<'_> {
                 return Ok(());
             }
         }
+        for (number, goal) in state.problem().goals().iter().enumerate() {
+            let search = || refute::search(&state.problem().system, goal, self.smt);
+            let difference = self.smt.within(budget::LONG_NARROWING, search);
+            self.heed(number, &Tested { difference, ..Tested::default() })?;
+        }
         let symptom = |(goal, tested): (usize, Tested)| {
             let stuck = tested.stuck.map(|found| Symptom::Stuck { goal, found });
             stuck.or(tested.endless.map(Symptom::Endless))

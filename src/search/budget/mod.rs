@@ -3,6 +3,7 @@
 
 pub mod lemmas;
 pub mod loops;
+pub mod narrowing;
 pub mod rewriting;
 pub mod summaries;
 pub mod termination;
@@ -69,6 +70,10 @@ pub const LONG_PAPER_NODES: usize = 3_000;
 pub const HEAD_START: Work = 500 * MILLISECOND;
 /// A false goal seldom survives longer, and the lemmas wait meanwhile.
 pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
+/// The part of a thorough test that covers all small inputs.
+pub const SHORT_NARROWING: Work = 150 * MILLISECOND;
+/// Where no proof can start, a counterexample is the only answer left.
+pub const LONG_NARROWING: Work = 8 * SECOND;
 /// Summaries help few goals, and come before the methods that help more.
 pub const RESULT_SUMMARIES: Work = 1_500 * MILLISECOND;
 /// It gives up at the first two functions that do not match, so only success takes long.

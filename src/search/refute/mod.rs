@@ -2,6 +2,7 @@
 
 mod constants;
 mod draw;
+mod narrowing;
 mod paths;
 mod repair;
 mod runner;
@@ -11,6 +12,7 @@ mod shrink;
 mod tests;
 
 use crate::kernel::{ProofState, Step};
+use crate::search::budget::SHORT_NARROWING;
 use crate::smt::Smt;
 use crate::system::{Difference, Equation, Problem, System, Tested};
 use crate::term::{Substitution, Term};
@@ -71,6 +73,7 @@ pub fn test_from(
     });
     runner.try_choices(budget(24, 400, 1_500));
     if effort == Effort::Thorough {
+        smt.within(SHORT_NARROWING, || narrowing::explore(system, equation, &mut runner, smt));
         runner.try_all(budget(600, 20_000, 150_000), |round| sampler.small(round));
         runner.try_all(budget(2_000, 20_000, 400_000), |round| sampler.random(2 + round / 150));
         let marked = (6 * sampler.marks()).min(900);
@@ -82,6 +85,17 @@ pub fn test_from(
         paths::explore(system, equation, &mut runner, smt);
     }
     runner.conclude(&mut sampler)
+}
+
+/// Looks for a difference among ever larger data, until the deadline of `smt`. It ends at once if the
+/// equation has no variable of a data type.
+pub fn search(system: &System, equation: &Equation, smt: &Smt) -> Option<Difference> {
+    if !system.assumptions().is_empty() {
+        return None;
+    }
+    let mut runner = Runner::new(system, equation, smt);
+    narrowing::explore(system, equation, &mut runner, smt);
+    runner.conclude(&mut Sampler::new(system, equation, smt)).difference
 }
 
 /// Up to `count` different ground inputs that satisfy the constraint, with integers and sizes up to

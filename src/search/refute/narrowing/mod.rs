@@ -1,0 +1,285 @@
+//! Counterexamples by narrowing: a part of an input is chosen only when lazy evaluation asks for it, so
+//! one run covers all inputs that differ elsewhere.
+//!
+//! Nothing here has to be exact: whatever it proposes is then run like any other input.
+
+mod choices;
+mod graph;
+mod program;
+
+use super::runner::Runner;
+use crate::search::budget::narrowing::{
+    GROUND_STEPS, LARGEST_BOUND, STEPS_FOR_A_CHOICE, STEPS_FOR_A_PROPOSAL, STEPS_IN_A_TURN,
+    STEPS_PER_WORK,
+};
+use crate::smt::Smt;
+use crate::system::eval::Evaluator;
+use crate::system::{Equation, System};
+use crate::term::{Substitution, Term, Var};
+use choices::{Choice, Choices, SortId};
+use graph::{Graph, Halt, Holes, Mark, NodeId};
+use program::{Label, Program, Template};
+
+/// What is limited in one round of a search. The limit grows from round to round.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Limit {
+    /// All inputs together: every small input is covered.
+    Size,
+    /// Each branch and each number alone, so a failure can be blamed on few choices.
+    Depth,
+    /// As `Depth`, for long inputs over a few numbers that are not negative.
+    DepthWithFewNumbers,
+}
+
+/// Searches until `runner` has a difference, the deadline passes, or all inputs are covered.
+pub(super) fn explore(system: &System, equation: &Equation, runner: &mut Runner<'_>, smt: &Smt) {
+    let vars: Vec<Var> = equation.vars().into_iter().collect();
+    if runner.is_done()
+        || vars.len() > Holes::CAPACITY
+        || vars.iter().all(|var| var.sort.is_theory())
+    {
+        return;
+    }
+    let mut evaluator = Evaluator::new(system, smt.deadline());
+    let differs =
+        Term::and([equation.constraint.clone(), equation.left.equals(&equation.right).negated()]);
+    let differs = differs.rewrite(&mut |part| {
+        let is_fixed = part.is_ground() && part.is_closed();
+        is_fixed.then(|| evaluator.evaluate(part, GROUND_STEPS).unwrap_or_else(|_| part.clone()))
+    });
+    let (mut program, goal) = Program::of(system, &differs, &vars);
+    let Some(choices) = Choices::of(&vars, system, &mut program) else {
+        return;
+    };
+    let has_numbers = choices.domains.iter().any(|domain| domain.simplest.as_int().is_some());
+    let limits = [Limit::Size, Limit::Depth]
+        .into_iter()
+        .chain(has_numbers.then_some(Limit::DepthWithFewNumbers));
+    let mut searches: Vec<Narrowing> =
+        limits.map(|limit| Narrowing::new(&program, &choices, &goal, limit)).collect();
+    while let Some(search) =
+        searches.iter_mut().filter(|s| s.bound <= LARGEST_BOUND).min_by_key(|s| s.effort())
+    {
+        let before = search.graph.steps;
+        let outcome = search.advance();
+        smt.spend((search.graph.steps - before) / STEPS_PER_WORK);
+        match outcome {
+            Progress::Proposes(inputs) => {
+                let (inputs, before): (Substitution, _) =
+                    (vars.iter().cloned().zip(inputs).collect(), smt.deadline().spent());
+                if evaluator.evaluate_with(&equation.constraint, &inputs, STEPS_FOR_A_PROPOSAL)
+                    == Ok(Term::bool(true))
+                {
+                    runner.try_one(inputs, STEPS_FOR_A_PROPOSAL);
+                }
+                search.wasted += (smt.deadline().spent() - before) * STEPS_PER_WORK;
+            }
+            Progress::CoveredAll => return,
+            Progress::GoesOn => {}
+        }
+        if runner.is_done() {
+            return;
+        }
+    }
+}
+
+enum Progress {
+    Proposes(Vec<Term>),
+    CoveredAll,
+    GoesOn,
+}
+
+#[derive(Clone, Copy)]
+struct Hole {
+    node: NodeId,
+    sort: SortId,
+    /// The recursive constructors above it.
+    depth: usize,
+    /// The hole whose filling made this one, if it is no input.
+    parent: Holes,
+}
+
+/// A hole that has been filled, and what is needed to fill it otherwise.
+struct Decision {
+    hole: usize,
+    next_choice: usize,
+    mark: Mark,
+    holes: usize,
+    size: usize,
+    /// The other holes on which the failures of its choices rest.
+    blamed: Holes,
+}
+
+/// A depth-first search that goes back to the latest hole that a failure rests on.
+struct Narrowing<'a> {
+    program: &'a Program,
+    choices: &'a Choices,
+    graph: Graph<'a>,
+    goal: NodeId,
+    start: Mark,
+    holes: Vec<Hole>,
+    decisions: Vec<Decision>,
+    size: usize,
+    limit: Limit,
+    bound: usize,
+    /// Whether this round has left out any input.
+    has_skipped: bool,
+    /// The cost of proposals that were no counterexamples, in steps.
+    wasted: u64,
+}
+
+impl<'a> Narrowing<'a> {
+    fn new(program: &'a Program, choices: &'a Choices, goal: &Template, limit: Limit) -> Self {
+        let mut graph = Graph::new(program);
+        let input = |(index, sort): (usize, &SortId)| Hole {
+            node: graph.hole(index),
+            sort: *sort,
+            depth: 0,
+            parent: Holes::default(),
+        };
+        let holes: Vec<Hole> = choices.inputs.iter().enumerate().map(input).collect();
+        let goal = graph.instance(goal, &holes.iter().map(|hole| hole.node).collect::<Vec<_>>());
+        let (start, decisions) = (graph.mark(), Vec::new());
+        Self {
+            program,
+            choices,
+            graph,
+            goal,
+            start,
+            holes,
+            decisions,
+            size: 0,
+            limit,
+            bound: 1,
+            has_skipped: false,
+            wasted: 0,
+        }
+    }
+
+    fn effort(&self) -> u64 {
+        self.graph.steps + self.wasted
+    }
+
+    /// Takes one turn.
+    fn advance(&mut self) -> Progress {
+        let end = self.graph.steps + STEPS_IN_A_TURN;
+        while self.graph.steps < end && self.bound <= LARGEST_BOUND {
+            let mut proposal = None;
+            let blamed = match self
+                .graph
+                .evaluate(self.goal, STEPS_FOR_A_CHOICE * (4 + self.bound as u64))
+            {
+                Ok((Label::Bool(false), reasons)) => reasons,
+                Err(Halt::Waits(wait)) => {
+                    let (hole, holes, size) =
+                        (usize::from(wait.first), self.holes.len(), self.size);
+                    let (mark, blamed) = (self.graph.mark(), self.holes[hole].parent);
+                    self.decisions.push(Decision {
+                        hole,
+                        next_choice: 0,
+                        mark,
+                        holes,
+                        size,
+                        blamed,
+                    });
+                    Holes::only(hole)
+                }
+                outcome => {
+                    let inputs = &self.holes[..self.choices.inputs.len()];
+                    proposal = outcome
+                        .is_ok()
+                        .then(|| inputs.iter().map(|hole| self.term(hole.node)).collect());
+                    self.has_skipped = true;
+                    self.graph.filled
+                }
+            };
+            if !self.choose_again(blamed) {
+                if !std::mem::take(&mut self.has_skipped) {
+                    return Progress::CoveredAll;
+                }
+                self.graph.undo(self.start);
+                self.holes.truncate(self.choices.inputs.len());
+                (self.size, self.bound) = (0, self.bound + 1 + self.bound / 16);
+            }
+            if let Some(inputs) = proposal {
+                return Progress::Proposes(inputs);
+            }
+        }
+        Progress::GoesOn
+    }
+
+    /// Makes the next choice for the latest of the `blamed` holes that has one. False if the round is over.
+    fn choose_again(&mut self, mut blamed: Holes) -> bool {
+        while let Some(mut decision) = self.decisions.pop() {
+            let own = Holes::only(decision.hole);
+            if !blamed.meets(own) {
+                continue;
+            }
+            self.graph.steps += 2;
+            self.graph.undo(decision.mark);
+            self.holes.truncate(decision.holes);
+            self.size = decision.size;
+            decision.blamed |= blamed.without(own);
+            let hole = self.holes[decision.hole];
+            while let Some(choice) =
+                self.choices.domains[hole.sort].choices.get(decision.next_choice)
+            {
+                decision.next_choice += 1;
+                if self.allows(choice, hole) {
+                    self.fill(decision.hole, choice);
+                    self.decisions.push(decision);
+                    return true;
+                }
+                self.has_skipped = true;
+                if self.limit == Limit::Size {
+                    decision.blamed = self.graph.filled;
+                }
+                if choice.size > self.bound && !choice.is_recursive {
+                    break;
+                }
+            }
+            blamed = decision.blamed;
+        }
+        false
+    }
+
+    fn allows(&self, choice: &Choice, hole: Hole) -> bool {
+        let is_within = match (self.limit, choice.label) {
+            (Limit::Size, _) => self.size + choice.size <= self.bound,
+            _ if choice.is_recursive => hole.depth < self.bound,
+            (Limit::DepthWithFewNumbers, Label::Int(n)) => {
+                n >= 0 && choice.size <= 1 + self.bound / 3
+            }
+            _ => choice.size <= self.bound,
+        };
+        is_within && self.holes.len() + choice.fields.len() <= Holes::CAPACITY
+    }
+
+    fn fill(&mut self, index: usize, choice: &Choice) {
+        let (hole, mut fields) = (self.holes[index], Vec::new());
+        let depth = hole.depth + usize::from(choice.is_recursive);
+        for sort in &choice.fields {
+            let node = self.graph.hole(self.holes.len());
+            self.holes.push(Hole { node, sort: *sort, depth, parent: Holes::only(index) });
+            fields.push(node);
+        }
+        self.size += choice.size;
+        self.graph.fill(hole.node, index, choice.label, &fields);
+    }
+
+    /// The input at `node`, with the simplest terms in its holes.
+    fn term(&self, node: NodeId) -> Term {
+        match self.graph.label(node) {
+            Label::Constructor(symbol) => {
+                let fields = self.graph.args(node).iter().map(|field| self.term(*field));
+                Term::app(&self.program.symbols[symbol as usize], fields.collect())
+            }
+            Label::Variable(hole) => {
+                self.choices.domains[self.holes[hole as usize].sort].simplest.clone()
+            }
+            label => {
+                Term::value(label.value().expect("a hole is filled with a value or a constructor"))
+            }
+        }
+    }
+}
