@@ -10,7 +10,7 @@ use super::schedule;
 use super::{budget, groundwork, retell, summaries, tactics};
 use crate::kernel::checks::Property;
 use crate::kernel::{Flag, Line, ProofState, Status, Step};
-use crate::smt::Smt;
+use crate::smt::{Smt, Work};
 use crate::system::{Equation, Tested};
 use crate::term::Substitution;
 
@@ -144,6 +144,19 @@ impl Prover<'_> {
         problem.goals().iter().enumerate().map(test).collect()
     }
 
+    /// Fails if narrowing refutes one of the problem's own goals within `work`.
+    fn narrow(&mut self, work: Work) -> Result<(), Diagnosis> {
+        let problem = self.line.state().problem().clone();
+        let own = problem.goals().iter().enumerate().skip(problem.listing.included);
+        let share = work / own.len().max(1) as Work;
+        for (number, goal) in own {
+            let difference =
+                self.smt.within(share, || refute::search(&problem.system, goal, self.smt));
+            self.heed(number, &Tested { difference, ..Tested::default() })?;
+        }
+        Ok(())
+    }
+
     /// Fails if a goal that the user or a step made is false.
     fn test_goal(&mut self, index: usize) -> Result<(), Diagnosis> {
         let state = self.line.state();
@@ -200,6 +213,7 @@ impl Prover<'_> {
         let Some(property) = state.needed_properties().find(is_missing) else {
             return Ok(());
         };
+        self.narrow(budget::SHORT_NARROWING)?;
         if self.plan == Plan::Default && tests.iter().all(|tested| tested.stuck.is_none()) {
             self.announce("looking for calling conditions", None);
             let steps =
@@ -225,11 +239,7 @@ impl Prover<'_> {
                 return Ok(());
             }
         }
-        for (number, goal) in state.problem().goals().iter().enumerate() {
-            let search = || refute::search(&state.problem().system, goal, self.smt);
-            let difference = self.smt.within(budget::LONG_NARROWING, search);
-            self.heed(number, &Tested { difference, ..Tested::default() })?;
-        }
+        self.narrow(budget::LONG_NARROWING)?;
         let symptom = |(goal, tested): (usize, Tested)| {
             let stuck = tested.stuck.map(|found| Symptom::Stuck { goal, found });
             stuck.or(tested.endless.map(Symptom::Endless))

@@ -12,7 +12,8 @@ pub(super) type SortId = usize;
 
 pub(super) struct Choice {
     pub label: Label,
-    pub fields: Vec<SortId>,
+    /// Each with whether it may hold more of the sort in hand.
+    pub fields: Vec<(SortId, bool)>,
     /// What it adds to the size of an input.
     pub size: usize,
     pub is_recursive: bool,
@@ -40,12 +41,12 @@ impl Choices {
         let plain = |label, size| Choice { label, fields: Vec::new(), size, is_recursive: false };
         let mut domain = |sort: &Sort| {
             let mut built = |constructor: &Symbol| {
-                let params = constructor.params();
-                let recursive =
-                    params.iter().filter(|param| system.sorts_within(param).contains(sort)).count();
+                let field = |param: &Sort| (ids[param], system.sorts_within(param).contains(sort));
+                let fields: Vec<_> = constructor.params().iter().map(field).collect();
+                let recursive = fields.iter().filter(|(_, recurs)| *recurs).count();
                 Choice {
                     label: Label::Constructor(program.id(constructor)),
-                    fields: params.iter().map(|param| ids[param]).collect(),
+                    fields,
                     size: recursive,
                     is_recursive: recursive > 0,
                 }

@@ -93,7 +93,7 @@ enum Progress {
 struct Hole {
     node: NodeId,
     sort: SortId,
-    /// The recursive constructors above it.
+    /// The constructors above it in the same list or tree.
     depth: usize,
     /// The hole whose filling made this one, if it is no input.
     parent: Holes,
@@ -257,8 +257,8 @@ impl<'a> Narrowing<'a> {
 
     fn fill(&mut self, index: usize, choice: &Choice) {
         let (hole, mut fields) = (self.holes[index], Vec::new());
-        let depth = hole.depth + usize::from(choice.is_recursive);
-        for sort in &choice.fields {
+        for (sort, recurs) in &choice.fields {
+            let depth = if *recurs { hole.depth + 1 } else { 0 };
             let node = self.graph.hole(self.holes.len());
             self.holes.push(Hole { node, sort: *sort, depth, parent: Holes::only(index) });
             fields.push(node);
