@@ -71,7 +71,7 @@ pub const HEAD_START: Work = 500 * MILLISECOND;
 /// A false goal seldom survives longer, and the lemmas wait meanwhile.
 pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
 /// The part of a thorough test that covers all small inputs.
-pub const SHORT_NARROWING: Work = 150 * MILLISECOND;
+pub const SHORT_NARROWING: Work = 250 * MILLISECOND;
 /// Where no proof can start, a counterexample is the only answer left.
 pub const LONG_NARROWING: Work = 8 * SECOND;
 /// Summaries help few goals, and come before the methods that help more.

@@ -1,6 +1,9 @@
 //! Random ground constructor terms of every sort.
 
+use std::rc::Rc;
+
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
 
 use super::constants::Constants;
 use crate::system::{Inhabitants, System};
@@ -28,11 +31,21 @@ enum Flavour {
     Text,
 }
 
+/// What the terms of one sort can start with.
+struct Forms {
+    elements: Vec<Term>,
+    /// The constructors without arguments of user sorts, and the others.
+    leaves: Vec<Symbol>,
+    forks: Vec<Symbol>,
+    is_recursive: bool,
+}
+
 pub(super) struct Drawer<'a> {
     system: &'a System,
     pub constants: Constants,
     pub rng: Rng,
     inhabitants: Inhabitants<'a>,
+    forms: FxHashMap<Sort, Rc<Forms>>,
     pub scale: usize,
     flavour: Flavour,
     /// The size that most arrays of this input have, and that integers often equal.
@@ -49,6 +62,7 @@ impl<'a> Drawer<'a> {
             constants,
             rng: Rng::with_seed(1),
             inhabitants: Inhabitants::of(system),
+            forms: FxHashMap::default(),
             scale: 1,
             flavour: Flavour::Mixed,
             length: 0,
@@ -89,22 +103,34 @@ impl<'a> Drawer<'a> {
         self.structure(sort, nodes.min(LONGEST), is_balanced).or_else(|| self.simplest(sort))
     }
 
+    fn forms(&mut self, sort: &Sort) -> Rc<Forms> {
+        let (system, inhabitants) = (self.system, &self.inhabitants);
+        let forms = self.forms.entry(sort.clone()).or_insert_with(|| {
+            let usable = system.constructors_of(sort).iter().filter(|c| inhabitants.can_build(c));
+            let (leaves, forks): (Vec<_>, Vec<_>) =
+                usable.cloned().partition(|c| c.params().iter().all(Sort::is_theory));
+            let count = if system.is_abstract(sort) { ELEMENTS } else { 0 };
+            let elements = (0..count).map(|index| Term::element(sort, index)).collect();
+            let is_recursive = forks.iter().any(|c| c.params().contains(sort));
+            Rc::new(Forms { elements, leaves, forks, is_recursive })
+        });
+        forms.clone()
+    }
+
     /// A term with about `nodes` constructors that have arguments of user sorts.
     fn structure(&mut self, sort: &Sort, nodes: usize, is_balanced: bool) -> Option<Term> {
-        if self.system.is_abstract(sort) {
-            let count = if sort.as_function().is_some() { FUNCTIONS } else { ELEMENTS };
-            return Some(Term::element(sort, self.rng.usize(0..count)));
+        let Forms { elements, leaves, forks, is_recursive } = &*self.forms(sort);
+        if !elements.is_empty() {
+            return Some(match sort.as_function() {
+                Some(_) => Term::element(sort, self.rng.usize(0..FUNCTIONS)),
+                None => elements[self.rng.usize(0..ELEMENTS)].clone(),
+            });
         }
-        let branches = |c: &Symbol| c.params().iter().filter(|sort| !sort.is_theory()).count();
-        let usable =
-            self.system.constructors_of(sort).iter().filter(|c| self.inhabitants.can_build(c));
-        let (leaves, forks): (Vec<_>, Vec<_>) = usable.partition(|c| branches(c) == 0);
         self.constructors_left = self.constructors_left.saturating_sub(1);
         let nodes = nodes.min(self.constructors_left);
         if nodes == 0 && leaves.is_empty() {
             return self.simplest(sort);
         }
-        let is_recursive = forks.iter().any(|c| c.params().contains(sort));
         let stops = nodes == 0 || forks.is_empty() || !is_recursive && self.rng.bool();
         let constructor =
             self.rng.choice(if stops && !leaves.is_empty() { leaves } else { forks })?;

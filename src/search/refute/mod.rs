@@ -74,6 +74,11 @@ pub fn test_from(
     runner.try_choices(budget(24, 400, 1_500));
     if effort == Effort::Thorough {
         smt.within(SHORT_NARROWING, || narrowing::explore(system, equation, &mut runner, smt));
+        // A step on data takes several times as long, and narrowing has covered the small inputs.
+        let has_data = equation.vars().iter().any(|var| !var.sort.is_theory());
+        let share = if has_data { 4 } else { 1 };
+        let budget =
+            |inputs, steps_each: u64, steps: u64| budget(inputs, steps_each / share, steps / share);
         runner.try_all(budget(600, 20_000, 150_000), |round| sampler.small(round));
         runner.try_all(budget(2_000, 20_000, 400_000), |round| sampler.random(2 + round / 150));
         let marked = (6 * sampler.marks()).min(900);

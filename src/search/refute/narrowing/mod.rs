@@ -6,6 +6,8 @@
 mod choices;
 mod graph;
 mod program;
+#[cfg(test)]
+mod tests;
 
 use super::runner::Runner;
 use crate::search::budget::narrowing::{

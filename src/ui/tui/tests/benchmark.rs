@@ -2,7 +2,12 @@
 
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
+
 use super::driver::{Driver, FACTORIAL, LOOK, session, with_large_value};
+use crate::command;
+use crate::session::Session;
+use crate::smt::{Deadline, Smt};
 
 const ROUNDS: usize = 101;
 
@@ -51,4 +56,29 @@ fn tui_benchmark() {
             tui.press("e").finish_step().shows("2 goals");
         })
     });
+    let theory = with_lemmas(50);
+    report("a step and its ranked moves among 50 lemmas", || {
+        let (mut session, smt) = (theory.clone(), Smt::new(Deadline::never()));
+        timed(|| {
+            for line in ["expand", "moves"] {
+                command::execute(&mut session, command::parse(line).unwrap(), &smt).unwrap();
+            }
+        })
+    });
+}
+
+/// A goal about functions that have a proved lemma each.
+fn with_lemmas(count: usize) -> Session {
+    let function =
+        |k| format!("add{k}(nil) -> nil ; add{k}(cons(x, xs)) -> cons(x + {k}, add{k}(xs)) ;");
+    let functions = (0..count).map(function).join(" ");
+    let lemmas = (0..count).map(|k| format!("keeps{k}: len(add{k}(xs)) -><- len(xs) ;")).join(" ");
+    let problem = format!(
+        "DATA List = nil | cons(Int, List) ;
+        RULES len(nil) -> 0 ; len(cons(x, xs)) -> 1 + len(xs) ; {functions}
+        QUERY equivalence {lemmas} len(add1(add2(xs))) -><- len(add3(xs))"
+    );
+    let session = session(&problem, &vec!["auto goal"; count]);
+    assert_eq!(session.state().theorems().len(), count);
+    session
 }
