@@ -230,7 +230,8 @@ impl Prover<'_> {
         }
         let tested = self.test_from_goal(state.problem().listing.included, &Substitution::new())?;
         if self.plan == Plan::Default
-            && property == Property::QuasiReductivity
+            // Bounds on results need complete rules, so this may settle termination too.
+            && is_missing(&Property::QuasiReductivity)
             && tested.iter().all(|tested| tested.stuck.is_none())
         {
             self.announce("completing partial functions", None);

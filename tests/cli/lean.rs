@@ -132,6 +132,12 @@ fn what_is_not_covered_is_named() {
         ("RULES f(x) -> x * 2.0; QUERY equivalence f(x) = x + x", "Real"),
         ("RULES g(x) -> h(y) [y > x]; h(y) -> 0; QUERY equivalence g(x) = 0", "choose"),
         ("RULES f(x) -> f(x + 1); QUERY equivalence f(x) = 0", "without a YES or a NO"),
+        (
+            "DATA Nat = zero | s(Nat); RULES half(zero) -> zero; half(s(zero)) -> zero;
+            half(s(s(n))) -> s(half(n)); f(zero) -> 0; f(s(n)) -> f(half(s(n)));
+            QUERY equivalence f(n) = 0",
+            "sizes of data",
+        ),
     ] {
         let run = export(&saved(&folder, "p.ctrs", text));
         let is_named = run.stderr.to_lowercase().contains(&reason.to_lowercase());

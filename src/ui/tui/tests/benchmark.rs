@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::driver::{Driver, FACTORIAL, LOOK, session, with_large_value};
 use crate::command;
+use crate::search::moves::moves;
 use crate::session::Session;
 use crate::smt::{Deadline, Smt};
 
@@ -60,9 +61,8 @@ fn tui_benchmark() {
     report("a step and its ranked moves among 50 lemmas", || {
         let (mut session, smt) = (theory.clone(), Smt::new(Deadline::never()));
         timed(|| {
-            for line in ["expand", "moves"] {
-                command::execute(&mut session, command::parse(line).unwrap(), &smt).unwrap();
-            }
+            command::execute(&mut session, command::parse("expand").unwrap(), &smt).unwrap();
+            assert!(!moves(session.state(), 0, None, &smt).is_empty());
         })
     });
 }
