@@ -61,6 +61,6 @@ fn stops_when_all_inputs_are_covered() {
     let rules = "DATA Light = red | amber | green ;
         RULES next(red) -> green ; next(green) -> amber ; next(amber) -> red ;";
     assert_eq!(searched(rules, "next(next(next(x))) -><- x"), (None, true));
-    assert_eq!(searched(rules, "next(x) -><- y [next(y) = x]").0, None);
+    assert_eq!(searched(rules, "next(next(x)) -><- y [next(y) = x]"), (None, true));
     assert_eq!(searched(rules, "next(x) = red -><- false").0.as_deref(), Some("amber"));
 }
