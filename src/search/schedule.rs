@@ -49,6 +49,10 @@ const SECOND_LANE: Lane = &[
     (Attack::Testing, budget::THOROUGH_TESTING),
     (Attack::Induction(Stage::WithLemmas), Work::MAX),
 ];
+/// For goals about data, in the place of the three above.
+const DATA_OPENING: Lane = &[(Attack::Induction(Stage::Data), budget::SHORT_DATA)];
+const FIRST_DATA_LANE: Lane = &[(Attack::Induction(Stage::Data), Work::MAX)];
+const SECOND_DATA_LANE: Lane = &[(Attack::Induction(Stage::Measures), Work::MAX)];
 const PAPER_LANE: Lane = &[(Attack::Paper(usize::MAX), Work::MAX)];
 
 /// For a person who asks for lemmas.
@@ -75,10 +79,15 @@ pub(super) fn attack(
     let sequel = if state.oriented_hypotheses().is_empty() { &[] } else { SEQUEL };
     let has_facts = !state.hypotheses().is_empty() || !state.theorems().is_empty();
     let with_facts = if has_facts { WITH_FACTS } else { &[] };
+    let [opening, first_lane, second_lane] =
+        match induction::is_about_data(state, target.equation()) {
+            true => [DATA_OPENING, FIRST_DATA_LANE, SECOND_DATA_LANE],
+            false => [OPENING, FIRST_LANE, SECOND_LANE],
+        };
     let first = if plan == Plan::Paper {
         PAPER_LANE.to_vec()
     } else {
-        [with_facts, sequel, OPENING].concat()
+        [with_facts, sequel, opening].concat()
     };
     if let Some(finding) = target.run(&first, &mut attempts, smt) {
         return Ok(finding);
@@ -90,7 +99,7 @@ pub(super) fn attack(
         let mut attempts = attempts.clone();
         target.run(lane, &mut attempts, smt).ok_or(attempts)
     };
-    race([&|smt| run(FIRST_LANE, smt), &|smt| run(SECOND_LANE, smt)], smt).map_err(
+    race([&|smt| run(first_lane, smt), &|smt| run(second_lane, smt)], smt).map_err(
         |[mut first, second]| {
             first.induction.merge(second.induction);
             first
@@ -150,7 +159,8 @@ impl Siege<'_> {
                     Stage::LikelyInvariants | Stage::AllInvariants => "looking for loop invariants",
                     Stage::Twins => "matching the two sides",
                     Stage::WithoutLemmas => "trying induction",
-                    Stage::WithLemmas | Stage::Offered => "looking for lemmas",
+                    Stage::Measures => "measuring the data",
+                    Stage::Data | Stage::WithLemmas | Stage::Offered => "looking for lemmas",
                 });
                 induction::attempt(
                     self.state,

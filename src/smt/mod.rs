@@ -17,6 +17,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 pub use deadline::{Deadline, Work};
+pub use search::{Assumptions, Core};
 
 use rustc_hash::FxHashMap;
 

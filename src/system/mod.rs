@@ -287,7 +287,7 @@ impl System {
         self.sorts_within(sort).iter().any(|sort| sort.as_function().is_some())
     }
 
-    /// `sort` and the sorts of all parts of its constructor terms.
+    /// `sort` and the sorts of its fields, at any depth.
     pub fn sorts_within<'a>(&'a self, sort: &'a Sort) -> BTreeSet<&'a Sort> {
         let (mut found, mut pending) = (BTreeSet::new(), vec![sort]);
         while let Some(sort) = pending.pop() {

@@ -2,6 +2,8 @@
 
 /// Equally close instances of one fact; further ones only swamp the solver.
 pub const MOST_COMPLETIONS: usize = 3;
+/// Choices of smaller terms for the measure of one hypothesis; they multiply with its parts.
+pub const MOST_DESCENTS: usize = 64;
 /// Facts stop growing after a few rounds, unless a lemma feeds itself.
 pub const GATHERING_ROUNDS: usize = 10;
 /// With more, the solver gives up more often than it succeeds.

@@ -1,6 +1,7 @@
 //! How much each part of the search may do. No budget is a time: with the same problem and the same Z3,
 //! the search does the same on any machine, until the user's time limit ends it.
 
+pub mod data;
 pub mod lemmas;
 pub mod loops;
 pub mod narrowing;
@@ -59,6 +60,7 @@ pub const CLOSING: Work = SECOND;
 pub const EVALUATION: Work = 4 * SECOND;
 pub const LIKELY_INVARIANTS: Work = 1_500 * MILLISECOND;
 pub const INDUCTION_WITHOUT_LEMMAS: Work = SECOND;
+pub const SHORT_DATA: Work = 30 * MILLISECOND;
 pub const SHORT_PAPER: Work = 800 * MILLISECOND;
 /// Nodes for the paper's strategy: its published proofs take fewer than the first number.
 pub const SHORT_PAPER_NODES: usize = 150;

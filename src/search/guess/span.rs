@@ -11,6 +11,11 @@ const PRIME: u64 = (1 << 61) - 1;
 /// Larger coefficients are far more often a coincidence than a law.
 const LARGEST_COEFFICIENT: i128 = 1 << 24;
 
+/// With fewer samples beyond the columns, anything fits.
+const SPARE_SAMPLES: usize = 6;
+/// Longer sums are more likely a coincidence than a law.
+const MOST_SUMMANDS: usize = 9;
+
 /// An integer term with its value in each sample.
 #[derive(Clone, Debug)]
 pub struct Column {
@@ -62,6 +67,32 @@ impl Span {
         let mut span = Self { columns: Vec::new(), reduced: Vec::new() };
         span.insert(&Column { term: Term::int(1), values: vec![Int::ONE; rows] });
         span
+    }
+
+    /// `target` as a polynomial of the lowest degree in `vars` that is linear in `given`.
+    pub fn polynomial(
+        target: &[Int],
+        given: &[Column],
+        vars: &[Column],
+        degree: usize,
+    ) -> Option<Dependence> {
+        let mut span = Self::new(target.len());
+        let mut layer: Vec<(usize, Column)> = given.iter().map(|own| (0, own.clone())).collect();
+        layer.extend(vars.iter().cloned().enumerate());
+        for round in 1..=degree {
+            layer.retain(|(_, monomial)| span.insert(monomial));
+            if span.rank() + SPARE_SAMPLES > target.len() {
+                return None;
+            }
+            if let Some(fit) = span.express(target) {
+                return (fit.parts.len() <= MOST_SUMMANDS).then_some(fit);
+            }
+            let raised = layer.iter().filter(|_| round < degree).flat_map(|(first, monomial)| {
+                (*first..vars.len()).map(move |next| (next, vars[next].times(monomial)))
+            });
+            layer = raised.collect();
+        }
+        None
     }
 
     pub fn rank(&self) -> usize {

@@ -4,11 +4,15 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
+
+use super::matching::Match;
 use super::recursion::Recursion;
 use crate::kernel::{Goal, Hypothesis, InductionHypothesis, ProofState, Step};
-use crate::smt::Smt;
+use crate::search::budget::lemmas::MOST_DESCENTS;
+use crate::smt::{Smt, Validity};
 use crate::system::Equation;
-use crate::term::{Position, Side, Term, Var};
+use crate::term::{Position, Side, Term, Var, match_modulo};
 
 #[derive(Clone)]
 pub(super) struct Case {
@@ -57,6 +61,41 @@ impl Case {
     pub fn calls_below(&self, index: usize) -> Vec<&Term> {
         let places = self.goal().smaller_terms(index).iter().flat_map(Term::places);
         places.map(|(_, term)| term).filter(|term| self.state.system().is_call(term)).collect()
+    }
+
+    /// The matches of the hypothesis at `index` that make its measure smaller than the goal's.
+    pub fn descents(&self, index: usize, smt: &Smt) -> Vec<Match> {
+        let (system, measure) = (self.state.system(), &self.state.hypotheses()[index].measure);
+        let is_on_data = measure.iter().all(|part| part.as_var().is_some());
+        let whole = self.goal().smaller_terms(index);
+        let smaller = match self.goal().inductions().contains(&index) {
+            _ if is_on_data => whole.iter().flat_map(Term::subterms).collect(),
+            true => self.calls_below(index),
+            false => self.smaller_calls(),
+        };
+        let descent = |parts: Vec<&Term>| {
+            if parts.iter().array_combinations().any(|[a, b]| a.contains(b) || b.contains(a))
+                || is_on_data && parts.iter().all(|part| whole.contains(part))
+            {
+                return None;
+            }
+            let mut found = Match::default();
+            measure.iter().zip(parts).try_for_each(|(measure, part)| {
+                match_modulo(measure, part, &mut found.with, &mut found.loose).then_some(())
+            })?;
+            if found.loose.iter().any(|(_, term)| system.has_call(term)) {
+                return None;
+            }
+            let mut found = found.settled()?;
+            let loose =
+                found.loose.drain(..).map(|(part, t)| part.substitute(&found.with).equals(&t));
+            let equalities = Term::and(loose.collect::<Vec<Term>>());
+            let claim = || system.claim(&self.goal().equation.constraint, &equalities);
+            (equalities.as_bool() == Some(true) || smt.decide(&claim()) == Validity::Valid)
+                .then_some(found)
+        };
+        let choices = smaller.into_iter().unique().permutations(measure.len());
+        choices.take(MOST_DESCENTS).filter_map(descent).collect()
     }
 
     pub fn position_of(&self, call: &Term) -> Option<Position> {
@@ -109,10 +148,31 @@ impl Case {
         case.expand_after(at, steps, smt)
     }
 
+    /// Induction on the data in `vars`, with a case for each constructor of the first.
+    pub fn induct_on_data(&self, vars: Vec<Var>, smt: &Smt) -> Option<Split> {
+        let (mut case, mut steps, first) = (self.clone(), Vec::new(), vars.first()?.clone());
+        case.take(|goal| Step::InductOnData { goal, on: vars.clone() }, &mut steps, smt)?;
+        case.branch(|goal| Step::CaseVariable { goal, on: first.clone() }, steps, smt)
+    }
+
+    pub fn split(&self, on: Var, smt: &Smt) -> Option<Split> {
+        self.clone().branch(|goal| Step::CaseVariable { goal, on: on.clone() }, Vec::new(), smt)
+    }
+
     fn expand_after(mut self, at: &Position, mut steps: Vec<Step>, smt: &Smt) -> Option<Split> {
         self.name_arguments(at, &mut steps, smt)?;
-        let (count, depth) = (self.state.goals().len(), self.state.lemma_depth());
         let step = |goal| Step::Expand { goal, at: at.clone(), hypothesis: Hypothesis::Omit };
+        self.branch(step, steps, smt)
+    }
+
+    /// Takes a step that may leave any number of goals.
+    fn branch(
+        mut self,
+        step: impl Fn(usize) -> Step,
+        mut steps: Vec<Step>,
+        smt: &Smt,
+    ) -> Option<Split> {
+        let (count, depth) = (self.state.goals().len(), self.state.lemma_depth());
         self.take(step, &mut steps, smt)?;
         let made =
             if self.state.lemma_depth() < depth { 0 } else { self.state.goals().len() + 1 - count };

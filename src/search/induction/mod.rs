@@ -2,9 +2,11 @@
 //! conjecture once a stuck case is known to need it.
 
 mod advice;
+mod agenda;
 mod cases;
 mod engine;
 mod facts;
+mod graph;
 mod matching;
 mod pool;
 mod recursion;
@@ -17,6 +19,7 @@ mod tests;
 use itertools::Itertools;
 
 pub use advice::{Advice, Obstacle, Standing, Suggestion};
+pub use agenda::suits as is_about_data;
 pub use sources::loops::{
     Breach, Invariant, Objection, Witness, prove_with as prove_by_invariants,
 };
@@ -61,6 +64,10 @@ pub enum Stage {
     /// The likeliest alignments of the loops, with the cheapest kinds of invariant.
     LikelyInvariants,
     AllInvariants,
+    /// Those about data: generalization and exploration.
+    Data,
+    /// The same, and what the functions do to new measures of their data.
+    Measures,
     /// None: induction on the goal as it stands.
     WithoutLemmas,
     /// Those that look at the goal and its stuck cases, for lemmas and lemmas for those.
@@ -124,6 +131,20 @@ pub fn attempt(
         Stage::Twins => {
             let script = smt.until(slice.clone(), || sources::twins::prove(state, goal, smt))?;
             return script.replay(&line, index, smt).ok().map(Finding::proof);
+        }
+        Stage::Data | Stage::Measures => {
+            let prove = || agenda::prove(state, goal, stage == Stage::Measures, record, smt);
+            let script = smt.until(slice.clone(), prove)?;
+            return script
+                .replay(&line, index, smt)
+                .inspect_err(|e| {
+                    if std::env::var_os("TRACE").is_some() || std::env::var_os("REFUSED").is_some()
+                    {
+                        eprintln!("REFUSED {e:?}")
+                    }
+                })
+                .ok()
+                .map(Finding::proof);
         }
         Stage::LikelyInvariants => {
             return loops::prove(&line, index, Breadth::Likely, slice, record, smt);

@@ -17,6 +17,7 @@ pub enum Inspiration {
     Generalization,
     Description,
     Exploration,
+    Measure,
 }
 
 /// An equation that has passed its tests.
@@ -82,6 +83,7 @@ impl fmt::Display for Inspiration {
             Self::Generalization => "a generalization",
             Self::Description => "a law fitted to results",
             Self::Exploration => "a law among small terms",
+            Self::Measure => "what a function does to a measure",
         })
     }
 }

@@ -7,12 +7,12 @@ use rustc_hash::FxHashSet;
 
 use crate::search::budget::lemmas::MOST_PLAIN_STEPS;
 use crate::system::{Equation, Rule, System};
-use crate::term::{Sort, Symbol, Term};
+use crate::term::{Shape, Sort, Symbol, Term};
 use crate::theory::simplify;
 
 /// Every cycle of calls passes through a *head*. The other defined symbols are *helpers*: wrappers,
 /// continuations and the like, which can be unfolded to the end.
-pub(super) struct Recursion<'a> {
+pub struct Recursion<'a> {
     pub system: &'a System,
     heads: BTreeSet<Symbol>,
     /// The symbols from which a head can be reached.
@@ -24,7 +24,8 @@ pub(super) struct Recursion<'a> {
 impl<'a> Recursion<'a> {
     pub fn of(system: &'a System, goal: &Equation) -> Self {
         // A cycle's head is the symbol by which the goal enters it.
-        let entries = goal.places().filter_map(|(_, term)| term.symbol()).collect_vec();
+        let entries = goal.places().filter_map(|(_, term)| term.symbol());
+        let entries = entries.chain(goal.constraint.symbols()).collect_vec();
         let vocabulary = nearest_first(system, &entries);
         let mut recursion = Self {
             system,
@@ -41,8 +42,12 @@ impl<'a> Recursion<'a> {
         recursion
     }
 
+    pub fn is_head(&self, symbol: &Symbol) -> bool {
+        self.heads.contains(symbol)
+    }
+
     pub fn is_head_call(&self, term: &Term) -> bool {
-        term.symbol().is_some_and(|symbol| self.heads.contains(symbol))
+        term.symbol().is_some_and(|symbol| self.is_head(symbol))
     }
 
     pub fn is_helper_call(&self, term: &Term) -> bool {
@@ -58,6 +63,54 @@ impl<'a> Recursion<'a> {
     pub fn in_one_cycle(&self, a: &Term, b: &Term) -> bool {
         let group = |term: &Term| self.system.call_graph().group_of(term.symbol()?);
         group(a).is_some() && group(a) == group(b)
+    }
+
+    /// Whether `rule` recurses only on parts of its data, so that unfolding it again and again ends.
+    pub fn descends(&self, rule: &Rule) -> bool {
+        let is_part = |(new, old): (&Term, &Term)| new != old && old.contains(new);
+        let mut recursive = rule
+            .right
+            .subterms()
+            .filter(|call| self.is_head_call(call) && self.in_one_cycle(call, &rule.left));
+        recursive.all(|call| match self.is_head_call(&rule.left) {
+            true => call.args().iter().zip(rule.left.args()).any(is_part),
+            false => call.args().iter().all(|arg| !self.system.has_call(arg)),
+        })
+    }
+
+    /// Whether the function of `call` takes one argument apart, a constructor at a time, and keeps the
+    /// others as they are.
+    pub fn is_structural(&self, call: &Term) -> bool {
+        let rules =
+            call.symbol().into_iter().flat_map(|root| self.system.rules_for(root)).collect_vec();
+        let takes_apart = |index: usize| {
+            rules.iter().all(|rule| {
+                let mut recursive = rule.right.subterms().filter(|part| part.head() == call.head());
+                let fields = rule.left.args()[index].args();
+                fields.iter().all(|field| field.as_var().is_some())
+                    && recursive.all(|inner| fields.contains(&inner.args()[index]))
+            })
+        };
+        let group = call.symbol().and_then(|root| self.system.call_graph().group_of(root));
+        let members = group.map_or(&[][..], |group| &self.system.call_graph().groups()[group]);
+        let mut helpers = members.iter().filter(|member| call.symbol() != Some(member));
+        let mut inner = helpers.clone().flat_map(|helper| self.system.rules_for(helper));
+        (0..call.args().len()).any(takes_apart)
+            && helpers.all(|helper| matches!(helper.shape(), Shape::Abbreviation(_)))
+            && inner.all(|rule| {
+                let mut recursive = rule.right.subterms().filter(|part| part.head() == call.head());
+                recursive.all(|inner| inner.args().iter().all(|arg| arg.as_var().is_some()))
+            })
+    }
+
+    /// The symbols that `goal` leads to, the nearest first.
+    pub fn reached(&self, goal: &Equation) -> impl Iterator<Item = &Symbol> {
+        let own = goal.parts().into_iter().flat_map(Term::symbols).collect_vec();
+        let functions = self.system.call_graph().reachable(own.iter().copied());
+        let rules = functions.iter().flat_map(|function| self.system.rules_for(function));
+        let used = rules.flat_map(|rule| rule.left.symbols().chain(rule.right.symbols()));
+        let used: FxHashSet<Symbol> = used.chain(own).cloned().collect();
+        self.vocabulary.iter().filter(move |symbol| used.contains(symbol))
     }
 
     /// Whether `sort` is like lists and trees, and unlike results and pairs.

@@ -1,11 +1,17 @@
 //! A proof as the engine finds it, and its way through the kernel.
 
-use crate::kernel::{Line, Refusal, Step};
+use rustc_hash::FxHashSet;
+
+use crate::kernel::{Instance, Line, Refusal, Step};
+use crate::search::groundwork;
 use crate::smt::Smt;
-use crate::system::Equation;
+use crate::system::{Equation, Rule};
+use crate::term::{Symbol, Term};
 
 /// All steps are for goal 0.
 pub struct Script {
+    /// The new functions that it speaks of.
+    pub definitions: Vec<Rule>,
     /// Each after those that it uses.
     pub lemmas: Vec<(Equation, Vec<Step>)>,
     pub steps: Vec<Step>,
@@ -14,11 +20,43 @@ pub struct Script {
 }
 
 impl Script {
+    /// `steps` after those of the `proved` lemmas that they rest on.
+    pub fn of(proved: &[(Equation, Vec<Step>)], steps: Vec<Step>, is_sequel: bool) -> Self {
+        let mut needed: FxHashSet<&Equation> =
+            instances(&steps).map(|used| &used.equation).collect();
+        let mut lemmas = Vec::new();
+        for (lemma, steps) in proved.iter().rev() {
+            if needed.remove(lemma) {
+                needed.extend(instances(steps).map(|used| &used.equation));
+                lemmas.insert(0, (lemma.clone(), steps.clone()));
+            }
+        }
+        Self { definitions: Vec::new(), lemmas, steps, is_sequel }
+    }
+
+    /// With those of `rules` that the lemmas lead to.
+    pub fn defining(self, rules: &[Rule]) -> Self {
+        let parts = self.lemmas.iter().flat_map(|(lemma, _)| lemma.parts());
+        let mut needed: FxHashSet<&Symbol> = parts.flat_map(Term::symbols).collect();
+        let is_needed = |needed: &FxHashSet<&Symbol>, rule: &Rule| {
+            rule.left.symbol().is_some_and(|root| needed.contains(root))
+        };
+        for _ in rules {
+            let rights = rules.iter().filter(|rule| is_needed(&needed, rule)).map(|r| &r.right);
+            needed.extend(rights.flat_map(Term::symbols).collect::<Vec<&Symbol>>());
+        }
+        let definitions = rules.iter().filter(|rule| is_needed(&needed, rule)).cloned().collect();
+        Self { definitions, ..self }
+    }
+
     /// `line` followed by the steps that close its goal at `index`.
     pub fn replay(&self, line: &Line, index: usize, smt: &Smt) -> Result<Line, Refusal> {
         let (state, target) = (line.state(), line.state().goal(index)?);
         let opening = |equation: &Equation| Step::Lemma { equations: vec![equation.clone()] };
         let mut line = line.clone();
+        if !self.definitions.is_empty() {
+            line.apply(groundwork::definition(state, self.definitions.clone(), smt)?, smt)?;
+        }
         for (lemma, steps) in &self.lemmas {
             line.apply_all([opening(lemma)].into_iter().chain(steps.iter().cloned()), smt)?;
         }
@@ -40,4 +78,11 @@ impl Script {
         )?;
         Ok(line)
     }
+}
+
+fn instances(steps: &[Step]) -> impl Iterator<Item = &Instance> {
+    steps.iter().flat_map(|step| match step {
+        Step::Deduce { using, .. } => using.as_slice(),
+        _ => &[],
+    })
 }

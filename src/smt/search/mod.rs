@@ -5,12 +5,14 @@
 //! adds a law or splits into cases that leave nothing out. Only `branch`, `normal`, `simplex` and
 //! the laws and cases of `repair` can make an answer of "unsatisfiable" wrong.
 
+mod assumptions;
 mod branch;
 mod model;
 mod normal;
 mod repair;
 mod simplex;
 
+pub use self::assumptions::{Assumptions, Core};
 pub use self::branch::Branch;
 use self::model::Model;
 use self::repair::Repair;

@@ -9,7 +9,7 @@ mod deduce;
 use std::rc::Rc;
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Record;
 use super::cases::{Case, Split};
@@ -125,22 +125,7 @@ impl<'a> Engine<'a> {
                 .map(|steps| (steps, true))
                 .or_else(|| Some((self.establish(equation, *lemma_depth)?, false)))
         })?;
-        let used = |steps: &[Step]| -> Vec<Equation> {
-            let instances = steps.iter().flat_map(|step| match step {
-                Step::Deduce { using, .. } => using.as_slice(),
-                _ => &[],
-            });
-            instances.map(|instance| instance.equation.clone()).collect()
-        };
-        let mut needed: FxHashSet<Equation> = used(&steps).into_iter().collect();
-        let mut lemmas = Vec::new();
-        for (lemma, steps) in self.record.pool.proved.iter().rev().cloned() {
-            if needed.contains(&lemma) {
-                needed.extend(used(&steps));
-                lemmas.insert(0, (lemma, steps));
-            }
-        }
-        Some(Script { lemmas, steps, is_sequel })
+        Some(Script::of(&self.record.pool.proved, steps, is_sequel))
     }
 
     /// Lets later rounds ask again, with this patience, what the solver gave up on. False if that is

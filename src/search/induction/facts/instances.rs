@@ -7,42 +7,10 @@ use crate::kernel::Instance;
 use crate::search::budget::lemmas::MOST_COMPLETIONS;
 use crate::search::induction::matching::Match;
 use crate::search::induction::recursion::outermost;
-use crate::smt::{Smt, Validity};
 use crate::system::Equation;
-use crate::term::{Substitution, Term, match_modulo};
+use crate::term::{Substitution, Term};
 
-impl<'a> Gathering<'a> {
-    /// The matches of a hypothesis that make its measure smaller than the goal's.
-    pub(super) fn descents(&self, index: usize, smt: &Smt) -> Vec<(&'a Equation, Match)> {
-        let hypothesis = &self.case.state.hypotheses()[index];
-        let is_own = self.case.goal().inductions().contains(&index);
-        let smaller = if is_own { self.case.calls_below(index) } else { self.case.smaller_calls() };
-        let smaller = smaller.into_iter().unique();
-        let constraint = &self.case.goal().equation.constraint;
-        let descent = |calls: Vec<&Term>| {
-            if calls.iter().array_combinations().any(|[a, b]| a.contains(b) || b.contains(a)) {
-                return None;
-            }
-            let mut found = Match::default();
-            let mut pairs = hypothesis.measure.iter().zip(calls);
-            pairs.try_for_each(|(measure, call)| {
-                match_modulo(measure, call, &mut found.with, &mut found.loose).then_some(())
-            })?;
-            if found.loose.iter().any(|(_, term)| self.recursion.system.has_call(term)) {
-                return None;
-            }
-            let mut found = found.settled()?;
-            let loose =
-                found.loose.drain(..).map(|(part, t)| part.substitute(&found.with).equals(&t));
-            let equalities = Term::and(loose.collect::<Vec<Term>>());
-            let claim = self.recursion.system.claim(constraint, &equalities);
-            (equalities.is_ground() && equalities.as_bool() == Some(true)
-                || smt.decide(&claim) == Validity::Valid)
-                .then_some((&hypothesis.equation, found))
-        };
-        smaller.permutations(hypothesis.measure.len()).take(64).filter_map(descent).collect()
-    }
-
+impl Gathering<'_> {
     /// The extensions of `start` under which `equation` brings in the fewest new calls.
     pub(super) fn closest(&self, equation: &Equation, start: Match) -> Vec<Match> {
         let completions = self.completions(equation, start);

@@ -16,7 +16,7 @@ use crate::term::{Op, Sort, Term};
 use crate::theory::{Polynomial, simplify};
 
 #[derive(Clone, Default, PartialEq, Eq)]
-pub(super) struct Facts {
+pub struct Facts {
     pub unfold: Vec<Term>,
     pub using: Vec<Instance>,
 }
@@ -24,6 +24,19 @@ pub(super) struct Facts {
 impl Facts {
     pub fn into_step(self, goal: usize) -> Step {
         Step::Deduce { goal, unfold: self.unfold, using: self.using }
+    }
+
+    pub fn add_unfolding(&mut self, call: Term) {
+        self.unfold.extend((!self.unfold.contains(&call)).then_some(call));
+    }
+
+    pub fn add_instance(&mut self, instance: Instance) {
+        self.using.extend((!self.using.contains(&instance)).then_some(instance));
+    }
+
+    pub fn extend(&mut self, other: Self) {
+        other.unfold.into_iter().for_each(|call| self.add_unfolding(call));
+        other.using.into_iter().for_each(|instance| self.add_instance(instance));
     }
 
     pub fn instances(&self) -> impl Iterator<Item = Equation> {
@@ -150,7 +163,8 @@ impl<'a> Gathering<'a> {
             if case.state.is_independent(index, case.goal()) {
                 lemmas.push(&hypothesis.equation);
             } else {
-                descents.extend(this.descents(index, smt));
+                let found = case.descents(index, smt).into_iter();
+                descents.extend(found.map(|found| (&hypothesis.equation, found)));
             }
         }
         this.has_descended = !descents.is_empty();

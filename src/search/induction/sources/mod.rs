@@ -1,5 +1,6 @@
 //! Where conjectures come from.
 
+pub mod data;
 pub mod divergence;
 pub mod laws;
 pub mod loops;

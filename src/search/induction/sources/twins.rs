@@ -41,7 +41,7 @@ pub fn prove(state: &ProofState, goal: &Equation, smt: &Smt) -> Option<Script> {
     let postulate =
         (!inductions.is_empty()).then_some(Step::Postulate { equations: matcher.claims });
     let steps = postulate.into_iter().chain(inductions).chain(steps).chain(last).collect();
-    Some(Script { lemmas: Vec::new(), steps, is_sequel: false })
+    Some(Script { definitions: Vec::new(), lemmas: Vec::new(), steps, is_sequel: false })
 }
 
 fn root(side: Side) -> Position {

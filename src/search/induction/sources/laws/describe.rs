@@ -12,10 +12,7 @@ use crate::system::Equation;
 use crate::term::{Int, Op, Side, Sort, Symbol, Term};
 
 const SCALE: usize = 9;
-const SPARE_SAMPLES: usize = 6;
 const HIGHEST_DEGREE: usize = 4;
-/// Longer sums are more likely a coincidence than a law.
-const MOST_SUMMANDS: usize = 9;
 
 /// The constructor that all results of `term` share.
 fn constructor(table: &Table, term: &Term) -> Option<Symbol> {
@@ -248,27 +245,12 @@ fn law(table: &Table, result: &Term, given: &[Term], vars: &[Term]) -> Option<Eq
 fn polynomial(table: &Table, result: &Term, given: &[Term], vars: &[Term]) -> Option<Term> {
     let target = table.column(result)?.values;
     let [given, vars] = [given, vars].map(|all| table.columns(all));
-    let mut span = Span::new(target.len());
-    let mut layer: Vec<(usize, Column)> = given.iter().map(|column| (0, column.clone())).collect();
-    layer.extend(vars.iter().cloned().enumerate());
     let extremes = given.iter().cartesian_product(&vars).flat_map(|(a, b)| extremes(a, b));
     if let Some(extreme) = extremes.into_iter().find(|extreme| extreme.values == target) {
         return Some(result.equals(&extreme.term));
     }
-    for _ in 0..if given.is_empty() { HIGHEST_DEGREE } else { 2 } {
-        layer.retain(|(_, monomial)| span.insert(monomial));
-        if span.rank() + SPARE_SAMPLES > target.len() {
-            return None;
-        }
-        if let Some(fit) = span.express(&target) {
-            return (fit.parts.len() <= MOST_SUMMANDS).then(|| fit.equation(result));
-        }
-        let raise = |(first, monomial): &(usize, Column)| {
-            (*first..vars.len()).map(|next| (next, vars[next].times(monomial))).collect_vec()
-        };
-        layer = layer.iter().flat_map(raise).collect();
-    }
-    None
+    let degree = if given.is_empty() { HIGHEST_DEGREE } else { 2 };
+    Span::polynomial(&target, &given, &vars, degree).map(|fit| fit.equation(result))
 }
 
 fn extremes(a: &Column, b: &Column) -> [Column; 2] {

@@ -215,7 +215,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         }
         let postulate = (!equations.is_empty()).then_some(Step::Postulate { equations });
         let steps = postulate.into_iter().chain(inductions).chain(steps).chain(last).collect();
-        Ok(Script { lemmas: Vec::new(), steps, is_sequel: false })
+        Ok(Script { definitions: Vec::new(), lemmas: Vec::new(), steps, is_sequel: false })
     }
 
     /// The steps that close the claim of a node, or the goal.

@@ -1,0 +1,259 @@
+//! Closing a case about data by congruence closure, instances of laws and case splits.
+//!
+//! The graph records why terms are equal, also through conditions and splits, so a contradiction names
+//! the few facts that Deduce needs. Where there is none, the graph shows what is left of the case.
+
+mod arithmetic;
+mod classes;
+mod language;
+mod laws;
+mod operators;
+mod residue;
+mod saturate;
+#[cfg(test)]
+mod tests;
+
+use itertools::Itertools;
+
+pub use classes::mixed;
+pub use language::Language;
+pub use laws::{Law, Laws, Nesting};
+pub use residue::Residue;
+
+use super::facts::Facts;
+use crate::search::budget::data::Reach;
+use crate::smt::{Smt, Work};
+use crate::system::Equation;
+use crate::term::{Head, Op, Term, Var};
+use classes::{FALSE, Graph, Ground, Id, Needs, TRUE};
+use language::{BOOL, Kind, Pattern};
+use operators::constant;
+use saturate::{Blocker, Branch, Saturation, UNBOUND};
+
+/// The facts from which `goal` follows, or else what is left of it: before data is split, and at the end.
+pub fn close(
+    language: &mut Language,
+    goal: &Equation,
+    [lemmas, hypotheses]: [&Laws; 2],
+    reach: Reach,
+    smt: &Smt,
+) -> Result<Facts, Vec<Residue>> {
+    let denial = Term::and([goal.constraint.clone(), goal.left.equals(&goal.right).negated()]);
+    let denial = language.pattern(&denial, &[]).ok_or_else(Vec::new)?;
+    let (mut graph, mut needs) = (Graph::new(language), Needs::new());
+    let denied = graph.build(language, &denial, &UNBOUND, 0, &mut needs);
+    graph.merge(denied, TRUE, Ground::Evident, &needs);
+    let mut branch = Branch::new(graph);
+    let mut saturation = Saturation { language, laws: [lemmas, hypotheses], reach, smt };
+    saturation.simplify(&mut branch);
+    for (set, laws) in saturation.laws.into_iter().enumerate() {
+        for (index, law) in laws.all.iter().enumerate() {
+            let ground = law.vars.is_empty().then_some(&[][..]);
+            let Some(images) = law.own_instance.as_deref().or(ground) else { continue };
+            let mut binding = UNBOUND;
+            for (slot, image) in binding.iter_mut().zip(images) {
+                *slot =
+                    branch.graph.build(saturation.language, image, &UNBOUND, 0, &mut Vec::new());
+            }
+            saturation.instantiate(&mut branch, (set, index), &binding, 0);
+        }
+    }
+    let mut search = Search { saturation, branches: reach.branches, residues: Vec::new() };
+    let mut facts = Facts::default();
+    let is_closed = search.refute(branch, Splits::default(), &mut facts).is_some();
+    if is_closed { Ok(facts) } else { Err(search.residues) }
+}
+
+struct Search<'s, 'a> {
+    saturation: Saturation<'s, 'a>,
+    /// How many more may be opened.
+    branches: usize,
+    residues: Vec<Residue>,
+}
+
+/// Those that lead to a branch.
+#[derive(Clone, Copy, Default)]
+struct Splits {
+    all: u32,
+    on_data: u32,
+}
+
+enum Split {
+    Truth(Id),
+    /// On the constructor of `on`, which `call` waits for.
+    Shape {
+        on: Id,
+        call: Id,
+    },
+}
+
+impl Search<'_, '_> {
+    /// Adds the facts that refute `branch`, and gives the decisions that take part as bits.
+    fn refute(&mut self, mut branch: Branch, splits: Splits, facts: &mut Facts) -> Option<u64> {
+        let (reach, smt) = (self.saturation.reach, self.saturation.smt);
+        loop {
+            self.saturation.saturate(&mut branch);
+            if let Some(conflict) = branch.graph.conflict.take() {
+                return Some(self.saturation.explain(&branch, conflict, facts));
+            }
+            if smt.must_stop() {
+                return None;
+            }
+            let before = branch.graph.changes;
+            let blockers = self.blockers(&mut branch);
+            let test = self.open_test(&branch.graph, &blockers);
+            let may_split = splits.all < reach.depth && self.branches > 0;
+            let Branch { graph, told, .. } = &mut branch;
+            graph.consult_solver(
+                self.saturation.language,
+                told,
+                test.is_none() || !may_split || splits.all % 3 == 2,
+                smt,
+            );
+            if graph.conflict.is_some() || graph.changes > before {
+                continue;
+            }
+            if let Some(test) = test.filter(|_| may_split) {
+                return self.split(branch, Split::Truth(test), splits, facts);
+            }
+            if branch.level < reach.age && branch.graph.len() < reach.nodes {
+                branch.level += 1;
+                continue;
+            }
+            if !std::mem::replace(&mut branch.has_compared, true) {
+                self.saturation.compare_arguments(&mut branch);
+                continue;
+            }
+            let shape = self.open_shape(&branch.graph, &blockers);
+            let shape = shape.filter(|_| may_split && splits.on_data < reach.data_splits);
+            if shape.is_none() || self.residues.is_empty() {
+                self.residues.push(Residue::new(branch.graph.clone(), blockers));
+            }
+            return self.split(branch, shape?, splits, facts);
+        }
+    }
+
+    /// The calls to which no rule is known to apply, with the causes.
+    fn blockers(&mut self, branch: &mut Branch) -> Vec<(Id, Blocker)> {
+        let mut found = Vec::new();
+        for id in branch.graph.ids() {
+            let node = branch.graph.node(id);
+            let has_room = branch.graph.len() < 2 * self.saturation.reach.nodes;
+            if node.kind == Kind::Function && !node.is_duplicate && !node.is_unfolded && has_room {
+                self.saturation.unfold(branch, id, &mut |blocker| found.push((id, blocker)));
+            }
+        }
+        found.sort_by_key(|(call, _)| branch.graph.node(*call).age);
+        found
+    }
+
+    fn operator(&self, graph: &Graph, id: Id) -> Option<&Op> {
+        match &self.saturation.language.letter(graph.node(id).head).head {
+            Head::Op(op) if !graph.node(id).is_duplicate => Some(op),
+            _ => None,
+        }
+    }
+
+    /// The youngest test whose outcome would let something happen.
+    fn open_test(&self, graph: &Graph, blockers: &[(Id, Blocker)]) -> Option<Id> {
+        let language = &self.saturation.language;
+        let is_open = |id: &Id| {
+            graph.truth(*id).is_none() && language.letter(graph.node(*id).head).sort == BOOL
+        };
+        let of_operator = |id: Id| {
+            let operands = match (self.operator(graph, id)?, graph.truth(id)) {
+                (Op::Ite, _) => &graph.args(id)[..1],
+                (Op::Eq, Some(false)) => graph.args(id),
+                (op @ (Op::And | Op::Or), Some(truth)) => {
+                    let is_met = graph.args(id).iter().any(|arg| graph.truth(*arg) == Some(truth));
+                    (!is_met && truth == (*op == Op::Or)).then(|| graph.args(id))?
+                }
+                _ => return None,
+            };
+            Some((graph.node(id).age, operands.iter().copied().find(is_open)?))
+        };
+        let guards = blockers.iter().filter_map(|(call, blocker)| match blocker {
+            Blocker::Guard(test) if is_open(test) && !graph.node(*call).is_reduced => {
+                Some((graph.node(*call).age, *test))
+            }
+            _ => None,
+        });
+        let (_, test) =
+            graph.ids().filter_map(of_operator).chain(guards).min_by_key(|own| own.0)?;
+        Some(test)
+    }
+
+    /// The result of a call that a helper takes apart. Variables are left to the kernel's Case.
+    fn open_shape(&self, graph: &Graph, blockers: &[(Id, Blocker)]) -> Option<Split> {
+        let language = &self.saturation.language;
+        blockers.iter().find_map(|(call, blocker)| {
+            let Blocker::Shape(on, has_matched) = *blocker else { return None };
+            let Head::Symbol(function) = &language.letter(graph.node(*call).head).head else {
+                return None;
+            };
+            let is_worth_it = !language.recursion.is_head(function)
+                || has_matched && self.saturation.reach.splits_for_recursion;
+            let is_variable = graph.class(on).any(|id| graph.node(id).kind == Kind::Variable);
+            let is_wanted = !graph.node(*call).is_reduced && graph.node(*call).age <= 1;
+            (is_worth_it && is_wanted && !is_variable).then_some(Split::Shape { on, call: *call })
+        })
+    }
+
+    /// The patterns of the cases, over the slot 0.
+    fn shapes(&mut self, graph: &Graph, on: Id) -> Option<Vec<Pattern>> {
+        let language = &mut *self.saturation.language;
+        let sort = language.sort(language.letter(graph.node(on).head).sort).clone();
+        let whole = Var::internal("whole", 0, &sort);
+        let shapes = language.recursion.system.constructors_of(&sort).iter().map(|constructor| {
+            let field = |i| Term::op(Op::Field(constructor.clone(), i), vec![Term::from(&whole)]);
+            Term::app(constructor, (0..constructor.params().len()).map(field).collect())
+        });
+        shapes.map(|shape| language.pattern(&shape, &[(whole.clone(), Pattern::Slot(0))])).collect()
+    }
+
+    fn split(
+        &mut self,
+        branch: Branch,
+        split: Split,
+        splits: Splits,
+        facts: &mut Facts,
+    ) -> Option<u64> {
+        let (own, mut used, mut all) = (1 << splits.all, 0, Facts::default());
+        let (on, shapes, on_data) = match split {
+            Split::Truth(on) => (on, Vec::new(), splits.on_data),
+            Split::Shape { on, call } => {
+                all.add_unfolding(branch.graph.term(self.saturation.language, call));
+                (on, self.shapes(&branch.graph, on)?, splits.on_data + 1)
+            }
+        };
+        let cases = shapes.iter().map(Ok).collect_vec();
+        let cases = if cases.is_empty() { vec![Err(FALSE), Err(constant(true))] } else { cases };
+        for case in cases {
+            self.branches = self.branches.saturating_sub(1);
+            self.saturation.smt.spend(1 + branch.graph.len() as Work / 32);
+            let (mut branch, mut needs, mut binding) = (branch.clone(), Needs::new(), UNBOUND);
+            let (language, age) = (&*self.saturation.language, branch.graph.node(on).age);
+            binding[0] = on;
+            let case =
+                case.map(|shape| branch.graph.build(language, shape, &binding, age, &mut needs));
+            branch.graph.merge(
+                on,
+                case.unwrap_or_else(|id| id),
+                Ground::Decision(splits.all),
+                &needs,
+            );
+            let mut needed = Facts::default();
+            let decisions =
+                self.refute(branch, Splits { all: splits.all + 1, on_data }, &mut needed)?;
+            // A contradiction that does not rest on this case holds in the others too.
+            if decisions & own == 0 {
+                facts.extend(needed);
+                return Some(decisions);
+            }
+            all.extend(needed);
+            used |= decisions & !own;
+        }
+        facts.extend(all);
+        Some(used)
+    }
+}
