@@ -3,7 +3,6 @@
 use std::panic::resume_unwind;
 use std::thread;
 
-use super::budget;
 use crate::smt::{Deadline, Smt, Work};
 
 /// Terms are recursive, and so is most work on them. Only the pages in use take memory, but
@@ -17,9 +16,13 @@ type Contestant<'a, T, E> = &'a (dyn Fn(&Smt) -> Result<T, E> + Sync);
 ///
 /// Each lane has a solver of its own. Once one succeeds, the other goes on only as long as it could
 /// still win, and whatever it finds later is ignored.
-pub fn race<T: Send, E: Send>(lanes: [Contestant<T, E>; 2], smt: &Smt) -> Result<T, [E; 2]> {
+pub fn race<T: Send, E: Send>(
+    lanes: [Contestant<T, E>; 2],
+    head_start: Work,
+    smt: &Smt,
+) -> Result<T, [E; 2]> {
     let deadlines: [Deadline; 2] = [0, 1].map(|_| smt.deadline().forked());
-    let handicaps: [Work; 2] = [0, budget::HEAD_START];
+    let handicaps: [Work; 2] = [0, head_start];
     let score = |lane: usize| deadlines[lane].spent() + handicaps[lane];
     let run = |lane: usize| {
         let found = lanes[lane](&Smt::new(deadlines[lane].clone()));
@@ -56,7 +59,7 @@ mod tests {
 
     #[test]
     fn the_lane_with_less_work_wins_whichever_ends_first() {
-        let start = budget::HEAD_START;
+        let start = 500;
         for (costs, winner) in [([start + 10, 10], 0), ([start + 11, 10], 1), ([5, 0], 0)] {
             for late in 0..2 {
                 let barrier = Barrier::new(2);
@@ -71,7 +74,10 @@ mod tests {
                     if smt.must_stop() { Err(()) } else { Ok(index) }
                 };
                 let smt = Smt::new(Deadline::never());
-                assert_eq!(race([&|smt| lane(0, smt), &|smt| lane(1, smt)], &smt), Ok(winner));
+                assert_eq!(
+                    race([&|smt| lane(0, smt), &|smt| lane(1, smt)], start, &smt),
+                    Ok(winner)
+                );
             }
         }
     }
@@ -85,7 +91,7 @@ mod tests {
             Err(())
         };
         let smt = Smt::new(Deadline::never());
-        assert_eq!(race([&endless, &|_| Ok(1)], &smt), Ok(1));
-        assert_eq!(race([&|_| Ok(0), &endless], &smt), Ok(0));
+        assert_eq!(race([&endless, &|_| Ok(1)], 500, &smt), Ok(1));
+        assert_eq!(race([&|_| Ok(0), &endless], 500, &smt), Ok(0));
     }
 }

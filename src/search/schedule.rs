@@ -79,10 +79,10 @@ pub(super) fn attack(
     let sequel = if state.oriented_hypotheses().is_empty() { &[] } else { SEQUEL };
     let has_facts = !state.hypotheses().is_empty() || !state.theorems().is_empty();
     let with_facts = if has_facts { WITH_FACTS } else { &[] };
-    let [opening, first_lane, second_lane] =
+    let (opening, first_lane, second_lane, head_start) =
         match induction::is_about_data(state, target.equation()) {
-            true => [DATA_OPENING, FIRST_DATA_LANE, SECOND_DATA_LANE],
-            false => [OPENING, FIRST_LANE, SECOND_LANE],
+            true => (DATA_OPENING, FIRST_DATA_LANE, SECOND_DATA_LANE, budget::DATA_HEAD_START),
+            false => (OPENING, FIRST_LANE, SECOND_LANE, budget::HEAD_START),
         };
     let first = if plan == Plan::Paper {
         PAPER_LANE.to_vec()
@@ -99,7 +99,7 @@ pub(super) fn attack(
         let mut attempts = attempts.clone();
         target.run(lane, &mut attempts, smt).ok_or(attempts)
     };
-    race([&|smt| run(first_lane, smt), &|smt| run(second_lane, smt)], smt).map_err(
+    race([&|smt| run(first_lane, smt), &|smt| run(second_lane, smt)], head_start, smt).map_err(
         |[mut first, second]| {
             first.induction.merge(second.induction);
             first

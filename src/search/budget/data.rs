@@ -94,9 +94,10 @@ pub const TEST_ROWS: [usize; 4] = [4, 16, 64, 320];
 /// For one function on small data.
 pub const STEPS_OF_A_CALL: u64 = 1_500;
 /// Larger data counts as no result.
-pub const LARGEST_DATUM: usize = 300;
-/// Columns and results that are remembered, which bounds the memory.
-pub const MOST_REMEMBERED: usize = 1_500_000;
+pub const LARGEST_DATUM: u32 = 300;
+/// Results, and terms with their values, that are remembered. These bound the memory.
+pub const MOST_REMEMBERED: usize = 3_500_000;
+pub const MOST_COLUMNS: usize = 200_000;
 
 // Exploration.
 

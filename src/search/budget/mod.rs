@@ -60,7 +60,7 @@ pub const CLOSING: Work = SECOND;
 pub const EVALUATION: Work = 4 * SECOND;
 pub const LIKELY_INVARIANTS: Work = 1_500 * MILLISECOND;
 pub const INDUCTION_WITHOUT_LEMMAS: Work = SECOND;
-pub const SHORT_DATA: Work = 30 * MILLISECOND;
+pub const SHORT_DATA: Work = 8 * MILLISECOND;
 pub const SHORT_PAPER: Work = 800 * MILLISECOND;
 /// Nodes for the paper's strategy: its published proofs take fewer than the first number.
 pub const SHORT_PAPER_NODES: usize = 150;
@@ -70,6 +70,8 @@ pub const LONG_PAPER_NODES: usize = 3_000;
 
 /// The first lane's proofs are easier to read, so it wins unless it needs this much more work.
 pub const HEAD_START: Work = 500 * MILLISECOND;
+/// For goals about data, whose proofs are short in either lane.
+pub const DATA_HEAD_START: Work = 10 * MILLISECOND;
 /// A false goal seldom survives longer, and the lemmas wait meanwhile.
 pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
 /// The part of a thorough test that covers all small inputs.

@@ -138,8 +138,7 @@ pub fn attempt(
             return script
                 .replay(&line, index, smt)
                 .inspect_err(|e| {
-                    if std::env::var_os("TRACE").is_some() || std::env::var_os("REFUSED").is_some()
-                    {
+                    if !smt.must_stop() && std::env::var_os("REFUSED").is_some() {
                         eprintln!("REFUSED {e:?}")
                     }
                 })

@@ -27,7 +27,7 @@ pub(super) struct Compound {
     pub root: RootId,
     is_stuck: bool,
     depth: u32,
-    pub size: u32,
+    size: u32,
     pub args: Vec<Datum>,
 }
 

@@ -51,16 +51,6 @@ impl Evaluator<'_> {
             let datum = self.program.datum_of(input)?;
             self.slots.push(datum);
         }
-        self.run_body(body, base, observer)
-    }
-
-    /// The variables of `body` are the slots from `base` on.
-    pub(super) fn run_body(
-        &mut self,
-        body: Rc<Body>,
-        base: usize,
-        observer: Option<&mut Observer<'_>>,
-    ) -> Result<Datum, Unfinished> {
         self.run(Frame { body, calls_made: 0, base, weight_below: 0, remember_as: None }, observer)
     }
 

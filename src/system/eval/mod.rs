@@ -8,7 +8,6 @@ mod datum;
 mod expression;
 mod machine;
 mod open;
-mod results;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -17,7 +16,6 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-pub use results::Evaluated;
 pub use trace::Trace;
 
 use super::{Rule, System};

@@ -100,8 +100,8 @@ impl<'a> Agenda<'a> {
     ) -> Self {
         let (lemmas, proved, parked, sight, read, stuck) = Default::default();
         Self {
-            language: Language::new(recursion),
-            lab: Lab::new(base.system(), goal, smt),
+            language: Language::new(recursion).with_sizes(&measures.numbers),
+            lab: Lab::new(recursion, goal, smt),
             tasks: vec![Task::goal(goal)],
             known: [canonical(goal)].into_iter().collect(),
             base,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::search::induction::recursion::Recursion;
 use crate::system::Rule;
-use crate::term::{Head, Op, Sort, Term, Value, Var};
+use crate::term::{Head, Op, Sort, Symbol, Term, Value, Var};
 
 pub type HeadId = u32;
 pub type SortId = u32;
@@ -37,6 +37,8 @@ pub struct Letter {
     pub head: Head,
     pub sort: SortId,
     pub kind: Kind,
+    /// Also true of a partial application.
+    pub builds_data: bool,
     definition: Option<Rc<[Clause]>>,
 }
 
@@ -51,6 +53,8 @@ pub struct Clause {
 
 pub struct Language<'a> {
     pub recursion: &'a Recursion<'a>,
+    /// Functions that give the sizes of data, for the sorts that have one.
+    pub sizes: Vec<(SortId, HeadId)>,
     letters: Vec<Letter>,
     /// An operator has a letter for each sort of its last operand.
     ids: FxHashMap<(Head, Option<SortId>), HeadId>,
@@ -60,7 +64,13 @@ pub struct Language<'a> {
 impl<'a> Language<'a> {
     pub fn new(recursion: &'a Recursion<'a>) -> Self {
         let sorts = vec![Sort::Bool, Sort::Int];
-        Self { recursion, letters: Vec::new(), ids: FxHashMap::default(), sorts }
+        Self { recursion, sizes: Vec::new(), letters: Vec::new(), ids: FxHashMap::default(), sorts }
+    }
+
+    pub fn with_sizes(mut self, sizes: &[Symbol]) -> Self {
+        self.sizes =
+            sizes.iter().map(|own| (self.sort_id(&own.params()[0]), self.symbol(own))).collect();
+        self
     }
 
     pub fn letter(&self, head: HeadId) -> &Letter {
@@ -92,8 +102,15 @@ impl<'a> Language<'a> {
             Head::Symbol(_) => Kind::Function,
             Head::Op(_) => Kind::Operator,
         };
+        let builds_data = kind == Kind::Free || matches!(&key.0, Head::Symbol(own) if is_free(own));
         let sort = self.sort_id(sort);
-        self.letters.push(Letter { head: key.0.clone(), sort, kind, definition: None });
+        self.letters.push(Letter {
+            head: key.0.clone(),
+            sort,
+            kind,
+            builds_data,
+            definition: None,
+        });
         self.ids.insert(key, self.letters.len() as HeadId - 1);
         self.letters.len() as HeadId - 1
     }
@@ -101,6 +118,10 @@ impl<'a> Language<'a> {
     pub fn value(&mut self, value: Value) -> HeadId {
         let sort = value.sort();
         self.intern(Head::Value(value), None, &sort)
+    }
+
+    pub fn symbol(&mut self, symbol: &Symbol) -> HeadId {
+        self.intern(Head::Symbol(symbol.clone()), None, symbol.result())
     }
 
     /// An operator that gives a truth value.

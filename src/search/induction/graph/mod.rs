@@ -16,7 +16,7 @@ mod tests;
 use itertools::Itertools;
 
 pub use classes::mixed;
-pub use language::Language;
+pub use language::{HeadId, Language, MOST_SLOTS, Pattern};
 pub use laws::{Law, Laws, Nesting};
 pub use residue::Residue;
 
@@ -26,7 +26,7 @@ use crate::smt::{Smt, Work};
 use crate::system::Equation;
 use crate::term::{Head, Op, Term, Var};
 use classes::{FALSE, Graph, Ground, Id, Needs, TRUE};
-use language::{BOOL, Kind, Pattern};
+use language::{BOOL, Kind};
 use operators::constant;
 use saturate::{Blocker, Branch, Saturation, UNBOUND};
 
@@ -122,6 +122,7 @@ impl Search<'_, '_> {
             }
             if !std::mem::replace(&mut branch.has_compared, true) {
                 self.saturation.compare_arguments(&mut branch);
+                self.saturation.measure_equals(&mut branch);
                 continue;
             }
             let shape = self.open_shape(&branch.graph, &blockers);

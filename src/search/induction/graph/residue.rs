@@ -92,7 +92,7 @@ impl Residue {
             .filter(|id| !graph.node(*id).is_duplicate)
             .sorted_by_key(|id| graph.node(*id).age)
         {
-            let (node, letter) = (graph.node(id), language.letter(graph.node(id).head));
+            let letter = language.letter(graph.node(id).head);
             let signed = |term: Term| Some(if graph.truth(id)? { term } else { term.negated() });
             match (&letter.head, graph.args(id)) {
                 (Head::Op(Op::Eq), &[a, b]) => {
@@ -104,7 +104,7 @@ impl Residue {
                 (Head::Op(Op::Le), _) => {
                     found.extend(signed(reader.term(id)).filter(|t| !t.is_ground()))
                 }
-                (Head::Symbol(_), _) if node.kind == Kind::Free || !reader.is_normal(id) => {}
+                (Head::Symbol(_), _) if !reader.is_normal(id) => {}
                 (Head::Symbol(_), _) if letter.sort == BOOL && graph.truth(id).is_some() => {
                     found.extend(reader.variants(id, 1).into_iter().take(3).filter_map(signed));
                 }

@@ -253,8 +253,29 @@ impl Saturation<'_, '_> {
         branch.instances.push((id, *binding));
     }
 
+    /// Measures the data that is known in more than one form, which may then turn out to differ.
+    pub fn measure_equals(&mut self, branch: &mut Branch) {
+        let graph = &mut branch.graph;
+        for id in graph.ids() {
+            let sort = self.language.letter(graph.node(id).head).sort;
+            let Some((_, size)) = self.language.sizes.iter().find(|own| own.0 == sort) else {
+                continue;
+            };
+            let is_given = |member: &Id| {
+                let node = graph.node(*member);
+                node.age == 0 && !node.is_unfolded && !node.is_reduced
+            };
+            if graph.root(id) == id && graph.class(id).filter(is_given).count() > 1 {
+                graph.add(self.language, *size, &[id], 1, &mut Needs::new());
+            }
+        }
+    }
+
     /// Asks whether two calls of one function have equal arguments, where a law can tell.
     pub fn compare_arguments(&mut self, branch: &mut Branch) {
+        if self.language.sizes.is_empty() {
+            return;
+        }
         let graph = &branch.graph;
         let is_opaque = |id: &Id| {
             let node = graph.node(*id);

@@ -6,7 +6,8 @@ use std::collections::hash_map::Entry;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lab::{Lab, UNDEFINED};
+use super::lab::Lab;
+use super::values::UNDEFINED;
 use crate::search::budget::data::{
     EXPLORED_AT_ONCE, EXPLORED_FUNCTIONS, LARGEST_EXPLORED, MOST_EXPLORED, TELLING_ROWS,
 };

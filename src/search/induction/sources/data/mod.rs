@@ -4,5 +4,6 @@ pub mod explore;
 pub mod generalize;
 mod lab;
 pub mod measures;
+mod values;
 
 pub use lab::Lab;

@@ -17,7 +17,7 @@ use numerals::Weights;
 #[derive(Default)]
 pub struct Measures {
     /// The size of a datum, or the number that it stands for.
-    numbers: Vec<Symbol>,
+    pub numbers: Vec<Symbol>,
     /// Those of them that seem to tell all data apart.
     injective: Vec<Symbol>,
     /// How often the first argument occurs in the second.
