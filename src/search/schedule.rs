@@ -2,7 +2,7 @@
 
 use super::diagnosis::Attempts;
 use super::finding::Finding;
-use super::induction::{self, Advice, Stage};
+use super::induction::{self, Advice, Stage, Vocabulary};
 use super::race::race;
 use super::refute::{self, Effort};
 use super::{Plan, Progress, Scope, budget, paper, tactics};
@@ -23,6 +23,10 @@ enum Attack {
     Induction(Stage),
     /// With this many nodes to visit.
     Paper(usize),
+}
+
+const fn data(vocabulary: Vocabulary) -> Attack {
+    Attack::Induction(Stage::Data(vocabulary))
 }
 
 /// Methods in turn, each with the work that it may take.
@@ -50,9 +54,22 @@ const SECOND_LANE: Lane = &[
     (Attack::Induction(Stage::WithLemmas), Work::MAX),
 ];
 /// For goals about data, in the place of the three above.
-const DATA_OPENING: Lane = &[(Attack::Induction(Stage::Data), budget::SHORT_DATA)];
-const FIRST_DATA_LANE: Lane = &[(Attack::Induction(Stage::Data), Work::MAX)];
-const SECOND_DATA_LANE: Lane = &[(Attack::Induction(Stage::Measures), Work::MAX)];
+const DATA_OPENING: Lane = &[(data(Vocabulary::Own), budget::SHORT_DATA)];
+const FIRST_DATA_LANE: Lane = &[
+    (data(Vocabulary::Own), budget::DATA),
+    (Attack::Induction(Stage::LikelyInvariants), budget::BESIDE_DATA),
+    (Attack::Induction(Stage::WithoutLemmas), budget::BESIDE_DATA),
+    (Attack::Paper(budget::SHORT_PAPER_NODES), budget::BESIDE_DATA),
+    (Attack::Testing, budget::BESIDE_DATA * 4),
+    (Attack::Induction(Stage::WithLemmas), budget::BESIDE_DATA * 4),
+    (Attack::Induction(Stage::AllInvariants), budget::BESIDE_DATA * 2),
+    (data(Vocabulary::Own), Work::MAX),
+];
+const SECOND_DATA_LANE: Lane = &[
+    (data(Vocabulary::Sizes), budget::DATA),
+    (data(Vocabulary::Order), budget::DATA * 4),
+    (data(Vocabulary::Sizes), Work::MAX),
+];
 const PAPER_LANE: Lane = &[(Attack::Paper(usize::MAX), Work::MAX)];
 
 /// For a person who asks for lemmas.
@@ -159,8 +176,8 @@ impl Siege<'_> {
                     Stage::LikelyInvariants | Stage::AllInvariants => "looking for loop invariants",
                     Stage::Twins => "matching the two sides",
                     Stage::WithoutLemmas => "trying induction",
-                    Stage::Measures => "measuring the data",
-                    Stage::Data | Stage::WithLemmas | Stage::Offered => "looking for lemmas",
+
+                    Stage::Data(_) | Stage::WithLemmas | Stage::Offered => "looking for lemmas",
                 });
                 induction::attempt(
                     self.state,

@@ -81,7 +81,7 @@ pub const PAIRS_OF_FORMS: usize = 3;
 pub const MOST_LITERALS: usize = 24;
 pub const LARGEST_LITERAL: usize = 60;
 /// For one choice of the terms that become variables.
-pub const CLAUSES_PER_ABSTRACTION: usize = 5;
+pub const CLAUSES_PER_ABSTRACTION: usize = 3;
 pub const MOST_ABSTRACTIONS: usize = 5;
 /// The ways to part the occurrences of a variable double with each.
 pub const MOST_OCCURRENCES_PARTED: usize = 6;
@@ -94,7 +94,7 @@ pub const TEST_ROWS: [usize; 4] = [4, 16, 64, 320];
 /// For one function on small data.
 pub const STEPS_OF_A_CALL: u64 = 1_500;
 /// Larger data counts as no result.
-pub const LARGEST_DATUM: u32 = 300;
+pub const LARGEST_DATUM: u32 = 200;
 /// Results, and terms with their values, that are remembered. These bound the memory.
 pub const MOST_REMEMBERED: usize = 3_500_000;
 pub const MOST_COLUMNS: usize = 200_000;
@@ -114,7 +114,11 @@ pub const EXPLORED_FUNCTIONS: usize = 18;
 // The agenda.
 
 /// A conjecture counts as if it had cost this much before its first try.
-pub const ENTRY_FEE: Work = 3_000;
+pub const ENTRY_FEE: Work = 1_000;
+/// Generalizing a stuck case takes as long as dozens of tries.
+pub const GENERALIZING_FEE: Work = 6_000;
+/// A claim that takes less work than this is little more than an instance of a lemma.
+pub const EVIDENT: Work = 40;
 /// Conjectures for conjectures, in a row.
 pub const DEEPEST_CONJECTURE: u32 = 6;
 /// Exploration gets one part in so many of the work.
@@ -122,9 +126,9 @@ pub const EXPLORATION_SHARE: Work = 4;
 /// Each pick looks at them all.
 pub const MOST_TASKS: usize = 6_000;
 /// Most goals that need a lemma need one that their stuck case shows, and are proved by then.
-pub const WORK_BEFORE_EXPLORING: Work = 5_000;
-/// For the stuck cases of one try.
-pub const GENERALIZING: Work = 60_000;
+pub const WORK_BEFORE_EXPLORING: Work = 2_000;
+/// For one stuck case.
+pub const GENERALIZING: Work = 15_000;
 pub const RESIDUES_READ: usize = 6;
 
 // Measures.
@@ -132,3 +136,5 @@ pub const RESIDUES_READ: usize = 6;
 /// Products of three numbers occur, and more would need more rows.
 pub const FITTED_DEGREE: usize = 3;
 pub const FITTED_ROWS: usize = 96;
+/// Of 64. A condition that fewer meet explains anything.
+pub const FEWEST_ROWS_OF_A_CONDITION: u32 = 4;

@@ -72,6 +72,10 @@ pub const LONG_PAPER_NODES: usize = 3_000;
 pub const HEAD_START: Work = 500 * MILLISECOND;
 /// For goals about data, whose proofs are short in either lane.
 pub const DATA_HEAD_START: Work = 10 * MILLISECOND;
+/// Most goals about data that fall to one vocabulary do so within this.
+pub const DATA: Work = 400 * MILLISECOND;
+/// The methods for numbers, where the goal has data too. They help few such goals, and soon if at all.
+pub const BESIDE_DATA: Work = 150 * MILLISECOND;
 /// A false goal seldom survives longer, and the lemmas wait meanwhile.
 pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
 /// The part of a thorough test that covers all small inputs.

@@ -20,6 +20,7 @@ use itertools::Itertools;
 
 pub use advice::{Advice, Obstacle, Standing, Suggestion};
 pub use agenda::suits as is_about_data;
+pub use sources::data::measures::Vocabulary;
 pub use sources::loops::{
     Breach, Invariant, Objection, Witness, prove_with as prove_by_invariants,
 };
@@ -64,10 +65,8 @@ pub enum Stage {
     /// The likeliest alignments of the loops, with the cheapest kinds of invariant.
     LikelyInvariants,
     AllInvariants,
-    /// Those about data: generalization and exploration.
-    Data,
-    /// The same, and what the functions do to new measures of their data.
-    Measures,
+    /// Those about data, which may speak of new functions.
+    Data(Vocabulary),
     /// None: induction on the goal as it stands.
     WithoutLemmas,
     /// Those that look at the goal and its stuck cases, for lemmas and lemmas for those.
@@ -132,8 +131,8 @@ pub fn attempt(
             let script = smt.until(slice.clone(), || sources::twins::prove(state, goal, smt))?;
             return script.replay(&line, index, smt).ok().map(Finding::proof);
         }
-        Stage::Data | Stage::Measures => {
-            let prove = || agenda::prove(state, goal, stage == Stage::Measures, record, smt);
+        Stage::Data(vocabulary) => {
+            let prove = || agenda::prove(state, goal, vocabulary, record, smt);
             let script = smt.until(slice.clone(), prove)?;
             return script
                 .replay(&line, index, smt)

@@ -288,12 +288,23 @@ fn reduce(term: &Term) -> Option<Term> {
             Some(built.args()[*index].clone())
         }
         (Op::Div | Op::Mod, [a, b]) if b.as_int().is_some() => by_number(op, a, b),
+        (Op::Mod, [a, b]) => without_multiples(a, b).map(|rest| term.with_arg(0, rest)),
         (Op::ToBits(width), [a]) => {
             let (multiples, rest) = split_multiples(a, &laws::power_of_two(*width));
             (!multiples.is_zero()).then(|| term.with_args(vec![rest.to_term()]))
         }
         _ => laws::unfold(term).or_else(|| laws::as_integers(term)),
     }
+}
+
+/// `term` without the summands that have `divisor` as a factor, if it has any. They leave its remainder
+/// as it is, also for a divisor of 0.
+fn without_multiples(term: &Term, divisor: &Term) -> Option<Term> {
+    let whole = Polynomial::of(term);
+    let others = whole.monomials().filter(|(monomial, _)| !monomial.factors().contains(divisor));
+    let rest: Polynomial =
+        others.map(|(monomial, factor)| (monomial.clone(), factor.clone())).collect();
+    (rest.monomials().count() < whole.monomials().count()).then(|| rest.to_term())
 }
 
 /// `(multiples, rest)` such that `term` is `divisor * multiples + rest`, with little left in `rest`.

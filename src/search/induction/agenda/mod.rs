@@ -8,25 +8,26 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Record;
+use super::cases::Case;
 use super::graph::{Language, Law, Laws, Nesting, Residue};
 use super::pool::{Conjecture, Inspiration, canonical};
 use super::recursion::Recursion;
 use super::script::Script;
 use super::sources::data::Lab;
 use super::sources::data::explore::Exploration;
-use super::sources::data::measures::Measures;
+use super::sources::data::measures::{Measures, Vocabulary};
 use super::stuck::{Approach, StuckCase};
 use crate::kernel::{Line, ProofState, Step};
 use crate::search::budget::data::{
-    DEEPEST_CONJECTURE, EXPLORATION_SHARE, GENERALIZING, MOST_TASKS, REACHES, RESIDUES_READ,
-    WORK_BEFORE_EXPLORING,
+    DEEPEST_CONJECTURE, EVIDENT, EXPLORATION_SHARE, GENERALIZING, MOST_TASKS, REACHES,
+    RESIDUES_READ, WORK_BEFORE_EXPLORING,
 };
 use crate::search::groundwork;
 use crate::smt::{Smt, Work};
 use crate::system::Equation;
 use crate::term::Term;
 use induct::Try;
-use task::Task;
+use task::{Task, Turn};
 
 /// Whether the goal has data, and the rules are such that a graph may apply the first that fits.
 pub fn suits(state: &ProofState, goal: &Equation) -> bool {
@@ -38,20 +39,24 @@ pub fn suits(state: &ProofState, goal: &Equation) -> bool {
         && goal.parts().into_iter().flat_map(Term::subterms).any(is_data)
 }
 
-/// A proof of `goal`, sought until the deadline. It may define measures if `with_measures`.
+/// A proof of `goal`, sought until the deadline. It may define the functions of `vocabulary`.
 pub fn prove(
     state: &ProofState,
     goal: &Equation,
-    with_measures: bool,
+    vocabulary: Vocabulary,
     record: &mut Record,
     smt: &Smt,
 ) -> Option<Script> {
-    let mut measures = Measures::default();
+    let measures = Measures::of(&Recursion::of(state.system(), goal), goal, vocabulary, smt)?;
     let mut line = Line::new(state);
-    if with_measures {
-        measures = Measures::of(&Recursion::of(state.system(), goal), goal, smt);
-        let rules = Some(measures.rules.clone()).filter(|rules| !rules.is_empty())?;
-        line.apply(groundwork::definition(state, rules, smt).ok()?, smt).ok()?;
+    if !measures.rules.is_empty() {
+        line.apply(groundwork::definition(state, measures.rules.clone(), smt).ok()?, smt)
+            .inspect_err(|e| {
+                if std::env::var_os("TRACE").is_some() {
+                    eprintln!("REFUSED {e:?}")
+                }
+            })
+            .ok()?;
     }
     let recursion = Recursion::of(line.state().system(), goal);
     let mut agenda = Agenda::new(line.state(), &recursion, goal, &measures, smt);
@@ -70,7 +75,7 @@ pub fn prove(
 
 struct Agenda<'a> {
     base: &'a ProofState,
-    measures: &'a Measures,
+    measures: &'a Measures<'a>,
     smt: &'a Smt,
     language: Language<'a>,
     lab: Lab<'a>,
@@ -87,7 +92,8 @@ struct Agenda<'a> {
     sight: FxHashMap<Nesting, u32>,
     /// The literals that have been generalized.
     read: FxHashSet<Vec<Term>>,
-    stuck: Vec<StuckCase>,
+    /// Those of the goal's latest try.
+    stuck: Vec<Case>,
 }
 
 impl<'a> Agenda<'a> {
@@ -95,7 +101,7 @@ impl<'a> Agenda<'a> {
         base: &'a ProofState,
         recursion: &'a Recursion<'a>,
         goal: &Equation,
-        measures: &'a Measures,
+        measures: &'a Measures<'a>,
         smt: &'a Smt,
     ) -> Self {
         let (lemmas, proved, parked, sight, read, stuck) = Default::default();
@@ -142,20 +148,26 @@ impl<'a> Agenda<'a> {
                 Inspiration::Exploration
                     .of(laws.into_iter().flatten())
                     .for_each(|law| self.park(law));
-            } else if let Some(steps) = self.work_on(next?) {
-                return Some(steps);
+            } else {
+                match next? {
+                    (index, Turn::Generalize) => self.generalize(index),
+                    (index, Turn::Try(level)) => {
+                        if let Some(steps) = self.try_task(index, level) {
+                            return Some(steps);
+                        }
+                    }
+                }
             }
             self.lab.tidy();
         }
         None
     }
 
-    /// The task and the reach whose turn it is.
-    fn next_task(&self) -> Option<(usize, usize)> {
+    fn next_task(&self) -> Option<(usize, Turn)> {
         self.smt.spend(self.tasks.len() as Work / 64);
         let turns =
             self.tasks.iter().enumerate().filter_map(|(index, task)| Some((task.turn()?, index)));
-        turns.min().map(|((_, reach), index)| (index, reach))
+        turns.min_by_key(|((due, _), _)| *due).map(|((_, turn), index)| (index, turn))
     }
 
     fn add(&mut self, conjecture: Conjecture, depth: u32) {
@@ -192,93 +204,108 @@ impl<'a> Agenda<'a> {
     }
 
     /// Gives the steps for the goal, once that is proved.
-    fn work_on(&mut self, (index, level): (usize, usize)) -> Option<Vec<Step>> {
+    fn try_task(&mut self, index: usize, level: usize) -> Option<Vec<Step>> {
         let (claim, reach, before) =
             (self.tasks[index].claim.clone(), REACHES[level], self.spent());
         let (language, lemmas, smt) = (&mut self.language, &self.lemmas, self.smt);
         let mut attempt =
             Try { language, lemmas, reach, smt, residues: Vec::new(), stuck: Vec::new() };
         let steps = smt.within(reach.work, || attempt.prove(self.base, &claim));
-        let Try { residues, stuck, .. } = attempt;
+        let (Try { residues, stuck, .. }, work) = (attempt, smt.deadline().spent() - before);
         let task = &mut self.tasks[index];
-        let (is_explored, is_new) =
-            (task.source == Some(Inspiration::Exploration), task.is_untried());
+        let is_explored = task.source == Some(Inspiration::Exploration);
         if std::env::var_os("TRACE").is_some() {
             eprintln!(
-                "[{}] {:>5} {}#{index} d{} r{level} {:?} {}us: {claim}",
-                !self.measures.rules.is_empty(),
+                "[{}] {:>5} {}#{index} d{} r{level} {:?} {work}us: {claim}",
+                self.measures.rules.len(),
                 before / 1000,
                 if steps.is_some() { "OK  " } else { "fail " },
                 task.depth,
-                task.source,
-                smt.deadline().spent() - before
+                task.source
             );
         }
         match steps {
             Some(steps) if index == 0 => return Some(steps),
-            // A law that follows from earlier ones would only slow the matching down.
-            Some(steps) if is_explored && steps.len() == 1 => task.close(),
+            // What follows at once from earlier lemmas would only slow the matching down.
+            Some(steps)
+                if steps.len() == 1 && (is_explored || work < EVIDENT && task.depth > 0) =>
+            {
+                task.close()
+            }
             Some(steps) => {
                 task.close();
                 self.learn(&claim);
                 self.proved.push((claim, steps));
             }
-            None if is_explored && is_new && !self.lab.confirms(&claim) => task.close(),
+            None if is_explored && task.is_untried() && !self.lab.confirms(&claim) => task.close(),
             None => {
-                let wanted = smt.within(GENERALIZING, || self.learn_from(index, is_new, &residues));
-                let spent = self.spent() - before;
-                self.tasks[index].fail(level, spent);
-                for case in stuck.iter().filter(|_| index == 0) {
-                    let measure = case.hypothesis().and_then(|own| own.measure.first());
-                    self.stuck.extend(measure.map(|measure| StuckCase {
-                        approach: Approach::Induction(measure.clone()),
-                        way: case.way(),
-                        case: case.goal().equation.clone(),
-                        facts: Vec::new(),
-                        countermodel: None,
-                        wanted:
-                            wanted.iter().take(usize::from(stuck.len() == 1)).cloned().collect(),
-                    }));
+                self.note_failure(index, &residues);
+                let work = self.spent() - before;
+                self.tasks[index].fail(level, work);
+                if index == 0 {
+                    self.stuck = stuck;
                 }
             }
         }
         None
     }
 
-    /// Notes what the task at `index` is stuck on, and adds the conjectures that would help.
-    fn learn_from(&mut self, index: usize, is_new: bool, residues: &[Residue]) -> Vec<Conjecture> {
+    /// Notes what the task at `index` is stuck on, and wakes the laws that fit that.
+    fn note_failure(&mut self, index: usize, residues: &[Residue]) {
         let (task, mut has_grown) = (&mut self.tasks[index], false);
-        let (claim, depth) = (task.claim.clone(), task.depth);
         for nesting in residues.iter().flat_map(Residue::nestings) {
-            if task.sight.insert(nesting) && self.sight.get(&nesting).is_none_or(|old| *old > depth)
+            if task.sight.insert(nesting)
+                && self.sight.get(&nesting).is_none_or(|old| *old > task.depth)
             {
-                self.sight.insert(nesting, depth);
+                self.sight.insert(nesting, task.depth);
                 has_grown = true;
             }
         }
-        self.smt.spend(residues.iter().map(|residue| residue.size() as Work / 2).sum());
+        self.smt.spend(residues.iter().map(|residue| residue.size() as Work).sum());
+        let read =
+            residues.iter().take(if task.depth < DEEPEST_CONJECTURE { RESIDUES_READ } else { 0 });
+        let left = read.map(|residue| residue.literals(&self.language));
+        task.leftovers = left
+            .filter(|literals| !literals.is_empty() && !self.read.contains(literals))
+            .unique()
+            .collect();
+        if std::env::var("TRACE").is_ok_and(|level| level == "2") {
+            task.leftovers
+                .iter()
+                .for_each(|literals| eprintln!("      left: {}", literals.iter().join("  ;  ")));
+        }
         if has_grown {
             self.smt.spend(self.parked.len() as Work / 8);
-            std::mem::take(&mut self.parked)
+            let parked = std::mem::take(&mut self.parked).into_iter();
+            parked.for_each(|(law, triggers)| self.consider(law, triggers));
+        }
+    }
+
+    /// Adds the conjectures that would close one of the stuck cases of the task at `index`.
+    fn generalize(&mut self, index: usize) {
+        let (before, task) = (self.spent(), &mut self.tasks[index]);
+        let (literals, depth) = (task.leftovers.remove(0), task.depth);
+        let found = self.smt.within(GENERALIZING, || {
+            let wider = (index == 0 && task.generalizing == 0)
+                .then(|| self.lab.widened(&task.claim))
+                .flatten();
+            let is_new = self.read.insert(literals.clone());
+            wider
                 .into_iter()
-                .for_each(|(law, triggers)| self.consider(law, triggers));
+                .chain(self.lab.refutations(if is_new { &literals } else { &[] }))
+                .collect_vec()
+        });
+        task.generalizing += 1 + self.smt.deadline().spent() - before;
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "[{}] {:>5} gen #{index} {}us: {}",
+                self.measures.rules.len(),
+                before / 1000,
+                self.spent() - before,
+                found.len()
+            );
         }
-        let mut found = Vec::new();
-        if is_new && depth == 0 {
-            found.extend(self.lab.widened(&claim));
-        }
-        for residue in residues.iter().take(RESIDUES_READ).filter(|_| depth < DEEPEST_CONJECTURE) {
-            let literals = residue.literals(&self.language);
-            if std::env::var("TRACE").is_ok_and(|level| level == "2") {
-                eprintln!("      left ({}): {}", residue.size(), literals.iter().join("  ;  "));
-            }
-            if !self.smt.must_stop() && self.read.insert(literals.clone()) {
-                found.extend(self.lab.refutations(&literals));
-            }
-        }
-        let found = Inspiration::Generalization.of(found).collect_vec();
-        found.iter().for_each(|conjecture| self.add(conjecture.clone(), depth + 1));
-        found
+        Inspiration::Generalization.of(found).for_each(|found| self.add(found, depth + 1));
     }
 
     /// Passes on what can be said without the measures.
@@ -286,9 +313,21 @@ impl<'a> Agenda<'a> {
         if !self.measures.rules.is_empty() {
             return;
         }
-        let wanted = self.tasks.iter().filter(|task| task.depth == 1 && !task.is_untried());
-        record.pool.offer(wanted.filter_map(Task::conjecture));
+        let near = self.tasks.iter().filter(|task| task.depth == 1 && !task.is_untried());
+        record.pool.offer(near.filter_map(Task::conjecture));
         record.pool.proved = self.proved;
-        self.stuck.into_iter().for_each(|stuck| record.note(stuck));
+        for case in &self.stuck {
+            let Some(measure) = case.hypothesis().and_then(|own| own.measure.first()) else {
+                continue;
+            };
+            record.note(StuckCase {
+                approach: Approach::Induction(measure.clone()),
+                way: case.way(),
+                case: case.goal().equation.map(|part| self.language.recursion.plain_form(part)),
+                facts: Vec::new(),
+                countermodel: None,
+                wanted: Vec::new(),
+            });
+        }
     }
 }

@@ -43,7 +43,20 @@ pub struct Laws {
 }
 
 impl Laws {
+    /// The lemmas that are instances of `law` are no longer used.
     pub fn add(&mut self, law: Law) {
+        let is_instance = |old: &Law| {
+            let Equation { left, right, constraint } = &law.equation;
+            [[left, right], [right, left]].into_iter().any(|sides| {
+                let (mut with, own) = (Substitution::new(), sides.into_iter().chain([constraint]));
+                law.fixed.is_empty()
+                    && own.zip(old.equation.parts()).all(|(a, b)| match_into(a, b, &mut with))
+            })
+        };
+        let retired = self.all.iter().positions(is_instance).collect_vec();
+        for triggers in self.by_head.values_mut().filter(|_| !retired.is_empty()) {
+            triggers.retain(|(law, _)| !retired.contains(law));
+        }
         for (index, trigger) in law.triggers.iter().enumerate() {
             if let Pattern::Node(head, _) = &trigger.parts[0].0 {
                 self.by_head.entry(*head).or_default().push((self.all.len(), index));
@@ -176,7 +189,10 @@ impl<'a> Choice<'a> {
         let is_settled = forwards.is_some() && !is_hypothesis;
         found.extend(forwards);
         for first in claimed.iter().filter(|atom| !is_settled && !covers(atom)).take(2) {
-            let others = premises.iter().chain(&claimed).filter(|atom| !covers(atom));
+            let (decided, others): (Vec<&Atom>, Vec<&Atom>) =
+                premises.iter().partition(|atom| atom.1.is_some());
+            let others =
+                decided.into_iter().chain(&claimed).chain(others).filter(|atom| !covers(atom));
             found.extend(self.covering([first].into_iter().chain(others)));
         }
         found

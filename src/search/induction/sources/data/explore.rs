@@ -144,6 +144,11 @@ impl Exploration {
             term.operator().is_some() && term.args().len() == 2 && term.args()[0] > term.args()[1];
         term.is_ground() && term.size() > 2
             || is_unordered
+            || term.operator().is_some()
+                && term
+                    .args()
+                    .iter()
+                    .any(|arg| arg.as_bool().is_some() || arg.as_int().is_some_and(|n| n.is_zero()))
             || term.is_theory() && term.size() > 3
             || leaves.len() > 5
             || leaves.iter().any(is_overused)

@@ -10,7 +10,8 @@ use crate::search::budget::data::{
     CLAUSES_PER_ABSTRACTION, MOST_ABSTRACTIONS, MOST_OCCURRENCES_PARTED, TEST_ROWS,
 };
 use crate::system::Equation;
-use crate::term::{Op, Sort, Term};
+use crate::term::{Op, Sort, Substitution, Term, match_into};
+use crate::theory::simplify;
 
 /// Literals that are claimed not to hold together.
 type Clause = Vec<Term>;
@@ -28,7 +29,8 @@ impl Lab<'_> {
 
     /// Conjectures each of which contradicts `literals`.
     pub fn refutations(&mut self, literals: &[Term]) -> Vec<Equation> {
-        let (literals, mut found) = (normalised(literals), Vec::<Clause>::new());
+        let (literals, mut found) =
+            (normalised(&literals.iter().map(simplify).collect_vec()), Vec::<Clause>::new());
         for parts in self.abstractions(&literals).into_iter().take(MOST_ABSTRACTIONS) {
             let abstracted = parts
                 .iter()
@@ -42,10 +44,12 @@ impl Lab<'_> {
                 .collect_vec();
             let mut taken = 0;
             for clause in clauses {
-                if taken < CLAUSES_PER_ABSTRACTION
-                    && !self.smt.must_stop()
-                    && self.excludes(&clause, ALL_ROWS)
+                let is_wanted = taken < CLAUSES_PER_ABSTRACTION && !self.smt.must_stop();
+                if is_wanted
+                    && found.iter().any(|known| subsumes(known, &clause, &Substitution::new()))
                 {
+                    taken += 1;
+                } else if is_wanted && (clause.len() == 1 || self.excludes(&clause, ALL_ROWS)) {
                     found.push(self.widest(clause));
                     taken += 1;
                 }
@@ -68,7 +72,7 @@ impl Lab<'_> {
             |call: &&Term| shared.iter().all(|other| other == *call || !other.contains(call));
         let outer = shared.iter().filter(is_outer).cloned().collect_vec();
         let each = shared.iter().map(|call| vec![call.clone()]);
-        [Vec::new(), outer].into_iter().chain(each).unique().collect()
+        [outer, Vec::new()].into_iter().chain(each).unique().collect()
     }
 
     /// The least sets of `literals` that hold together on no row, smallest first.
@@ -101,14 +105,18 @@ impl Lab<'_> {
             .collect()
     }
 
-    fn widest(&mut self, mut clause: Clause) -> Clause {
+    fn widest(&mut self, clause: Clause) -> Clause {
+        let hasty = self.widest_on(clause.clone(), SOME_ROWS);
+        // A condition that few rows meet needs them all.
+        if self.excludes(&hasty, ALL_ROWS) { hasty } else { self.widest_on(clause, ALL_ROWS) }
+    }
+
+    fn widest_on(&mut self, mut clause: Clause, rows: usize) -> Clause {
         loop {
-            // A condition that few rows meet needs them all.
-            let rows = if clause.len() > 1 { ALL_ROWS } else { SOME_ROWS };
             let mut wider =
                 wider(&clause).take_while(|_| !self.smt.must_stop()).collect_vec().into_iter();
             match wider.find(|wider| self.excludes(wider, rows)) {
-                Some(wider) => clause = normalised(&wider),
+                Some(wider) => clause = wider,
                 None => return normalised(&clause),
             }
         }
@@ -116,6 +124,12 @@ impl Lab<'_> {
 
     /// The equation that denies the largest literal, with the others as its condition.
     fn stated(&mut self, mut clause: Clause) -> Option<Equation> {
+        while let Some((var, term)) = clause.iter().find_map(|literal| literal.definitions().next())
+        {
+            let solved = [(var.clone(), term.clone())].into();
+            clause = clause.iter().map(|literal| simplify(&literal.substitute(&solved))).collect();
+            clause.retain(|literal| literal.as_bool() != Some(true));
+        }
         if !clause.iter().any(|l| l.symbols().any(|s| self.system.is_defined(s)))
             || !self.excludes(&clause, ALL_ROWS)
         {
@@ -196,4 +210,14 @@ fn cancelled(a: &Term, b: &Term) -> Option<Term> {
         && a.args().len() == b.args().len()
         && inner_a.sort() == inner_b.sort();
     is_alike.then(|| inner_a.equals(inner_b).negated())
+}
+
+/// Whether an extension of `with` makes each literal of `general` one of `clause`.
+fn subsumes(general: &[Term], clause: &[Term], with: &Substitution) -> bool {
+    general.split_first().is_none_or(|(first, rest)| {
+        clause.iter().any(|literal| {
+            let mut with = with.clone();
+            match_into(first, literal, &mut with) && subsumes(rest, clause, &with)
+        })
+    })
 }

@@ -47,6 +47,8 @@ impl Guesser<'_> {
             }
         }
         found.extend(self.restatement(goal));
+        found.extend(self.apart(goal));
+        found.extend(families.iter().flat_map(|family| self.symmetries(goal, &family.call)));
         // The goal under more conditions is no help with the goal.
         let clauses = goal.constraint.conjuncts();
         found.retain(|general| {
@@ -54,6 +56,51 @@ impl Guesser<'_> {
                 || clauses.iter().any(|clause| !general.constraint.conjuncts().contains(clause))
         });
         found
+    }
+
+    /// `goal` with a new variable for one occurrence of a number that a call has twice, if that holds freely
+    /// or on one side of the number.
+    fn apart(&mut self, goal: &Equation) -> Vec<Equation> {
+        let mut found = Vec::new();
+        for (_, call) in goal.places().filter(|(_, call)| self.recursion.is_head_call(call)) {
+            let repeated = call.args().iter().duplicates().filter(|arg| *arg.sort() == Sort::Int);
+            for (arg, like) in repeated.filter_map(|arg| Some((arg, arg.as_var()?))) {
+                let var =
+                    Term::var(self.system.fresh_var(&mut FreshNames::avoiding(&goal.vars()), like));
+                for index in call.args().iter().positions(|own| own == arg) {
+                    let wider =
+                        goal.map(|part| part.replace_all(call, &call.with_arg(index, var.clone())));
+                    let bounds = [Op::Ge, Op::Le].map(|op| Term::binary(op, &var, arg));
+                    let mut bounded = [Term::bool(true)]
+                        .into_iter()
+                        .chain(bounds)
+                        .map(|bound| wider.constrained(bound));
+                    found.extend(
+                        bounded.find(|wider| self.is_plausible(wider) && self.survives(wider)),
+                    );
+                }
+            }
+        }
+        found
+    }
+
+    /// That two variables of `call` may change places, where the goal's constraint holds both ways.
+    fn symmetries(&mut self, goal: &Equation, call: &Term) -> Vec<Equation> {
+        let vars = call.args().iter().filter_map(Term::as_var).unique();
+        let pairs =
+            vars.array_combinations().filter(|[a, b]| a.sort == b.sort && call.args().len() <= 3);
+        let laws = pairs.map(|[a, b]| {
+            let swap: Substitution = [(a.clone(), b.into()), (b.clone(), a.into())].into();
+            let clauses = goal
+                .constraint
+                .conjuncts()
+                .iter()
+                .filter(|clause| clause.vars().is_subset(&call.vars()));
+            let constraint =
+                Term::and(clauses.flat_map(|clause| [clause.clone(), clause.substitute(&swap)]));
+            Equation::new(call.clone(), call.substitute(&swap), constraint)
+        });
+        laws.filter_map(|law| self.weakened(&law)).collect()
     }
 
     /// `goal` with one variable for `start` at these arguments of these functions, if that holds

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::{Measures, provided};
+use super::{Count, Measures, at_least, fact, law, provided};
 use crate::search::budget::data::{FITTED_DEGREE, FITTED_ROWS};
 use crate::search::guess::{Column, Span};
 use crate::search::induction::recursion::Recursion;
 use crate::search::induction::sources::data::Lab;
-use crate::system::Equation;
+use crate::system::{Equation, Rule};
 use crate::term::{Op, Shape, Sort, Symbol, Term};
 
 /// A measure of a call, and those of its arguments.
@@ -17,26 +17,26 @@ struct Subject {
     degree: usize,
 }
 
-fn law(left: &Term, right: &Term) -> Equation {
-    Equation::new(left.clone(), right.clone(), Term::bool(true))
-}
-
-fn at_least(term: &Term, bound: i32) -> Term {
-    Term::binary(Op::Ge, term, &Term::int(bound))
-}
-
-impl Measures {
+impl Measures<'_> {
     /// Tested laws, those about a function after those about the functions that it calls.
     pub fn laws(&self, recursion: &Recursion, goal: &Equation, lab: &mut Lab) -> Vec<Equation> {
-        let mut found = self.own_laws(lab);
-        let mut unexplained = Vec::<Subject>::new();
-        for call in self
-            .calls(recursion, goal)
+        let functions = recursion.reached(goal).collect_vec();
+        let (mut found, synonyms) = (self.own_laws(lab), self.synonyms(lab));
+        let passed_over = synonyms.iter().map(|law| law.left.clone()).collect_vec();
+        let contents = self
+            .laws_of_contents(&functions)
             .into_iter()
-            .take_while(|_| !lab.smt.must_stop())
-            .collect_vec()
-        {
-            for subject in self.subjects(&call) {
+            .filter(|law| lab.confirms(law))
+            .collect_vec();
+        found.extend(self.laws_of_counts().into_iter().chain(synonyms));
+        let mut unexplained = Vec::<Subject>::new();
+        let calls = self.calls(recursion, &functions, goal);
+        let outlines =
+            |depth| calls.iter().map(move |call| outline(call, depth, recursion, &mut Vec::new()));
+        for call in outlines(Outline::Root).interleave(outlines(Outline::Names)).unique() {
+            for subject in
+                self.subjects(&call).into_iter().take_while(|_| !lab.smt.must_stop()).collect_vec()
+            {
                 let fitted = lab.polynomial(&subject).or_else(|| lab.by_cases(&subject));
                 // Two functions may share out what they are given.
                 let rivals = unexplained.iter().filter(|other| {
@@ -44,31 +44,28 @@ impl Measures {
                         && other.columns == subject.columns
                         && other.target.head() == subject.target.head()
                 });
-                let sums = rivals.filter_map(|other| {
-                    let target =
-                        Term::try_op(Op::Add, vec![other.target.clone(), subject.target.clone()])?;
-                    Some(Subject { target, columns: other.columns.clone(), degree: 1 })
-                });
-                found.extend(sums.filter_map(|both| lab.polynomial(&both)));
+                found.extend(rivals.filter_map(|other| lab.polynomial(&other.plus(&subject)?)));
                 match fitted {
                     Some(fitted) => found.push(fitted),
                     None => unexplained.push(subject),
                 }
             }
         }
-        found.iter().map(|law| lab.legible(law)).collect()
+        let contexts =
+            [Outline::Root, Outline::Names, Outline::Constructors].into_iter().flat_map(outlines);
+        for call in contexts.unique().filter(|_| !self.predicates.is_empty()) {
+            found.extend(self.preserving(&call, &passed_over, lab));
+        }
+        found.iter().chain(&contents).map(|law| lab.legible(law)).collect()
     }
 
     /// Lower bounds, and that numerals are equal if their values are.
     fn own_laws(&self, lab: &mut Lab) -> Vec<Equation> {
         let mut found = Vec::new();
-        for measure in self.numbers.iter().chain(&self.counts) {
-            let call = Term::app(
-                measure,
-                measure.params().iter().map(|sort| Lab::variable(sort, 0)).collect(),
-            );
-            let mut bounds =
-                [1, 0].into_iter().map(|bound| law(&at_least(&call, bound), &Term::bool(true)));
+        for measure in self.numbers.iter().chain(self.counts.iter().map(|count| &count.symbol)) {
+            let vars = measure.params().iter().map(|sort| Lab::variable(sort, 0));
+            let call = Term::app(measure, vars.collect());
+            let mut bounds = [1, 0].into_iter().map(|bound| fact(&at_least(&call, bound), []));
             found.extend(bounds.find(|bound| lab.confirms(bound)));
             if self.injective.contains(measure) {
                 let [x, y] = [0, 1].map(|index| Lab::variable(&measure.params()[0], index));
@@ -78,82 +75,114 @@ impl Measures {
         found
     }
 
-    /// Each function on variables, and with each function that it is given by name.
-    fn calls(&self, recursion: &Recursion, goal: &Equation) -> Vec<Term> {
+    /// The calls of the problem's own functions in the goal and the rules, callees first.
+    fn calls(&self, recursion: &Recursion, functions: &[&Symbol], goal: &Equation) -> Vec<Term> {
         let system = recursion.system;
-        let symbols = recursion.reached(goal).filter(|symbol| !self.has(symbol)).collect_vec();
         let rights =
-            symbols.iter().flat_map(|symbol| system.rules_for(symbol)).map(|rule| &rule.right);
-        let is_worth_it = |call: &&Term| {
-            let is_plain = |symbol: &Symbol| {
-                system.is_defined(symbol) && matches!(symbol.shape(), Shape::Plain)
+            functions.iter().flat_map(|symbol| system.rules_for(symbol)).map(|rule| &rule.right);
+        // A helper that recursion passes through is unfolded in the proof about its cycle.
+        let is_own = |symbol: &Symbol| {
+            let takes_apart = |rule: &Rule| {
+                rule.left
+                    .args()
+                    .iter()
+                    .any(|arg| recursion.is_inductive(arg.sort()) && arg.symbol().is_some())
             };
-            let is_inner = |symbol: &Symbol| {
-                !recursion.is_head(symbol)
-                    && system.call_graph().is_recursive(symbol)
-                    && !system.rules_for(symbol).any(|rule| {
-                        rule.left
-                            .args()
-                            .iter()
-                            .any(|arg| recursion.is_inductive(arg.sort()) && arg.symbol().is_some())
-                    })
-            };
-            call.symbol().is_some_and(|symbol| is_plain(symbol) && !is_inner(symbol))
-                && !call.args().is_empty()
+            let is_passage = !recursion.is_head(symbol)
+                && system.call_graph().is_recursive(symbol)
+                && !system.rules_for(symbol).any(takes_apart);
+            system.is_defined(symbol) && matches!(symbol.shape(), Shape::Plain) && !is_passage
         };
+        let parts = goal.parts().into_iter().chain(rights).flat_map(Term::subterms);
         let calls =
-            goal.parts().into_iter().chain(rights).flat_map(Term::subterms).filter(is_worth_it);
-        let calls = calls.flat_map(|call| {
-            [false, true].map(|keeps_names| outline(call, keeps_names, &mut Vec::new()))
-        });
+            parts.filter(|call| call.symbol().is_some_and(is_own) && !call.args().is_empty());
         let group =
             |call: &Term| call.symbol().and_then(|symbol| system.call_graph().group_of(symbol));
-        calls.unique().sorted_by_key(group).collect()
+        calls.unique().cloned().sorted_by_key(group).collect()
     }
 
     fn subjects(&self, call: &Term) -> Vec<Subject> {
         let vars = call.subterms().filter(|part| part.as_var().is_some()).collect_vec();
         let pairs = vars.iter().cartesian_product(&vars).filter(|(a, b)| a.sort() != b.sort());
-        let counts = pairs.filter_map(|(element, container)| self.count(element, container));
+        let counts =
+            pairs.filter_map(|(element, container)| self.count(&Op::Eq, element, container));
         let columns = counts.chain(vars.iter().filter_map(|var| self.number(var))).collect_vec();
         let target = self.number(call).or((*call.sort() == Sort::Bool).then(|| call.clone()));
-        let is_about_data =
-            vars.iter().any(|var| !var.sort().is_theory()) || !call.sort().is_theory();
-        let own = target.filter(|_| is_about_data).map(|target| Subject {
-            target,
-            columns,
-            degree: FITTED_DEGREE,
-        });
-        let counted =
-            self.counts.iter().filter(|count| count.params()[1] == *call.sort()).map(|count| {
-                let wanted = Lab::variable(&count.params()[0], vars.len());
-                let mut columns =
-                    vars.iter().filter_map(|var| self.count(&wanted, var)).collect_vec();
-                let test = |var: &&Term| match var.sort() == wanted.sort() {
-                    true => Some(wanted.equals(var)),
-                    false => var.try_apply(&wanted).filter(|test| *test.sort() == Sort::Bool),
-                };
-                for held in columns.clone().iter().filter(|column| column.symbol().is_some()) {
-                    let is_there = provided(at_least(held, 1), &Term::int(1));
-                    let tests = vars.iter().filter_map(test).cartesian_product([held, &is_there]);
-                    columns
-                        .extend(tests.map(|(test, number)| provided(test, number)).collect_vec());
-                    columns.push(is_there);
-                }
-                Subject { target: Term::app(count, vec![wanted, call.clone()]), columns, degree: 1 }
-            });
-        own.into_iter().chain(counted).collect()
+        let target = target.filter(|_| call.subterms().any(|part| !part.sort().is_theory()));
+        let mut found =
+            Vec::from_iter(target.map(|target| Subject { target, columns, degree: FITTED_DEGREE }));
+        for Count { relation, symbol } in
+            self.counts.iter().filter(|count| count.symbol.params()[1] == *call.sort())
+        {
+            let any = Lab::variable(&symbol.params()[0], vars.len());
+            let given =
+                vars.iter().copied().filter(|var| var.sort() == any.sort() && *relation != Op::Eq);
+            for wanted in [&any].into_iter().chain(given) {
+                let target = Term::app(symbol, vec![wanted.clone(), call.clone()]);
+                found.push(Subject {
+                    target,
+                    columns: self.counts_in(&vars, relation, wanted),
+                    degree: 1,
+                });
+            }
+        }
+        found
+    }
+
+    /// The counts for `wanted` in `vars`, and what may be left of them once some elements are taken out.
+    fn counts_in(&self, vars: &[&Term], relation: &Op, wanted: &Term) -> Vec<Term> {
+        let others = vars.iter().filter(|var| **var != wanted);
+        let mut columns = others.filter_map(|var| self.count(relation, wanted, var)).collect_vec();
+        let test = |var: &&Term| {
+            let passes = || var.try_apply(wanted).filter(|test| *test.sort() == Sort::Bool);
+            self.related(relation, var, wanted).or_else(passes)
+        };
+        for held in
+            columns.clone().iter().filter(|column| column.symbol().is_some() && *relation == Op::Eq)
+        {
+            let is_there = provided(at_least(held, 1), &Term::int(1));
+            let tests = vars.iter().filter_map(test).cartesian_product([held, &is_there]);
+            columns.extend(tests.map(|(test, number)| provided(test, number)).collect_vec());
+            columns.push(is_there);
+        }
+        columns
     }
 }
 
-/// The root of `term` on the lab's variables, but for the functions that it is given by name.
-fn outline(term: &Term, keeps_names: bool, used: &mut Vec<Sort>) -> Term {
-    term.map_args(|arg| match arg.symbol().and_then(Symbol::as_partial).filter(|_| keeps_names) {
-        Some(_) => outline(arg, keeps_names, used),
-        None => {
-            used.push(arg.sort().clone());
-            Lab::variable(arg.sort(), used.iter().filter(|sort| *sort == arg.sort()).count() - 1)
+impl Subject {
+    fn plus(&self, other: &Self) -> Option<Self> {
+        let target = Term::try_op(Op::Add, vec![self.target.clone(), other.target.clone()])?;
+        Some(Self { target, columns: self.columns.clone(), degree: 1 })
+    }
+}
+
+/// How much of a call a law is about. Each has what those before it have.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Outline {
+    Root,
+    /// The functions that it is given by name.
+    Names,
+    Constructors,
+}
+
+/// `term` with the lab's variables for what lies beyond `depth`.
+fn outline(term: &Term, depth: Outline, recursion: &Recursion, used: &mut Vec<Sort>) -> Term {
+    term.map_args(|arg| {
+        let arg =
+            if depth == Outline::Constructors { recursion.plain_form(arg) } else { arg.clone() };
+        let is_kept = arg.symbol().is_some_and(|root| match root.as_partial() {
+            Some(_) => depth >= Outline::Names,
+            None => {
+                depth == Outline::Constructors
+                    && recursion.system.is_constructor(root)
+                    && used.len() < 3
+            }
+        });
+        if is_kept {
+            return outline(&arg, depth, recursion, used);
         }
+        used.push(arg.sort().clone());
+        Lab::variable(arg.sort(), used.iter().filter(|sort| *sort == arg.sort()).count() - 1)
     })
 }
 
@@ -169,14 +198,15 @@ impl Lab<'_> {
             values: rows.iter().filter_map(|row| self.integer(ids[*row]).cloned()).collect(),
         };
         let all = all.iter().map(column).collect_vec();
+        self.smt.spend((rows.len() * all.len().pow(*degree as u32)) as u64 / 16);
         let fit = Span::polynomial(&all[0].values, &[], &all[1..], *degree)?;
-        self.smt.spend((rows.len() * all.len().pow(*degree as u32)) as u64 / 8);
         let sides = fit.equation(target);
         Some(law(&sides.args()[0], &sides.args()[1])).filter(|law| self.confirms(law))
     }
 
     /// Comparisons, parities, halves, and the numbers that depend on a comparison.
-    fn by_cases(&mut self, Subject { target, columns, .. }: &Subject) -> Option<Equation> {
+    fn by_cases(&mut self, Subject { target, columns, degree }: &Subject) -> Option<Equation> {
+        let columns = if *degree > 1 { &columns[..] } else { &[] };
         let number = |n: i32| Term::int(n);
         let (binary, mut forms) = (Term::binary, Vec::new());
         let if_at_most = |a: &Term, b: &Term, then: &Term, otherwise: &Term| {

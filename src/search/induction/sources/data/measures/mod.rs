@@ -1,10 +1,12 @@
-//! New functions from data to integers, and what the problem's functions do to them.
+//! New functions on data, and what the problem's functions do to them.
 //!
 //! A measure turns laws about data into arithmetic: numerals become numbers, and a function that only
 //! rearranges a container keeps the count of each element.
 
 mod fit;
 mod numerals;
+mod order;
+mod preserve;
 
 use itertools::Itertools;
 
@@ -13,104 +15,155 @@ use crate::smt::Smt;
 use crate::system::{Equation, Rule, System};
 use crate::term::{FreshNames, Op, Sort, Symbol, Term, Var};
 use numerals::Weights;
+use order::Comparer;
 
-#[derive(Default)]
-pub struct Measures {
+/// Which functions are new. Each has those before it too.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Vocabulary {
+    Own,
+    /// Sizes, the values of numerals, and how often an element occurs.
+    Sizes,
+    /// How many elements are smaller or larger, whether data is in order, and where contents differ.
+    Order,
+}
+
+/// How many elements of the second argument stand in `relation` to the first.
+struct Count {
+    relation: Op,
+    symbol: Symbol,
+}
+
+pub struct Measures<'a> {
+    system: &'a System,
+    names: FreshNames,
     /// The size of a datum, or the number that it stands for.
     pub numbers: Vec<Symbol>,
     /// Those of them that seem to tell all data apart.
     injective: Vec<Symbol>,
-    /// How often the first argument occurs in the second.
-    counts: Vec<Symbol>,
+    counts: Vec<Count>,
+    /// Tests on one container, the problem's own among them.
+    predicates: Vec<Symbol>,
+    comparers: Vec<Comparer>,
     pub rules: Vec<Rule>,
 }
 
-impl Measures {
-    /// For the data that `goal` leads to.
-    pub fn of(recursion: &Recursion, goal: &Equation, smt: &Smt) -> Self {
-        let system = recursion.system;
+impl<'a> Measures<'a> {
+    /// For the data that `goal` leads to. `None` if `vocabulary` adds nothing for that.
+    pub fn of(
+        recursion: &Recursion<'a>,
+        goal: &Equation,
+        vocabulary: Vocabulary,
+        smt: &Smt,
+    ) -> Option<Self> {
+        let (system, names) = (recursion.system, FreshNames::avoiding(&goal.vars()));
+        let (numbers, injective, counts, predicates, comparers, rules) = Default::default();
+        let mut measures =
+            Self { system, names, numbers, injective, counts, predicates, comparers, rules };
+        if vocabulary == Vocabulary::Own {
+            return Some(measures);
+        }
         let functions = recursion.reached(goal).collect_vec();
         let sorts = functions.iter().flat_map(|symbol| symbol.sorts()).unique();
-        let sorts = sorts.filter(|sort| !system.constructors_of(sort).is_empty());
+        let sorts = sorts.filter(|sort| system.is_data(sort));
         let sorts = sorts.sorted_by_key(|sort| system.sorts_within(sort).len()).collect_vec();
-        let mut names = FreshNames::avoiding(&goal.vars());
-        let mut symbol = |stem: &str, params: Vec<Sort>| {
-            let sort = params[params.len() - 1].to_string().to_lowercase();
-            let words = sort.split(|letter: char| !letter.is_ascii_alphanumeric());
-            let name = [stem].into_iter().chain(words.filter(|word| !word.is_empty())).join("_");
-            Symbol::new(
-                &system.fresh_var(&mut names, &Var::new(&name, Sort::Int)).name,
-                params,
-                Sort::Int,
-            )
-        };
-        let (mut measures, mut encodings) = (Self::default(), Vec::new());
-        for sort in &sorts {
-            let encoding = numerals::encoding(system, sort, &functions, &encodings, smt);
-            let stem = if encoding.is_some() { "value" } else { "size" };
-            let size = || recursion.is_inductive(sort).then(|| Weights::size(system, sort));
-            let Some(weights) = encoding.clone().or_else(size) else { continue };
-            let number = symbol(stem, vec![Sort::clone(sort)]);
-            measures.injective.extend(encoding.is_some().then(|| number.clone()));
-            measures.numbers.push(number.clone());
-            measures.define(system, &number, |all, _, built| {
-                weights.sum(built, |field| all.number(field))
-            });
-            encodings.extend(encoding);
-        }
-        let inductive = sorts.iter().filter(|sort| recursion.is_inductive(sort));
-        let is_element = |sort: &&Sort| {
-            **sort == Sort::Int
-                || system.is_abstract(sort) && sort.as_function().is_none()
-                || encodings.iter().any(|encoding| encoding.sort == **sort)
-        };
-        let held = inductive.flat_map(|sort| {
+        measures.define_numbers(recursion, &sorts, &functions, smt);
+        let held = sorts.iter().filter(|sort| recursion.is_inductive(sort));
+        let held = held.flat_map(|sort| {
             system.sorts_within(sort).into_iter().filter(move |inner| inner != sort)
         });
-        for element in held.filter(is_element).unique() {
-            let containers = sorts
-                .iter()
-                .filter(|sort| **sort != element && system.sorts_within(sort).contains(element));
-            let counts = containers
-                .map(|sort| symbol("count", vec![element.clone(), Sort::clone(sort)]))
-                .collect_vec();
-            measures.counts.extend(counts.iter().cloned());
-            for count in &counts {
-                measures.define(system, count, |all, wanted, built| {
-                    sum(built.args().iter().filter_map(|field| all.count(&wanted[0], field)))
-                });
+        let is_element = |sort: &&Sort| {
+            measures.is_ordered(sort) || system.is_abstract(sort) && sort.as_function().is_none()
+        };
+        for element in held.filter(is_element).unique().collect_vec() {
+            let holds_it =
+                |sort: &&Sort| *sort != element && system.sorts_within(sort).contains(element);
+            let containers = sorts.iter().copied().filter(holds_it).collect_vec();
+            measures.define_counts("count", Op::Eq, element, &containers);
+            if vocabulary == Vocabulary::Order && measures.is_ordered(element) {
+                measures.define_order(element, &containers, &functions, goal);
             }
         }
-        measures
+        let has_order = !measures.predicates.is_empty() || !measures.comparers.is_empty();
+        (!measures.rules.is_empty() && (vocabulary == Vocabulary::Sizes || has_order))
+            .then_some(measures)
+    }
+
+    fn define_numbers(
+        &mut self,
+        recursion: &Recursion,
+        sorts: &[&Sort],
+        functions: &[&Symbol],
+        smt: &Smt,
+    ) {
+        let mut encodings = Vec::new();
+        for sort in sorts {
+            let encoding = numerals::encoding(self.system, sort, functions, &encodings, smt);
+            let size = || recursion.is_inductive(sort).then(|| Weights::size(self.system, sort));
+            let Some(weights) = encoding.clone().or_else(size) else { continue };
+            let number =
+                self.symbol(if encoding.is_some() { "value" } else { "size" }, &[sort], Sort::Int);
+            self.injective.extend(encoding.is_some().then(|| number.clone()));
+            self.numbers.push(number.clone());
+            self.define(&number, |all, _, built| weights.sum(built, |field| all.number(field)));
+            encodings.extend(encoding);
+        }
+    }
+
+    fn define_counts(&mut self, stem: &str, relation: Op, element: &Sort, containers: &[&Sort]) {
+        let symbols = containers
+            .iter()
+            .map(|sort| self.symbol(stem, &[element, sort], Sort::Int))
+            .collect_vec();
+        self.counts.extend(
+            symbols
+                .iter()
+                .map(|symbol| Count { relation: relation.clone(), symbol: symbol.clone() }),
+        );
+        for symbol in &symbols {
+            self.define(symbol, |all, wanted, built| {
+                sum(built.args().iter().filter_map(|field| all.count(&relation, &wanted[0], field)))
+            });
+        }
+    }
+
+    /// A new function, named after its last argument.
+    fn symbol(&mut self, stem: &str, params: &[&Sort], result: Sort) -> Symbol {
+        let sort = params.last().map(ToString::to_string).unwrap_or_default().to_lowercase();
+        let words = sort.split(|letter: char| !letter.is_ascii_alphanumeric());
+        let name = [stem].into_iter().chain(words.filter(|word| !word.is_empty())).join("_");
+        let name = self.system.fresh_var(&mut self.names, &Var::new(&name, Sort::Int)).name;
+        Symbol::new(&name, params.iter().copied().cloned().collect(), result)
+    }
+
+    /// Distinct variables of `sorts`.
+    fn variables<'s>(&self, sorts: impl IntoIterator<Item = &'s Sort>) -> Vec<Term> {
+        let mut names = FreshNames::default();
+        let name = |sort: &Sort| {
+            if self.system.is_data(sort) && !self.is_ordered(sort) { "t" } else { "x" }
+        };
+        let var =
+            |sort: &Sort| self.system.fresh_var(&mut names, &Var::new(name(sort), sort.clone()));
+        sorts.into_iter().map(var).map(Term::var).collect()
     }
 
     /// Adds a rule for each constructor of the last argument, with `right` of the others and that.
-    fn define(
-        &mut self,
-        system: &System,
-        symbol: &Symbol,
-        right: impl Fn(&Self, &[Term], &Term) -> Term,
-    ) {
+    fn define(&mut self, symbol: &Symbol, right: impl Fn(&Self, &[Term], &Term) -> Term) {
         let Some((whole, others)) = symbol.params().split_last() else { return };
-        for constructor in system.constructors_of(whole) {
-            let mut names = FreshNames::default();
-            let mut var = |name: &str, sort: &Sort| {
-                Term::var(system.fresh_var(&mut names, &Var::new(name, sort.clone())))
-            };
-            let others = others.iter().map(|sort| var("z", sort)).collect_vec();
-            let fields = constructor
-                .params()
-                .iter()
-                .map(|sort| var(if sort == whole { "t" } else { "x" }, sort));
-            let built = Term::app(constructor, fields.collect());
-            let right = right(self, &others, &built);
-            let left = Term::app(symbol, [others, vec![built]].concat());
-            self.rules.push(Rule::new(left, right, Term::bool(true)));
+        for constructor in self.system.constructors_of(whole) {
+            let mut args = self.variables(others.iter().chain(constructor.params()));
+            let built = Term::app(constructor, args.split_off(others.len()));
+            let right = right(self, &args, &built);
+            args.push(built);
+            self.rules.push(Rule::new(Term::app(symbol, args), right, Term::bool(true)));
         }
     }
 
     pub fn has(&self, symbol: &Symbol) -> bool {
         self.rules.iter().any(|rule| rule.left.symbol() == Some(symbol))
+    }
+
+    fn is_ordered(&self, sort: &Sort) -> bool {
+        *sort == Sort::Int || self.injective.iter().any(|value| value.params()[0] == *sort)
     }
 
     /// `term` as an integer.
@@ -120,14 +173,24 @@ impl Measures {
         (*term.sort() == Sort::Int).then(|| term.clone()).or_else(measured)
     }
 
-    /// How often `element` occurs in `term`, which may be an element itself.
-    fn count(&self, element: &Term, term: &Term) -> Option<Term> {
-        if element.sort() == term.sort() {
-            return Some(provided(element.equals(term), &Term::int(1)));
+    /// That the element `a` stands in `relation` to `b`.
+    fn related(&self, relation: &Op, a: &Term, b: &Term) -> Option<Term> {
+        match relation {
+            _ if a.sort() != b.sort() => None,
+            Op::Eq => Some(b.equals(a)),
+            _ => Some(Term::binary(relation.clone(), &self.number(a)?, &self.number(b)?)),
         }
-        self.counts
-            .iter()
-            .find_map(|count| Term::try_app(count, vec![element.clone(), term.clone()]))
+    }
+
+    /// How many elements of `term`, which may be one itself, stand in `relation` to `element`.
+    fn count(&self, relation: &Op, element: &Term, term: &Term) -> Option<Term> {
+        let mut counts = self.counts.iter().filter(|count| count.relation == *relation);
+        let single =
+            self.related(relation, term, element).map(|test| provided(test, &Term::int(1)));
+        single.or_else(|| {
+            counts
+                .find_map(|count| Term::try_app(&count.symbol, vec![element.clone(), term.clone()]))
+        })
     }
 }
 
@@ -138,4 +201,20 @@ fn provided(test: Term, number: &Term) -> Term {
 
 fn sum(parts: impl Iterator<Item = Term>) -> Term {
     parts.reduce(|sum, part| Term::binary(Op::Add, &sum, &part)).unwrap_or_else(|| Term::int(0))
+}
+
+fn law(left: &Term, right: &Term) -> Equation {
+    Equation::new(left.clone(), right.clone(), Term::bool(true))
+}
+
+fn fact(formula: &Term, premises: impl IntoIterator<Item = Term>) -> Equation {
+    Equation::new(formula.clone(), Term::bool(true), Term::and(premises))
+}
+
+fn at_least(term: &Term, bound: i32) -> Term {
+    Term::binary(Op::Ge, term, &Term::int(bound))
+}
+
+fn is_none(count: &Term) -> Term {
+    Term::binary(Op::Le, count, &Term::int(0))
 }
