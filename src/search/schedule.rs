@@ -50,6 +50,8 @@ const FIRST_LANE: Lane = &[
     (Attack::Induction(Stage::Offered), Work::MAX),
 ];
 const SECOND_LANE: Lane = &[
+    (Attack::Testing, budget::SHORT_TESTING),
+    (Attack::Induction(Stage::WithLemmas), budget::FIRST_LEMMAS),
     (Attack::Testing, budget::THOROUGH_TESTING),
     (Attack::Induction(Stage::WithLemmas), Work::MAX),
 ];

@@ -68,7 +68,7 @@ pub const MATCHES_AT_A_NODE: usize = 12;
 /// Pairs of arguments that are compared by their measures. They grow with the square of the calls.
 pub const COMPARED_ARGUMENTS: usize = 24;
 /// The sums of a case are refuted at once or not at all.
-pub const ARITHMETIC_SEARCH: usize = 3_000;
+pub const ARITHMETIC_SEARCH: usize = 8_000;
 /// Larger sums get a name, since each use copies them.
 pub const LARGEST_INLINED_NUMBER: usize = 150;
 

@@ -76,7 +76,10 @@ pub const DATA_HEAD_START: Work = 10 * MILLISECOND;
 pub const DATA: Work = 400 * MILLISECOND;
 /// The methods for numbers, where the goal has data too. They help few such goals, and soon if at all.
 pub const BESIDE_DATA: Work = 150 * MILLISECOND;
-/// A false goal seldom survives longer, and the lemmas wait meanwhile.
+/// Most false goals and most lemmas are found within these, and neither should wait for the other.
+pub const SHORT_TESTING: Work = 400 * MILLISECOND;
+pub const FIRST_LEMMAS: Work = 2 * SECOND;
+/// A false goal seldom survives longer.
 pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
 /// The part of a thorough test that covers all small inputs.
 pub const SHORT_NARROWING: Work = 250 * MILLISECOND;

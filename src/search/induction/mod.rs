@@ -138,7 +138,10 @@ pub fn attempt(
                 .replay(&line, index, smt)
                 .inspect_err(|e| {
                     if !smt.must_stop() && std::env::var_os("REFUSED").is_some() {
-                        eprintln!("REFUSED {e:?}")
+                        eprintln!("REFUSED {e:?}");
+                        if std::env::var_os("TRACE").is_some() {
+                            eprintln!("{:?}", script.lemmas);
+                        }
                     }
                 })
                 .ok()

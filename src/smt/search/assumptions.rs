@@ -32,9 +32,9 @@ impl Core {
 
 impl Assumptions {
     /// Fails with the facts that contradict each other, or with nothing if they are too much work.
-    pub fn new(facts: &[Term], smt: &Smt) -> Result<Self, Option<Core>> {
+    pub fn new<'t>(facts: impl Iterator<Item = &'t Term>, smt: &Smt) -> Result<Self, Option<Core>> {
         let (mut branch, mut budget) = (Branch::new(&BTreeSet::new()), Budget::new(smt.deadline()));
-        let numbered = facts.iter().enumerate();
+        let numbered = facts.enumerate();
         let facts = numbered.map(|(index, fact)| (fact.clone(), 1 << (index % BITS_FOR_FACTS)));
         branch.assume(facts.collect(), &mut budget).map_err(Core::of)?;
         branch.solve_bounds(&mut budget).map_err(Core::of)?;

@@ -26,7 +26,7 @@ use crate::smt::{Smt, Work};
 use crate::system::Equation;
 use crate::term::{Head, Op, Term, Var};
 use classes::{FALSE, Graph, Ground, Id, Needs, TRUE};
-use language::{BOOL, Kind};
+use language::{BOOL, INT, Kind};
 use operators::constant;
 use saturate::{Blocker, Branch, Saturation, UNBOUND};
 
@@ -78,6 +78,13 @@ struct Splits {
     on_data: u32,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Urgency {
+    Soon,
+    /// The solver has looked at both cases. An equality may still make calls equal.
+    Last,
+}
+
 enum Split {
     Truth(Id),
     /// On the constructor of `on`, which `call` waits for.
@@ -101,19 +108,14 @@ impl Search<'_, '_> {
             }
             let before = branch.graph.changes;
             let blockers = self.blockers(&mut branch);
-            let test = self.open_test(&branch.graph, &blockers);
-            let may_split = splits.all < reach.depth && self.branches > 0;
             let Branch { graph, told, .. } = &mut branch;
-            graph.consult_solver(
-                self.saturation.language,
-                told,
-                test.is_none() || !may_split || splits.all % 3 == 2,
-                smt,
-            );
+            let has_solver = graph.consult_solver(self.saturation.language, told, smt);
             if graph.conflict.is_some() || graph.changes > before {
                 continue;
             }
-            if let Some(test) = test.filter(|_| may_split) {
+            let may_split = splits.all < reach.depth && self.branches > 0;
+            let test = self.open_test(graph, &blockers, has_solver).filter(|_| may_split);
+            if let Some((Urgency::Soon, test)) = test {
                 return self.split(branch, Split::Truth(test), splits, facts);
             }
             if branch.level < reach.age && branch.graph.len() < reach.nodes {
@@ -127,6 +129,7 @@ impl Search<'_, '_> {
             }
             let shape = self.open_shape(&branch.graph, &blockers);
             let shape = shape.filter(|_| may_split && splits.on_data < reach.data_splits);
+            let shape = shape.or(test.map(|(_, test)| Split::Truth(test)));
             if shape.is_none() || self.residues.is_empty() {
                 self.residues.push(Residue::new(branch.graph.clone(), blockers));
             }
@@ -155,12 +158,29 @@ impl Search<'_, '_> {
         }
     }
 
-    /// The youngest test whose outcome would let something happen.
-    fn open_test(&self, graph: &Graph, blockers: &[(Id, Blocker)]) -> Option<Id> {
+    /// How urgent a split on `test` is for a clause, if the solver sees what is arithmetic.
+    fn urgency(&self, graph: &Graph, test: Id, depth: usize) -> Option<Urgency> {
         let language = &self.saturation.language;
-        let is_open = |id: &Id| {
-            graph.truth(*id).is_none() && language.letter(graph.node(*id).head).sort == BOOL
+        let is_number = |id: Id| language.letter(graph.node(id).head).sort == INT;
+        let of = |id: Id| match (self.operator(graph, id)?, graph.args(id)) {
+            (Op::Le, [a, _]) if is_number(*a) => Some(None),
+            (Op::Eq, [a, _]) if is_number(*a) => Some(Some(Urgency::Last)),
+            (Op::Not, [a]) => Some(self.urgency(graph, *a, depth.checked_sub(1)?)),
+            _ => None,
         };
+        graph.class(test).filter_map(of).min().unwrap_or(Some(Urgency::Soon))
+    }
+
+    /// The youngest test whose outcome would let something happen.
+    fn open_test(
+        &self,
+        graph: &Graph,
+        blockers: &[(Id, Blocker)],
+        has_solver: bool,
+    ) -> Option<(Urgency, Id)> {
+        let language = &self.saturation.language;
+        let sort = |id: Id| language.letter(graph.node(id).head).sort;
+        let is_open = |id: &Id| graph.truth(*id).is_none() && sort(*id) == BOOL;
         let of_operator = |id: Id| {
             let operands = match (self.operator(graph, id)?, graph.truth(id)) {
                 (Op::Ite, _) => &graph.args(id)[..1],
@@ -171,17 +191,25 @@ impl Search<'_, '_> {
                 }
                 _ => return None,
             };
-            Some((graph.node(id).age, operands.iter().copied().find(is_open)?))
+            let urgency = |test: Id| match sort(id) {
+                INT if has_solver => self.urgency(graph, test, 1).map(|_| Urgency::Last),
+                BOOL if has_solver => self.urgency(graph, test, 1),
+                _ => Some(Urgency::Soon),
+            };
+            let tests = operands.iter().copied().filter(is_open);
+            tests
+                .filter_map(|test| Some((urgency(test)?, graph.node(id).age, test)))
+                .min_by_key(|own| own.0)
         };
         let guards = blockers.iter().filter_map(|(call, blocker)| match blocker {
             Blocker::Guard(test) if is_open(test) && !graph.node(*call).is_reduced => {
-                Some((graph.node(*call).age, *test))
+                Some((Urgency::Soon, graph.node(*call).age, *test))
             }
             _ => None,
         });
-        let (_, test) =
-            graph.ids().filter_map(of_operator).chain(guards).min_by_key(|own| own.0)?;
-        Some(test)
+        let all = graph.ids().filter_map(of_operator).chain(guards);
+        all.min_by_key(|(urgency, age, _)| (*urgency, *age))
+            .map(|(urgency, _, test)| (urgency, test))
     }
 
     /// The result of a call that a helper takes apart. Variables are left to the kernel's Case.

@@ -22,13 +22,7 @@ impl Measures<'_> {
     pub fn laws(&self, recursion: &Recursion, goal: &Equation, lab: &mut Lab) -> Vec<Equation> {
         let functions = recursion.reached(goal).collect_vec();
         let (mut found, synonyms) = (self.own_laws(lab), self.synonyms(lab));
-        let passed_over = synonyms.iter().map(|law| law.left.clone()).collect_vec();
-        let contents = self
-            .laws_of_contents(&functions)
-            .into_iter()
-            .filter(|law| lab.confirms(law))
-            .collect_vec();
-        found.extend(self.laws_of_counts().into_iter().chain(synonyms));
+        found.extend(self.laws_of_counts());
         let mut unexplained = Vec::<Subject>::new();
         let calls = self.calls(recursion, &functions, goal);
         let outlines =
@@ -53,10 +47,16 @@ impl Measures<'_> {
         }
         let contexts =
             [Outline::Root, Outline::Names, Outline::Constructors].into_iter().flat_map(outlines);
-        for call in contexts.unique().filter(|_| !self.predicates.is_empty()) {
-            found.extend(self.preserving(&call, &passed_over, lab));
+        let contexts = contexts.unique().collect_vec();
+        let tests = self.established(&contexts, &synonyms, lab);
+        found.extend(synonyms);
+        for call in contexts.iter().filter(|_| !tests.is_empty()) {
+            found.extend(self.preserving(call, &tests, lab));
         }
-        found.iter().chain(&contents).map(|law| lab.legible(law)).collect()
+        found.extend(
+            self.laws_of_contents(&functions, &tests).into_iter().filter(|law| lab.confirms(law)),
+        );
+        found.iter().map(|law| lab.legible(law)).collect()
     }
 
     /// Lower bounds, and that numerals are equal if their values are.

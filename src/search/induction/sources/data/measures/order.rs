@@ -164,19 +164,20 @@ impl Measures<'_> {
     pub(super) fn laws_of_counts(&self) -> Vec<Equation> {
         let of = |super::Count { relation, symbol }: &super::Count| {
             let [x, y] = [0, 1].map(|index| Lab::variable(&symbol.params()[0], index));
-            let (whole, stands) =
-                (Lab::variable(&symbol.params()[1], 0), self.related(relation, &x, &y)?);
-            let at_most = |own: &Op| {
-                Some(fact(
-                    &Term::binary(
-                        Op::Le,
-                        &self.count(own, &x, &whole)?,
-                        &self.count(relation, &y, &whole)?,
-                    ),
-                    [stands.clone()],
-                ))
+            let whole = Lab::variable(&symbol.params()[1], 0);
+            let at_most = |own: &Op, given: Term| {
+                let (few, many) = (self.count(own, &x, &whole)?, self.count(relation, &y, &whole)?);
+                Some(fact(&Term::binary(Op::Le, &few, &many), [given]))
             };
-            Some([at_most(relation)?, at_most(&Op::Eq)?])
+            let (strict, weak) =
+                (self.related(relation, &x, &y)?, self.related(relation, &y, &x)?.negated());
+            // As a comparison of its own kind, the condition is no trigger.
+            let weak = Term::binary(
+                Op::Ge,
+                &weak.args()[usize::from(*relation == Op::Gt)],
+                &weak.args()[usize::from(*relation == Op::Lt)],
+            );
+            Some([at_most(relation, weak)?, at_most(&Op::Eq, strict)?])
         };
         let ordering = self.counts.iter().filter(|count| count.relation != Op::Eq).filter_map(of);
         let wanted = |[monotone, bounding]: [Equation; 2]| {
@@ -186,7 +187,11 @@ impl Measures<'_> {
     }
 
     /// That the witness stands for all elements, and what follows from equal contents.
-    pub(super) fn laws_of_contents(&self, functions: &[&Symbol]) -> Vec<Equation> {
+    pub(super) fn laws_of_contents(
+        &self,
+        functions: &[&Symbol],
+        tests: &[Symbol],
+    ) -> Vec<Equation> {
         let of = |Comparer { find, witness }: &Comparer| {
             let lists = [0, 1, 2].map(|index| Lab::variable(&witness.params()[0], index));
             let [default, any] = [0, 1].map(|index| Lab::variable(witness.result(), index));
@@ -213,18 +218,16 @@ impl Measures<'_> {
                 agreeing(&any, vec![same.clone()])?,
             ];
             let relations = functions.iter().filter_map(|f| Term::try_app(f, lists[..2].into()));
-            let relations = relations
-                .filter(|call| *call.sort() == Sort::Bool)
-                .flat_map(|call| [fact(&call, [same.clone()]), fact(&same, [call])]);
-            let uniqueness =
-                self.predicates.iter().filter(|test| self.has(test)).filter_map(|test| {
-                    let both =
-                        lists[..2].iter().map(|list| Term::try_app(test, vec![list.clone()]));
-                    Some(fact(
-                        &lists[0].equals(&lists[1]),
-                        both.chain([Some(same.clone())]).collect::<Option<Vec<Term>>>()?,
-                    ))
-                });
+            let relations = relations.filter(|call| *call.sort() == Sort::Bool).flat_map(|call| {
+                [fact(&call, [same.clone()])].into_iter().chain(agreeing(&any, vec![call]))
+            });
+            let uniqueness = tests.iter().filter_map(|test| {
+                let both = lists[..2].iter().map(|list| Term::try_app(test, vec![list.clone()]));
+                Some(fact(
+                    &lists[0].equals(&lists[1]),
+                    both.chain([Some(same.clone())]).collect::<Option<Vec<Term>>>()?,
+                ))
+            });
             Some(own.into_iter().chain(relations).chain(uniqueness).collect_vec())
         };
         self.comparers.iter().filter_map(of).flatten().collect()

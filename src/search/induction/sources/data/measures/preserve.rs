@@ -6,7 +6,7 @@ use super::{Measures, fact, is_none, law};
 use crate::search::budget::data::FEWEST_ROWS_OF_A_CONDITION;
 use crate::search::induction::sources::data::Lab;
 use crate::system::Equation;
-use crate::term::{Op, Term};
+use crate::term::{Op, Symbol, Term};
 
 impl Measures<'_> {
     fn tests_on(&self, term: &Term) -> impl Iterator<Item = Term> {
@@ -24,14 +24,29 @@ impl Measures<'_> {
         calls.filter_map(&mut synonym).collect()
     }
 
-    /// For each test on the result of `call` but those in `passed_over`, conditions under which it holds.
-    pub(super) fn preserving(
+    /// Ours among the tests that one of `calls` always passes, or that the problem has as `synonyms`.
+    pub(super) fn established(
         &self,
-        call: &Term,
-        passed_over: &[Term],
+        calls: &[Term],
+        synonyms: &[Equation],
         lab: &mut Lab,
-    ) -> Vec<Equation> {
-        let is_used = |test: &Term| passed_over.iter().all(|other| other.head() != test.head());
+    ) -> Vec<Symbol> {
+        let tests = calls.iter().flat_map(|call| self.tests_on(call));
+        let passed = tests.filter(|test| lab.confirms(&fact(test, [])));
+        let all = passed.chain(synonyms.iter().map(|law| law.right.clone()));
+        let is_replaced =
+            |test: &Symbol| synonyms.iter().any(|law| law.left.symbol() == Some(test));
+        let own = self.predicates.iter().filter(|test| !self.has(test)).cloned();
+        all.filter_map(|test| test.symbol().cloned())
+            .chain(own)
+            .filter(|test| !is_replaced(test))
+            .unique()
+            .collect()
+    }
+
+    /// For each of `tests` on the result of `call`, conditions under which it holds.
+    pub(super) fn preserving(&self, call: &Term, tests: &[Symbol], lab: &mut Lab) -> Vec<Equation> {
+        let is_used = |test: &Term| test.symbol().is_some_and(|own| tests.contains(own));
         let vars = call.subterms().filter(|part| part.as_var().is_some()).unique().collect_vec();
         let pairs = vars.iter().cartesian_product(&vars).filter(|(a, b)| a.sort() != b.sort());
         let bounds = pairs
@@ -46,12 +61,9 @@ impl Measures<'_> {
             // Conditions that contradict each other but for tiny data would explain anything.
             let sets = (0..=4).flat_map(|count| rows.iter().combinations(count)).filter(|set| {
                 let common = set.iter().fold(u64::MAX, |common, (_, rows)| common & rows);
-                let is_about = |var: &Term| {
-                    set.iter().filter(|(atom, _)| atom.args() == [var.clone()]).count()
-                };
                 common & !holds == 0
                     && common.count_ones() >= FEWEST_ROWS_OF_A_CONDITION
-                    && vars.iter().all(|var| is_about(var) <= 1)
+                    && set.iter().map(|(atom, _)| atom.vars()).all_unique()
             });
             let mut laws = sets
                 .take(6)
