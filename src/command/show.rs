@@ -6,9 +6,9 @@ use std::fmt::Display;
 use itertools::Itertools;
 
 use crate::kernel::{Flag, ProofState, Status};
-use crate::search::induction::{Advice, Obstacle};
+use crate::search::induction::{Advice, Obstacle, Suggestion};
 use crate::session::Verdict;
-use crate::session::notation::property_name;
+use crate::session::notation::{self, property_name};
 use crate::session::{NodeId, Session, assignments};
 use crate::system::{Counterexample, Equation, Problem, Rule};
 use crate::term::{Notation, Sort, Substitution, Term};
@@ -214,6 +214,12 @@ pub fn advice(advice: &Advice) -> String {
             refuted.unwrap_or_default()
         ));
     }
+    let preparation = advice.lemmas.iter().find_map(Suggestion::preparation);
+    lines.extend(
+        preparation.map(|step| {
+            format!("Their new functions come first: {}", notation::write(&step, None))
+        }),
+    );
     lines.push(match (advice.obstacles.is_empty(), advice.lemmas.is_empty()) {
         (true, true) => "No lemma seems to be needed.".into(),
         (false, true) => "No lemma was found.".into(),

@@ -7,7 +7,7 @@ use crate::cli::Failure;
 use crate::command::show;
 use crate::prover::Conclusion;
 use crate::session::{Session, Verdict, assignments};
-use crate::system::Counterexample;
+use crate::system::{Counterexample, Rule};
 use crate::term::Notation;
 
 impl Conclusion {
@@ -20,11 +20,18 @@ impl Conclusion {
             lines.push(format!("The sides agree on all {} inputs tested.", self.agreeing_tests));
         }
         if self.verdict == Verdict::Yes && !self.lemmas.is_empty() {
+            lines.extend((!self.definitions().is_empty()).then(|| "New functions:".into()));
+            lines.extend(self.definitions().iter().map(|rule| format!("  {rule}")));
             lines.push("Lemmas:".into());
             lines.extend(self.lemmas.iter().map(|lemma| format!("  {lemma}")));
         }
         lines.extend(self.notes.iter().cloned());
         lines.join("\n") + "\n"
+    }
+
+    /// The rules of the functions that the proof has defined for its lemmas.
+    fn definitions(&self) -> &[Rule] {
+        self.session.as_ref().map_or(&[], |session| session.state().system().auxiliary_rules())
     }
 
     /// A termination argument is as long as it needs to be. Other reasons fit on a screen.
@@ -60,6 +67,7 @@ impl Conclusion {
             "seconds": (self.seconds * 1e4).round() / 1e4,
             "counterexample": found.map(inputs),
             "results": found.map(|found| json!({"left": found.left.value_text(), "right": found.right.value_text()})),
+            "definitions": self.definitions().iter().map(ToString::to_string).collect_vec(),
             "lemmas": self.lemmas.iter().map(ToString::to_string).collect_vec(),
             "assumptions": self.notes,
             "solver_queries": self.queries.claims,

@@ -123,6 +123,8 @@ pub const EVIDENT: Work = 40;
 pub const DEEPEST_CONJECTURE: u32 = 6;
 /// Exploration gets one part in so many of the work.
 pub const EXPLORATION_SHARE: Work = 4;
+/// To the methods for numbers and to a person, both of whom more would swamp.
+pub const CONJECTURES_PASSED_ON: usize = 14;
 /// Each pick looks at them all.
 pub const MOST_TASKS: usize = 6_000;
 /// Most goals that need a lemma need one that their stuck case shows, and are proved by then.

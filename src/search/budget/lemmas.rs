@@ -24,26 +24,8 @@ pub const MOST_STUCK_CASES: usize = 8;
 pub const MOST_PLAIN_STEPS: usize = 200;
 /// A few diverging goals together must give enough rows to fit a law.
 pub const INPUTS_FOR_A_GOAL: usize = 16;
-/// Enough to tell small terms apart; each law is tested again anyway.
-pub const BANK_ROWS: usize = 36;
-/// Every pattern is compared with every kept term.
-pub const MOST_ENTRIES: usize = 2_500;
-/// Terms one symbol larger, which are evaluated only until they differ.
-pub const MOST_SEARCHED: usize = 40_000;
-/// The terms grow with the cube of this. The functions nearest to the goal come first.
-pub const MOST_FUNCTIONS: usize = 14;
-/// Larger results take longer to compare than they are worth.
-pub const LARGEST_VALUE: usize = 400;
 /// More than the coefficients of a polynomial of degree four in three variables.
 pub const FITTED_SAMPLES: usize = 90;
-/// Each costs a search of the bank, and those near the goal come first.
-pub const MOST_PATTERNS: usize = 14;
-/// The bank grows steeply with them, and lemmas seldom have more.
-pub const MOST_VARIABLES: usize = 4;
-/// Further laws follow from the first ones.
-pub const LAWS_PER_PATTERN: usize = 2;
-/// If the smallest right sides fail, the condition is likely the wrong one.
-pub const TESTS_PER_CONDITION: usize = 3;
 /// Enough to show which arguments change and what bounds them.
 pub const FAMILY_RUNS: usize = 36;
 /// Later calls of one run repeat what the first ones show.

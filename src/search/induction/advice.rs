@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::pool::Inspiration;
-use crate::system::{Equation, Tested};
+use crate::kernel::Step;
+use crate::kernel::checks::Evidence;
+use crate::system::{Equation, Rule, Tested};
 use crate::term::Term;
 
 #[derive(Clone, Default, Debug)]
@@ -29,6 +31,8 @@ pub struct Obstacle {
 #[derive(Clone, Debug)]
 pub struct Suggestion {
     pub equation: Equation,
+    /// The new functions that must be defined before it can be stated.
+    pub definitions: Vec<Rule>,
     pub source: Inspiration,
     pub effect: Effect,
     pub is_proved: bool,
@@ -53,6 +57,12 @@ pub enum Standing {
 }
 
 impl Suggestion {
+    /// The command that must come before the lemma can be stated.
+    pub fn preparation(&self) -> Option<Step> {
+        let rules = Some(self.definitions.clone()).filter(|rules| !rules.is_empty())?;
+        Some(Step::Define { rules, evidence: Evidence::default() })
+    }
+
     pub fn standing(&self) -> Standing {
         match self.tested.difference {
             Some(_) => Standing::False,

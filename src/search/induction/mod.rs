@@ -27,18 +27,21 @@ pub use sources::loops::{
 pub use stuck::{Shortfall, StuckCase};
 
 use super::finding::Finding;
+use super::refute::{self, Effort};
 use super::{budget, summaries};
 use crate::kernel::{Line, ProofState, Step};
 use crate::search::budget::lemmas::MOST_STUCK_CASES;
 use crate::smt::{Deadline, Smt, Validity};
 use crate::system::Equation;
 use crate::term::Term;
+use advice::Effect;
 use cases::Case;
 use engine::Unfolding::{Ample, Sparing};
 use engine::{Engine, Limits, Round};
 use facts::Facts;
 use pool::{Inspiration, Pool};
 use recursion::Recursion;
+use script::{Script, facts_used};
 use sources::loops::{self, Breadth};
 
 const HASTY: Limits = Limits {
@@ -252,5 +255,33 @@ pub fn advise(
 ) -> Advice {
     let Some(case) = Case::at(state, goal) else { return Advice::default() };
     let recursion = Recursion::of(state.system(), &case.goal().equation);
-    Engine::new(state, &recursion, PATIENT, record, smt).advise(&case, invariants)
+    let claim = &case.goal().equation;
+    let vocabularies = [Vocabulary::Own, Vocabulary::Sizes, Vocabulary::Order].into_iter();
+    let prove = |vocabulary| {
+        smt.within(budget::DATA, || agenda::prove(state, claim, vocabulary, record, smt))
+    };
+    let proof = vocabularies.filter(|_| is_about_data(state, claim)).find_map(prove);
+    let mut advice = Engine::new(state, &recursion, PATIENT, record, smt).advise(&case, invariants);
+    advice.lemmas.splice(
+        ..0,
+        proof.and_then(|proof| about_new_functions(state, &proof, smt)).unwrap_or_default(),
+    );
+    advice
+}
+
+/// The lemmas from which `proof` draws its goal, if it defines functions for them.
+fn about_new_functions(state: &ProofState, proof: &Script, smt: &Smt) -> Option<Vec<Suggestion>> {
+    let system = state.system_with(&proof.definitions).ok()?;
+    let used = facts_used(&proof.steps)
+        .unique()
+        .filter(|used| proof.lemmas.iter().any(|own| own.0 == **used));
+    let suggestion = |lemma: &Equation| Suggestion {
+        equation: lemma.clone(),
+        definitions: proof.definitions.clone(),
+        source: Inspiration::Measure,
+        effect: Effect::ClosesWithOthers,
+        is_proved: true,
+        tested: refute::test(&system, lemma, Effort::Quick, smt),
+    };
+    Some(used.map(suggestion).collect())
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::kernel::Step;
+use super::script::Proved;
 use crate::system::Equation;
 use crate::term::{Term, Var};
 
@@ -34,7 +34,7 @@ pub struct Pool {
     /// By canonical form.
     indices: FxHashMap<Equation, usize>,
     /// Each with its steps, after the lemmas that those use.
-    pub(super) proved: Vec<(Equation, Vec<Step>)>,
+    pub(super) proved: Vec<Proved>,
 }
 
 impl Inspiration {

@@ -8,12 +8,15 @@ use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{Symbol, Term};
 
+/// A lemma and its steps.
+pub type Proved = (Equation, Vec<Step>);
+
 /// All steps are for goal 0.
 pub struct Script {
     /// The new functions that it speaks of.
     pub definitions: Vec<Rule>,
     /// Each after those that it uses.
-    pub lemmas: Vec<(Equation, Vec<Step>)>,
+    pub lemmas: Vec<Proved>,
     pub steps: Vec<Step>,
     /// Whether `steps` go on in the goal's own derivation, with its hypotheses.
     pub is_sequel: bool,
@@ -21,17 +24,13 @@ pub struct Script {
 
 impl Script {
     /// `steps` after those of the `proved` lemmas that they rest on.
-    pub fn of(proved: &[(Equation, Vec<Step>)], steps: Vec<Step>, is_sequel: bool) -> Self {
-        let mut needed: FxHashSet<&Equation> =
-            instances(&steps).map(|used| &used.equation).collect();
-        let mut lemmas = Vec::new();
-        for (lemma, steps) in proved.iter().rev() {
-            if needed.remove(lemma) {
-                needed.extend(instances(steps).map(|used| &used.equation));
-                lemmas.insert(0, (lemma.clone(), steps.clone()));
-            }
+    pub fn of(proved: &[Proved], steps: Vec<Step>, is_sequel: bool) -> Self {
+        Self {
+            definitions: Vec::new(),
+            lemmas: support(proved, facts_used(&steps)),
+            steps,
+            is_sequel,
         }
-        Self { definitions: Vec::new(), lemmas, steps, is_sequel }
     }
 
     /// With those of `rules` that the lemmas lead to.
@@ -80,9 +79,25 @@ impl Script {
     }
 }
 
-fn instances(steps: &[Step]) -> impl Iterator<Item = &Instance> {
-    steps.iter().flat_map(|step| match step {
+pub fn facts_used(steps: &[Step]) -> impl Iterator<Item = &Equation> {
+    let instances = steps.iter().flat_map(|step| match step {
         Step::Deduce { using, .. } => using.as_slice(),
         _ => &[],
-    })
+    });
+    instances.map(|used| &used.equation)
+}
+
+/// Those of `proved` that are `wanted`, and all that these rest on.
+pub fn support<'a>(
+    proved: &'a [Proved],
+    wanted: impl Iterator<Item = &'a Equation>,
+) -> Vec<Proved> {
+    let (mut needed, mut found) = (wanted.collect::<FxHashSet<&Equation>>(), Vec::new());
+    for own @ (lemma, steps) in proved.iter().rev() {
+        if needed.remove(lemma) {
+            needed.extend(facts_used(steps));
+            found.insert(0, own.clone());
+        }
+    }
+    found
 }

@@ -3,6 +3,8 @@
 
 mod induct;
 mod task;
+#[cfg(test)]
+mod tests;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,15 +14,15 @@ use super::cases::Case;
 use super::graph::{Language, Law, Laws, Nesting, Residue};
 use super::pool::{Conjecture, Inspiration, canonical};
 use super::recursion::Recursion;
-use super::script::Script;
+use super::script::{Proved, Script, facts_used, support};
 use super::sources::data::Lab;
 use super::sources::data::explore::Exploration;
 use super::sources::data::measures::{Measures, Vocabulary};
 use super::stuck::{Approach, StuckCase};
 use crate::kernel::{Line, ProofState, Step};
 use crate::search::budget::data::{
-    DEEPEST_CONJECTURE, EVIDENT, EXPLORATION_SHARE, GENERALIZING, MOST_TASKS, REACHES,
-    RESIDUES_READ, WORK_BEFORE_EXPLORING,
+    CONJECTURES_PASSED_ON, DEEPEST_CONJECTURE, EVIDENT, EXPLORATION_SHARE, GENERALIZING,
+    MOST_TASKS, REACHES, RESIDUES_READ, WORK_BEFORE_EXPLORING,
 };
 use crate::search::groundwork;
 use crate::smt::{Smt, Work};
@@ -34,7 +36,8 @@ pub fn suits(state: &ProofState, goal: &Equation) -> bool {
     let system = state.system();
     let is_data =
         |var: &Term| var.as_var().is_some() && !system.constructors_of(var.sort()).is_empty();
-    state.properties().is_deterministic()
+    !state.is_partial()
+        && state.properties().is_deterministic()
         && system.has_pure_theories()
         && goal.parts().into_iter().flat_map(Term::subterms).any(is_data)
 }
@@ -49,8 +52,11 @@ pub fn prove(
 ) -> Option<Script> {
     let measures = Measures::of(&Recursion::of(state.system(), goal), goal, vocabulary, smt)?;
     let mut line = Line::new(state);
-    if !measures.rules.is_empty() {
-        line.apply(groundwork::definition(state, measures.rules.clone(), smt).ok()?, smt)
+    let mut definitions = measures.rules.clone();
+    definitions
+        .retain(|rule| rule.left.symbol().is_some_and(|root| !state.system().declares(root)));
+    if !definitions.is_empty() {
+        line.apply(groundwork::definition(state, definitions.clone(), smt).ok()?, smt)
             .inspect_err(|e| {
                 if std::env::var_os("TRACE").is_some() {
                     eprintln!("REFUSED {e:?}")
@@ -67,9 +73,10 @@ pub fn prove(
         .for_each(|known| agenda.learn(known));
     agenda.proved = record.pool.proved.clone();
     let steps = agenda.run();
-    let script =
-        steps.map(|steps| Script::of(&agenda.proved, steps, false).defining(&measures.rules));
-    agenda.report(record);
+    let script = steps.map(|steps| Script::of(&agenda.proved, steps, false).defining(&definitions));
+    if definitions.is_empty() {
+        agenda.report(script.as_ref(), record);
+    }
     script
 }
 
@@ -81,7 +88,7 @@ struct Agenda<'a> {
     lab: Lab<'a>,
     lemmas: Laws,
     /// Each with its steps, after the lemmas that those use.
-    proved: Vec<(Equation, Vec<Step>)>,
+    proved: Vec<Proved>,
     /// The goal comes first.
     tasks: Vec<Task>,
     /// The canonical forms of all claims so far.
@@ -197,6 +204,10 @@ impl<'a> Agenda<'a> {
     fn learn(&mut self, lemma: &Equation) {
         let Some(law) = Law::lemma(&mut self.language, lemma) else { return };
         let triggers = law.nestings();
+        self.measures
+            .explained_by(lemma)
+            .into_iter()
+            .for_each(|symbol| self.language.hide_rules(symbol));
         self.smt.spend(self.tasks.len() as Work / 16);
         self.tasks.iter_mut().for_each(|task| task.notice(&triggers));
         self.known.insert(canonical(lemma));
@@ -230,14 +241,16 @@ impl<'a> Agenda<'a> {
             Some(steps)
                 if steps.len() == 1 && (is_explored || work < EVIDENT && task.depth > 0) =>
             {
-                task.close()
+                task.discard()
             }
             Some(steps) => {
                 task.close();
                 self.learn(&claim);
                 self.proved.push((claim, steps));
             }
-            None if is_explored && task.is_untried() && !self.lab.confirms(&claim) => task.close(),
+            None if is_explored && task.is_untried() && !self.lab.confirms(&claim) => {
+                task.discard()
+            }
             None => {
                 self.note_failure(index, &residues);
                 let work = self.spent() - before;
@@ -308,14 +321,16 @@ impl<'a> Agenda<'a> {
         Inspiration::Generalization.of(found).for_each(|found| self.add(found, depth + 1));
     }
 
-    /// Passes on what can be said without the measures.
-    fn report(self, record: &mut Record) {
-        if !self.measures.rules.is_empty() {
-            return;
-        }
-        let near = self.tasks.iter().filter(|task| task.depth == 1 && !task.is_untried());
-        record.pool.offer(near.filter_map(Task::conjecture));
-        record.pool.proved = self.proved;
+    /// Passes on the conjectures that `proof` uses, and those that are nearest to the goal.
+    fn report(self, proof: Option<&Script>, record: &mut Record) {
+        let used = proof.iter().flat_map(|proof| facts_used(&proof.steps)).collect_vec();
+        let near =
+            self.tasks.iter().filter(|task| used.contains(&&task.claim) || task.is_promising());
+        let near = near.sorted_by_key(|task| (!used.contains(&&task.claim), task.weight));
+        let near = near.filter_map(Task::conjecture).take(CONJECTURES_PASSED_ON).collect_vec();
+        let wanted = near.iter().map(|own| &own.equation).chain(record.pool.lemmas());
+        record.pool.proved = support(&self.proved, wanted);
+        record.pool.offer(near);
         for case in &self.stuck {
             let Some(measure) = case.hypothesis().and_then(|own| own.measure.first()) else {
                 continue;

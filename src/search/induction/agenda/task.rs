@@ -29,10 +29,12 @@ pub struct Task {
     pub leftovers: Vec<Vec<Term>>,
     pub generalizing: Work,
     /// Its share of the work is the inverse of this.
-    weight: Work,
+    pub weight: Work,
     /// For each reach the work so far, and whether a try could end otherwise than the last.
     tries: [(Work, bool); REACHES.len()],
     is_closed: bool,
+    /// It is false, or says nothing new.
+    is_discarded: bool,
 }
 
 impl Task {
@@ -49,6 +51,7 @@ impl Task {
             weight: 8,
             tries,
             is_closed: false,
+            is_discarded: false,
         }
     }
 
@@ -97,6 +100,16 @@ impl Task {
 
     pub fn close(&mut self) {
         (self.is_closed, self.sight, self.leftovers) = (true, FxHashSet::default(), Vec::new());
+    }
+
+    pub fn discard(&mut self) {
+        self.close();
+        self.is_discarded = true;
+    }
+
+    /// Whether it has been tried, and speaks of a case at which the goal is stuck.
+    pub fn is_promising(&self) -> bool {
+        self.depth <= 1 && !self.is_discarded && (self.is_closed || !self.is_untried())
     }
 
     /// Learns of a lemma with these triggers.

@@ -234,7 +234,7 @@ impl Engine<'_> {
         let tested = smt.within(budget::SUGGESTED_PROOF, || {
             refute::test(self.base.system(), &equation, effort, smt)
         });
-        Some(Suggestion { equation, source, effect, is_proved, tested })
+        Some(Suggestion { equation, definitions: Vec::new(), source, effect, is_proved, tested })
     }
 
     fn obstacle(&self, case: &Case) -> Obstacle {

@@ -180,6 +180,11 @@ impl<'a> Language<'a> {
         clauses
     }
 
+    pub fn hide_rules(&mut self, symbol: &Symbol) {
+        let head = self.symbol(symbol);
+        self.letters[head as usize].definition = Some(Rc::default());
+    }
+
     fn clause(&mut self, rule: &Rule) -> Option<Clause> {
         let mut tests = vec![rule.guard.clone()];
         let left = rule.left.rewrite(&mut |part| {

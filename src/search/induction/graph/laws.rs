@@ -181,7 +181,15 @@ impl<'a> Choice<'a> {
                     || !claimed.iter().any(|c| c.0.symbol().is_some() && covers(c)))
         };
         let single = claimed.iter().chain(&premises).filter(|atom| is_usable(atom));
-        let mut found = single.map(|atom| vec![*atom]).collect_vec();
+        // A law leads from the problem's functions to the new ones, and not back.
+        let is_own = |atom: &Atom| {
+            atom.0
+                .symbols()
+                .any(|own| self.system.is_defined(own) && !self.system.is_auxiliary(own))
+        };
+        let has_own = !is_hypothesis && single.clone().any(is_own);
+        let mut found =
+            single.filter(|atom| !has_own || is_own(atom)).map(|atom| vec![*atom]).collect_vec();
         if self.vars.is_empty() || !found.is_empty() && !is_hypothesis {
             return found;
         }

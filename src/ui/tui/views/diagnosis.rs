@@ -7,7 +7,7 @@ use crate::command::show::STUCK_CASES_SHOWN;
 use crate::kernel::ProofState;
 use crate::kernel::checks::{Property, general_call};
 use crate::search::induction::{Advice, Obstacle, Standing, Suggestion};
-use crate::session::Session;
+use crate::session::{Session, notation};
 use crate::term::Term;
 use crate::ui::counted;
 use crate::ui::tui::advice::judgement;
@@ -109,6 +109,9 @@ impl DiagnosisView {
         match self.advice.ready().map(|advice| advice.lemmas.get(self.selected)) {
             None => Reaction::Later,
             Some(None) => Reaction::Close,
+            Some(Some(lemma)) if let Some(step) = lemma.preparation() => {
+                Reaction::RunThen(notation::write(&step, None), letter('P'))
+            }
             Some(Some(Suggestion { equation, .. })) => match key {
                 ENTER => Reaction::RunThen(format!("lemma {equation}"), letter('a')),
                 _ if key == letter('L') => Reaction::Run(format!("lemma {equation}")),
@@ -197,6 +200,9 @@ impl View for DiagnosisView {
         };
         details.equation(Rich::default(), &chosen.equation, &Marks::default(), Density::Packed);
         details.wrapped(judgement(Some(&chosen.tested), details.look), 2);
+        if !chosen.definitions.is_empty() {
+            details.prose("It speaks of new functions. `Enter` defines them first.");
+        }
         let bottom = take_bottom(&mut area, (details.height() + 1).min(5));
         canvas.panel(
             bottom,

@@ -1,8 +1,6 @@
-//! Equations that pass testing and may serve as lemmas.
+//! Conjectures about the runs of recursive functions: fitted laws, and generalizations of a goal.
 
-mod bank;
 mod describe;
-mod explore;
 mod family;
 mod generalize;
 mod remainder;
@@ -26,7 +24,6 @@ use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
 use crate::term::{Op, Side, Sort, Substitution, Term};
 use crate::theory::simplify;
-use bank::Bank;
 
 const LARGE_SCALE: usize = 300;
 
@@ -37,8 +34,6 @@ pub struct Guesser<'a> {
     evaluator: Evaluator<'a>,
     verdicts: FxHashMap<Equation, bool>,
     about: FxHashMap<Equation, Rc<[Conjecture]>>,
-    explored: FxHashMap<Term, Vec<Equation>>,
-    banks: FxHashMap<Vec<Sort>, Bank>,
 }
 
 impl<'a> Guesser<'a> {
@@ -47,8 +42,6 @@ impl<'a> Guesser<'a> {
             evaluator: Evaluator::new(system, smt.deadline()),
             verdicts: FxHashMap::default(),
             about: FxHashMap::default(),
-            explored: FxHashMap::default(),
-            banks: FxHashMap::default(),
             system,
             recursion,
             smt,
@@ -69,27 +62,19 @@ impl<'a> Guesser<'a> {
         for family in &families {
             found.extend(Inspiration::Description.of(self.descriptions(&plain, family, &families)));
         }
-        let all_calls = plain.places().map(|(_, term)| term).filter(|t| self.system.is_call(t));
-        found.extend(
-            Inspiration::Exploration
-                .of(self.laws(all_calls.cloned().collect(), &Default::default())),
-        );
         found.retain(|new| canonical(&new.equation) != canonical(&plain));
         let found: Rc<[Conjecture]> = found.into();
         self.about.insert(equation.clone(), found.clone());
         found
     }
 
-    /// Conjectures about the calls that a case leads to, and what is left of it once a hypothesis
-    /// has been used.
+    /// What is left of a case once a hypothesis has been used.
     pub fn for_case(&mut self, case: &Case) -> Vec<Conjecture> {
-        let gathering = Gathering::new(self.recursion, case, &[], Depth::STAGES[0], self.smt);
-        let mut found = Inspiration::Exploration
-            .of(self.laws(gathering.calls.clone(), &gathering.views))
-            .collect_vec();
+        let mut found = Vec::new();
         if !case.goal().is_in_induction() {
             return found;
         }
+        let gathering = Gathering::new(self.recursion, case, &[], Depth::STAGES[0], self.smt);
         let goal = case.goal().equation.map(|part| self.recursion.plain_form(part));
         let instances = gathering.facts.instances();
         let instances =

@@ -53,9 +53,11 @@ impl Measures<'_> {
         for call in contexts.iter().filter(|_| !tests.is_empty()) {
             found.extend(self.preserving(call, &tests, lab));
         }
-        found.extend(
-            self.laws_of_contents(&functions, &tests).into_iter().filter(|law| lab.confirms(law)),
-        );
+        for comparer in &self.comparers {
+            found.extend(self.laws_of_witness(comparer).into_iter().flatten());
+            let laws = self.laws_of_contents(comparer, &functions, &tests).into_iter().flatten();
+            found.extend(laws.filter(|law| lab.confirms(law)));
+        }
         found.iter().map(|law| lab.legible(law)).collect()
     }
 

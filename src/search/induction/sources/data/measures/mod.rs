@@ -55,7 +55,9 @@ impl<'a> Measures<'a> {
         vocabulary: Vocabulary,
         smt: &Smt,
     ) -> Option<Self> {
-        let (system, names) = (recursion.system, FreshNames::avoiding(&goal.vars()));
+        let rules = recursion.system.rules().iter();
+        let taken = rules.flat_map(Rule::vars).chain(goal.vars()).collect_vec();
+        let (system, names) = (recursion.system, FreshNames::avoiding(&taken));
         let (numbers, injective, counts, predicates, comparers, rules) = Default::default();
         let mut measures =
             Self { system, names, numbers, injective, counts, predicates, comparers, rules };
@@ -131,8 +133,13 @@ impl<'a> Measures<'a> {
         let sort = params.last().map(ToString::to_string).unwrap_or_default().to_lowercase();
         let words = sort.split(|letter: char| !letter.is_ascii_alphanumeric());
         let name = [stem].into_iter().chain(words.filter(|word| !word.is_empty())).join("_");
-        let name = self.system.fresh_var(&mut self.names, &Var::new(&name, Sort::Int)).name;
-        Symbol::new(&name, params.iter().copied().cloned().collect(), result)
+        let symbol = |name: &str| {
+            Symbol::new(name, params.iter().copied().cloned().collect(), result.clone())
+        };
+        // An earlier proof may have defined it, and left theorems about it.
+        let is_taken =
+            |name: &str| self.system.has_name(name) && !self.system.is_auxiliary(&symbol(name));
+        symbol(&self.names.fresh_unless(&Var::new(&name, Sort::Int), is_taken).name)
     }
 
     /// Distinct variables of `sorts`.

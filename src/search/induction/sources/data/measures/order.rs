@@ -186,50 +186,78 @@ impl Measures<'_> {
         ordering.flat_map(wanted).flatten().collect()
     }
 
-    /// That the witness stands for all elements, and what follows from equal contents.
+    /// That `element` is equally often in two lists, provided that their witness is.
+    fn universal(&self, witness: &Symbol, element: &Term, lists: &[Term]) -> Option<Equation> {
+        let same = self.agrees(&Term::app(witness, lists.into()), lists)?;
+        Some(equation(&self.agrees(element, lists)?, [same]))
+    }
+
+    /// The witness of which `lemma` says all that matters. Its rules would only get in the way then.
+    pub fn explained_by(&self, lemma: &Equation) -> Option<&Symbol> {
+        self.comparers.iter().map(|own| &own.witness).find(|witness| {
+            let lists = [0, 1].map(|index| Lab::variable(&witness.params()[0], index));
+            let law = self.universal(witness, &Lab::variable(witness.result(), 0), &lists);
+            law.is_some_and(|law| law.is_variant_of(lemma))
+        })
+    }
+
+    /// That the witness stands for all elements, and in particular for the first ones and for the rests.
+    pub(super) fn laws_of_witness(
+        &self,
+        Comparer { find, witness }: &Comparer,
+    ) -> Option<Vec<Equation>> {
+        let (list, element) = (&witness.params()[0], witness.result());
+        let [a, b, candidates] = [0, 1, 2].map(|index| Lab::variable(list, index));
+        let ([x, any], lists) =
+            ([0, 1].map(|index| Lab::variable(element, index)), [a.clone(), b.clone()]);
+        let passed = self.agrees(
+            &Term::app(find, vec![a.clone(), b.clone(), x.clone(), candidates.clone()]),
+            &lists,
+        )?;
+        let is_candidate = at_least(&self.count(&Op::Eq, &any, &candidates)?, 1);
+        let link = self.system.constructors_of(list).iter().find(|c| !c.params().is_empty())?;
+        let linked = |rest: &Term| {
+            let field = |sort: &Sort| if sort == list { rest.clone() } else { x.clone() };
+            Term::app(link, link.params().iter().map(field).collect())
+        };
+        let whole = self.universal(witness, &any, &[linked(&a), linked(&b)])?;
+        // The second condition always holds. It brings in the term at which the general law applies.
+        let of_rests =
+            equation(&self.agrees(&any, &lists)?, [whole.constraint, at_least(&whole.left, 0)]);
+        Some(vec![
+            equation(&self.agrees(&x, &lists)?, [passed.clone()]),
+            equation(&self.agrees(&any, &lists)?, [passed, is_candidate]),
+            self.universal(witness, &any, &lists)?,
+            self.universal(witness, &x, &[linked(&a), b.clone()])?,
+            self.universal(witness, &x, &[a.clone(), linked(&b)])?,
+            of_rests,
+        ])
+    }
+
+    /// What may follow from equal contents: one of `functions`, or equality if the lists pass one of `tests`.
     pub(super) fn laws_of_contents(
         &self,
+        Comparer { witness, .. }: &Comparer,
         functions: &[&Symbol],
         tests: &[Symbol],
-    ) -> Vec<Equation> {
-        let of = |Comparer { find, witness }: &Comparer| {
-            let lists = [0, 1, 2].map(|index| Lab::variable(&witness.params()[0], index));
-            let [default, any] = [0, 1].map(|index| Lab::variable(witness.result(), index));
-            let found = Term::app(
-                find,
-                vec![lists[0].clone(), lists[1].clone(), default.clone(), lists[2].clone()],
-            );
-            let (passed, same) = (
-                self.agrees(&found, &lists)?,
-                self.agrees(&Term::app(witness, lists[..2].into()), &lists)?,
-            );
-            let is_candidate = at_least(&self.count(&Op::Eq, &any, &lists[2])?, 1);
-            let agreeing = |element: &Term, premises: Vec<Term>| {
-                let sides = self.agrees(element, &lists)?;
-                Some(Equation::new(
-                    sides.args()[0].clone(),
-                    sides.args()[1].clone(),
-                    Term::and(premises),
-                ))
-            };
-            let own = [
-                agreeing(&default, vec![passed.clone()])?,
-                agreeing(&any, vec![passed, is_candidate])?,
-                agreeing(&any, vec![same.clone()])?,
-            ];
-            let relations = functions.iter().filter_map(|f| Term::try_app(f, lists[..2].into()));
-            let relations = relations.filter(|call| *call.sort() == Sort::Bool).flat_map(|call| {
-                [fact(&call, [same.clone()])].into_iter().chain(agreeing(&any, vec![call]))
-            });
-            let uniqueness = tests.iter().filter_map(|test| {
-                let both = lists[..2].iter().map(|list| Term::try_app(test, vec![list.clone()]));
-                Some(fact(
-                    &lists[0].equals(&lists[1]),
-                    both.chain([Some(same.clone())]).collect::<Option<Vec<Term>>>()?,
-                ))
-            });
-            Some(own.into_iter().chain(relations).chain(uniqueness).collect_vec())
-        };
-        self.comparers.iter().filter_map(of).flatten().collect()
+    ) -> Option<Vec<Equation>> {
+        let lists = [0, 1].map(|index| Lab::variable(&witness.params()[0], index));
+        let law = self.universal(witness, &Lab::variable(witness.result(), 0), &lists)?;
+        let relations =
+            functions.iter().filter_map(|function| Term::try_app(function, lists.to_vec()));
+        let relations = relations.filter(|call| *call.sort() == Sort::Bool).flat_map(|call| {
+            [fact(&call, [law.constraint.clone()]), Equation { constraint: call, ..law.clone() }]
+        });
+        let uniqueness = tests.iter().filter_map(|test| {
+            let both = lists.iter().map(|list| Term::try_app(test, vec![list.clone()]));
+            let premises =
+                both.chain([Some(law.constraint.clone())]).collect::<Option<Vec<Term>>>()?;
+            Some(fact(&lists[0].equals(&lists[1]), premises))
+        });
+        Some(relations.chain(uniqueness).collect())
     }
+}
+
+fn equation(equality: &Term, premises: impl IntoIterator<Item = Term>) -> Equation {
+    Equation::new(equality.args()[0].clone(), equality.args()[1].clone(), Term::and(premises))
 }
