@@ -68,7 +68,7 @@ const FIRST_DATA_LANE: Lane = &[
     (data(Vocabulary::Own), Work::MAX),
 ];
 const SECOND_DATA_LANE: Lane = &[
-    (data(Vocabulary::Sizes), budget::DATA),
+    (data(Vocabulary::Sizes), budget::DATA / 4),
     (data(Vocabulary::Order), budget::DATA * 4),
     (data(Vocabulary::Sizes), Work::MAX),
 ];
@@ -143,6 +143,9 @@ impl Siege<'_> {
         attempts: &mut Attempts,
         smt: &Smt,
     ) -> Option<Finding> {
+        if std::env::var("ONLY").is_ok_and(|only| !format!("{method:?}").contains(&only)) {
+            return None;
+        } // TRACE
         let announce = |activity: &str| {
             (self.progress)(Progress {
                 activity: activity.into(),

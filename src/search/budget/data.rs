@@ -61,6 +61,8 @@ pub const REACHES: [Reach; 3] = [
 
 // Graphs.
 
+/// One graph gets this part of the work of a try, since a case on a variable may close what it cannot.
+pub const GRAPHS_IN_A_TRY: Work = 6;
 /// Visiting so many takes about a microsecond.
 pub const NODES_PER_WORK: Work = 16;
 /// Sums and products in all their orders would give thousands.

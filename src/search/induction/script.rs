@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::kernel::{Instance, Line, Refusal, Step};
+use crate::kernel::{Line, Refusal, Step};
 use crate::search::groundwork;
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};

@@ -194,13 +194,14 @@ impl<'a> Choice<'a> {
             return found;
         }
         let forwards = self.covering(premises.iter().filter(|atom| !covers(atom)));
-        let is_settled = forwards.is_some() && !is_hypothesis;
+        let is_decided = |atoms: &Vec<Atom>| atoms.iter().all(|(_, truth)| truth.is_some());
+        let is_settled = forwards.as_ref().is_some_and(is_decided) && !is_hypothesis;
         found.extend(forwards);
         for first in claimed.iter().filter(|atom| !is_settled && !covers(atom)).take(2) {
-            let (decided, others): (Vec<&Atom>, Vec<&Atom>) =
-                premises.iter().partition(|atom| atom.1.is_some());
+            let (linking, others): (Vec<&Atom>, Vec<&Atom>) =
+                premises.iter().partition(|(atom, _)| atom.vars().len() > 1);
             let others =
-                decided.into_iter().chain(&claimed).chain(others).filter(|atom| !covers(atom));
+                linking.into_iter().chain(&claimed).chain(others).filter(|atom| !covers(atom));
             found.extend(self.covering([first].into_iter().chain(others)));
         }
         found

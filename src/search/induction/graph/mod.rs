@@ -21,7 +21,7 @@ pub use laws::{Law, Laws, Nesting};
 pub use residue::Residue;
 
 use super::facts::Facts;
-use crate::search::budget::data::Reach;
+use crate::search::budget::data::{GRAPHS_IN_A_TRY, Reach};
 use crate::smt::{Smt, Work};
 use crate::system::Equation;
 use crate::term::{Head, Op, Term, Var};
@@ -55,12 +55,18 @@ pub fn close(
                 *slot =
                     branch.graph.build(saturation.language, image, &UNBOUND, 0, &mut Vec::new());
             }
-            saturation.instantiate(&mut branch, (set, index), &binding, 0);
+            let is_a_guess =
+                !law.vars.is_empty() && !law.premises.is_empty() && !law.triggers.is_empty();
+            saturation.instantiate(&mut branch, (set, index), &binding, u8::from(is_a_guess));
         }
     }
     let mut search = Search { saturation, branches: reach.branches, residues: Vec::new() };
     let mut facts = Facts::default();
-    let is_closed = search.refute(branch, Splits::default(), &mut facts).is_some();
+    let is_closed = smt
+        .within(reach.work / GRAPHS_IN_A_TRY, || {
+            search.refute(branch, Splits::default(), &mut facts)
+        })
+        .is_some();
     if is_closed { Ok(facts) } else { Err(search.residues) }
 }
 
@@ -103,11 +109,12 @@ impl Search<'_, '_> {
             if let Some(conflict) = branch.graph.conflict.take() {
                 return Some(self.saturation.explain(&branch, conflict, facts));
             }
-            if smt.must_stop() {
-                return None;
-            }
             let before = branch.graph.changes;
             let blockers = self.blockers(&mut branch);
+            if smt.must_stop() {
+                self.residues.push(Residue::new(branch.graph, blockers));
+                return None;
+            }
             let Branch { graph, told, .. } = &mut branch;
             let has_solver = graph.consult_solver(self.saturation.language, told, smt);
             if graph.conflict.is_some() || graph.changes > before {
@@ -115,10 +122,14 @@ impl Search<'_, '_> {
             }
             let may_split = splits.all < reach.depth && self.branches > 0;
             let test = self.open_test(graph, &blockers, has_solver).filter(|_| may_split);
-            if let Some((Urgency::Soon, test)) = test {
+            let may_grow = branch.level < reach.age && branch.graph.len() < reach.nodes;
+            // A test that a late step has brought in waits for what the next level brings.
+            if let Some((Urgency::Soon, age, test)) = test
+                && (age < branch.level || !may_grow)
+            {
                 return self.split(branch, Split::Truth(test), splits, facts);
             }
-            if branch.level < reach.age && branch.graph.len() < reach.nodes {
+            if may_grow {
                 branch.level += 1;
                 continue;
             }
@@ -129,7 +140,7 @@ impl Search<'_, '_> {
             }
             let shape = self.open_shape(&branch.graph, &blockers);
             let shape = shape.filter(|_| may_split && splits.on_data < reach.data_splits);
-            let shape = shape.or(test.map(|(_, test)| Split::Truth(test)));
+            let shape = shape.or(test.map(|(.., test)| Split::Truth(test)));
             if shape.is_none() || self.residues.is_empty() {
                 self.residues.push(Residue::new(branch.graph.clone(), blockers));
             }
@@ -171,13 +182,13 @@ impl Search<'_, '_> {
         graph.class(test).filter_map(of).min().unwrap_or(Some(Urgency::Soon))
     }
 
-    /// The youngest test whose outcome would let something happen.
+    /// The youngest test whose outcome would let something happen, with its age.
     fn open_test(
         &self,
         graph: &Graph,
         blockers: &[(Id, Blocker)],
         has_solver: bool,
-    ) -> Option<(Urgency, Id)> {
+    ) -> Option<(Urgency, u8, Id)> {
         let language = &self.saturation.language;
         let sort = |id: Id| language.letter(graph.node(id).head).sort;
         let is_open = |id: &Id| graph.truth(*id).is_none() && sort(*id) == BOOL;
@@ -209,7 +220,6 @@ impl Search<'_, '_> {
         });
         let all = graph.ids().filter_map(of_operator).chain(guards);
         all.min_by_key(|(urgency, age, _)| (*urgency, *age))
-            .map(|(urgency, _, test)| (urgency, test))
     }
 
     /// The result of a call that a helper takes apart. Variables are left to the kernel's Case.

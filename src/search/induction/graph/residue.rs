@@ -101,7 +101,7 @@ impl Residue {
                         found.extend(reader.differences(a, b));
                     }
                 }
-                (Head::Op(Op::Le), _) => {
+                (Head::Op(Op::Le), &[a, b]) if !graph.are_equal(a, b) => {
                     found.extend(signed(reader.term(id)).filter(|t| !t.is_ground()))
                 }
                 (Head::Symbol(_), _) if !reader.is_normal(id) => {}
@@ -115,7 +115,7 @@ impl Residue {
             }
         }
         let fit = found.into_iter().filter(|literal| literal.size() <= LARGEST_LITERAL);
-        fit.unique().take(MOST_LITERALS).collect()
+        fit.unique().take(3 * MOST_LITERALS).collect()
     }
 }
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::lab::{Lab, denial};
 use crate::search::budget::data::{
-    CLAUSES_PER_ABSTRACTION, MOST_ABSTRACTIONS, MOST_OCCURRENCES_PARTED, TEST_ROWS,
+    CLAUSES_PER_ABSTRACTION, MOST_ABSTRACTIONS, MOST_LITERALS, MOST_OCCURRENCES_PARTED, TEST_ROWS,
 };
 use crate::system::Equation;
 use crate::term::{Op, Sort, Substitution, Term, match_into};
@@ -80,7 +80,7 @@ impl Lab<'_> {
         let is_definition = |literal: &&Term| literal.definitions().next().is_some();
         let literals = literals.iter().filter(|literal| !is_definition(literal)).unique();
         let rows = literals.map(|literal| (literal, self.truths(literal)));
-        let rows = rows.filter(|(_, rows)| *rows != u64::MAX).collect_vec();
+        let rows = rows.filter(|(_, rows)| *rows != u64::MAX).take(MOST_LITERALS).collect_vec();
         let (mut found, mut possible) = (Vec::<Vec<usize>>::new(), vec![(Vec::new(), u64::MAX)]);
         for _ in 0..if rows.len() > 14 { 3 } else { 4 } {
             for (set, common) in std::mem::take(&mut possible) {

@@ -192,6 +192,14 @@ impl Measures<'_> {
         Some(equation(&self.agrees(element, lists)?, [same]))
     }
 
+    /// The list `rest` after `first`.
+    fn linked(&self, first: &Term, rest: &Term) -> Option<Term> {
+        let link =
+            self.system.constructors_of(rest.sort()).iter().find(|c| !c.params().is_empty())?;
+        let field = |sort: &Sort| if sort == rest.sort() { rest.clone() } else { first.clone() };
+        Term::try_app(link, link.params().iter().map(field).collect())
+    }
+
     /// The witness of which `lemma` says all that matters. Its rules would only get in the way then.
     pub fn explained_by(&self, lemma: &Equation) -> Option<&Symbol> {
         self.comparers.iter().map(|own| &own.witness).find(|witness| {
@@ -215,12 +223,8 @@ impl Measures<'_> {
             &lists,
         )?;
         let is_candidate = at_least(&self.count(&Op::Eq, &any, &candidates)?, 1);
-        let link = self.system.constructors_of(list).iter().find(|c| !c.params().is_empty())?;
-        let linked = |rest: &Term| {
-            let field = |sort: &Sort| if sort == list { rest.clone() } else { x.clone() };
-            Term::app(link, link.params().iter().map(field).collect())
-        };
-        let whole = self.universal(witness, &any, &[linked(&a), linked(&b)])?;
+        let linked = |rest: &Term| self.linked(&x, rest);
+        let whole = self.universal(witness, &any, &[linked(&a)?, linked(&b)?])?;
         // The second condition always holds. It brings in the term at which the general law applies.
         let of_rests =
             equation(&self.agrees(&any, &lists)?, [whole.constraint, at_least(&whole.left, 0)]);
@@ -228,8 +232,8 @@ impl Measures<'_> {
             equation(&self.agrees(&x, &lists)?, [passed.clone()]),
             equation(&self.agrees(&any, &lists)?, [passed, is_candidate]),
             self.universal(witness, &any, &lists)?,
-            self.universal(witness, &x, &[linked(&a), b.clone()])?,
-            self.universal(witness, &x, &[a.clone(), linked(&b)])?,
+            self.universal(witness, &x, &[linked(&a)?, b.clone()])?,
+            self.universal(witness, &x, &[a.clone(), linked(&b)?])?,
             of_rests,
         ])
     }
@@ -248,13 +252,18 @@ impl Measures<'_> {
         let relations = relations.filter(|call| *call.sort() == Sort::Bool).flat_map(|call| {
             [fact(&call, [law.constraint.clone()]), Equation { constraint: call, ..law.clone() }]
         });
-        let uniqueness = tests.iter().filter_map(|test| {
+        let firsts = [0, 1].map(|index| Lab::variable(witness.result(), index));
+        let longer = [self.linked(&firsts[0], &lists[0])?, self.linked(&firsts[1], &lists[1])?];
+        let premises = |test: &Symbol, lists: &[Term]| {
             let both = lists.iter().map(|list| Term::try_app(test, vec![list.clone()]));
-            let premises =
-                both.chain([Some(law.constraint.clone())]).collect::<Option<Vec<Term>>>()?;
-            Some(fact(&lists[0].equals(&lists[1]), premises))
+            both.chain([self.agrees(&Term::app(witness, lists.into()), lists)])
+                .collect::<Option<Vec<Term>>>()
+        };
+        let uniqueness = tests.iter().filter_map(|test| {
+            let of_firsts = equation(&firsts[0].equals(&firsts[1]), premises(test, &longer)?);
+            Some([of_firsts, fact(&lists[0].equals(&lists[1]), premises(test, &lists)?)])
         });
-        Some(relations.chain(uniqueness).collect())
+        Some(relations.chain(uniqueness.flatten()).collect())
     }
 }
 
