@@ -143,7 +143,6 @@ impl Siege<'_> {
         attempts: &mut Attempts,
         smt: &Smt,
     ) -> Option<Finding> {
-        if std::env::var("ONLY").is_ok_and(|only| !format!("{method:?}").contains(&only)) {
             return None;
         } // TRACE
         let announce = |activity: &str| {

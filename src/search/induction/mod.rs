@@ -139,14 +139,6 @@ pub fn attempt(
             let script = smt.until(slice.clone(), prove)?;
             return script
                 .replay(&line, index, smt)
-                .inspect_err(|e| {
-                    if !smt.must_stop() && std::env::var_os("REFUSED").is_some() {
-                        eprintln!("REFUSED {e:?}");
-                        if std::env::var_os("TRACE").is_some() {
-                            eprintln!("{:?}", script.lemmas);
-                        }
-                    }
-                })
                 .ok()
                 .map(Finding::proof);
         }

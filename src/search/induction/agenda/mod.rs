@@ -57,11 +57,6 @@ pub fn prove(
         .retain(|rule| rule.left.symbol().is_some_and(|root| !state.system().declares(root)));
     if !definitions.is_empty() {
         line.apply(groundwork::definition(state, definitions.clone(), smt).ok()?, smt)
-            .inspect_err(|e| {
-                if std::env::var_os("TRACE").is_some() {
-                    eprintln!("REFUSED {e:?}")
-                }
-            })
             .ok()?;
     }
     let recursion = Recursion::of(line.state().system(), goal);
@@ -225,16 +220,6 @@ impl<'a> Agenda<'a> {
         let (Try { residues, stuck, .. }, work) = (attempt, smt.deadline().spent() - before);
         let task = &mut self.tasks[index];
         let is_explored = task.source == Some(Inspiration::Exploration);
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "[{}] {:>5} {}#{index} d{} r{level} {:?} {work}us: {claim}",
-                self.measures.rules.len(),
-                before / 1000,
-                if steps.is_some() { "OK  " } else { "fail " },
-                task.depth,
-                task.source
-            );
-        }
         match steps {
             Some(steps) if index == 0 => return Some(steps),
             // What follows at once from earlier lemmas would only slow the matching down.
@@ -282,11 +267,6 @@ impl<'a> Agenda<'a> {
             .filter(|literals| !literals.is_empty() && !self.read.contains(literals))
             .unique()
             .collect();
-        if std::env::var("TRACE").is_ok_and(|level| level == "2") {
-            task.leftovers
-                .iter()
-                .for_each(|literals| eprintln!("      left: {}", literals.iter().join("  ;  ")));
-        }
         if has_grown {
             self.smt.spend(self.parked.len() as Work / 8);
             let parked = std::mem::take(&mut self.parked).into_iter();
@@ -309,15 +289,6 @@ impl<'a> Agenda<'a> {
                 .collect_vec()
         });
         task.generalizing += 1 + self.smt.deadline().spent() - before;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "[{}] {:>5} gen #{index} {}us: {}",
-                self.measures.rules.len(),
-                before / 1000,
-                self.spent() - before,
-                found.len()
-            );
-        }
         Inspiration::Generalization.of(found).for_each(|found| self.add(found, depth + 1));
     }
 
