@@ -20,6 +20,8 @@ enum Attack {
     /// For goals whose calls are ground.
     Evaluation,
     Testing,
+    /// The search for a counterexample that builds its inputs as far as they are needed.
+    Narrowing,
     Induction(Stage),
     /// With this many nodes to visit.
     Paper(usize),
@@ -59,17 +61,21 @@ const SECOND_LANE: Lane = &[
 const DATA_OPENING: Lane = &[(data(Vocabulary::Own), budget::SHORT_DATA)];
 const FIRST_DATA_LANE: Lane = &[
     (data(Vocabulary::Own), budget::DATA),
-    (Attack::Induction(Stage::LikelyInvariants), budget::BESIDE_DATA),
+    (Attack::Testing, budget::SHORT_TESTING),
     (Attack::Induction(Stage::WithoutLemmas), budget::BESIDE_DATA),
+    (Attack::Induction(Stage::LikelyInvariants), budget::BESIDE_DATA),
     (Attack::Paper(budget::SHORT_PAPER_NODES), budget::BESIDE_DATA),
-    (Attack::Testing, budget::BESIDE_DATA * 4),
-    (Attack::Induction(Stage::WithLemmas), budget::BESIDE_DATA * 4),
-    (Attack::Induction(Stage::AllInvariants), budget::BESIDE_DATA * 2),
+    (Attack::Induction(Stage::WithLemmas), 3 * budget::BESIDE_DATA),
+    (Attack::Induction(Stage::AllInvariants), budget::BESIDE_DATA),
+    (Attack::Testing, budget::THOROUGH_TESTING / 2),
+    (Attack::Narrowing, budget::LONG_NARROWING),
     (data(Vocabulary::Own), Work::MAX),
 ];
 const SECOND_DATA_LANE: Lane = &[
     (data(Vocabulary::Sizes), budget::DATA / 4),
-    (data(Vocabulary::Order), budget::DATA * 4),
+    (data(Vocabulary::Order), 3 * budget::DATA),
+    (data(Vocabulary::Sizes), 4 * budget::DATA),
+    (data(Vocabulary::Own), 4 * budget::DATA),
     (data(Vocabulary::Sizes), Work::MAX),
 ];
 const PAPER_LANE: Lane = &[(Attack::Paper(usize::MAX), Work::MAX)];
@@ -143,8 +149,6 @@ impl Siege<'_> {
         attempts: &mut Attempts,
         smt: &Smt,
     ) -> Option<Finding> {
-            return None;
-        } // TRACE
         let announce = |activity: &str| {
             (self.progress)(Progress {
                 activity: activity.into(),
@@ -174,6 +178,11 @@ impl Siege<'_> {
                 let test =
                     || refute::test(self.state.system(), self.equation(), Effort::Thorough, smt);
                 Some(Finding::Inputs(smt.until(slice, test).difference?.inputs))
+            }
+            Attack::Narrowing => {
+                announce("looking for a counterexample");
+                let search = || refute::search(self.state.system(), self.equation(), smt);
+                Some(Finding::Inputs(smt.until(slice, search)?.inputs))
             }
             Attack::Induction(stage) => {
                 announce(match stage {

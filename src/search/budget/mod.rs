@@ -79,6 +79,8 @@ pub const BESIDE_DATA: Work = 150 * MILLISECOND;
 /// Most false goals and most lemmas are found within these, and neither should wait for the other.
 pub const SHORT_TESTING: Work = 400 * MILLISECOND;
 pub const FIRST_LEMMAS: Work = 2 * SECOND;
+/// Its work grows so fast with the size of inputs that more finds little more.
+pub const LONG_NARROWING: Work = 3_500 * MILLISECOND;
 /// A false goal seldom survives longer.
 pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
 /// The part of a thorough test that covers all small inputs.

@@ -137,10 +137,7 @@ pub fn attempt(
         Stage::Data(vocabulary) => {
             let prove = || agenda::prove(state, goal, vocabulary, record, smt);
             let script = smt.until(slice.clone(), prove)?;
-            return script
-                .replay(&line, index, smt)
-                .ok()
-                .map(Finding::proof);
+            return script.replay(&line, index, smt).ok().map(Finding::proof);
         }
         Stage::LikelyInvariants => {
             return loops::prove(&line, index, Breadth::Likely, slice, record, smt);

@@ -56,8 +56,7 @@ pub fn prove(
     definitions
         .retain(|rule| rule.left.symbol().is_some_and(|root| !state.system().declares(root)));
     if !definitions.is_empty() {
-        line.apply(groundwork::definition(state, definitions.clone(), smt).ok()?, smt)
-            .ok()?;
+        line.apply(groundwork::definition(state, definitions.clone(), smt).ok()?, smt).ok()?;
     }
     let recursion = Recursion::of(line.state().system(), goal);
     let mut agenda = Agenda::new(line.state(), &recursion, goal, &measures, smt);

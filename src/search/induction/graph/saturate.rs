@@ -325,10 +325,15 @@ impl Saturation<'_, '_> {
                     let args = args.map(|arg| graph.instance(self.language, arg, binding));
                     let call = self.language.term(*head, args.collect());
                     // The kernel evaluates a ground call to its end, past the calls that the graph has.
-                    let reduct = call.is_ground().then(|| graph.instance(self.language, &definition[*clause].right, binding));
+                    let reduct = call.is_ground().then(|| {
+                        graph.instance(self.language, &definition[*clause].right, binding)
+                    });
                     let passed = reduct.iter().flat_map(Term::subterms);
                     let passed = passed.filter(|part| self.language.recursion.system.is_call(part));
-                    [&call].into_iter().chain(passed).for_each(|call| facts.add_unfolding(call.clone()));
+                    [&call]
+                        .into_iter()
+                        .chain(passed)
+                        .for_each(|call| facts.add_unfolding(call.clone()));
                 }
                 Ground::Instance(index) => {
                     let ((set, law), binding) = &branch.instances[index as usize];
