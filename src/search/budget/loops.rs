@@ -49,3 +49,21 @@ pub const DELAY_OF_A_REPEAT: usize = 6;
 /// Tries to do without some clauses. The first guesses are few, and easy goals should not wait.
 pub const LIKELY_TRIMS: usize = 8;
 pub const TRIMS: usize = 80;
+
+/// More follow from these, and each is a hard clause for the solver.
+pub const CONGRUENCES_FOR_A_MODULUS: usize = 3;
+/// Every two of them are tried as a sum, on this many samples.
+pub const MOST_SUMMANDS: usize = 48;
+pub const ROWS_FOR_SUMS: usize = 32;
+/// Calls on the inputs that may stand in every such sum. Each uses up a sample.
+pub const MOST_TOTALS: usize = 4;
+/// They say the same on the samples, but perhaps only one is kept by every path.
+pub const SUMS_FOR_A_VARIABLE: usize = 3;
+/// New functions for the accumulators of loops. Each has the rules analysed again.
+pub const MOST_FOLDS: usize = 6;
+pub const DEEPEST_NEST: usize = 3;
+/// Most invariants that need no new function are found by these, and are easier to read.
+pub const PLANS_BEFORE_FOLDS: usize = 4;
+pub const ALIGNMENTS_WITH_FOLDS: usize = 4;
+/// A loop that only serves as a function may take this many rounds to match one of the other side.
+pub const ROUNDS_OF_A_RESTING_LOOP: usize = 3;

@@ -94,6 +94,8 @@ pub const TWINS: Work = 4 * SECOND;
 /// One alignment and vocabulary must leave time for the others.
 pub const LIKELY_INVARIANT_PLAN: Work = 750 * MILLISECOND;
 pub const INVARIANT_PLAN: Work = 3 * SECOND;
+/// Defining functions for the loops, which must be shown to terminate.
+pub const FOLDS: Work = 500 * MILLISECOND;
 /// A person who proposes an invariant waits for that alone.
 pub const PROPOSED_INVARIANT_PLAN: Work = 10 * SECOND;
 /// Shorter claims are a courtesy to the reader, for which no proof should wait long.

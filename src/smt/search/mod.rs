@@ -33,12 +33,14 @@ pub struct Budget {
     work: usize,
     /// Splits on the factors of products, which need never end.
     product_splits: usize,
+    /// The same for quotients by unknown divisors.
+    quotient_splits: usize,
     deadline: Deadline,
 }
 
 impl Budget {
     pub fn new(deadline: Deadline) -> Self {
-        Self { work: 100_000, product_splits: 16, deadline }
+        Self { work: 100_000, product_splits: 16, quotient_splits: 48, deadline }
     }
 
     /// Also enough to take in a formula as large as `formula`.

@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use itertools::Itertools;
+
 use super::branch::{Branch, Fact, Range};
 use super::model::Model;
 use super::{Budget, Reasons, Stop};
@@ -11,6 +13,8 @@ use crate::theory::{Monomial, Polynomial};
 
 /// The most instances of one quantifier that are added at a time.
 const MOST_INSTANCES: usize = 4;
+/// The most quotients by unknown divisors that are compared with each other.
+const MOST_QUOTIENTS: usize = 4;
 
 pub enum Repair {
     /// The model satisfies every fact.
@@ -76,6 +80,12 @@ pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<R
     // The clauses hold only in a model that is wrong, so they may well hold the contradiction.
     if let Some(index) = shortest(branch, &Vec::from_iter(0..branch.clauses.len()), budget)? {
         return Ok(Repair::Clause(index));
+    }
+    if let Some(cases) = quotient_gaps(model).find(|cases| is_new(&cases[0]))
+        && let Some(left) = budget.quotient_splits.checked_sub(1)
+    {
+        budget.quotient_splits = left;
+        return Ok(Repair::Cases(cases, 0));
     }
     budget.product_splits = budget.product_splits.checked_sub(1).ok_or(Stop::GaveUp)?;
     if let Some([_, exponent]) = wrong.iter().find_map(|term| term.operands(&Op::Exp)) {
@@ -197,6 +207,36 @@ fn fraction(branch: &Branch, forms: &[&Polynomial]) -> Option<Vec<Term>> {
         cases.reverse();
     }
     Some(cases.into())
+}
+
+/// Two quotients by one unknown divisor differ by about the multiples of it that their dividends differ
+/// by. Each split is on the rest, whose product with the divisor is then linear or far from 0.
+fn quotient_gaps<'a>(model: &'a Model) -> impl Iterator<Item = Vec<Term>> + 'a {
+    let is_quotient = |term: &&Term| {
+        *term.sort() == Sort::Int
+            && term.operands(&Op::Div).is_some_and(|args| !args[1].is_ground())
+    };
+    let all = model.terms.iter().copied().filter(is_quotient).take(MOST_QUOTIENTS);
+    let pairs = all.clone().array_combinations().filter(|[a, b]| a.args()[1] == b.args()[1]);
+    let pairs = pairs.map(|[a, b]| (a, [b.clone(), b.args()[0].clone()]));
+    pairs.chain(all.map(|a| (a, [0, 0].map(Term::int)))).map(|(quotient, [other, its_dividend])| {
+        let divisor = &quotient.args()[1];
+        let (factor, apart) = (
+            Monomial::new(vec![divisor.clone()]),
+            Polynomial::difference(&quotient.args()[0], &its_dividend),
+        );
+        let multiples =
+            apart.monomials().filter_map(|(m, c)| Some((m.divided_by(&factor)?, c.clone())));
+        let gap = (Polynomial::difference(quotient, &other) - multiples.collect()).to_term();
+        let case = |(op, times): (Op, i32)| {
+            let excess = laws::plus(&gap, -times);
+            let product = Term::binary(Op::Mul, divisor, &excess);
+            let sides = [excess, product].map(|side| compare(op.clone(), &side, &Int::ZERO));
+            Term::and(sides.into_iter().chain([compare(Op::Gt, divisor, &Int::ZERO)]))
+        };
+        let cases = [(Op::Eq, 0), (Op::Eq, 1), (Op::Eq, -1), (Op::Ge, 2), (Op::Le, -2)].map(case);
+        cases.into_iter().chain([compare(Op::Le, divisor, &Int::ZERO)]).collect()
+    })
 }
 
 /// Writes `form` as `x * y + rest` and splits on how `x` and `y` compare with their values, which

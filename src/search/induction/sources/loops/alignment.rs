@@ -199,6 +199,11 @@ impl Alignment {
         found
     }
 
+    /// Whether one side runs after the other.
+    pub fn is_sequential(&self) -> bool {
+        self.partners.is_empty()
+    }
+
     /// Whether one side runs after the other, each loop from its second round on.
     pub fn suits_closed_forms(&self) -> bool {
         self.partners.is_empty() && self.peels && self.first == Side::Left

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::sums;
 use super::survey::{Survey, Vocabulary};
 use crate::search::budget::loops::{MOST_CALLS, TRIAL_ROWS};
 use crate::search::guess::{Column, Gauge, Span, Table};
@@ -31,6 +32,9 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
             })
             .filter_map(|call| law(survey, &rows, call, &targets));
         found.extend(laws.take(3).flatten().collect::<Vec<Term>>());
+        if survey.runner.program.has_several_loops() {
+            found.extend(sums::guess(survey, &calls, &found));
+        }
     }
     found.retain(|clause| survey.table.holds(clause));
     found
@@ -46,6 +50,20 @@ fn variants(survey: &Survey) -> Vec<Term> {
     let of_sort = |sort: &Sort| {
         survey.vars.iter().filter(|var| var.sort == *sort).map(Term::from).collect::<Vec<Term>>()
     };
+    // A function that was made for a loop has that loop's names for its parameters.
+    for call in program.folds() {
+        let namesake = |param: &Term| {
+            let own = node.vars.iter().find(|var| param.as_var() == Some(var)).map(Term::from);
+            own.or_else(|| of_sort(param.sort()).into_iter().next())
+        };
+        bases.extend(
+            call.args()
+                .iter()
+                .map(namesake)
+                .collect::<Option<_>>()
+                .map(|args| call.with_args(args)),
+        );
+    }
     for function in program.functions(&[&node.sides[0], &node.sides[1]]) {
         let model = bases
             .iter()
@@ -75,6 +93,7 @@ fn variants(survey: &Survey) -> Vec<Term> {
                 let rests = survey
                     .counters()
                     .into_iter()
+                    .filter(|counter| *counter != base.args()[index])
                     .map(|counter| Term::binary(Op::Sub, &base.args()[index], &counter));
                 calls.extend(rests.flat_map(|rest| {
                     [0, 1].map(|offset| base.with_arg(index, shifted(&rest, offset)))
@@ -84,6 +103,15 @@ fn variants(survey: &Survey) -> Vec<Term> {
         for [first, second] in indices.array_combinations() {
             let pairs = choices(first, &[0]).into_iter().cartesian_product(choices(second, &[0]));
             calls.extend(pairs.map(|(a, b)| base.with_arg(first, a).with_arg(second, b)));
+        }
+    }
+    // An inner loop may count up to the outer one's counter.
+    for base in bases.iter().unique().filter(|_| program.has_several_loops()) {
+        let places = base.args().iter().positions(|arg| *arg.sort() == Sort::Int).collect_vec();
+        for at in places.into_iter().permutations(2) {
+            for (a, b) in of_sort(&Sort::Int).into_iter().cartesian_product(survey.counters()) {
+                calls.push(base.with_arg(at[0], a).with_arg(at[1], shifted(&b, -1)));
+            }
         }
     }
     calls.into_iter().unique().take(MOST_CALLS).collect()
@@ -141,13 +169,13 @@ fn as_held(survey: &Survey, holders: &[Term], call: &Term) -> Option<Term> {
     Some(call.equals(&Term::app(constructor, fields.collect())))
 }
 
-fn is_record(result: &Term) -> bool {
+pub fn is_record(result: &Term) -> bool {
     result.symbol().is_some()
         && result.args().iter().all(Term::is_theory)
         && !result.args().is_empty()
 }
 
-fn field(constructor: &Symbol, index: usize, call: &Term) -> Term {
+pub fn field(constructor: &Symbol, index: usize, call: &Term) -> Term {
     Term::op(Op::Field(constructor.clone(), index), vec![call.clone()])
 }
 

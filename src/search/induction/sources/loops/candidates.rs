@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::junction::Junction;
 use super::runs::Simulator;
 use super::survey::{Survey, Vocabulary, has_select};
-use super::{calls, segments};
+use super::{calls, remainders, segments};
 use crate::search::guess::{self, Column, Span, Table};
 use crate::search::tactics::shifted;
 use crate::term::{Int, Op, Sort, Term, Var};
@@ -43,6 +43,7 @@ impl Survey<'_, '_> {
         let mut clauses = self.bounds(vocabulary);
         clauses.extend(calls::guess(self, vocabulary));
         clauses.extend(self.extensions());
+        clauses.extend(remainders::guess(self, vocabulary));
         if vocabulary >= Vocabulary::Structural {
             clauses.extend(guess::congruences(&self.free));
             clauses.extend(self.cells());

@@ -13,7 +13,7 @@ use super::shape::LoopNest;
 use super::survey::Vocabulary;
 use crate::kernel::{Instance, ProofState, Step};
 use crate::search::budget;
-use crate::search::budget::loops::{CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES};
+use crate::search::budget::loops::{CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES, ROUNDS_OF_A_RESTING_LOOP};
 use crate::search::guess::{Dropped, Gauge, Sample, Table, weaken};
 use crate::search::induction::script::Script;
 use crate::smt::{Claim, Deadline, Smt, Validity};
@@ -31,9 +31,20 @@ pub struct Trial<'s> {
 
 impl<'s> Trial<'s> {
     pub fn of(state: &'s ProofState, index: usize, runs: usize, smt: &Smt) -> Option<Self> {
+        Self::running(&Side::BOTH, state, index, runs, smt)
+    }
+
+    /// Loops on another side are only spoken of, like recursive functions.
+    pub fn running(
+        sides: &[Side],
+        state: &'s ProofState,
+        index: usize,
+        runs: usize,
+        smt: &Smt,
+    ) -> Option<Self> {
         let goal = &state.goals()[index].equation;
         let runner = Simulator::new(LoopNest::new(state, &[&goal.left, &goal.right]), smt);
-        let is_run = Side::BOTH.map(|side| runner.program.has_loop(goal.side(side)));
+        let is_run = Side::BOTH.map(|side| sides.contains(&side) && runner.program.has_loop(goal.side(side)));
         let runs = (is_run != [false, false]).then(|| runner.runs(goal, is_run, runs, smt))?;
         Some(Self { state, goal, is_run, runner, runs })
     }
@@ -281,7 +292,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
             }
         }
         let shown = self.nodes[index].invariant(&with);
-        let depth = if walk.origin == Some(index) { 1 } else { 2 };
+        let depth = self.depth(if walk.origin == Some(index) { 1 } else { 2 });
         let model = match self.deduce(constraint, &shown, 1..=depth) {
             Ok(unfold) => {
                 let equation = self.nodes[index].claim();
@@ -302,6 +313,13 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         let has_changed = !self.is_settled && self.weaken(index, &with, constraint, model, depth);
         self.closed.remove(&index);
         Err(if has_changed { Interruption::Changed } else { Interruption::TooManyPaths })
+    }
+
+    /// How many rounds of a function to unfold.
+    fn depth(&self, usual: usize) -> usize {
+        let is_resting_loop =
+            |side: Side| !self.is_run[side as usize] && self.runner.program.has_loop(self.goal.side(side));
+        if Side::BOTH.into_iter().any(is_resting_loop) { ROUNDS_OF_A_RESTING_LOOP } else { usual }
     }
 
     /// The first proposed clause that `walk` does not show on arriving at the node at `index`.

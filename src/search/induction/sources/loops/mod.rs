@@ -7,14 +7,17 @@
 mod alignment;
 mod calls;
 mod candidates;
+mod folds;
 mod given;
 mod hints;
 mod infer;
 mod junction;
 mod rates;
+mod remainders;
 mod runs;
 mod segments;
 mod shape;
+mod sums;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -30,7 +33,7 @@ use crate::search::induction::pool::Inspiration;
 use crate::search::induction::stuck::{Approach, StuckCase};
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
-use crate::term::Substitution;
+use crate::term::{Side, Substitution};
 use alignment::Alignment;
 pub use given::{Breach, Invariant, Objection, Witness};
 use infer::{Interruption, InvariantSearch, Trial};
@@ -57,14 +60,63 @@ pub fn prove(
     let (state, is_likely) = (line.state(), breadth == Breadth::Likely);
     let count = if is_likely { budget::loops::LIKELY_RUNS } else { budget::loops::RUNS };
     let trial = Trial::of(state, index, count, smt)?;
-    let Trial { goal, runner, runs, .. } = &trial;
-    for (alignment, vocabulary) in schedule(Alignment::candidates(runs, runner), breadth) {
-        let mut inference = InvariantSearch::new(&trial, (alignment, vocabulary), smt);
+    let mut plans = schedule(Alignment::candidates(&trial.runs, &trial.runner), breadth);
+    if is_likely {
+        return follow(line, index, &trial, (plans, breadth), slice, record, smt);
+    }
+    let later = plans.split_off(budget::loops::PLANS_BEFORE_FOLDS.min(plans.len()));
+    let mut plain = |plans| follow(line, index, &trial, (plans, breadth), slice, record, smt);
+    let against = |side| against_a_function(line, index, side, slice, smt);
+    let sides = Side::BOTH.into_iter().filter(|_| trial.is_run == [true; 2]);
+    plain(plans)
+        .or_else(|| with_folds(line, index, slice, smt))
+        .or_else(|| { sides }.find_map(against))
+        .or_else(|| plain(later))
+}
+
+/// A proof that runs `side` alone, and shows that its rounds keep what the other side's loop would give.
+fn against_a_function(line: &Line, index: usize, side: Side, slice: &Deadline, smt: &Smt) -> Option<Finding> {
+    let trial = Trial::running(&[side], line.state(), index, budget::loops::LIKELY_RUNS, smt)?;
+    let alignments = Alignment::candidates(&trial.runs, &trial.runner).into_iter();
+    let plain = alignments.filter(|own| !own.unrolls && !own.peels).take(1);
+    let plans = plain.map(|alignment| (alignment, Vocabulary::Structural)).collect();
+    follow(line, index, &trial, (plans, Breadth::Likely), slice, &mut Record::default(), smt)
+}
+
+/// A proof whose invariants speak of new functions. Failed ones mean nothing without those.
+fn with_folds(line: &Line, index: usize, slice: &Deadline, smt: &Smt) -> Option<Finding> {
+    let goal = &line.state().goals()[index].equation;
+    let line = smt.until(slice.after_work(budget::FOLDS), || folds::defined(line, goal, smt))?;
+    let trial = Trial::of(line.state(), index, budget::loops::RUNS, smt)?;
+    let alignments = Alignment::candidates(&trial.runs, &trial.runner).into_iter();
+    let (alone, joint): (Vec<_>, Vec<_>) =
+        alignments.filter(|own| !own.unrolls).partition(Alignment::is_sequential);
+    let likely = joint.into_iter().take(1).chain(alone).take(budget::loops::ALIGNMENTS_WITH_FOLDS);
+    let plans = likely.map(|alignment| (alignment, Vocabulary::Structural)).collect();
+    follow(&line, index, &trial, (plans, Breadth::Likely), slice, &mut Record::default(), smt)
+}
+
+fn follow(
+    line: &Line,
+    index: usize,
+    trial: &Trial,
+    (plans, breadth): (Vec<(Alignment, Vocabulary)>, Breadth),
+    slice: &Deadline,
+    record: &mut Record,
+    smt: &Smt,
+) -> Option<Finding> {
+    let (Trial { state, goal, runner, .. }, is_likely) = (trial, breadth == Breadth::Likely);
+    for (alignment, vocabulary) in plans.into_iter().take_while(|_| !slice.has_passed()) {
+        let mut inference = InvariantSearch::new(trial, (alignment, vocabulary), smt);
         let allowed =
             if is_likely { budget::LIKELY_INVARIANT_PLAN } else { budget::INVARIANT_PLAN };
         let outcome = smt.until(slice.after_work(allowed), || {
             smt.with_patience(budget::INVARIANT_PATIENCE, || inference.prove())
         });
+        if std::env::var_os("KD").is_some() { // DEBUG
+            eprintln!("PLAN {breadth:?} {vocabulary:?} seq={} peel={} aux={} t={:?}: {}", inference.alignment.is_sequential(), inference.alignment.peels, state.system().auxiliary_rules().len(), std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 100000, match &outcome { Ok(_) => "ok".into(), Err(Interruption::Unequal(e, _)) => format!("unequal {e}"), Err(Interruption::TooManyPaths) => "paths".into(), _ => "other".to_string() }); // DEBUG
+            inference.claims().iter().for_each(|c| eprintln!("   {c}")); state.system().auxiliary_rules().iter().for_each(|c| eprintln!("   DEF {c}")); // DEBUG
+        } // DEBUG
         let tries = if is_likely && vocabulary == Vocabulary::Linear {
             budget::loops::LIKELY_TRIMS
         } else {

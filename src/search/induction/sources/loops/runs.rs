@@ -6,7 +6,7 @@ use super::shape::{Focus, LoopNest, Shape, Shapes};
 use crate::search::budget::loops::{LONGEST_RUN, MOST_CELLS, ROUNDS_FOR_A_LOOP, STEPS_FOR_A_CALL};
 use crate::search::guess::{Gauge, Sample};
 use crate::search::refute;
-use crate::smt::Smt;
+use crate::smt::{Deadline, Smt, Work};
 use crate::system::Equation;
 use crate::system::eval::Evaluator;
 use crate::term::{Side, Substitution, Term, Value};
@@ -25,6 +25,7 @@ pub struct Simulator<'a> {
     pub program: LoopNest<'a>,
     pub shapes: RefCell<Shapes>,
     evaluator: RefCell<Evaluator<'a>>,
+    deadline: Deadline,
 }
 
 impl Gauge for Simulator<'_> {
@@ -36,7 +37,12 @@ impl Gauge for Simulator<'_> {
 impl<'a> Simulator<'a> {
     pub fn new(program: LoopNest<'a>, smt: &Smt) -> Self {
         let evaluator = RefCell::new(Evaluator::new(program.system, smt.deadline()));
-        Self { program, shapes: RefCell::default(), evaluator }
+        Self { program, shapes: RefCell::default(), evaluator, deadline: smt.deadline() }
+    }
+
+    /// Charges for guessing that evaluates nothing.
+    pub fn spend(&self, work: usize) {
+        self.deadline.spend(work as Work);
     }
 
     pub fn shape(&self, side: &Term) -> Shape {

@@ -10,7 +10,7 @@ use crate::search::guess::Sample;
 use crate::search::guess::Span;
 use crate::search::tactics::shifted;
 use crate::term::{Op, Sort, Substitution, Term, Value, Var};
-use crate::theory;
+use crate::theory::{self, Polynomial};
 
 /// Sets of indices are bit masks, so only this many cells are looked at.
 const CELLS: i64 = 63;
@@ -58,14 +58,18 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
         };
         found.extend(widest.filter(adds_cells).take(RANGES_FOR_A_BODY).map(|(clause, _)| clause));
         if vocabulary == Vocabulary::Cases {
-            found.extend(still_ahead(&body, &index, &masks, &ends));
+            found.extend(somewhere(&body, &index, &masks, &ends));
         }
+    }
+    for body in origins(survey, &index) {
+        let masks = survey.table.samples.iter().map(|row| cells_where(&body, &index, row));
+        found.extend(somewhere(&body, &index, &masks.collect_vec(), &ends));
     }
     found
 }
 
 /// The narrowest moving range in which `body` always holds somewhere, if it does not hold everywhere.
-fn still_ahead(body: &Term, index: &Var, masks: &[u64], ends: &[End]) -> Option<Term> {
+fn somewhere(body: &Term, index: &Var, masks: &[u64], ends: &[End]) -> Option<Term> {
     let width = |(low, high): (&End, &End)| {
         let rows = low.values.iter().zip(&high.values).zip(masks);
         let spans = rows.map(|((low, high), mask)| {
@@ -83,6 +87,19 @@ fn still_ahead(body: &Term, index: &Var, masks: &[u64], ends: &[End]) -> Option<
     };
     let moving = ends.iter().cartesian_product(ends).filter(|(low, high)| low.moves || high.moves);
     moving.filter_map(width).min().map(|(_, clause)| clause)
+}
+
+/// That cell `index` is the value of a variable which rounds copy cells to, as for a maximum.
+fn origins(survey: &Survey, index: &Var) -> Vec<Term> {
+    let rounds = survey.rules.iter().filter(|rule| rule.left.symbol() == rule.right.symbol());
+    let updates = rounds.flat_map(|rule| rule.left.args().iter().zip(rule.right.args()));
+    let origin = |(old, new): (&Term, &Term)| {
+        let values = new.operands(&Op::Ite).map_or(std::slice::from_ref(new), |args| &args[1..]);
+        let read = values.iter().find_map(|value| value.operands(&Op::Select))?;
+        let is_sometimes_kept = survey.choices().iter().any(|test| has_select(test) && test.contains(old));
+        is_sometimes_kept.then(|| Term::binary(Op::Select, &read[0], &index.into()).equals(old))
+    };
+    updates.filter_map(origin).unique().collect()
 }
 
 fn range(low: i64, high: i64) -> Option<u64> {
@@ -143,7 +160,7 @@ fn bodies(survey: &Survey, index: &Var) -> Vec<Term> {
     let pairs = arrays.iter().array_combinations().filter(|[a, b]| a.sort() == b.sort());
     let mut bodies: Vec<Term> = pairs.map(|[a, b]| cell(b).equals(&cell(a))).collect();
     let mut statements: Vec<Term> = survey
-        .comparisons()
+        .choices()
         .into_iter()
         .filter(has_select)
         .flat_map(|test| [test.negated(), test])
@@ -210,5 +227,15 @@ fn at_round(survey: &Survey, statement: &Term, counter: &Term, index: &Var) -> O
         };
         round.insert(other.as_var()?.clone(), moved);
     }
-    Some(statement.substitute(&round))
+    // The ranges are of cells, so a loop that reads `a[i - 1]` must speak of `a[k]` too.
+    let reads = statement.subterms().filter_map(|part| part.operands(&Op::Select));
+    let offset = reads.map(|read| Polynomial::difference(counter, &read[1]).as_constant()).all_equal_value();
+    let body = statement.substitute(&round);
+    Some(match offset.ok().flatten().and_then(|offset| i64::try_from(offset).ok()) {
+        None | Some(0) => body,
+        Some(by) => {
+            let moved = body.substitute(&[(index.clone(), shifted(&index.into(), by))].into());
+            moved.map_args(theory::simplify)
+        }
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::ProofState;
@@ -94,6 +95,20 @@ impl<'a> LoopNest<'a> {
             .into_iter()
             .filter(|s| self.opaque.contains(s) && self.heads.contains(s))
             .collect()
+    }
+
+    /// A call of each recursive function that the proof has defined, on variables.
+    pub fn folds(&self) -> impl Iterator<Item = &Term> {
+        let calls = self.system.auxiliary_rules().iter().map(|rule| &rule.left);
+        let is_fold = |call: &&Term| {
+            call.symbol().is_some_and(|root| self.opaque.contains(root))
+                && call.args().iter().all(|arg| arg.as_var().is_some())
+        };
+        calls.filter(is_fold).dedup()
+    }
+
+    pub fn has_several_loops(&self) -> bool {
+        self.heads.iter().filter(|head| !self.opaque.contains(*head)).count() > 1
     }
 
     /// The leftmost innermost live call.

@@ -85,6 +85,14 @@ impl<'a, 's> Survey<'a, 's> {
         places.map(|(_, term)| term).filter(is_comparison).unique().cloned().collect()
     }
 
+    /// Those too, and the tests by which the rounds choose a new value.
+    pub fn choices(&self) -> Vec<Term> {
+        let parts = self.rules.iter().flat_map(|rule| rule.right.subterms());
+        let tests = parts.filter_map(|part| Some(&part.operands(&Op::Ite)?[0]));
+        let tests = tests.filter(|test| test.is_closed() && test.args().len() == 2).cloned();
+        self.comparisons().into_iter().chain(tests).unique().collect()
+    }
+
     /// The variables that each round moves by a constant.
     pub fn counters(&self) -> Vec<Term> {
         let steps = self
