@@ -240,7 +240,7 @@ impl Prover<'_> {
                 return Ok(());
             }
         }
-        self.narrow(budget::LONG_NARROWING)?;
+        self.narrow(budget::LAST_NARROWING)?;
         let symptom = |(goal, tested): (usize, Tested)| {
             let stuck = tested.stuck.map(|found| Symptom::Stuck { goal, found });
             stuck.or(tested.endless.map(Symptom::Endless))

@@ -86,7 +86,7 @@ pub const THOROUGH_TESTING: Work = 2_500 * MILLISECOND;
 /// The part of a thorough test that covers all small inputs.
 pub const SHORT_NARROWING: Work = 250 * MILLISECOND;
 /// Where no proof can start, a counterexample is the only answer left.
-pub const LONG_NARROWING: Work = 2 * SECOND;
+pub const LAST_NARROWING: Work = 2 * SECOND;
 /// Summaries help few goals, and come before the methods that help more.
 pub const RESULT_SUMMARIES: Work = 1_500 * MILLISECOND;
 /// It gives up at the first two functions that do not match, so only success takes long.
