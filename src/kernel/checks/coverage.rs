@@ -133,6 +133,10 @@ impl Coverage<'_> {
                 continue;
             }
             match fits.iter().find_map(|fit| fit.split.as_ref()) {
+                // Named functions are only some of their sort, so there are no cases to list.
+                Some(var) if !self.system.is_data(&var.sort) => {
+                    gaps.push(Gap { term, condition: None, values: None })
+                }
                 Some(var) => {
                     pending.extend(self.split(&term, given, var).map(|t| (t, cases.clone())))
                 }

@@ -195,3 +195,12 @@ fn without_confluence_totalization_leaves_only_evaluation() {
     assert!(!proof.state.fits_termination());
     assert!(!proof.outcome(&proof.lemma("f(2) = 0")).unwrap().fits_termination());
 }
+
+#[test]
+fn no_summary_says_that_every_function_is_a_named_one() {
+    let rules = "DATA Box = box(Int => Int);
+        RULES inc(x) -> x + 1; pack(f) -> box(f); drop(b, x) -> x; up(x) -> up(x + 1);";
+    let mut proof = start(rules, "drop(pack(inc), n) = n");
+    refused!(proof, proof.step("summarize pack(f) gives box(inc)"), Refusal::BadSummaries(_));
+    proof.run("summarize pack(f) gives box(g)");
+}
