@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::system::{Equation, Inhabitants, System};
-use crate::term::{Sort, Symbol, Term};
+use crate::term::{Op, Sort, Symbol, Term};
 
 /// The part of `system` that `goals` depend on, or `None` if that is all of it. It leaves out the rules,
 /// given by their indices, for which `is_dead` holds.
@@ -77,6 +77,10 @@ impl<'a> Part<'a> {
     fn keep_symbols(&mut self, term: &Term) {
         let system = self.system;
         term.symbols().filter_map(|s| system.symbol(s.name())).for_each(|s| self.keep(s));
+        // On another constructor, a field may be any term of its sort.
+        for field in term.subterms().filter(|part| matches!(part.operator(), Some(Op::Field(..)))) {
+            self.keep_instances(field.args()[0].sort());
+        }
     }
 
     fn keep_rule(&mut self, index: usize) {

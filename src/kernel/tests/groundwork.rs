@@ -117,3 +117,14 @@ fn measure_takes_a_certificate_for_rules_that_had_none() {
     refused!(proof, measure(Default::default()), Refusal::MayNotTerminate(_));
     assert_eq!(proof.take(measure(certificate)).take(DELETE).state.status(), Status::Proved);
 }
+
+#[test]
+fn pruning_keeps_all_that_an_unspecified_field_may_be() {
+    let rules = "SIGNATURE a : S ; b : S ; box : S => Box ; empty : Box ;
+        RULES is_a(a) -> true ; is_a(b) -> false ; up(x) -> up(x + 1) ;
+        make(x) -> box(a) [x > 0] ; make(x) -> empty [x <= 0] ;";
+    let proof = start(rules, "is_a(box.1(make(n))) -><- true");
+    assert!(proof.state.groundwork().part.is_some());
+    let deduction = proof.deduce(&["is_a(box.1(make(n)))"], &[]);
+    refused!(proof, deduction, Refusal::Undecided { .. });
+}
