@@ -34,6 +34,9 @@ impl ProofState {
         smt: &Smt,
     ) -> Result<(), Refusal> {
         self.enlarge(self.extended_system(symbols)?, evidence, smt)?;
+        // The problem's rules give one result, and a conversion through the new ones might not keep it.
+        self.setting.needs_evaluation |=
+            self.is_confluent() && !self.properties().holds(Property::Confluence);
         let theorems = self
             .theorems
             .iter()

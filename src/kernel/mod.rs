@@ -224,6 +224,12 @@ impl ProofState {
         self.setting.conflict.as_deref()
     }
 
+    /// Whether sides that the steps show to be convertible give the same result.
+    pub fn has_unique_results(&self) -> bool {
+        self.is_confluent()
+            || self.properties().holds(Property::Confluence) && !self.setting.hides_choices
+    }
+
     pub fn groundwork(&self) -> &Groundwork {
         &self.setting.groundwork
     }

@@ -47,6 +47,8 @@ pub(super) struct Foundation {
     pub properties: Arc<Properties>,
     pub summaries: Arc<Summaries>,
     pub is_restricted: bool,
+    /// Whether steps before Restriction may have chosen among rules that it then dropped.
+    pub hides_choices: bool,
     /// Whether every derivation must fit induction on evaluation.
     pub needs_evaluation: bool,
     pub is_functional: bool,
@@ -74,6 +76,7 @@ impl Foundation {
             properties: Arc::new(properties),
             summaries: Arc::default(),
             is_restricted: false,
+            hides_choices: false,
             needs_evaluation: false,
             may_not_end: None,
             is_functional: is_functional(&system),
@@ -153,17 +156,21 @@ impl ProofState {
         if has_begun || self.is_restricted() {
             return Err(Refusal::TooLateToRestrict);
         }
-        // A claim that becomes a theorem must hold of the new rules, even if it was rewritten by the old.
-        let claims = self.claims().iter().filter(|_| self.problem.listing.are_lemmas);
-        let goals = self.goals().iter().map(|goal| &goal.equation).chain(claims);
-        let goals: Vec<Equation> = goals.unique().cloned().collect();
+        let goals = self.goals_to_restrict();
         self.summaries().restrict(self.system(), &goals, smt).map_err(Refusal::BadSummaries)
+    }
+
+    /// A claim that becomes a theorem must hold of the new rules, even if it was rewritten by the old.
+    fn goals_to_restrict(&self) -> Vec<Equation> {
+        let claims = self.claims().iter().filter(|_| self.problem.listing.are_lemmas);
+        self.goals().iter().map(|goal| &goal.equation).chain(claims).unique().cloned().collect()
     }
 
     /// Restriction: go on in a system that agrees with R on all calls that the goals lead to, and is
     /// terminating, quasi-reductive and confluent.
     pub(super) fn restrict(&mut self, evidence: &Evidence, smt: &Smt) -> Result<(), Refusal> {
-        let system = self.restricted_system(smt)?;
+        let (system, goals) = (self.restricted_system(smt)?, self.goals_to_restrict());
+        let covers_claims = self.claims().iter().all(|claim| goals.contains(claim));
         self.setting = Foundation {
             properties: Arc::new(Properties::check(
                 &system,
@@ -172,6 +179,7 @@ impl ProofState {
                 smt,
             )),
             is_restricted: true,
+            hides_choices: !covers_claims && !self.has_unique_results(),
             is_functional: is_functional(&system),
             system: Arc::new(system),
             ..self.setting.clone()

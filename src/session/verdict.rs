@@ -100,11 +100,6 @@ impl Session {
         }
     }
 
-    /// Whether the sides of a goal must give the same result if they are convertible.
-    fn has_unique_results(&self) -> bool {
-        self.state().is_confluent() || self.state().properties().holds(Property::Confluence)
-    }
-
     fn tested_difference(&self) -> Option<Counterexample> {
         let mut tests = self.tests().iter().enumerate();
         tests.find_map(|(goal, tested)| Some(tested.difference.as_ref()?.against(goal)))
@@ -123,7 +118,7 @@ impl Session {
         } else {
             format!(" for {}", assignments(&inputs))
         };
-        let meaning = match self.has_unique_results() {
+        let meaning = match self.state().has_unique_results() {
             true => {
                 "so the proof is wrong. This is a bug in rewind; please report it with this session"
             }
@@ -134,8 +129,10 @@ impl Session {
 
     /// What a YES does not say.
     fn caveats(&self) -> Vec<String> {
-        let unconfluent = "; the rules are not proved confluent, so this means only that the sides are \
-            convertible, by steps forwards and backwards";
+        let meaning = match self.state().is_partial() {
+            true => "covers only runs in which both sides take the same step from the same call",
+            false => "means only that the sides are convertible, by steps forwards and backwards",
+        };
         let void = self.tests().iter().positions(|tested| tested.is_void).map(|goal| {
             match self.tests().len() {
                 1 => "; but no input satisfies its constraint, so it says nothing".to_owned(),
@@ -166,8 +163,8 @@ impl Session {
                 Notation::shortened(&granted.join(" and "))
             )
         });
-        (!self.has_unique_results())
-            .then(|| unconfluent.to_owned())
+        (!self.state().has_unique_results())
+            .then(|| format!("; the rules are not proved confluent, so this {meaning}"))
             .into_iter()
             .chain(granted)
             .chain(void.take(3))

@@ -53,6 +53,16 @@ fn sides_that_are_only_convertible_get_no_yes_once_a_test_tells_them_apart() {
 }
 
 #[test]
+fn a_partial_yes_for_rules_with_choices_does_not_call_the_sides_convertible() {
+    let folder = Folder::new();
+    let problem = folder
+        .write("coin.ctrs", "RULES f(x) -> 0; f(x) -> f(x) [x > 0]; QUERY equivalence f(n) ≈ f(n)");
+    let run = rewind_with_input(&["repl", &problem], "partial\ndelete\n");
+    assert!(run.stdout.contains("take the same step from the same call"), "{run:?}");
+    assert!(run.last_line() == "YES" && !run.stdout.contains("convertible"), "{run:?}");
+}
+
+#[test]
 fn a_slip_in_a_sort_is_named_and_makes_no_goal_true() {
     let run = prove("sort-typo-int.ctrs");
     assert!(run.first_line() == "NO" && run.stderr.contains("did you mean `Int`"), "{run:?}");

@@ -128,3 +128,39 @@ fn pruning_keeps_all_that_an_unspecified_field_may_be() {
     let deduction = proof.deduce(&["is_a(box.1(make(n)))"], &[]);
     refused!(proof, deduction, Refusal::Undecided { .. });
 }
+
+#[test]
+fn restriction_does_not_hide_a_choice_that_was_made_before_it() {
+    let rules = format!("{ENDLESS} pick(x) -> down(x) ; pick(x) -> 1 [x = 7] ;");
+    let restricted = |goal: &str, before: &str| {
+        let mut proof = start(&rules, goal);
+        proof.run(before).run("summarize down(n) requires n >= 0 gives r").then(Proof::restrict);
+        proof.state.has_unique_results()
+    };
+    assert!(!restricted("pick(n) -><- 0 [n >= 0]", "simplify l by pick(x) -> down(x)"));
+    assert!(restricted("pick(n) -><- 0 [n > 7]", ""));
+}
+
+#[test]
+fn extension_adds_no_conversions_to_confluent_rules() {
+    let rules = "DATA Unit = unit; RULES f(x) -> g(x); f(x) -> 0; g(x) -> 0;
+        pick(x, y) -> x; pick(x, y) -> y;";
+    let mut proof = start(rules, "f(n) = 1");
+    let mut problem = Problem::clone(proof.state.problem());
+    let kept = problem.system.reached_from(problem.system.symbol("f"));
+    (problem.system, problem.written) = (kept.into(), problem.system.clone());
+    let whole = crate::search::groundwork::start(problem.clone().into(), &proof.smt).unwrap();
+    // The part claims less than is known of the whole, so that no confluence is there to be lost.
+    let whole = whole.groundwork().whole.clone();
+    let evidence = Evidence { joins: None, ..whole.clone() };
+    let part = Some(Subsystem { evidence, ..Subsystem::default() });
+    proof.state =
+        ProofState::start(problem.into(), Groundwork { whole, part }, &proof.smt).unwrap();
+    assert!(proof.state.is_confluent() && !proof.state.properties().holds(Property::Confluence));
+    let pick = vec![proof.term("pick(0, 1)").symbol().unwrap().clone()];
+    proof.then(|proof| {
+        crate::search::groundwork::extension(&proof.state, pick, &proof.smt).unwrap()
+    });
+    let choice = proof.run("lemma pick(0, 1) = 0").step("simplify l by pick(x:Int, y) -> x");
+    refused!(proof, choice, Refusal::NoInductionFits);
+}

@@ -73,6 +73,7 @@ const ALGEBRAIC: &[&str] = &[
     "true |- x * x >= 0",
     "y > 0 |- (x - y) mod y = x mod y ∧ (x - y) div y = x div y - 1",
     "0 <= x ∧ x < y |- x mod y = x",
+    "true |- (x + k * y - y * y) mod y = x mod y",
     "y > 0 ∧ c = i mod y ∧ c + 1 < y |- c + 1 = (i + 1) mod y",
     "y > 0 ∧ p = q mod y |- (p * x) mod y = (q * x) mod y",
     "y > 0 |- x = y * (x div y) + x mod y ∧ x mod y < y",
@@ -87,6 +88,9 @@ const ALGEBRAIC: &[&str] = &[
 const FALSE: &[&str] = &[
     "i <= n |- i < n",
     "true |- x div y * y + x mod y = x",
+    "true |- (x + k * y) mod y = x",
+    "y > 0 |- (x + y) mod (2 * y) = x mod (2 * y)",
+    "y > 0 |- (x + y) div y = x div y",
     "true |- store(a, i, 1)[i] = 1",
     "correspond(a, b, 0, n) ∧ a[0] = 1 |- a = b",
     "nonzero(a, 0, i - 1) ∧ i > 5 |- nonzero(a, 0, i)",
