@@ -30,7 +30,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     if let Some(feature) = &problem.unsupported {
         return Err(Failure::new(format!("the converted file would lose {feature}")));
     }
-    if args.to != Format::Tip && !problem.written.assumptions().is_empty() {
+    let has_assertions =
+        !problem.written.assumptions().is_empty() || problem.listing.has_unheeded_assertions;
+    if args.to != Format::Tip && has_assertions {
         return Err(Failure::new(
             "the converted file would lose the assertions about unknown functions",
         ));

@@ -136,7 +136,9 @@ fn require_same(handed_in: &Problem, set: &Problem) -> Result<(), String> {
     if let Some(feature) = set.unsupported.as_ref().filter(|_| *unsupported != set.unsupported) {
         return Err(format!("it leaves out {feature}"));
     }
-    if listing.granted != set.listing.granted || written.assumptions() != set.written.assumptions()
+    if listing.granted != set.listing.granted
+        || listing.has_unheeded_assertions != set.listing.has_unheeded_assertions
+        || written.assumptions() != set.written.assumptions()
     {
         return Err("it makes other assumptions".into());
     }

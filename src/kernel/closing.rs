@@ -84,6 +84,9 @@ impl ProofState {
             self.derivation = Arc::unwrap_or_clone(outer);
             return Ok(());
         }
+        if problem.listing.has_unheeded_assertions {
+            return Err(Refusal::RestsOnAssumptions);
+        }
         let confirm = |(number, inputs): &(usize, Substitution)| {
             let count = problem.goals().len();
             let equation =

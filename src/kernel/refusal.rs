@@ -82,7 +82,7 @@ pub enum Refusal {
     Incomplete,
     /// Disprove has no ground constructor term for this variable, or no value if it is logical.
     BadInput(Var),
-    /// No table is known to satisfy what is assumed of the unknown symbols.
+    /// No inputs are known to satisfy what the problem asserts of its unknown symbols and sorts.
     RestsOnAssumptions,
     /// Results of this sort hold functions, which may be equal although they look different.
     ComparesFunctions(Sort),

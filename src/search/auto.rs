@@ -188,6 +188,9 @@ impl Prover<'_> {
         if let Some(conflict) = state.conflict() {
             return Err(Diagnosis::Differs(found, Doubt::NotConfluent(conflict.into())));
         }
+        if state.problem().listing.has_unheeded_assertions {
+            return Err(Diagnosis::Differs(found, Doubt::UnheededAssertions));
+        }
         if tested.needs_choice || state.flag() == Flag::Incomplete || state.lemma_depth() > 0 {
             return Err(Diagnosis::Differs(found, Doubt::OutOfReach));
         }

@@ -30,6 +30,7 @@ pub enum Doubt {
     NotConfluent(String),
     /// The flag is INCOMPLETE, or a lemma is open.
     OutOfReach,
+    UnheededAssertions,
     Unconfirmed,
 }
 
@@ -141,6 +142,9 @@ impl fmt::Display for Diagnosis {
                 out.write_str(match doubt {
                     Doubt::OutOfReach => {
                         "; Disprove applies in a COMPLETE state outside all lemmas"
+                    }
+                    Doubt::UnheededAssertions => {
+                        ", but that may contradict an assertion that is not used"
                     }
                     _ => ", but that could not be confirmed on the rules as written",
                 })

@@ -288,6 +288,7 @@ pub struct Draft {
     pub assumptions: Vec<Statement>,
     /// See [`Listing::granted`](crate::system::Listing::granted).
     pub granted: Vec<String>,
+    pub has_unheeded_assertions: bool,
     /// Whether functions that the goals do not reach are left out.
     pub needs_only_goals: bool,
     /// Those that are kept even so, since a conflict between their rules would forbid a NO.

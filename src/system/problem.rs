@@ -30,6 +30,8 @@ pub struct Listing {
     pub are_lemmas: bool,
     /// The file's assertions that are taken to be true, as it has them.
     pub granted: Vec<String>,
+    /// Whether a counterexample might contradict assertions that are not used. There is then no NO.
+    pub has_unheeded_assertions: bool,
 }
 
 /// The runs that a question of termination is about. Proofs of equations need all runs to end.

@@ -63,6 +63,26 @@ fn a_partial_yes_for_rules_with_choices_does_not_call_the_sides_convertible() {
 }
 
 #[test]
+fn an_unused_assertion_forbids_a_no_and_hides_no_empty_claim() {
+    let folder = Folder::new();
+    let file = |goal: &str| {
+        let single = "(declare-sort S 0) (assert (forall ((x S) (y S)) (= x y)))";
+        let never = "(define-fun never ((x S)) Bool false)";
+        folder.write(
+            "single.smt2",
+            &format!("{single} {never} (prove (forall ((x S) (y S)) {goal}))"),
+        )
+    };
+    let run = rewind(&["prove", &file("(= x y)")]);
+    assert!(run.first_line() == "MAYBE" && run.stdout.contains("may contradict"), "{run:?}");
+    let disproof = "disprove with x := S@1, y := S@2 refuting 1 with x := S@1, y := S@2\n";
+    let run = rewind_with_input(&["repl", &file("(= x y)")], disproof);
+    assert!(run.last_line() == "MAYBE" && run.stdout.contains("problem's assertions"), "{run:?}");
+    let run = rewind(&["prove", &file("(=> (never x) (= x y))")]);
+    assert!(run.first_line() == "YES" && run.stdout.contains("may say nothing"), "{run:?}");
+}
+
+#[test]
 fn a_slip_in_a_sort_is_named_and_makes_no_goal_true() {
     let run = prove("sort-typo-int.ctrs");
     assert!(run.first_line() == "NO" && run.stderr.contains("did you mean `Int`"), "{run:?}");

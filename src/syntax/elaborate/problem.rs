@@ -113,7 +113,9 @@ fn assemble(
     let unsupported = match purpose {
         Purpose::Results => None,
         _ if draft.reserves_names => Some("the rewriting of partial applications"),
-        _ if !assumptions.is_empty() => Some("assertions about unknown functions"),
+        _ if !assumptions.is_empty() || draft.has_unheeded_assertions => {
+            Some("assertions about unknown functions")
+        }
         Purpose::Confluence if lowered.commits_early => {
             Some("guards with calls that do not exclude each other")
         }
@@ -190,6 +192,7 @@ fn listing(draft: &Draft, is_generic: bool) -> Parsed<Listing> {
             || !draft.included.is_empty()
             || draft.goals().any(Statement::is_modern),
         granted: draft.granted.clone(),
+        has_unheeded_assertions: draft.has_unheeded_assertions,
     })
 }
 

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::declare::{Kind, Variables};
 use super::define::{Body, Clause};
 use super::scope::free_names;
-use super::terms::{Context, truth};
+use super::terms::Context;
 use super::{Reader, unmodelled, variable};
 use crate::syntax::error::{Fault, Parsed};
 use crate::syntax::sexp::Sexp;
@@ -98,9 +98,7 @@ impl<'a> Reader<'a> {
             let mut warning = Fault::new(&first.span, message);
             let mut unused = ignored.iter().chain(&lemmas);
             if has_open_sorts || unused.any(|lemma| self.depends_on_choices(lemma, &definitions)) {
-                // Any assumption at all forbids a NO.
-                let nothing = Statement::claiming(truth(true, &first.span), Vec::new())?;
-                self.draft.assumptions.push(nothing);
+                self.draft.has_unheeded_assertions = true;
                 warning = warning.help("a counterexample might contradict it, so none is given");
             }
             self.draft.warnings.push(warning);
