@@ -160,7 +160,9 @@ impl ProofState {
                 substitution.insert(var.clone(), Term::var(self.fresh(&mut names, &var)));
             }
             let case = goal.with_result(call, &pattern.substitute(&substitution));
-            cases.push(case.with(case.equation.constrained(holds.substitute(&substitution))));
+            cases.push(
+                case.strengthened(case.equation.constrained(holds.substitute(&substitution))),
+            );
         }
         self.derivation.clear_flag();
         self.replace_goal(index, cases);
@@ -171,7 +173,7 @@ impl ProofState {
 impl Goal {
     /// A restated goal stays in its inductions, but nothing is known to be smaller than it.
     fn restated(&self, equation: &Equation) -> Self {
-        let mut goal = self.with(equation.clone());
+        let mut goal = self.strengthened(equation.clone());
         goal.descents.iter_mut().for_each(|descent| descent.terms.clear());
         goal
     }

@@ -20,6 +20,8 @@ pub struct Goal {
     pub equation: Equation,
     /// The variables that a calculation step brought in for a ground term. No rule reads this.
     pub named_values: BTreeSet<Var>,
+    /// Whether a false instance shows that evaluation reaches a missing case. No rule reads this.
+    pub is_about_missing_cases: bool,
     /// One for each hypothesis that this goal is a case of, outermost first.
     pub(super) descents: Vec<Descent>,
 }
@@ -66,6 +68,7 @@ impl Goal {
             parent: None,
             equation,
             named_values: BTreeSet::new(),
+            is_about_missing_cases: false,
             descents: Vec::new(),
         }
     }
@@ -104,6 +107,11 @@ impl Goal {
 
     pub(super) fn with(&self, equation: Equation) -> Self {
         Self { equation, ..self.clone() }
+    }
+
+    /// As [`with`](Self::with), for an equation that may be false although this goal is true.
+    pub(super) fn strengthened(&self, equation: Equation) -> Self {
+        Self { is_about_missing_cases: false, ..self.with(equation) }
     }
 
     pub(super) fn substitute(&self, substitution: &Substitution) -> Self {

@@ -237,6 +237,9 @@ impl ProofState {
         }
         let count = self.goals().len();
         self.open_with(&obligations)?;
+        for goal in &mut self.derivation.goals[..obligations.len()] {
+            Arc::make_mut(goal).is_about_missing_cases = true;
+        }
         self.derivation.goals.rotate_right(count);
         self.derivation.claims = self.claims().iter().chain(&obligations).cloned().collect();
         Ok(())

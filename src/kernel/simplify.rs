@@ -140,7 +140,8 @@ impl ProofState {
         if !premises.is_empty() {
             self.derivation.clear_flag();
         }
-        let premises = premises.iter().map(|clause| goal.with(as_goal(clause, &goal.equation)));
+        let premises =
+            premises.iter().map(|clause| goal.strengthened(as_goal(clause, &goal.equation)));
         self.replace_goal(index, premises.chain([next]));
         Ok(())
     }

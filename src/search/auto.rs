@@ -173,8 +173,14 @@ impl Prover<'_> {
 
     /// Follows up `inputs` on which the sides of the goal at `index` differ.
     fn refuted(&mut self, index: usize, inputs: Substitution) -> Diagnosis {
-        let goal = self.line.state().goals()[index].equation.clone();
-        self.test_thoroughly(&inputs).err().unwrap_or(Diagnosis::FalseGoal(goal, inputs))
+        let goal = self.line.state().goals()[index].clone();
+        match self.test_thoroughly(&inputs) {
+            Err(diagnosis) => diagnosis,
+            Ok(_) if goal.is_about_missing_cases => {
+                Diagnosis::MissingCase(goal.equation.clone(), inputs)
+            }
+            Ok(_) => Diagnosis::FalseGoal(goal.equation.clone(), inputs),
+        }
     }
 
     /// Fails if the test of the problem's goal at `number` found a difference, after taking the Disprove

@@ -8,7 +8,6 @@ use super::induction::{Record, StuckCase};
 use super::paper::{DeadEnd, Impasse};
 use crate::kernel::Step;
 use crate::kernel::checks::Property;
-use crate::kernel::checks::total::PREDICATE_ENDING;
 use crate::session::{Ending, SearchNode, SearchTree};
 use crate::system::{Counterexample, Difference, Equation};
 use crate::term::{Substitution, Term};
@@ -19,6 +18,8 @@ pub enum Diagnosis {
     Differs(Counterexample, Doubt),
     /// A goal that a step made is false.
     FalseGoal(Equation, Substitution),
+    /// So is one that says that evaluation reaches no missing case.
+    MissingCase(Equation, Substitution),
     /// A restriction of §4.1 is not met, and perhaps a test shows it.
     Unmet { property: Property, obstacle: String, symptom: Option<Symptom> },
     /// No method closed the goal.
@@ -149,12 +150,7 @@ impl fmt::Display for Diagnosis {
                     _ => ", but that could not be confirmed on the rules as written",
                 })
             }
-            Self::FalseGoal(goal, inputs)
-                if goal
-                    .left
-                    .symbol()
-                    .is_some_and(|root| root.stem().ends_with(PREDICATE_ENDING)) =>
-            {
+            Self::MissingCase(goal, inputs) => {
                 write!(out, "a missing case is reached: {} is false{}", goal.left, when(inputs))
             }
             Self::FalseGoal(goal, inputs) => {

@@ -9,9 +9,6 @@ use crate::smt::Smt;
 use crate::system::{Generics, Inhabitants, Role, Rule, System};
 use crate::term::{FreshNames, Name, Shape, Sort, Symbol, Term, Var};
 
-/// Of the name of the predicate that says where a function is defined.
-pub const PREDICATE_ENDING: &str = "is_defined";
-
 pub struct Totalised {
     pub system: System,
     /// For each function that may reach a missing case, the name of the predicate that says it does not.
@@ -89,7 +86,7 @@ impl Totalised {
         };
         let partial = callers(&rules, gaps.keys().map(Symbol::stem).collect());
         let predicates = Predicates(
-            partial.iter().map(|stem| (Name::from(*stem), name(stem, PREDICATE_ENDING))).collect(),
+            partial.iter().map(|stem| (Name::from(*stem), name(stem, "is_defined"))).collect(),
         );
         let mut tests: Vec<Rule> = rules
             .iter()
