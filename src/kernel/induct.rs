@@ -20,7 +20,7 @@ impl Goal {
         }
     }
 
-    /// Records that two calls are the same up to calculation.
+    /// Records that `new` has the result of `old`, and takes no more steps.
     pub(super) fn rephrase(&mut self, old: &Term, new: &Term) {
         self.descents.iter_mut().for_each(|d| d.change(|term| term.replace_all(old, new)));
     }

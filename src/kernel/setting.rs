@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::checks::summaries::{Summaries, Summary};
-use super::checks::termination::{self, Certificate};
+use super::checks::termination::Certificate;
 use super::checks::total::Totalised;
 use super::checks::{Evidence, Properties, Property, prune};
 use super::goal::require_valid;
@@ -135,14 +135,13 @@ impl ProofState {
         if self.properties().holds(Property::Termination) {
             return Err(Refusal::AlreadyHolds(Property::Termination));
         }
-        let none = Summaries::default();
-        termination::check(self.system(), &[], &none, certificate, smt)
-            .map_err(Refusal::MayNotTerminate)?;
         let evidence = Evidence {
             termination: Some(certificate.clone()),
             ..self.properties().evidence().clone()
         };
-        self.setting.properties = Arc::new(Properties::check(self.system(), &none, evidence, smt));
+        let properties = Properties::check(self.system(), &Summaries::default(), evidence, smt);
+        properties.termination().clone().map_err(Refusal::MayNotTerminate)?;
+        self.setting.properties = Arc::new(properties);
         Ok(())
     }
 

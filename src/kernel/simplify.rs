@@ -7,7 +7,7 @@ use super::goal::{logical, require_same_sort, require_valid};
 use super::hypothesis::Use;
 use super::{AddedBy, Condition, Goal, Narrowing, ProofState, Refusal, Theorem};
 use crate::smt::{Claim, Smt, Validity};
-use crate::system::{Equation, Rule};
+use crate::system::{Equation, Rule, Site};
 use crate::term::{Op, Position, Side, Substitution, Term, Var, match_modulo};
 
 #[derive(PartialEq, Eq)]
@@ -161,7 +161,9 @@ impl ProofState {
         self.require_well_formed(result)?;
         require_same_sort(calculation, result)?;
         if !calculation.is_theory() {
-            return self.replace_by_equal(index, at, result, smt);
+            let next = self.with_equal(&goal, site, result, smt)?;
+            self.replace_goal(index, [next]);
+            return Ok(());
         }
         self.require_value(calculation, &goal)?;
         let equality = result.equals(calculation);
@@ -192,15 +194,13 @@ impl ProofState {
 
     /// Simplification by the constraint: under evaluation, it makes the subterm equal to `result`, which is
     /// a value or one of its own arguments. So the step drops calls and adds none.
-    fn replace_by_equal(
+    fn with_equal(
         &mut self,
-        index: usize,
-        at: &Position,
+        goal: &Goal,
+        site: Site,
         result: &Term,
         smt: &Smt,
-    ) -> Result<(), Refusal> {
-        let goal = self.goal(index)?.clone();
-        let site = goal.site(at)?;
+    ) -> Result<Goal, Refusal> {
         let term = site.term();
         if result.as_value().is_none()
             && !(term.operator().is_some() && term.args().contains(result))
@@ -211,11 +211,8 @@ impl ProofState {
         let claim = self.system().claim(&goal.equation.constraint, &term.equals(result));
         require_valid(Condition::Calculation, &claim, smt)?;
         let mut next = goal.with(site.filled(result.clone()));
-        next.descents
-            .iter_mut()
-            .for_each(|descent| descent.change(|own| own.replace_all(term, result)));
-        self.replace_goal(index, [next]);
-        Ok(())
+        next.rephrase(term, result);
+        Ok(next)
     }
 
     fn kind_of(&self, rule: &Rule) -> Result<RuleKind, Refusal> {

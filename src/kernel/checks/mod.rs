@@ -126,6 +126,10 @@ impl Properties {
         }
     }
 
+    pub fn termination(&self) -> &Result<(), termination::Failure> {
+        &self.termination
+    }
+
     /// Whether this is a constructor system in which all rules that apply to a call give the same
     /// term up to calculation, whatever their fresh variables are.
     pub fn is_deterministic(&self) -> bool {
