@@ -68,10 +68,8 @@ fn an_unused_assertion_forbids_a_no_and_hides_no_empty_claim() {
     let file = |goal: &str| {
         let single = "(declare-sort S 0) (assert (forall ((x S) (y S)) (= x y)))";
         let never = "(define-fun never ((x S)) Bool false)";
-        folder.write(
-            "single.smt2",
-            &format!("{single} {never} (prove (forall ((x S) (y S)) {goal}))"),
-        )
+        folder
+            .file("single.smt2", &format!("{single} {never} (prove (forall ((x S) (y S)) {goal}))"))
     };
     let run = rewind(&["prove", &file("(= x y)")]);
     assert!(run.first_line() == "MAYBE" && run.stdout.contains("may contradict"), "{run:?}");

@@ -147,7 +147,7 @@ fn extension_adds_no_conversions_to_confluent_rules() {
         pick(x, y) -> x; pick(x, y) -> y;";
     let mut proof = start(rules, "f(n) = 1");
     let mut problem = Problem::clone(proof.state.problem());
-    let kept = problem.system.reached_from(problem.system.symbol("f"));
+    let kept = problem.system.reached_from(problem.system.instances_named("f"));
     (problem.system, problem.written) = (kept.into(), problem.system.clone());
     let whole = crate::search::groundwork::start(problem.clone().into(), &proof.smt).unwrap();
     // The part claims less than is known of the whole, so that no confluence is there to be lost.

@@ -91,6 +91,7 @@ const FALSE: &[&str] = &[
     "true |- (x + k * y) mod y = x",
     "y > 0 |- (x + y) mod (2 * y) = x mod (2 * y)",
     "y > 0 |- (x + y) div y = x div y",
+    "y > 0 ∧ z > 0 |- (x mod z) mod y = x mod y",
     "true |- store(a, i, 1)[i] = 1",
     "correspond(a, b, 0, n) ∧ a[0] = 1 |- a = b",
     "nonzero(a, 0, i - 1) ∧ i > 5 |- nonzero(a, 0, i)",
