@@ -110,7 +110,7 @@ fn completion_follows_the_command_and_the_goal() {
 fn every_command_has_help_and_is_in_the_manual() {
     for entry in COMMANDS {
         assert!(help(Some(entry.name)).unwrap().starts_with(entry.name));
-        let page = include_str!("../../docs/commands.md");
+        let page = include_str!("../../docs/reference/commands.md");
         assert!(page.contains(&format!("`{}", entry.name)), "{}", entry.name);
     }
 }

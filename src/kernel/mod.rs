@@ -1,6 +1,6 @@
 //! The proof state and the inference rules. Nothing else can make a proof state.
 //!
-//! `docs/calculus.md` states each rule and argues that it is sound.
+//! `docs/contributing/calculus.md` states each rule and argues that it is sound.
 
 pub mod checks;
 mod closing;

@@ -1,4 +1,4 @@
-//! The examples in README.md and docs/ do what they show.
+//! The examples in README.md and docs/ do what they show, and their links lead somewhere.
 //!
 //! In a `console` block, a line that starts with `$ ` is a shell command, and the lines up to the
 //! next one are its output. There `...` stands for any text, or on a line of its own for any lines.
@@ -81,16 +81,60 @@ fn faults(page: &Path) -> Vec<String> {
     examples(&fs::read_to_string(page).unwrap()).into_iter().filter_map(fault).collect()
 }
 
+fn pages_at(path: PathBuf) -> Vec<PathBuf> {
+    match fs::read_dir(&path) {
+        Ok(entries) => entries.flat_map(|entry| pages_at(entry.unwrap().path())).collect(),
+        Err(_) if path.extension().is_some_and(|ending| ending == "md") => vec![path],
+        Err(_) => Vec::new(),
+    }
+}
+
+fn pages() -> Vec<PathBuf> {
+    ["README.md", "docs"].iter().flat_map(|name| pages_at(Path::new(ROOT).join(name))).collect()
+}
+
+/// The text outside code blocks.
+fn prose(page: &Path) -> String {
+    fs::read_to_string(page).unwrap().split("```").step_by(2).collect()
+}
+
+/// The anchor that GitHub gives a heading.
+fn anchor(heading: &str) -> String {
+    let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+    words.replace(|letter: char| !letter.is_alphanumeric() && !"-_".contains(letter), "")
+}
+
+fn resolves(link: &str, page: &Path) -> bool {
+    let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+    let target = if file.is_empty() { page.into() } else { page.with_file_name(file) };
+    let is_wanted = |line: &str| line.starts_with('#') && anchor(line) == wanted;
+    target.exists() && (wanted.is_empty() || prose(&target).lines().any(is_wanted))
+}
+
 #[test]
 fn every_example_prints_what_it_shows() {
-    let docs =
-        fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages: Vec<PathBuf> = docs
-        .chain([Path::new(ROOT).join("README.md")])
-        .filter(|page| page.is_file() && page.extension().is_some_and(|ending| ending == "md"))
-        .collect();
-    let faults: Vec<String> = pages.iter().flat_map(|page| faults(page)).collect();
+    let faults: Vec<String> = pages().iter().flat_map(|page| faults(page)).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn every_relative_link_leads_to_a_file_and_its_heading() {
+    let mut broken = Vec::new();
+    for page in pages() {
+        let text = prose(&page);
+        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        let dead = links.filter(|link| !link.contains("://") && !resolves(link, &page));
+        broken.extend(dead.map(|link| format!("{}: {link}", page.display())));
+    }
+    assert!(broken.is_empty(), "{}", broken.join("\n"));
+}
+
+#[test]
+fn a_link_needs_both_its_file_and_its_heading() {
+    let page = Path::new(ROOT).join("README.md");
+    assert!(resolves("docs/reference/formats.md#the-ctrs-format", &page));
+    assert!(!resolves("docs/reference/formats.md#the-ctrs", &page));
+    assert!(!resolves("docs/formats.md", &page));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The checkers of the restrictions that rewriting induction puts on a system, of confluence, and of
 //! summaries. Whatever takes a guess is handed to them as evidence.
 //!
-//! `docs/analyses.md` describes each method and argues that it is sound.
+//! `docs/contributing/checkers.md` describes each method and argues that it is sound.
 
 pub mod confluence;
 mod coverage;

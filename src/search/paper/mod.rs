@@ -1,4 +1,4 @@
-//! The strategy of §5 and §6.1. `docs/paper-strategy.md` describes it.
+//! The strategy of §5 and §6.1. `docs/contributing/prover.md` describes it.
 
 mod choices;
 mod dead_end;
