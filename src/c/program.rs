@@ -83,8 +83,6 @@ pub enum Memory {
         from: Pointer,
         plane: Plane,
         ty: Type,
-        /// Whether an input is read as it was at the start.
-        is_old: bool,
     },
     Store {
         value: Term,
@@ -92,6 +90,12 @@ pub enum Memory {
         plane: Plane,
         ty: Type,
     },
+    /// Keeps a copy of the memory that the function is called with, for `old(...)`.
+    Remember,
+    /// Puts that copy in the place of the present memory.
+    Rewind,
+    /// Brings the present memory back.
+    Resume,
     /// The memory is about to be used as this type.
     View(Pointer, Type),
     /// The cells from the pointer to the end of its block.
@@ -237,7 +241,7 @@ impl Variables {
         var
     }
 
-    /// A variable for the value that `var` starts with.
+    /// A variable for an earlier value of `var`.
     pub fn original(&mut self, var: &Var) -> Var {
         let copy = self.declared(&format!("old_{}", Self::label(var)), var.sort.clone());
         self.ranges.extend(self.ranges.get(var).map(|range| (copy.clone(), *range)));

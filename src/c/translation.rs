@@ -38,9 +38,10 @@ pub struct Translation {
 impl Settings {
     /// With the default for the output filled in.
     pub(super) fn for_question(&self, question: &Question) -> Self {
+        let is_listed = self.compared.iter().any(|item| item.trim() == "output");
         let output = match question {
             Question::Safety(_) => Output::Ignore,
-            _ if question.is_about_main() => self.output.unwrap_or(Output::Exact),
+            _ if question.is_about_main() || is_listed => self.output.unwrap_or(Output::Exact),
             _ => self.output.unwrap_or(Output::Ignore),
         };
         Self { output: Some(output), ..self.clone() }

@@ -124,7 +124,7 @@ impl Lowering<'_> {
         self.assume(format!("`{name}` has no effects, and depends only on its arguments"));
         let call = Term::app(&symbol, operands);
         self.out.traits.has_pure = true;
-        self.out.traits.has_reals |= matches!(ty, Type::Real(_));
+
         let is_free = self.purpose == Purpose::Proof(Reading::General)
             || self.settings.integers == Integers::Unbounded;
         Ok(match ty {

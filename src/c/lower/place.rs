@@ -226,8 +226,8 @@ impl Lowering<'_> {
 
     pub(super) fn load(&mut self, from: Pointer, plane: Plane, ty: Type, label: &str) -> Term {
         let into = self.temporary(if label.is_empty() { "value" } else { label }, plane, &ty);
-        let is_old = self.clause.is_some_and(|clause| clause.is_old);
-        self.memory(Memory::Load { into: into.clone(), from, plane, ty, is_old });
+
+        self.memory(Memory::Load { into: into.clone(), from, plane, ty });
         Term::var(into)
     }
 

@@ -9,6 +9,7 @@ impl Lowering<'_> {
     /// The value of the floating type `ty` for an exact result.
     pub(super) fn rounded(&mut self, exact: Term, ty: Type) -> Value {
         let format = Format::of(&ty);
+        self.out.traits.has_reals = true;
         self.out.traits.has_floats |= format == Format::Float;
         let nearest = match exact.as_value() {
             _ if self.purpose != Purpose::RoundedRun || self.frame.is_library => exact,

@@ -4,7 +4,7 @@ use super::call::Function;
 use super::expression::Use;
 use super::{File, Frame, Lowered, Lowering, Outline, Purpose, Scope, Value};
 use crate::c::error::Result;
-use crate::c::program::{BlockId, Exit, Fault, ProcedureId};
+use crate::c::program::{BlockId, Exit, Fault, Memory, ProcedureId};
 use crate::c::reader::{Preprocessing, Unit};
 use crate::c::types::{Integer, Type};
 use crate::c::{Output, Question, Settings, terms};
@@ -132,6 +132,7 @@ impl<'a> Lowering<'a> {
         }
         self.visit(function.node)?;
         self.file.exit = unit.functions_mentioning("exit").next().map(|_| self.new_block());
+        self.memory(Memory::Remember);
         let arguments = self.arguments(function)?;
         let (ty, vars) = self.invoke(function, arguments.clone())?;
         let closing_brace = function.node.required("body")?.children().last();
@@ -140,12 +141,12 @@ impl<'a> Lowering<'a> {
         if matches!(result, Type::Real(_)) {
             value = self.convert(value, result)?;
         }
+        if self.out.traits.is_program {
+            value = self.final_status(value)?;
+        }
         let text = self.settings.postcondition.as_ref();
         let postcondition = text.map(|text| self.postcondition(function, arguments, &value, text));
         let postcondition = postcondition.transpose()?;
-        if let (true, Type::Integer(_)) = (self.out.traits.is_program, &value.ty) {
-            value = Value::integer(status(&value.parts[0]), Integer::INT);
-        }
         if let Some(exit) = self.file.exit {
             value = self.join_exit(value, exit, postcondition.as_ref().map(|(_, holds)| holds))?;
         }
@@ -156,6 +157,24 @@ impl<'a> Lowering<'a> {
             postcondition,
         });
         self.close(body)
+    }
+
+    /// The status of a program, whether `main` has returned `value` or `exit` was called.
+    fn final_status(&mut self, value: Value) -> Result<Value> {
+        let code = match value.ty {
+            Type::Void => {
+                self.assume("a `main` that is `void` ends with status 0".into());
+                Term::int(0)
+            }
+            _ => self.scalar(&value, &Type::INT)?,
+        };
+        let value = Value::integer(status(&code), Integer::INT);
+        let Some(exit) = self.file.exit.take() else { return Ok(value) };
+        let value = self.join_exit(value, exit, None)?;
+        // The postcondition may call functions.
+        let var = self.exit_status();
+        self.assign_all(&[var], &[Term::int(0)]);
+        Ok(value)
     }
 
     /// The result after either a return or `exit`, which for a program is its status.

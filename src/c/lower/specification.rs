@@ -3,7 +3,7 @@
 use super::call::Function;
 use super::{Binding, Lowering, Scope, Value};
 use crate::c::error::{Error, Result};
-use crate::c::program::{BlockId, Exit, Fault, Plane};
+use crate::c::program::{BlockId, Exit, Fault, Memory, Plane};
 use crate::c::reader::{Node, Unit};
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
@@ -17,7 +17,7 @@ const CHAINS: [&[&str]; 2] = [&["<", "<=", ">", ">="], &["==", "!="]];
 pub struct Clause {
     flag: &'static str,
     /// Inside `old(...)`.
-    pub is_old: bool,
+    is_old: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -81,6 +81,9 @@ impl<'a> Lowering<'a> {
             this.find_slips(&condition);
             this.receive(function, arguments)?;
             if let Some(result) = result.filter(|result| !matches!(result.ty, Type::Void)) {
+                if this.scope().names.contains_key("result") {
+                    this.warn_of_slip("`result` is the returned value, and not the parameter");
+                }
                 this.parameter("result", result.clone())?;
             }
             let (holds, fails) = (this.new_block(), this.new_block());
@@ -99,17 +102,7 @@ impl<'a> Lowering<'a> {
         let Some(clause) = self.clause.filter(|_| self.is_in_clause()) else { return Ok(None) };
         Ok(Some(match (name, &list.parts().collect::<Vec<_>>()[..]) {
             _ if self.unit.function(name).is_some() => return Ok(None),
-            ("old", [operand]) if clause.flag == "--post" => {
-                self.clause = Some(Clause { is_old: true, ..clause });
-                let value = self.value(operand);
-                self.clause = Some(clause);
-                match value? {
-                    Value { ty: Type::Pointer(_), .. } => {
-                        return Err(self.error("`old` takes a number, as in `old(a[i])`"));
-                    }
-                    value => value,
-                }
-            }
+            ("old", [operand]) if clause.flag == "--post" => self.old(operand, clause)?,
             ("old", _) => return Err(self.error("`old` takes one expression, and only in --post")),
             ("forall" | "exists", [index, low, high, body]) if index.kind() == "identifier" => {
                 self.quantifier(name == "forall", index, [low, high], body)?
@@ -119,6 +112,22 @@ impl<'a> Lowering<'a> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// All that `operand` does, in the functions that it calls too, happens in the old memory.
+    fn old(&mut self, operand: &Node, clause: Clause) -> Result<Value> {
+        if clause.is_old {
+            return self.value(operand);
+        }
+        self.clause = Some(Clause { is_old: true, ..clause });
+        self.memory(Memory::Rewind);
+        let value = self.value(operand)?;
+        self.memory(Memory::Resume);
+        self.clause = Some(clause);
+        match value.ty {
+            Type::Pointer(_) => Err(self.error("`old` takes a number, as in `old(a[i])`")),
+            _ => Ok(value),
+        }
     }
 
     /// A loop that stops at the first index that settles the answer.

@@ -220,7 +220,6 @@ impl Lowering<'_> {
                 Value::integer(if wraps { ty.wrapped(&number) } else { number }, ty)
             }
             real => {
-                self.out.traits.has_reals = true;
                 self.assume("the input has no infinity, NaN or hexadecimal real".into());
                 self.rounded(number, real)
             }

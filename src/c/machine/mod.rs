@@ -36,6 +36,8 @@ pub struct Manner {
     pub garbage: Option<i32>,
     /// Seeds small errors in the floating-point results that are inexact anyway.
     pub jitter: Option<u64>,
+    /// Whether a run that has used up its steps is reported, rather than dropped.
+    pub shows_unfinished: bool,
 }
 
 /// What runs have cost and covered.
@@ -51,6 +53,7 @@ pub enum Stop {
     Failed(Fault),
     /// It is back where it was before, and all that decides its way is as it was then.
     Endless,
+    Unfinished,
 }
 
 /// One run.
@@ -58,7 +61,7 @@ pub struct Process<'m> {
     machine: &'m Machine,
     values: Vec<Value>,
     steps: u64,
-    is_lenient: bool,
+    manner: Manner,
     jitter: Option<fastrand::Rng>,
     oracle: &'m Oracle,
     pub asked: BTreeMap<(Symbol, Vec<Value>), Value>,
@@ -71,7 +74,7 @@ pub struct Process<'m> {
 
 impl Manner {
     pub fn within(steps: u64) -> Self {
-        Self { steps, garbage: None, jitter: None }
+        Self { steps, garbage: None, jitter: None, shows_unfinished: false }
     }
 }
 
@@ -100,7 +103,7 @@ impl Machine {
             machine: self,
             values: self.code.zeros.clone(),
             steps: 0,
-            is_lenient: manner.garbage.is_some(),
+            manner,
             jitter: manner.jitter.map(fastrand::Rng::with_seed),
             oracle,
             asked: BTreeMap::new(),
@@ -123,22 +126,16 @@ impl Process<'_> {
         slot.map(|slot| self.values[*slot].clone()).or_else(|| Value::default_of(&var.sort))
     }
 
-    /// `None` if it takes more than `steps`, or meets a value that is not modelled.
-    pub fn run(&mut self, entry: BlockId, steps: u64, meter: &mut Meter) -> Option<Stop> {
+    /// `None` if it takes too long, or meets a value that is not modelled.
+    pub fn run(&mut self, entry: BlockId, meter: &mut Meter) -> Option<Stop> {
         meter.visits.resize(self.machine.code.blocks.len(), 0);
         let mut charged = 0;
-        let stop = self.follow(entry, steps, meter, &mut charged);
+        let stop = self.follow(entry, meter, &mut charged);
         meter.spend(self.steps - charged + self.values.len() as u64 / 4)?;
         stop
     }
 
-    fn follow(
-        &mut self,
-        entry: BlockId,
-        limit: u64,
-        meter: &mut Meter,
-        charged: &mut u64,
-    ) -> Option<Stop> {
+    fn follow(&mut self, entry: BlockId, meter: &mut Meter, charged: &mut u64) -> Option<Stop> {
         let blocks = &self.machine.code.blocks;
         let mut callers: Vec<(BlockId, Vec<(Slot, Value)>)> = Vec::new();
         let (mut snapshot, mut next_snapshot) = (None::<Snapshot>, FIRST_SNAPSHOT);
@@ -150,7 +147,9 @@ impl Process<'_> {
             if self.steps - *charged >= STEPS_BETWEEN_POLLS {
                 meter.spend(self.steps - std::mem::replace(charged, self.steps))?;
             }
-            (self.steps <= limit && callers.len() <= DEEPEST_RECURSION).then_some(())?;
+            if self.steps > self.manner.steps || callers.len() > DEEPEST_RECURSION {
+                return self.manner.shows_unfinished.then_some(Stop::Unfinished);
+            }
             if snapshot.as_mut().is_some_and(|old| old.is_repeated(self, callers.len())) {
                 return Some(Stop::Endless);
             }
@@ -196,7 +195,9 @@ impl Process<'_> {
                 }
                 None
             }
-            Action::Check(_, fault) if self.is_lenient && fault.is_silent() => return Some(None),
+            Action::Check(_, fault) if self.manner.garbage.is_some() && fault.is_silent() => {
+                return Some(None);
+            }
             Action::Check(condition, _) if self.test(condition)? => return Some(None),
             Action::Check(_, fault) => Some(fault),
         };

@@ -69,6 +69,38 @@ impl Layout {
         all
     }
 
+    /// That the inputs of `main` are a count and that many strings.
+    pub fn command_line(&self, inputs: &[Input]) -> Term {
+        let counts = inputs
+            .iter()
+            .filter(|input| input.role == Role::Value && matches!(input.ty, Type::Integer(_)));
+        let counts = counts.take(1).flat_map(|input| self.of(input.object).inputs());
+        let Some(count) = counts.map(|(_, var)| Term::from(var)).next() else {
+            return Term::bool(true);
+        };
+        let tables = inputs.iter().filter_map(|input| match self.of(input.object).shape {
+            Shape::Table(rows, _) => Some(self.of(rows)),
+            _ => None,
+        });
+        let is_counted =
+            tables.clone().take(1).map(|rows| terms::equal(&rows.next_member(), &count));
+        let are_strings = tables.map(|rows| {
+            for_all("b", &rows.next_member(), |member| {
+                let last = terms::subtract(&rows.length(member), &Term::int(1));
+                let ends = rows
+                    .block(Plane::Number, member)
+                    .map(|row| terms::is_zero(&select(&row, &last)));
+                terms::and([terms::is_natural(&last)].into_iter().chain(ends))
+            })
+        });
+        terms::and(
+            [terms::at_most(&Term::int(1), &count)]
+                .into_iter()
+                .chain(is_counted)
+                .chain(are_strings),
+        )
+    }
+
     fn is_position(&self, position: &Position, input: &Input) -> Term {
         let offset = Term::from(&position.offset);
         let is_within = |object: ObjectId, end: &Term| {

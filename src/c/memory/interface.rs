@@ -7,13 +7,13 @@ use itertools::Itertools;
 use super::Layout;
 use super::selection::{Selection, View, sign, string_cell};
 use super::storage::{Shape, Storage, choice};
-use crate::c::Reading;
 use crate::c::error::{Error, Result};
 use crate::c::lower::{Input, Lowered, Role, Side, parts_of};
 use crate::c::program::{Instruction, ObjectId, Origin, Plane, Pointer, Variables};
 use crate::c::streams::Streams;
 use crate::c::terms;
 use crate::c::types::Type;
+use crate::c::{Reading, Settings};
 use crate::term::{FreshNames, Name, Op, Sort, Substitution, Term, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -151,7 +151,7 @@ impl Layout {
     pub fn interface(
         &self,
         lowered: &mut Lowered,
-        compared: &[String],
+        settings: &Settings,
         reading: Reading,
         results: Results,
     ) -> Result<Interface> {
@@ -168,7 +168,7 @@ impl Layout {
         let arrays: BTreeMap<_, _> =
             visible.flat_map(|input| self.objects_of(input)).map(described).collect();
         let tables = arrays.iter().filter_map(|(id, array)| Some((array.rows?, *id))).collect();
-        let selection = Selection::of(compared, lowered)?;
+        let selection = Selection::of(settings, lowered)?;
         let (mut slots, mut has_mixed_types, mut string_index) = (Vec::<Slot>::new(), false, None);
         for index in 0..lowered.sides.len() {
             let side = &lowered.sides[index];
@@ -181,7 +181,7 @@ impl Layout {
                 let guarded = self.nullable_cases(at);
                 closing.extend(guarded.map(|case| case.check_alive(at, &lowered.program)));
             }
-            let mut parts = match (results, self.results(lowered, side, &arrays)) {
+            let mut parts = match (results, self.results(lowered, side, &arrays, &selection)) {
                 (Results::Ignored, _) => Vec::new(),
                 (_, Ok(parts)) => parts,
                 // Beside a postcondition they are only for people to read.
@@ -227,11 +227,7 @@ impl Layout {
                 .iter()
                 .zip(&self.storage)
                 .filter(|(object, _)| object.origin.is_input());
-            let copies = self.originals.iter();
-            let copies =
-                copies.filter_map(|(var, copy)| Some((copy.as_var()?.clone(), var.into())));
-            let setup: Vec<_> =
-                inputs.flat_map(|(_, storage)| storage.prepare()).chain(copies).collect();
+            let setup: Vec<_> = inputs.flat_map(|(_, storage)| storage.prepare()).collect();
             let entry = lowered.program.procedures[root].entry;
             lowered.program.blocks[entry]
                 .instructions
@@ -239,6 +235,8 @@ impl Layout {
         }
         let typed = lowered.streams.input.iter().filter(|_| reading != Reading::General);
         let conditions = lowered.inputs.iter().flat_map(|input| self.conditions(input, reading));
+        let conditions =
+            conditions.chain(self.is_program.then(|| self.command_line(&lowered.inputs)));
         let mut interface = Interface {
             inputs: lowered.inputs.iter().map(|input| self.given(input)).collect(),
             addresses: self.addresses.values().cloned().collect(),
@@ -287,10 +285,14 @@ impl Layout {
         lowered: &Lowered,
         side: &Side,
         arrays: &BTreeMap<ObjectId, Visible>,
+        selection: &Selection,
     ) -> std::result::Result<Vec<(Slot, Term)>, &'static str> {
         let mut all = Vec::new();
         if let Type::Pointer(pointee) = &side.value.ty {
-            all = self.returned_pointer(lowered, side, pointee, arrays)?;
+            // Where only its text counts, an array of the caller's is like any other.
+            let known =
+                if selection.result == Some(View::String) { &BTreeMap::new() } else { arrays };
+            all = self.returned_pointer(lowered, side, pointee, known)?;
         } else if side.value.ty.has_pointer() {
             return Err("returning a struct with pointers inside");
         } else {
@@ -414,6 +416,7 @@ fn narrow(
         let characters = numbers.iter().find(|(kind, _)| *kind == slot.kind);
         match (slot.view, characters) {
             (View::Sign, _) => *value = sign(value),
+            (View::Hidden, _) if reading != Reading::General => *value = Term::int(0),
             (View::String, Some((_, characters))) if reading != Reading::General => {
                 let start = if slot.kind == SlotKind::Contents { start } else { &Term::int(0) };
                 *value = string_cell(value, characters, start, &index());

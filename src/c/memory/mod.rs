@@ -20,7 +20,7 @@ use super::program::{Access, BlockId, Instruction, Memory, ObjectId, Origin, Pla
 use super::terms;
 use super::types::Type;
 use super::{Integers, Reading, Settings};
-use crate::term::{Substitution, Term, Var};
+use crate::term::Var;
 pub use interface::{Given, Interface, Results, SlotKind, Visible};
 pub use outline::outline;
 pub use selection::View;
@@ -34,8 +34,16 @@ struct Layout {
     storage: Vec<Storage>,
     /// Inputs that say in which order objects lie in memory, where the code compares them.
     addresses: BTreeMap<ObjectId, Var>,
-    /// For the variables of inputs, copies that keep their first values for a postcondition.
-    originals: Substitution,
+    originals: Vec<Original>,
+    is_program: bool,
+}
+
+/// A variable that a postcondition can see as it was at the call.
+struct Original {
+    own: Var,
+    first: Var,
+    /// Holds the value of `own` inside `old(...)`.
+    present: Var,
 }
 
 /// Leaves only assignments and checks in the program, and gives each side its results.
@@ -71,7 +79,8 @@ pub fn eliminate(
         integers: settings.integers,
         storage: Vec::new(),
         addresses: BTreeMap::new(),
-        originals: Substitution::new(),
+        originals: Vec::new(),
+        is_program: lowered.traits.is_program,
     };
     for (usage, id) in usage.into_iter().zip(1..) {
         layout.add(&mut lowered.program, id, usage, shared.contains(&id));
@@ -81,15 +90,19 @@ pub fn eliminate(
         variables.outlasting.extend(object.all_variables().cloned());
     }
     if settings.postcondition.is_some() {
-        let inputs = lowered.inputs.iter().flat_map(|input| layout.objects_of(input));
-        let vars = inputs.flat_map(|object| layout.of(object).all_variables());
-        layout.originals =
-            vars.map(|var| (var.clone(), Term::var(variables.original(var)))).collect();
+        let objects = lowered.program.objects.iter().zip(&layout.storage);
+        let changing = objects.filter(|(object, Storage { usage, .. })| {
+            usage.is_written && (usage.is_static || object.origin.is_input())
+        });
+        for own in changing.flat_map(|(_, storage)| storage.all_variables()) {
+            let [first, present] = [(); 2].map(|()| variables.original(own));
+            layout.originals.push(Original { own: own.clone(), first, present });
+        }
     }
     for block in blocks {
         layout.resolve(&mut lowered.program, block);
     }
-    layout.interface(lowered, &settings.compared, reading, results)
+    layout.interface(lowered, settings, reading, results)
 }
 
 impl Layout {
@@ -149,8 +162,9 @@ fn survey(
         for (line, instruction) in &program.blocks[block].instructions {
             let Instruction::Memory(operation) = instruction else { continue };
             match operation {
-                Memory::Create { object, .. } => {
+                Memory::Create { object, member, .. } => {
                     let made = program.object(*object);
+                    usage[object - 1].is_static = member.is_none();
                     usage[object - 1].is_renewed |=
                         escaping.contains(object) && in_loops.contains(&block);
                     usage[object - 1].has_many_blocks = shared.contains(object)

@@ -9,7 +9,7 @@ use crate::c::program::{
 };
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
-use crate::term::{Op, Sort, Term};
+use crate::term::{Op, Sort, Term, Var};
 
 pub struct Case<'a> {
     pub object: ObjectId,
@@ -84,6 +84,7 @@ impl Layout {
 
     fn operation(&mut self, operation: Memory, program: &mut Program) -> Vec<Instruction> {
         let assign = |(var, value)| Instruction::Assign(var, value);
+        let copy = |to: &Var, from: &Var| Instruction::Assign(to.clone(), from.into());
         match operation {
             Memory::Create { object, extent, member } => {
                 let member = member.map(|var| (var, self.of(object).next_member()));
@@ -96,10 +97,10 @@ impl Layout {
                 .collect(),
             Memory::Free(at) => self.free(&at, program),
             Memory::Touch(at, access) => self.touch(&at, access, program),
-            Memory::Load { into, from, plane, ty, is_old } => {
+            Memory::Load { into, from, plane, ty } => {
                 let values = self.cases(&from).into_iter().map(|case| {
                     let value = case.storage.load(plane, &from);
-                    let value = if is_old { value.substitute(&self.originals) } else { value };
+
                     let seen =
                         self.reinterpreted(value, plane, &ty, case.storage, &from, |_, used| used);
                     (case.applies, seen)
@@ -140,6 +141,13 @@ impl Layout {
                 let is_known = terms::binary(Op::Ne, &at.target, &Term::int(UNKNOWN));
                 vec![Instruction::Check(is_known, Fault::Unsupported(refusal.into()))]
             }
+            Memory::Remember => self.originals.iter().map(|o| copy(&o.first, &o.own)).collect(),
+            Memory::Rewind => self
+                .originals
+                .iter()
+                .flat_map(|o| [copy(&o.present, &o.own), copy(&o.own, &o.first)])
+                .collect(),
+            Memory::Resume => self.originals.iter().map(|o| copy(&o.own, &o.present)).collect(),
             Memory::View(..) | Memory::Use(_) => Vec::new(),
             Memory::Ask { into, of, property } => {
                 let answers = self
@@ -208,10 +216,12 @@ impl Layout {
             if !at.target.is_ground() {
                 checks.push(case.check_alive(at, program));
             }
-            checks.push(case.check(
-                terms::is_index(&at.offset, &case.storage.length(&at.member)),
-                Fault::OutOfBounds,
-            ));
+            let length = case.storage.length(&at.member);
+            if self.is_program && matches!(case.storage.shape, Shape::Table(..)) {
+                let fault = Fault::Unmodelled("the `NULL` after the last argument is used");
+                checks.push(case.check(terms::binary(Op::Ne, &at.offset, &length), fault));
+            }
+            checks.push(case.check(terms::is_index(&at.offset, &length), Fault::OutOfBounds));
             let forbidden =
                 program.object(case.object).on_write.clone().filter(|_| access == Access::Write);
             checks.extend(forbidden.map(|fault| case.check(Term::bool(false), fault)));

@@ -8,6 +8,7 @@ use crate::c::lower::{Lowered, Role};
 use crate::c::program::{ObjectId, Plane};
 use crate::c::terms::{self, add, ite, select, size};
 use crate::c::types::{Integer, Type};
+use crate::c::{Output, Settings};
 use crate::term::{Op, Sort, Term};
 
 /// In the place of a cell that a string without a terminator runs into.
@@ -19,10 +20,12 @@ pub enum View {
     Sign,
     /// The cells up to the first zero.
     String,
+    /// None of it: it says only where a string starts.
+    Hidden,
 }
 
 pub struct Selection {
-    result: Option<View>,
+    pub result: Option<View>,
     /// All are compared whole, unless some are listed.
     objects: Option<BTreeMap<ObjectId, View>>,
 }
@@ -38,7 +41,8 @@ fn parse(item: &str) -> (View, &str) {
 }
 
 impl Selection {
-    pub fn of(items: &[String], lowered: &Lowered) -> Result<Self> {
+    pub fn of(settings: &Settings, lowered: &Lowered) -> Result<Self> {
+        let items = &settings.compared;
         if items.is_empty() {
             return Ok(Self { result: Some(View::Whole), objects: None });
         }
@@ -52,7 +56,11 @@ impl Selection {
                 matches!(role, Role::Array | Role::Overlapping(_) | Role::CommonGlobal)
             };
             let input = lowered.inputs.iter().find(|i| &*i.name == name && is_visible(&i.role));
+            let mut others = items.iter().map(|other| parse(other.trim()));
             let problem = match (view, name, input) {
+                _ if others.any(|other| other.1 == name && other.0 != view) => {
+                    "that is also listed in another way"
+                }
                 (_, "result", _) if matches!(returned, Type::Void) => {
                     "the function returns nothing"
                 }
@@ -76,6 +84,9 @@ impl Selection {
                 (_, _, Some(input)) => {
                     objects.insert(input.object, view);
                     continue;
+                }
+                (View::Whole, "output", None) if settings.output == Some(Output::Ignore) => {
+                    "--output says to ignore that"
                 }
                 (View::Whole, "output", None) => continue,
                 _ if lowered.common_globals.contains_key(name) && !lowered.traits.is_program => {
@@ -102,6 +113,11 @@ impl Selection {
                 self.result.and(Some(View::String))
             }
             SlotKind::Contents => self.result,
+            SlotKind::Pointer
+                if (self.result, slot.plane) == (Some(View::String), Plane::Number) =>
+            {
+                Some(View::Hidden)
+            }
             SlotKind::Pointer => self.result.and(Some(View::Whole)),
             SlotKind::Memory(object) => of_object(object),
             SlotKind::Freed(object) => of_object(object).and(Some(View::Whole)),

@@ -26,6 +26,8 @@ pub enum Shape {
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
     pub is_written: bool,
+    /// Whether it is made once, before the function is called.
+    pub is_static: bool,
     /// Whether it can be freed, or go out of scope while a pointer to it remains.
     pub can_end: bool,
     pub has_many_blocks: bool,

@@ -146,10 +146,11 @@ fn spliced(text: &str) -> (Vec<char>, Vec<(Line, usize)>) {
     while start < text.len() {
         let end = text[start..].find(['\n', '\r']).map_or(text.len(), |length| start + length);
         let line = &text[start..end];
-        let (kept, line_end) = match line.trim_end_matches([' ', '\t']).strip_suffix('\\') {
-            Some(continued) => (continued, None),
-            None => (line, Some((line.len(), '\n'))),
-        };
+        let (kept, line_end) =
+            match line.trim_end_matches([' ', '\t', '\x0b', '\x0c', '\0']).strip_suffix('\\') {
+                Some(continued) => (continued, None),
+                None => (line, Some((line.len(), '\n'))),
+            };
         found.extend(kept.char_indices().chain(line_end).map(|(at, c)| (c, (number, start + at))));
         start = end + if text[end..].starts_with("\r\n") { 2 } else { 1 };
         number += 1;
@@ -181,6 +182,7 @@ fn token_at(rest: &[char]) -> (Kind, usize) {
             };
             (Kind::Number, 1 + rest.windows(2).take_while(continues).count())
         }
+        _ if let Some(length) = raw_string_length(rest) => (Kind::String, length),
         ['L' | 'u' | 'U', '"' | '\'', ..] | ['u', '8', '"', ..] => {
             let prefix = if rest[1] == '8' { 2 } else { 1 };
             match token_at(&rest[prefix..]) {
@@ -189,8 +191,12 @@ fn token_at(rest: &[char]) -> (Kind, usize) {
             }
         }
         [c, ..] if in_word(c) => (Kind::Word, rest.iter().take_while(|c| in_word(c)).count()),
-        ['"', ..] => quoted_length(rest).map_or((Kind::Junk, 1), |end| (Kind::String, end)),
-        ['\'', ..] => quoted_length(rest).map_or((Kind::Junk, 1), |end| (Kind::Character, end)),
+        ['"', ..] => {
+            quoted_length(rest).map_or_else(|| lone_quote(rest), |end| (Kind::String, end))
+        }
+        ['\'', ..] => {
+            quoted_length(rest).map_or_else(|| lone_quote(rest), |end| (Kind::Character, end))
+        }
         [c, ..] if "!#%&()*+,-./:;<=>?[]^{|}~".contains(*c) => {
             let mut long = LONG_PUNCTUATION.into_iter().chain(DIGRAPHS.map(|(digraph, _)| digraph));
             let starts = |long: &&str| long.chars().eq(rest.iter().take(long.len()).copied());
@@ -198,6 +204,27 @@ fn token_at(rest: &[char]) -> (Kind, usize) {
         }
         _ => (Kind::Junk, 1),
     }
+}
+
+/// For gcc, a quote that is never closed takes the rest of its line, so no comment starts there.
+fn lone_quote(rest: &[char]) -> (Kind, usize) {
+    let line = rest.split(|c| *c == '\n').next().unwrap_or_default();
+    (Kind::Junk, line.windows(2).rposition(|pair| pair == ['/', '*']).map_or(1, |at| at + 2))
+}
+
+/// GNU C has `R"end(...)end"`, which may hold what looks like directives or comments.
+fn raw_string_length(rest: &[char]) -> Option<usize> {
+    const LONGEST_DELIMITER: usize = 16;
+    let (['R', '"', inside @ ..]
+    | ['L' | 'u' | 'U', 'R', '"', inside @ ..]
+    | ['u', '8', 'R', '"', inside @ ..]) = rest
+    else {
+        return None;
+    };
+    let open = inside.iter().take(LONGEST_DELIMITER + 1).position(|c| *c == '(')?;
+    let end = [&[')'], &inside[..open], &['"']].concat();
+    let before = inside[open..].windows(end.len()).position(|part| part == end);
+    Some(before.map_or(rest.len(), |before| rest.len() - inside.len() + open + before + end.len()))
 }
 
 fn quoted_length(rest: &[char]) -> Option<usize> {

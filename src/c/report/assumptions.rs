@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::c::lower::{Lowered, Role};
 use crate::c::memory::{Interface, SlotKind};
 use crate::c::program::Origin;
+use crate::c::streams::Stdout;
 use crate::c::types::{Integer, Type};
 use crate::c::{Integers, Output, Settings};
 
@@ -92,10 +93,24 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
                 false => format!("only inputs count on which `{}` has no error", first.name),
             },
         ),
+        (
+            lowered.traits.is_program && inputs().any(|input| input.role == Role::Value),
+            "`main` gets a count of at least 1, and that many strings".into(),
+        ),
+        (
+            settings.postcondition.is_some()
+                && lowered.exit.is_some()
+                && !lowered.traits.is_program,
+            "the postcondition need not hold after `exit`".into(),
+        ),
         (has_calls, "the stack is deep enough".into()),
         (
             lowered.traits.has_reals,
             "floating-point numbers are exact reals, so rounding is ignored".into(),
+        ),
+        (
+            interface.streams.output.as_ref().is_some_and(Stdout::has_reals),
+            "zero is printed without a sign".into(),
         ),
     ];
     let phrases = phrases.into_iter().filter_map(|(applies, phrase)| applies.then_some(phrase));

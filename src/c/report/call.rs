@@ -121,7 +121,7 @@ impl Explainer {
             }
             Ending::Failed(fault) => format!("fails: {fault}"),
             Ending::Endless => "never ends".into(),
-            Ending::Returned(_) => outcomes.last()?.clone(),
+            Ending::Returned(_) | Ending::Unfinished => outcomes.last()?.clone(),
         };
         let value = |var: &Var| {
             let given = run.trial.inputs.get(var).cloned();
@@ -138,7 +138,7 @@ impl Explainer {
             place: line.filter(|line| *line > 0).map(|line| SourceLine { line, ..last.at.clone() }),
             printed: printed.into_iter().map(|printed| Some(printed?.bytes)).collect(),
             symptom,
-            first_fails: !run.first_returns(),
+            first_fails: matches!(first.ending, Ending::Failed(_)),
             labels: self.labels.clone(),
             name: self.name.clone(),
             is_program: self.traits().is_program,
@@ -191,6 +191,7 @@ impl Explainer {
             }
             Ending::Failed(fault) => format!("fails at {file}:{line}: {fault}"),
             Ending::Endless => format!("never ends, at {file}:{line}"),
+            Ending::Unfinished => format!("keeps running, at {file}:{line}"),
             Ending::Returned(values) => {
                 let others = if let Ending::Returned(others) = &other.ending {
                     Some(&others[..])

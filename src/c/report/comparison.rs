@@ -35,7 +35,7 @@ fn leaves(value: &Value, all: &mut Vec<Value>) {
 impl Explainer {
     /// Whether the run refutes the question: its only function goes wrong, or its two do different things.
     pub fn differs(&self, run: &Run) -> bool {
-        use Ending::{Endless, Failed, Returned};
+        use Ending::{Endless, Failed, Returned, Unfinished};
         if run.faults().any(|fault| fault.is_unmodelled()) {
             return false;
         }
@@ -44,6 +44,7 @@ impl Explainer {
                 (Returned(a), Returned(b)) => {
                     self.first_difference(left, right).is_some() || self.seen(a) != self.seen(b)
                 }
+                (Unfinished, _) | (_, Unfinished) => false,
                 (Endless, _) | (_, Endless) if self.settings.is_partial => false,
                 (Returned(_), _) | (_, Returned(_)) => true,
                 _ => false,
@@ -51,7 +52,7 @@ impl Explainer {
             [only] if self.lowered.sides.len() == 1 => match &only.ending {
                 Returned(values) => values.last() == Some(&Value::Bool(false)),
                 Failed(_) => true,
-                Endless => false,
+                Endless | Unfinished => false,
             },
             _ => false,
         }
@@ -128,6 +129,7 @@ impl Explainer {
                     Value::default_of(&value.sort()).map(|zero| Value::int(value.cmp(&zero) as i8))
                 }
                 View::String => string(slot.kind, value),
+                View::Hidden => None,
             };
             viewed.iter().for_each(|value| leaves(value, &mut all));
         }

@@ -52,6 +52,8 @@ pub enum Ending {
     Returned(Vec<Value>),
     Failed(Fault),
     Endless,
+    /// Only where [`Manner::shows_unfinished`].
+    Unfinished,
 }
 
 /// What one function did.
@@ -214,8 +216,7 @@ impl Explainer {
             is_typed.as_bool()?.then_some(())?;
             if let Some(root) = self.lowered.precondition {
                 let mut process = self.process(given, Manner::within(manner.steps), &trial.oracle);
-                matches!(process.run(self.entry(root), manner.steps, meter)?, Stop::Returned)
-                    .then_some(())?;
+                matches!(process.run(self.entry(root), meter)?, Stop::Returned).then_some(())?;
                 run.asked.append(&mut process.asked);
             }
         }
@@ -298,7 +299,7 @@ impl Explainer {
                 self.lowered.is_later_call.iter().for_each(|flag| process.set(flag, Value::int(1)));
                 process.asked.append(&mut earlier.asked);
             }
-            let stop = process.run(self.entry(root), manner.steps, meter)?;
+            let stop = process.run(self.entry(root), meter)?;
             last = Some((process, stop));
         }
         last
@@ -313,9 +314,14 @@ impl Explainer {
             }
             Stop::Failed(fault) => Ending::Failed(fault),
             Stop::Endless => Ending::Endless,
+            Stop::Unfinished => Ending::Unfinished,
         };
         let block = &program.blocks[process.block];
-        let line = if let Ending::Endless = ending { block.line } else { process.line };
+        let line = if let Ending::Endless | Ending::Unfinished = ending {
+            block.line
+        } else {
+            process.line
+        };
         let stdout = self.interface.streams.output.as_ref();
         Some(Outcome {
             ending,

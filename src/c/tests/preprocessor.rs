@@ -165,3 +165,15 @@ fn the_standard_limits_are_those_of_gcc() {
          UINT_MAX UINT64_MAX UINTPTR_MAX SIZE_MAX DBL_EPSILON PRId64 SCNu8 UINT32_C(1) INT64_C(2)"
     )));
 }
+
+#[test]
+fn nothing_hides_a_directive_from_one_reader_only() {
+    let hiding_places = [
+        "R\"x(\n#define A 1\n)\" )x\"",
+        "#if 0\ndon't /*\n#else\n#define A 1\n#endif\n/* */",
+        "// \\\x0c\n#define A 1",
+    ];
+    for text in hiding_places {
+        assert!(compare(&format!("{text}\nSTART A\n")), "{text}");
+    }
+}

@@ -106,7 +106,7 @@ pub struct Comparison {
     /// Count only the inputs on which the first function has no error
     #[arg(long)]
     refines: bool,
-    /// What is compared of standard output [default: exact for main, otherwise ignore]
+    /// What is compared of standard output [default: exact for main or --compare output, otherwise ignore]
     #[arg(long, value_enum)]
     output: Option<Output>,
     /// Compare only these: result, sign(result), an array or global, string(a), output

@@ -184,6 +184,7 @@ impl Verdict {
             ("failing_when_rounded", Topic::Rounding),
             ("failing_often", Topic::Failures),
             ("never_ending", Topic::Endless),
+            ("still_running", Topic::Unfinished),
             ("printing_differently", Topic::Output),
         ] {
             line[field] = self

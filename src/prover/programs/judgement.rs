@@ -19,7 +19,7 @@ const SCALES: [usize; 2] = [8, 40];
 /// For a run that a verdict depends on: several times what the search allows itself.
 pub(super) const STEPS_OF_A_WITNESS: u64 = 60_000_000;
 /// For running an input again in another way, while others are still being looked for.
-const STEPS_OF_A_REPLAY: u64 = 2_000_000;
+pub(super) const STEPS_OF_A_REPLAY: u64 = 2_000_000;
 /// What an uninitialised cell is tried with: nothing, a truth, a letter and a negative number.
 const GARBAGE: [i32; 4] = [0, 1, 97, -3];
 const JITTERED_RUNS: u64 = 4;
@@ -208,7 +208,7 @@ impl<'a> Judge<'a> {
                 .ok_or("the functions were not seen to differ by more than rounding")?;
         } else if strict.traits().has_reals
             && let Some(rounding) = self.rounding()
-            && replay(rounding, &run.trial, manner).is_some_and(|run| !rounding.differs(&run))
+            && difference(rounding, &run.trial, manner).is_none()
         {
             return Err(
                 "the functions differ on exact reals, but were not seen to with real rounding"
@@ -246,7 +246,7 @@ fn rank_of(run: &Run) -> Rank {
 }
 
 /// A verdict must not depend on how little time is left.
-fn replay(explainer: &Explainer, trial: &Trial, manner: Manner) -> Option<Run> {
+pub(super) fn replay(explainer: &Explainer, trial: &Trial, manner: Manner) -> Option<Run> {
     explainer.run(trial, manner, &mut Meter::new(Deadline::never()))
 }
 

@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
-use super::judgement::{Judge, Judgement, SAMPLES, STEPS_OF_A_WITNESS, doubtful};
+use super::judgement::{
+    Judge, Judgement, SAMPLES, STEPS_OF_A_REPLAY, STEPS_OF_A_WITNESS, doubtful, replay,
+};
 use super::tester::{Effort, LIMITS, Tester};
 use crate::c::{
     Call, Ending, Explainer, Inquiry, Integers, Manner, Meter, Output, Purpose, Question, Run,
@@ -36,6 +38,7 @@ pub enum Topic {
     Rounding,
     Output,
     Endless,
+    Unfinished,
 }
 
 /// Why a proof says nothing about the programs.
@@ -118,9 +121,27 @@ impl Judge<'_> {
             let judge = Judge::new(&total, self.smt).ok();
             let call = judge.and_then(|judge| judge.difference(judge.strict(), repeats));
             let text = "without --partial the answer is NO".to_owned();
-            remarks.extend(call.map(|call| Remark { topic: Topic::Endless, text, call }));
+            let endless = call.map(|call| Remark { topic: Topic::Endless, text, call });
+            remarks.extend(endless.or_else(|| self.unfinished()));
         }
         judgement
+    }
+
+    /// A small input on which one function returns, while the other runs on without repeating itself.
+    fn unfinished(&self) -> Option<Remark> {
+        let lopsided = |trial: &Trial, steps| {
+            let manner = Manner { shows_unfinished: true, ..Manner::within(steps) };
+            replay(self.strict(), trial, manner).filter(|run| {
+                run.endings().any(|ending| matches!(ending, Ending::Returned(_)))
+                    && run.endings().any(|ending| matches!(ending, Ending::Unfinished))
+            })
+        };
+        let mut tester = Tester::new(self.strict(), self.samples(), self.smt);
+        let mut trials = (0..SAMPLES).map(|round| tester.fresh(round));
+        let slow = trials.find(|trial| lopsided(trial, STEPS_OF_A_SAMPLE).is_some())?;
+        let call = self.strict().call(&lopsided(&slow, STEPS_OF_A_REPLAY)?)?;
+        let text = "on this small input, only one of the two was seen to end".into();
+        Some(Remark { topic: Topic::Unfinished, text, call })
     }
 
     /// A short test, which also tries each integer parameter at the limits of the types.

@@ -211,3 +211,24 @@ fn grade_checks_the_reference_and_shows_notes() {
     assert!(row(&wide).contains("YES") && row(&wide).contains("signed overflow"), "{run:?}");
     assert!(row(&copy).contains("ERROR"), "{run:?}");
 }
+
+#[test]
+fn a_no_does_not_rest_on_reals_that_would_be_infinite() {
+    let run = bodies("int f(void)", "return 1e308 * 10 > 1e308 * 5;", "return 0;", &[]);
+    expect(&run, "MAYBE", &["real rounding"]);
+}
+
+#[test]
+fn a_function_that_never_ends_is_not_said_to_fail() {
+    let run = bodies("int f(int n)", "while (n > 0); return 0;", "return 0;", &[]);
+    expect(&run, "NO", &["never ends"]);
+    assert!(!run.stdout.contains("fails"), "{run:?}");
+}
+
+#[test]
+fn a_partial_yes_shows_a_loop_that_runs_away() {
+    let [up, down] = ["++", "--"]
+        .map(|step| format!("int s = 0; for (int i = 0; i < n; i{step}) s += 2; return s;"));
+    let run = bodies("int f(int n)", &up, &down, &["--partial"]);
+    expect(&run, "YES", &["only one of the two was seen to end", "keeps running, at"]);
+}

@@ -129,3 +129,51 @@ fn feedback_names_mistakes_and_replaces_only_feedback() {
     assert!(grade().stderr.contains("would overwrite"));
     assert_eq!(text("ada"), "my own notes");
 }
+
+fn compare_files(first: &str, second: &str) -> Run {
+    let folder = Folder::new();
+    rewind(&["equiv", &(folder.file("a.c", first) + ":main"), &folder.file("b.c", second)])
+}
+
+#[test]
+fn a_void_main_has_a_status_too() {
+    let ending = |call| format!("void main(void) {{ {call}; }}");
+    expect(&compare_files(&ending("exit(0)"), &ending("exit(3)")), "NO", &["3"]);
+    expect(&compare_files(&ending("exit(0)"), &ending("")), "YES", &["ends with status 0"]);
+}
+
+#[test]
+fn main_gets_a_command_line_that_a_shell_could_give() {
+    let main = |body| format!("int main(int argc, char **argv) {{ {body} }}");
+    let guarded = main("if (argc != 2) return 1; return argv[1][0];");
+    expect(&verify(&guarded, &["main"], &[]), "YES", &["that many strings"]);
+    let other = main("if (argc == 1 || argc > 2) return 1; return argv[1][0];");
+    expect(&compare_files(&guarded, &other), "YES", &[]);
+    expect(&verify(&main("return argv[2][0];"), &["main"], &[]), "NO", &["main(1, argv)"]);
+    expect(&verify(&main("return !argv[argc];"), &["main"], &[]), "MAYBE", &["last argument"]);
+}
+
+#[test]
+fn all_that_is_listed_is_compared() {
+    let code = r#"int a(int x) { printf("a"); return 1; } int b(int x) { printf("b"); return 2; }
+        char *in_place(char *s) { s[0] = 'a'; s[1] = 0; return s; }
+        char *other(char *s) { s[0] = 'b'; s[1] = 0; return s; }
+        char *shifted(char *s) { s[1] = 0; return "ba" + 1; }"#;
+    expect(&verify(code, &["a", "b"], &["--compare", "output"]), "NO", &["prints \"b\""]);
+    let text = ["--compare", "string(result)"];
+    expect(&verify(code, &["in_place", "other"], &text), "NO", &["\"b\""]);
+    expect(&verify(code, &["in_place", "shifted"], &text), "YES", &[]);
+    for flags in
+        [&["--compare", "result,sign(result)"][..], &["--compare=output", "--output=ignore"]]
+    {
+        let run = verify(code, &["a", "b"], flags);
+        assert!(run.status == 2 && run.stderr.contains("--compare"), "{run:?}");
+    }
+}
+
+#[test]
+fn printed_reals_are_exact_only_by_assumption() {
+    let [single, double] = ["0.1f", "0.1"].map(|number| format!("printf(\"%.20f\", {number});"));
+    let said = ["exact reals", "without a sign", "with real rounding the answer is NO"];
+    expect(&compare(&single, &double, &[]), "YES", &said);
+}

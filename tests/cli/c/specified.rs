@@ -77,3 +77,27 @@ fn a_long_function_with_one_changed_line_is_matched() {
     let code = version("f", "c = c + a + a + b - b;") + &version("g", "c += 2 * a;");
     expect(&verify(&format!("#include <math.h>\n{code}"), &["f", "g"], &[]), "YES", &[]);
 }
+
+#[test]
+fn old_covers_calls_freed_arrays_and_the_globals_of_a_program() {
+    let code = "int first(int *a, int n) { return n <= 0 ? a[0] : first(a, n - 1); }
+        void flip(int *a) { a[0] = !a[0]; }
+        int take(int *a) { int x = a[0]; free(a); return x; }
+        int g = 1;
+        int main(void) { g = 2; return 0; }";
+    let given = |name, post| verify(code, &[name], &["--pre", "size(a) > 0", "--post", post]);
+    expect(&given("flip", "first(a, 0) == old(first(a, 0))"), "NO", &["postcondition is false"]);
+    expect(&given("flip", "old(old(a[0]) + a[0]) == 2 * old(a[0])"), "YES", &[]);
+    expect(&given("take", "result == old(a[0])"), "YES", &[]);
+    expect(&verify(code, &["main"], &["--post", "g == old(g)"]), "NO", &[]);
+    expect(&verify(code, &["main"], &["--post", "old(g) == 1 && g == 2"]), "YES", &[]);
+}
+
+#[test]
+fn exit_does_not_silently_escape_a_postcondition() {
+    let code = "int quit(int result) { exit(1); } int main(void) { quit(0); }";
+    expect(&verify(code, &["main"], &["--post", "result == 0"]), "NO", &[]);
+    expect(&verify(code, &["main"], &["--post", "result == 1"]), "YES", &[]);
+    let said = ["need not hold after `exit`", "not the parameter"];
+    expect(&verify(code, &["quit"], &["--post", "result == 5"]), "YES", &said);
+}

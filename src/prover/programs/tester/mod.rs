@@ -145,7 +145,8 @@ impl<'a> Tester<'a> {
         }
     }
 
-    fn fresh(&mut self, round: usize) -> Trial {
+    /// The first rounds give what a person might try.
+    pub fn fresh(&mut self, round: usize) -> Trial {
         let sample = |index: usize| self.samples.get(index % self.samples.len().max(1)).cloned();
         let mut trial = Trial { inputs: sample(round).unwrap_or_default(), ..Trial::default() };
         if self.explainer.traits().has_statics {

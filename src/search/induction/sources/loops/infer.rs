@@ -13,7 +13,9 @@ use super::shape::LoopNest;
 use super::survey::Vocabulary;
 use crate::kernel::{Instance, ProofState, Step};
 use crate::search::budget;
-use crate::search::budget::loops::{CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES, ROUNDS_OF_A_RESTING_LOOP};
+use crate::search::budget::loops::{
+    CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES, ROUNDS_OF_A_RESTING_LOOP,
+};
 use crate::search::guess::{Dropped, Gauge, Sample, Table, weaken};
 use crate::search::induction::script::Script;
 use crate::smt::{Claim, Deadline, Smt, Validity};
@@ -44,7 +46,8 @@ impl<'s> Trial<'s> {
     ) -> Option<Self> {
         let goal = &state.goals()[index].equation;
         let runner = Simulator::new(LoopNest::new(state, &[&goal.left, &goal.right]), smt);
-        let is_run = Side::BOTH.map(|side| sides.contains(&side) && runner.program.has_loop(goal.side(side)));
+        let is_run = Side::BOTH
+            .map(|side| sides.contains(&side) && runner.program.has_loop(goal.side(side)));
         let runs = (is_run != [false, false]).then(|| runner.runs(goal, is_run, runs, smt))?;
         Some(Self { state, goal, is_run, runner, runs })
     }
@@ -317,8 +320,9 @@ impl<'a, 's> InvariantSearch<'a, 's> {
 
     /// How many rounds of a function to unfold.
     fn depth(&self, usual: usize) -> usize {
-        let is_resting_loop =
-            |side: Side| !self.is_run[side as usize] && self.runner.program.has_loop(self.goal.side(side));
+        let is_resting_loop = |side: Side| {
+            !self.is_run[side as usize] && self.runner.program.has_loop(self.goal.side(side))
+        };
         if Side::BOTH.into_iter().any(is_resting_loop) { ROUNDS_OF_A_RESTING_LOOP } else { usual }
     }
 

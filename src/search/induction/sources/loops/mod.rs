@@ -75,7 +75,13 @@ pub fn prove(
 }
 
 /// A proof that runs `side` alone, and shows that its rounds keep what the other side's loop would give.
-fn against_a_function(line: &Line, index: usize, side: Side, slice: &Deadline, smt: &Smt) -> Option<Finding> {
+fn against_a_function(
+    line: &Line,
+    index: usize,
+    side: Side,
+    slice: &Deadline,
+    smt: &Smt,
+) -> Option<Finding> {
     let trial = Trial::running(&[side], line.state(), index, budget::loops::LIKELY_RUNS, smt)?;
     let alignments = Alignment::candidates(&trial.runs, &trial.runner).into_iter();
     let plain = alignments.filter(|own| !own.unrolls && !own.peels).take(1);
@@ -113,9 +119,27 @@ fn follow(
         let outcome = smt.until(slice.after_work(allowed), || {
             smt.with_patience(budget::INVARIANT_PATIENCE, || inference.prove())
         });
-        if std::env::var_os("KD").is_some() { // DEBUG
-            eprintln!("PLAN {breadth:?} {vocabulary:?} seq={} peel={} aux={} t={:?}: {}", inference.alignment.is_sequential(), inference.alignment.peels, state.system().auxiliary_rules().len(), std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 100000, match &outcome { Ok(_) => "ok".into(), Err(Interruption::Unequal(e, _)) => format!("unequal {e}"), Err(Interruption::TooManyPaths) => "paths".into(), _ => "other".to_string() }); // DEBUG
-            inference.claims().iter().for_each(|c| eprintln!("   {c}")); state.system().auxiliary_rules().iter().for_each(|c| eprintln!("   DEF {c}")); // DEBUG
+        if std::env::var_os("KD").is_some() {
+            // DEBUG
+            eprintln!(
+                "PLAN {breadth:?} {vocabulary:?} seq={} peel={} aux={} t={:?}: {}",
+                inference.alignment.is_sequential(),
+                inference.alignment.peels,
+                state.system().auxiliary_rules().len(),
+                std::time::SystemTime::now()
+                    .duration_since(std::time::UNIX_EPOCH)
+                    .unwrap()
+                    .as_millis()
+                    % 100000,
+                match &outcome {
+                    Ok(_) => "ok".into(),
+                    Err(Interruption::Unequal(e, _)) => format!("unequal {e}"),
+                    Err(Interruption::TooManyPaths) => "paths".into(),
+                    _ => "other".to_string(),
+                }
+            ); // DEBUG
+            inference.claims().iter().for_each(|c| eprintln!("   {c}"));
+            state.system().auxiliary_rules().iter().for_each(|c| eprintln!("   DEF {c}")); // DEBUG
         } // DEBUG
         let tries = if is_likely && vocabulary == Vocabulary::Linear {
             budget::loops::LIKELY_TRIMS

@@ -96,7 +96,8 @@ fn origins(survey: &Survey, index: &Var) -> Vec<Term> {
     let origin = |(old, new): (&Term, &Term)| {
         let values = new.operands(&Op::Ite).map_or(std::slice::from_ref(new), |args| &args[1..]);
         let read = values.iter().find_map(|value| value.operands(&Op::Select))?;
-        let is_sometimes_kept = survey.choices().iter().any(|test| has_select(test) && test.contains(old));
+        let is_sometimes_kept =
+            survey.choices().iter().any(|test| has_select(test) && test.contains(old));
         is_sometimes_kept.then(|| Term::binary(Op::Select, &read[0], &index.into()).equals(old))
     };
     updates.filter_map(origin).unique().collect()
@@ -229,7 +230,8 @@ fn at_round(survey: &Survey, statement: &Term, counter: &Term, index: &Var) -> O
     }
     // The ranges are of cells, so a loop that reads `a[i - 1]` must speak of `a[k]` too.
     let reads = statement.subterms().filter_map(|part| part.operands(&Op::Select));
-    let offset = reads.map(|read| Polynomial::difference(counter, &read[1]).as_constant()).all_equal_value();
+    let offset =
+        reads.map(|read| Polynomial::difference(counter, &read[1]).as_constant()).all_equal_value();
     let body = statement.substitute(&round);
     Some(match offset.ok().flatten().and_then(|offset| i64::try_from(offset).ok()) {
         None | Some(0) => body,

@@ -4,7 +4,9 @@ use itertools::Itertools;
 
 use super::calls::{field, is_record};
 use super::survey::Survey;
-use crate::search::budget::loops::{MOST_SUMMANDS, MOST_TOTALS, ROWS_FOR_SUMS, SUMS_FOR_A_VARIABLE};
+use crate::search::budget::loops::{
+    MOST_SUMMANDS, MOST_TOTALS, ROWS_FOR_SUMS, SUMS_FOR_A_VARIABLE,
+};
 use crate::search::guess::{Column, Span, Table};
 use crate::term::{Op, Term};
 
@@ -41,8 +43,10 @@ pub fn guess(survey: &Survey, calls: &[Term], known: &[Term]) -> Vec<Term> {
     // What an earlier loop has left is as good as a variable.
     let is_total = |own: &&Column| {
         let call = own.term.subterms().find(|part| survey.runner.program.system.is_call(part));
-        let is_input = |arg: &Term| arg.as_var().is_some_and(|var| survey.node.inputs.contains(var));
-        own.term.operator() != Some(&Op::Mul) && call.is_some_and(|call| call.args().iter().all(is_input))
+        let is_input =
+            |arg: &Term| arg.as_var().is_some_and(|var| survey.node.inputs.contains(var));
+        own.term.operator() != Some(&Op::Mul)
+            && call.is_some_and(|call| call.args().iter().all(is_input))
     };
     let room = rows.samples.len() - variables.len() - 2 - SPARE_ROWS;
     let totals = summands.iter().filter(is_total).take(room.min(MOST_TOTALS)).collect_vec();
@@ -63,7 +67,14 @@ pub fn guess(survey: &Survey, calls: &[Term], known: &[Term]) -> Vec<Term> {
             _ => None,
         });
     let shapes = fields.unique().collect_vec();
-    if std::env::var_os("KS").is_some() { eprintln!("SUMS {:?} rows {} of {:?} => {found:?}", survey.node.sides, rows.samples.len(), summands.iter().map(|c| &c.term).collect_vec()); } // DEBUG
+    if std::env::var_os("KS").is_some() {
+        eprintln!(
+            "SUMS {:?} rows {} of {:?} => {found:?}",
+            survey.node.sides,
+            rows.samples.len(),
+            summands.iter().map(|c| &c.term).collect_vec()
+        );
+    } // DEBUG
     [shapes, found].concat()
 }
 
