@@ -1,12 +1,14 @@
 //! Completing the word before the cursor.
 
-use crate::session::notation::theorem_label;
 use itertools::Itertools;
 
 use super::show::Listing;
 use super::{COMMANDS, is_allowed};
 use crate::session::Session;
-use crate::session::notation::{PROPERTIES, first_word, property_name, split_goal, system_of};
+use crate::session::notation::{
+    PROPERTIES, first_word, property_name, split_goal, system_of, theorem_label,
+};
+use crate::term::{Sort, Term};
 
 /// The byte at which the last word of `line` starts, and what could stand there.
 pub fn complete(session: &Session, line: &str) -> (usize, Vec<String>) {
@@ -23,7 +25,7 @@ fn candidates(session: &Session, goal: usize, before: &str) -> Vec<String> {
     let state = session.state();
     let goal = state.goals().get(goal);
     let words = |words: &[&str]| words.iter().map(|word| (*word).to_owned()).collect_vec();
-    let positions = |wanted: &dyn Fn(&crate::term::Term) -> bool| {
+    let positions = |wanted: &dyn Fn(&Term) -> bool| {
         let places = goal.into_iter().flat_map(|goal| goal.equation.places());
         places.filter(|(_, term)| wanted(term)).map(|(at, _)| at.to_string()).sorted().collect_vec()
     };
@@ -47,7 +49,12 @@ fn candidates(session: &Session, goal: usize, before: &str) -> Vec<String> {
             [names.collect(), hypotheses, theorems(), numbers("R", rules.len())].concat()
         }
         ("simplify", Some(last)) if last == rest => words(&["by", "with"]),
-        ("expand" | "abstract" | "name", None) | ("induct", _) => calls(),
+        ("expand" | "abstract" | "name", None) => calls(),
+        ("induct", _) => {
+            let vars = goal.into_iter().flat_map(|goal| goal.vars());
+            let data = vars.filter(|var| matches!(var.sort, Sort::User(_)));
+            calls().into_iter().chain(data.map(|var| var.to_string())).collect()
+        }
         ("expand", Some("with" | "without")) => words(&["hypothesis"]),
         ("expand", _) => words(&["with", "without"]),
         ("calculate", None) => calculations(),

@@ -146,6 +146,9 @@ impl Job {
                 }));
             }
             Task::Invariant(text) => prover::prove_by_invariants(text, state, self.goal, smt)?,
+            Task::Suggest if let Some(way) = show::way_round(state) => {
+                return Ok(self.saying(way.into()));
+            }
             Task::Suggest => {
                 let goal = self.known_goal()?;
                 let advice = smt.within(budget::ADVICE, || search::advice(state, goal, smt));
@@ -248,7 +251,12 @@ impl Job {
 
     fn outcome_of_search(&self, report: Report) -> Contribution {
         let search = prover::failed_search(&report, self.from);
-        let text = search.iter().map(|search| format!("auto gave up: {}", search.reason)).collect();
+        let way_round =
+            show::way_round(&self.state).map(|way| format!("\n{way}")).unwrap_or_default();
+        let text = search
+            .iter()
+            .map(|search| format!("auto gave up: {}{way_round}", search.reason))
+            .collect();
         Contribution { line: report.line, search, ..self.saying(text) }
     }
 }

@@ -1,15 +1,15 @@
 //! The parts of a session as plain text.
 
-use crate::session::notation::theorem_label;
 use std::fmt::Display;
 
 use itertools::Itertools;
 
-use crate::kernel::{Flag, ProofState, Status};
+use crate::kernel::checks::Property;
+use crate::kernel::{Flag, ProofState, Status, Step};
 use crate::search::induction::{Advice, Obstacle, Suggestion};
-use crate::session::Verdict;
-use crate::session::notation::{self, property_name};
-use crate::session::{NodeId, Session, assignments};
+
+use crate::session::notation::{self, property_name, theorem_label};
+use crate::session::{NodeId, Session, Verdict, assignments};
 use crate::system::{Counterexample, Equation, Problem, Rule};
 use crate::term::{Notation, Sort, Substitution, Term};
 
@@ -93,7 +93,8 @@ pub fn goals(session: &Session) -> String {
     }];
     for (index, goal) in state.goals().iter().enumerate() {
         let mark = if index == session.selected() { '>' } else { ' ' };
-        lines.push(format!("{mark} {}. {}", index + 1, equation(&goal.equation)));
+        let name = goal_name(state, &goal.equation);
+        lines.push(format!("{mark} {}. {name}{}", index + 1, equation(&goal.equation)));
     }
     lines.extend(facts(state));
     lines.join("\n")
@@ -110,12 +111,43 @@ pub fn flag_meaning(flag: Flag) -> &'static str {
     }
 }
 
-/// What the flag means, if it was cleared since the node `before`.
-pub fn flag_change(session: &Session, before: NodeId) -> Option<&'static str> {
+/// What has changed since the node `before` that the person may not have asked for.
+pub fn side_effect(session: &Session, before: NodeId) -> Option<&'static str> {
     let (old, new) = (&session.node(before).state, session.state());
-    let is_cleared =
-        new.is_open() && (old.flag(), new.flag()) == (Flag::Complete, Flag::Incomplete);
-    is_cleared.then(|| flag_meaning(Flag::Incomplete))
+    if new.is_open() && (old.flag(), new.flag()) == (Flag::Complete, Flag::Incomplete) {
+        return Some(flag_meaning(Flag::Incomplete));
+    }
+    session.steps_since(before)?.into_iter().map(|id| session.node(id)).find_map(|node| match node
+        .step
+        .as_ref()?
+    {
+        Step::Totalize { .. } if new.is_open() => {
+            Some("Missing cases now give unknown results; the goal must not reach them.")
+        }
+        Step::Define { .. } if &*node.via != "define" => {
+            Some("The proof defines new functions, which are now the last of the rules.")
+        }
+        _ => None,
+    })
+}
+
+/// The first property of the rules that a YES needs, and that is neither proved nor assumed.
+pub fn unproved(state: &ProofState) -> Option<Property> {
+    state.needed_properties().find(|property| state.require(*property).is_err())
+}
+
+/// The commands that help where no lemma can.
+pub fn way_round(state: &ProofState) -> Option<&'static str> {
+    (unproved(state)? == Property::Termination).then_some(
+        "No lemma helps while termination is not proved. `measure` gives a number that falls; \
+         `partial`, as the first step, asks only for equal results wherever both sides end.",
+    )
+}
+
+/// `name: `, while the goal is as the problem has it.
+pub fn goal_name(state: &ProofState, goal: &Equation) -> String {
+    let name = state.problem().name_of(goal);
+    name.map(|name| format!("{}: ", Notation::Ascii.symbol(name))).unwrap_or_default()
 }
 
 fn equation(equation: &Equation) -> String {

@@ -8,14 +8,14 @@ use itertools::Itertools;
 use super::paper::{Choice, choices};
 use super::refute::{self, Effort};
 use super::tactics::{self, Want};
-use crate::kernel::Line;
-use crate::kernel::{Flag, Goal, ProofState, Step};
-use crate::search::budget;
+use crate::kernel::checks::Property;
+use crate::kernel::{Flag, Goal, Line, ProofState, Step};
 use crate::search::budget::rewriting::MOST_OF_A_KIND;
+use crate::search::{budget, groundwork};
 use crate::session::notation::facts_used;
 use crate::smt::Smt;
 use crate::system::Equation;
-use crate::term::{Position, Sort, Substitution, Term};
+use crate::term::{Position, Sort, Substitution, Term, Var};
 
 #[derive(Clone, Debug)]
 pub struct Move {
@@ -99,8 +99,17 @@ impl List<'_> {
         {
             self.add("disprove".into(), step);
         }
+        for on in self.awaited_cases() {
+            self.add(format!("case {on}"), Step::CaseVariable { goal, on });
+        }
         self.add("compare the constructor's arguments".into(), Step::Constructor { goal });
         self.push(self.by_facts("simplify fully", &simplified), simplified);
+        if !closes
+            && state.require(Property::QuasiReductivity).is_err()
+            && let Ok(step) = groundwork::totalization(state, smt)
+        {
+            self.add("totalize: fill in the missing cases".into(), step);
+        }
         // Other uses lead uphill or leave conditions, and to take them first might never end.
         let mut uses = tactics::uses(state, goal, smt);
         uses.truncate(MOST_OF_A_KIND);
@@ -124,6 +133,7 @@ impl List<'_> {
         }
         self.simplify(None);
         if !closes {
+            self.induction_on_data();
             self.splitting();
         }
         if is_normal && let Ok(Some(step)) = tactics::tidying(state, goal, smt) {
@@ -140,6 +150,36 @@ impl List<'_> {
         if let Ok(step) = tactics::expansion(self.state, self.goal, at, want, self.smt) {
             let manner = if want == Want::Hypothesis { "with" } else { "without" };
             self.add(format!("expand {symbol} at {at} {manner} hypothesis"), step);
+        }
+    }
+
+    /// The variables of an induction on data that has begun on this very goal.
+    fn awaited_cases(&self) -> Vec<Var> {
+        let hypotheses = self.state.hypotheses().iter();
+        let own =
+            hypotheses.filter(|known| known.is_by_data() && known.equation == self.found.equation);
+        own.flat_map(|known| &known.measure).filter_map(Term::as_var).cloned().collect()
+    }
+
+    fn induction_on_data(&mut self) {
+        let (goal, awaited) = (self.goal, self.awaited_cases());
+        let data = self
+            .found
+            .equation
+            .vars()
+            .into_iter()
+            .filter(|var| matches!(var.sort, Sort::User(_)) && !awaited.contains(var));
+        for on in data.take(MOST_OF_A_KIND) {
+            let label = format!("induct on {on}");
+            let steps = [
+                Step::InductOnData { goal, on: vec![on.clone()] },
+                Step::CaseVariable { goal, on },
+            ];
+            if !self.smt.must_stop()
+                && let Ok(line) = Line::replay(self.state, steps, self.smt)
+            {
+                self.push(label, line);
+            }
         }
     }
 

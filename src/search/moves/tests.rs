@@ -55,3 +55,25 @@ fn the_moves_at_the_cursor_follow_the_first() {
     assert!(labels[1].starts_with("expand iter at r"), "{labels:?}");
     assert!(labels.contains(&"case n <= 1"), "{labels:?}");
 }
+
+const LAST: &str = "last(cons(x, nil)) -> x ; last(cons(x, cons(y, ys))) -> last(cons(y, ys)) ;";
+const SNOC: &str = "snoc(nil, y) -> cons(y, nil) ; snoc(cons(x, xs), y) -> cons(x, snoc(xs, y)) ;
+    len(nil) -> 0 ; len(cons(x, xs)) -> 1 + len(xs) ;";
+
+#[test]
+fn missing_cases_are_filled_in_first() {
+    let (labels, status) = follow(&format!("{LAST}{SNOC}"), "last(snoc(xs, y)) -><- y");
+    assert!(labels[0].starts_with("totalize") && status == Status::Proved, "{labels:#?}");
+}
+
+#[test]
+fn an_induction_on_data_is_offered_and_continued() {
+    let smt = smt();
+    let state = start(SNOC, "len(snoc(xs, y + 0)) -><- len(xs) + 1", &smt);
+    let offered =
+        moves(&state, 0, None, &smt).into_iter().find(|found| found.label == "induct on xs");
+    let line = offered.expect("xs is data").line;
+    assert_eq!((line.state().goals().len(), line.state().hypotheses().len()), (2, 1));
+    let begun = replay(&state, &line.steps().take(1).cloned().collect_vec(), &smt);
+    assert_eq!(moves(&begun, 0, None, &smt)[0].label, "case xs");
+}

@@ -143,7 +143,7 @@ impl Repl {
             }
             if (node, goal) != (session.current(), session.selected()) {
                 self.is_unsaved |= node != session.current();
-                say(show::flag_change(session, node).unwrap_or_default())?;
+                say(show::side_effect(session, node).unwrap_or_default())?;
                 say(&show::goals(session))?;
                 if let Some(cause) = self.keep(session) {
                     say(&format!("warning: no autosave in {cause}"))?;

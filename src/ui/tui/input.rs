@@ -100,6 +100,11 @@ pub const LEFT: Key = plain(KeyCode::Left);
 pub const RIGHT: Key = plain(KeyCode::Right);
 pub const TAB: Key = plain(KeyCode::Tab);
 
+/// The inputs that run a command.
+pub fn typed(line: String) -> Vec<Input> {
+    vec![Input::Key(letter(':')), Input::Paste(line), Input::Key(ENTER)]
+}
+
 /// The key as the screen names it.
 pub fn key_name(key: Key) -> String {
     let name = match key.code {

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use itertools::Itertools;
+
 use super::tutorial::{Course, LESSONS};
 use super::watch::last_change;
 use crate::prover;
@@ -91,8 +93,13 @@ impl OpenRequest {
                 *origin,
             ),
             Self::Session(session) => {
-                let origin = Provenance::titled(&session.statement().source.name);
-                (Ok(*session), origin)
+                let functions =
+                    session.program().map(|program| program.inquiry.question.functions());
+                let title = match functions {
+                    Some(all) => all.iter().map(|function| &function.name).unique().join(" and "),
+                    None => session.statement().source.name.clone(),
+                };
+                (Ok(*session), Provenance::titled(&title))
             }
             Self::Recent(recent) => {
                 let session = prover::load(&read(&recent.path)?, smt);

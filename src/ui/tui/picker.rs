@@ -12,7 +12,7 @@ use super::list;
 use super::paint::theme::{BAD, FAINT, HEADING, PLAIN};
 use super::paint::{Canvas, Clickable, KeyHint, Rich, take_bottom};
 
-const EXTENSIONS: [&str; 6] = ["ctrs", "ari", "lctrs", "mstrs", "trs", "json"];
+const EXTENSIONS: [&str; 7] = ["ctrs", "ari", "lctrs", "mstrs", "trs", "smt2", "json"];
 
 pub struct Picker {
     folder: PathBuf,

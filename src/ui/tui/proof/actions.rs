@@ -10,7 +10,7 @@ use super::reload::Trigger;
 use crate::kernel::Status;
 use crate::ui::tui::cursor;
 use crate::ui::tui::flow::Flow;
-use crate::ui::tui::input::{ENTER, ESC, Input, Key, control, key_name, letter, plain};
+use crate::ui::tui::input::{ENTER, ESC, Input, Key, control, key_name, letter, plain, typed};
 use crate::ui::tui::keys::{Action, Topic, action_of};
 use crate::ui::tui::notice::Notice;
 use crate::ui::tui::open::OpenRequest;
@@ -69,9 +69,7 @@ impl ProofScreen {
                     self.prompt = prompt;
                 } else {
                     let later = prompt.into_iter().flat_map(|prompt| prompt.later);
-                    let keys =
-                        |line| [Input::Key(letter(':')), Input::Paste(line), Input::Key(ENTER)];
-                    self.pasted = later.flat_map(keys).collect();
+                    self.pasted = later.flat_map(typed).collect();
                     self.recall.add(line);
                 }
                 return flow;
@@ -91,9 +89,9 @@ impl ProofScreen {
             Reaction::Later => return Flow::Later,
             Reaction::Close => Flow::Done,
             Reaction::Run(line) => self.run(&line),
-            Reaction::RunThen(line, key) => {
+            Reaction::RunThen(line, inputs) => {
                 let flow = self.run(&line);
-                self.pasted.extend(matches!(flow, Flow::Done).then_some(Input::Key(key)));
+                self.pasted.extend(inputs.into_iter().filter(|_| matches!(flow, Flow::Done)));
                 flow
             }
             Reaction::Type(line) => self.open_prompt(line),

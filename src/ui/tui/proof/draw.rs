@@ -159,10 +159,12 @@ impl ProofScreen {
             ],
         );
         self.draw_goals(canvas, take_top(&mut area, goals), roomy);
+        let title =
+            if state.theorems().is_empty() { "Hypotheses H" } else { "Hypotheses H and theorems" };
         let newest = (hypotheses.len(), hypotheses.len().max(1));
         canvas.list_panel(
             take_top(&mut area, known),
-            ("Hypotheses H", self.assumptions()),
+            (title, self.assumptions()),
             newest,
             |page, index| {
                 page.line(
@@ -290,6 +292,7 @@ impl ProofScreen {
                 marks.styles.push((Part::Subterm(self.cursor.clone()), CURSOR));
                 (label, density) = (Rich::new(format!("▸ {} ", index + 1), KEY), selected_density);
             }
+            let label = label.with(command::show::goal_name(state, &goal.equation), FAINT);
             page.equation(label, &goal.equation, &marks, density);
             if index == selected
                 && other_density == Density::Roomy

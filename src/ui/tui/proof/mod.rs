@@ -116,12 +116,15 @@ impl ProofScreen {
                 about.progress
             )),
             (_, Some(search)) if self.is_open() => {
-                gave_up(&self.retold(&format!("auto gave up: {}", search.reason)))
+                self.gave_up(&format!("auto gave up: {}", search.reason))
             }
             (Some(recent), _) => Notice::plain(format!(
                 "`Z` resumes your last session on this file ({}).",
                 recent.about.progress
             )),
+            _ if self.is_open() && self.session.program().is_some() => Notice::plain(
+                "`I` takes an invariant for the loops, written in C; `:invariant` lists them.",
+            ),
             _ if self.is_open() && !self.has_lesson() && self.origin.warnings.is_empty() => {
                 Notice::plain(command::show::flag_meaning(self.session.state().flag()))
                     .on_one_line()
@@ -240,14 +243,14 @@ impl ProofScreen {
         self.autosave.record(&self.session, about);
         self.is_unsaved = true;
     }
-}
 
-/// Only the first of the reasons, since the diagnosis says more.
-fn gave_up(report: &str) -> Notice {
-    let report = report.split("; ").next().unwrap_or(report);
-    Notice::led(
-        "MAYBE  ",
-        CAUTION,
-        format!("{report}\n`W` shows where it is stuck, and the lemmas that would help."),
-    )
+    /// Only the first of the reasons, since the diagnosis says more.
+    fn gave_up(&self, report: &str) -> Notice {
+        let first = report.split("; ").next().and_then(|first| first.lines().next());
+        let next = match command::show::unproved(self.session.state()) {
+            Some(_) => "`W` shows the ways to go on without that.",
+            None => "`W` shows where it is stuck, and the lemmas that would help.",
+        };
+        Notice::led("MAYBE  ", CAUTION, format!("{}\n{next}", self.retold(first.unwrap_or(report))))
+    }
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+use super::ProofScreen;
 use super::prompt::Prompt;
-use super::{ProofScreen, gave_up};
 use crate::command::{self, Begun, Command, Contribution, DEFAULT_TIME_LIMIT, Reach, Task};
 use crate::kernel::Step;
 use crate::prover::Pending;
@@ -220,7 +220,7 @@ impl ProofScreen {
         let text = outcome.commit(&mut self.session).text;
         let taken = self.session.path().split_off(self.session.path_to(before).len());
         if has_failed {
-            self.answer(cause, gave_up(&self.retold(&text)));
+            self.answer(cause, self.gave_up(&text));
         } else if taken.is_empty() {
             return self.report(cause, text, before);
         } else {
@@ -230,7 +230,7 @@ impl ProofScreen {
             let notice = Notice::plain(self.retold(&echo)).on_one_line();
             self.answer(
                 cause,
-                notice.with_remark(command::show::flag_change(&self.session, before)),
+                notice.with_remark(command::show::side_effect(&self.session, before)),
             );
         }
         self.keep();

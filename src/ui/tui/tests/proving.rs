@@ -220,3 +220,26 @@ fn a_measure_is_asked_for_where_termination_is_the_obstacle() {
     tui.keys("x⏎").shows("termination is not proved");
     tui.command("measure walk(x, y) = x * y").keys("a").shows("PROVED");
 }
+
+const COLLATZ: &str = "
+RULES
+  steps(n) -> 0 [n <= 1] ;
+  steps(n) -> 1 + steps(ite(n mod 2 = 0, n div 2, 3 * n + 1)) [n > 1] ;
+QUERY equivalence natural: steps(n) >= 0";
+
+#[test]
+fn a_goal_that_lacks_termination_leads_to_the_partial_meaning() {
+    let mut tui = Driver::on_file(COLLATZ);
+    tui.shows("1 natural: steps(n)").keys("Ea").shows("the ways to go on");
+    tui.command("suggest").shows("No lemma helps");
+    tui.keys("Wp").shows("1 goal, partial");
+}
+
+#[test]
+fn a_step_that_was_not_asked_for_is_explained() {
+    let problem = "RULES
+        last(cons(x, nil)) -> x ; last(cons(x, cons(y, ys))) -> last(cons(y, ys)) ;
+        snoc(nil, y) -> cons(y, nil) ; snoc(cons(x, xs), y) -> cons(x, snoc(xs, y)) ;
+        QUERY equivalence last(snoc(xs, y)) -><- y";
+    Driver::on_file(problem).keys("e").shows("Missing cases now give unknown results");
+}

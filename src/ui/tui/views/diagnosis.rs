@@ -3,15 +3,15 @@
 use ratatui::layout::Rect;
 
 use super::{Reaction, View};
-use crate::command::show::STUCK_CASES_SHOWN;
-use crate::kernel::ProofState;
+use crate::command::is_allowed;
+use crate::command::show::{STUCK_CASES_SHOWN, unproved};
 use crate::kernel::checks::{Property, general_call};
 use crate::search::induction::{Advice, Obstacle, Standing, Suggestion};
 use crate::session::{Session, notation};
 use crate::term::Term;
 use crate::ui::counted;
 use crate::ui::tui::advice::judgement;
-use crate::ui::tui::input::{DOWN, ENTER, Input, Key, letter};
+use crate::ui::tui::input::{DOWN, ENTER, Input, Key, letter, typed};
 use crate::ui::tui::keys::{Action, Topic};
 use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
 use crate::ui::tui::paint::{
@@ -21,6 +21,7 @@ use crate::ui::tui::workers::Awaited;
 use crate::ui::tui::{list, panels};
 
 const TREE: Key = letter('t');
+const PARTIAL: Key = letter('p');
 /// The list of lemmas keeps so many rows, if it has them, however long the cases are.
 const FEWEST_LISTED: usize = 5;
 
@@ -41,13 +42,14 @@ pub fn diagnosis(
     Box::new(DiagnosisView { topic, session: session.clone(), advice, selected: 0 })
 }
 
-fn unproved(state: &ProofState) -> Option<Property> {
-    state.needed_properties().find(|property| state.require(*property).is_err())
-}
-
 impl DiagnosisView {
     fn lemmas(&self) -> &[Suggestion] {
         self.advice.ready().map_or(&[], |advice| &advice.lemmas)
+    }
+
+    fn offers_partial(&self) -> bool {
+        unproved(self.session.state()) == Some(Property::Termination)
+            && is_allowed(&self.session, "partial")
     }
 
     fn has_tree(&self) -> bool {
@@ -76,7 +78,10 @@ impl DiagnosisView {
             page.text(&panels::retold(&self.session, &obstacle, page.look), PLAIN);
             page.blank();
             if property == Property::Termination {
-                page.prose("`Enter` lets you give a measure: a number that falls on each round of the cycle and is at least 0. The kernel checks it. `:partial` asks only for equal results wherever both sides end.");
+                page.prose("`Enter` lets you give a measure: a number that falls on each round of the cycle and is at least 0. The kernel checks it.");
+            }
+            if self.offers_partial() {
+                page.prose("`p` starts again with `:partial`, which asks only for equal results wherever both sides end.");
             }
             page.prose("`:restrict` looks for conditions under which the calls of the goal end well, and `:assume` goes on without a verdict.");
             return format!("No proof of {property}");
@@ -110,10 +115,12 @@ impl DiagnosisView {
             None => Reaction::Later,
             Some(None) => Reaction::Close,
             Some(Some(lemma)) if let Some(step) = lemma.preparation() => {
-                Reaction::RunThen(notation::write(&step, None), letter('P'))
+                Reaction::RunThen(notation::write(&step, None), vec![Input::Key(letter('P'))])
             }
             Some(Some(Suggestion { equation, .. })) => match key {
-                ENTER => Reaction::RunThen(format!("lemma {equation}"), letter('a')),
+                ENTER => {
+                    Reaction::RunThen(format!("lemma {equation}"), vec![Input::Key(letter('a'))])
+                }
                 _ if key == letter('L') => Reaction::Run(format!("lemma {equation}")),
                 _ if key == letter('p') => Reaction::Run(format!("postulate {equation}")),
                 _ => Reaction::Type(format!("lemma {equation}")),
@@ -151,6 +158,7 @@ impl View for DiagnosisView {
 
     fn keys(&self) -> Vec<KeyHint> {
         let own: &[KeyHint] = match unproved(self.session.state()) {
+            Some(_) if self.offers_partial() => &[(ENTER, "give a measure"), (PARTIAL, "partial")],
             Some(Property::Termination) => &[(ENTER, "give a measure")],
             Some(_) => &[],
             None => &[
@@ -167,6 +175,9 @@ impl View for DiagnosisView {
         match input {
             Input::Key(TREE) if self.has_tree() => {
                 return Reaction::Act(Action::Show(Topic::Search));
+            }
+            Input::Key(PARTIAL) if self.offers_partial() => {
+                return Reaction::RunThen("visit 0".into(), typed("partial".into()));
             }
             Input::Key(key) if [ENTER, letter('L'), letter('p'), letter('e')].contains(key) => {
                 return self.choose(*key);

@@ -27,7 +27,7 @@ pub use reader::TextView;
 pub use rules::rules;
 pub use search::search;
 
-use super::input::{Input, Key};
+use super::input::Input;
 use super::keys::{Action, Topic};
 use super::paint::{Canvas, KeyHint};
 use crate::kernel::Step;
@@ -56,8 +56,8 @@ pub enum Reaction {
     Later,
     Close,
     Run(String),
-    /// Run the command, and then press the key.
-    RunThen(String, Key),
+    /// Run the command, and then take these inputs.
+    RunThen(String, Vec<Input>),
     /// Open the command line on this text.
     Type(String),
     Act(Action),

@@ -4,7 +4,7 @@ use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
 use crate::kernel::checks::Property;
 use crate::session::Session;
-use crate::session::notation::property_name;
+use crate::session::notation::{property_name, theorem_label};
 use crate::system::SourceLine;
 use crate::ui::tui::input::{DOWN, ENTER, Key};
 use crate::ui::tui::keys::Topic;
@@ -100,10 +100,10 @@ impl Catalogue for Rules {
 
     fn key(&mut self, key: Key, index: usize) -> Reaction {
         let state = self.0.state();
-        let numbered = |letter, count| (1..=count).map(move |number| format!("{letter}{number}"));
-        let mut labels = numbered('R', state.system().listed_rules().len())
+        let mut labels = (1..=state.system().listed_rules().len())
+            .map(|number| format!("R{number}"))
             .chain(state.hypotheses().iter().map(|known| known.label.clone()))
-            .chain(numbered('T', state.theorems().len()));
+            .chain((0..state.theorems().len()).map(|index| theorem_label(state, index)));
         match index.checked_sub(1).filter(|_| key == ENTER).and_then(|index| labels.nth(index)) {
             Some(label) => Reaction::Run(format!("simplify by {label}")),
             None => Reaction::Ignored,
