@@ -29,7 +29,7 @@ impl Certificate {
         if self.cycles.is_empty() {
             lines.push("no call leads back to itself".into());
         }
-        self.cycles.iter().for_each(|proof| proof.describe(system, 0, &mut lines));
+        lines.extend(describe_all(&self.cycles, system));
         lines
     }
 }
@@ -53,7 +53,7 @@ impl EntryCertificate {
         if self.cycles.is_empty() {
             lines.push("no call that is reached leads back to itself".into());
         }
-        self.cycles.iter().for_each(|proof| proof.describe(system, 0, &mut lines));
+        lines.extend(describe_all(&self.cycles, system));
         lines
     }
 }
@@ -69,14 +69,29 @@ fn balanced(clause: &Term) -> Term {
     }
 }
 
+/// The instances of a polymorphic function share a name, and their argument is told once.
+fn describe_all(proofs: &[CycleProof], system: &System) -> Vec<String> {
+    proofs.iter().map(|proof| proof.describe(system)).unique().flatten().collect()
+}
+
+/// The name that the user knows a symbol of a certificate by.
+fn written<'a>(name: &'a str, system: &'a System) -> &'a str {
+    match system.symbol(name) {
+        Some(symbol) if symbol.is_application() => "application",
+        symbol => symbol.map_or(name, Symbol::written),
+    }
+}
+
 impl CycleProof {
-    fn describe(&self, system: &System, depth: usize, lines: &mut Vec<String>) {
-        let symbols = listed(self.symbols.iter(), ", ");
+    fn describe(&self, system: &System) -> Vec<String> {
+        let name = |name| written(name, system);
+        let symbols = listed(self.symbols.iter().map(|f| name(f)).unique(), ", ");
         let text = match &self.method {
             Method::Subterm(places) => {
-                let places =
-                    places.iter().map(|(f, place)| format!("argument {} of {f}", place + 1));
-                format!("{} shrinks to a part of itself", listed(places, ", "))
+                let places = places
+                    .iter()
+                    .map(|(f, place)| format!("argument {} of {}", place + 1, name(f)));
+                format!("{} shrinks to a part of itself", listed(places.unique(), ", "))
             }
             Method::Ranking(ranks) => {
                 format!(
@@ -90,22 +105,26 @@ impl CycleProof {
                     describe_ranks(ranks, system)
                 )
             }
-            Method::PathOrder(order) => format!("the calls of {symbols} fall in {order}"),
+            Method::PathOrder(order) => {
+                format!("the calls of {symbols} fall in {}", describe_order(order, system))
+            }
             Method::Branches => format!("the calls of {symbols} are split at each ite"),
             Method::Split => format!("patterns and guards split the cycles of {symbols}"),
             Method::Join(heads) => {
-                format!("the cycles of {symbols} pass through {}", listed(heads.iter(), " or "))
+                let heads = listed(heads.iter().map(|f| name(f)).unique(), " or ");
+                format!("the cycles of {symbols} pass through {heads}")
             }
             Method::Peel => format!("each loop of {symbols} is entered with its first step"),
             Method::Sizes(_) => format!("the calls of {symbols} are followed by evaluation"),
         };
-        lines.push(format!("{}{text}", "  ".repeat(depth)));
+        let mut below = Vec::new();
         if let Method::Sizes(sizes) = &self.method {
             let bounds =
                 sizes.0.iter().filter_map(|(f, bounds)| describe_bounds(f, bounds, system));
-            lines.extend(bounds.map(|text| format!("{}{text}", "  ".repeat(depth + 1))));
+            below.extend(bounds.unique());
         }
-        self.then.iter().for_each(|proof| proof.describe(system, depth + 1, lines));
+        below.extend(describe_all(&self.then, system));
+        [text].into_iter().chain(below.iter().map(|line| format!("  {line}"))).collect()
     }
 }
 
@@ -154,30 +173,28 @@ fn describe_ranks(ranks: &Ranks, system: &System) -> String {
         let call = system.symbol(name).map(|symbol| general_call(system, symbol));
         let rank =
             call.and_then(|call| Some(format!("rank {call} = {}", measure.term(&call, &inspect)?)));
-        rank.unwrap_or_else(|| format!("a rank of {name}"))
+        rank.unwrap_or_else(|| format!("a rank of {}", written(name, system)))
     };
-    listed(ranks.iter().map(describe), ", ")
+    listed(ranks.iter().map(describe).unique(), ", ")
 }
 
-impl fmt::Display for PathOrder {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("the path order")?;
-        let levels = self.levels.iter().into_group_map_by(|(_, level)| **level);
-        let levels = levels.into_iter().sorted().rev();
-        let levels = levels.map(|(_, names)| names.iter().map(|(name, _)| name).join(" = "));
-        if !self.levels.is_empty() {
-            write!(out, " with {} > constructors", levels.format(" > "))?;
-        }
-        for (name, place) in &self.collapsed {
-            write!(out, ", reading {name} as its argument {}", place + 1)?;
-        }
-        out.write_str(if self.right_to_left { ", from right to left" } else { "" })
+fn describe_order(order: &PathOrder, system: &System) -> String {
+    let mut text = String::from("the path order");
+    let levels = order.levels.iter().map(|(name, level)| (level, written(name, system)));
+    let levels = levels.into_group_map().into_iter().sorted().rev();
+    let levels = levels.map(|(_, names)| names.iter().unique().join(" = ")).join(" > ");
+    if !levels.is_empty() {
+        text += &format!(" with {levels} > constructors");
     }
+    for (name, place) in order.collapsed.iter().map(|(f, i)| (written(f, system), i + 1)).unique() {
+        text += &format!(", reading {name} as its argument {place}");
+    }
+    text + if order.right_to_left { ", from right to left" } else { "" }
 }
 
-fn listed(mut items: impl ExactSizeIterator<Item = impl fmt::Display>, separator: &str) -> String {
+fn listed(mut items: impl Iterator<Item = impl fmt::Display>, separator: &str) -> String {
     let shown = items.by_ref().take(MOST_LISTED).join(separator);
-    match items.len() {
+    match items.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }

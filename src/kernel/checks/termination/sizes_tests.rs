@@ -185,3 +185,16 @@ fn bounds_need_innermost_evaluation_of_complete_deterministic_rules() {
     // A stuck call of `g` is no list that a bound could speak of.
     assert!(!accepts_no_longer(&[CALLER, "g(cons(x, xs)) -> xs ;"]));
 }
+
+#[test]
+fn an_argument_names_a_polymorphic_function_once_and_as_it_was_written() {
+    let problem = crate::syntax::fixtures::problem(
+        "DATA List(a) = nil | cons(a, List(a));
+        RULES len(nil) -> 0; len(cons(x, xs)) -> 1 + len(xs);
+        QUERY equivalence len(cons(1, xs)) = len(cons(true, bs))",
+    );
+    let smt = crate::smt::Smt::new(crate::smt::Deadline::never());
+    let state = crate::search::groundwork::start(problem, &smt).unwrap();
+    let lines = state.certificate().unwrap().describe(state.system());
+    assert_eq!(lines, ["argument 1 of len shrinks to a part of itself"]);
+}
