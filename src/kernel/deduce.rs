@@ -78,7 +78,7 @@ impl ProofState {
 
     /// That a constructor builds each term that this [deduction](Self::deduction) looks into. They
     /// multiply the cases, so Deduce adds them to `given` only if the claim does not follow without.
-    pub fn laws_of_data(&self, given: &Term, unfold: &[Term], shown: &Term) -> Vec<Term> {
+    fn laws_of_data(&self, given: &Term, unfold: &[Term], shown: &Term) -> Vec<Term> {
         let mut inspected = Inspected::new(self.system());
         inspected.add_within(given);
         inspected.add_within(shown);

@@ -5,21 +5,11 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::checks::{Evidence, Property};
-use super::goal::require_same_sort;
-use super::{ProofState, Refusal};
+use super::goal::{require_same_sort, require_well_formed};
+use super::{Flaw, ProofState, Refusal};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule, System};
 use crate::term::{Name, Shape, Sort, Symbol, Term};
-
-/// Why a rule cannot be part of a definition.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Flaw {
-    /// The left side is not a symbol applied to constructors, values and variables.
-    NoPattern,
-    /// The guard is no constraint of the theories.
-    CallInGuard,
-    FreshVariable,
-}
 
 impl ProofState {
     /// R with `rules`, whose roots are new functions.
@@ -51,7 +41,7 @@ impl ProofState {
         for rule in rules {
             require_same_sort(&rule.left, &rule.right)?;
             for part in [&rule.left, &rule.right, &rule.guard] {
-                super::goal::require_well_formed(&system, part)?;
+                require_well_formed(&system, part)?;
             }
             if !rule.left.subterms().skip(1).all(is_pattern) {
                 return Err(flawed(rule, Flaw::NoPattern));

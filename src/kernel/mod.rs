@@ -27,13 +27,12 @@ mod tests;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-pub use define::Flaw;
 pub use expand::Narrowing;
 pub use goal::{Goal, GoalId};
 pub use hypothesis::{AddedBy, InductionHypothesis};
 pub use lemma::Theorem;
 pub use line::Line;
-pub use refusal::{Condition, Refusal};
+pub use refusal::{Condition, Flaw, Refusal};
 pub use setting::{Groundwork, Subsystem};
 pub use step::{Hypothesis, Instance, Step};
 

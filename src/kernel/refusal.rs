@@ -1,6 +1,5 @@
-//! Why a step was not taken. `command` puts these into words.
+//! Why a step was not taken. `session` puts these into words.
 
-use super::Flaw;
 use crate::kernel::checks::{Property, summaries, termination, total};
 use crate::system::eval::Unfinished;
 use crate::system::{Equation, Rule, Unspecialisable};
@@ -154,4 +153,14 @@ pub enum Condition {
     NeverApplies,
     /// Deduce: the facts imply the goal.
     Consequence,
+}
+
+/// Why a rule cannot be part of a definition.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Flaw {
+    /// The left side is not a symbol applied to constructors, values and variables.
+    NoPattern,
+    /// The guard is no constraint of the theories.
+    CallInGuard,
+    FreshVariable,
 }

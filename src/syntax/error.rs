@@ -196,3 +196,14 @@ impl fmt::Display for SyntaxError {
 }
 
 impl std::error::Error for SyntaxError {}
+
+/// Refuses a name, written at byte `start`, that would differ unseen from its look-alike.
+pub(super) fn require_visible(name: &str, start: usize) -> Parsed<()> {
+    match name.char_indices().find_map(|(at, c)| Some((start + at, c, invisible::describe(c)?))) {
+        Some((at, c, what)) => {
+            let message = format!("this is the invisible character {what}");
+            Err(Fault::new(&(at..at + c.len_utf8()), message).help("delete it"))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,9 +1,10 @@
-//! Finding the files that a problem includes, and placing errors in them.
+//! Finding the files that a problem includes.
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
-use super::error::{Fault, Parsed, Span};
+use super::error::{Fault, Span};
+use super::texts::Texts;
 use super::{Source, SyntaxError, ctrs};
 
 /// Where the files of the library seem to lie.
@@ -85,14 +86,6 @@ impl Source {
     }
 }
 
-/// A problem's files as one text, each after those that it includes.
-pub(super) struct Texts {
-    pub all: String,
-    files: Vec<(String, Span)>,
-    /// The places of the names that were included.
-    followed: BTreeSet<usize>,
-}
-
 impl Texts {
     pub fn of(main: &Source) -> Result<Self, SyntaxError> {
         let mut texts = Self { all: String::new(), files: Vec::new(), followed: BTreeSet::new() };
@@ -140,26 +133,6 @@ impl Texts {
         self.files.push((shown(key), start..self.all.len()));
         self.followed.extend(includes.iter().map(|(_, span)| start + span.start));
         Ok(())
-    }
-
-    pub fn spans(&self) -> impl Iterator<Item = &Span> {
-        self.files.iter().map(|(_, span)| span)
-    }
-
-    /// The search for names stops at text that is no token, and no name may be passed over.
-    pub fn require_included(&self, name: &Span) -> Parsed<()> {
-        match self.followed.contains(&name.start) {
-            true => Ok(()),
-            false => Err(Fault::new(name, "this file was not included").help("move it to the top")),
-        }
-    }
-
-    /// `explain` may add to the fault what it sees in the text of its file.
-    pub fn locate(&self, fault: Fault, explain: fn(Fault, &str) -> Fault) -> SyntaxError {
-        let last = self.files.iter().rposition(|(_, span)| span.start <= fault.start());
-        let (name, span) = &self.files[last.unwrap_or(0)];
-        let text = &self.all[span.clone()];
-        explain(fault.counted_from(span.start), text).locate(Some(name), text)
     }
 }
 

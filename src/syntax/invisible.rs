@@ -1,7 +1,5 @@
 //! Characters that an editor does not show, and that come along with pasted text.
 
-use super::error::{Fault, Parsed};
-
 /// The code and name of `c`, as in `U+200B zero width space`, if it cannot be seen.
 pub fn describe(c: char) -> Option<String> {
     let name = match c {
@@ -23,15 +21,4 @@ pub fn describe(c: char) -> Option<String> {
         _ => return None,
     };
     Some(format!("U+{:04X} {name}", u32::from(c)))
-}
-
-/// Refuses a name, written at byte `start`, that would differ unseen from its look-alike.
-pub(super) fn check_name(name: &str, start: usize) -> Parsed<()> {
-    match name.char_indices().find_map(|(at, c)| Some((start + at, c, describe(c)?))) {
-        Some((at, c, what)) => {
-            let message = format!("this is the invisible character {what}");
-            Err(Fault::new(&(at..at + c.len_utf8()), message).help("delete it"))
-        }
-        None => Ok(()),
-    }
 }

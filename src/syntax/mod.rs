@@ -17,6 +17,7 @@ mod smtlib;
 mod source;
 #[cfg(test)]
 mod tests;
+mod texts;
 mod tip;
 mod tree;
 mod trs;
@@ -35,8 +36,8 @@ use crate::system::{Equation, Problem, Query, System};
 use crate::term::{Name, Sort, Symbol, Term, Var};
 use elaborate::{Elaborated, Purpose};
 use error::{Fault, Parsed};
-use include::Texts;
 use infix::{Dialect, Lexer, Parser};
+use texts::Texts;
 use tree::{Draft, Question, Statement};
 
 /// What a teacher adds to a problem in its `EXERCISE` section.

@@ -1,7 +1,6 @@
 //! S-expressions.
 
-use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::invisible;
+use crate::syntax::error::{Fault, Parsed, Span, require_visible};
 use crate::syntax::tree::{MAX_DEPTH, Word, too_deep};
 
 pub struct Sexp<'a> {
@@ -108,7 +107,7 @@ pub fn parse(text: &str) -> Parsed<Vec<Sexp<'_>>> {
                 length = rest
                     .find(|c| is_blank(c) || matches!(c, '(' | ')' | ';'))
                     .unwrap_or(rest.len());
-                invisible::check_name(&rest[..length], start)?;
+                require_visible(&rest[..length], start)?;
                 items.push(Sexp {
                     shape: Shape::Atom(&rest[..length]),
                     span: start..start + length,

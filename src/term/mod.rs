@@ -2,7 +2,9 @@
 
 mod binder;
 mod build;
+mod fresh;
 mod function;
+mod notation;
 mod op;
 mod position;
 mod print;
@@ -21,9 +23,11 @@ use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+pub use fresh::FreshNames;
+pub use notation::Notation;
 pub use op::Op;
 pub use position::{Path, Place, Position, Side};
-pub use print::{Notation, print};
+pub use print::print;
 pub use sort::{Name, Sort, SortKind, SortMap};
 pub use specialise::Specialiser;
 pub use substitution::Substitution;
@@ -32,7 +36,7 @@ pub use unify::{
     equalities_where, match_into, match_modulo, unify, unify_modulo, value_equalities,
 };
 pub use value::{Array, Bits, Int, Real, Valuation, Value};
-pub use variable::{FreshNames, Var};
+pub use variable::Var;
 
 /// An immutable, shared term. Equality and order are structural.
 #[derive(Clone)]

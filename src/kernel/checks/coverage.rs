@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::narrow::{general_call, repeated_vars};
-use super::sorts::Inhabitants;
 use crate::smt::{Claim, Smt, Validity};
-use crate::system::{Rule, System};
+use crate::system::{Inhabitants, Rule, System};
 use crate::term::{FreshNames, Substitution, Symbol, Term, Valuation, Var};
 
 /// The instances of `pattern` for which some values of the guard's other variables satisfy it.

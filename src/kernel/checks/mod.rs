@@ -7,7 +7,7 @@ pub mod confluence;
 mod coverage;
 pub mod narrow;
 mod prune;
-pub mod sorts;
+mod sorts;
 pub mod summaries;
 pub mod termination;
 #[cfg(test)]

@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-pub use crate::system::Inhabitants;
-use crate::system::System;
+use crate::system::{Inhabitants, System};
 use crate::term::{Sort, Symbol};
 
 /// A sort of the signature whose constructors build no finite term.

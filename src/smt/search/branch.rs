@@ -6,39 +6,12 @@ use std::rc::Rc;
 use dashu_base::{Abs, DivEuclid};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::range::{Bound, Range};
 use super::simplex::Simplex;
-use super::{Budget, Reasons, Stop};
+use super::{Budget, Fact, Reasons, Stop};
 use crate::smt::laws;
 use crate::term::{Head, Int, Op, Sort, Symbol, Term, Var};
 use crate::theory::{Monomial, Polynomial};
-
-pub type Fact = (Term, Reasons);
-pub type Bound = (Int, Reasons);
-
-/// What is known of the value of a primitive polynomial.
-#[derive(Clone, Default)]
-pub struct Range {
-    pub low: Option<Bound>,
-    pub high: Option<Bound>,
-    pub excluded: Vec<Bound>,
-}
-
-impl Range {
-    fn facts(&self, form: &Polynomial) -> Vec<Fact> {
-        let form = form.to_term();
-        let fact =
-            |op, (n, because): &Bound| (Term::binary(op, &form, &Term::int(n.clone())), *because);
-        let bounds = match (&self.low, &self.high) {
-            (Some(low), Some(high)) if low.0 == high.0 => {
-                return vec![fact(Op::Eq, &(low.0.clone(), low.1 | high.1))];
-            }
-            (low, high) => {
-                low.iter().map(|b| fact(Op::Ge, b)).chain(high.iter().map(|b| fact(Op::Le, b)))
-            }
-        };
-        bounds.chain(self.excluded.iter().map(|bound| fact(Op::Ne, bound))).collect()
-    }
-}
 
 /// `polynomial` is 0, and is used to get rid of the multiples of `lead`.
 #[derive(Clone)]

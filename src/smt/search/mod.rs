@@ -2,13 +2,14 @@
 //!
 //! A [`Branch`] keeps its facts in normal form. The simplex method either refutes their linear part
 //! or suggests values for it. Where those values break a fact or an operator's meaning, the search
-//! adds a law or splits into cases that leave nothing out. Only `branch`, `normal`, `simplex` and
-//! the laws and cases of `repair` can make an answer of "unsatisfiable" wrong.
+//! adds a law or splits into cases that leave nothing out. Only `branch`, `range`, `normal`, `simplex`
+//! and the laws and cases of `repair` can make an answer of "unsatisfiable" wrong.
 
 mod assumptions;
 mod branch;
 mod model;
 mod normal;
+mod range;
 mod repair;
 mod simplex;
 
@@ -21,6 +22,7 @@ use crate::term::{Op, Term, Valuation};
 
 /// The case splits that a fact rests on, one bit for each depth.
 type Reasons = u64;
+type Fact = (Term, Reasons);
 
 /// Why a branch needs no more work.
 pub enum Stop {

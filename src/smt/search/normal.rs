@@ -6,8 +6,9 @@
 use dashu_base::{Abs, DivEuclid, DivRemEuclid};
 use rustc_hash::FxHashMap;
 
-use super::Reasons;
-use super::branch::{Bound, Branch, Fact};
+use super::branch::Branch;
+use super::range::Bound;
+use super::{Fact, Reasons};
 use crate::smt::laws;
 use crate::term::{Head, Int, Op, Sort, Term, Value, Var};
 use crate::theory::{Monomial, Polynomial, apply};

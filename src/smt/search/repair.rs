@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::branch::{Branch, Fact, Range};
+use super::branch::Branch;
 use super::model::Model;
-use super::{Budget, Reasons, Stop};
+use super::{Budget, Fact, Reasons, Stop};
 use crate::smt::{instances, laws};
 use crate::term::{Int, Op, Sort, Term};
 use crate::theory::{Monomial, Polynomial};
@@ -61,7 +61,7 @@ pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<R
                 return Ok(Repair::Cases(cases.into(), hole.1));
             }
         }
-        if !value.is_some_and(|value| admits(range, &value)) {
+        if !value.is_some_and(|value| range.admits(&value)) {
             broken.push(&**form);
         }
     }
@@ -103,12 +103,6 @@ pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<R
 
 fn compare(op: Op, term: &Term, number: &Int) -> Term {
     Term::binary(op, term, &Term::int(number.clone()))
-}
-
-fn admits(range: &Range, value: &Int) -> bool {
-    range.low.as_ref().is_none_or(|low| low.0 <= *value)
-        && range.high.as_ref().is_none_or(|high| *value <= high.0)
-        && range.excluded.iter().all(|hole| hole.0 != *value)
 }
 
 fn law(term: &Term) -> Option<Term> {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use itertools::{EitherOrBoth, Itertools};
 use rustc_hash::FxHashMap;
 
-use super::branch::{Bound, Range};
+use super::range::{Bound, Range};
 use super::{Budget, Reasons, Stop};
 use crate::term::{Int, Real};
 use crate::theory::{Monomial, Polynomial};

@@ -8,8 +8,8 @@ pub(super) use write::without_clashes;
 pub use write::write_problem;
 
 use super::error::{Fault, Parsed, Span, closest};
-use super::include::Texts;
 use super::infix::{Dialect, Kind, Lexer, Parser, Token};
+use super::texts::Texts;
 use super::tree::{Draft, Form, Language, Laziness, Question, Statement};
 use super::{Brief, Exercise};
 use crate::system::SourceLine;

@@ -1,9 +1,8 @@
 //! The `SIGNATURE` section.
 
 use super::{ends_section, missing_separator};
-use crate::syntax::error::Parsed;
+use crate::syntax::error::{Parsed, require_visible};
 use crate::syntax::infix::{Fixity, Kind, Parser};
-use crate::syntax::invisible;
 use crate::syntax::tree::{Declaration, Draft, Form, Statement, Word};
 use crate::term::{Op, Sort, Value};
 
@@ -57,7 +56,7 @@ fn name(parser: &mut Parser<'_>) -> Parsed<Word> {
     if is_one_name || text.is_empty() || matches!(parser.token.kind, Kind::Quoted(_)) {
         return parser.word("a symbol");
     }
-    invisible::check_name(text, start)?;
+    require_visible(text, start)?;
     parser.resume(start + text.len())?;
     Ok(Word { text: text.into(), quoted: false })
 }

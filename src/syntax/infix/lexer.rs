@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::invisible;
+use crate::syntax::error::{Fault, Parsed, Span, require_visible};
 use crate::term::{Name, Notation};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -78,7 +77,7 @@ impl<'a> Lexer<'a> {
         let (kind, length) = self.cut(start)?;
         let spelling = &self.text[start..start + length];
         if matches!(kind, Kind::Name(_) | Kind::Quoted(_)) && !spelling.starts_with('`') {
-            invisible::check_name(spelling, start)?;
+            require_visible(spelling, start)?;
         }
         Ok(Token { kind, span: start..start + length, starts_line })
     }

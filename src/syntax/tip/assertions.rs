@@ -8,10 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
+use super::context::{Body, Clause, Context};
 use super::declare::{Kind, Variables};
-use super::define::{Body, Clause};
 use super::scope::free_names;
-use super::terms::Context;
 use super::{Reader, unmodelled, variable};
 use crate::syntax::error::{Fault, Parsed};
 use crate::syntax::sexp::Sexp;

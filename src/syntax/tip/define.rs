@@ -5,36 +5,16 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::declare::{Entity, Kind, Variables};
-use super::terms::{Context, Stop};
-use super::{Reader, call, variable, without_sort};
+use super::context::{Body, Clause, Context, Stop};
+use super::declare::{Entity, Kind};
+use super::{Reader, call, truth, variable, variables_in, without_sort};
 use crate::syntax::error::{Parsed, Span};
-use crate::syntax::sexp::Sexp;
 use crate::syntax::tree::{Declaration, Expr, Form, Phrase, Statement, Word};
 use crate::system::Role;
 use crate::term::{Name, Op, Sort};
 
 /// Beyond this many rules, a function leaves further cases to helpers.
 const MOST_RULES: usize = 200;
-
-/// One case of a function, whose body is still to be read.
-#[derive(Clone)]
-pub struct Clause<'a> {
-    pub patterns: Vec<Expr>,
-    /// What the file's names stand for, over the variables of the patterns.
-    pub names: Vec<(&'a str, Expr)>,
-    pub sorts: Variables<'a>,
-    pub conditions: Vec<&'a Sexp<'a>>,
-    pub body: Body<'a>,
-}
-
-#[derive(Clone)]
-pub enum Body<'a> {
-    Term(&'a Sexp<'a>),
-    /// The first pattern is matched against these cases.
-    Match(&'a Sexp<'a>),
-    Truth(bool, Span),
-}
 
 /// The patterns, the conditions and the result of a rule.
 type Case = (Vec<Expr>, Vec<Expr>, Expr);
@@ -128,7 +108,7 @@ impl<'a> Reader<'a> {
         let right = match &clause.body {
             Body::Term(body) => self.term(body, context)?,
             Body::Match(cases) => self.matching(&clause.patterns[0], cases, context)?,
-            Body::Truth(truth, span) => super::terms::truth(*truth, span),
+            Body::Truth(value, span) => truth(*value, span),
         };
         Ok((clause.patterns.clone(), conditions, right))
     }
@@ -198,7 +178,7 @@ impl<'a> Reader<'a> {
         let shapes = self.shapes(constructor, &BTreeMap::new(), &[], span)?.into_iter();
         let case = |shape: Expr| {
             let is_it = shape.word().is_some_and(|root| &*root.text == constructor);
-            (vec![shape], Vec::new(), super::terms::truth(is_it, span))
+            (vec![shape], Vec::new(), truth(is_it, span))
         };
         self.helper_of(&format!("is_{constructor}"), shapes.map(case).collect(), span)
     }
@@ -264,14 +244,6 @@ impl<'a> Reader<'a> {
         self.helpers.insert(operator.into(), name.clone());
         self.add_rules(&name, vec![(args, Vec::new(), right)], span).map(|()| name)
     }
-}
-
-/// In the order in which they occur.
-pub fn variables_in(terms: &[Expr]) -> Vec<Expr> {
-    let nodes =
-        terms.iter().flat_map(|term| term.nodes()).filter(|node| node.bare_name().is_some());
-    let distinct = nodes.unique_by(|node| node.bare_name());
-    distinct.map(|node| Phrase::leaf(node.form.clone(), node.span.clone())).collect()
 }
 
 fn replaced(term: &Expr, var: &Expr, image: &Expr) -> Parsed<Expr> {

@@ -1,12 +1,14 @@
 //! SMT-LIB 2.6, and its dialect in TIP (Tons of Inductive Problems).
 
 mod assertions;
+mod context;
 mod declare;
 mod define;
 mod scope;
 mod terms;
 mod write;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use write::write_tip;
@@ -14,7 +16,7 @@ pub use write::write_tip;
 use super::error::{Fault, Parsed, Span};
 use super::sexp::Sexp;
 use super::tree::{Draft, Expr, Form, Language, Laziness, Phrase, Word};
-use crate::term::{Name, Sort};
+use crate::term::{Name, Sort, Value};
 use declare::{Entity, SortName};
 
 /// Commands that say nothing about the problem.
@@ -141,4 +143,16 @@ fn sorted(term: Expr, sort: Sort) -> Parsed<Expr> {
 
 fn without_sort(term: &Expr) -> &Expr {
     if let Form::Sorted(_) = term.form { without_sort(&term.args[0]) } else { term }
+}
+
+fn truth(truth: bool, span: &Span) -> Expr {
+    Phrase::leaf(Form::Value(Value::Bool(truth)), span.clone())
+}
+
+/// In the order in which they occur.
+fn variables_in(terms: &[Expr]) -> Vec<Expr> {
+    let nodes =
+        terms.iter().flat_map(|term| term.nodes()).filter(|node| node.bare_name().is_some());
+    let distinct = nodes.unique_by(|node| node.bare_name());
+    distinct.map(|node| Phrase::leaf(node.form.clone(), node.span.clone())).collect()
 }

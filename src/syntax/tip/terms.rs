@@ -4,71 +4,20 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::declare::{Kind, Variables};
-use super::define::{Body, Clause, variables_in};
+use super::context::{Body, Clause, Context, Stop};
+use super::declare::Kind;
 use super::scope::free_names;
-use super::{Reader, call, sorted, unmodelled, without_sort};
+use super::{Reader, call, sorted, truth, unmodelled, variables_in, without_sort};
 use crate::syntax::error::{Fault, Parsed, Span};
 use crate::syntax::sexp::{Sexp, Shape};
 use crate::syntax::smtlib;
 use crate::syntax::tree::{Expr, Form, Phrase};
 use crate::term::{Op, Sort, SortMap, Value};
 
-pub struct Context<'a, 'b> {
-    /// The function or goal that helpers are named after.
-    pub owner: &'b str,
-    /// The innermost binding comes last.
-    pub names: Vec<(&'a str, Expr)>,
-    pub sorts: &'b Variables<'a>,
-    /// Whether the variables are those of patterns that may be refined.
-    pub may_split: bool,
-}
-
-pub enum Stop<'a> {
-    Fault(Fault),
-    /// The term depends on the constructor of `var`. The file has `names` for the fields of some.
-    Split {
-        var: Expr,
-        constructor: &'a str,
-        names: BTreeMap<&'a str, Vec<&'a str>>,
-    },
-}
-
 type Read<'a> = Result<Expr, Stop<'a>>;
-
-impl From<Fault> for Stop<'_> {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
-    }
-}
-
-pub fn truth(truth: bool, span: &Span) -> Expr {
-    Phrase::leaf(Form::Value(Value::Bool(truth)), span.clone())
-}
 
 fn as_truth(term: &Expr) -> Option<bool> {
     if let Form::Value(Value::Bool(truth)) = term.form { Some(truth) } else { None }
-}
-
-impl<'a> Context<'a, '_> {
-    fn get(&self, name: &str) -> Option<&Expr> {
-        self.names.iter().rfind(|(own, _)| *own == name).map(|(_, term)| term)
-    }
-
-    /// Stops if the patterns can say how `term` is built.
-    fn ask(
-        &self,
-        term: &Expr,
-        constructor: &'a str,
-        names: impl FnOnce() -> BTreeMap<&'a str, Vec<&'a str>>,
-    ) -> Result<(), Stop<'a>> {
-        match without_sort(term) {
-            var if self.may_split && var.bare_name().is_some() => {
-                Err(Stop::Split { var: var.clone(), constructor, names: names() })
-            }
-            _ => Ok(()),
-        }
-    }
 }
 
 impl<'a> Reader<'a> {

@@ -6,12 +6,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Unfinished;
-use super::datum::Datum;
+use super::datum::{Datum, RootId};
 use crate::system::{Rule, System};
 use crate::term::{Head, Op, Sort, Term, Value, Var};
-
-/// A symbol, or an operator on operands of certain sorts.
-pub(super) type RootId = usize;
 
 /// A term without calls.
 pub(super) enum Expression {
@@ -124,7 +121,7 @@ impl<'s> Program<'s> {
         })
     }
 
-    pub fn quantifies_calls(&self, term: &Term) -> bool {
+    fn quantifies_calls(&self, term: &Term) -> bool {
         term.operator().is_some_and(Op::is_quantifier) && self.system.has_call(term)
     }
 

@@ -7,12 +7,14 @@ use std::sync::Arc;
 use dashu_base::BitTest;
 
 use super::Unfinished;
-use super::compile::RootId;
 use crate::term::Value;
 
 /// Terms are compared, printed and dropped by recursion, so their depth needs a limit.
 const DEEPEST: u32 = 50_000;
 const MOST_NODES: u32 = 1 << 21;
+
+/// A symbol, or an operator on operands of certain sorts.
+pub(super) type RootId = usize;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Datum {

@@ -1,7 +1,7 @@
 //! The values of terms without calls.
 
-use super::compile::{Expression, RootId};
-use super::datum::Datum;
+use super::compile::Expression;
+use super::datum::{Datum, RootId};
 use super::{Evaluator, Unfinished};
 use crate::term::{Op, Value};
 use crate::theory::{Undefined, apply};

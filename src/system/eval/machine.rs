@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::compile::{Body, RootId};
-use super::datum::Datum;
+use super::compile::Body;
+use super::datum::{Datum, RootId};
 use super::{Evaluator, Observer, Unfinished};
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
 

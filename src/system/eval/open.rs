@@ -6,8 +6,7 @@ use std::hash::{Hash, Hasher};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::compile::RootId;
-use super::datum::Datum;
+use super::datum::{Datum, RootId};
 use super::{Evaluator, Unfinished};
 use crate::system::{Inhabitants, System, unknown_as_input};
 use crate::term::{Bits, Real, Sort, Substitution, Symbol, Term, Value, Var};

@@ -10,16 +10,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Range;
 
-use super::{Head, Op, Path, Sort, Symbol, Term, Value, Var};
+use super::{Head, Notation, Op, Path, Sort, Symbol, Term, Value, Var};
 use brief::Room;
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Notation {
-    /// As in `.ctrs` files. Reading the text gives the term back.
-    Ascii,
-    /// With `∧`, `≤` and `z₂`, and without sort annotations, for the screen.
-    Unicode,
-}
 
 pub struct Printed {
     pub text: String,

@@ -11,10 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::coverage::is_plain;
 use super::narrow::repeated_vars;
-use super::sorts::Inhabitants;
 use crate::smt::Smt;
 use crate::system::eval::{Evaluator, Unfinished};
-use crate::system::{Rule, System};
+use crate::system::{Inhabitants, Rule, System};
 use crate::term::{Op, Term, Valuation};
 use crate::theory::calculate;
 pub use join::{Join, Redex, Reducts, Variables};

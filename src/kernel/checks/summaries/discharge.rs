@@ -7,9 +7,8 @@ use rustc_hash::FxHashMap;
 use super::{Demand, Failure, Obligation, Summary, obligations};
 use crate::kernel::checks::coverage::{Case, Coverage, Gap, cases};
 use crate::kernel::checks::narrow::general_call;
-use crate::kernel::checks::sorts::Inhabitants;
 use crate::smt::Smt;
-use crate::system::{Equation, Rule, System};
+use crate::system::{Equation, Inhabitants, Rule, System};
 use crate::term::{Sort, Symbol, Term};
 use crate::theory::calculate;
 

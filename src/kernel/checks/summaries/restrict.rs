@@ -7,9 +7,8 @@ use itertools::Itertools;
 use super::{Failure, Summaries};
 use crate::kernel::checks::coverage::{Coverage, cases};
 use crate::kernel::checks::narrow::general_call;
-use crate::kernel::checks::sorts::Inhabitants;
 use crate::smt::Smt;
-use crate::system::{Equation, Rule, System};
+use crate::system::{Equation, Inhabitants, Rule, System};
 use crate::term::{Symbol, Term};
 use crate::theory::simplify;
 

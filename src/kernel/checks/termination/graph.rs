@@ -6,8 +6,10 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
+use super::Failure;
 use super::pairs::{Pair, Setting};
 use crate::smt::Smt;
+use crate::system::Rule;
 use crate::term::{Name, Symbol, Term};
 
 /// The pairs that joining may make of one component.
@@ -36,6 +38,20 @@ pub fn components(pairs: Vec<Pair>) -> Vec<Component> {
     }
     components.retain(|component| !component.pairs.is_empty());
     components
+}
+
+impl<'a> Setting<'a> {
+    pub fn rules_of(&self, component: &Component) -> impl Iterator<Item = &'a Rule> {
+        let indices = component.pairs.iter().flat_map(|pair| &pair.rules);
+        indices.collect::<BTreeSet<_>>().into_iter().map(|index| self.rules[*index])
+    }
+
+    pub fn failure(&self, component: &Component) -> Failure {
+        if self.smt.must_stop() {
+            return Failure::OutOfTime;
+        }
+        Failure::Cycle(self.rules_of(component).cloned().collect())
+    }
 }
 
 impl Component {

@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use super::bounds::tidied;
 use super::pairs::Setting;
 use crate::kernel::checks::narrow::{TheoryVariables, compact, narrow, renamed_apart};
-use crate::kernel::checks::sorts::Inhabitants;
 use crate::smt::{Claim, Satisfiability, Validity};
-use crate::system::{Rule, Runs};
+use crate::system::{Inhabitants, Rule, Runs};
 use crate::term::{Substitution, Term, Var, match_modulo};
 use crate::theory::calculate;
 

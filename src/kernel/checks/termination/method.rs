@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::graph::{Component, components};
 use super::measure::Measure;
-use super::pairs::{Pair, Setting};
+use super::pairs::{Change, Pair, Setting};
 use super::path_order::PathOrder;
 use super::sizes::Sizes;
 use crate::term::{Name, Op, Sort, Term};
@@ -34,13 +34,6 @@ pub enum Method {
     Peel,
     /// Innermost evaluation is followed from call to call, with bounds on the results on the way.
     Sizes(Sizes),
-}
-
-/// What a pair does to a quantity that none may increase.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Change {
-    Falls,
-    MayStay,
 }
 
 impl Method {

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use super::Failure;
-use super::graph::Component;
 use crate::kernel::checks::confluence::{Overlaps, has_stable_shape};
 use crate::kernel::checks::coverage::is_plain;
 use crate::kernel::checks::is_total;
@@ -44,6 +43,13 @@ pub struct Pair {
     pub written: Option<[Term; 2]>,
     /// The rules that make this step, as indices into the setting.
     pub rules: Vec<usize>,
+}
+
+/// What a pair does to a quantity that none may increase.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Change {
+    Falls,
+    MayStay,
 }
 
 impl<'a> Setting<'a> {
@@ -156,18 +162,6 @@ impl<'a> Setting<'a> {
 
     pub fn has_hypotheses(&self) -> bool {
         self.rules.len() > self.system.rules().len()
-    }
-
-    pub fn rules_of(&self, component: &Component) -> impl Iterator<Item = &'a Rule> {
-        let indices = component.pairs.iter().flat_map(|pair| &pair.rules);
-        indices.collect::<BTreeSet<_>>().into_iter().map(|index| self.rules[*index])
-    }
-
-    pub fn failure(&self, component: &Component) -> Failure {
-        if self.smt.must_stop() {
-            return Failure::OutOfTime;
-        }
-        Failure::Cycle(self.rules_of(component).cloned().collect())
     }
 }
 

@@ -6,8 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::method::Change;
-use super::pairs::{Pair, Setting};
+use super::pairs::{Change, Pair, Setting};
 use crate::system::Rule;
 use crate::term::{Name, Symbol, Term, Var};
 
