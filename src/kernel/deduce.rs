@@ -10,7 +10,7 @@ use super::{Condition, Goal, Instance, ProofState, Refusal};
 use crate::smt::{Claim, Deadline, Smt};
 use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
-use crate::term::{FreshNames, Side, Substitution, Term, Var, equalities_where, match_into};
+use crate::term::{FreshNames, Side, Substitution, Term, Var, equalities_where};
 
 const STEPS_FOR_A_GROUND_CALL: u64 = 200_000;
 
@@ -85,7 +85,7 @@ impl ProofState {
         let mut names =
             FreshNames::avoiding(&unfold.iter().flat_map(Term::vars).collect::<Vec<_>>());
         for call in unfold {
-            inspected.add_unfolded(call, &unfolding(self, call, &mut names));
+            inspected.add_unfolded(call, &cases_of(self, call, &mut names));
         }
         inspected.laws()
     }
@@ -103,7 +103,7 @@ impl ProofState {
         match has_one_result.then(evaluate).flatten() {
             Some(result) => call.equals(&result),
             None if self.system().is_open_call(call) => call.equals(&call.with_names_applied()),
-            None => unfolding(self, call, names),
+            None => cases_of(self, call, names),
         }
     }
 
@@ -144,7 +144,7 @@ fn conditions_of_use(fact: &Equation, goal: &Equation) -> Option<Term> {
 }
 
 /// Some rule applies to `call`, and gives its result. Fresh variables get new names from `names`.
-fn unfolding(state: &ProofState, call: &Term, names: &mut FreshNames) -> Term {
+fn cases_of(state: &ProofState, call: &Term, names: &mut FreshNames) -> Term {
     let system = &**state.system();
     let rules = call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol));
     Term::or(rules.map(|rule| {
@@ -170,8 +170,7 @@ fn summary_facts<'a>(state: &ProofState, terms: impl IntoIterator<Item = &'a Ter
     let calls: BTreeSet<&Term> = calls.filter(|call| call.is_closed()).collect();
     let fact = |call: &Term| {
         let summary = summaries.of(call.symbol()?)?;
-        let mut arguments = Substitution::new();
-        match_into(&summary.call, call, &mut arguments);
+        let arguments = summary.arguments(call);
         let results = summary.results.iter().map(|case| {
             let mut matcher = arguments.clone();
             let shape = has_shape(system, call, &case.pattern, &mut matcher);

@@ -142,7 +142,7 @@ impl ProofState {
         let mut results = vec![(Term::var(Var::new("r", call.sort().clone())), Term::bool(true))];
         let mut arguments = Substitution::new();
         if let Some(summary) = call.symbol().and_then(|symbol| self.summaries().of(symbol)) {
-            match_into(&summary.call, call, &mut arguments);
+            arguments = summary.arguments(call);
             let claim = self
                 .system()
                 .claim(&goal.equation.constraint, &summary.requires.substitute(&arguments));

@@ -1,7 +1,8 @@
 //! Lemma and Adopt.
 
-use itertools::Itertools;
 use std::sync::Arc;
+
+use itertools::Itertools;
 
 use super::derivation::Derivation;
 use super::{AddedBy, ProofState, Refusal};

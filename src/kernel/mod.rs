@@ -218,7 +218,7 @@ impl ProofState {
         self.conflict().is_none()
     }
 
-    /// Why they are not.
+    /// Why they are not proved confluent.
     pub fn conflict(&self) -> Option<&str> {
         self.setting.conflict.as_deref()
     }

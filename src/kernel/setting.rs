@@ -1,9 +1,9 @@
 //! The system that a proof runs on, and the steps that change what is known about it.
 
-use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 

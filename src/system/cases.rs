@@ -62,7 +62,7 @@ fn linear(rule: &Rule, signature: &Generics) -> Rule {
         seen.extend(is_new.then(|| part.clone()));
         (part.symbol().is_none() && !is_new).then(|| {
             let like = part.as_var().cloned().unwrap_or_else(|| Var::new("x", part.sort().clone()));
-            let var = Term::var(names.fresh_unless(&like, |name| signature.get(name).is_some()));
+            let var = Term::var(signature.fresh_var(&mut names, &like));
             clauses.push(match part.as_bool() {
                 Some(truth) => {
                     if truth {
@@ -91,7 +91,7 @@ impl Splitter<'_> {
             let fitting = models.iter().filter(|model| model.symbol() == Some(symbol));
             let like = fitting.filter_map(|model| model.args()[index].as_var()).next();
             let like = like.cloned().unwrap_or_else(|| Var::new("v", sort.clone()));
-            Term::var(names.fresh_unless(&like, |name| self.signature.get(name).is_some()))
+            Term::var(self.signature.fresh_var(names, &like))
         };
         Term::app(symbol, symbol.params().iter().enumerate().map(field).collect())
     }
@@ -127,12 +127,7 @@ impl Splitter<'_> {
 
     fn instance(&self, rule: &Rule, call: &Term) -> Rule {
         let mut names = FreshNames::avoiding(&call.vars());
-        let fresh = |var: Var| {
-            (
-                var.clone(),
-                Term::var(names.fresh_unless(&var, |name| self.signature.get(name).is_some())),
-            )
-        };
+        let fresh = |var: Var| (var.clone(), Term::var(self.signature.fresh_var(&mut names, &var)));
         let mut matcher: Substitution = rule.fresh_vars().into_iter().map(fresh).collect();
         match_into(&rule.left, call, &mut matcher);
         rule.substitute(&matcher)

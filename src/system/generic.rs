@@ -76,6 +76,11 @@ impl Generics {
         &self.rules
     }
 
+    /// A variable like `like` whose name neither `names` nor a symbol has.
+    pub fn fresh_var(&self, names: &mut FreshNames, like: &Var) -> Var {
+        names.fresh_unless(like, |name| self.get(name).is_some())
+    }
+
     /// The constructors of the sorts that have this name.
     pub fn constructors_of(&self, sort: &str) -> &[Symbol] {
         self.constructors.get(sort).map_or(&[], Vec::as_slice)
@@ -205,7 +210,7 @@ fn supplying(partial: &Symbol, generics: &Generics) -> Option<Rule> {
     let mut names = FreshNames::default();
     let mut var = |sort: &Sort| {
         let like = Var::new(if sort.as_function().is_some() { "f" } else { "x" }, sort.clone());
-        Term::var(names.fresh_unless(&like, |name| generics.get(name).is_some()))
+        Term::var(generics.fresh_var(&mut names, &like))
     };
     let function = Term::app(partial, partial.params().iter().map(&mut var).collect());
     let argument = var(next);

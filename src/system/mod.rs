@@ -101,11 +101,10 @@ impl System {
         let mut first = FxHashMap::default();
         let is_listed = |rule: &&Rule| {
             rule.left.symbol().is_none_or(|root| {
-                let is_first = || {
+                let mut is_first = || {
                     *first.entry(root.stem().to_owned()).or_insert_with(|| root.clone()) == *root
                 };
-                matches!(root.shape(), Shape::Plain)
-                    && (root.sort_args().is_empty() || { is_first }())
+                matches!(root.shape(), Shape::Plain) && (root.sort_args().is_empty() || is_first())
             })
         };
         system.listed = system.rules.iter().take_while(is_listed).count();

@@ -90,7 +90,8 @@ impl Summary {
         self.results.iter().map(instance).collect()
     }
 
-    fn arguments(&self, call: &Term) -> Substitution {
+    /// What the variables of the summary stand for in `call`.
+    pub fn arguments(&self, call: &Term) -> Substitution {
         let mut arguments = Substitution::new();
         match_into(&self.call, call, &mut arguments);
         arguments

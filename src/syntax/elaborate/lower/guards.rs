@@ -83,7 +83,7 @@ impl Lowering<'_> {
         let mut names = FreshNames::avoiding(&rules.iter().flat_map(Rule::vars).collect_vec());
         let mut name = |call: &&Term| {
             let like = Var::new("r", call.sort().clone());
-            Term::var(names.fresh_unless(&like, |name| self.signature.get(name).is_some()))
+            Term::var(self.signature.fresh_var(&mut names, &like))
         };
         let results = calls.iter().map(&mut name).collect_vec();
         let params = [results.as_slice(), &variables].concat();

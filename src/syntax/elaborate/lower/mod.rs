@@ -109,9 +109,7 @@ impl<'a> Lowering<'a> {
             let helper = self.helper(origin, &holes, sort_args, term.sort(), shape);
             self.by_meaning.insert(meaning, helper.clone());
             let mut names = FreshNames::avoiding(variables.iter().filter_map(Term::as_var));
-            let outcome = names.fresh_unless(&Var::new("c", Sort::Bool), |name| {
-                self.signature.get(name).is_some()
-            });
+            let outcome = self.signature.fresh_var(&mut names, &Var::new("c", Sort::Bool));
             let left = Term::app(&helper, args(Term::from(&outcome)));
             for (guard, branch) in
                 [(Term::from(&outcome), then), (Term::from(&outcome).negated(), otherwise)]
