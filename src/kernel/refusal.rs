@@ -97,10 +97,10 @@ pub enum Refusal {
     NewGoal(Equation),
     AlreadyHolds(Property),
 
-    BadSummaries(summaries::Failure),
+    BadSummaries(summaries::Rejection),
     /// Restriction or Totalization comes before hypotheses, lemmas and statements about evaluation, and only once.
     TooLateToRestrict,
-    StaysPartial(total::Failure),
+    StaysPartial(total::Incompletable),
     /// Partial is the first step, if it is taken at all.
     TooLateForPartial,
     /// The step changes R or rests on its termination.

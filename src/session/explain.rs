@@ -120,13 +120,13 @@ fn what(refusal: &Refusal) -> String {
             format!("there is no need: {property} is proved or assumed already")
         }
         BadSummaries(failure) => format!("the summaries do not hold: {failure}"),
-        StaysPartial(total::Failure::NoCondition(call)) => {
+        StaysPartial(total::Incompletable::NoCondition(call)) => {
             format!("no rule can be written for the cases of {} that are left out", call.brief())
         }
-        StaysPartial(total::Failure::Passed(function)) => {
+        StaysPartial(total::Incompletable::Passed(function)) => {
             format!("{function} may reach a missing case, and is passed as an argument")
         }
-        StaysPartial(total::Failure::TooManyInstances) => {
+        StaysPartial(total::Incompletable::TooManyInstances) => {
             "the total rules have too many instances".into()
         }
         TooLateForPartial => "`partial` must be the first step".into(),

@@ -15,14 +15,14 @@ pub struct Deadline {
     end: Option<Instant>,
     /// The last switch is this deadline's own; the others belong to those it was derived from.
     switches: Vec<Arc<AtomicBool>>,
-    meter: Arc<Meter>,
+    meter: Arc<WorkMeter>,
     /// The reading of the meter at which this deadline passes.
     allowed: Work,
 }
 
 /// The work of one thread.
 #[derive(Debug)]
-struct Meter {
+struct WorkMeter {
     spent: AtomicU64,
     /// The reading at which another thread has no more use for the result.
     cap: AtomicU64,
@@ -37,7 +37,7 @@ impl Default for Deadline {
 impl Deadline {
     /// No limit. Only deadlines derived from it can be cancelled.
     pub fn never() -> Self {
-        let meter = Arc::new(Meter { spent: 0.into(), cap: Work::MAX.into() });
+        let meter = Arc::new(WorkMeter { spent: 0.into(), cap: Work::MAX.into() });
         Self { end: None, switches: Vec::new(), meter, allowed: Work::MAX }
     }
 

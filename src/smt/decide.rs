@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::backend::{Backend, Query};
-use super::encode::Laws;
-use super::search::{self, Branch, Budget, Stop};
+use super::backend::{Backend, Z3Query};
+use super::encode::LawSet;
+use super::search::{self, Allowance, Branch, Halt};
 use super::{Claim, Deadline, Solution, Validity, Work, choice, instances};
 use crate::term::{Op, Sort, Symbol, Term, Valuation, Value, Var};
 use crate::theory::evaluate;
@@ -27,30 +27,30 @@ const NODES_PER_WORK: Work = 4;
 struct Premises {
     given: Term,
     constructors: BTreeSet<Symbol>,
-    branch: Result<Branch, Stop>,
+    branch: Result<Branch, Halt>,
 }
 
 /// What is kept from one claim to the next. The latest entries come first.
 #[derive(Default)]
-pub struct Memory {
+pub struct Recollection {
     models: VecDeque<Valuation>,
     premises: VecDeque<Rc<Premises>>,
     backend: Backend,
 }
 
-pub struct Decision<'a> {
+pub struct Deliberation<'a> {
     claim: Claim,
     /// The variables that a refutation gives values to.
     vars: BTreeSet<Var>,
-    memory: &'a mut Memory,
+    memory: &'a mut Recollection,
     deadline: &'a Deadline,
     patience: Work,
 }
 
-impl<'a> Decision<'a> {
+impl<'a> Deliberation<'a> {
     pub fn make(
         claim: &Claim,
-        memory: &'a mut Memory,
+        memory: &'a mut Recollection,
         deadline: &'a Deadline,
         patience: Work,
     ) -> Validity {
@@ -81,7 +81,7 @@ impl<'a> Decision<'a> {
             return Validity::Refuted(self.completed(model));
         }
         let premises = self.premises();
-        if let Err(Stop::Contradiction(_)) = premises.branch {
+        if let Err(Halt::Contradiction(_)) = premises.branch {
             return Validity::Valid;
         }
         let branch = premises.branch.as_ref().ok();
@@ -107,8 +107,8 @@ impl<'a> Decision<'a> {
         failure.unwrap_or_else(|| self.choose(Term::and(with_choice.into_iter().cloned()), branch))
     }
 
-    fn budget(&self, formula: &Term) -> Budget {
-        Budget::new(self.deadline.clone()).with_room_for(formula)
+    fn budget(&self, formula: &Term) -> Allowance {
+        Allowance::new(self.deadline.clone()).with_room_for(formula)
     }
 
     fn premises(&mut self) -> Rc<Premises> {
@@ -170,14 +170,22 @@ impl<'a> Decision<'a> {
         let formula =
             normal.map(|branch| branch.formula()).filter(|f| !has_bits(f)).unwrap_or(stated);
         let no_choice = Term::bool(false);
-        let first =
-            self.ask(instances::weaken(&formula), &no_choice, Laws::QuantifierFree, self.patience);
+        let first = self.ask(
+            instances::weaken(&formula),
+            &no_choice,
+            LawSet::QuantifierFree,
+            self.patience,
+        );
         if !matches!(first, Validity::Unknown(Some(_))) || !formula.subterms().any(needs_quantifier)
         {
             return first;
         }
-        match self.ask(formula, &no_choice, Laws::All, self.patience.min(PATIENCE_WITH_QUANTIFIERS))
-        {
+        match self.ask(
+            formula,
+            &no_choice,
+            LawSet::All,
+            self.patience.min(PATIENCE_WITH_QUANTIFIERS),
+        ) {
             Validity::Unknown(None) => first,
             second => second,
         }
@@ -197,14 +205,14 @@ impl<'a> Decision<'a> {
         } else if choice::may_be_irrational(&self.claim) {
             Validity::Unknown(None)
         } else {
-            self.ask(self.claim.given.clone(), &part, Laws::All, self.patience)
+            self.ask(self.claim.given.clone(), &part, LawSet::All, self.patience)
         }
     }
 
-    fn ask(&mut self, formula: Term, unmet: &Term, laws: Laws, patience: Work) -> Validity {
+    fn ask(&mut self, formula: Term, unmet: &Term, laws: LawSet, patience: Work) -> Validity {
         let chosen = self.claim.chosen.iter().filter(|var| unmet.mentions(var)).cloned().collect();
         let constructors = self.claim.free_constructors();
-        let query = Query { formula, chosen, unmet: unmet.clone(), constructors, laws };
+        let query = Z3Query { formula, chosen, unmet: unmet.clone(), constructors, laws };
         let answer = self.memory.backend.check(query, self.deadline, patience);
         self.judge(answer)
     }

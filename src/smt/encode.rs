@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expr::{Expr, Kind, Root, Script};
+use super::expr::{NodeId, NodeRoot, Script, ScriptSort};
 use super::laws;
 use crate::term::{Head, Op, Sort, Symbol, Term, Value, Var};
 
@@ -20,13 +20,13 @@ const MOST_RIVALS: usize = 6;
 
 /// Whether to state the laws that need a quantifier.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Laws {
+pub enum LawSet {
     All,
     QuantifierFree,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Function {
+enum FunctionKey {
     Head(Head, Vec<Sort>),
     /// Tells the constructors apart.
     Tag,
@@ -37,9 +37,9 @@ enum Function {
 pub struct Encoder<'a> {
     pub script: Script,
     constructors: &'a BTreeSet<Symbol>,
-    laws: Laws,
-    encoded: FxHashMap<Term, Expr>,
-    functions: FxHashMap<Function, Root>,
+    laws: LawSet,
+    encoded: FxHashMap<Term, NodeId>,
+    functions: FxHashMap<FunctionKey, NodeRoot>,
     /// A string's code is its index; the empty string comes first.
     pub strings: Vec<Arc<str>>,
     /// The variables of the enclosing quantifiers.
@@ -53,12 +53,12 @@ pub struct Encoder<'a> {
     narrow: bits::Narrow,
 }
 
-fn kind(sort: &Sort) -> Kind {
+fn kind(sort: &Sort) -> ScriptSort {
     match sort {
-        Sort::Bool => Kind::Bool,
-        Sort::Real => Kind::Real,
-        Sort::Bits(width) => Kind::Bits(*width),
-        Sort::Int | Sort::String | Sort::Array(_) | Sort::User(_) => Kind::Int,
+        Sort::Bool => ScriptSort::Bool,
+        Sort::Real => ScriptSort::Real,
+        Sort::Bits(width) => ScriptSort::Bits(*width),
+        Sort::Int | Sort::String | Sort::Array(_) | Sort::User(_) => ScriptSort::Int,
     }
 }
 
@@ -68,7 +68,7 @@ impl<'a> Encoder<'a> {
         formula: &Term,
         (chosen, unmet): (&[Var], &Term),
         constructors: &'a BTreeSet<Symbol>,
-        laws: Laws,
+        laws: LawSet,
     ) -> Self {
         let mut encoder = Self {
             script: Script::default(),
@@ -104,10 +104,10 @@ impl<'a> Encoder<'a> {
         self.script.assertions.push(assertion);
     }
 
-    fn for_all(&mut self, vars: &[Var], body: Expr) -> Expr {
-        let mut args: Vec<Expr> = vars.iter().map(|var| self.encode(&var.into())).collect();
+    fn for_all(&mut self, vars: &[Var], body: NodeId) -> NodeId {
+        let mut args: Vec<NodeId> = vars.iter().map(|var| self.encode(&var.into())).collect();
         args.push(body);
-        if vars.is_empty() { body } else { self.script.node(Root::Forall, &args) }
+        if vars.is_empty() { body } else { self.script.node(NodeRoot::Forall, &args) }
     }
 
     fn bindable(&mut self, sort: &Sort) -> Var {
@@ -124,12 +124,12 @@ impl<'a> Encoder<'a> {
 
     fn note(&mut self, law: Term) {
         let vars = self.bound_in(&law);
-        if vars.is_empty() || self.laws == Laws::All {
+        if vars.is_empty() || self.laws == LawSet::All {
             self.pending.push((vars, law));
         }
     }
 
-    pub fn encode(&mut self, term: &Term) -> Expr {
+    pub fn encode(&mut self, term: &Term) -> NodeId {
         if let Some(known) = self.encoded.get(term) {
             return *known;
         }
@@ -144,15 +144,15 @@ impl<'a> Encoder<'a> {
         expr
     }
 
-    fn operands(&mut self, term: &Term) -> Vec<Expr> {
+    fn operands(&mut self, term: &Term) -> Vec<NodeId> {
         term.args().iter().map(|arg| self.encode(arg)).collect()
     }
 
-    fn value(&mut self, term: &Term, value: &Value) -> Expr {
+    fn value(&mut self, term: &Term, value: &Value) -> NodeId {
         match value {
-            Value::Bool(truth) => self.script.node(Root::Bool(*truth), &[]),
+            Value::Bool(truth) => self.script.node(NodeRoot::Bool(*truth), &[]),
             Value::Int(number) => self.script.int(number.clone()),
-            Value::Bits(bits) => self.script.node(Root::Bits(*bits), &[]),
+            Value::Bits(bits) => self.script.node(NodeRoot::Bits(*bits), &[]),
             Value::Real(number) => {
                 let parts = [number.numerator().clone(), number.denominator().clone().into()];
                 let parts =
@@ -173,16 +173,16 @@ impl<'a> Encoder<'a> {
 
     fn function(
         &mut self,
-        function: Function,
+        function: FunctionKey,
         hint: &str,
-        params: Vec<Kind>,
-        result: Kind,
-    ) -> Root {
+        params: Vec<ScriptSort>,
+        result: ScriptSort,
+    ) -> NodeRoot {
         let declared = self.functions.entry(function);
         declared.or_insert_with(|| self.script.declare(hint, params, result, false)).clone()
     }
 
-    fn uninterpreted(&mut self, term: &Term) -> Expr {
+    fn uninterpreted(&mut self, term: &Term) -> NodeId {
         let hint = match term.head() {
             Head::Var(var) => var.to_string(),
             Head::Symbol(symbol) => symbol.to_string(),
@@ -192,18 +192,23 @@ impl<'a> Encoder<'a> {
         };
         let sorts: Vec<Sort> = term.args().iter().map(|arg| arg.sort().clone()).collect();
         let params = sorts.iter().map(kind).collect();
-        let function = Function::Head(term.head().clone(), sorts);
+        let function = FunctionKey::Head(term.head().clone(), sorts);
         let root = self.function(function, &hint, params, kind(term.sort()));
         let args = self.operands(term);
         self.script.node(root, &args)
     }
 
-    fn application(&mut self, symbol: &Symbol, term: &Term) -> Expr {
+    fn application(&mut self, symbol: &Symbol, term: &Term) -> NodeId {
         let expr = self.uninterpreted(term);
         let vars = self.bound_in(term);
         let tag = self.constructors.iter().position(|constructor| constructor == symbol);
-        if let Some(tag) = tag.filter(|_| vars.is_empty() || self.laws == Laws::All) {
-            let root = self.function(Function::Tag, "constructor", vec![Kind::Int], Kind::Int);
+        if let Some(tag) = tag.filter(|_| vars.is_empty() || self.laws == LawSet::All) {
+            let root = self.function(
+                FunctionKey::Tag,
+                "constructor",
+                vec![ScriptSort::Int],
+                ScriptSort::Int,
+            );
             let sides = [self.script.node(root, &[expr]), self.script.int(tag)];
             let tagged = self.script.call("=", &sides);
             let law = self.for_all(&vars, tagged);
@@ -232,9 +237,10 @@ impl<'a> Encoder<'a> {
     }
 
     /// Only a field that a constructor can build could lead back to its whole.
-    fn assert_deeper(&mut self, whole: Expr, field: &Term, vars: &[Var]) {
+    fn assert_deeper(&mut self, whole: NodeId, field: &Term, vars: &[Var]) {
         if self.constructors.iter().any(|constructor| constructor.result() == field.sort()) {
-            let root = self.function(Function::Depth, "depth", vec![Kind::Int], Kind::Int);
+            let root =
+                self.function(FunctionKey::Depth, "depth", vec![ScriptSort::Int], ScriptSort::Int);
             let depths = [self.encode(field), whole].map(|e| self.script.node(root.clone(), &[e]));
             let is_deeper = self.script.call("<", &depths);
             let law = self.for_all(vars, is_deeper);
@@ -243,7 +249,7 @@ impl<'a> Encoder<'a> {
     }
 
     fn note_extensionality(&mut self, a: &Term, b: &Term) {
-        if self.laws == Laws::All {
+        if self.laws == LawSet::All {
             // The mark stops the equality in the law from asking for the law again.
             let sides = [self.encode(a), self.encode(b)];
             let same_code = self.script.call("=", &sides);
@@ -252,7 +258,7 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    fn operator(&mut self, op: &Op, term: &Term) -> Expr {
+    fn operator(&mut self, op: &Op, term: &Term) -> NodeId {
         let args = term.args();
         let name = match op {
             Op::Forall | Op::Exists => return self.quantifier(op, term),
@@ -284,7 +290,7 @@ impl<'a> Encoder<'a> {
         self.script.call(name, &args)
     }
 
-    fn described(&mut self, op: &Op, term: &Term) -> Expr {
+    fn described(&mut self, op: &Op, term: &Term) -> NodeId {
         if let Some(law) = laws::describe(term).filter(|_| !self.last_powers.contains(term)) {
             if let (Op::Exp, [base, exponent]) = (op, term.args()) {
                 self.last_powers.insert(Term::binary(Op::Exp, base, &laws::plus(exponent, -1)));
@@ -295,7 +301,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// SMT-LIB leaves the result for a zero divisor open, or makes it something other than 0.
-    fn division(&mut self, name: &'static str, term: &Term) -> Expr {
+    fn division(&mut self, name: &'static str, term: &Term) -> NodeId {
         let args = self.operands(term);
         let quotient = self.script.call(name, &args);
         let divisor = &term.args()[1];
@@ -308,7 +314,7 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    fn quantifier(&mut self, op: &Op, term: &Term) -> Expr {
+    fn quantifier(&mut self, op: &Op, term: &Term) -> NodeId {
         let var = self.bindable(&Sort::Int);
         let instance = laws::instance(term, &Term::from(&var));
         self.bound.push(var.clone());

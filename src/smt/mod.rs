@@ -21,9 +21,9 @@ pub use search::{Assumptions, Core};
 
 use rustc_hash::FxHashMap;
 
-use self::backend::Query;
-use self::decide::{Decision, Memory};
-use self::encode::Laws;
+use self::backend::Z3Query;
+use self::decide::{Deliberation, Recollection};
+use self::encode::LawSet;
 use crate::term::{Symbol, Term, Valuation, Var};
 
 /// The cache starts afresh when its claims have this many nodes in all.
@@ -56,7 +56,8 @@ impl Claim {
     pub fn to_smtlib(&self) -> String {
         let Self { given, chosen, shown, .. } = choice::eliminate(self);
         let constructors = self.free_constructors();
-        let query = Query { formula: given, chosen, unmet: shown, constructors, laws: Laws::All };
+        let query =
+            Z3Query { formula: given, chosen, unmet: shown, constructors, laws: LawSet::All };
         query.encoder().script.to_string()
     }
 
@@ -98,7 +99,7 @@ pub struct Smt {
     /// Answers, with the patience that each was given.
     cache: RefCell<FxHashMap<Claim, (Validity, Work)>>,
     cached_nodes: Cell<usize>,
-    memory: RefCell<Memory>,
+    memory: RefCell<Recollection>,
     /// The valid claims so far, while they are being recorded.
     record: RefCell<Option<Vec<Claim>>>,
 }
@@ -174,7 +175,8 @@ impl Smt {
 
     fn work_out(&self, claim: &Claim) -> Validity {
         let (deadline, patience) = (self.deadline.borrow(), self.patience.get());
-        let validity = Decision::make(claim, &mut self.memory.borrow_mut(), &deadline, patience);
+        let validity =
+            Deliberation::make(claim, &mut self.memory.borrow_mut(), &deadline, patience);
         if !deadline.has_passed() {
             self.cached_nodes.update(|nodes| nodes + claim.given.size() + claim.shown.size());
             if self.cached_nodes.get() > CACHE_CAPACITY {

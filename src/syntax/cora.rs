@@ -1,7 +1,7 @@
 //! Cora's formats: `.lctrs` and `.mstrs`, and `.lcstrs` and `.strs` with their function arguments.
 
 use super::error::{Fault, Parsed, Span};
-use super::infix::{Dialect, Kind, Lexer, Parser};
+use super::infix::{Dialect, Lexer, Parser, TokenKind};
 use super::tree::{Declaration, Draft, Form, Language, Phrase, Statement, Word};
 use crate::term::{Name, Op, Sort};
 
@@ -17,11 +17,11 @@ fn parse_in(text: &str, dialect: Dialect) -> Parsed<Draft> {
     loop {
         // Privacy limits which terms other modules may start from; rewind considers all terms.
         let is_marked = matches!(parser.spelling(), "public" | "private")
-            && matches!(parser.second(), Kind::Quoted(_));
+            && matches!(parser.second(), TokenKind::Quoted(_));
         if is_marked {
             parser.advance()?;
         }
-        if is_marked || parser.second() == Kind::Sign("::") {
+        if is_marked || parser.second() == TokenKind::Sign("::") {
             draft.declarations.push(declaration(&mut parser)?);
         } else {
             draft.rules.push(rule(&mut parser)?);
@@ -73,7 +73,7 @@ fn define_operator(name: Name, op: Op, span: &Span, draft: &mut Draft) -> Parsed
 }
 
 fn declaration(parser: &mut Parser<'_>) -> Parsed<Declaration> {
-    if !matches!(parser.token.kind, Kind::Quoted(_)) {
+    if !matches!(parser.token.kind, TokenKind::Quoted(_)) {
         return Err(parser.expected("a name that is not built in"));
     }
     let span = parser.token.span.clone();
@@ -135,7 +135,7 @@ fn variables(parser: &mut Parser<'_>) -> Parsed<Vec<(Name, Sort)>> {
     while !parser.take("}")? {
         if matches!(
             parser.lexer.token(parser.lexer.token(parser.token.span.end)?.span.end)?.kind,
-            Kind::Sign("[")
+            TokenKind::Sign("[")
         ) {
             return Err(Fault::new(&parser.token.span, "rewind does not read meta-variables"));
         }

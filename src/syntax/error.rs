@@ -97,7 +97,7 @@ impl Fault {
         let shown_end = text.floor_char_boundary(line_end.min(end + 60));
         let before = printable(&text[shown_start..start]);
         let marked = printable(&text[start..end]);
-        let place = Place {
+        let place = Excerpt {
             line: text[..line_start].matches('\n').count() + 1,
             column: text[line_start..start].chars().count() + 1,
             marked: before.len()..before.len() + marked.len(),
@@ -143,11 +143,11 @@ pub struct SyntaxError {
     file: Option<String>,
     message: String,
     help: Option<String>,
-    place: Option<Box<Place>>,
+    place: Option<Box<Excerpt>>,
 }
 
 #[derive(Clone, PartialEq, Eq, Debug)]
-struct Place {
+struct Excerpt {
     line: usize,
     column: usize,
     excerpt: String,

@@ -4,11 +4,11 @@ use crate::syntax::error::{Fault, Parsed, Span, require_visible};
 use crate::syntax::tree::{MAX_DEPTH, Word, too_deep};
 
 pub struct Sexp<'a> {
-    pub shape: Shape<'a>,
+    pub shape: SexpForm<'a>,
     pub span: Span,
 }
 
-pub enum Shape<'a> {
+pub enum SexpForm<'a> {
     Atom(&'a str),
     /// `|like this|`, which is never built in.
     Quoted(&'a str),
@@ -19,14 +19,14 @@ pub enum Shape<'a> {
 impl<'a> Sexp<'a> {
     pub fn atom(&self) -> Option<&'a str> {
         match self.shape {
-            Shape::Atom(text) => Some(text),
+            SexpForm::Atom(text) => Some(text),
             _ => None,
         }
     }
 
     pub fn name(&self) -> Parsed<&'a str> {
         match self.shape {
-            Shape::Atom(text) | Shape::Quoted(text) => Ok(text),
+            SexpForm::Atom(text) | SexpForm::Quoted(text) => Ok(text),
             _ => Err(self.expected("a name")),
         }
     }
@@ -38,7 +38,7 @@ impl<'a> Sexp<'a> {
     /// The items of a list; anything else has none.
     pub fn items(&self) -> &[Sexp<'a>] {
         match &self.shape {
-            Shape::List(items) => items,
+            SexpForm::List(items) => items,
             _ => &[],
         }
     }
@@ -53,7 +53,7 @@ impl<'a> Sexp<'a> {
 
     /// The names and values of `((x a) (y b))`.
     pub fn pairs(&self) -> Parsed<Vec<(&'a str, &Sexp<'a>)>> {
-        let Shape::List(items) = &self.shape else {
+        let SexpForm::List(items) = &self.shape else {
             return Err(self.expected("a list such as `((x Int))`"));
         };
         let pairs = items.iter().map(|item| match item.items() {
@@ -68,7 +68,7 @@ impl<'a> Sexp<'a> {
         let parts =
             std::iter::from_fn(move || pending.pop().inspect(|part| pending.extend(part.items())));
         parts.filter_map(|part| match part.shape {
-            Shape::Atom(text) | Shape::Quoted(text) => Some(text),
+            SexpForm::Atom(text) | SexpForm::Quoted(text) => Some(text),
             _ => None,
         })
     }
@@ -92,7 +92,7 @@ pub fn parse(text: &str) -> Parsed<Vec<Sexp<'_>>> {
             '(' => open.push((start, std::mem::take(&mut items))),
             ')' => {
                 let (from, outer) = open.pop().ok_or_else(|| fault("this `)` closes nothing"))?;
-                let shape = Shape::List(std::mem::replace(&mut items, outer));
+                let shape = SexpForm::List(std::mem::replace(&mut items, outer));
                 items.push(Sexp { shape, span: from..start + 1 });
             }
             '|' | '"' => {
@@ -100,7 +100,8 @@ pub fn parse(text: &str) -> Parsed<Vec<Sexp<'_>>> {
                     .find(first)
                     .ok_or_else(|| fault("this quotation is never closed"))?;
                 let inside = &rest[1..length - 1];
-                let shape = if first == '|' { Shape::Quoted(inside) } else { Shape::Text(inside) };
+                let shape =
+                    if first == '|' { SexpForm::Quoted(inside) } else { SexpForm::Text(inside) };
                 items.push(Sexp { shape, span: start..start + length });
             }
             _ => {
@@ -109,7 +110,7 @@ pub fn parse(text: &str) -> Parsed<Vec<Sexp<'_>>> {
                     .unwrap_or(rest.len());
                 require_visible(&rest[..length], start)?;
                 items.push(Sexp {
-                    shape: Shape::Atom(&rest[..length]),
+                    shape: SexpForm::Atom(&rest[..length]),
                     span: start..start + length,
                 });
             }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::error::{Fault, Parsed, Span};
-use super::infix::{Dialect, Kind, Lexer, Parser};
+use super::infix::{Dialect, Lexer, Parser, TokenKind};
 use super::tree::{Declaration, Draft, Form, Statement, Word, applied_variable};
 use crate::term::{Name, Sort};
 
@@ -90,7 +90,7 @@ fn declaration(parser: &mut Parser<'_>) -> Parsed<Declaration> {
     parser.expect("(")?;
     let span = parser.token.span.clone();
     let word = parser.word("a symbol")?;
-    if let (Ok(arity), Kind::Sign(")")) = (parser.spelling().parse(), parser.second()) {
+    if let (Ok(arity), TokenKind::Sign(")")) = (parser.spelling().parse(), parser.second()) {
         parser.advance()?;
         parser.advance()?;
         return unsorted(word, arity, &span);

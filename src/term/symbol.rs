@@ -11,9 +11,9 @@ use super::{Name, Notation, Sort, Term, Var};
 
 /// Symbols are equal if their names and sorts are.
 #[derive(Clone)]
-pub struct Symbol(Arc<Declaration>);
+pub struct Symbol(Arc<SymbolData>);
 
-struct Declaration {
+struct SymbolData {
     name: Name,
     params: Vec<Sort>,
     result: Sort,
@@ -59,7 +59,7 @@ impl Symbol {
             args => format!("{stem}<{}>", args.iter().map(|s| Notation::Ascii.sort(s)).join(", "))
                 .into(),
         };
-        Self(Arc::new(Declaration { name, params, result, stem, sort_args, shape }))
+        Self(Arc::new(SymbolData { name, params, result, stem, sort_args, shape }))
     }
 
     /// The constructor for this function with `count` arguments, which must be fewer than it takes.

@@ -10,12 +10,12 @@ use super::{Name, Sort};
 pub struct Var {
     pub name: Name,
     pub sort: Sort,
-    origin: Option<Arc<Origin>>,
+    origin: Option<Arc<InternalName>>,
 }
 
 /// What tells internal variables apart.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Origin {
+struct InternalName {
     /// A literal of rewind's own source, so no input can supply it.
     purpose: &'static str,
     number: usize,
@@ -29,13 +29,13 @@ impl Var {
 
     /// It equals only the internal variable of the same purpose, number and sort.
     pub fn internal(purpose: &'static str, number: usize, sort: &Sort) -> Self {
-        let origin = Some(Arc::new(Origin { purpose, number, base: None }));
+        let origin = Some(Arc::new(InternalName { purpose, number, base: None }));
         Self { name: "".into(), sort: sort.clone(), origin }
     }
 
     /// An internal variable of its own for this one, this purpose and this number.
     pub fn derived(&self, purpose: &'static str, number: usize, sort: &Sort) -> Self {
-        let origin = Some(Arc::new(Origin { purpose, number, base: Some(self.clone()) }));
+        let origin = Some(Arc::new(InternalName { purpose, number, base: Some(self.clone()) }));
         Self { name: self.name.clone(), sort: sort.clone(), origin }
     }
 

@@ -20,7 +20,7 @@ pub enum Undefined {
 
 /// The value of a theory term.
 pub fn evaluate(term: &Term, valuation: &Valuation) -> Result<Value, Undefined> {
-    Scope { valuation, bound: Vec::new(), range_left: LARGEST }.value(term)
+    Environment { valuation, bound: Vec::new(), range_left: LARGEST }.value(term)
 }
 
 /// Replaces each ground theory subterm by its value, unless that is too large.
@@ -33,13 +33,13 @@ pub fn calculate(term: &Term) -> Term {
     }
 }
 
-struct Scope<'a> {
+struct Environment<'a> {
     valuation: &'a Valuation,
     bound: Vec<Int>,
     range_left: usize,
 }
 
-impl Scope<'_> {
+impl Environment<'_> {
     fn value(&mut self, term: &Term) -> Result<Value, Undefined> {
         match (term.head(), term.args()) {
             (Head::Value(value), _) => Ok(value.clone()),

@@ -9,7 +9,7 @@ use crate::system::{Inhabitants, Rule, System};
 use crate::term::{FreshNames, Substitution, Symbol, Term, Valuation, Var};
 
 /// The instances of `pattern` for which some values of the guard's other variables satisfy it.
-pub(super) struct Case<'a> {
+pub(super) struct GuardedPattern<'a> {
     pub pattern: &'a Term,
     pub guard: &'a Term,
 }
@@ -78,13 +78,19 @@ pub(super) fn is_plain(rule: &Rule) -> bool {
 }
 
 /// The rules that are sure to apply wherever their pattern matches and their guard can be met.
-pub(super) fn cases<'a>(system: &System, rules: impl Iterator<Item = &'a Rule>) -> Vec<Case<'a>> {
+pub(super) fn cases<'a>(
+    system: &System,
+    rules: impl Iterator<Item = &'a Rule>,
+) -> Vec<GuardedPattern<'a>> {
     let counts = |rule: &&Rule| {
         rule.left.subterms().skip(1).all(|part| part.operator().is_none() && !system.is_call(part))
             && rule.left.symbols().all(|symbol| symbol.as_partial().is_none())
             && repeated_vars(&rule.left).chain(&rule.fresh_vars()).all(|var| var.sort.is_theory())
     };
-    rules.filter(counts).map(|rule| Case { pattern: &rule.left, guard: &rule.guard }).collect()
+    rules
+        .filter(counts)
+        .map(|rule| GuardedPattern { pattern: &rule.left, guard: &rule.guard })
+        .collect()
 }
 
 /// For systems whose theory sorts have only values.
@@ -104,15 +110,21 @@ struct Fit {
 }
 
 impl Coverage<'_> {
-    pub fn first_gap(&self, term: &Term, given: &Term, cases: &[Case]) -> Option<Gap> {
+    pub fn first_gap(&self, term: &Term, given: &Term, cases: &[GuardedPattern]) -> Option<Gap> {
         self.gaps(term, given, cases, 1).pop()
     }
 
     /// Up to `limit` disjoint gaps among the instances of the data or basic call `term` that satisfy
     /// `given`.
-    pub fn gaps(&self, term: &Term, given: &Term, cases: &[Case], limit: usize) -> Vec<Gap> {
+    pub fn gaps(
+        &self,
+        term: &Term,
+        given: &Term,
+        cases: &[GuardedPattern],
+        limit: usize,
+    ) -> Vec<Gap> {
         let mut gaps = Vec::new();
-        let mut pending = vec![(term.clone(), cases.iter().collect::<Vec<&Case>>())];
+        let mut pending = vec![(term.clone(), cases.iter().collect::<Vec<&GuardedPattern>>())];
         while gaps.len() < limit
             && let Some((term, cases)) = pending.pop()
         {
@@ -121,9 +133,9 @@ impl Coverage<'_> {
                 break;
             }
             let fitting = |case| Some((case, Fit::of(case, &term)?));
-            let (cases, fits): (Vec<&Case>, Vec<Fit>) =
+            let (cases, fits): (Vec<&GuardedPattern>, Vec<Fit>) =
                 cases.into_iter().filter_map(fitting).unzip();
-            let covers_all = |(case, fit): (&&Case, &Fit)| {
+            let covers_all = |(case, fit): (&&GuardedPattern, &Fit)| {
                 fit.split.is_none()
                     && fit.equalities.is_empty()
                     && case.guard.conjuncts().is_empty()
@@ -161,7 +173,7 @@ impl Coverage<'_> {
         &self,
         term: Term,
         given: &Term,
-        cases: &[&Case],
+        cases: &[&GuardedPattern],
         fits: Vec<Fit>,
     ) -> Option<Gap> {
         let mut names = FreshNames::avoiding(term.vars().union(&given.vars()));
@@ -189,7 +201,7 @@ impl Coverage<'_> {
 }
 
 impl Fit {
-    fn of(case: &Case, term: &Term) -> Option<Self> {
+    fn of(case: &GuardedPattern, term: &Term) -> Option<Self> {
         let mut fit = Self::default();
         fit.extend(case.pattern, term).then_some(fit)
     }

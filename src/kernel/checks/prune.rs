@@ -17,7 +17,7 @@ pub fn prune(
     goals: &[Equation],
     mut is_dead: impl FnMut(usize) -> bool,
 ) -> Option<System> {
-    let mut part = Part::empty(system);
+    let mut part = Pruning::empty(system);
     for goal in goals.iter().chain(system.assumptions()) {
         goal.parts().into_iter().for_each(|term| part.keep_symbols(term));
         let logical = goal.constraint.vars();
@@ -39,7 +39,7 @@ pub fn prune(
     (!is_whole).then(|| system.over(part.symbols, rules))
 }
 
-struct Part<'a> {
+struct Pruning<'a> {
     system: &'a System,
     symbols: BTreeSet<&'a Symbol>,
     rules: BTreeSet<usize>,
@@ -49,7 +49,7 @@ struct Part<'a> {
     waiting: FxHashMap<&'a Symbol, Vec<usize>>,
 }
 
-impl<'a> Part<'a> {
+impl<'a> Pruning<'a> {
     fn empty(system: &'a System) -> Self {
         Self {
             system,

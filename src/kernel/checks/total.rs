@@ -16,7 +16,7 @@ pub struct Totalised {
 }
 
 #[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Failure {
+pub enum Incompletable {
     /// No guard can describe the calls of this form that the rules leave out.
     NoCondition(Term),
     /// A function argument is taken to be total, and this one may not be.
@@ -55,12 +55,12 @@ fn relative(function: &Symbol, name: &str, result: Sort) -> Symbol {
 impl Totalised {
     /// Each missing case of the constructor system `system` gets a rule that calls an unknown function.
     /// `terms` are those whose evaluation is in question.
-    pub fn of(system: &System, terms: &[&Term], smt: &Smt) -> Result<Self, Failure> {
+    pub fn of(system: &System, terms: &[&Term], smt: &Smt) -> Result<Self, Incompletable> {
         let all =
             system.generics().map(|generics| generics.symbols().iter().map(|(_, symbol)| symbol));
         let general =
             system.generics().zip(all).map(|(generics, all)| generics.specialised(all, []));
-        let general = general.transpose().map_err(|_| Failure::TooManyInstances)?;
+        let general = general.transpose().map_err(|_| Incompletable::TooManyInstances)?;
         let (mut symbols, mut rules) = match system.generics() {
             Some(generics) => (generics.symbols().to_vec(), generics.rules().to_vec()),
             None => (
@@ -117,7 +117,7 @@ impl Totalised {
 
         let mut passed = system.symbols().filter_map(Symbol::as_partial);
         if let Some(function) = passed.find(|function| predicates.of(function).is_some()) {
-            return Err(Failure::Passed(function.clone()));
+            return Err(Incompletable::Passed(function.clone()));
         }
         let total = match system.generics() {
             Some(_) => {
@@ -126,7 +126,7 @@ impl Totalised {
                 let generics = Arc::new(Generics::new(symbols, rules));
                 generics
                     .specialised(system.symbols().chain(&tests), [])
-                    .map_err(|_| Failure::TooManyInstances)?
+                    .map_err(|_| Incompletable::TooManyInstances)?
             }
             None => System::with_roles(symbols, rules),
         };
@@ -144,7 +144,7 @@ fn gaps(
     system: &System,
     functions: impl Iterator<Item = Symbol>,
     smt: &Smt,
-) -> Result<BTreeMap<Symbol, Vec<(Term, Term)>>, Failure> {
+) -> Result<BTreeMap<Symbol, Vec<(Term, Term)>>, Incompletable> {
     let (inhabitants, mut found) = (&Inhabitants::of(system), BTreeMap::<Symbol, Vec<_>>::new());
     for function in functions.filter(|function| !system.is_open(function)) {
         let (call, cases) =
@@ -159,7 +159,7 @@ fn gaps(
             let condition = gap
                 .condition
                 .filter(|_| is_exact)
-                .ok_or_else(|| Failure::NoCondition(gap.term.clone()))?;
+                .ok_or_else(|| Incompletable::NoCondition(gap.term.clone()))?;
             found.entry(function.clone()).or_default().push((gap.term, condition));
         }
     }

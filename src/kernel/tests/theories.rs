@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::kernel::checks::Evidence;
-use crate::kernel::checks::total::Failure;
+use crate::kernel::checks::total::Incompletable;
 use crate::search::groundwork::{extension, totalization};
 
 const GENERIC: &str = "DATA List(a) = nil | cons(a, List(a)); UNKNOWN op : Int => Int;
@@ -179,9 +179,9 @@ fn totalization_asks_that_no_missing_case_is_reached() {
 fn totalization_has_side_conditions() {
     let step = Step::Totalize { evidence: Evidence::default() };
     let passed = start(&format!("{GENERIC} {HEAD}"), "len(map(head, xs)) = len(xs)");
-    refused!(passed, step, Refusal::StaysPartial(Failure::Passed(_)));
+    refused!(passed, step, Refusal::StaysPartial(Incompletable::Passed(_)));
     let chosen = start("RULES half(x) -> y [x = y + y];", "half(x) = x");
-    refused!(chosen, step, Refusal::StaysPartial(Failure::NoCondition(_)));
+    refused!(chosen, step, Refusal::StaysPartial(Incompletable::NoCondition(_)));
     refused!(start(UNDEFINED, "sign(x) = 0"), step, Refusal::NotFunctional);
     let mut late = start(PARTIAL, "half(x) = x");
     late.then(|proof| proof.lemma("0 = 0"));

@@ -17,9 +17,9 @@ use std::time::Duration;
 
 use z3::{Context, Params, SatResult, Solver, StatisticsValue, Tactic};
 
-use self::translate::Translation;
+use self::translate::Z3Script;
 use self::watchdog::Watchdog;
-use super::encode::{Encoder, Laws};
+use super::encode::{Encoder, LawSet};
 use super::{Deadline, Solution, Work, statistics};
 use crate::term::{Op, Sort, Symbol, Term, Var};
 
@@ -33,15 +33,15 @@ const POLL: Duration = Duration::from_millis(5);
 
 /// Can `formula` hold, while `unmet` holds for no values of `chosen`?
 #[derive(Clone)]
-pub struct Query {
+pub struct Z3Query {
     pub formula: Term,
     pub chosen: Vec<Var>,
     pub unmet: Term,
     pub constructors: BTreeSet<Symbol>,
-    pub laws: Laws,
+    pub laws: LawSet,
 }
 
-impl Query {
+impl Z3Query {
     pub fn encoder(&self) -> Encoder<'_> {
         Encoder::new(&self.formula, (&self.chosen, &self.unmet), &self.constructors, self.laws)
     }
@@ -49,11 +49,11 @@ impl Query {
 
 #[derive(Default)]
 pub struct Backend {
-    worker: Option<Worker>,
+    worker: Option<Z3Thread>,
 }
 
-struct Worker {
-    tries: Sender<Try>,
+struct Z3Thread {
+    tries: Sender<Z3Try>,
     /// Each with the work that it took.
     answers: Receiver<(Solution, Work)>,
     thread: JoinHandle<()>,
@@ -61,8 +61,8 @@ struct Worker {
     _leash: Sender<()>,
 }
 
-struct Try {
-    query: Query,
+struct Z3Try {
+    query: Z3Query,
     seed: u32,
     /// Z3's older solver for arithmetic has other strengths, and keeps to its limit.
     is_by_older_solver: bool,
@@ -72,7 +72,7 @@ struct Try {
 impl Backend {
     /// On non-linear input Z3 answers at once or never, depending on its seed and on what it was asked
     /// before. Such queries get several short tries, so that a saved proof replays in a new process.
-    pub fn check(&mut self, query: Query, deadline: &Deadline, patience: Work) -> Solution {
+    pub fn check(&mut self, query: Z3Query, deadline: &Deadline, patience: Work) -> Solution {
         // Z3 4.8 now and then crashes if its limit stops it while it eliminates a quantifier.
         let patience = if query.chosen.is_empty() { patience } else { patience.max(FIRST_TRY) };
         let is_erratic = is_non_linear(&query.formula);
@@ -80,7 +80,7 @@ impl Backend {
         let (mut left, mut seed) = (patience, 0);
         while left > 0 && !deadline.has_passed() {
             let (limit, is_by_older_solver) = (slice.min(left), is_erratic && seed % 2 == 0);
-            let attempt = Try { query: query.clone(), seed, is_by_older_solver, limit };
+            let attempt = Z3Try { query: query.clone(), seed, is_by_older_solver, limit };
             let (answer, work) =
                 self.attempt(attempt, deadline).unwrap_or((Solution::Unknown, limit));
             deadline.spend(WORK_OF_A_QUERY + work.min(limit));
@@ -94,8 +94,8 @@ impl Backend {
     }
 
     /// `None` if the query was abandoned.
-    fn attempt(&mut self, attempt: Try, deadline: &Deadline) -> Option<(Solution, Work)> {
-        let (worker, limit) = (self.worker.take().or_else(Worker::start)?, attempt.limit);
+    fn attempt(&mut self, attempt: Z3Try, deadline: &Deadline) -> Option<(Solution, Work)> {
+        let (worker, limit) = (self.worker.take().or_else(Z3Thread::start)?, attempt.limit);
         statistics::Z3_CALLS.count();
         let watchdog = Watchdog::over(&worker.thread, limit);
         worker.tries.send(attempt).ok()?;
@@ -117,7 +117,7 @@ fn is_non_linear(formula: &Term) -> bool {
     })
 }
 
-impl Worker {
+impl Z3Thread {
     fn start() -> Option<Self> {
         let ((tries, inbox), (outbox, answers), (_leash, held)) = (channel(), channel(), channel());
         let builder = thread::Builder::new().name("z3".into()).stack_size(STACK_BYTES);
@@ -135,7 +135,7 @@ impl Worker {
     }
 }
 
-fn serve(tries: &Receiver<Try>, answers: &Sender<(Solution, Work)>, leash: Receiver<()>) {
+fn serve(tries: &Receiver<Z3Try>, answers: &Sender<(Solution, Work)>, leash: Receiver<()>) {
     let context = Context::thread_local();
     let handle = context.handle();
     thread::scope(|scope| {
@@ -168,7 +168,7 @@ fn resources_used(solver: &Solver) -> u32 {
     }
 }
 
-fn solver(Try { query, seed, is_by_older_solver, limit }: &Try) -> Solver {
+fn solver(Z3Try { query, seed, is_by_older_solver, limit }: &Z3Try) -> Solver {
     // A solver made of tactics is ten times cheaper to start than the general one.
     let mut tactic = Tactic::new("simplify").and_then(&Tactic::new("solve-eqs"));
     if !query.chosen.is_empty() {
@@ -187,8 +187,8 @@ fn solver(Try { query, seed, is_by_older_solver, limit }: &Try) -> Solver {
     solver
 }
 
-fn solve(query: &Query, solver: &Solver) -> Solution {
-    let mut translation = Translation::new(query.encoder());
+fn solve(query: &Z3Query, solver: &Solver) -> Solution {
+    let mut translation = Z3Script::new(query.encoder());
     let Some(assertions) = translation.assertions() else {
         return Solution::Unknown;
     };

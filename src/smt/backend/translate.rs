@@ -6,21 +6,21 @@ use z3::ast::{self, Ast, BV, Bool, Dynamic};
 use z3::{FuncDecl, Model};
 
 use crate::smt::encode::Encoder;
-use crate::smt::expr::{Expr, Kind, Operation, Root};
+use crate::smt::expr::{NodeId, NodeRoot, ScriptNode, ScriptSort};
 use crate::smt::laws;
 use crate::term::{Bits, Int, Real, Sort, Term, Valuation, Value, Var};
 
 /// The most cells that are read from one model.
 const MOST_CELLS: usize = 2048;
 
-pub struct Translation<'a> {
+pub struct Z3Script<'a> {
     encoder: Encoder<'a>,
     functions: Vec<FuncDecl>,
     nodes: Vec<Dynamic>,
     cells_left: usize,
 }
 
-impl<'a> Translation<'a> {
+impl<'a> Z3Script<'a> {
     pub fn new(encoder: Encoder<'a>) -> Self {
         Self { encoder, functions: Vec::new(), nodes: Vec::new(), cells_left: MOST_CELLS }
     }
@@ -30,7 +30,7 @@ impl<'a> Translation<'a> {
         assertions.into_iter().map(|assertion| self.expression(assertion)?.as_bool()).collect()
     }
 
-    fn expression(&mut self, expr: Expr) -> Option<Dynamic> {
+    fn expression(&mut self, expr: NodeId) -> Option<Dynamic> {
         let script = &self.encoder.script;
         for function in &script.functions[self.functions.len()..] {
             let params: Vec<z3::Sort> = function.params.iter().map(sort).collect();
@@ -48,20 +48,20 @@ impl<'a> Translation<'a> {
         Some(self.nodes[expr].clone())
     }
 
-    fn node(&self, Operation { root, args }: &Operation) -> Option<Dynamic> {
+    fn node(&self, ScriptNode { root, args }: &ScriptNode) -> Option<Dynamic> {
         let args: Vec<&Dynamic> = args.iter().map(|arg| &self.nodes[*arg]).collect();
         let erased = || args.iter().map(|arg| *arg as &dyn Ast).collect::<Vec<_>>();
         Some(match root {
-            Root::Bool(truth) => Bool::from_bool(*truth).into(),
-            Root::Int(number) => number.to_string().parse::<ast::Int>().ok()?.into(),
-            Root::Bits(bits) => BV::from_u64(bits.unsigned(), bits.width()).into(),
-            Root::Function(function) => self.functions[*function].apply(&erased()),
-            Root::Builtin(name) => builtin(name, &args)?,
-            Root::Truncate(width) => args[0].as_bv()?.extract(width - 1, 0).into(),
-            Root::ZeroExtend(extra) => args[0].as_bv()?.zero_ext(*extra).into(),
-            Root::SignExtend(extra) => args[0].as_bv()?.sign_ext(*extra).into(),
-            Root::IntToBits(width) => BV::from_int(&args[0].as_int()?, *width).into(),
-            Root::Forall => {
+            NodeRoot::Bool(truth) => Bool::from_bool(*truth).into(),
+            NodeRoot::Int(number) => number.to_string().parse::<ast::Int>().ok()?.into(),
+            NodeRoot::Bits(bits) => BV::from_u64(bits.unsigned(), bits.width()).into(),
+            NodeRoot::Function(function) => self.functions[*function].apply(&erased()),
+            NodeRoot::Builtin(name) => builtin(name, &args)?,
+            NodeRoot::Truncate(width) => args[0].as_bv()?.extract(width - 1, 0).into(),
+            NodeRoot::ZeroExtend(extra) => args[0].as_bv()?.zero_ext(*extra).into(),
+            NodeRoot::SignExtend(extra) => args[0].as_bv()?.sign_ext(*extra).into(),
+            NodeRoot::IntToBits(width) => BV::from_int(&args[0].as_int()?, *width).into(),
+            NodeRoot::Forall => {
                 ast::forall_const(&erased()[..args.len() - 1], &[], &args.last()?.as_bool()?).into()
             }
         })
@@ -113,12 +113,12 @@ fn rational(numeral: &ast::Real) -> Option<Real> {
     (!denominator.is_zero()).then(|| Real::from_parts_signed(numerator * sign, denominator))
 }
 
-fn sort(kind: &Kind) -> z3::Sort {
+fn sort(kind: &ScriptSort) -> z3::Sort {
     match kind {
-        Kind::Bool => z3::Sort::bool(),
-        Kind::Int => z3::Sort::int(),
-        Kind::Real => z3::Sort::real(),
-        Kind::Bits(width) => z3::Sort::bitvector(*width),
+        ScriptSort::Bool => z3::Sort::bool(),
+        ScriptSort::Int => z3::Sort::int(),
+        ScriptSort::Real => z3::Sort::real(),
+        ScriptSort::Bits(width) => z3::Sort::bitvector(*width),
     }
 }
 

@@ -7,7 +7,7 @@ use dashu_base::{BitTest, RemEuclid};
 use rustc_hash::FxHashMap;
 
 use super::Encoder;
-use crate::smt::expr::{Expr, Kind, Root};
+use crate::smt::expr::{NodeId, NodeRoot, ScriptSort};
 use crate::smt::laws;
 use crate::term::{Bits, Int, Op, Sort, Term};
 use crate::theory::simplify;
@@ -20,9 +20,9 @@ pub struct Narrow {
     /// Without bit-vectors, integers are best left as they are.
     is_wanted: bool,
     /// The bit-vector that holds a bounded integer atom in two's complement, and its width.
-    atoms: FxHashMap<Term, (Expr, u32)>,
+    atoms: FxHashMap<Term, (NodeId, u32)>,
     widths: FxHashMap<Term, Option<u32>>,
-    low_bits: FxHashMap<(Term, u32), Expr>,
+    low_bits: FxHashMap<(Term, u32), NodeId>,
 }
 
 fn width_of(term: &Term) -> Option<u32> {
@@ -78,8 +78,12 @@ impl Encoder<'_> {
             let width = range.map(|(low, high)| signed_width(low).max(signed_width(high)));
             if let Some(width) = width.filter(|w| *w <= WIDEST && !self.encoded.contains_key(atom))
             {
-                let root =
-                    self.script.declare(&atom.to_string(), Vec::new(), Kind::Bits(width), false);
+                let root = self.script.declare(
+                    &atom.to_string(),
+                    Vec::new(),
+                    ScriptSort::Bits(width),
+                    false,
+                );
                 let bits = self.script.node(root, &[]);
                 let number = self.signed(bits, width);
                 self.narrow.atoms.insert(atom.clone(), (bits, width));
@@ -89,7 +93,7 @@ impl Encoder<'_> {
     }
 
     /// The encoding of `term`, if its root takes or makes bit-vectors or compares narrow integers.
-    pub(super) fn on_bits(&mut self, op: &Op, term: &Term) -> Option<Expr> {
+    pub(super) fn on_bits(&mut self, op: &Op, term: &Term) -> Option<NodeId> {
         let first = &term.args()[0];
         if let Op::ToBits(width) = op {
             return Some(self.low_bits(first, *width));
@@ -124,7 +128,7 @@ impl Encoder<'_> {
         Some(self.script.call(name, &args))
     }
 
-    fn signed(&mut self, bits: Expr, width: u32) -> Expr {
+    fn signed(&mut self, bits: NodeId, width: u32) -> NodeId {
         let half = laws::power_of_two(width - 1);
         let sign = self.constant(&half, width);
         let shifted = self.script.call("bvxor", &[bits, sign]);
@@ -132,10 +136,10 @@ impl Encoder<'_> {
         self.script.call("-", &parts)
     }
 
-    fn constant(&mut self, number: &Int, width: u32) -> Expr {
+    fn constant(&mut self, number: &Int, width: u32) -> NodeId {
         let low = number.rem_euclid(laws::power_of_two(width.min(Bits::MAX_WIDTH)));
         let low = Bits::new(width.min(Bits::MAX_WIDTH), u64::try_from(low).unwrap_or_default());
-        let low = self.script.node(Root::Bits(low), &[]);
+        let low = self.script.node(NodeRoot::Bits(low), &[]);
         if width <= Bits::MAX_WIDTH {
             return low;
         }
@@ -155,7 +159,7 @@ impl Encoder<'_> {
         self.script.assertions.push(law);
     }
 
-    fn narrow_comparison(&mut self, op: &Op, args: &[Term]) -> Option<Expr> {
+    fn narrow_comparison(&mut self, op: &Op, args: &[Term]) -> Option<NodeId> {
         let (name, a, b) = match (op, args) {
             _ if !self.narrow.is_wanted || *args[0].sort() != Sort::Int => return None,
             (Op::Eq, [a, b]) => ("=", a, b),
@@ -199,25 +203,30 @@ impl Encoder<'_> {
     }
 
     /// An integer term modulo two to the `width`.
-    fn low_bits(&mut self, term: &Term, width: u32) -> Expr {
+    fn low_bits(&mut self, term: &Term, width: u32) -> NodeId {
         if let Some(known) = self.narrow.low_bits.get(&(term.clone(), width)) {
             return *known;
         }
         let bits = self.computed_bits(term, width).unwrap_or_else(|| {
             let number = self.encode(term);
-            self.script.node(Root::IntToBits(width), &[number])
+            self.script.node(NodeRoot::IntToBits(width), &[number])
         });
         self.narrow.low_bits.insert((term.clone(), width), bits);
         bits
     }
 
-    fn computed_bits(&mut self, term: &Term, width: u32) -> Option<Expr> {
+    fn computed_bits(&mut self, term: &Term, width: u32) -> Option<NodeId> {
         if let Some(number) = term.as_int() {
             return Some(self.constant(number, width));
         }
-        let (bits, from, extend): (_, _, fn(u32) -> Root) = match (term.operator(), term.args()) {
-            (Some(Op::Signed), [bits]) => (self.encode(bits), width_of(bits)?, Root::SignExtend),
-            (Some(Op::Unsigned), [bits]) => (self.encode(bits), width_of(bits)?, Root::ZeroExtend),
+        let (bits, from, extend): (_, _, fn(u32) -> NodeRoot) = match (term.operator(), term.args())
+        {
+            (Some(Op::Signed), [bits]) => {
+                (self.encode(bits), width_of(bits)?, NodeRoot::SignExtend)
+            }
+            (Some(Op::Unsigned), [bits]) => {
+                (self.encode(bits), width_of(bits)?, NodeRoot::ZeroExtend)
+            }
             (Some(Op::Abs), _) => return Some(self.low_bits(&laws::unfold(term)?, width)),
             (Some(Op::Ite), [test, a, b]) => {
                 let args = [self.encode(test), self.low_bits(a, width), self.low_bits(b, width)];
@@ -225,30 +234,30 @@ impl Encoder<'_> {
             }
             (Some(Op::Mod), [a, b]) if logarithm(b).is_some_and(|exponent| exponent > 0) => {
                 let kept = logarithm(b)?.min(width);
-                (self.low_bits(a, kept), kept, Root::ZeroExtend)
+                (self.low_bits(a, kept), kept, NodeRoot::ZeroExtend)
             }
             (Some(op @ (Op::Div | Op::Mod)), [a, b]) => {
                 let wide = self.width(a)?.max(self.width(b)?) + 1;
-                (self.euclidean(op, a, b, wide), wide, Root::SignExtend)
+                (self.euclidean(op, a, b, wide), wide, NodeRoot::SignExtend)
             }
             (Some(op), args) => {
                 let name = ring_operator(op)?;
-                let args: Vec<Expr> = args.iter().map(|arg| self.low_bits(arg, width)).collect();
+                let args: Vec<NodeId> = args.iter().map(|arg| self.low_bits(arg, width)).collect();
                 return Some(self.script.call(name, &args));
             }
             (None, _) => {
-                self.narrow.atoms.get(term).map(|&(b, w)| (b, w, Root::SignExtend as _))?
+                self.narrow.atoms.get(term).map(|&(b, w)| (b, w, NodeRoot::SignExtend as _))?
             }
         };
         Some(match width.cmp(&from) {
-            std::cmp::Ordering::Less => self.script.node(Root::Truncate(width), &[bits]),
+            std::cmp::Ordering::Less => self.script.node(NodeRoot::Truncate(width), &[bits]),
             std::cmp::Ordering::Equal => bits,
             std::cmp::Ordering::Greater => self.script.node(extend(width - from), &[bits]),
         })
     }
 
     /// `a div b` or `a mod b`, where `width` has a bit to spare for both operands.
-    fn euclidean(&mut self, op: &Op, a: &Term, b: &Term, width: u32) -> Expr {
+    fn euclidean(&mut self, op: &Op, a: &Term, b: &Term, width: u32) -> NodeId {
         let dividend = self.low_bits(a, width);
         if let Some(exponent) = logarithm(b).filter(|_| *op == Op::Div) {
             let shift = self.constant(&exponent.into(), width);

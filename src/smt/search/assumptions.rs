@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Branch, Budget, Reasons, Stop, explore};
+use super::{Allowance, Branch, Halt, Reasons, explore};
 use crate::smt::Smt;
 use crate::term::Term;
 
@@ -22,10 +22,10 @@ impl Core {
         self.0 >> (fact % BITS_FOR_FACTS) & 1 == 1
     }
 
-    fn of(stop: Stop) -> Option<Self> {
+    fn of(stop: Halt) -> Option<Self> {
         match stop {
-            Stop::Contradiction(reasons) => Some(Self(reasons)),
-            Stop::GaveUp => None,
+            Halt::Contradiction(reasons) => Some(Self(reasons)),
+            Halt::GaveUp => None,
         }
     }
 }
@@ -33,7 +33,8 @@ impl Core {
 impl Assumptions {
     /// Fails with the facts that contradict each other, or with nothing if they are too much work.
     pub fn new<'t>(facts: impl Iterator<Item = &'t Term>, smt: &Smt) -> Result<Self, Option<Core>> {
-        let (mut branch, mut budget) = (Branch::new(&BTreeSet::new()), Budget::new(smt.deadline()));
+        let (mut branch, mut budget) =
+            (Branch::new(&BTreeSet::new()), Allowance::new(smt.deadline()));
         let numbered = facts.enumerate();
         let facts = numbered.map(|(index, fact)| (fact.clone(), 1 << (index % BITS_FOR_FACTS)));
         branch.assume(facts.collect(), &mut budget).map_err(Core::of)?;
@@ -47,7 +48,7 @@ impl Assumptions {
     }
 
     pub fn contradiction(&self, work: usize, smt: &Smt) -> Option<Core> {
-        let mut budget = Budget { work, ..Budget::new(smt.deadline()) };
+        let mut budget = Allowance { work, ..Allowance::new(smt.deadline()) };
         Core::of(explore(&self.0, &Term::bool(true), BITS_FOR_FACTS as u32, &mut budget).err()?)
     }
 }

@@ -6,16 +6,16 @@ use std::rc::Rc;
 use dashu_base::{Abs, DivEuclid};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::range::{Bound, Range};
+use super::range::{Interval, Limit};
 use super::simplex::Simplex;
-use super::{Budget, Fact, Reasons, Stop};
+use super::{Allowance, Fact, Halt, Reasons};
 use crate::smt::laws;
 use crate::term::{Head, Int, Op, Sort, Symbol, Term, Var};
 use crate::theory::{Monomial, Polynomial};
 
 /// `polynomial` is 0, and is used to get rid of the multiples of `lead`.
 #[derive(Clone)]
-pub struct Equation {
+pub struct Reducer {
     pub lead: Monomial,
     pub polynomial: Polynomial,
     pub because: Reasons,
@@ -27,9 +27,9 @@ pub struct Branch {
     /// Solved equalities, and atoms that are `true` or `false`. No key occurs in a range or in
     /// another entry, except in what a variable stands for.
     pub(super) rewrites: FxHashMap<Term, Fact>,
-    pub(super) ranges: FxHashMap<Rc<Polynomial>, Range>,
+    pub(super) ranges: FxHashMap<Rc<Polynomial>, Interval>,
     /// The equalities among the ranges.
-    pub(super) equations: Vec<Rc<Equation>>,
+    pub(super) equations: Vec<Rc<Reducer>>,
     /// Disjunctions, as they were when they were assumed.
     pub(super) clauses: Vec<Fact>,
     /// Laws and splits that are not to be used again.
@@ -47,7 +47,7 @@ impl Branch {
     }
 
     /// This branch with one more fact, which rests on no split.
-    pub fn and(&self, formula: &Term, budget: &mut Budget) -> Result<Self, Stop> {
+    pub fn and(&self, formula: &Term, budget: &mut Allowance) -> Result<Self, Halt> {
         let mut branch = self.clone();
         branch.assume(vec![(formula.clone(), 0)], budget)?;
         branch.solve_bounds(budget)?;
@@ -83,14 +83,14 @@ impl Branch {
         }
     }
 
-    pub(super) fn solve_bounds(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+    pub(super) fn solve_bounds(&mut self, budget: &mut Allowance) -> Result<(), Halt> {
         for form in std::mem::take(&mut self.changed) {
             self.simplex.restrict(&form, &self.ranges[&form]);
         }
         self.simplex.solve(budget)
     }
 
-    pub(super) fn assume(&mut self, facts: Vec<Fact>, budget: &mut Budget) -> Result<(), Stop> {
+    pub(super) fn assume(&mut self, facts: Vec<Fact>, budget: &mut Allowance) -> Result<(), Halt> {
         facts.into_iter().for_each(|(fact, because)| self.queue(&fact, because));
         self.settle(budget)?;
         // The new facts may bear on the test of an `ite` in an older one.
@@ -129,7 +129,7 @@ impl Branch {
         self.pending.extend(others.into_iter().map(|fact| (fact.clone(), because)));
     }
 
-    fn settle(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+    fn settle(&mut self, budget: &mut Allowance) -> Result<(), Halt> {
         while let Some((fact, because)) = self.pending.pop_front() {
             let (normal, used) = self.normalise(&fact);
             budget.spend(fact.size().max(normal.size()))?;
@@ -138,15 +138,15 @@ impl Branch {
         Ok(())
     }
 
-    fn record(&mut self, fact: &Term, because: Reasons) -> Result<(), Stop> {
+    fn record(&mut self, fact: &Term, because: Reasons) -> Result<(), Halt> {
         match (fact.operator(), fact.args()) {
-            _ if fact.as_bool() == Some(false) => return Err(Stop::Contradiction(because)),
+            _ if fact.as_bool() == Some(false) => return Err(Halt::Contradiction(because)),
             _ if fact.conjuncts().len() != 1 => self.queue(fact, because),
             (Some(Op::Or), _) => self.clauses.push((fact.clone(), because)),
             (Some(op @ (Op::Le | Op::Ge | Op::Ne | Op::Eq)), [form, limit])
                 if *form.sort() == Sort::Int =>
             {
-                let limit = limit.as_int().ok_or(Stop::GaveUp)?;
+                let limit = limit.as_int().ok_or(Halt::GaveUp)?;
                 return self.bound(op, Polynomial::of(form), (limit.clone(), because));
             }
             (Some(Op::Eq), [a, b]) => self.equate(a, b, because),
@@ -170,7 +170,7 @@ impl Branch {
         Term::var(Var::internal("some", self.names_used, sort))
     }
 
-    fn bound(&mut self, op: &Op, form: Polynomial, bound: Bound) -> Result<(), Stop> {
+    fn bound(&mut self, op: &Op, form: Polynomial, bound: Limit) -> Result<(), Halt> {
         let form = Rc::new(form);
         if *op == Op::Eq && self.solve(&form, &bound) {
             return Ok(());
@@ -195,7 +195,7 @@ impl Branch {
         }
         self.changed.push(form.clone());
         match (range.low.clone(), range.high.clone()) {
-            (Some(low), Some(high)) if low.0 > high.0 => Err(Stop::Contradiction(low.1 | high.1)),
+            (Some(low), Some(high)) if low.0 > high.0 => Err(Halt::Contradiction(low.1 | high.1)),
             (Some(low), Some(high)) if low.0 == high.0 => {
                 let value = (low.0, low.1 | high.1);
                 if *op == Op::Eq || !self.solve(&form, &value) {
@@ -207,18 +207,18 @@ impl Branch {
         }
     }
 
-    fn keep_equation(&mut self, form: &Polynomial, (value, because): Bound) {
+    fn keep_equation(&mut self, form: &Polynomial, (value, because): Limit) {
         let alone =
             linear_atoms(form).find(|(atom, _)| form.atoms().filter(|a| a == atom).count() == 1);
         let alone = alone.map(|(atom, _)| Monomial::new(vec![atom.clone()]));
         if let Some(lead) = alone.or_else(|| form.monomials().next().map(|(m, _)| m.clone())) {
             let polynomial = form.clone() - Polynomial::constant(value);
-            self.equations.push(Rc::new(Equation { lead, polynomial, because }));
+            self.equations.push(Rc::new(Reducer { lead, polynomial, because }));
         }
     }
 
     /// Turns `form = value` into a rewrite, if it can.
-    fn solve(&mut self, form: &Polynomial, (value, because): &Bound) -> bool {
+    fn solve(&mut self, form: &Polynomial, (value, because): &Limit) -> bool {
         let zero = form.clone() - Polynomial::constant(value.clone());
         let is_free = |atom: &Term| form.atoms().filter(|other| other.contains(atom)).count() == 1;
         let rest = |atom: &Term, sign: &Int| {

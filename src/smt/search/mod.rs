@@ -25,13 +25,13 @@ type Reasons = u64;
 type Fact = (Term, Reasons);
 
 /// Why a branch needs no more work.
-pub enum Stop {
+pub enum Halt {
     Contradiction(Reasons),
     GaveUp,
 }
 
 /// Counts work instead of time, so that answers do not depend on the machine.
-pub struct Budget {
+pub struct Allowance {
     work: usize,
     /// Splits on the factors of products, which need never end.
     product_splits: usize,
@@ -40,7 +40,7 @@ pub struct Budget {
     deadline: Deadline,
 }
 
-impl Budget {
+impl Allowance {
     pub fn new(deadline: Deadline) -> Self {
         Self { work: 100_000, product_splits: 16, quotient_splits: 48, deadline }
     }
@@ -51,19 +51,19 @@ impl Budget {
         self
     }
 
-    fn spend(&mut self, work: usize) -> Result<(), Stop> {
+    fn spend(&mut self, work: usize) -> Result<(), Halt> {
         self.work = self.work.saturating_sub(work);
         self.deadline.spend(work as Work);
-        if self.work == 0 || self.deadline.has_passed() { Err(Stop::GaveUp) } else { Ok(()) }
+        if self.work == 0 || self.deadline.has_passed() { Err(Halt::GaveUp) } else { Ok(()) }
     }
 }
 
 /// Whether `formula` can hold on `branch`.
-pub fn satisfy(branch: &Branch, formula: &Term, budget: &mut Budget) -> Solution {
+pub fn satisfy(branch: &Branch, formula: &Term, budget: &mut Allowance) -> Solution {
     match explore(branch, formula, 0, budget) {
         Ok(valuation) => Solution::Model(valuation),
-        Err(Stop::Contradiction(_)) => Solution::Unsat,
-        Err(Stop::GaveUp) => Solution::Unknown,
+        Err(Halt::Contradiction(_)) => Solution::Unsat,
+        Err(Halt::GaveUp) => Solution::Unknown,
     }
 }
 
@@ -71,12 +71,12 @@ fn explore(
     parent: &Branch,
     case: &Term,
     depth: u32,
-    budget: &mut Budget,
-) -> Result<Valuation, Stop> {
+    budget: &mut Allowance,
+) -> Result<Valuation, Halt> {
     let (case, used) = parent.normalise(case);
-    let because = used | Reasons::checked_shl(1, depth).ok_or(Stop::GaveUp)?;
+    let because = used | Reasons::checked_shl(1, depth).ok_or(Halt::GaveUp)?;
     if case.as_bool() == Some(false) {
-        return Err(Stop::Contradiction(because));
+        return Err(Halt::Contradiction(because));
     }
     let mut branch = parent.clone();
     branch.assume(vec![(case, because)], budget)?;
@@ -113,20 +113,20 @@ fn split(
     cases: &[Term],
     because: Reasons,
     depth: u32,
-    budget: &mut Budget,
-) -> Result<Valuation, Stop> {
-    let own = Reasons::checked_shl(1, depth).ok_or(Stop::GaveUp)?;
+    budget: &mut Allowance,
+) -> Result<Valuation, Halt> {
+    let own = Reasons::checked_shl(1, depth).ok_or(Halt::GaveUp)?;
     let mut reasons = Some(because);
     for case in cases {
         budget.spend(case.size())?;
         match explore(branch, case, depth, budget) {
-            Err(Stop::Contradiction(used)) if used & own != 0 => {
+            Err(Halt::Contradiction(used)) if used & own != 0 => {
                 reasons = reasons.map(|reasons| reasons | used & !own);
             }
-            Err(Stop::GaveUp) => reasons = None,
+            Err(Halt::GaveUp) => reasons = None,
             // A model, or a contradiction that the other cases share.
             outcome => return outcome,
         }
     }
-    Err(reasons.map_or(Stop::GaveUp, Stop::Contradiction))
+    Err(reasons.map_or(Halt::GaveUp, Halt::Contradiction))
 }

@@ -7,7 +7,7 @@ use dashu_base::{Abs, DivEuclid, DivRemEuclid};
 use rustc_hash::FxHashMap;
 
 use super::branch::Branch;
-use super::range::Bound;
+use super::range::Limit;
 use super::{Fact, Reasons};
 use crate::smt::laws;
 use crate::term::{Head, Int, Op, Sort, Term, Value, Var};
@@ -236,7 +236,7 @@ impl Normaliser<'_> {
     /// The truth of `form op number`, if the ranges show it.
     fn look_up(&self, op: &Op, form: &Polynomial, number: &Int) -> Option<(bool, Reasons)> {
         let range = self.branch.ranges.get(form)?;
-        let test = |bound: &Option<Bound>, holds: fn(&Int, &Int) -> bool| {
+        let test = |bound: &Option<Limit>, holds: fn(&Int, &Int) -> bool| {
             bound.as_ref().filter(|bound| holds(&bound.0, number)).map(|bound| bound.1)
         };
         let (above, below) = (test(&range.low, Int::gt), test(&range.high, Int::lt));

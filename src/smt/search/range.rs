@@ -4,21 +4,21 @@ use super::{Fact, Reasons};
 use crate::term::{Int, Op, Term};
 use crate::theory::Polynomial;
 
-pub type Bound = (Int, Reasons);
+pub type Limit = (Int, Reasons);
 
 /// What is known of the value of a primitive polynomial.
 #[derive(Clone, Default)]
-pub struct Range {
-    pub low: Option<Bound>,
-    pub high: Option<Bound>,
-    pub excluded: Vec<Bound>,
+pub struct Interval {
+    pub low: Option<Limit>,
+    pub high: Option<Limit>,
+    pub excluded: Vec<Limit>,
 }
 
-impl Range {
+impl Interval {
     pub fn facts(&self, form: &Polynomial) -> Vec<Fact> {
         let form = form.to_term();
         let fact =
-            |op, (n, because): &Bound| (Term::binary(op, &form, &Term::int(n.clone())), *because);
+            |op, (n, because): &Limit| (Term::binary(op, &form, &Term::int(n.clone())), *because);
         let bounds = match (&self.low, &self.high) {
             (Some(low), Some(high)) if low.0 == high.0 => {
                 return vec![fact(Op::Eq, &(low.0.clone(), low.1 | high.1))];

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::branch::Branch;
 use super::model::Model;
-use super::{Budget, Fact, Reasons, Stop};
+use super::{Allowance, Fact, Halt, Reasons};
 use crate::smt::{instances, laws};
 use crate::term::{Int, Op, Sort, Term};
 use crate::theory::{Monomial, Polynomial};
@@ -28,7 +28,7 @@ pub enum Repair {
 }
 
 /// Repairs that cannot multiply the work come first, and those that need never end come last.
-pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<Repair, Stop> {
+pub fn find(branch: &Branch, model: &mut Model, budget: &mut Allowance) -> Result<Repair, Halt> {
     let is_new = |term: &Term| !branch.tried.contains(term);
     let mut wrong = model.terms.clone();
     wrong.retain(|term| model.value(term).is_none_or(|value| model.meaning(term) != Some(value)));
@@ -87,9 +87,9 @@ pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<R
         budget.quotient_splits = left;
         return Ok(Repair::Cases(cases, 0));
     }
-    budget.product_splits = budget.product_splits.checked_sub(1).ok_or(Stop::GaveUp)?;
+    budget.product_splits = budget.product_splits.checked_sub(1).ok_or(Halt::GaveUp)?;
     if let Some([_, exponent]) = wrong.iter().find_map(|term| term.operands(&Op::Exp)) {
-        let value = model.number(exponent).ok_or(Stop::GaveUp)?;
+        let value = model.number(exponent).ok_or(Halt::GaveUp)?;
         return Ok(Repair::Cases(
             [Op::Eq, Op::Lt, Op::Gt].map(|op| compare(op, exponent, &value)).into(),
             0,
@@ -98,7 +98,7 @@ pub fn find(branch: &Branch, model: &mut Model, budget: &mut Budget) -> Result<R
     let curved = broken.into_iter().filter(|form| form.degree() > 1);
     let form = curved.min_by_key(|form| (form.degree(), form.monomials().count()));
     let cases = form.and_then(|form| around_product(form, model));
-    Ok(Repair::Cases(cases.ok_or(Stop::GaveUp)?, 0))
+    Ok(Repair::Cases(cases.ok_or(Halt::GaveUp)?, 0))
 }
 
 fn compare(op: Op, term: &Term, number: &Int) -> Term {
@@ -122,8 +122,8 @@ fn is_early_power(branch: &Branch, term: &Term) -> bool {
 fn shortest(
     branch: &Branch,
     clauses: &[usize],
-    budget: &mut Budget,
-) -> Result<Option<usize>, Stop> {
+    budget: &mut Allowance,
+) -> Result<Option<usize>, Halt> {
     let mut best = None;
     for index in clauses.iter().rev() {
         let clause = &branch.clauses[*index].0;

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use itertools::{EitherOrBoth, Itertools};
 use rustc_hash::FxHashMap;
 
-use super::range::{Bound, Range};
-use super::{Budget, Reasons, Stop};
+use super::range::{Interval, Limit};
+use super::{Allowance, Halt, Reasons};
 use crate::term::{Int, Real};
 use crate::theory::{Monomial, Polynomial};
 
@@ -15,7 +15,7 @@ use crate::theory::{Monomial, Polynomial};
 type Sum = Vec<(usize, Real)>;
 
 #[derive(Clone, Default)]
-struct Column {
+struct TableauColumn {
     value: Real,
     low: Option<(Real, Reasons)>,
     high: Option<(Real, Reasons)>,
@@ -23,7 +23,7 @@ struct Column {
     row: Option<Rc<Sum>>,
 }
 
-impl Column {
+impl TableauColumn {
     /// The bound that stops the value from going further up, or down.
     fn limit(&self, upwards: bool) -> Option<&(Real, Reasons)> {
         if upwards { self.high.as_ref() } else { self.low.as_ref() }
@@ -38,7 +38,7 @@ impl Column {
 
 #[derive(Clone, Default)]
 pub struct Simplex {
-    columns: Vec<Column>,
+    columns: Vec<TableauColumn>,
     monomials: FxHashMap<Monomial, usize>,
     forms: FxHashMap<Rc<Polynomial>, usize>,
 }
@@ -63,9 +63,9 @@ impl Simplex {
     }
 
     /// `form` is primitive, and `range` is not empty.
-    pub fn restrict(&mut self, form: &Rc<Polynomial>, range: &Range) {
+    pub fn restrict(&mut self, form: &Rc<Polynomial>, range: &Interval) {
         let index = self.forms.get(form).copied().unwrap_or_else(|| self.add_form(form));
-        let rational = |bound: &Bound| (Real::from(bound.0.clone()), bound.1);
+        let rational = |bound: &Limit| (Real::from(bound.0.clone()), bound.1);
         let column = &mut self.columns[index];
         (column.low, column.high) =
             (range.low.as_ref().map(rational), range.high.as_ref().map(rational));
@@ -79,7 +79,7 @@ impl Simplex {
         let mut parts: Vec<(usize, &Int)> = Vec::new();
         for (monomial, coefficient) in form.monomials() {
             let column = self.monomials.entry(monomial.clone()).or_insert_with(|| {
-                self.columns.push(Column::default());
+                self.columns.push(TableauColumn::default());
                 self.columns.len() - 1
             });
             parts.push((*column, coefficient));
@@ -98,7 +98,11 @@ impl Simplex {
                 );
                 value += factor * &column.value;
             }
-            self.columns.push(Column { value, row: Some(Rc::new(row)), ..Column::default() });
+            self.columns.push(TableauColumn {
+                value,
+                row: Some(Rc::new(row)),
+                ..TableauColumn::default()
+            });
             self.columns.len() - 1
         };
         self.forms.insert(form.clone(), index);
@@ -116,7 +120,7 @@ impl Simplex {
     }
 
     /// Finds values within all bounds. Taking the first column each time rules out cycles.
-    pub fn solve(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+    pub fn solve(&mut self, budget: &mut Allowance) -> Result<(), Halt> {
         loop {
             let broken =
                 self.columns.iter().enumerate().find_map(|(index, column)| {
@@ -133,7 +137,7 @@ impl Simplex {
                 reasons |= reached.map_or(0, |(_, because)| *because);
                 reached.is_none()
             });
-            let (entering, factor) = movable.ok_or(Stop::Contradiction(reasons))?;
+            let (entering, factor) = movable.ok_or(Halt::Contradiction(reasons))?;
             self.shift(*entering, &((target - &self.columns[basic].value) / factor));
             budget.spend(self.pivot(basic, &row, *entering, factor))?;
         }

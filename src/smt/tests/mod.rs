@@ -2,9 +2,9 @@ mod agreement;
 mod claims;
 mod random;
 
-use super::backend::{Backend, Query};
-use super::encode::Laws;
-use super::search::{self, Branch, Budget, Stop};
+use super::backend::{Backend, Z3Query};
+use super::encode::LawSet;
+use super::search::{self, Allowance, Branch, Halt};
 use super::{Claim, Deadline, Solution, Work};
 use crate::term::Term;
 
@@ -14,16 +14,16 @@ fn denial(claim: &Claim) -> Term {
 }
 
 fn search_alone(claim: &Claim) -> Solution {
-    let mut budget = Budget::new(Deadline::never());
+    let mut budget = Allowance::new(Deadline::never());
     match Branch::new(&claim.free_constructors()).and(&claim.given, &mut budget) {
         Ok(branch) => search::satisfy(&branch, &claim.shown.negated(), &mut budget),
-        Err(Stop::Contradiction(_)) => Solution::Unsat,
-        Err(Stop::GaveUp) => Solution::Unknown,
+        Err(Halt::Contradiction(_)) => Solution::Unsat,
+        Err(Halt::GaveUp) => Solution::Unknown,
     }
 }
 
 fn z3_alone(backend: &mut Backend, formula: Term, claim: &Claim, patience: Work) -> Solution {
     let (chosen, unmet, constructors) = (Vec::new(), Term::bool(false), claim.free_constructors());
-    let query = Query { formula, chosen, unmet, constructors, laws: Laws::All };
+    let query = Z3Query { formula, chosen, unmet, constructors, laws: LawSet::All };
     backend.check(query, &Deadline::never(), patience)
 }

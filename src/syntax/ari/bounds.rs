@@ -5,7 +5,7 @@ use crate::syntax::tree::{Expr, Form, Phrase};
 use crate::term::{Name, Op};
 
 /// `sides[0] <= sides[1]`, or `<`, wherever the body decides anything.
-struct Comparison {
+struct Inequality {
     sides: [Expr; 2],
     is_strict: bool,
     /// The premise that says this and no more.
@@ -72,7 +72,7 @@ fn conjuncts(formula: &Expr) -> Vec<&Expr> {
 }
 
 /// Gathers the comparisons that hold if `formula` has this truth value.
-fn comparisons(formula: &Expr, truth: bool, premise: Option<usize>, found: &mut Vec<Comparison>) {
+fn comparisons(formula: &Expr, truth: bool, premise: Option<usize>, found: &mut Vec<Inequality>) {
     let Form::Op(op) = &formula.form else { return };
     match (op, truth, formula.args.as_slice()) {
         (Op::And, true, parts) | (Op::Or, false, parts) => {
@@ -87,7 +87,7 @@ fn comparisons(formula: &Expr, truth: bool, premise: Option<usize>, found: &mut 
             let ascends = matches!(op, Op::Lt | Op::Le) == truth;
             let sides = if ascends { [a, b] } else { [b, a] }.map(Expr::clone);
             let is_strict = matches!(op, Op::Lt | Op::Gt) == truth;
-            found.push(Comparison { sides, is_strict, premise });
+            found.push(Inequality { sides, is_strict, premise });
         }
         _ => {}
     }
@@ -99,8 +99,8 @@ fn bound<'a>(
     name: &'a Name,
     end: usize,
     inner: &[Name],
-    known: &'a [Comparison],
-) -> Option<(&'a Expr, &'a Comparison)> {
+    known: &'a [Inequality],
+) -> Option<(&'a Expr, &'a Inequality)> {
     let is_inner = |node: &Phrase| node.bare_name().is_some_and(|name| inner.contains(name));
     let (mut beyond, mut next) = (vec![name], 0);
     while let Some(name) = beyond.get(next).copied() {

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use write::write_ari;
 
 use super::error::{Fault, Parsed};
-use super::sexp::{Sexp, Shape};
+use super::sexp::{Sexp, SexpForm};
 use super::smtlib::width;
 use super::tree::{Declaration, Draft, Statement, higher_order};
 use super::trs;
@@ -18,7 +18,7 @@ use terms::{Polarity, Terms};
 
 /// What the directives other than the rules say.
 #[derive(Default)]
-struct Header<'a> {
+struct Preamble<'a> {
     has_theory: bool,
     /// In the theory of reals, `1` is a real.
     has_only_reals: bool,
@@ -32,7 +32,7 @@ struct Header<'a> {
 pub(super) fn parse(directives: &[Sexp<'_>]) -> Parsed<Draft> {
     const DIRECTIVES: [&str; 7] =
         ["format", "theory", "sort", "fun", "define-fun", "entrypoint", "rule"];
-    let (mut header, mut draft, mut rules) = (Header::default(), Draft::default(), Vec::new());
+    let (mut header, mut draft, mut rules) = (Preamble::default(), Draft::default(), Vec::new());
     if !directives.iter().any(|directive| directive.after("format").is_some()) {
         let span = directives.first().map_or(0..0, |first| first.span.clone());
         return Err(Fault::new(&span, "expected `(format LCTRS)`"));
@@ -112,7 +112,7 @@ fn rule<'a>(
     Ok(Statement { variables: terms.finish(), ..Statement::new(left, right, guards)? })
 }
 
-impl<'a> Header<'a> {
+impl<'a> Preamble<'a> {
     fn format(&mut self, format: &Sexp<'_>, attributes: &[Sexp<'_>]) -> Parsed<()> {
         match format.name()? {
             "LCTRS" => self.has_theory = true,
@@ -168,15 +168,15 @@ impl<'a> Header<'a> {
 
     fn sort(&self, sort: &Sexp<'_>) -> Parsed<Sort> {
         match (&sort.shape, sort.after("_")) {
-            (Shape::Atom("Int"), _) if self.has_theory => Ok(Sort::Int),
-            (Shape::Atom("Bool"), _) if self.has_theory => Ok(Sort::Bool),
-            (Shape::Atom("Real"), _) if self.has_theory && !self.sorts.contains("Real") => {
+            (SexpForm::Atom("Int"), _) if self.has_theory => Ok(Sort::Int),
+            (SexpForm::Atom("Bool"), _) if self.has_theory => Ok(Sort::Bool),
+            (SexpForm::Atom("Real"), _) if self.has_theory && !self.sorts.contains("Real") => {
                 Ok(Sort::Real)
             }
-            (Shape::Atom("String"), _) if self.has_theory && !self.sorts.contains("String") => {
+            (SexpForm::Atom("String"), _) if self.has_theory && !self.sorts.contains("String") => {
                 Ok(Sort::String)
             }
-            (Shape::Atom(name) | Shape::Quoted(name), _) => Ok(Sort::user(name)),
+            (SexpForm::Atom(name) | SexpForm::Quoted(name), _) => Ok(Sort::user(name)),
             (_, Some([name, bits])) if name.atom() == Some("BitVec") => width(bits).map(Sort::Bits),
             _ if sort.after("->").is_some() => Err(higher_order(&sort.span)),
             _ => Err(sort.expected("a sort: `Int`, `Bool`, `Real`, `(_ BitVec n)` or a name")),

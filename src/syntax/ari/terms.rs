@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Header, bounds};
+use super::{Preamble, bounds};
 use crate::syntax::error::{Fault, Parsed};
-use crate::syntax::sexp::{Sexp, Shape};
+use crate::syntax::sexp::{Sexp, SexpForm};
 use crate::syntax::smtlib;
 use crate::syntax::tree::{Expr, Form, MAX_DEPTH, Phrase, Word, too_deep};
 use crate::term::{Name, Op, Sort, Value};
@@ -33,7 +33,7 @@ impl Polarity {
 }
 
 pub struct Terms<'a> {
-    header: &'a Header<'a>,
+    header: &'a Preamble<'a>,
     /// What bound names stand for, the innermost meaning last.
     bindings: FxHashMap<&'a str, Vec<Expr>>,
     rule: Option<&'a Sexp<'a>>,
@@ -46,7 +46,7 @@ pub struct Terms<'a> {
 }
 
 impl<'a> Terms<'a> {
-    pub(super) fn new(header: &'a Header<'a>) -> Self {
+    pub(super) fn new(header: &'a Preamble<'a>) -> Self {
         let (bindings, taken, variables) = Default::default();
         Self {
             header,
@@ -89,11 +89,11 @@ impl<'a> Terms<'a> {
             ));
         }
         let term = match (&sexp.shape, sexp.items()) {
-            (Shape::Text(text), _) => {
+            (SexpForm::Text(text), _) => {
                 Ok(Phrase::leaf(Form::Value(Value::String((*text).into())), sexp.span.clone()))
             }
-            (Shape::List(_), [head, args @ ..]) => self.application(sexp, head, args, polarity),
-            (Shape::List(_), []) => Err(sexp.expected("a term")),
+            (SexpForm::List(_), [head, args @ ..]) => self.application(sexp, head, args, polarity),
+            (SexpForm::List(_), []) => Err(sexp.expected("a term")),
             _ => self.name(sexp),
         };
         self.depth -= 1;
@@ -285,7 +285,7 @@ fn free_names(rule: &Sexp<'_>) -> FxHashSet<Name> {
                 visit(body, bound, free);
                 pairs.iter().for_each(|(name, _)| *bound.entry(name).or_default() -= 1);
             }
-            (_, Shape::Atom(name) | Shape::Quoted(name))
+            (_, SexpForm::Atom(name) | SexpForm::Quoted(name))
                 if bound.get(name).is_none_or(|n| *n == 0) =>
             {
                 free.insert((*name).into());

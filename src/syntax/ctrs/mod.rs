@@ -8,7 +8,7 @@ pub(super) use write::without_clashes;
 pub use write::write_problem;
 
 use super::error::{Fault, Parsed, Span, closest};
-use super::infix::{Dialect, Kind, Lexer, Parser, Token};
+use super::infix::{Dialect, Lexer, Parser, Token, TokenKind};
 use super::texts::Texts;
 use super::tree::{Draft, Form, Language, Laziness, Question, Statement};
 use super::{Brief, Exercise};
@@ -119,11 +119,11 @@ fn declaring_section(parser: &Parser<'_>) -> Option<&'static str> {
     let section = DECLARING_SECTIONS.into_iter().find(|word| parser.at_keyword(word))?;
     let mut next = tokens(parser).skip(1).map(|token| token.kind);
     let starts = match (section, next.next()?, next.next()) {
-        ("INCLUDE", second, _) => matches!(second, Kind::Text(_)),
-        (_, Kind::Name(name), _) if parser.infixes.contains_key(&name) => false,
-        (_, Kind::Name(_) | Kind::Quoted(_), third) => {
+        ("INCLUDE", second, _) => matches!(second, TokenKind::Text(_)),
+        (_, TokenKind::Name(name), _) if parser.infixes.contains_key(&name) => false,
+        (_, TokenKind::Name(_) | TokenKind::Quoted(_), third) => {
             parser.spelling() == section
-                || matches!(third, Some(Kind::Sign("(" | "=" | ":" | "::")))
+                || matches!(third, Some(TokenKind::Sign("(" | "=" | ":" | "::")))
         }
         _ => false,
     };
@@ -143,9 +143,11 @@ pub(super) fn includes(text: &str) -> Vec<(Name, Span)> {
     let (mut found, mut is_listing) = (Vec::new(), false);
     for token in parser.iter().flat_map(tokens) {
         match token.kind {
-            Kind::Text(name) if is_listing => found.push((name, token.span)),
-            Kind::Sign("," | ";") => {}
-            other => is_listing = matches!(other, Kind::Name(word) if mentions(word.as_bytes())),
+            TokenKind::Text(name) if is_listing => found.push((name, token.span)),
+            TokenKind::Sign("," | ";") => {}
+            other => {
+                is_listing = matches!(other, TokenKind::Name(word) if mentions(word.as_bytes()))
+            }
         }
     }
     found
@@ -171,7 +173,7 @@ fn header(parser: &mut Parser<'_>, section: &str, draft: &mut Draft) -> Parsed<(
 
 /// Passes over a token of a section that has no effect. A rule or a goal must never be lost in one.
 fn skip(parser: &mut Parser<'_>, section: &str) -> Parsed<()> {
-    if matches!(parser.token.kind, Kind::Sign("->" | "-><-")) {
+    if matches!(parser.token.kind, TokenKind::Sign("->" | "-><-")) {
         return Err(Fault::new(
             &parser.token.span,
             format!("this arrow is in a `{section}` section, which has no rules or goals"),
@@ -215,8 +217,10 @@ fn missing_separator(parser: &Parser<'_>, after: &str) -> Fault {
 /// `name: left -> right [guard] @ "file":line`, of which the middle is enough.
 fn rule(parser: &mut Parser<'_>) -> Parsed<Statement> {
     let name = match (&parser.token.kind, parser.second()) {
-        (Kind::Name(name) | Kind::Quoted(name), Kind::Sign(":")) => Some(name.clone()),
-        (Kind::Number, Kind::Sign(":")) => Some(parser.spelling().into()),
+        (TokenKind::Name(name) | TokenKind::Quoted(name), TokenKind::Sign(":")) => {
+            Some(name.clone())
+        }
+        (TokenKind::Number, TokenKind::Sign(":")) => Some(parser.spelling().into()),
         _ => None,
     };
     if name.is_some() {
@@ -265,7 +269,7 @@ fn query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
         draft.question = Question::Confluence;
     } else if parser.take_keyword("equivalence")?
         || parser.take_keyword("user-equivalence")?
-        || parser.second() == Kind::Sign("(")
+        || parser.second() == TokenKind::Sign("(")
     {
         draft.question = Question::Equivalence(goals(parser)?);
     } else if !ends_section(parser) {
@@ -307,12 +311,12 @@ fn skip_query(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
 /// The tokens from the next one on, as far as they can be read.
 fn tokens<'a>(parser: &'a Parser<'_>) -> impl Iterator<Item = Token> + 'a {
     std::iter::successors(Some(parser.token.clone()), |token| {
-        parser.lexer.token(token.span.end).ok().filter(|next| next.kind != Kind::End)
+        parser.lexer.token(token.span.end).ok().filter(|next| next.kind != TokenKind::End)
     })
 }
 
 fn has_goal(parser: &Parser<'_>) -> bool {
-    tokens(parser).any(|token| token.kind == Kind::Sign("-><-"))
+    tokens(parser).any(|token| token.kind == TokenKind::Sign("-><-"))
 }
 
 pub(super) fn goals(parser: &mut Parser<'_>) -> Parsed<Vec<Statement>> {
@@ -340,8 +344,8 @@ fn is_prose(parser: &Parser<'_>) -> bool {
     let text = parser.lexer.text;
     let is_call = text[parser.token.span.end..].starts_with('(');
     let is_formal = |token: Token| match token.kind {
-        Kind::Sign("-><-") => true,
-        Kind::Sign("->") => {
+        TokenKind::Sign("-><-") => true,
+        TokenKind::Sign("->") => {
             text[token.span.end..].lines().next().is_some_and(|line| line.trim_end().ends_with(';'))
         }
         _ => matches!(&text[token.span], "RULES" | "SIGNATURE" | "EXERCISE" | "CONTEXT"),
@@ -354,7 +358,7 @@ fn is_prose(parser: &Parser<'_>) -> bool {
     };
     !is_call
         && is_formula() != Some(true)
-        && !matches!(parser.token.kind, Kind::Sign("[" | "/\\" | "\\/" | ")" | "]" | "|"))
+        && !matches!(parser.token.kind, TokenKind::Sign("[" | "/\\" | "\\/" | ")" | "]" | "|"))
         && !tokens(parser).any(is_formal)
 }
 
@@ -374,7 +378,7 @@ fn exercise(parser: &mut Parser<'_>, mentioned: &mut Vec<(Name, Span)>) -> Parse
         } else if parser.take_keyword("hint")? {
             brief.hints.push(paragraph(parser)?);
         } else if parser.take_keyword("for")? {
-            let Kind::Name(goal) = parser.token.kind.clone() else {
+            let TokenKind::Name(goal) = parser.token.kind.clone() else {
                 return Err(parser.expected("the name of a goal"));
             };
             mentioned.push((goal.clone(), parser.token.span.clone()));
@@ -382,7 +386,7 @@ fn exercise(parser: &mut Parser<'_>, mentioned: &mut Vec<(Name, Span)>) -> Parse
             exercise.parts.push((goal, Brief::default()));
         } else if parser.take_keyword("allow")? {
             let allowed = exercise.allowed.get_or_insert_default();
-            while matches!(parser.token.kind, Kind::Name(_)) && !ends_section(parser) {
+            while matches!(parser.token.kind, TokenKind::Name(_)) && !ends_section(parser) {
                 let command = parser.lexer.word_at(parser.token.span.start);
                 allowed.push(command.into());
                 parser.resume(parser.token.span.start + command.len())?;

@@ -2,7 +2,7 @@
 
 use super::{ends_section, missing_separator};
 use crate::syntax::error::{Parsed, require_visible};
-use crate::syntax::infix::{Fixity, Kind, Parser};
+use crate::syntax::infix::{Fixity, Parser, TokenKind};
 use crate::syntax::tree::{Declaration, Draft, Form, Statement, Word};
 use crate::term::{Op, Sort, Value};
 
@@ -22,7 +22,7 @@ pub(super) fn parse(parser: &mut Parser<'_>, draft: &mut Draft) -> Parsed<()> {
         if !parser.at(";") && !parser.at(",") && !ends_section(parser) {
             return Err(missing_separator(parser, "declaration"));
         }
-        let is_operator = matches!(sign, Kind::Sign(sign) if Op::with_sign(sign).is_some() || sign == "<=>" || sign == ">!")
+        let is_operator = matches!(sign, TokenKind::Sign(sign) if Op::with_sign(sign).is_some() || sign == "<=>" || sign == ">!")
             && parser.lexer.token(start)?.span == span;
         let has_user_sort = sorts
             .iter()
@@ -52,8 +52,8 @@ fn name(parser: &mut Parser<'_>) -> Parsed<Word> {
     let run = parser.lexer.word_at(start);
     let text = run.split(':').next().filter(|text| !text.is_empty()).unwrap_or(run);
     let is_one_name =
-        matches!(parser.token.kind, Kind::Name(_)) && text.len() <= parser.spelling().len();
-    if is_one_name || text.is_empty() || matches!(parser.token.kind, Kind::Quoted(_)) {
+        matches!(parser.token.kind, TokenKind::Name(_)) && text.len() <= parser.spelling().len();
+    if is_one_name || text.is_empty() || matches!(parser.token.kind, TokenKind::Quoted(_)) {
         return parser.word("a symbol");
     }
     require_visible(text, start)?;

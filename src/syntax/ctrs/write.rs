@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::syntax::infix::{Dialect, Kind, Lexer};
+use crate::syntax::infix::{Dialect, Lexer, TokenKind};
 use crate::syntax::{Source, with_strict_ite};
 use crate::system::{Definitions, Equation, Problem, Query, Role, Rule, System};
 use crate::term::{FreshNames, Notation, Op, Sort, Symbol, Term};
@@ -95,9 +95,9 @@ fn statement(equation: &Equation, arrow: &str, system: &System) -> String {
     {
         let lexer = Lexer::new(&text, Dialect::Ctrs);
         let tokens = std::iter::successors(lexer.token(0).ok(), |last| {
-            lexer.token(last.span.end).ok().filter(|next| next.kind != Kind::End)
+            lexer.token(last.span.end).ok().filter(|next| next.kind != TokenKind::End)
         });
-        let hashes = tokens.filter(|token| token.kind == Kind::Sign("#")).collect_vec();
+        let hashes = tokens.filter(|token| token.kind == TokenKind::Sign("#")).collect_vec();
         hashes.into_iter().rev().for_each(|hash| text.replace_range(hash.span, "!="));
     }
     text

@@ -36,7 +36,7 @@ pub fn infer(draft: &Draft, is_generic: bool) -> Parsed<Inferred> {
         let note = Fault::new(first, format!("read as constants, not variables: {names}"));
         note.help("a SIGNATURE section settles this")
     });
-    let mut file = File::new(draft, constants, is_generic)?;
+    let mut file = FileInference::new(draft, constants, is_generic)?;
     let rules = match is_generic {
         true => file.rules_by_group()?,
         false => draft.rules.iter().map(|rule| file.rule(rule)).try_collect()?,
@@ -72,7 +72,7 @@ fn guess_constants(draft: &Draft, is_generic: bool) -> Parsed<Constants> {
         return Ok(Constants::new());
     }
     let (mut found, logical) = (constants::in_patterns(rules), constants::logical_names(rules));
-    let mut file = File::new(draft, found.clone(), is_generic)?;
+    let mut file = FileInference::new(draft, found.clone(), is_generic)?;
     let mut candidates = Vec::new();
     // This pass gives each symbol one sort, which a generic file need not do with.
     let tolerate =
@@ -97,7 +97,7 @@ fn guess_constants(draft: &Draft, is_generic: bool) -> Parsed<Constants> {
     Ok(found)
 }
 
-struct File<'a> {
+struct FileInference<'a> {
     draft: &'a Draft,
     inference: Inference<'a>,
     defined: FxHashSet<&'a Name>,
@@ -112,7 +112,7 @@ struct File<'a> {
     namesakes: Vec<(&'a Name, &'a Phrase, Slot)>,
 }
 
-impl<'a> File<'a> {
+impl<'a> FileInference<'a> {
     fn new(draft: &'a Draft, constants: Constants, is_generic: bool) -> Parsed<Self> {
         let declared_sorts = || draft.declarations.iter().flat_map(Declaration::all_sorts);
         let mut file = Self {

@@ -90,7 +90,7 @@ pub struct Inference<'a> {
     bare_names: FxHashSet<Name>,
 }
 
-type Head = (Meaning, Vec<Slot>, Slot);
+type TypedRoot = (Meaning, Vec<Slot>, Slot);
 
 pub fn is_built_in(name: &str) -> bool {
     matches!(name, "true" | "false")
@@ -223,7 +223,7 @@ impl<'a> Inference<'a> {
     }
 
     /// In a generic text, a symbol may get fewer arguments than it takes, and its result more.
-    fn arguments(&mut self, head: Head, given: &[Expr], node: &Phrase) -> Parsed<Typed> {
+    fn arguments(&mut self, head: TypedRoot, given: &[Expr], node: &Phrase) -> Parsed<Typed> {
         let (meaning, mut params, mut slot) = head;
         let (wanted, is_symbol) =
             (params.len(), matches!(meaning, Meaning::Symbol(_) | Meaning::Apply));
@@ -287,7 +287,7 @@ impl<'a> Inference<'a> {
     }
 
     /// What the root of `node` is, with the sorts of its arguments and its result.
-    fn head(&mut self, node: &Phrase) -> Parsed<Head> {
+    fn head(&mut self, node: &Phrase) -> Parsed<TypedRoot> {
         let arity = node.args.len();
         Ok(match &node.form {
             Form::Name(word) => self.bare(word, node),
@@ -336,12 +336,12 @@ impl<'a> Inference<'a> {
         })
     }
 
-    fn value(&mut self, value: Value) -> Head {
+    fn value(&mut self, value: Value) -> TypedRoot {
         let slot = self.sorts.known(&value.sort());
         (Meaning::Value(value), Vec::new(), slot)
     }
 
-    fn bare(&mut self, word: &Word, node: &Phrase) -> Head {
+    fn bare(&mut self, word: &Word, node: &Phrase) -> TypedRoot {
         let name = &word.text;
         let literal = name.parse::<bool>().ok().filter(|_| !word.quoted);
         if literal.is_none() && self.bound.contains(name) {
@@ -362,13 +362,13 @@ impl<'a> Inference<'a> {
         }
     }
 
-    fn variable(&mut self, name: &Name) -> Head {
+    fn variable(&mut self, name: &Name) -> TypedRoot {
         let slot = *self.variables.entry(name.clone()).or_insert_with(|| self.sorts.unknown());
         (Meaning::Variable(name.clone()), Vec::new(), slot)
     }
 
     /// `a@1`, if `a` is an abstract sort.
-    fn element(&mut self, name: &str) -> Option<Head> {
+    fn element(&mut self, name: &str) -> Option<TypedRoot> {
         let (system, (sort, number)) = (self.system?, name.rsplit_once('@')?);
         let index = number.parse::<usize>().ok()?.checked_sub(1)?;
         let sort = match &self.generality {
@@ -388,7 +388,7 @@ impl<'a> Inference<'a> {
         word.quoted || !self.hidden.contains(&word.text)
     }
 
-    fn symbol(&mut self, word: &Word, node: &Phrase) -> Option<Head> {
+    fn symbol(&mut self, word: &Word, node: &Phrase) -> Option<TypedRoot> {
         let entry = self.entry(&word.text, node).filter(|_| self.is_meant(word))?;
         let params = entry.params.clone().unwrap_or_else(|| {
             let params: Vec<Slot> = node.args.iter().map(|_| self.sorts.unknown()).collect();
@@ -440,7 +440,7 @@ impl<'a> Inference<'a> {
     }
 
     /// Which kinds of number an operator accepts is checked when the term is built.
-    fn operator(&mut self, op: Op, arity: usize) -> Head {
+    fn operator(&mut self, op: Op, arity: usize) -> TypedRoot {
         // The arguments and then the result: Bool, Int, Real, a number, any sort, an array of it.
         let shape = match &op {
             Op::And | Op::Or => {

@@ -6,7 +6,7 @@ use crate::syntax::error::{Fault, Parsed, Span, require_visible};
 use crate::term::{Name, Notation};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Kind {
+pub enum TokenKind {
     Name(Name),
     Quoted(Name),
     /// Starts with a digit; the parser reads the text.
@@ -20,7 +20,7 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub span: Span,
     pub starts_line: bool,
 }
@@ -76,7 +76,7 @@ impl<'a> Lexer<'a> {
         let starts_line = from == 0 || self.text[from..start].contains('\n');
         let (kind, length) = self.cut(start)?;
         let spelling = &self.text[start..start + length];
-        if matches!(kind, Kind::Name(_) | Kind::Quoted(_)) && !spelling.starts_with('`') {
+        if matches!(kind, TokenKind::Name(_) | TokenKind::Quoted(_)) && !spelling.starts_with('`') {
             require_visible(spelling, start)?;
         }
         Ok(Token { kind, span: start..start + length, starts_line })
@@ -90,10 +90,10 @@ impl<'a> Lexer<'a> {
         word.and_then(|word| word.split("/*").next()).unwrap_or_default()
     }
 
-    fn cut(&self, start: usize) -> Parsed<(Kind, usize)> {
+    fn cut(&self, start: usize) -> Parsed<(TokenKind, usize)> {
         let rest = &self.text[start..];
         let Some(first) = rest.chars().next() else {
-            return Ok((Kind::End, 0));
+            return Ok((TokenKind::End, 0));
         };
         if let Some(token) = foreign(rest, self.dialect) {
             return Ok(token);
@@ -101,18 +101,22 @@ impl<'a> Lexer<'a> {
         if !self.odd_names.is_empty()
             && let Some(name) = self.odd_names.get(self.word_at(start))
         {
-            return Ok((Kind::Name(name.clone()), name.len()));
+            return Ok((TokenKind::Name(name.clone()), name.len()));
         }
         Ok(match first {
-            'E' | 'e' if is_end_of_file(rest) => (Kind::End, 0),
+            'E' | 'e' if is_end_of_file(rest) => (TokenKind::End, 0),
             _ if first.is_alphabetic() || first == '_' => name(rest),
-            '0'..='9' => (Kind::Number, number_length(rest)),
-            '`' => self.quoted(start, '`').map(|(text, length)| (Kind::Quoted(text), length))?,
-            '"' => self.quoted(start, '"').map(|(text, length)| (Kind::Text(text), length))?,
-            '“' => self.quoted(start, '”').map(|(text, length)| (Kind::Text(text), length))?,
+            '0'..='9' => (TokenKind::Number, number_length(rest)),
+            '`' => {
+                self.quoted(start, '`').map(|(text, length)| (TokenKind::Quoted(text), length))?
+            }
+            '"' => self.quoted(start, '"').map(|(text, length)| (TokenKind::Text(text), length))?,
+            '“' => {
+                self.quoted(start, '”').map(|(text, length)| (TokenKind::Text(text), length))?
+            }
             _ => match SIGNS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
-                Some((spelling, sign)) => (Kind::Sign(sign), spelling.len()),
-                None => (Kind::Other, first.len_utf8()),
+                Some((spelling, sign)) => (TokenKind::Sign(sign), spelling.len()),
+                None => (TokenKind::Other, first.len_utf8()),
             },
         })
     }
@@ -159,7 +163,7 @@ impl<'a> Lexer<'a> {
 
 /// The tokens that the other dialects cut differently. None of their names is built in, but for
 /// the truth values and Cora's `not`.
-fn foreign(rest: &str, dialect: Dialect) -> Option<(Kind, usize)> {
+fn foreign(rest: &str, dialect: Dialect) -> Option<(TokenKind, usize)> {
     let stops = match dialect {
         Dialect::Ctrs => return None,
         Dialect::Cora => "()[]{}⟨⟩⦇⦈\"“,:λ%.|*+\\><=!≠≥≤→⇒⇔∧∨¬⊻/-−–",
@@ -173,7 +177,7 @@ fn foreign(rest: &str, dialect: Dialect) -> Option<(Kind, usize)> {
     };
     let name = &rest[..rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)];
     let kind = match (dialect, name) {
-        _ if rest.starts_with('λ') => return Some((Kind::Other, 'λ'.len_utf8())),
+        _ if rest.starts_with('λ') => return Some((TokenKind::Other, 'λ'.len_utf8())),
         (Dialect::Cora, "") => {
             let (spelling, sign) = SIGNS.iter().find(|(spelling, _)| rest.starts_with(spelling))?;
             let after = &rest[spelling.len()..];
@@ -185,17 +189,17 @@ fn foreign(rest: &str, dialect: Dialect) -> Option<(Kind, usize)> {
                 (sign @ ("=" | "#"), Some(sort)) => (sign, sort),
                 _ => return None,
             };
-            return Some((Kind::Sign(sign), spelling.len() + sort.len()));
+            return Some((TokenKind::Sign(sign), spelling.len() + sort.len()));
         }
-        (Dialect::Itrs, "") if rest.starts_with(":|:") => return Some((Kind::Sign(":|:"), 3)),
+        (Dialect::Itrs, "") if rest.starts_with(":|:") => return Some((TokenKind::Sign(":|:"), 3)),
         (_, "") => return None,
-        (Dialect::Cora, "not") => Kind::Sign("!"),
-        (Dialect::Cora, "true" | "false") => Kind::Name(name.into()),
-        (Dialect::Itrs, "TRUE" | "FALSE") => Kind::Name(name.to_lowercase().into()),
+        (Dialect::Cora, "not") => TokenKind::Sign("!"),
+        (Dialect::Cora, "true" | "false") => TokenKind::Name(name.into()),
+        (Dialect::Itrs, "TRUE" | "FALSE") => TokenKind::Name(name.to_lowercase().into()),
         (Dialect::Cora | Dialect::Itrs, _) if name.bytes().all(|byte| byte.is_ascii_digit()) => {
-            Kind::Number
+            TokenKind::Number
         }
-        _ => Kind::Quoted(name.into()),
+        _ => TokenKind::Quoted(name.into()),
     };
     Some((kind, name.len()))
 }
@@ -241,7 +245,7 @@ fn escaped(chars: &mut std::str::Chars<'_>) -> Option<char> {
 }
 
 /// Primes and subscripts, as the screen shows them, stand for their ASCII forms.
-fn name(rest: &str) -> (Kind, usize) {
+fn name(rest: &str) -> (TokenKind, usize) {
     let is_inner = |c: char| {
         c.is_alphabetic() || matches!(c, '0'..='9' | '_' | '\'' | '′' | '″' | '’' | '₀'..='₉')
     };
@@ -252,10 +256,10 @@ fn name(rest: &str) -> (Kind, usize) {
     let written = if digits > 0 { &rest[..written.len() + 1 + digits] } else { written };
     if written.is_ascii() {
         let kind = match written {
-            "div" => Kind::Sign("div"),
-            "mod" => Kind::Sign("mod"),
-            "xor" => Kind::Sign("xor"),
-            _ => Kind::Name(written.into()),
+            "div" => TokenKind::Sign("div"),
+            "mod" => TokenKind::Sign("mod"),
+            "xor" => TokenKind::Sign("xor"),
+            _ => TokenKind::Name(written.into()),
         };
         return (kind, written.len());
     }
@@ -265,7 +269,7 @@ fn name(rest: &str) -> (Kind, usize) {
         _ => c,
     };
     let text: String = written.replace('″', "''").chars().map(plain).collect();
-    (Kind::Name(text.into()), written.len())
+    (TokenKind::Name(text.into()), written.len())
 }
 
 fn number_length(rest: &str) -> usize {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use lexer::{Dialect, Kind, Lexer, Token};
+pub use lexer::{Dialect, Lexer, Token, TokenKind};
 pub use terms::{Fixity, bits, number};
 
 use super::error::{Fault, Parsed, Span};
@@ -68,8 +68,8 @@ impl<'a> Parser<'a> {
     }
 
     /// The token after the next one.
-    pub fn second(&self) -> Kind {
-        self.lexer.token(self.token.span.end).map_or(Kind::Other, |token| token.kind)
+    pub fn second(&self) -> TokenKind {
+        self.lexer.token(self.token.span.end).map_or(TokenKind::Other, |token| token.kind)
     }
 
     /// The next token as it is written.
@@ -78,11 +78,11 @@ impl<'a> Parser<'a> {
     }
 
     pub fn at(&self, sign: &str) -> bool {
-        matches!(self.token.kind, Kind::Sign(next) if next == sign)
+        matches!(self.token.kind, TokenKind::Sign(next) if next == sign)
     }
 
     pub fn at_end(&self) -> bool {
-        self.token.kind == Kind::End
+        self.token.kind == TokenKind::End
     }
 
     pub fn take(&mut self, sign: &str) -> Parsed<bool> {
@@ -109,7 +109,7 @@ impl<'a> Parser<'a> {
 
     pub fn expected(&self, wanted: &str) -> Fault {
         match self.token.kind {
-            Kind::End => {
+            TokenKind::End => {
                 Fault::new(&(self.end..self.end), format!("expected {wanted}, found the end"))
             }
             _ => {
@@ -121,8 +121,8 @@ impl<'a> Parser<'a> {
 
     pub fn word(&mut self, wanted: &str) -> Parsed<Word> {
         let word = match &self.token.kind {
-            Kind::Name(text) => Word { text: text.clone(), quoted: false },
-            Kind::Quoted(text) => Word { text: text.clone(), quoted: true },
+            TokenKind::Name(text) => Word { text: text.clone(), quoted: false },
+            TokenKind::Quoted(text) => Word { text: text.clone(), quoted: true },
             _ => return Err(self.expected(wanted)),
         };
         self.advance()?;
@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn text(&mut self, wanted: &str) -> Parsed<Name> {
-        let Kind::Text(text) = self.token.kind.clone() else {
+        let TokenKind::Text(text) = self.token.kind.clone() else {
             return Err(self.expected(wanted));
         };
         self.advance()?;
@@ -171,7 +171,7 @@ impl<'a> Parser<'a> {
     }
 
     fn goal_name(&mut self) -> Parsed<Option<Name>> {
-        let (Kind::Name(name) | Kind::Quoted(name), Kind::Sign(":")) =
+        let (TokenKind::Name(name) | TokenKind::Quoted(name), TokenKind::Sign(":")) =
             (self.token.kind.clone(), self.second())
         else {
             return Ok(None);
@@ -185,7 +185,7 @@ impl<'a> Parser<'a> {
         // A constructor or a variable may have the name of a sort.
         let is_spaced = next.span.start > colon.span.end;
         let is_call = self.lexer.text[next.span.end..].starts_with('(');
-        if let Kind::Name(word) | Kind::Quoted(word) = &next.kind
+        if let TokenKind::Name(word) | TokenKind::Quoted(word) = &next.kind
             && is_sort(word)
             && !(is_spaced && (is_call || Notation::is_letter(word)))
         {
@@ -204,7 +204,7 @@ impl<'a> Parser<'a> {
         }
         while self.take("[")? {
             guards.push(self.enclosed("]")?);
-            if self.at(",") && self.second() == Kind::Sign("[") {
+            if self.at(",") && self.second() == TokenKind::Sign("[") {
                 self.advance()?;
             }
         }

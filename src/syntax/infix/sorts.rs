@@ -1,6 +1,6 @@
 //! Sorts: `Int`, `List(a)` and `(a * b => c)`.
 
-use super::{Kind, Parser};
+use super::{Parser, TokenKind};
 use crate::syntax::error::{Fault, Parsed};
 use crate::term::Sort;
 
@@ -85,7 +85,7 @@ impl Parser<'_> {
             return Ok(vec![sort]);
         }
         let mut args = Vec::new();
-        let is_fixity = matches!(self.second(), Kind::Name(next) if &*next == "infix")
+        let is_fixity = matches!(self.second(), TokenKind::Name(next) if &*next == "infix")
             || ["(l-infix", "(r-infix"]
                 .iter()
                 .any(|word| self.lexer.text[self.end..].starts_with(word));

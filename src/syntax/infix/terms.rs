@@ -1,6 +1,6 @@
 //! Terms, by precedence climbing.
 
-use super::{Dialect, Kind, Parser, Token};
+use super::{Dialect, Parser, Token, TokenKind};
 use crate::syntax::error::{Fault, Parsed, Span};
 use crate::syntax::tree::{Expr, Form, Hash, MAX_DEPTH, Phrase, Word, too_deep};
 use crate::term::{Bits, Int, Name, Notation, Op, Real, Sort, Value};
@@ -99,7 +99,7 @@ impl Parser<'_> {
     /// Cora gives its connectives one priority, and refuses to mix them. Only for `∧`, `∨` and `⇔`
     /// is there a custom to go by.
     fn check_connective(&mut self) -> Parsed<()> {
-        let is_connective = matches!(self.token.kind, Kind::Sign("/\\" | "\\/" | "<=>" | "⊻"));
+        let is_connective = matches!(self.token.kind, TokenKind::Sign("/\\" | "\\/" | "<=>" | "⊻"));
         if self.lexer.dialect != Dialect::Cora || !is_connective {
             return Ok(());
         }
@@ -119,7 +119,7 @@ impl Parser<'_> {
         if let Some((name, fixity)) = self.infixes.get_key_value(self.spelling()) {
             return Some((Infix::Symbol(name.clone()), *fixity));
         }
-        let Kind::Sign(sign) = self.token.kind else {
+        let TokenKind::Sign(sign) = self.token.kind else {
             return None;
         };
         let (priority, infix) = match sign {
@@ -219,14 +219,14 @@ impl Parser<'_> {
     /// Tells `x:Int` from the cells of `{1:2}` and `{true:false}`.
     fn at_sort_annotation(&self) -> bool {
         match self.second() {
-            Kind::Name(name) => !matches!(&*name, "true" | "false"),
-            Kind::Sign("(") => {
+            TokenKind::Name(name) => !matches!(&*name, "true" | "false"),
+            TokenKind::Sign("(") => {
                 let inside = self.lexer.text[self.end..].split(['}', ';', '\n']).next();
                 inside
                     .is_some_and(|text| ["->", "=>", "→"].iter().any(|arrow| text.contains(arrow)))
                     && self.lexer.text[self.token.span.end..].starts_with('(')
             }
-            other => matches!(other, Kind::Quoted(_)),
+            other => matches!(other, TokenKind::Quoted(_)),
         }
     }
 
@@ -271,27 +271,29 @@ impl Parser<'_> {
         let start = self.token.span.start;
         let is_ctrs = self.lexer.dialect == Dialect::Ctrs;
         let (form, args) = match self.token.kind.clone() {
-            Kind::Name(_) | Kind::Quoted(_) => return self.named(),
-            Kind::Number => (self.number("")?, Vec::new()),
-            Kind::Text(_) => (Form::Value(Value::String(self.text("a string")?)), Vec::new()),
-            Kind::Sign("(") => return self.advance().and_then(|_| self.enclosed(")")),
-            Kind::Sign("[") if is_ctrs => (Form::Array, self.list("]")?),
-            Kind::Sign("{") if is_ctrs => self.braces()?,
-            Kind::Sign("[") if self.lexer.dialect == Dialect::Cora => self.bracketed_operator()?,
-            Kind::Sign("|") if is_ctrs => {
+            TokenKind::Name(_) | TokenKind::Quoted(_) => return self.named(),
+            TokenKind::Number => (self.number("")?, Vec::new()),
+            TokenKind::Text(_) => (Form::Value(Value::String(self.text("a string")?)), Vec::new()),
+            TokenKind::Sign("(") => return self.advance().and_then(|_| self.enclosed(")")),
+            TokenKind::Sign("[") if is_ctrs => (Form::Array, self.list("]")?),
+            TokenKind::Sign("{") if is_ctrs => self.braces()?,
+            TokenKind::Sign("[") if self.lexer.dialect == Dialect::Cora => {
+                self.bracketed_operator()?
+            }
+            TokenKind::Sign("|") if is_ctrs => {
                 self.advance()?;
                 (Form::Op(Op::Abs), vec![self.enclosed("|")?])
             }
-            Kind::Sign("∀") => {
+            TokenKind::Sign("∀") => {
                 return self.advance().and_then(|_| self.quantifier(Op::Forall, start));
             }
-            Kind::Sign("∃") => {
+            TokenKind::Sign("∃") => {
                 return self.advance().and_then(|_| self.quantifier(Op::Exists, start));
             }
-            Kind::Sign("!") => return self.advance().and_then(|_| self.negation(start)),
-            Kind::Sign("-") => return self.minus(),
-            Kind::Sign(sign)
-                if Op::with_sign(sign).is_some() && self.second() == Kind::Sign("(") =>
+            TokenKind::Sign("!") => return self.advance().and_then(|_| self.negation(start)),
+            TokenKind::Sign("-") => return self.minus(),
+            TokenKind::Sign(sign)
+                if Op::with_sign(sign).is_some() && self.second() == TokenKind::Sign("(") =>
             {
                 let word = Word { text: self.spelling().into(), quoted: false };
                 self.advance()?;
@@ -313,10 +315,10 @@ impl Parser<'_> {
     fn bracketed_operator(&mut self) -> Parsed<(Form, Vec<Expr>)> {
         self.advance()?;
         let op = match self.token.kind {
-            Kind::Sign("!") => Some(Op::Not),
-            Kind::Sign("<=>") => Some(Op::Eq),
-            Kind::Sign("⊻") => Some(Op::Ne),
-            Kind::Sign(sign) => Op::with_sign(sign),
+            TokenKind::Sign("!") => Some(Op::Not),
+            TokenKind::Sign("<=>") => Some(Op::Eq),
+            TokenKind::Sign("⊻") => Some(Op::Ne),
+            TokenKind::Sign(sign) => Op::with_sign(sign),
             _ => None,
         };
         let op = op.ok_or_else(|| self.expected("an operator"))?;
@@ -334,7 +336,7 @@ impl Parser<'_> {
 
     fn minus(&mut self) -> Parsed<Expr> {
         let start = self.advance()?.start;
-        if self.token.kind == Kind::Number && self.second() != Kind::Sign("^") {
+        if self.token.kind == TokenKind::Number && self.second() != TokenKind::Sign("^") {
             return Ok(Phrase::leaf(self.number("-")?, start..self.end));
         }
         let operand = self.above(Notation::MINUS_PRIORITY)?;
@@ -362,7 +364,9 @@ impl Parser<'_> {
         }
         let (form, args) = if opens {
             (Form::Call(word), self.list(")")?)
-        } else if self.at(".") && self.token.span.start == self.end && self.second() == Kind::Number
+        } else if self.at(".")
+            && self.token.span.start == self.end
+            && self.second() == TokenKind::Number
         {
             self.advance()?;
             let number = self.spelling().parse::<usize>().ok().and_then(|n| n.checked_sub(1));

@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::context::{Body, Clause, Context};
-use super::declare::{Kind, Variables};
+use super::context::{CaseBody, PendingCase, TermScope};
+use super::declare::{EntityKind, SortScope};
 use super::scope::free_names;
-use super::{Reader, unmodelled, variable};
+use super::{TipReader, unmodelled, variable};
 use crate::syntax::error::{Fault, Parsed};
 use crate::syntax::sexp::Sexp;
 use crate::syntax::tree::{Expr, Phrase, Question, Statement};
@@ -21,7 +21,7 @@ use crate::term::{Name, Op, Sort};
 /// A formula taken apart: for all `variables`, the `premises` imply that `conclusion` is `truth`.
 #[derive(Clone)]
 struct Implication<'a> {
-    sorts: Variables<'a>,
+    sorts: SortScope<'a>,
     /// In the order of their scopes.
     steps: Vec<Binder<'a>>,
     conclusion: &'a Sexp<'a>,
@@ -37,10 +37,10 @@ enum Binder<'a> {
 }
 
 /// An assertion that says what `function` gives on `patterns`.
-struct Definition<'a> {
+struct DefiningAssertion<'a> {
     assertion: &'a Sexp<'a>,
     function: &'a str,
-    clause: Clause<'a>,
+    clause: PendingCase<'a>,
 }
 
 fn is_quantified(formula: &Sexp<'_>) -> bool {
@@ -51,14 +51,15 @@ fn without_name<'a>(formula: &'a Sexp<'a>) -> &'a Sexp<'a> {
     formula.after("!").and_then(<[Sexp]>::first).map_or(formula, without_name)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TipReader<'a> {
     pub(super) fn conclude(
         &mut self,
         claims: Vec<&'a Sexp<'a>>,
         mut assertions: Vec<&'a Sexp<'a>>,
         has_open_sorts: bool,
     ) -> Parsed<()> {
-        let is_named = |name: &&&str| !matches!(self.entities[**name].kind, Kind::Selector { .. });
+        let is_named =
+            |name: &&&str| !matches!(self.entities[**name].kind, EntityKind::Selector { .. });
         self.taken.extend(self.order.iter().filter(is_named).map(|name| Name::from(*name)));
         let mut goals: Vec<Implication> =
             claims.iter().map(|claim| self.implication(claim, true)).try_collect()?;
@@ -116,13 +117,14 @@ impl<'a> Reader<'a> {
         let constants = self.only_in_goals(&general.collect_vec(), &defined);
         for name in self.order.clone() {
             let role = if defined.contains(name) { Role::Defined } else { Role::Unknown };
-            if matches!(self.entities[name].kind, Kind::Uninterpreted) && !constants.contains(&name)
+            if matches!(self.entities[name].kind, EntityKind::Uninterpreted)
+                && !constants.contains(&name)
             {
                 self.draft.declarations.push(self.entities[name].declaration(name, role));
             }
             self.define_function(name)?;
         }
-        for Definition { assertion, function, clause } in definitions {
+        for DefiningAssertion { assertion, function, clause } in definitions {
             self.define(function, clause, &assertion.span)?;
         }
         self.taken.retain(|name| !constants.contains(&&**name));
@@ -146,7 +148,7 @@ impl<'a> Reader<'a> {
     fn uninterpreted_in(&self, formula: &'a Sexp<'a>) -> BTreeSet<&'a str> {
         let (mut seen, mut pending) = (BTreeSet::new(), free_names(formula, false));
         while let Some(name) = pending.pop() {
-            if let Some(Kind::Defined { params, body, is_recursive: false }) =
+            if let Some(EntityKind::Defined { params, body, is_recursive: false }) =
                 self.entities.get(name).map(|entity| &entity.kind)
                 && !seen.contains(name)
             {
@@ -157,23 +159,29 @@ impl<'a> Reader<'a> {
             seen.insert(name);
         }
         seen.retain(|name| {
-            self.entities.get(name).is_some_and(|entity| matches!(entity.kind, Kind::Uninterpreted))
+            self.entities
+                .get(name)
+                .is_some_and(|entity| matches!(entity.kind, EntityKind::Uninterpreted))
         });
         seen
     }
 
     /// Whether `formula` reaches anything that the file leaves open, through any definitions.
-    fn depends_on_choices(&self, formula: &'a Sexp<'a>, definitions: &[Definition<'a>]) -> bool {
+    fn depends_on_choices(
+        &self,
+        formula: &'a Sexp<'a>,
+        definitions: &[DefiningAssertion<'a>],
+    ) -> bool {
         let (mut seen, mut pending) = (BTreeSet::new(), free_names(formula, false));
         while let Some(name) = pending.pop() {
             let own = definitions.iter().filter(|own| own.function == name).collect_vec();
             match self.entities.get(name).map(|entity| &entity.kind) {
                 _ if !seen.insert(name) => {}
-                Some(Kind::Defined { body, .. }) => pending.extend(free_names(body, false)),
-                Some(Kind::Uninterpreted) if !own.is_empty() => {
+                Some(EntityKind::Defined { body, .. }) => pending.extend(free_names(body, false)),
+                Some(EntityKind::Uninterpreted) if !own.is_empty() => {
                     pending.extend(own.iter().flat_map(|own| free_names(own.assertion, false)))
                 }
-                Some(Kind::Uninterpreted | Kind::Selector { .. }) => return true,
+                Some(EntityKind::Uninterpreted | EntityKind::Selector { .. }) => return true,
                 None if ["div", "mod", "/"].contains(&name) => return true,
                 _ => {}
             }
@@ -183,15 +191,15 @@ impl<'a> Reader<'a> {
 
     /// Such a constant is a variable of the goals, on which there can be an induction.
     fn only_in_goals(&self, general: &[&'a Sexp<'a>], defined: &BTreeSet<&str>) -> Vec<&'a str> {
-        let in_body = |entity: &'_ super::declare::Entity<'a>| match &entity.kind {
-            Kind::Defined { params, body, .. } => {
+        let in_body = |entity: &'_ super::declare::FileSymbol<'a>| match &entity.kind {
+            EntityKind::Defined { params, body, .. } => {
                 free_names(body, false).into_iter().filter(|name| !params.contains(name)).collect()
             }
             _ => Vec::new(),
         };
         let is_constant = |name: &&str| {
             let entity = &self.entities[name];
-            matches!(entity.kind, Kind::Uninterpreted)
+            matches!(entity.kind, EntityKind::Uninterpreted)
                 && entity.params.is_empty()
                 && entity.variables.is_empty()
         };
@@ -258,7 +266,7 @@ impl<'a> Reader<'a> {
     fn statement(&mut self, claim: Implication<'a>) -> Parsed<Statement> {
         let owner = claim.name.unwrap_or("goal");
         let mut context =
-            Context { owner, names: Vec::new(), sorts: &claim.sorts, may_split: false };
+            TermScope { owner, names: Vec::new(), sorts: &claim.sorts, may_split: false };
         let (mut variables, mut guards, span) =
             (Vec::<(Name, Sort)>::new(), Vec::new(), &claim.conclusion.span);
         for step in &claim.steps {
@@ -296,8 +304,8 @@ impl<'a> Reader<'a> {
         &self,
         quantified: &[&'a Sexp<'a>],
         ground: &[&'a Sexp<'a>],
-    ) -> Parsed<(Vec<Definition<'a>>, Vec<&'a Sexp<'a>>)> {
-        let mut by_function: BTreeMap<&str, Vec<Definition>> = BTreeMap::new();
+    ) -> Parsed<(Vec<DefiningAssertion<'a>>, Vec<&'a Sexp<'a>>)> {
+        let mut by_function: BTreeMap<&str, Vec<DefiningAssertion>> = BTreeMap::new();
         for assertion in
             quantified.iter().chain(ground).sorted_by_key(|assertion| assertion.span.start)
         {
@@ -305,7 +313,7 @@ impl<'a> Reader<'a> {
                 continue;
             };
             let earlier = by_function.entry(new.function).or_default();
-            let is_apart = |old: &Definition| {
+            let is_apart = |old: &DefiningAssertion| {
                 let are_conditional =
                     !old.clause.conditions.is_empty() && !new.clause.conditions.is_empty();
                 are_conditional
@@ -320,7 +328,7 @@ impl<'a> Reader<'a> {
                 earlier.push(new);
             }
         }
-        let is_whole = |own: &Vec<Definition>| {
+        let is_whole = |own: &Vec<DefiningAssertion>| {
             let is_general = own.iter().any(|definition| is_quantified(definition.assertion));
             let has_other_cases = own.len() > 1 || own[0].clause.conditions.is_empty();
             is_general
@@ -345,10 +353,10 @@ impl<'a> Reader<'a> {
         &self,
         assertion: &'a Sexp<'a>,
         claim: Implication<'a>,
-    ) -> Option<Definition<'a>> {
+    ) -> Option<DefiningAssertion<'a>> {
         let (left, body) = match (claim.conclusion.after("="), claim.truth) {
-            (Some([left, right]), true) => (left, Body::Term(right)),
-            _ => (claim.conclusion, Body::Truth(claim.truth, claim.conclusion.span.clone())),
+            (Some([left, right]), true) => (left, CaseBody::Term(right)),
+            _ => (claim.conclusion, CaseBody::Truth(claim.truth, claim.conclusion.span.clone())),
         };
         let (mut bound, mut conditions) = (Vec::new(), Vec::new());
         for step in &claim.steps {
@@ -376,7 +384,7 @@ impl<'a> Reader<'a> {
         let is_tested = conditions
             .iter()
             .any(|premise| free_names(premise, false).contains(function) || is_quantified(premise));
-        let is_definition = matches!(entity.kind, Kind::Uninterpreted)
+        let is_definition = matches!(entity.kind, EntityKind::Uninterpreted)
             && entity.variables.is_empty()
             && claim.sorts.is_empty()
             && patterns.len() == entity.params.len()
@@ -385,8 +393,8 @@ impl<'a> Reader<'a> {
             && !is_quantified(claim.conclusion)
             && !is_tested
             && (has_cases || !calls_itself);
-        let clause = Clause { patterns, names, sorts: Vec::new(), conditions, body };
-        is_definition.then_some(Definition { assertion, function, clause })
+        let clause = PendingCase { patterns, names, sorts: Vec::new(), conditions, body };
+        is_definition.then_some(DefiningAssertion { assertion, function, clause })
     }
 
     /// Constructors and literals over distinct `bound` variables, which are added to `names`.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::declare::Variables;
+use super::declare::SortScope;
 use super::without_sort;
 use crate::syntax::error::{Fault, Span};
 use crate::syntax::sexp::Sexp;
@@ -10,34 +10,34 @@ use crate::syntax::tree::Expr;
 
 /// One case of a function, whose body is still to be read.
 #[derive(Clone)]
-pub struct Clause<'a> {
+pub struct PendingCase<'a> {
     pub patterns: Vec<Expr>,
     /// What the file's names stand for, over the variables of the patterns.
     pub names: Vec<(&'a str, Expr)>,
-    pub sorts: Variables<'a>,
+    pub sorts: SortScope<'a>,
     pub conditions: Vec<&'a Sexp<'a>>,
-    pub body: Body<'a>,
+    pub body: CaseBody<'a>,
 }
 
 #[derive(Clone)]
-pub enum Body<'a> {
+pub enum CaseBody<'a> {
     Term(&'a Sexp<'a>),
     /// The first pattern is matched against these cases.
     Match(&'a Sexp<'a>),
     Truth(bool, Span),
 }
 
-pub struct Context<'a, 'b> {
+pub struct TermScope<'a, 'b> {
     /// The function or goal that helpers are named after.
     pub owner: &'b str,
     /// The innermost binding comes last.
     pub names: Vec<(&'a str, Expr)>,
-    pub sorts: &'b Variables<'a>,
+    pub sorts: &'b SortScope<'a>,
     /// Whether the variables are those of patterns that may be refined.
     pub may_split: bool,
 }
 
-pub enum Stop<'a> {
+pub enum Interruption<'a> {
     Fault(Fault),
     /// The term depends on the constructor of `var`. The file has `names` for the fields of some.
     Split {
@@ -47,13 +47,13 @@ pub enum Stop<'a> {
     },
 }
 
-impl From<Fault> for Stop<'_> {
+impl From<Fault> for Interruption<'_> {
     fn from(fault: Fault) -> Self {
         Self::Fault(fault)
     }
 }
 
-impl<'a> Context<'a, '_> {
+impl<'a> TermScope<'a, '_> {
     pub fn get(&self, name: &str) -> Option<&Expr> {
         self.names.iter().rfind(|(own, _)| *own == name).map(|(_, term)| term)
     }
@@ -64,10 +64,10 @@ impl<'a> Context<'a, '_> {
         term: &Expr,
         constructor: &'a str,
         names: impl FnOnce() -> BTreeMap<&'a str, Vec<&'a str>>,
-    ) -> Result<(), Stop<'a>> {
+    ) -> Result<(), Interruption<'a>> {
         match without_sort(term) {
             var if self.may_split && var.bare_name().is_some() => {
-                Err(Stop::Split { var: var.clone(), constructor, names: names() })
+                Err(Interruption::Split { var: var.clone(), constructor, names: names() })
             }
             _ => Ok(()),
         }

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::{Reader, unmodelled, without_attributes};
+use super::{TipReader, unmodelled, without_attributes};
 use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::sexp::{Sexp, Shape};
+use crate::syntax::sexp::{Sexp, SexpForm};
 use crate::syntax::smtlib::width;
 use crate::syntax::tree::{Declaration, Word};
 use crate::system::Role;
@@ -20,19 +20,19 @@ pub struct SortName {
 }
 
 /// The sort variables in scope, under their names in the file.
-pub type Variables<'a> = Vec<(&'a str, Sort)>;
+pub type SortScope<'a> = Vec<(&'a str, Sort)>;
 
 #[derive(Clone)]
-pub struct Entity<'a> {
-    pub kind: Kind<'a>,
-    pub variables: Variables<'a>,
+pub struct FileSymbol<'a> {
+    pub kind: EntityKind<'a>,
+    pub variables: SortScope<'a>,
     pub params: Vec<Sort>,
     pub result: Sort,
     pub span: Span,
 }
 
 #[derive(Clone)]
-pub enum Kind<'a> {
+pub enum EntityKind<'a> {
     /// With the names of its selectors, and of all constructors of its sort.
     Constructor {
         fields: Vec<&'a str>,
@@ -50,7 +50,7 @@ pub enum Kind<'a> {
     Uninterpreted,
 }
 
-impl Entity<'_> {
+impl FileSymbol<'_> {
     pub fn declaration(&self, name: &str, role: Role) -> Declaration {
         let (word, sorts) = (
             Word { text: name.into(), quoted: true },
@@ -60,7 +60,7 @@ impl Entity<'_> {
     }
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TipReader<'a> {
     pub(super) fn declare(
         &mut self,
         head: &str,
@@ -126,8 +126,8 @@ impl<'a> Reader<'a> {
                 let result = self.sort(result, &variables)?;
                 self.add(
                     name,
-                    Entity {
-                        kind: Kind::Uninterpreted,
+                    FileSymbol {
+                        kind: EntityKind::Uninterpreted,
                         variables,
                         params,
                         result,
@@ -136,11 +136,11 @@ impl<'a> Reader<'a> {
                 )
             }
             ("define-const", Some((name, [result, body]))) => {
-                let kind = Kind::Defined { params: Vec::new(), body, is_recursive: false };
+                let kind = EntityKind::Defined { params: Vec::new(), body, is_recursive: false };
                 let (result, span) = (self.sort(result, &Vec::new())?, name.span.clone());
                 self.add(
                     name,
-                    Entity { kind, variables: Vec::new(), params: Vec::new(), result, span },
+                    FileSymbol { kind, variables: Vec::new(), params: Vec::new(), result, span },
                 )
             }
             ("define-fun" | "define-fun-rec", Some((name, [signature @ .., body]))) => {
@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
         &self,
         parts: &'a [Sexp<'a>],
         is_list: bool,
-    ) -> Parsed<(Variables<'a>, &'a [Sexp<'a>])> {
+    ) -> Parsed<(SortScope<'a>, &'a [Sexp<'a>])> {
         match parts.iter().exactly_one().ok().and_then(|only| only.after("par")) {
             Some([names, inner]) => Ok((
                 self.variables(names)?,
@@ -188,7 +188,7 @@ impl<'a> Reader<'a> {
     fn function(
         &mut self,
         name: &'a Sexp<'a>,
-        mut variables: Variables<'a>,
+        mut variables: SortScope<'a>,
         signature: &'a [Sexp<'a>],
         body: &'a Sexp<'a>,
         is_recursive: bool,
@@ -205,9 +205,11 @@ impl<'a> Reader<'a> {
             }
         }
         let params = sorts.into_iter().map(|sort| self.sort(sort, &variables)).try_collect()?;
-        let (kind, result) =
-            (Kind::Defined { params: names, body, is_recursive }, self.sort(result, &variables)?);
-        self.add(name, Entity { kind, variables, params, result, span: name.span.clone() })
+        let (kind, result) = (
+            EntityKind::Defined { params: names, body, is_recursive },
+            self.sort(result, &variables)?,
+        );
+        self.add(name, FileSymbol { kind, variables, params, result, span: name.span.clone() })
     }
 
     /// Each has its name, the parameters that it shares with the others if any, and its constructors.
@@ -249,11 +251,11 @@ impl<'a> Reader<'a> {
                     params.push(self.sort(sort, &variables)?);
                     fields.push(selector.name()?);
                     let (kind, span) =
-                        (Kind::Selector { constructor: own, index }, selector.span.clone());
+                        (EntityKind::Selector { constructor: own, index }, selector.span.clone());
                     let (variables, whole) = (variables.clone(), vec![result.clone()]);
                     self.add(
                         selector,
-                        Entity {
+                        FileSymbol {
                             kind,
                             variables,
                             params: whole,
@@ -263,10 +265,10 @@ impl<'a> Reader<'a> {
                     )?;
                 }
                 let (kind, span) = (
-                    Kind::Constructor { fields, siblings: siblings.clone() },
+                    EntityKind::Constructor { fields, siblings: siblings.clone() },
                     head(constructor).span.clone(),
                 );
-                let entity = Entity {
+                let entity = FileSymbol {
                     kind,
                     variables: variables.clone(),
                     params,
@@ -280,7 +282,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn add(&mut self, name: &'a Sexp<'a>, entity: Entity<'a>) -> Parsed<()> {
+    fn add(&mut self, name: &'a Sexp<'a>, entity: FileSymbol<'a>) -> Parsed<()> {
         let text = name.name()?;
         if self.entities.insert(text, entity).is_some() {
             return Err(Fault::new(
@@ -309,7 +311,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Variables are called `a`, `b` and so on, as the commands of a proof expect.
-    pub(super) fn variables(&self, names: &'a Sexp<'a>) -> Parsed<Variables<'a>> {
+    pub(super) fn variables(&self, names: &'a Sexp<'a>) -> Parsed<SortScope<'a>> {
         let letters = (0..)
             .flat_map(|round: usize| ('a'..='z').map(move |c| format!("{c}{}", "'".repeat(round))));
         let free = letters.filter(|letter| !self.sorts.contains_key(letter.as_str()));
@@ -321,9 +323,9 @@ impl<'a> Reader<'a> {
             .collect()
     }
 
-    pub(super) fn sort(&self, sexp: &Sexp<'_>, variables: &Variables<'_>) -> Parsed<Sort> {
+    pub(super) fn sort(&self, sexp: &Sexp<'_>, variables: &SortScope<'_>) -> Parsed<Sort> {
         let (head, args) = match &sexp.shape {
-            Shape::List(items) => items.split_first().ok_or_else(|| sexp.expected("a sort"))?,
+            SexpForm::List(items) => items.split_first().ok_or_else(|| sexp.expected("a sort"))?,
             _ => (sexp, &[][..]),
         };
         let name = head.name()?;

@@ -5,9 +5,9 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::context::{Body, Clause, Context, Stop};
-use super::declare::{Entity, Kind};
-use super::{Reader, call, truth, variable, variables_in, without_sort};
+use super::context::{CaseBody, Interruption, PendingCase, TermScope};
+use super::declare::{EntityKind, FileSymbol};
+use super::{TipReader, call, truth, variable, variables_in, without_sort};
 use crate::syntax::error::{Parsed, Span};
 use crate::syntax::tree::{Declaration, Expr, Form, Phrase, Statement, Word};
 use crate::system::Role;
@@ -17,9 +17,9 @@ use crate::term::{Name, Op, Sort};
 const MOST_RULES: usize = 200;
 
 /// The patterns, the conditions and the result of a rule.
-type Case = (Vec<Expr>, Vec<Expr>, Expr);
+type RuleParts = (Vec<Expr>, Vec<Expr>, Expr);
 
-impl<'a> Reader<'a> {
+impl<'a> TipReader<'a> {
     /// A name like `like` that no symbol has and `is_used` does not claim.
     pub(super) fn fresh(&self, like: &str, is_used: impl Fn(&str) -> bool) -> Name {
         let stem = like.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -42,26 +42,31 @@ impl<'a> Reader<'a> {
 
     pub(super) fn define_function(&mut self, name: &'a str) -> Parsed<()> {
         let entity = self.entities[name].clone();
-        let Kind::Defined { params, body, .. } = &entity.kind else { return Ok(()) };
+        let EntityKind::Defined { params, body, .. } = &entity.kind else { return Ok(()) };
         self.draft.declarations.push(entity.declaration(name, Role::Defined));
         let patterns = self.variables_like(params, &[], &entity.span);
         let names = params.iter().copied().zip(patterns.clone()).collect();
-        let clause = Clause {
+        let clause = PendingCase {
             patterns,
             names,
             sorts: entity.variables.clone(),
             conditions: Vec::new(),
-            body: Body::Term(body),
+            body: CaseBody::Term(body),
         };
         self.define(name, clause, &entity.span)
     }
 
-    pub(super) fn define(&mut self, name: &str, clause: Clause<'a>, span: &Span) -> Parsed<()> {
+    pub(super) fn define(
+        &mut self,
+        name: &str,
+        clause: PendingCase<'a>,
+        span: &Span,
+    ) -> Parsed<()> {
         let cases = self.cases(name, clause)?;
         self.add_rules(name, cases, span)
     }
 
-    fn add_rules(&mut self, name: &str, cases: Vec<Case>, span: &Span) -> Parsed<()> {
+    fn add_rules(&mut self, name: &str, cases: Vec<RuleParts>, span: &Span) -> Parsed<()> {
         for (patterns, conditions, right) in cases {
             self.draft.rules.push(Statement::new(call(name, patterns, span)?, right, conditions)?);
         }
@@ -69,16 +74,16 @@ impl<'a> Reader<'a> {
     }
 
     /// Reading starts again, for each constructor, whenever the body asks what a variable is.
-    fn cases(&mut self, owner: &str, clause: Clause<'a>) -> Parsed<Vec<Case>> {
+    fn cases(&mut self, owner: &str, clause: PendingCase<'a>) -> Parsed<Vec<RuleParts>> {
         let (mut pending, mut cases) = (vec![clause], Vec::new());
         while let Some(clause) = pending.pop() {
             let may_split = pending.len() + cases.len() < MOST_RULES;
             let mut context =
-                Context { owner, names: clause.names.clone(), sorts: &clause.sorts, may_split };
+                TermScope { owner, names: clause.names.clone(), sorts: &clause.sorts, may_split };
             match self.case(&clause, &mut context) {
                 Ok(case) => cases.push(case),
-                Err(Stop::Fault(fault)) => return Err(fault),
-                Err(Stop::Split { var, constructor, names }) => {
+                Err(Interruption::Fault(fault)) => return Err(fault),
+                Err(Interruption::Split { var, constructor, names }) => {
                     for shape in
                         self.shapes(constructor, &names, &clause.patterns, &var.span)?.iter().rev()
                     {
@@ -86,7 +91,7 @@ impl<'a> Reader<'a> {
                         let patterns = clause.patterns.iter().map(refine).try_collect()?;
                         let names =
                             clause.names.iter().map(|(name, term)| Ok((*name, refine(term)?)));
-                        pending.push(Clause {
+                        pending.push(PendingCase {
                             patterns,
                             names: names.collect::<Parsed<_>>()?,
                             ..clause.clone()
@@ -100,15 +105,15 @@ impl<'a> Reader<'a> {
 
     fn case(
         &mut self,
-        clause: &Clause<'a>,
-        context: &mut Context<'a, '_>,
-    ) -> Result<Case, Stop<'a>> {
+        clause: &PendingCase<'a>,
+        context: &mut TermScope<'a, '_>,
+    ) -> Result<RuleParts, Interruption<'a>> {
         let conditions =
             clause.conditions.iter().map(|test| self.term(test, context)).try_collect()?;
         let right = match &clause.body {
-            Body::Term(body) => self.term(body, context)?,
-            Body::Match(cases) => self.matching(&clause.patterns[0], cases, context)?,
-            Body::Truth(value, span) => truth(*value, span),
+            CaseBody::Term(body) => self.term(body, context)?,
+            CaseBody::Match(cases) => self.matching(&clause.patterns[0], cases, context)?,
+            CaseBody::Truth(value, span) => truth(*value, span),
         };
         Ok((clause.patterns.clone(), conditions, right))
     }
@@ -137,7 +142,7 @@ impl<'a> Reader<'a> {
     /// The names of its fields, and of the constructors of its sort.
     pub(super) fn constructor(&self, name: &str) -> Option<(&[&'a str], &[&'a str])> {
         match &self.entities.get(name)?.kind {
-            Kind::Constructor { fields, siblings } => Some((fields, siblings)),
+            EntityKind::Constructor { fields, siblings } => Some((fields, siblings)),
             _ => None,
         }
     }
@@ -148,14 +153,14 @@ impl<'a> Reader<'a> {
         &mut self,
         owner: &str,
         purpose: &str,
-        clause: Clause<'a>,
+        clause: PendingCase<'a>,
         span: &Span,
     ) -> Parsed<Name> {
         let cases = self.cases(owner, clause)?;
         self.helper_of(&format!("{owner}_{purpose}"), cases, span)
     }
 
-    fn helper_of(&mut self, like: &str, cases: Vec<Case>, span: &Span) -> Parsed<Name> {
+    fn helper_of(&mut self, like: &str, cases: Vec<RuleParts>, span: &Span) -> Parsed<Name> {
         let key = cases.iter().map(fingerprint).join(";");
         if let Some(known) = self.helpers.get(&key) {
             return Ok(known.clone());
@@ -186,7 +191,7 @@ impl<'a> Reader<'a> {
     /// SMT-LIB leaves open what a selector gives for another constructor.
     pub(super) fn define_selector(&mut self, name: &'a str) -> Parsed<()> {
         let entity = self.entities[name].clone();
-        let Kind::Selector { constructor, index } = entity.kind else { return Ok(()) };
+        let EntityKind::Selector { constructor, index } = entity.kind else { return Ok(()) };
         self.draft.declarations.push(entity.declaration(name, Role::Defined));
         let (span, mut open, mut cases) = (&entity.span, None, Vec::new());
         for shape in self.shapes(constructor, &BTreeMap::new(), &[], span)? {
@@ -203,7 +208,7 @@ impl<'a> Reader<'a> {
         self.add_rules(name, cases, span)
     }
 
-    fn unspecified(&mut self, name: &str, sorts: &Entity<'_>) -> Name {
+    fn unspecified(&mut self, name: &str, sorts: &FileSymbol<'_>) -> Name {
         let open = self.new_symbol(&format!("unspecified_{name}"));
         self.draft.declarations.push(sorts.declaration(&open, Role::Unknown));
         open
@@ -256,7 +261,7 @@ fn replaced(term: &Expr, var: &Expr, image: &Expr) -> Parsed<Expr> {
 }
 
 /// A text that two cases share if they differ only in the names of their variables.
-fn fingerprint((patterns, conditions, right): &Case) -> String {
+fn fingerprint((patterns, conditions, right): &RuleParts) -> String {
     let (mut text, mut seen) = (format!("{} {}", patterns.len(), conditions.len()), Vec::new());
     for node in patterns.iter().chain(conditions).chain([right]).flat_map(|term| term.nodes()) {
         let _ = match node.bare_name() {

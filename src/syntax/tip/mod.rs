@@ -17,7 +17,7 @@ use super::error::{Fault, Parsed, Span};
 use super::sexp::Sexp;
 use super::tree::{Draft, Expr, Form, Language, Laziness, Phrase, Word};
 use crate::term::{Name, Sort, Value};
-use declare::{Entity, SortName};
+use declare::{FileSymbol, SortName};
 
 /// Commands that say nothing about the problem.
 const INERT: [&str; 13] = [
@@ -59,10 +59,10 @@ pub(super) fn is_start(commands: &[Sexp<'_>]) -> bool {
         && heads().any(|head| MEANINGFUL.contains(&head) || INERT.contains(&head))
 }
 
-struct Reader<'a> {
+struct TipReader<'a> {
     text: &'a str,
     sorts: FxHashMap<&'a str, SortName>,
-    entities: FxHashMap<&'a str, Entity<'a>>,
+    entities: FxHashMap<&'a str, FileSymbol<'a>>,
     /// In the order of the file.
     order: Vec<&'a str>,
     /// The names of the functions that were made up, and of the file's own.
@@ -82,7 +82,7 @@ pub(super) fn parse<'a>(commands: &'a [Sexp<'a>], text: &'a str) -> Parsed<Draft
         ..Draft::default()
     };
     let (sorts, entities, order, taken, helpers) = Default::default();
-    let mut reader = Reader { text, sorts, entities, order, taken, helpers, draft };
+    let mut reader = TipReader { text, sorts, entities, order, taken, helpers, draft };
     let (mut claims, mut assertions, mut is_checked) = (Vec::new(), Vec::new(), false);
     for command in commands {
         let Some((head, rest)) = command.items().split_first() else {

@@ -4,40 +4,44 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::context::{Body, Clause, Context, Stop};
-use super::declare::Kind;
+use super::context::{CaseBody, Interruption, PendingCase, TermScope};
+use super::declare::EntityKind;
 use super::scope::free_names;
-use super::{Reader, call, sorted, truth, unmodelled, variables_in, without_sort};
+use super::{TipReader, call, sorted, truth, unmodelled, variables_in, without_sort};
 use crate::syntax::error::{Fault, Parsed, Span};
-use crate::syntax::sexp::{Sexp, Shape};
+use crate::syntax::sexp::{Sexp, SexpForm};
 use crate::syntax::smtlib;
 use crate::syntax::tree::{Expr, Form, Phrase};
 use crate::term::{Op, Sort, SortMap, Value};
 
-type Read<'a> = Result<Expr, Stop<'a>>;
+type ReadTerm<'a> = Result<Expr, Interruption<'a>>;
 
 fn as_truth(term: &Expr) -> Option<bool> {
     if let Form::Value(Value::Bool(truth)) = term.form { Some(truth) } else { None }
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TipReader<'a> {
     /// For a place where no pattern can be refined.
     pub(super) fn closed_term(
         &mut self,
         sexp: &'a Sexp<'a>,
-        context: &mut Context<'a, '_>,
+        context: &mut TermScope<'a, '_>,
     ) -> Parsed<Expr> {
         self.term(sexp, context).map_err(|stop| match stop {
-            Stop::Fault(fault) => fault,
-            Stop::Split { .. } => unmodelled(&sexp.span, "this case distinction"),
+            Interruption::Fault(fault) => fault,
+            Interruption::Split { .. } => unmodelled(&sexp.span, "this case distinction"),
         })
     }
 
-    pub(super) fn term(&mut self, sexp: &'a Sexp<'a>, context: &mut Context<'a, '_>) -> Read<'a> {
+    pub(super) fn term(
+        &mut self,
+        sexp: &'a Sexp<'a>,
+        context: &mut TermScope<'a, '_>,
+    ) -> ReadTerm<'a> {
         let span = &sexp.span;
         let (head, rest) = match &sexp.shape {
-            Shape::Text(_) => return Err(unmodelled(span, "strings").into()),
-            Shape::List(items) => items.split_first().ok_or_else(|| sexp.expected("a term"))?,
+            SexpForm::Text(_) => return Err(unmodelled(span, "strings").into()),
+            SexpForm::List(items) => items.split_first().ok_or_else(|| sexp.expected("a term"))?,
             _ => return self.application(sexp, &[], span, context),
         };
         match (head.atom(), rest) {
@@ -53,7 +57,7 @@ impl<'a> Reader<'a> {
             (Some("let"), [bindings, body]) => {
                 let bindings = bindings.pairs()?.into_iter();
                 let bindings = bindings.map(|(name, value)| Ok((name, self.term(value, context)?)));
-                let bindings = bindings.collect::<Result<_, Stop>>()?;
+                let bindings = bindings.collect::<Result<_, Interruption>>()?;
                 self.within(bindings, body, context)
             }
             (Some("match"), [subject, cases]) => {
@@ -103,8 +107,8 @@ impl<'a> Reader<'a> {
         &mut self,
         bindings: Vec<(&'a str, Expr)>,
         body: &'a Sexp<'a>,
-        context: &mut Context<'a, '_>,
-    ) -> Read<'a> {
+        context: &mut TermScope<'a, '_>,
+    ) -> ReadTerm<'a> {
         let outer = context.names.len();
         context.names.extend(bindings);
         let term = self.term(body, context);
@@ -117,8 +121,8 @@ impl<'a> Reader<'a> {
         head: &'a Sexp<'a>,
         rest: &'a [Sexp<'a>],
         span: &Span,
-        context: &mut Context<'a, '_>,
-    ) -> Read<'a> {
+        context: &mut TermScope<'a, '_>,
+    ) -> ReadTerm<'a> {
         if let Some([inner, sort]) = head.after("as") {
             let term = match rest.is_empty() && inner.name().is_err() {
                 true => self.term(inner, context)?,
@@ -156,9 +160,9 @@ impl<'a> Reader<'a> {
         name: &'a str,
         args: Vec<Expr>,
         span: &Span,
-        context: &Context<'a, '_>,
-    ) -> Read<'a> {
-        if let (Kind::Selector { constructor, index }, [whole]) =
+        context: &TermScope<'a, '_>,
+    ) -> ReadTerm<'a> {
+        if let (EntityKind::Selector { constructor, index }, [whole]) =
             (&self.entities[name].kind, args.as_slice())
         {
             context.ask(whole, constructor, BTreeMap::new)?;
@@ -166,7 +170,7 @@ impl<'a> Reader<'a> {
                 return Ok(fields[*index].clone());
             }
         }
-        if matches!(self.entities[name].kind, Kind::Selector { .. })
+        if matches!(self.entities[name].kind, EntityKind::Selector { .. })
             && self.helpers.insert(format!("selector {name}"), name.into()).is_none()
         {
             self.define_selector(name)?;
@@ -180,8 +184,8 @@ impl<'a> Reader<'a> {
         indices: &'a [Sexp<'a>],
         args: Vec<Expr>,
         span: &Span,
-        context: &Context<'a, '_>,
-    ) -> Read<'a> {
+        context: &TermScope<'a, '_>,
+    ) -> ReadTerm<'a> {
         let (name, sorts) =
             indices.split_first().ok_or_else(|| Fault::new(span, "expected a name after `_`"))?;
         if let ("is", [constructor], [subject]) = (name.name()?, sorts, args.as_slice())
@@ -220,8 +224,8 @@ impl<'a> Reader<'a> {
         head: &'a Sexp<'a>,
         args: Vec<Expr>,
         span: &Span,
-        context: &Context<'a, '_>,
-    ) -> Read<'a> {
+        context: &TermScope<'a, '_>,
+    ) -> ReadTerm<'a> {
         let name = head.name()?;
         let is_nonzero = |divisor: &Expr| match &divisor.form {
             Form::Numeral(digits) => &**digits != "0",
@@ -267,7 +271,7 @@ impl<'a> Reader<'a> {
         let term = without_sort(term);
         let Form::Call(word) = &term.form else { return None };
         let (name, entity) = self.entities.get_key_value(&*word.text)?;
-        let is_built = matches!(entity.kind, Kind::Constructor { .. })
+        let is_built = matches!(entity.kind, EntityKind::Constructor { .. })
             && entity.params.len() == term.args.len();
         is_built.then_some((name, &term.args))
     }
@@ -293,8 +297,8 @@ impl<'a> Reader<'a> {
         constructor: &'a str,
         subject: &Expr,
         span: &Span,
-        context: &Context<'a, '_>,
-    ) -> Read<'a> {
+        context: &TermScope<'a, '_>,
+    ) -> ReadTerm<'a> {
         context.ask(subject, constructor, BTreeMap::new)?;
         match self.built(subject) {
             Some((own, _)) => {
@@ -309,8 +313,8 @@ impl<'a> Reader<'a> {
         &mut self,
         subject: &Expr,
         cases: &'a Sexp<'a>,
-        context: &mut Context<'a, '_>,
-    ) -> Read<'a> {
+        context: &mut TermScope<'a, '_>,
+    ) -> ReadTerm<'a> {
         let all: Vec<_> = cases.items().iter().map(|case| self.pattern(case)).try_collect()?;
         let first = all.first().ok_or_else(|| cases.expected("a list of cases"))?;
         let built = self.built(subject);
@@ -323,8 +327,13 @@ impl<'a> Reader<'a> {
             let (names, variables) = captured(cases, true, context);
             let result = self.variables_like(&["r"], &variables, &cases.span);
             let (patterns, sorts) = ([result, variables.clone()].concat(), context.sorts.clone());
-            let clause =
-                Clause { patterns, names, sorts, conditions: Vec::new(), body: Body::Match(cases) };
+            let clause = PendingCase {
+                patterns,
+                names,
+                sorts,
+                conditions: Vec::new(),
+                body: CaseBody::Match(cases),
+            };
             let helper = self.helper(context.owner, "case", clause, &cases.span)?;
             return Ok(call(&helper, [vec![subject.clone()], variables].concat(), &cases.span)?);
         }
@@ -357,7 +366,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A partial application of a helper, or of the function that the body only passes its arguments to.
-    fn lambda(&mut self, whole: &'a Sexp<'a>, context: &Context<'a, '_>) -> Parsed<Expr> {
+    fn lambda(&mut self, whole: &'a Sexp<'a>, context: &TermScope<'a, '_>) -> Parsed<Expr> {
         let (mut params, mut body) = (Vec::new(), whole);
         while let Some([own, inner]) = body.after("lambda") {
             params.extend(own.pairs()?);
@@ -371,7 +380,7 @@ impl<'a> Reader<'a> {
             && self
                 .entities
                 .get(name)
-                .is_some_and(|entity| !matches!(entity.kind, Kind::Selector { .. }))
+                .is_some_and(|entity| !matches!(entity.kind, EntityKind::Selector { .. }))
             && likes.iter().all_unique()
         {
             return call(name, Vec::new(), span);
@@ -388,12 +397,12 @@ impl<'a> Reader<'a> {
                 _ => var,
             });
         }
-        let clause = Clause {
+        let clause = PendingCase {
             patterns,
             names,
             sorts: context.sorts.clone(),
             conditions: Vec::new(),
-            body: Body::Term(body),
+            body: CaseBody::Term(body),
         };
         call(&self.helper(context.owner, "lambda", clause, span)?, variables, span)
     }
@@ -403,7 +412,7 @@ impl<'a> Reader<'a> {
 fn captured<'a>(
     sexp: &'a Sexp<'a>,
     are_cases: bool,
-    context: &Context<'a, '_>,
+    context: &TermScope<'a, '_>,
 ) -> (Vec<(&'a str, Expr)>, Vec<Expr>) {
     let free = free_names(sexp, are_cases);
     let names = free

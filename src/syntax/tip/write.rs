@@ -24,7 +24,7 @@ pub fn write_tip(problem: &Problem, smt: &Smt) -> Written {
         )));
     }
     let signature = Generics::new(symbols, rules);
-    let mut file = File {
+    let mut file = TipFile {
         system,
         signature: &signature,
         smt,
@@ -47,7 +47,7 @@ pub fn write_tip(problem: &Problem, smt: &Smt) -> Written {
     Ok(file.lines.join("\n") + "\n")
 }
 
-struct File<'a> {
+struct TipFile<'a> {
     system: &'a System,
     signature: &'a Generics,
     smt: &'a Smt,
@@ -60,7 +60,7 @@ fn parametric(variables: &[Sort], text: String) -> Written {
     Ok(if names.is_empty() { text } else { format!("(par ({}) {text})", names.join(" ")) })
 }
 
-impl File<'_> {
+impl TipFile<'_> {
     fn new_name(&mut self, like: &str) -> String {
         self.system.fresh_var(&mut self.made_up, &Var::new(like, Sort::Int)).to_string()
     }

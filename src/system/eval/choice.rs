@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::compile::{CompiledRule, Pattern};
+use super::compile::{CompiledPattern, CompiledRule};
 use super::datum::Datum;
 use super::{Evaluator, Unfinished};
 use crate::smt::{Satisfiability, Smt};
@@ -70,16 +70,16 @@ impl<'s> Evaluator<'s> {
         Ok(if self.holds(&rule.guard, base)? { Applies::Yes } else { Applies::No })
     }
 
-    fn matches(&mut self, pattern: &Pattern, datum: &Datum, base: usize) -> bool {
+    fn matches(&mut self, pattern: &CompiledPattern, datum: &Datum, base: usize) -> bool {
         match pattern {
-            Pattern::Any => true,
-            Pattern::Bind => {
+            CompiledPattern::Any => true,
+            CompiledPattern::Bind => {
                 self.slots.push(datum.clone());
                 true
             }
-            Pattern::SameAs(slot) => self.slots[base + slot] == *datum,
-            Pattern::Value(value) => datum.as_value() == Some(value),
-            Pattern::Compound(root, parts) => datum.as_node().is_some_and(|node| {
+            CompiledPattern::SameAs(slot) => self.slots[base + slot] == *datum,
+            CompiledPattern::Value(value) => datum.as_value() == Some(value),
+            CompiledPattern::Compound(root, parts) => datum.as_node().is_some_and(|node| {
                 node.root == *root
                     && parts.iter().zip(&node.args).all(|(part, arg)| self.matches(part, arg, base))
             }),

@@ -19,18 +19,18 @@ pub(super) enum Expression {
     Calculate(Op, RootId, Vec<Expression>),
 }
 
-pub(super) enum Pattern {
+pub(super) enum CompiledPattern {
     Any,
     /// Copies the datum to the next slot.
     Bind,
     SameAs(usize),
     Value(Value),
-    Compound(RootId, Vec<Pattern>),
+    Compound(RootId, Vec<CompiledPattern>),
 }
 
 /// Each call leaves its result in the next slot.
 #[derive(Default)]
-pub(super) struct Body {
+pub(super) struct CompiledBody {
     pub calls: Vec<(RootId, Vec<Expression>)>,
     /// `None` if the result is that of the last call.
     pub result: Option<Expression>,
@@ -41,16 +41,16 @@ pub(super) struct Body {
 pub(super) struct CompiledRule<'s> {
     pub source: &'s Rule,
     /// The patterns other than new variables, each with the argument that it is for.
-    pub patterns: Vec<(usize, Pattern)>,
+    pub patterns: Vec<(usize, CompiledPattern)>,
     pub must_be_values: Vec<usize>,
     pub defined: Vec<Expression>,
     pub chosen: Vec<Var>,
     pub guard: Expression,
     pub slots: BTreeMap<Var, usize>,
-    pub body: Rc<Body>,
+    pub body: Rc<CompiledBody>,
 }
 
-pub(super) struct Root<'s> {
+pub(super) struct RootEntry<'s> {
     /// A term with this root. A quantifier around calls is a root of its own, whose arguments are its
     /// variables.
     pub example: Term,
@@ -66,22 +66,22 @@ enum RootKey {
     Quantified(Term),
 }
 
-pub(super) struct Program<'s> {
+pub(super) struct CompiledSystem<'s> {
     pub system: &'s System,
-    pub roots: Vec<Root<'s>>,
+    pub roots: Vec<RootEntry<'s>>,
     ids: FxHashMap<RootKey, RootId>,
     operator_rules: Vec<&'s Rule>,
-    entries: FxHashMap<Term, (Rc<[Var]>, Rc<Body>)>,
+    entries: FxHashMap<Term, (Rc<[Var]>, Rc<CompiledBody>)>,
 }
 
 /// The slots that are in use at some point of a rule.
 #[derive(Default)]
-struct Layout {
+struct SlotLayout {
     vars: BTreeMap<Var, usize>,
     count: usize,
 }
 
-impl Layout {
+impl SlotLayout {
     fn add(&mut self, var: &Var) {
         self.vars.insert(var.clone(), self.count);
         self.count += 1;
@@ -91,7 +91,7 @@ impl Layout {
 /// Compiled terms are kept for reuse up to this many.
 const MOST_ENTRIES: usize = 4096;
 
-impl<'s> Program<'s> {
+impl<'s> CompiledSystem<'s> {
     pub fn new(system: &'s System) -> Self {
         Self {
             system,
@@ -111,7 +111,7 @@ impl<'s> Program<'s> {
         *self.ids.entry(key).or_insert_with(|| {
             let compares_data =
                 term.compares_data() && !self.system.holds_functions(term.args()[0].sort());
-            self.roots.push(Root {
+            self.roots.push(RootEntry {
                 example: term.clone(),
                 is_recursive: false,
                 compares_data,
@@ -150,12 +150,12 @@ impl<'s> Program<'s> {
     }
 
     /// The variables of `term`, which take the first slots, and the work that it asks for.
-    pub fn entry(&mut self, term: &Term) -> (Rc<[Var]>, Rc<Body>) {
+    pub fn entry(&mut self, term: &Term) -> (Rc<[Var]>, Rc<CompiledBody>) {
         if let Some(entry) = self.entries.get(term) {
             return entry.clone();
         }
         let vars: Rc<[Var]> = term.vars().into_iter().collect();
-        let mut layout = Layout::default();
+        let mut layout = SlotLayout::default();
         vars.iter().for_each(|var| layout.add(var));
         let entry = (vars, Rc::new(self.body(term, &layout)));
         if self.entries.len() >= MOST_ENTRIES {
@@ -167,7 +167,7 @@ impl<'s> Program<'s> {
 
     /// `None` if the rule has a fresh variable that no value can stand for.
     fn rule(&mut self, source: &'s Rule) -> Option<CompiledRule<'s>> {
-        let mut layout = Layout { count: source.left.args().len(), ..Layout::default() };
+        let mut layout = SlotLayout { count: source.left.args().len(), ..SlotLayout::default() };
         let mut patterns = Vec::new();
         for (index, arg) in source.left.args().iter().enumerate() {
             match arg.as_var().filter(|var| !layout.vars.contains_key(var)) {
@@ -200,36 +200,43 @@ impl<'s> Program<'s> {
         })
     }
 
-    fn pattern(&mut self, term: &Term, rule: &Rule, layout: &mut Layout) -> Pattern {
+    fn pattern(&mut self, term: &Term, rule: &Rule, layout: &mut SlotLayout) -> CompiledPattern {
         match term.head() {
-            Head::Value(value) => Pattern::Value(value.clone()),
-            Head::Var(var) if layout.vars.contains_key(var) => Pattern::SameAs(layout.vars[var]),
+            Head::Value(value) => CompiledPattern::Value(value.clone()),
+            Head::Var(var) if layout.vars.contains_key(var) => {
+                CompiledPattern::SameAs(layout.vars[var])
+            }
             Head::Var(var) => {
                 let is_used = rule.right.mentions(var)
                     || rule.guard.mentions(var)
                     || rule.left.subterms().filter(|part| *part == term).count() > 1;
                 if !is_used {
-                    return Pattern::Any;
+                    return CompiledPattern::Any;
                 }
                 layout.add(var);
-                Pattern::Bind
+                CompiledPattern::Bind
             }
             _ => {
                 let parts = term.args().iter().map(|arg| self.pattern(arg, rule, layout)).collect();
-                Pattern::Compound(self.root_of(term), parts)
+                CompiledPattern::Compound(self.root_of(term), parts)
             }
         }
     }
 
-    fn body(&mut self, term: &Term, layout: &Layout) -> Body {
-        let mut body = Body::default();
+    fn body(&mut self, term: &Term, layout: &SlotLayout) -> CompiledBody {
+        let mut body = CompiledBody::default();
         let result = self.expression(term, layout, Some(&mut body));
         let is_last_call = matches!(result, Expression::Slot(slot) if slot >= layout.count);
-        Body { result: (!is_last_call).then_some(result), ..body }
+        CompiledBody { result: (!is_last_call).then_some(result), ..body }
     }
 
     /// Moves the calls in `term` to `body`. Without one, as in a guard, operators only calculate.
-    fn expression(&mut self, term: &Term, layout: &Layout, body: Option<&mut Body>) -> Expression {
+    fn expression(
+        &mut self,
+        term: &Term,
+        layout: &SlotLayout,
+        body: Option<&mut CompiledBody>,
+    ) -> Expression {
         let op = match term.head() {
             Head::Value(value) => return Expression::Constant(Datum::Value(value.clone())),
             Head::Var(var) => return Expression::Slot(layout.vars[var]),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::compile::Body;
+use super::compile::CompiledBody;
 use super::datum::{Datum, RootId};
 use super::{Evaluator, Observer, Unfinished};
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
@@ -13,26 +13,26 @@ const HEAVIEST_MEMO: usize = 1 << 22;
 /// Calls with heavier arguments cost more to look up than they are likely to save.
 const HEAVIEST_REMEMBERED_CALL: usize = 512;
 const WORDS_PER_SLOT: usize = size_of::<Datum>() / size_of::<usize>();
-const WORDS_PER_FRAME: usize = size_of::<Frame>() / size_of::<usize>();
+const WORDS_PER_FRAME: usize = size_of::<Activation>() / size_of::<usize>();
 
 const STEPS_BETWEEN_POLLS: u64 = 256;
 const STEPS_PER_WORK: u64 = 4;
 const DEEPEST_QUANTIFIED_CALL: usize = 64;
 
-pub(super) type Call = (RootId, Vec<Datum>);
+pub(super) type MemoKey = (RootId, Vec<Datum>);
 
-struct Frame {
-    body: Rc<Body>,
+struct Activation {
+    body: Rc<CompiledBody>,
     calls_made: usize,
     base: usize,
     /// The weight of the frames below this one.
     weight_below: usize,
     /// The call whose result this frame works out, if that is to be remembered.
-    remember_as: Option<Call>,
+    remember_as: Option<MemoKey>,
 }
 
 enum Reduct {
-    Body(Rc<Body>),
+    Body(Rc<CompiledBody>),
     Normal(Datum),
 }
 
@@ -51,15 +51,18 @@ impl Evaluator<'_> {
             let datum = self.program.datum_of(input)?;
             self.slots.push(datum);
         }
-        self.run(Frame { body, calls_made: 0, base, weight_below: 0, remember_as: None }, observer)
+        self.run(
+            Activation { body, calls_made: 0, base, weight_below: 0, remember_as: None },
+            observer,
+        )
     }
 
     fn run(
         &mut self,
-        mut frame: Frame,
+        mut frame: Activation,
         mut observer: Option<&mut Observer<'_>>,
     ) -> Result<Datum, Unfinished> {
-        let mut waiting: Vec<Frame> = Vec::new();
+        let mut waiting: Vec<Activation> = Vec::new();
         loop {
             let Some((root, args)) = frame.body.calls.get(frame.calls_made) else {
                 let result = match &frame.body.result {
@@ -107,7 +110,7 @@ impl Evaluator<'_> {
                         return Err(Unfinished::TooLarge);
                     }
                     let callee =
-                        Frame { body, calls_made: 0, base, weight_below, remember_as: call };
+                        Activation { body, calls_made: 0, base, weight_below, remember_as: call };
                     waiting.push(std::mem::replace(&mut frame, callee));
                 }
             }
@@ -193,14 +196,14 @@ impl Evaluator<'_> {
         self.slots[base..].iter().map(|arg| arg.own_weight() + 3 * WORDS_PER_SLOT).sum()
     }
 
-    fn memorable(&self, root: RootId, base: usize) -> Option<Call> {
+    fn memorable(&self, root: RootId, base: usize) -> Option<MemoKey> {
         let args = &self.slots[base..];
         let is_worth_it = self.program.roots[root].is_recursive
             && args.iter().map(Datum::weight).sum::<usize>() <= HEAVIEST_REMEMBERED_CALL;
         is_worth_it.then(|| (root, args.to_vec()))
     }
 
-    fn remember(&mut self, call: Call, result: &Datum) {
+    fn remember(&mut self, call: MemoKey, result: &Datum) {
         let parts = call.1.iter().chain([result]);
         let weight: usize = parts.map(|part| part.weight() + 2 * WORDS_PER_SLOT).sum();
         if self.memo_weight + weight > HEAVIEST_MEMO {

@@ -21,7 +21,7 @@ pub use trace::Trace;
 use super::{Rule, System};
 use crate::smt::{Deadline, Smt};
 use crate::term::{Int, Substitution, Term};
-use compile::Program;
+use compile::CompiledSystem;
 use datum::Datum;
 use open::Interpretation;
 
@@ -42,7 +42,7 @@ pub type Observer<'o> = dyn FnMut(&Rule, &dyn Fn() -> Term) + 'o;
 
 /// A system compiled for evaluation. Rules are compiled when they are first needed.
 pub struct Evaluator<'s> {
-    program: Program<'s>,
+    program: CompiledSystem<'s>,
     interpretation: Interpretation<'s>,
     deadline: Deadline,
     smt: OnceCell<Smt>,
@@ -50,7 +50,7 @@ pub struct Evaluator<'s> {
     slots: Vec<Datum>,
     /// The integers of the enclosing quantifiers, innermost last.
     bound: Vec<Int>,
-    memo: FxHashMap<machine::Call, Datum>,
+    memo: FxHashMap<machine::MemoKey, Datum>,
     memo_weight: usize,
     /// Makes the choices, if they are not always the first.
     dice: Option<fastrand::Rng>,
@@ -64,7 +64,7 @@ pub struct Evaluator<'s> {
 impl<'s> Evaluator<'s> {
     pub fn new(system: &'s System, deadline: Deadline) -> Self {
         Self {
-            program: Program::new(system),
+            program: CompiledSystem::new(system),
             interpretation: Interpretation::new(system),
             deadline,
             smt: OnceCell::new(),

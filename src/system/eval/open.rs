@@ -84,7 +84,7 @@ impl<'s> Interpretation<'s> {
 
     fn guess(&self, sort: &Sort, seed: u64, style: usize, system: &'s System) -> Option<Term> {
         let inhabitants = self.inhabitants.as_ref()?.get_or_init(|| Inhabitants::of(system));
-        let mut guesser = Guesser { system, inhabitants, rng: Rng::with_seed(seed), style };
+        let mut guesser = ResultGuesser { system, inhabitants, rng: Rng::with_seed(seed), style };
         guesser.term(sort, DEEPEST_GUESS)
     }
 
@@ -118,14 +118,14 @@ fn number(element: &Term) -> usize {
     digits.and_then(|digits| digits.parse::<usize>().ok()).map_or(0, |n| n.saturating_sub(1))
 }
 
-struct Guesser<'a> {
+struct ResultGuesser<'a> {
     system: &'a System,
     inhabitants: &'a Inhabitants<'a>,
     rng: Rng,
     style: usize,
 }
 
-impl Guesser<'_> {
+impl ResultGuesser<'_> {
     fn term(&mut self, sort: &Sort, depth: usize) -> Option<Term> {
         let spread = SPREADS[self.style % SPREADS.len()];
         if sort.as_function().is_some() {

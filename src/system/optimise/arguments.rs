@@ -4,15 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::{Definitions, has_call, traversal};
+use super::{RulesByRoot, has_call, traversal};
 use crate::system::Rule;
 use crate::term::{Symbol, Term, Var};
 
 /// For each symbol that may lose arguments, which of them are used.
-type Usage = BTreeMap<Symbol, Vec<bool>>;
+type UsedArguments = BTreeMap<Symbol, Vec<bool>>;
 
 /// Whether any argument was removed.
-pub(super) fn drop_unused(definitions: &mut Definitions, entries: &BTreeSet<Symbol>) -> bool {
+pub(super) fn drop_unused(definitions: &mut RulesByRoot, entries: &BTreeSet<Symbol>) -> bool {
     let mut usage = usage(definitions, entries);
     usage.retain(|_, used| used.contains(&false));
     if usage.is_empty() {
@@ -34,9 +34,10 @@ pub(super) fn drop_unused(definitions: &mut Definitions, entries: &BTreeSet<Symb
     true
 }
 
-fn usage(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Usage {
+fn usage(definitions: &RulesByRoot, entries: &BTreeSet<Symbol>) -> UsedArguments {
     let inner = definitions.keys().filter(|symbol| !entries.contains(symbol));
-    let mut usage: Usage = inner.map(|f| (f.clone(), vec![false; f.params().len()])).collect();
+    let mut usage: UsedArguments =
+        inner.map(|f| (f.clone(), vec![false; f.params().len()])).collect();
     // A call in an argument might get stuck or never end, so it has to stay.
     for term in definitions.values().flatten().flat_map(|rule| rule.right.subterms()) {
         if let Some(used) = term.symbol().and_then(|symbol| usage.get_mut(symbol)) {
@@ -60,7 +61,7 @@ fn usage(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Usage {
     usage
 }
 
-fn read_by(rule: &Rule, usage: &Usage) -> Vec<usize> {
+fn read_by(rule: &Rule, usage: &UsedArguments) -> Vec<usize> {
     let mut live = rule.guard.vars();
     collect_live(&rule.right, usage, &mut live);
     rule.left
@@ -70,7 +71,7 @@ fn read_by(rule: &Rule, usage: &Usage) -> Vec<usize> {
         .collect()
 }
 
-fn collect_live(term: &Term, usage: &Usage, live: &mut BTreeSet<Var>) {
+fn collect_live(term: &Term, usage: &UsedArguments, live: &mut BTreeSet<Var>) {
     match term.symbol().and_then(|symbol| usage.get(symbol)) {
         Some(used) => only(term.args(), used).for_each(|arg| collect_live(arg, usage, live)),
         None if term.args().is_empty() || term.is_theory() => term.collect_vars(live),
@@ -78,7 +79,7 @@ fn collect_live(term: &Term, usage: &Usage, live: &mut BTreeSet<Var>) {
     }
 }
 
-fn narrow(term: &Term, usage: &Usage, narrowed: &BTreeMap<&Symbol, Symbol>) -> Term {
+fn narrow(term: &Term, usage: &UsedArguments, narrowed: &BTreeMap<&Symbol, Symbol>) -> Term {
     let within = |arg: &Term| narrow(arg, usage, narrowed);
     match term.symbol().and_then(|symbol| usage.get(symbol).zip(narrowed.get(symbol))) {
         Some((used, symbol)) => Term::app(symbol, only(term.args(), used).map(within).collect()),

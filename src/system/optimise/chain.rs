@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::{Cases, Definitions, callees, has_call, traversal};
+use super::{Cases, RulesByRoot, callees, has_call, traversal};
 use crate::smt::Smt;
 use crate::system::{Rule, System};
 use crate::term::{FreshNames, Head, Symbol, Term, unify};
@@ -16,7 +16,7 @@ const LARGEST_RULE: usize = 600;
 /// Whether any symbol was removed. Entries and the heads of loops stay.
 pub(super) fn chain_away(
     system: &System,
-    definitions: &mut Definitions,
+    definitions: &mut RulesByRoot,
     entries: &BTreeSet<Symbol>,
     cases: &mut Cases,
     smt: &Smt,
@@ -55,7 +55,7 @@ struct Inliner<'a> {
     /// The original one, which knows the unknown symbols.
     system: &'a System,
     symbol: &'a Symbol,
-    definitions: &'a Definitions,
+    definitions: &'a RulesByRoot,
     cases: &'a mut Cases,
 }
 

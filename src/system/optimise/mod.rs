@@ -22,14 +22,14 @@ use crate::term::{Symbol, Term};
 use cases::Cases;
 
 /// The rules of each defined symbol.
-type Definitions = BTreeMap<Symbol, Vec<Rule>>;
+type RulesByRoot = BTreeMap<Symbol, Vec<Rule>>;
 
 /// The symbols in `keep`, and those that no other symbol calls, keep their names and arguments.
 pub fn optimise(system: &System, keep: &BTreeSet<Symbol>, smt: &Smt) -> System {
     if !is_suitable(system) {
         return system.over(system.symbols(), system.rules().to_vec());
     }
-    let mut definitions = Definitions::new();
+    let mut definitions = RulesByRoot::new();
     for rule in system.rules() {
         let root = rule.left.symbol().cloned();
         root.into_iter().for_each(|root| definitions.entry(root).or_default().push(rule.clone()));
@@ -73,12 +73,12 @@ fn callees(rules: &[Rule]) -> impl Iterator<Item = &Symbol> {
     rules.iter().flat_map(|rule| rule.right.symbols())
 }
 
-fn has_call(term: &Term, definitions: &Definitions) -> bool {
+fn has_call(term: &Term, definitions: &RulesByRoot) -> bool {
     !term.is_theory() && term.symbols().any(|symbol| definitions.contains_key(symbol))
 }
 
 /// The order is that of the names, and must stay so: saved proofs rest on the optimised rules.
-fn traversal(definitions: &Definitions, entries: &BTreeSet<Symbol>) -> Traversal {
+fn traversal(definitions: &RulesByRoot, entries: &BTreeSet<Symbol>) -> Traversal {
     let is_defined = |symbol: &&Symbol| definitions.contains_key(*symbol);
     Traversal::new(entries.iter().filter(is_defined).chain(definitions.keys()), |caller| {
         callees(&definitions[caller])

@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use crate::term::{Head, Notation, Op, Sort, Symbol, Term, Var};
 
 pub(super) fn in_term(term: &Term) -> BTreeSet<Var> {
-    let mut survey = Survey::default();
+    let mut survey = SortClues::default();
     survey.visit(term, false);
     survey.unclear()
 }
 
 pub(super) fn in_statement(left: &Term, right: &Term, constraint: &Term) -> BTreeSet<Var> {
-    let mut survey = Survey::default();
+    let mut survey = SortClues::default();
     survey.visit(left, shows_its_sort(right));
     survey.visit(right, shows_its_sort(left));
     survey.visit(constraint, true);
@@ -20,12 +20,12 @@ pub(super) fn in_statement(left: &Term, right: &Term, constraint: &Term) -> BTre
 
 /// For each variable of a sort other than `Int`, whether its place tells a reader that sort.
 #[derive(Default)]
-struct Survey<'a> {
+struct SortClues<'a> {
     clear: BTreeSet<&'a Var>,
     seen: BTreeSet<&'a Var>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> SortClues<'a> {
     fn visit(&mut self, term: &'a Term, known: bool) {
         if let Some(var) = term.as_var().filter(|var| var.sort != Sort::Int) {
             if known { &mut self.clear } else { &mut self.seen }.insert(var);

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::{Demand, Failure, Obligation, Summary, obligations};
-use crate::kernel::checks::coverage::{Case, Coverage, Gap, cases};
+use super::{Demand, Obligation, Rejection, Summary, obligations};
+use crate::kernel::checks::coverage::{Coverage, Gap, GuardedPattern, cases};
 use crate::kernel::checks::narrow::general_call;
 use crate::smt::Smt;
 use crate::system::{Equation, Inhabitants, Rule, System};
@@ -19,18 +19,19 @@ pub(super) fn discharge(
     proved: &[Summary],
     goals: &[Equation],
     smt: &Smt,
-) -> Result<BTreeSet<Equation>, Failure> {
+) -> Result<BTreeSet<Equation>, Rejection> {
     let (obligations, used) = obligations(system, assumed, proved, goals, smt)?;
     let inhabitants = Inhabitants::of(system);
     let coverage = Coverage { system, inhabitants: &inhabitants, smt };
     let mut is_complete = FxHashMap::default();
     for Obligation { given, call, demand, rule, .. } in obligations {
-        let symbol = call.symbol().ok_or(Failure::NotFunctional)?;
+        let symbol = call.symbol().ok_or(Rejection::NotFunctional)?;
         let summary = assumed.iter().filter(|summary| summary.call.symbol() == Some(symbol));
         let gap = match &demand {
             Demand::Requires => {
-                let cases = summary.map(|s| Case { pattern: &s.call, guard: &s.requires });
-                coverage.first_gap(&call, &given, &cases.collect::<Vec<Case>>())
+                let cases =
+                    summary.map(|s| GuardedPattern { pattern: &s.call, guard: &s.requires });
+                coverage.first_gap(&call, &given, &cases.collect::<Vec<GuardedPattern>>())
             }
             Demand::HasRule => {
                 let cases = cases(system, system.rules_for(symbol));
@@ -44,12 +45,12 @@ pub(super) fn discharge(
         };
         if let Some(Gap { term, values, .. }) = gap {
             if smt.must_stop() {
-                return Err(Failure::OutOfTime);
+                return Err(Rejection::OutOfTime);
             }
             let instance = values.as_ref().map(|values| inhabitants.instance(&term, values));
             let (example, is_refuted) = (calculate(&instance.unwrap_or(term)), values.is_some());
             let rule = rule.cloned().map(Box::new);
-            return Err(Failure::Unmet { demand, example, is_refuted, rule });
+            return Err(Rejection::Unmet { demand, example, is_refuted, rule });
         }
     }
     Ok(used.into_iter().map(Rule::to_equation).collect())
@@ -69,7 +70,8 @@ fn gap_in_results<'a>(
         summary.results.iter().map(|case| (both(&summary.call, &case.pattern), &case.holds))
     });
     let allowed: Vec<(Term, &Term)> = allowed.collect();
-    let cases: Vec<Case> = allowed.iter().map(|(pattern, guard)| Case { pattern, guard }).collect();
+    let cases: Vec<GuardedPattern> =
+        allowed.iter().map(|(pattern, guard)| GuardedPattern { pattern, guard }).collect();
     let gap = coverage.first_gap(&both(call, result), given, &cases)?;
     Some(Gap { term: gap.term.args()[0].clone(), ..gap })
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Failure, Summary};
+use super::{Rejection, Summary};
 use crate::kernel::checks::coverage::is_beyond_rewriting;
 use crate::kernel::checks::narrow::{TheoryVariables, compact, narrow, renamed_apart, tagged};
 use crate::smt::Smt;
@@ -48,14 +48,14 @@ pub fn obligations<'a>(
     proved: &[Summary],
     goals: &[Equation],
     smt: &Smt,
-) -> Result<(Vec<Obligation<'a>>, Vec<&'a Rule>), Failure> {
+) -> Result<(Vec<Obligation<'a>>, Vec<&'a Rule>), Rejection> {
     let summaries = assumed.iter().filter_map(|s| Some((s.call.symbol()?, s))).collect();
     let (active, found, used) = Default::default();
     let mut run = Execution { system, summaries, smt, steps: 0, tag: 0, active, found, used };
     for summary in proved {
         let start = [&summary.call, &summary.requires];
         let [call, requires] = run.start(start);
-        for (path, result, rule) in run.unfold(&call, Path::new(&call, requires), None)? {
+        for (path, result, rule) in run.unfold(&call, Way::new(&call, requires), None)? {
             let demand = Demand::Gives(path.resolved(&result));
             run.demand(demand, &call, &path, Some(rule));
         }
@@ -65,10 +65,10 @@ pub fn obligations<'a>(
             Term::and(goal.constraint.conjuncts().iter().filter(|c| c.is_theory()).cloned());
         for side in goal.parts() {
             if is_beyond_rewriting(side) {
-                return Err(Failure::NotFunctional);
+                return Err(Rejection::NotFunctional);
             }
             let [side, given] = run.start([side, &given]);
-            run.evaluate(&side, Path::new(&side, given), None)?;
+            run.evaluate(&side, Way::new(&side, given), None)?;
         }
     }
     Ok((run.found, run.used.into_values().collect()))
@@ -76,7 +76,7 @@ pub fn obligations<'a>(
 
 /// What is known on one way through the rules.
 #[derive(Clone)]
-struct Path {
+struct Way {
     condition: Term,
     /// The shapes that patterns have given to variables of user sorts.
     shapes: Substitution,
@@ -84,7 +84,7 @@ struct Path {
     ended: Vec<[Term; 2]>,
 }
 
-impl Path {
+impl Way {
     fn new(origin: &Term, condition: Term) -> Self {
         Self { condition, shapes: Substitution::new(), origin: origin.clone(), ended: Vec::new() }
     }
@@ -120,16 +120,16 @@ impl<'a> Execution<'a, '_> {
         terms.map(|term| term.substitute(&renaming))
     }
 
-    fn next_tag(&mut self) -> Result<usize, Failure> {
+    fn next_tag(&mut self) -> Result<usize, Rejection> {
         (self.steps, self.tag) = (self.steps + 1, self.tag + 1);
         if self.smt.must_stop() {
-            return Err(Failure::OutOfTime);
+            return Err(Rejection::OutOfTime);
         }
         let is_in_budget = self.steps <= MOST_STEPS + self.system.rules().len();
-        is_in_budget.then_some(self.tag).ok_or(Failure::TooManyPaths)
+        is_in_budget.then_some(self.tag).ok_or(Rejection::TooManyPaths)
     }
 
-    fn demand(&mut self, demand: Demand, call: &Term, path: &Path, rule: Option<&'a Rule>) {
+    fn demand(&mut self, demand: Demand, call: &Term, path: &Way, rule: Option<&'a Rule>) {
         let (given, call) = (path.condition.clone(), path.resolved(call));
         let ended = path.ended.iter().map(|parts| parts.each_ref().map(|part| path.resolved(part)));
         let (origin, ended) = (path.resolved(&path.origin), ended.collect());
@@ -140,9 +140,9 @@ impl<'a> Execution<'a, '_> {
     fn evaluate(
         &mut self,
         term: &Term,
-        path: Path,
+        path: Way,
         rule: Option<&'a Rule>,
-    ) -> Result<Vec<(Path, Term)>, Failure> {
+    ) -> Result<Vec<(Way, Term)>, Rejection> {
         if !self.system.has_call(term) {
             return Ok(vec![(path, term.clone())]);
         }
@@ -177,9 +177,9 @@ impl<'a> Execution<'a, '_> {
         &mut self,
         symbol: &Symbol,
         call: &Term,
-        path: Path,
+        path: Way,
         rule: Option<&'a Rule>,
-    ) -> Result<Vec<(Path, Term)>, Failure> {
+    ) -> Result<Vec<(Way, Term)>, Rejection> {
         if let Some(summary) = self.summaries.get(symbol).copied() {
             self.demand(Demand::Requires, call, &path, rule);
             let tag = self.next_tag()?;
@@ -192,7 +192,7 @@ impl<'a> Execution<'a, '_> {
             return Ok(results.map(outcome).collect());
         }
         if !self.active.insert(symbol.clone()) {
-            return Err(Failure::Unsummarised(symbol.clone()));
+            return Err(Rejection::Unsummarised(symbol.clone()));
         }
         let results = self.unfold(call, path, rule)?;
         self.active.remove(symbol);
@@ -203,9 +203,9 @@ impl<'a> Execution<'a, '_> {
     fn unfold(
         &mut self,
         call: &Term,
-        path: Path,
+        path: Way,
         caller: Option<&'a Rule>,
-    ) -> Result<Vec<(Path, Term, &'a Rule)>, Failure> {
+    ) -> Result<Vec<(Way, Term, &'a Rule)>, Rejection> {
         self.demand(Demand::HasRule, call, &path, caller);
         let (system, mut results) = (self.system, Vec::new());
         for rule in call.symbol().into_iter().flat_map(|symbol| system.rules_for(symbol)) {

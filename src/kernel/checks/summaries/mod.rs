@@ -47,7 +47,7 @@ pub struct Summaries {
 
 /// Why summaries were rejected. `Display` names the rule and the condition at fault.
 #[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Failure {
+pub enum Rejection {
     /// Summaries are about constructor systems whose theory sorts have only values.
     NotFunctional,
     Malformed {
@@ -136,12 +136,12 @@ impl Summary {
 impl Summaries {
     /// Checks each summary on the rules of its symbol, taking all of them for granted at the calls that
     /// those rules make. That is an induction on the length of evaluation.
-    pub fn check(system: &System, summaries: &[Summary], smt: &Smt) -> Result<Self, Failure> {
+    pub fn check(system: &System, summaries: &[Summary], smt: &Smt) -> Result<Self, Rejection> {
         if !system.is_constructor_system()
             || !system.has_pure_theories()
             || !system.rules().iter().all(|rule| is_plain(rule) && !system.is_open_call(&rule.left))
         {
-            return Err(Failure::NotFunctional);
+            return Err(Rejection::NotFunctional);
         }
         let mut symbols = BTreeSet::new();
         for summary in summaries {
@@ -149,7 +149,7 @@ impl Summaries {
             let flaw =
                 summary.flaw(system).or(is_repeated.then_some("its symbol has two summaries"));
             if let Some(problem) = flaw {
-                return Err(Failure::Malformed { call: summary.call.clone(), problem });
+                return Err(Rejection::Malformed { call: summary.call.clone(), problem });
             }
         }
         let used = discharge(system, summaries, summaries, &[], smt)?;
@@ -171,7 +171,7 @@ impl Summaries {
         system: &System,
         goals: &[Equation],
         smt: &Smt,
-    ) -> Result<System, Failure> {
+    ) -> Result<System, Rejection> {
         // The default summaries have not been through the check that the system is functional.
         Self::check(system, &[], smt)?;
         let used = &self.used | &discharge(system, &self.checked, &[], goals, smt)?;
@@ -179,7 +179,7 @@ impl Summaries {
     }
 }
 
-impl fmt::Display for Failure {
+impl fmt::Display for Rejection {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NotFunctional => out.write_str(

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::{Failure, Summaries};
+use super::{Rejection, Summaries};
 use crate::kernel::checks::coverage::{Coverage, cases};
 use crate::kernel::checks::narrow::general_call;
 use crate::smt::Smt;
@@ -20,7 +20,7 @@ pub(super) fn restricted(
     used: &BTreeSet<Equation>,
     goals: &[Equation],
     smt: &Smt,
-) -> Result<System, Failure> {
+) -> Result<System, Rejection> {
     let terms = used.iter().chain(goals).flat_map(Equation::parts);
     let terms = terms.chain(summaries.all().iter().map(|summary| &summary.call));
     let mentioned: BTreeSet<&Symbol> = terms.flat_map(Term::symbols).collect();
@@ -38,7 +38,7 @@ pub(super) fn restricted(
             ..Rule::clone(rule)
         };
         let call = general_call(system, symbol);
-        let no_default = || Failure::NoDefault(call.clone());
+        let no_default = || Rejection::NoDefault(call.clone());
         let result = inhabitants.example(symbol.result());
         let result = result
             .filter(|result| result.symbols().all(|s| system.declares(s)))

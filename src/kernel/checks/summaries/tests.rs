@@ -14,13 +14,13 @@ fn summary(system: &System, text: &str) -> Summary {
     Summary { call: left, requires: requires.clone(), results }
 }
 
-fn checked(rules: &str, summaries: &[&str]) -> Result<Summaries, Failure> {
+fn checked(rules: &str, summaries: &[&str]) -> Result<Summaries, Rejection> {
     let system = system(rules);
     let summaries: Vec<Summary> = summaries.iter().map(|text| summary(&system, text)).collect();
     Summaries::check(&system, &summaries, &Smt::new(Deadline::never()))
 }
 
-fn restricted(rules: &str, summaries: &[&str], goal: &str) -> Result<Vec<String>, Failure> {
+fn restricted(rules: &str, summaries: &[&str], goal: &str) -> Result<Vec<String>, Rejection> {
     let system = system(rules);
     let (goals, smt) = ([equation(&system, goal)], Smt::new(Deadline::never()));
     let restricted = checked(rules, summaries)?.restrict(&system, &goals, &smt)?;
@@ -36,7 +36,7 @@ fn accepts_conditions_that_hold_rule_by_rule() {
 #[test]
 fn names_the_demand_that_fails() {
     let demand = |text| match checked(SUM, &[text]) {
-        Err(Failure::Unmet { demand, is_refuted: true, .. }) => demand,
+        Err(Rejection::Unmet { demand, is_refuted: true, .. }) => demand,
         other => panic!("{text}: {other:?}"),
     };
     assert_eq!(demand("sum(n) -><- ret(r) [n >= 1]"), Demand::Requires);
@@ -67,15 +67,15 @@ fn refuses_malformed_summaries() {
         &["sum(n) -><- ret(r) [n >= 0 /\\ r = k]"],
         &["sum(n) -><- ret(r) [n >= 0]", "sum(n) -><- ret(r) [n >= 0]"],
     ] {
-        assert!(matches!(checked(SUM, texts), Err(Failure::Malformed { .. })), "{texts:?}");
+        assert!(matches!(checked(SUM, texts), Err(Rejection::Malformed { .. })), "{texts:?}");
     }
     let impure = checked("f(x) -> x + error ;", &[]);
-    assert_eq!(impure.err(), Some(Failure::NotFunctional));
+    assert_eq!(impure.err(), Some(Rejection::NotFunctional));
 }
 
 #[test]
 fn a_cycle_needs_a_summary() {
-    assert!(matches!(restricted(SUM, &[], "sum(n) -><- ret(0)"), Err(Failure::Unsummarised(_))));
+    assert!(matches!(restricted(SUM, &[], "sum(n) -><- ret(0)"), Err(Rejection::Unsummarised(_))));
 }
 
 #[test]
@@ -92,6 +92,9 @@ fn restriction_limits_rules_and_completes_them() {
         ]
     );
     for goal in ["ret(0) -><- sum(n) [n < 3]", "w(n, r) -><- sum(n) [n > 0]"] {
-        assert!(matches!(restricted(SUM, &summaries, goal), Err(Failure::Unmet { .. })), "{goal}");
+        assert!(
+            matches!(restricted(SUM, &summaries, goal), Err(Rejection::Unmet { .. })),
+            "{goal}"
+        );
     }
 }

@@ -21,13 +21,13 @@ pub struct PathOrder {
 
 /// A term without the parts that the order ignores.
 #[derive(Clone, PartialEq, Eq)]
-enum Shape<'a> {
+enum Skeleton<'a> {
     Var(&'a Var),
-    Node(usize, Vec<Shape<'a>>),
+    Node(usize, Vec<Skeleton<'a>>),
 }
 
 /// Comparisons made so far, by address. Without them the order takes exponential time.
-type Memo<'a> = FxHashMap<(*const Shape<'a>, *const Shape<'a>), bool>;
+type Memo<'a> = FxHashMap<(*const Skeleton<'a>, *const Skeleton<'a>), bool>;
 
 impl PathOrder {
     /// `None` unless all pairs, and all rules that can rewrite their arguments, decrease weakly.
@@ -54,9 +54,9 @@ impl PathOrder {
         open.all(|s| level(s) > highest.unwrap_or(0) && !self.collapsed.contains_key(s.name()))
     }
 
-    fn shape<'a>(&self, term: &'a Term) -> Option<Shape<'a>> {
+    fn shape<'a>(&self, term: &'a Term) -> Option<Skeleton<'a>> {
         let Some(symbol) = term.symbol() else {
-            return term.as_var().map(Shape::Var);
+            return term.as_var().map(Skeleton::Var);
         };
         match self.collapsed.get(symbol.name()) {
             Some(place) => self.shape(term.args().get(*place).filter(|a| !a.sort().is_theory())?),
@@ -64,12 +64,12 @@ impl PathOrder {
         }
     }
 
-    fn node<'a>(&self, level: usize, term: &'a Term) -> Option<Shape<'a>> {
+    fn node<'a>(&self, level: usize, term: &'a Term) -> Option<Skeleton<'a>> {
         let mut args = structured(term).map(|arg| self.shape(arg)).collect::<Option<Vec<_>>>()?;
         if self.right_to_left {
             args.reverse();
         }
-        Some(Shape::Node(level, args))
+        Some(Skeleton::Node(level, args))
     }
 }
 
@@ -98,15 +98,15 @@ pub fn usable_rules<'a>(setting: &'a Setting, pairs: &'a [Pair]) -> Vec<&'a Rule
     usable
 }
 
-fn compare<'a>(left: &Shape<'a>, right: &Shape<'a>) -> Option<Change> {
+fn compare<'a>(left: &Skeleton<'a>, right: &Skeleton<'a>) -> Option<Change> {
     match left == right {
         true => Some(Change::MayStay),
         false => exceeds(left, right, &mut Memo::default()).then_some(Change::Falls),
     }
 }
 
-fn exceeds<'a>(left: &Shape<'a>, right: &Shape<'a>, memo: &mut Memo<'a>) -> bool {
-    let Shape::Node(level, args) = left else {
+fn exceeds<'a>(left: &Skeleton<'a>, right: &Skeleton<'a>, memo: &mut Memo<'a>) -> bool {
+    let Skeleton::Node(level, args) = left else {
         return false;
     };
     let key = (std::ptr::from_ref(left), std::ptr::from_ref(right));
@@ -114,7 +114,7 @@ fn exceeds<'a>(left: &Shape<'a>, right: &Shape<'a>, memo: &mut Memo<'a>) -> bool
         return *known;
     }
     let mut holds = args.iter().any(|arg| arg == right || exceeds(arg, right, memo));
-    if let (false, Shape::Node(other_level, others)) = (holds, right) {
+    if let (false, Skeleton::Node(other_level, others)) = (holds, right) {
         let starts_higher = match level.cmp(other_level) {
             Ordering::Equal => match args.iter().zip(others).find(|(a, b)| a != b) {
                 Some((arg, other)) => exceeds(arg, other, memo),
