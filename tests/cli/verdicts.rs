@@ -56,7 +56,7 @@ fn sides_that_are_only_convertible_get_no_yes_once_a_test_tells_them_apart() {
 fn a_partial_yes_for_rules_with_choices_does_not_call_the_sides_convertible() {
     let folder = Folder::new();
     let problem = folder
-        .write("coin.ctrs", "RULES f(x) -> 0; f(x) -> f(x) [x > 0]; QUERY equivalence f(n) ≈ f(n)");
+        .file("coin.ctrs", "RULES f(x) -> 0; f(x) -> f(x) [x > 0]; QUERY equivalence f(n) ≈ f(n)");
     let run = rewind_with_input(&["repl", &problem], "partial\ndelete\n");
     assert!(run.stdout.contains("take the same step from the same call"), "{run:?}");
     assert!(run.last_line() == "YES" && !run.stdout.contains("convertible"), "{run:?}");
