@@ -5,13 +5,15 @@ use crate::kernel::{Hypothesis, Line, ProofState, Step};
 use crate::search::budget::rewriting::NESTED_CASES;
 use crate::smt::Smt;
 use crate::system::Equation;
-use crate::term::{Position, Substitution};
+use crate::term::{Position, Substitution, Term};
 
 /// `found` leads from `start` to a state in which `goal` is closed. So does the result, with the same
 /// lemmas or by the paper's strategy, and with as little Induct and Deduce as can be.
 pub fn retell(start: &ProofState, goal: usize, found: Line, smt: &Smt) -> Line {
     let untaught = |line: &Line| {
-        let is_untaught = |step: &&Step| matches!(step, Step::Induct { .. } | Step::Deduce { .. });
+        let is_untaught = |step: &&Step| {
+            matches!(step, Step::Induct { .. } | Step::InductOnData { .. } | Step::Deduce { .. })
+        };
         line.steps().filter(is_untaught).count()
     };
     if untaught(&found) == 0 {
@@ -48,7 +50,13 @@ fn step_by_step(start: &ProofState, found: &Line, keeps_induct: bool, smt: &Smt)
         let state = line.state().clone();
         let equation = |goal: &usize| state.goals().get(*goal).map(|goal| &goal.equation);
         match step {
-            Step::Induct { goal, .. } if !keeps_induct => waiting.push(equation(goal)?.clone()),
+            Step::Induct { goal, .. } | Step::InductOnData { goal, .. } if !keeps_induct => {
+                waiting.push(equation(goal)?.clone())
+            }
+            Step::CaseVariable { goal, .. } if waiting.last() == equation(goal) => {
+                waiting.pop();
+                line.apply(as_expansion(&state, step, *goal, smt)?, smt).ok()?;
+            }
             Step::Expand { goal, at, hypothesis: Hypothesis::Omit } => {
                 let retold = match waiting.iter().position(|own| Some(own) == equation(goal)) {
                     Some(index) => {
@@ -75,6 +83,25 @@ fn step_by_step(start: &ProofState, found: &Line, keeps_induct: bool, smt: &Smt)
         }
     }
     Some(line)
+}
+
+/// An Expansion with a hypothesis that takes the same cases as `split` does on a variable.
+fn as_expansion(state: &ProofState, split: &Step, goal: usize, smt: &Smt) -> Option<Step> {
+    let Step::CaseVariable { on, .. } = split else { return None };
+    let cases = state.apply(split, smt).ok()?.goals().len();
+    let waits_for_it = |call: &Term| {
+        let mut rules = call.symbol().into_iter().flat_map(|root| state.system().rules_for(root));
+        rules.any(|rule| {
+            let mut pairs = rule.left.args().iter().zip(call.args());
+            pairs.any(|(pattern, arg)| pattern.symbol().is_some() && arg.as_var() == Some(on))
+        })
+    };
+    let places = state.goals()[goal].equation.places().filter(|(_, call)| waits_for_it(call));
+    let expansion = |(at, _): (Position, _)| {
+        tactics::expansion(state, goal, &at, tactics::Want::Hypothesis, smt).ok()
+    };
+    let fits = |step: &Step| state.apply(step, smt).is_ok_and(|next| next.goals().len() == cases);
+    places.filter_map(expansion).find(fits)
 }
 
 /// An Expansion into one case often only unfolds a definition.

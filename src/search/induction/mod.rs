@@ -39,7 +39,7 @@ use cases::Case;
 use engine::Unfolding::{Ample, Sparing};
 use engine::{Engine, Limits, Round};
 use facts::Facts;
-use pool::{Inspiration, Pool};
+use pool::{Inspiration, Pool, canonical};
 use recursion::Recursion;
 use script::{Script, facts_used};
 use sources::loops::{self, Breadth};
@@ -135,9 +135,12 @@ pub fn attempt(
             return script.replay(&line, index, smt).ok().map(Finding::proof);
         }
         Stage::Data(vocabulary) => {
-            let prove = || agenda::prove(state, goal, vocabulary, record, smt);
-            let script = smt.until(slice.clone(), prove)?;
-            return script.replay(&line, index, smt).ok().map(Finding::proof);
+            let prove = |own: Option<&Case>| {
+                smt.until(slice.clone(), || {
+                    agenda::prove(state, goal, own, vocabulary, record, smt)
+                })
+            };
+            return checked(&line, index, prove, smt).map(Finding::proof);
         }
         Stage::LikelyInvariants => {
             return loops::prove(&line, index, Breadth::Likely, slice, record, smt);
@@ -156,15 +159,10 @@ pub fn attempt(
     let recursion = Recursion::of(state.system(), goal);
     let limits = if stage == Stage::WithoutLemmas { HASTY } else { PATIENT };
     let mut engine = Engine::new(state, &recursion, limits, record, smt).preferring(offered);
-    let has_hypotheses = state.hypotheses().iter().any(|known| !known.is_adopted());
     let run = |engine: &mut Engine, line: &Line, rounds: &[Round]| {
-        let own =
-            Case::at(line.state(), index).filter(|_| has_hypotheses && state.fits_evaluation(smt));
-        let mut prove = |own| smt.until(slice.clone(), || engine.prove(goal, own, rounds));
-        let script = prove(own.as_ref())?;
-        let replayed = script.replay(line, index, smt).ok();
-        // The engine does not see a circle among the hypotheses, but the kernel does.
-        replayed.or_else(|| script.is_sequel.then(|| prove(None)?.replay(line, index, smt).ok())?)
+        let prove =
+            |own: Option<&Case>| smt.until(slice.clone(), || engine.prove(goal, own, rounds));
+        checked(line, index, prove, smt)
     };
     let with_summaries = || {
         let (line, mut apart) = (summarized()?, Record::default());
@@ -186,6 +184,25 @@ pub fn attempt(
             }),
     };
     proof.map(Finding::proof)
+}
+
+/// `line` with the proof that `prove` finds of the goal at `index`, if need be without its hypotheses.
+fn checked(
+    line: &Line,
+    index: usize,
+    mut prove: impl FnMut(Option<&Case>) -> Option<Script>,
+    smt: &Smt,
+) -> Option<Line> {
+    let script = prove(with_hypotheses(line.state(), index, smt).as_ref())?;
+    let replayed = script.replay(line, index, smt).ok();
+    // The search does not see a circle among the hypotheses, but the kernel does.
+    replayed.or_else(|| script.is_sequel.then(|| prove(None)?.replay(line, index, smt).ok())?)
+}
+
+/// The goal at `index`, if its derivation has hypotheses that a deduction can use.
+fn with_hypotheses(state: &ProofState, index: usize, smt: &Smt) -> Option<Case> {
+    let has_hypotheses = state.hypotheses().iter().any(|known| !known.is_adopted());
+    Case::at(state, index).filter(|_| has_hypotheses && state.fits_evaluation(smt))
 }
 
 /// A Deduce step that closes the goal, with its unfoldings and instances chosen, or else the facts that
@@ -246,31 +263,43 @@ pub fn advise(
     let recursion = Recursion::of(state.system(), &case.goal().equation);
     let claim = &case.goal().equation;
     let vocabularies = [Vocabulary::Own, Vocabulary::Sizes, Vocabulary::Order].into_iter();
+    let own = with_hypotheses(state, goal, smt);
     let prove = |vocabulary| {
-        smt.within(budget::DATA, || agenda::prove(state, claim, vocabulary, record, smt))
+        let prove = || agenda::prove(state, claim, own.as_ref(), vocabulary, record, smt);
+        smt.within(budget::DATA, prove)
     };
     let proof = vocabularies.filter(|_| is_about_data(state, claim)).find_map(prove);
+    let sufficient = proof.and_then(|proof| lemmas_used(state, &proof, &record.pool, smt));
+    // With these lemmas no case would be stuck, but the person has not seen them.
+    let proved = std::mem::take(&mut record.pool.proved);
     let mut advice = Engine::new(state, &recursion, PATIENT, record, smt).advise(&case, invariants);
-    advice.lemmas.splice(
-        ..0,
-        proof.and_then(|proof| about_new_functions(state, &proof, smt)).unwrap_or_default(),
-    );
+    for lemma in &mut advice.lemmas {
+        lemma.is_proved |= proved.iter().any(|(known, _)| *known == lemma.equation);
+    }
+    let all = sufficient.into_iter().flatten().chain(advice.lemmas);
+    advice.lemmas = all.unique_by(|lemma| canonical(&lemma.equation)).collect();
     advice
 }
 
-/// The lemmas from which `proof` draws its goal, if it defines functions for them.
-fn about_new_functions(state: &ProofState, proof: &Script, smt: &Smt) -> Option<Vec<Suggestion>> {
-    let system = state.system_with(&proof.definitions).ok()?;
-    let used = facts_used(&proof.steps)
-        .unique()
-        .filter(|used| proof.lemmas.iter().any(|own| own.0 == **used));
-    let suggestion = |lemma: &Equation| Suggestion {
-        equation: lemma.clone(),
+/// The lemmas from which `proof` draws its goal.
+fn lemmas_used(
+    state: &ProofState,
+    proof: &Script,
+    pool: &Pool,
+    smt: &Smt,
+) -> Option<Vec<Suggestion>> {
+    let larger = (!proof.definitions.is_empty()).then(|| state.system_with(&proof.definitions));
+    let larger = larger.transpose().ok()?;
+    let system = larger.as_ref().unwrap_or(state.system());
+    let used = facts_used(&proof.steps).unique();
+    let used = used.filter(|used| proof.lemmas.iter().any(|own| own.0 == **used)).collect_vec();
+    let suggestion = |lemma: &&Equation| Suggestion {
+        equation: (*lemma).clone(),
         definitions: proof.definitions.clone(),
-        source: Inspiration::Measure,
-        effect: Effect::ClosesWithOthers,
+        source: pool.find(lemma).map_or(Inspiration::Measure, |found| found.source),
+        effect: if used.len() == 1 { Effect::ClosesGoal } else { Effect::ClosesWithOthers },
         is_proved: true,
-        tested: refute::test(&system, lemma, Effort::Quick, smt),
+        tested: refute::test(system, lemma, Effort::Quick, smt),
     };
-    Some(used.map(suggestion).collect())
+    Some(used.iter().map(suggestion).collect())
 }

@@ -43,14 +43,10 @@ fn start(rules: &[&str], goal: &str) -> (Line, Smt) {
 }
 
 fn prove(line: &mut Line, goal: usize, smt: &Smt) -> bool {
-    match attempt(
-        line.state(),
-        goal,
-        Stage::WithLemmas,
-        &smt.deadline(),
-        &mut Record::default(),
-        smt,
-    ) {
+    let is_data = is_about_data(line.state(), &line.state().goals()[goal].equation);
+    let stage = if is_data { Stage::Data(Vocabulary::Own) } else { Stage::WithLemmas };
+    let slice = smt.deadline().after_work(if is_data { budget::DATA } else { 60 * budget::DATA });
+    match attempt(line.state(), goal, stage, &slice, &mut Record::default(), smt) {
         Some(Finding::Proof { line: proof, .. }) => line.append(*proof),
         _ => return false,
     }

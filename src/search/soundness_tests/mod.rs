@@ -253,7 +253,7 @@ fn random_steps_on_the_traps_give_no_wrong_verdict() {
 
 #[test]
 fn steps_and_auto_on_theories_agree_with_evaluation() {
-    let tally = for_seeds(90, |case| {
+    let tally = for_seeds(120, |case| {
         let text = theories::problem(&mut case.rng);
         case.judge(&text, if case.seed % 3 == 0 { Case::prove } else { Case::walk });
     });

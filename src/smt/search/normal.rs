@@ -298,14 +298,17 @@ fn reduce(term: &Term) -> Option<Term> {
     }
 }
 
-/// `term` without the summands that have `divisor` as a factor, if it has any. They leave its remainder
-/// as it is, also for a divisor of 0.
+/// `term` without the summands that have `divisor` as a factor and with the dividend for each factor
+/// that is a remainder by it, if that changes anything. Its remainder stays, also for a divisor of 0.
 fn without_multiples(term: &Term, divisor: &Term) -> Option<Term> {
-    let whole = Polynomial::of(term);
+    let whole = Polynomial::over(term, &mut |atom| match atom.operands(&Op::Mod) {
+        Some([dividend, own]) if own == divisor => Polynomial::of(dividend),
+        _ => Polynomial::atom(atom.clone()),
+    });
     let others = whole.monomials().filter(|(monomial, _)| !monomial.factors().contains(divisor));
     let rest: Polynomial =
         others.map(|(monomial, factor)| (monomial.clone(), factor.clone())).collect();
-    (rest.monomials().count() < whole.monomials().count()).then(|| rest.to_term())
+    (rest != Polynomial::of(term)).then(|| rest.to_term())
 }
 
 /// `(multiples, rest)` such that `term` is `divisor * multiples + rest`, with little left in `rest`.

@@ -55,6 +55,11 @@ impl<'a> Try<'_, 'a> {
         })
     }
 
+    /// Closes a case of an induction that is under way.
+    pub fn go_on(&mut self, case: &Case) -> Option<Vec<Step>> {
+        self.close(case, self.reach.cases, NESTED_EXPANSIONS)
+    }
+
     /// A function that does not simply take one argument apart knows best how its input falls.
     fn schemes(&self, case: &Case, residues: &[Residue]) -> Vec<Scheme> {
         let (recursion, claim) = (self.recursion(), &case.goal().equation);

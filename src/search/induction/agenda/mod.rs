@@ -19,7 +19,7 @@ use super::sources::data::Lab;
 use super::sources::data::explore::Exploration;
 use super::sources::data::measures::{Measures, Vocabulary};
 use super::stuck::{Approach, StuckCase};
-use crate::kernel::{Line, ProofState, Step};
+use crate::kernel::{Line, ProofState};
 use crate::search::budget::data::{
     CONJECTURES_PASSED_ON, DEEPEST_CONJECTURE, EVIDENT, EXPLORATION_SHARE, GENERALIZING,
     MOST_TASKS, REACHES, RESIDUES_READ, WORK_BEFORE_EXPLORING,
@@ -42,10 +42,12 @@ pub fn suits(state: &ProofState, goal: &Equation) -> bool {
         && goal.parts().into_iter().flat_map(Term::subterms).any(is_data)
 }
 
-/// A proof of `goal`, sought until the deadline. It may define the functions of `vocabulary`.
+/// A proof of `goal`, sought until the deadline. It may define the functions of `vocabulary`, or go on
+/// from `own`, the goal in its derivation.
 pub fn prove(
     state: &ProofState,
     goal: &Equation,
+    own: Option<&Case>,
     vocabulary: Vocabulary,
     record: &mut Record,
     smt: &Smt,
@@ -66,8 +68,8 @@ pub fn prove(
         .chain(record.pool.lemmas())
         .for_each(|known| agenda.learn(known));
     agenda.proved = record.pool.proved.clone();
-    let steps = agenda.run();
-    let script = steps.map(|steps| Script::of(&agenda.proved, steps, false).defining(&definitions));
+    agenda.own = own.filter(|_| definitions.is_empty());
+    let script = agenda.run().map(|script| script.defining(&definitions));
     if definitions.is_empty() {
         agenda.report(script.as_ref(), record);
     }
@@ -76,6 +78,7 @@ pub fn prove(
 
 struct Agenda<'a> {
     base: &'a ProofState,
+    own: Option<&'a Case>,
     measures: &'a Measures<'a>,
     smt: &'a Smt,
     language: Language<'a>,
@@ -111,6 +114,7 @@ impl<'a> Agenda<'a> {
             lab: Lab::new(recursion, goal, smt),
             tasks: vec![Task::goal(goal)],
             known: [canonical(goal)].into_iter().collect(),
+            own: None,
             base,
             measures,
             smt,
@@ -127,7 +131,7 @@ impl<'a> Agenda<'a> {
         self.smt.deadline().spent()
     }
 
-    fn run(&mut self) -> Option<Vec<Step>> {
+    fn run(&mut self) -> Option<Script> {
         let (recursion, goal, start) =
             (self.language.recursion, self.tasks[0].claim.clone(), self.spent());
         if !self.measures.rules.is_empty() {
@@ -153,8 +157,8 @@ impl<'a> Agenda<'a> {
                 match next? {
                     (index, Turn::Generalize) => self.generalize(index),
                     (index, Turn::Try(level)) => {
-                        if let Some(steps) = self.try_task(index, level) {
-                            return Some(steps);
+                        if let Some(script) = self.try_task(index, level) {
+                            return Some(script);
                         }
                     }
                 }
@@ -208,19 +212,23 @@ impl<'a> Agenda<'a> {
         self.lemmas.add(law);
     }
 
-    /// Gives the steps for the goal, once that is proved.
-    fn try_task(&mut self, index: usize, level: usize) -> Option<Vec<Step>> {
+    /// Gives the proof of the goal, once there is one.
+    fn try_task(&mut self, index: usize, level: usize) -> Option<Script> {
         let (claim, reach, before) =
             (self.tasks[index].claim.clone(), REACHES[level], self.spent());
         let (language, lemmas, smt) = (&mut self.language, &self.lemmas, self.smt);
         let mut attempt =
             Try { language, lemmas, reach, smt, residues: Vec::new(), stuck: Vec::new() };
+        let own = self.own.filter(|_| index == 0);
+        if let Some(steps) = own.and_then(|own| smt.within(reach.work, || attempt.go_on(own))) {
+            return Some(Script::of(&self.proved, steps, true));
+        }
         let steps = smt.within(reach.work, || attempt.prove(self.base, &claim));
         let (Try { residues, stuck, .. }, work) = (attempt, smt.deadline().spent() - before);
         let task = &mut self.tasks[index];
         let is_explored = task.source == Some(Inspiration::Exploration);
         match steps {
-            Some(steps) if index == 0 => return Some(steps),
+            Some(steps) if index == 0 => return Some(Script::of(&self.proved, steps, false)),
             // What follows at once from earlier lemmas would only slow the matching down.
             Some(steps)
                 if steps.len() == 1 && (is_explored || work < EVIDENT && task.depth > 0) =>
