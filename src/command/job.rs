@@ -291,7 +291,8 @@ impl Contribution {
 
 /// What the command `via` did, which led from node `from` to `end`.
 pub(super) fn taken(session: &Session, from: NodeId, end: NodeId, via: &str) -> String {
-    match session.path_to(end).len() - session.path_to(from).len() {
+    let way_back = std::iter::successors(Some(end), |id| session.node(*id).parent);
+    match way_back.take_while(|id| *id != from).count() {
         0 => String::new(),
         1 if session.command(end).starts_with(char::is_numeric) => {
             format!("Step {end}, goal {}", session.command(end))

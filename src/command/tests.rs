@@ -247,7 +247,7 @@ fn suggest_offers_the_rules_with_their_arguments_swapped() {
         QUERY equivalence odd(s(plus(x, x))) -><- true",
     );
     let advice = execute(&mut session, parse("suggest").unwrap(), &smt()).unwrap().text;
-    assert!(advice.contains("plus(y, s(x)) -><- s(plus(y, x))"), "{advice}");
+    assert!(advice.contains("1. plus(x, s(x')) -><- s(plus(x, x'))"), "{advice}");
 }
 
 #[test]

@@ -35,6 +35,7 @@ use crate::smt::{Deadline, Smt, Validity};
 use crate::system::Equation;
 use crate::term::Term;
 use advice::Effect;
+use agenda::Brief;
 use cases::Case;
 use engine::Unfolding::{Ample, Sparing};
 use engine::{Engine, Limits, Round};
@@ -136,9 +137,8 @@ pub fn attempt(
         }
         Stage::Data(vocabulary) => {
             let prove = |own: Option<&Case>| {
-                smt.until(slice.clone(), || {
-                    agenda::prove(state, goal, own, vocabulary, record, smt)
-                })
+                let brief = Brief { goal, own, vocabulary, exploring: 0 };
+                smt.until(slice.clone(), || agenda::prove(state, brief, record, smt))
             };
             return checked(&line, index, prove, smt).map(Finding::proof);
         }
@@ -265,8 +265,9 @@ pub fn advise(
     let vocabularies = [Vocabulary::Own, Vocabulary::Sizes, Vocabulary::Order].into_iter();
     let own = with_hypotheses(state, goal, smt);
     let prove = |vocabulary| {
-        let prove = || agenda::prove(state, claim, own.as_ref(), vocabulary, record, smt);
-        smt.within(budget::DATA, prove)
+        let exploring = budget::data::EXPLORING_FOR_ADVICE;
+        let brief = Brief { goal: claim, own: own.as_ref(), vocabulary, exploring };
+        smt.within(budget::DATA, || agenda::prove(state, brief, record, smt))
     };
     let proof = vocabularies.filter(|_| is_about_data(state, claim)).find_map(prove);
     let sufficient = proof.and_then(|proof| lemmas_used(state, &proof, &record.pool, smt));

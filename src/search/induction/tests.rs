@@ -53,9 +53,13 @@ fn prove(line: &mut Line, goal: usize, smt: &Smt) -> bool {
     true
 }
 
-fn conjectures(state: &ProofState, goal: usize, smt: &Smt) -> Vec<Equation> {
-    let advice = advise(state, goal, Vec::new(), &mut Record::default(), smt);
-    advice.lemmas.into_iter().map(|lemma| lemma.equation).collect()
+#[track_caller]
+fn assert_suggests(rules: &[&str], goal: &str, law: &str) {
+    let (line, smt) = start(rules, goal);
+    let law = equation(line.state().system(), law);
+    let first = &advise(line.state(), 0, Vec::new(), &mut Record::default(), &smt).lemmas[0];
+    assert_eq!(canonical(&first.equation), canonical(&law), "{}", first.equation);
+    assert_eq!((first.effect, first.standing()), (Effect::ClosesGoal, Standing::Proved));
 }
 
 /// The lemmas of the proof that is found.
@@ -112,7 +116,7 @@ fn finds_a_bound_on_results() {
         member(v, nil) -> false ; member(v, cons(x, xs)) -> v = x \\/ member(v, xs) ;
         count(v, nil) -> 0 ; count(v, cons(x, xs)) -> ite(v = x, 1, 0) + count(v, xs) ;";
     let found = lemmas(&[rules], "member(v, xs) -><- count(v, xs) > 0");
-    assert!(found.iter().any(|lemma| lemma.contains(">= 0")), "{found:?}");
+    assert!(found.iter().any(|lemma| lemma.ends_with("> 0 -><- true")), "{found:?}");
 }
 
 #[test]
@@ -147,17 +151,15 @@ fn generalizes_a_start_index_to_show_safety() {
 #[test]
 fn explores_laws_of_lists_and_trees() {
     assert!(!lemmas(&[APPEND, REVERSE], "reverse(reverse(xs)) -><- xs").is_empty());
-    let found = lemmas(&[APPEND, LENGTH, TREES], "length(flatten(t)) -><- nodes(t)");
-    assert_eq!(found, ["length(append(xs, ys)) -><- length(xs) + length(ys)"]);
+    let law = "length(append(xs, ys)) -><- length(xs) + length(ys)";
+    assert_suggests(&[APPEND, LENGTH, TREES], "length(flatten(t)) -><- nodes(t)", law);
 }
 
 #[test]
-fn explores_conditional_laws() {
-    let (line, smt) = start(&[SORT], "ascends(y, insert(x, xs)) -><- true");
-    let law =
-        equation(line.state().system(), "ascends(y, insert(x, xs)) -><- ascends(y, xs) [y <= x]");
-    assert!(conjectures(line.state(), 0, &smt).iter().any(|found| found.is_variant_of(&law)));
-    assert!(!lemmas(&[SORT], "sorted(sort(xs)) -><- true").is_empty());
+fn finds_conditional_laws() {
+    let found = lemmas(&[SORT], "sorted(sort(xs)) -><- true");
+    let keeps_order = |lemma: &String| lemma.contains("insert(") && lemma.ends_with(']');
+    assert!(found.iter().any(keeps_order), "{found:?}");
 }
 
 #[test]
@@ -193,9 +195,8 @@ fn chooses_the_instances_for_a_deduction_by_hand() {
 #[test]
 fn suggests_the_law_for_an_accumulator() {
     let onto = "onto(nil, acc) -> acc ; onto(cons(x, xs), acc) -> onto(xs, cons(x, acc)) ;";
-    let (line, smt) = start(&[APPEND, REVERSE, onto], "reverse(xs) -><- onto(xs, nil)");
-    let law = equation(line.state().system(), "onto(xs, acc) -><- append(reverse(xs), acc)");
-    assert!(conjectures(line.state(), 0, &smt).iter().any(|found| found.is_variant_of(&law)));
+    let law = "onto(xs, acc) -><- append(reverse(xs), acc)";
+    assert_suggests(&[APPEND, REVERSE, onto], "reverse(xs) -><- onto(xs, nil)", law);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Bringing the sides of a goal together by rules, lemmas and hypotheses, each in the direction that helps.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,7 +16,7 @@ use crate::search::budget::rewriting::{
 };
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
-use crate::term::{Side, Substitution, Term};
+use crate::term::{Side, Substitution, Symbol, Term};
 
 /// A way to close a goal.
 pub struct Chain {
@@ -94,6 +96,22 @@ pub fn downhill_side(state: &ProofState, lemma: &Equation) -> Option<Side> {
     Side::BOTH.into_iter().find(is_start).filter(|_| !permutes)
 }
 
+/// The functions that the rules, and the facts that lead downhill, can bring into the goal.
+fn functions_within_reach(state: &ProofState, goal: usize, facts: &[Fact]) -> BTreeSet<Symbol> {
+    let (system, parts) = (state.system(), state.goals()[goal].equation.parts());
+    let mut near = system.call_graph().reachable(parts.into_iter().flat_map(Term::symbols));
+    loop {
+        let is_near = |symbol: &Symbol| near.contains(symbol) || !system.is_defined(symbol);
+        let fitting = facts.iter().filter(|f| f.is_downhill && f.rule.left.symbols().all(is_near));
+        let brought = fitting.flat_map(|fact| fact.rule.right.symbols());
+        let more = system.call_graph().reachable(brought.filter(|symbol| !is_near(symbol)));
+        if more.is_subset(&near) {
+            return near;
+        }
+        near.extend(more);
+    }
+}
+
 impl<'a> Rewriter<'a> {
     fn new(state: &ProofState, goal: usize, smt: &'a Smt) -> Self {
         let mut facts = Vec::new();
@@ -115,6 +133,12 @@ impl<'a> Rewriter<'a> {
         }
         facts.retain(|fact| state.system().has_call(&fact.rule.left));
         facts.sort_by_key(|fact| !fact.is_downhill);
+        let near = functions_within_reach(state, goal, &facts);
+        // Uphill, each lemma about some other function would double the search.
+        facts.retain(|fact| {
+            let mut functions = fact.rule.right.symbols().filter(|s| state.system().is_defined(s));
+            fact.is_downhill || functions.all(|function| near.contains(function))
+        });
         Self { facts, goal, smt, room: CHAIN_GOALS, adopts: false, adoptions: FxHashMap::default() }
     }
 

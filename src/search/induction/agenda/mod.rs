@@ -22,7 +22,7 @@ use super::stuck::{Approach, StuckCase};
 use crate::kernel::{Line, ProofState};
 use crate::search::budget::data::{
     CONJECTURES_PASSED_ON, DEEPEST_CONJECTURE, EVIDENT, EXPLORATION_SHARE, GENERALIZING,
-    MOST_TASKS, REACHES, RESIDUES_READ, WORK_BEFORE_EXPLORING,
+    LAST_RESORT, MOST_TASKS, REACHES, RESIDUES_READ, WORK_BEFORE_EXPLORING,
 };
 use crate::search::groundwork;
 use crate::smt::{Smt, Work};
@@ -42,16 +42,20 @@ pub fn suits(state: &ProofState, goal: &Equation) -> bool {
         && goal.parts().into_iter().flat_map(Term::subterms).any(is_data)
 }
 
-/// A proof of `goal`, sought until the deadline. It may define the functions of `vocabulary`, or go on
-/// from `own`, the goal in its derivation.
-pub fn prove(
-    state: &ProofState,
-    goal: &Equation,
-    own: Option<&Case>,
-    vocabulary: Vocabulary,
-    record: &mut Record,
-    smt: &Smt,
-) -> Option<Script> {
+#[derive(Clone, Copy)]
+pub struct Brief<'a> {
+    pub goal: &'a Equation,
+    /// The goal in its derivation, if the proof may go on from there.
+    pub own: Option<&'a Case>,
+    /// The functions that the proof may define.
+    pub vocabulary: Vocabulary,
+    /// The work on laws among small terms before the goal is tried.
+    pub exploring: Work,
+}
+
+/// A proof of the goal, sought until the deadline.
+pub fn prove(state: &ProofState, brief: Brief, record: &mut Record, smt: &Smt) -> Option<Script> {
+    let Brief { goal, own, vocabulary, exploring } = brief;
     let measures = Measures::of(&Recursion::of(state.system(), goal), goal, vocabulary, smt)?;
     let mut line = Line::new(state);
     let mut definitions = measures.rules.clone();
@@ -69,7 +73,7 @@ pub fn prove(
         .for_each(|known| agenda.learn(known));
     agenda.proved = record.pool.proved.clone();
     agenda.own = own.filter(|_| definitions.is_empty());
-    let script = agenda.run().map(|script| script.defining(&definitions));
+    let script = agenda.run(exploring).map(|script| script.defining(&definitions));
     if definitions.is_empty() {
         agenda.report(script.as_ref(), record);
     }
@@ -131,7 +135,7 @@ impl<'a> Agenda<'a> {
         self.smt.deadline().spent()
     }
 
-    fn run(&mut self) -> Option<Script> {
+    fn run(&mut self, head_start: Work) -> Option<Script> {
         let (recursion, goal, start) =
             (self.language.recursion, self.tasks[0].claim.clone(), self.spent());
         if !self.measures.rules.is_empty() {
@@ -143,6 +147,7 @@ impl<'a> Agenda<'a> {
             let (next, before) = (self.next_task(), self.spent());
             let is_due = |explored: &Work| {
                 next.is_none()
+                    || *explored < head_start
                     || explored * EXPLORATION_SHARE + WORK_BEFORE_EXPLORING < before - start
             };
             if let Some(so_far) = explored.filter(is_due) {
@@ -176,8 +181,12 @@ impl<'a> Agenda<'a> {
     }
 
     fn add(&mut self, conjecture: Conjecture, depth: u32) {
-        if self.tasks.len() < MOST_TASKS && self.known.insert(canonical(&conjecture.equation)) {
-            self.tasks.push(Task::of(conjecture, depth));
+        let form = canonical(&conjecture.equation);
+        // A person's hypothesis is proved anew only if their induction does not get there.
+        let hypothesis = self.own.and_then(Case::hypothesis);
+        let is_assumed = hypothesis.is_some_and(|own| canonical(&own.equation) == form);
+        if self.tasks.len() < MOST_TASKS && self.known.insert(form) {
+            self.tasks.push(Task::of(conjecture, if is_assumed { LAST_RESORT } else { depth }));
         }
     }
 

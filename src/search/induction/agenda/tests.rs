@@ -41,9 +41,8 @@ fn proof(vocabulary: Vocabulary, rules: &[&str], goal: &str) -> Option<Script> {
     let smt = Smt::new(Deadline::never());
     let problem = problem(&format!("RULES {} QUERY equivalence {goal}", rules.join("\n")));
     let state = groundwork::start(problem, &smt).unwrap();
-    let search = || {
-        prove(&state, &state.goals()[0].equation, None, vocabulary, &mut Record::default(), &smt)
-    };
+    let brief = Brief { goal: &state.goals()[0].equation, own: None, vocabulary, exploring: 0 };
+    let search = || prove(&state, brief, &mut Record::default(), &smt);
     let script =
         smt.within(if vocabulary == Vocabulary::Order { 1_500_000 } else { 300_000 }, search)?;
     assert_eq!(

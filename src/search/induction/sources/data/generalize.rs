@@ -139,8 +139,9 @@ impl Lab<'_> {
             (literal.operator() != Some(&Op::Eq), self.system.has_call(literal), literal.size())
         };
         let denied = clause.remove(clause.iter().position_max_by_key(|literal| weight(literal))?);
+        let rank = |side: &Term| (self.system.is_call(side), side.size());
         let (left, right) = match (denied.operator(), denied.args()) {
-            (Some(Op::Ne), [a, b]) if a.size() < b.size() => (b.clone(), a.clone()),
+            (Some(Op::Ne), [a, b]) if rank(a) < rank(b) => (b.clone(), a.clone()),
             (Some(Op::Ne), [a, b]) => (a.clone(), b.clone()),
             (None | Some(Op::Eq), _) => (denied, Term::bool(false)),
             _ => (denied.negated(), Term::bool(true)),
