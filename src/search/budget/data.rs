@@ -126,7 +126,7 @@ pub const DEEPEST_CONJECTURE: u32 = 6;
 /// The depth for a conjecture that should wait for all others.
 pub const LAST_RESORT: u32 = 4 * DEEPEST_CONJECTURE;
 /// For a person, who would rather read a law than a generalized case. It reaches three symbols a side.
-pub const EXPLORING_FOR_ADVICE: Work = 40_000;
+pub const EXPLORING_FOR_ADVICE: Work = 80_000;
 /// Exploration gets one part in so many of the work.
 pub const EXPLORATION_SHARE: Work = 4;
 /// To the methods for numbers and to a person, both of whom more would swamp.

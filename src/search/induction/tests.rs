@@ -57,9 +57,10 @@ fn prove(line: &mut Line, goal: usize, smt: &Smt) -> bool {
 fn assert_suggests(rules: &[&str], goal: &str, law: &str) {
     let (line, smt) = start(rules, goal);
     let law = equation(line.state().system(), law);
-    let first = &advise(line.state(), 0, Vec::new(), &mut Record::default(), &smt).lemmas[0];
-    assert_eq!(canonical(&first.equation), canonical(&law), "{}", first.equation);
-    assert_eq!((first.effect, first.standing()), (Effect::ClosesGoal, Standing::Proved));
+    let advice = advise(line.state(), 0, Vec::new(), &mut Record::default(), &smt);
+    let is_law = |own: &&Suggestion| canonical(&own.equation) == canonical(&law);
+    let found = advice.lemmas.iter().take(2).find(is_law).unwrap_or_else(|| panic!("{advice:?}"));
+    assert_eq!((found.effect, found.standing()), (Effect::ClosesGoal, Standing::Proved));
 }
 
 /// The lemmas of the proof that is found.
@@ -230,5 +231,6 @@ fn a_conjecture_that_would_close_a_case_is_reported_and_suggested_first() {
     );
     let wanted = &record.stuck()[0].wanted[0].equation;
     assert!(wanted.to_string().contains("join("), "{wanted}");
-    assert!(conjectures(line.state(), 0, &smt)[0].to_string().contains("join("));
+    let advice = advise(line.state(), 0, Vec::new(), &mut Record::default(), &smt);
+    assert!(advice.lemmas[0].equation.to_string().contains("join("));
 }

@@ -1,13 +1,12 @@
 //! Bringing the sides of a goal together by rules, lemmas and hypotheses, each in the direction that helps.
 
-use std::collections::BTreeSet;
-
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::closing::finish;
 use super::instantiate::instances;
 use super::orient::adoption;
+use super::relevance::relevant_theorems;
 use super::simplify::{evaluate_fully, simplify_fully};
 use crate::kernel::{Flag, Line, ProofState, Refusal, Step};
 use crate::search::budget;
@@ -16,7 +15,7 @@ use crate::search::budget::rewriting::{
 };
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
-use crate::term::{Side, Substitution, Symbol, Term};
+use crate::term::{Side, Substitution, Term};
 
 /// A way to close a goal.
 pub struct Chain {
@@ -96,22 +95,6 @@ pub fn downhill_side(state: &ProofState, lemma: &Equation) -> Option<Side> {
     Side::BOTH.into_iter().find(is_start).filter(|_| !permutes)
 }
 
-/// The functions that the rules, and the facts that lead downhill, can bring into the goal.
-fn functions_within_reach(state: &ProofState, goal: usize, facts: &[Fact]) -> BTreeSet<Symbol> {
-    let (system, parts) = (state.system(), state.goals()[goal].equation.parts());
-    let mut near = system.call_graph().reachable(parts.into_iter().flat_map(Term::symbols));
-    loop {
-        let is_near = |symbol: &Symbol| near.contains(symbol) || !system.is_defined(symbol);
-        let fitting = facts.iter().filter(|f| f.is_downhill && f.rule.left.symbols().all(is_near));
-        let brought = fitting.flat_map(|fact| fact.rule.right.symbols());
-        let more = system.call_graph().reachable(brought.filter(|symbol| !is_near(symbol)));
-        if more.is_subset(&near) {
-            return near;
-        }
-        near.extend(more);
-    }
-}
-
 impl<'a> Rewriter<'a> {
     fn new(state: &ProofState, goal: usize, smt: &'a Smt) -> Self {
         let mut facts = Vec::new();
@@ -122,7 +105,8 @@ impl<'a> Rewriter<'a> {
                 is_downhill: false,
             });
         }
-        for lemma in state.theorems().iter().rev().flat_map(|theorem| theorem.forms()) {
+        let own = state.goals().get(goal).map(|own| relevant_theorems(state, &own.equation));
+        for lemma in own.into_iter().flatten().rev().flat_map(|theorem| theorem.forms()) {
             let best = downhill_side(state, lemma);
             facts.extend(
                 Side::BOTH.map(|side| Fact {
@@ -133,12 +117,6 @@ impl<'a> Rewriter<'a> {
         }
         facts.retain(|fact| state.system().has_call(&fact.rule.left));
         facts.sort_by_key(|fact| !fact.is_downhill);
-        let near = functions_within_reach(state, goal, &facts);
-        // Uphill, each lemma about some other function would double the search.
-        facts.retain(|fact| {
-            let mut functions = fact.rule.right.symbols().filter(|s| state.system().is_defined(s));
-            fact.is_downhill || functions.all(|function| near.contains(function))
-        });
         Self { facts, goal, smt, room: CHAIN_GOALS, adopts: false, adoptions: FxHashMap::default() }
     }
 

@@ -7,6 +7,7 @@ mod generalize;
 mod instantiate;
 mod orient;
 mod ranges;
+mod relevance;
 mod simplify;
 mod split;
 mod straight;
@@ -23,6 +24,7 @@ pub use generalize::{
     with_values_inline, without_inline_values, without_named_values,
 };
 pub use orient::{adoption, expansion, hypothesis};
+pub use relevance::relevant_theorems;
 pub use simplify::{Redex, calculation, rewrites, simplification, simplify_fully};
 pub use split::{by_cases, open_guard};
 pub use straight::run_straight;

@@ -2,6 +2,7 @@
 //! far, and again when a new lemma fits a case at which it was stuck.
 
 mod induct;
+mod synonyms;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -25,6 +26,7 @@ use crate::search::budget::data::{
     LAST_RESORT, MOST_TASKS, REACHES, RESIDUES_READ, WORK_BEFORE_EXPLORING,
 };
 use crate::search::groundwork;
+use crate::search::tactics::relevant_theorems;
 use crate::smt::{Smt, Work};
 use crate::system::Equation;
 use crate::term::Term;
@@ -56,7 +58,8 @@ pub struct Brief<'a> {
 /// A proof of the goal, sought until the deadline.
 pub fn prove(state: &ProofState, brief: Brief, record: &mut Record, smt: &Smt) -> Option<Script> {
     let Brief { goal, own, vocabulary, exploring } = brief;
-    let measures = Measures::of(&Recursion::of(state.system(), goal), goal, vocabulary, smt)?;
+    let plain = Recursion::of(state.system(), goal);
+    let measures = Measures::of(&plain, goal, vocabulary, smt)?;
     let mut line = Line::new(state);
     let mut definitions = measures.rules.clone();
     definitions
@@ -64,10 +67,12 @@ pub fn prove(state: &ProofState, brief: Brief, record: &mut Record, smt: &Smt) -
     if !definitions.is_empty() {
         line.apply(groundwork::definition(state, definitions.clone(), smt).ok()?, smt).ok()?;
     }
-    let recursion = Recursion::of(line.state().system(), goal);
-    let mut agenda = Agenda::new(line.state(), &recursion, goal, &measures, smt);
-    let theorems = state.theorems().iter().filter(|theorem| theorem.holds_of_evaluation);
-    theorems
+    let larger = (!definitions.is_empty()).then(|| Recursion::of(line.state().system(), goal));
+    let mut agenda =
+        Agenda::new(line.state(), larger.as_ref().unwrap_or(&plain), goal, &measures, smt);
+    relevant_theorems(state, goal)
+        .into_iter()
+        .filter(|theorem| theorem.holds_of_evaluation)
         .flat_map(|theorem| theorem.forms())
         .chain(record.pool.lemmas())
         .for_each(|known| agenda.learn(known));
@@ -76,8 +81,9 @@ pub fn prove(state: &ProofState, brief: Brief, record: &mut Record, smt: &Smt) -
     let script = agenda.run(exploring).map(|script| script.defining(&definitions));
     if definitions.is_empty() {
         agenda.report(script.as_ref(), record);
+        return script;
     }
-    script
+    Some(synonyms::in_own_words(script?, state, goal, smt))
 }
 
 struct Agenda<'a> {

@@ -159,3 +159,14 @@ fn a_false_goal_has_no_proof_in_any_vocabulary() {
         );
     }
 }
+
+#[test]
+fn a_measure_that_the_problem_has_keeps_its_name() {
+    let halves = "
+        len(nil) -> 0 ; len(cons(x, xs)) -> len(xs) + 1 ;
+        deal(nil, ys) -> ys ; deal(cons(x, xs), ys) -> cons(x, deal(xs, reverse(ys))) ;";
+    let goal = "len(deal(xs, xs)) -><- 2 * len(xs)";
+    let script = proof(Vocabulary::Sizes, &[APPEND, REVERSE, halves], goal).unwrap();
+    assert!(!script.lemmas.is_empty());
+    assert_eq!(defined(Some(script)), [""; 0]);
+}

@@ -130,6 +130,13 @@ impl Exploration {
             let shares = shares.filter(|sizes| sizes.iter().sum::<usize>() == size - 1);
             self.batches.extend(shares.map(|sizes| Batch { operation, sizes, next: 0 }));
         }
+        // Those with few terms go first, so that a short exploration sees every operation.
+        let count = |batch: &Batch| {
+            let operands = self.operations[batch.operation].args().iter().zip(&batch.sizes);
+            let terms = operands.map(|(arg, size)| self.kept[*size].get(arg.sort()));
+            terms.map(|terms| terms.map_or(0, Vec::len)).fold(1, usize::saturating_mul)
+        };
+        self.batches.make_contiguous().sort_by_cached_key(count);
         Some(())
     }
 

@@ -55,7 +55,7 @@ impl<'a> Measures<'a> {
         vocabulary: Vocabulary,
         smt: &Smt,
     ) -> Option<Self> {
-        let rules = recursion.system.rules().iter();
+        let rules = recursion.system.rules().iter().take_while(|_| vocabulary != Vocabulary::Own);
         let taken = rules.flat_map(Rule::vars).chain(goal.vars()).collect_vec();
         let (system, names) = (recursion.system, FreshNames::avoiding(&taken));
         let (numbers, injective, counts, predicates, comparers, rules) = Default::default();
