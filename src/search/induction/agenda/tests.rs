@@ -100,10 +100,8 @@ fn finds_conditional_lemmas_over_the_problems_own_tests() {
         rises(cons(m, cons(n, ns))) -> at_most(m, n) /\\ rises(cons(n, ns)) ;";
     let found = lemmas(&[UNARY, sorting], "rises(arrange(ns)) -><- true");
     assert!(found.iter().any(|lemma| lemma.contains("place(") && lemma.contains("[")), "{found:?}");
-    assert!(
-        found.iter().any(|lemma| lemma.starts_with("at_most(") && lemma.contains("[")),
-        "{found:?}"
-    );
+    let is_totality = |lemma: &String| lemma.matches("at_most(").count() == 2;
+    assert!(found.iter().any(is_totality), "{found:?}");
 }
 
 #[test]

@@ -210,8 +210,21 @@ impl Exploration {
             return None;
         }
         self.laws.entry(left.head().clone()).or_default().push([left.clone(), right.clone()]);
-        Some(lab.legible(&Equation::new(left, right, Term::bool(true))))
+        Some(lab.legible(&as_in_a_book(left, right)))
     }
+}
+
+/// A call stands on the left of a sum or the like, whose operands follow the order of its variables.
+fn as_in_a_book(left: Term, right: Term) -> Equation {
+    if left.operator().is_none() || right.symbol().is_none() || right.args().is_empty() {
+        return Equation::new(left, right, Term::bool(true));
+    }
+    let place = |operand: &&Term| {
+        right.subterms().position(|part| part.as_var().is_some() && operand.contains(part))
+    };
+    // All explored operators are commutative.
+    let ordered = left.with_args(left.args().iter().sorted_by_key(place).cloned().collect());
+    Equation::new(right, ordered, Term::bool(true))
 }
 
 /// Constructors come first, so that normal forms stand for their classes.
