@@ -72,19 +72,13 @@ impl ProofState {
 
     /// `None` if `original` applies to no instance of the basic call at `site`.
     fn narrow<'a>(&self, goal: &Goal, site: Site, original: &'a Rule) -> Option<Narrowing<'a>> {
-        let (call, rule) = (site.term(), original);
-        let system = self.system();
-        if rule
-            .left
-            .subterms()
-            .skip(1)
-            .any(|part| part.operator().is_some() || system.is_call(part))
-        {
+        let (call, system) = (site.term(), self.system());
+        if !system.has_patterns(&original.left) {
             return None;
         }
         // The rule's variables get lasting names only if they survive unification.
-        let hidden = renamed_apart(rule.vars(), 0);
-        let rule = rule.substitute(&hidden);
+        let hidden = renamed_apart(original.vars(), 0);
+        let rule = original.substitute(&hidden);
         let (mut unifier, equalities) = narrow(&rule.left, call, TheoryVariables::Instantiated)?;
         let logical_vars = &rule.logical_vars() | &goal.equation.constraint.vars();
         let stays_logical =

@@ -56,10 +56,7 @@ impl ProofState {
         let properties =
             Arc::new(Properties::check(&system, self.summaries(), evidence.clone(), smt));
         let earlier = std::mem::replace(&mut self.setting.properties, properties);
-        let mut all = Property::RESTRICTIONS.into_iter().chain([Property::Confluence]);
-        if let Some(lost) = all.find(|p| earlier.holds(*p) && !self.properties().holds(*p)) {
-            return Err(self.unproved(lost));
-        }
+        self.require_proved(Property::ALL.into_iter().filter(|p| earlier.holds(*p)))?;
         if self.setting.is_functional && !super::setting::is_functional(&system) {
             return Err(Refusal::NotFunctional);
         }

@@ -117,6 +117,15 @@ impl ProofState {
         if holds { Ok(()) } else { Err(self.unproved(property)) }
     }
 
+    /// Fails unless all of `properties` are proved. An assumption does not count.
+    pub(super) fn require_proved(
+        &self,
+        properties: impl IntoIterator<Item = Property>,
+    ) -> Result<(), Refusal> {
+        let unproved = properties.into_iter().find(|property| !self.properties().holds(*property));
+        unproved.map_or(Ok(()), |property| Err(self.unproved(property)))
+    }
+
     pub(super) fn require_restrictions(&self) -> Result<(), Refusal> {
         self.needed_properties().try_for_each(|property| self.require(property))
     }
@@ -183,11 +192,7 @@ impl ProofState {
             system: Arc::new(system),
             ..self.setting.clone()
         };
-        let mut needed = Property::RESTRICTIONS.into_iter().chain([Property::Confluence]);
-        match needed.find(|property| !self.properties().holds(*property)) {
-            Some(property) => Err(self.unproved(property)),
-            None => Ok(()),
-        }
+        self.require_proved(Property::ALL)
     }
 
     /// The system that Totalization would go on in.
@@ -229,11 +234,7 @@ impl ProofState {
             system: Arc::new(total.system),
             ..self.setting.clone()
         };
-        if let Some(unproved) =
-            Property::RESTRICTIONS.into_iter().find(|p| !self.properties().holds(*p))
-        {
-            return Err(self.unproved(unproved));
-        }
+        self.require_proved(Property::RESTRICTIONS)?;
         let count = self.goals().len();
         self.open_with(&obligations)?;
         for goal in &mut self.derivation.goals[..obligations.len()] {

@@ -1,7 +1,9 @@
 //! Splitting a function's rules until any two left sides are the same or have no instance in common.
 
 use super::{Generics, Role, Rule};
-use crate::term::{FreshNames, Sort, Specialiser, Substitution, Symbol, Term, Var, match_into};
+use crate::term::{
+    FreshNames, Sort, Specialiser, Substitution, Symbol, Term, Var, clash, match_into,
+};
 
 const MOST_CASES: usize = 5000;
 
@@ -131,15 +133,6 @@ impl Splitter<'_> {
         let mut matcher: Substitution = rule.fresh_vars().into_iter().map(fresh).collect();
         match_into(&rule.left, call, &mut matcher);
         rule.substitute(&matcher)
-    }
-}
-
-fn clash(pattern: &Term, term: &Term) -> bool {
-    match (pattern.symbol(), term.symbol()) {
-        (Some(f), Some(g)) => {
-            f != g || pattern.args().iter().zip(term.args()).any(|(p, t)| clash(p, t))
-        }
-        _ => false,
     }
 }
 

@@ -374,12 +374,14 @@ impl System {
         sort.is_theory() && !self.constructors.contains_key(sort)
     }
 
-    /// Whether every rule is a defined symbol applied to constructors, values and variables.
+    /// Whether the arguments of `call` are made of constructors, values and variables.
+    pub fn has_patterns(&self, call: &Term) -> bool {
+        call.subterms().skip(1).all(|part| part.operator().is_none() && !self.is_call(part))
+    }
+
+    /// Whether every rule is a defined symbol applied to such patterns.
     pub fn is_constructor_system(&self) -> bool {
-        let is_pattern = |term: &Term| term.operator().is_none() && !self.is_call(term);
-        self.rules.iter().all(|rule| {
-            rule.left.symbol().is_some() && rule.left.subterms().skip(1).all(is_pattern)
-        })
+        self.rules.iter().all(|rule| rule.left.symbol().is_some() && self.has_patterns(&rule.left))
     }
 
     /// Whether no theory sort has constructors other than its values.

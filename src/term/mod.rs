@@ -33,7 +33,7 @@ pub use specialise::Specialiser;
 pub use substitution::Substitution;
 pub use symbol::{Shape, Symbol};
 pub use unify::{
-    equalities_where, match_into, match_modulo, unify, unify_modulo, value_equalities,
+    clash, equalities_where, match_into, match_modulo, unify, unify_modulo, value_equalities,
 };
 pub use value::{Array, Bits, Int, Real, Valuation, Value};
 pub use variable::Var;

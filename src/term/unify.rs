@@ -113,6 +113,12 @@ pub fn equalities_where<'a>(
     Ok(equalities)
 }
 
+/// Whether `a` and `b` have different symbols or values at a place with only symbols above it.
+pub fn clash(a: &Term, b: &Term) -> bool {
+    let is_fixed = |term: &Term| term.symbol().is_some() || term.as_value().is_some();
+    is_fixed(a) && is_fixed(b) && (a.head() != b.head() || pairs(a, b).any(|(a, b)| clash(a, b)))
+}
+
 fn same_root(a: &Term, b: &Term) -> bool {
     a.head() == b.head() && a.args().len() == b.args().len()
 }

@@ -73,7 +73,7 @@ pub(super) fn is_beyond_rewriting(term: &Term) -> bool {
 }
 
 /// Whether the right side can be evaluated, and the fresh variables can be given values.
-pub(super) fn is_plain(rule: &Rule) -> bool {
+pub(super) fn can_be_evaluated(rule: &Rule) -> bool {
     !is_beyond_rewriting(&rule.right) && rule.fresh_vars().iter().all(|var| var.sort.is_theory())
 }
 
@@ -83,7 +83,7 @@ pub(super) fn cases<'a>(
     rules: impl Iterator<Item = &'a Rule>,
 ) -> Vec<GuardedPattern<'a>> {
     let counts = |rule: &&Rule| {
-        rule.left.subterms().skip(1).all(|part| part.operator().is_none() && !system.is_call(part))
+        system.has_patterns(&rule.left)
             && rule.left.symbols().all(|symbol| symbol.as_partial().is_none())
             && repeated_vars(&rule.left).chain(&rule.fresh_vars()).all(|var| var.sort.is_theory())
     };

@@ -43,6 +43,8 @@ impl Property {
     /// What a proof by rewriting induction needs.
     pub const RESTRICTIONS: [Self; 3] =
         [Self::Termination, Self::QuasiReductivity, Self::InhabitedSorts];
+    pub const ALL: [Self; 4] =
+        [Self::Termination, Self::QuasiReductivity, Self::InhabitedSorts, Self::Confluence];
 }
 
 impl fmt::Display for Property {

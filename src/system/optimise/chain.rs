@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Cases, RulesByRoot, callees, has_call, traversal};
 use crate::smt::Smt;
 use crate::system::{Rule, System};
-use crate::term::{FreshNames, Head, Symbol, Term, unify};
+use crate::term::{FreshNames, Head, Symbol, Term, clash, unify};
 
 /// Chaining can multiply rules and square terms, so it stops at these sizes.
 const MOST_RULES: usize = 32;
@@ -146,13 +146,4 @@ impl<'a> Inliner<'a> {
         let is_covered = stuck.contains(&Term::bool(false)) || self.cases.contradict(&stuck);
         is_covered.then_some(unfolded)
     }
-}
-
-/// Whether no instance of the call-free `term` matches `pattern`.
-fn clash(pattern: &Term, term: &Term) -> bool {
-    let is_fixed = |term: &Term| term.symbol().is_some() || term.as_value().is_some();
-    is_fixed(pattern)
-        && is_fixed(term)
-        && (pattern.head() != term.head()
-            || pattern.args().iter().zip(term.args()).any(|(p, t)| clash(p, t)))
 }

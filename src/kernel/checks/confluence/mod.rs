@@ -9,7 +9,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::coverage::is_plain;
+use super::coverage::can_be_evaluated;
 use super::narrow::repeated_vars;
 use crate::smt::Smt;
 use crate::system::eval::{Evaluator, Unfinished};
@@ -136,12 +136,11 @@ impl Overlaps {
 
 /// A constructor term, or a call on such terms to which no rule applies.
 fn normal_form(term: &Term, system: &System, evaluator: &mut Evaluator) -> Option<Term> {
-    let is_data = |part: &Term| part.operator().is_none() && !system.is_call(part);
     match evaluator.evaluate(term, EVALUATION_STEPS) {
-        Err(Unfinished::Stuck(call)) if system.is_constructor_system() => (system.is_call(&call)
-            && !system.is_open_call(&call)
-            && call.subterms().skip(1).all(is_data))
-        .then_some(call),
+        Err(Unfinished::Stuck(call)) if system.is_constructor_system() => {
+            (system.is_call(&call) && !system.is_open_call(&call) && system.has_patterns(&call))
+                .then_some(call)
+        }
         outcome => outcome.ok(),
     }
 }
@@ -179,7 +178,7 @@ pub(super) fn has_stable_shape(left: &Term) -> bool {
 fn is_supported(rule: &Rule, system: &System) -> bool {
     let is_hidden_redex = |part: &Term| system.is_open_call(part) || part.compares_data();
     has_stable_shape(&rule.left)
-        && is_plain(rule)
+        && can_be_evaluated(rule)
         && !rule.left.compares_data()
         && !rule.left.subterms().skip(1).any(is_hidden_redex)
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::smt::Smt;
 use crate::system::{Rule, System};
-use crate::term::{FreshNames, Head, Substitution, Term, Var, unify};
+use crate::term::{FreshNames, Head, Substitution, Term, Var, clash, unify};
 
 /// Under `constraint`, whose variables are values, the `rules` rewrite `peak` to the `reducts`.
 pub struct Overlap {
@@ -77,12 +77,6 @@ fn domain(rule: &Rule) -> Term {
     let is_on_arguments = |clause: &&Term| clause.vars().iter().all(|v| renaming.contains_key(v));
     let guard = rule.guard.conjuncts().iter().filter(is_on_arguments);
     Term::and(guard.map(|clause| clause.substitute(&renaming)).chain(clauses))
-}
-
-fn clash(a: &Term, b: &Term) -> bool {
-    a.as_var().is_none()
-        && b.as_var().is_none()
-        && (a.head() != b.head() || a.args().iter().zip(b.args()).any(|(a, b)| clash(a, b)))
 }
 
 /// The calculation steps of the operators that occur in left sides, as rules.

@@ -11,7 +11,7 @@ use std::fmt;
 
 pub use execute::{Demand, Obligation, obligations};
 
-use super::coverage::is_plain;
+use super::coverage::can_be_evaluated;
 use super::narrow::repeated_vars;
 use crate::smt::Smt;
 use crate::system::{Equation, Rule, System};
@@ -139,7 +139,10 @@ impl Summaries {
     pub fn check(system: &System, summaries: &[Summary], smt: &Smt) -> Result<Self, Rejection> {
         if !system.is_constructor_system()
             || !system.has_pure_theories()
-            || !system.rules().iter().all(|rule| is_plain(rule) && !system.is_open_call(&rule.left))
+            || !system
+                .rules()
+                .iter()
+                .all(|rule| can_be_evaluated(rule) && !system.is_open_call(&rule.left))
         {
             return Err(Rejection::NotFunctional);
         }

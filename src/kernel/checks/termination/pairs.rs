@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::Failure;
 use crate::kernel::checks::confluence::{Overlaps, has_stable_shape};
-use crate::kernel::checks::coverage::is_plain;
+use crate::kernel::checks::coverage::can_be_evaluated;
 use crate::kernel::checks::is_total;
 use crate::kernel::checks::narrow::{TheoryVariables, compact, narrow, renamed_apart};
 use crate::kernel::checks::summaries::Summaries;
@@ -61,7 +61,7 @@ impl<'a> Setting<'a> {
     ) -> Result<Self, Failure> {
         let rules: Vec<&Rule> = system.rules().iter().chain(hypotheses).collect();
         let is_supported = |rule: &Rule| {
-            has_stable_shape(&rule.left) && system.has_call(&rule.left) && is_plain(rule)
+            has_stable_shape(&rule.left) && system.has_call(&rule.left) && can_be_evaluated(rule)
         };
         if let Some(rule) = rules.iter().find(|rule| !is_supported(rule)) {
             return Err(Failure::Unsupported(Box::new(Rule::clone(rule))));
