@@ -5,10 +5,12 @@ mod cases;
 mod cycles;
 pub mod eval;
 mod generic;
+mod growth;
 mod inhabitants;
 pub mod optimise;
 mod problem;
 mod rule;
+mod sorts;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
@@ -140,37 +142,6 @@ impl System {
         &self.assumptions
     }
 
-    /// This system with `rules`, whose roots are new. They are listed after the old ones.
-    pub fn with_auxiliary(&self, rules: &[Rule]) -> Result<Self, Unspecialisable> {
-        let roots = rules.iter().filter_map(|rule| rule.left.symbol());
-        if let Some(taken) = roots.clone().find(|root| self.has_name(root.name())) {
-            return Err(Unspecialisable::Clash(taken.clone()));
-        }
-        let larger = self.declaring(roots.map(|root| (Role::Defined, root.clone())), rules);
-        rules.iter().try_for_each(|rule| generic::require_comparable(rule, &larger))?;
-        Ok(larger)
-    }
-
-    /// This system with further symbols, whose names must be free, and auxiliary `rules` for them.
-    pub fn declaring(&self, new: impl Iterator<Item = (Role, Symbol)>, rules: &[Rule]) -> Self {
-        let old = self.symbols().map(|symbol| (self.role(symbol), symbol.clone()));
-        let (listed, others) = self.rules.split_at(self.listed);
-        Self {
-            generics: self.generics.clone(),
-            assumptions: self.assumptions.clone(),
-            auxiliary: [&self.auxiliary, rules].concat().into(),
-            ..Self::with_roles(old.chain(new), [listed, rules, others].concat())
-        }
-    }
-
-    pub fn auxiliary_rules(&self) -> &[Rule] {
-        &self.auxiliary
-    }
-
-    pub fn is_auxiliary(&self, symbol: &Symbol) -> bool {
-        self.auxiliary.iter().any(|rule| rule.left.symbol() == Some(symbol))
-    }
-
     /// The definitions that the symbols are instances of, if the problem is written with any.
     pub fn generics(&self) -> Option<&Arc<Generics>> {
         self.generics.as_ref()
@@ -281,22 +252,6 @@ impl System {
         named.map(|(symbol, _)| unknown_as_input(symbol)).collect::<BTreeSet<Var>>().into_iter()
     }
 
-    /// Whether a constructor term of `sort` may be or hold a function. Those cannot be compared.
-    pub fn holds_functions(&self, sort: &Sort) -> bool {
-        self.sorts_within(sort).iter().any(|sort| sort.as_function().is_some())
-    }
-
-    /// `sort` and the sorts of its fields, at any depth.
-    pub fn sorts_within<'a>(&'a self, sort: &'a Sort) -> BTreeSet<&'a Sort> {
-        let (mut found, mut pending) = (BTreeSet::new(), vec![sort]);
-        while let Some(sort) = pending.pop() {
-            if found.insert(sort) {
-                pending.extend(self.constructors_of(sort).iter().flat_map(Symbol::params));
-            }
-        }
-        found
-    }
-
     /// Whether `term` is a ground constructor term, perhaps with elements and tables.
     pub fn is_input(&self, term: &Term) -> bool {
         term.subterms().all(|part| match part.symbol() {
@@ -304,33 +259,6 @@ impl System {
             Some(symbol) => part.is_table() || self.declares(symbol) && self.is_constructor(symbol),
             None => part.as_value().is_some(),
         })
-    }
-
-    /// This system with `symbols` and all that they lead to, as far as it has their definitions.
-    pub fn extended<'a>(
-        &'a self,
-        symbols: impl IntoIterator<Item = &'a Symbol>,
-        sorts: impl IntoIterator<Item = &'a Sort>,
-    ) -> Result<Option<Self>, Unspecialisable> {
-        let Some(generics) = self.generics() else { return Ok(None) };
-        let mut larger = generics.specialised(self.symbols().chain(symbols), sorts)?;
-        if !self.auxiliary.is_empty() {
-            larger = larger.with_auxiliary(&self.auxiliary)?;
-        }
-        let has_grown = larger.symbols.len() > self.symbols.len();
-        Ok(has_grown.then(|| Self { assumptions: self.assumptions.clone(), ..larger }))
-    }
-
-    /// This system with the instances that `terms` need, if it lacks any.
-    pub fn extended_for<'a>(
-        &'a self,
-        terms: impl IntoIterator<Item = &'a Term>,
-    ) -> Result<Option<Self>, Unspecialisable> {
-        let parts: Vec<&Term> = terms.into_iter().flat_map(Term::subterms).collect();
-        self.extended(
-            parts.iter().filter_map(|part| part.symbol()),
-            parts.iter().map(|part| part.sort()),
-        )
     }
 
     pub fn declares(&self, symbol: &Symbol) -> bool {
@@ -353,27 +281,6 @@ impl System {
             && (self.awaits_evaluation(term) || term.args().iter().any(|arg| self.has_call(arg)))
     }
 
-    /// The constructors of `sort` other than its values, by name.
-    pub fn constructors_of(&self, sort: &Sort) -> &[Symbol] {
-        self.constructors.get(sort).map_or(&[], Vec::as_slice)
-    }
-
-    /// Whether `sort` has neither values nor constructors, and so stands for any set that is not empty,
-    /// or for all total functions.
-    pub fn is_abstract(&self, sort: &Sort) -> bool {
-        !sort.is_theory() && !self.constructors.contains_key(sort)
-    }
-
-    /// Whether constructors build every term of `sort`.
-    pub fn is_data(&self, sort: &Sort) -> bool {
-        !sort.is_theory() && self.constructors.contains_key(sort)
-    }
-
-    /// Whether every ground constructor term of `sort` is a value.
-    pub fn has_only_values(&self, sort: &Sort) -> bool {
-        sort.is_theory() && !self.constructors.contains_key(sort)
-    }
-
     /// Whether the arguments of `call` are made of constructors, values and variables.
     pub fn has_patterns(&self, call: &Term) -> bool {
         call.subterms().skip(1).all(|part| part.operator().is_none() && !self.is_call(part))
@@ -382,11 +289,6 @@ impl System {
     /// Whether every rule is a defined symbol applied to such patterns.
     pub fn is_constructor_system(&self) -> bool {
         self.rules.iter().all(|rule| rule.left.symbol().is_some() && self.has_patterns(&rule.left))
-    }
-
-    /// Whether no theory sort has constructors other than its values.
-    pub fn has_pure_theories(&self) -> bool {
-        !self.constructors.keys().any(Sort::is_theory)
     }
 
     /// A walk along the calls from `entries`, and then from the other defined symbols. It follows the

@@ -1,9 +1,11 @@
 //! SMT-LIB 2.6, and its dialect in TIP (Tons of Inductive Problems).
 
 mod assertions;
+mod by_cases;
 mod context;
 mod declare;
 mod define;
+mod implication;
 mod scope;
 mod terms;
 mod write;
