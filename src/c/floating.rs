@@ -2,7 +2,6 @@
 
 use dashu_base::BitTest;
 
-use super::types::Type;
 use crate::term::{Int, Real, Sort, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -54,14 +53,6 @@ const UNCOMPUTED: [&str; 4] = ["erf", "erfc", "tgamma", "lgamma"];
 
 impl Format {
     pub const ALL: [Self; 3] = [Self::Float, Self::Double, Self::LongDouble];
-
-    pub fn of(ty: &Type) -> Self {
-        match ty {
-            Type::Real(4) => Self::Float,
-            Type::Real(16) => Self::LongDouble,
-            _ => Self::Double,
-        }
-    }
 
     /// The bits of the significand.
     pub fn bits(self) -> usize {

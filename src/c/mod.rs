@@ -4,6 +4,7 @@
 //! `flow` merges the code between loop heads into transitions, and `rules` writes those as rules.
 //! `machine` runs the graphs themselves, which is how inputs are tested and explained.
 
+mod assumptions;
 mod error;
 mod floating;
 mod flow;
@@ -12,6 +13,7 @@ mod inquiry;
 mod lower;
 mod machine;
 mod memory;
+mod plain;
 mod program;
 mod reader;
 mod report;

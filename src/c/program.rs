@@ -309,6 +309,17 @@ impl Program {
     }
 }
 
+impl Block {
+    /// What it assigns, checks and branches on.
+    pub fn terms(&self) -> Vec<&Term> {
+        let own = self.instructions.iter().filter_map(|(_, instruction)| match instruction {
+            Instruction::Assign(_, term) | Instruction::Check(term, _) => Some(term),
+            Instruction::Memory(_) => None,
+        });
+        own.chain(if let Exit::Branch(test, ..) = &self.exit { Some(test) } else { None }).collect()
+    }
+}
+
 impl Exit {
     pub fn successors(&self) -> impl Iterator<Item = BlockId> + use<> {
         let (first, second) = match *self {

@@ -1,18 +1,17 @@
 //! The rules and the goal for a question.
 
-use super::error::{Error, Result};
+use super::assumptions::assumptions;
+use super::error::Result;
 use super::flow::Flow;
-use super::lower::{Lowered, Outline, Purpose, Units};
-use super::memory::{self, Interface, Results};
+use super::lower::{Lowered, Purpose};
+use super::memory::Interface;
+use super::plain::plain_code;
 use super::rules::{self, Names, Root, Unmodelled, Writer, tidy};
 use super::types::Integer;
-use super::{Integers, Output, Question, Reading, Settings, report, terms};
+use super::{Integers, Question, Reading, Settings, terms};
 use crate::syntax::Source;
 use crate::system::{Equation, Problem, Query, Role, System};
 use crate::term::{Term, Var};
-
-/// One lowering finds the formats, and the next what those read and print.
-const MOST_LOWERINGS: usize = 5;
 
 pub struct Translation {
     pub problem: Problem,
@@ -33,47 +32,6 @@ pub struct Translation {
     /// For each slot that the results leave out, its value.
     #[cfg(test)]
     pub(super) omitted: Vec<Option<Term>>,
-}
-
-impl Settings {
-    /// With the default for the output filled in.
-    pub(super) fn for_question(&self, question: &Question) -> Self {
-        let is_listed = self.compared.iter().any(|item| item.trim() == "output");
-        let output = match question {
-            Question::Safety(_) => Output::Ignore,
-            _ if question.is_about_main() || is_listed => self.output.unwrap_or(Output::Exact),
-            _ => self.output.unwrap_or(Output::Ignore),
-        };
-        Self { output: Some(output), ..self.clone() }
-    }
-}
-
-/// The code as assignments and checks over its inputs.
-pub(super) fn plain_code(
-    question: &Question,
-    settings: &Settings,
-    purpose: Purpose,
-) -> Result<(Lowered, Interface)> {
-    let (units, mut outline) =
-        (Units::read(question, &settings.preprocessing)?, Outline::default());
-    let is_safety = matches!(question, Question::Safety(_));
-    let (reading, results) = match purpose {
-        Purpose::Proof(reading) if is_safety => (reading, Results::Ignored),
-        Purpose::Proof(reading) => (reading, Results::Compared),
-        _ if is_safety && settings.postcondition.is_none() => (Reading::Literal, Results::Ignored),
-        _ => (Reading::Literal, Results::Shown),
-    };
-    for _ in 0..MOST_LOWERINGS {
-        let mut lowered = units.lower(settings, purpose, &outline)?;
-        let next = memory::outline(&lowered, &outline, settings.aliasing);
-        if next == outline {
-            let interface = memory::eliminate(&mut lowered, settings, reading, results)?;
-            return Ok((lowered, interface));
-        }
-        outline = next;
-    }
-    let file = &question.functions()[0].source.name;
-    Err(Error::unsupported(0, "this use of formats that are no literals").in_file(file))
 }
 
 impl Translation {
@@ -151,7 +109,7 @@ impl Translation {
                 system,
                 goal.map_or(Query::Missing, |goal| Query::Equivalence(vec![goal])),
             ),
-            assumptions: report::assumptions(&lowered, &interface, asked),
+            assumptions: assumptions(&lowered, &interface, asked),
             starts: starts.iter().map(readable).collect(),
             first_can_fail: flow.checks(&flow.cuts_from(first)).next().is_some(),
             has_results: !roots[0].results.is_empty(),

@@ -6,6 +6,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use super::floating::Format;
 use super::terms;
 use crate::term::{Int, Name, Term};
 
@@ -186,6 +187,11 @@ impl Type {
         }
     }
 
+    /// The number of cells, if that is a constant.
+    pub fn fixed_cells(&self) -> Option<usize> {
+        terms::count(&self.cells()?)
+    }
+
     pub fn bytes(&self) -> Option<Term> {
         Some(Term::int(match self {
             Self::Void | Self::Function => return None,
@@ -258,7 +264,7 @@ impl Type {
 
     /// The members, at any depth, whose elements are `wanted`.
     pub fn members(&self, wanted: &impl Fn(&Type) -> bool) -> Vec<Member> {
-        let count = |ty: &Type| ty.cells().as_ref().and_then(terms::count).unwrap_or(0);
+        let count = |ty: &Type| ty.fixed_cells().unwrap_or(0);
         let parts: Vec<(String, usize, &Type)> = match self {
             Self::Struct(record) => {
                 record.fields().iter().map(|f| (format!(".{}", f.name), f.offset, &f.ty)).collect()
@@ -281,6 +287,19 @@ impl Type {
             })
         };
         parts.into_iter().flat_map(within).collect()
+    }
+
+    /// For a floating type.
+    pub fn format(&self) -> Format {
+        match self {
+            Self::Real(4) => Format::Float,
+            Self::Real(16) => Format::LongDouble,
+            _ => Format::Double,
+        }
+    }
+
+    pub fn is_character(&self) -> bool {
+        matches!(self, Self::Integer(Integer { bits: 8, .. }))
     }
 
     pub fn has_array(&self) -> bool {

@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::c::verdict::Subject;
 use super::output::csv_line;
 use super::prove::json_of_failure;
-use super::{Exit, Failure, print, read_source};
+use super::{Exit, Failure, print};
 use crate::command::{self, DEFAULT_TIME_LIMIT, parse_seconds, show};
 use crate::kernel::Status;
 use crate::prover::programs::{self, Judgement};
@@ -62,6 +62,12 @@ struct Checked {
     details: String,
 }
 
+/// The flags, with the exercise that they name.
+struct Checker {
+    args: Args,
+    exercise: Option<(PathBuf, Reading)>,
+}
+
 /// What is printed for one file.
 struct Report {
     verdict: Verdict,
@@ -69,21 +75,30 @@ struct Report {
     json: serde_json::Value,
 }
 
-pub fn run(args: Args) -> Result<Exit, Failure> {
-    if let [file] = args.files.as_slice()
+pub fn run(mut args: Args) -> Result<Exit, Failure> {
+    let exercise = args
+        .exercise
+        .take()
+        .map(|path| read_exercise(&path).map(|read| (path, read)))
+        .transpose()?;
+    if let [file] = &args.files.clone()[..]
         && !file.is_dir()
         && !args.csv
     {
-        let Report { verdict, text, json } = report(file, &args)?;
-        print(&if args.json { format!("{json}\n") } else { text })?;
+        let is_json = args.json;
+        let Report { verdict, text, json } = Checker { args, exercise }.report(file)?;
+        print(&if is_json { format!("{json}\n") } else { text })?;
         return Ok(verdict.into());
     }
     // One hand-in must not hold up the others.
-    let args = Args { timeout: args.timeout.or(Some(DEFAULT_TIME_LIMIT)), ..args };
-    if let Some(exercise) = &args.exercise {
-        read_exercise(exercise, &mut Runner::default())?;
-    }
-    table(&hand_ins(&args.files)?, &args)
+    args.timeout.get_or_insert(DEFAULT_TIME_LIMIT);
+    let files = hand_ins(&args.files)?;
+    Checker { args, exercise }.table(&files)
+}
+
+fn read_exercise(path: &Path) -> Result<Reading, Failure> {
+    let source = Source::read(path)?;
+    Ok(Runner::default().run(Duration::MAX, move |smt| syntax::read(&source, None, smt))??)
 }
 
 /// The files, with the `.json` files in and below each folder in its place.
@@ -106,164 +121,160 @@ fn hand_ins(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
     if found.is_empty() { Err(Failure::new("there is no .json file to check")) } else { Ok(found) }
 }
 
-fn table(files: &[PathBuf], args: &Args) -> Result<Exit, Failure> {
-    let names =
-        files.iter().map(|file| file.display().to_string().replace('\n', " ")).collect_vec();
-    let width = names.iter().map(|name| name.width()).chain([COLUMNS[0].len()]).max().unwrap_or(0);
-    let line = |cells @ [file, verdict, solved, detail]: [&str; 4]| match args.csv {
-        true => csv_line(&cells),
-        false => {
-            let padding = " ".repeat(width - file.width());
-            format!("{file}{padding}  {verdict:<7}  {solved:>8}  {}\n", Notation::shortened(detail))
-        }
-    };
-    if !args.json {
-        print(&line(COLUMNS))?;
-    }
-    let mut exit = Exit::Yes;
-    for (file, name) in files.iter().zip(&names) {
-        let (own, json) = match report(file, args) {
-            Ok(report) => (report.verdict.into(), report.json),
-            Err(failure) => (Exit::BadInput, json_of_failure(name, &failure)),
+impl Checker {
+    fn table(&self, files: &[PathBuf]) -> Result<Exit, Failure> {
+        let args = &self.args;
+        let names =
+            files.iter().map(|file| file.display().to_string().replace('\n', " ")).collect_vec();
+        let width =
+            names.iter().map(|name| name.width()).chain([COLUMNS[0].len()]).max().unwrap_or(0);
+        let line = |cells @ [file, verdict, solved, detail]: [&str; 4]| match args.csv {
+            true => csv_line(&cells),
+            false => {
+                let padding = " ".repeat(width - file.width());
+                format!(
+                    "{file}{padding}  {verdict:<7}  {solved:>8}  {}\n",
+                    Notation::shortened(detail)
+                )
+            }
         };
-        exit = exit.max(own);
-        let field =
-            |name: &str| json[name].as_str().unwrap_or_default().split_whitespace().join(" ");
-        let count = |name: &str| json[name].as_array().map(Vec::len);
-        // A spreadsheet would read `3/10` as a date.
-        let solved =
-            count("solved").zip(count("goals")).map(|(some, all)| format!("{some} of {all}"));
-        print(&match args.json {
-            true => format!("{json}\n"),
-            false => line([name, &field("verdict"), &solved.unwrap_or_default(), &field("reason")]),
-        })?;
-    }
-    Ok(exit)
-}
-
-fn report(file: &Path, args: &Args) -> Result<Report, Failure> {
-    let (start, earlier, source) = (Instant::now(), Queries::so_far(), read_source(file)?);
-    let name = source.name.clone();
-    let Checked { conclusion, goals, judged, solved, details } = check(source, args)?;
-    let (seconds, queries) = (start.elapsed().as_secs_f64(), Queries::since(earlier));
-    let conclusion = Conclusion { name, seconds, queries, ..conclusion };
-    let (verdict, text, mut json) = match judged {
-        Some((judgement, subject)) => {
-            let on_c = super::c::verdict::Verdict::new(conclusion, subject, Some(judgement));
-            (on_c.answer.verdict, on_c.text(), on_c.json())
+        if !args.json {
+            print(&line(COLUMNS))?;
         }
-        None => (conclusion.verdict, conclusion.text(), conclusion.json()),
-    };
-    let lines = goals.iter().map(|goal| format!("Goal: {}\n", Notation::shortened(goal))).join("");
-    (json["goals"], json["solved"]) = (goals.into(), solved.into());
-    Ok(Report { verdict, text: text + &lines + &details, json })
-}
-
-fn read_exercise(path: &Path, runner: &mut Runner) -> Result<Reading, Failure> {
-    let source = read_source(path)?;
-    Ok(runner.run(Duration::MAX, move |smt| syntax::read(&source, None, smt))??)
-}
-
-fn check(source: Source, args: &Args) -> Result<Checked, Failure> {
-    let (name, is_saved) = (source.name.clone(), session::is_saved_session(&source));
-    if args.script.is_none() && !is_saved {
-        return Err(Failure::new(format!(
-            "{name} is not a saved session; a problem needs --script"
-        )));
-    }
-    let (mut runner, limit) = (Runner::default(), args.timeout.unwrap_or(DEFAULT_TIME_LIMIT));
-    let (own, goal) = (source.clone(), args.goal.clone());
-    let opening = if is_saved { args.timeout.unwrap_or(Duration::MAX) } else { limit };
-    let opened = runner.run(opening, move |smt| {
-        let opened = prover::open(own, goal, smt);
-        // A step that is refused for lack of time says nothing about the file.
-        if smt.deadline().has_passed() { Err(Halt::TimeLimit) } else { Ok(opened) }
-    });
-    let mut session = match opened.flatten() {
-        Err(halt) => return Ok(Checked::halted(&halt)),
-        Ok(Err(session::Error::AboutRules { .. }))
-            if args.script.is_none() && args.exercise.is_none() =>
-        {
-            let decided = runner.run(limit, move |smt| {
-                let problem = Statement::of_saved(&source)?.read(smt)?;
-                let (conclusion, goals) = (query::answer(&problem, smt), goals(&problem));
-                Ok(Checked {
-                    conclusion,
-                    goals,
-                    judged: None,
-                    solved: Vec::new(),
-                    details: String::new(),
-                })
-            });
-            return decided.unwrap_or_else(|halt| Ok(Checked::halted(&halt)));
-        }
-        Ok(opened) => opened?,
-    };
-    if let Some(script) = &args.script {
-        run_script(&mut session, script, limit, &mut runner)?;
-    }
-    if let Some(exercise) = &args.exercise {
-        let unfit = |breach| format!("{name} does not keep to {}: {breach}", exercise.display());
-        let reading = read_exercise(exercise, &mut runner)?;
-        command::keeps_to(&session, &reading).map_err(unfit)?;
-    }
-    let mut details = format!("Steps checked: {}\n", session.nodes().len() - 1);
-    if session.state().status() == Status::Open {
-        details += &(show::goals(&session) + "\n");
-    }
-    let (goals, inquiry) =
-        (goals(session.problem()), session.program().map(|program| program.inquiry.clone()));
-    let solved = session.solved();
-    let mut conclusion = Conclusion::of_session(session.clone());
-    if args.lean && conclusion.verdict != Verdict::Maybe {
-        let limit = args.timeout.unwrap_or(TIME_FOR_LEAN);
-        match runner.run(limit, move |smt| lean::check(&session, smt)) {
-            Ok(Ok(version)) => {
-                conclusion.notes.push(format!("The verdict is checked by Lean {version}."))
-            }
-            Ok(Err(why)) => {
-                if let lean::Unchecked::Refused { details: failure } = &why {
-                    details += failure;
+        let mut exit = Exit::Yes;
+        for (file, name) in files.iter().zip(&names) {
+            let (own, json) = match self.report(file) {
+                Ok(report) => (report.verdict.into(), report.json),
+                Err(failure) => (Exit::BadInput, json_of_failure(name, &failure)),
+            };
+            exit = exit.max(own);
+            let field =
+                |name: &str| json[name].as_str().unwrap_or_default().split_whitespace().join(" ");
+            let count = |name: &str| json[name].as_array().map(Vec::len);
+            // A spreadsheet would read `3/10` as a date.
+            let solved =
+                count("solved").zip(count("goals")).map(|(some, all)| format!("{some} of {all}"));
+            print(&match args.json {
+                true => format!("{json}\n"),
+                false => {
+                    line([name, &field("verdict"), &solved.unwrap_or_default(), &field("reason")])
                 }
-                let reason = format!("the kernel says {}, but {why}", conclusion.verdict);
-                let conclusion = Conclusion::new(Verdict::Maybe, reason);
-                return Ok(Checked { conclusion, goals, judged: None, solved, details });
-            }
-            Err(halt) => return Ok(Checked::halted(&halt)),
+            })?;
         }
+        Ok(exit)
     }
-    let Some(inquiry) = inquiry else {
-        return Ok(Checked { conclusion, goals, judged: None, solved, details });
-    };
-    let functions = inquiry
-        .question
-        .functions()
-        .iter()
-        .map(|f| format!("{}:{}", f.source.name, f.name))
-        .join(" and ");
-    let (answer, subject) = (conclusion.clone(), Subject::of(&inquiry.question, &inquiry.settings));
-    Ok(match runner.run(opening, move |smt| programs::judge(&answer, &inquiry, smt)) {
-        Ok(judgement) => Checked {
-            conclusion,
-            goals,
-            judged: judgement.map(|judgement| (judgement, subject)),
-            solved,
-            details: format!("Translated from: {functions}\n{details}"),
-        },
-        Err(halt) => Checked::halted(&halt),
-    })
+
+    fn report(&self, file: &Path) -> Result<Report, Failure> {
+        let (start, earlier, source) = (Instant::now(), Queries::so_far(), Source::read(file)?);
+        let name = source.name.clone();
+        let Checked { conclusion, goals, judged, solved, details } = self.check(source)?;
+        let (seconds, queries) = (start.elapsed().as_secs_f64(), Queries::since(earlier));
+        let conclusion = Conclusion { name, seconds, queries, ..conclusion };
+        let (verdict, text, mut json) = match judged {
+            Some((judgement, subject)) => {
+                let on_c = super::c::verdict::Verdict::new(conclusion, subject, Some(judgement));
+                (on_c.answer.verdict, on_c.text(), on_c.json())
+            }
+            None => (conclusion.verdict, conclusion.text(), conclusion.json()),
+        };
+        let lines =
+            goals.iter().map(|goal| format!("Goal: {}\n", Notation::shortened(goal))).join("");
+        (json["goals"], json["solved"]) = (goals.into(), solved.into());
+        Ok(Report { verdict, text: text + &lines + &details, json })
+    }
+
+    fn check(&self, source: Source) -> Result<Checked, Failure> {
+        let args = &self.args;
+        let (name, is_saved) = (source.name.clone(), session::is_saved_session(&source));
+        if args.script.is_none() && !is_saved {
+            return Err(Failure::new(format!(
+                "{name} is not a saved session; a problem needs --script"
+            )));
+        }
+        let (mut runner, limit) = (Runner::default(), args.timeout.unwrap_or(DEFAULT_TIME_LIMIT));
+        let (own, goal) = (source.clone(), args.goal.clone());
+        let opening = if is_saved { args.timeout.unwrap_or(Duration::MAX) } else { limit };
+        let opened = runner.run(opening, move |smt| {
+            let opened = prover::open(own, goal, smt);
+            // A step that is refused for lack of time says nothing about the file.
+            if smt.deadline().has_passed() { Err(Halt::TimeLimit) } else { Ok(opened) }
+        });
+        let mut session = match opened.flatten() {
+            Err(halt) => return Ok(Checked::halted(&halt)),
+            Ok(Err(session::Error::AboutRules { .. }))
+                if args.script.is_none() && self.exercise.is_none() =>
+            {
+                let decided = runner.run(limit, move |smt| {
+                    let problem = Statement::of_saved(&source)?.read(smt)?;
+                    Ok(Checked {
+                        goals: goals(&problem),
+                        ..Checked::new(query::answer(&problem, smt))
+                    })
+                });
+                return decided.unwrap_or_else(|halt| Ok(Checked::halted(&halt)));
+            }
+            Ok(opened) => opened?,
+        };
+        if let Some(script) = &args.script {
+            run_script(&mut session, script, limit, &mut runner)?;
+        }
+        if let Some((path, exercise)) = &self.exercise {
+            let unfit = |breach| format!("{name} does not keep to {}: {breach}", path.display());
+            command::keeps_to(&session, exercise).map_err(unfit)?;
+        }
+        let mut checked = Checked::of_session(&session);
+        let inquiry = session.program().map(|program| program.inquiry.clone());
+        if args.lean && checked.conclusion.verdict != Verdict::Maybe {
+            match runner
+                .run(args.timeout.unwrap_or(TIME_FOR_LEAN), move |smt| lean::check(&session, smt))
+            {
+                Ok(Ok(version)) => checked
+                    .conclusion
+                    .notes
+                    .push(format!("The verdict is checked by Lean {version}.")),
+                Ok(Err(why)) => return Ok(checked.doubted(&why)),
+                Err(halt) => return Ok(Checked::halted(&halt)),
+            }
+        }
+        let Some(inquiry) = inquiry else { return Ok(checked) };
+        let functions = inquiry.question.functions();
+        let functions =
+            functions.iter().map(|f| format!("{}:{}", f.source.name, f.name)).join(" and ");
+        checked.details.insert_str(0, &format!("Translated from: {functions}\n"));
+        let (answer, subject) =
+            (checked.conclusion.clone(), Subject::of(&inquiry.question, &inquiry.settings));
+        Ok(match runner.run(opening, move |smt| programs::judge(&answer, &inquiry, smt)) {
+            Ok(judgement) => Checked { judged: judgement.map(|own| (own, subject)), ..checked },
+            Err(halt) => Checked::halted(&halt),
+        })
+    }
 }
 
 impl Checked {
+    fn new(conclusion: Conclusion) -> Self {
+        let (goals, judged, solved, details) = Default::default();
+        Self { conclusion, goals, judged, solved, details }
+    }
+
     fn halted(halt: &Halt) -> Self {
-        let conclusion = Conclusion::new(Verdict::Maybe, format!("{halt} before the check ended"));
-        Self {
-            conclusion,
-            goals: Vec::new(),
-            judged: None,
-            solved: Vec::new(),
-            details: String::new(),
+        Self::new(Conclusion::new(Verdict::Maybe, format!("{halt} before the check ended")))
+    }
+
+    fn of_session(session: &Session) -> Self {
+        let mut details = format!("Steps checked: {}\n", session.nodes().len() - 1);
+        if session.state().status() == Status::Open {
+            details += &(show::goals(session) + "\n");
         }
+        let (goals, solved) = (goals(session.problem()), session.solved());
+        Self { goals, solved, details, ..Self::new(Conclusion::of_session(session.clone())) }
+    }
+
+    fn doubted(mut self, why: &lean::Unchecked) -> Self {
+        if let lean::Unchecked::Refused { details } = why {
+            self.details += details;
+        }
+        let reason = format!("the kernel says {}, but {why}", self.conclusion.verdict);
+        Self { conclusion: Conclusion::new(Verdict::Maybe, reason), ..self }
     }
 }
 
@@ -282,7 +293,7 @@ fn run_script(
     limit: Duration,
     runner: &mut Runner,
 ) -> Result<(), Failure> {
-    let script = read_source(path)?;
+    let script = Source::read(path)?;
     for (number, line) in (1..).zip(script.text.lines()) {
         let reply = command::parse(line)
             .and_then(|command| command::execute_within(session, command, limit, runner));

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::{Exit, Failure, print, read_source};
+use super::{Exit, Failure, print};
 use crate::prover;
 use crate::session;
 use crate::session::export::{Format, export};
 use crate::smt::{Deadline, Smt};
+use crate::syntax::Source;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,7 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let (source, smt) = (read_source(&args.session)?, Smt::new(Deadline::never()));
+    let (source, smt) = (Source::read(&args.session)?, Smt::new(Deadline::never()));
     if !session::is_saved_session(&source) {
         let name = source.name;
         return Err(Failure::new(format!(

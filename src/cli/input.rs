@@ -1,6 +1,6 @@
 //! The problem that a subcommand works on.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Failure, warn};
 use crate::session::{self, Statement};
@@ -21,7 +21,7 @@ pub struct Input {
 impl Input {
     /// The problem in the file, which may also be a saved session.
     pub fn statement(&self) -> Result<Statement, Failure> {
-        let source = read_source(&self.file)?;
+        let source = Source::read(&self.file)?;
         let mut statement = match session::is_saved_session(&source) {
             true => Statement::of_saved(&source)?,
             false => Statement::new(source, None),
@@ -42,8 +42,4 @@ pub fn read_problem(statement: &Statement, smt: &Smt) -> Result<Problem, Failure
         warn(&format!("warning: {}\n", Notation::shortened(&warning.to_string())))
     });
     Ok(reading.problem)
-}
-
-pub fn read_source(path: &Path) -> Result<Source, Failure> {
-    Ok(Source::read(path)?)
 }

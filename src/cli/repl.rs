@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::{Exit, Failure, Input, print, read_source};
+use super::{Exit, Failure, Input, print};
 use crate::command::parse_seconds;
+use crate::syntax::Source;
 use crate::ui::repl::{self, Error};
 
 #[derive(clap::Args)]
@@ -16,7 +17,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let source = read_source(&args.input.file)?;
+    let source = Source::read(&args.input.file)?;
     let verdict =
         repl::run(source, args.input.goal, args.timeout).map_err(|error| match error {
             Error::Output(error) => Failure::of_output(error),

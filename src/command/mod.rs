@@ -22,8 +22,7 @@ pub use parse::{parse, parse_seconds};
 pub use why::why;
 
 use crate::kernel::{Refusal, Step};
-use crate::prover::Halt;
-use crate::prover::Runner;
+use crate::prover::{Halt, Runner};
 use crate::search::Plan;
 use crate::session::{self, NodeId, Session, StepError};
 use crate::smt::Smt;

@@ -1,7 +1,7 @@
 //! Code that two versions of a function share is cut at the same places, so that its rules match.
 
 use super::Flow;
-use crate::c::program::{Block, BlockId, Exit, Instruction, ProcedureId, Variables};
+use crate::c::program::{BlockId, ProcedureId, Variables};
 use crate::term::Term;
 
 fn are_alike(first: &Term, second: &Term) -> bool {
@@ -13,14 +13,6 @@ fn are_alike(first: &Term, second: &Term) -> bool {
                 && first.args().iter().zip(second.args()).all(|(a, b)| are_alike(a, b))
         }
     }
-}
-
-fn terms(block: &Block) -> Vec<&Term> {
-    let own = block.instructions.iter().filter_map(|(_, instruction)| match instruction {
-        Instruction::Assign(_, term) | Instruction::Check(term, _) => Some(term),
-        Instruction::Memory(_) => None,
-    });
-    own.chain(if let Exit::Branch(test, ..) = &block.exit { Some(test) } else { None }).collect()
 }
 
 impl Flow<'_> {
@@ -35,7 +27,7 @@ impl Flow<'_> {
         };
         let (model, own) = (backwards(first), backwards(second));
         let is_shared = |(a, b): &(&BlockId, &BlockId)| {
-            let (a, b) = (terms(&blocks[**a]), terms(&blocks[**b]));
+            let (a, b) = (blocks[**a].terms(), blocks[**b].terms());
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| are_alike(a, b))
         };
         let shared: Vec<_> = model.iter().zip(&own).take_while(is_shared).collect();

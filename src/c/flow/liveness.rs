@@ -1,9 +1,9 @@
 //! Which variables can still matter at the start of each block, and what each procedure hands back.
 
-use crate::c::error::{Error, Line, Result};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use crate::c::error::{Error, Line, Result};
 use crate::c::program::{Block, BlockId, Exit, Instruction, Program};
 use crate::term::Var;
 

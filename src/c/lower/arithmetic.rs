@@ -3,7 +3,7 @@
 use super::{Lowering, Value};
 use crate::c::Integers;
 use crate::c::error::Result;
-use crate::c::program::{Fault, Instruction, Memory, Plane, Pointer};
+use crate::c::program::{Fault, Memory, Plane, Pointer};
 use crate::c::terms::{self, add, binary, divide, modulo, multiply, subtract, unary};
 use crate::c::types::{Integer, Type};
 use crate::term::{Bits, Int, Op, Sort, Term};
@@ -72,7 +72,7 @@ impl Lowering<'_> {
         }
         let plane = if *term.sort() == Sort::Real { Plane::Real } else { Plane::Number };
         let var = self.temporary("value", plane, &Type::Void);
-        self.emit(Instruction::Assign(var.clone(), term));
+        self.set(&var, term);
         self.pause();
         Term::var(var)
     }

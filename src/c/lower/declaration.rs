@@ -368,7 +368,7 @@ impl Lowering<'_> {
             self.check(terms::at_most(&Term::int(1), &length), Fault::Length);
         }
         let fixed = self.temporary("length", Plane::Number, &Type::Void);
-        self.assign_all(std::slice::from_ref(&fixed), &[length]);
+        self.set(&fixed, length);
         Ok(Some(Term::var(fixed)))
     }
 }

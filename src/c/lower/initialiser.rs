@@ -34,7 +34,7 @@ struct Filling {
 
 impl Filling {
     fn reset(&mut self, cell: usize, ty: &Type) {
-        let cells = |ty: &Type| ty.cells().as_ref().and_then(terms::count).unwrap_or(0);
+        let cells = |ty: &Type| ty.fixed_cells().unwrap_or(0);
         let end = cell.saturating_add(cells(ty));
         let last = self.values.range(..end).next_back();
         self.splits_a_struct |= last.is_some_and(|(start, value)| {
@@ -256,7 +256,7 @@ impl Lowering<'_> {
     ) -> Result<usize> {
         let Some(&item) = items.peek() else { return Ok(0) };
         let item = if item.kind() == "initializer_pair" { item.required("value")? } else { item };
-        let is_text = matches!(ty, Type::Array(element, _) if matches!(**element, Type::Integer(Integer { bits: 8, .. })));
+        let is_text = matches!(ty, Type::Array(element, _) if element.is_character());
         let is_aggregate = matches!(ty, Type::Array(..) | Type::Struct(_));
         if item.kind() == "initializer_list" {
             items.next();

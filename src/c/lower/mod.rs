@@ -12,6 +12,7 @@ mod inputs;
 mod math;
 mod outline;
 mod output;
+mod overlap;
 mod place;
 mod raw_memory;
 mod rounding;
@@ -43,7 +44,6 @@ pub use inputs::{Input, Position, Role};
 pub use outline::{Literals, Outline};
 pub use place::{Value, parts_of};
 pub use sides::{Side, Units};
-use stdio::Stream;
 
 const MOST_BLOCKS: usize = 200_000;
 
@@ -370,9 +370,13 @@ impl Lowering<'_> {
         }
     }
 
+    fn set(&mut self, var: &Var, value: Term) {
+        self.emit(Instruction::Assign(var.clone(), value));
+    }
+
     fn assign_all(&mut self, vars: &[Var], values: &[Term]) {
         for (var, value) in vars.iter().zip(values) {
-            self.emit(Instruction::Assign(var.clone(), value.clone()));
+            self.set(var, value.clone());
         }
     }
 

@@ -6,6 +6,7 @@ use crate::c::Output;
 use crate::c::error::Result;
 use crate::c::program::{Fault, Plane};
 use crate::c::streams::format::{Conversion, Count, Piece, pieces};
+use crate::c::streams::is_floating;
 use crate::c::terms::{self, add, ite, subtract, unary};
 use crate::c::types::{Integer, Type};
 use crate::term::{self, Int, Op, Real, Term, Var};
@@ -33,7 +34,7 @@ pub enum Sink {
 }
 
 pub fn is_text(value: &Value) -> bool {
-    matches!(&value.ty, Type::Pointer(to) if matches!(**to, Type::Integer(Integer { bits: 8, .. })))
+    matches!(&value.ty, Type::Pointer(to) if to.is_character())
 }
 
 pub fn long(number: Term) -> Value {
@@ -86,7 +87,7 @@ impl Lowering<'_> {
     /// Gives the length of the whole text.
     fn print_to(&mut self, name: &str, to: &Value, room: Term, rest: &[Value]) -> Result<Value> {
         let count = self.temporary("printed", Plane::Number, &Type::INT);
-        self.assign_all(std::slice::from_ref(&count), &[Term::int(0)]);
+        self.set(&count, Term::int(0));
         self.sink = Sink::Buffer { to: to.clone(), room: room.clone(), count: count.clone() };
         self.write_out(name, rest)?;
         self.call_library("__terminate", vec![to.clone(), long(room), long((&count).into())])?;
@@ -125,7 +126,7 @@ impl Lowering<'_> {
                 let operands = vec![to, long(room), long((&count).into()), code.clone()];
                 self.call_library("__append", operands)?;
                 let next = add(&(&count).into(), &Term::int(1));
-                self.assign_all(&[count], &[next]);
+                self.set(&count, next);
             }
         }
         Ok(())
@@ -248,8 +249,7 @@ impl Lowering<'_> {
 
     /// The number that a conversion takes from `argument`, or 0 if it takes a pointer.
     fn operand(&mut self, letter: u8, bits: u32, argument: &Value) -> Result<Term> {
-        let (is_seen, is_real) =
-            (!matches!(self.sink, Sink::Nowhere), b"fFeEgGaA".contains(&letter));
+        let (is_seen, is_real) = (!matches!(self.sink, Sink::Nowhere), is_floating(letter));
         match (&argument.ty, letter) {
             (Type::Real(bytes), _) if is_real && (*bytes > 8) == (bits > 64) => {
                 return Ok(argument.parts[0].clone());

@@ -8,7 +8,7 @@ use crate::term::{self, Term};
 impl Lowering<'_> {
     /// The value of the floating type `ty` for an exact result.
     pub(super) fn rounded(&mut self, exact: Term, ty: Type) -> Value {
-        let format = Format::of(&ty);
+        let format = ty.format();
         self.out.traits.has_reals = true;
         self.out.traits.has_floats |= format == Format::Float;
         let nearest = match exact.as_value() {

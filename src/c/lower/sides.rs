@@ -173,7 +173,7 @@ impl<'a> Lowering<'a> {
         let value = self.join_exit(value, exit, None)?;
         // The postcondition may call functions.
         let var = self.exit_status();
-        self.assign_all(&[var], &[Term::int(0)]);
+        self.set(&var, Term::int(0));
         Ok(value)
     }
 
@@ -202,7 +202,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn exit(&mut self, code: &Value) -> Result<()> {
         let code = status(&self.scalar(code, &Type::INT)?);
         let var = self.exit_status();
-        self.assign_all(&[var], &[terms::add(&code, &Term::int(1))]);
+        self.set(&var, terms::add(&code, &Term::int(1)));
         let unreachable = self.new_block();
         self.leave(unreachable);
         Ok(())

@@ -143,7 +143,7 @@ impl<'a> Lowering<'a> {
         for (var, bound) in vars.iter().zip(bounds) {
             let bound = self.value(bound)?;
             let bound = self.scalar(&bound, &Type::Integer(Integer::LONG))?;
-            self.assign_all(std::slice::from_ref(var), &[bound]);
+            self.set(var, bound);
         }
         let [current, last, truth] = vars.each_ref().map(Term::from);
         let [head, inside, next, settled, exhausted, end] = [(); 6].map(|()| self.new_block());

@@ -1,12 +1,12 @@
 //! `scanf`, `getchar` and their kin.
 
 use super::output::long;
-use super::{Lowering, Stream, Value};
+use super::{Lowering, Value};
 use crate::c::Integers;
 use crate::c::error::Result;
-use crate::c::program::{BlockId, Exit, Fault, Instruction, Plane};
+use crate::c::program::{BlockId, Exit, Fault, Plane};
 use crate::c::streams::scan::{Conversion, Directive, directives};
-use crate::c::streams::{LONE_SIGN, NO_NUMBER, Numeral, Stdin, Table};
+use crate::c::streams::{LONE_SIGN, NO_NUMBER, Numeral, Stdin, Stream, Table};
 use crate::c::terms::{self, add, binary, indicator, ite, select, size, subtract};
 use crate::c::types::{Integer, Type};
 use crate::term::{Op, Sort, Term, Var};
@@ -38,10 +38,6 @@ impl Lowering<'_> {
             Stdin { cells, holds_numbers, at, pushed, ended, tables: Default::default() }
         });
         made.clone()
-    }
-
-    fn set(&mut self, var: &Var, value: Term) {
-        self.emit(Instruction::Assign(var.clone(), value));
     }
 
     /// The functions through which the library reads bytes.

@@ -4,6 +4,7 @@ use super::expression::Use;
 use super::{EffectKind, Lowering, Value, output, stdin};
 use crate::c::error::Result;
 use crate::c::program::{Access, Fault, Object, Origin, Pointer};
+use crate::c::streams::Stream;
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::Term;
@@ -12,12 +13,6 @@ const FILE_FUNCTIONS: [&str; 16] = [
     "fopen", "freopen", "fdopen", "fclose", "fread", "fwrite", "fseek", "ftell", "rewind",
     "tmpfile", "remove", "rename", "open", "close", "read", "write",
 ];
-
-#[derive(Clone, Copy)]
-pub enum Stream {
-    Input,
-    Output,
-}
 
 /// Where the stream stands among the arguments of a function that takes one.
 fn stream_position(function: &str) -> Option<usize> {

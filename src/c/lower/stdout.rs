@@ -1,12 +1,12 @@
 //! Adding bytes and numbers to the array that stands for standard output.
 
-use super::{Lowering, Stream};
+use super::Lowering;
 use crate::c::Output;
 use crate::c::error::Result;
-use crate::c::program::Instruction;
-use crate::c::streams::Stdout;
+
 use crate::c::streams::format::Conversion;
 use crate::c::streams::output::{DECIMAL, Joint, SCALE, STAR};
+use crate::c::streams::{Stdout, Stream};
 use crate::c::terms::{self, add, ite, multiply, subtract};
 use crate::term::{Int, Op, Sort, Term, Value, Var};
 
@@ -50,10 +50,7 @@ impl Lowering<'_> {
     fn push_if(&mut self, test: &Term, array: Var, cell: &Term) {
         let old = Term::from(&array);
         self.use_stream(Stream::Output);
-        self.emit(Instruction::Assign(
-            array,
-            ite(test, &terms::binary(Op::Push, &old, cell), &old),
-        ));
+        self.set(&array, ite(test, &terms::binary(Op::Push, &old, cell), &old));
     }
 
     fn log(&mut self, cell: &Term) {
@@ -69,7 +66,7 @@ impl Lowering<'_> {
         let old = Term::from(&last);
         let joined = add(&multiply(&Term::int(Joint::COUNT), number), &old);
         self.push_if(test, log, &cell(&joined, code));
-        self.emit(Instruction::Assign(last, ite(test, &joint(Joint::Number), &old)));
+        self.set(&last, ite(test, &joint(Joint::Number), &old));
     }
 
     /// `byte` is from 0 to 255. Beside conversions, a digit is the number that it shows.
@@ -90,7 +87,7 @@ impl Lowering<'_> {
         let is_point = terms::and([is(b'.'), terms::equal(&old, &joint(Joint::Number))]);
         let other = ite(&is_point, &joint(Joint::Point), &joint(Joint::Apart));
         let other = ite(&is(b'-'), &joint(Joint::Minus), &other);
-        self.emit(Instruction::Assign(last, ite(&is_digit, &old, &other)));
+        self.set(&last, ite(&is_digit, &old, &other));
     }
 
     pub(super) fn log_text(&mut self, mut text: &[u8]) {

@@ -5,16 +5,18 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::Layout;
-use super::selection::{Selection, View, sign, string_cell};
-use super::storage::{Shape, Storage, choice};
+use super::results::{forget_after_exit, narrow};
+use super::selection::Selection;
+use super::slot::{Slot, SlotKind, Visible};
+use super::storage::{Shape, Storage};
 use crate::c::error::{Error, Result};
-use crate::c::lower::{Input, Lowered, Role, Side, parts_of};
-use crate::c::program::{Instruction, ObjectId, Origin, Plane, Pointer, Variables};
+use crate::c::lower::{Input, Lowered, Role};
+use crate::c::program::{Instruction, ObjectId, Plane, Variables};
 use crate::c::streams::Streams;
 use crate::c::terms;
 use crate::c::types::Type;
 use crate::c::{Reading, Settings};
-use crate::term::{FreshNames, Name, Op, Sort, Substitution, Term, Var};
+use crate::term::{FreshNames, Sort, Substitution, Term, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Results {
@@ -50,44 +52,6 @@ pub struct Given {
     pub cells: Vec<((Plane, usize), Var)>,
 }
 
-pub struct Visible {
-    pub name: Name,
-    pub ty: Type,
-    pub has_blocks: bool,
-    /// For an array of pointers, the blocks that it starts out pointing to.
-    pub rows: Option<ObjectId>,
-}
-
-pub struct Slot {
-    pub kind: SlotKind,
-    pub plane: Plane,
-    /// 0 if the slot holds an array.
-    pub cell: usize,
-    /// The type of the value, or of the elements, that it is a part of.
-    pub ty: Type,
-    pub view: View,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum SlotKind {
-    /// The returned number, or a field of the returned struct.
-    Returned,
-    /// A part of the returned pointer. Its target is -1 for an array that the caller did not have.
-    Pointer,
-    /// The cells of such an array.
-    Contents,
-    Memory(ObjectId),
-    Freed(ObjectId),
-    /// The log of what is printed.
-    Output,
-    /// Where a function leaves the input for its caller.
-    Unread,
-    /// One more than the status that a function gave to `exit`, or 0.
-    Exit,
-    /// Whether the postcondition holds.
-    Postcondition,
-}
-
 impl Interface {
     /// All input variables, and those among them that hold parameters.
     pub fn variables(&self) -> (Vec<Var>, Vec<Var>) {
@@ -112,38 +76,6 @@ impl Given {
             .iter()
             .map(|(_, var)| var)
             .chain(position.into_iter().flat_map(|at| at.variables()))
-    }
-}
-
-impl Slot {
-    fn new(kind: SlotKind, (plane, cell): (Plane, usize), ty: &Type) -> Self {
-        Self { kind, plane, cell, ty: ty.clone(), view: View::Whole }
-    }
-
-    fn of(kind: SlotKind, plane: Plane, var: &Var) -> (Self, Term) {
-        (Self::new(kind, (plane, 0), &Type::Void), var.into())
-    }
-
-    pub fn is_returned(&self) -> bool {
-        matches!(self.kind, SlotKind::Returned | SlotKind::Pointer | SlotKind::Exit)
-    }
-
-    /// Whether it says how numbers are held, such as whether a cell is initialised.
-    pub fn is_bookkeeping(&self) -> bool {
-        matches!(
-            self.kind,
-            SlotKind::Pointer | SlotKind::Freed(_) | SlotKind::Unread | SlotKind::Exit
-        ) || self.plane == Plane::Set
-            || matches!(self.ty, Type::Pointer(_))
-    }
-
-    /// The integer type of all numbers in it.
-    pub fn integer(&self) -> Option<crate::c::types::Integer> {
-        match self.kind {
-            _ if self.is_bookkeeping() || self.view != View::Whole => None,
-            SlotKind::Returned => self.ty.layout()[self.cell].uniform_integer(),
-            _ => self.ty.uniform_integer(),
-        }
     }
 }
 
@@ -276,163 +208,6 @@ impl Layout {
         match self.of(input.object).shape {
             Shape::Table(rows, _) => vec![rows, input.object],
             _ => vec![input.object],
-        }
-    }
-
-    /// Fails with the name of a construct that cannot be compared.
-    fn results(
-        &self,
-        lowered: &Lowered,
-        side: &Side,
-        arrays: &BTreeMap<ObjectId, Visible>,
-        selection: &Selection,
-    ) -> std::result::Result<Vec<(Slot, Term)>, &'static str> {
-        let mut all = Vec::new();
-        if let Type::Pointer(pointee) = &side.value.ty {
-            // Where only its text counts, an array of the caller's is like any other.
-            let known =
-                if selection.result == Some(View::String) { &BTreeMap::new() } else { arrays };
-            all = self.returned_pointer(lowered, side, pointee, known)?;
-        } else if side.value.ty.has_pointer() {
-            return Err("returning a struct with pointers inside");
-        } else {
-            for (part, value) in parts_of(&side.value.ty).into_iter().zip(&side.value.parts) {
-                let slot = Slot::new(SlotKind::Returned, (part.plane, part.cell), &side.value.ty);
-                all.push((slot, value.clone()));
-            }
-        }
-        for &object in arrays.keys().filter(|object| self.of(**object).usage.is_written) {
-            if self.targets.stored_in(object).any(|held| !arrays.contains_key(&held)) {
-                return Err("leaving a pointer to new memory in an argument");
-            }
-            let storage = self.of(object);
-            let slot = |kind, at| Slot::new(kind, at, storage.ty.base());
-            all.extend(
-                storage
-                    .variables
-                    .iter()
-                    .map(|(at, var)| (slot(SlotKind::Memory(object), *at), var.into())),
-            );
-            all.extend(
-                storage
-                    .ended
-                    .iter()
-                    .map(|var| (slot(SlotKind::Freed(object), (Plane::Number, 0)), var.into())),
-            );
-        }
-        if let Some(stdout) = &lowered.streams.output {
-            all.push(Slot::of(SlotKind::Output, Plane::Number, &stdout.log));
-            let reals = stdout.has_reals().then_some(&stdout.reals);
-            all.extend(reals.map(|reals| Slot::of(SlotKind::Output, Plane::Real, reals)));
-        }
-        if !lowered.traits.is_program {
-            let unread = lowered
-                .streams
-                .input
-                .iter()
-                .flat_map(|stdin| [(Plane::Number, &stdin.at), (Plane::Member, &stdin.pushed)]);
-            all.extend(unread.map(|(plane, var)| Slot::of(SlotKind::Unread, plane, var)));
-            all.extend(lowered.exit.iter().map(|var| Slot::of(SlotKind::Exit, Plane::Number, var)));
-        }
-        Ok(all)
-    }
-
-    fn returned_pointer(
-        &self,
-        lowered: &Lowered,
-        side: &Side,
-        pointee: &Type,
-        arrays: &BTreeMap<ObjectId, Visible>,
-    ) -> std::result::Result<Vec<(Slot, Term)>, &'static str> {
-        let pointer = |side: &Side| side.value.as_pointer().map_or(Pointer::to(0), |(at, _)| at);
-        let new_objects =
-            |at: &Pointer| self.targets.of(at).into_iter().filter(|o| !arrays.contains_key(o));
-        let at = pointer(side);
-        let is = |object: ObjectId| terms::equal(&at.target, &Term::int(object));
-        let is_new = terms::or(new_objects(&at).map(is));
-        let slot = |kind, plane| Slot::new(kind, (plane, 0), pointee.base());
-        let mut all = vec![
-            (
-                slot(SlotKind::Pointer, Plane::Target),
-                terms::ite(&is_new, &Term::int(-1), &at.target),
-            ),
-            (
-                slot(SlotKind::Pointer, Plane::Member),
-                terms::ite(&is_new, &Term::int(0), &at.member),
-            ),
-            (slot(SlotKind::Pointer, Plane::Number), at.offset.clone()),
-        ];
-        // A pointer to a local dangles, which is an error before any comparison.
-        let is_lasting = |o: &ObjectId| {
-            lowered.program.object(*o).origin != Origin::Declared || !self.of(*o).usage.can_end
-        };
-        let anywhere: Vec<ObjectId> = lowered
-            .sides
-            .iter()
-            .flat_map(|side| new_objects(&pointer(side)))
-            .filter(is_lasting)
-            .collect();
-        if anywhere
-            .iter()
-            .any(|o| self.of(*o).shape == Shape::Scalars || self.of(*o).ty.has_pointer())
-        {
-            return Err(
-                "returning a pointer to a static scalar, or to new memory with pointers inside,",
-            );
-        }
-        for plane in [Plane::Number, Plane::Real, Plane::Set] {
-            if anywhere.iter().any(|object| self.of(*object).tracks(plane)) {
-                let empty = terms::zero(&Sort::array(plane.sort()));
-                let cases = new_objects(&at).filter(is_lasting).map(|object| {
-                    let storage = self.of(object);
-                    let filled = || {
-                        terms::binary(
-                            Op::Allocate,
-                            &storage.length(&at.member),
-                            &storage.load(plane, &at),
-                        )
-                    };
-                    (is(object), storage.block(plane, &at.member).unwrap_or_else(filled))
-                });
-                let contents =
-                    choice(cases.chain([(Term::bool(true), empty.clone())])).unwrap_or(empty);
-                all.push((slot(SlotKind::Contents, plane), contents));
-            }
-        }
-        Ok(all)
-    }
-}
-
-/// Cuts each result down to its view. A returned string starts at `start`.
-fn narrow(
-    parts: &mut [(Slot, Term)],
-    start: &Term,
-    reading: Reading,
-    index: &mut impl FnMut() -> Term,
-) {
-    let numbers = parts.iter().filter(|(slot, _)| slot.plane == Plane::Number);
-    let numbers = numbers.map(|(slot, value)| (slot.kind, value.clone())).collect_vec();
-    for (slot, value) in parts {
-        let characters = numbers.iter().find(|(kind, _)| *kind == slot.kind);
-        match (slot.view, characters) {
-            (View::Sign, _) => *value = sign(value),
-            (View::Hidden, _) if reading != Reading::General => *value = Term::int(0),
-            (View::String, Some((_, characters))) if reading != Reading::General => {
-                let start = if slot.kind == SlotKind::Contents { start } else { &Term::int(0) };
-                *value = string_cell(value, characters, start, &index());
-            }
-            _ => slot.view = View::Whole,
-        }
-    }
-}
-
-/// After `exit` there is no caller to see anything but the status and the output.
-fn forget_after_exit(parts: &mut [(Slot, Term)]) {
-    let status = parts.iter().find(|(slot, _)| slot.kind == SlotKind::Exit);
-    let Some(returns) = status.map(|(_, status)| terms::is_zero(status)) else { return };
-    for (slot, value) in parts {
-        if !matches!(slot.kind, SlotKind::Exit | SlotKind::Output) {
-            *value = terms::ite(&returns, value, &terms::zero(value.sort()));
         }
     }
 }

@@ -5,8 +5,10 @@ mod conditions;
 mod interface;
 mod outline;
 mod resolve;
+mod results;
 mod selection;
 mod sequencing;
+mod slot;
 mod storage;
 mod targets;
 
@@ -17,13 +19,13 @@ use petgraph::graphmap::DiGraphMap;
 use super::error::{Error, Result};
 use super::lower::Lowered;
 use super::program::{Access, BlockId, Instruction, Memory, ObjectId, Origin, Plane, Program};
-use super::terms;
+
 use super::types::Type;
 use super::{Integers, Reading, Settings};
 use crate::term::Var;
-pub use interface::{Given, Interface, Results, SlotKind, Visible};
+pub use interface::{Given, Interface, Results};
 pub use outline::outline;
-pub use selection::View;
+pub use slot::{SlotKind, View, Visible};
 use storage::{Shape, Storage, Usage};
 use targets::{Objects, Targets};
 
@@ -127,12 +129,7 @@ impl Layout {
         };
         let storage = Storage::new(object, shape, usage, self.integers, &mut program.variables);
         program.variables.shared.extend(storage.all_variables().filter(|_| is_shared).cloned());
-        let length = storage
-            .ty
-            .cells()
-            .as_ref()
-            .and_then(terms::count)
-            .filter(|_| storage.shape == Shape::Array);
+        let length = storage.ty.fixed_cells().filter(|_| storage.shape == Shape::Array);
         program
             .variables
             .lengths

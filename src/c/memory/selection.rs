@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::interface::{Slot, SlotKind};
+use super::slot::{Slot, SlotKind, View};
 use crate::c::error::{Error, Result};
 use crate::c::lower::{Lowered, Role};
 use crate::c::program::{ObjectId, Plane};
@@ -14,16 +14,6 @@ use crate::term::{Op, Sort, Term};
 /// In the place of a cell that a string without a terminator runs into.
 const NO_CHARACTER: i32 = 256;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum View {
-    Whole,
-    Sign,
-    /// The cells up to the first zero.
-    String,
-    /// None of it: it says only where a string starts.
-    Hidden,
-}
-
 pub struct Selection {
     pub result: Option<View>,
     /// All are compared whole, unless some are listed.
@@ -31,7 +21,7 @@ pub struct Selection {
 }
 
 fn is_characters(ty: &Type) -> bool {
-    matches!(ty, Type::Array(to, _) | Type::Pointer(to) if matches!(**to, Type::Integer(Integer { bits: 8, .. })))
+    matches!(ty, Type::Array(to, _) | Type::Pointer(to) if to.is_character())
 }
 
 fn parse(item: &str) -> (View, &str) {

@@ -1,27 +1,28 @@
 //! Running the functions, and saying in the words of C what they did.
 
-mod assumptions;
 mod call;
 mod comparison;
 mod inputs;
 mod outcome;
+mod trial;
 mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::{Line, Result};
-use super::floating::Format;
-use super::lower::{Lowered, Purpose, Role, Traits};
+
+use super::lower::{Lowered, Purpose, Traits};
 use super::machine::{Machine, Manner, Meter, Oracle, Process, Stop};
 use super::memory::{Given, Interface};
-use super::program::{BlockId, Exit, Fault, Instruction, ProcedureId};
-use super::translation::plain_code;
-use super::types::Type;
+use super::plain::plain_code;
+use super::program::{BlockId, Fault, ProcedureId};
+
 use super::{Question, Settings};
 use crate::system::SourceLine;
-use crate::term::{Op, Sort, Substitution, Symbol, Term, Valuation, Value, Var};
-pub use assumptions::assumptions;
+use crate::term::{Op, Sort, Symbol, Term, Valuation, Value, Var};
+
 pub use call::Call;
+pub use trial::Trial;
 
 /// The functions of a question, ready to be run.
 pub struct Explainer {
@@ -33,17 +34,6 @@ pub struct Explainer {
     /// Each function's name, with its file if the other has the same name.
     labels: Vec<String>,
     name: String,
-}
-
-/// All that the functions are given.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Trial {
-    /// By the names that the goal has. Those that are missing are zero.
-    pub inputs: Substitution,
-    pub text: Vec<u8>,
-    /// The inputs of the calls that come before.
-    pub earlier: Vec<Substitution>,
-    pub oracle: Oracle,
 }
 
 #[derive(Clone)]
@@ -156,32 +146,13 @@ impl Explainer {
     /// The numbers in the code, other than those that it prints.
     pub fn landmarks(&self) -> BTreeSet<Value> {
         let program = &self.lowered.program;
-        let blocks = program.reachable_blocks().into_iter().map(|id| &program.blocks[id]);
-        let terms = blocks.flat_map(|block| {
-            let test = if let Exit::Branch(test, ..) = &block.exit { Some(test) } else { None };
-            test.into_iter().chain(block.instructions.iter().filter_map(|(_, next)| match next {
-                Instruction::Assign(_, term) | Instruction::Check(term, _) => Some(term),
-                Instruction::Memory(_) => None,
-            }))
-        });
+        let terms =
+            program.reachable_blocks().into_iter().flat_map(|id| program.blocks[id].terms());
         let is_number = |value: &&Value| matches!(value, Value::Int(_) | Value::Real(_));
         let is_output =
             |term: &&Term| term.subterms().any(|part| part.operator() == Some(&Op::Push));
         let parts = terms.filter(|term| !is_output(term)).flat_map(Term::subterms);
         parts.filter_map(Term::as_value).filter(is_number).cloned().collect()
-    }
-
-    /// What the values of the goal's variables stand for.
-    pub fn trial(&self, inputs: &Substitution) -> Trial {
-        let value =
-            |var: &Var| inputs.get(self.interface.names[var].as_var()?)?.as_value().cloned();
-        let text = self.interface.streams.input.as_ref().map(|stdin| stdin.text(value));
-        let given =
-            self.parameters().filter_map(|var| Some((var.clone(), inputs.get(var)?.clone())));
-        let mut tables = inputs.clone();
-        tables.retain(|var, _| self.lowered.unknowns.contains_key(&*var.name));
-        let (text, oracle) = (text.unwrap_or_default(), Oracle { tables, ..Oracle::default() });
-        Trial { inputs: given.collect(), text, oracle, earlier: Vec::new() }
     }
 
     /// `None` unless the inputs are allowed and each function is seen to end or to go round for ever.
@@ -234,36 +205,6 @@ impl Explainer {
 
     fn entry(&self, root: ProcedureId) -> BlockId {
         self.lowered.program.procedures[root].entry
-    }
-
-    fn valuation(&self, inputs: &Substitution, text: &[u8]) -> Option<Valuation> {
-        let value = |(var, name): (&Var, &Term)| {
-            let given = inputs.get(name.as_var()?).and_then(Term::as_value).cloned();
-            let zeros =
-                || match (self.lowered.program.variables.lengths.get(var), var.sort.element()) {
-                    (Some(length), Some(cell)) => {
-                        Some(Value::array(cell.clone(), vec![Value::default_of(cell)?; *length]))
-                    }
-                    _ => Value::default_of(&var.sort),
-                };
-            Some((var.clone(), given.or_else(zeros)?))
-        };
-        let mut all: Valuation = self.interface.names.iter().map(value).collect::<Option<_>>()?;
-        if let Some(stdin) = &self.interface.streams.input {
-            all.extend(stdin.typed(text)?.into_iter().map(|(var, value)| (var.clone(), value)));
-        }
-        Some(all)
-    }
-
-    /// The values of the goal's variables.
-    #[cfg(test)]
-    pub(super) fn goal_inputs(&self, trial: &Trial) -> Option<Substitution> {
-        let given = self.valuation(&trial.inputs, &trial.text)?.into_iter();
-        given
-            .map(|(var, value)| {
-                Some((self.interface.names[&var].as_var()?.clone(), Term::value(value)))
-            })
-            .collect()
     }
 
     fn process<'p>(&'p self, given: &Valuation, manner: Manner, oracle: &'p Oracle) -> Process<'p> {
@@ -331,52 +272,5 @@ impl Explainer {
                 .and_then(|out| Some([process.get(&out.log)?, process.get(&out.reals)?])),
             log_lines: process.log_lines,
         })
-    }
-
-    /// `trial`, with zeros added to the parameters' arrays up to this many cells.
-    pub fn padded(&self, trial: &Trial, cells: usize) -> Trial {
-        let mut padded = trial.clone();
-        let arrays = self.interface.inputs.iter().filter(|given| given.input.role == Role::Array);
-        for var in
-            arrays.flat_map(Given::variables).filter_map(|var| self.interface.names[var].as_var())
-        {
-            let Some(element) = var.sort.element() else { continue };
-            let given = trial.inputs.get(var).and_then(|input| input.as_value()?.as_array());
-            let mut longer = given.map_or(Vec::new(), |array| array.cells.clone());
-            longer.extend(
-                Value::default_of(element)
-                    .into_iter()
-                    .cycle()
-                    .take(cells.saturating_sub(longer.len())),
-            );
-            padded.inputs.insert(var.clone(), Term::value(Value::array(element.clone(), longer)));
-        }
-        padded
-    }
-
-    /// Where results are rounded, each real is replaced by the nearest value of its floating type.
-    fn representable(&self, inputs: &Substitution) -> Substitution {
-        fn rounded(value: &Value, format: Format) -> Value {
-            match value {
-                Value::Real(real) => format.nearest(real).map_or(value.clone(), Value::real),
-                Value::Array(array) => Value::array(
-                    array.element.clone(),
-                    array.cells.iter().map(|cell| rounded(cell, format)).collect(),
-                ),
-                other => other.clone(),
-            }
-        }
-        let mut all = inputs.clone();
-        for given in self.interface.inputs.iter().filter(|_| self.purpose == Purpose::RoundedRun) {
-            let layout = values::innermost(&given.input.ty).layout();
-            let has_floats = layout.iter().any(|cell| matches!(cell, Type::Real(4)));
-            let format = if has_floats { Format::Float } else { Format::Double };
-            for var in given.variables().filter_map(|var| self.interface.names[var].as_var()) {
-                let value =
-                    all.get(var).and_then(Term::as_value).map(|value| rounded(value, format));
-                all.extend(value.map(|value| (var.clone(), Term::value(value))));
-            }
-        }
-        all
     }
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::c::floating::Format;
 use crate::c::program::Plane;
-use crate::c::terms;
+
 use crate::c::types::{Integer, Type};
 use crate::term::{Int, Real, Term, Value};
 
@@ -55,10 +55,6 @@ pub fn cell(planes: &Planes, wanted: Plane, index: usize) -> Option<&Value> {
     })
 }
 
-fn is_character(ty: &Type) -> bool {
-    matches!(ty, Type::Integer(Integer { bits: 8, .. }))
-}
-
 fn real(number: &Real) -> String {
     let (numerator, denominator) = (number.numerator(), number.denominator());
     match denominator {
@@ -74,7 +70,7 @@ fn real(number: &Real) -> String {
 
 fn scalar(ty: &Type, value: Option<&Value>) -> String {
     let code = value.and_then(|value| u8::try_from(value.as_int()?).ok());
-    match (value, code.filter(|c| is_character(ty) && (b' '..=b'~').contains(c))) {
+    match (value, code.filter(|c| ty.is_character() && (b' '..=b'~').contains(c))) {
         (None, _) => "unset".into(),
         _ if matches!(ty, Type::Pointer(_)) => "NULL".into(),
         (_, Some(character)) => format!("'{}'", character.escape_ascii()),
@@ -110,7 +106,7 @@ pub fn string(text: &[u8], length: Length) -> String {
 type Numbers = [Option<Value>];
 
 fn count(ty: &Type) -> usize {
-    ty.cells().as_ref().and_then(terms::count).unwrap_or(1).max(1)
+    ty.fixed_cells().unwrap_or(1).max(1)
 }
 
 /// The cells up to the last that is not zero.

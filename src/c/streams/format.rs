@@ -70,7 +70,7 @@ impl Conversion {
     }
 
     pub fn is_real(&self) -> bool {
-        b"fFeEgGaA".contains(&self.letter)
+        super::is_floating(self.letter)
     }
 
     /// One spelling for the conversions that do the same with a value of their type.

@@ -10,6 +10,12 @@ pub use input::{LONE_SIGN, NO_NUMBER, Stdin, Table};
 pub use numerals::Numeral;
 pub use output::Stdout;
 
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Input,
+    Output,
+}
+
 /// Each is there once some code uses it; the output only if it is compared.
 #[derive(Clone, Default)]
 pub struct Streams {
@@ -19,6 +25,11 @@ pub struct Streams {
 
 pub fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// Whether a conversion of `printf` or `scanf` is for a floating type.
+pub fn is_floating(letter: u8) -> bool {
+    b"fFeEgGaA".contains(&letter)
 }
 
 fn take<'t>(text: &mut &'t [u8], is_wanted: impl Fn(u8) -> bool) -> &'t [u8] {

@@ -1,6 +1,6 @@
 //! The formats of `scanf`.
 
-use super::{Numeral, is_blank, skip, take};
+use super::{Numeral, is_blank, is_floating, skip, take};
 
 pub enum Directive {
     Blanks,
@@ -25,10 +25,7 @@ impl Conversion {
             b'o' => Some(8),
             b'x' | b'X' => Some(16),
             b'i' => None,
-            _ => {
-                let is_real = b"fFeEgGaA".contains(&self.letter);
-                return is_real.then_some(Numeral::Real { width: self.width });
-            }
+            letter => return is_floating(letter).then_some(Numeral::Real { width: self.width }),
         };
         Some(Numeral::Integer { radix, width: self.width })
     }

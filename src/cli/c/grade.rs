@@ -134,7 +134,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         })
     })?;
     if is_table {
-        let totals = summary(&exits, start.elapsed()).replacen("problems", "submissions", 1);
+        let totals = summary(&exits, "submissions", start.elapsed());
         print(&format!("{totals}{}Assumed: {}.\n", groups.text(), shared.join("; ")))?;
     }
     Ok(exits.into_iter().fold(saving.max(writing), Exit::max))

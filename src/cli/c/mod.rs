@@ -11,6 +11,7 @@ use super::prove::{Flags, Partial, Prepared, json_of_failure, solve_all};
 use super::{Exit, Failure, print};
 use crate::c::{Inquiry, Question, Settings};
 use crate::prover::{self, programs};
+use crate::session::is_same_file;
 use crate::smt::{Deadline, Smt};
 use crate::ui::tui;
 use options::{Comparison, Meaning, Target};
@@ -128,17 +129,10 @@ fn decide(
     settings: &Settings,
     flags: &Flags,
 ) -> Result<Exit, Failure> {
-    let canonical = |path: &std::path::Path| std::fs::canonicalize(path).ok();
-    let saved = flags.save.as_deref().and_then(canonical);
-    if let Some(input) = question
-        .functions()
-        .iter()
-        .find(|f| saved.is_some() && canonical(f.source.name.as_ref()) == saved)
-    {
-        return Err(Failure::new(format!(
-            "--save would overwrite the program {}",
-            input.source.name
-        )));
+    let is_saved_to =
+        |file: &&str| flags.save.as_ref().is_some_and(|path| is_same_file(path, file.as_ref()));
+    if let Some(input) = question.functions().iter().map(|f| &*f.source.name).find(is_saved_to) {
+        return Err(Failure::new(format!("--save would overwrite the program {input}")));
     }
     let mut exit = Exit::Maybe;
     let own = question.clone();

@@ -131,7 +131,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
 }
 
 /// Solves the tasks and prints their answers: in full for one, a line each for several.
-pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
+fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
     let names: Vec<String> = tasks.iter().map(|task| task.name.clone()).collect();
     let (start, mut exits) = (Instant::now(), Vec::new());
     let is_single = names.len() == 1;
@@ -161,19 +161,19 @@ pub fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
         Ok(())
     })?;
     if !is_single && !flags.json {
-        print(&summary(&exits, start.elapsed()))?;
+        print(&summary(&exits, "problems", start.elapsed()))?;
     } else if !is_single && std::io::stderr().is_terminal() {
-        super::warn(&summary(&exits, start.elapsed()));
+        super::warn(&summary(&exits, "problems", start.elapsed()));
     }
     Ok(exits.into_iter().fold(saving, Exit::max))
 }
 
-pub fn summary(exits: &[Exit], time: Duration) -> String {
+pub fn summary(exits: &[Exit], noun: &str, time: Duration) -> String {
     let kinds =
         [(Exit::Yes, "YES"), (Exit::No, "NO"), (Exit::Maybe, "MAYBE"), (Exit::BadInput, "ERROR")];
     let counts =
         kinds.map(|(kind, name)| (exits.iter().filter(|exit| **exit == kind).count(), name));
     let counts =
         counts.iter().filter(|(count, _)| *count > 0).map(|(n, name)| format!("{n} {name}"));
-    format!("{} problems in {:.2} s: {}\n", exits.len(), time.as_secs_f64(), { counts }.join(", "))
+    format!("{} {noun} in {:.2} s: {}\n", exits.len(), time.as_secs_f64(), { counts }.join(", "))
 }

@@ -1,27 +1,24 @@
 //! Problems that are translated from C: which rules to prove, and what the answer says of the programs.
 
+mod differences;
+mod judge;
 mod judgement;
 mod notes;
+mod sources;
 mod tester;
-
-use std::sync::Arc;
+mod vacuity;
 
 use super::Conclusion;
 use crate::c::{Call, Inquiry, Question, Reading, Settings, Translation};
 use crate::kernel::Status;
 use crate::kernel::checks::Property;
 use crate::search::refute;
-use crate::session::{Program, Session, Statement, Verdict};
+use crate::session::Verdict;
 use crate::smt::{Deadline, Smt};
-use crate::syntax::{Source, write_problem};
-use crate::system::Problem;
-pub use judgement::{Judge, Judgement};
-pub use notes::{Remark, Topic};
+pub use judge::Judge;
+pub use judgement::{Judgement, Remark, Topic};
+pub use sources::{confirm, stated};
 pub use tester::Effort;
-
-const NOT_CONFIRMED: &str = "The C sources in this session were not confirmed";
-/// Before each note that was saved with such sources.
-const CLAIM: &str = "Unconfirmed: ";
 
 impl Inquiry {
     /// The reading to try first: the general one, if it is another and a short test does not refute
@@ -31,7 +28,7 @@ impl Inquiry {
         // The general goal also asks that the second function fails where the first does.
         let fails_alike = || {
             let settings = Settings { refines: false, ..self.settings.clone() };
-            let strict = Inquiry::literal(self.question.clone(), settings);
+            let strict = self.under(settings);
             Judge::new(&strict, smt).is_ok_and(|own| own.test(Effort::LONG, Vec::new()).is_err())
         };
         let is_promising = |loose: &Translation| {
@@ -48,15 +45,6 @@ impl Inquiry {
             None => (literal, close),
         }
     }
-}
-
-pub fn stated(inquiry: &Inquiry, translation: Translation) -> (Statement, Arc<Problem>) {
-    let name = format!("{}.ctrs", inquiry.question.functions()[0].name);
-    let plain = Statement::new(Source::new(name, write_problem(&translation.problem)), None);
-    let (attachments, notes) = (inquiry.sources(&translation), translation.notes());
-    let statement =
-        Statement { attachments, notes, record: Some(inquiry.record().into()), ..plain };
-    (statement, Arc::new(translation.problem))
 }
 
 /// What the answer is worth, if it is YES or NO.
@@ -86,56 +74,4 @@ pub fn endless_run(answer: &Conclusion, inquiry: &Inquiry, smt: &Smt) -> Option<
         true => smt.until(Deadline::never(), || test(Effort::SHORT)),
         false => test(Effort::LONG),
     }
-}
-
-/// Why a proof of the goal would say nothing about the programs, if so.
-fn vacuity(inquiry: &Inquiry, smt: &Smt) -> Option<String> {
-    match Judge::new(inquiry, smt) {
-        Ok(judge) => Some(judge.substance().err()?.reason),
-        Err(error) => Some(error.to_string()),
-    }
-}
-
-/// Lets a session speak of its C sources only if they translate to exactly its rules.
-pub fn confirm(mut session: Session, smt: &Smt) -> Session {
-    let statement = session.statement();
-    if statement.attachments.is_empty() {
-        return session;
-    }
-    match translated_again(statement) {
-        Ok((inquiry, mut notes)) => {
-            let has_own_tests =
-                Judge::new(&inquiry, smt).is_ok_and(|judge| judge.needs_own_tests());
-            let is_exact = inquiry.reading == Reading::Literal && !has_own_tests;
-            if !is_exact {
-                let caution =
-                    "A proof on these rules holds for the C code; a counterexample need not.";
-                notes.push(caution.into());
-            }
-            session.describe(Some(Program { vacuity: vacuity(&inquiry, smt), inquiry }), notes);
-        }
-        Err(cause) => {
-            let warning =
-                format!("{NOT_CONFIRMED}: {cause}, so the verdict is about the rules alone.");
-            let saved = statement.notes.iter().filter(|note| !note.starts_with(NOT_CONFIRMED));
-            let claims = saved.map(|note| format!("{CLAIM}{}", note.trim_start_matches(CLAIM)));
-            let notes = [warning].into_iter().chain(claims).collect();
-            session.describe(None, notes);
-        }
-    }
-    session
-}
-
-/// The inquiry with its notes, or why the statement is not its translation.
-fn translated_again(statement: &Statement) -> Result<(Inquiry, Vec<String>), String> {
-    let record = statement.record.as_ref().ok_or("it does not record how they were translated")?;
-    let refused = |error| format!("they cannot be translated ({error})");
-    let inquiry = record.inquiry(&statement.attachments).map_err(refused)?;
-    let (own, _) = stated(&inquiry, inquiry.translate().map_err(refused)?);
-    let is_same = own.source.text == statement.source.text
-        && own.attachments == statement.attachments
-        && statement.goal.is_none();
-    is_same
-        .then_some((inquiry, own.notes))
-        .ok_or_else(|| "the rules are not their translation".into())
 }

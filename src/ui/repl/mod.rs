@@ -10,6 +10,8 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use rustyline::error::ReadlineError;
+use signal_hook::consts::SIGINT;
+use signal_hook::iterator::Signals;
 
 use super::autosave::{About, Autosave, Store};
 use super::crash::restore_terminal_on_crash;
@@ -22,8 +24,6 @@ use crate::session::{self, Session, Verdict};
 use crate::syntax::Source;
 use crate::term::Notation;
 use editor::LineReader;
-use signal_hook::consts::SIGINT;
-use signal_hook::iterator::Signals;
 
 /// The line editor has the terminal mark pasted text.
 const END_PASTE_MARKS: &str = "\x1b[?2004l";

@@ -3,6 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
+use super::paint::{Look, Rich};
+use super::workers::Awaited;
 use crate::command::show;
 use crate::kernel::ProofState;
 use crate::prover::Worker;
@@ -11,12 +14,8 @@ use crate::search::induction::Advice;
 use crate::search::refute::{self, Effort};
 use crate::search::{self, tactics};
 use crate::session::Session;
-use crate::system::Tested;
-use crate::system::{Equation, System};
+use crate::system::{Equation, System, Tested};
 use crate::ui::counted;
-use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN};
-use crate::ui::tui::paint::{Look, Rich};
-use crate::ui::tui::workers::Awaited;
 
 /// How many goals are tested, from just before the selected one.
 const MOST_TESTED: usize = 24;

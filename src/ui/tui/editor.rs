@@ -1,8 +1,10 @@
 //! The line editor, with history and completion.
 
+use std::ops::Range;
+
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::{Position, Rect};
-use std::ops::Range;
+
 use tui_input::backend::crossterm::EventHandler;
 use tui_input::{Input, InputRequest};
 

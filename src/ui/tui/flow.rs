@@ -5,8 +5,8 @@ use std::sync::mpsc::Sender;
 use super::input::Event;
 use super::open::OpenRequest;
 use super::paint::Look;
+use super::workers::Workers;
 use crate::ui::autosave::Store;
-use crate::ui::tui::workers::Workers;
 
 /// What a screen asks for after an input.
 pub enum Flow {

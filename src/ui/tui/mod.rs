@@ -42,13 +42,14 @@ use ratatui::backend::CrosstermBackend;
 use crate::session::Session;
 use crate::term::Notation;
 use crate::ui::autosave::Store;
-use crate::ui::tui::workers::Workers;
+
 use app::{App, Departure};
 use flow::Services;
 use input::Event;
 use open::OpenRequest;
 use paint::{Look, Rich};
 use terminal::Guard;
+use workers::Workers;
 
 /// How often progress is redrawn while something runs.
 const TICK: Duration = Duration::from_millis(100);

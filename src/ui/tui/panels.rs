@@ -1,16 +1,14 @@
 //! The parts of a proof state as rows, for the proof screen and the views.
 
+use super::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN, STRONG};
+use super::paint::{Density, Look, Marks, Page, Rich};
 use crate::kernel::{Flag, Goal, InductionHypothesis, ProofState, Status, Step};
 use crate::search::moves::Move;
-use crate::session::Verdict;
-use crate::session::notation::label;
-use crate::session::notation::theorem_label;
-use crate::session::{NodeId, Session};
+use crate::session::notation::{label, theorem_label};
+use crate::session::{NodeId, Session, Verdict};
 use crate::system::{Equation, Rule, SourceLine};
 use crate::term::{Notation, Sort, Term, Var};
 use crate::ui::counted;
-use crate::ui::tui::paint::theme::{BAD, CAUTION, FAINT, GOOD, PLAIN, STRONG};
-use crate::ui::tui::paint::{Density, Look, Marks, Page, Rich};
 
 /// More goals than this are counted instead of listed.
 const MOST_LISTED: usize = 40;

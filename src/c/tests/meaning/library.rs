@@ -2,8 +2,7 @@
 
 use crate::c::Integers::Exact;
 use crate::c::Question;
-use crate::c::tests::translate;
-use crate::c::tests::{expect, function};
+use crate::c::tests::{expect, function, translate};
 
 #[test]
 fn copies_must_not_overlap() {

@@ -8,7 +8,6 @@ use super::ProofScreen;
 use super::prompt::Prompt;
 use super::reload::Trigger;
 use crate::kernel::Status;
-use crate::ui::tui::cursor;
 use crate::ui::tui::flow::Flow;
 use crate::ui::tui::input::{ENTER, ESC, Input, Key, control, key_name, letter, plain, typed};
 use crate::ui::tui::keys::{Action, Topic, action_of};
@@ -16,7 +15,7 @@ use crate::ui::tui::notice::Notice;
 use crate::ui::tui::open::OpenRequest;
 use crate::ui::tui::paint::{Clickable, Part};
 use crate::ui::tui::views::{self, Reaction, View};
-use crate::ui::tui::{advice, panels};
+use crate::ui::tui::{advice, cursor, panels};
 
 const BACKSPACE: Key = plain(KeyCode::Backspace);
 const END_OF_INPUT: Key = control('d');

@@ -12,12 +12,11 @@ use crate::ui::tui::advice::objection;
 use crate::ui::tui::cursor::is_basic;
 use crate::ui::tui::input::{ENTER, ESC, letter};
 use crate::ui::tui::keys::{Action, action_of};
-use crate::ui::tui::notice;
 use crate::ui::tui::paint::theme::{CAUTION, CURSOR, FAINT, KEY, PLAIN, STRONG};
 use crate::ui::tui::paint::{
     Canvas, Clickable, Density, KeyHint, Marks, Page, Part, Rich, take_bottom, take_right, take_top,
 };
-use crate::ui::tui::panels;
+use crate::ui::tui::{notice, panels};
 
 /// From this width on, the rules and the history stand beside the goals.
 const WIDE: u16 = 132;

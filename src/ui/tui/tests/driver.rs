@@ -25,11 +25,10 @@ use crate::term::Notation;
 use crate::ui::autosave::Store;
 use crate::ui::tui::app::App;
 use crate::ui::tui::flow::Services;
-use crate::ui::tui::input::Event;
-use crate::ui::tui::input::waker;
 use crate::ui::tui::input::{
     DOWN, ENTER, ESC, Input, Key, LEFT, RIGHT, TAB, UP, alt, control, letter, plain,
 };
+use crate::ui::tui::input::{Event, waker};
 use crate::ui::tui::open::OpenRequest;
 use crate::ui::tui::paint::Look;
 use crate::ui::tui::workers::Workers;

@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use super::driver::{Driver, FACTORIAL};
 use crate::command::{COMMANDS, manual};
 use crate::ui::tui::app::Departure;
-use crate::ui::tui::input::Event;
-use crate::ui::tui::input::Input;
+use crate::ui::tui::input::{Event, Input};
 use crate::ui::tui::keys::BINDINGS;
 use crate::ui::tui::tutorial::LESSONS;
 

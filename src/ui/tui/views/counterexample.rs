@@ -9,19 +9,17 @@ use crate::command::show;
 use crate::search::budget;
 use crate::session::Session;
 use crate::system::eval::{Evaluator, Trace};
-use crate::system::{Difference, Tested};
-use crate::system::{Equation, System};
+use crate::system::{Difference, Equation, System, Tested};
 use crate::term::{Side, Term};
 use crate::ui::counted;
 use crate::ui::tui::input::{DOWN, Input};
 use crate::ui::tui::keys::Topic;
-use crate::ui::tui::list;
 use crate::ui::tui::paint::theme::{BAD, FAINT, PLAIN, SIGN, STRONG};
 use crate::ui::tui::paint::{
     Canvas, Density, KeyHint, Marks, Page, Rich, take_bottom, take_right, take_top,
 };
-use crate::ui::tui::panels;
 use crate::ui::tui::workers::{Awaited, Workers};
+use crate::ui::tui::{list, panels};
 
 const MOST_STEPS: usize = 2000;
 

@@ -8,8 +8,7 @@ use super::{Reaction, View};
 use crate::kernel::ProofState;
 use crate::prover::Worker;
 use crate::session::Session;
-use crate::system::Equation;
-use crate::system::Tested;
+use crate::system::{Equation, Tested};
 use crate::term::{Position, Side};
 use crate::ui::tui::advice::{judgement, test};
 use crate::ui::tui::cursor::Direction;
@@ -72,7 +71,7 @@ impl Generalize {
             KeyCode::Char('v') => self.change(Occurrences::All),
             KeyCode::Char('u') | KeyCode::Backspace => {
                 if let Some(sketch) = self.earlier.pop() {
-                    self.replace_draft(sketch);
+                    self.replace_sketch(sketch);
                 }
             }
             KeyCode::Char(digit) if let Some(source) = digit.to_digit(10) => {
@@ -103,7 +102,7 @@ impl Generalize {
         let mut sketch = self.sketch.clone();
         sketch.change(&self.cursor, occurrences, &self.state);
         self.earlier.push(self.sketch.clone());
-        self.replace_draft(sketch);
+        self.replace_sketch(sketch);
     }
 
     fn start_from(&mut self, source: usize) -> Reaction {
@@ -114,12 +113,12 @@ impl Generalize {
         if let Some(sketch) = equation.filter(|_| source != self.source).map(Sketch::of) {
             self.source = source;
             self.earlier.push(self.sketch.clone());
-            self.replace_draft(sketch);
+            self.replace_sketch(sketch);
         }
         Reaction::Stay
     }
 
-    fn replace_draft(&mut self, sketch: Sketch) {
+    fn replace_sketch(&mut self, sketch: Sketch) {
         self.tested = test(&self.tester, &self.state, &sketch.equation());
         if !sketch.parts().contains(&self.cursor) {
             self.cursor = Part::Subterm(Position::root(Side::Left));

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::c::lower::{Lowered, Role};
-use crate::c::memory::{Interface, SlotKind};
-use crate::c::program::Origin;
-use crate::c::streams::Stdout;
-use crate::c::types::{Integer, Type};
-use crate::c::{Integers, Output, Settings};
+use super::lower::{Input, Lowered, Role};
+use super::memory::{Interface, SlotKind};
+use super::program::Origin;
+use super::streams::Stdout;
+use super::types::{Integer, Type};
+use super::{Integers, Output, Settings};
 
 pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings) -> Vec<String> {
     let inputs = || interface.inputs.iter().map(|given| &given.input);
@@ -32,7 +32,7 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
         inputs().any(|input| matches!(input.role, Role::CommonGlobal | Role::OwnGlobal));
     let (own, shared): (Vec<_>, Vec<_>) =
         pointers.iter().partition(|input| input.role == Role::Array);
-    let names = |inputs: &mut dyn Iterator<Item = &crate::c::lower::Input>| {
+    let names = |inputs: &mut dyn Iterator<Item = &Input>| {
         inputs.map(|input| format!("`{}`", input.name)).join(", ")
     };
     let overlap = match (settings.aliasing, own.is_empty(), shared.is_empty()) {
