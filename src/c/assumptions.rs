@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::lower::{Input, Lowered, Role};
+use super::lower::{Input, InputRole, Lowered};
 use super::memory::{Interface, SlotKind};
 use super::program::Origin;
 use super::streams::Stdout;
@@ -26,12 +26,12 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
         Integers::Wrap => "integers have the widths of 64-bit Linux, and wrap",
     };
     let pointers = inputs()
-        .filter(|input| matches!(input.role, Role::Array | Role::Overlapping(_)))
+        .filter(|input| matches!(input.role, InputRole::Array | InputRole::Overlapping(_)))
         .collect_vec();
     let has_globals =
-        inputs().any(|input| matches!(input.role, Role::CommonGlobal | Role::OwnGlobal));
+        inputs().any(|input| matches!(input.role, InputRole::CommonGlobal | InputRole::OwnGlobal));
     let (own, shared): (Vec<_>, Vec<_>) =
-        pointers.iter().partition(|input| input.role == Role::Array);
+        pointers.iter().partition(|input| input.role == InputRole::Array);
     let names = |inputs: &mut dyn Iterator<Item = &Input>| {
         inputs.map(|input| format!("`{}`", input.name)).join(", ")
     };
@@ -52,7 +52,7 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
                 || object.ty.cells().is_some_and(|cells| !cells.is_ground())
         });
     let has_calls = (0..program.procedures.len()).any(|procedure| !program.is_root(procedure));
-    let uncompared = names(&mut inputs().filter(|input| input.role == Role::OwnGlobal));
+    let uncompared = names(&mut inputs().filter(|input| input.role == InputRole::OwnGlobal));
     let options = &settings.preprocessing;
     let flags = [("-D", &options.defined), ("-U", &options.undefined)];
     let flags = flags
@@ -94,7 +94,7 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
             },
         ),
         (
-            lowered.traits.is_program && inputs().any(|input| input.role == Role::Value),
+            lowered.traits.is_program && inputs().any(|input| input.role == InputRole::Value),
             "`main` gets a count of at least 1, and that many strings".into(),
         ),
         (

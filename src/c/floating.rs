@@ -5,16 +5,16 @@ use dashu_base::BitTest;
 use crate::term::{Int, Real, Sort, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Format {
+pub enum Precision {
     Float,
     Double,
     LongDouble,
 }
 
-type Function = fn(f64, f64) -> f64;
+type Computation = fn(f64, f64) -> f64;
 
 /// With their numbers of arguments.
-const FUNCTIONS: [(&str, usize, Function); 25] = [
+const FUNCTIONS: [(&str, usize, Computation); 25] = [
     ("sqrt", 1, |x, _| x.sqrt()),
     ("cbrt", 1, |x, _| x.cbrt()),
     ("hypot", 2, f64::hypot),
@@ -51,7 +51,7 @@ fn binary_exponent(x: f64) -> f64 {
 /// Their values are not worked out, so no run goes past them.
 const UNCOMPUTED: [&str; 4] = ["erf", "erfc", "tgamma", "lgamma"];
 
-impl Format {
+impl Precision {
     pub const ALL: [Self; 3] = [Self::Float, Self::Double, Self::LongDouble];
 
     /// The bits of the significand.
@@ -79,7 +79,7 @@ impl Format {
 }
 
 /// The symbol that rounds. No C function can have its name.
-pub fn rounding(format: Format) -> Symbol {
+pub fn rounding(format: Precision) -> Symbol {
     Symbol::new(&format!("round to {format:?}"), vec![Sort::Real], Sort::Real)
 }
 

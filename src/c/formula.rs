@@ -2,7 +2,7 @@
 
 use super::error::{Error, Result};
 use super::reader::literal::{self, Number};
-use super::reader::{Node, bare_expression};
+use super::reader::{Syntax, bare_expression};
 use super::terms;
 use crate::term::{Op, Sort, Term, Var};
 
@@ -24,7 +24,7 @@ pub fn clauses(
     let whole = bare_expression(text).map_err(|error| error.message)?;
     let (mut found, mut pending) = (Vec::new(), vec![&whole]);
     let mut claim = ClaimReader { lookup, indices: Vec::new() };
-    while let Some(node) = pending.pop().map(Node::unbracketed) {
+    while let Some(node) = pending.pop().map(Syntax::unbracketed) {
         match (node.operator(), node.field("left"), node.field("right")) {
             ("&&", Some(left), Some(right)) => pending.extend([right, left]),
             _ => found.push((spelling(node), claim.truth(node).map_err(|error| error.message)?)),
@@ -33,7 +33,7 @@ pub fn clauses(
     Ok(found)
 }
 
-fn spelling(node: &Node) -> String {
+fn spelling(node: &Syntax) -> String {
     let parts = node.children().iter().map(spelling);
     match node.kind() {
         _ if node.children().is_empty() => node.text.to_string(),
@@ -53,7 +53,7 @@ fn fault<T>(message: String) -> Result<T> {
 }
 
 impl ClaimReader<'_, '_> {
-    fn truth(&mut self, node: &Node) -> Result<Term> {
+    fn truth(&mut self, node: &Syntax) -> Result<Term> {
         let term = self.term(node)?;
         Ok(if *term.sort() == Sort::Bool {
             term
@@ -62,12 +62,12 @@ impl ClaimReader<'_, '_> {
         })
     }
 
-    fn integer(&mut self, node: &Node) -> Result<Term> {
+    fn integer(&mut self, node: &Syntax) -> Result<Term> {
         let term = self.term(node)?;
         self.number(node, term)
     }
 
-    fn number(&self, node: &Node, term: Term) -> Result<Term> {
+    fn number(&self, node: &Syntax, term: Term) -> Result<Term> {
         match term.sort() {
             Sort::Int => Ok(term),
             Sort::Bool => Ok(terms::indicator(&term)),
@@ -75,7 +75,7 @@ impl ClaimReader<'_, '_> {
         }
     }
 
-    fn array(&mut self, node: &Node) -> Result<Term> {
+    fn array(&mut self, node: &Syntax) -> Result<Term> {
         let array = Some(self.term(node)?).filter(|term| term.sort().element().is_some());
         array.map_or_else(|| fault(format!("`{}` is no array", spelling(node))), Ok)
     }
@@ -84,7 +84,7 @@ impl ClaimReader<'_, '_> {
         (self.lookup)(mention).or_else(fault)
     }
 
-    fn term(&mut self, node: &Node) -> Result<Term> {
+    fn term(&mut self, node: &Syntax) -> Result<Term> {
         let node = node.unbracketed();
         let unknown = || fault(format!("`{}` cannot stand in an invariant", spelling(node)));
         Ok(match (node.kind(), node.operator()) {
@@ -126,7 +126,7 @@ impl ClaimReader<'_, '_> {
                 .binary(sign, node.required("left")?, node.required("right")?)?
                 .map_or_else(unknown, Ok)?,
             ("call_expression", _) => {
-                let arguments: Vec<&Node> = node.required("arguments")?.parts().collect();
+                let arguments: Vec<&Syntax> = node.required("arguments")?.parts().collect();
                 self.call(&spelling(node.required("function")?), &arguments)?
                     .map_or_else(unknown, Ok)?
             }
@@ -134,7 +134,7 @@ impl ClaimReader<'_, '_> {
         })
     }
 
-    fn binary(&mut self, sign: &str, left: &Node, right: &Node) -> Result<Option<Term>> {
+    fn binary(&mut self, sign: &str, left: &Syntax, right: &Syntax) -> Result<Option<Term>> {
         let op = match sign {
             "&&" => return Ok(Some(terms::and([self.truth(left)?, self.truth(right)?]))),
             "||" => return Ok(Some(terms::or([self.truth(left)?, self.truth(right)?]))),
@@ -156,7 +156,7 @@ impl ClaimReader<'_, '_> {
         }))
     }
 
-    fn call(&mut self, function: &str, arguments: &[&Node]) -> Result<Option<Term>> {
+    fn call(&mut self, function: &str, arguments: &[&Syntax]) -> Result<Option<Term>> {
         Ok(Some(match (function, arguments) {
             ("old", [input]) if input.kind() == "identifier" => {
                 self.variable(Mention::Old(&input.text))?

@@ -17,7 +17,7 @@ pub struct Inquiry {
 /// An inquiry without the texts of its files, for a saved session.
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct Record {
-    question: Kind,
+    question: QuestionKind,
     functions: Vec<Named>,
     settings: Settings,
     reading: Reading,
@@ -25,7 +25,7 @@ pub struct Record {
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Kind {
+enum QuestionKind {
     Equivalence,
     Safety,
     Rules,
@@ -58,9 +58,9 @@ impl Inquiry {
 
     pub fn record(&self) -> Record {
         let question = match self.question {
-            Question::Equivalence(..) => Kind::Equivalence,
-            Question::Safety(_) => Kind::Safety,
-            Question::Rules(_) => Kind::Rules,
+            Question::Equivalence(..) => QuestionKind::Equivalence,
+            Question::Safety(_) => QuestionKind::Safety,
+            Question::Rules(_) => QuestionKind::Rules,
         };
         let named = |function: &Function| Named {
             file: function.source.name.clone(),
@@ -84,11 +84,11 @@ impl Record {
         };
         let functions: Vec<Function> = self.functions.iter().map(function).try_collect()?;
         let question = match (self.question, &functions[..]) {
-            (Kind::Equivalence, [left, right]) => {
+            (QuestionKind::Equivalence, [left, right]) => {
                 Question::Equivalence(left.clone(), right.clone())
             }
-            (Kind::Safety, [only]) => Question::Safety(only.clone()),
-            (Kind::Rules, [only]) => Question::Rules(only.clone()),
+            (QuestionKind::Safety, [only]) => Question::Safety(only.clone()),
+            (QuestionKind::Rules, [only]) => Question::Rules(only.clone()),
             _ => {
                 return Err(
                     Error::at(0, "it names the wrong number of functions").in_file("the session")

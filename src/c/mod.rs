@@ -33,7 +33,7 @@ use crate::syntax::Source;
 pub use error::Error;
 pub use inquiry::{Inquiry, Record};
 pub use lower::Purpose;
-pub use machine::{Manner, Meter};
+pub use machine::{Manner, Mileage};
 pub use program::Fault;
 pub use reader::{Preprocessing, read_program};
 pub use report::{Call, Ending, Explainer, Run, Trial};

@@ -46,11 +46,11 @@ pub struct Block {
     /// Whether it works out a precondition or a postcondition.
     pub is_specification: bool,
     pub instructions: Vec<(Line, Instruction)>,
-    pub exit: Exit,
+    pub exit: Terminator,
 }
 
 #[derive(Clone)]
-pub enum Exit {
+pub enum Terminator {
     Goto(BlockId),
     Branch(Term, BlockId, BlockId),
     Call(ProcedureId, BlockId),
@@ -71,7 +71,7 @@ pub enum Memory {
     /// Makes a block, whose number among those of its object goes to `member`.
     Create {
         object: ObjectId,
-        extent: Extent,
+        extent: Allotment,
         member: Option<Var>,
     },
     Destroy(Pointer),
@@ -121,7 +121,7 @@ pub enum Memory {
     },
 }
 
-pub enum Extent {
+pub enum Allotment {
     Cells(Term),
     Bytes(Term),
     /// The cells of an array of integers.
@@ -298,7 +298,7 @@ impl Program {
                     let exit = &self.blocks[block].exit;
                     pending.push((block, true));
                     pending.extend(exit.successors().map(|next| (next, false)));
-                    if let Exit::Call(callee, _) = exit {
+                    if let Terminator::Call(callee, _) = exit {
                         entries.push(self.procedures[*callee].entry);
                     }
                 }
@@ -316,11 +316,12 @@ impl Block {
             Instruction::Assign(_, term) | Instruction::Check(term, _) => Some(term),
             Instruction::Memory(_) => None,
         });
-        own.chain(if let Exit::Branch(test, ..) = &self.exit { Some(test) } else { None }).collect()
+        own.chain(if let Terminator::Branch(test, ..) = &self.exit { Some(test) } else { None })
+            .collect()
     }
 }
 
-impl Exit {
+impl Terminator {
     pub fn successors(&self) -> impl Iterator<Item = BlockId> + use<> {
         let (first, second) = match *self {
             Self::Goto(next) | Self::Call(_, next) => (Some(next), None),

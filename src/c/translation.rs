@@ -2,11 +2,11 @@
 
 use super::assumptions::assumptions;
 use super::error::Result;
-use super::flow::Flow;
+use super::flow::CutGraph;
 use super::lower::{Lowered, Purpose};
 use super::memory::Interface;
 use super::plain::plain_code;
-use super::rules::{self, Names, Root, Unmodelled, Writer, tidy};
+use super::rules::{self, Root, RuleNames, RuleWriter, Unmodelled, tidy};
 use super::types::Integer;
 use super::{Integers, Question, Reading, Settings, terms};
 use crate::syntax::Source;
@@ -44,7 +44,7 @@ impl Translation {
             lowered.program.variables.longest_array = Some(Integer::INT.highest());
         }
         let (inputs, parameters) = interface.variables();
-        let mut flow = Flow::new(&lowered.program)?;
+        let mut flow = CutGraph::new(&lowered.program)?;
         let (formula, tested) =
             explore(&mut flow, &lowered, &inputs, &interface.constraint, settings);
 
@@ -63,13 +63,13 @@ impl Translation {
         let unknowns = lowered.unknowns.keys().map(ToString::to_string);
         let names =
             interface.names.values().filter_map(Term::as_var).map(|var| var.name.to_string());
-        let mut writer = Writer::write(
+        let mut writer = RuleWriter::write(
             &lowered.program,
             &flow,
             &roots,
             &inputs,
             &parameters,
-            Names::avoiding(names, unknowns),
+            RuleNames::avoiding(names, unknowns),
         )?;
         let mut starts: Vec<Term> =
             lowered.sides.iter().map(|side| writer.start(side.procedure)).collect();
@@ -135,7 +135,7 @@ impl Translation {
     }
 }
 
-fn system(writer: Writer, lowered: &Lowered) -> System {
+fn system(writer: RuleWriter, lowered: &Lowered) -> System {
     let known = System::new(writer.constructors().collect::<Vec<_>>(), writer.rules);
     let others = known.symbols().filter(|symbol| !lowered.unknowns.contains_key(symbol.name()));
     let others = others.map(|symbol| (known.role(symbol), symbol.clone()));
@@ -144,7 +144,7 @@ fn system(writer: Writer, lowered: &Lowered) -> System {
 }
 
 /// What the goal's condition must run, because no formula says it.
-struct Tested {
+struct MustRun {
     precondition: Option<usize>,
     /// That the first function has no error.
     success: bool,
@@ -152,12 +152,12 @@ struct Tested {
 
 /// Finds all transitions, and the condition on the inputs. `typed` says that they fit their types.
 fn explore(
-    flow: &mut Flow,
+    flow: &mut CutGraph,
     lowered: &Lowered,
     inputs: &[Var],
     typed: &Term,
     settings: &Settings,
-) -> (Term, Tested) {
+) -> (Term, MustRun) {
     let stated = lowered.precondition.and_then(|root| flow.condition(root, inputs));
     let precondition = lowered.precondition.filter(|_| stated.is_none());
     let (mut formula, mut success) = (terms::and(stated.into_iter().chain([typed.clone()])), false);
@@ -174,11 +174,11 @@ fn explore(
             (formula, success) = (terms::and([formula, early]), !is_all);
         }
     }
-    (formula, Tested { precondition, success })
+    (formula, MustRun { precondition, success })
 }
 
 /// Bookkeeping that is the same constant whenever any side returns need not be compared.
-fn omitted_results(lowered: &Lowered, interface: &Interface, flow: &Flow) -> Vec<Option<Term>> {
+fn omitted_results(lowered: &Lowered, interface: &Interface, flow: &CutGraph) -> Vec<Option<Term>> {
     let fixed = interface.slots.iter().enumerate().map(|(index, slot)| {
         let mut values = lowered.sides.iter().filter_map(|side| {
             Some(flow.exits.get(&side.procedure)?.constant(&flow.outputs(side.procedure)[index]))

@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::floating::Format;
+use super::floating::Precision;
 use super::terms;
 use crate::term::{Int, Name, Term};
 
@@ -72,18 +72,18 @@ pub enum Type {
     Pointer(Rc<Type>),
     /// The length is missing in `a[]`.
     Array(Rc<Type>, Option<Term>),
-    Struct(Rc<Record>),
+    Struct(Rc<StructType>),
     Function,
 }
 
 /// A struct. Its fields are missing until it is defined.
-pub struct Record {
+pub struct StructType {
     /// As in `struct point`, or else its first type name.
     name: OnceCell<Name>,
-    layout: OnceCell<Layout>,
+    layout: OnceCell<StructLayout>,
 }
 
-struct Layout {
+struct StructLayout {
     fields: Vec<Field>,
     scalars: Vec<(String, Type)>,
     bytes: usize,
@@ -111,13 +111,13 @@ impl std::fmt::Display for Type {
     }
 }
 
-impl std::fmt::Debug for Record {
+impl std::fmt::Debug for StructType {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.write_str(self.name())
     }
 }
 
-impl Record {
+impl StructType {
     const MOST_CELLS: usize = 1 << 16;
 
     pub fn new(name: Option<&str>) -> Self {
@@ -135,7 +135,8 @@ impl Record {
 
     /// Fails if a member has no fixed size, the whole is too large, or it is defined already.
     pub fn define(&self, members: Vec<(Name, Type)>) -> Option<()> {
-        let mut layout = Layout { fields: Vec::new(), scalars: Vec::new(), bytes: 0, alignment: 1 };
+        let mut layout =
+            StructLayout { fields: Vec::new(), scalars: Vec::new(), bytes: 0, alignment: 1 };
         for (name, ty) in members {
             let offset = layout.scalars.len();
             terms::count(&ty.cells()?).filter(|n| offset.saturating_add(*n) <= Self::MOST_CELLS)?;
@@ -290,11 +291,11 @@ impl Type {
     }
 
     /// For a floating type.
-    pub fn format(&self) -> Format {
+    pub fn format(&self) -> Precision {
         match self {
-            Self::Real(4) => Format::Float,
-            Self::Real(16) => Format::LongDouble,
-            _ => Format::Double,
+            Self::Real(4) => Precision::Float,
+            Self::Real(16) => Precision::LongDouble,
+            _ => Precision::Double,
         }
     }
 

@@ -4,7 +4,7 @@ use std::panic::resume_unwind;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::{Exit, Failure, Input, print, warn};
+use super::{Exit, Failure, ProblemFile, print, warn};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
 use crate::kernel::Step;
 use crate::kernel::checks::{self, Incomplete, Property};
@@ -31,7 +31,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let (start, mut runner) = (Instant::now(), Runner::default());
     let limit = args.timeout.unwrap_or(DEFAULT_TIME_LIMIT);
     let left = || limit.saturating_sub(start.elapsed());
-    let input = Input { file: args.file, goal: None };
+    let input = ProblemFile { file: args.file, goal: None };
     let problem = runner.run(limit, move |smt| input.read(smt));
     let problem = problem.map_err(|halt| format!("{halt} while the file was read"))??;
     if let Some(feature) = &problem.unsupported {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
-use super::c::verdict::Subject;
+use super::c::verdict::{CodeVerdict, Subject};
 use super::output::csv_line;
 use super::prove::json_of_failure;
 use super::{Exit, Failure, print};
@@ -69,7 +69,7 @@ struct Checker {
 }
 
 /// What is printed for one file.
-struct Report {
+struct Printable {
     verdict: Verdict,
     text: String,
     json: serde_json::Value,
@@ -86,7 +86,7 @@ pub fn run(mut args: Args) -> Result<Exit, Failure> {
         && !args.csv
     {
         let is_json = args.json;
-        let Report { verdict, text, json } = Checker { args, exercise }.report(file)?;
+        let Printable { verdict, text, json } = Checker { args, exercise }.report(file)?;
         print(&if is_json { format!("{json}\n") } else { text })?;
         return Ok(verdict.into());
     }
@@ -164,7 +164,7 @@ impl Checker {
         Ok(exit)
     }
 
-    fn report(&self, file: &Path) -> Result<Report, Failure> {
+    fn report(&self, file: &Path) -> Result<Printable, Failure> {
         let (start, earlier, source) = (Instant::now(), Queries::so_far(), Source::read(file)?);
         let name = source.name.clone();
         let Checked { conclusion, goals, judged, solved, details } = self.check(source)?;
@@ -172,7 +172,7 @@ impl Checker {
         let conclusion = Conclusion { name, seconds, queries, ..conclusion };
         let (verdict, text, mut json) = match judged {
             Some((judgement, subject)) => {
-                let on_c = super::c::verdict::Verdict::new(conclusion, subject, Some(judgement));
+                let on_c = CodeVerdict::new(conclusion, subject, Some(judgement));
                 (on_c.answer.verdict, on_c.text(), on_c.json())
             }
             None => (conclusion.verdict, conclusion.text(), conclusion.json()),
@@ -180,7 +180,7 @@ impl Checker {
         let lines =
             goals.iter().map(|goal| format!("Goal: {}\n", Notation::shortened(goal))).join("");
         (json["goals"], json["solved"]) = (goals.into(), solved.into());
-        Ok(Report { verdict, text: text + &lines + &details, json })
+        Ok(Printable { verdict, text: text + &lines + &details, json })
     }
 
     fn check(&self, source: Source) -> Result<Checked, Failure> {

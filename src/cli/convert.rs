@@ -1,6 +1,6 @@
 //! `rewind convert`.
 
-use super::{Exit, Failure, Input, print, warn};
+use super::{Exit, Failure, ProblemFile, print, warn};
 use crate::smt::{Deadline, Smt};
 use crate::syntax;
 use crate::system::Query;
@@ -8,14 +8,14 @@ use crate::system::Query;
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    input: ProblemFile,
     /// The format to write to standard output
     #[arg(long, value_name = "FORMAT")]
-    to: Format,
+    to: TargetFormat,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+enum TargetFormat {
     Ctrs,
     Ari,
     /// SMT-LIB, as the TIP benchmarks extend it
@@ -32,28 +32,28 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     }
     let has_assertions =
         !problem.written.assumptions().is_empty() || problem.listing.has_unheeded_assertions;
-    if args.to != Format::Tip && has_assertions {
+    if args.to != TargetFormat::Tip && has_assertions {
         return Err(Failure::new(
             "the converted file would lose the assertions about unknown functions",
         ));
     }
     let text = match args.to {
-        Format::Tip => syntax::write_tip(problem, smt)?,
-        Format::Ctrs => syntax::write_problem(problem),
-        Format::Ari => syntax::write_ari(&problem.written, &problem.runs)?,
+        TargetFormat::Tip => syntax::write_tip(problem, smt)?,
+        TargetFormat::Ctrs => syntax::write_problem(problem),
+        TargetFormat::Ari => syntax::write_ari(&problem.written, &problem.runs)?,
     };
-    let is_ari = args.to == Format::Ari;
+    let is_ari = args.to == TargetFormat::Ari;
     let has_labels =
         problem.written.rules().iter().any(|rule| rule.name.is_some() || rule.source.is_some());
     let omissions = [
         (is_ari && problem.query != Query::Missing, "ARI has no queries, so the query is left out"),
         (
-            args.to == Format::Tip
+            args.to == TargetFormat::Tip
                 && matches!(problem.query, Query::Termination | Query::Confluence),
             "TIP has no questions about rules, so the query is left out",
         ),
         (
-            args.to != Format::Ctrs && has_labels,
+            args.to != TargetFormat::Ctrs && has_labels,
             "this format has no labels on rules, so these are left out",
         ),
         (

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Exit, Failure, Input, print, warn};
+use super::{Exit, Failure, ProblemFile, print, warn};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
 use crate::prover::Runner;
 use crate::session::unfinished;
@@ -40,7 +40,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
 }
 
 fn evaluate(args: Args, smt: &Smt) -> Result<Exit, Failure> {
-    let problem = Input { file: args.file, goal: None }.read(smt)?;
+    let problem = ProblemFile { file: args.file, goal: None }.read(smt)?;
     let system = &problem.written;
     let term = syntax::read_term(&args.term, system, &BTreeSet::new(), None)?;
     let larger = system.extended_for([&term])?;

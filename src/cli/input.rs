@@ -10,7 +10,7 @@ use crate::system::Problem;
 use crate::term::Notation;
 
 #[derive(clap::Args, Clone, Debug)]
-pub struct Input {
+pub struct ProblemFile {
     /// A problem, in any format that rewind reads
     pub file: PathBuf,
     /// The equation to prove, in place of the file's own
@@ -18,7 +18,7 @@ pub struct Input {
     pub goal: Option<String>,
 }
 
-impl Input {
+impl ProblemFile {
     /// The problem in the file, which may also be a saved session.
     pub fn statement(&self) -> Result<Statement, Failure> {
         let source = Source::read(&self.file)?;

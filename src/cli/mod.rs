@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser};
 
-pub use input::Input;
+pub use input::ProblemFile;
 pub use output::{Exit, Failure, print, warn};
 
 use crate::ui::tui::{Preferences, Start};

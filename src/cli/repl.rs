@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Exit, Failure, Input, print};
+use super::{Exit, Failure, ProblemFile, print};
 use crate::command::parse_seconds;
 use crate::syntax::Source;
 use crate::ui::repl::{self, Error};
@@ -10,7 +10,7 @@ use crate::ui::repl::{self, Error};
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    input: ProblemFile,
     /// Wall-clock seconds for opening the file, and for each command [default: 30]
     #[arg(long, value_name = "S", value_parser = parse_seconds)]
     timeout: Option<Duration>,

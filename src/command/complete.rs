@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::show::Listing;
+use super::show::Section;
 use super::{COMMANDS, is_allowed};
 use crate::session::Session;
 use crate::session::notation::{
@@ -62,7 +62,7 @@ fn candidates(session: &Session, goal: usize, before: &str) -> Vec<String> {
         ("assume", None) => words(&PROPERTIES.map(property_name)),
         ("auto", _) => words(&["goal", "step", "paper"]),
         ("undo" | "redo", None) => words(&["all", "step"]),
-        ("show", None) => words(&Listing::ALL.map(|(name, _)| name)),
+        ("show", None) => words(&Section::ALL.map(|(name, _)| name)),
         ("goal", None) => numbers("", state.goals().len()),
         ("deduce", None) => words(&["directly", "unfolding", "using"]),
         ("save" | "visit" | "why" | "hint" | "help" | "goal" | "show" | "assume", _) => Vec::new(),

@@ -44,7 +44,7 @@ pub enum Command {
     Redo(Extent),
     Visit(NodeId),
     Save(PathBuf),
-    Show(show::Listing),
+    Show(show::Section),
     Why(Option<NodeId>),
     Help(Option<String>),
     Quit,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::show::Listing;
+use super::show::Section;
 use super::{Command, Error, Extent, Manual, Reach, Task, manual};
 use crate::search::Plan;
 use crate::session::notation::{first_word, split_goal};
@@ -44,8 +44,8 @@ fn immediate(word: &str, rest: &str) -> Option<Command> {
         ("redo", _) => Command::Redo(extent(rest)?),
         ("visit", _) => Command::Visit(rest.parse().ok()?),
         ("save", _) if !rest.is_empty() => Command::Save(path(rest)),
-        ("show", "") => Command::Show(Listing::Goals),
-        ("show", _) => Command::Show(Listing::ALL.iter().find(|(name, _)| *name == rest)?.1),
+        ("show", "") => Command::Show(Section::Goals),
+        ("show", _) => Command::Show(Section::ALL.iter().find(|(name, _)| *name == rest)?.1),
         ("why", "") => Command::Why(None),
         ("why", _) => Command::Why(Some(rest.parse().ok()?)),
         ("help", "") => Command::Help(None),

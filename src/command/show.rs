@@ -7,7 +7,6 @@ use itertools::Itertools;
 use crate::kernel::checks::Property;
 use crate::kernel::{Flag, ProofState, Status, Step};
 use crate::search::induction::{Advice, Obstacle, Suggestion};
-
 use crate::session::notation::{self, property_name, theorem_label};
 use crate::session::{NodeId, Session, Verdict, assignments};
 use crate::system::{Counterexample, Equation, Problem, Rule};
@@ -19,7 +18,7 @@ const LARGEST_SEARCHED: usize = 3_000;
 pub const STUCK_CASES_SHOWN: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Listing {
+pub enum Section {
     Goals,
     Rules,
     History,
@@ -27,8 +26,8 @@ pub enum Listing {
     Problem,
 }
 
-impl Listing {
-    pub const ALL: [(&str, Listing); 5] = [
+impl Section {
+    pub const ALL: [(&str, Section); 5] = [
         ("goals", Self::Goals),
         ("rules", Self::Rules),
         ("history", Self::History),
@@ -37,9 +36,9 @@ impl Listing {
     ];
 }
 
-pub fn topic(session: &Session, topic: Listing) -> String {
+pub fn topic(session: &Session, topic: Section) -> String {
     match topic {
-        Listing::Goals => match session
+        Section::Goals => match session
             .state()
             .goals()
             .get(session.selected())
@@ -55,7 +54,7 @@ pub fn topic(session: &Session, topic: Listing) -> String {
             }
             _ => goals(session),
         },
-        Listing::Rules => {
+        Section::Rules => {
             let rules =
                 session.state().system().listed_rules().iter().map(|rule| match &rule.name {
                     Some(name) => format!("{name}: {}", self::rule(rule)),
@@ -63,9 +62,9 @@ pub fn topic(session: &Session, topic: Listing) -> String {
                 });
             numbered("Rules", 'R', rules).into_iter().chain(facts(session.state())).join("\n")
         }
-        Listing::History => history(session),
-        Listing::Search => search(session),
-        Listing::Problem => session.statement().source.text.trim_end().into(),
+        Section::History => history(session),
+        Section::Search => search(session),
+        Section::Problem => session.statement().source.text.trim_end().into(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Destination, Flow, Transition};
+use super::{CutGraph, Destination, Transition};
 use crate::c::program::{BlockId, ProcedureId};
 use crate::c::terms::{self, and, not, or, slack};
 use crate::term::{Int, Sort, Substitution, Term, Var};
@@ -14,17 +14,17 @@ const LARGEST_FORMULA: usize = 20_000;
 const LENIENCY: usize = 50;
 
 /// What must hold, over the variables of a cut, for a way out of it to count.
-type Ending<'e> = &'e dyn Fn(&Destination) -> Option<Term>;
+type WayOut<'e> = &'e dyn Fn(&Destination) -> Option<Term>;
 
 /// The part of the code that is being described.
 #[derive(Clone, Copy)]
 struct Region<'e> {
     /// The head of its loop, unless it is all the code.
     head: Option<BlockId>,
-    ending: Ending<'e>,
+    ending: WayOut<'e>,
 }
 
-impl Flow<'_> {
+impl CutGraph<'_> {
     /// The condition under which `root` returns, if a formula can say that.
     pub fn condition(&mut self, root: ProcedureId, inputs: &[Var]) -> Option<Term> {
         self.leniency = LENIENCY;
@@ -133,7 +133,7 @@ impl Flow<'_> {
         };
         let in_round: Substitution = steps.iter().map(moved).collect();
         let is_round = |to: &Destination| matches!(to, Destination::Jump(next, _) if *next == head);
-        let round = |ending: Ending| {
+        let round = |ending: WayOut| {
             Some(simplify(
                 &self.formula(head, Region { head: Some(head), ending })?.substitute(&in_round),
             ))

@@ -8,29 +8,29 @@ use std::rc::Rc;
 use dashu_base::RemEuclid;
 use rustc_hash::FxHashMap;
 
-use super::range::Range;
+use super::range::Interval;
 use crate::c::terms;
 use crate::c::types::Integer;
 use crate::term::{Head, Int, Op, Sort, Term, Value, Var};
 use crate::theory::Polynomial;
 
-pub struct Fact {
+pub struct Premise {
     pub condition: Term,
     /// Polynomials that it shows to be at least 0.
     naturals: Vec<Polynomial>,
 }
 
 #[derive(Clone)]
-pub struct Facts {
+pub struct Knowledge {
     /// For a variable that holds an array, the range of its cells.
-    ranges: Rc<FxHashMap<Var, Range>>,
+    ranges: Rc<FxHashMap<Var, Interval>>,
     longest_array: Option<Int>,
-    pub guard: Vec<Rc<Fact>>,
-    atoms: RefCell<FxHashMap<Term, Range>>,
+    pub guard: Vec<Rc<Premise>>,
+    atoms: RefCell<FxHashMap<Term, Interval>>,
 }
 
-impl Facts {
-    pub fn new(ranges: FxHashMap<Var, Range>, longest_array: Option<Int>) -> Self {
+impl Knowledge {
+    pub fn new(ranges: FxHashMap<Var, Interval>, longest_array: Option<Int>) -> Self {
         Self {
             ranges: Rc::new(ranges),
             longest_array,
@@ -39,7 +39,7 @@ impl Facts {
         }
     }
 
-    pub fn with_guard(&self, guard: Vec<Rc<Fact>>) -> Self {
+    pub fn with_guard(&self, guard: Vec<Rc<Premise>>) -> Self {
         let (ranges, longest_array) = (self.ranges.clone(), self.longest_array.clone());
         Self { ranges, longest_array, guard, atoms: RefCell::default() }
     }
@@ -51,7 +51,7 @@ impl Facts {
     pub fn assume(&mut self, condition: Term) {
         if condition.as_bool() != Some(true) {
             let naturals = condition.conjuncts().iter().flat_map(|c| self.naturals(c)).collect();
-            self.guard.push(Rc::new(Fact { condition, naturals }));
+            self.guard.push(Rc::new(Premise { condition, naturals }));
             self.atoms.take();
         }
     }
@@ -86,44 +86,44 @@ impl Facts {
         })
     }
 
-    pub fn range(&self, term: &Term) -> Range {
+    pub fn range(&self, term: &Term) -> Interval {
         self.bounds(&Polynomial::of(term))
     }
 
-    fn bounds(&self, sum: &Polynomial) -> Range {
+    fn bounds(&self, sum: &Polynomial) -> Interval {
         let mut range = self.by_atoms(sum);
         for natural in self.guard.iter().flat_map(|fact| &fact.naturals) {
             if natural.atoms().any(|atom| sum.atoms().any(|own| own == atom)) {
                 let low = self.by_atoms(&(sum.clone() - natural.clone())).low;
                 let high = self.by_atoms(&(sum.clone() + natural.clone())).high;
-                range = range.meet(&Range { low, high });
+                range = range.meet(&Interval { low, high });
             }
         }
         range
     }
 
-    fn by_atoms(&self, sum: &Polynomial) -> Range {
+    fn by_atoms(&self, sum: &Polynomial) -> Interval {
         let ranges = sum.monomials().map(|(monomial, coefficient)| {
             let factors = monomial.factors().iter();
-            factors.fold(Range::exactly(coefficient.clone()), |product, atom| {
+            factors.fold(Interval::exactly(coefficient.clone()), |product, atom| {
                 product.times(&self.atom(atom))
             })
         });
-        ranges.fold(Range::exactly(Int::ZERO), |total, range| total.plus(&range))
+        ranges.fold(Interval::exactly(Int::ZERO), |total, range| total.plus(&range))
     }
 
-    fn atom(&self, atom: &Term) -> Range {
+    fn atom(&self, atom: &Term) -> Interval {
         if let Some(known) = self.atoms.borrow().get(atom) {
             return known.clone();
         }
         // A fact about this atom may be tried while its own operands are bounded.
-        self.atoms.borrow_mut().insert(atom.clone(), Range::default());
+        self.atoms.borrow_mut().insert(atom.clone(), Interval::default());
         let (mut range, alone) = (self.by_operator(atom), Polynomial::atom(atom.clone()));
         for natural in self.guard.iter().flat_map(|fact| &fact.naturals) {
             if natural.atoms().eq([atom]) {
                 let low = (alone.clone() - natural.clone()).as_constant();
                 range = range
-                    .meet(&Range { low, high: (alone.clone() + natural.clone()).as_constant() });
+                    .meet(&Interval { low, high: (alone.clone() + natural.clone()).as_constant() });
             }
         }
         self.atoms.borrow_mut().insert(atom.clone(), range.clone());
@@ -131,49 +131,49 @@ impl Facts {
     }
 
     /// The range of an integer, or of the cells of an array.
-    fn by_operator(&self, term: &Term) -> Range {
+    fn by_operator(&self, term: &Term) -> Interval {
         let (op, args) = match term.head() {
             Head::Var(var) => return self.ranges.get(var).cloned().unwrap_or_default(),
             Head::Value(Value::Array(array)) => {
                 let cells = array
                     .cells
                     .iter()
-                    .map(|cell| cell.as_int().cloned().map(Range::exactly).unwrap_or_default());
-                return cells.fold(Range::exactly(Int::ZERO), |all, cell| all.hull(&cell));
+                    .map(|cell| cell.as_int().cloned().map(Interval::exactly).unwrap_or_default());
+                return cells.fold(Interval::exactly(Int::ZERO), |all, cell| all.hull(&cell));
             }
             Head::Op(op) => (op, term.args()),
-            _ => return Range::default(),
+            _ => return Interval::default(),
         };
         let of = |term: &Term| {
             if *term.sort() == Sort::Int { self.range(term) } else { self.by_operator(term) }
         };
         match (op, args) {
-            (Op::Size, _) => Range { high: self.longest_array.clone(), ..Range::NATURAL },
-            (Op::Abs, [a]) => Range { high: of(a).magnitude(), ..Range::NATURAL },
-            (Op::Exp, [base, _]) if of(base).is_at_least(0) => Range::NATURAL,
+            (Op::Size, _) => Interval { high: self.longest_array.clone(), ..Interval::NATURAL },
+            (Op::Abs, [a]) => Interval { high: of(a).magnitude(), ..Interval::NATURAL },
+            (Op::Exp, [base, _]) if of(base).is_at_least(0) => Interval::NATURAL,
             (Op::Ite, [_, a, b]) | (Op::Store, [a, _, b]) => of(a).hull(&of(b)),
             (Op::Select, [array, _]) => of(array),
-            (Op::Allocate, [_, cell]) => of(cell).hull(&Range::exactly(Int::ZERO)),
+            (Op::Allocate, [_, cell]) => of(cell).hull(&Interval::exactly(Int::ZERO)),
             (Op::Mod, [dividend, divisor]) => {
                 let high = of(divisor).magnitude().map(|most| most.max(Int::ONE) - 1);
                 let own = Some(of(dividend)).filter(|range| range.is_at_least(0));
-                Range { high, ..Range::NATURAL }
-                    .meet(&Range { low: None, ..own.unwrap_or_default() })
+                Interval { high, ..Interval::NATURAL }
+                    .meet(&Interval { low: None, ..own.unwrap_or_default() })
             }
             (Op::Div, [a, b]) => match (of(a), b.as_int()) {
                 (range, Some(divisor)) if *divisor > Int::ZERO => range.divided(divisor),
                 (range, _) if range.is_at_least(0) && of(b).is_at_least(0) => {
-                    Range { high: range.high, ..Range::NATURAL }
+                    Interval { high: range.high, ..Interval::NATURAL }
                 }
-                _ => Range::default(),
+                _ => Interval::default(),
             },
             (Op::Signed | Op::Unsigned, [bits]) => match bits.sort() {
                 Sort::Bits(bits) => {
-                    Range::of_type(Integer { bits: *bits, signed: *op == Op::Signed })
+                    Interval::of_type(Integer { bits: *bits, signed: *op == Op::Signed })
                 }
-                _ => Range::default(),
+                _ => Interval::default(),
             },
-            _ => Range::default(),
+            _ => Interval::default(),
         }
     }
 
@@ -213,7 +213,7 @@ impl Facts {
     }
 
     fn remainder(&self, dividend: &Term, modulus: &Int) -> Option<Term> {
-        let is_reduced = |range: Range| range.is_at_least(0) && range.is_at_most(modulus - 1);
+        let is_reduced = |range: Interval| range.is_at_least(0) && range.is_at_most(modulus - 1);
         if is_reduced(self.range(dividend)) {
             return Some(dividend.clone());
         }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::path::Path;
-use crate::c::program::{BlockId, Exit, Instruction, Program};
+use super::path::Way;
+use crate::c::program::{BlockId, Instruction, Program, Terminator};
 use crate::c::terms;
 use crate::term::{Head, Op, Term, Value, Var};
 use crate::theory;
@@ -21,19 +21,19 @@ const LONGEST: usize = 1 << 20;
 const MOST_WORK: usize = 16_000_000;
 
 #[derive(Clone, PartialEq)]
-enum Datum {
+enum Content {
     Known(Value),
     /// A term over the inputs.
     Open(Term),
-    Cells(Rc<Vec<Datum>>),
+    Cells(Rc<Vec<Content>>),
     /// A cell of an array that was not known before the loop. The loop must overwrite it.
     Unread,
 }
 
-struct Machine<'a> {
+struct Filler<'a> {
     program: &'a Program,
-    start: &'a Path,
-    values: FxHashMap<&'a Var, Datum>,
+    start: &'a Way,
+    values: FxHashMap<&'a Var, Content>,
     work_left: usize,
 }
 
@@ -54,8 +54,8 @@ pub fn run(
     program: &Program,
     head: BlockId,
     body: &BTreeSet<BlockId>,
-    start: &Path,
-) -> Option<(BlockId, Path)> {
+    start: &Way,
+) -> Option<(BlockId, Way)> {
     let long: Vec<&Var> = start
         .values
         .iter()
@@ -71,7 +71,7 @@ pub fn run(
         .collect();
     long.iter().find(|var| changed.contains(*var))?;
     let (mut machine, mut at) =
-        (Machine { program, start, values: FxHashMap::default(), work_left: MOST_WORK }, head);
+        (Filler { program, start, values: FxHashMap::default(), work_left: MOST_WORK }, head);
     while body.contains(&at) {
         machine.spend(1)?;
         for (_, instruction) in &program.blocks[at].instructions {
@@ -82,15 +82,15 @@ pub fn run(
             }
         }
         at = match &program.blocks[at].exit {
-            Exit::Goto(next) => *next,
-            Exit::Branch(test, yes, no) => *if machine.test(test)? { yes } else { no },
+            Terminator::Goto(next) => *next,
+            Terminator::Branch(test, yes, no) => *if machine.test(test)? { yes } else { no },
             _ => return None,
         };
     }
     let mut path = start.clone();
     for (var, datum) in machine.values.into_iter().filter(|(var, _)| changed.contains(var)) {
         let value = match datum {
-            Datum::Cells(cells) => array(&cells, var)?,
+            Content::Cells(cells) => array(&cells, var)?,
             scalar => scalar.term()?,
         };
         path.values.insert(var.clone(), value);
@@ -98,7 +98,7 @@ pub fn run(
     Some((at, path))
 }
 
-fn array(cells: &[Datum], var: &Var) -> Option<Term> {
+fn array(cells: &[Content], var: &Var) -> Option<Term> {
     if let Some(first) = cells.first().filter(|first| cells.iter().all(|cell| cell == *first)) {
         return Some(terms::binary(Op::Allocate, &Term::int(cells.len()), &first.term()?));
     }
@@ -106,7 +106,7 @@ fn array(cells: &[Datum], var: &Var) -> Option<Term> {
     Some(Term::value(Value::array(var.sort.element()?.clone(), values)))
 }
 
-impl Datum {
+impl Content {
     fn value(&self) -> Option<&Value> {
         if let Self::Known(value) = self { Some(value) } else { None }
     }
@@ -124,34 +124,34 @@ impl Datum {
     }
 }
 
-impl<'a> Machine<'a> {
+impl<'a> Filler<'a> {
     fn spend(&mut self, work: usize) -> Option<()> {
         self.work_left = self.work_left.checked_sub(work)?;
         Some(())
     }
 
-    fn datum(&mut self, term: Term) -> Option<Datum> {
+    fn datum(&mut self, term: Term) -> Option<Content> {
         self.spend(length(&term).unwrap_or(0))?;
         Some(match (length(&term), term.as_value()) {
             (Some(_), Some(Value::Array(array))) => {
-                Datum::Cells(Rc::new(array.cells.iter().cloned().map(Datum::Known).collect()))
+                Content::Cells(Rc::new(array.cells.iter().cloned().map(Content::Known).collect()))
             }
             (Some(length), _) => {
-                Datum::Cells(Rc::new(vec![self.datum(term.args()[1].clone())?; length]))
+                Content::Cells(Rc::new(vec![self.datum(term.args()[1].clone())?; length]))
             }
-            (None, Some(value)) => Datum::Known(value.clone()),
+            (None, Some(value)) => Content::Known(value.clone()),
             (None, None) => {
-                Datum::Open(Some(term).filter(|term| term.size() <= super::LARGEST_VALUE)?)
+                Content::Open(Some(term).filter(|term| term.size() <= super::LARGEST_VALUE)?)
             }
         })
     }
 
-    fn variable(&mut self, var: &'a Var) -> Option<&mut Datum> {
+    fn variable(&mut self, var: &'a Var) -> Option<&mut Content> {
         if !self.values.contains_key(var) {
             let datum = match (self.datum(self.start.value(var))?, fixed_length(self.program, var))
             {
-                (Datum::Open(_), Some(length)) => {
-                    Datum::Cells(Rc::new(vec![Datum::Unread; length]))
+                (Content::Open(_), Some(length)) => {
+                    Content::Cells(Rc::new(vec![Content::Unread; length]))
                 }
                 (datum, _) => datum,
             };
@@ -173,7 +173,7 @@ impl<'a> Machine<'a> {
             }
             (Some(Op::Store), [array, index, cell]) if array.as_var() == Some(var) => {
                 let (index, cell) = (self.evaluate(index)?.index()?, self.evaluate(cell)?);
-                let Datum::Cells(cells) = self.variable(var)? else { return None };
+                let Content::Cells(cells) = self.variable(var)? else { return None };
                 *Rc::get_mut(cells)?.get_mut(index)? = cell;
             }
             _ => {
@@ -184,28 +184,28 @@ impl<'a> Machine<'a> {
         Some(())
     }
 
-    fn evaluate(&mut self, term: &'a Term) -> Option<Datum> {
+    fn evaluate(&mut self, term: &'a Term) -> Option<Content> {
         self.spend(1)?;
         let op = match term.head() {
             Head::Var(var) => return self.variable(var).cloned(),
             Head::Op(op) => op,
             _ => return self.datum(term.clone()),
         };
-        let args: Vec<Datum> =
+        let args: Vec<Content> =
             term.args().iter().map(|arg| self.evaluate(arg)).collect::<Option<_>>()?;
         let values: Option<Vec<Value>> = args.iter().map(|arg| arg.value().cloned()).collect();
         match (op, &args[..], values) {
-            (Op::Select, [Datum::Cells(cells), index], _) => {
-                cells.get(index.index()?).filter(|cell| **cell != Datum::Unread).cloned()
+            (Op::Select, [Content::Cells(cells), index], _) => {
+                cells.get(index.index()?).filter(|cell| **cell != Content::Unread).cloned()
             }
-            (Op::Size, [Datum::Cells(cells)], _) => Some(Datum::Known(Value::int(cells.len()))),
+            (Op::Size, [Content::Cells(cells)], _) => Some(Content::Known(Value::int(cells.len()))),
             (_, _, Some(values)) if term.sort().element().is_none() => {
-                theory::apply(op, &values).ok().map(Datum::Known)
+                theory::apply(op, &values).ok().map(Content::Known)
             }
             _ => {
                 // A term costs far more to build than a value.
                 self.spend(20)?;
-                let args = args.iter().map(Datum::term).collect::<Option<_>>()?;
+                let args = args.iter().map(Content::term).collect::<Option<_>>()?;
                 self.datum(self.start.facts.apply(op, args))
             }
         }

@@ -1,6 +1,6 @@
 //! Code that two versions of a function share is cut at the same places, so that its rules match.
 
-use super::Flow;
+use super::CutGraph;
 use crate::c::program::{BlockId, ProcedureId, Variables};
 use crate::term::Term;
 
@@ -15,7 +15,7 @@ fn are_alike(first: &Term, second: &Term) -> bool {
     }
 }
 
-impl Flow<'_> {
+impl CutGraph<'_> {
     /// Gives `second` the cuts that `first` has after their last difference. Before the first
     /// difference, it comes to the same cuts by itself.
     pub fn cut_like(&mut self, first: ProcedureId, second: ProcedureId) {

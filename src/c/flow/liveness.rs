@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::c::error::{Error, Line, Result};
-use crate::c::program::{Block, BlockId, Exit, Instruction, Program};
+use crate::c::program::{Block, BlockId, Instruction, Program, Terminator};
 use crate::term::Var;
 
 /// Variables times the blocks that they live in. Memory grows with this, and so do the rules.
@@ -49,13 +49,13 @@ impl Liveness {
         mut needed: impl FnMut(&'b (Line, Instruction)),
     ) -> Rc<BTreeSet<Var>> {
         let mut live = match &block.exit {
-            Exit::Goto(next) => self.live[*next].clone(),
-            Exit::Branch(test, yes, no) => {
+            Terminator::Goto(next) => self.live[*next].clone(),
+            Terminator::Branch(test, yes, no) => {
                 let mut live = &*self.live[*yes] | &self.live[*no];
                 test.collect_vars(&mut live);
                 Rc::new(live)
             }
-            Exit::Call(callee, next) => {
+            Terminator::Call(callee, next) => {
                 let kept =
                     self.live[*next].iter().filter(|var| !self.outputs[*callee].contains(var));
                 Rc::new(
@@ -64,8 +64,8 @@ impl Liveness {
                         .collect(),
                 )
             }
-            Exit::Return => Rc::new(self.outputs[block.procedure].iter().cloned().collect()),
-            Exit::Missing => Rc::default(),
+            Terminator::Return => Rc::new(self.outputs[block.procedure].iter().cloned().collect()),
+            Terminator::Missing => Rc::default(),
         };
         for next in block.instructions.iter().rev() {
             match &next.1 {
@@ -95,7 +95,7 @@ fn outputs(program: &Program, order: &[BlockId]) -> Vec<Vec<Var>> {
                 changed[block.procedure].insert(var.clone());
             }
         }
-        if let Exit::Call(callee, _) = block.exit {
+        if let Terminator::Call(callee, _) = block.exit {
             calls.insert((block.procedure, callee));
         }
     }

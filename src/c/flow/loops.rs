@@ -5,8 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::path::Path;
-use crate::c::program::{BlockId, Exit, Instruction, Program};
+use super::path::Way;
+use crate::c::program::{BlockId, Instruction, Program, Terminator};
 
 const MOST_BLOCKS_AHEAD: usize = 16;
 
@@ -42,7 +42,7 @@ pub fn is_leaving(
     head: BlockId,
     body: &BTreeSet<BlockId>,
     cuts: &BTreeSet<BlockId>,
-    path: &Path,
+    path: &Way,
 ) -> bool {
     let mut pending = vec![(head, path.clone())];
     for _ in 0..MOST_BLOCKS_AHEAD {
@@ -58,7 +58,7 @@ pub fn is_leaving(
         });
         let next: Vec<BlockId> = match &block.exit {
             _ if fails => Vec::new(),
-            Exit::Branch(test, yes, no) => match path.evaluate(test).as_bool() {
+            Terminator::Branch(test, yes, no) => match path.evaluate(test).as_bool() {
                 Some(truth) => vec![if truth { *yes } else { *no }],
                 None => vec![*yes, *no],
             },

@@ -18,13 +18,13 @@ mod summary;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::{Line, Result};
-use super::program::{BlockId, Exit, Fault, Instruction, ProcedureId, Program};
+use super::program::{BlockId, Fault, Instruction, ProcedureId, Program, Terminator};
 use super::terms;
 use crate::term::{Substitution, Term, Var};
-use facts::Facts;
+use facts::Knowledge;
 pub use liveness::Liveness;
-use path::{Path, join};
-pub use summary::Summary;
+use path::{Way, join};
+pub use summary::Invariant;
 
 /// The most nodes in a value, conditions in a guard and transitions from a cut, before a new cut.
 const LARGEST_VALUE: usize = 160;
@@ -61,7 +61,7 @@ pub struct Check {
     pub line: Line,
 }
 
-pub struct Flow<'p> {
+pub struct CutGraph<'p> {
     program: &'p Program,
     liveness: Liveness,
     /// The blocks in the order of execution, and the place of each in that.
@@ -70,9 +70,9 @@ pub struct Flow<'p> {
     cuts: BTreeSet<BlockId>,
     /// The body of each loop, by its head.
     pub loops: BTreeMap<BlockId, BTreeSet<BlockId>>,
-    summaries: BTreeMap<BlockId, Summary>,
+    summaries: BTreeMap<BlockId, Invariant>,
     /// What is known of each procedure's outputs, once it is seen to return.
-    pub exits: BTreeMap<ProcedureId, Summary>,
+    pub exits: BTreeMap<ProcedureId, Invariant>,
     callers: BTreeMap<ProcedureId, BTreeSet<usize>>,
     transitions: BTreeMap<BlockId, Vec<Transition>>,
     /// The ranks of the cuts whose transitions are out of date.
@@ -82,14 +82,14 @@ pub struct Flow<'p> {
 }
 
 /// The paths from one cut.
-struct Run {
+struct Exploration {
     start: usize,
     /// By the rank of the block they have reached.
-    waiting: BTreeMap<usize, Vec<Path>>,
+    waiting: BTreeMap<usize, Vec<Way>>,
     transitions: Vec<Transition>,
 }
 
-impl<'p> Flow<'p> {
+impl<'p> CutGraph<'p> {
     pub fn new(program: &'p Program) -> Result<Self> {
         let order = program.reachable_blocks();
         let mut rank = vec![0; program.blocks.len()];
@@ -98,8 +98,8 @@ impl<'p> Flow<'p> {
         let calls = order
             .iter()
             .map(|block| &program.blocks[*block].exit)
-            .filter(|exit| matches!(exit, Exit::Call(..)));
-        let cuts = calls.flat_map(Exit::successors).chain(loops.keys().copied()).collect();
+            .filter(|exit| matches!(exit, Terminator::Call(..)));
+        let cuts = calls.flat_map(Terminator::successors).chain(loops.keys().copied()).collect();
         let liveness = Liveness::of(program, &order)?;
         Ok(Self {
             program,
@@ -155,26 +155,26 @@ impl<'p> Flow<'p> {
     /// Finds the transitions of `root` and its callees, for inputs that satisfy `given`.
     pub fn explore(&mut self, root: ProcedureId, inputs: &[Var], given: &Term) {
         let mut facts =
-            Facts::new(Default::default(), self.program.variables.longest_array.clone());
+            Knowledge::new(Default::default(), self.program.variables.longest_array.clone());
         facts.assume(given.clone());
         let values = inputs.iter().map(|var| (var.clone(), var.into())).collect();
         self.arrive(
             self.program.procedures[root].entry,
-            &Path { facts, values, line: 0, failure: None },
+            &Way { facts, values, line: 0, failure: None },
         );
         while let Some(start) = self.stale.pop_first() {
             let cut = self.order[start];
             let path =
                 self.summaries[&cut].start(self.program.blocks[cut].line, &self.program.variables);
-            let mut run = Run { start, waiting: BTreeMap::new(), transitions: Vec::new() };
+            let mut run = Exploration { start, waiting: BTreeMap::new(), transitions: Vec::new() };
             self.execute(cut, path, &mut run);
             self.follow(&mut run);
             self.transitions.insert(cut, run.transitions);
         }
     }
 
-    fn follow(&mut self, run: &mut Run) {
-        let next = |run: &Run, cuts: &BTreeSet<BlockId>, order: &[BlockId]| {
+    fn follow(&mut self, run: &mut Exploration) {
+        let next = |run: &Exploration, cuts: &BTreeSet<BlockId>, order: &[BlockId]| {
             let mut ranks = run.waiting.keys().copied();
             ranks.clone().find(|rank| !cuts.contains(&order[*rank])).or(ranks.next())
         };
@@ -216,7 +216,7 @@ impl<'p> Flow<'p> {
         }
     }
 
-    fn is_too_large(&self, path: &Path) -> bool {
+    fn is_too_large(&self, path: &Way) -> bool {
         let guard = &path.facts.guard;
         guard.len() > LONGEST_GUARD * self.leniency
             || guard
@@ -227,16 +227,16 @@ impl<'p> Flow<'p> {
     }
 
     /// Adds `path` to what is known at `cut`, and gives the values that it brings there.
-    fn arrive(&mut self, cut: BlockId, path: &Path) -> Substitution {
+    fn arrive(&mut self, cut: BlockId, path: &Way) -> Substitution {
         let values = path.values_of(self.liveness.live[cut].iter());
-        let new = Summary::of(&values, &path.facts);
-        if Summary::absorb(self.summaries.entry(cut), new) {
+        let new = Invariant::of(&values, &path.facts);
+        if Invariant::absorb(self.summaries.entry(cut), new) {
             self.stale.insert(self.rank[cut]);
         }
         values
     }
 
-    fn execute(&mut self, id: BlockId, mut path: Path, run: &mut Run) {
+    fn execute(&mut self, id: BlockId, mut path: Way, run: &mut Exploration) {
         let block = &self.program.blocks[id];
         for (line, instruction) in &block.instructions {
             match instruction {
@@ -255,8 +255,8 @@ impl<'p> Flow<'p> {
             path.line = block.line;
         }
         match &block.exit {
-            Exit::Goto(next) => run.waiting.entry(self.rank[*next]).or_default().push(path),
-            Exit::Branch(test, yes, no) => {
+            Terminator::Goto(next) => run.waiting.entry(self.rank[*next]).or_default().push(path),
+            Terminator::Branch(test, yes, no) => {
                 let test = path.evaluate(test);
                 for (condition, next) in [(test.clone(), yes), (terms::not(&test), no)] {
                     if condition.as_bool() != Some(false) {
@@ -267,29 +267,29 @@ impl<'p> Flow<'p> {
                     }
                 }
             }
-            Exit::Call(callee, next) => self.call(*callee, *next, path, run),
-            Exit::Return => {
+            Terminator::Call(callee, next) => self.call(*callee, *next, path, run),
+            Terminator::Return => {
                 let values = path.values_of(self.outputs(block.procedure));
-                if Summary::absorb(
+                if Invariant::absorb(
                     self.exits.entry(block.procedure),
-                    Summary::of(&values, &path.facts),
+                    Invariant::of(&values, &path.facts),
                 ) {
                     self.stale.extend(self.callers.get(&block.procedure).into_iter().flatten());
                 }
                 run.end(&path, Destination::Return(values));
             }
-            Exit::Missing => {}
+            Terminator::Missing => {}
         }
     }
 
-    fn call(&mut self, callee: ProcedureId, next: BlockId, path: Path, run: &mut Run) {
+    fn call(&mut self, callee: ProcedureId, next: BlockId, path: Way, run: &mut Exploration) {
         self.callers.entry(callee).or_default().insert(run.start);
         let arguments = self.arrive(self.program.procedures[callee].entry, &path);
         let mut kept = path.values_of(self.liveness.live[next].iter());
         kept.retain(|var, _| !self.outputs(callee).contains(var));
         if let Some(exit) = self.exits.get(&callee) {
-            let after = Summary::of(&kept, &path.facts).with(exit, &self.liveness.live[next]);
-            if Summary::absorb(self.summaries.entry(next), after) {
+            let after = Invariant::of(&kept, &path.facts).with(exit, &self.liveness.live[next]);
+            if Invariant::absorb(self.summaries.entry(next), after) {
                 self.stale.insert(self.rank[next]);
             }
         }
@@ -308,8 +308,8 @@ impl Transition {
     }
 }
 
-impl Run {
-    fn end(&mut self, path: &Path, to: Destination) {
+impl Exploration {
+    fn end(&mut self, path: &Way, to: Destination) {
         self.transitions.push(Transition {
             guard: terms::and(path.facts.conditions()),
             line: path.line,
@@ -318,7 +318,7 @@ impl Run {
     }
 
     /// Whether the path can go on.
-    fn check(&mut self, path: &mut Path, check: Check) -> bool {
+    fn check(&mut self, path: &mut Way, check: Check) -> bool {
         let condition = check.condition.clone();
         if condition.as_bool() == Some(true) {
             return true;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::facts::{Fact, Facts};
+use super::facts::{Knowledge, Premise};
 use crate::c::error::Line;
 use crate::c::terms;
 use crate::term::{Head, Op, Substitution, Term, Var};
@@ -14,8 +14,8 @@ use crate::term::{Head, Op, Substitution, Term, Var};
 const MOST_PATHS: usize = 4;
 
 #[derive(Clone)]
-pub struct Path {
-    pub facts: Facts,
+pub struct Way {
+    pub facts: Knowledge,
     /// In terms of the variables at the cut where the path starts. A missing one is zero.
     pub values: FxHashMap<Var, Term>,
     pub line: Line,
@@ -23,7 +23,7 @@ pub struct Path {
     pub failure: Option<usize>,
 }
 
-impl Path {
+impl Way {
     pub fn value(&self, var: &Var) -> Term {
         self.values.get(var).cloned().unwrap_or_else(|| terms::zero(&var.sort))
     }
@@ -60,7 +60,7 @@ impl Path {
 
     /// Takes a branch. That may show that an earlier result did not wrap, as in `while (n--)`.
     pub fn take(&mut self, condition: Term) {
-        fn revised(term: &Term, facts: &Facts) -> Term {
+        fn revised(term: &Term, facts: &Knowledge) -> Term {
             match term.operator().filter(|_| !term.is_ground()) {
                 Some(op) => {
                     facts.apply(op, term.args().iter().map(|arg| revised(arg, facts)).collect())
@@ -95,7 +95,7 @@ impl Path {
 
     /// The paths exclude each other.
     fn merged(self, other: Self, live: &BTreeSet<Var>) -> Self {
-        let occurs_in = |fact: &Rc<Fact>, path: &Self| {
+        let occurs_in = |fact: &Rc<Premise>, path: &Self| {
             path.facts.guard.iter().any(|f| f.condition == fact.condition)
         };
         let own = |path: &Self, other: &Self| -> Vec<Term> {
@@ -135,7 +135,7 @@ impl Path {
 }
 
 /// Merges the paths that give all `live` variables the same values, and all if there are many.
-pub fn join(paths: Vec<Path>, live: &BTreeSet<Var>) -> Vec<Path> {
+pub fn join(paths: Vec<Way>, live: &BTreeSet<Var>) -> Vec<Way> {
     if paths.len() == 1 {
         return paths;
     }
@@ -153,13 +153,13 @@ pub fn join(paths: Vec<Path>, live: &BTreeSet<Var>) -> Vec<Path> {
 
 /// The paths, grouped by an `aspect` of the values of the `live` variables.
 fn grouped(
-    paths: Vec<Path>,
+    paths: Vec<Way>,
     live: &BTreeSet<Var>,
     aspect: impl Fn(Term) -> Option<Term>,
-) -> Vec<Vec<Path>> {
-    let mut groups: Vec<Vec<Path>> = Vec::new();
+) -> Vec<Vec<Way>> {
+    let mut groups: Vec<Vec<Way>> = Vec::new();
     for path in paths {
-        let is_alike = |other: &Path| {
+        let is_alike = |other: &Way| {
             live.iter().all(|var| aspect(other.value(var)) == aspect(path.value(var)))
         };
         match groups.iter_mut().find(|group| is_alike(&group[0])) {
@@ -171,7 +171,7 @@ fn grouped(
 }
 
 /// Undoes the latest branches first, so that the conditions cancel.
-fn merge_all(mut paths: Vec<Path>, live: &BTreeSet<Var>) -> Path {
+fn merge_all(mut paths: Vec<Way>, live: &BTreeSet<Var>) -> Way {
     loop {
         let pairs = (0..paths.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
         let Some((a, b)) = pairs.max_by_key(|(a, b)| paths[*a].common_prefix(&paths[*b])) else {

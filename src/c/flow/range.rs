@@ -7,7 +7,7 @@ use crate::term::Int;
 
 /// A missing bound is infinite.
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
-pub struct Range {
+pub struct Interval {
     pub low: Option<Int>,
     pub high: Option<Int>,
 }
@@ -16,7 +16,7 @@ fn both(a: &Option<Int>, b: &Option<Int>, combine: impl Fn(&Int, &Int) -> Int) -
     Some(combine(a.as_ref()?, b.as_ref()?))
 }
 
-impl Range {
+impl Interval {
     pub const NATURAL: Self = Self { low: Some(Int::ZERO), high: None };
 
     pub fn exactly(value: Int) -> Self {

@@ -5,22 +5,23 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::facts::Facts;
-use super::path::Path;
-use super::range::Range;
+use super::facts::Knowledge;
+use super::path::Way;
+use super::range::Interval;
 use crate::c::error::Line;
 use crate::c::program::Variables;
 use crate::term::{Sort, Substitution, Term, Var};
 
 /// For each variable, a constant or the first variable that it equals, and its range.
 #[derive(PartialEq, Eq)]
-pub struct Summary(BTreeMap<Var, (Term, Range)>);
+pub struct Invariant(BTreeMap<Var, (Term, Interval)>);
 
-impl Summary {
-    pub(super) fn of(values: &Substitution, facts: &Facts) -> Self {
+impl Invariant {
+    pub(super) fn of(values: &Substitution, facts: &Knowledge) -> Self {
         let mut first: FxHashMap<&Term, &Var> = FxHashMap::default();
         let known = values.iter().map(|(var, value)| {
-            let range = if var.sort == Sort::Int { facts.range(value) } else { Range::default() };
+            let range =
+                if var.sort == Sort::Int { facts.range(value) } else { Interval::default() };
             let same = if value.is_ground() {
                 value.clone()
             } else {
@@ -73,19 +74,19 @@ impl Summary {
         std::mem::replace(old, joined) != *old
     }
 
-    pub(super) fn start(&self, line: Line, variables: &Variables) -> Path {
-        let mut ranges: FxHashMap<Var, Range> = FxHashMap::default();
+    pub(super) fn start(&self, line: Line, variables: &Variables) -> Way {
+        let mut ranges: FxHashMap<Var, Interval> = FxHashMap::default();
         for (var, (same, range)) in &self.0 {
             if let Some(first) = same.as_var() {
                 let declared =
-                    variables.ranges.get(var).map(|ty| Range::of_type(*ty)).unwrap_or_default();
+                    variables.ranges.get(var).map(|ty| Interval::of_type(*ty)).unwrap_or_default();
                 let known = ranges.entry(first.clone()).or_default();
                 *known = known.meet(range).meet(&declared);
             }
         }
         let values = self.0.iter().map(|(var, (same, _))| (var.clone(), same.clone())).collect();
-        Path {
-            facts: Facts::new(ranges, variables.longest_array.clone()),
+        Way {
+            facts: Knowledge::new(ranges, variables.longest_array.clone()),
             values,
             line,
             failure: None,

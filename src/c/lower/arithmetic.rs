@@ -1,6 +1,6 @@
 //! Operators and conversions, under each meaning of the integers.
 
-use super::{Lowering, Value};
+use super::{Lowering, Rvalue};
 use crate::c::Integers;
 use crate::c::error::Result;
 use crate::c::program::{Fault, Memory, Plane, Pointer};
@@ -55,14 +55,14 @@ impl Lowering<'_> {
     }
 
     /// The result of arithmetic in `ty` whose exact value is `exact`.
-    pub(super) fn fitted(&mut self, exact: Term, ty: Integer) -> Value {
+    pub(super) fn fitted(&mut self, exact: Term, ty: Integer) -> Rvalue {
         if self.is_checked(ty) {
             self.check(ty.holds(&exact), Fault::Overflow);
         }
         // GCC wraps what it calculates itself, as in `1 << 31` and `(1 << 31) - 1`.
         let is_folded = self.settings.integers == Integers::Exact && exact.is_ground();
         let wraps = is_folded || !self.is_exact(ty) && !self.is_checked(ty);
-        Value::integer(if wraps { ty.wrapped(&exact) } else { exact }, ty)
+        Rvalue::integer(if wraps { ty.wrapped(&exact) } else { exact }, ty)
     }
 
     /// A variable for a term that is about to be repeated, so that terms cannot grow exponentially.
@@ -77,12 +77,12 @@ impl Lowering<'_> {
         Term::var(var)
     }
 
-    pub(super) fn convert(&mut self, value: Value, to: &Type) -> Result<Value> {
+    pub(super) fn convert(&mut self, value: Rvalue, to: &Type) -> Result<Rvalue> {
         self.out.traits.has_reals |=
             matches!(value.ty, Type::Real(_)) || matches!(to, Type::Real(_));
-        let scalar = |term| Ok(Value { ty: to.clone(), parts: vec![term] });
+        let scalar = |term| Ok(Rvalue { ty: to.clone(), parts: vec![term] });
         match (&value.ty, to) {
-            (_, Type::Void) => Ok(Value::VOID),
+            (_, Type::Void) => Ok(Rvalue::VOID),
             (Type::Void, _) => Err(self.error("this has no value")),
             (_, Type::Integer(Integer::BOOL)) => scalar(terms::indicator(&self.truth(&value)?)),
             (Type::Integer(from), Type::Integer(ty))
@@ -121,7 +121,7 @@ impl Lowering<'_> {
                 // A pointer to a first member may become one to the whole again.
                 let is_widened = matches!(**pointee, Type::Struct(_) | Type::Array(..))
                     && from.bytes() != pointee.bytes();
-                Ok(Value::pointer(
+                Ok(Rvalue::pointer(
                     if is_widened { at.unconfined() } else { at },
                     Type::clone(pointee),
                 ))
@@ -130,31 +130,31 @@ impl Lowering<'_> {
             (Type::Struct(_), Type::Struct(_))
                 if to.has_cells_like(&value.ty, Type::is_same_width) =>
             {
-                Ok(Value { ty: to.clone(), parts: value.parts })
+                Ok(Rvalue { ty: to.clone(), parts: value.parts })
             }
             _ => Err(self.error("the types do not match")),
         }
     }
 
-    pub(super) fn unary(&mut self, operator: &str, operand: Value) -> Result<Value> {
+    pub(super) fn unary(&mut self, operator: &str, operand: Rvalue) -> Result<Rvalue> {
         match (operator, &operand.ty, operand.parts.first()) {
-            ("!", ..) => Ok(Value::truth(&terms::not(&self.truth(&operand)?))),
-            ("+", Type::Integer(ty), Some(a)) => Ok(Value::integer(a.clone(), ty.promoted())),
+            ("!", ..) => Ok(Rvalue::truth(&terms::not(&self.truth(&operand)?))),
+            ("+", Type::Integer(ty), Some(a)) => Ok(Rvalue::integer(a.clone(), ty.promoted())),
             ("-", Type::Integer(ty), Some(a)) => Ok(self.fitted(unary(Op::Neg, a), ty.promoted())),
             ("~", Type::Integer(ty), Some(a)) => {
                 let ty = ty.promoted();
                 let ones = if ty.signed || self.is_unbounded() { -Int::ONE } else { ty.highest() };
-                Ok(Value::integer(subtract(&Term::int(ones), a), ty))
+                Ok(Rvalue::integer(subtract(&Term::int(ones), a), ty))
             }
             ("+", Type::Real(_), _) => Ok(operand),
             ("-", Type::Real(_), Some(a)) => {
-                Ok(Value { parts: vec![unary(Op::Neg, a)], ..operand })
+                Ok(Rvalue { parts: vec![unary(Op::Neg, a)], ..operand })
             }
             _ => Err(self.error(format!("`{operator}` does not apply to this type"))),
         }
     }
 
-    pub(super) fn binary(&mut self, operator: &str, left: Value, right: Value) -> Result<Value> {
+    pub(super) fn binary(&mut self, operator: &str, left: Rvalue, right: Rvalue) -> Result<Rvalue> {
         let ty = match (&left.ty, &right.ty) {
             (Type::Integer(a), Type::Integer(_)) if matches!(operator, "<<" | ">>") => {
                 let (value, count) = (left.parts[0].clone(), right.parts[0].clone());
@@ -173,7 +173,7 @@ impl Lowering<'_> {
         let a = self.convert(left, &ty)?.parts.remove(0);
         let b = self.convert(right, &ty)?.parts.remove(0);
         if let Some(op) = comparison(operator) {
-            return Ok(Value::truth(&binary(op, &a, &b)));
+            return Ok(Rvalue::truth(&binary(op, &a, &b)));
         }
         if matches!(operator, "/" | "%") {
             self.check(terms::is_nonzero(&b), Fault::DivisionByZero);
@@ -188,7 +188,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn division(&mut self, operator: &str, a: Term, b: Term, ty: Integer) -> Value {
+    fn division(&mut self, operator: &str, a: Term, b: Term, ty: Integer) -> Rvalue {
         let (a, b) = (self.named(a), self.named(b));
         let overflows = terms::and([
             terms::equal(&b, &Term::int(-1)),
@@ -200,10 +200,10 @@ impl Lowering<'_> {
         let result =
             terms::symmetric(&a, |a| if operator == "/" { divide(a, &b) } else { modulo(a, &b) });
         let wraps = self.settings.integers == Integers::Wrap && operator == "/";
-        Value::integer(if wraps { terms::ite(&overflows, &a, &result) } else { result }, ty)
+        Rvalue::integer(if wraps { terms::ite(&overflows, &a, &result) } else { result }, ty)
     }
 
-    fn shift(&mut self, operator: &str, value: Term, count: Term, ty: Integer) -> Value {
+    fn shift(&mut self, operator: &str, value: Term, count: Term, ty: Integer) -> Rvalue {
         let (value, count) = (self.named(value), self.named(count));
         let is_left = operator == "<<";
         // As in `1 << n`, a count that is too large is then an overflow like any other.
@@ -231,23 +231,23 @@ impl Lowering<'_> {
                     self.check(terms::at_most(&value, &most), Fault::Overflow);
                 }
                 let op = if is_left { Op::ShiftLeft } else { right };
-                return Value::integer(on_bits(op, &value, &count, ty), ty);
+                return Rvalue::integer(on_bits(op, &value, &count, ty), ty);
             }
         };
         match is_left {
             true => self.fitted(multiply(&value, &factor), ty),
-            false => Value::integer(divide(&value, &factor), ty),
+            false => Rvalue::integer(divide(&value, &factor), ty),
         }
     }
 
-    fn bitwise(&mut self, operator: &str, a: Term, b: Term, ty: Integer) -> Result<Value> {
+    fn bitwise(&mut self, operator: &str, a: Term, b: Term, ty: Integer) -> Result<Rvalue> {
         let (logical, op, function, shared) = match operator {
             "&" => (Op::And, Op::BitAnd, "__and", None),
             "|" => (Op::Or, Op::BitOr, "__or", Some(1)),
             _ => (Op::Xor, Op::BitXor, "__xor", Some(2)),
         };
         if let (Some(a), Some(b)) = (as_test(&a), as_test(&b)) {
-            return Ok(Value::integer(terms::indicator(&binary(logical, &a, &b)), ty));
+            return Ok(Rvalue::integer(terms::indicator(&binary(logical, &a, &b)), ty));
         }
         let has_test = as_test(&a).or(as_test(&b)).is_some();
         let is_unlimited = self.is_unbounded() || ty.bits > Bits::MAX_WIDTH;
@@ -261,7 +261,7 @@ impl Lowering<'_> {
                 subtract(&add(&a, &b), &multiply(&Term::int(times), &both))
             }
             (None, _) if self.is_unbounded() => {
-                let operands = vec![Value::integer(a, ty), Value::integer(b, ty)];
+                let operands = vec![Rvalue::integer(a, ty), Rvalue::integer(b, ty)];
                 self.call_library(function, operands)?.parts.remove(0)
             }
             _ if is_unlimited => return Err(self.unsupported("a bitwise operator on 128 bits")),
@@ -274,7 +274,7 @@ impl Lowering<'_> {
             }
             (None, _) => on_bits(op, &a, &b, ty),
         };
-        Ok(Value::integer(result, ty))
+        Ok(Rvalue::integer(result, ty))
     }
 
     /// The cells between neighbouring elements. As in GNU C, `void *` counts in bytes.
@@ -286,7 +286,7 @@ impl Lowering<'_> {
         self.cells(pointee)
     }
 
-    fn on_pointers(&mut self, operator: &str, left: &Value, right: &Value) -> Result<Value> {
+    fn on_pointers(&mut self, operator: &str, left: &Rvalue, right: &Rvalue) -> Result<Rvalue> {
         let misfit = self.error(format!("`{operator}` does not apply to these types"));
         let Some((first, pointee)) = left.as_pointer() else { return Err(misfit) };
         if let (Some(op @ (Op::Add | Op::Sub)), Type::Integer(_)) =
@@ -294,7 +294,7 @@ impl Lowering<'_> {
         {
             let cells = multiply(&right.parts[0], &self.stride(&first, &pointee)?);
             let offset = binary(op, &first.offset, &cells);
-            return Ok(Value::pointer(Pointer { offset, ..first }, pointee));
+            return Ok(Rvalue::pointer(Pointer { offset, ..first }, pointee));
         }
         let Some((second, _)) = right.as_pointer() else { return Err(misfit) };
         // In a precondition, `a != b` says that the arrays are distinct.
@@ -311,7 +311,7 @@ impl Lowering<'_> {
                     true => terms::equal(&first.target, &second.target),
                     false => terms::and([together, by_offset(Op::Eq)]),
                 };
-                Value::truth(&if op == Op::Eq { same } else { terms::not(&same) })
+                Rvalue::truth(&if op == Op::Eq { same } else { terms::not(&same) })
             }
             Some(op) => {
                 let (within, into) = (
@@ -321,12 +321,12 @@ impl Lowering<'_> {
                 let below = Term::from(&into);
                 let apart = if matches!(op, Op::Lt | Op::Le) { below } else { below.negated() };
                 self.memory(Memory::Below { into, first, second });
-                Value::truth(&terms::ite(&together, &within, &apart))
+                Rvalue::truth(&terms::ite(&together, &within, &apart))
             }
             None if operator == "-" => {
                 let distance = divide(&by_offset(Op::Sub), &self.stride(&first, &pointee)?);
                 self.memory(Memory::Subtract(first, second));
-                Value::integer(distance, Integer::LONG)
+                Rvalue::integer(distance, Integer::LONG)
             }
             None => return Err(misfit),
         })

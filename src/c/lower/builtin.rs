@@ -1,8 +1,8 @@
 //! The library functions that cannot be written in C.
 
-use super::{EffectKind, Lowering, Value};
+use super::{EffectKind, Lowering, Rvalue};
 use crate::c::error::Result;
-use crate::c::program::{Access, Extent, Fault, Memory, Object, Origin, Plane, Pointer};
+use crate::c::program::{Access, Allotment, Fault, Memory, Object, Origin, Plane, Pointer};
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Op, Term};
@@ -10,7 +10,7 @@ use crate::term::{Op, Term};
 const COMPARISONS: [&str; 4] = ["strcmp", "strncmp", "strcasecmp", "memcmp"];
 
 impl Lowering<'_> {
-    pub(super) fn builtin(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value> {
+    pub(super) fn builtin(&mut self, name: &str, arguments: Vec<Rvalue>) -> Result<Rvalue> {
         if self.frame.is_library
             && let Some(value) = self.primitive(name, &arguments)?
         {
@@ -30,7 +30,7 @@ impl Lowering<'_> {
         } else if matches!(name, "tolower" | "toupper") && !self.frame.is_library {
             self.assume(format!("`{name}` changes only letters, not a negative `char`"));
         }
-        let pointer = arguments.first().and_then(Value::as_pointer);
+        let pointer = arguments.first().and_then(Rvalue::as_pointer);
         match (name, &arguments[..], pointer) {
             ("assert", [test], _) => self.check(self.truth(test)?, Fault::Assertion),
             ("abort", [], _) => self.check(Term::bool(false), Fault::Abort),
@@ -53,7 +53,10 @@ impl Lowering<'_> {
                     self.stride(&of, &pointee)?,
                 );
                 self.memory(Memory::Length { into: into.clone(), of });
-                return Ok(Value::integer(terms::divide(&Term::var(into), &stride), Integer::LONG));
+                return Ok(Rvalue::integer(
+                    terms::divide(&Term::var(into), &stride),
+                    Integer::LONG,
+                ));
             }
             ("realloc", [_, bytes], Some((at, _))) if terms::count(&at.target) == Some(0) => {
                 return self.allocate(vec![bytes.clone()]);
@@ -63,11 +66,11 @@ impl Lowering<'_> {
             }
             _ => return self.call_library(name, arguments),
         }
-        Ok(Value::VOID)
+        Ok(Rvalue::VOID)
     }
 
     /// glibc looks the argument up in a table, which covers `EOF` and both kinds of `char`.
-    fn check_character(&mut self, test: &str, arguments: &[Value]) -> Result<()> {
+    fn check_character(&mut self, test: &str, arguments: &[Rvalue]) -> Result<()> {
         if let ([code], false) = (arguments, self.is_unbounded() || test == "isascii") {
             let index = terms::add(&self.scalar(code, &Type::INT)?, &Term::int(128));
             self.check(terms::is_index(&index, &Term::int(128 + 256)), Fault::NoCharacter);
@@ -75,18 +78,18 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    pub(super) fn scalar(&mut self, value: &Value, ty: &Type) -> Result<Term> {
+    pub(super) fn scalar(&mut self, value: &Rvalue, ty: &Type) -> Result<Term> {
         Ok(self.convert(value.clone(), ty)?.parts.remove(0))
     }
 
-    fn allocate(&mut self, factors: Vec<Value>) -> Result<Value> {
+    fn allocate(&mut self, factors: Vec<Rvalue>) -> Result<Rvalue> {
         let mut bytes = Term::int(1);
         for factor in &factors {
             bytes = terms::multiply(&bytes, &self.scalar(factor, &Type::Integer(Integer::SIZE))?);
         }
         // A negative size gives no cells, as the failed allocation would.
         let bytes =
-            self.scalar(&Value::integer(bytes, Integer::SIZE), &Type::Integer(Integer::LONG))?;
+            self.scalar(&Rvalue::integer(bytes, Integer::SIZE), &Type::Integer(Integer::LONG))?;
         self.assume("allocation succeeds".into());
         let object = self.add_object(Object {
             name: "heap".into(),
@@ -98,7 +101,11 @@ impl Lowering<'_> {
         });
         let member = self.temporary("heap", Plane::Member, &Type::Void);
         let at = Pointer { member: Term::from(&member), ..Pointer::to(object) };
-        self.memory(Memory::Create { object, extent: Extent::Bytes(bytes), member: Some(member) });
-        Ok(Value::pointer(at, Type::Void))
+        self.memory(Memory::Create {
+            object,
+            extent: Allotment::Bytes(bytes),
+            member: Some(member),
+        });
+        Ok(Rvalue::pointer(at, Type::Void))
     }
 }

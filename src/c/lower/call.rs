@@ -1,11 +1,11 @@
 //! Calls of functions that have a body.
 
 use super::declaration::{Declared, Lengths, declared_name, inner_declarator, result_key};
-use super::expression::Use;
-use super::{Binding, EffectKind, Frame, Jump, Lowering, Scope, Value};
+use super::expression::Wanted;
+use super::{Activation, Binding, Bindings, EffectKind, Jump, Lowering, Rvalue};
 use crate::c::error::{Error, Result};
-use crate::c::program::{Exit, Fault, Plane, Procedure, ProcedureId};
-use crate::c::reader::Node;
+use crate::c::program::{Fault, Plane, Procedure, ProcedureId, Terminator};
+use crate::c::reader::Syntax;
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Name, Term, Var};
@@ -14,8 +14,8 @@ const MOST_COPIES: usize = 16;
 const DEEPEST_INLINING: usize = 32;
 
 #[derive(Clone, Copy)]
-pub struct Function<'a> {
-    pub node: &'a Node,
+pub struct Callee<'a> {
+    pub node: &'a Syntax,
     pub is_library: bool,
 }
 
@@ -36,7 +36,7 @@ pub struct Returning {
     end: Jump,
 }
 
-impl Function<'_> {
+impl Callee<'_> {
     pub fn name(&self) -> &Name {
         self.node.field("declarator").map_or(&self.node.text, declared_name)
     }
@@ -46,17 +46,17 @@ fn reads_input(function: &str) -> bool {
     matches!(function, "scanf" | "fscanf" | "sscanf" | "gets" | "fgets")
 }
 
-fn has_labels(node: &Node) -> bool {
+fn has_labels(node: &Syntax) -> bool {
     matches!(node.kind(), "labeled_statement" | "case_statement") || node.parts().any(has_labels)
 }
 
-fn has_side_effect(node: &Node) -> bool {
+fn has_side_effect(node: &Syntax) -> bool {
     matches!(node.kind(), "assignment_expression" | "update_expression" | "call_expression")
         || node.parts().any(has_side_effect)
 }
 
 /// The qualifier counts where it stands closest to the name.
-fn is_restricted(parameter: &Node) -> bool {
+fn is_restricted(parameter: &Syntax) -> bool {
     let chain = std::iter::successors(Some(parameter), |node| inner_declarator(node));
     let levels =
         chain.filter(|node| !matches!(node.kind(), "identifier" | "parenthesized_declarator"));
@@ -64,11 +64,11 @@ fn is_restricted(parameter: &Node) -> bool {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn call(&mut self, node: &Node, usage: Use) -> Result<Value> {
+    pub(super) fn call(&mut self, node: &Syntax, usage: Wanted) -> Result<Rvalue> {
         let callee = node.required("function")?.unbracketed();
         let name = &callee.text;
         if &**name == "_Static_assert" {
-            return self.static_assertion(node).map(|()| Value::VOID);
+            return self.static_assertion(node).map(|()| Rvalue::VOID);
         }
         let is_variable =
             matches!(self.lookup(name), Some(Binding::Variable(..) | Binding::Global(..)));
@@ -78,10 +78,10 @@ impl<'a> Lowering<'a> {
         if let Some(value) = self.special_form(name, node.required("arguments")?)? {
             return Ok(value);
         }
-        let is_stream = |node: &&Node| {
+        let is_stream = |node: &&Syntax| {
             matches!(&*node.text, "stdin" | "stdout" | "stderr") && node.kind() == "identifier"
         };
-        let operands: Vec<&Node> = node.required("arguments")?.parts().collect();
+        let operands: Vec<&Syntax> = node.required("arguments")?.parts().collect();
         let (start, mut arguments, mut stream) = (self.out.effects.len(), Vec::new(), None);
         for operand in operands {
             if !is_stream(&operand)
@@ -120,7 +120,7 @@ impl<'a> Lowering<'a> {
                 None => self.builtin(name, arguments),
             };
         };
-        let function = Function { node: own?, is_library: false };
+        let function = Callee { node: own?, is_library: false };
         if self.unit.lacks_prototype(&self.frame.function, name) {
             self.check_unconverted(function, &arguments)?;
         }
@@ -129,7 +129,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Without a prototype, the compiler does not convert arguments to the parameters' types.
-    fn check_unconverted(&mut self, function: Function, arguments: &[Value]) -> Result<()> {
+    fn check_unconverted(&mut self, function: Callee, arguments: &[Rvalue]) -> Result<()> {
         for (given, (_, wanted)) in arguments.iter().zip(self.signature(function)?.parameters) {
             let is_small = given.parts.first().and_then(terms::count).is_some();
             let arrives = match (&given.ty, &wanted) {
@@ -150,14 +150,14 @@ impl<'a> Lowering<'a> {
     }
 
     /// `value`, in the type that the function is declared to return.
-    fn stub(&mut self, name: &str, value: i64) -> Result<Value> {
+    fn stub(&mut self, name: &str, value: i64) -> Result<Rvalue> {
         let ty = if i32::try_from(value).is_ok() { Integer::INT } else { Integer::LONG };
-        let value = Value::integer(Term::int(value), ty);
+        let value = Rvalue::integer(Term::int(value), ty);
         let body = self.unit.function(name).or_else(|| self.library.function(name));
         let declared = match (self.lookup(&result_key(name)), body) {
             (Some(Binding::Prototype(_, ty)), _) => Some(ty.clone()),
             (_, Some(Ok(node))) => {
-                let function = Function { node, is_library: self.unit.function(name).is_none() };
+                let function = Callee { node, is_library: self.unit.function(name).is_none() };
                 self.in_frame(function, |this| this.header(function)).ok().map(|(_, ty)| ty)
             }
             _ => None,
@@ -168,7 +168,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    pub(super) fn call_library(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value> {
+    pub(super) fn call_library(&mut self, name: &str, arguments: Vec<Rvalue>) -> Result<Rvalue> {
         let Some(node) = self.library.function(name) else {
             return Err(match self.unit.has_unclosed_brace() {
                 true => self.unit.missing_function(name),
@@ -182,28 +182,34 @@ impl<'a> Lowering<'a> {
                     .into_limit(),
             });
         };
-        let (ty, result) = self.inline(Function { node: node?, is_library: true }, arguments)?;
-        Ok(self.result(&name.into(), ty, &result, Use::Value))
+        let (ty, result) = self.inline(Callee { node: node?, is_library: true }, arguments)?;
+        Ok(self.result(&name.into(), ty, &result, Wanted::Value))
     }
 
-    pub(super) fn result(&mut self, function: &Name, ty: Type, vars: &[Var], usage: Use) -> Value {
+    pub(super) fn result(
+        &mut self,
+        function: &Name,
+        ty: Type,
+        vars: &[Var],
+        usage: Wanted,
+    ) -> Rvalue {
         match vars.split_last() {
-            Some((is_set, parts)) if usage == Use::Value && !matches!(ty, Type::Void) => {
+            Some((is_set, parts)) if usage == Wanted::Value && !matches!(ty, Type::Void) => {
                 self.check(
                     terms::is_nonzero(&is_set.into()),
                     Fault::MissingResult(function.clone()),
                 );
-                Value::of_vars(ty, parts)
+                Rvalue::of_vars(ty, parts)
             }
-            _ => Value::VOID,
+            _ => Rvalue::VOID,
         }
     }
 
     /// The type and the variables of the result.
     pub(super) fn invoke(
         &mut self,
-        function: Function<'a>,
-        arguments: Vec<Value>,
+        function: Callee<'a>,
+        arguments: Vec<Rvalue>,
     ) -> Result<(Type, Vec<Var>)> {
         let name = function.name();
         let copies = self.file.inlined.entry(name.clone()).or_default();
@@ -226,7 +232,7 @@ impl<'a> Lowering<'a> {
         self.assign_all(&parameters, &parts);
         self.effect(EffectKind::Call(id));
         let next = self.new_block();
-        self.finish(Exit::Call(id, next), next);
+        self.finish(Terminator::Call(id, next), next);
         self.leave_after_exit();
         let copies = self.result_vars("value", &signature.result)?;
         self.assign_all(&copies, &results.iter().map(Term::from).collect::<Vec<_>>());
@@ -265,7 +271,7 @@ impl<'a> Lowering<'a> {
 
     fn procedure_for(
         &mut self,
-        function: Function<'a>,
+        function: Callee<'a>,
         signature: &Signature,
     ) -> Result<ProcedureId> {
         if let Some(id) = self.file.procedures.get(function.name()) {
@@ -285,19 +291,19 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn finish_procedures(&mut self) -> Result<()> {
         while let Some((id, node)) = self.file.unfinished.pop() {
-            let function = Function { node, is_library: false };
+            let function = Callee { node, is_library: false };
             let procedure = &self.out.program.procedures[id];
             let (parameters, results) = (procedure.parameters.clone(), procedure.results.clone());
             (self.block, self.line) = (procedure.entry, node.line);
             let (mut rest, mut arguments) = (&parameters[..], Vec::new());
             for (_, ty) in self.signature(function)?.parameters {
                 let (own, others) = rest.split_at(self.parts(&ty)?.len());
-                arguments.push(Value::of_vars(ty, own));
+                arguments.push(Rvalue::of_vars(ty, own));
                 rest = others;
             }
             let (_, vars) = self.inline(function, arguments)?;
             self.assign_all(&results, &vars.iter().map(Term::from).collect::<Vec<_>>());
-            self.finish(Exit::Return, self.block);
+            self.finish(Terminator::Return, self.block);
         }
         Ok(())
     }
@@ -305,15 +311,15 @@ impl<'a> Lowering<'a> {
     /// Runs `work` in a new frame for `function`.
     pub(super) fn in_frame<T>(
         &mut self,
-        function: Function,
+        function: Callee,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let frame = Frame {
+        let frame = Activation {
             function: function.name().clone(),
             is_library: function.is_library,
             depth: self.frame.depth + 1,
-            scopes: vec![Scope::default()],
-            ..Frame::default()
+            scopes: vec![Bindings::default()],
+            ..Activation::default()
         };
         let outer = (std::mem::replace(&mut self.frame, frame), self.line);
         let result = work(self);
@@ -321,20 +327,20 @@ impl<'a> Lowering<'a> {
         result
     }
 
-    fn header<'n>(&mut self, function: Function<'n>) -> Result<(Vec<&'n Node>, Type)> {
+    fn header<'n>(&mut self, function: Callee<'n>) -> Result<(Vec<&'n Syntax>, Type)> {
         self.visit(function.node)?;
         let base = self.base(function.node)?;
         let declared =
             self.declarator(base, function.node.field("declarator"), Lengths::Unknown)?;
         let (list, result) = declared.function.ok_or_else(|| function.node.unsupported())?;
-        let is_void = |node: &&Node| &*node.text == "void" && node.field("declarator").is_none();
+        let is_void = |node: &&Syntax| &*node.text == "void" && node.field("declarator").is_none();
         Ok((list.parts().filter(|node| !is_void(node)).collect(), result))
     }
 
     fn parameter_type(
         &mut self,
-        function: Function,
-        node: &Node,
+        function: Callee,
+        node: &Syntax,
         lengths: Lengths,
     ) -> Result<(Name, Type)> {
         let is_bare_name = node.field("declarator").is_none()
@@ -372,7 +378,7 @@ impl<'a> Lowering<'a> {
         Ok((name.ok_or_else(|| self.error("this parameter has no name"))?, ty))
     }
 
-    pub(super) fn signature(&mut self, function: Function) -> Result<Signature> {
+    pub(super) fn signature(&mut self, function: Callee) -> Result<Signature> {
         self.in_frame(function, |this| {
             let (nodes, result) = this.header(function)?;
             let restricted = nodes.iter().map(|node| is_restricted(node)).collect();
@@ -387,7 +393,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Declares the parameters in the current frame, and gives the type of the result.
-    pub(super) fn receive(&mut self, function: Function, arguments: Vec<Value>) -> Result<Type> {
+    pub(super) fn receive(&mut self, function: Callee, arguments: Vec<Rvalue>) -> Result<Type> {
         let call = self.line;
         let (nodes, result) = self.header(function)?;
         let counted = self.check_count(function.name(), nodes.len(), arguments.len());
@@ -395,7 +401,7 @@ impl<'a> Lowering<'a> {
         if !is_variadic {
             counted.map_err(|error| Error { line: call, ..error })?;
         }
-        for (node, argument) in nodes.iter().zip(arguments.into_iter().chain([Value::VOID])) {
+        for (node, argument) in nodes.iter().zip(arguments.into_iter().chain([Rvalue::VOID])) {
             let (name, ty) = self.parameter_type(function, node, Lengths::OfParameter)?;
             let here = std::mem::replace(&mut self.line, call);
             let value = self.convert(argument, &ty)?;
@@ -405,7 +411,7 @@ impl<'a> Lowering<'a> {
         Ok(result)
     }
 
-    fn inline(&mut self, function: Function, arguments: Vec<Value>) -> Result<(Type, Vec<Var>)> {
+    fn inline(&mut self, function: Callee, arguments: Vec<Rvalue>) -> Result<(Type, Vec<Var>)> {
         self.in_frame(function, |this| {
             let ty = this.receive(function, arguments)?;
             let vars = this.result_vars("result", &ty)?;
@@ -429,14 +435,14 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    pub(super) fn return_statement(&mut self, value: Option<&Node>) -> Result<()> {
+    pub(super) fn return_statement(&mut self, value: Option<&Syntax>) -> Result<()> {
         let returning = self.frame.result.clone();
         let Returning { ty, vars, end } =
             returning.ok_or_else(|| self.error("unexpected `return`"))?;
         if let Some(value) = value {
             let value = self.expression(
                 value,
-                if matches!(ty, Type::Void) { Use::Effect } else { Use::Value },
+                if matches!(ty, Type::Void) { Wanted::Effect } else { Wanted::Value },
             )?;
             let mut parts = self.convert(value, &ty)?.parts;
             parts.push(Term::int(1));

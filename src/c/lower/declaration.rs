@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::{Binding, Constness, Lowering};
 use crate::c::error::{Error, Result};
 use crate::c::program::{Fault, Plane};
-use crate::c::reader::{Node, Unit};
+use crate::c::reader::{Syntax, Unit};
 use crate::c::terms;
-use crate::c::types::{Integer, Record, Type};
+use crate::c::types::{Integer, StructType, Type};
 use crate::term::{Name, Term};
 
 const DEEPEST_TYPE: usize = 32;
@@ -17,9 +17,9 @@ pub struct Declared<'n> {
     pub name: Option<Name>,
     pub ty: Type,
     pub(super) constness: Constness,
-    pub initialiser: Option<&'n Node>,
+    pub initialiser: Option<&'n Syntax>,
     /// For a function, its parameter list and the type of its result.
-    pub function: Option<(&'n Node, Type)>,
+    pub function: Option<(&'n Syntax, Type)>,
 }
 
 impl Declared<'_> {
@@ -37,14 +37,14 @@ pub enum Lengths {
     Unknown,
 }
 
-pub fn inner_declarator(node: &Node) -> Option<&Node> {
+pub fn inner_declarator(node: &Syntax) -> Option<&Syntax> {
     match node.kind() {
         "parenthesized_declarator" | "abstract_parenthesized_declarator" => node.parts().next(),
         _ => node.field("declarator"),
     }
 }
 
-pub fn declared_name(node: &Node) -> &Name {
+pub fn declared_name(node: &Syntax) -> &Name {
     inner_declarator(node).map_or(&node.text, declared_name)
 }
 
@@ -53,7 +53,7 @@ pub fn result_key(function: &str) -> String {
     format!("{function}()")
 }
 
-fn constness(node: &Node) -> Constness {
+fn constness(node: &Syntax) -> Constness {
     if node.has_word("const") { Constness::Constant } else { Constness::Mutable }
 }
 
@@ -82,7 +82,7 @@ impl Lowering<'_> {
     }
 
     /// Fails for a `_Static_assert` that is false, as the compiler would. Other code is left alone.
-    pub(super) fn static_assertion(&mut self, code: &Node) -> Result<()> {
+    pub(super) fn static_assertion(&mut self, code: &Syntax) -> Result<()> {
         let call =
             if code.kind() == "expression_statement" { code.parts().next() } else { Some(code) };
         let arguments = call
@@ -96,7 +96,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn declare_globally(&mut self, node: &Node, index: usize) -> Result<()> {
+    fn declare_globally(&mut self, node: &Syntax, index: usize) -> Result<()> {
         self.line = node.line;
         if node.kind() != "declaration" {
             return if node.kind() == "expression_statement" {
@@ -143,9 +143,9 @@ impl Lowering<'_> {
     }
 
     /// `None` for a list that is empty, or has a type that is not understood.
-    fn parameter_types(&mut self, list: &Node) -> Option<Vec<Type>> {
+    fn parameter_types(&mut self, list: &Syntax) -> Option<Vec<Type>> {
         list.parts().next()?;
-        let type_of = |parameter: &Node| {
+        let type_of = |parameter: &Syntax| {
             let base = self.base(parameter).ok()?;
             Some(self.declarator(base, parameter.field("declarator"), Lengths::Unknown).ok()?.ty)
         };
@@ -157,7 +157,7 @@ impl Lowering<'_> {
         matches!(self.lookup(name), Some(Binding::Global(index, ..)) if self.global_initialiser(name, *index).is_some())
     }
 
-    pub(super) fn declaration(&mut self, node: &Node) -> Result<()> {
+    pub(super) fn declaration(&mut self, node: &Syntax) -> Result<()> {
         if !matches!(node.kind(), "declaration" | "type_definition") {
             return self.specifier(node).map(drop);
         }
@@ -191,13 +191,13 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    pub(super) fn type_name(&mut self, node: &Node) -> Result<Type> {
+    pub(super) fn type_name(&mut self, node: &Syntax) -> Result<Type> {
         let base = self.base(node)?;
         Ok(self.declarator(base, node.field("declarator"), Lengths::Evaluated)?.ty)
     }
 
     /// The type that the declarators of `node` start from.
-    pub(super) fn base<'n>(&mut self, node: &Node) -> Result<Declared<'n>> {
+    pub(super) fn base<'n>(&mut self, node: &Syntax) -> Result<Declared<'n>> {
         let specifier = node.required("type")?;
         let (ty, inherited) = self.specifier(specifier)?;
         let all = [inherited, constness(node), constness(specifier)];
@@ -205,7 +205,7 @@ impl Lowering<'_> {
         Ok(Declared { constness, ..Declared::plain(None, ty) })
     }
 
-    fn specifier(&mut self, node: &Node) -> Result<(Type, Constness)> {
+    fn specifier(&mut self, node: &Syntax) -> Result<(Type, Constness)> {
         let ty = match (node.kind(), &*node.text) {
             ("struct_specifier", _) => self.record(node)?,
             ("enum_specifier", _) => self.enumeration(node)?,
@@ -231,7 +231,7 @@ impl Lowering<'_> {
         Ok((ty, Constness::Mutable))
     }
 
-    fn sized(&self, node: &Node) -> Result<Type> {
+    fn sized(&self, node: &Syntax) -> Result<Type> {
         let bits = match node.field("type").map_or("int", |ty| &ty.text) {
             "double" => return Ok(Type::Real(16)),
             "char" => 8,
@@ -243,7 +243,7 @@ impl Lowering<'_> {
         Ok(Type::Integer(Integer { bits, signed: !node.has_word("unsigned") }))
     }
 
-    fn record(&mut self, node: &Node) -> Result<Type> {
+    fn record(&mut self, node: &Syntax) -> Result<Type> {
         let (tag, body) =
             (node.field("name").map(|name| format!("struct {}", name.text)), node.field("body"));
         let known = tag.as_deref().and_then(|tag| match body {
@@ -253,7 +253,7 @@ impl Lowering<'_> {
         let record = match known {
             Some(Binding::Type(Type::Struct(record), _)) => record,
             Some(Binding::Broken(error)) => return Err(error),
-            _ => Rc::new(Record::new(tag.as_deref())),
+            _ => Rc::new(StructType::new(tag.as_deref())),
         };
         let defined = |this: &mut Self, binding| {
             tag.iter().for_each(|tag| this.bind(tag, Binding::clone(&binding)))
@@ -266,7 +266,7 @@ impl Lowering<'_> {
         Ok(Type::Struct(record))
     }
 
-    fn define_record(&mut self, record: &Record, body: &Node) -> Result<()> {
+    fn define_record(&mut self, record: &StructType, body: &Syntax) -> Result<()> {
         let mut members = Vec::new();
         for field in body.parts() {
             self.visit(field)?;
@@ -287,7 +287,7 @@ impl Lowering<'_> {
 
     /// As in GCC, the type is unsigned unless an enumerator is negative, and as wide as they need.
     /// An enumerator has that type only if it is no `int`.
-    fn enumeration(&mut self, node: &Node) -> Result<Type> {
+    fn enumeration(&mut self, node: &Syntax) -> Result<Type> {
         let tag = format!("enum {}", node.field("name").map_or("", |name| &name.text));
         let Some(body) = node.field("body") else {
             return match self.lookup(&tag) {
@@ -325,7 +325,7 @@ impl Lowering<'_> {
     pub(super) fn declarator<'n>(
         &mut self,
         mut declared: Declared<'n>,
-        mut next: Option<&'n Node>,
+        mut next: Option<&'n Syntax>,
         lengths: Lengths,
     ) -> Result<Declared<'n>> {
         while let Some(node) = next {
@@ -354,7 +354,7 @@ impl Lowering<'_> {
         Ok(declared)
     }
 
-    fn length(&mut self, size: &Node, lengths: Lengths) -> Result<Option<Term>> {
+    fn length(&mut self, size: &Syntax, lengths: Lengths) -> Result<Option<Term>> {
         if let Lengths::Unknown = lengths {
             return Ok(self.constant(size).ok());
         }

@@ -1,24 +1,24 @@
 //! Expressions and conditions.
 
 use super::place::parts_of;
-use super::{Binding, Lowering, Unsequenced, Value};
+use super::{Binding, Lowering, Rvalue, Unsequenced};
 use crate::c::error::Result;
 use crate::c::program::{BlockId, Fault, Plane};
-use crate::c::reader::Node;
+use crate::c::reader::Syntax;
 use crate::c::reader::literal::{self, Number};
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
-use crate::term::{self, Term};
+use crate::term::{Term, Value};
 
 /// Whether the value of an expression is needed. A function may fail to return one otherwise.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Use {
+pub enum Wanted {
     Value,
     Effect,
 }
 
 /// Whether `node` is a plain assignment to an element or a field.
-fn is_store(node: &Node) -> bool {
+fn is_store(node: &Syntax) -> bool {
     let node = node.unbracketed();
     node.operator() == "="
         && node
@@ -27,18 +27,18 @@ fn is_store(node: &Node) -> bool {
 }
 
 impl Lowering<'_> {
-    pub(super) fn value(&mut self, node: &Node) -> Result<Value> {
-        self.expression(node, Use::Value)
+    pub(super) fn value(&mut self, node: &Syntax) -> Result<Rvalue> {
+        self.expression(node, Wanted::Value)
     }
 
-    pub(super) fn integer(&mut self, node: &Node) -> Result<Term> {
+    pub(super) fn integer(&mut self, node: &Syntax) -> Result<Term> {
         match self.value(node)? {
-            Value { ty: Type::Integer(_), mut parts } => Ok(parts.remove(0)),
+            Rvalue { ty: Type::Integer(_), mut parts } => Ok(parts.remove(0)),
             _ => Err(self.error("expected an integer")),
         }
     }
 
-    pub(super) fn expression(&mut self, node: &Node, usage: Use) -> Result<Value> {
+    pub(super) fn expression(&mut self, node: &Syntax, usage: Wanted) -> Result<Rvalue> {
         let node = node.unbracketed();
         self.visit(node)?;
         if self.is_place(node) {
@@ -47,7 +47,7 @@ impl Lowering<'_> {
         }
         match (node.kind(), node.operator()) {
             ("identifier", _) => match self.lookup(&node.text) {
-                Some(Binding::Enumerator(value, ty)) => Ok(Value::integer(value.clone(), *ty)),
+                Some(Binding::Enumerator(value, ty)) => Ok(Rvalue::integer(value.clone(), *ty)),
                 _ => Err(node.unsupported()),
             },
             ("number_literal" | "char_literal", _) => self.number(node),
@@ -66,18 +66,20 @@ impl Lowering<'_> {
             ("assignment_expression" | "update_expression", _) => self.assignment(node),
             ("conditional_expression", _) => self.conditional(node, usage),
             ("comma_expression", _) => {
-                self.expression(node.required("left")?, Use::Effect)?;
+                self.expression(node.required("left")?, Wanted::Effect)?;
                 self.expression(node.required("right")?, usage)
             }
             ("call_expression", _) => self.call(node, usage),
             ("cast_expression", _) => {
                 let ty = self.type_name(node.required("type")?)?;
-                let usage = if matches!(ty, Type::Void) { Use::Effect } else { Use::Value };
+                let usage = if matches!(ty, Type::Void) { Wanted::Effect } else { Wanted::Value };
                 let operand = node.required("value")?.unbracketed();
                 // `(void)unused` only silences a warning.
-                if usage == Use::Effect && operand.kind() == "identifier" && self.is_place(operand)
+                if usage == Wanted::Effect
+                    && operand.kind() == "identifier"
+                    && self.is_place(operand)
                 {
-                    return self.place(operand).map(|_| Value::VOID);
+                    return self.place(operand).map(|_| Rvalue::VOID);
                 }
                 let operand = self.expression(operand, usage)?;
                 self.convert(operand, &ty)
@@ -88,7 +90,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn number(&mut self, node: &Node) -> Result<Value> {
+    fn number(&mut self, node: &Syntax) -> Result<Rvalue> {
         let number = match node.kind() {
             "char_literal" => {
                 literal::character(&node.text).map(|c| Number::Integer(c.into(), Integer::INT))
@@ -96,19 +98,19 @@ impl Lowering<'_> {
             _ => literal::number(&node.text),
         };
         match number.ok_or_else(|| self.unsupported(format!("the literal {}", node.text)))? {
-            Number::Integer(value, ty) => Ok(Value::integer(Term::int(value), ty)),
+            Number::Integer(value, ty) => Ok(Rvalue::integer(Term::int(value), ty)),
             Number::Real(value, bytes) => {
-                Ok(self.rounded(Term::value(term::Value::real(value)), Type::Real(bytes)))
+                Ok(self.rounded(Term::value(Value::real(value)), Type::Real(bytes)))
             }
         }
     }
 
-    fn type_of(&mut self, node: &Node) -> Result<Type> {
+    fn type_of(&mut self, node: &Syntax) -> Result<Type> {
         Ok(if self.is_place(node) { self.place(node)?.ty } else { self.value(node)?.ty })
     }
 
     /// Only an operand of variable length is evaluated.
-    fn size_of(&mut self, node: &Node) -> Result<Value> {
+    fn size_of(&mut self, node: &Syntax) -> Result<Rvalue> {
         let ty = match node.field("value") {
             None => self.type_name(node.required("type")?)?,
             Some(value) => match self.unevaluated(|this| this.type_of(value))? {
@@ -123,11 +125,11 @@ impl Lowering<'_> {
             },
         };
         let bytes = ty.bytes().ok_or_else(|| self.error("this type has no known size"))?;
-        Ok(Value::integer(bytes, Integer::SIZE))
+        Ok(Rvalue::integer(bytes, Integer::SIZE))
     }
 
     /// As in `f(x).field`.
-    fn field_of_value(&mut self, node: &Node) -> Result<Value> {
+    fn field_of_value(&mut self, node: &Syntax) -> Result<Rvalue> {
         let (whole, name) =
             (self.value(node.required("argument")?)?, &node.required("field")?.text);
         let (offset, ty) = self.member(&whole.ty, name)?;
@@ -141,10 +143,10 @@ impl Lowering<'_> {
         if let Some(set) = parts.pop_if(|_| !matches!(ty, Type::Struct(_))) {
             self.check(terms::is_nonzero(&set), Fault::Uninitialised(name.clone()));
         }
-        Ok(self.used(Value { ty, parts }))
+        Ok(self.used(Rvalue { ty, parts }))
     }
 
-    fn assignment(&mut self, node: &Node) -> Result<Value> {
+    fn assignment(&mut self, node: &Syntax) -> Result<Rvalue> {
         let (start, operator) = (self.out.effects.len(), node.operator());
         let (target, source) = (node.field("left").or(node.field("argument")), node.field("right"));
         let target = target.ok_or_else(|| node.unsupported())?;
@@ -152,7 +154,7 @@ impl Lowering<'_> {
         let old = (operator != "=").then(|| self.read(&place)).transpose()?;
         let mut new = match source {
             Some(source) => self.unsequenced(start, |this| this.value(source))?,
-            None => Value::integer(Term::int(1), Integer::INT),
+            None => Rvalue::integer(Term::int(1), Integer::INT),
         };
         if let Some(old) = old.clone() {
             new = self.binary(&operator[..operator.len() - 1], old, new)?;
@@ -184,7 +186,7 @@ impl Lowering<'_> {
         Ok(old.filter(|_| is_postfix).unwrap_or(new))
     }
 
-    pub(super) fn truth(&self, value: &Value) -> Result<Term> {
+    pub(super) fn truth(&self, value: &Rvalue) -> Result<Term> {
         match value.ty {
             Type::Integer(_) | Type::Real(_) | Type::Pointer(_) => {
                 Ok(terms::is_nonzero(&value.parts[0]))
@@ -196,7 +198,7 @@ impl Lowering<'_> {
     /// Ends the block with a jump to `yes` or `no`, and says which if that is constant.
     pub(super) fn branch(
         &mut self,
-        node: &Node,
+        node: &Syntax,
         yes: BlockId,
         no: BlockId,
     ) -> Result<Option<bool>> {
@@ -222,7 +224,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn logical(&mut self, node: &Node) -> Result<Value> {
+    fn logical(&mut self, node: &Syntax) -> Result<Rvalue> {
         let (yes, no, end) = (self.new_block(), self.new_block(), self.new_block());
         let known = self.branch(node, yes, no)?;
         let result = [self.temporary("truth", Plane::Number, &Type::INT)];
@@ -231,10 +233,10 @@ impl Lowering<'_> {
             self.assign_all(&result, &[Term::int(value)]);
             self.continue_at(end);
         }
-        Ok(Value::truth(&known.map_or(terms::is_nonzero(&Term::from(&result[0])), Term::bool)))
+        Ok(Rvalue::truth(&known.map_or(terms::is_nonzero(&Term::from(&result[0])), Term::bool)))
     }
 
-    fn conditional(&mut self, node: &Node, usage: Use) -> Result<Value> {
+    fn conditional(&mut self, node: &Syntax, usage: Wanted) -> Result<Rvalue> {
         let (yes, no, end) = (self.new_block(), self.new_block(), self.new_block());
         node.field("consequence")
             .ok_or_else(|| self.unsupported("`?:` without a middle operand"))?;
@@ -245,7 +247,7 @@ impl Lowering<'_> {
             arms.push((self.expression(node.required(role)?, usage)?, self.block));
         }
         let ty = match (&arms[0].0.ty, &arms[1].0.ty) {
-            _ if usage == Use::Effect => Type::Void,
+            _ if usage == Wanted::Effect => Type::Void,
             (Type::Integer(a), Type::Integer(b)) => Type::Integer(a.common(*b)),
             (Type::Real(a), Type::Real(b)) => Type::Real(*a.max(b)),
             (Type::Pointer(a), other @ Type::Pointer(_)) if matches!(**a, Type::Void) => {
@@ -254,7 +256,7 @@ impl Lowering<'_> {
             (Type::Integer(_), other) | (other, _) => other.clone(),
         };
         let result = self.temporaries("choice", &ty)?;
-        let mut chosen = Value::of_vars(ty.clone(), &result);
+        let mut chosen = Rvalue::of_vars(ty.clone(), &result);
         for ((value, block), truth) in arms.into_iter().zip([true, false]) {
             self.block = block;
             let value = self.convert(value, &ty)?;

@@ -2,19 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
-use super::call::Function;
+use super::call::Callee;
 use super::declaration::{Declared, declared_name};
-use super::initialiser::Storage;
+use super::initialiser::Lifetime;
 use super::{Constness, Lowering};
 use crate::c::error::Result;
 use crate::c::program::Fault;
-use crate::c::reader::Node;
+use crate::c::reader::Syntax;
 use crate::c::terms;
 use crate::c::types::Type;
 use crate::term::{Name, Term};
 
 /// Each with its index, and a term for each of its planes.
-type Cells = Vec<(usize, Vec<Term>)>;
+type InitialCells = Vec<(usize, Vec<Term>)>;
 
 /// Library functions that only read through their arguments, and return no pointer into them.
 const READERS: [&str; 13] = [
@@ -37,11 +37,11 @@ const COPIERS: [&str; 7] =
     ["strcpy", "stpcpy", "strncpy", "strcat", "strncat", "memcpy", "memmove"];
 
 /// The names that have been looked at, each in the function or declaration at this address.
-type Visited = FxHashSet<(*const Node, Name)>;
+type Visited = FxHashSet<(*const Syntax, Name)>;
 
 /// What an expression has to do with a global.
 #[derive(Clone)]
-enum Reach {
+enum Contact {
     /// It is the global or a part of it.
     Place(Type),
     /// It points to such a part.
@@ -51,11 +51,11 @@ enum Reach {
 }
 
 /// Whether this call of `printf` may have a `%hhn`, which writes a character.
-fn may_count(node: &Node) -> bool {
+fn may_count(node: &Syntax) -> bool {
     node.kind() == "string_literal" && node.text.contains("hhn") || node.parts().any(may_count)
 }
 
-impl Reach {
+impl Contact {
     fn decayed(self) -> Self {
         match self {
             Self::Place(Type::Array(element, _)) => Self::Pointer(Type::clone(&element)),
@@ -66,7 +66,7 @@ impl Reach {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn global_initialiser(&self, name: &str, declaration: usize) -> Option<&'a Node> {
+    pub(super) fn global_initialiser(&self, name: &str, declaration: usize) -> Option<&'a Syntax> {
         let tree = self.unit.declarations[declaration].tree.as_ref().ok()?;
         tree.fields("declarator")
             .filter(|d| &**declared_name(d) == name)
@@ -91,7 +91,7 @@ impl<'a> Lowering<'a> {
                     return Err(this.unsupported(format!("`{name}`, which another file defines,")));
                 }
                 let declared = Declared { constness, initialiser, ..Declared::plain(None, ty) };
-                return this.define(name, declared, Storage::Static).map(drop);
+                return this.define(name, declared, Lifetime::Static).map(drop);
             }
             let is_unchanged = is_static && !this.may_be_written(name, &ty);
             let constness = if is_unchanged { Constness::Constant } else { constness };
@@ -123,8 +123,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn initial_cells(
         &mut self,
         ty: &Type,
-        initialiser: Option<&Node>,
-    ) -> Result<(Type, Cells)> {
+        initialiser: Option<&Syntax>,
+    ) -> Result<(Type, InitialCells)> {
         let (ty, contents) = self.unevaluated(|this| match initialiser {
             None => Ok((ty.clone(), Vec::new())),
             Some(list) if list.kind() == "initializer_list" || ty.has_array() => {
@@ -141,7 +141,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A global that may change is an input, which hides that the files start it differently.
-    fn compare_initial_values(&mut self, name: &Name, ty: &Type, initialiser: Option<&Node>) {
+    fn compare_initial_values(&mut self, name: &Name, ty: &Type, initialiser: Option<&Syntax>) {
         let Ok((_, mut cells)) = self.initial_cells(ty, initialiser) else { return };
         cells.retain(|(_, parts)| parts.len() == 1);
         if *self.initial_values.entry(name.clone()).or_insert_with(|| cells.clone()) != cells {
@@ -153,7 +153,7 @@ impl<'a> Lowering<'a> {
 
     fn fixed_global(&mut self, name: &Name, declared: Declared) -> Result<()> {
         let is_mutable = declared.constness == Constness::Mutable;
-        let object = self.define(name, declared, Storage::Static)?;
+        let object = self.define(name, declared, Lifetime::Static)?;
         if is_mutable {
             self.assume(format!("the pointers in `{name}` have their initial values"));
             let refusal = format!("changing `{name}`, a global that holds pointers,");
@@ -170,22 +170,22 @@ impl<'a> Lowering<'a> {
             .functions_mentioning(name)
             .map(Result::ok)
             .chain(declarations.map(|declaration| declaration.tree.as_ref().ok()));
-        let (reach, visited) = (Reach::Place(ty.clone()), &mut Visited::default());
+        let (reach, visited) = (Contact::Place(ty.clone()), &mut Visited::default());
         !trees.all(|tree| tree.is_some_and(|tree| self.only_reads(tree, name, &reach, visited)))
     }
 
     fn only_reads(
         &mut self,
-        code: &Node,
+        code: &Syntax,
         name: &str,
-        reach: &Reach,
+        reach: &Contact,
         visited: &mut Visited,
     ) -> bool {
         if !visited.insert((code, name.into())) {
             return true;
         }
         let mut pending = vec![(code, 0)];
-        let mut ancestors: Vec<&Node> = Vec::new();
+        let mut ancestors: Vec<&Syntax> = Vec::new();
         while let Some((node, depth)) = pending.pop() {
             ancestors.truncate(depth);
             ancestors.push(node);
@@ -202,12 +202,12 @@ impl<'a> Lowering<'a> {
     /// Follows the last of `ancestors` outwards, and fails if that may lead to a write.
     fn follow(
         &mut self,
-        ancestors: &[&Node],
-        mut reach: Reach,
+        ancestors: &[&Syntax],
+        mut reach: Contact,
         visited: &mut Visited,
     ) -> Option<()> {
         // Nothing is followed out of `({ ... })`, whose last statement gives its value.
-        let is_bracketed = |pair: &[&Node]| {
+        let is_bracketed = |pair: &[&Syntax]| {
             pair[0].kind() == "parenthesized_expression" && pair[1].kind() == "compound_statement"
         };
         (!ancestors.windows(2).any(is_bracketed)).then_some(())?;
@@ -216,21 +216,21 @@ impl<'a> Lowering<'a> {
             let is_changed = parent.kind() == "update_expression"
                 || parent.kind() == "assignment_expression" && node.plays("left");
             let field = |this: &Self, whole: &Type| {
-                Some(Reach::Place(this.member(whole, &parent.field("field")?.text).ok()?.1))
+                Some(Contact::Place(this.member(whole, &parent.field("field")?.text).ok()?.1))
             };
             reach = match (parent.kind(), parent.operator(), reach) {
-                (_, _, Reach::Nothing) | ("sizeof_expression", ..) => return Some(()),
-                (_, _, Reach::Place(_)) if is_changed => return None,
+                (_, _, Contact::Nothing) | ("sizeof_expression", ..) => return Some(()),
+                (_, _, Contact::Place(_)) if is_changed => return None,
                 ("parenthesized_expression", _, reach) => reach,
-                ("pointer_expression", "&", Reach::Place(ty)) => Reach::Pointer(ty),
+                ("pointer_expression", "&", Contact::Place(ty)) => Contact::Pointer(ty),
                 ("pointer_expression", "&", _) | ("gnu_asm_output_operand", ..) => return None,
-                ("field_expression", ".", Reach::Place(whole)) => field(self, &whole)?,
+                ("field_expression", ".", Contact::Place(whole)) => field(self, &whole)?,
                 (kind, operator, reach) => match (kind, operator, reach.decayed()) {
-                    (_, _, Reach::Nothing | Reach::Place(_)) => return Some(()),
-                    ("subscript_expression" | "pointer_expression", _, Reach::Pointer(ty)) => {
-                        Reach::Place(ty)
+                    (_, _, Contact::Nothing | Contact::Place(_)) => return Some(()),
+                    ("subscript_expression" | "pointer_expression", _, Contact::Pointer(ty)) => {
+                        Contact::Place(ty)
                     }
-                    ("field_expression", _, Reach::Pointer(whole)) => field(self, &whole)?,
+                    ("field_expression", _, Contact::Pointer(whole)) => field(self, &whole)?,
                     ("binary_expression", "+" | "-", reach)
                     | ("update_expression" | "conditional_expression", _, reach) => reach,
                     (_, _, reach) if is_changed => reach,
@@ -242,7 +242,7 @@ impl<'a> Lowering<'a> {
                         | "if_statement"
                         | "while_statement",
                         ..,
-                    ) => Reach::Nothing,
+                    ) => Contact::Nothing,
                     ("argument_list", _, reach) => {
                         let index = parent.parts().position(|part| std::ptr::eq(part, node))?;
                         return self.handed_to(ancestors[level - 1], index, &reach, visited);
@@ -261,7 +261,7 @@ impl<'a> Lowering<'a> {
                                 visited,
                             );
                         is_read.then_some(if kind == "init_declarator" {
-                            Reach::Nothing
+                            Contact::Nothing
                         } else {
                             reach
                         })?
@@ -275,21 +275,21 @@ impl<'a> Lowering<'a> {
     /// Fails if the callee may write through its argument at `index`.
     fn handed_to(
         &mut self,
-        call: &Node,
+        call: &Syntax,
         index: usize,
-        reach: &Reach,
+        reach: &Contact,
         visited: &mut Visited,
     ) -> Option<()> {
         let name = &*call.field("function").filter(|f| f.kind() == "identifier")?.text;
         let Some(node) = self.unit.function(name) else {
-            let is_text = matches!(reach, Reach::Pointer(Type::Integer(ty)) if ty.bits == 8);
+            let is_text = matches!(reach, Contact::Pointer(Type::Integer(ty)) if ty.bits == 8);
             let is_read = READERS.contains(&name)
                 || COPIERS.contains(&name) && index > 0
                 || matches!(name, "printf" | "fprintf") && is_text && !may_count(call);
             return is_read.then_some(());
         };
         let node = node.ok()?;
-        let signature = self.signature(Function { node, is_library: false }).ok()?;
+        let signature = self.signature(Callee { node, is_library: false }).ok()?;
         let (parameter, _) = signature.parameters.get(index)?;
         self.only_reads(node, parameter, reach, visited).then_some(())
     }

@@ -5,21 +5,23 @@ use std::iter::Peekable;
 use std::rc::Rc;
 
 use super::declaration::Declared;
-use super::place::Place;
-use super::{Binding, Constness, Local, Lowering, Value};
+use super::place::Lvalue;
+use super::{Binding, Constness, Local, Lowering, Rvalue};
 use crate::c::error::Result;
-use crate::c::program::{Exit, Extent, Fault, Memory, Object, ObjectId, Origin, Plane, Pointer};
-use crate::c::reader::{Node, literal};
+use crate::c::program::{
+    Allotment, Fault, Memory, Object, ObjectId, Origin, Plane, Pointer, Terminator,
+};
+use crate::c::reader::{Syntax, literal};
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
-use crate::term::{self, Name, Sort, Term};
+use crate::term::{Name, Sort, Term, Value};
 
 /// Values, each with the cell at which it starts.
-type Contents = Vec<(usize, Value)>;
-type Items<'n> = Peekable<std::vec::IntoIter<&'n Node>>;
+type Contents = Vec<(usize, Rvalue)>;
+type Items<'n> = Peekable<std::vec::IntoIter<&'n Syntax>>;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Storage {
+pub enum Lifetime {
     Automatic,
     Static,
 }
@@ -27,7 +29,7 @@ pub enum Storage {
 /// The values of an initialiser so far. A later one takes the place of those it covers.
 #[derive(Default)]
 struct Filling {
-    values: BTreeMap<usize, Value>,
+    values: BTreeMap<usize, Rvalue>,
     overrides: bool,
     splits_a_struct: bool,
 }
@@ -44,13 +46,13 @@ impl Filling {
         self.overrides |= self.values.extract_if(cell..end, |_, _| true).count() > 0;
     }
 
-    fn put(&mut self, cell: usize, value: Value) {
+    fn put(&mut self, cell: usize, value: Rvalue) {
         self.reset(cell, &value.ty);
         self.values.insert(cell, value);
     }
 }
 
-fn is_string(node: &Node) -> bool {
+fn is_string(node: &Syntax) -> bool {
     matches!(node.unbracketed().kind(), "string_literal" | "concatenated_string")
 }
 
@@ -58,17 +60,17 @@ fn is_string(node: &Node) -> bool {
 fn as_array(contents: &Contents, cells: &Term) -> Option<Term> {
     let length =
         terms::count(cells).filter(|n| !contents.is_empty() && *n <= 4 * contents.len())?;
-    let mut array = vec![term::Value::int(0); length];
+    let mut array = vec![Value::int(0); length];
     for (cell, value) in contents {
         matches!(value.ty, Type::Integer(_)).then_some(())?;
         array[*cell] = value.parts[0].as_value()?.clone();
     }
-    Some(Term::value(term::Value::array(Sort::Int, array)))
+    Some(Term::value(Value::array(Sort::Int, array)))
 }
 
 impl Lowering<'_> {
     pub(super) fn local(&mut self, name: &Name, declared: Declared) -> Result<()> {
-        self.define(name, declared, Storage::Automatic).map(drop)
+        self.define(name, declared, Lifetime::Automatic).map(drop)
     }
 
     pub(super) fn at_startup<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -77,7 +79,7 @@ impl Lowering<'_> {
         let before = self.file.startup;
         let (first, own) = (self.new_block_in(self.file.root), self.new_block_in(self.file.root));
         self.block = before;
-        self.finish(Exit::Goto(first), own);
+        self.finish(Terminator::Goto(first), own);
         self.file.startup = first;
         let result = work(self);
         let last = std::mem::replace(&mut self.block, self.file.startup);
@@ -87,12 +89,12 @@ impl Lowering<'_> {
         result
     }
 
-    pub(super) fn string_literal(&mut self, node: &Node) -> Result<Place> {
+    pub(super) fn string_literal(&mut self, node: &Syntax) -> Result<Lvalue> {
         let (ty, contents) = self.contents(&Type::Array(Rc::new(Type::CHAR), None), node)?;
         let codes =
             contents.iter().filter_map(|(_, cell)| i8::try_from(cell.parts[0].as_int()?).ok());
         let bytes: Vec<u8> = codes.map(i8::cast_unsigned).take(contents.len() - 1).collect();
-        Ok(Place::new(self.text_object(&bytes)?, ty))
+        Ok(Lvalue::new(self.text_object(&bytes)?, ty))
     }
 
     /// The literal that has these bytes before its last zero.
@@ -100,31 +102,31 @@ impl Lowering<'_> {
         if let Some(known) = self.file.texts.get(bytes) {
             return Ok(known.clone());
         }
-        let cell = |byte: &u8| Value::integer(Term::int(byte.cast_signed()), Integer::CHAR);
+        let cell = |byte: &u8| Rvalue::integer(Term::int(byte.cast_signed()), Integer::CHAR);
         let contents = bytes.iter().chain([&0]).map(cell).enumerate().collect();
         let ty = Type::CHAR.array(bytes.len() + 1);
         let at =
-            self.at_startup(|this| this.create("text", &ty, Some(contents), Storage::Static))?;
+            self.at_startup(|this| this.create("text", &ty, Some(contents), Lifetime::Static))?;
         self.out.sightings.literals.insert(self.out.program.objects.len(), bytes.to_vec());
         self.object_at(&at).on_write = Some(Fault::WriteToLiteral);
         self.file.texts.insert(bytes.to_vec(), at.clone());
         Ok(at)
     }
 
-    pub(super) fn compound_literal(&mut self, node: &Node) -> Result<Place> {
+    pub(super) fn compound_literal(&mut self, node: &Syntax) -> Result<Lvalue> {
         let ty = self.type_name(node.required("type")?)?;
         let (ty, contents) = self.contents(&ty, node.required("value")?)?;
-        Ok(Place::new(
-            self.create("compound_literal", &ty, Some(contents), Storage::Automatic)?,
+        Ok(Lvalue::new(
+            self.create("compound_literal", &ty, Some(contents), Lifetime::Automatic)?,
             ty,
         ))
     }
 
     /// A parameter, in the current scope.
-    pub(super) fn parameter(&mut self, name: &str, value: Value) -> Result<()> {
+    pub(super) fn parameter(&mut self, name: &str, value: Rvalue) -> Result<()> {
         let label =
             if matches!(value.ty, Type::Pointer(_)) { format!("{name}_at") } else { name.into() };
-        let at = self.create(&label, &value.ty, None, Storage::Automatic)?;
+        let at = self.create(&label, &value.ty, None, Lifetime::Automatic)?;
         self.store(&at, &value);
         self.bind(name, Binding::Variable(at, value.ty, None));
         Ok(())
@@ -138,13 +140,13 @@ impl Lowering<'_> {
         &mut self,
         name: &Name,
         declared: Declared,
-        storage: Storage,
+        storage: Lifetime,
     ) -> Result<ObjectId> {
         let Declared { mut ty, constness, initialiser, .. } = declared;
         let is_copy =
-            |node: &&Node| node.kind() != "initializer_list" && !matches!(ty, Type::Array(..));
+            |node: &&Syntax| node.kind() != "initializer_list" && !matches!(ty, Type::Array(..));
         let copied = initialiser.filter(is_copy);
-        let mut contents = (storage == Storage::Static).then(Vec::new);
+        let mut contents = (storage == Lifetime::Static).then(Vec::new);
         if let Some(list) = initialiser.filter(|_| copied.is_none()) {
             let early = self.unsupported(format!("using `{name}` in its own initialiser"));
             self.bind(name, Binding::Broken(early));
@@ -176,7 +178,7 @@ impl Lowering<'_> {
         name: &str,
         ty: &Type,
         contents: Option<Contents>,
-        storage: Storage,
+        storage: Lifetime,
     ) -> Result<Pointer> {
         let (cells, procedure) = (self.cells(ty)?, self.procedure());
         let object = self.add_object(Object {
@@ -187,7 +189,7 @@ impl Lowering<'_> {
             is_zeroed: contents.is_some(),
             on_write: None,
         });
-        let member = (storage == Storage::Automatic)
+        let member = (storage == Lifetime::Automatic)
             .then(|| self.temporary(name, Plane::Member, &Type::Void));
         let at = Pointer {
             member: member.as_ref().map_or(Term::int(0), Term::from),
@@ -205,13 +207,13 @@ impl Lowering<'_> {
         contents.retain(|(_, value)| {
             whole.is_none() && !value.parts.iter().all(|p| terms::count(p) == Some(0))
         });
-        let extent = whole.map_or(Extent::Cells(cells), Extent::Contents);
+        let extent = whole.map_or(Allotment::Cells(cells), Allotment::Contents);
         self.memory(Memory::Create { object, extent, member });
         for (cell, value) in contents {
             self.store(&at.moved(&Term::int(cell)), &value);
             self.pause();
         }
-        if storage == Storage::Automatic {
+        if storage == Lifetime::Automatic {
             self.scope().locals.push(local);
         }
         Ok(at)
@@ -220,13 +222,13 @@ impl Lowering<'_> {
     /// Makes an object for a jump that passes over its declaration.
     pub(super) fn create_early(&mut self, Local { at, object, cells }: &Local) {
         if cells.is_ground() {
-            let (extent, member) = (Extent::Cells(cells.clone()), at.member.as_var().cloned());
+            let (extent, member) = (Allotment::Cells(cells.clone()), at.member.as_var().cloned());
             self.memory(Memory::Create { object: *object, extent, member });
         }
     }
 
     /// The type, completed by the length of the initialiser, and the values that this gives.
-    pub(super) fn contents(&mut self, ty: &Type, initialiser: &Node) -> Result<(Type, Contents)> {
+    pub(super) fn contents(&mut self, ty: &Type, initialiser: &Syntax) -> Result<(Type, Contents)> {
         if initialiser.kind() != "initializer_list" && !is_string(initialiser) {
             return Err(self.error("an array needs a list or a string as its initial value"));
         }
@@ -336,7 +338,7 @@ impl Lowering<'_> {
         })
     }
 
-    fn designated(&mut self, ty: &Type, pair: &Node) -> Result<usize> {
+    fn designated(&mut self, ty: &Type, pair: &Syntax) -> Result<usize> {
         let index = match (&pair.fields("designator").collect::<Vec<_>>()[..], ty) {
             ([only], Type::Array(..)) if only.kind() == "subscript_designator" => {
                 terms::count(&self.constant(only.only_part()?)?)
@@ -354,7 +356,7 @@ impl Lowering<'_> {
         &mut self,
         ty: &Type,
         cell: usize,
-        node: &Node,
+        node: &Syntax,
         contents: &mut Filling,
     ) -> Result<usize> {
         let pieces =
@@ -371,7 +373,7 @@ impl Lowering<'_> {
             match self.member_at(ty, index)? {
                 Some((offset, element)) => {
                     let value = self
-                        .convert(Value::integer(Term::int(*character), Integer::CHAR), &element)?;
+                        .convert(Rvalue::integer(Term::int(*character), Integer::CHAR), &element)?;
                     contents.put(cell + offset, value);
                 }
                 None if index == text.len() => {}

@@ -1,13 +1,13 @@
 //! The inputs that the functions share: parameters, the memory behind them, and globals.
 
-use super::call::{Function, Signature};
-use super::initialiser::Storage;
-use super::place::Place;
-use super::{Binding, Constness, Lowering, Value};
+use super::call::{Callee, Signature};
+use super::initialiser::Lifetime;
+use super::place::Lvalue;
+use super::{Binding, Constness, Lowering, Rvalue};
 use crate::c::Integers;
 use crate::c::error::{Error, Result};
 use crate::c::program::{Object, ObjectId, Origin, Pointer};
-use crate::c::reader::{Node, Unit};
+use crate::c::reader::{Syntax, Unit};
 use crate::c::terms;
 use crate::c::types::{Integer, Member, Type};
 use crate::term::{Name, Sort, Term, Var};
@@ -18,17 +18,17 @@ pub struct Input {
     /// The type of the parameter or the global.
     pub ty: Type,
     pub object: ObjectId,
-    pub role: Role,
+    pub role: InputRole,
 }
 
 #[derive(Clone, PartialEq, Eq)]
-pub enum Role {
+pub enum InputRole {
     /// The object is the parameter's value.
     Value,
     /// The parameter points to the start of the object.
     Array,
     /// The parameter points anywhere into the object.
-    Overlapping(Position),
+    Overlapping(Whereabouts),
     /// A global whose final value is compared.
     CommonGlobal,
     OwnGlobal,
@@ -37,7 +37,7 @@ pub enum Role {
     OwnStatic,
 }
 
-impl Role {
+impl InputRole {
     pub fn is_parameter(&self) -> bool {
         matches!(self, Self::Value | Self::Array | Self::Overlapping(_))
     }
@@ -45,7 +45,7 @@ impl Role {
 
 /// The inputs that say where a parameter points.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Position {
+pub struct Whereabouts {
     /// Unless the object is a single array.
     pub block: Option<Var>,
     pub offset: Var,
@@ -55,7 +55,7 @@ pub struct Position {
     pub fields: Vec<(ObjectId, Member)>,
 }
 
-impl Position {
+impl Whereabouts {
     pub fn variables(&self) -> impl Iterator<Item = &Var> {
         self.block.iter().chain([&self.offset]).chain(&self.choice)
     }
@@ -82,7 +82,7 @@ fn unsized_array(element: &Type) -> Type {
 
 impl<'a> Lowering<'a> {
     /// Gives the type in which results are compared.
-    pub(super) fn declare_inputs(&mut self, entries: &[(&'a Unit, Function)]) -> Result<Type> {
+    pub(super) fn declare_inputs(&mut self, entries: &[(&'a Unit, Callee)]) -> Result<Type> {
         let mut signatures: Vec<Signature> = Vec::new();
         for (unit, function) in entries {
             self.open(unit, function.name());
@@ -165,8 +165,8 @@ impl<'a> Lowering<'a> {
     }
 
     /// `main` gets no arguments, unless the first program looks at them.
-    fn settle_arguments(&mut self, first: Function, signatures: &mut [Signature]) {
-        fn mentions(node: &Node, name: &Name) -> bool {
+    fn settle_arguments(&mut self, first: Callee, signatures: &mut [Signature]) {
+        fn mentions(node: &Syntax, name: &Name) -> bool {
             let is_silenced = node.kind() == "cast_expression"
                 && node.field("value").is_some_and(|value| value.kind() == "identifier")
                 && node.field("type").is_some_and(|ty| &*ty.text == "void");
@@ -185,17 +185,17 @@ impl<'a> Lowering<'a> {
     }
 
     /// What `main` is given when only its name is typed.
-    fn no_arguments(&mut self, count: usize) -> Result<Vec<Value>> {
+    fn no_arguments(&mut self, count: usize) -> Result<Vec<Rvalue>> {
         if count == 0 {
             return Ok(Vec::new());
         }
         self.assume("the programs are run without arguments".into());
-        let name = Value::pointer(self.text_object(b"./a.out")?, Type::CHAR);
+        let name = Rvalue::pointer(self.text_object(b"./a.out")?, Type::CHAR);
         let ty = Type::CHAR.pointer().array(2);
         let contents = Some(vec![(0, name)]);
-        let words = self.at_startup(|this| this.create("argv", &ty, contents, Storage::Static))?;
-        let count = Value::integer(Term::int(1), Integer::INT);
-        Ok(vec![count, Value::pointer(words, Type::CHAR.pointer())])
+        let words = self.at_startup(|this| this.create("argv", &ty, contents, Lifetime::Static))?;
+        let count = Rvalue::integer(Term::int(1), Integer::INT);
+        Ok(vec![count, Rvalue::pointer(words, Type::CHAR.pointer())])
     }
 
     /// The first lowering keeps all parameters apart, to see which of them are compared.
@@ -254,10 +254,10 @@ impl<'a> Lowering<'a> {
             self.out.program.variables.declared(&format!("{name}_{suffix}"), Sort::Int)
         };
         let position = |block, offset| {
-            Role::Overlapping(Position { block, offset, choice: None, fields: Vec::new() })
+            InputRole::Overlapping(Whereabouts { block, offset, choice: None, fields: Vec::new() })
         };
         let (object, role) = match (&ty, leader) {
-            (_, Some(Input { object, role: Role::Overlapping(first), name: other, .. })) => {
+            (_, Some(Input { object, role: InputRole::Overlapping(first), name: other, .. })) => {
                 let role = position(first.block, variable("at"));
                 self.assume(format!("`{other}` and `{name}` point into one array"));
                 (object, role)
@@ -272,14 +272,14 @@ impl<'a> Lowering<'a> {
                 let role = position(None, variable("at"));
                 (self.own_array(&self.memory_name(name), pointee)?, role)
             }
-            (Type::Pointer(pointee), _) => (self.own_array(name, pointee)?, Role::Array),
-            _ => (self.input_object(name, ty.clone(), Origin::Input)?, Role::Value),
+            (Type::Pointer(pointee), _) => (self.own_array(name, pointee)?, InputRole::Array),
+            _ => (self.input_object(name, ty.clone(), Origin::Input)?, InputRole::Value),
         };
         self.out.inputs.push(Input { name: name.clone(), ty, object, role });
         Ok(())
     }
 
-    fn is_compared(&self, parameter: usize) -> bool {
+    pub(super) fn is_compared(&self, parameter: usize) -> bool {
         let group = self.outline.leaders.get(parameter);
         self.outline.leaders.iter().filter(|leader| Some(*leader) == group).count() > 1
     }
@@ -319,13 +319,14 @@ impl<'a> Lowering<'a> {
         self.cells(&ty)
             .map_err(|_| self.unsupported(format!("`{name}`, a global of unknown size,")))?;
         let common = self.out.common_globals.get(name).copied();
-        let is_own = |input: &&Input| input.role == Role::OwnGlobal && input.name == *name;
+        let is_own = |input: &&Input| input.role == InputRole::OwnGlobal && input.name == *name;
         let own = self.out.inputs.iter().find(is_own).map(|input| input.object);
         let object = match common.flatten().or(own) {
             Some(object) => object,
             None => {
                 let object = self.input_object(name, ty.clone(), Origin::Input)?;
-                let role = if common.is_some() { Role::CommonGlobal } else { Role::OwnGlobal };
+                let role =
+                    if common.is_some() { InputRole::CommonGlobal } else { InputRole::OwnGlobal };
                 self.out.inputs.push(Input { name: name.clone(), ty: ty.clone(), object, role });
                 self.out
                     .common_globals
@@ -344,19 +345,19 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    pub(super) fn arguments(&mut self, function: Function) -> Result<Vec<Value>> {
+    pub(super) fn arguments(&mut self, function: Callee) -> Result<Vec<Rvalue>> {
         let (mut arguments, parameters) = (Vec::new(), self.signature(function)?.parameters);
         if self.has_no_arguments {
             return self.no_arguments(parameters.len());
         }
         for (input, (_, own)) in self.out.inputs.clone().into_iter().zip(parameters) {
             let at = match &input.role {
-                Role::Overlapping(position) => self.pointer_at(input.object, position),
+                InputRole::Overlapping(position) => self.pointer_at(input.object, position),
                 _ => Pointer::to(input.object),
             };
             arguments.push(match own {
-                Type::Pointer(pointee) => Value::pointer(at, Type::clone(&pointee)),
-                _ => self.read(&Place::new(at, input.ty))?,
+                Type::Pointer(pointee) => Rvalue::pointer(at, Type::clone(&pointee)),
+                _ => self.read(&Lvalue::new(at, input.ty))?,
             });
         }
         Ok(arguments)

@@ -1,12 +1,12 @@
 //! Functions that the rules know only by name: those of `<math.h>`, and those that are called pure.
 
 use super::declaration::result_key;
-use super::{Binding, Lowering, Purpose, Value};
+use super::{Binding, Lowering, Purpose, Rvalue};
 use crate::c::error::Result;
 use crate::c::terms::{self, binary, ite, unary};
 use crate::c::types::{Integer, Type};
 use crate::c::{Integers, Reading, floating};
-use crate::term::{self, Int, Op, Real, Symbol, Term};
+use crate::term::{Int, Op, Real, Symbol, Term, Value};
 
 /// The functions on `double` that are modelled exactly.
 const EXACT: [&str; 9] =
@@ -15,7 +15,7 @@ const EXACT: [&str; 9] =
 const HIGHEST_POWER: usize = 8;
 
 fn real(number: impl Into<Int>) -> Term {
-    Term::value(term::Value::real(Real::from(number.into())))
+    Term::value(Value::real(Real::from(number.into())))
 }
 
 /// `call`, written so that the laws of its function hold whatever its symbol stands for.
@@ -33,7 +33,7 @@ fn lawful(name: &str, call: Term) -> Term {
 
 impl Lowering<'_> {
     /// The result, if `name` is a function of `<math.h>` for any floating type.
-    pub(super) fn math(&mut self, name: &str, arguments: &[Value]) -> Result<Option<Value>> {
+    pub(super) fn math(&mut self, name: &str, arguments: &[Rvalue]) -> Result<Option<Rvalue>> {
         let variants = [(Some(name), 8), (name.strip_suffix('f'), 4), (name.strip_suffix('l'), 16)];
         let found = variants
             .into_iter()
@@ -44,7 +44,7 @@ impl Lowering<'_> {
         let operands = arguments.iter().map(|argument| self.scalar(argument, &ty));
         let operands = operands.collect::<Result<Vec<Term>>>()?;
         // The library's own `double` must not round a wider argument.
-        let double = |term: &Term| Value { ty: Type::Real(8), parts: vec![term.clone()] };
+        let double = |term: &Term| Rvalue { ty: Type::Real(8), parts: vec![term.clone()] };
         let exact = match (base, &operands[..], floating::symbol(base)) {
             ("fabs", [x], _) => unary(Op::Abs, x),
             ("floor", [x], _) => unary(Op::ToReal, &unary(Op::Floor, x)),
@@ -62,14 +62,14 @@ impl Lowering<'_> {
             _ => {
                 let result = self.call_library(base, operands.iter().map(double).collect())?;
                 let is_real = matches!(result.ty, Type::Real(_));
-                return Ok(Some(if is_real { Value { ty, ..result } } else { result }));
+                return Ok(Some(if is_real { Rvalue { ty, ..result } } else { result }));
             }
         };
         Ok(Some(self.rounded(exact, ty)))
     }
 
     fn small_power(&mut self, base: &Term, exponent: &Term) -> Option<Term> {
-        let term::Value::Real(exponent) = exponent.as_value()? else { return None };
+        let Value::Real(exponent) = exponent.as_value()? else { return None };
         let count = usize::try_from(exponent.floor()).ok().filter(|_| exponent.is_int())?;
         let base = (count <= HIGHEST_POWER).then(|| self.named(base.clone()))?;
         Some(
@@ -97,12 +97,12 @@ impl Lowering<'_> {
     }
 
     /// A call of a function that has no effects, and whose result depends only on its arguments.
-    pub(super) fn pure(&mut self, name: &str, arguments: &[Value]) -> Result<Value> {
+    pub(super) fn pure(&mut self, name: &str, arguments: &[Rvalue]) -> Result<Rvalue> {
         let (parameters, ty) = match self.lookup(&result_key(name)) {
             Some(Binding::Prototype(parameters, result)) => (parameters.clone(), result.clone()),
             _ => (None, Type::INT),
         };
-        let promoted = |given: &Value| match &given.ty {
+        let promoted = |given: &Rvalue| match &given.ty {
             Type::Integer(ty) => Type::Integer(ty.promoted()),
             other => other.clone(),
         };
@@ -124,14 +124,15 @@ impl Lowering<'_> {
         self.assume(format!("`{name}` has no effects, and depends only on its arguments"));
         let call = Term::app(&symbol, operands);
         self.out.traits.has_pure = true;
-
         let is_free = self.purpose == Purpose::Proof(Reading::General)
             || self.settings.integers == Integers::Unbounded;
         Ok(match ty {
             Type::Integer(Integer::BOOL) => {
-                Value::integer(terms::indicator(&terms::is_nonzero(&call)), Integer::BOOL)
+                Rvalue::integer(terms::indicator(&terms::is_nonzero(&call)), Integer::BOOL)
             }
-            Type::Integer(ty) => Value::integer(if is_free { call } else { ty.wrapped(&call) }, ty),
+            Type::Integer(ty) => {
+                Rvalue::integer(if is_free { call } else { ty.wrapped(&call) }, ty)
+            }
             _ => self.rounded(call, ty),
         })
     }

@@ -31,19 +31,19 @@ use rustc_hash::FxHashMap;
 
 use super::error::{Error, Line, Result};
 use super::program::{
-    Access, Block, BlockId, Exit, Fault, Instruction, Memory, Object, ObjectId, Plane, Pointer,
-    ProcedureId, Program,
+    Access, Block, BlockId, Fault, Instruction, Memory, Object, ObjectId, Plane, Pointer,
+    ProcedureId, Program, Terminator,
 };
-use super::reader::{Node, Unit};
+use super::reader::{Syntax, Unit};
 use super::streams::Streams;
 use super::types::{Integer, Type};
 use super::{Integers, Output, Reading, Settings};
 use crate::syntax::Source;
 use crate::term::{Name, Sort, Symbol, Term, Var};
-pub use inputs::{Input, Position, Role};
+pub use inputs::{Input, InputRole, Whereabouts};
 pub use outline::{Literals, Outline};
-pub use place::{Value, parts_of};
-pub use sides::{Side, Units};
+pub use place::{Rvalue, parts_of};
+pub use sides::{Entrant, Units};
 
 const MOST_BLOCKS: usize = 200_000;
 
@@ -83,11 +83,11 @@ pub struct Traits {
 #[derive(Default)]
 pub struct Lowered {
     pub program: Program,
-    pub sides: Vec<Side>,
+    pub sides: Vec<Entrant>,
     /// The procedure that returns on exactly the inputs that satisfy the precondition.
     pub precondition: Option<ProcedureId>,
     pub inputs: Vec<Input>,
-    pub effects: Vec<Effect>,
+    pub effects: Vec<SideEffect>,
     pub unsequenced: Vec<Unsequenced>,
     /// What the code relies on, beyond the meaning of C that is always assumed.
     pub assumptions: Vec<String>,
@@ -109,7 +109,7 @@ pub struct Lowered {
 }
 
 /// An access to memory, or a call of a procedure that may make some.
-pub struct Effect {
+pub struct SideEffect {
     pub block: BlockId,
     /// How many calls deep it happens.
     pub depth: usize,
@@ -151,7 +151,7 @@ enum Constness {
 }
 
 #[derive(Default)]
-struct Scope {
+struct Bindings {
     names: FxHashMap<Name, Binding>,
     /// The block before it, which no other scope of the function has.
     entry: BlockId,
@@ -175,16 +175,16 @@ struct Jump {
 
 /// One call of a function.
 #[derive(Default)]
-struct Frame {
+struct Activation {
     function: Name,
     is_library: bool,
     depth: usize,
-    scopes: Vec<Scope>,
+    scopes: Vec<Bindings>,
     result: Option<call::Returning>,
     breaks: Vec<Jump>,
     continues: Vec<Jump>,
     switches: Vec<statement::Switch>,
-    labels: FxHashMap<Name, statement::Label>,
+    labels: FxHashMap<Name, statement::GotoLabel>,
     gotos: Vec<statement::Goto>,
     /// The objects of the scopes that have ended, by their entries.
     closed: FxHashMap<BlockId, Vec<Local>>,
@@ -195,15 +195,15 @@ struct Frame {
 
 /// The state of the side being lowered.
 #[derive(Default)]
-struct File<'a> {
-    scope: Scope,
+struct SideState<'a> {
+    scope: Bindings,
     procedures: FxHashMap<Name, ProcedureId>,
-    unfinished: Vec<(ProcedureId, &'a Node)>,
+    unfinished: Vec<(ProcedureId, &'a Syntax)>,
     inlined: FxHashMap<Name, usize>,
     /// The object of each distinct string literal, since gcc merges equal ones.
     texts: FxHashMap<Vec<u8>, Pointer>,
     /// The static locals by their declarators, which all inlined copies of a function share.
-    statics: FxHashMap<*const Node, Binding>,
+    statics: FxHashMap<*const Syntax, Binding>,
     root: ProcedureId,
     /// The last block of the code that makes the objects with static storage.
     startup: BlockId,
@@ -218,13 +218,13 @@ struct Lowering<'a> {
     outline: &'a Outline,
     output: Output,
     library: &'a Unit,
-    library_scope: Scope,
+    library_scope: Bindings,
     unit: &'a Unit,
-    file: File<'a>,
-    frame: Frame,
+    file: SideState<'a>,
+    frame: Activation,
     block: BlockId,
     line: Line,
-    clause: Option<specification::Clause>,
+    clause: Option<specification::Contract>,
     /// Whether `main` is run without arguments.
     has_no_arguments: bool,
     /// How many calls of `printf`, `scanf` and their kin have been met.
@@ -276,7 +276,7 @@ impl Lowering<'_> {
     }
 
     /// Library code takes the line of its call, and a clause has no lines of its own.
-    fn visit(&mut self, node: &Node) -> Result<()> {
+    fn visit(&mut self, node: &Syntax) -> Result<()> {
         if !self.frame.is_library && !self.is_in_clause() {
             self.line = node.line;
         }
@@ -292,7 +292,7 @@ impl Lowering<'_> {
         scopes.find_map(|scope| scope.names.get(name))
     }
 
-    fn scope(&mut self) -> &mut Scope {
+    fn scope(&mut self) -> &mut Bindings {
         self.frame.scopes.last_mut().unwrap_or(&mut self.file.scope)
     }
 
@@ -313,7 +313,7 @@ impl Lowering<'_> {
             line,
             is_specification: self.clause.is_some(),
             instructions: Vec::new(),
-            exit: Exit::Missing,
+            exit: Terminator::Missing,
         });
         blocks.len() - 1
     }
@@ -323,7 +323,7 @@ impl Lowering<'_> {
     }
 
     /// Ends the current block, and goes on in `next`.
-    fn finish(&mut self, exit: Exit, next: BlockId) {
+    fn finish(&mut self, exit: Terminator, next: BlockId) {
         self.out.program.blocks[self.block].exit = exit;
         self.block = next;
     }
@@ -331,14 +331,14 @@ impl Lowering<'_> {
     /// Ends the current block with a branch, and goes on in `yes`.
     fn fork(&mut self, test: Term, yes: BlockId, no: BlockId) {
         let exit = match test.as_bool() {
-            Some(truth) => Exit::Goto(if truth { yes } else { no }),
-            None => Exit::Branch(test, yes, no),
+            Some(truth) => Terminator::Goto(if truth { yes } else { no }),
+            None => Terminator::Branch(test, yes, no),
         };
         self.finish(exit, yes);
     }
 
     fn continue_at(&mut self, next: BlockId) {
-        self.finish(Exit::Goto(next), next);
+        self.finish(Terminator::Goto(next), next);
     }
 
     /// Starts a block, at which the rules can be cut if their terms grow too large.
@@ -412,7 +412,7 @@ impl Lowering<'_> {
         if !matches!(kind, EffectKind::Access(_, Access::Read)) {
             self.last_change = Some(self.out.effects.len());
         }
-        self.out.effects.push(Effect { block: self.block, depth: self.frame.depth, kind });
+        self.out.effects.push(SideEffect { block: self.block, depth: self.frame.depth, kind });
     }
 
     /// Runs `work`, whose effects may come before or after those made since `start`.
@@ -436,7 +436,7 @@ impl Lowering<'_> {
         Ok(result)
     }
 
-    fn constant(&mut self, node: &Node) -> Result<Term> {
+    fn constant(&mut self, node: &Syntax) -> Result<Term> {
         let value = self.unevaluated(|this| this.integer(node))?;
         Some(value)
             .filter(|value| value.as_int().is_some())

@@ -1,15 +1,15 @@
 //! `printf` and its kin. They read and write memory even where what they print is ignored.
 
-use super::expression::Use;
-use super::{Lowering, Value};
+use super::expression::Wanted;
+use super::{Lowering, Rvalue};
 use crate::c::Output;
 use crate::c::error::Result;
 use crate::c::program::{Fault, Plane};
-use crate::c::streams::format::{Conversion, Count, Piece, pieces};
+use crate::c::streams::format::{Conversion, Count, FormatPiece, pieces};
 use crate::c::streams::is_floating;
 use crate::c::terms::{self, add, ite, subtract, unary};
 use crate::c::types::{Integer, Type};
-use crate::term::{self, Int, Op, Real, Term, Var};
+use crate::term::{Int, Op, Real, Term, Value, Var};
 
 pub const FUNCTIONS: [&str; 10] = [
     "printf", "fprintf", "sprintf", "snprintf", "puts", "fputs", "putchar", "putc", "fputc",
@@ -27,18 +27,18 @@ pub enum Sink {
     Stdout,
     /// `room` is negative if it has no limit. `count` is the length so far.
     Buffer {
-        to: Value,
+        to: Rvalue,
         room: Term,
         count: Var,
     },
 }
 
-pub fn is_text(value: &Value) -> bool {
+pub fn is_text(value: &Rvalue) -> bool {
     matches!(&value.ty, Type::Pointer(to) if to.is_character())
 }
 
-pub fn long(number: Term) -> Value {
-    Value::integer(number, Integer::LONG)
+pub fn long(number: Term) -> Rvalue {
+    Rvalue::integer(number, Integer::LONG)
 }
 
 fn byte_of(code: &Term) -> Term {
@@ -50,9 +50,9 @@ impl Lowering<'_> {
         &mut self,
         name: &str,
         stream: &str,
-        arguments: &[Value],
-        usage: Use,
-    ) -> Result<Value> {
+        arguments: &[Rvalue],
+        usage: Wanted,
+    ) -> Result<Rvalue> {
         self.text_calls += 1;
         match (name, arguments) {
             ("sprintf", [to, rest @ ..]) => return self.print_to(name, to, Term::int(-1), rest),
@@ -75,26 +75,26 @@ impl Lowering<'_> {
         }
         self.write_out(name, arguments)?;
         Ok(match (name, usage) {
-            (_, Use::Effect) | ("perror", _) => Value::VOID,
+            (_, Wanted::Effect) | ("perror", _) => Rvalue::VOID,
             ("putchar" | "putc" | "fputc", _) => {
-                Value::integer(byte_of(&self.scalar(&arguments[0], &Type::INT)?), Integer::INT)
+                Rvalue::integer(byte_of(&self.scalar(&arguments[0], &Type::INT)?), Integer::INT)
             }
-            ("fputs", _) => Value::integer(Term::int(1), Integer::INT),
+            ("fputs", _) => Rvalue::integer(Term::int(1), Integer::INT),
             _ => self.print_to(name, &long(Term::int(0)), Term::int(0), arguments)?,
         })
     }
 
     /// Gives the length of the whole text.
-    fn print_to(&mut self, name: &str, to: &Value, room: Term, rest: &[Value]) -> Result<Value> {
+    fn print_to(&mut self, name: &str, to: &Rvalue, room: Term, rest: &[Rvalue]) -> Result<Rvalue> {
         let count = self.temporary("printed", Plane::Number, &Type::INT);
         self.set(&count, Term::int(0));
         self.sink = Sink::Buffer { to: to.clone(), room: room.clone(), count: count.clone() };
         self.write_out(name, rest)?;
         self.call_library("__terminate", vec![to.clone(), long(room), long((&count).into())])?;
-        Ok(Value::integer(Term::var(count), Integer::INT))
+        Ok(Rvalue::integer(Term::var(count), Integer::INT))
     }
 
-    fn write_out(&mut self, name: &str, arguments: &[Value]) -> Result<()> {
+    fn write_out(&mut self, name: &str, arguments: &[Rvalue]) -> Result<()> {
         match (name, arguments) {
             (_, [format, rest @ ..]) if name.ends_with("printf") => match self.sink {
                 Sink::Nowhere if self.literal(format).is_none() => {
@@ -117,7 +117,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn put_code(&mut self, code: &Value) -> Result<()> {
+    pub(super) fn put_code(&mut self, code: &Rvalue) -> Result<()> {
         let byte = byte_of(&self.scalar(code, &Type::INT)?);
         match self.sink.clone() {
             Sink::Nowhere => {}
@@ -167,7 +167,7 @@ impl Lowering<'_> {
     fn put_string(
         &mut self,
         index: usize,
-        text: &Value,
+        text: &Rvalue,
         most: Option<Term>,
         width: Option<Term>,
     ) -> Result<()> {
@@ -204,7 +204,7 @@ impl Lowering<'_> {
         self.for_each_text(index, text, at_once, by_loop)
     }
 
-    fn formatted(&mut self, name: &str, format: &[u8], arguments: &[Value]) -> Result<()> {
+    fn formatted(&mut self, name: &str, format: &[u8], arguments: &[Rvalue]) -> Result<()> {
         let pieces =
             pieces(format).map_err(|bad| self.unsupported(format!("`{bad}` in a format")))?;
         let too_few = self.error(format!("`{name}` gets fewer arguments than its format needs"));
@@ -213,12 +213,12 @@ impl Lowering<'_> {
         let (mut printed, mut pending) = (Some(0), Vec::new());
         for piece in pieces {
             let (conversion, bits) = match piece {
-                Piece::Text(text) => {
+                FormatPiece::Text(text) => {
                     printed = printed.map(|count| count + text.len());
                     pending.extend(text);
                     continue;
                 }
-                Piece::Conversion(conversion, bits) => (conversion, bits),
+                FormatPiece::Conversion(conversion, bits) => (conversion, bits),
             };
             let mut counts = Vec::new();
             for count in [conversion.width, conversion.precision] {
@@ -248,7 +248,7 @@ impl Lowering<'_> {
     }
 
     /// The number that a conversion takes from `argument`, or 0 if it takes a pointer.
-    fn operand(&mut self, letter: u8, bits: u32, argument: &Value) -> Result<Term> {
+    fn operand(&mut self, letter: u8, bits: u32, argument: &Rvalue) -> Result<Term> {
         let (is_seen, is_real) = (!matches!(self.sink, Sink::Nowhere), is_floating(letter));
         match (&argument.ty, letter) {
             (Type::Real(bytes), _) if is_real && (*bytes > 8) == (bits > 64) => {
@@ -274,13 +274,13 @@ impl Lowering<'_> {
             .error(format!("`%{}` does not fit its argument, a `{}`", letter as char, argument.ty)))
     }
 
-    fn store_count(&mut self, printed: Option<usize>, bits: u32, pointer: &Value) -> Result<()> {
+    fn store_count(&mut self, printed: Option<usize>, bits: u32, pointer: &Rvalue) -> Result<()> {
         let count = printed.ok_or_else(|| self.unsupported("`%n` after another conversion"))?;
         let place = self.dereference(pointer)?;
         if !matches!(place.ty, Type::Integer(ty) if ty.bits == bits) {
             return Err(self.unsupported(format!("this `%n` for a `{}`", place.ty)));
         }
-        let count = self.convert(Value::integer(Term::int(count), Integer::INT), &place.ty)?;
+        let count = self.convert(Rvalue::integer(Term::int(count), Integer::INT), &place.ty)?;
         self.write(&place, &count)
     }
 
@@ -288,7 +288,7 @@ impl Lowering<'_> {
         &mut self,
         format: Conversion,
         [width, precision]: [Option<Term>; 2],
-        (index, argument): (usize, &Value),
+        (index, argument): (usize, &Rvalue),
         number: &Term,
     ) -> Result<()> {
         let counts = [(format.width, &width), (format.precision, &precision)].into_iter();
@@ -327,9 +327,9 @@ impl Lowering<'_> {
                 (magnitude, precision.clone().unwrap_or(int(1)), 0)
             }
             (b'f' | b'F', Some(places)) => {
-                let scale = Term::value(term::Value::real(Real::from(Int::from(10).pow(places))));
+                let scale = Term::value(Value::real(Real::from(Int::from(10).pow(places))));
                 let scaled =
-                    Value { ty: Type::Real(16), parts: vec![terms::multiply(&magnitude, &scale)] };
+                    Rvalue { ty: Type::Real(16), parts: vec![terms::multiply(&magnitude, &scale)] };
                 let whole =
                     unary(Op::Floor, &self.call_library("__nearest", vec![scaled])?.parts[0]);
                 let fault = Fault::Unmodelled("a huge number is printed into memory");
@@ -351,12 +351,12 @@ impl Lowering<'_> {
             int(if has_zeros { b'0' } else { b' ' }),
         ];
         let operands =
-            [Value::integer(magnitude, Integer::SIZE)].into_iter().chain(layout.map(long));
+            [Rvalue::integer(magnitude, Integer::SIZE)].into_iter().chain(layout.map(long));
         self.call_library("__print_number", operands.collect()).map(drop)
     }
 
     /// As in `printf(line)`, which prints the line unless that has a `%`.
-    fn variable_format(&mut self, name: &str, format: &Value, arguments: &[Value]) -> Result<()> {
+    fn variable_format(&mut self, name: &str, format: &Rvalue, arguments: &[Rvalue]) -> Result<()> {
         if arguments.is_empty() {
             return self.call_library("__print_format", vec![format.clone()]).map(drop);
         }
@@ -366,7 +366,7 @@ impl Lowering<'_> {
     }
 
     /// Where nothing sees the text, the types of the arguments say what is read.
-    fn unknown_format(&mut self, name: &str, format: &Value, arguments: &[Value]) -> Result<()> {
+    fn unknown_format(&mut self, name: &str, format: &Rvalue, arguments: &[Rvalue]) -> Result<()> {
         self.assume("a format that is no literal fits its arguments".into());
         self.put_string(0, format, None, None)?;
         for argument in arguments.iter().filter(|given| matches!(given.ty, Type::Pointer(_))) {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Lowering;
-use super::inputs::{Input, Position, Role};
+use super::inputs::{Input, InputRole, Whereabouts};
 use crate::c::error::Result;
 use crate::c::program::{ObjectId, Origin, Pointer};
 use crate::c::terms;
@@ -18,7 +18,7 @@ impl Lowering<'_> {
     pub(super) fn add_overlaps(&mut self, restricted: &[bool]) -> Result<()> {
         let inputs = self.out.inputs.clone().into_iter().enumerate();
         let pointers: Vec<(usize, Input)> = inputs
-            .filter(|(index, input)| input.role != Role::Value && !restricted[*index])
+            .filter(|(index, input)| input.role != InputRole::Value && !restricted[*index])
             .collect();
         for (index, input) in &pointers {
             let own = self.out.program.object(input.object);
@@ -76,7 +76,7 @@ impl Lowering<'_> {
                     .program
                     .variables
                     .declared(&format!("{}_field", input.name), Sort::Int);
-                if let Role::Overlapping(position) = &mut self.out.inputs[*index].role {
+                if let InputRole::Overlapping(position) = &mut self.out.inputs[*index].role {
                     (position.choice, position.fields) = (Some(choice), fields);
                 }
             }
@@ -84,7 +84,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    pub(super) fn pointer_at(&self, own: ObjectId, position: &Position) -> Pointer {
+    pub(super) fn pointer_at(&self, own: ObjectId, position: &Whereabouts) -> Pointer {
         let (member, offset) = (
             position.block.as_ref().map_or(Term::int(0), Term::from),
             Term::from(&position.offset),

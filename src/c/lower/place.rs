@@ -3,7 +3,7 @@
 use super::{Binding, EffectKind, Lowering};
 use crate::c::error::Result;
 use crate::c::program::{Access, Fault, Memory, NULL, Plane, Pointer};
-use crate::c::reader::Node;
+use crate::c::reader::Syntax;
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Name, Term, Var};
@@ -12,12 +12,12 @@ pub const MOST_CELLS_COPIED: usize = 256;
 
 /// A term for each of the type's [`parts_of`].
 #[derive(Clone)]
-pub struct Value {
+pub struct Rvalue {
     pub ty: Type,
     pub parts: Vec<Term>,
 }
 
-pub struct Part {
+pub struct Component {
     pub cell: usize,
     pub plane: Plane,
     pub ty: Type,
@@ -25,17 +25,17 @@ pub struct Part {
 }
 
 /// A struct may be copied with some cells uninitialised, so its value says which those are.
-pub fn parts_of(ty: &Type) -> Vec<Part> {
+pub fn parts_of(ty: &Type) -> Vec<Component> {
     let set = matches!(ty, Type::Struct(_)).then_some(Plane::Set);
     let cells = ty.scalars().into_iter().enumerate();
     let parts = cells.flat_map(|(cell, (path, ty))| {
         let planes = Plane::of(&ty).iter().copied().chain(set);
-        planes.map(move |plane| Part { cell, plane, ty: ty.clone(), path: path.clone() })
+        planes.map(move |plane| Component { cell, plane, ty: ty.clone(), path: path.clone() })
     });
     parts.collect()
 }
 
-impl Value {
+impl Rvalue {
     pub const VOID: Self = Self { ty: Type::Void, parts: Vec::new() };
 
     pub fn integer(value: Term, ty: Integer) -> Self {
@@ -73,7 +73,7 @@ impl Value {
 }
 
 #[derive(Clone)]
-pub struct Place {
+pub struct Lvalue {
     pub at: Pointer,
     pub ty: Type,
     /// That it lies within its row or field, which matters only once it is accessed.
@@ -86,7 +86,7 @@ pub struct Place {
     known: Option<Term>,
 }
 
-impl Place {
+impl Lvalue {
     pub fn new(at: Pointer, ty: Type) -> Self {
         let (inside, anchored) = (Term::bool(true), Term::bool(true));
         Self { at, ty, inside, anchored, is_whole_object: true, name: "".into(), known: None }
@@ -103,21 +103,21 @@ impl Place {
         cells.map_or(self.at.clone(), |cells| self.at.confined(cells))
     }
 
-    pub fn address(&self) -> Value {
+    pub fn address(&self) -> Rvalue {
         let span = terms::ite(&self.anchored, &self.at.span, &Term::int(-1));
-        Value::pointer(Pointer { span, ..self.at.clone() }, self.ty.clone())
+        Rvalue::pointer(Pointer { span, ..self.at.clone() }, self.ty.clone())
     }
 }
 
 impl Lowering<'_> {
-    pub(super) fn parts(&self, ty: &Type) -> Result<Vec<Part>> {
+    pub(super) fn parts(&self, ty: &Type) -> Result<Vec<Component>> {
         if !matches!(ty, Type::Void) && self.cells(ty)?.as_int() > Some(&MOST_CELLS_COPIED.into()) {
             return Err(self.unsupported(format!("copying more than {MOST_CELLS_COPIED} fields")));
         }
         Ok(parts_of(ty))
     }
 
-    pub(super) fn is_place(&self, node: &Node) -> bool {
+    pub(super) fn is_place(&self, node: &Syntax) -> bool {
         let node = node.unbracketed();
         match node.kind() {
             "identifier" => !matches!(self.lookup(&node.text), Some(Binding::Enumerator(..))),
@@ -130,7 +130,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn place(&mut self, node: &Node) -> Result<Place> {
+    pub(super) fn place(&mut self, node: &Syntax) -> Result<Lvalue> {
         let node = node.unbracketed();
         self.visit(node)?;
         if !self.is_place(node) {
@@ -160,10 +160,10 @@ impl Lowering<'_> {
         Ok((field.offset, field.ty.clone()))
     }
 
-    fn variable(&mut self, name: &Name) -> Result<Place> {
+    fn variable(&mut self, name: &Name) -> Result<Lvalue> {
         match self.lookup(name).cloned() {
             Some(Binding::Variable(at, ty, known)) => {
-                Ok(Place { name: name.clone(), known, ..Place::new(at, ty) })
+                Ok(Lvalue { name: name.clone(), known, ..Lvalue::new(at, ty) })
             }
             Some(Binding::Global(declaration, ty, constness)) => {
                 self.global(name, declaration, ty, constness)?;
@@ -178,17 +178,17 @@ impl Lowering<'_> {
         }
     }
 
-    fn pointee(&mut self, pointer: &Node) -> Result<Place> {
+    fn pointee(&mut self, pointer: &Syntax) -> Result<Lvalue> {
         let pointer = self.value(pointer)?;
         self.dereference(&pointer)
     }
 
-    pub(super) fn dereference(&self, pointer: &Value) -> Result<Place> {
+    pub(super) fn dereference(&self, pointer: &Rvalue) -> Result<Lvalue> {
         let (at, ty) = pointer.as_pointer().ok_or_else(|| self.error("expected a pointer"))?;
-        Ok(Place { inside: at.is_confined(), is_whole_object: false, ..Place::new(at, ty) })
+        Ok(Lvalue { inside: at.is_confined(), is_whole_object: false, ..Lvalue::new(at, ty) })
     }
 
-    fn element(&mut self, node: &Node) -> Result<Place> {
+    fn element(&mut self, node: &Syntax) -> Result<Lvalue> {
         let (start, array) = (self.out.effects.len(), node.required("argument")?);
         let whole = self.is_place(array).then(|| self.place(array)).transpose()?;
         let base = match &whole {
@@ -198,7 +198,7 @@ impl Lowering<'_> {
         let index = self.unsequenced(start, |this| this.value(node.required("index")?))?;
         let sum = self.binary("+", base, index.clone())?;
         let element = self.dereference(&sum)?;
-        let Some(whole @ Place { ty: Type::Array(_, Some(length)), .. }) = &whole else {
+        let Some(whole @ Lvalue { ty: Type::Array(_, Some(length)), .. }) = &whole else {
             return Ok(element);
         };
         // The index says directly what the pointer's bounds would say.
@@ -208,10 +208,10 @@ impl Lowering<'_> {
             terms::or([Term::bool(whole.is_whole_object), is_index]),
         ]);
         let at = Pointer { offset: element.at.offset, ..whole.elements() };
-        Ok(Place { inside, name: "".into(), ..whole.part(at, element.ty) })
+        Ok(Lvalue { inside, name: "".into(), ..whole.part(at, element.ty) })
     }
 
-    pub(super) fn touch(&mut self, place: &Place, access: Access) -> Result<()> {
+    pub(super) fn touch(&mut self, place: &Lvalue, access: Access) -> Result<()> {
         self.check(place.inside.clone(), Fault::OutOfBounds);
         let cells = terms::count(&self.cells(&place.ty)?).unwrap_or(1);
         for cell in 0..cells {
@@ -226,17 +226,16 @@ impl Lowering<'_> {
 
     pub(super) fn load(&mut self, from: Pointer, plane: Plane, ty: Type, label: &str) -> Term {
         let into = self.temporary(if label.is_empty() { "value" } else { label }, plane, &ty);
-
         self.memory(Memory::Load { into: into.clone(), from, plane, ty });
         Term::var(into)
     }
 
-    pub(super) fn read(&mut self, place: &Place) -> Result<Value> {
+    pub(super) fn read(&mut self, place: &Lvalue) -> Result<Rvalue> {
         match (&place.ty, &place.known) {
             (Type::Array(element, _), _) => {
                 return Ok(place.part(place.elements(), Type::clone(element)).address());
             }
-            (ty, Some(known)) => return Ok(Value { ty: ty.clone(), parts: vec![known.clone()] }),
+            (ty, Some(known)) => return Ok(Rvalue { ty: ty.clone(), parts: vec![known.clone()] }),
             _ => {}
         }
         let parts = self.parts(&place.ty)?;
@@ -248,12 +247,12 @@ impl Lowering<'_> {
         let parts = parts.into_iter().map(|part| {
             self.load(place.at.moved(&Term::int(part.cell)), part.plane, part.ty, &place.name)
         });
-        let value = Value { parts: parts.collect(), ty: place.ty.clone() };
+        let value = Rvalue { parts: parts.collect(), ty: place.ty.clone() };
         Ok(self.used(value))
     }
 
     /// A value that is taken out of memory or out of a struct.
-    pub(super) fn used(&mut self, value: Value) -> Value {
+    pub(super) fn used(&mut self, value: Rvalue) -> Rvalue {
         if let (Type::Pointer(_), Some((at, _))) = (&value.ty, value.as_pointer()) {
             self.memory(Memory::Use(at));
         }
@@ -261,15 +260,15 @@ impl Lowering<'_> {
     }
 
     /// `value` has the place's type.
-    pub(super) fn write(&mut self, place: &Place, value: &Value) -> Result<()> {
+    pub(super) fn write(&mut self, place: &Lvalue, value: &Rvalue) -> Result<()> {
         self.touch(place, Access::Write)?;
         self.store(&place.at, value);
         Ok(())
     }
 
     /// Writes without a check, as an initialiser does.
-    pub(super) fn store(&mut self, at: &Pointer, value: &Value) {
-        for (Part { cell, plane, ty, .. }, value) in
+    pub(super) fn store(&mut self, at: &Pointer, value: &Rvalue) {
+        for (Component { cell, plane, ty, .. }, value) in
             parts_of(&value.ty).into_iter().zip(&value.parts)
         {
             let to = at.moved(&Term::int(cell));

@@ -1,7 +1,7 @@
 //! What the library's functions on raw memory need. They work on whole elements where they can.
 
 use super::place::MOST_CELLS_COPIED;
-use super::{Binding, Constness, Lowering, Value};
+use super::{Binding, Constness, Lowering, Rvalue};
 use crate::c::error::Result;
 use crate::c::program::{Access, Fault, Memory, Object, Plane, Pointer};
 use crate::c::terms::{self, add, divide, modulo, multiply, subtract};
@@ -19,7 +19,11 @@ fn bytes_of(ty: Integer) -> usize {
 
 impl Lowering<'_> {
     /// Calls `name` with the library's type `cell` set to the elements of its arguments.
-    pub(super) fn on_raw_memory(&mut self, name: &str, mut arguments: Vec<Value>) -> Result<Value> {
+    pub(super) fn on_raw_memory(
+        &mut self,
+        name: &str,
+        mut arguments: Vec<Rvalue>,
+    ) -> Result<Rvalue> {
         let mut cell = None;
         for argument in arguments.iter_mut().filter(|a| matches!(a.ty, Type::Pointer(_))) {
             let Some((at, pointee)) = argument.as_pointer() else { continue };
@@ -29,7 +33,7 @@ impl Lowering<'_> {
                 self.ask(at.clone(), |object| matches!(object.ty.base(), Type::Struct(_)));
             let [start, span] =
                 [&at.start, &at.span].map(|kept| terms::ite(&has_fields, kept, &Term::int(0)));
-            *argument = Value::pointer(Pointer { start, span, ..at }, pointee);
+            *argument = Rvalue::pointer(Pointer { start, span, ..at }, pointee);
         }
         let mut cell = cell.unwrap_or(Type::CHAR);
         if name == "memcmp" || cell.layout().len() > MOST_CELLS_COPIED {
@@ -43,38 +47,38 @@ impl Lowering<'_> {
     }
 
     /// The functions that only the library may call.
-    pub(super) fn primitive(&mut self, name: &str, arguments: &[Value]) -> Result<Option<Value>> {
+    pub(super) fn primitive(&mut self, name: &str, arguments: &[Rvalue]) -> Result<Option<Rvalue>> {
         let pointers: Vec<Pointer> =
-            arguments.iter().map_while(Value::as_pointer).map(|(at, _)| at).collect();
-        let number = |value: &Value| value.parts[0].clone();
+            arguments.iter().map_while(Rvalue::as_pointer).map(|(at, _)| at).collect();
+        let number = |value: &Rvalue| value.parts[0].clone();
         Ok(Some(match (name, arguments, &pointers[..]) {
-            ("__same_array", _, [a, b]) => Value::truth(&a.shares_block_with(b)),
+            ("__same_array", _, [a, b]) => Rvalue::truth(&a.shares_block_with(b)),
             ("__is_literal", _, [text]) => {
-                Value::truth(&self.ask(text.clone(), Object::is_literal))
+                Rvalue::truth(&self.ask(text.clone(), Object::is_literal))
             }
             ("__put", [code], _) => {
                 self.put_code(code)?;
-                Value::VOID
+                Rvalue::VOID
             }
             ("__require_percent", [code], _) => {
                 self.check(terms::equal(&number(code), &Term::int(b'%')), Fault::MissingArgument);
-                Value::VOID
+                Rvalue::VOID
             }
             ("__keep_apart", [to, _, written, read], [a, b, ..]) => {
                 let pointee = self.dereference(to)?.ty;
                 let stride = self.cells(&pointee)?;
-                let precedes = |at: &Pointer, count: &Value, other: &Pointer| {
+                let precedes = |at: &Pointer, count: &Rvalue, other: &Pointer| {
                     let end = add(&at.offset, &multiply(&number(count), &stride));
                     terms::or([terms::is_zero(&number(count)), terms::at_most(&end, &other.offset)])
                 };
                 let elsewhere = terms::not(&a.shares_block_with(b));
                 let apart = terms::or([elsewhere, precedes(a, written, b), precedes(b, read, a)]);
                 self.check(apart, Fault::Overlap(self.frame.function.clone()));
-                Value::VOID
+                Rvalue::VOID
             }
             ("__touch", [at], _) => {
                 self.touch(&self.dereference(at)?, Access::Read)?;
-                Value::VOID
+                Rvalue::VOID
             }
             ("__copy", [to, from], _) => self.copy(to, from)?,
             ("__repeated", [to, byte], _) => self.repeated(self.dereference(to)?.ty, byte)?,
@@ -82,7 +86,7 @@ impl Lowering<'_> {
             ("__difference", [a, b, count, otherwise], _) => {
                 let width = a.ty.uniform_integer().map_or(1, bytes_of);
                 let is_plain = self.is_unbounded() && width == 1;
-                let byte = |value: &Value, index| match is_plain {
+                let byte = |value: &Rvalue, index| match is_plain {
                     true => number(value),
                     false => modulo(&divide(&number(value), &weight(index)), &weight(1)),
                 };
@@ -95,14 +99,14 @@ impl Lowering<'_> {
                         &later,
                     )
                 });
-                Value::integer(if width == 1 { gap(0) } else { first }, Integer::INT)
+                Rvalue::integer(if width == 1 { gap(0) } else { first }, Integer::INT)
             }
             _ => return Ok(self.input_primitive(name, arguments)),
         }))
     }
 
     /// Copies an element, whether it is initialised or not.
-    fn copy(&mut self, to: &Value, from: &Value) -> Result<Value> {
+    fn copy(&mut self, to: &Rvalue, from: &Rvalue) -> Result<Rvalue> {
         let (to, from) = (self.dereference(to)?, self.dereference(from)?);
         self.touch(&from, Access::Read)?;
         self.touch(&to, Access::Write)?;
@@ -113,11 +117,11 @@ impl Lowering<'_> {
             let value = self.load(from.at.moved(&Term::int(cell)), plane, ty.clone(), "");
             self.memory(Memory::Store { value, to: to.at.moved(&Term::int(cell)), plane, ty });
         }
-        Ok(Value::VOID)
+        Ok(Rvalue::VOID)
     }
 
     /// The value of type `ty` that has `byte` in all its bytes.
-    fn repeated(&mut self, ty: Type, byte: &Value) -> Result<Value> {
+    fn repeated(&mut self, ty: Type, byte: &Rvalue) -> Result<Rvalue> {
         let (low, mut parts) = (modulo(&byte.parts[0], &weight(1)), Vec::new());
         for part in self.parts(&ty)? {
             let (value, highest) = match (part.plane, &part.ty) {
@@ -136,16 +140,16 @@ impl Lowering<'_> {
             }
             parts.push(value);
         }
-        Ok(Value { ty, parts })
+        Ok(Rvalue { ty, parts })
     }
 
     /// Gives the element at `to` the lowest `count` bytes of `value`. If it was unset, it stays so.
-    fn blend(&mut self, to: &Value, value: &Value, count: &Term) -> Result<Value> {
+    fn blend(&mut self, to: &Rvalue, value: &Rvalue, count: &Term) -> Result<Rvalue> {
         let place = self.dereference(to)?;
         let Type::Integer(ty) = place.ty else {
             let construct = format!("`{}` on part of a `{}`", self.frame.function, place.ty);
             self.check(Term::bool(false), Fault::Unsupported(construct));
-            return Ok(Value::VOID);
+            return Ok(Rvalue::VOID);
         };
         self.touch(&place, Access::Write)?;
         let old = self.load(place.at.clone(), Plane::Number, place.ty.clone(), "");
@@ -163,6 +167,6 @@ impl Lowering<'_> {
             plane: Plane::Number,
             ty: place.ty,
         });
-        Ok(Value::VOID)
+        Ok(Rvalue::VOID)
     }
 }

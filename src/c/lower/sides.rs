@@ -1,21 +1,21 @@
 //! The functions under comparison.
 
-use super::call::Function;
-use super::expression::Use;
-use super::{File, Frame, Lowered, Lowering, Outline, Purpose, Scope, Value};
+use super::call::Callee;
+use super::expression::Wanted;
+use super::{Activation, Bindings, Lowered, Lowering, Outline, Purpose, Rvalue, SideState};
 use crate::c::error::Result;
-use crate::c::program::{BlockId, Exit, Fault, Memory, ProcedureId};
+use crate::c::program::{BlockId, Fault, Memory, ProcedureId, Terminator};
 use crate::c::reader::{Preprocessing, Unit};
 use crate::c::types::{Integer, Type};
 use crate::c::{Output, Question, Settings, terms};
 use crate::syntax::Source;
 use crate::term::{Name, Sort, Term, Var};
 
-pub struct Side {
+pub struct Entrant {
     pub procedure: ProcedureId,
     /// The block that ends it, in which `value` is its result.
     pub end: BlockId,
-    pub value: Value,
+    pub value: Rvalue,
     /// Where the postcondition starts, and whether it holds.
     pub postcondition: Option<(BlockId, Var)>,
 }
@@ -51,7 +51,7 @@ impl Units {
         let mut entries = Vec::new();
         for (unit, name) in &self.files {
             let node = unit.function(name).unwrap_or_else(|| Err(unit.missing_function(name)))?;
-            entries.push((unit, Function { node, is_library: false }));
+            entries.push((unit, Callee { node, is_library: false }));
         }
         let result = lowering.declare_inputs(&entries)?;
         for (unit, function) in &entries {
@@ -81,10 +81,10 @@ impl<'a> Lowering<'a> {
             outline,
             output: settings.output.unwrap_or(Output::Ignore),
             library,
-            library_scope: Scope::default(),
+            library_scope: Bindings::default(),
             unit: library,
-            file: File::default(),
-            frame: Frame::default(),
+            file: SideState::default(),
+            frame: Activation::default(),
             block: 0,
             line: 0,
             clause: None,
@@ -108,7 +108,7 @@ impl<'a> Lowering<'a> {
     /// Starts a root procedure in a fresh scope of `unit`. Its body is not yet linked to its startup.
     pub(super) fn open(&mut self, unit: &'a Unit, name: &Name) -> BlockId {
         self.unit = unit;
-        self.file = File { root: self.out.program.procedures.len(), ..File::default() };
+        self.file = SideState { root: self.out.program.procedures.len(), ..SideState::default() };
         let root = self.new_procedure(name, Vec::new(), Vec::new());
         self.file.startup = self.out.program.procedures[root].entry;
         self.block = self.new_block_in(root);
@@ -118,14 +118,14 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn close(&mut self, body: BlockId) -> Result<()> {
-        self.finish(Exit::Return, self.block);
+        self.finish(Terminator::Return, self.block);
         self.finish_procedures()?;
         self.block = self.file.startup;
         self.continue_at(body);
         Ok(())
     }
 
-    fn side(&mut self, unit: &'a Unit, function: Function<'a>, result: &Type) -> Result<()> {
+    fn side(&mut self, unit: &'a Unit, function: Callee<'a>, result: &Type) -> Result<()> {
         let body = self.open(unit, function.name());
         if unit.has_volatile {
             self.assume("only the code itself reads and changes `volatile` objects".into());
@@ -137,7 +137,7 @@ impl<'a> Lowering<'a> {
         let (ty, vars) = self.invoke(function, arguments.clone())?;
         let closing_brace = function.node.required("body")?.children().last();
         closing_brace.map(|brace| self.visit(brace)).transpose()?;
-        let mut value = self.result(function.name(), ty, &vars, Use::Value);
+        let mut value = self.result(function.name(), ty, &vars, Wanted::Value);
         if matches!(result, Type::Real(_)) {
             value = self.convert(value, result)?;
         }
@@ -150,7 +150,7 @@ impl<'a> Lowering<'a> {
         if let Some(exit) = self.file.exit {
             value = self.join_exit(value, exit, postcondition.as_ref().map(|(_, holds)| holds))?;
         }
-        self.out.sides.push(Side {
+        self.out.sides.push(Entrant {
             procedure: self.file.root,
             end: self.block,
             value,
@@ -160,7 +160,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The status of a program, whether `main` has returned `value` or `exit` was called.
-    fn final_status(&mut self, value: Value) -> Result<Value> {
+    fn final_status(&mut self, value: Rvalue) -> Result<Rvalue> {
         let code = match value.ty {
             Type::Void => {
                 self.assume("a `main` that is `void` ends with status 0".into());
@@ -168,7 +168,7 @@ impl<'a> Lowering<'a> {
             }
             _ => self.scalar(&value, &Type::INT)?,
         };
-        let value = Value::integer(status(&code), Integer::INT);
+        let value = Rvalue::integer(status(&code), Integer::INT);
         let Some(exit) = self.file.exit.take() else { return Ok(value) };
         let value = self.join_exit(value, exit, None)?;
         // The postcondition may call functions.
@@ -178,11 +178,11 @@ impl<'a> Lowering<'a> {
     }
 
     /// The result after either a return or `exit`, which for a program is its status.
-    fn join_exit(&mut self, value: Value, exit: BlockId, holds: Option<&Var>) -> Result<Value> {
+    fn join_exit(&mut self, value: Rvalue, exit: BlockId, holds: Option<&Var>) -> Result<Rvalue> {
         let (vars, end) = (self.temporaries("result", &value.ty)?, self.new_block());
         let line = std::mem::take(&mut self.line);
         self.assign_all(&vars, &value.parts);
-        self.finish(Exit::Goto(end), exit);
+        self.finish(Terminator::Goto(end), exit);
         let mut parts: Vec<Term> = vars.iter().map(|var| terms::zero(&var.sort)).collect();
         if let (true, [status]) = (self.out.traits.is_program, &mut parts[..]) {
             *status = terms::subtract(&Term::var(self.exit_status()), &Term::int(1));
@@ -191,7 +191,7 @@ impl<'a> Lowering<'a> {
         self.assign_all(holds.cloned().as_slice(), &[Term::bool(true)]);
         self.continue_at(end);
         self.line = line;
-        Ok(Value::of_vars(value.ty, &vars))
+        Ok(Rvalue::of_vars(value.ty, &vars))
     }
 
     fn exit_status(&mut self) -> Var {
@@ -199,7 +199,7 @@ impl<'a> Lowering<'a> {
         self.out.exit.get_or_insert_with(|| variables.shared("exit_status", Sort::Int)).clone()
     }
 
-    pub(super) fn exit(&mut self, code: &Value) -> Result<()> {
+    pub(super) fn exit(&mut self, code: &Rvalue) -> Result<()> {
         let code = status(&self.scalar(code, &Type::INT)?);
         let var = self.exit_status();
         self.set(&var, terms::add(&code, &Term::int(1)));
@@ -224,7 +224,7 @@ impl<'a> Lowering<'a> {
             self.check(Term::bool(false), Fault::Abort);
         }
         let exit = self.file.exit.filter(|_| self.procedure() == self.file.root);
-        self.finish(exit.map_or(Exit::Return, Exit::Goto), next);
+        self.finish(exit.map_or(Terminator::Return, Terminator::Goto), next);
     }
 }
 

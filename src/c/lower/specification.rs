@@ -1,10 +1,10 @@
 //! Preconditions and postconditions, as code.
 
-use super::call::Function;
-use super::{Binding, Lowering, Scope, Value};
+use super::call::Callee;
+use super::{Binding, Bindings, Lowering, Rvalue};
 use crate::c::error::{Error, Result};
-use crate::c::program::{BlockId, Exit, Fault, Memory, Plane};
-use crate::c::reader::{Node, Unit};
+use crate::c::program::{BlockId, Fault, Memory, Plane, Terminator};
+use crate::c::reader::{Syntax, Unit};
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Sort, Term, Var};
@@ -14,7 +14,7 @@ const CHAINS: [&[&str]; 2] = [&["<", "<=", ">", ">="], &["==", "!="]];
 
 /// The condition that is being lowered.
 #[derive(Clone, Copy)]
-pub struct Clause {
+pub struct Contract {
     flag: &'static str,
     /// Inside `old(...)`.
     is_old: bool,
@@ -30,7 +30,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn precondition(
         &mut self,
         unit: &'a Unit,
-        function: Function,
+        function: Callee,
         text: &str,
     ) -> Result<()> {
         let body = self.open(unit, function.name());
@@ -46,9 +46,9 @@ impl<'a> Lowering<'a> {
     /// Gives the block that starts it, and a variable that says whether it holds.
     pub(super) fn postcondition(
         &mut self,
-        function: Function,
-        arguments: Vec<Value>,
-        result: &Value,
+        function: Callee,
+        arguments: Vec<Rvalue>,
+        result: &Rvalue,
         text: &str,
     ) -> Result<(BlockId, Var)> {
         let (start, end) = (self.new_block(), self.new_block());
@@ -68,13 +68,13 @@ impl<'a> Lowering<'a> {
     fn clause(
         &mut self,
         flag: &'static str,
-        function: Function,
-        arguments: Vec<Value>,
-        result: Option<&Value>,
+        function: Callee,
+        arguments: Vec<Rvalue>,
+        result: Option<&Rvalue>,
         text: &str,
     ) -> Result<(BlockId, BlockId)> {
         let output = std::mem::replace(&mut self.output, crate::c::Output::Ignore);
-        self.clause = Some(Clause { flag, is_old: false });
+        self.clause = Some(Contract { flag, is_old: false });
         self.pause();
         let blocks = self.in_frame(function, |this| {
             let condition = this.unit.expression(text, function.name())?;
@@ -98,7 +98,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The value of `forall`, `exists` or `old`, if `name` is one of them in a clause.
-    pub(super) fn special_form(&mut self, name: &str, list: &Node) -> Result<Option<Value>> {
+    pub(super) fn special_form(&mut self, name: &str, list: &Syntax) -> Result<Option<Rvalue>> {
         let Some(clause) = self.clause.filter(|_| self.is_in_clause()) else { return Ok(None) };
         Ok(Some(match (name, &list.parts().collect::<Vec<_>>()[..]) {
             _ if self.unit.function(name).is_some() => return Ok(None),
@@ -115,11 +115,11 @@ impl<'a> Lowering<'a> {
     }
 
     /// All that `operand` does, in the functions that it calls too, happens in the old memory.
-    fn old(&mut self, operand: &Node, clause: Clause) -> Result<Value> {
+    fn old(&mut self, operand: &Syntax, clause: Contract) -> Result<Rvalue> {
         if clause.is_old {
             return self.value(operand);
         }
-        self.clause = Some(Clause { is_old: true, ..clause });
+        self.clause = Some(Contract { is_old: true, ..clause });
         self.memory(Memory::Rewind);
         let value = self.value(operand)?;
         self.memory(Memory::Resume);
@@ -134,10 +134,10 @@ impl<'a> Lowering<'a> {
     fn quantifier(
         &mut self,
         is_universal: bool,
-        index: &Node,
-        bounds: [&Node; 2],
-        body: &Node,
-    ) -> Result<Value> {
+        index: &Syntax,
+        bounds: [&Syntax; 2],
+        body: &Syntax,
+    ) -> Result<Rvalue> {
         let vars = [&*index.text, "last", "truth"]
             .map(|name| self.temporary(name, Plane::Number, &Type::Void));
         for (var, bound) in vars.iter().zip(bounds) {
@@ -149,32 +149,32 @@ impl<'a> Lowering<'a> {
         let [head, inside, next, settled, exhausted, end] = [(); 6].map(|()| self.new_block());
         self.continue_at(head);
         self.fork(terms::at_most(&current, &last), inside, exhausted);
-        self.frame.scopes.push(Scope::default());
+        self.frame.scopes.push(Bindings::default());
         self.bind(&index.text, Binding::Enumerator(current.clone(), Integer::LONG));
         let (yes, no) = if is_universal { (next, settled) } else { (settled, next) };
         self.branch(body, yes, no)?;
         self.frame.scopes.pop();
         self.block = next;
         self.assign_all(&vars[..1], &[terms::add(&current, &Term::int(1))]);
-        self.finish(Exit::Goto(head), settled);
+        self.finish(Terminator::Goto(head), settled);
         for (block, holds) in [(settled, !is_universal), (exhausted, is_universal)] {
             self.block = block;
             self.assign_all(&vars[2..], &[Term::int(u8::from(holds))]);
             self.continue_at(end);
         }
-        Ok(Value::truth(&terms::is_nonzero(&truth)))
+        Ok(Rvalue::truth(&terms::is_nonzero(&truth)))
     }
 
     pub(super) fn warn_of_slip(&mut self, slip: &str) {
-        if let Some(Clause { flag, .. }) = self.clause {
+        if let Some(Contract { flag, .. }) = self.clause {
             self.warn(format!("in {flag}, {slip}"));
         }
     }
 
-    fn find_slips(&mut self, node: &Node) {
+    fn find_slips(&mut self, node: &Syntax) {
         let outer = node.operator();
         let chain = CHAINS.iter().find(|chain| chain.contains(&outer));
-        let inner = node.field("left").map_or("", Node::operator);
+        let inner = node.field("left").map_or("", Syntax::operator);
         if chain.is_some_and(|chain| chain.contains(&inner)) {
             self.warn_of_slip(&format!(
                 "`a {inner} b {outer} c` compares 0 or 1 with `c`; write `a {inner} b && b {outer} c`"

@@ -1,10 +1,10 @@
 //! Statements.
 
-use super::expression::Use;
-use super::{Jump, Local, Lowering, Scope, Value};
+use super::expression::Wanted;
+use super::{Bindings, Jump, Local, Lowering, Rvalue};
 use crate::c::error::{Error, Line, Result};
-use crate::c::program::{BlockId, Exit, Memory};
-use crate::c::reader::Node;
+use crate::c::program::{BlockId, Memory, Terminator};
+use crate::c::reader::Syntax;
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Name, Term};
@@ -15,7 +15,7 @@ pub struct Switch {
     default: Option<BlockId>,
 }
 
-pub struct Label {
+pub struct GotoLabel {
     block: BlockId,
     /// The line of a `goto`, until the label itself is seen.
     missing: Option<Line>,
@@ -31,7 +31,7 @@ pub struct Goto {
 }
 
 impl Lowering<'_> {
-    pub(super) fn statement(&mut self, node: &Node) -> Result<()> {
+    pub(super) fn statement(&mut self, node: &Syntax) -> Result<()> {
         self.visit(node)?;
         self.pause();
         match node.kind() {
@@ -67,7 +67,7 @@ impl Lowering<'_> {
             }
             "labeled_statement" => {
                 let around = self.open_scopes();
-                let Label { block, missing, scopes } = self.label(node)?;
+                let GotoLabel { block, missing, scopes } = self.label(node)?;
                 *scopes = around;
                 let (block, is_first) = (*block, missing.take().is_some());
                 is_first.then_some(()).ok_or_else(|| self.error("this label is defined twice"))?;
@@ -79,20 +79,20 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn statements(&mut self, parent: &Node) -> Result<()> {
+    pub(super) fn statements(&mut self, parent: &Syntax) -> Result<()> {
         let mut parts = parent.parts().filter(|part| !part.plays("value") && !part.plays("label"));
         parts.try_for_each(|part| self.statement(part))
     }
 
-    fn evaluate(&mut self, node: &Node) -> Result<()> {
-        self.expression(node, Use::Effect).map(drop)
+    fn evaluate(&mut self, node: &Syntax) -> Result<()> {
+        self.expression(node, Wanted::Effect).map(drop)
     }
 
     fn scoped(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let (outer, entry) = (self.frame.prologues.len(), self.block);
         self.frame.prologues.extend((outer > 0).then_some(entry));
         self.pause();
-        self.frame.scopes.push(Scope { entry, ..Scope::default() });
+        self.frame.scopes.push(Bindings { entry, ..Bindings::default() });
         work(self)?;
         self.frame.prologues.truncate(outer);
         self.leave_scopes(self.frame.scopes.len() - 1);
@@ -116,15 +116,16 @@ impl Lowering<'_> {
     pub(super) fn jump(&mut self, to: Jump) {
         self.leave_scopes(to.scopes);
         let unreachable = self.new_block();
-        self.finish(Exit::Goto(to.block), unreachable);
+        self.finish(Terminator::Goto(to.block), unreachable);
     }
 
     fn new_jump(&mut self) -> Jump {
         Jump { block: self.new_block(), scopes: self.frame.scopes.len() }
     }
 
-    fn label(&mut self, node: &Node) -> Result<&mut Label> {
-        let new = Label { block: self.new_block(), missing: Some(self.line), scopes: Vec::new() };
+    fn label(&mut self, node: &Syntax) -> Result<&mut GotoLabel> {
+        let new =
+            GotoLabel { block: self.new_block(), missing: Some(self.line), scopes: Vec::new() };
         Ok(self.frame.labels.entry(node.required("label")?.text.clone()).or_insert(new))
     }
 
@@ -150,18 +151,18 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn if_statement(&mut self, node: &Node) -> Result<()> {
+    fn if_statement(&mut self, node: &Syntax) -> Result<()> {
         let (yes, no, end) = (self.new_block(), self.new_block(), self.new_block());
         self.branch(node.required("condition")?, yes, no)?;
         self.block = yes;
         self.statement(node.required("consequence")?)?;
-        self.finish(Exit::Goto(end), no);
+        self.finish(Terminator::Goto(end), no);
         node.field("alternative").map(|other| self.statements(other)).transpose()?;
         self.continue_at(end);
         Ok(())
     }
 
-    fn repetition(&mut self, node: &Node) -> Result<()> {
+    fn repetition(&mut self, node: &Syntax) -> Result<()> {
         match node.field("initializer") {
             Some(first) if first.kind() == "declaration" => self.declaration(first)?,
             Some(first) => self.evaluate(first)?,
@@ -169,7 +170,10 @@ impl Lowering<'_> {
         }
         let (test, body, next, end) =
             (self.new_block(), self.new_block(), self.new_jump(), self.new_jump());
-        self.finish(Exit::Goto(if node.kind() == "do_statement" { body } else { test }), test);
+        self.finish(
+            Terminator::Goto(if node.kind() == "do_statement" { body } else { test }),
+            test,
+        );
         match node.field("condition") {
             Some(condition) => drop(self.branch(condition, body, end.block)?),
             None => self.continue_at(body),
@@ -182,11 +186,11 @@ impl Lowering<'_> {
         self.frame.continues.pop();
         self.continue_at(next.block);
         node.field("update").map(|update| self.evaluate(update)).transpose()?;
-        self.finish(Exit::Goto(test), end.block);
+        self.finish(Terminator::Goto(test), end.block);
         Ok(())
     }
 
-    fn switch(&mut self, node: &Node) -> Result<()> {
+    fn switch(&mut self, node: &Syntax) -> Result<()> {
         let subject = self.value(node.required("condition")?)?;
         let Type::Integer(ty) = subject.ty else { return Err(self.error("expected an integer")) };
         let (dispatch, end) = (self.block, self.new_jump());
@@ -202,22 +206,25 @@ impl Lowering<'_> {
         self.frame.prologues.pop();
         self.frame.breaks.pop();
         let switch = self.frame.switches.pop().expect("it was pushed above");
-        self.finish(Exit::Goto(end.block), dispatch);
+        self.finish(Terminator::Goto(end.block), dispatch);
         self.visit(node)?;
         for (value, block) in switch.cases {
             let other = self.new_block();
-            self.finish(Exit::Branch(terms::equal(&subject.parts[0], &value), block, other), other);
+            self.finish(
+                Terminator::Branch(terms::equal(&subject.parts[0], &value), block, other),
+                other,
+            );
         }
-        self.finish(Exit::Goto(switch.default.unwrap_or(end.block)), end.block);
+        self.finish(Terminator::Goto(switch.default.unwrap_or(end.block)), end.block);
         Ok(())
     }
 
-    fn case(&mut self, node: &Node) -> Result<()> {
+    fn case(&mut self, node: &Syntax) -> Result<()> {
         let stray = || Error::at(node.line, "this case is outside any `switch`");
         let (ty, block) = (self.frame.switches.last().ok_or_else(stray)?.ty.clone(), self.block);
         let value = node.field("value").map(|value| self.constant(value)).transpose()?;
         let value = value
-            .map(|value| self.convert(Value::integer(value, Integer::LONG), &ty))
+            .map(|value| self.convert(Rvalue::integer(value, Integer::LONG), &ty))
             .transpose()?;
         let switch = self.frame.switches.last_mut().ok_or_else(stray)?;
         let repeated = match value.map(|mut value| value.parts.remove(0)) {

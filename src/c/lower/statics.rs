@@ -5,11 +5,11 @@
 //! initial values, and may call the function several times.
 
 use super::declaration::Declared;
-use super::initialiser::Storage;
-use super::{Binding, Constness, Input, Lowering, Role};
+use super::initialiser::Lifetime;
+use super::{Binding, Constness, Input, InputRole, Lowering};
 use crate::c::error::Result;
 use crate::c::program::{ObjectId, Origin, Pointer};
-use crate::c::reader::Node;
+use crate::c::reader::Syntax;
 use crate::c::terms;
 use crate::c::types::Type;
 use crate::term::{Name, Sort, Term};
@@ -26,7 +26,7 @@ pub struct Single {
 impl Lowering<'_> {
     pub(super) fn static_local(
         &mut self,
-        declarator: &Node,
+        declarator: &Syntax,
         name: &Name,
         declared: Declared,
     ) -> Result<()> {
@@ -44,7 +44,7 @@ impl Lowering<'_> {
             && !self.out.traits.is_program;
         self.out.traits.has_statics |= is_changed;
         let object = match (is_changed, self.purpose.is_proof()) {
-            (false, _) => self.at_startup(|this| this.define(name, declared, Storage::Static))?,
+            (false, _) => self.at_startup(|this| this.define(name, declared, Lifetime::Static))?,
             (true, false) => self.at_startup(|this| this.outlasting(name, declared))?,
             (true, true) => self.static_input(name, &declared)?,
         };
@@ -54,7 +54,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn depends_on_the_call(&self, node: &Node) -> bool {
+    fn depends_on_the_call(&self, node: &Syntax) -> bool {
         match (node.kind(), self.lookup(&node.text)) {
             ("sizeof_expression", _) => false,
             ("identifier", Some(Binding::Variable(at, _, None))) => !at.member.is_ground(),
@@ -70,7 +70,7 @@ impl Lowering<'_> {
         let is_first = terms::is_zero(&Term::from(&*flag));
         let (first, later) = (self.new_block(), self.new_block());
         self.fork(is_first, first, later);
-        let object = self.define(name, declared, Storage::Static)?;
+        let object = self.define(name, declared, Lifetime::Static)?;
         self.continue_at(later);
         self.out.outlasting.push(object);
         Ok(object)
@@ -98,7 +98,7 @@ impl Lowering<'_> {
         let object = match partner.map(|(index, _)| index).filter(|_| self.clause.is_none()) {
             Some(index) => {
                 let shared = &mut self.out.inputs[self.single_statics.remove(index).input];
-                shared.role = Role::CommonStatic;
+                shared.role = InputRole::CommonStatic;
                 shared.object
             }
             None => {
@@ -106,7 +106,7 @@ impl Lowering<'_> {
                 let (input, root) = (self.out.inputs.len(), self.file.root);
                 self.single_statics.push(Single { input, root, initial });
                 let (name, ty) = (name.clone(), ty.clone());
-                self.out.inputs.push(Input { name, ty, object, role: Role::OwnStatic });
+                self.out.inputs.push(Input { name, ty, object, role: InputRole::OwnStatic });
                 object
             }
         };

@@ -1,12 +1,12 @@
 //! `scanf`, `getchar` and their kin.
 
 use super::output::long;
-use super::{Lowering, Value};
+use super::{Lowering, Rvalue};
 use crate::c::Integers;
 use crate::c::error::Result;
-use crate::c::program::{BlockId, Exit, Fault, Plane};
-use crate::c::streams::scan::{Conversion, Directive, directives};
-use crate::c::streams::{LONE_SIGN, NO_NUMBER, Numeral, Stdin, Stream, Table};
+use crate::c::program::{BlockId, Fault, Plane, Terminator};
+use crate::c::streams::scan::{Directive, ScanItem, directives};
+use crate::c::streams::{LONE_SIGN, NO_NUMBER, Numeral, NumeralTable, Stdin, Stream};
 use crate::c::terms::{self, add, binary, indicator, ite, select, size, subtract};
 use crate::c::types::{Integer, Type};
 use crate::term::{Op, Sort, Term, Var};
@@ -41,9 +41,9 @@ impl Lowering<'_> {
     }
 
     /// The functions through which the library reads bytes.
-    pub(super) fn input_primitive(&mut self, name: &str, arguments: &[Value]) -> Option<Value> {
+    pub(super) fn input_primitive(&mut self, name: &str, arguments: &[Rvalue]) -> Option<Rvalue> {
         if let ("__is_wanted", [byte]) = (name, arguments) {
-            return Some(Value::truth(&is_among(&byte.parts[0], &self.scanset)));
+            return Some(Rvalue::truth(&is_among(&byte.parts[0], &self.scanset)));
         }
         ["__has_byte", "__byte", "__advance", "__unget", "__ended"].contains(&name).then_some(())?;
         self.out.sightings.reads_bytes = true;
@@ -55,13 +55,13 @@ impl Lowering<'_> {
             "__has_byte" => {
                 let has_byte = terms::or([is_pushed, less(&at, &size(&cells))]);
                 self.set(&stdin.ended, ite(&has_byte, &ended, &one));
-                return Some(Value::truth(&has_byte));
+                return Some(Rvalue::truth(&has_byte));
             }
             "__byte" => {
                 let byte = ite(&is_pushed, &subtract(&pushed, &one), &select(&cells, &at));
-                return Some(Value::integer(byte, Integer::BYTE));
+                return Some(Rvalue::integer(byte, Integer::BYTE));
             }
-            "__ended" => return Some(Value::integer(ended, Integer::INT)),
+            "__ended" => return Some(Rvalue::integer(ended, Integer::INT)),
             "__advance" => {
                 self.set(&stdin.at, ite(&is_pushed, &at, &add(&at, &one)));
                 self.set(&stdin.pushed, Term::int(0));
@@ -79,10 +79,10 @@ impl Lowering<'_> {
                 self.set(&stdin.ended, Term::int(0));
             }
         }
-        Some(Value::VOID)
+        Some(Rvalue::VOID)
     }
 
-    pub(super) fn read_input(&mut self, name: &str, arguments: &[Value]) -> Result<Value> {
+    pub(super) fn read_input(&mut self, name: &str, arguments: &[Rvalue]) -> Result<Rvalue> {
         let (format, rest) = match (name, arguments) {
             ("scanf" | "fscanf", [format, rest @ ..]) => (format, rest),
             ("scanf" | "fscanf", []) => return Err(self.error(format!("`{name}` has no format"))),
@@ -101,10 +101,10 @@ impl Lowering<'_> {
                 Ok(())
             },
         )?;
-        Ok(Value::integer(Term::var(result), Integer::INT))
+        Ok(Rvalue::integer(Term::var(result), Integer::INT))
     }
 
-    fn scan(&mut self, name: &str, format: &[u8], targets: &[Value], result: Var) -> Result<()> {
+    fn scan(&mut self, name: &str, format: &[u8], targets: &[Rvalue], result: Var) -> Result<()> {
         let directives =
             directives(format).map_err(|bad| self.unsupported(format!("`{bad}` in a format")))?;
         let (mut scanning, mut targets) =
@@ -150,14 +150,14 @@ impl Lowering<'_> {
         let is_eof = terms::and([Term::bool(scanning.assigned == 0), has_ended.clone()]);
         self.set(&scanning.result, ite(&is_eof, &Term::int(-1), &Term::int(scanning.assigned)));
         leave(self);
-        self.finish(Exit::Goto(scanning.end), next);
+        self.finish(Terminator::Goto(scanning.end), next);
     }
 
     /// `function` gives 1, or 0 for a mismatch, or -1 at the end of the input.
     fn scan_by_library(
         &mut self,
         function: &str,
-        arguments: Vec<Value>,
+        arguments: Vec<Rvalue>,
         scanning: &Scanning,
     ) -> Result<()> {
         let (status, zero) =
@@ -168,11 +168,11 @@ impl Lowering<'_> {
 
     fn scan_conversion(
         &mut self,
-        conversion: &Conversion,
-        target: Option<&Value>,
+        conversion: &ScanItem,
+        target: Option<&Rvalue>,
         scanning: &Scanning,
     ) -> Result<()> {
-        let Conversion { letter, bits, width, .. } = *conversion;
+        let ScanItem { letter, bits, width, .. } = *conversion;
         let numeral = conversion.numeral();
         let wanted = match (numeral, bits) {
             (Some(Numeral::Real { .. }), 64 | 128) => Type::Real(bits as usize / 8),
@@ -180,7 +180,7 @@ impl Lowering<'_> {
             (None, _) => Type::CHAR,
             _ => Type::Integer(Integer { bits: bits.min(64), signed: b"di".contains(&letter) }),
         };
-        let fits = |given: &&Value| match &given.ty {
+        let fits = |given: &&Rvalue| match &given.ty {
             Type::Pointer(to) => to.base().is_same_width(&wanted),
             _ => false,
         };
@@ -188,32 +188,32 @@ impl Lowering<'_> {
             let (wanted, given) = (wanted.pointer(), &misfit.ty);
             return Err(self.error(format!("the format asks for `{wanted}`, but gets `{given}`")));
         }
-        let target = target.and_then(Value::as_pointer);
+        let target = target.and_then(Rvalue::as_pointer);
         let number = match numeral {
             Some(numeral) => self.scan_number(numeral, scanning),
             None => {
-                let to = target.map(|(at, _)| Value::pointer(at, Type::CHAR));
+                let to = target.map(|(at, _)| Rvalue::pointer(at, Type::CHAR));
                 let function = match (letter, width) {
                     (b'c', None) => "__one_byte",
                     (b'c', _) => "__bytes",
                     _ => "__word",
                 };
                 let most = width.map_or(Term::int(-1), Term::int);
-                let keeps = Value::truth(&Term::bool(to.is_some()));
+                let keeps = Rvalue::truth(&Term::bool(to.is_some()));
                 self.scanset.clone_from(&conversion.set);
                 let arguments = vec![to.unwrap_or(long(Term::int(0))), keeps, long(most)];
                 return self.scan_by_library(function, arguments, scanning);
             }
         };
         let Some((at, pointee)) = target else { return Ok(()) };
-        let place = self.dereference(&Value::pointer(at, pointee.base().clone()))?;
+        let place = self.dereference(&Rvalue::pointer(at, pointee.base().clone()))?;
         let value = match wanted {
             Type::Integer(ty) => {
                 self.check(ty.holds(&number), Fault::Misfit);
                 // Only a lenient run goes on after that.
                 let wraps =
                     !self.purpose.is_proof() && self.settings.integers != Integers::Unbounded;
-                Value::integer(if wraps { ty.wrapped(&number) } else { number }, ty)
+                Rvalue::integer(if wraps { ty.wrapped(&number) } else { number }, ty)
             }
             real => {
                 self.assume("the input has no infinity, NaN or hexadecimal real".into());
@@ -242,7 +242,7 @@ impl Lowering<'_> {
         } else {
             let fault = Fault::Unmodelled("a number starts with what `ungetc` pushed back");
             self.check(terms::is_zero(&(&stdin.pushed).into()), fault);
-            let Table { values, lengths } = self.table(numeral);
+            let NumeralTable { values, lengths } = self.table(numeral);
             let (found, length) =
                 (select(&Term::var(values), &at), select(&Term::var(lengths), &at));
             let is_number = terms::and([has_more, less(&Term::int(0), &length)]);
@@ -265,14 +265,14 @@ impl Lowering<'_> {
         self.set(&stdin.ended, ite(&less(&at, &size(&cells)), &ended, &Term::int(1)));
     }
 
-    fn table(&mut self, numeral: Numeral) -> Table {
+    fn table(&mut self, numeral: Numeral) -> NumeralTable {
         let variables = &mut self.out.program.variables;
         let stdin = self.out.streams.input.as_mut().expect("the input is made before its tables");
         let (word, sort) = match numeral {
             Numeral::Integer { .. } => ("number", Sort::Int),
             Numeral::Real { .. } => ("real", Sort::Real),
         };
-        let table = stdin.tables.entry(numeral).or_insert_with(|| Table {
+        let table = stdin.tables.entry(numeral).or_insert_with(|| NumeralTable {
             values: variables.declared(&format!("{word}_at"), Sort::array(sort)),
             lengths: variables.declared(&format!("{word}_length"), Sort::array(Sort::Int)),
         });

@@ -1,7 +1,7 @@
 //! What the functions of `<stdio.h>` share: their streams, and the literals that they are given.
 
-use super::expression::Use;
-use super::{EffectKind, Lowering, Value, output, stdin};
+use super::expression::Wanted;
+use super::{EffectKind, Lowering, Rvalue, output, stdin};
 use crate::c::error::Result;
 use crate::c::program::{Access, Fault, Object, Origin, Pointer};
 use crate::c::streams::Stream;
@@ -32,13 +32,13 @@ impl Lowering<'_> {
         &mut self,
         name: &str,
         stream: Option<(usize, &str)>,
-        arguments: &[Value],
-        usage: Use,
-    ) -> Result<Option<Value>> {
+        arguments: &[Rvalue],
+        usage: Wanted,
+    ) -> Result<Option<Rvalue>> {
         if FILE_FUNCTIONS.contains(&name) {
             return Err(self.unsupported(format!("`{name}`, a function for files,")));
         }
-        let is_null = |value: &Value| {
+        let is_null = |value: &Rvalue| {
             value.as_pointer().is_some_and(|(at, _)| terms::count(&at.target) == Some(0))
         };
         let (reads, prints) = (stdin::FUNCTIONS.contains(&name), output::FUNCTIONS.contains(&name));
@@ -50,7 +50,7 @@ impl Lowering<'_> {
             return Err(self.unsupported(format!("`{name}` with these streams, or without one,")));
         }
         Ok(Some(match name {
-            "fflush" | "setbuf" | "setvbuf" => Value::integer(Term::int(0), Integer::INT),
+            "fflush" | "setbuf" | "setvbuf" => Rvalue::integer(Term::int(0), Integer::INT),
             _ if reads => self.read_input(name, arguments)?,
             _ if prints => self.print(name, stream.map_or("stdout", |s| s.1), arguments, usage)?,
             _ => return Ok(None),
@@ -74,7 +74,7 @@ impl Lowering<'_> {
     }
 
     /// The string that `text` points to, if that is plainly in a literal.
-    pub(super) fn literal(&self, text: &Value) -> Option<&[u8]> {
+    pub(super) fn literal(&self, text: &Rvalue) -> Option<&[u8]> {
         let (at, _) = text.as_pointer()?;
         let whole = self.out.sightings.literals.get(&terms::count(&at.target)?)?;
         whole.get(terms::count(&at.offset)?..)?.split(|byte| *byte == 0).next()
@@ -84,7 +84,7 @@ impl Lowering<'_> {
     pub(super) fn for_each_text(
         &mut self,
         index: usize,
-        text: &Value,
+        text: &Rvalue,
         mut known: impl FnMut(&mut Self, &[u8]) -> Result<()>,
         other: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {

@@ -3,7 +3,6 @@
 use super::Lowering;
 use crate::c::Output;
 use crate::c::error::Result;
-
 use crate::c::streams::format::Conversion;
 use crate::c::streams::output::{DECIMAL, Joint, SCALE, STAR};
 use crate::c::streams::{Stdout, Stream};

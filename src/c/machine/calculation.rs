@@ -6,8 +6,8 @@ use std::sync::Arc;
 use dashu_base::BitTest;
 
 use super::Process;
-use super::code::{Expression, Slot};
-use crate::c::floating::{self, Format};
+use super::code::{Calculation, Register};
+use crate::c::floating::{self, Precision};
 use crate::term::{Int, Op, Real, Sort, Substitution, Symbol, Term, Value};
 use crate::theory;
 
@@ -63,49 +63,50 @@ fn cost(value: &Value) -> u64 {
 
 impl Process<'_> {
     /// An array is changed in place.
-    pub(super) fn assign(&mut self, slot: Slot, value: &Expression) -> Option<()> {
-        let is_own = |array: &Expression| matches!(array, Expression::Slot(own) if *own == slot);
+    pub(super) fn assign(&mut self, register: Register, value: &Calculation) -> Option<()> {
+        let is_own =
+            |array: &Calculation| matches!(array, Calculation::Slot(own) if *own == register);
         match value {
-            Expression::Apply(Op::Ite, parts) => {
+            Calculation::Apply(Op::Ite, parts) => {
                 let chosen = if self.test(&parts[0])? { &parts[1] } else { &parts[2] };
-                return self.assign(slot, chosen);
+                return self.assign(register, chosen);
             }
-            Expression::Apply(Op::Store, parts) if is_own(&parts[0]) => {
+            Calculation::Apply(Op::Store, parts) if is_own(&parts[0]) => {
                 let (index, cell) = (self.value(&parts[1])?, self.value(&parts[2])?);
                 let index = usize::try_from(index.as_int()?).ok();
-                let cells = self.cells(slot)?;
+                let cells = self.cells(register)?;
                 index
                     .and_then(|index| cells.get_mut(index))
                     .into_iter()
                     .for_each(|old| *old = cell.clone());
             }
-            Expression::Apply(Op::Push, parts) if is_own(&parts[0]) => {
+            Calculation::Apply(Op::Push, parts) if is_own(&parts[0]) => {
                 let cell = self.value(&parts[1])?;
-                self.cells(slot).filter(|cells| cells.len() < LONGEST_ARRAY)?.push(cell);
+                self.cells(register).filter(|cells| cells.len() < LONGEST_ARRAY)?.push(cell);
             }
-            _ => self.values[slot] = self.value(value)?,
+            _ => self.values[register] = self.value(value)?,
         }
         Some(())
     }
 
-    fn cells(&mut self, slot: Slot) -> Option<&mut Vec<Value>> {
-        let Value::Array(array) = &mut self.values[slot] else { return None };
+    fn cells(&mut self, register: Register) -> Option<&mut Vec<Value>> {
+        let Value::Array(array) = &mut self.values[register] else { return None };
         if Arc::strong_count(array) > 1 {
             self.steps += (array.cells.len() / CELLS_FOR_A_STEP) as u64;
         }
         Some(&mut Arc::make_mut(array).cells)
     }
 
-    pub(super) fn test(&mut self, condition: &Expression) -> Option<bool> {
+    pub(super) fn test(&mut self, condition: &Calculation) -> Option<bool> {
         self.value(condition)?.as_bool()
     }
 
     /// `None` for a value that is too large, infinite or NaN.
-    fn value(&mut self, expression: &Expression) -> Option<Value> {
+    fn value(&mut self, expression: &Calculation) -> Option<Value> {
         let result = match expression {
-            Expression::Slot(slot) => return Some(self.values[*slot].clone()),
-            Expression::Constant(value) => return Some(value.clone()),
-            Expression::Apply(op, parts) => match (op, &parts[..]) {
+            Calculation::Slot(register) => return Some(self.values[*register].clone()),
+            Calculation::Constant(value) => return Some(value.clone()),
+            Calculation::Apply(op, parts) => match (op, &parts[..]) {
                 (Op::Ite, [test, yes, no]) => {
                     let chosen = if self.test(test)? { yes } else { no };
                     return self.value(chosen);
@@ -123,11 +124,11 @@ impl Process<'_> {
                 (_, [a, b]) => theory::apply(op, &[self.value(a)?, self.value(b)?]).ok()?,
                 _ => theory::apply(op, &self.values_of(parts)?).ok()?,
             },
-            Expression::Round(format, exact) => match self.value(exact)? {
+            Calculation::Round(format, exact) => match self.value(exact)? {
                 Value::Real(exact) => Value::real(self.rounded(*format, &exact)?),
                 _ => return None,
             },
-            Expression::Call(symbol, parts) => {
+            Calculation::Call(symbol, parts) => {
                 let arguments = self.values_of(parts)?;
                 self.call(symbol, arguments)?
             }
@@ -136,16 +137,16 @@ impl Process<'_> {
         Some(result)
     }
 
-    fn values_of(&mut self, parts: &[Expression]) -> Option<Vec<Value>> {
+    fn values_of(&mut self, parts: &[Calculation]) -> Option<Vec<Value>> {
         parts.iter().map(|part| self.value(part)).collect()
     }
 
-    fn rounded(&mut self, format: Format, exact: &Real) -> Option<Real> {
+    fn rounded(&mut self, format: Precision, exact: &Real) -> Option<Real> {
         let nearest = format.nearest(exact)?;
         if nearest == *exact { Some(nearest) } else { self.jittered(format, nearest) }
     }
 
-    fn jittered(&mut self, format: Format, number: Real) -> Option<Real> {
+    fn jittered(&mut self, format: Precision, number: Real) -> Option<Real> {
         let Some(dice) = &mut self.jitter else { return Some(number) };
         let error = Real::from(dice.i32(-WIDEST_JITTER..=WIDEST_JITTER))
             / Real::from(Int::ONE << format.bits());
@@ -163,6 +164,6 @@ impl Process<'_> {
             .filter_map(|value| if let Value::Real(real) = value { Some(&**real) } else { None });
         let result = floating::value(symbol.name(), &reals.collect::<Vec<_>>())?;
         let is_exact = result.is_int();
-        Some(Value::real(if is_exact { result } else { self.jittered(Format::Double, result)? }))
+        Some(Value::real(if is_exact { result } else { self.jittered(Precision::Double, result)? }))
     }
 }

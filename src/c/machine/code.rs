@@ -3,53 +3,53 @@
 use rustc_hash::FxHashMap;
 
 use crate::c::error::{Line, Result};
-use crate::c::floating::{Format, rounding};
+use crate::c::floating::{Precision, rounding};
 use crate::c::flow::Liveness;
-use crate::c::program::{BlockId, Exit, Fault, Instruction, Program};
+use crate::c::program::{BlockId, Fault, Instruction, Program, Terminator};
 use crate::term::{Head, Op, Symbol, Term, Value, Var};
 
-pub type Slot = usize;
+pub type Register = usize;
 
-pub enum Expression {
-    Slot(Slot),
+pub enum Calculation {
+    Slot(Register),
     Constant(Value),
-    Apply(Op, Vec<Expression>),
-    Round(Format, Box<Expression>),
-    Call(Symbol, Vec<Expression>),
+    Apply(Op, Vec<Calculation>),
+    Round(Precision, Box<Calculation>),
+    Call(Symbol, Vec<Calculation>),
 }
 
-pub enum Action {
-    Assign(Slot, Expression),
-    Check(Expression, Fault),
+pub enum Operation {
+    Assign(Register, Calculation),
+    Check(Calculation, Fault),
 }
 
 #[derive(Default)]
-pub enum Next {
+pub enum Successor {
     Goto(BlockId),
-    Branch(Expression, BlockId, BlockId),
+    Branch(Calculation, BlockId, BlockId),
     /// `kept` are the caller's own variables, which a recursion would overwrite.
     Call {
         entry: BlockId,
         next: BlockId,
-        kept: Vec<Slot>,
+        kept: Vec<Register>,
     },
     #[default]
     Return,
 }
 
 #[derive(Default)]
-pub struct Block {
-    pub actions: Vec<(Line, Action)>,
-    pub next: Next,
+pub struct Segment {
+    pub actions: Vec<(Line, Operation)>,
+    pub next: Successor,
     /// For a branch, the variables that can still matter.
-    pub live: Vec<Slot>,
+    pub live: Vec<Register>,
 }
 
 #[derive(Default)]
 pub struct Code {
-    pub blocks: Vec<Block>,
-    pub slots: FxHashMap<Var, Slot>,
-    /// What each slot holds before it is assigned.
+    pub blocks: Vec<Segment>,
+    pub registers: FxHashMap<Var, Register>,
+    /// What each register holds before it is assigned.
     pub zeros: Vec<Value>,
 }
 
@@ -57,60 +57,65 @@ impl Code {
     pub fn of(program: &Program) -> Result<Self> {
         let (order, mut code) = (program.reachable_blocks(), Self::default());
         let liveness = Liveness::of(program, &order)?;
-        code.blocks.resize_with(program.blocks.len(), Block::default);
+        code.blocks.resize_with(program.blocks.len(), Segment::default);
         for id in order {
             let mut needed = Vec::new();
             let live = liveness.before(&program.blocks[id], program, |next| needed.push(next));
             let actions =
                 needed.into_iter().rev().map(|(line, next)| (*line, code.action(next))).collect();
             let next = match &program.blocks[id].exit {
-                Exit::Goto(next) => Next::Goto(*next),
-                Exit::Branch(test, yes, no) => Next::Branch(code.expression(test), *yes, *no),
-                Exit::Call(callee, next) => {
+                Terminator::Goto(next) => Successor::Goto(*next),
+                Terminator::Branch(test, yes, no) => {
+                    Successor::Branch(code.expression(test), *yes, *no)
+                }
+                Terminator::Call(callee, next) => {
                     let own = liveness.live[*next]
                         .iter()
                         .filter(|var| !liveness.outputs[*callee].contains(var));
-                    let kept = own.map(|var| code.slot(var)).collect();
-                    Next::Call { entry: program.procedures[*callee].entry, next: *next, kept }
+                    let kept = own.map(|var| code.register(var)).collect();
+                    Successor::Call { entry: program.procedures[*callee].entry, next: *next, kept }
                 }
-                Exit::Return | Exit::Missing => Next::Return,
+                Terminator::Return | Terminator::Missing => Successor::Return,
             };
-            let live = live.iter().filter(|_| matches!(next, Next::Branch(..)));
+            let live = live.iter().filter(|_| matches!(next, Successor::Branch(..)));
             code.blocks[id] =
-                Block { actions, live: live.map(|var| code.slot(var)).collect(), next };
+                Segment { actions, live: live.map(|var| code.register(var)).collect(), next };
         }
         Ok(code)
     }
 
-    fn slot(&mut self, var: &Var) -> Slot {
-        *self.slots.entry(var.clone()).or_insert_with(|| {
+    fn register(&mut self, var: &Var) -> Register {
+        *self.registers.entry(var.clone()).or_insert_with(|| {
             self.zeros.push(Value::default_of(&var.sort).expect("C values have theory sorts"));
             self.zeros.len() - 1
         })
     }
 
-    fn action(&mut self, instruction: &Instruction) -> Action {
+    fn action(&mut self, instruction: &Instruction) -> Operation {
         match instruction {
             Instruction::Assign(var, value) => {
-                Action::Assign(self.slot(var), self.expression(value))
+                Operation::Assign(self.register(var), self.expression(value))
             }
-            Instruction::Check(test, fault) => Action::Check(self.expression(test), fault.clone()),
+            Instruction::Check(test, fault) => {
+                Operation::Check(self.expression(test), fault.clone())
+            }
             Instruction::Memory(_) => unreachable!("memory is eliminated first"),
         }
     }
 
-    fn expression(&mut self, term: &Term) -> Expression {
-        let mut args: Vec<Expression> =
+    fn expression(&mut self, term: &Term) -> Calculation {
+        let mut args: Vec<Calculation> =
             term.args().iter().map(|arg| self.expression(arg)).collect();
         match term.head() {
-            Head::Var(var) => Expression::Slot(self.slot(var)),
-            Head::Value(value) => Expression::Constant(value.clone()),
-            Head::Op(op) => Expression::Apply(op.clone(), args),
-            Head::Symbol(symbol) => match Format::ALL.into_iter().find(|f| rounding(*f) == *symbol)
-            {
-                Some(format) => Expression::Round(format, args.remove(0).into()),
-                None => Expression::Call(symbol.clone(), args),
-            },
+            Head::Var(var) => Calculation::Slot(self.register(var)),
+            Head::Value(value) => Calculation::Constant(value.clone()),
+            Head::Op(op) => Calculation::Apply(op.clone(), args),
+            Head::Symbol(symbol) => {
+                match Precision::ALL.into_iter().find(|f| rounding(*f) == *symbol) {
+                    Some(format) => Calculation::Round(format, args.remove(0).into()),
+                    None => Calculation::Call(symbol.clone(), args),
+                }
+            }
             Head::Bound(_) => unreachable!("code has no quantifiers"),
         }
     }

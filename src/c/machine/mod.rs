@@ -12,7 +12,7 @@ use super::program::{BlockId, Fault, Program};
 use crate::smt::Deadline;
 use crate::term::{Symbol, Value, Var};
 pub use calculation::Oracle;
-use code::{Action, Code, Next, Slot};
+use code::{Code, Operation, Register, Successor};
 use repetition::Snapshot;
 
 const STEPS_FOR_A_WORK: u64 = 16;
@@ -24,7 +24,7 @@ const DEEPEST_RECURSION: usize = 1 << 18;
 pub struct Machine {
     code: Code,
     /// The output, which no later step depends on. Its log comes first.
-    written: Vec<Slot>,
+    written: Vec<Register>,
     /// Whether an overflow that is yet to come does not count as an end.
     pub outlasts_overflow: bool,
 }
@@ -41,14 +41,14 @@ pub struct Manner {
 }
 
 /// What runs have cost and covered.
-pub struct Meter {
+pub struct Mileage {
     deadline: Deadline,
     pub steps: u64,
     /// How often each block was entered.
     pub visits: Vec<u32>,
 }
 
-pub enum Stop {
+pub enum Finish {
     Returned,
     Failed(Fault),
     /// It is back where it was before, and all that decides its way is as it was then.
@@ -78,7 +78,7 @@ impl Manner {
     }
 }
 
-impl Meter {
+impl Mileage {
     pub fn new(deadline: Deadline) -> Self {
         Self { deadline, steps: 0, visits: Vec::new() }
     }
@@ -94,7 +94,7 @@ impl Machine {
     pub fn new<'v>(program: &Program, written: impl Iterator<Item = &'v Var>) -> Result<Self> {
         let code = Code::of(program)?;
         let written =
-            written.map(|var| code.slots.get(var).copied().unwrap_or(Slot::MAX)).collect();
+            written.map(|var| code.registers.get(var).copied().unwrap_or(Register::MAX)).collect();
         Ok(Self { code, written, outlasts_overflow: false })
     }
 
@@ -116,18 +116,20 @@ impl Machine {
 
 impl Process<'_> {
     pub fn set(&mut self, var: &Var, value: Value) {
-        if let Some(slot) = self.machine.code.slots.get(var) {
-            self.values[*slot] = value;
+        if let Some(register) = self.machine.code.registers.get(var) {
+            self.values[*register] = value;
         }
     }
 
     pub fn get(&self, var: &Var) -> Option<Value> {
-        let slot = self.machine.code.slots.get(var);
-        slot.map(|slot| self.values[*slot].clone()).or_else(|| Value::default_of(&var.sort))
+        let register = self.machine.code.registers.get(var);
+        register
+            .map(|register| self.values[*register].clone())
+            .or_else(|| Value::default_of(&var.sort))
     }
 
     /// `None` if it takes too long, or meets a value that is not modelled.
-    pub fn run(&mut self, entry: BlockId, meter: &mut Meter) -> Option<Stop> {
+    pub fn run(&mut self, entry: BlockId, meter: &mut Mileage) -> Option<Finish> {
         meter.visits.resize(self.machine.code.blocks.len(), 0);
         let mut charged = 0;
         let stop = self.follow(entry, meter, &mut charged);
@@ -135,9 +137,9 @@ impl Process<'_> {
         stop
     }
 
-    fn follow(&mut self, entry: BlockId, meter: &mut Meter, charged: &mut u64) -> Option<Stop> {
+    fn follow(&mut self, entry: BlockId, meter: &mut Mileage, charged: &mut u64) -> Option<Finish> {
         let blocks = &self.machine.code.blocks;
-        let mut callers: Vec<(BlockId, Vec<(Slot, Value)>)> = Vec::new();
+        let mut callers: Vec<(BlockId, Vec<(Register, Value)>)> = Vec::new();
         let (mut snapshot, mut next_snapshot) = (None::<Snapshot>, FIRST_SNAPSHOT);
         self.block = entry;
         loop {
@@ -148,32 +150,33 @@ impl Process<'_> {
                 meter.spend(self.steps - std::mem::replace(charged, self.steps))?;
             }
             if self.steps > self.manner.steps || callers.len() > DEEPEST_RECURSION {
-                return self.manner.shows_unfinished.then_some(Stop::Unfinished);
+                return self.manner.shows_unfinished.then_some(Finish::Unfinished);
             }
             if snapshot.as_mut().is_some_and(|old| old.is_repeated(self, callers.len())) {
-                return Some(Stop::Endless);
+                return Some(Finish::Endless);
             }
-            if self.steps >= next_snapshot && matches!(block.next, Next::Branch(..)) {
-                let read = block.live.iter().filter(|slot| !self.machine.written.contains(slot));
+            if self.steps >= next_snapshot && matches!(block.next, Successor::Branch(..)) {
+                let read =
+                    block.live.iter().filter(|register| !self.machine.written.contains(register));
                 let values = self.copies(read);
                 snapshot = Some(Snapshot::new(self, callers.len(), values));
                 next_snapshot = 2 * self.steps;
             }
             for (line, action) in &block.actions {
                 if let Some(fault) = self.act(*line, action)? {
-                    return Some(Stop::Failed(fault.clone()));
+                    return Some(Finish::Failed(fault.clone()));
                 }
             }
             self.block = match &block.next {
-                Next::Goto(next) => *next,
-                Next::Branch(test, yes, no) => *if self.test(test)? { yes } else { no },
-                Next::Call { entry, next, kept } => {
+                Successor::Goto(next) => *next,
+                Successor::Branch(test, yes, no) => *if self.test(test)? { yes } else { no },
+                Successor::Call { entry, next, kept } => {
                     callers.push((*next, self.copies(kept.iter())));
                     *entry
                 }
-                Next::Return => {
-                    let Some((next, kept)) = callers.pop() else { return Some(Stop::Returned) };
-                    kept.into_iter().for_each(|(slot, value)| self.values[slot] = value);
+                Successor::Return => {
+                    let Some((next, kept)) = callers.pop() else { return Some(Finish::Returned) };
+                    kept.into_iter().for_each(|(register, value)| self.values[register] = value);
                     snapshot = snapshot.filter(|old| old.depth <= callers.len());
                     next
                 }
@@ -181,25 +184,25 @@ impl Process<'_> {
         }
     }
 
-    fn copies<'s>(&self, slots: impl Iterator<Item = &'s Slot>) -> Vec<(Slot, Value)> {
-        slots.map(|slot| (*slot, self.values[*slot].clone())).collect()
+    fn copies<'s>(&self, registers: impl Iterator<Item = &'s Register>) -> Vec<(Register, Value)> {
+        registers.map(|register| (*register, self.values[*register].clone())).collect()
     }
 
     /// Gives the fault that ends the run, if there is one.
-    fn act<'a>(&mut self, line: Line, action: &'a Action) -> Option<Option<&'a Fault>> {
+    fn act<'a>(&mut self, line: Line, action: &'a Operation) -> Option<Option<&'a Fault>> {
         let fault = match action {
-            Action::Assign(slot, value) => {
-                self.assign(*slot, value)?;
-                if self.machine.written.first() == Some(slot) {
-                    self.log_lines.resize(self.values[*slot].as_array()?.cells.len(), line);
+            Operation::Assign(register, value) => {
+                self.assign(*register, value)?;
+                if self.machine.written.first() == Some(register) {
+                    self.log_lines.resize(self.values[*register].as_array()?.cells.len(), line);
                 }
                 None
             }
-            Action::Check(_, fault) if self.manner.garbage.is_some() && fault.is_silent() => {
+            Operation::Check(_, fault) if self.manner.garbage.is_some() && fault.is_silent() => {
                 return Some(None);
             }
-            Action::Check(condition, _) if self.test(condition)? => return Some(None),
-            Action::Check(_, fault) => Some(fault),
+            Operation::Check(condition, _) if self.test(condition)? => return Some(None),
+            Operation::Check(_, fault) => Some(fault),
         };
         if line != 0 {
             self.line = line;

@@ -3,7 +3,7 @@
 //! Only the variables count that the tests and checks on its way can depend on. If those are as they
 //! were, the run takes the same way again, while a sum beside them may keep growing.
 
-use super::code::{Action, Expression, Next, Slot};
+use super::code::{Calculation, Operation, Register, Successor};
 use super::{Machine, Process};
 use crate::c::program::{BlockId, Fault};
 use crate::term::Value;
@@ -12,16 +12,16 @@ pub struct Snapshot {
     block: BlockId,
     pub depth: usize,
     /// Arrays come last, as they take longest to compare.
-    values: Vec<(Slot, Value)>,
+    values: Vec<(Register, Value)>,
     /// The blocks that were entered since, as a list and as a table.
     way: Vec<BlockId>,
     is_on_way: Vec<bool>,
-    /// For each slot, whether it has a say in the way. Missing if that has grown since.
+    /// For each register, whether it has a say in the way. Missing if that has grown since.
     decides: Option<Vec<bool>>,
 }
 
 impl Snapshot {
-    pub fn new(process: &Process, depth: usize, mut values: Vec<(Slot, Value)>) -> Self {
+    pub fn new(process: &Process, depth: usize, mut values: Vec<(Register, Value)>) -> Self {
         values.sort_by_key(|(_, value)| value.as_array().is_some());
         let (block, mut is_on_way) =
             (process.block, vec![false; process.machine.code.blocks.len()]);
@@ -39,35 +39,37 @@ impl Snapshot {
             return false;
         }
         let decides = self.decides.get_or_insert_with(|| deciding(process.machine, &self.way));
-        self.values.iter().all(|(slot, old)| !decides[*slot] || process.values[*slot] == *old)
+        self.values
+            .iter()
+            .all(|(register, old)| !decides[*register] || process.values[*register] == *old)
     }
 }
 
 fn deciding(machine: &Machine, way: &[BlockId]) -> Vec<bool> {
-    let slots = machine.code.zeros.len();
-    let (mut pending, mut sources) = (Vec::new(), vec![Vec::new(); slots]);
+    let registers = machine.code.zeros.len();
+    let (mut pending, mut sources) = (Vec::new(), vec![Vec::new(); registers]);
     for block in way.iter().map(|id| &machine.code.blocks[*id]) {
-        if let Next::Branch(test, ..) = &block.next {
+        if let Successor::Branch(test, ..) = &block.next {
             pending.push(test);
         }
         for (_, action) in &block.actions {
             match action {
-                Action::Assign(slot, value) => sources[*slot].push(value),
-                Action::Check(_, Fault::Overflow) if machine.outlasts_overflow => {}
-                Action::Check(test, _) => pending.push(test),
+                Operation::Assign(register, value) => sources[*register].push(value),
+                Operation::Check(_, Fault::Overflow) if machine.outlasts_overflow => {}
+                Operation::Check(test, _) => pending.push(test),
             }
         }
     }
-    let mut decides = vec![false; slots];
+    let mut decides = vec![false; registers];
     while let Some(expression) = pending.pop() {
         match expression {
-            Expression::Slot(slot) => {
-                decides[*slot] = true;
-                pending.append(&mut sources[*slot]);
+            Calculation::Slot(register) => {
+                decides[*register] = true;
+                pending.append(&mut sources[*register]);
             }
-            Expression::Constant(_) => {}
-            Expression::Apply(_, args) | Expression::Call(_, args) => pending.extend(args),
-            Expression::Round(_, inner) => pending.push(inner),
+            Calculation::Constant(_) => {}
+            Calculation::Apply(_, args) | Calculation::Call(_, args) => pending.extend(args),
+            Calculation::Round(_, inner) => pending.push(inner),
         }
     }
     decides

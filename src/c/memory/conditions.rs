@@ -1,8 +1,8 @@
 //! What makes the inputs values of their types.
 
 use super::Layout;
-use super::storage::Shape;
-use crate::c::lower::{Input, Position, Role};
+use super::storage::Holding;
+use crate::c::lower::{Input, InputRole, Whereabouts};
 use crate::c::program::{ObjectId, Plane};
 use crate::c::streams::Stdin;
 use crate::c::terms::{self, select, size};
@@ -19,13 +19,13 @@ impl Layout {
             (_, Integers::Unbounded) => Term::bool(true),
             // The sign is often why a loop ends; other bounds seldom matter, and make proofs harder.
             (Type::Integer(ty), Integers::Exact) if reading == Reading::General => terms::or([
-                Term::bool(ty.signed || storage.shape != Shape::Scalars),
+                Term::bool(ty.signed || storage.shape != Holding::Scalars),
                 terms::is_natural(value),
             ]),
             (Type::Integer(ty), _) => ty.holds(value),
             _ => Term::bool(true),
         };
-        if storage.shape == Shape::Scalars {
+        if storage.shape == Holding::Scalars {
             return storage
                 .inputs()
                 .map(|((_, cell), var)| holds(&layout[*cell], &var.into()))
@@ -55,7 +55,7 @@ impl Layout {
             }
             terms::and(all)
         };
-        let mut all = if storage.shape == Shape::Blocks {
+        let mut all = if storage.shape == Holding::Blocks {
             let counts = storage
                 .inputs()
                 .map(|(_, var)| terms::equal(&size(&var.into()), &storage.next_member()));
@@ -63,7 +63,7 @@ impl Layout {
         } else {
             vec![of_block(&Term::int(0))]
         };
-        if let Role::Overlapping(position) = &input.role {
+        if let InputRole::Overlapping(position) = &input.role {
             all.push(self.is_position(position, input));
         }
         all
@@ -73,13 +73,13 @@ impl Layout {
     pub fn command_line(&self, inputs: &[Input]) -> Term {
         let counts = inputs
             .iter()
-            .filter(|input| input.role == Role::Value && matches!(input.ty, Type::Integer(_)));
+            .filter(|input| input.role == InputRole::Value && matches!(input.ty, Type::Integer(_)));
         let counts = counts.take(1).flat_map(|input| self.of(input.object).inputs());
         let Some(count) = counts.map(|(_, var)| Term::from(var)).next() else {
             return Term::bool(true);
         };
         let tables = inputs.iter().filter_map(|input| match self.of(input.object).shape {
-            Shape::Table(rows, _) => Some(self.of(rows)),
+            Holding::Table(rows, _) => Some(self.of(rows)),
             _ => None,
         });
         let is_counted =
@@ -101,7 +101,7 @@ impl Layout {
         )
     }
 
-    fn is_position(&self, position: &Position, input: &Input) -> Term {
+    fn is_position(&self, position: &Whereabouts, input: &Input) -> Term {
         let offset = Term::from(&position.offset);
         let is_within = |object: ObjectId, end: &Term| {
             let (storage, block) = (self.of(object), position.block.as_ref().map(Term::from));

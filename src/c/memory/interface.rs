@@ -8,9 +8,9 @@ use super::Layout;
 use super::results::{forget_after_exit, narrow};
 use super::selection::Selection;
 use super::slot::{Slot, SlotKind, Visible};
-use super::storage::{Shape, Storage};
+use super::storage::{Holding, Storage};
 use crate::c::error::{Error, Result};
-use crate::c::lower::{Input, Lowered, Role};
+use crate::c::lower::{Input, InputRole, Lowered};
 use crate::c::program::{Instruction, ObjectId, Plane, Variables};
 use crate::c::streams::Streams;
 use crate::c::terms;
@@ -70,8 +70,11 @@ impl Interface {
 
 impl Given {
     pub fn variables(&self) -> impl Iterator<Item = &Var> {
-        let position =
-            if let Role::Overlapping(position) = &self.input.role { Some(position) } else { None };
+        let position = if let InputRole::Overlapping(position) = &self.input.role {
+            Some(position)
+        } else {
+            None
+        };
         self.cells
             .iter()
             .map(|(_, var)| var)
@@ -87,15 +90,14 @@ impl Layout {
         reading: Reading,
         results: Results,
     ) -> Result<Interface> {
-        let visible = lowered
-            .inputs
-            .iter()
-            .filter(|input| !matches!(input.role, Role::Value | Role::OwnGlobal | Role::OwnStatic));
+        let visible = lowered.inputs.iter().filter(|input| {
+            !matches!(input.role, InputRole::Value | InputRole::OwnGlobal | InputRole::OwnStatic)
+        });
         let described = |id: ObjectId| {
             let Storage { ty, shape, .. } = self.of(id);
-            let rows = if let Shape::Table(rows, _) = shape { Some(*rows) } else { None };
+            let rows = if let Holding::Table(rows, _) = shape { Some(*rows) } else { None };
             let name = lowered.program.object(id).name.as_str().into();
-            (id, Visible { name, ty: ty.clone(), has_blocks: *shape == Shape::Blocks, rows })
+            (id, Visible { name, ty: ty.clone(), has_blocks: *shape == Holding::Blocks, rows })
         };
         let arrays: BTreeMap<_, _> =
             visible.flat_map(|input| self.objects_of(input)).map(described).collect();
@@ -206,7 +208,7 @@ impl Layout {
 
     pub(super) fn objects_of(&self, input: &Input) -> Vec<ObjectId> {
         match self.of(input.object).shape {
-            Shape::Table(rows, _) => vec![rows, input.object],
+            Holding::Table(rows, _) => vec![rows, input.object],
             _ => vec![input.object],
         }
     }

@@ -19,14 +19,13 @@ use petgraph::graphmap::DiGraphMap;
 use super::error::{Error, Result};
 use super::lower::Lowered;
 use super::program::{Access, BlockId, Instruction, Memory, ObjectId, Origin, Plane, Program};
-
 use super::types::Type;
 use super::{Integers, Reading, Settings};
 use crate::term::Var;
 pub use interface::{Given, Interface, Results};
 pub use outline::outline;
-pub use slot::{SlotKind, View, Visible};
-use storage::{Shape, Storage, Usage};
+pub use slot::{Aspect, SlotKind, Visible};
+use storage::{Holding, ObjectUsage, Storage};
 use targets::{Objects, Targets};
 
 struct Layout {
@@ -112,7 +111,7 @@ impl Layout {
         &self.storage[object - 1]
     }
 
-    fn add(&mut self, program: &mut Program, id: ObjectId, usage: Usage, is_shared: bool) {
+    fn add(&mut self, program: &mut Program, id: ObjectId, usage: ObjectUsage, is_shared: bool) {
         let object = &mut program.objects[id - 1];
         if matches!(object.ty.base(), Type::Void) {
             object.ty = Type::Array(Type::CHAR.into(), None);
@@ -120,16 +119,16 @@ impl Layout {
         let shape = match object.origin {
             Origin::InputTable(rows) => {
                 let (_, blocks) = self.of(rows).inputs().next().expect("every type has a cell");
-                Shape::Table(rows, blocks.clone())
+                Holding::Table(rows, blocks.clone())
             }
-            Origin::InputBlocks => Shape::Blocks,
-            _ if usage.has_many_blocks => Shape::Blocks,
-            _ if object.ty.has_array() => Shape::Array,
-            _ => Shape::Scalars,
+            Origin::InputBlocks => Holding::Blocks,
+            _ if usage.has_many_blocks => Holding::Blocks,
+            _ if object.ty.has_array() => Holding::Array,
+            _ => Holding::Scalars,
         };
         let storage = Storage::new(object, shape, usage, self.integers, &mut program.variables);
         program.variables.shared.extend(storage.all_variables().filter(|_| is_shared).cloned());
-        let length = storage.ty.fixed_cells().filter(|_| storage.shape == Shape::Array);
+        let length = storage.ty.fixed_cells().filter(|_| storage.shape == Holding::Array);
         program
             .variables
             .lengths
@@ -144,8 +143,8 @@ fn survey(
     blocks: &[BlockId],
     targets: &Targets,
     shared: &Objects,
-) -> Result<Vec<Usage>> {
-    let mut usage = vec![Usage::default(); program.objects.len()];
+) -> Result<Vec<ObjectUsage>> {
+    let mut usage = vec![ObjectUsage::default(); program.objects.len()];
     let (in_loops, pointed_to) = (blocks_in_loops(program, blocks), targets.pointed_to());
     // A holder that is declared later than its target cannot outlive it.
     let escaping: Objects = (1..=program.objects.len())

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use super::targets::{Objects, Targets};
-use crate::c::lower::{EffectKind, Literals, Lowered, Outline, Role};
+use crate::c::lower::{EffectKind, InputRole, Literals, Lowered, Outline};
 use crate::c::program::{Access, BlockId, ObjectId};
 use crate::c::types::Type;
 
@@ -56,8 +56,9 @@ fn leaders(lowered: &Lowered, targets: &Targets, reachable: &BTreeSet<BlockId>) 
     let (program, mut leaders) = (&lowered.program, Vec::from_iter(0..lowered.inputs.len()));
     let parameters = |objects: Vec<ObjectId>| {
         let inputs = lowered.inputs.iter().enumerate();
-        inputs
-            .filter(move |(_, input)| input.role == Role::Array && objects.contains(&input.object))
+        inputs.filter(move |(_, input)| {
+            input.role == InputRole::Array && objects.contains(&input.object)
+        })
     };
     for (_, first, second) in
         program.compared.iter().filter(|(block, ..)| reachable.contains(block))

@@ -1,7 +1,7 @@
 //! Each operation on memory as assignments and checks, with a case for each possible target.
 
 use super::Layout;
-use super::storage::{Shape, Storage, Updates, choice};
+use super::storage::{Holding, Storage, Updates, choice};
 use crate::c::Integers;
 use crate::c::program::{
     Access, BlockId, Fault, Instruction, Memory, NULL, ObjectId, Origin, Plane, Pointer, Program,
@@ -11,14 +11,14 @@ use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Op, Sort, Term, Var};
 
-pub struct Case<'a> {
+pub struct TargetCase<'a> {
     pub object: ObjectId,
     /// That the pointer points to this object, given that it is not null.
     pub applies: Term,
     pub storage: &'a Storage,
 }
 
-impl Case<'_> {
+impl TargetCase<'_> {
     fn check(&self, condition: Term, fault: Fault) -> Instruction {
         Instruction::Check(terms::or([terms::not(&self.applies), condition]), fault)
     }
@@ -62,9 +62,9 @@ impl Layout {
         program.blocks[block].instructions = resolved;
     }
 
-    pub fn cases(&self, at: &Pointer) -> Vec<Case<'_>> {
+    pub fn cases(&self, at: &Pointer) -> Vec<TargetCase<'_>> {
         let objects = self.targets.of(at);
-        let case = |object: &ObjectId| Case {
+        let case = |object: &ObjectId| TargetCase {
             object: *object,
             applies: if objects.len() == 1 {
                 Term::bool(true)
@@ -77,9 +77,11 @@ impl Layout {
     }
 
     /// For a pointer that may be null, in which case none applies.
-    pub fn nullable_cases(&self, at: &Pointer) -> impl Iterator<Item = Case<'_>> {
+    pub fn nullable_cases(&self, at: &Pointer) -> impl Iterator<Item = TargetCase<'_>> {
         let applies = |object: ObjectId| terms::equal(&at.target, &Term::int(object));
-        self.cases(at).into_iter().map(move |case| Case { applies: applies(case.object), ..case })
+        self.cases(at)
+            .into_iter()
+            .map(move |case| TargetCase { applies: applies(case.object), ..case })
     }
 
     fn operation(&mut self, operation: Memory, program: &mut Program) -> Vec<Instruction> {
@@ -100,7 +102,6 @@ impl Layout {
             Memory::Load { into, from, plane, ty } => {
                 let values = self.cases(&from).into_iter().map(|case| {
                     let value = case.storage.load(plane, &from);
-
                     let seen =
                         self.reinterpreted(value, plane, &ty, case.storage, &from, |_, used| used);
                     (case.applies, seen)
@@ -109,7 +110,7 @@ impl Layout {
                 vec![Instruction::Assign(into, value)]
             }
             Memory::Store { value, to, plane, ty } => {
-                let store = |case: &Case| {
+                let store = |case: &TargetCase| {
                     if case.storage.hides_pointers && matches!(ty, Type::Pointer(_)) {
                         let refusal =
                             Fault::Unsupported("changing a pointer inside an input".into());
@@ -217,7 +218,7 @@ impl Layout {
                 checks.push(case.check_alive(at, program));
             }
             let length = case.storage.length(&at.member);
-            if self.is_program && matches!(case.storage.shape, Shape::Table(..)) {
+            if self.is_program && matches!(case.storage.shape, Holding::Table(..)) {
                 let fault = Fault::Unmodelled("the `NULL` after the last argument is used");
                 checks.push(case.check(terms::binary(Op::Ne, &at.offset, &length), fault));
             }
@@ -260,7 +261,7 @@ impl Layout {
             terms::or([less(&a, &b), terms::and([terms::equal(&a, &b), by_number])])
         };
         let has_blocks =
-            mine.iter().any(|object| *object != NULL && self.of(*object).shape == Shape::Blocks);
+            mine.iter().any(|object| *object != NULL && self.of(*object).shape == Holding::Blocks);
         let within = terms::and([Term::bool(has_blocks), less(&first.member, &second.member)]);
         terms::ite(&terms::equal(&first.target, &second.target), &within, &apart)
     }

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::Layout;
 use super::selection::{Selection, sign, string_cell};
-use super::slot::{Slot, SlotKind, View, Visible};
-use super::storage::{Shape, choice};
-use crate::c::lower::{Lowered, Side, parts_of};
+use super::slot::{Aspect, Slot, SlotKind, Visible};
+use super::storage::{Holding, choice};
+use crate::c::lower::{Entrant, Lowered, parts_of};
 use crate::c::program::{ObjectId, Origin, Plane, Pointer};
 use crate::c::types::Type;
 use crate::c::{Reading, terms};
@@ -19,7 +19,7 @@ impl Layout {
     pub fn results(
         &self,
         lowered: &Lowered,
-        side: &Side,
+        side: &Entrant,
         arrays: &BTreeMap<ObjectId, Visible>,
         selection: &Selection,
     ) -> Result<Vec<(Slot, Term)>, &'static str> {
@@ -27,7 +27,7 @@ impl Layout {
         if let Type::Pointer(pointee) = &side.value.ty {
             // Where only its text counts, an array of the caller's is like any other.
             let known =
-                if selection.result == Some(View::String) { &BTreeMap::new() } else { arrays };
+                if selection.result == Some(Aspect::String) { &BTreeMap::new() } else { arrays };
             all = self.returned_pointer(lowered, side, pointee, known)?;
         } else if side.value.ty.has_pointer() {
             return Err("returning a struct with pointers inside");
@@ -76,11 +76,11 @@ impl Layout {
     fn returned_pointer(
         &self,
         lowered: &Lowered,
-        side: &Side,
+        side: &Entrant,
         pointee: &Type,
         arrays: &BTreeMap<ObjectId, Visible>,
     ) -> Result<Vec<(Slot, Term)>, &'static str> {
-        let pointer = |side: &Side| side.value.as_pointer().map_or(Pointer::to(0), |(at, _)| at);
+        let pointer = |side: &Entrant| side.value.as_pointer().map_or(Pointer::to(0), |(at, _)| at);
         let new_objects =
             |at: &Pointer| self.targets.of(at).into_iter().filter(|o| !arrays.contains_key(o));
         let at = pointer(side);
@@ -110,7 +110,7 @@ impl Layout {
             .collect();
         if anywhere
             .iter()
-            .any(|o| self.of(*o).shape == Shape::Scalars || self.of(*o).ty.has_pointer())
+            .any(|o| self.of(*o).shape == Holding::Scalars || self.of(*o).ty.has_pointer())
         {
             return Err(
                 "returning a pointer to a static scalar, or to new memory with pointers inside,",
@@ -151,13 +151,13 @@ pub fn narrow(
     for (slot, value) in parts {
         let characters = numbers.iter().find(|(kind, _)| *kind == slot.kind);
         match (slot.view, characters) {
-            (View::Sign, _) => *value = sign(value),
-            (View::Hidden, _) if reading != Reading::General => *value = Term::int(0),
-            (View::String, Some((_, characters))) if reading != Reading::General => {
+            (Aspect::Sign, _) => *value = sign(value),
+            (Aspect::Hidden, _) if reading != Reading::General => *value = Term::int(0),
+            (Aspect::String, Some((_, characters))) if reading != Reading::General => {
                 let start = if slot.kind == SlotKind::Contents { start } else { &Term::int(0) };
                 *value = string_cell(value, characters, start, &index());
             }
-            _ => slot.view = View::Whole,
+            _ => slot.view = Aspect::Whole,
         }
     }
 }

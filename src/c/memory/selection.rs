@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::slot::{Slot, SlotKind, View};
+use super::slot::{Aspect, Slot, SlotKind};
 use crate::c::error::{Error, Result};
-use crate::c::lower::{Lowered, Role};
+use crate::c::lower::{InputRole, Lowered};
 use crate::c::program::{ObjectId, Plane};
 use crate::c::terms::{self, add, ite, select, size};
 use crate::c::types::{Integer, Type};
@@ -15,35 +15,38 @@ use crate::term::{Op, Sort, Term};
 const NO_CHARACTER: i32 = 256;
 
 pub struct Selection {
-    pub result: Option<View>,
+    pub result: Option<Aspect>,
     /// All are compared whole, unless some are listed.
-    objects: Option<BTreeMap<ObjectId, View>>,
+    objects: Option<BTreeMap<ObjectId, Aspect>>,
 }
 
 fn is_characters(ty: &Type) -> bool {
     matches!(ty, Type::Array(to, _) | Type::Pointer(to) if to.is_character())
 }
 
-fn parse(item: &str) -> (View, &str) {
+fn parse(item: &str) -> (Aspect, &str) {
     let inside = |function| Some(item.strip_prefix(function)?.strip_suffix(')')?.trim());
-    let viewed = [(View::Sign, inside("sign(")), (View::String, inside("string("))];
-    viewed.into_iter().find_map(|(view, name)| Some((view, name?))).unwrap_or((View::Whole, item))
+    let viewed = [(Aspect::Sign, inside("sign(")), (Aspect::String, inside("string("))];
+    viewed.into_iter().find_map(|(view, name)| Some((view, name?))).unwrap_or((Aspect::Whole, item))
 }
 
 impl Selection {
     pub fn of(settings: &Settings, lowered: &Lowered) -> Result<Self> {
         let items = &settings.compared;
         if items.is_empty() {
-            return Ok(Self { result: Some(View::Whole), objects: None });
+            return Ok(Self { result: Some(Aspect::Whole), objects: None });
         }
-        let statics = lowered.inputs.iter().filter(|input| input.role == Role::CommonStatic);
+        let statics = lowered.inputs.iter().filter(|input| input.role == InputRole::CommonStatic);
         let mut objects: BTreeMap<_, _> =
-            statics.map(|input| (input.object, View::Whole)).collect();
+            statics.map(|input| (input.object, Aspect::Whole)).collect();
         let (mut result, returned) = (None, &lowered.sides[0].value.ty);
         for item in items {
             let (view, name) = parse(item.trim());
-            let is_visible = |role: &Role| {
-                matches!(role, Role::Array | Role::Overlapping(_) | Role::CommonGlobal)
+            let is_visible = |role: &InputRole| {
+                matches!(
+                    role,
+                    InputRole::Array | InputRole::Overlapping(_) | InputRole::CommonGlobal
+                )
             };
             let input = lowered.inputs.iter().find(|i| &*i.name == name && is_visible(&i.role));
             let mut others = items.iter().map(|other| parse(other.trim()));
@@ -54,31 +57,35 @@ impl Selection {
                 (_, "result", _) if matches!(returned, Type::Void) => {
                     "the function returns nothing"
                 }
-                (View::Sign, "result", _)
+                (Aspect::Sign, "result", _)
                     if !matches!(returned, Type::Integer(_) | Type::Real(_)) =>
                 {
                     "the result is no number"
                 }
-                (View::String, "result", _) if !is_characters(returned) => {
+                (Aspect::String, "result", _) if !is_characters(returned) => {
                     "the result is no string"
                 }
                 (_, "result", _) => {
                     result = Some(view);
                     continue;
                 }
-                (View::Sign, ..) => "only the result has a sign",
-                (View::String, _, Some(input)) if !is_characters(&input.ty) => "that is no string",
-                (View::String, _, Some(input)) if matches!(input.role, Role::Overlapping(_)) => {
+                (Aspect::Sign, ..) => "only the result has a sign",
+                (Aspect::String, _, Some(input)) if !is_characters(&input.ty) => {
+                    "that is no string"
+                }
+                (Aspect::String, _, Some(input))
+                    if matches!(input.role, InputRole::Overlapping(_)) =>
+                {
                     "that string shares its array with other parameters"
                 }
                 (_, _, Some(input)) => {
                     objects.insert(input.object, view);
                     continue;
                 }
-                (View::Whole, "output", None) if settings.output == Some(Output::Ignore) => {
+                (Aspect::Whole, "output", None) if settings.output == Some(Output::Ignore) => {
                     "--output says to ignore that"
                 }
-                (View::Whole, "output", None) => continue,
+                (Aspect::Whole, "output", None) => continue,
                 _ if lowered.common_globals.contains_key(name) && !lowered.traits.is_program => {
                     continue;
                 }
@@ -90,29 +97,29 @@ impl Selection {
     }
 
     /// `None` for a slot that is not compared. `tables` has the array of pointers for some rows.
-    pub fn view(&self, slot: &Slot, tables: &BTreeMap<ObjectId, ObjectId>) -> Option<View> {
+    pub fn view(&self, slot: &Slot, tables: &BTreeMap<ObjectId, ObjectId>) -> Option<Aspect> {
         let of_object = |object: ObjectId| match &self.objects {
             Some(listed) => listed.get(tables.get(&object).unwrap_or(&object)).copied(),
-            None => Some(View::Whole),
+            None => Some(Aspect::Whole),
         };
         match slot.kind {
             SlotKind::Returned => {
-                self.result.map(|v| if slot.plane == Plane::Set { View::Whole } else { v })
+                self.result.map(|v| if slot.plane == Plane::Set { Aspect::Whole } else { v })
             }
             SlotKind::Contents if matches!(slot.ty, Type::Integer(Integer::CHAR)) => {
-                self.result.and(Some(View::String))
+                self.result.and(Some(Aspect::String))
             }
             SlotKind::Contents => self.result,
             SlotKind::Pointer
-                if (self.result, slot.plane) == (Some(View::String), Plane::Number) =>
+                if (self.result, slot.plane) == (Some(Aspect::String), Plane::Number) =>
             {
-                Some(View::Hidden)
+                Some(Aspect::Hidden)
             }
-            SlotKind::Pointer => self.result.and(Some(View::Whole)),
+            SlotKind::Pointer => self.result.and(Some(Aspect::Whole)),
             SlotKind::Memory(object) => of_object(object),
-            SlotKind::Freed(object) => of_object(object).and(Some(View::Whole)),
-            SlotKind::Unread => self.objects.is_none().then_some(View::Whole),
-            SlotKind::Output | SlotKind::Exit | SlotKind::Postcondition => Some(View::Whole),
+            SlotKind::Freed(object) => of_object(object).and(Some(Aspect::Whole)),
+            SlotKind::Unread => self.objects.is_none().then_some(Aspect::Whole),
+            SlotKind::Output | SlotKind::Exit | SlotKind::Postcondition => Some(Aspect::Whole),
         }
     }
 }

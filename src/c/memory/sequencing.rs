@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::targets::{Objects, Targets};
 use crate::c::error::{Error, Result};
-use crate::c::lower::{Effect, EffectKind, Lowered};
+use crate::c::lower::{EffectKind, Lowered, SideEffect};
 use crate::c::program::{Access, BlockId, ObjectId, ProcedureId};
 use crate::c::terms;
 
@@ -41,7 +41,7 @@ struct Footprints<'a> {
 }
 
 impl Footprints<'_> {
-    fn of<'e>(&self, effects: impl IntoIterator<Item = &'e Effect>) -> Footprint {
+    fn of<'e>(&self, effects: impl IntoIterator<Item = &'e SideEffect>) -> Footprint {
         let mut all = Footprint::default();
         for effect in effects.into_iter().filter(|effect| self.reachable.contains(&effect.block)) {
             match &effect.kind {
@@ -88,7 +88,7 @@ pub fn check(
         }
     }
     for pair in unsequenced {
-        let competes = |effect: &&Effect| {
+        let competes = |effect: &&SideEffect| {
             pair.assignment_depth.is_none_or(|depth| {
                 effect.depth == depth && matches!(effect.kind, EffectKind::Access(_, Access::Write))
             })

@@ -11,7 +11,7 @@ pub struct Slot {
     pub cell: usize,
     /// The type of the value, or of the elements, that it is a part of.
     pub ty: Type,
-    pub view: View,
+    pub view: Aspect,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub enum SlotKind {
 
 /// How much of a slot is compared.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum View {
+pub enum Aspect {
     Whole,
     Sign,
     /// The cells up to the first zero.
@@ -47,7 +47,7 @@ pub enum View {
 
 impl Slot {
     pub fn new(kind: SlotKind, (plane, cell): (Plane, usize), ty: &Type) -> Self {
-        Self { kind, plane, cell, ty: ty.clone(), view: View::Whole }
+        Self { kind, plane, cell, ty: ty.clone(), view: Aspect::Whole }
     }
 
     pub fn of(kind: SlotKind, plane: Plane, var: &Var) -> (Self, Term) {
@@ -70,7 +70,7 @@ impl Slot {
     /// The integer type of all numbers in it.
     pub fn integer(&self) -> Option<Integer> {
         match self.kind {
-            _ if self.is_bookkeeping() || self.view != View::Whole => None,
+            _ if self.is_bookkeeping() || self.view != Aspect::Whole => None,
             SlotKind::Returned => self.ty.layout()[self.cell].uniform_integer(),
             _ => self.ty.uniform_integer(),
         }

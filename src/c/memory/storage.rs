@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::c::Integers;
-use crate::c::program::{Extent, Object, ObjectId, Origin, Plane, Pointer, UNKNOWN, Variables};
+use crate::c::program::{Allotment, Object, ObjectId, Origin, Plane, Pointer, UNKNOWN, Variables};
 use crate::c::terms::{self, select, size, store};
 use crate::c::types::Type;
 use crate::term::{Op, Sort, Term, Var};
@@ -11,7 +11,7 @@ use crate::term::{Op, Sort, Term, Var};
 pub type Updates = Vec<(Var, Term)>;
 
 #[derive(Clone, PartialEq, Eq)]
-pub enum Shape {
+pub enum Holding {
     /// A variable for each cell.
     Scalars,
     Array,
@@ -24,7 +24,7 @@ pub enum Shape {
 
 /// What the program does with an object.
 #[derive(Clone, Copy, Default)]
-pub struct Usage {
+pub struct ObjectUsage {
     pub is_written: bool,
     /// Whether it is made once, before the function is called.
     pub is_static: bool,
@@ -42,9 +42,9 @@ pub struct Usage {
 }
 
 pub struct Storage {
-    pub shape: Shape,
+    pub shape: Holding,
     pub ty: Type,
-    pub usage: Usage,
+    pub usage: ObjectUsage,
     /// By plane, and for scalars by cell.
     pub variables: BTreeMap<(Plane, usize), Var>,
     /// 1 for a block that has ended. For a renewed object, how many of its lives have ended; the
@@ -66,15 +66,15 @@ fn allocate(length: &Term, cell: &Term) -> Term {
 impl Storage {
     pub fn new(
         object: &Object,
-        shape: Shape,
-        usage: Usage,
+        shape: Holding,
+        usage: ObjectUsage,
         integers: Integers,
         all: &mut Variables,
     ) -> Self {
         let sort = |cell: Sort| match shape {
-            Shape::Scalars => cell,
-            Shape::Array | Shape::Table(..) => Sort::array(cell),
-            Shape::Blocks => Sort::array(Sort::array(cell)),
+            Holding::Scalars => cell,
+            Holding::Array | Holding::Table(..) => Sort::array(cell),
+            Holding::Blocks => Sort::array(Sort::array(cell)),
         };
         let mut variables = BTreeMap::new();
         let hides_pointers = matches!(object.origin, Origin::Input | Origin::InputBlocks);
@@ -84,11 +84,11 @@ impl Storage {
             Plane::Start | Plane::Span => !hides_pointers && usage.holds_bounds,
             Plane::Set => !object.is_zeroed || usage.receives_unset,
         };
-        let is_implicit = matches!(shape, Shape::Table(..)) && !usage.is_written;
+        let is_implicit = matches!(shape, Holding::Table(..)) && !usage.is_written;
         let cells = if is_implicit { Vec::new() } else { object.ty.base().scalars() };
         for (cell, (path, ty)) in cells.into_iter().enumerate() {
             let (cell, path, range) = match shape {
-                Shape::Scalars => (cell, path, ty.uniform_integer()),
+                Holding::Scalars => (cell, path, ty.uniform_integer()),
                 _ => (0, String::new(), object.ty.uniform_integer()),
             };
             for plane in Plane::of(&ty).iter().copied().chain([Plane::Set]).filter(is_needed) {
@@ -106,10 +106,10 @@ impl Storage {
                 });
             }
         }
-        let flag = if shape == Shape::Blocks { Sort::array(Sort::Int) } else { Sort::Int };
+        let flag = if shape == Holding::Blocks { Sort::array(Sort::Int) } else { Sort::Int };
         let word = if object.origin == Origin::Declared { "ended" } else { "freed" };
         let ended = usage.can_end.then(|| all.declared(&format!("{}_{word}", object.name), flag));
-        let is_counted = shape == Shape::Array
+        let is_counted = shape == Holding::Array
             && !object.is_zeroed
             && !usage.is_returned
             && !usage.receives_unset
@@ -117,9 +117,9 @@ impl Storage {
         let filled =
             is_counted.then(|| all.temporary(&format!("{}_filled", object.name), Sort::Int));
         let is_renewed =
-            usage.is_renewed && object.origin == Origin::Declared && shape != Shape::Blocks;
+            usage.is_renewed && object.origin == Origin::Declared && shape != Holding::Blocks;
         let (ty, usage, starts_set) =
-            (object.ty.clone(), Usage { is_renewed, ..usage }, object.is_zeroed);
+            (object.ty.clone(), ObjectUsage { is_renewed, ..usage }, object.is_zeroed);
         let garbage = all.garbage.clone().filter(|_| !starts_set);
         Self { shape, ty, usage, variables, ended, hides_pointers, starts_set, garbage, filled }
     }
@@ -132,14 +132,14 @@ impl Storage {
     pub fn block(&self, plane: Plane, member: &Term) -> Option<Term> {
         let var = Term::from(self.variables.get(&(plane, 0))?);
         match self.shape {
-            Shape::Scalars => None,
-            Shape::Blocks => Some(select(&var, member)),
+            Holding::Scalars => None,
+            Holding::Blocks => Some(select(&var, member)),
             _ => Some(var),
         }
     }
 
     pub fn length(&self, member: &Term) -> Term {
-        if let Shape::Table(_, rows) = &self.shape {
+        if let Holding::Table(_, rows) = &self.shape {
             return size(&rows.into());
         }
         let any_plane = || self.variables.keys().find_map(|(plane, _)| self.block(*plane, member));
@@ -149,7 +149,7 @@ impl Storage {
 
     pub fn is_alive(&self, member: &Term) -> Term {
         match &self.ended {
-            Some(ended) if self.shape == Shape::Blocks => {
+            Some(ended) if self.shape == Holding::Blocks => {
                 terms::is_zero(&select(&ended.into(), member))
             }
             Some(ended) if self.usage.is_renewed => terms::equal(member, &ended.into()),
@@ -161,8 +161,8 @@ impl Storage {
     /// What a stored zero stands for.
     fn bias(&self, plane: Plane, at: &Pointer) -> Option<Term> {
         match (&self.shape, plane) {
-            (Shape::Table(rows, _), Plane::Target) => Some(Term::int(*rows)),
-            (Shape::Table(..), Plane::Member) => Some(at.offset.clone()),
+            (Holding::Table(rows, _), Plane::Target) => Some(Term::int(*rows)),
+            (Holding::Table(..), Plane::Member) => Some(at.offset.clone()),
             (_, Plane::Target) if self.hides_pointers => Some(Term::int(UNKNOWN)),
             _ => None,
         }
@@ -222,8 +222,8 @@ impl Storage {
         let updates = self.cells_in(plane).map(|(cell, var)| {
             let old = Term::from(var);
             let new = match self.shape {
-                Shape::Scalars => terms::ite(&terms::equal(&at.offset, &cell), &value, &old),
-                Shape::Blocks => {
+                Holding::Scalars => terms::ite(&terms::equal(&at.offset, &cell), &value, &old),
+                Holding::Blocks => {
                     store(&old, &at.member, &store(&select(&old, &at.member), &at.offset, &value))
                 }
                 _ => store(&old, &at.offset, &value),
@@ -238,7 +238,7 @@ impl Storage {
         if let Some(lives) = self.ended.as_ref().filter(|_| self.usage.is_renewed) {
             return lives.into();
         }
-        let blocks = self.variables.values().next().filter(|_| self.shape == Shape::Blocks);
+        let blocks = self.variables.values().next().filter(|_| self.shape == Holding::Blocks);
         blocks.map_or(Term::int(0), |blocks| size(&blocks.into()))
     }
 
@@ -251,25 +251,25 @@ impl Storage {
         }
     }
 
-    pub fn create(&self, extent: &Extent) -> Updates {
+    pub fn create(&self, extent: &Allotment) -> Updates {
         let length = match extent {
-            Extent::Contents(array) => size(array),
-            Extent::Cells(length) => length.clone(),
-            Extent::Bytes(bytes) => {
+            Allotment::Contents(array) => size(array),
+            Allotment::Cells(length) => length.clone(),
+            Allotment::Bytes(bytes) => {
                 let one = |measure: Option<Term>| measure.unwrap_or(Term::int(1));
                 let elements = terms::divide(bytes, &one(self.ty.base().bytes()));
                 terms::multiply(&elements, &one(self.ty.base().cells()))
             }
         };
         let new = self.variables.iter().map(|((plane, _), var)| match (&self.shape, extent) {
-            (Shape::Scalars, _) => (var, self.initial(*plane)),
-            (_, Extent::Contents(array)) if *plane == Plane::Number => (var, array.clone()),
+            (Holding::Scalars, _) => (var, self.initial(*plane)),
+            (_, Allotment::Contents(array)) if *plane == Plane::Number => (var, array.clone()),
             _ => (var, allocate(&length, &self.initial(*plane))),
         });
         let ended = self.ended.iter().filter(|_| !self.usage.is_renewed);
         let new = new.chain(ended.chain(&self.filled).map(|var| (var, Term::int(0))));
         new.map(|(var, new)| match self.shape {
-            Shape::Blocks => (var.clone(), terms::binary(Op::Push, &var.into(), &new)),
+            Holding::Blocks => (var.clone(), terms::binary(Op::Push, &var.into(), &new)),
             _ => (var.clone(), new),
         })
         .collect()
@@ -277,7 +277,7 @@ impl Storage {
 
     pub fn end(&self, member: &Term) -> Updates {
         let ended = self.ended.iter().map(|ended| match self.shape {
-            Shape::Blocks => (ended.clone(), store(&ended.into(), member, &Term::int(1))),
+            Holding::Blocks => (ended.clone(), store(&ended.into(), member, &Term::int(1))),
             _ if self.usage.is_renewed => (ended.clone(), terms::add(&ended.into(), &Term::int(1))),
             _ => (ended.clone(), Term::int(1)),
         });
@@ -287,7 +287,7 @@ impl Storage {
     /// Forgets the contents of a block, so that they take no part in a comparison.
     pub fn clear(&self, member: &Term) -> Updates {
         let cleared = self.variables.values().map(|var| match (&self.shape, var.sort.element()) {
-            (Shape::Blocks, Some(block)) => {
+            (Holding::Blocks, Some(block)) => {
                 (var.clone(), store(&var.into(), member, &terms::zero(block)))
             }
             _ => (var.clone(), terms::zero(&var.sort)),
@@ -297,23 +297,23 @@ impl Storage {
 
     /// The variables that an input object is given in.
     pub fn inputs(&self) -> impl Iterator<Item = (&(Plane, usize), &Var)> {
-        let is_table = matches!(self.shape, Shape::Table(..));
+        let is_table = matches!(self.shape, Holding::Table(..));
         self.variables.iter().filter(move |((plane, _), _)| !is_table && *plane != Plane::Set)
     }
 
     /// Sets up those variables of an input object that are no inputs.
     pub fn prepare(&self) -> Updates {
         match &self.shape {
-            Shape::Table(_, rows) => self.create(&Extent::Cells(size(&rows.into()))),
-            Shape::Blocks => self
+            Holding::Table(_, rows) => self.create(&Allotment::Cells(size(&rows.into()))),
+            Holding::Blocks => self
                 .ended
                 .iter()
                 .map(|var| (var.clone(), allocate(&self.next_member(), &Term::int(0))))
                 .collect(),
-            Shape::Scalars => {
+            Holding::Scalars => {
                 self.cells_in(Plane::Set).map(|(_, var)| (var.clone(), Term::int(1))).collect()
             }
-            Shape::Array => {
+            Holding::Array => {
                 let all_set = allocate(&self.length(&Term::int(0)), &Term::int(1));
                 self.cells_in(Plane::Set).map(|(_, var)| (var.clone(), all_set.clone())).collect()
             }

@@ -1,7 +1,7 @@
 //! Attributes, pragmas and keywords that the parser does not get to see. Those that cannot change
 //! a result are dropped; any other is held against the declaration or function that it stands in.
 
-use super::lexer::{Kind, Token, closing, is_among, tokens};
+use super::lexer::{Token, TokenKind, closing, is_among, tokens};
 use crate::c::error::{Error, Line, Result};
 
 const HARMLESS_WORDS: &str = "register auto volatile __volatile __volatile__ inline __inline \
@@ -64,11 +64,11 @@ impl Stripper {
     /// Gives the number of tokens that it has dealt with.
     fn step(&mut self, rest: &[Token]) -> Result<usize> {
         let (token, word) = (&rest[0], &*rest[0].text);
-        let respelt = |text| Token::new(Kind::Word, text, token.line);
+        let respelt = |text| Token::new(TokenKind::Word, text, token.line);
         let bracketed = |open| closing(rest, open).map(|end| (&rest[open + 1..end], end + 1));
         match (token.kind, word) {
-            (Kind::Fault, _) => self.refuse(Error::at(token.line, word)),
-            (Kind::Pragma, _) => self.pragma(token)?,
+            (TokenKind::Fault, _) => self.refuse(Error::at(token.line, word)),
+            (TokenKind::Pragma, _) => self.pragma(token)?,
             (_, "__attribute__" | "__attribute") if let Some((list, _)) = bracketed(2) => {
                 self.attributes(list)?;
                 return Ok(bracketed(1).map_or(1, |(_, length)| length));
@@ -92,10 +92,10 @@ impl Stripper {
             (_, "__const" | "__const__") => self.keep(respelt("const")),
             (_, "__signed" | "__signed__") => self.keep(respelt("signed")),
             (_, "asm" | "__asm" | "__asm__") => self.keep_refused(token, "inline assembly"),
-            (Kind::Word, _) if is_among(word, REFUSED_WORDS) => {
+            (TokenKind::Word, _) if is_among(word, REFUSED_WORDS) => {
                 self.keep_refused(token, &format!("`{word}`"));
             }
-            (Kind::Word, _) if is_among(word, HARMLESS_WORDS) => {
+            (TokenKind::Word, _) if is_among(word, HARMLESS_WORDS) => {
                 if self.implies_int(&rest[1..]) {
                     self.keep(respelt("int"));
                 }
@@ -200,7 +200,7 @@ impl Stripper {
     }
 
     fn pack(&mut self, arguments: &[Token], line: Line) {
-        let words = arguments.iter().filter(|token| token.kind != Kind::Punctuation);
+        let words = arguments.iter().filter(|token| token.kind != TokenKind::Punctuation);
         match words.map(|token| &*token.text).collect::<Vec<_>>()[..] {
             [] if !arguments.is_empty() => self.packing = None,
             ["pop"] => self.packing = self.pushed_packings.pop().unwrap_or(self.packing),
@@ -214,7 +214,7 @@ impl Stripper {
 }
 
 fn are_harmless_optimisations(options: &[Token]) -> bool {
-    let options = options.iter().filter(|token| token.kind != Kind::Punctuation);
+    let options = options.iter().filter(|token| token.kind != TokenKind::Punctuation);
     let mut names = options.flat_map(|option| option.text.trim_matches('"').split(','));
     names.all(|name| is_among(name.trim_start_matches([' ', '-']), HARMLESS_OPTIMISATIONS))
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::lexer::{Kind, scan};
+use super::lexer::{TokenKind, scan};
 use crate::syntax::{Source, SyntaxError};
 
 /// Reads a C file. gcc copies the bytes of a literal as they stand, while a [`Source`] is in UTF-8,
@@ -17,7 +17,7 @@ pub fn read_program(path: &Path) -> Result<Source, SyntaxError> {
     }
     let (mut text, mut copied, mut follows_include) = (String::new(), 0, false);
     for (token, span) in scan(&source.text) {
-        if matches!(token.kind, Kind::String | Kind::Character) && !follows_include {
+        if matches!(token.kind, TokenKind::String | TokenKind::Character) && !follows_include {
             let inside = &recoded[recoded.partition_point(|(offset, _)| offset < span.start())..];
             for (offset, escapes) in inside.iter().take_while(|(offset, _)| span.contains(offset)) {
                 text += &source.text[copied..*offset];

@@ -7,7 +7,7 @@ use crate::syntax::invisible;
 use crate::term::Name;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Kind {
+pub enum TokenKind {
     Word,
     Number,
     Character,
@@ -22,7 +22,7 @@ pub enum Kind {
 
 /// What the scopes say about a name, where the grammar alone could not tell.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Role {
+pub enum NameRole {
     Plain,
     Type,
     /// It starts an expression, in a place where a type could stand too.
@@ -31,8 +31,8 @@ pub enum Role {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
-    pub role: Role,
+    pub kind: TokenKind,
+    pub role: NameRole,
     pub text: Name,
     pub line: Line,
     pub starts_line: bool,
@@ -55,10 +55,10 @@ const DIGRAPHS: [(&str, &str); 6] =
     [("%:%:", "##"), ("%:", "#"), ("<:", "["), (":>", "]"), ("<%", "{"), ("%>", "}")];
 
 impl Token {
-    pub fn new(kind: Kind, text: &str, line: Line) -> Self {
+    pub fn new(kind: TokenKind, text: &str, line: Line) -> Self {
         Self {
             kind,
-            role: Role::Plain,
+            role: NameRole::Plain,
             text: text.into(),
             line,
             starts_line: false,
@@ -76,7 +76,7 @@ impl Token {
     }
 
     pub fn is_identifier(&self) -> bool {
-        self.kind == Kind::Word && !KEYWORDS.contains(&&*self.text)
+        self.kind == TokenKind::Word && !KEYWORDS.contains(&&*self.text)
     }
 
     /// How it changes the number of open round brackets.
@@ -85,7 +85,7 @@ impl Token {
     }
 
     pub fn unexpected(&self) -> Error {
-        let first = self.text.chars().next().filter(|_| self.kind == Kind::Junk);
+        let first = self.text.chars().next().filter(|_| self.kind == TokenKind::Junk);
         let code = first.map_or(0, u32::from);
         let described = match first.map(invisible::describe) {
             Some(Some(name)) => format!("an invisible character, {name}"),
@@ -96,7 +96,7 @@ impl Token {
     }
 
     pub fn is_invisible(&self) -> bool {
-        self.kind == Kind::Junk && self.text.chars().any(|c| invisible::describe(c).is_some())
+        self.kind == TokenKind::Junk && self.text.chars().any(|c| invisible::describe(c).is_some())
     }
 }
 
@@ -169,7 +169,7 @@ fn blank_length(rest: &[char]) -> usize {
     }
 }
 
-fn token_at(rest: &[char]) -> (Kind, usize) {
+fn token_at(rest: &[char]) -> (TokenKind, usize) {
     let in_word = |c: &char| {
         c.is_ascii_alphanumeric()
             || matches!(c, '_' | '$')
@@ -180,36 +180,36 @@ fn token_at(rest: &[char]) -> (Kind, usize) {
             let continues = |pair: &&[char]| {
                 in_word(&pair[1]) || matches!(pair, [_, '.'] | ['e' | 'E' | 'p' | 'P', '+' | '-'])
             };
-            (Kind::Number, 1 + rest.windows(2).take_while(continues).count())
+            (TokenKind::Number, 1 + rest.windows(2).take_while(continues).count())
         }
-        _ if let Some(length) = raw_string_length(rest) => (Kind::String, length),
+        _ if let Some(length) = raw_string_length(rest) => (TokenKind::String, length),
         ['L' | 'u' | 'U', '"' | '\'', ..] | ['u', '8', '"', ..] => {
             let prefix = if rest[1] == '8' { 2 } else { 1 };
             match token_at(&rest[prefix..]) {
-                (Kind::Junk, _) => (Kind::Word, prefix),
+                (TokenKind::Junk, _) => (TokenKind::Word, prefix),
                 (kind, length) => (kind, prefix + length),
             }
         }
-        [c, ..] if in_word(c) => (Kind::Word, rest.iter().take_while(|c| in_word(c)).count()),
+        [c, ..] if in_word(c) => (TokenKind::Word, rest.iter().take_while(|c| in_word(c)).count()),
         ['"', ..] => {
-            quoted_length(rest).map_or_else(|| lone_quote(rest), |end| (Kind::String, end))
+            quoted_length(rest).map_or_else(|| lone_quote(rest), |end| (TokenKind::String, end))
         }
         ['\'', ..] => {
-            quoted_length(rest).map_or_else(|| lone_quote(rest), |end| (Kind::Character, end))
+            quoted_length(rest).map_or_else(|| lone_quote(rest), |end| (TokenKind::Character, end))
         }
         [c, ..] if "!#%&()*+,-./:;<=>?[]^{|}~".contains(*c) => {
             let mut long = LONG_PUNCTUATION.into_iter().chain(DIGRAPHS.map(|(digraph, _)| digraph));
             let starts = |long: &&str| long.chars().eq(rest.iter().take(long.len()).copied());
-            (Kind::Punctuation, long.find(starts).map_or(1, str::len))
+            (TokenKind::Punctuation, long.find(starts).map_or(1, str::len))
         }
-        _ => (Kind::Junk, 1),
+        _ => (TokenKind::Junk, 1),
     }
 }
 
 /// For gcc, a quote that is never closed takes the rest of its line, so no comment starts there.
-fn lone_quote(rest: &[char]) -> (Kind, usize) {
+fn lone_quote(rest: &[char]) -> (TokenKind, usize) {
     let line = rest.split(|c| *c == '\n').next().unwrap_or_default();
-    (Kind::Junk, line.windows(2).rposition(|pair| pair == ['/', '*']).map_or(1, |at| at + 2))
+    (TokenKind::Junk, line.windows(2).rposition(|pair| pair == ['/', '*']).map_or(1, |at| at + 2))
 }
 
 /// GNU C has `R"end(...)end"`, which may hold what looks like directives or comments.

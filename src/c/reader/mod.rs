@@ -21,12 +21,12 @@ use crate::syntax::Source;
 use crate::term::Name;
 use annotations::{Plain, without_annotations};
 pub use encoding::read_program;
-use items::Definition;
-use lexer::{Kind, Token};
+use items::FunctionText;
+use lexer::{Token, TokenKind};
 pub use preprocess::Preprocessing;
-use preprocess::{Context, Expander, Preprocessed, preprocess};
+use preprocess::{Expander, Preprocessed, TextKind, preprocess};
 use scopes::{Findings, Scopes};
-pub use tree::Node;
+pub use tree::Syntax;
 
 pub struct Unit {
     pub file: Name,
@@ -34,7 +34,7 @@ pub struct Unit {
     pub headers: Vec<Source>,
     pub declarations: Vec<Declaration>,
     pub has_volatile: bool,
-    functions: FxHashMap<Name, Function>,
+    functions: FxHashMap<Name, LazyFunction>,
     scopes: Scopes,
     unclosed_brace: Option<Line>,
     /// The error for the first invisible character, which may have split the name of a function.
@@ -43,18 +43,18 @@ pub struct Unit {
 }
 
 pub struct Declaration {
-    pub tree: Result<Node>,
+    pub tree: Result<Syntax>,
     /// The names it mentions, any of which it may have meant to declare.
     pub names: Vec<Name>,
     /// Those that it surely declares.
     pub declared: Vec<Name>,
 }
 
-struct Function {
+struct LazyFunction {
     tokens: Vec<Token>,
     parameters: Vec<Name>,
     unprototyped: FxHashSet<Name>,
-    tree: OnceCell<Result<Node>>,
+    tree: OnceCell<Result<Syntax>>,
     is_recursive: bool,
 }
 
@@ -64,15 +64,15 @@ struct Item {
     found: Findings,
 }
 
-impl Function {
-    fn tree(&self, file: &str) -> Result<&Node> {
+impl LazyFunction {
+    fn tree(&self, file: &str) -> Result<&Syntax> {
         let tree = self.tree.get_or_init(|| tree::item(&self.tokens));
         tree.as_ref().map_err(|error| error.clone().in_file(file))
     }
 }
 
 /// An expression that uses no macro and no type.
-pub fn bare_expression(text: &str) -> Result<Node> {
+pub fn bare_expression(text: &str) -> Result<Syntax> {
     tree::expression(&lexer::tokens(text))
 }
 
@@ -101,12 +101,12 @@ impl Unit {
         Ok(unit)
     }
 
-    pub fn function(&self, name: &str) -> Option<Result<&Node>> {
+    pub fn function(&self, name: &str) -> Option<Result<&Syntax>> {
         Some(self.functions.get(name)?.tree(&self.file))
     }
 
-    pub fn functions_mentioning(&self, name: &str) -> impl Iterator<Item = Result<&Node>> {
-        let mentions = move |function: &&Function| function.tokens.iter().any(|t| t.is(name));
+    pub fn functions_mentioning(&self, name: &str) -> impl Iterator<Item = Result<&Syntax>> {
+        let mentions = move |function: &&LazyFunction| function.tokens.iter().any(|t| t.is(name));
         self.functions.values().filter(mentions).map(|function| function.tree(&self.file))
     }
 
@@ -137,8 +137,8 @@ impl Unit {
     }
 
     /// An expression that may use this file's macros and types, and the parameters of `function`.
-    pub fn expression(&self, text: &str, function: &str) -> Result<Node> {
-        let expanded = self.expander.borrow_mut().expand(lexer::tokens(text), Context::Code)?;
+    pub fn expression(&self, text: &str, function: &str) -> Result<Syntax> {
+        let expanded = self.expander.borrow_mut().expand(lexer::tokens(text), TextKind::Code)?;
         let Plain { tokens, faults } = without_annotations(&expanded)?;
         let parameters = self.functions.get(function).map_or(&[][..], |own| &own.parameters);
         let found = self.scopes.expression(&tokens, parameters);
@@ -157,8 +157,8 @@ impl Unit {
             let definition = items::definition(&tokens[range.clone()]);
             let mut found =
                 self.scopes.item(definition.as_ref().map_or(&tokens[range], |d| d.tokens));
-            if let Some(Definition { name, implied_int: Some(at), .. }) = definition {
-                found.tokens.insert(at, Token::new(Kind::Word, "int", name.line));
+            if let Some(FunctionText { name, implied_int: Some(at), .. }) = definition {
+                found.tokens.insert(at, Token::new(TokenKind::Word, "int", name.line));
             }
             let function = definition.map(|definition| definition.name.clone());
             found.fault = own.into_iter().next().map(|(_, fault)| fault).or(found.fault);
@@ -190,8 +190,10 @@ impl Unit {
         let twice = || Error::at(line, format!("`{name}` is defined twice"));
         let fault = fault.or_else(|| self.functions.contains_key(&name).then(twice));
         let tree = fault.map_or_else(OnceCell::new, |fault| OnceCell::from(Err(fault)));
-        self.functions
-            .insert(name, Function { tokens, parameters, unprototyped, tree, is_recursive: false });
+        self.functions.insert(
+            name,
+            LazyFunction { tokens, parameters, unprototyped, tree, is_recursive: false },
+        );
     }
 
     fn find_recursion(&mut self) {

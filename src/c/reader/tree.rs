@@ -6,7 +6,7 @@
 
 use std::cell::RefCell;
 
-use super::lexer::{Kind, Role, Token};
+use super::lexer::{NameRole, Token, TokenKind};
 use crate::c::error::{Error, Line, Result};
 use crate::term::Name;
 
@@ -14,28 +14,28 @@ pub const DEEPEST: usize = 2000;
 
 /// A node of the tree-sitter-c grammar, whose kinds and field names it keeps.
 #[derive(Debug)]
-pub struct Node {
+pub struct Syntax {
     kind: Name,
     role: Option<Name>,
     is_named: bool,
-    children: Vec<Node>,
+    children: Vec<Syntax>,
     /// The first token.
     pub text: Name,
     pub line: Line,
 }
 
-impl Node {
+impl Syntax {
     pub fn kind(&self) -> &str {
         &self.kind
     }
 
     /// All children, keywords and punctuation included.
-    pub fn children(&self) -> &[Node] {
+    pub fn children(&self) -> &[Syntax] {
         &self.children
     }
 
     /// The children other than keywords and punctuation.
-    pub fn parts(&self) -> impl Iterator<Item = &Node> {
+    pub fn parts(&self) -> impl Iterator<Item = &Syntax> {
         self.children.iter().filter(|child| child.is_named)
     }
 
@@ -43,19 +43,19 @@ impl Node {
         self.role.as_deref() == Some(role)
     }
 
-    pub fn fields<'a>(&'a self, role: &'static str) -> impl Iterator<Item = &'a Node> {
+    pub fn fields<'a>(&'a self, role: &'static str) -> impl Iterator<Item = &'a Syntax> {
         self.children.iter().filter(move |child| child.plays(role))
     }
 
-    pub fn field(&self, role: &'static str) -> Option<&Node> {
+    pub fn field(&self, role: &'static str) -> Option<&Syntax> {
         self.fields(role).next()
     }
 
-    pub fn required(&self, role: &'static str) -> Result<&Node> {
+    pub fn required(&self, role: &'static str) -> Result<&Syntax> {
         self.field(role).ok_or_else(|| self.unsupported())
     }
 
-    pub fn only_part(&self) -> Result<&Node> {
+    pub fn only_part(&self) -> Result<&Syntax> {
         self.parts().next().ok_or_else(|| self.unsupported())
     }
 
@@ -67,7 +67,7 @@ impl Node {
         self.children.iter().any(|child| &*child.text == word)
     }
 
-    pub fn unbracketed(&self) -> &Node {
+    pub fn unbracketed(&self) -> &Syntax {
         match self.parts().next() {
             Some(inner) if self.kind() == "parenthesized_expression" => inner.unbracketed(),
             _ => self,
@@ -84,7 +84,7 @@ impl Node {
     }
 
     /// The grammar reads `a && b = c`, which is no C, as `a && (b = c)`.
-    fn loose_assignment(&self) -> Option<&Node> {
+    fn loose_assignment(&self) -> Option<&Syntax> {
         let binds_tighter = matches!(
             self.kind().strip_suffix("_expression")?,
             "binary" | "unary" | "pointer" | "update" | "cast" | "sizeof" | "conditional"
@@ -108,8 +108,8 @@ impl Node {
 }
 
 /// One declaration or function definition.
-pub fn item(tokens: &[Token]) -> Result<Node> {
-    if let Some(junk) = tokens.iter().find(|token| token.kind == Kind::Junk) {
+pub fn item(tokens: &[Token]) -> Result<Syntax> {
+    if let Some(junk) = tokens.iter().find(|token| token.kind == TokenKind::Junk) {
         return Err(junk.unexpected());
     }
     let skeleton = Skeleton::of(tokens);
@@ -129,7 +129,7 @@ pub fn item(tokens: &[Token]) -> Result<Node> {
     }
 }
 
-pub fn expression(tokens: &[Token]) -> Result<Node> {
+pub fn expression(tokens: &[Token]) -> Result<Syntax> {
     let line = tokens.first().map_or(0, |token| token.line);
     let around = |text| super::lexer::tokens(text).into_iter().map(|t| Token { line, ..t });
     let all: Vec<Token> = around("int x =").chain(tokens.to_vec()).chain(around(";")).collect();
@@ -151,16 +151,16 @@ impl<'a> Skeleton<'a> {
         let mut skeleton = Self::default();
         for token in tokens {
             let word = match token.kind {
-                Kind::Number => "0",
-                Kind::Character => "'c'",
-                Kind::String => "\"\"",
-                Kind::Junk | Kind::Pragma | Kind::Fault => "@",
+                TokenKind::Number => "0",
+                TokenKind::Character => "'c'",
+                TokenKind::String => "\"\"",
+                TokenKind::Junk | TokenKind::Pragma | TokenKind::Fault => "@",
                 _ if token.is("#") || token.is("##") => "@",
-                _ if token.is("_Bool") || token.role == Role::Type => "int",
+                _ if token.is("_Bool") || token.role == NameRole::Type => "int",
                 _ if token.is_identifier() => "x",
                 _ => &token.text,
             };
-            if token.role == Role::Leading {
+            if token.role == NameRole::Leading {
                 skeleton.push("0", None);
                 skeleton.push(",", None);
             }
@@ -201,7 +201,7 @@ impl<'a> Skeleton<'a> {
         error
     }
 
-    fn convert(&self, node: tree_sitter::Node, role: Option<&str>, depth: usize) -> Result<Node> {
+    fn convert(&self, node: tree_sitter::Node, role: Option<&str>, depth: usize) -> Result<Syntax> {
         let token = self.token_at(node.start_byte()).ok_or_else(|| self.error_at(0))?;
         if depth > DEEPEST {
             return Err(Error::at(token.line, "this code is nested too deeply"));
@@ -220,7 +220,7 @@ impl<'a> Skeleton<'a> {
             }
             more = cursor.goto_next_sibling();
         }
-        let converted = Node {
+        let converted = Syntax {
             kind: node.kind().into(),
             role: role.map(Name::from),
             is_named: node.is_named(),

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::values::{self, Length};
-use super::{Ending, Explainer, Outcome, Run};
+use super::{Behaviour, Ending, Explainer, Run};
 use crate::c::program::Fault;
 use crate::system::SourceLine;
 use crate::term::{Substitution, Term, Value, Var};
@@ -146,7 +146,7 @@ impl Explainer {
     }
 
     /// The line of the last function's `return`, if the results themselves differ.
-    fn blamed_return(&self, first: &Outcome, last: &Outcome) -> Option<usize> {
+    fn blamed_return(&self, first: &Behaviour, last: &Behaviour) -> Option<usize> {
         let (Ending::Returned(a), Ending::Returned(b)) = (&first.ending, &last.ending) else {
             return None;
         };
@@ -179,8 +179,8 @@ impl Explainer {
 
     fn describe(
         &self,
-        own: &Outcome,
-        other: &Outcome,
+        own: &Behaviour,
+        other: &Behaviour,
         text: Option<(&[u8], Length)>,
     ) -> Option<String> {
         let SourceLine { file, line } = &own.at;

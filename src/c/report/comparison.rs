@@ -2,10 +2,10 @@
 
 use dashu_base::Abs;
 
-use super::{Ending, Explainer, Outcome, Run};
+use super::{Behaviour, Ending, Explainer, Run};
 use crate::c::Output;
 use crate::c::error::Line;
-use crate::c::memory::{SlotKind, View};
+use crate::c::memory::{Aspect, SlotKind};
 use crate::c::program::Plane;
 use crate::c::streams::output::numbers;
 use crate::term::{Int, Real, Sort, Value};
@@ -17,7 +17,7 @@ const TRUSTED_BITS: [usize; 2] = [40, 18];
 
 /// The text of a run, with the line that printed each byte.
 #[derive(Default)]
-pub struct Printed {
+pub struct Printout {
     pub bytes: Vec<u8>,
     pub lines: Vec<Line>,
 }
@@ -64,7 +64,7 @@ impl Explainer {
             return false;
         }
         let [left, right] = &run.outcomes[..] else { return true };
-        let text = |outcome: &Outcome| self.printed(outcome).map(|printed| printed.bytes);
+        let text = |outcome: &Behaviour| self.printed(outcome).map(|printed| printed.bytes);
         if self.first_difference(left, right).is_some() {
             return jittered
                 .iter()
@@ -124,12 +124,12 @@ impl Explainer {
         let mut all = Vec::new();
         for (slot, value) in slots().filter(|(slot, _)| slot.kind != SlotKind::Output) {
             let viewed = match slot.view {
-                View::Whole => Some(value.clone()),
-                View::Sign => {
+                Aspect::Whole => Some(value.clone()),
+                Aspect::Sign => {
                     Value::default_of(&value.sort()).map(|zero| Value::int(value.cmp(&zero) as i8))
                 }
-                View::String => string(slot.kind, value),
-                View::Hidden => None,
+                Aspect::String => string(slot.kind, value),
+                Aspect::Hidden => None,
             };
             viewed.iter().for_each(|value| leaves(value, &mut all));
         }
@@ -137,7 +137,7 @@ impl Explainer {
     }
 
     /// `None` if the output is not compared, or has a field too wide to write out.
-    pub(super) fn printed(&self, outcome: &Outcome) -> Option<Printed> {
+    pub(super) fn printed(&self, outcome: &Behaviour) -> Option<Printout> {
         let ([log, reals], stdout) =
             (outcome.written.as_ref()?, self.interface.streams.output.as_ref()?);
         let texts = stdout.texts(&log.as_array()?.cells, &reals.as_array()?.cells)?;
@@ -145,11 +145,15 @@ impl Explainer {
             .iter()
             .zip(&outcome.log_lines)
             .flat_map(|(text, line)| text.iter().map(|_| *line));
-        Some(Printed { lines: lines.collect(), bytes: texts.concat() })
+        Some(Printout { lines: lines.collect(), bytes: texts.concat() })
     }
 
     /// For each side, the first byte of its output that is not matched in the other's.
-    pub(super) fn first_difference(&self, left: &Outcome, right: &Outcome) -> Option<[usize; 2]> {
+    pub(super) fn first_difference(
+        &self,
+        left: &Behaviour,
+        right: &Behaviour,
+    ) -> Option<[usize; 2]> {
         (left.written != right.written).then_some(())?;
         let texts = [self.printed(left)?.bytes, self.printed(right)?.bytes];
         if self.settings.output != Some(Output::Numbers) {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::values::{self, Cells, Length, Planes};
-use crate::c::lower::{Position, Role};
+use crate::c::lower::{InputRole, Whereabouts};
 use crate::c::memory::{Given, Interface, Visible};
 use crate::c::program::Variables;
 use crate::c::types::Type;
@@ -64,9 +64,9 @@ impl Setup<'_> {
             if matches!(ty, Type::Struct(_)) { format!("({ty}){initialiser}") } else { initialiser }
         };
         Some(Some(match (&given.input.role, ty) {
-            (Role::Value, _) => value(),
-            (Role::Array, Type::Pointer(element)) => self.array(name, element, &planes)?,
-            (Role::Overlapping(position), _) => self.pointer(given, position)?,
+            (InputRole::Value, _) => value(),
+            (InputRole::Array, Type::Pointer(element)) => self.array(name, element, &planes)?,
+            (InputRole::Overlapping(position), _) => self.pointer(given, position)?,
             _ => {
                 self.lines.push(format!("{name} = {};", value()));
                 return Some(None);
@@ -94,7 +94,7 @@ impl Setup<'_> {
         Some(name.into())
     }
 
-    fn pointer(&mut self, given: &Given, position: &Position) -> Option<String> {
+    fn pointer(&mut self, given: &Given, position: &Whereabouts) -> Option<String> {
         let choice = position.choice.as_ref().and_then(|choice| self.count(choice)?.checked_sub(1));
         let field = choice.and_then(|choice| position.fields.get(choice));
         let object = field.map_or(given.input.object, |(object, _)| *object);

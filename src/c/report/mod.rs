@@ -10,17 +10,14 @@ mod values;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::{Line, Result};
-
 use super::lower::{Lowered, Purpose, Traits};
-use super::machine::{Machine, Manner, Meter, Oracle, Process, Stop};
+use super::machine::{Finish, Machine, Manner, Mileage, Oracle, Process};
 use super::memory::{Given, Interface};
 use super::plain::plain_code;
 use super::program::{BlockId, Fault, ProcedureId};
-
 use super::{Question, Settings};
 use crate::system::SourceLine;
 use crate::term::{Op, Sort, Symbol, Term, Valuation, Value, Var};
-
 pub use call::Call;
 pub use trial::Trial;
 
@@ -48,7 +45,7 @@ pub enum Ending {
 
 /// What one function did.
 #[derive(Clone)]
-struct Outcome {
+struct Behaviour {
     ending: Ending,
     at: SourceLine,
     is_in_specification: bool,
@@ -60,7 +57,7 @@ struct Outcome {
 #[derive(Clone)]
 pub struct Run {
     pub trial: Trial,
-    outcomes: Vec<Outcome>,
+    outcomes: Vec<Behaviour>,
     /// What the pure functions were asked.
     asked: BTreeMap<(Symbol, Vec<Value>), Value>,
 }
@@ -157,11 +154,11 @@ impl Explainer {
 
     /// `None` unless the inputs are allowed and each function is seen to end or to go round for ever.
     /// Where only the inputs count on which the first returns, the second is run only on those.
-    pub fn run(&self, trial: &Trial, manner: Manner, meter: &mut Meter) -> Option<Run> {
+    pub fn run(&self, trial: &Trial, manner: Manner, meter: &mut Mileage) -> Option<Run> {
         self.run_sides(trial, usize::MAX, manner, meter)
     }
 
-    pub fn run_first(&self, trial: &Trial, manner: Manner, meter: &mut Meter) -> Option<Run> {
+    pub fn run_first(&self, trial: &Trial, manner: Manner, meter: &mut Mileage) -> Option<Run> {
         self.run_sides(trial, 1, manner, meter)
     }
 
@@ -170,7 +167,7 @@ impl Explainer {
         trial: &Trial,
         count: usize,
         manner: Manner,
-        meter: &mut Meter,
+        meter: &mut Mileage,
     ) -> Option<Run> {
         let earlier = trial.earlier.iter().map(|inputs| self.representable(inputs)).collect();
         let trial = Trial { inputs: self.representable(&trial.inputs), earlier, ..trial.clone() };
@@ -187,7 +184,7 @@ impl Explainer {
             is_typed.as_bool()?.then_some(())?;
             if let Some(root) = self.lowered.precondition {
                 let mut process = self.process(given, Manner::within(manner.steps), &trial.oracle);
-                matches!(process.run(self.entry(root), meter)?, Stop::Returned).then_some(())?;
+                matches!(process.run(self.entry(root), meter)?, Finish::Returned).then_some(())?;
                 run.asked.append(&mut process.asked);
             }
         }
@@ -225,15 +222,15 @@ impl Explainer {
         calls: &[Valuation],
         manner: Manner,
         oracle: &'p Oracle,
-        meter: &mut Meter,
-    ) -> Option<(Process<'p>, Stop)> {
-        let mut last: Option<(Process, Stop)> = None;
+        meter: &mut Mileage,
+    ) -> Option<(Process<'p>, Finish)> {
+        let mut last: Option<(Process, Finish)> = None;
         for given in calls {
             let mut process = self.process(given, manner, oracle);
             if let Some((mut earlier, stop)) = last {
                 let has_exited =
                     self.lowered.exit.iter().any(|var| earlier.get(var) != Some(Value::int(0)));
-                (matches!(stop, Stop::Returned) && !has_exited).then_some(())?;
+                (matches!(stop, Finish::Returned) && !has_exited).then_some(())?;
                 for var in &self.lowered.program.variables.outlasting {
                     process.set(var, earlier.get(var)?);
                 }
@@ -246,16 +243,16 @@ impl Explainer {
         last
     }
 
-    fn outcome(&self, root: ProcedureId, process: Process, stop: Stop) -> Option<Outcome> {
+    fn outcome(&self, root: ProcedureId, process: Process, stop: Finish) -> Option<Behaviour> {
         let program = &self.lowered.program;
         let results = program.procedures[root].results.iter().take(self.interface.slots.len());
         let ending = match stop {
-            Stop::Returned => {
+            Finish::Returned => {
                 Ending::Returned(results.map(|var| process.get(var)).collect::<Option<_>>()?)
             }
-            Stop::Failed(fault) => Ending::Failed(fault),
-            Stop::Endless => Ending::Endless,
-            Stop::Unfinished => Ending::Unfinished,
+            Finish::Failed(fault) => Ending::Failed(fault),
+            Finish::Endless => Ending::Endless,
+            Finish::Unfinished => Ending::Unfinished,
         };
         let block = &program.blocks[process.block];
         let line = if let Ending::Endless | Ending::Unfinished = ending {
@@ -264,7 +261,7 @@ impl Explainer {
             process.line
         };
         let stdout = self.interface.streams.output.as_ref();
-        Some(Outcome {
+        Some(Behaviour {
             ending,
             at: SourceLine { file: program.file_of(process.block).clone(), line },
             is_in_specification: block.is_specification,

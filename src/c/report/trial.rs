@@ -1,8 +1,8 @@
 //! The inputs of a run, and how they relate to the variables of the goal and of the code.
 
 use super::{Explainer, values};
-use crate::c::floating::Format;
-use crate::c::lower::{Purpose, Role};
+use crate::c::floating::Precision;
+use crate::c::lower::{InputRole, Purpose};
 use crate::c::machine::Oracle;
 use crate::c::memory::Given;
 use crate::c::types::Type;
@@ -66,7 +66,8 @@ impl Explainer {
     /// `trial`, with zeros added to the parameters' arrays up to this many cells.
     pub fn padded(&self, trial: &Trial, cells: usize) -> Trial {
         let mut padded = trial.clone();
-        let arrays = self.interface.inputs.iter().filter(|given| given.input.role == Role::Array);
+        let arrays =
+            self.interface.inputs.iter().filter(|given| given.input.role == InputRole::Array);
         for var in
             arrays.flat_map(Given::variables).filter_map(|var| self.interface.names[var].as_var())
         {
@@ -86,7 +87,7 @@ impl Explainer {
 
     /// Where results are rounded, each real is replaced by the nearest value of its floating type.
     pub(super) fn representable(&self, inputs: &Substitution) -> Substitution {
-        fn rounded(value: &Value, format: Format) -> Value {
+        fn rounded(value: &Value, format: Precision) -> Value {
             match value {
                 Value::Real(real) => format.nearest(real).map_or(value.clone(), Value::real),
                 Value::Array(array) => Value::array(
@@ -100,7 +101,7 @@ impl Explainer {
         for given in self.interface.inputs.iter().filter(|_| self.purpose == Purpose::RoundedRun) {
             let layout = values::innermost(&given.input.ty).layout();
             let has_floats = layout.iter().any(|cell| matches!(cell, Type::Real(4)));
-            let format = if has_floats { Format::Float } else { Format::Double };
+            let format = if has_floats { Precision::Float } else { Precision::Double };
             for var in given.variables().filter_map(|var| self.interface.names[var].as_var()) {
                 let value =
                     all.get(var).and_then(Term::as_value).map(|value| rounded(value, format));

@@ -2,9 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::c::floating::Format;
+use crate::c::floating::Precision;
 use crate::c::program::Plane;
-
 use crate::c::types::{Integer, Type};
 use crate::term::{Int, Real, Term, Value};
 
@@ -60,7 +59,7 @@ fn real(number: &Real) -> String {
     match denominator {
         _ if denominator.is_one() => format!("{numerator}.0"),
         _ if *denominator > LARGEST_DENOMINATOR.into()
-            && Format::Double.nearest(number).as_ref() == Some(number) =>
+            && Precision::Double.nearest(number).as_ref() == Some(number) =>
         {
             format!("{:?}", number.to_f64().value())
         }

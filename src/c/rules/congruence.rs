@@ -15,7 +15,7 @@ const ALL_BITS: u32 = u32::MAX;
 
 /// For an array, the bits of its cells.
 #[derive(Default)]
-struct Demand {
+struct BitDemand {
     of_argument: FxHashMap<(Symbol, usize), u32>,
     /// In the rule at hand.
     of_variable: FxHashMap<Var, u32>,
@@ -27,7 +27,7 @@ pub fn relax(rules: &mut [Rule], result: &Symbol, widths: impl Iterator<Item = O
     let of_argument =
         widths.enumerate().map(|(index, bits)| ((result.clone(), index), bits.unwrap_or(ALL_BITS)));
     let mut demand =
-        Demand { of_argument: of_argument.collect(), has_grown: true, ..Demand::default() };
+        BitDemand { of_argument: of_argument.collect(), has_grown: true, ..BitDemand::default() };
     while std::mem::take(&mut demand.has_grown) {
         for rule in rules.iter().rev() {
             demand.of_variable.clear();
@@ -46,7 +46,7 @@ pub fn relax(rules: &mut [Rule], result: &Symbol, widths: impl Iterator<Item = O
     }
 }
 
-impl Demand {
+impl BitDemand {
     fn receive(&mut self, pattern: &Term) {
         let Some(symbol) = pattern.symbol() else { return };
         for (index, argument) in pattern.args().iter().enumerate() {

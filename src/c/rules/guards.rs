@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Writer;
+use super::RuleWriter;
 use crate::system::Rule;
 use crate::term::{FreshNames, Term, Var};
 
@@ -15,7 +15,7 @@ fn calls(term: &Term) -> Vec<&Term> {
     }
 }
 
-impl Writer<'_> {
+impl RuleWriter<'_> {
     /// The functions are total, so it does no harm to call them on ways that do not need them.
     pub fn take_calls_out_of_guards(&mut self) {
         let all = std::mem::take(&mut self.rules);

@@ -11,13 +11,13 @@ mod twins;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::{Error, Line, Result};
-use super::flow::{Check, Destination, Flow, Transition};
+use super::flow::{Check, CutGraph, Destination, Transition};
 use super::program::{BlockId, ProcedureId, Program};
 use super::terms;
 use crate::system::{Rule, SourceLine};
 use crate::term::{Sort, Substitution, Symbol, Term, Var};
 pub use congruence::relax;
-pub use names::{Names, tidy};
+pub use names::{RuleNames, tidy};
 use needs::Needs;
 pub use twins::drop_twin;
 
@@ -37,34 +37,34 @@ pub struct Root {
 /// can leave what the rules model, they are `error(0)`, and such a run gives an `error(k)` that the
 /// other side cannot give.
 #[derive(Clone)]
-struct Outcome {
+struct Constructors {
     value: Symbol,
     error: Option<Symbol>,
 }
 
-pub struct Writer<'a> {
+pub struct RuleWriter<'a> {
     program: &'a Program,
-    flow: &'a Flow<'a>,
+    flow: &'a CutGraph<'a>,
     needs: Needs,
-    names: Names,
+    names: RuleNames,
     /// The procedure whose call each such cut follows.
     callees: BTreeMap<BlockId, ProcedureId>,
-    outcomes: BTreeMap<ProcedureId, Outcome>,
+    outcomes: BTreeMap<ProcedureId, Constructors>,
     /// The procedures that get symbols.
     written: BTreeSet<ProcedureId>,
     symbols: BTreeMap<BlockId, (Symbol, Vec<Var>)>,
     pub rules: Vec<Rule>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> RuleWriter<'a> {
     /// The roots take `parameters` whether they need them or not, and other `inputs` as needed.
     pub fn write(
         program: &'a Program,
-        flow: &'a Flow,
+        flow: &'a CutGraph,
         roots: &[Root],
         inputs: &[Var],
         parameters: &[Var],
-        names: Names,
+        names: RuleNames,
     ) -> Result<Self> {
         let cuts: Vec<BlockId> =
             roots.iter().flat_map(|root| flow.cuts_from(root.procedure)).collect();
@@ -139,7 +139,7 @@ impl<'a> Writer<'a> {
     fn declare_outcomes(&mut self, cuts: &[BlockId]) {
         let can_fail = self.flow.checks(cuts).next().is_some();
         let can_escape = self.flow.checks(cuts).any(|check| check.fault.is_unmodelled());
-        let mut by_shape: BTreeMap<Vec<Sort>, Outcome> = BTreeMap::new();
+        let mut by_shape: BTreeMap<Vec<Sort>, Constructors> = BTreeMap::new();
         for procedure in cuts.iter().map(|cut| self.program.blocks[*cut].procedure) {
             let shape: Vec<Sort> =
                 self.returned(procedure).into_iter().map(|var| var.sort).collect();
@@ -149,7 +149,7 @@ impl<'a> Writer<'a> {
                 let sort = Sort::user(&format!("Result{number}"));
                 let site = if can_escape { vec![Sort::Int] } else { Vec::new() };
                 let error = can_fail.then(|| self.names.symbol("error", site, sort.clone()));
-                Outcome { value: self.names.symbol("return", shape, sort), error }
+                Constructors { value: self.names.symbol("return", shape, sort), error }
             });
             self.outcomes.insert(procedure, outcome.clone());
         }

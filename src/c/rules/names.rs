@@ -10,14 +10,14 @@ use crate::theory::{Polynomial, simplify};
 const LONGEST_SPELT_ARRAY: usize = 9;
 
 #[derive(Default)]
-pub struct Names {
+pub struct RuleNames {
     symbols: BTreeSet<String>,
     /// How often each name was wanted.
     wanted: BTreeMap<String, usize>,
     reserved: BTreeSet<String>,
 }
 
-impl Names {
+impl RuleNames {
     /// The names of the goal's variables, and of the functions that have no rules.
     pub fn avoiding(
         variables: impl Iterator<Item = String>,

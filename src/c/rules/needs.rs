@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::c::flow::{Destination, Flow, Transition};
+use crate::c::flow::{CutGraph, Destination, Transition};
 use crate::c::program::{BlockId, ProcedureId, Program};
 use crate::term::{Substitution, Var};
 
@@ -16,7 +16,7 @@ impl Needs {
     /// `results` says what is needed of each root.
     pub fn find(
         program: &Program,
-        flow: &Flow,
+        flow: &CutGraph,
         cuts: &[BlockId],
         results: BTreeMap<ProcedureId, BTreeSet<Var>>,
     ) -> Self {
@@ -37,7 +37,7 @@ impl Needs {
         }
     }
 
-    fn add(&mut self, program: &Program, flow: &Flow, cut: BlockId, transition: &Transition) {
+    fn add(&mut self, program: &Program, flow: &CutGraph, cut: BlockId, transition: &Transition) {
         let mut used = transition.guard.vars();
         let mut pass = |values: &Substitution, needed: Option<&BTreeSet<Var>>| {
             needed
@@ -72,7 +72,7 @@ impl Needs {
         self.at_cut.get(&cut).into_iter().flatten()
     }
 
-    pub fn returned(&self, flow: &Flow, procedure: ProcedureId) -> Vec<Var> {
+    pub fn returned(&self, flow: &CutGraph, procedure: ProcedureId) -> Vec<Var> {
         let is_needed =
             |var: &&Var| self.returned.get(&procedure).is_some_and(|all| all.contains(var));
         flow.outputs(procedure).iter().filter(is_needed).cloned().collect()

@@ -9,7 +9,7 @@ use crate::term::Real;
 /// No wider field is written out.
 const WIDEST: usize = 50_000;
 
-pub enum Piece {
+pub enum FormatPiece {
     Text(Vec<u8>),
     /// With the bits that its length modifier asks for; `L` has 128.
     Conversion(Conversion, u32),
@@ -34,10 +34,10 @@ fn count(text: &mut &[u8]) -> Option<Count> {
 }
 
 /// Fails with a conversion that is not C's, or is for wide characters.
-pub fn pieces(mut format: &[u8]) -> Result<Vec<Piece>, String> {
+pub fn pieces(mut format: &[u8]) -> Result<Vec<FormatPiece>, String> {
     let mut all = Vec::new();
     loop {
-        all.push(Piece::Text(take(&mut format, |byte| byte != b'%').to_vec()));
+        all.push(FormatPiece::Text(take(&mut format, |byte| byte != b'%').to_vec()));
         let start = format;
         if !skip(&mut format, b'%') {
             return Ok(all);
@@ -49,12 +49,12 @@ pub fn pieces(mut format: &[u8]) -> Result<Vec<Piece>, String> {
             skip(&mut format, b'.').then(|| count(&mut format).unwrap_or(Count::Given(0)));
         let bits = super::modifier(&mut format);
         all.push(match format.split_off_first().copied() {
-            Some(b'%') => Piece::Text(vec![b'%']),
+            Some(b'%') => FormatPiece::Text(vec![b'%']),
             Some(letter)
                 if b"diouxXfFeEgGaApn".contains(&letter)
                     || b"cs".contains(&letter) && bits == 32 =>
             {
-                Piece::Conversion(Conversion { flags, width, precision, letter }, bits)
+                FormatPiece::Conversion(Conversion { flags, width, precision, letter }, bits)
             }
             _ => return Err(start[..start.len() - format.len()].escape_ascii().to_string()),
         });

@@ -24,11 +24,11 @@ pub struct Stdin {
     pub pushed: Var,
     /// What `feof` says.
     pub ended: Var,
-    pub tables: BTreeMap<Numeral, Table>,
+    pub tables: BTreeMap<Numeral, NumeralTable>,
 }
 
 #[derive(Clone)]
-pub struct Table {
+pub struct NumeralTable {
     /// Where there is no number, 0 if only blanks are left.
     pub values: Var,
     /// The bytes that are used up; negated where there is no number.
@@ -51,7 +51,7 @@ impl Stdin {
             return Some(vec![(&self.cells, integers(numbers(text)?))]);
         }
         let mut all = vec![(&self.cells, integers(text.iter().map(|byte| Int::from(*byte))))];
-        for (numeral, Table { values, lengths }) in &self.tables {
+        for (numeral, NumeralTable { values, lengths }) in &self.tables {
             let sort = values.sort.element()?;
             let entry = |at: usize| {
                 let (number, length) = match numeral.scan(&text[at..])? {

@@ -6,7 +6,7 @@ mod numerals;
 pub mod output;
 pub mod scan;
 
-pub use input::{LONE_SIGN, NO_NUMBER, Stdin, Table};
+pub use input::{LONE_SIGN, NO_NUMBER, NumeralTable, Stdin};
 pub use numerals::Numeral;
 pub use output::Stdout;
 

@@ -5,10 +5,10 @@ use super::{Numeral, is_blank, is_floating, skip, take};
 pub enum Directive {
     Blanks,
     Byte(u8),
-    Conversion(Conversion),
+    Conversion(ScanItem),
 }
 
-pub struct Conversion {
+pub struct ScanItem {
     pub letter: u8,
     /// What the length modifier asks for; `L` has 128.
     pub bits: u32,
@@ -18,7 +18,7 @@ pub struct Conversion {
     pub set: Vec<u8>,
 }
 
-impl Conversion {
+impl ScanItem {
     pub fn numeral(&self) -> Option<Numeral> {
         let radix = match self.letter {
             b'd' | b'u' => Some(10),
@@ -60,7 +60,7 @@ pub fn directives(mut format: &[u8]) -> Result<Vec<Directive>, String> {
     }
 }
 
-fn conversion(format: &mut &[u8]) -> Option<Conversion> {
+fn conversion(format: &mut &[u8]) -> Option<ScanItem> {
     let is_assigned = !skip(format, b'*');
     let width = super::digits(format).filter(|width| *width > 0);
     let (bits, letter) = (super::modifier(format), *format.split_off_first()?);
@@ -69,7 +69,7 @@ fn conversion(format: &mut &[u8]) -> Option<Conversion> {
         b'[' => scanset(format)?,
         _ => Vec::new(),
     };
-    let found = Conversion { letter, bits, width, is_assigned, set };
+    let found = ScanItem { letter, bits, width, is_assigned, set };
     let is_text = b"cs[".contains(&letter) && bits == 32;
     (is_text || found.numeral().is_some()).then_some(found)
 }

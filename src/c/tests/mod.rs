@@ -11,9 +11,9 @@ mod streams;
 use std::time::Duration;
 
 use super::error::Result;
-use super::memory::View;
+use super::memory::Aspect;
 use super::{
-    Call, Ending, Explainer, Function, Integers, Manner, Meter, Purpose, Question, Reading,
+    Call, Ending, Explainer, Function, Integers, Manner, Mileage, Purpose, Question, Reading,
 };
 use super::{Settings, Translation, Trial};
 use crate::smt::Deadline;
@@ -74,9 +74,9 @@ impl Program {
     /// What a run does. The rules must do the same.
     fn try_call(&self, trial: &Trial) -> Option<Call> {
         let Self { translation, explainer, text, .. } = self;
-        let run = explainer.run(trial, Manner::within(1 << 28), &mut Meter::new(ample_time()))?;
+        let run = explainer.run(trial, Manner::within(1 << 28), &mut Mileage::new(ample_time()))?;
         let has_same_results =
-            translation.interface.slots.iter().all(|slot| slot.view == View::Whole);
+            translation.interface.slots.iter().all(|slot| slot.view == Aspect::Whole);
         let is_comparable = has_same_results && !explainer.traits().has_statics;
         let inputs = explainer.goal_inputs(trial).unwrap();
         let ended = run
@@ -105,7 +105,7 @@ impl Program {
         self.rounding.call(&self.rounding.run(
             trial,
             Manner::within(1 << 28),
-            &mut Meter::new(ample_time()),
+            &mut Mileage::new(ample_time()),
         )?)
     }
 }

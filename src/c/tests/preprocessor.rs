@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::{gcc, rounds};
 use crate::c::Preprocessing;
-use crate::c::reader::lexer::{Kind, Token, tokens};
+use crate::c::reader::lexer::{Token, TokenKind, tokens};
 use crate::c::reader::preprocess::preprocess;
 use crate::syntax::Source;
 
@@ -16,7 +16,7 @@ fn compare(text: &str) -> bool {
     // What comes before the mark is the declarations in the system headers.
     let code = |all: Vec<Token>| {
         let after_mark = all.into_iter().skip_while(|token| !token.is("START"));
-        after_mark.filter(|token| token.kind != Kind::Pragma).map(|token| token.text).join(" ")
+        after_mark.filter(|token| token.kind != TokenKind::Pragma).map(|token| token.text).join(" ")
     };
     let theirs = output.lines().filter(|line| !line.trim_start().starts_with("#pragma")).join("\n");
     let ours = preprocess(&Source::new("a.c", text), &Preprocessing::default());

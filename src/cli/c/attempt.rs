@@ -3,32 +3,32 @@
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::verdict::Verdict;
+use super::verdict::CodeVerdict;
 use crate::c::{self, Inquiry, Integers, Question, Reading, Settings};
 use crate::cli::Failure;
 use crate::cli::prove::{Flags, Prepared, Task};
 use crate::prover::Conclusion;
-use crate::prover::programs::{self, Effort, Judge, Judgement, stated};
-use crate::session;
+use crate::prover::programs::{self, Judge, Judgement, Stamina, stated};
+use crate::session::Verdict;
 use crate::smt::Smt;
 
 /// Receives what the thread of a task finds out beside its answer.
-pub struct Pending(Receiver<Finding>);
+pub struct Inbox(Receiver<News>);
 
-enum Finding {
+enum News {
     Refused(c::Error),
     /// So many inputs showed no difference when the code itself was run.
     Agreed(usize),
     Judged(Box<Judgement>),
 }
 
-struct Attempt {
+struct Succession {
     /// The reading that is being solved, unless a test has settled the question.
     inquiry: Option<Inquiry>,
-    findings: Sender<Finding>,
+    findings: Sender<News>,
 }
 
-fn lock(attempt: &Mutex<Attempt>) -> MutexGuard<'_, Attempt> {
+fn lock(attempt: &Mutex<Succession>) -> MutexGuard<'_, Succession> {
     attempt.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -38,14 +38,14 @@ pub fn task(
     question: impl FnOnce() -> Result<Question, Failure> + Send + 'static,
     settings: Settings,
     flags: &Flags,
-) -> (Task, Pending) {
+) -> (Task, Inbox) {
     let (findings, pending) = mpsc::channel();
-    let attempt = Arc::new(Mutex::new(Attempt { inquiry: None, findings }));
+    let attempt = Arc::new(Mutex::new(Succession { inquiry: None, findings }));
     let [first, second, later] = [(); 3].map(|()| attempt.clone());
     let prepare = move |smt: &Smt| {
         let mut attempt = lock(&first);
         attempt.begin(Inquiry::literal(question()?, settings), smt).map_err(|error| {
-            attempt.tell(Finding::Refused(error.clone()));
+            attempt.tell(News::Refused(error.clone()));
             error.into()
         })
     };
@@ -53,28 +53,28 @@ pub fn task(
     let may_skip = flags.save.is_none();
     let shortcut = move || {
         let is_settled = may_skip && lock(&second).inquiry.is_none();
-        is_settled.then(|| Conclusion::new(session::Verdict::No, String::new()))
+        is_settled.then(|| Conclusion::new(Verdict::No, String::new()))
     };
     let review = move |answer: &Conclusion, smt: &Smt| lock(&later).review(answer, smt);
     let (prepare, shortcut, review) = (Box::new(prepare), Box::new(shortcut), Box::new(review));
-    (Task { name: name.into(), prepare, shortcut, review }, Pending(pending))
+    (Task { name: name.into(), prepare, shortcut, review }, Inbox(pending))
 }
 
-impl Attempt {
+impl Succession {
     /// Nobody listens once the task is overdue.
-    fn tell(&self, finding: Finding) {
+    fn tell(&self, finding: News) {
         self.findings.send(finding).unwrap_or(());
     }
 
     fn begin(&mut self, literal: Inquiry, smt: &Smt) -> crate::prover::Prepared<c::Error> {
         let close = literal.translate()?;
         let judge = Judge::new(&literal, smt).ok().filter(Judge::needs_own_tests);
-        match judge.map(|judge| judge.test(Effort::LONG, Vec::new())) {
+        match judge.map(|judge| judge.test(Stamina::LONG, Vec::new())) {
             Some(Ok(call)) => {
-                self.tell(Finding::Judged(Judgement::Differs(Some(call)).into()));
+                self.tell(News::Judged(Judgement::Differs(Some(call)).into()));
                 return Ok(stated(&literal, close));
             }
-            Some(Err(agreeing)) => self.tell(Finding::Agreed(agreeing)),
+            Some(Err(agreeing)) => self.tell(News::Agreed(agreeing)),
             None => {}
         }
         let (inquiry, translation) = literal.easiest(close, smt);
@@ -83,9 +83,9 @@ impl Attempt {
 
     fn review(&mut self, answer: &Conclusion, smt: &Smt) -> Option<Prepared> {
         let inquiry = self.inquiry.take()?;
-        let is_proved = answer.verdict == session::Verdict::Yes;
+        let is_proved = answer.verdict == Verdict::Yes;
         if let Some(call) = programs::endless_run(answer, &inquiry, smt) {
-            self.tell(Finding::Judged(Judgement::Differs(Some(call)).into()));
+            self.tell(News::Judged(Judgement::Differs(Some(call)).into()));
             return None;
         }
         let mut next = (inquiry.reading == Reading::General && !is_proved && !smt.must_stop())
@@ -98,33 +98,33 @@ impl Attempt {
             let is_exact =
                 inquiry.reading == Reading::Literal && inquiry.settings.integers == Integers::Exact;
             next = (is_in_doubt && is_exact && !smt.must_stop()).then_some(Reading::Wrapping);
-            self.tell(Finding::Judged(judgement.into()));
+            self.tell(News::Judged(judgement.into()));
         }
         let inquiry = self.inquiry.insert(inquiry.read_as(next?));
         Some(Ok(stated(inquiry, inquiry.translate().ok()?)))
     }
 }
 
-impl Pending {
-    pub fn verdict(&self, mut answer: Conclusion, subject: super::verdict::Subject) -> Verdict {
+impl Inbox {
+    pub fn verdict(&self, mut answer: Conclusion, subject: super::verdict::Subject) -> CodeVerdict {
         let mut judgement = None;
         for finding in self.0.try_iter() {
             match finding {
-                Finding::Agreed(count) => answer.agreeing_tests += count,
-                Finding::Judged(latest) => judgement = Some(*latest),
-                Finding::Refused(_) => {}
+                News::Agreed(count) => answer.agreeing_tests += count,
+                News::Judged(latest) => judgement = Some(*latest),
+                News::Refused(_) => {}
             }
         }
         // A task that is overdue has no proof, whatever its thread has found since.
-        let is_settled = answer.verdict != session::Verdict::Maybe;
+        let is_settled = answer.verdict != Verdict::Maybe;
         let judgement = judgement.filter(|last| is_settled || !matches!(last, Judgement::Holds(_)));
-        Verdict::new(answer, subject, judgement)
+        CodeVerdict::new(answer, subject, judgement)
     }
 
     /// Why the code was not translated.
     pub fn refusal(&self) -> Option<c::Error> {
-        self.0.try_iter().find_map(|finding| {
-            if let Finding::Refused(error) = finding { Some(error) } else { None }
-        })
+        self.0
+            .try_iter()
+            .find_map(|finding| if let News::Refused(error) = finding { Some(error) } else { None })
     }
 }

@@ -5,11 +5,11 @@ use std::path::{Component, Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::verdict::Verdict;
+use super::verdict::CodeVerdict;
 use crate::c::{self, Call, read_program};
 use crate::cli::Failure;
 use crate::prover::programs::Remark;
-use crate::session;
+use crate::session::Verdict;
 use crate::ui::printable;
 
 /// How each file starts, which is how a later run knows that it may replace it.
@@ -67,7 +67,7 @@ impl Feedback {
     pub fn write(
         &self,
         index: usize,
-        verdict: &Result<Verdict, Failure>,
+        verdict: &Result<CodeVerdict, Failure>,
         refusal: Option<&c::Error>,
     ) -> Result<(), Failure> {
         let (submission, target) = &self.files[index];
@@ -100,7 +100,7 @@ impl Feedback {
 
     fn of_verdict(
         &self,
-        verdict: &Verdict,
+        verdict: &CodeVerdict,
         quote: &dyn Fn(usize) -> Option<String>,
     ) -> Vec<String> {
         let example = |call: &Call| {
@@ -108,7 +108,7 @@ impl Feedback {
             example(call).into_iter().chain(line).collect_vec()
         };
         match (verdict.answer.verdict, &verdict.call) {
-            (session::Verdict::Yes, _) => {
+            (Verdict::Yes, _) => {
                 let remark = |Remark { text, call, .. }: &Remark| {
                     [vec![format!("But note: {text}.")], example(call)].concat()
                 };
@@ -121,7 +121,7 @@ impl Feedback {
                 };
                 [proved.into()].into_iter().chain(verdict.remarks.iter().flat_map(remark)).collect()
             }
-            (session::Verdict::No, call) => {
+            (Verdict::No, call) => {
                 let wrong = "Your code does not always do what the reference does.";
                 [wrong.into()].into_iter().chain(call.iter().flat_map(example)).collect()
             }

@@ -11,14 +11,14 @@ use unicode_width::UnicodeWidthStr;
 use super::attempt;
 use super::feedback::Feedback;
 use super::groups::Groups;
-use super::options::{Comparison, Meaning, Target};
-use super::verdict::{Subject, Verdict};
+use super::options::{ComparisonFlags, MeaningFlags, Target};
+use super::verdict::{CodeVerdict, Subject};
 use crate::c::{self, Call, Inquiry, Question, Settings};
 use crate::cli::output::csv_line;
 use crate::cli::prove::{Flags, Partial, json_of_failure, solve_all, summary};
 use crate::cli::{Exit, Failure, print, warn};
-use crate::prover::programs::{Effort, Judge};
-use crate::session;
+use crate::prover::programs::{Judge, Stamina};
+use crate::session::{self, Verdict};
 use crate::smt::{Deadline, Smt};
 
 const COLUMNS: [&str; 4] = ["file", "verdict", "seconds", "detail"];
@@ -33,9 +33,9 @@ pub struct Args {
     #[arg(value_name = "FILE", required = true)]
     submissions: Vec<Target>,
     #[command(flatten)]
-    meaning: Meaning,
+    meaning: MeaningFlags,
     #[command(flatten)]
-    comparison: Comparison,
+    comparison: ComparisonFlags,
     #[command(flatten)]
     partial: Partial,
     /// Write a short text for each student into this folder
@@ -145,7 +145,7 @@ fn failure_of(reference: &c::Function, settings: &Settings, smt: &Smt) -> Option
     let own = Settings { compared: Vec::new(), ..settings.clone() };
     let safety =
         (!settings.refines).then(|| Inquiry::literal(Question::Safety(reference.clone()), own))?;
-    Judge::new(&safety, smt).ok()?.test(Effort::SHORT, Vec::new()).ok()
+    Judge::new(&safety, smt).ok()?.test(Stamina::SHORT, Vec::new()).ok()
 }
 
 fn can_fail(call: &Call) -> Vec<String> {
@@ -158,17 +158,17 @@ fn story(call: &Call) -> String {
 }
 
 /// `shared` are the assumptions that stand below the table.
-fn detail(Verdict { answer, call, remarks }: &Verdict, shared: &[String]) -> String {
+fn detail(CodeVerdict { answer, call, remarks }: &CodeVerdict, shared: &[String]) -> String {
     match (call, answer.verdict) {
-        (Some(call), session::Verdict::No) => story(call),
-        (None, session::Verdict::No) => {
+        (Some(call), Verdict::No) => story(call),
+        (None, Verdict::No) => {
             answer.counterexample.iter().map(|found| session::assignments(&found.inputs)).join("")
         }
-        (_, session::Verdict::Maybe) if answer.agreeing_tests == 0 => answer.reason.clone(),
-        (_, session::Verdict::Maybe) => {
+        (_, Verdict::Maybe) if answer.agreeing_tests == 0 => answer.reason.clone(),
+        (_, Verdict::Maybe) => {
             format!("{} tested inputs agreed; {}", answer.agreeing_tests, answer.reason)
         }
-        (_, session::Verdict::Yes) => {
+        (_, Verdict::Yes) => {
             let remarks =
                 remarks.iter().map(|remark| format!("{}: {}", remark.text, story(&remark.call)));
             let lists = answer

@@ -14,7 +14,7 @@ use crate::prover::{self, programs};
 use crate::session::is_same_file;
 use crate::smt::{Deadline, Smt};
 use crate::ui::tui;
-use options::{Comparison, Meaning, Target};
+use options::{ComparisonFlags, MeaningFlags, Target};
 use verdict::Subject;
 
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub struct EquivArgs {
     #[arg(value_name = "B.c:g")]
     right: Target,
     #[command(flatten)]
-    comparison: Comparison,
+    comparison: ComparisonFlags,
     #[command(flatten)]
     partial: Partial,
     #[command(flatten)]
@@ -54,15 +54,15 @@ pub struct TranslateArgs {
     #[arg(value_name = "B.c:g")]
     other: Option<Target>,
     #[command(flatten)]
-    comparison: Comparison,
+    comparison: ComparisonFlags,
     #[command(flatten)]
-    meaning: Meaning,
+    meaning: MeaningFlags,
 }
 
 #[derive(clap::Args)]
 struct Common {
     #[command(flatten)]
-    meaning: Meaning,
+    meaning: MeaningFlags,
     /// Open the goal in the terminal interface instead of searching
     #[arg(long, conflicts_with_all = ["json", "save"])]
     tui: bool,

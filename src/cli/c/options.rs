@@ -54,7 +54,7 @@ impl Target {
 }
 
 #[derive(clap::Args)]
-pub struct Meaning {
+pub struct MeaningFlags {
     /// A condition on the inputs, in C, with the first function's names and its file's functions,
     /// size(a), forall(i, first, last, e) and exists(...)
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
@@ -82,7 +82,7 @@ pub struct Meaning {
     folders: Vec<String>,
 }
 
-impl Meaning {
+impl MeaningFlags {
     pub fn settings(&self) -> Settings {
         Settings {
             integers: self.ints,
@@ -102,7 +102,7 @@ impl Meaning {
 }
 
 #[derive(clap::Args)]
-pub struct Comparison {
+pub struct ComparisonFlags {
     /// Count only the inputs on which the first function has no error
     #[arg(long)]
     refines: bool,
@@ -114,7 +114,7 @@ pub struct Comparison {
     compare: Vec<String>,
 }
 
-impl Comparison {
+impl ComparisonFlags {
     pub fn added_to(&self, settings: Settings) -> Settings {
         Settings {
             refines: self.refines,

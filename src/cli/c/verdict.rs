@@ -6,9 +6,9 @@ use serde_json::{Value as Json, json};
 use crate::c::{Call, Question, Settings};
 use crate::kernel::Status;
 use crate::kernel::checks::Property;
-use crate::prover::programs::{Judgement, Remark, Topic};
+use crate::prover::programs::{Caveat, Judgement, Remark};
 use crate::prover::{Conclusion, Prospect};
-use crate::session::{self, Session};
+use crate::session::{Session, Verdict};
 use crate::system::Counterexample;
 use crate::term::Symbol;
 
@@ -58,7 +58,7 @@ impl Subject {
     }
 }
 
-pub struct Verdict {
+pub struct CodeVerdict {
     pub answer: Conclusion,
     /// The input behind a NO, or behind the doubt of a MAYBE.
     pub call: Option<Call>,
@@ -103,41 +103,38 @@ fn in_words_of_c(answer: &Conclusion) -> Option<String> {
     })
 }
 
-impl Verdict {
+impl CodeVerdict {
     pub fn new(mut answer: Conclusion, subject: Subject, judgement: Option<Judgement>) -> Self {
         let (mut call, mut remarks, [holds, fails]) = (None, Vec::new(), subject.claims());
         (answer.verdict, answer.reason) = match judgement {
             Some(Judgement::Holds(found)) => {
                 remarks = found;
                 let meaning = answer.is_partial().then(|| format!(" {}", Session::PARTIALLY));
-                (session::Verdict::Yes, holds + &meaning.unwrap_or_default())
+                (Verdict::Yes, holds + &meaning.unwrap_or_default())
             }
             Some(Judgement::Differs(found)) => {
                 call = found;
-                (session::Verdict::No, fails)
+                (Verdict::No, fails)
             }
             Some(Judgement::Doubtful { reason, call: found }) => {
                 (call, answer.agreeing_tests) = (found, 0);
-                (session::Verdict::Maybe, reason)
+                (Verdict::Maybe, reason)
             }
-            None => {
-                (session::Verdict::Maybe, in_words_of_c(&answer).unwrap_or(answer.reason.clone()))
-            }
+            None => (Verdict::Maybe, in_words_of_c(&answer).unwrap_or(answer.reason.clone())),
         };
         // The code may have been seen to differ on another input than the rules.
         let is_shown = |found: &Counterexample| {
             let mut values = call.iter().flat_map(|call| &call.values);
             values.all(|(var, value)| found.inputs.get(var).is_none_or(|own| own == value))
         };
-        answer.counterexample = answer
-            .counterexample
-            .filter(|found| answer.verdict == session::Verdict::No && is_shown(found));
+        answer.counterexample =
+            answer.counterexample.filter(|found| answer.verdict == Verdict::No && is_shown(found));
         Self { answer, call, remarks }
     }
 
     /// For a NO on which the first of two functions is the one that goes wrong.
     pub fn hint(&self) -> Option<&'static str> {
-        let call = self.call.as_ref().filter(|_| self.answer.verdict == session::Verdict::No)?;
+        let call = self.call.as_ref().filter(|_| self.answer.verdict == Verdict::No)?;
         (call.first_fails && call.outcomes.len() > 1).then_some(
             "the first fails here; with --refines, only inputs count on which it does not",
         )
@@ -171,7 +168,7 @@ impl Verdict {
             })
         };
         let mut line = self.answer.json();
-        if let (session::Verdict::No, None, Some(call)) =
+        if let (Verdict::No, None, Some(call)) =
             (self.answer.verdict, &self.answer.counterexample, &self.call)
         {
             let values = call.values.iter();
@@ -180,12 +177,12 @@ impl Verdict {
         }
         line["failing"] = self.call.as_ref().map(of_call).into();
         for (field, topic) in [
-            ("failing_when_checked", Topic::Overflow),
-            ("failing_when_rounded", Topic::Rounding),
-            ("failing_often", Topic::Failures),
-            ("never_ending", Topic::Endless),
-            ("still_running", Topic::Unfinished),
-            ("printing_differently", Topic::Output),
+            ("failing_when_checked", Caveat::Overflow),
+            ("failing_when_rounded", Caveat::Rounding),
+            ("failing_often", Caveat::Failures),
+            ("never_ending", Caveat::Endless),
+            ("still_running", Caveat::Unfinished),
+            ("printing_differently", Caveat::Output),
         ] {
             line[field] = self
                 .remarks

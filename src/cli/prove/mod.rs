@@ -16,7 +16,7 @@ pub use answer::json_of_failure;
 pub use pool::solve_all;
 
 use super::input::read_problem;
-use super::{Exit, Failure, Input, print};
+use super::{Exit, Failure, ProblemFile, print};
 use crate::command::{DEFAULT_TIME_LIMIT, parse_seconds};
 use crate::search::{Endless, Options, Plan};
 use crate::smt::Smt;
@@ -32,7 +32,7 @@ pub struct Args {
     goal: Option<String>,
     /// The property of the rules to decide, in place of each file's own query
     #[arg(long, value_name = "PROPERTY", conflicts_with_all = ["goal", "partial"])]
-    query: Option<Property>,
+    query: Option<RuleProperty>,
     #[command(flatten)]
     partial: Partial,
     #[command(flatten)]
@@ -53,14 +53,14 @@ impl Partial {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
-pub enum Property {
+pub enum RuleProperty {
     /// Every run ends; with an ARI entrypoint, every run from there
     Termination,
     /// Any two runs from one term can be joined
     Confluence,
 }
 
-impl Property {
+impl RuleProperty {
     /// What takes the place of a goal, also in a saved file.
     pub fn text(self) -> &'static str {
         match self {
@@ -119,7 +119,7 @@ pub type Task = prover::Assignment<Failure>;
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let goal = args.query.map(|property| property.text().to_owned()).or(args.goal);
     let task = |file: PathBuf| {
-        let (name, input) = (file.display().to_string(), Input { file, goal: goal.clone() });
+        let (name, input) = (file.display().to_string(), ProblemFile { file, goal: goal.clone() });
         let prepare = move |smt: &Smt| {
             let statement = input.statement()?;
             let problem = Arc::new(read_problem(&statement, smt)?);

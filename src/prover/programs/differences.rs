@@ -2,7 +2,7 @@
 
 use super::judge::{Judge, STEPS_OF_A_REPLAY, STEPS_OF_A_WITNESS, difference, replay};
 use super::judgement::{Judgement, doubtful};
-use super::tester::{Effort, Rank, Tester};
+use super::tester::{Rank, Stamina, Tester};
 use crate::c::{Call, Ending, Fault, Integers, Manner, Question, Reading, Run, Trial};
 use crate::term::Substitution;
 
@@ -12,7 +12,7 @@ const JITTERED_RUNS: u64 = 4;
 
 impl Judge<'_> {
     /// A confirmed difference, or else how many inputs showed none.
-    pub fn test(&self, effort: Effort, hints: Vec<Trial>) -> Result<Call, usize> {
+    pub fn test(&self, effort: Stamina, hints: Vec<Trial>) -> Result<Call, usize> {
         let mut tester = Tester::new(&self.strict, self.samples(), self.smt);
         tester.hints = hints;
         let steps = STEPS_OF_A_REPLAY;
@@ -30,7 +30,9 @@ impl Judge<'_> {
             Some(run) => match self.confirmed(&run, STEPS_OF_A_WITNESS) {
                 // Its text may still be long, or odd.
                 Ok(call) if self.strict.reads_input() => {
-                    return Judgement::Differs(self.test(Effort::SHORT, vec![trial]).ok().or(call));
+                    return Judgement::Differs(
+                        self.test(Stamina::SHORT, vec![trial]).ok().or(call),
+                    );
                 }
                 Ok(call) => return Judgement::Differs(call),
                 Err(reason) => doubtful(
@@ -48,7 +50,7 @@ impl Judge<'_> {
                 None,
             ),
         };
-        self.test(Effort::LONG, vec![trial]).map_or(reason, |call| Judgement::Differs(Some(call)))
+        self.test(Stamina::LONG, vec![trial]).map_or(reason, |call| Judgement::Differs(Some(call)))
     }
 
     fn is_exact_on_rules(&self) -> bool {

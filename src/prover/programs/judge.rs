@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use crate::c::{
-    self, Explainer, Inquiry, Integers, Manner, Meter, Purpose, Reading, Run, Settings,
+    self, Explainer, Inquiry, Integers, Manner, Mileage, Purpose, Reading, Run, Settings,
     Translation, Trial,
 };
 use crate::search::refute;
@@ -107,7 +107,7 @@ impl<'a> Judge<'a> {
 
 /// A verdict must not depend on how little time is left.
 pub(super) fn replay(explainer: &Explainer, trial: &Trial, manner: Manner) -> Option<Run> {
-    explainer.run(trial, manner, &mut Meter::new(Deadline::never()))
+    explainer.run(trial, manner, &mut Mileage::new(Deadline::never()))
 }
 
 pub(super) fn difference(explainer: &Explainer, trial: &Trial, manner: Manner) -> Option<Run> {

@@ -19,13 +19,13 @@ pub(super) fn doubtful(reason: impl Into<String>, call: Option<Call>) -> Judgeme
 
 /// What a test showed beside a YES.
 pub struct Remark {
-    pub topic: Topic,
+    pub topic: Caveat,
     pub text: String,
     pub call: Call,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Topic {
+pub enum Caveat {
     Failures,
     Overflow,
     Rounding,

@@ -16,9 +16,9 @@ use crate::search::refute;
 use crate::session::Verdict;
 use crate::smt::{Deadline, Smt};
 pub use judge::Judge;
-pub use judgement::{Judgement, Remark, Topic};
+pub use judgement::{Caveat, Judgement, Remark};
 pub use sources::{confirm, stated};
-pub use tester::Effort;
+pub use tester::Stamina;
 
 impl Inquiry {
     /// The reading to try first: the general one, if it is another and a short test does not refute
@@ -29,7 +29,7 @@ impl Inquiry {
         let fails_alike = || {
             let settings = Settings { refines: false, ..self.settings.clone() };
             let strict = self.under(settings);
-            Judge::new(&strict, smt).is_ok_and(|own| own.test(Effort::LONG, Vec::new()).is_err())
+            Judge::new(&strict, smt).is_ok_and(|own| own.test(Stamina::LONG, Vec::new()).is_err())
         };
         let is_promising = |loose: &Translation| {
             let (system, goals) = (&loose.problem.system, loose.problem.goals());
@@ -71,7 +71,7 @@ pub fn endless_run(answer: &Conclusion, inquiry: &Inquiry, smt: &Smt) -> Option<
     let test = |effort| Judge::new(&literal, smt).ok()?.test(effort, Vec::new()).ok();
     // The search for a proof of termination may have taken all the time.
     match smt.must_stop() {
-        true => smt.until(Deadline::never(), || test(Effort::SHORT)),
-        false => test(Effort::LONG),
+        true => smt.until(Deadline::never(), || test(Stamina::SHORT)),
+        false => test(Stamina::LONG),
     }
 }

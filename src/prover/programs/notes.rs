@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::judge::{Judge, SAMPLES, STEPS_OF_A_REPLAY, STEPS_OF_A_SAMPLE, replay};
-use super::judgement::{Judgement, Remark, Topic, doubtful};
-use super::tester::{Effort, LIMITS, Tester};
+use super::judgement::{Caveat, Judgement, Remark, doubtful};
+use super::tester::{LIMITS, Stamina, Tester};
 use super::vacuity::Vacuity;
 use crate::c::{
     Call, Ending, Explainer, Fault, Inquiry, Integers, Manner, Output, Purpose, Question, Run,
@@ -53,9 +53,9 @@ impl Judge<'_> {
         }
         let remarks = [
             failures,
-            remark(Topic::Overflow, "with --ints checked the answer is NO", overflow),
-            remark(Topic::Rounding, "with real rounding the answer is NO", rounding.flatten()),
-            remark(Topic::Output, "the functions print different text", output.flatten()),
+            remark(Caveat::Overflow, "with --ints checked the answer is NO", overflow),
+            remark(Caveat::Rounding, "with real rounding the answer is NO", rounding.flatten()),
+            remark(Caveat::Output, "the functions print different text", output.flatten()),
         ];
         Judgement::Holds(remarks.into_iter().flatten().collect())
     }
@@ -64,7 +64,7 @@ impl Judge<'_> {
     pub fn partial_proof(&self) -> Judgement {
         let returns = |ending: &Ending| matches!(ending, Ending::Returned(_));
         let mut tester = Tester::new(&self.strict, self.samples(), self.smt);
-        if tester.find(Effort::LONG, |run| run.endings().all(returns).then_some(0)).is_none() {
+        if tester.find(Stamina::LONG, |run| run.endings().all(returns).then_some(0)).is_none() {
             let reason = "no input was found on which the code ends without an error, \
                 so a proof for such inputs may say nothing";
             return doubtful(reason, None);
@@ -77,7 +77,7 @@ impl Judge<'_> {
             let judge = Judge::new(&total, self.smt).ok();
             let call = judge.and_then(|judge| judge.difference(&judge.strict, repeats));
             let text = "without --partial the answer is NO".to_owned();
-            let endless = call.map(|call| Remark { topic: Topic::Endless, text, call });
+            let endless = call.map(|call| Remark { topic: Caveat::Endless, text, call });
             remarks.extend(endless.or_else(|| self.unfinished()));
         }
         judgement
@@ -97,7 +97,7 @@ impl Judge<'_> {
         let slow = trials.find(|trial| lopsided(trial, STEPS_OF_A_SAMPLE).is_some())?;
         let call = self.strict.call(&lopsided(&slow, STEPS_OF_A_REPLAY)?)?;
         let text = "on this small input, only one of the two was seen to end".into();
-        Some(Remark { topic: Topic::Unfinished, text, call })
+        Some(Remark { topic: Caveat::Unfinished, text, call })
     }
 
     /// A short test, which also tries each integer parameter at the limits of the types.
@@ -112,9 +112,9 @@ impl Judge<'_> {
             })
         });
         let rank = |run: &Run| (explainer.differs(run) && counts(run)).then_some(0);
-        let found = tester.find(Effort::SHORT, rank).or_else(|| {
-            tester.hints = at_limits.take(Effort::SHORT.rounds).collect();
-            tester.find(Effort { rounds: tester.hints.len(), ..Effort::SHORT }, rank)
+        let found = tester.find(Stamina::SHORT, rank).or_else(|| {
+            tester.hints = at_limits.take(Stamina::SHORT.rounds).collect();
+            tester.find(Stamina { rounds: tester.hints.len(), ..Stamina::SHORT }, rank)
         });
         explainer.call(&found?)
     }

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::judge::{Judge, SAMPLES, STEPS_OF_A_SAMPLE, STEPS_OF_A_WITNESS};
-use super::judgement::{Remark, Topic};
-use super::tester::{Effort, Tester};
-use crate::c::{Call, Explainer, Inquiry, Manner, Meter, Question, Run, Settings, Trial};
+use super::judgement::{Caveat, Remark};
+use super::tester::{Stamina, Tester};
+use crate::c::{Call, Explainer, Inquiry, Manner, Mileage, Question, Run, Settings, Trial};
 use crate::search::refute;
 use crate::smt::Satisfiability;
 use crate::system::Equation;
@@ -50,7 +50,7 @@ impl Judge<'_> {
             return Ok(None);
         }
         let first = |trial: &Trial, steps| {
-            own.run_first(trial, Manner::within(steps), &mut Meter::new(self.smt.deadline()))
+            own.run_first(trial, Manner::within(steps), &mut Mileage::new(self.smt.deadline()))
         };
         let returns = |run: Option<Run>| run.is_some_and(|run| run.first_returns());
         let (runs, long): (Vec<Run>, Vec<&Trial>) = samples
@@ -69,7 +69,7 @@ impl Judge<'_> {
         }
         let is_seen = || {
             let mut tester = Tester::new(&own, self.samples(), self.smt);
-            tester.find(Effort::LONG, |run| run.first_returns().then_some(0)).is_some()
+            tester.find(Stamina::LONG, |run| run.first_returns().then_some(0)).is_some()
         };
         let name = &question.functions()[0].name;
         let can_return = failed.len() < runs.len()
@@ -93,7 +93,7 @@ impl Judge<'_> {
             samples.len()
         );
         let is_notable = is_rare && !settings.refines && !own.reads_input();
-        Ok(call.filter(|_| is_notable).map(|call| Remark { topic: Topic::Failures, text, call }))
+        Ok(call.filter(|_| is_notable).map(|call| Remark { topic: Caveat::Failures, text, call }))
     }
 
     /// Small inputs that satisfy the precondition: at least one.

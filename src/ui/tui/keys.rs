@@ -41,7 +41,7 @@ pub enum Topic {
     Counterexample,
 }
 
-pub struct Binding {
+pub struct KeyBinding {
     pub keys: &'static [Key],
     pub meaning: &'static str,
     pub action: Action,
@@ -49,13 +49,13 @@ pub struct Binding {
 
 macro_rules! bindings {
     ($($($key:expr),+ => $meaning:literal, $action:expr;)*) => {
-        &[$(Binding { keys: &[$($key),+], meaning: $meaning, action: $action }),*]
+        &[$(KeyBinding { keys: &[$($key),+], meaning: $meaning, action: $action }),*]
     };
 }
 
 use Action::{Cursor, Goal, Run, Show, Type};
 
-pub const BINDINGS: &[Binding] = bindings! {
+pub const BINDINGS: &[KeyBinding] = bindings! {
     ENTER => "take the best move; 1 to 9 take the others", Action::Proceed;
     letter('a') => "auto: prove all goals", Run("auto");
     letter('u') => "undo", Run("undo");

@@ -3,18 +3,18 @@
 use rustc_hash::FxHashMap;
 
 use crate::c::error::{Error, Line, Result};
-use crate::c::reader::lexer::{Kind, Role, Token};
+use crate::c::reader::lexer::{NameRole, Token, TokenKind};
 use crate::c::reader::literal::{self, Number};
-use crate::c::reader::tree::{self, Node};
+use crate::c::reader::tree::{self, Syntax};
 use crate::term::Name;
 
 #[derive(Clone, Copy, Default)]
-struct Value {
+struct Intmax {
     bits: u64,
     is_unsigned: bool,
 }
 
-impl Value {
+impl Intmax {
     fn truth(holds: bool) -> Self {
         Self { bits: holds.into(), is_unsigned: false }
     }
@@ -30,26 +30,29 @@ impl Value {
 
 /// A condition whose names have been replaced by numbers, as far as those are known.
 #[derive(Default)]
-pub struct Condition {
+pub struct IfCondition {
     tokens: Vec<Token>,
     /// Why the value of each stand-in is not known. That matters only if it is evaluated.
     unknown: FxHashMap<Name, Error>,
 }
 
-impl Condition {
+impl IfCondition {
     pub fn push(&mut self, token: Token) {
         self.tokens.push(token);
     }
 
     pub fn push_truth(&mut self, truth: Result<bool>, line: Line) {
         match truth {
-            Ok(holds) => self.push(Token::new(Kind::Number, if holds { "1" } else { "0" }, line)),
+            Ok(holds) => {
+                self.push(Token::new(TokenKind::Number, if holds { "1" } else { "0" }, line))
+            }
             Err(error) => {
-                let stand_in = Token::new(Kind::Word, &format!("u{}", self.unknown.len()), line);
+                let stand_in =
+                    Token::new(TokenKind::Word, &format!("u{}", self.unknown.len()), line);
                 self.unknown.insert(stand_in.text.clone(), error);
                 let [open, close] =
-                    ["(", ")"].map(|text| Token::new(Kind::Punctuation, text, line));
-                self.tokens.extend([open, Token { role: Role::Leading, ..stand_in }, close]);
+                    ["(", ")"].map(|text| Token::new(TokenKind::Punctuation, text, line));
+                self.tokens.extend([open, Token { role: NameRole::Leading, ..stand_in }, close]);
             }
         }
     }
@@ -63,7 +66,7 @@ impl Condition {
     }
 
     /// An operand that is not evaluated still gives its type.
-    fn value(&self, node: &Node, is_evaluated: bool) -> Result<Value> {
+    fn value(&self, node: &Syntax, is_evaluated: bool) -> Result<Intmax> {
         let invalid = || Error::at(node.line, "this condition cannot be evaluated");
         let part = |role, is_needed: bool| {
             self.value(node.field(role).ok_or_else(invalid)?, is_evaluated && is_needed)
@@ -72,10 +75,10 @@ impl Condition {
             ("identifier", _) if is_evaluated => {
                 return Err(self.unknown.get(&node.text).cloned().unwrap_or_else(invalid));
             }
-            ("identifier", _) => Value::default(),
+            ("identifier", _) => Intmax::default(),
             ("number_literal", _) => integer(&node.text).ok_or_else(invalid)?,
             ("char_literal", _) => {
-                Value::default().with(literal::character(&node.text).ok_or_else(invalid)?.into())
+                Intmax::default().with(literal::character(&node.text).ok_or_else(invalid)?.into())
             }
             ("parenthesized_expression", _) => self.value(node.only_part()?, is_evaluated)?,
             ("comma_expression", _) => part("left", true).and(part("right", true))?,
@@ -83,12 +86,12 @@ impl Condition {
                 let holds = part("condition", true)?.bits != 0;
                 let (yes, no) = (part("consequence", holds)?, part("alternative", !holds)?);
                 let is_unsigned = yes.is_unsigned || no.is_unsigned;
-                Value { is_unsigned, ..if holds { yes } else { no } }
+                Intmax { is_unsigned, ..if holds { yes } else { no } }
             }
             ("unary_expression", operator) => {
                 let operand = part("argument", true)?;
                 match operator {
-                    "!" => Value::truth(operand.bits == 0),
+                    "!" => Intmax::truth(operand.bits == 0),
                     "-" => operand.with(-operand.number()),
                     "~" => operand.with(!operand.number()),
                     _ => operand,
@@ -98,7 +101,7 @@ impl Condition {
                 let left = part("left", true)?.bits != 0;
                 let is_settled = left == (operator == "||");
                 let right = part("right", !is_settled)?.bits != 0;
-                Value::truth(if is_settled { left } else { right })
+                Intmax::truth(if is_settled { left } else { right })
             }
             ("binary_expression", operator) => {
                 let (left, right) = (part("left", true)?, part("right", true)?);
@@ -115,14 +118,14 @@ impl Condition {
     }
 }
 
-fn integer(text: &str) -> Option<Value> {
+fn integer(text: &str) -> Option<Intmax> {
     let Number::Integer(value, _) = literal::number(text)? else { return None };
     let bits = u64::try_from(value).ok()?;
-    Some(Value { bits, is_unsigned: text.contains(['u', 'U']) || bits.cast_signed() < 0 })
+    Some(Intmax { bits, is_unsigned: text.contains(['u', 'U']) || bits.cast_signed() < 0 })
 }
 
 /// Nothing, for a division by zero.
-fn binary(operator: &str, left: Value, right: Value) -> Option<Value> {
+fn binary(operator: &str, left: Intmax, right: Intmax) -> Option<Intmax> {
     if let "<<" | ">>" = operator {
         // gcc shifts the other way by a negative count.
         let (count, is_left) = (right.number().abs().min(64), operator == "<<");
@@ -134,15 +137,15 @@ fn binary(operator: &str, left: Value, right: Value) -> Option<Value> {
         }));
     }
     let is_unsigned = left.is_unsigned || right.is_unsigned;
-    let [a, b] = [left, right].map(|value| Value { is_unsigned, ..value }.number());
-    let number = |number| Value { bits: 0, is_unsigned }.with(number);
+    let [a, b] = [left, right].map(|value| Intmax { is_unsigned, ..value }.number());
+    let number = |number| Intmax { bits: 0, is_unsigned }.with(number);
     Some(match operator {
-        "<" => Value::truth(a < b),
-        "<=" => Value::truth(a <= b),
-        ">" => Value::truth(a > b),
-        ">=" => Value::truth(a >= b),
-        "==" => Value::truth(a == b),
-        "!=" => Value::truth(a != b),
+        "<" => Intmax::truth(a < b),
+        "<=" => Intmax::truth(a <= b),
+        ">" => Intmax::truth(a > b),
+        ">=" => Intmax::truth(a >= b),
+        "==" => Intmax::truth(a == b),
+        "!=" => Intmax::truth(a != b),
         "+" => number(a + b),
         "-" => number(a - b),
         "*" => number(a.wrapping_mul(b)),

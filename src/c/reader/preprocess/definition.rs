@@ -1,6 +1,6 @@
 //! What follows the name in a `#define`.
 
-use crate::c::reader::lexer::{Kind, Token, closing, tokens};
+use crate::c::reader::lexer::{Token, TokenKind, closing, tokens};
 use crate::term::Name;
 
 type Result<T> = std::result::Result<T, &'static str>;
@@ -9,10 +9,10 @@ pub struct Macro {
     /// Their number, unless the macro is used without brackets.
     pub parameters: Option<usize>,
     pub is_variadic: bool,
-    pub body: Vec<Part>,
+    pub body: Vec<BodyPart>,
 }
 
-pub struct Part {
+pub struct BodyPart {
     pub operand: Operand,
     /// After `#`.
     pub is_quoted: bool,
@@ -25,7 +25,7 @@ pub enum Operand {
     Token(Token),
     Argument(usize),
     /// `__VA_OPT__(…)`
-    Optional(Vec<Part>),
+    Optional(Vec<BodyPart>),
 }
 
 #[derive(Clone, Copy)]
@@ -59,8 +59,10 @@ fn names(list: &[Token]) -> Result<Vec<Name>> {
         let is_rest = |dots: &Token| dots.is("...");
         let name = match (entry, entries.peek()) {
             ([dots], None) if is_rest(dots) => "__VA_ARGS__".into(),
-            ([name, dots], None) if name.kind == Kind::Word && is_rest(dots) => name.text.clone(),
-            ([name], _) if name.kind == Kind::Word => name.text.clone(),
+            ([name, dots], None) if name.kind == TokenKind::Word && is_rest(dots) => {
+                name.text.clone()
+            }
+            ([name], _) if name.kind == TokenKind::Word => name.text.clone(),
             _ => return Err("its parameters are not a list of names"),
         };
         if names.contains(&name) {
@@ -71,8 +73,8 @@ fn names(list: &[Token]) -> Result<Vec<Name>> {
     Ok(names)
 }
 
-fn parts(mut rest: &[Token], parameters: Parameters) -> Result<Vec<Part>> {
-    let mut parts: Vec<Part> = Vec::new();
+fn parts(mut rest: &[Token], parameters: Parameters) -> Result<Vec<BodyPart>> {
+    let mut parts: Vec<BodyPart> = Vec::new();
     while let Some(first) = rest.split_off_first() {
         if first.is("##") {
             let left = parts.last_mut().filter(|_| !rest.is_empty());
@@ -98,7 +100,7 @@ fn parts(mut rest: &[Token], parameters: Parameters) -> Result<Vec<Part>> {
             None if is_quoted => return Err("`#` is not followed by a parameter"),
             None => Operand::Token(token.clone()),
         };
-        parts.push(Part {
+        parts.push(BodyPart {
             operand,
             is_quoted,
             joins_next: false,

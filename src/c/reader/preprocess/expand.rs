@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::definition::{Macro, Operand, Part};
-use super::macros::{Definition, Macros};
+use super::definition::{BodyPart, Macro, Operand};
+use super::macros::{Macros, Replacement};
 use crate::c::error::{Error, Line, Result};
-use crate::c::reader::lexer::{Kind, Token, tokens};
+use crate::c::reader::lexer::{Token, TokenKind, tokens};
 use crate::term::Name;
 
 /// For all expansions in a file: a unit for each token that is copied, and more for long ones.
@@ -14,7 +14,7 @@ const BYTES_PER_UNIT: usize = 8;
 const DEEPEST: usize = 200;
 
 #[derive(Clone)]
-enum Piece {
+enum Fragment {
     Token(Token),
     /// The name of a macro that was met inside its own expansion, and is never expanded.
     Spent(Token),
@@ -28,7 +28,7 @@ enum Piece {
     Nothing,
 }
 
-impl Piece {
+impl Fragment {
     fn token(&self) -> Option<&Token> {
         match self {
             Self::Token(token) | Self::Spent(token) => Some(token),
@@ -46,7 +46,7 @@ impl Piece {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Context {
+pub enum TextKind {
     Code,
     /// The operands of `defined` and `__has_include` are left as they are.
     Condition,
@@ -54,7 +54,7 @@ pub enum Context {
 
 /// What `__FILE__` and `__LINE__` say, which `#line` can change.
 #[derive(Clone, Default)]
-pub struct Position {
+pub struct Presumed {
     /// As a string literal.
     pub file: String,
     pub line_offset: isize,
@@ -62,7 +62,7 @@ pub struct Position {
 
 pub struct Expander {
     pub macros: Macros,
-    pub position: Position,
+    pub position: Presumed,
     counter: usize,
     work: usize,
     /// The macros whose expansions are being read.
@@ -70,10 +70,10 @@ pub struct Expander {
 }
 
 /// One use of a macro.
-struct Call {
+struct Invocation {
     name: Token,
-    arguments: Vec<Vec<Piece>>,
-    expanded: Vec<Option<Vec<Piece>>>,
+    arguments: Vec<Vec<Fragment>>,
+    expanded: Vec<Option<Vec<Fragment>>>,
     /// Whether not even an empty argument was given for `...`.
     lacks_rest: bool,
     /// The index of the argument for `...`.
@@ -87,53 +87,53 @@ impl Expander {
         Self { macros, position, counter: 0, work: 0, active }
     }
 
-    pub fn expand(&mut self, text: Vec<Token>, context: Context) -> Result<Vec<Token>> {
+    pub fn expand(&mut self, text: Vec<Token>, context: TextKind) -> Result<Vec<Token>> {
         self.active.clear();
-        let pieces = self.rescan(text.into_iter().map(Piece::Token).collect(), context, 0)?;
-        Ok(pieces.iter().filter_map(Piece::token).cloned().collect())
+        let pieces = self.rescan(text.into_iter().map(Fragment::Token).collect(), context, 0)?;
+        Ok(pieces.iter().filter_map(Fragment::token).cloned().collect())
     }
 
     fn rescan(
         &mut self,
-        mut pending: Vec<Piece>,
-        context: Context,
+        mut pending: Vec<Fragment>,
+        context: TextKind,
         depth: usize,
-    ) -> Result<Vec<Piece>> {
+    ) -> Result<Vec<Fragment>> {
         pending.reverse();
         let mut done = Vec::new();
         while let Some(next) = self.take(&mut pending) {
-            let Piece::Token(token) = next else {
+            let Fragment::Token(token) = next else {
                 done.push(next);
                 continue;
             };
-            if token.kind == Kind::Pragma && depth == 0 {
+            if token.kind == TokenKind::Pragma && depth == 0 {
                 self.macros.obey(&tokens(&token.text));
             }
             let kept =
-                if context == Context::Condition { operand_length(&token, &pending) } else { 0 };
-            let definition = self.macros.get(&token.text).filter(|_| token.kind == Kind::Word);
+                if context == TextKind::Condition { operand_length(&token, &pending) } else { 0 };
+            let definition = self.macros.get(&token.text).filter(|_| token.kind == TokenKind::Word);
             let is_called = || upcoming(&pending).next().is_some_and(|(_, next)| next.is("("));
             match definition.cloned() {
-                Some(Definition::Written(used)) if used.parameters.is_none() || is_called() => {
+                Some(Replacement::Written(used)) if used.parameters.is_none() || is_called() => {
                     self.call(token, &used, &mut pending, depth)?;
                 }
-                Some(Definition::Written(_)) => {
-                    done.push(Piece::Token(token));
+                Some(Replacement::Written(_)) => {
+                    done.push(Fragment::Token(token));
                     // gcc puts back the boundaries that it passed in search of a `(`, as an expansion.
                     let passed = pending.iter().rev().take_while(|next| next.is_boundary()).count();
                     done.extend((0..passed).filter_map(|_| self.take(&mut pending)));
-                    done.extend((passed > 0).then_some(Piece::End(None)));
+                    done.extend((passed > 0).then_some(Fragment::End(None)));
                 }
-                Some(Definition::Constant(value)) => {
-                    let value = tokens(value).into_iter().map(Piece::Token).collect();
+                Some(Replacement::Constant(value)) => {
+                    let value = tokens(value).into_iter().map(Fragment::Token).collect();
                     self.enter(&token, value, &mut pending)?;
                 }
-                Some(Definition::Opaque) if token.is("_Pragma") && depth == 0 => {
+                Some(Replacement::Opaque) if token.is("_Pragma") && depth == 0 => {
                     let pragma = self.pragma(token, &mut pending)?;
-                    pending.push(Piece::Token(pragma));
+                    pending.push(Fragment::Token(pragma));
                 }
-                Some(Definition::Opaque) => done.push(Piece::Token(self.computed(token))),
-                _ => done.push(Piece::Token(token)),
+                Some(Replacement::Opaque) => done.push(Fragment::Token(self.computed(token))),
+                _ => done.push(Fragment::Token(token)),
             }
             done.extend((0..kept).filter_map(|_| self.take(&mut pending)));
         }
@@ -141,43 +141,43 @@ impl Expander {
     }
 
     /// `pending` is reversed, so that its next piece is its last.
-    fn take(&mut self, pending: &mut Vec<Piece>) -> Option<Piece> {
+    fn take(&mut self, pending: &mut Vec<Fragment>) -> Option<Fragment> {
         Some(match pending.pop()? {
-            Piece::End(Some(name)) => {
+            Fragment::End(Some(name)) => {
                 self.active.remove(&name);
-                Piece::End(None)
+                Fragment::End(None)
             }
-            Piece::Token(token) if self.active.contains(&token.text) => Piece::Spent(token),
+            Fragment::Token(token) if self.active.contains(&token.text) => Fragment::Spent(token),
             other => other,
         })
     }
 
     fn computed(&mut self, name: Token) -> Token {
         let (kind, text) = match &*name.text {
-            "__FILE__" => (Kind::String, self.position.file.clone()),
+            "__FILE__" => (TokenKind::String, self.position.file.clone()),
             "__LINE__" => (
-                Kind::Number,
+                TokenKind::Number,
                 name.line.saturating_add_signed(self.position.line_offset).to_string(),
             ),
             "__COUNTER__" => {
                 self.counter += 1;
-                (Kind::Number, (self.counter - 1).to_string())
+                (TokenKind::Number, (self.counter - 1).to_string())
             }
             _ => return name,
         };
         Token { kind, text: text.into(), ..name }
     }
 
-    fn pragma(&mut self, name: Token, pending: &mut Vec<Piece>) -> Result<Token> {
+    fn pragma(&mut self, name: Token, pending: &mut Vec<Fragment>) -> Result<Token> {
         let is_called = upcoming(pending).next().is_some_and(|(_, next)| next.is("("));
         let operand = is_called.then(|| self.arguments(pending, Some(0))).flatten();
-        let operand = self.rescan(operand.unwrap_or_default().concat(), Context::Code, 1)?;
-        let operand: Vec<&Token> = operand.iter().filter_map(Piece::token).collect();
+        let operand = self.rescan(operand.unwrap_or_default().concat(), TextKind::Code, 1)?;
+        let operand: Vec<&Token> = operand.iter().filter_map(Fragment::token).collect();
         match operand[..] {
-            [text] if text.kind == Kind::String && text.text.starts_with('"') => {
+            [text] if text.kind == TokenKind::String && text.text.starts_with('"') => {
                 let inside = &text.text[1..text.text.len() - 1];
                 let words = inside.replace("\\\"", "\"").replace("\\\\", "\\");
-                Ok(Token::new(Kind::Pragma, &words, name.line))
+                Ok(Token::new(TokenKind::Pragma, &words, name.line))
             }
             _ => Err(Error::at(name.line, "`_Pragma` takes one string")),
         }
@@ -187,7 +187,7 @@ impl Expander {
         &mut self,
         name: Token,
         used: &Macro,
-        pending: &mut Vec<Piece>,
+        pending: &mut Vec<Fragment>,
         depth: usize,
     ) -> Result<()> {
         if depth > DEEPEST {
@@ -213,29 +213,35 @@ impl Expander {
             return Ok(());
         }
         let mut call =
-            Call { name, arguments, expanded: vec![None; count], lacks_rest, rest, depth };
+            Invocation { name, arguments, expanded: vec![None; count], lacks_rest, rest, depth };
         self.expand_arguments(&used.body, &mut call)?;
         let body = self.substitute(&used.body, &mut call)?;
         self.enter(&call.name, body, pending)
     }
 
     /// Puts `body` in the place of the macro `name`, to be read next.
-    fn enter(&mut self, name: &Token, body: Vec<Piece>, pending: &mut Vec<Piece>) -> Result<()> {
+    fn enter(
+        &mut self,
+        name: &Token,
+        body: Vec<Fragment>,
+        pending: &mut Vec<Fragment>,
+    ) -> Result<()> {
         self.charge(name, &body)?;
         self.active.insert(name.text.clone());
-        pending.push(Piece::End(Some(name.text.clone())));
-        for mut piece in body.into_iter().rev().filter(|piece| !matches!(piece, Piece::Nothing)) {
-            if let Piece::Token(token) | Piece::Spent(token) = &mut piece {
+        pending.push(Fragment::End(Some(name.text.clone())));
+        for mut piece in body.into_iter().rev().filter(|piece| !matches!(piece, Fragment::Nothing))
+        {
+            if let Fragment::Token(token) | Fragment::Spent(token) = &mut piece {
                 token.line = name.line;
             }
             pending.push(piece);
         }
-        pending.push(Piece::Start { follows_space: name.follows_space });
+        pending.push(Fragment::Start { follows_space: name.follows_space });
         Ok(())
     }
 
-    fn charge(&mut self, name: &Token, pieces: &[Piece]) -> Result<()> {
-        let bytes: usize = pieces.iter().filter_map(Piece::token).map(|t| t.text.len()).sum();
+    fn charge(&mut self, name: &Token, pieces: &[Fragment]) -> Result<()> {
+        let bytes: usize = pieces.iter().filter_map(Fragment::token).map(|t| t.text.len()).sum();
         self.work += 1 + pieces.len() + bytes / BYTES_PER_UNIT;
         if self.work > MOST_WORK { Err(too_large(name)) } else { Ok(()) }
     }
@@ -243,9 +249,9 @@ impl Expander {
     /// Takes a list in brackets. The argument with the index `rest` may hold commas.
     fn arguments(
         &mut self,
-        pending: &mut Vec<Piece>,
+        pending: &mut Vec<Fragment>,
         rest: Option<usize>,
-    ) -> Option<Vec<Vec<Piece>>> {
+    ) -> Option<Vec<Vec<Fragment>>> {
         while !self.take(pending)?.is("(") {}
         let (mut arguments, mut current, mut depth) = (Vec::new(), Vec::new(), 1);
         while depth > 0 {
@@ -263,7 +269,7 @@ impl Expander {
 
     /// gcc expands each argument that the body mentions, even in a `__VA_OPT__` that is left out.
     /// That shows in `__COUNTER__`.
-    fn expand_arguments(&mut self, parts: &[Part], call: &mut Call) -> Result<()> {
+    fn expand_arguments(&mut self, parts: &[BodyPart], call: &mut Invocation) -> Result<()> {
         for (index, part) in parts.iter().enumerate() {
             let is_raw =
                 part.is_quoted || part.joins_next || index > 0 && parts[index - 1].joins_next;
@@ -276,7 +282,7 @@ impl Expander {
         Ok(())
     }
 
-    fn substitute(&mut self, parts: &[Part], call: &mut Call) -> Result<Vec<Piece>> {
+    fn substitute(&mut self, parts: &[BodyPart], call: &mut Invocation) -> Result<Vec<Fragment>> {
         let mut result = Vec::new();
         for (index, part) in parts.iter().enumerate() {
             let joins_left = index > 0 && parts[index - 1].joins_next;
@@ -286,24 +292,29 @@ impl Expander {
             match joins_left {
                 // gcc's `, ## __VA_ARGS__` drops the comma if there is nothing to follow it.
                 true if call.is_rest(part)
-                    && result.last().is_some_and(|last: &Piece| last.is(",")) =>
+                    && result.last().is_some_and(|last: &Fragment| last.is(",")) =>
                 {
                     result.pop_if(|_| call.lacks_rest);
                 }
                 true => self.join(&mut result, &mut pieces, &call.name)?,
                 false if index == 0 => clear_space(&mut pieces, is_token),
                 false if is_token => {}
-                false => result.push(Piece::Start { follows_space: part.follows_space }),
+                false => result.push(Fragment::Start { follows_space: part.follows_space }),
             }
             result.extend(pieces);
-            result.extend((!is_token && !part.joins_next).then_some(Piece::End(None)));
+            result.extend((!is_token && !part.joins_next).then_some(Fragment::End(None)));
         }
         Ok(result)
     }
 
-    fn operand(&mut self, part: &Part, is_joined: bool, call: &mut Call) -> Result<Vec<Piece>> {
+    fn operand(
+        &mut self,
+        part: &BodyPart,
+        is_joined: bool,
+        call: &mut Invocation,
+    ) -> Result<Vec<Fragment>> {
         let mut pieces = match (&part.operand, call.rest) {
-            (Operand::Token(token), _) => vec![Piece::Token(token.clone())],
+            (Operand::Token(token), _) => vec![Fragment::Token(token.clone())],
             (Operand::Argument(index), _) if is_joined || part.is_quoted => {
                 call.arguments[*index].clone()
             }
@@ -315,24 +326,29 @@ impl Expander {
             (Operand::Optional(_), None) => Vec::new(),
         };
         if part.is_quoted {
-            return Ok(vec![Piece::Token(quoted(&pieces, call.name.line))]);
+            return Ok(vec![Fragment::Token(quoted(&pieces, call.name.line))]);
         }
-        pieces.extend(pieces.iter().all(Piece::is_boundary).then_some(Piece::Nothing));
+        pieces.extend(pieces.iter().all(Fragment::is_boundary).then_some(Fragment::Nothing));
         Ok(pieces)
     }
 
-    fn expanded<'a>(&mut self, call: &'a mut Call, index: usize) -> Result<&'a [Piece]> {
+    fn expanded<'a>(&mut self, call: &'a mut Invocation, index: usize) -> Result<&'a [Fragment]> {
         let pieces = match call.expanded[index].take() {
             Some(known) => known,
-            None => self.rescan(call.arguments[index].clone(), Context::Code, call.depth + 1)?,
+            None => self.rescan(call.arguments[index].clone(), TextKind::Code, call.depth + 1)?,
         };
         Ok(call.expanded[index].insert(pieces))
     }
 
     /// Makes one token of the last of `left` and the first of `right`, at the start of `right`.
-    fn join(&mut self, left: &mut Vec<Piece>, right: &mut Vec<Piece>, name: &Token) -> Result<()> {
+    fn join(
+        &mut self,
+        left: &mut Vec<Fragment>,
+        right: &mut Vec<Fragment>,
+        name: &Token,
+    ) -> Result<()> {
         // For gcc, an empty expansion at the end of a `__VA_OPT__` is an empty operand.
-        while left.pop_if(|last| matches!(last, Piece::End(_))).is_some() {}
+        while left.pop_if(|last| matches!(last, Fragment::End(_))).is_some() {}
         right.drain(..right.iter().take_while(|piece| piece.is_boundary()).count());
         let (Some(last), Some(first)) = (left.pop(), right.first_mut()) else { return Ok(()) };
         match (last.token(), first.token()) {
@@ -341,7 +357,9 @@ impl Expander {
             (Some(a), Some(b)) => {
                 let text = format!("{}{}", a.text, b.text);
                 *first = match &tokens(&text)[..] {
-                    [one] => Piece::Token(Token { kind: one.kind, text: text.into(), ..a.clone() }),
+                    [one] => {
+                        Fragment::Token(Token { kind: one.kind, text: text.into(), ..a.clone() })
+                    }
                     _ => fault(&format!("`##` makes `{text}`, which is not one token"), name.line),
                 };
             }
@@ -350,31 +368,31 @@ impl Expander {
     }
 }
 
-impl Call {
-    fn is_rest(&self, part: &Part) -> bool {
+impl Invocation {
+    fn is_rest(&self, part: &BodyPart) -> bool {
         matches!(part.operand, Operand::Argument(index) if self.rest == Some(index))
             && !part.is_quoted
     }
 }
 
 /// The space before the body of a macro is no part of it.
-fn clear_space(pieces: &mut [Piece], is_from_body: bool) {
-    if let ([Piece::Token(first)], true) = (pieces, is_from_body) {
+fn clear_space(pieces: &mut [Fragment], is_from_body: bool) {
+    if let ([Fragment::Token(first)], true) = (pieces, is_from_body) {
         first.follows_space = false;
     }
 }
 
-fn trim_end(pieces: &mut Vec<Piece>) {
+fn trim_end(pieces: &mut Vec<Fragment>) {
     while pieces.pop_if(|last| last.is_boundary()).is_some() {}
 }
 
 /// The tokens to come, each with the number of pieces up to it.
-fn upcoming(pending: &[Piece]) -> impl Iterator<Item = (usize, &Token)> {
+fn upcoming(pending: &[Fragment]) -> impl Iterator<Item = (usize, &Token)> {
     (1..).zip(pending.iter().rev()).filter_map(|(count, piece)| Some((count, piece.token()?)))
 }
 
 /// How many pieces after `operator` in a condition must not be expanded.
-fn operand_length(operator: &Token, pending: &[Piece]) -> usize {
+fn operand_length(operator: &Token, pending: &[Fragment]) -> usize {
     let mut tokens = upcoming(pending);
     let last = match &*operator.text {
         "defined" => tokens.find(|(_, token)| !token.is("(")),
@@ -387,28 +405,28 @@ fn operand_length(operator: &Token, pending: &[Piece]) -> usize {
 }
 
 /// The result of `#`.
-fn quoted(pieces: &[Piece], line: Line) -> Token {
+fn quoted(pieces: &[Fragment], line: Line) -> Token {
     let (mut text, mut space) = (String::new(), None);
     for piece in pieces {
         match piece {
-            Piece::Start { follows_space } => space = space.or(Some(*follows_space)),
-            Piece::End(_) => space = space.filter(|is_there| *is_there),
-            Piece::Nothing => {}
-            Piece::Token(token) | Piece::Spent(token) if token.kind == Kind::Fault => {
+            Fragment::Start { follows_space } => space = space.or(Some(*follows_space)),
+            Fragment::End(_) => space = space.filter(|is_there| *is_there),
+            Fragment::Nothing => {}
+            Fragment::Token(token) | Fragment::Spent(token) if token.kind == TokenKind::Fault => {
                 return token.clone();
             }
-            Piece::Token(token) | Piece::Spent(token) => {
+            Fragment::Token(token) | Fragment::Spent(token) => {
                 if space.take().unwrap_or(token.follows_space) && !text.is_empty() {
                     text.push(' ');
                 }
                 match token.kind {
-                    Kind::String | Kind::Character => text += &escaped(&token.text),
+                    TokenKind::String | TokenKind::Character => text += &escaped(&token.text),
                     _ => text += &token.text,
                 }
             }
         }
     }
-    Token { follows_space: false, ..Token::new(Kind::String, &format!("\"{text}\""), line) }
+    Token { follows_space: false, ..Token::new(TokenKind::String, &format!("\"{text}\""), line) }
 }
 
 /// `text` as it is written inside a string literal.
@@ -416,8 +434,8 @@ pub fn escaped(text: &str) -> String {
     text.replace('\\', "\\\\").replace('"', "\\\"")
 }
 
-fn fault(message: &str, line: Line) -> Piece {
-    Piece::Token(Token::new(Kind::Fault, message, line))
+fn fault(message: &str, line: Line) -> Fragment {
+    Fragment::Token(Token::new(TokenKind::Fault, message, line))
 }
 
 fn too_large(name: &Token) -> Error {

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definition::Macro;
 use super::system::{self, Features};
 use crate::c::error::{Error, Line, Result};
-use crate::c::reader::lexer::{Kind, Token};
+use crate::c::reader::lexer::{Token, TokenKind};
 use crate::term::Name;
 
 /// The compiler works these out where they are used. Those that `expand` does not have no value.
@@ -29,7 +29,7 @@ const FEATURE_MACROS: &str = "_POSIX_SOURCE _POSIX_C_SOURCE _XOPEN_SOURCE _ISOC9
 const EXPECT: &str = "__builtin_expect";
 
 #[derive(Clone)]
-pub enum Definition {
+pub enum Replacement {
     Written(Rc<Macro>),
     /// A constant of the system.
     Constant(&'static str),
@@ -41,9 +41,9 @@ pub enum Definition {
 
 #[derive(Default)]
 pub struct Macros {
-    definitions: FxHashMap<Name, Definition>,
+    definitions: FxHashMap<Name, Replacement>,
     /// What `#pragma push_macro` has saved.
-    saved: FxHashMap<Name, Vec<Option<Definition>>>,
+    saved: FxHashMap<Name, Vec<Option<Replacement>>>,
     included_groups: FxHashSet<usize>,
     /// What the system headers are sure to offer, and what at most. The first of them settles it.
     features: Option<(Features, Features)>,
@@ -58,7 +58,7 @@ impl Macros {
         let mut macros = Self::default();
         macros.add_groups(system::COMPILER, (Features::Default, Features::Default));
         for (names, definition) in
-            [(COMPUTED, Definition::Opaque), (NEVER_DEFINED, Definition::Absent)]
+            [(COMPUTED, Replacement::Opaque), (NEVER_DEFINED, Replacement::Absent)]
         {
             names.split(' ').for_each(|name| macros.set(name.into(), definition.clone()));
         }
@@ -66,11 +66,11 @@ impl Macros {
         macros
     }
 
-    pub fn get(&self, name: &str) -> Option<&Definition> {
-        self.definitions.get(name).filter(|definition| !matches!(definition, Definition::Absent))
+    pub fn get(&self, name: &str) -> Option<&Replacement> {
+        self.definitions.get(name).filter(|definition| !matches!(definition, Replacement::Absent))
     }
 
-    fn set(&mut self, name: Name, definition: Definition) {
+    fn set(&mut self, name: Name, definition: Replacement) {
         self.doubtful.remove(&name);
         self.definitions.insert(name, definition);
     }
@@ -80,12 +80,12 @@ impl Macros {
         let name = macro_name(text, line)?;
         let malformed = |why| Error::at(line, format!("the macro `{name}` is malformed: {why}"));
         let definition = Macro::read(&text[1..]).map_err(malformed)?;
-        self.set(name.clone(), Definition::Written(Rc::new(definition)));
+        self.set(name.clone(), Replacement::Written(Rc::new(definition)));
         Ok(())
     }
 
     pub fn undefine(&mut self, name: &Name) {
-        self.set(name.clone(), Definition::Absent);
+        self.set(name.clone(), Replacement::Absent);
     }
 
     /// An error, if the answer depends on what is not known about a header.
@@ -129,7 +129,7 @@ impl Macros {
         self.add_groups(header, features);
         if header == "assert" {
             let is_off = self.get("NDEBUG").is_some();
-            let assert = if is_off { written("(...) ((void)0)") } else { Definition::Opaque };
+            let assert = if is_off { written("(...) ((void)0)") } else { Replacement::Opaque };
             self.set("assert".into(), assert);
         }
     }
@@ -153,9 +153,9 @@ impl Macros {
             self.included_groups.extend(is_sure.then_some(number));
             for (name, value) in &group.macros {
                 let definition = match (value, system::function_like(name)) {
-                    (Some(value), _) => Definition::Constant(value),
+                    (Some(value), _) => Replacement::Constant(value),
                     (None, Some(text)) => written(text),
-                    (None, None) => Definition::Opaque,
+                    (None, None) => Replacement::Opaque,
                 };
                 if is_sure {
                     // The headers leave alone the switches that are set for them.
@@ -171,18 +171,18 @@ impl Macros {
     }
 }
 
-fn written(text: &str) -> Definition {
-    Definition::Written(Rc::new(Macro::built_in(text)))
+fn written(text: &str) -> Replacement {
+    Replacement::Written(Rc::new(Macro::built_in(text)))
 }
 
 /// The name with which the text after a directive starts.
 pub fn macro_name(text: &[Token], line: Line) -> Result<&Name> {
-    let is_attached_junk = |next: &Token| next.kind == Kind::Junk && !next.follows_space;
+    let is_attached_junk = |next: &Token| next.kind == TokenKind::Junk && !next.follows_space;
     match text {
-        [name, next, ..] if name.kind == Kind::Word && is_attached_junk(next) => {
+        [name, next, ..] if name.kind == TokenKind::Word && is_attached_junk(next) => {
             Err(next.unexpected())
         }
-        [name, ..] if name.kind == Kind::Word && !name.is("defined") => Ok(&name.text),
+        [name, ..] if name.kind == TokenKind::Word && !name.is("defined") => Ok(&name.text),
         [other, ..] => Err(other.unexpected()),
         [] => Err(Error::at(line, "expected the name of a macro")),
     }

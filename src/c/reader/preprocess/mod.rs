@@ -11,12 +11,12 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::lexer::{Kind, Token, closing, tokens};
+use super::lexer::{Token, TokenKind, closing, tokens};
 use crate::c::error::{Error, Line, Result};
 use crate::syntax::Source;
-use condition::Condition;
-pub use expand::{Context, Expander};
-use expand::{Position, escaped};
+use condition::IfCondition;
+pub use expand::{Expander, TextKind};
+use expand::{Presumed, escaped};
 use headers::Headers;
 pub use headers::Preprocessing;
 use macros::{Macros, macro_name};
@@ -78,7 +78,7 @@ struct Preprocessor<'a> {
 }
 
 /// The state of reading one file.
-struct File<'a> {
+struct OpenFile<'a> {
     source: &'a Source,
     conditionals: Vec<Conditional>,
     done: Vec<Token>,
@@ -89,20 +89,20 @@ struct File<'a> {
 
 struct Conditional {
     line: Line,
-    branch: Branch,
+    branch: BranchState,
     has_else: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Branch {
+enum BranchState {
     Taken,
     NotYet,
     Finished,
 }
 
-impl File<'_> {
+impl OpenFile<'_> {
     fn is_active(&self) -> bool {
-        self.conditionals.last().is_none_or(|open| open.branch == Branch::Taken)
+        self.conditionals.last().is_none_or(|open| open.branch == BranchState::Taken)
     }
 }
 
@@ -125,7 +125,7 @@ impl HeaderName {
 
 impl Preprocessor<'_> {
     fn file(&mut self, source: &Source) -> Result<Vec<Token>> {
-        let start = Position { file: format!("\"{}\"", escaped(&source.name)), line_offset: 0 };
+        let start = Presumed { file: format!("\"{}\"", escaped(&source.name)), line_offset: 0 };
         let outer = std::mem::replace(&mut self.expander.position, start);
         let tokens = self.lines(source).map_err(|error| error.in_file(&source.name));
         self.expander.position = outer;
@@ -140,13 +140,13 @@ impl Preprocessor<'_> {
             macros.undefine(guard);
         }
         let (conditionals, done, pending) = Default::default();
-        let mut file = File { source, conditionals, done, pending, open_brackets: 0 };
+        let mut file = OpenFile { source, conditionals, done, pending, open_brackets: 0 };
         for line in lines {
             match line {
                 [hash] if hash.is("#") => {}
                 [hash, word, text @ ..] if hash.is("#") => self.directive(&mut file, word, text)?,
                 _ if !file.is_active() => {}
-                [junk, hash, ..] if junk.kind == Kind::Junk && hash.is("#") => {
+                [junk, hash, ..] if junk.kind == TokenKind::Junk && hash.is("#") => {
                     return Err(junk.unexpected());
                 }
                 _ => {
@@ -162,17 +162,17 @@ impl Preprocessor<'_> {
         Ok(file.done)
     }
 
-    fn flush(&mut self, file: &mut File) -> Result<()> {
+    fn flush(&mut self, file: &mut OpenFile) -> Result<()> {
         file.open_brackets = 0;
-        let code = self.expander.expand(std::mem::take(&mut file.pending), Context::Code)?;
-        if code.iter().any(|token| token.kind == Kind::Pragma && token.is("once")) {
+        let code = self.expander.expand(std::mem::take(&mut file.pending), TextKind::Code)?;
+        if code.iter().any(|token| token.kind == TokenKind::Pragma && token.is("once")) {
             self.read_once.push(file.source.clone());
         }
         file.done.extend(code);
         Ok(())
     }
 
-    fn directive(&mut self, file: &mut File, word: &Token, text: &[Token]) -> Result<()> {
+    fn directive(&mut self, file: &mut OpenFile, word: &Token, text: &[Token]) -> Result<()> {
         let (name, line) = (&*word.text, word.line);
         if let "if" | "ifdef" | "ifndef" | "elif" | "elifdef" | "elifndef" | "else" | "endif" = name
         {
@@ -191,7 +191,7 @@ impl Preprocessor<'_> {
             "undef" => self.expander.macros.undefine(macro_name(text, line)?),
             "include" => file.done.extend(self.include(file.source, text, line)?),
             "pragma" => {
-                file.pending.push(Token::new(Kind::Pragma, &spelling(text), line));
+                file.pending.push(Token::new(TokenKind::Pragma, &spelling(text), line));
                 self.flush(file)?;
             }
             "line" => self.renumber(text, line)?,
@@ -200,20 +200,20 @@ impl Preprocessor<'_> {
                 return Err(Error::at(line, message.trim_end_matches([':', ' '])));
             }
             "warning" | "ident" | "sccs" => {}
-            _ if word.kind == Kind::Number => {
+            _ if word.kind == TokenKind::Number => {
                 self.renumber(&[std::slice::from_ref(word), text].concat(), line)?
             }
-            _ if word.kind == Kind::Junk => return Err(word.unexpected()),
+            _ if word.kind == TokenKind::Junk => return Err(word.unexpected()),
             _ => return Err(Error::unsupported(line, format!("the directive `#{name}`"))),
         }
         Ok(())
     }
 
-    fn conditional(&mut self, file: &mut File, word: &Token, text: &[Token]) -> Result<()> {
+    fn conditional(&mut self, file: &mut OpenFile, word: &Token, text: &[Token]) -> Result<()> {
         let (name, line) = (&*word.text, word.line);
         let misplaced = |how| Error::at(line, format!("`#{name}` {how}"));
         let mut open = if name.starts_with("if") {
-            let branch = if file.is_active() { Branch::NotYet } else { Branch::Finished };
+            let branch = if file.is_active() { BranchState::NotYet } else { BranchState::Finished };
             Conditional { line, branch, has_else: false }
         } else {
             file.conditionals.pop().ok_or_else(|| misplaced("has no `#if`"))?
@@ -225,9 +225,9 @@ impl Preprocessor<'_> {
             return Err(misplaced("comes after `#else`"));
         }
         open.branch = match open.branch {
-            Branch::NotYet if self.test(file.source, word, text)? => Branch::Taken,
-            Branch::NotYet => Branch::NotYet,
-            _ => Branch::Finished,
+            BranchState::NotYet if self.test(file.source, word, text)? => BranchState::Taken,
+            BranchState::NotYet => BranchState::NotYet,
+            _ => BranchState::Finished,
         };
         file.conditionals.push(open);
         Ok(())
@@ -244,14 +244,14 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn condition(&mut self, source: &Source, text: &[Token]) -> Result<Condition> {
-        let expanded = self.expander.expand(text.to_vec(), Context::Condition)?;
-        let (mut condition, mut rest) = (Condition::default(), &expanded[..]);
+    fn condition(&mut self, source: &Source, text: &[Token]) -> Result<IfCondition> {
+        let expanded = self.expander.expand(text.to_vec(), TextKind::Condition)?;
+        let (mut condition, mut rest) = (IfCondition::default(), &expanded[..]);
         while let Some(token) = rest.split_off_first() {
             let (name, line) = (&*token.text, token.line);
             match token.kind {
-                Kind::Word => {}
-                Kind::Fault => return Err(Error::at(line, name)),
+                TokenKind::Word => {}
+                TokenKind::Fault => return Err(Error::at(line, name)),
                 _ => {
                     condition.push(token.clone());
                     continue;
@@ -277,7 +277,7 @@ impl Preprocessor<'_> {
     fn remaining_name(&self, name: &str, is_called: bool, line: Line) -> Result<bool> {
         let macros = &self.expander.macros;
         match (macros.is_defined(name, line)?, macros.get(name)) {
-            (_, Some(macros::Definition::Opaque)) => {
+            (_, Some(macros::Replacement::Opaque)) => {
                 Err(Error::unsupported(line, format!("the value of `{name}` in a condition")))
             }
             _ if is_called => Err(Error::at(line, format!("`{name}` is no macro with arguments"))),
@@ -304,9 +304,10 @@ impl Preprocessor<'_> {
     fn include(&mut self, from: &Source, text: &[Token], line: Line) -> Result<Vec<Token>> {
         let header = match HeaderName::read(text) {
             Some(header) => Some(header),
-            None => HeaderName::read(&self.expander.expand(text.to_vec(), Context::Code)?),
+            None => HeaderName::read(&self.expander.expand(text.to_vec(), TextKind::Code)?),
         };
-        let junk = || text.first().filter(|first| first.kind == Kind::Junk).map(Token::unexpected);
+        let junk =
+            || text.first().filter(|first| first.kind == TokenKind::Junk).map(Token::unexpected);
         let header = header.ok_or_else(|| junk().unwrap_or_else(|| no_header_name(line)))?;
         let Some(source) = self.find(from, &header, line)? else {
             if header.is_quoted && system::listed(&header.name).is_none() {
@@ -335,12 +336,12 @@ impl Preprocessor<'_> {
     /// `#line` changes `__LINE__` and `__FILE__`. Messages keep to the lines of the file as it is.
     fn renumber(&mut self, text: &[Token], line: Line) -> Result<()> {
         let next_line = text.last().map_or(line, |last| last.line) + 1;
-        let text = self.expander.expand(text.to_vec(), Context::Code)?;
+        let text = self.expander.expand(text.to_vec(), TextKind::Code)?;
         let number = text.first().and_then(|number| number.text.parse::<u32>().ok());
         let number = number.ok_or_else(|| Error::at(line, "`#line` needs a line number"))?;
         let position = &mut self.expander.position;
         position.line_offset = number as isize - next_line.cast_signed();
-        if let Some(file) = text.get(1).filter(|file| file.kind == Kind::String) {
+        if let Some(file) = text.get(1).filter(|file| file.kind == TokenKind::String) {
             position.file = file.text.to_string();
         }
         Ok(())

@@ -19,16 +19,17 @@ pub enum Features {
 }
 
 /// Macros that the same headers define.
-pub struct Group {
+pub struct MacroGroup {
     headers: Vec<(&'static str, Features)>,
     /// Each with its value, if that is a plain constant.
     pub macros: Vec<(Name, Option<&'static str>)>,
 }
 
-static GROUPS: LazyLock<Vec<Group>> =
-    LazyLock::new(|| include_str!("system.txt").split("\n\n<").skip(1).map(Group::read).collect());
+static GROUPS: LazyLock<Vec<MacroGroup>> = LazyLock::new(|| {
+    include_str!("system.txt").split("\n\n<").skip(1).map(MacroGroup::read).collect()
+});
 
-impl Group {
+impl MacroGroup {
     fn read(text: &'static str) -> Self {
         let (heading, entries) = text.split_once(">\n").expect("a group has a heading");
         let header = |marked: &'static str| {
@@ -48,7 +49,7 @@ impl Group {
 }
 
 /// The groups that `header` defines, numbered. It is named without `.h`.
-pub fn groups(header: &str) -> impl Iterator<Item = (usize, &'static Group, Features)> {
+pub fn groups(header: &str) -> impl Iterator<Item = (usize, &'static MacroGroup, Features)> {
     GROUPS.iter().enumerate().filter_map(move |(number, group)| {
         let (_, features) = group.headers.iter().find(|(name, _)| *name == header)?;
         Some((number, group, *features))

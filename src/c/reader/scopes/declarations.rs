@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::names::{Base, Entity, Scope, Shape, Sort};
+use super::names::{Base, Entities, Entity, Linkage, Silhouette};
 use super::{FILE_LEVEL, Walker};
 use crate::c::error::Error;
-use crate::c::reader::lexer::{Kind, Role, Token};
+use crate::c::reader::lexer::{NameRole, Token, TokenKind};
 use crate::c::reader::preprocess::granted_constant;
 use crate::term::Name;
 
@@ -14,7 +14,7 @@ const TYPE_WORDS: &str = "void _Bool char short int long float double signed uns
 const TAG_WORDS: &str = "struct union enum";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+pub enum Surrounding {
     File,
     Block,
     Parameters,
@@ -22,7 +22,7 @@ pub enum Place {
 
 #[derive(Default)]
 struct Specifiers {
-    shape: Option<Shape>,
+    shape: Option<Silhouette>,
     is_typedef: bool,
     is_extern: bool,
     is_constant: bool,
@@ -33,19 +33,19 @@ struct Specifiers {
 #[derive(Default)]
 struct Declarator<'a> {
     name: Option<&'a Token>,
-    /// As in [`Shape`].
+    /// As in [`Silhouette`].
     layers: String,
     /// The layers that are `const` pointers.
     constant: Vec<usize>,
     /// If the name is that of a function.
-    parameters: Option<Scope>,
+    parameters: Option<Entities>,
     /// Their types, unless the list is empty or has only names.
-    prototype: Option<Vec<Shape>>,
+    prototype: Option<Vec<Silhouette>>,
 }
 
 impl<'a> Walker<'a> {
     fn typedef(&self, ahead: usize) -> Option<&Entity> {
-        self.lookup(&self.identifier(ahead)?.text).filter(|entity| entity.sort == Sort::Type)
+        self.lookup(&self.identifier(ahead)?.text).filter(|entity| entity.sort == Linkage::Type)
     }
 
     pub(super) fn starts_type(&self) -> bool {
@@ -76,11 +76,11 @@ impl<'a> Walker<'a> {
         self.declarator();
     }
 
-    pub(super) fn declaration(&mut self, place: Place) {
+    pub(super) fn declaration(&mut self, place: Surrounding) {
         let specifiers = self.specifiers();
         loop {
             let Declarator { name, layers, constant, parameters, prototype } = self.declarator();
-            let has_body = place == Place::File && (self.sees("{") || self.starts_type());
+            let has_body = place == Surrounding::File && (self.sees("{") || self.starts_type());
             let parameters = parameters.filter(|_| has_body);
             let is_complete = self.sees("; , = )") || layers.starts_with('(');
             if let Some(name) = name.filter(|_| is_complete) {
@@ -89,7 +89,7 @@ impl<'a> Walker<'a> {
                     let construct = format!("declaring `{}` without a type", name.text);
                     self.refuse(Error::unsupported(name.line, construct));
                 }
-                if place == Place::Block && specifiers.is_extern && is_defined {
+                if place == Surrounding::Block && specifiers.is_extern && is_defined {
                     let message =
                         format!("the `extern` local `{}` has an initial value", name.text);
                     self.refuse(Error::at(name.line, message));
@@ -98,7 +98,7 @@ impl<'a> Walker<'a> {
                 let entity = specifiers.entity(shape, place, is_defined);
                 let has_prototype = prototype.is_some() || !entity.shape.layers.starts_with('(');
                 // A definition with an empty list has no parameters, whatever its callers know.
-                let is_bare = parameters.as_ref().is_some_and(Scope::is_empty);
+                let is_bare = parameters.as_ref().is_some_and(Entities::is_empty);
                 let parameters = prototype.or(is_bare.then(Vec::new));
                 self.declare(name, Entity { has_prototype, parameters, ..entity });
             }
@@ -115,14 +115,14 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn function_body(&mut self, parameters: Scope) {
+    fn function_body(&mut self, parameters: Entities) {
         let mut scope = self.scoped(parameters, |this| {
             while this.starts_declaration() {
-                this.declaration(Place::Parameters);
+                this.declaration(Surrounding::Parameters);
             }
         });
-        for entity in scope.values_mut().filter(|entity| entity.sort == Sort::Announced) {
-            entity.sort = Sort::Unique;
+        for entity in scope.values_mut().filter(|entity| entity.sort == Linkage::Announced) {
+            entity.sort = Linkage::Unique;
         }
         self.found.parameters = scope.keys().cloned().collect();
         if self.sees("{") {
@@ -170,24 +170,25 @@ impl<'a> Walker<'a> {
                     let message = format!("`{}` is not a type", keywords.join(" "));
                     self.refuse(Error::at(token.line, message));
                 }
-                found.shape = Some(Shape::default());
+                found.shape = Some(Silhouette::default());
                 self.pass();
             } else if token.is_one_of(TAG_WORDS) {
                 let base = self.nested(|this| this.tagged_type(token));
-                found.shape = Some(Shape { base, ..Shape::default() });
+                found.shape = Some(Silhouette { base, ..Silhouette::default() });
             } else if let Some(shape) = found.shape.is_none().then(|| self.named_type()).flatten() {
                 found.shape = Some(shape);
                 if self.lookup(&token.text).is_none() {
                     self.found.unknown.push((token.text.clone(), token.line));
                 }
                 self.note_use(&token.text);
-                self.pass_as(Role::Type);
+                self.pass_as(NameRole::Type);
             } else {
                 break;
             }
         }
         if !keywords.is_empty() {
-            found.shape = Some(Shape { base: Base::of_keywords(&keywords), ..Shape::default() });
+            found.shape =
+                Some(Silhouette { base: Base::of_keywords(&keywords), ..Silhouette::default() });
             let words = &mut self.found.tokens[start..];
             // C takes them in any order, but the grammar does not.
             if words.iter().all(|word| word.is_one_of(MODIFIERS) || word.is_one_of(TYPE_WORDS)) {
@@ -198,11 +199,13 @@ impl<'a> Walker<'a> {
     }
 
     /// A `typedef` name, or an unknown name where only a type can stand.
-    fn named_type(&self) -> Option<Shape> {
-        let precedes_declarator = |next: &Token| next.kind == Kind::Word || next.is("*");
+    fn named_type(&self) -> Option<Silhouette> {
+        let precedes_declarator = |next: &Token| next.kind == TokenKind::Word || next.is("*");
         let is_type =
             self.identifier(0).is_some() && self.rest.get(1).is_some_and(precedes_declarator);
-        self.typedef(0).map(|entity| entity.shape.clone()).or_else(|| is_type.then(Shape::default))
+        self.typedef(0)
+            .map(|entity| entity.shape.clone())
+            .or_else(|| is_type.then(Silhouette::default))
     }
 
     fn tagged_type(&mut self, keyword: &Token) -> Base {
@@ -213,7 +216,7 @@ impl<'a> Walker<'a> {
         });
         let has_body = self.eat("{");
         match &tag {
-            Some(tag) if has_body => self.declare(tag, Entity::of(Sort::Unique)),
+            Some(tag) if has_body => self.declare(tag, Entity::of(Linkage::Unique)),
             Some(tag) => self.note_use(&tag.text),
             None => {}
         }
@@ -240,7 +243,7 @@ impl<'a> Walker<'a> {
             self.expression(",");
         }
         if self.sees(", }") {
-            self.declare(name, Entity::of(Sort::Unique));
+            self.declare(name, Entity::of(Linkage::Unique));
         }
     }
 
@@ -291,10 +294,10 @@ impl<'a> Walker<'a> {
                 let mut shapes = Vec::new();
                 let list =
                     |this: &mut Self| this.until(")", |this| shapes.extend(this.parameter()));
-                let parameters = self.nested(|this| this.scoped(Scope::default(), list));
+                let parameters = self.nested(|this| this.scoped(Entities::default(), list));
                 if found.layers.is_empty() {
                     let is_old_style =
-                        is_empty || parameters.values().any(|p| p.sort == Sort::Announced);
+                        is_empty || parameters.values().any(|p| p.sort == Linkage::Announced);
                     shapes.retain(|_| !is_void);
                     found.prototype = (!is_old_style).then_some(shapes);
                     found.parameters = Some(parameters);
@@ -309,9 +312,9 @@ impl<'a> Walker<'a> {
     }
 
     /// Gives its type, if it has one.
-    fn parameter(&mut self) -> Option<Shape> {
+    fn parameter(&mut self) -> Option<Silhouette> {
         let specifiers = self.specifiers();
-        let sort = if specifiers.shape.is_some() { Sort::Unique } else { Sort::Announced };
+        let sort = if specifiers.shape.is_some() { Linkage::Unique } else { Linkage::Announced };
         let Declarator { name, layers, constant, .. } = self.declarator();
         let shape = specifiers.shape(layers, &constant);
         if let Some(name) = name.filter(|_| self.sees(", )")) {
@@ -326,7 +329,7 @@ impl<'a> Walker<'a> {
 }
 
 impl Specifiers {
-    fn shape(&self, layers: String, constant_layers: &[usize]) -> Shape {
+    fn shape(&self, layers: String, constant_layers: &[usize]) -> Silhouette {
         let mut shape = self.shape.clone().unwrap_or_default();
         // The `const` of an array type belongs to its elements.
         let own = shape.layers.trim_start_matches('[').len();
@@ -336,12 +339,14 @@ impl Specifiers {
         shape
     }
 
-    fn entity(&self, shape: Shape, place: Place, is_defined: bool) -> Entity {
+    fn entity(&self, shape: Silhouette, place: Surrounding, is_defined: bool) -> Entity {
         let sort = match place {
-            _ if self.is_typedef => Sort::Type,
-            Place::File => Sort::Linked,
-            Place::Block if self.is_extern || shape.layers.starts_with('(') => Sort::Linked,
-            Place::Block | Place::Parameters => Sort::Unique,
+            _ if self.is_typedef => Linkage::Type,
+            Surrounding::File => Linkage::Linked,
+            Surrounding::Block if self.is_extern || shape.layers.starts_with('(') => {
+                Linkage::Linked
+            }
+            Surrounding::Block | Surrounding::Parameters => Linkage::Unique,
         };
         Entity { shape, is_defined, ..Entity::of(sort) }
     }

@@ -8,17 +8,17 @@ mod names;
 
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Kind, Role, Token, closing, tokens};
+use super::lexer::{NameRole, Token, TokenKind, closing, tokens};
 use super::preprocess::granted_constant;
 use super::tree::DEEPEST;
 use crate::c::error::{Error, Line};
 use crate::term::Name;
-use declarations::Place;
-use names::{Entity, Scope, Sort};
+use declarations::Surrounding;
+use names::{Entities, Entity, Linkage};
 
 /// The standard library's scope, the file's, and those that are open in a function.
 #[derive(Clone)]
-pub struct Scopes(Vec<Scope>);
+pub struct Scopes(Vec<Entities>);
 
 const FILE_LEVEL: usize = 2;
 
@@ -46,11 +46,11 @@ pub struct Findings {
 impl Scopes {
     pub fn inside(library: Option<&Scopes>) -> Self {
         let outer = library.map(|library| library.0[FILE_LEVEL - 1].clone());
-        Self(vec![outer.unwrap_or_default(), Scope::default()])
+        Self(vec![outer.unwrap_or_default(), Entities::default()])
     }
 
     pub fn item(&mut self, item: &[Token]) -> Findings {
-        self.walk(item, |walker| walker.declaration(Place::File))
+        self.walk(item, |walker| walker.declaration(Surrounding::File))
     }
 
     /// Whether the file declares `name` as anything but a function.
@@ -61,7 +61,9 @@ impl Scopes {
     /// An expression in a function that has these parameters.
     pub fn expression(&self, text: &[Token], parameters: &[Name]) -> Findings {
         let mut scopes = self.clone();
-        scopes.0.push(parameters.iter().map(|p| (p.clone(), Entity::of(Sort::Unique))).collect());
+        scopes
+            .0
+            .push(parameters.iter().map(|p| (p.clone(), Entity::of(Linkage::Unique))).collect());
         scopes.walk(text, |walker| walker.expression(""))
     }
 
@@ -76,7 +78,7 @@ impl Scopes {
 
 struct Walker<'a> {
     rest: &'a [Token],
-    scopes: &'a mut Vec<Scope>,
+    scopes: &'a mut Vec<Entities>,
     depth: usize,
     /// How many compound literals have been seen.
     literals: usize,
@@ -96,18 +98,19 @@ impl<'a> Walker<'a> {
         self.rest.get(ahead).filter(|token| token.is_identifier())
     }
 
-    fn pass_as(&mut self, role: Role) {
+    fn pass_as(&mut self, role: NameRole) {
         let next = self.rest.split_off_first();
         self.found.tokens.extend(next.map(|token| Token { role, ..token.clone() }));
     }
 
     fn pass(&mut self) {
-        self.pass_as(Role::Plain);
+        self.pass_as(NameRole::Plain);
     }
 
     fn insert(&mut self, at: usize, text: &str) {
         let neighbour = self.found.tokens.get(at).or(self.found.tokens.last());
-        let token = Token::new(Kind::Punctuation, text, neighbour.map_or(0, |token| token.line));
+        let token =
+            Token::new(TokenKind::Punctuation, text, neighbour.map_or(0, |token| token.line));
         self.found.tokens.insert(at, token);
     }
 
@@ -129,7 +132,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn scoped(&mut self, scope: Scope, work: impl FnOnce(&mut Self)) -> Scope {
+    fn scoped(&mut self, scope: Entities, work: impl FnOnce(&mut Self)) -> Entities {
         self.scopes.push(scope);
         work(self);
         self.scopes.pop().unwrap_or_default()
@@ -159,7 +162,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn block(&mut self, scope: Scope) {
+    fn block(&mut self, scope: Entities) {
         self.pass();
         self.scoped(scope, |this| this.until("}", Self::statement));
     }
@@ -167,8 +170,10 @@ impl<'a> Walker<'a> {
     fn statement(&mut self) {
         self.labels();
         self.nested(|this| match this.rest.first().map_or("", |first| &first.text) {
-            "{" => this.block(Scope::default()),
-            "if" | "while" | "switch" | "for" => drop(this.scoped(Scope::default(), Self::control)),
+            "{" => this.block(Entities::default()),
+            "if" | "while" | "switch" | "for" => {
+                drop(this.scoped(Entities::default(), Self::control))
+            }
             // The `while` that ends a `do` reads like a loop with an empty body.
             "do" => {
                 this.pass();
@@ -234,7 +239,7 @@ impl<'a> Walker<'a> {
 
     fn simple_statement(&mut self) {
         if self.starts_declaration() {
-            return self.declaration(Place::Block);
+            return self.declaration(Surrounding::Block);
         }
         self.leading_name();
         self.expression("");
@@ -260,7 +265,7 @@ impl<'a> Walker<'a> {
                 }
                 "." | "->" if self.identifier(1).is_some() => self.pass(),
                 _ if token.is_identifier() => {
-                    self.name(Role::Plain);
+                    self.name(NameRole::Plain);
                     continue;
                 }
                 _ => {}
@@ -285,11 +290,11 @@ impl<'a> Walker<'a> {
     /// A name that starts an expression where the grammar would also take a type.
     fn leading_name(&mut self) {
         if self.identifier(0).is_some() {
-            self.name(Role::Leading);
+            self.name(NameRole::Leading);
         }
     }
 
-    fn name(&mut self, role: Role) {
+    fn name(&mut self, role: NameRole) {
         let Some(name) = self.identifier(0) else { return };
         if self.lookup(&name.text).is_none() && !self.found.used.contains(&name.text) {
             self.found.unknown.push((name.text.clone(), name.line));
@@ -316,7 +321,7 @@ impl<'a> Walker<'a> {
     }
 
     /// If the next name is plainly written to, the number of `*` and `[]` that come between.
-    fn changed_level(&self, role: Role) -> Option<usize> {
+    fn changed_level(&self, role: NameRole) -> Option<usize> {
         let (mut after, mut subscripts) = (1, 0);
         while self.sees_at(after, "[") {
             (after, subscripts) = (closing(self.rest, after)? + 1, subscripts + 1);
@@ -327,7 +332,7 @@ impl<'a> Walker<'a> {
         let before = || self.found.tokens.iter().rev();
         let stars = before().take_while(|token| token.is("*")).count();
         let starts_operand = before().nth(stars).is_some_and(|t| t.is_one_of("; { } ( , ="));
-        let is_plain = role == Role::Leading || starts_operand;
+        let is_plain = role == NameRole::Leading || starts_operand;
         (is_plain && self.sees_at(after, ASSIGNMENTS)).then_some(stars + subscripts)
     }
 }

@@ -4,22 +4,22 @@ use rustc_hash::FxHashMap;
 
 use crate::term::Name;
 
-pub type Scope = FxHashMap<Name, Entity>;
+pub type Entities = FxHashMap<Name, Entity>;
 
 #[derive(Clone)]
 pub struct Entity {
-    pub sort: Sort,
-    pub shape: Shape,
+    pub sort: Linkage,
+    pub shape: Silhouette,
     /// With a body or an initialiser.
     pub is_defined: bool,
     /// For a function, that the types of its parameters are known to its callers.
     pub has_prototype: bool,
     /// For a function, the types that a prototype gives its parameters.
-    pub parameters: Option<Vec<Shape>>,
+    pub parameters: Option<Vec<Silhouette>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Sort {
+pub enum Linkage {
     Type,
     /// A function, a global or an `extern` variable, which may be declared again.
     Linked,
@@ -31,7 +31,7 @@ pub enum Sort {
 
 /// A type, without its lengths and parameters.
 #[derive(Clone, Default)]
-pub struct Shape {
+pub struct Silhouette {
     /// From the name outwards: `*` for a pointer, `[` for an array, `(` for a function.
     pub layers: String,
     pub base: Base,
@@ -49,9 +49,9 @@ pub enum Base {
     Named(Name),
 }
 
-impl Shape {
+impl Silhouette {
     /// Whether no type can have both shapes.
-    fn differs_from(&self, other: &Shape) -> bool {
+    fn differs_from(&self, other: &Silhouette) -> bool {
         match [&self.base, &other.base] {
             [Base::Unknown, _] | [_, Base::Unknown] => false,
             [Base::Named(a), Base::Named(b)] | [Base::Enumeration(a), Base::Enumeration(b)]
@@ -80,8 +80,8 @@ impl Shape {
 }
 
 impl Entity {
-    pub fn of(sort: Sort) -> Self {
-        let shape = Shape::default();
+    pub fn of(sort: Linkage) -> Self {
+        let shape = Silhouette::default();
         Self { sort, shape, is_defined: false, has_prototype: false, parameters: None }
     }
 
@@ -92,14 +92,14 @@ impl Entity {
             mine.len() != theirs.len() || mine.iter().zip(theirs).any(|(a, b)| a.differs_from(b))
         });
         match (earlier.sort, self.sort) {
-            (Sort::Announced, Sort::Unique) => None,
+            (Linkage::Announced, Linkage::Unique) => None,
             // What looks like a declaration may be a macro from a header that was not read.
-            (Sort::Linked, _) if earlier.shape.base == Base::Unknown => None,
-            (_, Sort::Linked) if self.shape.base == Base::Unknown => None,
-            (Sort::Linked, Sort::Linked) if earlier.is_defined && self.is_defined => {
+            (Linkage::Linked, _) if earlier.shape.base == Base::Unknown => None,
+            (_, Linkage::Linked) if self.shape.base == Base::Unknown => None,
+            (Linkage::Linked, Linkage::Linked) if earlier.is_defined && self.is_defined => {
                 Some("is defined twice")
             }
-            (Sort::Linked, Sort::Linked) | (Sort::Type, Sort::Type) => {
+            (Linkage::Linked, Linkage::Linked) | (Linkage::Type, Linkage::Type) => {
                 let differs = lists_differ || self.shape.differs_from(&earlier.shape);
                 differs.then_some("is declared twice, with different types")
             }

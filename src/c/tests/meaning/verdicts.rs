@@ -2,7 +2,7 @@
 
 use crate::c::tests::{ample_time, function, pair};
 use crate::c::{Inquiry, Question, Reading, Record, Settings};
-use crate::prover::programs::{Judge, Judgement, Topic};
+use crate::prover::programs::{Caveat, Judge, Judgement};
 use crate::smt::Smt;
 use crate::syntax::{Source, write_problem};
 
@@ -70,8 +70,8 @@ fn a_record_translates_again_without_the_disk() {
 #[test]
 fn notes_try_the_limits_of_the_types() {
     for (left, right, topic) in [
-        ("float x = a; return x;", "return a;", Topic::Rounding),
-        ("return b ? a / b : 0;", "return b == -1 ? -(long)a : b ? a / b : 0;", Topic::Overflow),
+        ("float x = a; return x;", "return a;", Caveat::Rounding),
+        ("return b ? a / b : 0;", "return b == -1 ? -(long)a : b ? a / b : 0;", Caveat::Overflow),
     ] {
         let code =
             format!("long left(int a, int b) {{ {left} }} long right(int a, int b) {{ {right} }}");

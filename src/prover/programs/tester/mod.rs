@@ -8,7 +8,7 @@ mod values;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use crate::c::{Explainer, Manner, Meter, Run, Trial};
+use crate::c::{Explainer, Manner, Mileage, Run, Trial};
 use crate::smt::Smt;
 use crate::term::Substitution;
 use texts::Typist;
@@ -28,12 +28,12 @@ const STEPS_FOR_SHRINKING: u64 = 20_000_000;
 const MOST_EARLIER_CALLS: usize = 3;
 
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct Stamina {
     pub rounds: usize,
     pub steps: u64,
 }
 
-impl Effort {
+impl Stamina {
     /// Small beside the time of a proof.
     pub const SHORT: Self = Self { rounds: 400, steps: 600_000 };
     /// About a quarter of a second.
@@ -51,7 +51,7 @@ pub struct Tester<'a> {
     landmarks: Landmarks,
     typist: Typist,
     rng: Rng,
-    meter: Meter,
+    meter: Mileage,
     corpus: Vec<Trial>,
     /// Each block with the order of magnitude of its visits.
     covered: FxHashSet<(usize, u32)>,
@@ -71,7 +71,7 @@ impl<'a> Tester<'a> {
             hints: Vec::new(),
             landmarks,
             rng: Rng::with_seed(1),
-            meter: Meter::new(smt.deadline()),
+            meter: Mileage::new(smt.deadline()),
             corpus: Vec::new(),
             covered: FxHashSet::default(),
             tried: FxHashSet::default(),
@@ -82,7 +82,7 @@ impl<'a> Tester<'a> {
     /// The best run that `rank` takes for an example, with its input made small.
     pub fn find(
         &mut self,
-        effort: Effort,
+        effort: Stamina,
         mut rank: impl FnMut(&Run) -> Option<Rank>,
     ) -> Option<Run> {
         let mut rank =

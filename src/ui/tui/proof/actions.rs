@@ -6,7 +6,7 @@ use crossterm::event::KeyCode;
 
 use super::ProofScreen;
 use super::prompt::Prompt;
-use super::reload::Trigger;
+use super::reload::ReloadCause;
 use crate::kernel::Status;
 use crate::ui::tui::flow::Flow;
 use crate::ui::tui::input::{ENTER, ESC, Input, Key, control, key_name, letter, plain, typed};
@@ -213,7 +213,7 @@ impl ProofScreen {
             Action::Quit => Flow::Quit,
             _ if self.running.is_some() => Flow::Later,
             Action::Proceed => self.proceed(),
-            Action::Reload => self.reload(Trigger::Key),
+            Action::Reload => self.reload(ReloadCause::Key),
             Action::Resume => match self.resumable.clone() {
                 Some(recent) => Flow::Open(OpenRequest::Recent(recent)),
                 None => self.decline(

@@ -28,7 +28,7 @@ pub struct Edits {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Trigger {
+pub enum ReloadCause {
     Key,
     Edit,
 }
@@ -55,12 +55,12 @@ impl ProofScreen {
         }
         let is_in_use = self.is_typing() || self.view.is_some() && self.is_open();
         if self.edits.is_due && self.running.is_none() && !is_in_use {
-            self.reload(Trigger::Edit);
+            self.reload(ReloadCause::Edit);
         }
     }
 
     /// Reads the problem's file again, and replays the history on it.
-    pub(super) fn reload(&mut self, trigger: Trigger) -> Flow {
+    pub(super) fn reload(&mut self, trigger: ReloadCause) -> Flow {
         self.edits.is_due = false;
         let cause = Cause::Other("reload".to_owned());
         let Some(path) = self.origin.file.clone() else {
@@ -75,9 +75,9 @@ impl ProofScreen {
         self.start(cause, Duration::MAX, move |smt, _| {
             let source = read(&path)?;
             let source = match (is_saved_session(&source), trigger) {
-                (true, Trigger::Key) => read(Path::new(&old.statement().source.name))?,
-                (true, Trigger::Edit) => return Ok(Finished::Reloaded(None)),
-                (false, Trigger::Edit) if source.says_the_same_as(&shown) => {
+                (true, ReloadCause::Key) => read(Path::new(&old.statement().source.name))?,
+                (true, ReloadCause::Edit) => return Ok(Finished::Reloaded(None)),
+                (false, ReloadCause::Edit) if source.says_the_same_as(&shown) => {
                     return Ok(Finished::Reloaded(None));
                 }
                 (false, _) => source,

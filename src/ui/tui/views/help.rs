@@ -6,7 +6,7 @@ use super::browser::{Catalogue, browse};
 use super::{Reaction, View};
 use crate::command::{COMMANDS, Manual, manual};
 use crate::ui::tui::input::{DOWN, ENTER, Key, key_name};
-use crate::ui::tui::keys::{Action, BINDINGS, Binding, Topic};
+use crate::ui::tui::keys::{Action, BINDINGS, KeyBinding, Topic};
 use crate::ui::tui::paint::theme::{FAINT, KEY, STRONG};
 use crate::ui::tui::paint::{KeyHint, Page, Rich};
 
@@ -27,7 +27,7 @@ pub fn help() -> Box<dyn View> {
     browse(Help { keyless: COMMANDS.iter().filter(|manual| !has_key(manual)).collect() }, 0)
 }
 
-fn manual_of(binding: &Binding) -> Option<&'static Manual> {
+fn manual_of(binding: &KeyBinding) -> Option<&'static Manual> {
     manual(binding.action.command()?.split(' ').next()?).ok()
 }
 
