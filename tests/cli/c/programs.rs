@@ -177,3 +177,11 @@ fn printed_reals_are_exact_only_by_assumption() {
     let said = ["exact reals", "without a sign", "with real rounding the answer is NO"];
     expect(&compare(&single, &double, &[]), "YES", &said);
 }
+
+#[test]
+fn a_copy_is_not_told_from_its_string_by_its_text() {
+    let code =
+        "char *copy(char *s) { return strdup(s); } char *own(char *s) { strlen(s); return s; }";
+    let run = verify(code, &["copy", "own"], &["--compare", "string(result)"]);
+    assert!(run.first_line() != "NO" && !run.stdout.contains("Internal error"), "{run:?}");
+}

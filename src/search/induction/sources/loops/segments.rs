@@ -205,7 +205,7 @@ fn bodies(survey: &Survey, index: &Var) -> Vec<Term> {
     bodies
         .iter()
         .map(|body| body.substitute(&representatives))
-        .filter(|body| body.args()[0] != body.args()[1])
+        .filter(|body| !matches!(body.args(), [left, right] if left == right))
         .unique()
         .collect()
 }
