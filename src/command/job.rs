@@ -146,13 +146,11 @@ impl Job {
                 }));
             }
             Task::Invariant(text) => prover::prove_by_invariants(text, state, self.goal, smt)?,
-            Task::Suggest if let Some(way) = show::way_round(state) => {
-                return Ok(self.saying(way.into()));
-            }
+
             Task::Suggest => {
                 let goal = self.known_goal()?;
                 let advice = smt.within(budget::ADVICE, || search::advice(state, goal, smt));
-                return Ok(self.saying(show::advice(&advice)));
+                return Ok(self.saying(self.with_way_round(show::advice(&advice))));
             }
             Task::Hint(_) => return Ok(self.saying(self.hint(smt)?)),
             Task::Evaluate(term) => return Ok(self.saying(self.evaluate(term, smt)?)),
@@ -249,13 +247,15 @@ impl Job {
         })
     }
 
+    fn with_way_round(&self, text: String) -> String {
+        show::way_round(&self.state).into_iter().fold(text, |text, way| text + "\n" + way)
+    }
+
     fn outcome_of_search(&self, report: Report) -> Contribution {
         let search = prover::failed_search(&report, self.from);
-        let way_round =
-            show::way_round(&self.state).map(|way| format!("\n{way}")).unwrap_or_default();
         let text = search
             .iter()
-            .map(|search| format!("auto gave up: {}{way_round}", search.reason))
+            .map(|search| self.with_way_round(format!("auto gave up: {}", search.reason)))
             .collect();
         Contribution { line: report.line, search, ..self.saying(text) }
     }

@@ -138,8 +138,9 @@ pub fn unproved(state: &ProofState) -> Option<Property> {
 /// The commands that help where no lemma can.
 pub fn way_round(state: &ProofState) -> Option<&'static str> {
     (unproved(state)? == Property::Termination).then_some(
-        "No lemma helps while termination is not proved. `measure` gives a number that falls; \
-         `partial`, as the first step, asks only for equal results wherever both sides end.",
+        "Termination is not proved, and no lemma changes that. `measure` gives a number that falls, \
+         `restrict` keeps to the calls that the goals lead to, and `partial`, as the first step, asks \
+         only for equal results wherever both sides end.",
     )
 }
 

@@ -248,8 +248,8 @@ impl ProofScreen {
     fn gave_up(&self, report: &str) -> Notice {
         let first = report.split("; ").next().and_then(|first| first.lines().next());
         let next = match command::show::unproved(self.session.state()) {
-            Some(_) => "`W` shows the ways to go on without that.",
-            None => "`W` shows where it is stuck, and the lemmas that would help.",
+            Some(property) => format!("`W` shows the ways to go on, as {property} is not proved."),
+            None => "`W` shows where it is stuck, and the lemmas that would help.".into(),
         };
         Notice::led("MAYBE  ", CAUTION, format!("{}\n{next}", self.retold(first.unwrap_or(report))))
     }

@@ -231,7 +231,7 @@ QUERY equivalence natural: steps(n) >= 0";
 fn a_goal_that_lacks_termination_leads_to_the_partial_meaning() {
     let mut tui = Driver::on_file(COLLATZ);
     tui.shows("1 natural: steps(n)").keys("Ea").shows("the ways to go on");
-    tui.command("suggest").shows("No lemma helps");
+    tui.command("suggest").shows("Termination is not proved").keys("⎋");
     tui.keys("Wp").shows("1 goal, partial");
 }
 
@@ -242,4 +242,20 @@ fn a_step_that_was_not_asked_for_is_explained() {
         snoc(nil, y) -> cons(y, nil) ; snoc(cons(x, xs), y) -> cons(x, snoc(xs, y)) ;
         QUERY equivalence last(snoc(xs, y)) -><- y";
     Driver::on_file(problem).keys("e").shows("Missing cases now give unknown results");
+}
+
+#[test]
+fn a_lemma_about_new_functions_is_taken_with_them() {
+    let problem = "DATA Nat = z | s(Nat) ; RULES
+        add(z, y) -> y ; add(s(x), y) -> s(add(x, y)) ;
+        mul(z, y) -> z ; mul(s(x), y) -> add(y, mul(x, y)) ;
+        QUERY equivalence
+        mul(add(x, y), add(x, y)) = add(mul(x, x), add(mul(y, y), mul(s(s(z)), mul(y, x))))";
+    let mut tui = Driver::on_file(problem);
+    tui.keys("P");
+    while !tui.screen().contains("It speaks of new functions") {
+        let before = tui.screen();
+        assert_ne!(tui.keys("↓").screen(), before, "no lemma has a new function");
+    }
+    tui.keys("L").shows("Goals E of a lemma").shows("1 define");
 }

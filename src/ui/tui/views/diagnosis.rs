@@ -111,20 +111,18 @@ impl DiagnosisView {
         if let Some(line) = self.measure_line().filter(|_| key == ENTER) {
             return Reaction::Type(line);
         }
-        match self.advice.ready().map(|advice| advice.lemmas.get(self.selected)) {
-            None => Reaction::Later,
-            Some(None) => Reaction::Close,
-            Some(Some(lemma)) if let Some(step) = lemma.preparation() => {
-                Reaction::RunThen(notation::write(&step, None), vec![Input::Key(letter('P'))])
+        let Some(advice) = self.advice.ready() else { return Reaction::Later };
+        let Some(lemma) = advice.lemmas.get(self.selected) else { return Reaction::Close };
+        let word = if key == letter('p') { "postulate" } else { "lemma" };
+        let line = format!("{word} {}", lemma.equation);
+        let then = Vec::from_iter((key == ENTER).then_some(Input::Key(letter('a'))));
+        match (lemma.preparation().map(|step| notation::write(&step, None)), key == letter('e')) {
+            (None, true) => Reaction::Type(line),
+            (None, false) => Reaction::RunThen(line, then),
+            (Some(first), true) => {
+                Reaction::RunThen(first, vec![Input::Key(letter(':')), Input::Paste(line)])
             }
-            Some(Some(Suggestion { equation, .. })) => match key {
-                ENTER => {
-                    Reaction::RunThen(format!("lemma {equation}"), vec![Input::Key(letter('a'))])
-                }
-                _ if key == letter('L') => Reaction::Run(format!("lemma {equation}")),
-                _ if key == letter('p') => Reaction::Run(format!("postulate {equation}")),
-                _ => Reaction::Type(format!("lemma {equation}")),
-            },
+            (Some(first), false) => Reaction::RunThen(first, [typed(line), then].concat()),
         }
     }
 }
@@ -212,7 +210,7 @@ impl View for DiagnosisView {
         details.equation(Rich::default(), &chosen.equation, &Marks::default(), Density::Packed);
         details.wrapped(judgement(Some(&chosen.tested), details.look), 2);
         if !chosen.definitions.is_empty() {
-            details.prose("It speaks of new functions. `Enter` defines them first.");
+            details.prose("It speaks of new functions. Taking it defines them first.");
         }
         let bottom = take_bottom(&mut area, (details.height() + 1).min(5));
         canvas.panel(
