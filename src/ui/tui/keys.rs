@@ -119,6 +119,8 @@ pub const BINDINGS: &[KeyBinding] = bindings! {
     letter('n') => "Name the call at the cursor", Run("name POS");
     letter('I') => "an invariant for loops, in C", Type("invariant ");
     letter('D') => "Deduce", Run("deduce");
+    letter('F') => "Define new functions", Type("define ");
+    letter('Y') => "Partial: only where both sides end", Run("partial");
 };
 
 pub fn action_of(key: Key) -> Option<Action> {
