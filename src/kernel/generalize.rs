@@ -6,6 +6,45 @@ use crate::smt::{Claim, Smt};
 use crate::system::Equation;
 use crate::term::{FreshNames, Position, Substitution, Term, Var, match_into, match_modulo};
 
+/// How the sides of one equation are an instance of those of a more general one.
+pub struct Matching {
+    pub matcher: Substitution,
+    /// `matcher` with the likeliest reading of the other variables.
+    pub likely: Substitution,
+    /// Parts of the general sides, each with the part that it must equal in value.
+    pub deferred: Vec<(Term, Term)>,
+}
+
+impl Matching {
+    pub fn of(
+        special: &Equation,
+        general: &Equation,
+        hints: &Substitution,
+    ) -> Result<Self, Refusal> {
+        let (mut matcher, mut deferred) = (hints.clone(), Vec::new());
+        for (pattern, subject) in [(&general.left, &special.left), (&general.right, &special.right)]
+        {
+            if !match_modulo(pattern, subject, &mut matcher, &mut deferred) {
+                return Err(Refusal::NoMatch {
+                    pattern: pattern.clone(),
+                    subject: subject.clone(),
+                });
+            }
+        }
+        let mut likely = matcher.clone();
+        for (pattern, subject) in &deferred {
+            let mut extended = likely.clone();
+            if match_into(pattern, subject, &mut extended) {
+                likely = extended;
+            }
+        }
+        for var in general.vars().intersection(&special.vars()) {
+            likely.try_bind(var, &var.into());
+        }
+        Ok(Self { matcher, likely, deferred })
+    }
+}
+
 impl ProofState {
     /// Generalization: every instance of the goal is an instance of `to`. Clears the flag.
     pub(super) fn generalize(
@@ -54,30 +93,11 @@ impl ProofState {
         condition: Condition,
         smt: &Smt,
     ) -> Result<(), Refusal> {
-        let (mut matcher, mut deferred) = (hints.clone(), Vec::new());
-        for (pattern, subject) in [(&general.left, &special.left), (&general.right, &special.right)]
-        {
-            if !match_modulo(pattern, subject, &mut matcher, &mut deferred) {
-                return Err(Refusal::NoMatch {
-                    pattern: pattern.clone(),
-                    subject: subject.clone(),
-                });
-            }
-        }
+        let Matching { matcher, likely, deferred } = Matching::of(special, general, hints)?;
         let covers = |matcher: Substitution| {
             self.require_covering(special, general, matcher, &deferred, condition, smt)
         };
-        // The likeliest reading of the other variables is tried first; it spares the solver an ∃.
-        let mut likely = matcher.clone();
-        for (pattern, subject) in &deferred {
-            let mut extended = likely.clone();
-            if match_into(pattern, subject, &mut extended) {
-                likely = extended;
-            }
-        }
-        for var in general.vars().intersection(&special.vars()) {
-            likely.try_bind(var, &var.into());
-        }
+        // The likeliest reading is tried first; it spares the solver an ∃.
         if likely != matcher && covers(likely).is_ok() { Ok(()) } else { covers(matcher) }
     }
 

@@ -28,6 +28,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use expand::Narrowing;
+pub use generalize::Matching;
 pub use goal::{Goal, GoalId};
 pub use hypothesis::{AddedBy, InductionHypothesis};
 pub use lemma::Theorem;

@@ -216,13 +216,7 @@ impl ProofState {
     }
 
     fn kind_of(&self, rule: &Rule) -> Result<RuleKind, Refusal> {
-        let system = self.system();
-        let is_same = |known: &Rule| known.is_variant_of(rule);
-        let is_in_system = match rule.left.symbol() {
-            Some(root) => system.rules_for(root).any(is_same),
-            None => system.rules().iter().any(is_same),
-        };
-        if is_in_system {
+        if self.system().has_rule(rule) {
             return Ok(RuleKind::System);
         }
         let (variant, all) = (rule.to_equation(), self.hypotheses().iter().enumerate());

@@ -1,11 +1,10 @@
 //! Refusals in words.
 
-use crate::kernel::checks::total;
 use std::fmt;
 
 use itertools::Itertools;
 
-use crate::kernel::checks::Property;
+use crate::kernel::checks::{Property, total};
 use crate::kernel::{Condition, Flaw, Refusal};
 use crate::system::eval::Unfinished;
 use crate::term::{Term, Var};

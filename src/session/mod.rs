@@ -37,14 +37,14 @@ pub struct Session {
     program: Option<Arc<Program>>,
     exercise: Arc<OnceLock<Option<Exercise>>>,
     tests: Arc<[Tested]>,
-    entries: Arc<Vec<Vertex>>,
+    vertices: Arc<Vec<Vertex>>,
     current: NodeId,
     selected: usize,
     search: Option<Arc<FailedSearch>>,
 }
 
 #[derive(Debug)]
-pub struct Node {
+pub struct HistoryNode {
     pub parent: Option<NodeId>,
     /// From the parent's state to this one. Only the root has none.
     pub step: Option<Step>,
@@ -58,7 +58,7 @@ pub struct Node {
 
 #[derive(Clone, Debug)]
 struct Vertex {
-    node: Arc<Node>,
+    node: Arc<HistoryNode>,
     children: Vec<NodeId>,
     /// The child that was visited last.
     redo: Option<NodeId>,
@@ -69,7 +69,7 @@ impl Session {
     /// rules as they were written.
     pub fn new(statement: Statement, state: ProofState, tests: Vec<Tested>) -> Self {
         assert_eq!(tests.len(), state.problem().goals().len());
-        let root = Node {
+        let root = HistoryNode {
             parent: None,
             step: None,
             state,
@@ -77,13 +77,13 @@ impl Session {
             continues: false,
             command: OnceLock::new(),
         };
-        let entries = vec![Vertex { node: Arc::new(root), children: Vec::new(), redo: None }];
+        let vertices = vec![Vertex { node: Arc::new(root), children: Vec::new(), redo: None }];
         Self {
             statement: Arc::new(statement),
             program: None,
             exercise: Arc::default(),
             tests: tests.into(),
-            entries: Arc::new(entries),
+            vertices: Arc::new(vertices),
             current: 0,
             selected: 0,
             search: None,
@@ -148,18 +148,18 @@ impl Session {
         self.current
     }
 
-    pub fn node(&self, id: NodeId) -> &Node {
-        &self.entries[id].node
+    pub fn node(&self, id: NodeId) -> &HistoryNode {
+        &self.vertices[id].node
     }
 
     /// All nodes, in the order of their ids.
-    pub fn nodes(&self) -> impl ExactSizeIterator<Item = &Node> {
-        self.entries.iter().map(|entry| &*entry.node)
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = &HistoryNode> {
+        self.vertices.iter().map(|vertex| &*vertex.node)
     }
 
     /// Oldest first.
     pub fn children(&self, id: NodeId) -> &[NodeId] {
-        &self.entries[id].children
+        &self.vertices[id].children
     }
 
     /// The step of node `id` as an explicit command; empty for the root.
@@ -254,7 +254,7 @@ impl Session {
     }
 
     /// Adds `line` below `from`, as taken by the command that made `like`, and returns its end.
-    pub fn graft_like(&mut self, from: NodeId, line: Line, like: &Node) -> NodeId {
+    pub fn graft_like(&mut self, from: NodeId, line: Line, like: &HistoryNode) -> NodeId {
         line.into_steps().fold(from, |parent, (step, state)| {
             self.add(parent, step, state, like.via.clone(), like.continues)
         })
@@ -268,25 +268,26 @@ impl Session {
         via: Name,
         continues: bool,
     ) -> NodeId {
-        let (id, command) = (self.entries.len(), OnceLock::new());
-        let node = Node { parent: Some(parent), step: Some(step), state, via, continues, command };
-        let entries = Arc::make_mut(&mut self.entries);
-        entries.push(Vertex { node: Arc::new(node), children: Vec::new(), redo: None });
-        entries[parent].children.push(id);
-        entries[parent].redo.get_or_insert(id);
+        let (id, command) = (self.vertices.len(), OnceLock::new());
+        let node =
+            HistoryNode { parent: Some(parent), step: Some(step), state, via, continues, command };
+        let vertices = Arc::make_mut(&mut self.vertices);
+        vertices.push(Vertex { node: Arc::new(node), children: Vec::new(), redo: None });
+        vertices[parent].children.push(id);
+        vertices[parent].redo.get_or_insert(id);
         id
     }
 
     /// Goes to node `id`, if there is one. Undo and redo then move along the path to it.
     pub fn visit(&mut self, id: NodeId) -> bool {
-        if id >= self.entries.len() {
+        if id >= self.vertices.len() {
             return false;
         }
         let mut child = id;
         // The path to the current node is marked already.
         while let Some(parent) = self.node(child).parent.filter(|_| child != self.current) {
-            if self.entries[parent].redo != Some(child) {
-                Arc::make_mut(&mut self.entries)[parent].redo = Some(child);
+            if self.vertices[parent].redo != Some(child) {
+                Arc::make_mut(&mut self.vertices)[parent].redo = Some(child);
             }
             child = parent;
         }
@@ -308,13 +309,13 @@ impl Session {
 
     /// Takes the step that was last undone here, if there is one.
     pub fn redo(&mut self) -> bool {
-        self.entries[self.current].redo.inspect(|child| self.move_to(*child, *child)).is_some()
+        self.vertices[self.current].redo.inspect(|child| self.move_to(*child, *child)).is_some()
     }
 
     /// Takes the next move of a proof that `auto` has found from here, if it is on the selected goal.
     pub fn follow_auto(&mut self) -> bool {
         let next = |session: &Self| {
-            let node = session.node(session.entries[session.current].redo?);
+            let node = session.node(session.vertices[session.current].redo?);
             node.step.clone().filter(|_| &*node.via == "auto")
         };
         let Some(mut last) = next(self).filter(|step| {
@@ -341,7 +342,7 @@ impl Session {
     /// Takes all steps of the command that was last undone here.
     pub fn redo_command(&mut self) -> bool {
         let moved = self.redo();
-        while self.entries[self.current].redo.is_some_and(|next| self.node(next).continues) {
+        while self.vertices[self.current].redo.is_some_and(|next| self.node(next).continues) {
             self.redo();
         }
         moved

@@ -209,6 +209,15 @@ impl System {
         self.rules_by_root.get(root).into_iter().flatten().map(|index| &self.rules[*index])
     }
 
+    /// Whether `rule` is one of the rules, but for the names of its variables.
+    pub fn has_rule(&self, rule: &Rule) -> bool {
+        let is_same = |known: &Rule| known.is_variant_of(rule);
+        match rule.left.symbol() {
+            Some(root) => self.rules_for(root).any(is_same),
+            None => self.rules.iter().any(is_same),
+        }
+    }
+
     /// Each rule without fresh variables that matches `call`, with its instance there.
     pub fn instances_at<'a>(
         &'a self,

@@ -201,3 +201,19 @@ fn a_folder_of_hand_ins_gives_a_row_for_each() {
     ]);
     assert_eq!(run.stdout.matches(r#""verdict":"ERROR""#).count(), 2, "{run:?}");
 }
+
+#[test]
+fn a_saved_variable_whose_sort_nothing_shows_keeps_it() {
+    let folder = Folder::new();
+    let rules = "DATA L(a) = nil | cons(a, L(a)); RULES
+        len(nil) -> 0; len(cons(x, xs)) -> 1 + len(xs); head(d, nil) -> d; head(d, cons(x, xs)) -> x;";
+    for (goal, variable) in [("len(xs)", "(r:Int)"), ("head(d, xs)", "(r:a)")] {
+        let problem = folder.file("p.ctrs", format!("{rules} QUERY equivalence {goal} = {goal}"));
+        let session = folder.path("proof.json");
+        let script = format!("generalize {variable} -><- r\ndelete\nsave {session}\n");
+        rewind_with_input(&["repl", &problem], &script);
+        let run = rewind(&["check", &session]);
+        assert_eq!(run.first_line(), "YES", "{run:?}");
+        fs::remove_file(session).unwrap();
+    }
+}

@@ -46,11 +46,7 @@ pub fn instances(
     guess.found.extend(fresh.iter().filter_map(|var| Some((var.clone(), given.get(var)?.clone()))));
 
     let mut guesses = Vec::new();
-    let is_in_system = rule
-        .left
-        .symbol()
-        .is_some_and(|root| state.system().rules_for(root).any(|known| known.is_variant_of(rule)));
-    if is_in_system {
+    if state.system().has_rule(rule) {
         guesses.push(guess.solved());
     } else {
         let target = goal.equation.side(at.side.other()).at(&at.path);

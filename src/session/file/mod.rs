@@ -78,7 +78,7 @@ pub enum Opening {
     Format1(Option<Certificate>),
 }
 
-/// Makes a step of today of one as an older format has it.
+/// Brings a step of an older format up to date.
 type Migration<'a> = &'a dyn Fn(&ProofState, Step) -> Result<Step, Refusal>;
 
 impl Saved {

@@ -3,14 +3,15 @@
 use itertools::Itertools;
 
 use super::phrase::{items, split_once};
-use super::scope::Names;
+use super::scope::Vocabulary;
+use crate::kernel::Refusal;
 use crate::session::StepError;
 use crate::syntax;
 use crate::system::{Role, Rule, System};
-use crate::term::{Notation, Side, Symbol};
+use crate::term::{Notation, Symbol};
 
 /// `f : List => Int ; f(nil) -> 0 ; …`. The sorts of a function that is not declared are inferred.
-pub(super) fn read(text: &str, names: &Names<'_>) -> Result<Vec<Rule>, StepError> {
+pub(super) fn read(text: &str, names: &Vocabulary<'_>) -> Result<Vec<Rule>, StepError> {
     let is_declaration = |item: &&str| {
         split_once(item, ":").is_some_and(|(name, _)| !name.contains(['(', '>', '→']))
     };
@@ -22,11 +23,11 @@ pub(super) fn read(text: &str, names: &Names<'_>) -> Result<Vec<Rule>, StepError
     if !names.shared.is_of_a_file() {
         system = knowing(&system, &syntax::read_new_functions(&rules.join(" ; "), &system)?)?;
     }
-    let names = Names { system: &system, vars: names.vars.clone(), shared: names.shared };
+    let names = Vocabulary { system: &system, vars: names.vars.clone(), shared: names.shared };
     let rule = |item: &str| {
-        let (left, right) = (split_once(item, "->").or_else(|| split_once(item, "→")))
-            .ok_or_else(|| StepError::Unreadable(format!("expected a rule, not `{item}`")))?;
-        Ok(names.equation(&format!("{left} -><- {right}"))?.oriented(Side::Left))
+        names
+            .rule(item)?
+            .ok_or_else(|| StepError::Unreadable(format!("expected a rule, not `{item}`")))
     };
     rules.into_iter().map(rule).collect()
 }
@@ -35,7 +36,7 @@ pub(super) fn read(text: &str, names: &Names<'_>) -> Result<Vec<Rule>, StepError
 fn knowing(system: &System, symbols: &[Symbol]) -> Result<System, StepError> {
     let repeated = symbols.iter().duplicates_by(|symbol| symbol.name()).next();
     match repeated.or(symbols.iter().find(|symbol| system.has_name(symbol.name()))) {
-        Some(taken) => Err(crate::kernel::Refusal::BadName(taken.clone()).into()),
+        Some(taken) => Err(Refusal::BadName(taken.clone()).into()),
         None => Ok(system.declaring(symbols.iter().map(|new| (Role::Defined, new.clone())), &[])),
     }
 }

@@ -51,10 +51,7 @@ pub fn label(state: &ProofState, rule: &Rule) -> Option<String> {
         .iter()
         .position(|known| forms.iter().any(|form| known.is_variant_of(form)));
     let unlisted = || {
-        let root = rule
-            .left
-            .symbol()
-            .filter(|root| system.rules_for(root).any(|own| own.is_variant_of(rule)))?;
+        let root = rule.left.symbol().filter(|_| system.has_rule(rule))?;
         Some(if root.is_application() { APPLICATION } else { CONDITIONAL }.to_owned())
     };
     let forwards = state.hypotheses().iter().find(|known| known.rule().is_variant_of(rule));
@@ -101,7 +98,7 @@ pub fn facts_used(state: &ProofState, step: &Step) -> Vec<String> {
     labels.into_iter().filter(|label| !is_rule(label)).collect()
 }
 
-/// A lemma's letter may be left out. `B2` is the second hypothesis that Induct made.
+/// A lemma's letter may be left out. `B2` is the second hypothesis that `induct` made.
 pub(super) fn hypothesis<'a>(state: &'a ProofState, name: &str) -> Option<&'a InductionHypothesis> {
     let mut all = state.hypotheses().iter().map(AsRef::as_ref);
     match numbered(name) {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::labels::{self, hypothesis, theorem};
 use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
-use super::scope::{Names, system_of};
+use super::scope::{Vocabulary, system_of};
 use super::{PROPERTIES, Request, SharedTerms, Want, definition, property_name, split_goal};
 use crate::kernel::checks::summaries::{ResultCase, Summary};
 use crate::kernel::{Goal, Instance, ProofState, Refusal, Step, Theorem};
@@ -103,12 +103,12 @@ impl CommandReader<'_> {
         Ok(self.state.goal(self.goal)?)
     }
 
-    fn closed(&self) -> Names<'_> {
-        Names { system: system_of(self.state), vars: BTreeSet::new(), shared: self.shared }
+    fn closed(&self) -> Vocabulary<'_> {
+        Vocabulary { system: system_of(self.state), vars: BTreeSet::new(), shared: self.shared }
     }
 
-    fn scope(&self) -> Read<Names<'_>> {
-        Ok(Names { vars: self.goal()?.vars(), ..self.closed() })
+    fn scope(&self) -> Read<Vocabulary<'_>> {
+        Ok(Vocabulary { vars: self.goal()?.vars(), ..self.closed() })
     }
 
     fn sort_at<'s>(&'s self, at: &'s Position) -> Read<&'s Sort> {
@@ -233,11 +233,8 @@ impl CommandReader<'_> {
 
     /// A rule written out, its name, or its number in R, H or the theorems.
     fn rule(&self, text: &str, at: Option<&Position>) -> Read<Rule> {
-        if let Some((left, right)) = split_once(text, "->").or_else(|| split_once(text, "→")) {
-            // Theorems are rules too, and may have shapes that the rules of a file may not.
-            let right = right.strip_prefix("<-").unwrap_or(right);
-            let written = self.closed().equation(&format!("{left} -><- {right}"))?;
-            return Ok(self.meant(written, text, at).oriented(Side::Left));
+        if let Some(written) = self.closed().rule(text)? {
+            return Ok(self.meant(written.to_equation(), text, at).oriented(Side::Left));
         }
         let (name, side) = match first_word(text) {
             (name, "") => (name, Side::Left),
@@ -260,13 +257,8 @@ impl CommandReader<'_> {
                 known.equation.oriented(known.side.other())
             })
         };
-        match found {
-            Some(rule) => Ok(rule),
-            None => assumed().map_or_else(
-                || unreadable(format!("there is no rule `{name}`; `show rules` lists them")),
-                Ok,
-            ),
-        }
+        let missing = || unreadable(format!("there is no rule `{name}`; `show rules` lists them"));
+        found.or_else(assumed).map_or_else(missing, Ok)
     }
 
     fn calculate(&self, text: &str) -> Read<Request> {
@@ -324,7 +316,7 @@ impl CommandReader<'_> {
                 let count = problem.goals().len();
                 let refuted =
                     problem.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?;
-                let written = Names { system: &problem.written, ..self.closed() };
+                let written = Vocabulary { system: &problem.written, ..self.closed() };
                 Some((goal, bindings(inputs, Some(&with_unknowns(refuted.vars())), &written)?))
             }
         };
@@ -355,14 +347,14 @@ impl CommandReader<'_> {
         let (head, mut gives) = clause(text, "gives");
         let (call, requires) = clause(head, "requires");
         let call = self.closed().term(call, None)?;
-        let scope = Names { vars: call.vars(), ..self.closed() };
+        let scope = Vocabulary { vars: call.vars(), ..self.closed() };
         let requires = scope.term(requires.unwrap_or("true"), Some(&Sort::Bool))?;
         let mut results = Vec::new();
         while let Some((case, rest)) = gives.map(|text| clause(text, "gives")) {
             let pattern = split_once(case, "[").map_or(case, |(pattern, _)| pattern);
             let condition = case[pattern.len()..].trim();
             let pattern = scope.term(pattern, Some(call.sort()))?;
-            let inner = Names { vars: &scope.vars | &pattern.vars(), ..self.closed() };
+            let inner = Vocabulary { vars: &scope.vars | &pattern.vars(), ..self.closed() };
             let holds = match bracketed(condition) {
                 Some(holds) => inner.term(holds, Some(&Sort::Bool))?,
                 None if condition.is_empty() => Term::bool(true),
@@ -379,7 +371,7 @@ impl CommandReader<'_> {
             return unreadable("expected a call and its measure, as in `f(x, y) = y - x`");
         };
         let call = self.closed().term(call, None)?;
-        let rank = Names { vars: call.vars(), ..self.closed() }.term(rank, None)?;
+        let rank = Vocabulary { vars: call.vars(), ..self.closed() }.term(rank, None)?;
         Ok((call, rank))
     }
 
@@ -407,7 +399,7 @@ impl CommandReader<'_> {
         Ok(Step::Deduce { goal: self.goal, unfold, using })
     }
 
-    fn instance(&self, text: &str, scope: &Names<'_>) -> Read<Instance> {
+    fn instance(&self, text: &str, scope: &Vocabulary<'_>) -> Read<Instance> {
         let (fact, with) = clause(text, "with");
         let instance = |equation: Equation| {
             Ok(Instance { with: bindings(with, Some(&equation.vars()), scope)?, equation })
@@ -438,7 +430,7 @@ fn assume(name: &str) -> Read<Step> {
 fn bindings(
     text: Option<&str>,
     keys: Option<&BTreeSet<Var>>,
-    scope: &Names<'_>,
+    scope: &Vocabulary<'_>,
 ) -> Read<Substitution> {
     let binding = |item: &str| {
         let Some((name, image)) = split_once(item, ":=").or_else(|| split_once(item, "=")) else {
@@ -447,11 +439,11 @@ fn bindings(
         let Some(keys) = keys else {
             let image = scope.term(image, None)?;
             return Ok((
-                Names { vars: BTreeSet::new(), ..*scope }.variable(name, image.sort())?,
+                Vocabulary { vars: BTreeSet::new(), ..*scope }.variable(name, image.sort())?,
                 image,
             ));
         };
-        let key = Names { vars: keys.clone(), ..*scope }.term(name, None)?;
+        let key = Vocabulary { vars: keys.clone(), ..*scope }.term(name, None)?;
         match key.as_var().filter(|key| keys.contains(key)) {
             Some(key) => Ok((key.clone(), scope.term(image, Some(&key.sort))?)),
             None => unreadable(format!("`{name}` is not one of {}", keys.iter().join(", "))),

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::SharedTerms;
+use super::phrase::split_once;
 use crate::kernel::ProofState;
 use crate::session::StepError;
 use crate::syntax;
-use crate::system::{Equation, System};
-use crate::term::{Sort, Substitution, Term, Var};
+use crate::system::{Equation, Rule, System};
+use crate::term::{Notation, Side, Sort, SortMap, Specialiser, Substitution, Symbol, Term, Var};
 
 /// The system whose symbols commands may use. Pruned ones are read, so that the kernel can name them.
 pub fn system_of(state: &ProofState) -> &System {
@@ -16,14 +17,14 @@ pub fn system_of(state: &ProofState) -> &System {
     if state.is_restricted() || has_own_symbols { state.system() } else { &state.problem().system }
 }
 
-pub(super) struct Names<'a> {
+pub(super) struct Vocabulary<'a> {
     pub system: &'a System,
     /// Variables whose sorts are known. Those of any others are inferred.
     pub vars: BTreeSet<Var>,
     pub shared: &'a SharedTerms,
 }
 
-impl Names<'_> {
+impl Vocabulary<'_> {
     pub fn term(&self, text: &str, expected: Option<&Sort>) -> Result<Term, StepError> {
         let (vars, shared) = self.with_shared(text)?;
         Ok(self
@@ -33,8 +34,20 @@ impl Names<'_> {
 
     pub fn equation(&self, text: &str) -> Result<Equation, StepError> {
         let (vars, shared) = self.with_shared(text)?;
-        let equation = syntax::read_equation(text, self.system, &vars)?;
+        let mut equation = syntax::read_equation(text, self.system, &vars)?;
+        if self.shared.is_of_a_file() {
+            equation = with_integers(&equation, text, &vars);
+        }
         Ok(equation.map(|part| self.as_shown(part)).substitute(&shared))
+    }
+
+    /// None if `text` has no arrow. Theorems are rules too, and may have shapes that the rules of a file may not.
+    pub fn rule(&self, text: &str) -> Result<Option<Rule>, StepError> {
+        let Some((left, right)) = split_once(text, "->").or_else(|| split_once(text, "→")) else {
+            return Ok(None);
+        };
+        let right = right.strip_prefix("<-").unwrap_or(right);
+        Ok(Some(self.equation(&format!("{left} -><- {right}"))?.oriented(Side::Left)))
     }
 
     /// A person types an `ite` for the helper that is shown so.
@@ -52,4 +65,26 @@ impl Names<'_> {
         let var = term.as_var().cloned();
         var.ok_or_else(|| StepError::Unreadable(format!("{term} is not a variable")))
     }
+}
+
+/// The writer leaves out only the sort `Int` where nothing shows it, as in `x = x`. Among polymorphic
+/// symbols the reader takes that for a sort variable.
+fn with_integers(equation: &Equation, text: &str, known: &BTreeSet<Var>) -> Equation {
+    let vars = equation.vars();
+    let open = vars.iter().map(|var| &var.sort).filter(|sort| sort.is_variable());
+    let is_shown = |open: &Sort| {
+        let symbols = equation.parts().into_iter().flat_map(Term::symbols);
+        let given =
+            symbols.flat_map(Symbol::sorts).chain(known.intersection(&vars).map(|var| &var.sort));
+        let compound = vars.iter().map(|var| &var.sort).filter(|sort| !sort.is_variable());
+        given.chain(compound).flat_map(Sort::variables).any(|own| own == open)
+            || text.contains(&format!(":{})", Notation::Ascii.annotation(open)))
+    };
+    let unshown: SortMap =
+        open.filter(|sort| !is_shown(sort)).map(|sort| (sort.clone(), Sort::Int)).collect();
+    if unshown.is_empty() {
+        return equation.clone();
+    }
+    let mut specialiser = Specialiser::new(unshown);
+    equation.map(|part| specialiser.term(part))
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::session::StepError;
 use crate::syntax;
 use crate::system::System;
-use crate::term::{Substitution, Term, Value, Var};
+use crate::term::{Substitution, Symbol, Term, Value, Var};
 
 /// A term of this many symbols or cells gets a name. Its own named parts count as one each.
 const LARGE: usize = 100;
@@ -75,7 +75,7 @@ pub struct SharedTerms {
     read: RefCell<FxHashMap<usize, (Term, usize)>>,
     is_of_a_file: bool,
     /// The signature that `read` is about.
-    signature: RefCell<Vec<crate::term::Symbol>>,
+    signature: RefCell<Vec<Symbol>>,
 }
 
 impl SharedTerms {
