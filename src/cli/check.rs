@@ -201,6 +201,10 @@ impl Checker {
         });
         let mut session = match opened.flatten() {
             Err(halt) => return Ok(Checked::halted(&halt)),
+            Ok(Err(session::Error::AboutRules { .. })) if args.lean => {
+                let reason = "the export to Lean does not cover termination or confluence";
+                return Ok(Checked::new(Conclusion::new(Verdict::Maybe, reason.to_owned())));
+            }
             Ok(Err(session::Error::AboutRules { .. }))
                 if args.script.is_none() && self.exercise.is_none() =>
             {

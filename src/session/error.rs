@@ -27,10 +27,15 @@ pub enum Error {
     #[error("{name}: {step}")]
     Replay { name: String, step: Box<Rejected> },
     #[error(transparent)]
-    Uncovered(#[from] super::export::Uncovered),
+    Uncovered(#[from] Uncovered),
     #[error("cannot save to {path}: {cause}")]
     Save { path: String, cause: io::Error },
 }
+
+/// What a session has that Lean cannot be told.
+#[derive(Debug, thiserror::Error)]
+#[error("the export to Lean does not cover {0}")]
+pub struct Uncovered(pub(super) String);
 
 /// A step of a history that does not apply.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -10,8 +10,6 @@ mod markdown;
 mod outline;
 mod smtlib;
 
-pub use lean::Uncovered;
-
 use super::{Error, Session};
 use crate::smt::Smt;
 use crate::term::Notation;

@@ -14,12 +14,12 @@ const MOST_FACTORS: usize = 8;
 
 /// What a polymorphic fact's sort variables and variables stand for.
 #[derive(Clone, Default)]
-pub struct Instance {
+pub struct Bindings {
     pub sorts: SortMap,
     pub terms: BTreeMap<Var, Term>,
 }
 
-impl Instance {
+impl Bindings {
     /// The renaming that turns `general` into `own`, if they differ only in names and sorts.
     pub fn between(general: &Equation, own: &Equation) -> Option<Self> {
         let mut found = Self::default();
@@ -59,6 +59,13 @@ pub fn variables<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Var> {
     terms.into_iter().flat_map(Term::subterms).filter_map(Term::as_var).unique().cloned().collect()
 }
 
+/// `condition` without its clauses of the form `t = t`.
+pub fn without_identities(condition: &Term) -> Term {
+    let says_something =
+        |clause: &&Term| clause.operands(&Op::Eq).is_none_or(|sides| sides[0] != sides[1]);
+    Term::and(condition.conjuncts().iter().filter(says_something).cloned())
+}
+
 /// Extends `known` by the variables that equalities in `condition` give in terms of the known ones.
 pub fn defined_by(condition: &Term, known: &mut Substitution) {
     let solution = |clause: &Term, known: &Substitution| {
@@ -82,21 +89,22 @@ pub fn defined_by(condition: &Term, known: &mut Substitution) {
     }
 }
 
+/// Whether `term` is a product or a power that is not linear.
+pub fn is_product(term: &Term) -> bool {
+    let operands = term.operands(&Op::Mul).or(term.operands(&Op::Exp));
+    operands.is_some_and(|own| {
+        !own[1].is_ground() && (!own[0].is_ground() || term.operator() == Some(&Op::Exp))
+    })
+}
+
 /// Equalities `x = y + c` and `x = c` that `constraint` implies for the factors of products among `parts`.
 pub fn equal_factors<'a>(
     parts: impl Iterator<Item = &'a Term>,
     constraint: &Term,
     smt: &Smt,
 ) -> Vec<Term> {
-    let is_product = |part: &&Term| {
-        let operands = part.operands(&Op::Mul).or(part.operands(&Op::Exp));
-        operands.is_some_and(|own| {
-            !own[1].is_ground() && (!own[0].is_ground() || part.operator() == Some(&Op::Exp))
-        })
-    };
-    let mut factors = variables(parts.filter(is_product));
-    let is_linear =
-        |clause: &&Term| clause.is_theory() && !clause.subterms().any(|part| is_product(&part));
+    let mut factors = variables(parts.filter(|part| is_product(part)));
+    let is_linear = |clause: &&Term| clause.is_theory() && !clause.subterms().any(is_product);
     let known = Term::and(constraint.conjuncts().iter().filter(is_linear).cloned());
     factors.retain(|var| var.sort == Sort::Int && known.mentions(var));
     factors.truncate(MOST_FACTORS);

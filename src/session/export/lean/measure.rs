@@ -5,14 +5,16 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 
+use super::definition::{Definition, reached};
 use super::printer::Printer;
+use super::sizes::{BySize, measured, stem_of};
 use super::{Covered, Uncovered};
 use crate::kernel::checks::termination::measure::Measure;
 use crate::kernel::checks::termination::method::Method;
 use crate::kernel::checks::termination::{Certificate, CycleProof};
 use crate::smt::Smt;
 use crate::system::{Rule, System};
-use crate::term::{Name, Op, Sort, Symbol, Term};
+use crate::term::{Name, Op, Symbol, Term};
 
 const MOST_COLUMNS: usize = 64;
 
@@ -23,9 +25,10 @@ enum Rank {
 }
 
 /// The ranks of a certificate, outermost first, each for the functions of one cycle.
-pub struct Ranks<'a> {
+pub struct Termination<'a> {
     all: Vec<BTreeMap<Name, Rank>>,
-    /// The functions whose ranks need more than their own rules to be seen to fall.
+    pub sized: Vec<BySize<'a>>,
+    /// The functions whose ranks fall only over a whole run of an inner loop.
     beyond: Vec<Name>,
     system: &'a System,
     smt: &'a Smt,
@@ -44,9 +47,9 @@ struct Edge {
 /// One place of the measure, for each function of the group.
 type Column = BTreeMap<usize, String>;
 
-impl<'a> Ranks<'a> {
+impl<'a> Termination<'a> {
     pub fn of(certificate: Option<&Certificate>, system: &'a System, smt: &'a Smt) -> Self {
-        let stem = |name: &Name| Name::from(system.symbol(name).map_or(&**name, Symbol::stem));
+        let stem = |name: &Name| stem_of(name, system);
         let mut pending: Vec<&CycleProof> =
             certificate.iter().flat_map(|own| &own.cycles).rev().collect();
         let (mut all, mut beyond) = (Vec::new(), Vec::new());
@@ -59,30 +62,33 @@ impl<'a> Ranks<'a> {
                 Method::Ranking(ranks) | Method::Phases(ranks) => all.push(
                     ranks.iter().map(|(f, rank)| (stem(f), Rank::Number(rank.clone()))).collect(),
                 ),
-                Method::Sizes(_) | Method::Peel => beyond.extend(proof.symbols.iter().map(stem)),
+                Method::Peel => beyond.extend(proof.symbols.iter().map(stem)),
                 _ => {}
             }
         }
-        Self { all, beyond, system, smt }
+        let cycles = certificate.iter().flat_map(|own| &own.cycles);
+        let sized = cycles.filter_map(|proof| BySize::of(proof, system));
+        let sized = sized.unique_by(|by_size| by_size.group.clone()).collect();
+        Self { all, sized, beyond, system, smt }
     }
 
-    /// What ends the definition of each of the mutually recursive `calls`, which are on variables.
-    pub fn clauses<'r>(
-        &self,
-        calls: &[&Term],
-        rules: impl Iterator<Item = &'r Rule>,
-        printer: &Printer,
-    ) -> Covered<Vec<String>> {
+    pub fn by_size(&self, function: &str) -> Option<&BySize<'a>> {
+        self.sized.iter().find(|by_size| by_size.group.contains(function))
+    }
+
+    /// What ends each definition of a mutually recursive `group`.
+    pub fn clauses(&self, group: &[Definition], printer: &Printer) -> Covered<Vec<String>> {
+        let calls = &group.iter().map(|own| &own.call).collect_vec();
         if let Some(call) = calls.iter().find(|call| self.beyond.iter().any(|f| **f == *stem(call)))
         {
             return Err(Uncovered(format!(
-                "the termination of `{}`, which rests on sizes of data or on the result of an inner call or loop",
+                "the termination of `{}`, which rests on the result of an inner loop",
                 stem(call)
             )));
         }
         let mut edges = Vec::new();
-        for rule in rules {
-            add_edges(calls, &rule.left, &rule.right, &rule.guard, &mut edges)?;
+        for rule in group.iter().flat_map(Definition::rules) {
+            add_edges(calls, rule, &mut edges)?;
         }
         // Lean finds these by itself, and structural recursion is the quickest to check.
         let is_structural = |place: usize| {
@@ -92,6 +98,11 @@ impl<'a> Ranks<'a> {
         };
         if edges.is_empty() || (0..calls[0].args().len()).any(is_structural) {
             return Ok(vec![String::new(); calls.len()]);
+        }
+        let ending =
+            |measure: &String| format!("\ntermination_by {measure}\ndecreasing_by measure_falls");
+        if let Some(by_size) = calls.iter().find_map(|call| self.by_size(stem(call))) {
+            return Ok(by_size.measures(group, printer)?.iter().map(ending).collect());
         }
         let has_data =
             edges.iter().all(|edge| edge.from.args().iter().any(|arg| !arg.sort().is_theory()));
@@ -110,8 +121,7 @@ impl<'a> Ranks<'a> {
             let mut places =
                 columns.iter().map(|column| column.get(&function).map_or("0", String::as_str));
             let measure = places.join(", ");
-            let measure = if columns.len() > 1 { format!("({measure})") } else { measure };
-            format!("\ntermination_by {measure}\ndecreasing_by measure_falls")
+            ending(&if columns.len() > 1 { format!("({measure})") } else { measure })
         };
         Ok((0..calls.len()).map(clause).collect())
     }
@@ -216,7 +226,7 @@ impl<'a> Ranks<'a> {
                     format!("sizeOf {}", printer.atom(call.args().get(*place)?))
                 }
                 Rank::Number(rank) => {
-                    let mut rank = rank.term(call, &|part, data| self.inspected(part, data))?;
+                    let mut rank = measured(rank, call, self.system, printer)?;
                     if scale > 1 {
                         rank = Term::binary(Op::Mul, &Term::int(scale), &rank);
                     }
@@ -231,58 +241,27 @@ impl<'a> Ranks<'a> {
             left,
         ))
     }
-
-    fn inspected(&self, part: &Measure, data: &Term) -> Option<Term> {
-        match part {
-            Measure::Field(name, index, _) => Term::try_op(
-                Op::Field(self.system.symbol(name)?.clone(), *index),
-                vec![data.clone()],
-            ),
-            _ => Some(Term::app(
-                &Symbol::new("sizeOf", vec![data.sort().clone()], Sort::Int),
-                vec![data.clone()],
-            )),
-        }
-    }
 }
 
 fn stem(call: &Term) -> &str {
     call.symbol().map_or("", Symbol::written)
 }
 
-fn add_edges(
-    calls: &[&Term],
-    from: &Term,
-    term: &Term,
-    guard: &Term,
-    edges: &mut Vec<Edge>,
-) -> Covered<()> {
+fn add_edges(calls: &[&Term], rule: &Rule, edges: &mut Vec<Edge>) -> Covered<()> {
     let place = |own: &Term| calls.iter().position(|call| stem(call) == stem(own));
-    if let Some([test, then, otherwise]) = term.unabbreviated().as_ref().map(Term::args) {
-        add_edges(calls, from, test, guard, edges)?;
-        for (clause, branch) in [(test.clone(), then), (test.negated(), otherwise)] {
-            let known =
-                Term::and([guard.clone()].into_iter().chain(clause.is_theory().then_some(clause)));
-            add_edges(calls, from, branch, &known, edges)?;
-        }
-        return Ok(());
-    }
-    if let Some((caller, callee)) = place(from).zip(place(term)) {
-        if term.symbol().is_some_and(|root| root.as_partial().is_some()) {
+    for (to, tests) in reached(&rule.right) {
+        let Some((caller, callee)) = place(&rule.left).zip(place(&to)) else { continue };
+        if to.symbol().is_some_and(|root| root.as_partial().is_some()) {
             return Err(Uncovered(format!(
                 "recursion through a function argument, as in `{}`",
-                stem(from)
+                stem(&rule.left)
             )));
         }
-        edges.push(Edge {
-            caller,
-            callee,
-            from: from.clone(),
-            to: term.clone(),
-            guard: guard.clone(),
-        });
+        let tests = tests.into_iter().filter(|test| test.is_theory());
+        let guard = Term::and([rule.guard.clone()].into_iter().chain(tests));
+        edges.push(Edge { caller, callee, from: rule.left.clone(), to, guard });
     }
-    term.args().iter().try_for_each(|arg| add_edges(calls, from, arg, guard, edges))
+    Ok(())
 }
 
 /// A number for each function, which only falls along `edges`, and stays the same only on their cycles.

@@ -1,14 +1,19 @@
 //! A verdict as one file for Lean 4: the problem's own definitions, and a proof that follows the session.
 //!
-//! Only the text of the definitions and of the goals is trusted: `names`, `printer`, `data` and `functions`.
+//! Only the text of the definitions and of the goals is trusted: `names`, `printer`, `data`, `definition`
+//! and `functions`.
 
 mod data;
+mod definition;
 mod functions;
+mod induction;
 mod instance;
 mod measure;
 mod names;
 mod printer;
-mod script;
+mod sizes;
+mod summaries;
+mod tactics;
 mod theorems;
 mod tree;
 
@@ -16,23 +21,19 @@ use itertools::Itertools;
 
 use crate::kernel::Status;
 use crate::kernel::checks::Property;
+use crate::session::error::Uncovered;
 use crate::session::{Session, Verdict};
 use crate::smt::Smt;
 use crate::system::{Counterexample, Equation, Generics, Role, Rule, System};
 use crate::term::{Op, Sort, Specialiser, Term};
 use functions::Functions;
-use measure::Ranks;
+use measure::Termination;
 use printer::Printer;
-use theorems::Theorems;
-use tree::Tree;
+use tactics::Context;
+use tree::GoalTree;
 
 const OPTIONS: &str = "set_option autoImplicit false\nset_option linter.all false\nset_option linter.unusedVariables false\n\
     set_option linter.unusedSectionVars false\nset_option maxHeartbeats 2000000\nset_option maxRecDepth 10000";
-
-/// What a session has that Lean cannot be told.
-#[derive(Debug, thiserror::Error)]
-#[error("the export to Lean does not cover {0}")]
-pub struct Uncovered(String);
 
 type Covered<T> = Result<T, Uncovered>;
 
@@ -42,27 +43,40 @@ pub fn write(session: &Session, smt: &Smt) -> Covered<String> {
     let auxiliary = state.system().auxiliary_rules();
     let signature = signature(written, auxiliary);
     let printer = Printer::new(&signature);
-    let tree = if session.verdict() == Verdict::Yes { Tree::of(session) } else { Tree::default() };
+    let tree =
+        if session.verdict() == Verdict::Yes { GoalTree::of(session) } else { GoalTree::default() };
     let measures = tree.facts.values().flat_map(|fact| fact.measure).collect_vec();
-    let functions = Functions::new(&printer, &measures);
+    let certificate = state.properties().evidence().termination.as_ref();
+    let termination = Termination::of(certificate, state.system(), smt);
+    let summaries = summaries::needed(tree.transitions(), smt);
+    let functions = Functions::new(&printer, &measures, &termination, summaries);
     let (theorems, goals) = match state.status() {
         Status::Disproved(found) => {
             counterexample(&session.problem().goals()[found.goal], &found, &printer)
         }
         _ => {
             let (proved, circle) = Default::default();
-            Theorems { printer: &printer, functions: &functions, tree: &tree, smt, proved, circle }
-                .write()?
+            theorems::write(Context {
+                printer: &printer,
+                functions: &functions,
+                tree: &tree,
+                smt,
+                proved,
+                circle,
+            })?
         }
     };
-    let certificate = state.properties().evidence().termination.as_ref();
-    let [definitions, lemmas] =
-        functions.write(&Ranks::of(certificate, state.system(), smt), auxiliary)?;
-    let (unknowns, fields) = (data::unknowns(&printer), data::fields(&printer));
-    let sorts = data::sorts(&printer);
-    if session.verdict() == Verdict::No && unknowns.is_some() {
-        return Err(Uncovered("a counterexample with unknown symbols".into()));
-    }
+    let [definitions, lemmas] = functions.write(auxiliary)?;
+    let (fields, counts) = (data::fields(&printer), data::counts(&printer));
+    let (unknowns, sorts) = match state.status() {
+        Status::Disproved(found) => (
+            data::chosen_unknowns(&printer, &found.inputs)?,
+            data::sorts(&printer, data::integer_sets),
+        ),
+        _ => {
+            (data::unknowns(&printer).into_iter().collect(), data::sorts(&printer, data::any_sets))
+        }
+    };
     let mentioned = printer.mentioned.take();
     mentioned.uncovered.map_or(Ok(()), Err)?;
     let prelude = [
@@ -72,6 +86,8 @@ pub fn write(session: &Session, smt: &Smt) -> Covered<String> {
         (true, include_str!("prelude/tactics.lean")),
         (mentioned.arithmetic, include_str!("prelude/arithmetic_laws.lean")),
         (mentioned.arrays, include_str!("prelude/array_laws.lean")),
+        (mentioned.products, include_str!("prelude/product_laws.lean")),
+        (mentioned.quantifiers, include_str!("prelude/quantifier_laws.lean")),
     ];
     let prelude =
         prelude.into_iter().filter(|(is_needed, _)| *is_needed).map(|(_, text)| text.trim_end());
@@ -83,8 +99,9 @@ pub fn write(session: &Session, smt: &Smt) -> Covered<String> {
         vec!["namespace Problem\nopen Rewind\nopen scoped Classical\nnoncomputable section".into()],
         vec!["/-! ## The definitions -/".into()],
         sorts,
-        unknowns.into_iter().collect(),
+        unknowns,
         fields,
+        counts.into_iter().collect(),
         definitions,
         vec!["/-! ## The proofs. Only the statements of the goals need to be read. -/".into()],
         lemmas,

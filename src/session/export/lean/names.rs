@@ -9,8 +9,10 @@ const KEYWORDS: &str = include_str!("keywords.txt");
 /// Names that the export itself uses or that Lean generates, and words that must not be in a proof.
 const RESERVED: &str = "Int Bool Array Unit True False true false decide default sizeOf Nonempty Classical \
     Rewind Problem Sorts Unknowns Assumed larger_step ih steps this rfl small_step by_definition \
-    measure_falls by_evaluation rec recOn casesOn brecOn below noConfusion noConfusionType ctorIdx ctorElim \
+    measure_falls by_evaluation case_by_case rec recOn casesOn brecOn below noConfusion noConfusionType ctorIdx ctorElim \
     toCtorIdx mk sorry axiom native_decide _ _root_";
+/// Lean's own constructors that need no prefix. A pattern would not take them for variables.
+const CONSTRUCTORS: [&str; 4] = ["none", "some", "isTrue", "isFalse"];
 const GREEK: &str = "αβγδεζηθ";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +28,8 @@ pub enum Kind {
 pub struct Names {
     given: BTreeMap<(Kind, String), String>,
     taken: FxHashSet<String>,
+    /// For each function of the prelude that was asked for, whether something else had its name first.
+    hidden: BTreeMap<&'static str, bool>,
 }
 
 impl Names {
@@ -40,6 +44,7 @@ impl Names {
                 let letter = GREEK.chars().nth(index).map(String::from);
                 self.unused(letter.unwrap_or_else(|| format!("α{index}")))
             }
+            Kind::Variable if CONSTRUCTORS.contains(&written) => self.fresh(&format!("{written}_")),
             _ => self.fresh(written),
         };
         self.given.insert(key, name.clone());
@@ -60,9 +65,9 @@ impl Names {
     }
 
     /// A function of the prelude, which the user's names may hide.
-    pub fn built_in(&mut self, name: &str) -> String {
-        let is_hidden = self.given.values().any(|own| own == name);
-        self.taken.insert(name.into());
+    pub fn built_in(&mut self, name: &'static str) -> String {
+        let is_free = self.taken.insert(name.into());
+        let is_hidden = *self.hidden.entry(name).or_insert(!is_free);
         if is_hidden { format!("Rewind.{name}") } else { name.into() }
     }
 

@@ -43,8 +43,12 @@ pub struct Mentioned {
     pub sorts: BTreeSet<Name>,
     /// Each by its constructor and its place.
     pub fields: BTreeSet<(Name, usize)>,
+    /// Each by the sort that it looks into, and the constructor that it counts if not all.
+    pub counts: BTreeSet<(Name, Option<Name>)>,
     pub arithmetic: bool,
     pub arrays: bool,
+    pub products: bool,
+    pub quantifiers: bool,
     pub uncovered: Option<Uncovered>,
 }
 
@@ -111,11 +115,20 @@ impl<'a> Printer<'a> {
 
     /// ` (x y : Int) (b : Bool)`.
     pub fn binders<'v>(&self, vars: impl IntoIterator<Item = &'v Var>) -> String {
+        let vars = vars.into_iter().collect_vec();
+        if let Some(var) = vars.iter().duplicates_by(|var| &var.name).next() {
+            self.refuse(format!("two variables that are both called `{var}`"));
+        }
         let groups = vars.into_iter().chunk_by(|var| &var.sort);
         let binder = |(sort, vars): (&Sort, itertools::Group<_, _, _>)| {
             format!(" ({} : {})", vars.map(|var| self.var(var)).join(" "), self.sort(sort))
         };
         groups.into_iter().map(binder).collect()
+    }
+
+    /// ` x y b`.
+    pub fn words(&self, vars: &[Var]) -> String {
+        vars.iter().map(|var| format!(" {}", self.var(var))).collect()
     }
 
     /// ` {α : Type}`, perhaps with ` [Nonempty α]`.
@@ -196,6 +209,7 @@ impl<'a> Printer<'a> {
     }
 
     fn quantified(&self, op: &Op, term: &Term) -> Text {
+        self.mentioned.borrow_mut().quantifiers = true;
         let var = FreshNames::avoiding(&term.vars()).fresh(&Var::new("k", Sort::Int));
         let (index, args) = (Term::from(&var), term.args());
         let cell = |array: &Term| Term::binary(Op::Select, array, &index);
@@ -267,11 +281,11 @@ impl<'a> Printer<'a> {
                     let function = self.term(&term.args()[0], false).at(CALL);
                     Text::call(function, [self.term(&term.args()[1], true).at(ATOM)])
                 }
-                Shape::Element if *term.sort() == Sort::Int => {
+                // A counterexample takes the integers for every set.
+                Shape::Element => {
                     let number = root.name().rsplit('@').next().unwrap_or_default();
                     self.stated(Text(ATOM, number.into()), term.sort(), false)
                 }
-                Shape::Element => self.refuse("a counterexample with a sort left open".into()),
                 Shape::Entry | Shape::Otherwise => self.table(term),
             },
         }
@@ -312,6 +326,7 @@ impl<'a> Printer<'a> {
         };
         let args = call.args().iter().map(|arg| self.term(arg, is_clear(arg)).at(ATOM));
         let Some((role, general)) = self.general(root) else {
+            // Only a count is not in the signature, and it has its name from `Self::count`.
             return self.stated(Text::call(root.name().into(), args), call.sort(), false);
         };
         let (name, open) = (self.symbol(general.stem()) + suffix, self.open_sorts(root, call));
@@ -326,7 +341,7 @@ impl<'a> Printer<'a> {
 
     fn operation(&self, op: &Op, term: &Term, is_known: bool) -> Text {
         let args = term.args();
-        let prelude = |name: &str| {
+        let prelude = |name: &'static str| {
             let is_on_arrays = !matches!(op, Op::Mod | Op::Abs | Op::Exp);
             self.mentioned.borrow_mut().arrays |= is_on_arrays;
             self.mentioned.borrow_mut().arithmetic |= !is_on_arrays;
@@ -360,8 +375,14 @@ impl<'a> Printer<'a> {
             }
             Op::Add => infix("+", SUM),
             Op::Sub => infix("-", SUM),
-            Op::Mul => infix("*", PRODUCT),
-            Op::Div => infix("/", PRODUCT),
+            Op::Mul => {
+                self.mentioned.borrow_mut().products |= !args.iter().any(Term::is_ground);
+                infix("*", PRODUCT)
+            }
+            Op::Div => {
+                self.mentioned.borrow_mut().products |= !args[1].is_ground();
+                infix("/", PRODUCT)
+            }
             Op::Mod if is_arithmetic(op, term) => infix("%", PRODUCT),
             Op::Neg => Text(SUM, format!("-{}", self.term(&args[0], is_known).at(CALL))),
             Op::Mod => prelude("mod"),
@@ -378,6 +399,12 @@ impl<'a> Printer<'a> {
             }
             _ => self.refuse(format!("the operator in {term}")),
         }
+    }
+
+    /// The function that counts all constructors in a term of `sort`, or `only` one.
+    pub fn count(&self, sort: &str, only: Option<&str>) -> String {
+        let what = only.map_or("all.nodes".into(), |only| format!("only.{}", self.symbol(only)));
+        format!("{}.{what}", self.name(Kind::Sort, sort))
     }
 
     pub fn field(&self, constructor: &str, index: usize) -> String {

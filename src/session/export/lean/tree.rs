@@ -6,11 +6,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::super::outline::Transition;
-use super::instance::Instance;
+use super::instance::Bindings;
 use crate::kernel::{Goal, GoalId, InductionHypothesis, ProofState, Step};
 use crate::session::Session;
 use crate::session::notation::theorem_label;
-use crate::system::{Equation, Rule};
+use crate::system::Equation;
 use crate::term::{Name, Side, Term};
 
 /// A goal of the problem, a lemma or a hypothesis.
@@ -22,7 +22,7 @@ pub struct Fact<'a> {
 }
 
 #[derive(Default)]
-pub struct Tree<'a> {
+pub struct GoalTree<'a> {
     steps: BTreeMap<GoalId, Transition<'a>>,
     pub facts: BTreeMap<GoalId, Fact<'a>>,
     /// The goals of the problem.
@@ -32,7 +32,7 @@ pub struct Tree<'a> {
     hypotheses: Vec<(&'a Arc<InductionHypothesis>, GoalId)>,
 }
 
-impl<'a> Tree<'a> {
+impl<'a> GoalTree<'a> {
     pub fn of(session: &'a Session) -> Self {
         let (mut tree, start) = (Self::default(), &session.node(0).state);
         let mut claims: Vec<&Goal> = start.goals().iter().map(AsRef::as_ref).collect();
@@ -77,6 +77,10 @@ impl<'a> Tree<'a> {
         self.facts.entry(goal.id).or_insert(Fact { goal, label, measure: &[] })
     }
 
+    pub fn transitions(&self) -> impl Iterator<Item = Transition<'a>> {
+        self.steps.values().copied()
+    }
+
     /// The step on `goal` and the goals that it made. A goal without one was the claim of a lemma.
     pub fn step(&self, goal: &Goal) -> Option<(Transition<'a>, Vec<&'a Goal>)> {
         let step = *self.steps.get(&goal.id)?;
@@ -85,14 +89,14 @@ impl<'a> Tree<'a> {
     }
 
     /// The first theorem that says `equation`, which cannot rest on any step that uses one.
-    pub fn theorem(&self, equation: &Equation) -> Option<(GoalId, Instance)> {
+    pub fn theorem(&self, equation: &Equation) -> Option<(GoalId, Bindings)> {
         self.theorems.iter().find_map(|id| self.either_way(*id, equation))
     }
 
-    fn either_way(&self, id: GoalId, equation: &Equation) -> Option<(GoalId, Instance)> {
+    fn either_way(&self, id: GoalId, equation: &Equation) -> Option<(GoalId, Bindings)> {
         let forms =
             Side::BOTH.map(|side| self.facts[&id].goal.equation.oriented(side).to_equation());
-        Some((id, forms.iter().find_map(|form| Instance::between(form, equation))?))
+        Some((id, forms.iter().find_map(|form| Bindings::between(form, equation))?))
     }
 
     /// The theorem or hypothesis that `state` takes `equation` for, in the variables of that equation.
@@ -101,13 +105,13 @@ impl<'a> Tree<'a> {
         state: &ProofState,
         goal: &Goal,
         equation: &Equation,
-    ) -> Option<(GoalId, Instance)> {
+    ) -> Option<(GoalId, Bindings)> {
         let id = |hypothesis: &Arc<InductionHypothesis>| {
             self.hypotheses.iter().find(|(own, _)| Arc::ptr_eq(own, hypothesis)).map(|(_, id)| *id)
         };
         let oriented = state.hypotheses().iter().find_map(|hypothesis| {
             let renaming =
-                Instance::between(&hypothesis.oriented.as_ref()?.to_equation(), equation)?;
+                Bindings::between(&hypothesis.oriented.as_ref()?.to_equation(), equation)?;
             match id(hypothesis) {
                 Some(id) => Some((id, renaming)),
                 None => self.theorem(
@@ -134,7 +138,7 @@ impl<'a> Tree<'a> {
                 continue;
             };
             let equations = match step {
-                Step::Simplify { rule, .. } if !is_of_the_system(before, rule) => {
+                Step::Simplify { rule, .. } if !before.system().has_rule(rule) => {
                     vec![rule.to_equation()]
                 }
                 Step::Deduce { using, .. } => {
@@ -147,10 +151,4 @@ impl<'a> Tree<'a> {
         }
         used
     }
-}
-
-pub fn is_of_the_system(state: &ProofState, rule: &Rule) -> bool {
-    rule.left
-        .symbol()
-        .is_some_and(|root| state.system().rules_for(root).any(|own| own.is_variant_of(rule)))
 }

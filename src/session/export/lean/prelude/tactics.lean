@@ -13,3 +13,5 @@ macro "by_definition" equation:term : tactic =>
 macro "measure_falls" : tactic =>
   `(tactic| all_goals first | decreasing_tactic | (simp only [Prod.lex_def]; small_step) | small_step)
 macro "by_evaluation" : tactic => `(tactic| first | decide +kernel | (cbv <;> simp))
+macro "case_by_case" : tactic =>
+  `(tactic| (repeat' first | with_reducible apply And.intro | with_reducible intro _) <;> small_step)

@@ -1,30 +1,55 @@
 //! The tactics for one theorem. Lean's goal stays the theorem itself: a step that distinguishes cases
 //! does so in Lean too, and any other adds the equality that it used, so that each leaf is a small step.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
 use super::super::outline::Transition;
-use super::data::sort_variables;
-use super::instance::{Instance, defined_by, equal_factors, variables};
-use super::theorems::Theorems;
-use super::tree::{Fact, is_of_the_system};
-use super::{Covered, Uncovered};
-use crate::kernel::{Goal, GoalId, ProofState, Step};
+use super::data::{constructors_at, sort_variables};
+use super::functions::Functions;
+use super::instance::{
+    Bindings, defined_by, equal_factors, is_product, variables, without_identities,
+};
+use super::printer::Printer;
+use super::summaries::result_case;
+use super::tree::{Fact, GoalTree};
+use super::{Covered, Uncovered, induction};
+use crate::kernel::{Goal, GoalId, Matching, ProofState, Step};
 use crate::session::notation::command_word;
-use crate::smt::Validity;
+use crate::smt::{Smt, Validity};
 use crate::system::{Equation, Role, Rule};
 use crate::term::{
-    FreshNames, Op, Sort, Specialiser, Substitution, Term, Var, match_into, match_modulo,
+    FreshNames, Op, Position, Side, Sort, Substitution, Term, Var, equalities_where, match_into,
+    match_modulo,
 };
 
 const BY: &str = "(by small_step)";
 /// Each one multiplies the cases of a step.
 const MOST_WHOLES: usize = 3;
 
-pub struct Script<'a> {
-    theorems: &'a Theorems<'a>,
+/// What the proof of a theorem may draw on.
+pub struct Context<'a> {
+    pub printer: &'a Printer<'a>,
+    pub functions: &'a Functions<'a>,
+    pub tree: &'a GoalTree<'a>,
+    pub smt: &'a Smt,
+    /// The names of the theorems that are written.
+    pub proved: BTreeMap<GoalId, String>,
+    /// Those that are being proved by one induction.
+    pub circle: Vec<GoalId>,
+}
+
+impl Context<'_> {
+    /// What picks this fact from the conjunction that is being proved, if it is in it.
+    fn projection(&self, id: GoalId) -> Option<String> {
+        let place = self.circle.iter().position(|own| *own == id)?;
+        Some(induction::projection(place, self.circle.len()))
+    }
+}
+
+pub struct Tactics<'a> {
+    context: &'a Context<'a>,
     root: GoalId,
     lines: Vec<String>,
     depth: usize,
@@ -47,13 +72,13 @@ struct Case<'a> {
     step: Option<(&'a Rule, &'a Term)>,
 }
 
-impl<'a> Script<'a> {
-    pub fn of(theorems: &'a Theorems<'a>, fact: &Fact<'a>, depth: usize) -> Covered<String> {
+impl<'a> Tactics<'a> {
+    pub fn of(context: &'a Context<'a>, fact: &Fact<'a>, depth: usize) -> Covered<String> {
         let vars = fact.goal.equation.vars();
         let terms = vars.iter().map(|var| (var.clone(), var.into())).collect();
-        let mut script = Self { theorems, root: fact.goal.id, lines: Vec::new(), depth };
-        script.prove(fact.goal, Scope { terms, names: FreshNames::avoiding(&vars) })?;
-        Ok(script.lines.join("\n"))
+        let mut tactics = Self { context, root: fact.goal.id, lines: Vec::new(), depth };
+        tactics.prove(fact.goal, Scope { terms, names: FreshNames::avoiding(&vars) })?;
+        Ok(tactics.lines.join("\n"))
     }
 
     fn line(&mut self, text: &str) {
@@ -72,11 +97,9 @@ impl<'a> Script<'a> {
     }
 
     fn note(&mut self, claim: &Term) {
-        let says_something =
-            |clause: &&Term| clause.operands(&Op::Eq).is_none_or(|sides| sides[0] != sides[1]);
-        let claim = Term::and(claim.conjuncts().iter().filter(says_something).cloned());
+        let claim = without_identities(claim);
         if claim.as_bool() != Some(true) {
-            self.line(&format!("have : {} := by small_step", self.theorems.printer.claim(&claim)));
+            self.line(&format!("have : {} := by small_step", self.context.printer.claim(&claim)));
         }
     }
 
@@ -87,9 +110,8 @@ impl<'a> Script<'a> {
     /// Does for `grind` what it leaves undone: taking apart data whose fields the `facts` mention, and
     /// putting equal numbers for the factors of products.
     fn close_with(&mut self, equation: &Equation, facts: &[Term]) -> Covered<()> {
-        let parts = || equation.parts().into_iter().chain(facts).flat_map(Term::subterms);
-        let equalities = equal_factors(parts(), &equation.constraint, self.theorems.smt);
-        equalities.iter().for_each(|equality| self.note(equality));
+        let has_equalities = self
+            .note_equal_factors(equation.parts().into_iter().chain(facts), &equation.constraint);
         let fields = facts.iter().flat_map(Term::subterms);
         let fields = fields
             .filter(|part| matches!(part.operator(), Some(Op::Field(..))) && part.is_closed());
@@ -97,21 +119,33 @@ impl<'a> Script<'a> {
             fields.map(|field| &field.args()[0]).unique().sorted_by_key(|whole| whole.size());
         let cases = wholes
             .take(MOST_WHOLES)
-            .map(|whole| format!("cases _ : {} <;> ", self.theorems.printer.atom(whole)));
-        let substitution = if equalities.is_empty() { "" } else { "subst_vars <;> " };
+            .map(|whole| format!("cases _ : {} <;> ", self.context.printer.atom(whole)));
+        let substitution = if has_equalities { "subst_vars <;> " } else { "" };
         self.line(&format!("{substitution}{}small_step", cases.format("")));
         Ok(())
     }
 
+    /// States which factors of the products in `terms` are equal under `known`, and tells whether any are.
+    fn note_equal_factors<'t>(
+        &mut self,
+        terms: impl IntoIterator<Item = &'t Term>,
+        known: &Term,
+    ) -> bool {
+        let equalities =
+            equal_factors(terms.into_iter().flat_map(Term::subterms), known, self.context.smt);
+        equalities.iter().for_each(|equality| self.note(equality));
+        !equalities.is_empty()
+    }
+
     fn prove(&mut self, mut goal: &'a Goal, mut scope: Scope) -> Covered<()> {
-        let tree = self.theorems.tree;
+        let tree = self.context.tree;
         loop {
             let own = goal.vars();
             scope.terms.retain(|var, _| own.contains(var));
-            let is_proved = goal.id != self.root && self.theorems.proved.contains_key(&goal.id);
+            let is_proved = goal.id != self.root && self.context.proved.contains_key(&goal.id);
             let Some((transition, made)) = tree.step(goal).filter(|_| !is_proved) else {
                 let itself =
-                    Instance::between(&goal.equation, &goal.equation).map(|same| (goal.id, same));
+                    Bindings::between(&goal.equation, &goal.equation).map(|same| (goal.id, same));
                 let (id, instance) = if is_proved { itself } else { tree.theorem(&goal.equation) }
                     .ok_or_else(lost)?;
                 self.cite(id, &instance.then(&scope.terms), true)?;
@@ -139,14 +173,18 @@ impl<'a> Script<'a> {
                 }
                 Step::Induct { .. } | Step::InductOnData { .. } => {}
                 Step::Generalize { to, with, .. } => {
-                    self.restate(before, &goal.equation, to, with, &mut scope)
+                    self.restate(before, &goal.equation, to, with, &mut scope)?
                 }
                 Step::Alter { to, .. } => {
-                    self.restate(before, &goal.equation, to, &Substitution::new(), &mut scope)
+                    self.restate(before, &goal.equation, to, &Substitution::new(), &mut scope)?
                 }
                 Step::Abstract { .. } if before.summaries().all().is_empty() => {
                     let to = &made.first().ok_or_else(lost)?.equation;
-                    self.restate(before, &goal.equation, to, &Substitution::new(), &mut scope)
+                    self.restate(before, &goal.equation, to, &Substitution::new(), &mut scope)?
+                }
+                Step::Abstract { at, .. } => {
+                    let call = transition.at(at).ok_or_else(lost)?.substitute(&scope.terms);
+                    return self.results(goal, (&call, at), &made, &scope);
                 }
                 Step::Expand { at, .. } => {
                     let call = transition.at(at).ok_or_else(lost)?;
@@ -172,11 +210,26 @@ impl<'a> Script<'a> {
                 }
                 Step::EqDelete { .. } if !made.iter().all(|rest| self.is_deleted(rest)) => {
                     let differ = made[0].equation.constraint.substitute(&scope.terms);
-                    self.line(&format!("by_cases {}", self.theorems.printer.claim(&differ)));
-                    self.block("·", |script| script.prove(made[0], scope.clone()))?;
-                    return self.block("·", |script| script.close(goal, &scope));
+                    self.line(&format!("by_cases {}", self.context.printer.claim(&differ)));
+                    self.block("·", |tactics| tactics.prove(made[0], scope.clone()))?;
+                    return self.block("·", |tactics| tactics.close(goal, &scope));
                 }
-                Step::Delete { .. } | Step::EqDelete { .. } => return self.close(goal, &scope),
+                Step::Delete { .. } => return self.close(goal, &scope),
+                Step::EqDelete { .. } => {
+                    // `grind` does not multiply out arguments to see that two calls are the same.
+                    let Equation { left, right, constraint } =
+                        goal.equation.substitute(&scope.terms);
+                    let are_values = |a: &Term, b: &Term| a.is_theory() && b.is_theory();
+                    let equalities =
+                        equalities_where(&left, &right, are_values).unwrap_or_default();
+                    if !left.is_theory()
+                        && equalities.iter().flat_map(Term::subterms).any(is_product)
+                    {
+                        self.note_equal_factors(&equalities, &constraint);
+                        equalities.iter().for_each(|equality| self.note(equality));
+                    }
+                    return self.close(goal, &scope);
+                }
                 Step::Constructor { .. } => {
                     self.parts(&made, &scope)?;
                     return self.close(goal, &scope);
@@ -205,19 +258,49 @@ impl<'a> Script<'a> {
         }
     }
 
+    /// Distinguishes the results that a summary allows for `call`. Each goal that was `made` has one `at` its place.
+    fn results(
+        &mut self,
+        goal: &Goal,
+        (call, at): (&Term, &Position),
+        made: &[&'a Goal],
+        scope: &Scope,
+    ) -> Covered<()> {
+        let printer = self.context.printer;
+        let (mut shapes, mut claims, mut scopes) = (Vec::new(), Vec::new(), Vec::new());
+        for case in made {
+            let (pattern, mut inner) = (case.equation.at(at).ok_or_else(lost)?, scope.clone());
+            inner.terms.extend(inner.names.renaming(&pattern.vars()));
+            let holds = added(&goal.equation.constraint, &case.equation.constraint);
+            let pattern = pattern.substitute(&inner.terms);
+            let names = variables([&pattern]).iter().map(|var| printer.var(var) + ", ").join("");
+            shapes.push(if names.is_empty() { "_".into() } else { format!("⟨{names}_⟩") });
+            claims.push(result_case(call, &pattern, holds.substitute(&inner.terms), printer));
+            scopes.push(inner);
+        }
+        if made.is_empty() {
+            return self.close(goal, scope);
+        }
+        self.line(&format!(
+            "obtain {} : {} := by small_step",
+            shapes.join(" | "),
+            claims.join(" ∨ ")
+        ));
+        made.iter()
+            .zip(scopes)
+            .try_for_each(|(case, inner)| self.block("·", |tactics| tactics.prove(case, inner)))
+    }
+
     fn is_deleted(&self, goal: &Goal) -> bool {
-        self.theorems
-            .tree
-            .step(goal)
-            .is_some_and(|(own, _)| matches!(own.step, Step::Delete { .. }))
+        self.context.tree.step(goal).is_some_and(|(own, _)| matches!(own.step, Step::Delete { .. }))
     }
 
     /// Proves each of `goals` on the side.
     fn parts(&mut self, goals: &[&'a Goal], scope: &Scope) -> Covered<()> {
         for goal in goals.iter().filter(|goal| goal.equation.left != goal.equation.right) {
-            let claim = self.theorems.printer.sides(&goal.equation.substitute(&scope.terms));
-            self.block(&format!("have : {claim} := by"), |script| {
-                script.prove(goal, scope.clone())
+            let claim = self.context.printer.sides(&goal.equation.substitute(&scope.terms));
+            self.block(&format!("have : {claim} := by"), |tactics| {
+                tactics.prove(goal, scope.clone())
             })?;
         }
         Ok(())
@@ -240,23 +323,25 @@ impl<'a> Script<'a> {
             .iter()
             .map(|(part, own)| part.substitute(&matcher).equals(&own.substitute(&scope.terms)));
         self.note(&Term::and(equalities));
-        if is_of_the_system(state, rule) {
+        if state.system().has_rule(rule) {
             return self.apply(rule, &redex.substitute(&scope.terms));
         }
         let (id, instance) =
-            self.theorems.tree.cited(state, goal, &rule.to_equation()).ok_or_else(lost)?;
+            self.context.tree.cited(state, goal, &rule.to_equation()).ok_or_else(lost)?;
+        let known = goal.equation.constraint.substitute(&scope.terms);
+        self.note_equal_factors([&known, &rule.guard.substitute(&matcher)], &known);
         self.cite(id, &instance.then(&matcher), true)
     }
 
     /// States the instance of a rule of R whose left side is `call`.
     fn apply(&mut self, rule: &Rule, call: &Term) -> Covered<()> {
-        let (functions, Some(root)) = (self.theorems.functions, rule.left.symbol()) else {
+        let (functions, Some(root)) = (self.context.functions, rule.left.symbol()) else {
             return Err(lost());
         };
         let Some(index) = functions.place_of(rule) else { return Ok(()) };
-        let (general, mut instance) = (&functions.rules_of(root)[index], Instance::default());
+        let (general, mut instance) = (&functions.rules_of(root)[index], Bindings::default());
         instance.align(&general.left, call);
-        let name = functions.lemma(root, index, !self.theorems.circle.is_empty());
+        let name = functions.lemma(root, index, !self.context.circle.is_empty());
         let arguments = self.arguments(&[&general.left], &instance, true)?;
         let guard =
             if general.guard.as_bool() == Some(true) { String::new() } else { format!(" {BY}") };
@@ -265,7 +350,7 @@ impl<'a> Script<'a> {
     }
 
     fn unfold(&mut self, state: &ProofState, call: &Term) {
-        let (printer, functions) = (self.theorems.printer, self.theorems.functions);
+        let (printer, functions) = (self.context.printer, self.context.functions);
         if call.symbol().is_none_or(|root| functions.rules_of(root).is_empty()) {
             return;
         }
@@ -284,19 +369,27 @@ impl<'a> Script<'a> {
 
     /// States an instance of a theorem, or of a hypothesis of this induction. Its condition is shown at
     /// once if it `is_met`.
-    fn cite(&mut self, id: GoalId, instance: &Instance, is_met: bool) -> Covered<()> {
-        let equation = &self.theorems.tree.facts[&id].goal.equation;
-        let place = self.theorems.projection(id);
-        let arguments = self.arguments(&equation.parts(), instance, place.is_none())?;
-        let fact = match place {
-            Some(place) => format!("(Assumed.use ih){place}{arguments} {BY}"),
-            None => self.theorems.proved.get(&id).ok_or_else(lost)?.clone() + &arguments,
-        };
+    fn cite(&mut self, id: GoalId, instance: &Bindings, is_met: bool) -> Covered<()> {
+        let equation = &self.context.tree.facts[&id].goal.equation;
+        let place = self.context.projection(id);
         let has_condition = is_met && equation.constraint.as_bool() != Some(true);
-        self.line(&format!(
-            "have := {fact}{}",
-            if has_condition { format!(" {BY}") } else { String::new() }
-        ));
+        let condition = if has_condition { format!(" {BY}") } else { String::new() };
+        let Some(place) = place else {
+            let name = self.context.proved.get(&id).ok_or_else(lost)?;
+            let arguments = self.arguments(&equation.parts(), instance, true)?;
+            self.line(&format!("have := {name}{arguments}{condition}"));
+            return Ok(());
+        };
+        // A hypothesis like commutativity has two instances that say the same, and one may not be smaller.
+        let mirror = Bindings::between(equation, &equation.oriented(Side::Right).to_equation());
+        let mirrored = mirror.map(|own| own.then(&instance.terms.clone().into_iter().collect()));
+        let mut uses = Vec::new();
+        for instance in [instance].into_iter().chain(&mirrored) {
+            let arguments = self.arguments(&equation.parts(), instance, false)?;
+            uses.push(format!("have := (Assumed.use ih){place}{arguments} {BY}{condition}"));
+        }
+        let choice = if uses.len() > 1 { "first | " } else { "" };
+        self.line(&format!("{choice}{}", uses.join(" | ")));
         Ok(())
     }
 
@@ -304,10 +397,10 @@ impl<'a> Script<'a> {
     fn arguments(
         &self,
         parts: &[&Term],
-        instance: &Instance,
+        instance: &Bindings,
         are_general: bool,
     ) -> Covered<String> {
-        let (printer, vars) = (self.theorems.printer, variables(parts.iter().copied()));
+        let (printer, vars) = (self.context.printer, variables(parts.iter().copied()));
         let settled: BTreeSet<&Sort> = vars.iter().flat_map(|var| var.sort.variables()).collect();
         let open = sort_variables(parts.iter().copied())
             .into_iter()
@@ -328,7 +421,7 @@ impl<'a> Script<'a> {
         }
         defined_by(condition, &mut scope.terms);
         let (printer, open) = (
-            self.theorems.printer,
+            self.context.printer,
             vars.iter().filter(|var| !scope.terms.contains_key(var)).collect_vec(),
         );
         let clauses = condition
@@ -368,28 +461,18 @@ impl<'a> Script<'a> {
         general: &Equation,
         hints: &Substitution,
         scope: &mut Scope,
-    ) {
-        let (mut matcher, mut deferred) = (hints.clone(), Vec::new());
-        match_modulo(&general.left, &special.left, &mut matcher, &mut deferred);
-        match_modulo(&general.right, &special.right, &mut matcher, &mut deferred);
+    ) -> Covered<()> {
+        let Matching { mut matcher, mut likely, deferred } =
+            Matching::of(special, general, hints).map_err(|_| lost())?;
         let shown = |matcher: &Substitution| {
             let equalities =
                 deferred.iter().map(|(part, own)| part.substitute(matcher).equals(own));
             Term::and(equalities.chain([general.constraint.substitute(matcher)]))
         };
-        let mut likely = matcher.clone();
-        for (part, own) in &deferred {
-            let mut extended = likely.clone();
-            likely = if match_into(part, own, &mut extended) { extended } else { likely };
-        }
-        general
-            .vars()
-            .intersection(&special.vars())
-            .for_each(|var| _ = likely.try_bind(var, &var.into()));
         defined_by(&general.constraint, &mut likely);
         let is_whole = general.vars().iter().all(|var| likely.contains_key(var));
         let claim = state.system().claim(&special.constraint, &shown(&likely));
-        if is_whole && self.theorems.smt.decide(&claim) == Validity::Valid {
+        if is_whole && self.context.smt.decide(&claim) == Validity::Valid {
             matcher = likely;
         }
         let old = std::mem::take(&mut scope.terms);
@@ -400,15 +483,13 @@ impl<'a> Script<'a> {
             .map(|(part, own)| part.substitute(&scope.terms).equals(&own.substitute(&old)));
         self.note(&Term::and(equalities));
         let known = special.constraint.substitute(&old);
-        let wanted = general.constraint.substitute(&scope.terms);
-        self.note(&Term::and(
-            wanted.conjuncts().iter().filter(|own| !known.conjuncts().contains(own)).cloned(),
-        ));
+        self.note(&added(&known, &general.constraint.substitute(&scope.terms)));
+        Ok(())
     }
 
     /// Takes data apart until each case either fits or cannot, and then asks which condition holds.
     fn split(&mut self, parent: &Goal, mut cases: Vec<Case<'a>>, scope: Scope) -> Covered<()> {
-        let printer = self.theorems.printer;
+        let printer = self.context.printer;
         let pairs = |case: &Case| {
             let own = scope
                 .terms
@@ -427,9 +508,7 @@ impl<'a> Script<'a> {
         if let Some((_, subject)) = demands.first() {
             let label = if subject.as_var().is_some() { "" } else { "_ : " };
             self.line(&format!("cases {label}{} with", printer.atom(subject)));
-            let sort = subject.sort().as_user().ok_or_else(lost)?;
-            for general in printer.signature.constructors_of(&sort.name) {
-                let constructor = Specialiser::towards(general, &sort.args).symbol(general);
+            for constructor in constructors_at(printer, subject.sort()) {
                 let model = demands
                     .iter()
                     .find(|(own, term)| term == subject && own.symbol() == Some(&constructor));
@@ -441,12 +520,12 @@ impl<'a> Script<'a> {
                 let fields = constructor.params().iter().enumerate().map(field).collect_vec();
                 let shape = Term::app(&constructor, fields.iter().map(Term::from).collect());
                 let terms = scope.terms.map_images(|_, term| term.replace_all(subject, &shape));
-                let words = [printer.symbol(general.stem())]
+                let words = [printer.symbol(constructor.stem())]
                     .into_iter()
                     .chain(fields.iter().map(|var| printer.var(var)))
                     .join(" ");
-                self.block(&format!("| {words} =>"), |script| {
-                    script.split(parent, cases.clone(), Scope { terms, names })
+                self.block(&format!("| {words} =>"), |tactics| {
+                    tactics.split(parent, cases.clone(), Scope { terms, names })
                 })?;
             }
             return Ok(());
@@ -457,13 +536,8 @@ impl<'a> Script<'a> {
             pairs(case).iter().for_each(|(pattern, term)| {
                 _ = match_modulo(pattern, term, &mut terms, &mut deferred)
             });
-            let (old, new) = (
-                parent.equation.constraint.substitute(&case.unifier),
-                &case.goal.equation.constraint,
-            );
-            let added = Term::and(
-                new.conjuncts().iter().filter(|own| !old.conjuncts().contains(own)).cloned(),
-            );
+            let old = parent.equation.constraint.substitute(&case.unifier);
+            let added = added(&old, &case.goal.equation.constraint);
             defined_by(&added, &mut terms);
             let equalities =
                 deferred.iter().map(|(part, own)| own.equals(&part.substitute(&terms)));
@@ -475,11 +549,11 @@ impl<'a> Script<'a> {
         branches.retain(|(case, ..)| {
             case.goal.equation.left == case.goal.equation.right || !self.is_deleted(case.goal)
         });
-        let go_on = |script: &mut Self, case: &Case<'a>, inner: &Scope| {
+        let go_on = |tactics: &mut Self, case: &Case<'a>, inner: &Scope| {
             case.step
                 .iter()
-                .try_for_each(|(rule, call)| script.apply(rule, &call.substitute(&scope.terms)))?;
-            script.prove(case.goal, inner.clone())
+                .try_for_each(|(rule, call)| tactics.apply(rule, &call.substitute(&scope.terms)))?;
+            tactics.prove(case.goal, inner.clone())
         };
         match branches
             .iter()
@@ -500,14 +574,14 @@ impl<'a> Script<'a> {
                     vec!["_"; branches.len()].join(" | ")
                 ));
                 branches.iter().try_for_each(|(case, _, inner)| {
-                    self.block("·", |script| go_on(script, case, inner))
+                    self.block("·", |tactics| go_on(tactics, case, inner))
                 })
             }
         }
     }
 
     fn is_built(&self, term: &Term) -> bool {
-        let role = term.symbol().and_then(|root| self.theorems.printer.signature.get(root.stem()));
+        let role = term.symbol().and_then(|root| self.context.printer.signature.get(root.stem()));
         role.is_some_and(|(role, _)| *role == Role::Constructor)
     }
 
@@ -524,6 +598,11 @@ impl<'a> Script<'a> {
             false => Vec::new(),
         }
     }
+}
+
+/// The clauses of `new` that `old` lacks.
+fn added(old: &Term, new: &Term) -> Term {
+    Term::and(new.conjuncts().iter().filter(|own| !old.conjuncts().contains(own)).cloned())
 }
 
 fn lost() -> Uncovered {
