@@ -82,9 +82,9 @@ impl Attempts {
         let first = |cases: &[&StuckCase]| cases.first().map(ToString::to_string);
         first(&telling)
             .into_iter()
-            .chain(in_hand)
             .chain(dead_ends)
             .chain(first(&others))
+            .chain(in_hand)
             .take(2)
             .collect()
     }
