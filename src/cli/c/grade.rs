@@ -24,7 +24,6 @@ use crate::smt::{Deadline, Smt};
 const COLUMNS: [&str; 4] = ["file", "verdict", "seconds", "detail"];
 
 #[derive(clap::Args)]
-#[command(mut_arg("jobs", |jobs| jobs.default_value(cores())))]
 pub struct Args {
     /// The reference solution
     #[arg(value_name = "REF.c:f")]
@@ -48,12 +47,13 @@ pub struct Args {
     flags: Flags,
 }
 
-fn cores() -> &'static str {
-    std::thread::available_parallelism().map_or(1, NonZero::get).min(256).to_string().leak()
+fn cores() -> u16 {
+    std::thread::available_parallelism().map_or(1, NonZero::get).min(256) as u16
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let args = Args { flags: args.partial.added_to(args.flags), ..args };
+    let jobs = Some(args.flags.jobs.unwrap_or_else(cores));
+    let args = Args { flags: Flags { jobs, ..args.partial.added_to(args.flags) }, ..args };
     let mut settings = args.comparison.added_to(args.meaning.settings());
     settings.is_partial = args.partial.partial;
     let (reference, start) = (Arc::new(args.reference.read(None)?), Instant::now());

@@ -81,9 +81,9 @@ pub struct Flags {
     /// Save the proof or the failed attempt; for several problems, F is a folder
     #[arg(long, value_name = "F")]
     pub save: Option<PathBuf>,
-    /// How many problems to work on at once
-    #[arg(long, short, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
-    pub jobs: u16,
+    /// How many problems to work on at once [default: 1; for `grade`, one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub jobs: Option<u16>,
     /// Which methods to use
     #[arg(long, value_enum, default_value_t = Strategy::Default)]
     pub strategy: Strategy,

@@ -32,6 +32,7 @@ pub fn solve_all(
     let (mut running, mut finished) = (BTreeMap::new(), BTreeMap::new());
     let (start, interrupt, mut bar) = (Instant::now(), Interrupt::deferred()?, Bar::default());
     let (mut waiting, mut exit) = (tasks.into_iter().enumerate(), Exit::Yes);
+    let jobs = usize::from(flags.jobs.unwrap_or(1));
     let has_bar = names.len() > 1 || !flags.json;
     for next in 0..names.len() {
         let answer: Result<Conclusion, Failure> = loop {
@@ -39,7 +40,7 @@ pub fn solve_all(
             if let Some(answer) = finished.remove(&next) {
                 break answer;
             }
-            for (index, task) in waiting.by_ref().take(usize::from(flags.jobs) - running.len()) {
+            for (index, task) in waiting.by_ref().take(jobs - running.len()) {
                 let solving =
                     Solving::start(task, flags.options(), flags.time_limit(), wake.clone());
                 running.insert(

@@ -60,7 +60,8 @@ pub const CLOSING: Work = SECOND;
 pub const EVALUATION: Work = 4 * SECOND;
 pub const LIKELY_INVARIANTS: Work = 1_500 * MILLISECOND;
 pub const INDUCTION_WITHOUT_LEMMAS: Work = SECOND;
-pub const SHORT_DATA: Work = 8 * MILLISECOND;
+/// One induction without lemmas. The lanes start afresh, so they would repeat any more.
+pub const SHORT_DATA: Work = 3 * MILLISECOND / 2;
 pub const SHORT_PAPER: Work = 800 * MILLISECOND;
 /// Nodes for the paper's strategy: its published proofs take fewer than the first number.
 pub const SHORT_PAPER_NODES: usize = 150;
@@ -71,7 +72,7 @@ pub const LONG_PAPER_NODES: usize = 3_000;
 /// The first lane's proofs are easier to read, so it wins unless it needs this much more work.
 pub const HEAD_START: Work = 500 * MILLISECOND;
 /// For goals about data, whose proofs are short in either lane.
-pub const DATA_HEAD_START: Work = 10 * MILLISECOND;
+pub const DATA_HEAD_START: Work = 6 * MILLISECOND;
 /// Most goals about data that fall to one vocabulary do so within this.
 pub const DATA: Work = 400 * MILLISECOND;
 /// The methods for numbers, where the goal has data too. They help few such goals, and soon if at all.

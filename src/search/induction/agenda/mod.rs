@@ -142,19 +142,20 @@ impl<'a> Agenda<'a> {
     }
 
     fn run(&mut self, head_start: Work) -> Option<Script> {
-        let (recursion, goal, start) =
-            (self.language.recursion, self.tasks[0].claim.clone(), self.spent());
+        let (recursion, goal) = (self.language.recursion, self.tasks[0].claim.clone());
         if !self.measures.rules.is_empty() {
             let laws = self.measures.laws(recursion, &goal, &mut self.lab);
             Inspiration::Measure.of(laws).for_each(|law| self.add(law, 0));
         }
+        // The goal and the laws of the measures come first.
+        let start = self.spent() + WORK_BEFORE_EXPLORING * self.tasks.len().min(3) as Work;
         let (mut exploration, mut explored) = (None, Some(0));
         while !self.smt.must_stop() {
             let (next, before) = (self.next_task(), self.spent());
             let is_due = |explored: &Work| {
                 next.is_none()
                     || *explored < head_start
-                    || explored * EXPLORATION_SHARE + WORK_BEFORE_EXPLORING < before - start
+                    || start + explored * EXPLORATION_SHARE < before
             };
             if let Some(so_far) = explored.filter(is_due) {
                 let new =
