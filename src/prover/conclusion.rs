@@ -9,6 +9,8 @@ pub struct Conclusion {
     pub name: String,
     pub verdict: Verdict,
     pub reason: String,
+    /// Whether the time limit ended the search.
+    pub is_out_of_time: bool,
     /// Also with a MAYBE, if the rules are not proved confluent.
     pub counterexample: Option<Counterexample>,
     pub lemmas: Vec<Equation>,
@@ -71,6 +73,7 @@ impl Conclusion {
             name: String::new(),
             verdict,
             reason,
+            is_out_of_time: false,
             counterexample: None,
             lemmas: Vec::new(),
             agreeing_tests: 0,

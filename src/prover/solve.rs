@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::worker::{GRACE, Pending, Waker, Worker};
 use super::{Conclusion, Halt, Prospect, Queries, query, start_on};
 use crate::kernel::Status;
-use crate::search::{self, Endless, Options, Progress, Report, budget, groundwork};
+use crate::search::{self, Diagnosis, Endless, Options, Progress, Report, budget, groundwork};
 use crate::session::{self, FailedSearch, NodeId, SearchTree, Session, Statement, Verdict};
 use crate::smt::{Deadline, Smt};
 use crate::system::{Problem, Query};
@@ -118,10 +118,10 @@ impl<E: From<session::Error> + Send + 'static> Solving<E> {
         let (found, end) = match ending {
             Some(Ok((found, end))) => (found?, end),
             Some(Err(crash)) => (self.given_up(Halt::Crash(crash).to_string()), Instant::now()),
-            None => (
-                self.given_up(format!("{} {}", Halt::TimeLimit, self.whereabouts())),
-                Instant::now(),
-            ),
+            None => {
+                let found = self.given_up(format!("{} {}", Halt::TimeLimit, self.whereabouts()));
+                (Conclusion { is_out_of_time: true, ..found }, Instant::now())
+            }
         };
         let (seconds, queries) = ((end - self.start).as_secs_f64(), Queries::since(self.earlier));
         Ok(Conclusion { name: self.name.clone(), seconds, queries, ..found })
@@ -174,6 +174,7 @@ fn solve(
     let tell = |progress| read(news).progress = Some(progress);
     let report = search::auto(session.state(), session.tests(), options, smt, &tell);
     let failure = failed_search(&report, origin);
+    let is_out_of_time = report.diagnosis.as_ref().is_some_and(Diagnosis::is_out_of_time);
     let Report { line, lemmas, agreeing_tests, .. } = report;
     let end = session.graft(origin, line, "auto");
     session.visit(end);
@@ -192,6 +193,7 @@ fn solve(
         lemmas,
         agreeing_tests,
         reason,
+        is_out_of_time,
         with_partial,
         ..Conclusion::of_session(session)
     })

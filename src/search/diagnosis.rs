@@ -91,6 +91,10 @@ impl Attempts {
 }
 
 impl Diagnosis {
+    pub fn is_out_of_time(&self) -> bool {
+        matches!(self, Self::Open { stop: Stop::TimeLimit, .. })
+    }
+
     /// Inputs on which the sides of a goal of the problem have different normal forms.
     pub fn counterexample(&self) -> Option<Counterexample> {
         match self {

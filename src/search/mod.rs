@@ -22,6 +22,7 @@ pub mod tactics;
 pub mod termination;
 
 pub use auto::{Report, auto};
+pub use diagnosis::Diagnosis;
 pub use options::{Endless, Options, Plan, Progress, Scope};
 pub use race::STACK_BYTES;
 pub use schedule::advice;

@@ -17,7 +17,7 @@ const CODE: &str = "
     int never(int n) { for (;;) n = n / 2; return n; }";
 
 fn prove(folder: &Folder, goal: &str, flags: &[&str]) -> Run {
-    let file = folder.file("p.ctrs", &format!("{COUNTING} QUERY equivalence {goal}"));
+    let file = folder.file("p.ctrs", format!("{COUNTING} QUERY equivalence {goal}"));
     rewind(&[&["prove", &file, "--timeout", "200"], flags].concat())
 }
 

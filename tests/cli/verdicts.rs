@@ -69,7 +69,7 @@ fn an_unused_assertion_forbids_a_no_and_hides_no_empty_claim() {
         let single = "(declare-sort S 0) (assert (forall ((x S) (y S)) (= x y)))";
         let never = "(define-fun never ((x S)) Bool false)";
         folder
-            .file("single.smt2", &format!("{single} {never} (prove (forall ((x S) (y S)) {goal}))"))
+            .file("single.smt2", format!("{single} {never} (prove (forall ((x S) (y S)) {goal}))"))
     };
     let run = rewind(&["prove", &file("(= x y)")]);
     assert!(run.first_line() == "MAYBE" && run.stdout.contains("may contradict"), "{run:?}");

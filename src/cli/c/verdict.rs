@@ -94,7 +94,7 @@ fn in_words_of_c(answer: &Conclusion) -> Option<String> {
     };
     let places =
         if places.is_empty() { places } else { format!("; the search stopped at {places}") };
-    let when = if reason.starts_with("the time limit") { " within the time limit" } else { "" };
+    let when = if answer.is_out_of_time { " within the time limit" } else { "" };
     let tui = "--tui shows the open goal, and takes a loop invariant";
     Some(match answer.with_partial {
         Some(proved @ Prospect::Proved) => format!("{missing}{when}{places}; {}", proved.advice()),

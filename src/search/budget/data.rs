@@ -81,6 +81,8 @@ pub const MOST_FORMS: usize = 8;
 pub const PAIRS_OF_FORMS: usize = 3;
 /// Conjectures are sought among all sets of three of them.
 pub const MOST_LITERALS: usize = 24;
+/// Up to so many, sets of four are tried as well.
+pub const FEW_LITERALS: usize = 14;
 pub const LARGEST_LITERAL: usize = 60;
 /// For one choice of the terms that become variables.
 pub const CLAUSES_PER_ABSTRACTION: usize = 3;

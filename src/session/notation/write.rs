@@ -167,7 +167,7 @@ impl CommandWriter<'_> {
             Step::InductOnData { on, .. } => {
                 let is_unclear =
                     |var: &Var| matches!(var.name.split('.').next(), Some("l" | "r" | "on"));
-                let names = on.iter().map(|var| Term::from(var)).join(", ");
+                let names = on.iter().map(Term::from).join(", ");
                 if on.iter().any(is_unclear) { format!("on {names}") } else { names }
             }
             Step::Define { rules, .. } => {

@@ -16,7 +16,7 @@ pub type Binding = [Id; MOST_SLOTS];
 pub type Needs = Vec<(Id, Id)>;
 
 #[derive(Clone, Copy)]
-pub struct Node {
+pub struct ENode {
     pub head: HeadId,
     pub kind: Kind,
     /// How many costly steps lie between the goal and this term.
@@ -57,7 +57,7 @@ struct Justification {
 
 #[derive(Clone)]
 pub struct Graph {
-    nodes: Vec<Node>,
+    nodes: Vec<ENode>,
     args: Vec<Id>,
     /// Linked lists of the nodes that have an argument in a class.
     uses: Vec<(Id, u32)>,
@@ -94,11 +94,11 @@ impl Graph {
         0..self.nodes.len() as Id
     }
 
-    pub fn node(&self, id: Id) -> &Node {
+    pub fn node(&self, id: Id) -> &ENode {
         &self.nodes[id as usize]
     }
 
-    pub fn node_mut(&mut self, id: Id) -> &mut Node {
+    pub fn node_mut(&mut self, id: Id) -> &mut ENode {
         &mut self.nodes[id as usize]
     }
 
@@ -161,7 +161,7 @@ impl Graph {
         }
         let (id, start, kind) = (self.len() as Id, self.args.len(), language.letter(head).kind);
         self.args.extend(args);
-        self.nodes.push(Node {
+        self.nodes.push(ENode {
             head,
             kind,
             age,
@@ -326,9 +326,9 @@ impl Graph {
 
     /// The ways to extend `binding` so that each pattern of `todo` is in the class beside it, or is
     /// anywhere if that is `NONE`. It stops once `found` has `most`.
-    pub fn matches<'p>(
+    pub fn matches(
         &self,
-        todo: &mut Vec<(&'p Pattern, Id)>,
+        todo: &mut Vec<(&Pattern, Id)>,
         binding: &mut Binding,
         (found, most): (&mut Vec<Binding>, usize),
     ) {

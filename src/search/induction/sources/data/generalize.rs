@@ -7,7 +7,8 @@ use itertools::Itertools;
 
 use super::lab::{Lab, denial};
 use crate::search::budget::data::{
-    CLAUSES_PER_ABSTRACTION, MOST_ABSTRACTIONS, MOST_LITERALS, MOST_OCCURRENCES_PARTED, TEST_ROWS,
+    CLAUSES_PER_ABSTRACTION, FEW_LITERALS, MOST_ABSTRACTIONS, MOST_LITERALS,
+    MOST_OCCURRENCES_PARTED, TEST_ROWS,
 };
 use crate::system::Equation;
 use crate::term::{Op, Sort, Substitution, Term, match_into};
@@ -82,11 +83,11 @@ impl Lab<'_> {
         let rows = literals.map(|literal| (literal, self.truths(literal)));
         let rows = rows.filter(|(_, rows)| *rows != u64::MAX).take(MOST_LITERALS).collect_vec();
         let (mut found, mut possible) = (Vec::<Vec<usize>>::new(), vec![(Vec::new(), u64::MAX)]);
-        for _ in 0..if rows.len() > 14 { 3 } else { 4 } {
+        for _ in 0..if rows.len() > FEW_LITERALS { 3 } else { 4 } {
             for (set, common) in std::mem::take(&mut possible) {
-                for next in set.last().map_or(0, |last| last + 1)..rows.len() {
-                    let (larger, left) =
-                        ([set.as_slice(), &[next]].concat(), common & rows[next].1);
+                let first = set.last().map_or(0, |last| last + 1);
+                for (next, (_, truths)) in rows.iter().enumerate().skip(first) {
+                    let (larger, left) = ([set.as_slice(), &[next]].concat(), common & truths);
                     let has = |known: &Vec<usize>| known.iter().all(|index| larger.contains(index));
                     match left {
                         0 if !found.iter().any(has) => found.push(larger),
@@ -138,7 +139,7 @@ impl Lab<'_> {
         let weight = |literal: &Term| {
             (literal.operator() != Some(&Op::Eq), self.system.has_call(literal), literal.size())
         };
-        let denied = clause.remove(clause.iter().position_max_by_key(|literal| weight(literal))?);
+        let denied = clause.remove(clause.iter().map(weight).position_max()?);
         let rank = |side: &Term| (self.system.is_call(side), side.size());
         let (left, right) = match (denied.operator(), denied.args()) {
             (Some(Op::Ne), [a, b]) if rank(a) < rank(b) => (b.clone(), a.clone()),
