@@ -60,7 +60,8 @@ fn complete_in_these_rules(
         Request::Calculate { goal, at } => {
             let (old, calculation) = subterm(state, goal, &at)?;
             let result = Some(theory::simplify(calculation)).filter(|new| new != calculation);
-            let result = result.unwrap_or_else(|| Term::var(new_name(state, old, calculation)));
+            let result =
+                result.unwrap_or_else(|| Term::var(tactics::new_name(state, old, calculation)));
             Step::Calculate { goal, at, result }
         }
         Request::Expand { goal, at, want } => tactics::expansion(state, goal, &at, want, smt)?,
@@ -76,7 +77,7 @@ fn complete_in_these_rules(
         Request::Adopt(rule) => tactics::adoption(state, &rule, smt)?,
         Request::Name { goal, at } => {
             let (old, call) = subterm(state, goal, &at)?;
-            let name = new_name(state, old, call);
+            let name = tactics::new_name(state, old, call);
             Step::Name { goal, name, at }
         }
         Request::Deduce { goal } => {
@@ -112,13 +113,6 @@ fn subterm<'a>(
     Ok((goal, goal.site(at)?.term()))
 }
 
-/// A new variable for `term`, named after its first variable of the same sort.
-fn new_name(state: &ProofState, goal: &Goal, term: &Term) -> Var {
-    let relative = term.subterms().filter_map(Term::as_var).find(|var| var.sort == *term.sort());
-    let like = relative.cloned().unwrap_or_else(|| Var::new("v", term.sort().clone()));
-    state.fresh(&mut goal.names(), &like)
-}
-
 /// A lemma or hypothesis that does not fit as it is named may fit the other way round, and a lemma may
 /// have to be adopted first. Without a rule, they are tried after R.
 fn rewriting(
@@ -138,10 +132,13 @@ fn rewriting(
     let wanted = rule.map(|rule| fact_label(state, &rule.to_equation()));
     let fits = |line: &Line| match line.steps().last() {
         Some(Step::Simplify { at: own, rule, .. }) => {
-            let is_wanted = |wanted: &Option<String>| {
-                *wanted == fact_label(state, &rule.to_equation()) || line.steps().any(|step| matches!(step, Step::Adopt { rule, .. } if *wanted == fact_label(state, &rule.to_equation())))
-            };
-            at.is_none_or(|at| at == own) && wanted.as_ref().is_none_or(is_wanted)
+            let adopted = line.steps().filter_map(|step| match step {
+                Step::Adopt { rule, .. } => Some(rule),
+                _ => None,
+            });
+            let mut labels = adopted.chain([rule]).map(|own| fact_label(state, &own.to_equation()));
+            at.is_none_or(|at| at == own)
+                && wanted.as_ref().is_none_or(|wanted| labels.any(|own| own == *wanted))
         }
         _ => false,
     };

@@ -1,6 +1,6 @@
 //! Limits on the search for termination arguments and endless runs.
 
-/// The work on finding a loop: before ranks are tried, for each path, and in all.
+/// The work on finding an endless run: for each path before ranks are tried, and in all after that.
 pub const FIRST_LOOK: usize = 12;
 pub const LAST_LOOK: usize = 50_000;
 /// How often the bounds of a symbol give way exactly. After that they fall to a sign or are dropped.

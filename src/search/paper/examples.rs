@@ -1,7 +1,6 @@
 //! Small problems for the tests of tactics, moves and the search.
 
-use crate::kernel::Line;
-use crate::kernel::{ProofState, Step};
+use crate::kernel::{Line, ProofState, Step};
 use crate::smt::{Deadline, Smt};
 use crate::syntax::fixtures;
 

@@ -3,8 +3,7 @@
 use super::dead_end::DeadEnd;
 use super::record::{Point, Setback};
 use super::solve::{Closed, PaperSearch, Route};
-use crate::kernel::Line;
-use crate::kernel::{ProofState, Step};
+use crate::kernel::{Line, ProofState, Step};
 use crate::search::refute::{self, Effort};
 use crate::search::tactics::{self, Generalization};
 use crate::system::Equation;

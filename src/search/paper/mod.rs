@@ -16,8 +16,7 @@ pub use dead_end::DeadEnd;
 pub use record::{Exploration, Impasse};
 
 use super::{Progress, Scope, tactics};
-use crate::kernel::Line;
-use crate::kernel::{ProofState, Status};
+use crate::kernel::{Line, ProofState, Status};
 use crate::smt::Smt;
 use crate::term::Side;
 use record::{Point, Setback};

@@ -1,7 +1,6 @@
 //! The search's Simplification (§6.1.3). Calculations keep their form, which is the goal's history.
 
-use crate::kernel::Line;
-use crate::kernel::{Goal, ProofState};
+use crate::kernel::{Goal, Line, ProofState};
 use crate::search::budget::rewriting::LARGEST_CALCULATION;
 use crate::search::tactics::{self, Redex};
 use crate::smt::Smt;

@@ -6,8 +6,7 @@ use super::choices::{Choice, choices};
 use super::dead_end::DeadEnd;
 use super::record::{Logbook, Point, Setback};
 use super::rewrite::{self, Rewritten};
-use crate::kernel::Line;
-use crate::kernel::{Flag, Goal, Hypothesis, ProofState, Refusal, Step};
+use crate::kernel::{Flag, Goal, Hypothesis, Line, ProofState, Refusal, Step};
 use crate::search::budget::rewriting::{
     FIRST_LIMIT, LARGEST_GOAL, MOST_STEPS_IN_A_ROW, STEPS_PER_NODE,
 };

@@ -16,7 +16,7 @@ use crate::search::budget::SHORT_NARROWING;
 use crate::smt::Smt;
 use crate::system::{Difference, Equation, Problem, System, Tested};
 use crate::term::{Substitution, Term};
-use runner::{Budget, Runner};
+use runner::{Quota, Runner};
 use sampler::Sampler;
 
 /// Programs that work digit by digit do little on small numbers.
@@ -61,7 +61,7 @@ pub fn test_from(
     }
     let mut sampler = Sampler::new(system, equation, smt).varying_unknowns(system);
     let mut runner = Runner::new(system, equation, smt);
-    let budget = |inputs, steps_each, steps| Budget { inputs, steps_each, steps };
+    let budget = |inputs, steps_each, steps| Quota { inputs, steps_each, steps };
     if !hint.is_empty() {
         runner.try_all(budget(8, 1_000_000, 1_000_000), |_| sampler.like(hint));
     }

@@ -31,7 +31,7 @@ pub(super) fn explore(system: &System, equation: &Equation, runner: &mut Runner<
     let mut attention: FxHashMap<*const Rule, usize> = FxHashMap::default();
     for _ in 0..MOST_PATHS {
         let Some(inputs) = pending.pop_front().filter(|_| !runner.is_done()) else { return };
-        let mut path = Path::new(system, &inputs);
+        let mut path = SymbolicRun::new(system, &inputs);
         let general = equation.substitute(&path.shapes);
         let theory = general.constraint.conjuncts().iter().filter(|clause| clause.is_theory());
         path.conditions.extend(theory.cloned());
@@ -96,7 +96,7 @@ impl Explorer<'_> {
 }
 
 /// One run, with a variable in the place of each value in its inputs.
-struct Path<'a> {
+struct SymbolicRun<'a> {
     system: &'a System,
     shapes: Substitution,
     values: Valuation,
@@ -106,7 +106,7 @@ struct Path<'a> {
     steps_left: usize,
 }
 
-impl<'a> Path<'a> {
+impl<'a> SymbolicRun<'a> {
     fn new(system: &'a System, inputs: &Substitution) -> Self {
         let mut values = Valuation::new();
         let mut shape = |input: &Term| {

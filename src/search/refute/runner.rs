@@ -22,7 +22,7 @@ const INPUTS_FOR_A_STEP: usize = 8;
 
 /// What one family of inputs may cost.
 #[derive(Clone, Copy)]
-pub(super) struct Budget {
+pub(super) struct Quota {
     pub inputs: usize,
     /// For one side on one input.
     pub steps_each: u64,
@@ -70,7 +70,7 @@ impl<'a> Runner<'a> {
     /// Tries the inputs that `source` gives for the rounds 0, 1, 2 and so on.
     pub fn try_all(
         &mut self,
-        budget: Budget,
+        budget: Quota,
         mut source: impl FnMut(usize) -> Option<Substitution>,
     ) {
         let mut limit = self.evaluator.steps_taken() + budget.steps;
@@ -124,7 +124,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs the inputs tried so far again, with other choices among rules and fresh values.
-    pub fn try_choices(&mut self, budget: Budget) {
+    pub fn try_choices(&mut self, budget: Quota) {
         let mut evaluator = Evaluator::choosing(self.system, self.smt.deadline(), budget.steps);
         // The smallest inputs come first, and get a second run.
         let runs = self.finished.iter().take(budget.inputs / 3).chain(&self.finished).cycle();

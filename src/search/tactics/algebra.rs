@@ -35,3 +35,20 @@ pub fn solve(a: &Term, b: &Term, unknown: &Var) -> Option<Term> {
     }
     Polynomial::difference(a, b).solved_for(unknown).map(|term| theory::simplify(&term))
 }
+
+/// The term that a comparison of integers says is at least 0.
+pub fn slack(clause: &Term) -> Option<Term> {
+    let [a, b] = clause.args() else { return None };
+    let (large, small, strictness) = match clause.operator().filter(|_| *a.sort() == Sort::Int)? {
+        Op::Ge => (a, b, 0),
+        Op::Gt => (a, b, 1),
+        Op::Le => (b, a, 0),
+        Op::Lt => (b, a, 1),
+        _ => return None,
+    };
+    Some(Term::binary(Op::Sub, &Term::binary(Op::Sub, large, small), &Term::int(strictness)))
+}
+
+pub fn without_stores(array: &Term) -> &Term {
+    array.operands(&Op::Store).map_or(array, |operands| without_stores(&operands[0]))
+}

@@ -15,8 +15,7 @@ mod straight;
 mod tests;
 mod tidy;
 
-pub use algebra::is_same;
-pub use algebra::shifted;
+pub use algebra::{is_same, shifted, slack, without_stores};
 pub use chain::{chain, downhill_side, simplify_helpfully, uses};
 pub use closing::{close, equate};
 pub use generalize::{
@@ -25,9 +24,9 @@ pub use generalize::{
 };
 pub use orient::{adoption, expansion, hypothesis};
 pub use relevance::relevant_theorems;
-pub use simplify::{Redex, calculation, rewrites, simplification, simplify_fully};
+pub use simplify::{Redex, calculation, new_name, rewrites, simplification, simplify_fully};
 pub use split::{by_cases, open_guard};
 pub use straight::run_straight;
-pub use tidy::{tidying, without_dead_clauses};
+pub use tidy::tidying;
 
 pub use crate::session::notation::Want;

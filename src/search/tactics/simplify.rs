@@ -1,8 +1,7 @@
 //! Completes Simplification steps: the position, the rule and its fresh variables (§6.1.3).
 
 use super::instantiate::instances;
-use crate::kernel::Line;
-use crate::kernel::{Goal, ProofState, Refusal, Step};
+use crate::kernel::{Goal, Line, ProofState, Refusal, Step};
 use crate::search::budget::rewriting::{LARGEST_SIMPLIFIED_GOAL, MOST_SIMPLIFICATIONS};
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
@@ -156,9 +155,14 @@ fn name(state: &ProofState, goal: &Goal, at: &Position) -> Option<Term> {
     if let Some((var, _)) = defined.find(|(_, known)| *known == term) {
         return Some(var.into());
     }
+    Some(Term::var(new_name(state, goal, term)))
+}
+
+/// A new variable for `term`, named after its first variable of the same sort.
+pub fn new_name(state: &ProofState, goal: &Goal, term: &Term) -> Var {
     let relative = term.subterms().filter_map(Term::as_var).find(|var| var.sort == *term.sort());
     let like = relative.cloned().unwrap_or_else(|| Var::new("v", term.sort().clone()));
-    Some(Term::var(state.fresh(&mut goal.names(), &like)))
+    state.fresh(&mut goal.names(), &like)
 }
 
 /// Rewrites and calculates until nothing applies or the sides are equal. Calculations get no names.

@@ -1,11 +1,11 @@
 //! Constraint modification (§6.1.5).
 
-use super::algebra::distance;
+use super::algebra::{distance, slack};
 use super::ranges::ranges;
 use crate::kernel::{Goal, ProofState, Refusal, Step};
 use crate::smt::Smt;
 use crate::system::Equation;
-use crate::term::{Op, Sort, Term, Var};
+use crate::term::{Op, Term, Var};
 use crate::theory;
 
 /// Fewer clauses of one shape may be a coincidence.
@@ -90,19 +90,6 @@ fn without_redundant_clauses(equation: &Equation, goal: &Goal, smt: &Smt) -> Equ
 
 /// Drops each comparison that another makes by a constant more strictly, without the solver.
 pub(super) fn without_weaker_bounds(constraint: &Term) -> Term {
-    // The term that the clause says is at least 0.
-    let slack = |clause: &Term| {
-        let [a, b] = clause.args() else { return None };
-        let (large, small, strictness) =
-            match clause.operator().filter(|_| *a.sort() == Sort::Int)? {
-                Op::Ge => (a, b, 0),
-                Op::Gt => (a, b, 1),
-                Op::Le => (b, a, 0),
-                Op::Lt => (b, a, 1),
-                _ => return None,
-            };
-        Some(Term::binary(Op::Sub, &Term::binary(Op::Sub, large, small), &Term::int(strictness)))
-    };
     let clauses = constraint.conjuncts();
     let slacks: Vec<Option<Term>> = clauses.iter().map(slack).collect();
     let is_weaker = |mine: usize, other: usize| {

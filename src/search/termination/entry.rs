@@ -5,15 +5,14 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::lassos::LassoFinder;
-use super::{ArgumentSearch, MOST_JOINED_PATHS, invariants};
+use super::{ArgumentSearch, invariants};
 use crate::kernel::checks::termination::Failure;
 use crate::kernel::checks::termination::pairs::{Pair, Setting};
 use crate::kernel::checks::termination::reach::{self, EntryCertificate};
 use crate::search::budget;
-use crate::search::budget::termination::{FIRST_LOOK, LAST_LOOK};
+use crate::search::budget::termination::{FIRST_LOOK, LAST_LOOK, MOST_JOINED_PATHS};
 use crate::smt::Smt;
-use crate::system::cut_points;
-use crate::system::{Runs, System};
+use crate::system::{Runs, System, cut_points};
 use crate::term::{Name, Symbol};
 
 pub fn find(

@@ -27,8 +27,7 @@ use crate::search::budget::termination::{
     DEEPEST_PROOF, MOST_JOINED_PATHS, MOST_PAIRS_BRANCHED, MOST_PAIRS_SPLIT, MOST_PHASES,
 };
 use crate::smt::Smt;
-use crate::system::cut_points;
-use crate::system::{Rule, Runs, System};
+use crate::system::{Rule, Runs, System, cut_points};
 use crate::term::{Name, Sort, Term};
 
 /// Searches for a proof that `system` and `hypotheses` together terminate, trying the arguments of
@@ -89,7 +88,7 @@ pub fn with_ranks(
     let search = ArgumentSearch { given, ..ArgumentSearch::after(&setting, &[]) };
     Ok(Certificate {
         innermost: false,
-        cycles: search.all(components(setting.pairs()?), Depth::default())?,
+        cycles: search.all(components(setting.pairs()?), Nesting::default())?,
     })
 }
 
@@ -121,7 +120,7 @@ struct ArgumentSearch<'a> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Depth {
+struct Nesting {
     methods: usize,
     phases: usize,
     is_peeled: bool,
@@ -158,11 +157,12 @@ impl<'a> ArgumentSearch<'a> {
             !self.setting.has_hypotheses() && !component.pairs.iter().any(has_numbers);
         // The slow methods are about numbers.
         if is_structural {
-            let quick = self.one(component, Depth { is_hasty: true, ..Depth::default() });
-            return quick
-                .or_else(|_| by_sizes().map_or_else(|| self.one(component, Depth::default()), Ok));
+            let quick = self.one(component, Nesting { is_hasty: true, ..Nesting::default() });
+            return quick.or_else(|_| {
+                by_sizes().map_or_else(|| self.one(component, Nesting::default()), Ok)
+            });
         }
-        self.one(component, Depth::default()).or_else(|failure| match failure {
+        self.one(component, Nesting::default()).or_else(|failure| match failure {
             Failure::Cycle(_) => by_sizes().ok_or(failure),
             _ => Err(failure),
         })
@@ -175,11 +175,11 @@ impl<'a> ArgumentSearch<'a> {
         }
     }
 
-    fn all(&self, components: Vec<Component>, depth: Depth) -> Result<Vec<CycleProof>, Failure> {
+    fn all(&self, components: Vec<Component>, depth: Nesting) -> Result<Vec<CycleProof>, Failure> {
         components.iter().map(|component| self.one(component, depth)).collect()
     }
 
-    fn one(&self, component: &Component, depth: Depth) -> Result<CycleProof, Failure> {
+    fn one(&self, component: &Component, depth: Nesting) -> Result<CycleProof, Failure> {
         let setting = self.setting;
         if depth.methods > DEEPEST_PROOF || setting.smt.must_stop() {
             return Err(setting.failure(component));
@@ -196,7 +196,7 @@ impl<'a> ArgumentSearch<'a> {
             let phases = depth.phases + usize::from(matches!(method, Method::Phases(_)));
             let is_peeled = depth.is_peeled || method == Method::Peel;
             let then =
-                self.all(left, Depth { methods: depth.methods + 1, phases, is_peeled, ..depth })?;
+                self.all(left, Nesting { methods: depth.methods + 1, phases, is_peeled, ..depth })?;
             Ok(CycleProof { symbols: symbols.clone(), method, then })
         };
         if let Some(progress) = self.quick_progress(component) {

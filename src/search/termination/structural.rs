@@ -13,7 +13,9 @@ use crate::term::{Name, Symbol};
 /// For each argument that a pair makes smaller, the projection that follows it round the cycles.
 pub(super) fn subterms(component: &Component) -> impl Iterator<Item = Method> {
     let shrinking = component.pairs.iter().flat_map(|pair| {
-        flows(pair).filter(|flow| flow.shrinks).map(move |flow| (pair.source(), flow.from))
+        passages(pair)
+            .filter(|passage| passage.shrinks)
+            .map(move |passage| (pair.source(), passage.from))
     });
     let starts: BTreeSet<(&Symbol, usize)> = shrinking.collect();
     starts.into_iter().take(16).map(|(symbol, place)| {
@@ -22,10 +24,13 @@ pub(super) fn subterms(component: &Component) -> impl Iterator<Item = Method> {
         let by_source = component.pairs.iter().into_group_map_by(|pair| pair.source());
         while let Some((symbol, place)) = pending.pop() {
             for pair in by_source.get(symbol).into_iter().flatten() {
-                let flow = flows(pair).filter(|f| f.from == place).min_by_key(|f| f.to != place);
-                if let Some(flow) = flow.filter(|_| !places.contains_key(pair.target().name())) {
-                    places.insert(pair.target().name().into(), flow.to);
-                    pending.push((pair.target(), flow.to));
+                let passage =
+                    passages(pair).filter(|f| f.from == place).min_by_key(|f| f.to != place);
+                if let Some(passage) =
+                    passage.filter(|_| !places.contains_key(pair.target().name()))
+                {
+                    places.insert(pair.target().name().into(), passage.to);
+                    pending.push((pair.target(), passage.to));
                 }
             }
         }
@@ -40,7 +45,7 @@ struct Passage {
     shrinks: bool,
 }
 
-fn flows(pair: &Pair) -> impl Iterator<Item = Passage> {
+fn passages(pair: &Pair) -> impl Iterator<Item = Passage> {
     pair.written.iter().flat_map(|[left, right]| {
         left.args().iter().enumerate().flat_map(|(from, whole)| {
             let parts = right.args().iter().enumerate().filter(|(_, part)| whole.contains(part));

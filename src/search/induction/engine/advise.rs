@@ -16,7 +16,7 @@ use crate::system::Equation;
 use crate::term::{Symbol, Term};
 
 /// The cases that one way to go about the goal leaves open.
-type Attempt = Vec<Case>;
+type OpenCases = Vec<Case>;
 
 impl Engine<'_> {
     pub fn advise(&mut self, own: &Case, invariants: Vec<Equation>) -> Advice {
@@ -57,7 +57,7 @@ impl Engine<'_> {
             )
         });
         // The goal without an induction says least about what is wrong.
-        let promise = |(cases, effects): &(&Attempt, &Vec<Effect>)| {
+        let promise = |(cases, effects): &(&OpenCases, &Vec<Effect>)| {
             (
                 !cases.iter().all(|case| case.goal().is_in_induction()),
                 effects.iter().min().map(|best| *best > Effect::ClosesWithOthers),
@@ -76,7 +76,7 @@ impl Engine<'_> {
     }
 
     /// The goal as it stands, and an induction on each of its calls unless it is a case of one already.
-    fn attempts(&mut self, own: &Case) -> Vec<Attempt> {
+    fn attempts(&mut self, own: &Case) -> Vec<OpenCases> {
         let plain = self.stuck(own.clone());
         if own.goal().is_in_induction() {
             return vec![plain];
@@ -95,7 +95,7 @@ impl Engine<'_> {
     }
 
     /// What is left of `case` once its helpers are unfolded and what follows is closed.
-    fn stuck(&mut self, case: Case) -> Attempt {
+    fn stuck(&mut self, case: Case) -> OpenCases {
         self.cases_seen += 1;
         if self.is_trivial(&case) {
             return Vec::new();
@@ -111,7 +111,7 @@ impl Engine<'_> {
     }
 
     /// The pool's conjectures that are news, with what the sources make of these cases.
-    fn candidates(&mut self, own: &Case, attempts: &[Attempt]) -> Vec<Equation> {
+    fn candidates(&mut self, own: &Case, attempts: &[OpenCases]) -> Vec<Equation> {
         let goal = &own.goal().equation;
         let claims =
             [goal].into_iter().chain(own.hypothesis().map(|own| &own.equation)).collect_vec();

@@ -4,7 +4,7 @@
 //! Nothing here has to be exact: whatever it proposes is then run like any other input.
 
 mod choices;
-mod graph;
+mod heap;
 mod program;
 #[cfg(test)]
 mod tests;
@@ -19,7 +19,7 @@ use crate::system::eval::Evaluator;
 use crate::system::{Equation, System};
 use crate::term::{Substitution, Term, Var};
 use choices::{Choice, Choices, SortId};
-use graph::{Graph, Halt, Holes, Mark, NodeId};
+use heap::{Heap, Holes, Mark, ThunkId, Unevaluated};
 use program::{Label, Program, Template};
 
 /// What is limited in one round of a search. The limit grows from round to round.
@@ -57,16 +57,16 @@ pub(super) fn explore(system: &System, equation: &Equation, runner: &mut Runner<
     let limits = [Limit::Size, Limit::Depth]
         .into_iter()
         .chain(has_numbers.then_some(Limit::DepthWithFewNumbers));
-    let mut searches: Vec<Narrowing> =
-        limits.map(|limit| Narrowing::new(&program, &choices, &goal, limit)).collect();
+    let mut searches: Vec<InputSearch> =
+        limits.map(|limit| InputSearch::new(&program, &choices, &goal, limit)).collect();
     while let Some(search) =
         searches.iter_mut().filter(|s| s.bound <= LARGEST_BOUND).min_by_key(|s| s.effort())
     {
-        let before = search.graph.steps;
+        let before = search.heap.steps;
         let outcome = search.advance();
-        smt.spend((search.graph.steps - before) / STEPS_PER_WORK);
+        smt.spend((search.heap.steps - before) / STEPS_PER_WORK);
         match outcome {
-            Progress::Proposes(inputs) => {
+            Advance::Proposes(inputs) => {
                 let (inputs, before): (Substitution, _) =
                     (vars.iter().cloned().zip(inputs).collect(), smt.deadline().spent());
                 if evaluator.evaluate_with(&equation.constraint, &inputs, STEPS_FOR_A_PROPOSAL)
@@ -76,8 +76,8 @@ pub(super) fn explore(system: &System, equation: &Equation, runner: &mut Runner<
                 }
                 search.wasted += (smt.deadline().spent() - before) * STEPS_PER_WORK;
             }
-            Progress::CoveredAll => return,
-            Progress::GoesOn => {}
+            Advance::CoveredAll => return,
+            Advance::GoesOn => {}
         }
         if runner.is_done() {
             return;
@@ -85,7 +85,7 @@ pub(super) fn explore(system: &System, equation: &Equation, runner: &mut Runner<
     }
 }
 
-enum Progress {
+enum Advance {
     Proposes(Vec<Term>),
     CoveredAll,
     GoesOn,
@@ -93,7 +93,7 @@ enum Progress {
 
 #[derive(Clone, Copy)]
 struct Hole {
-    node: NodeId,
+    thunk: ThunkId,
     sort: SortId,
     /// The constructors above it in the same list or tree.
     depth: usize,
@@ -102,7 +102,7 @@ struct Hole {
 }
 
 /// A hole that has been filled, and what is needed to fill it otherwise.
-struct Decision {
+struct Filling {
     hole: usize,
     next_choice: usize,
     mark: Mark,
@@ -113,14 +113,14 @@ struct Decision {
 }
 
 /// A depth-first search that goes back to the latest hole that a failure rests on.
-struct Narrowing<'a> {
+struct InputSearch<'a> {
     program: &'a Program,
     choices: &'a Choices,
-    graph: Graph<'a>,
-    goal: NodeId,
+    heap: Heap<'a>,
+    goal: ThunkId,
     start: Mark,
     holes: Vec<Hole>,
-    decisions: Vec<Decision>,
+    fillings: Vec<Filling>,
     size: usize,
     limit: Limit,
     bound: usize,
@@ -130,26 +130,26 @@ struct Narrowing<'a> {
     wasted: u64,
 }
 
-impl<'a> Narrowing<'a> {
+impl<'a> InputSearch<'a> {
     fn new(program: &'a Program, choices: &'a Choices, goal: &Template, limit: Limit) -> Self {
-        let mut graph = Graph::new(program);
+        let mut heap = Heap::new(program);
         let input = |(index, sort): (usize, &SortId)| Hole {
-            node: graph.hole(index),
+            thunk: heap.hole(index),
             sort: *sort,
             depth: 0,
             parent: Holes::default(),
         };
         let holes: Vec<Hole> = choices.inputs.iter().enumerate().map(input).collect();
-        let goal = graph.instance(goal, &holes.iter().map(|hole| hole.node).collect::<Vec<_>>());
-        let (start, decisions) = (graph.mark(), Vec::new());
+        let goal = heap.instance(goal, &holes.iter().map(|hole| hole.thunk).collect::<Vec<_>>());
+        let (start, fillings) = (heap.mark(), Vec::new());
         Self {
             program,
             choices,
-            graph,
+            heap,
             goal,
             start,
             holes,
-            decisions,
+            fillings,
             size: 0,
             limit,
             bound: 1,
@@ -159,88 +159,81 @@ impl<'a> Narrowing<'a> {
     }
 
     fn effort(&self) -> u64 {
-        self.graph.steps + self.wasted
+        self.heap.steps + self.wasted
     }
 
     /// Takes one turn.
-    fn advance(&mut self) -> Progress {
-        let end = self.graph.steps + STEPS_IN_A_TURN;
-        while self.graph.steps < end && self.bound <= LARGEST_BOUND {
+    fn advance(&mut self) -> Advance {
+        let end = self.heap.steps + STEPS_IN_A_TURN;
+        while self.heap.steps < end && self.bound <= LARGEST_BOUND {
             let mut proposal = None;
             let blamed = match self
-                .graph
+                .heap
                 .evaluate(self.goal, STEPS_FOR_A_CHOICE * (4 + self.bound as u64))
             {
                 Ok((Label::Bool(false), reasons)) => reasons,
-                Err(Halt::Waits(wait)) => {
+                Err(Unevaluated::Waits(wait)) => {
                     let (hole, holes, size) =
                         (usize::from(wait.first), self.holes.len(), self.size);
-                    let (mark, blamed) = (self.graph.mark(), self.holes[hole].parent);
-                    self.decisions.push(Decision {
-                        hole,
-                        next_choice: 0,
-                        mark,
-                        holes,
-                        size,
-                        blamed,
-                    });
+                    let (mark, blamed) = (self.heap.mark(), self.holes[hole].parent);
+                    self.fillings.push(Filling { hole, next_choice: 0, mark, holes, size, blamed });
                     Holes::only(hole)
                 }
                 outcome => {
                     let inputs = &self.holes[..self.choices.inputs.len()];
                     proposal = outcome
                         .is_ok()
-                        .then(|| inputs.iter().map(|hole| self.term(hole.node)).collect());
+                        .then(|| inputs.iter().map(|hole| self.term(hole.thunk)).collect());
                     self.has_skipped = true;
-                    self.graph.filled
+                    self.heap.filled
                 }
             };
             if !self.choose_again(blamed) {
                 if !std::mem::take(&mut self.has_skipped) {
-                    return Progress::CoveredAll;
+                    return Advance::CoveredAll;
                 }
-                self.graph.undo(self.start);
+                self.heap.undo(self.start);
                 self.holes.truncate(self.choices.inputs.len());
                 (self.size, self.bound) = (0, self.bound + 1 + self.bound / 16);
             }
             if let Some(inputs) = proposal {
-                return Progress::Proposes(inputs);
+                return Advance::Proposes(inputs);
             }
         }
-        Progress::GoesOn
+        Advance::GoesOn
     }
 
     /// Makes the next choice for the latest of the `blamed` holes that has one. False if the round is over.
     fn choose_again(&mut self, mut blamed: Holes) -> bool {
-        while let Some(mut decision) = self.decisions.pop() {
-            let own = Holes::only(decision.hole);
+        while let Some(mut filling) = self.fillings.pop() {
+            let own = Holes::only(filling.hole);
             if !blamed.meets(own) {
                 continue;
             }
-            self.graph.steps += 2;
-            self.graph.undo(decision.mark);
-            self.holes.truncate(decision.holes);
-            self.size = decision.size;
-            decision.blamed |= blamed.without(own);
-            let hole = self.holes[decision.hole];
+            self.heap.steps += 2;
+            self.heap.undo(filling.mark);
+            self.holes.truncate(filling.holes);
+            self.size = filling.size;
+            filling.blamed |= blamed.without(own);
+            let hole = self.holes[filling.hole];
             while let Some(choice) =
-                self.choices.domains[hole.sort].choices.get(decision.next_choice)
+                self.choices.domains[hole.sort].choices.get(filling.next_choice)
             {
-                decision.next_choice += 1;
+                filling.next_choice += 1;
                 if self.allows(choice, hole) {
-                    self.fill(decision.hole, choice);
-                    self.decisions.push(decision);
+                    self.fill(filling.hole, choice);
+                    self.fillings.push(filling);
                     return true;
                 }
                 self.has_skipped = true;
                 if self.limit == Limit::Size {
-                    decision.blamed = self.graph.filled;
+                    filling.blamed = self.heap.filled;
                 }
                 if choice.size > self.bound && !choice.is_recursive {
                     break;
                 }
             }
-            blamed = decision.blamed;
+            blamed = filling.blamed;
         }
         false
     }
@@ -261,19 +254,19 @@ impl<'a> Narrowing<'a> {
         let (hole, mut fields) = (self.holes[index], Vec::new());
         for (sort, recurs) in &choice.fields {
             let depth = if *recurs { hole.depth + 1 } else { 0 };
-            let node = self.graph.hole(self.holes.len());
-            self.holes.push(Hole { node, sort: *sort, depth, parent: Holes::only(index) });
-            fields.push(node);
+            let thunk = self.heap.hole(self.holes.len());
+            self.holes.push(Hole { thunk, sort: *sort, depth, parent: Holes::only(index) });
+            fields.push(thunk);
         }
         self.size += choice.size;
-        self.graph.fill(hole.node, index, choice.label, &fields);
+        self.heap.fill(hole.thunk, index, choice.label, &fields);
     }
 
-    /// The input at `node`, with the simplest terms in its holes.
-    fn term(&self, node: NodeId) -> Term {
-        match self.graph.label(node) {
+    /// The input at `thunk`, with the simplest terms in its holes.
+    fn term(&self, thunk: ThunkId) -> Term {
+        match self.heap.label(thunk) {
             Label::Constructor(symbol) => {
-                let fields = self.graph.args(node).iter().map(|field| self.term(*field));
+                let fields = self.heap.args(thunk).iter().map(|field| self.term(*field));
                 Term::app(&self.program.symbols[symbol as usize], fields.collect())
             }
             Label::Variable(hole) => {

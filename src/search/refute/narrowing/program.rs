@@ -1,4 +1,4 @@
-//! Rules in a form that is quick to match and to copy into a graph.
+//! Rules in a form that is quick to match and to copy into a heap.
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +8,7 @@ use crate::term::{Head, Op, Symbol, Term, Value, Var};
 /// An index into [`Program::symbols`].
 pub(super) type SymbolId = u32;
 
-/// What stands at the root of a template or of a node.
+/// What stands at the root of a template or of a thunk.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Label {
     Int(i64),
@@ -31,7 +31,7 @@ pub(super) struct Template {
 }
 
 /// A rule whose variables are numbered in the order of its patterns.
-pub(super) struct Case {
+pub(super) struct CompiledRule {
     pub patterns: Vec<Template>,
     pub guard: Option<Template>,
     pub right: Template,
@@ -42,7 +42,7 @@ pub(super) struct Program {
     pub symbols: Vec<Symbol>,
     pub operators: Vec<Op>,
     /// For each symbol that has been compiled.
-    pub cases: Vec<Vec<Case>>,
+    pub cases: Vec<Vec<CompiledRule>>,
     ids: FxHashMap<Symbol, SymbolId>,
 }
 
@@ -64,7 +64,11 @@ impl Program {
                 let patterns = patterns.collect();
                 let is_guarded = !rule.guard.conjuncts().is_empty();
                 let guard = is_guarded.then(|| program.expression(&rule.guard, &vars, system));
-                Case { patterns, guard, right: program.expression(&rule.right, &vars, system) }
+                CompiledRule {
+                    patterns,
+                    guard,
+                    right: program.expression(&rule.right, &vars, system),
+                }
             });
             let cases = cases.collect();
             program.cases.push(cases);

@@ -2,10 +2,10 @@
 
 use super::Generalization;
 use crate::kernel::ProofState;
-use crate::search::tactics::without_dead_clauses;
+use crate::search::tactics::tidy::without_dead_clauses;
 use crate::smt::Smt;
 use crate::system::{Equation, System};
-use crate::term::{FreshNames, Substitution, Term, Var};
+use crate::term::{FreshNames, Substitution, Term, Var, value_equalities};
 
 /// `None` unless every outermost recursive call has an equal one on the other side.
 pub fn abstraction(state: &ProofState, equation: &Equation, smt: &Smt) -> Option<Generalization> {
@@ -18,9 +18,7 @@ pub fn abstraction(state: &ProofState, equation: &Equation, smt: &Smt) -> Option
         return None;
     }
     let are_equal = |a: &Term, b: &Term| {
-        let mut equalities = Vec::new();
-        differences(a, b, &mut equalities)
-            && smt.implies(&equation.constraint, &Term::and(equalities))
+        value_equalities(a, b).is_ok_and(|all| smt.implies(&equation.constraint, &Term::and(all)))
     };
     let mut names = FreshNames::avoiding(&equation.vars());
     let mut named: Vec<(&Term, Term)> = Vec::new();
@@ -48,18 +46,4 @@ fn recursive_calls<'a>(system: &System, term: &'a Term, found: &mut Vec<&'a Term
     } else if !term.is_theory() {
         term.args().iter().for_each(|arg| recursive_calls(system, arg, found));
     }
-}
-
-/// Whether the terms differ only in values, and the equalities that would make them the same.
-fn differences(a: &Term, b: &Term, found: &mut Vec<Term>) -> bool {
-    if a == b {
-        return true;
-    }
-    if a.is_theory() && b.is_theory() && a.sort() == b.sort() {
-        found.push(a.equals(b));
-        return true;
-    }
-    a.symbol().is_some()
-        && a.symbol() == b.symbol()
-        && a.args().iter().zip(b.args()).all(|(a, b)| differences(a, b, found))
 }

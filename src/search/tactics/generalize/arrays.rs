@@ -2,7 +2,7 @@
 
 use super::initial::History;
 use crate::kernel::ProofState;
-use crate::search::tactics::algebra::distance;
+use crate::search::tactics::algebra::{distance, without_stores};
 use crate::search::tactics::ranges::ranges;
 use crate::system::Equation;
 use crate::term::{FreshNames, Op, Term, Var};
@@ -45,12 +45,14 @@ fn with_arrays_named(state: &ProofState, history: &Equation) -> Equation {
         let mut arguments = calls.flat_map(|(_, call)| call.args());
         arguments
             .find(|arg| {
-                arg.is_theory() && original(arg).as_var().is_some() && original(arg) != *arg
+                arg.is_theory()
+                    && without_stores(arg).as_var().is_some()
+                    && without_stores(arg) != *arg
             })
             .cloned()
     };
     while let Some(array) = written(&equation) {
-        let base = original(&array).clone();
+        let base = without_stores(&array).clone();
         let Some(var) = base.as_var() else { break };
         let is_held = |var: &Var| {
             [&equation.left, &equation.right].iter().any(|side| mentions_outside(side, var, &array))
@@ -68,7 +70,7 @@ fn with_arrays_named(state: &ProofState, history: &Equation) -> Equation {
             layer = below;
         }
         let clauses = equation.constraint.conjuncts().iter().map(|clause| {
-            clause.rewrite(&mut |term| Some(size(original(&term.operands(&Op::Size)?[0]))))
+            clause.rewrite(&mut |term| Some(size(without_stores(&term.operands(&Op::Size)?[0]))))
         });
         // Where the variable is reused, only what was known about its size stays true.
         let stays = |clause: &Term| is_needed || !mentions_outside(clause, var, &size(&base));
@@ -86,9 +88,4 @@ fn mentions_outside(term: &Term, var: &Var, part: &Term) -> bool {
     term != part
         && (term.as_var() == Some(var)
             || term.args().iter().any(|arg| mentions_outside(arg, var, part)))
-}
-
-/// The array under all stores.
-fn original(array: &Term) -> &Term {
-    array.operands(&Op::Store).map_or(array, |operands| original(&operands[0]))
 }

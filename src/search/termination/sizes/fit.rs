@@ -20,7 +20,7 @@ use crate::term::{Symbol, Term};
 use crate::theory::calculate;
 
 /// The norms of a call's arguments, and then those of its result.
-type Sample = Vec<i64>;
+type Measured = Vec<i64>;
 
 /// A factor for each norm and a constant. It holds of a sample if the sum is at least 0.
 #[derive(Clone, PartialEq, Eq)]
@@ -30,9 +30,9 @@ struct Form {
 }
 
 /// One of the forms holds.
-type Clause = Vec<Form>;
+type Disjunction = Vec<Form>;
 
-struct Table {
+struct Norms {
     norms: Vec<Measure>,
     /// How many of the norms are those of arguments.
     arguments: usize,
@@ -52,7 +52,7 @@ pub(super) fn bounds(
     norms.truncate(MOST_NORMS);
     let (arguments, result) = (norms.len(), Measure::Argument(symbol.params().len()));
     norms.extend(norms::of(result, symbol.result(), reach, system).into_iter().take(MOST_NORMS));
-    let (table, general) = (Table { norms, arguments }, general_call(system, symbol));
+    let (table, general) = (Norms { norms, arguments }, general_call(system, symbol));
     let mut samples = table.samples(&general, system, smt);
     let mut fixed = Vec::new();
     for (place, constant) in constant_arguments(calls) {
@@ -91,7 +91,7 @@ fn constant_arguments<'a>(calls: &[&'a Term]) -> BTreeSet<(usize, &'a Term)> {
 }
 
 impl Form {
-    fn at(&self, sample: &Sample) -> i64 {
+    fn at(&self, sample: &Measured) -> i64 {
         self.constant + self.factors.iter().zip(sample).map(|(a, b)| a * b).sum::<i64>()
     }
 
@@ -100,12 +100,12 @@ impl Form {
     }
 }
 
-fn holds(clause: &[Form], sample: &Sample) -> bool {
+fn holds(clause: &[Form], sample: &Measured) -> bool {
     clause.iter().any(|form| form.at(sample) >= 0)
 }
 
-impl Table {
-    fn samples(&self, call: &Term, system: &System, smt: &Smt) -> BTreeSet<Sample> {
+impl Norms {
+    fn samples(&self, call: &Term, system: &System, smt: &Smt) -> BTreeSet<Measured> {
         let any = Equation::new(call.clone(), call.clone(), Term::bool(true));
         let mut evaluator = Evaluator::new(system, smt.deadline());
         let inputs = refute::inputs(system, &any, SIZE_SAMPLES, SAMPLE_SCALE, smt);
@@ -126,7 +126,11 @@ impl Table {
     }
 
     /// Conditions under which more may hold, each as its negation and with the norm that it is about.
-    fn premises(&self, samples: &[&Sample], fixed: Vec<(usize, i64)>) -> Vec<(Clause, usize)> {
+    fn premises(
+        &self,
+        samples: &[&Measured],
+        fixed: Vec<(usize, i64)>,
+    ) -> Vec<(Disjunction, usize)> {
         let mut premises = Vec::new();
         for (index, norm) in self.norms.iter().enumerate() {
             let is_flag = samples.iter().all(|sample| (0..=1).contains(&sample[index]));
@@ -151,11 +155,11 @@ impl Table {
     /// may have been chosen by the norm `premise`.
     fn fit(
         &self,
-        samples: &[&Sample],
-        known: &[Clause],
+        samples: &[&Measured],
+        known: &[Disjunction],
         premise: Option<usize>,
         smt: &Smt,
-    ) -> Vec<Clause> {
+    ) -> Vec<Disjunction> {
         let is_outcome = premise.is_some_and(|norm| norm >= self.arguments);
         let varies = |norm: &usize| !samples.iter().map(|sample| sample[*norm]).all_equal();
         let (mut found, arguments) = (Vec::new(), (0..self.arguments).filter(varies).collect_vec());
@@ -181,7 +185,11 @@ impl Table {
     }
 
     /// That the parts of a result together are no larger than one argument, or no smaller.
-    fn shares(&self, samples: &[&Sample], arguments: &[usize]) -> impl Iterator<Item = Clause> {
+    fn shares(
+        &self,
+        samples: &[&Measured],
+        arguments: &[usize],
+    ) -> impl Iterator<Item = Disjunction> {
         let parts = (self.arguments..self.norms.len()).array_combinations();
         let forms = iproduct!(parts, arguments, [-1, 1]).map(|([a, b], whole, sign)| {
             let mut form = self.form(*whole, -sign, 0);
@@ -199,11 +207,11 @@ impl Table {
     /// Lower bounds on `norm` that hold of all samples, or upper ones for a negative `sign`.
     fn candidates(
         &self,
-        samples: &[&Sample],
+        samples: &[&Measured],
         norm: usize,
         sign: i64,
         others: &[usize],
-    ) -> Vec<Clause> {
+    ) -> Vec<Disjunction> {
         let form = |divisor: i64, factors: &[i64]| {
             let mut form = self.form(norm, sign * divisor, 0);
             others
@@ -240,14 +248,14 @@ impl Table {
 /// A few of the `candidates`, each of which is the first to be exact on some sample: it would fail if
 /// `norm` were one further against `sign`.
 fn tightest(
-    mut candidates: Vec<Clause>,
-    known: &[Clause],
-    samples: &[&Sample],
+    mut candidates: Vec<Disjunction>,
+    known: &[Disjunction],
+    samples: &[&Measured],
     norm: usize,
     sign: i64,
-) -> Vec<Clause> {
-    let beyond = |sample: &&Sample| {
-        let mut moved = Sample::clone(sample);
+) -> Vec<Disjunction> {
+    let beyond = |sample: &&Measured| {
+        let mut moved = Measured::clone(sample);
         moved[norm] -= sign;
         moved
     };
@@ -258,9 +266,10 @@ fn tightest(
     // A disjunction is dearer to use, so it only adds to the plain bounds.
     for length in [1, 2] {
         for _ in 0..MOST_BOUNDS {
-            let gain = |clause: &Clause| loose.iter().filter(|moved| !holds(clause, moved)).count();
+            let gain =
+                |clause: &Disjunction| loose.iter().filter(|moved| !holds(clause, moved)).count();
             // Among the many odd candidates, some fit a sample or two by chance.
-            let worth = |clause: &&Clause| {
+            let worth = |clause: &&Disjunction| {
                 8 * gain(clause) as i64 - clause.iter().map(Form::weight).sum::<i64>().pow(2) / 4
             };
             let own = candidates.iter().filter(|clause| clause.len() == length);

@@ -2,14 +2,14 @@
 
 use std::ops::{BitOr, BitOrAssign, Range};
 
-use super::program::{AND, Case, EQUALS, Label, Program, Template};
+use super::program::{AND, CompiledRule, EQUALS, Label, Program, Template};
 use crate::term::{Op, Value};
 use crate::theory::apply;
 
 /// Calls that wait for each other. Each takes a few frames of the stack.
 const DEEPEST_NESTING: usize = 2_000;
 
-pub(super) type NodeId = u32;
+pub(super) type ThunkId = u32;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Holes([u64; 4]);
@@ -47,9 +47,9 @@ impl BitOrAssign for Holes {
 }
 
 #[derive(Clone, Copy)]
-struct Node {
+struct Thunk {
     label: Label,
-    /// Where its arguments start in [`Graph::edges`], and how many there are.
+    /// Where its arguments start in [`Heap::edges`], and how many there are.
     args: [u32; 2],
     /// The filled holes that made it what it is.
     reasons: Holes,
@@ -65,7 +65,7 @@ pub(super) struct Wait {
     any: Holes,
 }
 
-pub(super) enum Halt {
+pub(super) enum Unevaluated {
     Waits(Wait),
     /// No rule applies, or the steps have run out.
     Fails,
@@ -74,34 +74,34 @@ pub(super) enum Halt {
 /// A state to come back to.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
-    nodes: usize,
+    thunks: usize,
     edges: usize,
     trail: usize,
     filled: Holes,
 }
 
-pub(super) struct Graph<'a> {
+pub(super) struct Heap<'a> {
     program: &'a Program,
-    nodes: Vec<Node>,
-    edges: Vec<NodeId>,
-    /// The earlier contents of nodes that are older than the last mark.
-    trail: Vec<(NodeId, Node)>,
+    thunks: Vec<Thunk>,
+    edges: Vec<ThunkId>,
+    /// The earlier contents of thunks that are older than the last mark.
+    trail: Vec<(ThunkId, Thunk)>,
     marked: usize,
     /// What the variables of the rules in hand stand for.
-    bindings: Vec<NodeId>,
+    bindings: Vec<ThunkId>,
     pub filled: Holes,
-    /// Visits of unevaluated nodes.
+    /// Visits of unevaluated thunks.
     pub steps: u64,
     step_limit: u64,
     nesting: usize,
 }
 
-impl<'a> Graph<'a> {
+impl<'a> Heap<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (nodes, edges, trail, bindings, filled) = Default::default();
+        let (thunks, edges, trail, bindings, filled) = Default::default();
         Self {
             program,
-            nodes,
+            thunks,
             edges,
             trail,
             marked: 0,
@@ -113,25 +113,25 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub fn hole(&mut self, hole: usize) -> NodeId {
+    pub fn hole(&mut self, hole: usize) -> ThunkId {
         self.add(Label::Variable(hole as u32), [0, 0])
     }
 
-    pub fn instance(&mut self, template: &Template, inputs: &[NodeId]) -> NodeId {
+    pub fn instance(&mut self, template: &Template, inputs: &[ThunkId]) -> ThunkId {
         self.bindings = inputs.to_vec();
         self.build(template, 0)
     }
 
-    pub fn fill(&mut self, node: NodeId, hole: usize, label: Label, args: &[NodeId]) {
+    pub fn fill(&mut self, thunk: ThunkId, hole: usize, label: Label, args: &[ThunkId]) {
         let (args, reasons) = (self.connect(args), Holes::only(hole));
         self.filled |= reasons;
-        self.set(node, Node { label, args, reasons, wait: None });
+        self.set(thunk, Thunk { label, args, reasons, wait: None });
     }
 
     pub fn mark(&mut self) -> Mark {
-        self.marked = self.nodes.len();
+        self.marked = self.thunks.len();
         Mark {
-            nodes: self.marked,
+            thunks: self.marked,
             edges: self.edges.len(),
             trail: self.trail.len(),
             filled: self.filled,
@@ -139,57 +139,57 @@ impl<'a> Graph<'a> {
     }
 
     pub fn undo(&mut self, mark: Mark) {
-        for (id, node) in self.trail.drain(mark.trail..).rev() {
-            self.nodes[id as usize] = node;
+        for (id, thunk) in self.trail.drain(mark.trail..).rev() {
+            self.thunks[id as usize] = thunk;
         }
-        self.nodes.truncate(mark.nodes);
+        self.thunks.truncate(mark.thunks);
         self.edges.truncate(mark.edges);
-        (self.marked, self.filled) = (mark.nodes, mark.filled);
+        (self.marked, self.filled) = (mark.thunks, mark.filled);
     }
 
-    pub fn label(&self, node: NodeId) -> Label {
-        self.nodes[node as usize].label
+    pub fn label(&self, thunk: ThunkId) -> Label {
+        self.thunks[thunk as usize].label
     }
 
-    pub fn args(&self, node: NodeId) -> &[NodeId] {
-        &self.edges[self.arg_places(node)]
+    pub fn args(&self, thunk: ThunkId) -> &[ThunkId] {
+        &self.edges[self.arg_places(thunk)]
     }
 
-    /// The value or constructor at the root of `node`, and the holes that it rests on.
-    pub fn evaluate(&mut self, node: NodeId, steps: u64) -> Result<(Label, Holes), Halt> {
+    /// The value or constructor at the root of `thunk`, and the holes that it rests on.
+    pub fn evaluate(&mut self, thunk: ThunkId, steps: u64) -> Result<(Label, Holes), Unevaluated> {
         self.step_limit = self.steps + steps;
         self.bindings.clear();
-        Ok((self.force(node)?, self.reasons(node)))
+        Ok((self.force(thunk)?, self.reasons(thunk)))
     }
 
-    fn reasons(&self, node: NodeId) -> Holes {
-        self.nodes[node as usize].reasons
+    fn reasons(&self, thunk: ThunkId) -> Holes {
+        self.thunks[thunk as usize].reasons
     }
 
-    fn arg_places(&self, node: NodeId) -> Range<usize> {
-        let [start, count] = self.nodes[node as usize].args;
+    fn arg_places(&self, thunk: ThunkId) -> Range<usize> {
+        let [start, count] = self.thunks[thunk as usize].args;
         start as usize..(start + count) as usize
     }
 
-    fn add(&mut self, label: Label, args: [u32; 2]) -> NodeId {
-        self.nodes.push(Node { label, args, reasons: Holes::default(), wait: None });
-        self.nodes.len() as NodeId - 1
+    fn add(&mut self, label: Label, args: [u32; 2]) -> ThunkId {
+        self.thunks.push(Thunk { label, args, reasons: Holes::default(), wait: None });
+        self.thunks.len() as ThunkId - 1
     }
 
-    fn connect(&mut self, args: &[NodeId]) -> [u32; 2] {
+    fn connect(&mut self, args: &[ThunkId]) -> [u32; 2] {
         self.edges.extend(args);
         [self.edges.len() - args.len(), args.len()].map(|number| number as u32)
     }
 
-    fn set(&mut self, id: NodeId, node: Node) {
-        let old = std::mem::replace(&mut self.nodes[id as usize], node);
+    fn set(&mut self, id: ThunkId, thunk: Thunk) {
+        let old = std::mem::replace(&mut self.thunks[id as usize], thunk);
         if (id as usize) < self.marked {
             self.trail.push((id, old));
         }
     }
 
     /// The variables of `template` are the bindings from `base` on.
-    fn build(&mut self, template: &Template, base: usize) -> NodeId {
+    fn build(&mut self, template: &Template, base: usize) -> ThunkId {
         if let Label::Variable(index) = template.label {
             return self.bindings[base + index as usize];
         }
@@ -207,19 +207,19 @@ impl<'a> Graph<'a> {
     }
 
     #[inline]
-    fn force(&mut self, id: NodeId) -> Result<Label, Halt> {
-        let node = &self.nodes[id as usize];
-        match (node.label, &node.wait) {
-            (Label::Int(_) | Label::Bool(_) | Label::Constructor(_), _) => Ok(node.label),
-            (_, Some(wait)) if !wait.any.meets(self.filled) => Err(Halt::Waits(*wait)),
+    fn force(&mut self, id: ThunkId) -> Result<Label, Unevaluated> {
+        let thunk = &self.thunks[id as usize];
+        match (thunk.label, &thunk.wait) {
+            (Label::Int(_) | Label::Bool(_) | Label::Constructor(_), _) => Ok(thunk.label),
+            (_, Some(wait)) if !wait.any.meets(self.filled) => Err(Unevaluated::Waits(*wait)),
             (Label::Variable(hole), _) => {
-                Err(Halt::Waits(Wait { first: hole as u8, any: Holes::only(hole as usize) }))
+                Err(Unevaluated::Waits(Wait { first: hole as u8, any: Holes::only(hole as usize) }))
             }
             _ => self.normalise(id),
         }
     }
 
-    fn normalise(&mut self, id: NodeId) -> Result<Label, Halt> {
+    fn normalise(&mut self, id: ThunkId) -> Result<Label, Unevaluated> {
         self.nesting += 1;
         let outcome = loop {
             self.steps += 1;
@@ -228,22 +228,24 @@ impl<'a> Graph<'a> {
                     break Ok(label);
                 }
                 _ if self.steps > self.step_limit || self.nesting > DEEPEST_NESTING => {
-                    Err(Halt::Fails)
+                    Err(Unevaluated::Fails)
                 }
                 Label::Call(symbol) => self.rewrite(id, &self.program.cases[symbol as usize]),
                 Label::Operator(op) => self.calculate(id, &self.program.operators[op as usize]),
                 Label::Link => {
                     let target = self.args(id)[0];
-                    self.force(target).map(|_| self.nodes[target as usize])
+                    self.force(target).map(|_| self.thunks[target as usize])
                 }
-                Label::Variable(_) | Label::Unsupported => Err(Halt::Fails),
+                Label::Variable(_) | Label::Unsupported => Err(Unevaluated::Fails),
             };
             match next {
-                Ok(next) => self.set(id, Node { reasons: next.reasons | self.reasons(id), ..next }),
-                Err(Halt::Fails) => break Err(Halt::Fails),
-                Err(Halt::Waits(wait)) => {
-                    self.set(id, Node { wait: Some(wait), ..self.nodes[id as usize] });
-                    break Err(Halt::Waits(wait));
+                Ok(next) => {
+                    self.set(id, Thunk { reasons: next.reasons | self.reasons(id), ..next })
+                }
+                Err(Unevaluated::Fails) => break Err(Unevaluated::Fails),
+                Err(Unevaluated::Waits(wait)) => {
+                    self.set(id, Thunk { wait: Some(wait), ..self.thunks[id as usize] });
+                    break Err(Unevaluated::Waits(wait));
                 }
             }
         };
@@ -251,7 +253,7 @@ impl<'a> Graph<'a> {
         outcome
     }
 
-    fn rewrite(&mut self, id: NodeId, cases: &[Case]) -> Result<Node, Halt> {
+    fn rewrite(&mut self, id: ThunkId, cases: &[CompiledRule]) -> Result<Thunk, Unevaluated> {
         let base = self.bindings.len();
         for case in cases {
             let outcome = self.apply(id, case, base);
@@ -260,10 +262,15 @@ impl<'a> Graph<'a> {
                 return Ok(next);
             }
         }
-        Err(Halt::Fails)
+        Err(Unevaluated::Fails)
     }
 
-    fn apply(&mut self, id: NodeId, case: &Case, base: usize) -> Result<Option<Node>, Halt> {
+    fn apply(
+        &mut self,
+        id: ThunkId,
+        case: &CompiledRule,
+        base: usize,
+    ) -> Result<Option<Thunk>, Unevaluated> {
         let mut reasons = Holes::default();
         if !self.matches(&case.patterns, id, &mut reasons)? {
             return Ok(None);
@@ -281,16 +288,16 @@ impl<'a> Graph<'a> {
             }
             label => (label, self.build_args(&case.right, base)),
         };
-        Ok(Some(Node { label, args, reasons, wait: None }))
+        Ok(Some(Thunk { label, args, reasons, wait: None }))
     }
 
     /// Whether the arguments of `parent` fit `patterns`. Binds their variables.
     fn matches(
         &mut self,
         patterns: &[Template],
-        parent: NodeId,
+        parent: ThunkId,
         reasons: &mut Holes,
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, Unevaluated> {
         for (pattern, place) in patterns.iter().zip(self.arg_places(parent)) {
             let arg = self.edges[place];
             if let Label::Variable(_) = pattern.label {
@@ -306,7 +313,7 @@ impl<'a> Graph<'a> {
         Ok(true)
     }
 
-    fn calculate(&mut self, id: NodeId, op: &Op) -> Result<Node, Halt> {
+    fn calculate(&mut self, id: ThunkId, op: &Op) -> Result<Thunk, Unevaluated> {
         if let Op::And | Op::Or = op {
             return self.connective(id, *op == Op::Or);
         }
@@ -330,7 +337,7 @@ impl<'a> Graph<'a> {
                     let sides = self.connect(&[self.edges[i], self.edges[j]]);
                     self.add(EQUALS, sides)
                 });
-                let fields: Vec<NodeId> = fields.collect();
+                let fields: Vec<ThunkId> = fields.collect();
                 (AND, self.connect(&fields))
             }
             (_, operands) => {
@@ -338,30 +345,32 @@ impl<'a> Graph<'a> {
                     operands.iter().map(|arg| self.label(*arg).value()).collect();
                 (
                     Label::of(
-                        &values.and_then(|values| apply(op, &values).ok()).ok_or(Halt::Fails)?,
+                        &values
+                            .and_then(|values| apply(op, &values).ok())
+                            .ok_or(Unevaluated::Fails)?,
                     ),
                     [0, 0],
                 )
             }
         };
-        Ok(Node { label, args, reasons, wait: None })
+        Ok(Thunk { label, args, reasons, wait: None })
     }
 
     /// Any operand that is `decisive` settles it, even if earlier ones wait.
-    fn connective(&mut self, id: NodeId, decisive: bool) -> Result<Node, Halt> {
+    fn connective(&mut self, id: ThunkId, decisive: bool) -> Result<Thunk, Unevaluated> {
         let (mut reasons, mut waiting) = (Holes::default(), None::<Wait>);
         for place in self.arg_places(id) {
             let operand = self.edges[place];
             match self.force(operand) {
                 Ok(label) if label == Label::Bool(decisive) => {
-                    return Ok(self.nodes[operand as usize]);
+                    return Ok(self.thunks[operand as usize]);
                 }
                 Ok(_) => reasons |= self.reasons(operand),
-                Err(Halt::Waits(wait)) => waiting.get_or_insert(wait).any |= wait.any,
-                Err(Halt::Fails) => return Err(Halt::Fails),
+                Err(Unevaluated::Waits(wait)) => waiting.get_or_insert(wait).any |= wait.any,
+                Err(Unevaluated::Fails) => return Err(Unevaluated::Fails),
             }
         }
-        let settled = Node { label: Label::Bool(!decisive), args: [0, 0], reasons, wait: None };
-        waiting.map_or(Ok(settled), |wait| Err(Halt::Waits(wait)))
+        let settled = Thunk { label: Label::Bool(!decisive), args: [0, 0], reasons, wait: None };
+        waiting.map_or(Ok(settled), |wait| Err(Unevaluated::Waits(wait)))
     }
 }
