@@ -312,7 +312,14 @@ impl<'a> RuleWriter<'a> {
             }
             Destination::Failure(checks) => return self.failure(cut, left, guard.clone(), checks),
         };
-        self.add(left.clone(), right, guard.clone(), self.source(cut, *line));
+        // The rule that enters a loop gives it the line by which people name it.
+        let line = match to {
+            Destination::Jump(next, _) if *next != cut && self.flow.loops.contains_key(next) => {
+                self.program.blocks[*next].line
+            }
+            _ => *line,
+        };
+        self.add(left.clone(), right, guard.clone(), self.source(cut, line));
     }
 
     fn failure(&mut self, cut: BlockId, left: &Term, mut guard: Term, checks: &[Check]) {
