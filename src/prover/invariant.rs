@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::c::formula::{self, Mention};
 use crate::kernel::checks::general_call;
 use crate::kernel::{Line, ProofState};
-use crate::search::induction::{self, Breach, Invariant, Objection, Witness};
+use crate::search::induction::{self, Breach, BreachValues, Invariant, Objection};
 use crate::search::{budget, retell, summaries};
 use crate::session::{StepError, assignments};
 use crate::smt::Smt;
@@ -184,7 +184,7 @@ fn explain(objection: &Objection, system: &System, known: &[CLoop]) -> String {
     let place = |at: &SourceLine| if is_one_file { format!("line {}", at.line) } else { place(at) };
     let path =
         format!("{when}, on the path through {}", lines.iter().map(place).dedup().join(", "));
-    let Some(Witness { inputs, before, after }) = witness else {
+    let Some(BreachValues { inputs, before, after }) = witness else {
         return format!("`{clause}` could not be shown {path}");
     };
     let state = |when: &str, call: &Term| {

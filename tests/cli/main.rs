@@ -7,6 +7,7 @@ mod export;
 mod formats;
 mod lean;
 mod limits;
+mod loops;
 mod manual;
 mod partial;
 mod prove;

@@ -4,6 +4,8 @@
 pub const LONGEST_LEFTOVER: usize = 5;
 /// Loops that never take more rounds than this, whatever the input, may be unrolled.
 pub const LONGEST_UNROLLING: usize = 100;
+/// The same for an inner loop, whose paths multiply within each round of the outer one.
+pub const LONGEST_INNER_UNROLLING: usize = 6;
 /// Variants of the calls in the rules, each of which is evaluated on the samples.
 pub const MOST_CALLS: usize = 400;
 /// Calls are costly to evaluate, so laws are first looked for in this many samples.
@@ -52,9 +54,15 @@ pub const TRIMS: usize = 80;
 
 /// More follow from these, and each is a hard clause for the solver.
 pub const CONGRUENCES_FOR_A_MODULUS: usize = 3;
-/// Every two of them are tried as a sum, on this many samples.
-pub const MOST_SUMMANDS: usize = 48;
-pub const ROWS_FOR_SUMS: usize = 32;
+/// Calls that may stand in a sum, alone or with a factor, and the samples that it is fitted to.
+pub const MOST_SUMMANDS: usize = 160;
+pub const ROWS_FOR_SUMS: usize = 48;
+/// Of summands that could complete each other. Many say the same as an earlier one.
+pub const MOST_ALIKE_SUMMANDS: usize = 8;
+/// A power that the runs have computed is far smaller.
+pub const BITS_OF_A_POWER: usize = 4_000;
+/// The second hands on what was guessed from the hints of the first.
+pub const SCOUTING_PASSES: usize = 2;
 /// Calls on the inputs that may stand in every such sum. Each uses up a sample.
 pub const MOST_TOTALS: usize = 4;
 /// They say the same on the samples, but perhaps only one is kept by every path.
@@ -63,7 +71,7 @@ pub const SUMS_FOR_A_VARIABLE: usize = 3;
 pub const MOST_FOLDS: usize = 6;
 pub const DEEPEST_NEST: usize = 3;
 /// Most invariants that need no new function are found by these, and are easier to read.
-pub const PLANS_BEFORE_FOLDS: usize = 4;
+pub const PLANS_BEFORE_FOLDS: usize = 5;
 pub const ALIGNMENTS_WITH_FOLDS: usize = 4;
 /// A loop that only serves as a function may take this many rounds to match one of the other side.
 pub const ROUNDS_OF_A_RESTING_LOOP: usize = 3;

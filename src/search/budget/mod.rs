@@ -97,6 +97,8 @@ pub const LIKELY_INVARIANT_PLAN: Work = 750 * MILLISECOND;
 pub const INVARIANT_PLAN: Work = 3 * SECOND;
 /// Defining functions for the loops, which must be shown to terminate.
 pub const FOLDS: Work = 500 * MILLISECOND;
+/// A law between such functions. The remaining invariants wait for it.
+pub const LAW_OF_FOLDS: Work = 1_500 * MILLISECOND;
 /// A person who proposes an invariant waits for that alone.
 pub const PROPOSED_INVARIANT_PLAN: Work = 10 * SECOND;
 /// Shorter claims are a courtesy to the reader, for which no proof should wait long.
@@ -106,6 +108,8 @@ pub const TRIMMING: Work = 300 * MILLISECOND;
 
 /// A guessed clause that takes longer is dropped: the proof would be slow to check anyway.
 pub const INVARIANT_PATIENCE: Work = 400 * MILLISECOND;
+/// Z3 proves a guess about products and calls soon or never, and loses count as the numbers grow.
+pub const NON_LINEAR_PATIENCE: Work = 120 * MILLISECOND;
 /// A proposed clause cannot be dropped.
 pub const PROPOSED_INVARIANT_PATIENCE: Work = 3 * SECOND;
 pub const SUMMARY_PATIENCE: Work = 300 * MILLISECOND;

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use dashu_base::{Gcd, RemEuclid, UnsignedAbs};
 use itertools::Itertools;
 
+use span::Dependence;
 pub use span::{Column, Span};
 pub use table::{Gauge, NoRules, Sample, Table, numbers};
 
@@ -17,6 +18,9 @@ use crate::theory::Polynomial;
 /// A non-linear law is believed only with this many more samples than it has coefficients.
 const SPARE_ROWS: usize = 10;
 const MOST_MONOMIALS: usize = 220;
+/// Any function of a few small numbers is a polynomial, but a long one with large denominators.
+const LONGEST_POLYNOMIAL: usize = 16;
+const LARGEST_SCALE: u32 = 120;
 /// A bound further from zero than this is taken for an accident of sampling, unless it is a landmark.
 const NEAR_ZERO: u32 = 4;
 
@@ -65,7 +69,10 @@ pub fn polynomial(columns: &[Column], degree: usize) -> Vec<Term> {
         return found;
     }
     for column in columns.iter().sorted_by_cached_key(magnitude) {
-        match monomials(&base, degree).0.express(&column.values) {
+        let is_simple = |fit: &Dependence| {
+            fit.parts.len() <= LONGEST_POLYNOMIAL && fit.scale <= Int::from(LARGEST_SCALE)
+        };
+        match monomials(&base, degree).0.express(&column.values).filter(is_simple) {
             Some(dependence) => found.push(dependence.equation(&column.term)),
             None => base.push(column),
         }
@@ -208,6 +215,16 @@ mod tests {
         let (equalities, free) = linear(&columns);
         assert_eq!(texts(equalities), ["j = n - i"]);
         assert_eq!(texts(polynomial(&free, 3)), ["2 * s = i + i * i"]);
+    }
+
+    #[test]
+    fn columns_that_differ_by_a_factor_and_known_ones_have_one_direction() {
+        let row = |n: i64, i: i64| vec![n, i * i, 3 * i * i - n + 1, i, 2 * n];
+        let columns = sampled(&["n", "a", "b", "i", "m"], row);
+        let mut span = Span::new(columns[0].values.len());
+        span.insert(&columns[0]);
+        let [a, b, i, m] = [1, 2, 3, 4].map(|index| span.direction(&columns[index].values));
+        assert!(a.is_some() && a == b && a != i && m.is_none());
     }
 
     #[test]

@@ -125,6 +125,14 @@ impl Span {
         self.reduced.truncate(rank);
     }
 
+    /// The same for columns that are multiples of each other but for those here. `None` for one that
+    /// depends on these.
+    pub fn direction(&self, column: &[Int]) -> Option<Vec<u64>> {
+        let (rest, _) = self.reduce(column);
+        let scale = inverse(*rest.iter().find(|value| **value != 0)?);
+        Some(rest.into_iter().map(|value| multiply(value, scale)).collect())
+    }
+
     pub fn express(&self, target: &[Int]) -> Option<Dependence> {
         let (rest, recipe) = self.reduce(target);
         if rest.iter().any(|value| *value != 0) {

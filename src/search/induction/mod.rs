@@ -22,7 +22,7 @@ pub use advice::{Advice, Obstacle, Standing, Suggestion};
 pub use agenda::suits as is_about_data;
 pub use sources::data::measures::Vocabulary;
 pub use sources::loops::{
-    Breach, Invariant, Objection, Witness, prove_with as prove_by_invariants,
+    Breach, BreachValues, Invariant, Objection, prove_with as prove_by_invariants,
 };
 pub use stuck::{Shortfall, StuckCase};
 
@@ -130,6 +130,10 @@ pub fn attempt(
     };
     let offered =
         record.pool.conjectures().iter().filter(|_| stage == Stage::Offered).cloned().collect_vec();
+    let by_induction = |state: &ProofState, law: &Equation| {
+        let (recursion, mut apart) = (Recursion::of(state.system(), law), Record::default());
+        Engine::new(state, &recursion, PATIENT, &mut apart, smt).prove(law, None, EARLY_ROUNDS)
+    };
     match stage {
         Stage::Twins => {
             let script = smt.until(slice.clone(), || sources::twins::prove(state, goal, smt))?;
@@ -143,12 +147,20 @@ pub fn attempt(
             return checked(&line, index, prove, smt).map(Finding::proof);
         }
         Stage::LikelyInvariants => {
-            return loops::prove(&line, index, Breadth::Likely, slice, record, smt);
+            return loops::prove(&line, index, Breadth::Likely, &by_induction, slice, record, smt);
         }
         Stage::AllInvariants => {
             let line =
                 loops::calls_functions(state, goal).then(summarized).flatten().unwrap_or(line);
-            return loops::prove(&line, index, Breadth::Everything, slice, record, smt);
+            return loops::prove(
+                &line,
+                index,
+                Breadth::Everything,
+                &by_induction,
+                slice,
+                record,
+                smt,
+            );
         }
         Stage::Offered if offered.is_empty() => return None,
         _ if !state.system().is_constructor_system() || !state.system().has_pure_theories() => {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::draft::{Guesses, SummaryGuess};
+use super::guesses::{Guesses, SummaryGuess};
 use super::samples::Samples;
 use crate::kernel::checks::summaries::{Demand, obligations};
 use crate::search::budget::summaries::{CARRYING_ROUNDS, MOST_CASES, MOST_CLAUSES};

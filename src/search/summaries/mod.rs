@@ -1,7 +1,7 @@
 //! Finding summaries: sample calls, guess conditions, and keep those that hold rule by rule.
 
 mod candidates;
-mod draft;
+mod guesses;
 mod samples;
 #[cfg(test)]
 mod tests;
@@ -15,11 +15,10 @@ use crate::kernel::checks::termination::{Certificate, Failure};
 use crate::kernel::{ProofState, Step};
 use crate::search::budget::summaries::{MOST_PATHS, MOST_TRIMS};
 use crate::smt::Smt;
-use crate::system::cut_points;
-use crate::system::{Equation, System};
+use crate::system::{Equation, System, cut_points};
 use crate::term::{Symbol, Term};
 use candidates::Detail;
-use draft::Guesses;
+use guesses::Guesses;
 use samples::Samples;
 
 /// Summarize and Restrict steps after which the system is terminating, quasi-reductive and confluent.
@@ -60,7 +59,7 @@ pub fn results(state: &ProofState, smt: &Smt) -> Option<Step> {
     let system = state.system();
     let heads = heads(system, called_in(system, &goals_of(state)), smt)?;
     let draft = result_conditions(system, &heads, state.summaries(), Detail::Polynomials, smt)?;
-    let draft = smt.with_patience(budget::SUMMARY_PATIENCE, || draft.without_consequences(smt));
+    let draft = smt.with_patience(budget::NON_LINEAR_PATIENCE, || draft.without_consequences(smt));
     let step = Step::Summarize { summaries: draft.summaries() };
     (draft.restricts_results() && state.apply(&step, smt).is_ok()).then_some(step)
 }
@@ -108,7 +107,11 @@ fn result_conditions(
     }
     let samples = Samples::of(system, heads, &starts, smt);
     candidates::add_result_conditions(&mut draft, system, &samples, detail);
-    smt.with_patience(budget::SUMMARY_PATIENCE, || draft.inductive(system, &[], smt))
+    let patience = match detail {
+        Detail::Polynomials => budget::NON_LINEAR_PATIENCE,
+        _ => budget::SUMMARY_PATIENCE,
+    };
+    smt.with_patience(patience, || draft.inductive(system, &[], smt))
 }
 
 fn goals_of(state: &ProofState) -> Vec<Equation> {

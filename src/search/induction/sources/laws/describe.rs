@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::Guesser;
 use super::family::Family;
+use crate::kernel::checks::general_call;
 use crate::search::budget::lemmas::FITTED_SAMPLES;
 use crate::search::guess::{self, Column, NoRules, Sample, Span, Table, numbers};
 use crate::system::Equation;
@@ -113,6 +114,28 @@ impl Guesser<'_> {
             narrow.extend(on_outcomes.map(|law| law.constrained(family.constraint.clone())));
         }
         [found, narrow].concat()
+    }
+
+    /// Closed forms for `call` with the numbers that steer it kept, such as one row of a table.
+    pub(super) fn at_constants(&mut self, call: &Term) -> Vec<Equation> {
+        let is_kept =
+            |index: usize| call.args()[index].as_int().is_some() && self.steers(call, index);
+        let general = call.symbol().map(|root| general_call(self.system, root));
+        let places = 0..call.args().len();
+        let Some(general) = general.filter(|_| places.clone().any(is_kept)) else {
+            return Vec::new();
+        };
+        let arg = |index: usize| if is_kept(index) { call } else { &general }.args()[index].clone();
+        let row = general.with_args(places.map(arg).collect());
+        if let Some(known) = self.rows.get(&row) {
+            return known.clone();
+        }
+        let naturals = row.vars().into_iter().filter(|var| var.sort == Sort::Int);
+        let naturals = naturals.map(|var| Term::binary(Op::Ge, &Term::var(var), &Term::int(0)));
+        let mut laws = self.fitted(&row, None, &Term::and(naturals));
+        laws.retain(|law| !self.system.has_call(&law.right) && *law.left.sort() != Sort::Bool);
+        self.rows.insert(row, laws.clone());
+        laws
     }
 
     /// The general call with constants for the numbers that it only carries along.

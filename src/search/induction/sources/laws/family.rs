@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::{Guesser, STEPS_OF_A_TERM};
-use crate::search::budget::lemmas::{CALLS_PER_RUN, FAMILY_RUNS};
+use super::Guesser;
+use crate::search::budget::lemmas::{CALLS_PER_RUN, FAMILY_RUNS, STEPS_OF_A_TERM};
 use crate::search::guess::{self, Column, Span};
 use crate::system::Equation;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};

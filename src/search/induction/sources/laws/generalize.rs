@@ -8,7 +8,6 @@ use super::Guesser;
 use super::family::{Family, integers};
 use crate::search::budget::lemmas::QUOTIENT_SAMPLES;
 use crate::search::guess;
-
 use crate::system::Equation;
 use crate::term::{FreshNames, Op, Sort, Substitution, Term, Var};
 use crate::theory::{Monomial, Polynomial, simplify};
@@ -161,9 +160,7 @@ impl Guesser<'_> {
         let has_call = self.system.has_call(&general.left) || self.system.has_call(&general.right);
         self.weakened(&general).filter(|_| has_call)
     }
-}
 
-impl Guesser<'_> {
     /// `goal` with a variable for a quotient in its sides, which solvers and induction both prefer.
     fn without_division(&mut self, goal: &Equation) -> Option<Equation> {
         let is_quotient = |term: &&Term| {

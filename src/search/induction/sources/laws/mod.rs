@@ -34,6 +34,8 @@ pub struct Guesser<'a> {
     evaluator: Evaluator<'a>,
     verdicts: FxHashMap<Equation, bool>,
     about: FxHashMap<Equation, Rc<[Conjecture]>>,
+    /// The closed forms of calls with constant arguments.
+    rows: FxHashMap<Term, Vec<Equation>>,
 }
 
 impl<'a> Guesser<'a> {
@@ -42,6 +44,7 @@ impl<'a> Guesser<'a> {
             evaluator: Evaluator::new(system, smt.deadline()),
             verdicts: FxHashMap::default(),
             about: FxHashMap::default(),
+            rows: FxHashMap::default(),
             system,
             recursion,
             smt,
@@ -68,7 +71,7 @@ impl<'a> Guesser<'a> {
         found
     }
 
-    /// What is left of a case once a hypothesis has been used.
+    /// What is left of a case once a hypothesis has been used, and laws for its calls on constants.
     pub fn for_case(&mut self, case: &Case) -> Vec<Conjecture> {
         let mut found = Vec::new();
         if !case.goal().is_in_induction() {
@@ -76,6 +79,10 @@ impl<'a> Guesser<'a> {
         }
         let gathering = Gathering::new(self.recursion, case, &[], Depth::STAGES[0], self.smt);
         let goal = case.goal().equation.map(|part| self.recursion.plain_form(part));
+        let calls = goal.places().map(|(_, term)| term).filter(|t| self.recursion.is_head_call(t));
+        for call in calls.unique().take(MOST_CALLS_DESCRIBED).collect_vec() {
+            found.extend(Inspiration::Description.of(self.at_constants(call)));
+        }
         let instances = gathering.facts.instances();
         let instances =
             instances.map(|used| used.map(|t| self.recursion.plain_form(t))).collect_vec();

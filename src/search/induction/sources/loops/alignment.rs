@@ -5,14 +5,16 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::nest::Station;
 use super::rates::{self, Loops, Partners, Rate};
 use super::runs::{Simulator, Trajectory};
-use super::shape::Shape;
-use crate::search::budget::loops::{LONGEST_LEFTOVER, LONGEST_UNROLLING};
+use crate::search::budget::loops::{
+    LIKELY_ALIGNMENTS, LONGEST_INNER_UNROLLING, LONGEST_LEFTOVER, LONGEST_UNROLLING,
+};
 use crate::term::{Side, Term};
 
 /// Where both sides stand; `None` for a side that is not run.
-pub type Heads = [Option<Shape>; 2];
+pub type Heads = [Option<Station>; 2];
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Alignment {
@@ -25,6 +27,8 @@ pub struct Alignment {
     pub unrolls: bool,
     /// Whether a round waits until the inner loops of its partner's round have ended.
     waits: bool,
+    /// The side whose inner loop goes with the other side's only loop, over all rounds of the outer one.
+    nested: Option<Side>,
     loops: Rc<[Loops; 2]>,
     /// How often a path may pass a pair before that needs an invariant; 0 if it has one.
     passes: BTreeMap<Heads, usize>,
@@ -59,7 +63,7 @@ impl Pace {
 
     pub fn next(&mut self, pair: Heads, alignment: &Alignment, runner: &Simulator) -> Next {
         let is_running =
-            |side: Side| pair[side as usize].is_some_and(|shape| !runner.is_done(shape));
+            |side: Side| pair[side as usize].is_some_and(|station| !runner.is_done(station));
         let has_entered = self.pair != Some(pair);
         if has_entered && (self.is_conditional || alignment.owed(pair).is_some()) {
             self.pending.clear();
@@ -104,6 +108,10 @@ impl Pace {
             self.pending = vec![alignment.mover(pair, runner)];
             return;
         };
+        if let Some(nested) = alignment.nested {
+            (self.is_conditional, self.pending) = (true, vec![nested.other(), nested]);
+            return;
+        }
         // The side with the long stride goes first: if it leaves its loop, the other has nothing to match.
         self.is_conditional = left != right;
         self.pending = [vec![Side::Right; right], vec![Side::Left; left]].concat();
@@ -124,9 +132,12 @@ impl Alignment {
             peels: false,
             unrolls: false,
             waits: true,
+            nested: None,
             loops,
             passes: BTreeMap::new(),
         };
+        let has_inner_loops =
+            base.loops.iter().flat_map(Loops::values).any(|nest| !nest.inner.is_empty());
         let with_lead = |lead: isize| {
             fitted.iter().map(|(pair, rate)| (*pair, Rate { lead, ..*rate })).collect()
         };
@@ -154,9 +165,11 @@ impl Alignment {
         choices.extend(joint.first().map(|best| Self { peels: true, ..best.clone() }));
         // A loop that runs alone needs a bound on its counter, which may hold only once it has begun.
         choices.extend([true, false].map(|peels| Self { peels, ..base.clone() }));
+        choices.extend(Side::BOTH.into_iter().filter_map(|side| {
+            let partners = rates::flattened(&base.loops, side)?;
+            Some(Self { partners, nested: Some(side), ..base.clone() })
+        }));
         if let Some(best) = joint.first() {
-            let has_inner_loops =
-                base.loops.iter().flat_map(Loops::values).any(|nest| !nest.inner.is_empty());
             choices.push(match has_inner_loops {
                 true => Self { waits: false, ..best.clone() },
                 false => Self { partners: rates::all_pairs(&base.loops), ..base.clone() },
@@ -196,7 +209,32 @@ impl Alignment {
         if let Some((place, unrolled)) = unrolled {
             found.insert(place.min(found.len()), unrolled);
         }
+        let best = found.iter().find(|alignment| has_inner_loops && !alignment.unrolls);
+        if let Some(partly) = best.and_then(|best| best.with_inner_loops_unrolled(runs, runner)) {
+            found.insert(LIKELY_ALIGNMENTS.min(found.len()), partly);
+        }
         found
+    }
+
+    /// This alignment without invariants for the inner loops that never take many rounds, if there are any.
+    fn with_inner_loops_unrolled(&self, runs: &[Trajectory], runner: &Simulator) -> Option<Self> {
+        let is_inner = |pair: &Heads| {
+            let mut sides = self.loops.iter().zip(pair);
+            sides.any(|(loops, at)| {
+                loops.values().any(|own| at.is_some_and(|at| own.inner.contains(&at)))
+            })
+        };
+        let arrivals = runs.iter().map(|run| self.arrivals(run, runner));
+        let stays =
+            arrivals.flat_map(|all| all.into_iter().map(|(pair, _)| pair).dedup_with_count());
+        let mut longest = BTreeMap::new();
+        for (count, pair) in stays.filter(|(_, pair)| is_inner(pair)) {
+            longest.insert(pair, count.max(longest.get(&pair).copied().unwrap_or(0)));
+        }
+        let mut unrolled = self.clone();
+        let short = longest.into_iter().filter(|(_, most)| *most <= LONGEST_INNER_UNROLLING);
+        unrolled.passes.extend(short.map(|(pair, most)| (pair, most + 1)));
+        (unrolled != *self).then_some(unrolled)
     }
 
     /// Whether one side runs after the other.
@@ -204,9 +242,10 @@ impl Alignment {
         self.partners.is_empty()
     }
 
-    /// Whether one side runs after the other, each loop from its second round on.
-    pub fn suits_closed_forms(&self) -> bool {
-        self.partners.is_empty() && self.peels && self.first == Side::Left
+    /// Whether one side runs after the other, each loop from its second round on, or one loop counts the
+    /// rounds of two.
+    pub fn suits_polynomials(&self) -> bool {
+        self.partners.is_empty() && self.peels && self.first == Side::Left || self.nested.is_some()
     }
 
     pub fn give_invariant(&mut self, pair: Heads) {
@@ -227,7 +266,7 @@ impl Alignment {
             }) {
                 return found;
             }
-            let pair = states.map(|state| state.map(|(shape, _)| *shape));
+            let pair = states.map(|state| state.map(|(station, _)| *station));
             match pace.next(pair, self, runner) {
                 Next::Round(side) => at[side as usize] += 1,
                 Next::Finish => return found,
@@ -241,11 +280,12 @@ impl Alignment {
 
     /// The most visits that one run pays each pair, and the most rounds that one side takes.
     fn visits(&self, runs: &[Trajectory], runner: &Simulator) -> (BTreeMap<Heads, usize>, usize) {
-        let shapes = |side: usize| {
-            let met = runs.iter().flat_map(|run| &run.states[side]).map(|(shape, _)| Some(*shape));
-            met.chain([None]).unique().collect::<Vec<Option<Shape>>>()
+        let stations = |side: usize| {
+            let met =
+                runs.iter().flat_map(|run| &run.states[side]).map(|(station, _)| Some(*station));
+            met.chain([None]).unique().collect::<Vec<Option<Station>>>()
         };
-        let all = shapes(0).into_iter().cartesian_product(shapes(1)).map(|(a, b)| ([a, b], 0));
+        let all = stations(0).into_iter().cartesian_product(stations(1)).map(|(a, b)| ([a, b], 0));
         let everywhere = Self { passes: all.collect(), peels: false, ..self.clone() };
         let mut most = BTreeMap::new();
         for run in runs {
@@ -268,7 +308,7 @@ impl Alignment {
     fn opener(&self, pair: Heads) -> Option<Side> {
         let has_lone_loop = |side: &Side| {
             let nest =
-                pair[*side as usize].and_then(|shape| self.loops[*side as usize].get(&shape));
+                pair[*side as usize].and_then(|station| self.loops[*side as usize].get(&station));
             nest.is_some_and(|nest| {
                 nest.inner
                     .iter()
@@ -284,17 +324,17 @@ impl Alignment {
         self.partners.keys().find_map(|outer| {
             let outer_pair = outer.map(Some);
             let opener = self.opener(outer_pair)?;
-            let (side, shape) = (opener as usize, pair[opener as usize]?);
-            let is_inside = self.loops[side][&outer[side]].inner.contains(&shape)
+            let (side, station) = (opener as usize, pair[opener as usize]?);
+            let is_inside = self.loops[side][&outer[side]].inner.contains(&station)
                 && pair[1 - side] == outer_pair[1 - side];
-            (is_inside && self.partners.keys().all(|p| p[side] != shape))
+            (is_inside && self.partners.keys().all(|p| p[side] != station))
                 .then_some((opener.other(), outer_pair))
         })
     }
 
     /// The side that moves alone from `pair`: one without a partner to wait for, or the one behind.
     fn mover(&self, pair: Heads, runner: &Simulator) -> Side {
-        let running = |side: Side| pair[side as usize].filter(|shape| !runner.is_done(*shape));
+        let running = |side: Side| pair[side as usize].filter(|station| !runner.is_done(*station));
         let (Some(left), Some(right)) = (running(Side::Left), running(Side::Right)) else {
             return if running(Side::Left).is_some() { Side::Left } else { Side::Right };
         };

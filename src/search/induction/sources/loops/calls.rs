@@ -2,16 +2,16 @@
 
 use itertools::Itertools;
 
-use super::sums;
+use super::records::{field, is_record};
 use super::survey::{Survey, Vocabulary};
+use super::{powers, sums};
 use crate::search::budget::loops::{MOST_CALLS, TRIAL_ROWS};
 use crate::search::guess::{Column, Gauge, Span, Table};
 use crate::search::tactics::shifted;
 use crate::term::{Op, Sort, Symbol, Term};
 
 pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
-    let node = survey.node;
-    let calls = variants(survey);
+    let mut calls = variants(survey, vocabulary);
     let mut holders: Vec<Term> = survey.vars.iter().map(Term::from).collect();
     if vocabulary >= Vocabulary::Structural {
         holders.extend(latest_cells(survey));
@@ -19,10 +19,7 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
     let mut found: Vec<Term> =
         calls.iter().filter_map(|call| as_held(survey, &holders, call)).collect();
     if vocabulary >= Vocabulary::Structural && !calls.is_empty() {
-        let targets: Vec<&Term> = (0..2)
-            .filter(|side| node.pair[*side].is_none())
-            .map(|side| &node.sides[side])
-            .collect();
+        let targets: Vec<&Term> = survey.node.waiting_sides().collect();
         let stride = survey.table.samples.len().div_ceil(TRIAL_ROWS + survey.free.len()).max(1);
         let rows = Table::new(survey.table.samples.iter().copied().step_by(stride), survey.runner);
         let laws = calls
@@ -32,19 +29,21 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
             })
             .filter_map(|call| law(survey, &rows, call, &targets));
         found.extend(laws.take(3).flatten().collect::<Vec<Term>>());
-        if survey.runner.program.has_several_loops() {
-            found.extend(sums::guess(survey, &calls, &found));
-        }
+    }
+    if vocabulary == Vocabulary::Polynomial {
+        calls.extend(powers::candidates(survey));
+    }
+    if vocabulary >= Vocabulary::Compound && !calls.is_empty() {
+        found.extend(sums::guess(survey, &calls, &found));
     }
     found.retain(|clause| survey.table.holds(clause));
     found
 }
 
 /// The recursive calls that the goal makes, with one or two arguments taken from the loops instead.
-fn variants(survey: &Survey) -> Vec<Term> {
+fn variants(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
     let (node, program) = (survey.node, &survey.runner.program);
-    let waiting: Vec<&Term> =
-        (0..2).filter(|side| node.pair[*side].is_none()).map(|side| &node.sides[side]).collect();
+    let waiting: Vec<&Term> = node.waiting_sides().collect();
     let mut bases = program.calls_within(&waiting, 0).1;
     bases.retain(|call| !call.args().iter().any(|arg| program.system.has_call(arg)));
     let of_sort = |sort: &Sort| {
@@ -74,6 +73,14 @@ fn variants(survey: &Survey) -> Vec<Term> {
         });
         bases.extend(args.map(|args| Term::app(&function, args)));
     }
+    // The variables of a loop that has not begun would only give trivial calls.
+    let is_constant = |var: &Term| {
+        survey.numbers.iter().any(|own| own.term == *var && own.distinct_values() == 1)
+    };
+    let of_sort = |sort: &Sort| {
+        let all = of_sort(sort).into_iter();
+        all.filter(|var| vocabulary < Vocabulary::Compound || !is_constant(var)).collect_vec()
+    };
     let mut calls = Vec::new();
     for base in bases.iter().unique() {
         let choices = |index: usize, offsets: &[i64]| match base.args()[index].sort() {
@@ -105,10 +112,13 @@ fn variants(survey: &Survey) -> Vec<Term> {
             calls.extend(pairs.map(|(a, b)| base.with_arg(first, a).with_arg(second, b)));
         }
     }
-    // An inner loop may count up to the outer one's counter.
-    for base in bases.iter().unique().filter(|_| program.has_several_loops()) {
+    for base in bases.iter().unique().filter(|_| vocabulary >= Vocabulary::Compound) {
         let places = base.args().iter().positions(|arg| *arg.sort() == Sort::Int).collect_vec();
-        for at in places.into_iter().permutations(2) {
+        for (at, distance) in places.iter().cartesian_product(survey.distances()) {
+            calls.push(base.with_arg(*at, distance));
+        }
+        // An inner loop may count up to the outer one's counter.
+        for at in places.into_iter().permutations(2).filter(|_| program.has_several_loops()) {
             for (a, b) in of_sort(&Sort::Int).into_iter().cartesian_product(survey.counters()) {
                 calls.push(base.with_arg(at[0], a).with_arg(at[1], shifted(&b, -1)));
             }
@@ -133,6 +143,7 @@ fn latest_cells(survey: &Survey) -> Vec<Term> {
 
 /// `call = v`, or `call = c(v, …)`, where `v` is one of `holders` and no input.
 fn as_held(survey: &Survey, holders: &[Term], call: &Term) -> Option<Term> {
+    let is_moving_argument = |own: &Term| call.args().contains(own) && !survey.is_fixed(own);
     let mut matches: Option<Vec<Vec<Term>>> = None;
     let mut results = Vec::new();
     for sample in survey
@@ -144,7 +155,9 @@ fn as_held(survey: &Survey, holders: &[Term], call: &Term) -> Option<Term> {
     {
         let result = survey.runner.result(call, sample)?;
         let parts = if is_record(&result) { result.args() } else { std::slice::from_ref(&result) };
-        let all = || vec![holders.to_vec(); parts.len()];
+        // A call that gives back its own argument has mostly done nothing.
+        let others = || holders.iter().filter(|own| !is_moving_argument(own)).cloned().collect();
+        let all = || vec![others(); parts.len()];
         let candidates = matches.get_or_insert_with(all);
         for (vars, part) in candidates.iter_mut().zip(parts) {
             vars.retain(|holder| match holder.as_var() {
@@ -167,16 +180,6 @@ fn as_held(survey: &Survey, holders: &[Term], call: &Term) -> Option<Term> {
         .enumerate()
         .map(|(i, vars)| vars.first().cloned().unwrap_or_else(|| field(constructor, i, call)));
     Some(call.equals(&Term::app(constructor, fields.collect())))
-}
-
-pub fn is_record(result: &Term) -> bool {
-    result.symbol().is_some()
-        && result.args().iter().all(Term::is_theory)
-        && !result.args().is_empty()
-}
-
-pub fn field(constructor: &Symbol, index: usize, call: &Term) -> Term {
-    Term::op(Op::Field(constructor.clone(), index), vec![call.clone()])
 }
 
 /// The result of `call` as a linear function of the variables, or that of a waiting side as one of the

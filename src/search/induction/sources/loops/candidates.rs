@@ -10,13 +10,17 @@ use super::survey::{Survey, Vocabulary, has_select};
 use super::{calls, remainders, segments};
 use crate::search::guess::{self, Column, Span, Table};
 use crate::search::tactics::shifted;
-use crate::term::{Int, Op, Sort, Term, Var};
+use crate::term::{Int, Op, Term, Var};
 
 const HIGHEST_DEGREE: usize = 4;
 /// Quotients by larger numbers are tried with fewer offsets.
 const SMALL_MODULUS: u32 = 12;
 /// The most cells by which one array is taken to be ahead of another.
 const LONGEST_LEAD: i64 = 4;
+/// The most cells on one side of a counter that a number is taken to be a sum of.
+const WIDEST_WINDOW: i64 = 5;
+/// With more remainders, each has too few samples.
+const LONGEST_PERIOD: u32 = 5;
 /// Fewer samples than this support no guess about one case.
 const FEWEST_IN_A_CASE: usize = 5;
 
@@ -40,8 +44,14 @@ pub fn guess(node: &Junction, vocabulary: Vocabulary, runner: &Simulator) -> Vec
 
 impl Survey<'_, '_> {
     fn clauses(&self, vocabulary: Vocabulary) -> Vec<Term> {
-        let mut clauses = self.bounds(vocabulary);
-        clauses.extend(calls::guess(self, vocabulary));
+        let degree = if vocabulary == Vocabulary::Polynomial { HIGHEST_DEGREE } else { 1 };
+        let polynomials = guess::polynomial(&self.free, degree);
+        let mut clauses = self.bounds(vocabulary, &polynomials);
+        let laws = calls::guess(self, vocabulary);
+        if vocabulary >= Vocabulary::Compound {
+            clauses.retain(|bound| !self.is_about_a_product(bound, &laws));
+        }
+        clauses.extend(laws);
         clauses.extend(self.extensions());
         clauses.extend(remainders::guess(self, vocabulary));
         if vocabulary >= Vocabulary::Structural {
@@ -49,14 +59,29 @@ impl Survey<'_, '_> {
             clauses.extend(self.cells());
             clauses.extend(segments::guess(self, vocabulary));
         }
+        if vocabulary >= Vocabulary::Compound {
+            clauses.extend(self.windows());
+            clauses.extend(self.bounds_once_begun());
+            clauses.extend(self.shared_bounds());
+        }
         if vocabulary == Vocabulary::Polynomial {
-            clauses.extend(guess::polynomial(&self.free, HIGHEST_DEGREE));
+            // The remainder of a number that grows fast is a hard claim, and follows from its law.
+            let counters = self.counters();
+            clauses.retain(|clause| {
+                let is_tame = |var: Term| self.is_fixed(&var) || counters.contains(&var);
+                let remainder =
+                    clause.operands(&Op::Eq).and_then(|sides| sides[0].operands(&Op::Mod));
+                remainder.is_none_or(|args| args[0].vars().into_iter().map(Term::var).all(is_tame))
+            });
+            clauses.extend(polynomials);
+            clauses.extend(remainders::moving_quotients(self));
             clauses.extend(self.quotients());
         }
         clauses
     }
 
-    fn bounds(&self, vocabulary: Vocabulary) -> Vec<Term> {
+    /// Beside `polynomials`, each needless bound is a non-linear claim that the solver may be slow to settle.
+    fn bounds(&self, vocabulary: Vocabulary, polynomials: &[Term]) -> Vec<Term> {
         let constants =
             self.runner.program.system.rules().iter().flat_map(|rule| rule.guard.subterms());
         let landmarks: BTreeSet<Int> = constants.filter_map(Term::as_int).cloned().collect();
@@ -65,9 +90,21 @@ impl Survey<'_, '_> {
             let is_tested = self.rules.iter().any(|rule| rule.guard.contains(&column.term));
             is_tested || counters.contains(&column.term) || !self.changes(&column.term)
         };
-        let bounded =
-            self.numbers.iter().filter(|column| vocabulary > Vocabulary::Linear || steers(column));
-        let mut bounds = guess::octagon(&bounded.cloned().collect::<Vec<Column>>(), &landmarks);
+        let is_fitted = |column: &&Column| {
+            polynomials.iter().any(|law| law.args()[0].vars() == column.term.vars())
+        };
+        let (related, others): (Vec<&Column>, Vec<&Column>) =
+            self.numbers.iter().partition(|column| match vocabulary {
+                Vocabulary::Linear => steers(column),
+                Vocabulary::Polynomial => steers(column) && !is_fitted(column),
+                _ => true,
+            });
+        let mut bounds =
+            guess::octagon(&related.iter().copied().cloned().collect_vec(), &landmarks);
+        if vocabulary == Vocabulary::Polynomial {
+            let unfitted = others.iter().filter(|column| !is_fitted(column));
+            bounds.extend(unfitted.flat_map(|column| guess::range(column, &BTreeSet::new())));
+        }
         for comparison in self.comparisons().iter().filter(|c| {
             c.args().iter().any(|side| side.operator().is_some_and(|op| *op != Op::Size))
         }) {
@@ -88,7 +125,7 @@ impl Survey<'_, '_> {
                 .iter()
                 .array_combinations()
             {
-                let steady = self.numbers.iter().filter(|column| {
+                let steady = related.iter().filter(|column| {
                     !self.changes(&column.term)
                         && column.values != a.values
                         && column.values != b.values
@@ -107,10 +144,51 @@ impl Survey<'_, '_> {
         bounds
     }
 
+    /// Whether `bound` compares a number that the rounds multiply, and that one of `laws` describes, with
+    /// another. Such a bound is as hard to show as it is seldom needed.
+    fn is_about_a_product(&self, bound: &Term, laws: &[Term]) -> bool {
+        let vars = bound.vars();
+        let is_product = |var: &Var| {
+            let mut parts = self.rules.iter().flat_map(|rule| rule.right.subterms());
+            !self.node.inputs.contains(var)
+                && !self.rules.iter().any(|rule| rule.guard.mentions(var))
+                && laws.iter().any(|law| law.args()[0].mentions(var))
+                && parts.any(|part| part.operator() == Some(&Op::Mul) && part.mentions(var))
+        };
+        vars.len() > 1 && vars.iter().any(is_product)
+    }
+
+    /// That two numbers are never both at their least, as when one is moved into the other.
+    fn shared_bounds(&self) -> Vec<Term> {
+        let least = |column: &Column| column.values.iter().min().cloned().unwrap_or_default();
+        let is_drained = |own: &&Column| self.changes(&own.term) && least(own).is_zero();
+        let pairs = self.free.iter().filter(is_drained).array_combinations();
+        let sums = pairs.map(|[a, b]| a.combined(Op::Add, b)).filter(|sum| least(sum) > Int::ZERO);
+        sums.map(|sum| Term::binary(Op::Gt, &sum.term, &Term::int(0))).collect()
+    }
+
+    /// That a counter is still at its start, or passed the loop's test in the last round.
+    fn bounds_once_begun(&self) -> Vec<Term> {
+        let mut found = Vec::new();
+        for counter in self.table.columns(&self.counters()) {
+            let is_up = |bound: &Term| bound.operator() == Some(&Op::Ge);
+            for start in guess::range(&counter, &BTreeSet::new()) {
+                let last = shifted(&counter.term, if is_up(&start) { -1 } else { 1 });
+                let tests = self.comparisons().into_iter().filter(|test| !has_select(test));
+                let passed = tests.map(|test| test.replace_all(&counter.term, &last));
+                let has_not_begun = counter.term.equals(&start.args()[1]);
+                let clauses = passed
+                    .filter(|passed| !self.table.holds(passed))
+                    .map(|passed| Term::or([has_not_begun.clone(), passed]));
+                found.extend(clauses.filter(|clause| self.table.holds(clause)));
+            }
+        }
+        found
+    }
+
     /// Arrays that are another one with a few more cells, as when one side has printed a little more.
     fn extensions(&self) -> Vec<Term> {
-        let is_list = |var: &&Var| var.sort.element() == Some(&Sort::Int);
-        let arrays = self.vars.iter().filter(is_list).filter(|var| !self.node.inputs.contains(var));
+        let arrays = self.arrays().filter(|array| !self.is_fixed(array));
         let size = |array: &Term| Term::op(Op::Size, vec![array.clone()]);
         let extension = |pair: Vec<Term>| {
             let (short, long) = (&pair[0], &pair[1]);
@@ -126,12 +204,11 @@ impl Survey<'_, '_> {
             })?;
             Some(long.equals(&extended)).filter(|clause| self.table.holds(clause))
         };
-        arrays.map(Term::from).permutations(2).filter_map(extension).collect()
+        arrays.permutations(2).filter_map(extension).collect()
     }
 
     /// Numbers that equal a cell, and cells at a variable index that are constant.
     fn cells(&self) -> Vec<Term> {
-        let arrays = self.vars.iter().filter(|var| var.sort.element() == Some(&Sort::Int));
         let indices = self
             .numbers
             .iter()
@@ -139,20 +216,38 @@ impl Survey<'_, '_> {
         let span = self.span();
         let mut found = Vec::new();
         for (array, index) in
-            arrays.cartesian_product(indices.chain([Term::int(0)]).collect::<Vec<Term>>())
+            self.arrays().cartesian_product(indices.chain([Term::int(0)]).collect::<Vec<Term>>())
         {
             let is_inside = Term::and([
                 Term::binary(Op::Ge, &index, &Term::int(0)),
-                Term::binary(Op::Lt, &index, &Term::op(Op::Size, vec![array.into()])),
+                Term::binary(Op::Lt, &index, &Term::op(Op::Size, vec![array.clone()])),
             ]);
             let inside = self.table.restricted(&is_inside).samples;
             let cell = self
                 .table
-                .column(&Term::binary(Op::Select, &array.into(), &index))
+                .column(&Term::binary(Op::Select, &array, &index))
                 .filter(|_| inside.len() * 2 > self.table.samples.len());
             found.extend(
                 cell.and_then(|cell| Some(span.express(&cell.values)?.equation(&cell.term))),
             );
+        }
+        found
+    }
+
+    /// Numbers that are linear in several cells around a counter.
+    fn windows(&self) -> Vec<Term> {
+        let mut found = Vec::new();
+        for (array, counter) in self.arrays().cartesian_product(self.counters()) {
+            let cell = |offset| Term::binary(Op::Select, &array, &shifted(&counter, offset));
+            let mut span = Span::new(self.table.samples.len());
+            span.extend(
+                &self.table.columns(&(-WIDEST_WINDOW..WIDEST_WINDOW).map(cell).collect_vec()),
+            );
+            let numbers = self.free.iter().filter(|_| span.rank() * 2 < self.table.samples.len());
+            found.extend(numbers.filter_map(|own| {
+                let sum = span.express(&own.values).filter(|sum| sum.parts.len() > 1)?;
+                Some(sum.equation(&own.term))
+            }));
         }
         found
     }
@@ -198,7 +293,8 @@ impl Survey<'_, '_> {
         found
     }
 
-    /// Conditions that split the samples: the values of a flag, and the parities of a counter.
+    /// Conditions that split the samples: the values of a flag, whether a search has found anything, and
+    /// the remainders of a counter.
     fn cases(&self) -> Vec<Term> {
         let mut cases = Vec::new();
         for var in self
@@ -212,6 +308,12 @@ impl Survey<'_, '_> {
                 cases.extend(values.into_iter().map(|value| Term::from(var).equals(value)));
             }
         }
+        let counters = self.counters();
+        for index in self.numbers.iter().filter(|column| !counters.contains(&column.term)) {
+            if index.values.iter().min() == Some(&Int::NEG_ONE) && index.distinct_values() > 3 {
+                cases.push(Term::binary(Op::Ge, &index.term, &Term::int(0)));
+            }
+        }
         let has_parities = self.runner.program.system.rules().iter().any(|rule| {
             let mut parts = rule.guard.subterms().chain(rule.right.subterms());
             parts.any(|part| {
@@ -220,10 +322,15 @@ impl Survey<'_, '_> {
                     || part.operands(&Op::Mod).is_some_and(|o| o[1] == Term::int(2))
             })
         });
-        for counter in self.counters().iter().take(usize::from(has_parities)) {
-            cases.extend([0, 1].map(|parity| {
-                Term::binary(Op::Mod, counter, &Term::int(2)).equals(&Term::int(parity))
-            }));
+        let remainders = self.node.sides.iter().flat_map(Term::subterms);
+        let periods =
+            remainders.filter_map(|part| u32::try_from(part.operands(&Op::Mod)?[1].as_int()?).ok());
+        let periods = periods.filter(|period| (3..=LONGEST_PERIOD).contains(period));
+        for (period, counter) in
+            periods.chain(has_parities.then_some(2)).unique().cartesian_product(counters.first())
+        {
+            let remainder = Term::binary(Op::Mod, counter, &Term::int(period));
+            cases.extend((0..period).map(|left| remainder.equals(&Term::int(left))));
         }
         cases
     }

@@ -14,10 +14,10 @@ use crate::search::tactics::shifted;
 use crate::smt::Smt;
 use crate::system::{Equation, Rule};
 use crate::term::{FreshNames, Op, Sort, Substitution, Symbol, Term, Var};
-use crate::theory::{Polynomial, simplify};
+use crate::theory::{Monomial, Polynomial, simplify};
 
 /// A function that calls itself last. All its rules have the left side `call`, which is on variables.
-struct Loop {
+struct TailLoop {
     call: Term,
     rounds: Vec<Rule>,
     exits: Vec<Rule>,
@@ -59,7 +59,7 @@ pub fn defined(line: &Line, goal: &Equation, smt: &Smt) -> Option<Line> {
     has_grown.then_some(longer)
 }
 
-impl Loop {
+impl TailLoop {
     fn place(&self, var: &Var) -> Option<usize> {
         self.call.args().iter().position(|arg| arg.as_var() == Some(var))
     }
@@ -88,6 +88,18 @@ impl Loop {
 
     fn adds_a_constant(&self, increments: &[Term]) -> bool {
         increments.iter().all_equal() && increments[0].vars().iter().all(|var| self.is_steady(var))
+    }
+
+    /// A factor of `increment` that no round changes, if it has one, and the rest.
+    fn factored(&self, increment: Term) -> (Option<Term>, Term) {
+        let whole = Polynomial::of(&increment);
+        let is_steady = |atom: &&Term| atom.vars().iter().all(|var| self.is_steady(var));
+        let divided = whole.atoms().filter(is_steady).find_map(|atom| {
+            let factor = Monomial::new(vec![atom.clone()]);
+            let rest = whole.monomials().map(|(m, c)| Some((m.divided_by(&factor)?, c.clone())));
+            Some((Some(atom.clone()), rest.collect::<Option<Polynomial>>()?.to_term()))
+        });
+        divided.unwrap_or((None, increment))
     }
 
     /// The clauses that the guards of all rounds have.
@@ -136,7 +148,7 @@ impl Loop {
 }
 
 impl Folder<'_> {
-    fn as_loop(&self, root: &Symbol) -> Option<Loop> {
+    fn as_loop(&self, root: &Symbol) -> Option<TailLoop> {
         let system = self.state.system();
         let call = system.rules_for(root).next()?.left.clone();
         (call.args().iter().all(|arg| arg.as_var().is_some()) && call.args().iter().all_unique())
@@ -152,19 +164,30 @@ impl Folder<'_> {
             .partition(|rule| rule.right.symbol() == Some(root));
         let is_last =
             |rule: &Rule| !rule.right.args().iter().flat_map(Term::symbols).contains(root);
-        (!rounds.is_empty() && rounds.iter().all(is_last)).then_some(Loop { call, rounds, exits })
+        (!rounds.is_empty() && rounds.iter().all(is_last)).then_some(TailLoop {
+            call,
+            rounds,
+            exits,
+        })
     }
 
-    fn fold(&mut self, own: &Loop) {
+    fn fold(&mut self, own: &TailLoop) {
         let is_accumulator = |var: &&Var| {
             let is_tested = own.test().iter().any(|clause| clause.mentions(var));
             matches!(var.sort, Sort::Int | Sort::Bool) && !own.is_steady(var) && !is_tested
         };
         let (mut values, mut results) = (Substitution::new(), Substitution::new());
-        for var in own.vars().filter(is_accumulator) {
-            let result =
-                self.so_far(own, var, &mut values).or_else(|| self.still_to_come(own, var));
-            results.extend(result.map(|result| (var.clone(), result)));
+        let mut open = own.vars().filter(is_accumulator).collect_vec();
+        // One accumulator may need the function of a later one.
+        for _ in 0..open.len() {
+            open.retain(|var| {
+                let result = self.so_far(own, var, &mut values);
+                results.extend(result.map(|result| (Var::clone(var), result)));
+                !results.contains_key(var)
+            });
+        }
+        for var in open {
+            results.extend(self.still_to_come(own, var).map(|result| (var.clone(), result)));
         }
         let is_known = |var: &Var| own.is_steady(var) || results.contains_key(var);
         let exit = own.exits.iter().find(|exit| self.state.system().is_call(&exit.right));
@@ -178,7 +201,7 @@ impl Folder<'_> {
     }
 
     /// What `var` starts from, in the variables that the loop leaves alone.
-    fn initial(&self, own: &Loop, var: &Var) -> Option<Term> {
+    fn initial(&self, own: &TailLoop, var: &Var) -> Option<Term> {
         let rules = self.state.system().rules().iter();
         let others =
             rules.filter(|rule| rule.left.symbol() != own.call.symbol()).map(|rule| &rule.right);
@@ -201,17 +224,24 @@ impl Folder<'_> {
 
     /// Defines the value of `var` by the counter, and gives that at the end. `values` are those of the
     /// other accumulators, and gain this one.
-    fn so_far(&mut self, own: &Loop, var: &Var, values: &mut Substitution) -> Option<Term> {
+    fn so_far(&mut self, own: &TailLoop, var: &Var, values: &mut Substitution) -> Option<Term> {
         let (counter, end) = own.counter().filter(|(counter, _)| *counter != var)?;
         let (first, increments) = (self.initial(own, counter)?, own.increments(var));
         let (initial, previous) = (self.initial(own, var), Term::from(var));
+        let mut factor = None;
         let update = match increments {
             Some(all) if own.adds_a_constant(&all) => return None,
             Some(all) if has_closed_form(&all, values) => return None,
-            Some(all) => Term::binary(Op::Add, &previous, &own.merged(all)?),
+            Some(all) => {
+                let increment;
+                (factor, increment) = own.factored(own.merged(all)?);
+                Term::binary(Op::Add, &previous, &increment)
+            }
             None => own.merged(own.updates(var).cloned()).filter(|_| initial.is_some())?,
         };
-        let (update, start) = (update.substitute(values), initial.clone().unwrap_or(Term::int(0)));
+        // A function that starts from 0 and has no factor serves more loops.
+        let start = initial.clone().filter(|_| factor.is_none()).unwrap_or(Term::int(0));
+        let update = update.substitute(values);
         let mut used: BTreeSet<Var> =
             [&update, &start, &first].into_iter().flat_map(Term::vars).collect();
         used.retain(|other| other != var && other != counter);
@@ -234,14 +264,18 @@ impl Folder<'_> {
         let has_begun = Term::binary(Op::Gt, &counter.into(), &first);
         rules.insert(0, Rule::new(call.clone(), start, has_begun.negated()));
         rules.insert(1, Rule::new(call.clone(), round, has_begun));
-        let call = self.define(rules);
+        let mut call = self.define(rules);
+        if let Some(factor) = factor {
+            let base = initial.clone().unwrap_or(Term::int(0));
+            call = simplify(&Term::binary(Op::Add, &base, &Term::binary(Op::Mul, &factor, &call)));
+        }
         let last = call.substitute(&[(counter.clone(), end)].into());
         values.extend(initial.is_some().then(|| (var.clone(), call)));
         Some(if initial.is_some() { last } else { Term::binary(Op::Add, &previous, &last) })
     }
 
     /// Defines what the remaining rounds add to `var`, and gives its value at the end.
-    fn still_to_come(&mut self, own: &Loop, var: &Var) -> Option<Term> {
+    fn still_to_come(&mut self, own: &TailLoop, var: &Var) -> Option<Term> {
         let increments = own.increments(var)?;
         let guards = own.rounds.iter().map(|rule| &rule.guard);
         let mut used: BTreeSet<Var> =
@@ -273,7 +307,7 @@ impl Folder<'_> {
         Some(Term::binary(Op::Add, &var.into(), &self.define(rules)))
     }
 
-    fn new_call(&mut self, own: &Loop, var: &Var, link: &str, args: Vec<Term>) -> Term {
+    fn new_call(&mut self, own: &TailLoop, var: &Var, link: &str, args: Vec<Term>) -> Term {
         let stem = own.call.symbol().map_or("", Symbol::stem);
         let name = format!("{var}_{link}_{stem}").replace(|c: char| !c.is_alphanumeric(), "_");
         let name =

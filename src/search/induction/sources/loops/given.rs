@@ -18,12 +18,12 @@ pub struct Breach {
     pub is_on_entry: bool,
     /// The lines of the rules on the path.
     pub lines: Vec<SourceLine>,
-    pub witness: Option<Witness>,
+    pub witness: Option<BreachValues>,
 }
 
 /// Values for which a clause is false at the end of a path.
 #[derive(Clone, Debug)]
-pub struct Witness {
+pub struct BreachValues {
     pub inputs: Substitution,
     /// The calls of the loops at its start and at its end.
     pub before: Vec<Term>,

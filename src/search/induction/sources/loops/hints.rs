@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::junction::{FEW_SAMPLES, Junction, is_linear};
 use crate::search::budget::loops::LONGEST_HINT;
-use crate::search::tactics::shifted;
+use crate::search::tactics::{shifted, without_stores};
 use crate::term::{Int, Op, Sort, Substitution, Term, Var};
 
 /// What a path knows on arrival, said in the variables of `node`, whose holes it fills with `filling`.
@@ -59,6 +59,16 @@ pub fn on_arrival(node: &Junction, filling: &Substitution, known: &[Term]) -> Ve
     hints
 }
 
+/// The quantified clauses among those, with any range: that may speak of a counter which is gone.
+pub fn themes(node: &Junction, filling: &Substitution, known: &[Term]) -> Vec<Term> {
+    let is_quantified = |clause: &Term| clause.operator().is_some_and(Op::is_quantifier);
+    let unbounded = |clause: &Term| clause.with_arg(0, Term::int(0)).with_arg(1, Term::int(0));
+    // A round on the way here may have stored into the array.
+    let filling = &filling.map_images(|_, image| without_stores(image).clone());
+    let quantified = known.iter().filter(|clause| is_quantified(clause)).map(unbounded);
+    on_arrival(node, filling, &quantified.collect_vec()).into_iter().filter(is_quantified).collect()
+}
+
 /// `term` over the holes and the inputs, if all its variables can be read off those.
 fn translated(
     term: &Term,
@@ -93,8 +103,8 @@ fn translated(
 }
 
 /// What must hold at an exit, bent to hold on the way there: with a counter in the place of an input,
-/// or only once a counter has passed an input.
-pub fn from_exit(node: &Junction, needed: &Term) -> Vec<Term> {
+/// perhaps from where it meets the `condition` on that input, or only once a counter has passed an input.
+pub fn from_exit(node: &Junction, needed: &Term, condition: Option<&Term>) -> Vec<Term> {
     let needed = without_constructors(needed);
     let known: BTreeSet<Var> = node.vars.iter().cloned().collect();
     let counters = node.holes().iter().filter(|hole| hole.sort == Sort::Int).map(Term::from);
@@ -117,6 +127,9 @@ pub fn from_exit(node: &Junction, needed: &Term) -> Vec<Term> {
             for offset in [0, -1, 1] {
                 hints.push(clause.substitute(&[(input.clone(), shifted(counter, offset))].into()));
             }
+            let own = condition.into_iter().flat_map(Term::conjuncts);
+            let own = Term::and(own.filter(|part| part.vars().iter().eq([&input])).cloned());
+            hints.push(own.implies(clause).substitute(&[(input.clone(), counter.clone())].into()));
             if clause.subterms().any(|part| part.sort().element().is_some()) {
                 hints.extend(
                     [Op::Lt, Op::Le, Op::Gt]

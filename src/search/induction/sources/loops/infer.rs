@@ -3,21 +3,22 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
+use itertools::Itertools;
+
 use super::alignment::{Alignment, Heads, Pace};
-use super::candidates;
-use super::given::{Breach, Invariant, Witness};
-use super::hints;
+use super::given::{Breach, BreachValues, Invariant};
 use super::junction::{FEW_SAMPLES, Junction};
+use super::nest::LoopNest;
 use super::runs::{Simulator, Trajectory};
-use super::shape::LoopNest;
 use super::survey::Vocabulary;
+use super::{candidates, exits, hints};
 use crate::kernel::{Instance, ProofState, Step};
 use crate::search::budget;
 use crate::search::budget::loops::{
-    CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES, ROUNDS_OF_A_RESTING_LOOP,
+    CHANGES_FOR_A_NODE, MOST_CHANGES, MOST_NODES, ROUNDS_OF_A_RESTING_LOOP, SCOUTING_PASSES,
 };
 use crate::search::guess::{Dropped, Gauge, Sample, Table, weaken};
-use crate::search::induction::script::Script;
+use crate::search::induction::script::{Proved, Script};
 use crate::smt::{Claim, Deadline, Smt, Validity};
 use crate::system::{Equation, SourceLine};
 use crate::term::{Op, Side, Substitution, Term, Valuation, Value, Var};
@@ -29,6 +30,8 @@ pub struct Trial<'s> {
     pub is_run: [bool; 2],
     pub runner: Simulator<'s>,
     pub runs: Vec<Trajectory>,
+    /// The last is about the results for the goal's inputs, and rests on the others.
+    pub lemmas: Vec<Proved>,
 }
 
 impl<'s> Trial<'s> {
@@ -49,7 +52,7 @@ impl<'s> Trial<'s> {
         let is_run = Side::BOTH
             .map(|side| sides.contains(&side) && runner.program.has_loop(goal.side(side)));
         let runs = (is_run != [false, false]).then(|| runner.runs(goal, is_run, runs, smt))?;
-        Some(Self { state, goal, is_run, runner, runs })
+        Some(Self { state, goal, is_run, runner, runs, lemmas: Vec::new() })
     }
 }
 
@@ -59,6 +62,7 @@ pub struct InvariantSearch<'a, 's> {
     pub is_run: [bool; 2],
     pub runner: &'a Simulator<'s>,
     pub runs: &'a [Trajectory],
+    pub lemmas: &'a [Proved],
     pub alignment: Alignment,
     pub vocabulary: Vocabulary,
     pub smt: &'a Smt,
@@ -72,6 +76,8 @@ pub struct InvariantSearch<'a, 's> {
     pub closed: BTreeSet<usize>,
     /// Whether the invariants are only checked, not changed.
     pub is_settled: bool,
+    /// Whether paths only hand on their hints, and nothing is checked.
+    pub is_scouting: bool,
     /// What a person has proposed, which is never dropped.
     pub given: &'a [Invariant],
     /// Whether the results are left uncompared, to find out if the invariants are kept at all.
@@ -116,6 +122,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
             is_run: trial.is_run,
             runner: &trial.runner,
             runs: &trial.runs,
+            lemmas: &trial.lemmas,
             alignment,
             vocabulary,
             smt,
@@ -125,6 +132,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
             changes: 0,
             closed: BTreeSet::new(),
             is_settled: false,
+            is_scouting: false,
             given: &[],
             skips_results: false,
         }
@@ -184,6 +192,29 @@ impl<'a, 's> InvariantSearch<'a, 's> {
             }
         }
         (0..self.nodes.len()).for_each(|index| self.guess(index));
+        if self.vocabulary >= Vocabulary::Compound {
+            self.scout();
+        }
+    }
+
+    /// Carries what each loop finds out to those after it. That must come before any weakening, since the
+    /// state of a failed check would refute the very clause that rules it out.
+    fn scout(&mut self) {
+        self.is_scouting = true;
+        for _ in 0..SCOUTING_PASSES {
+            let themes: Vec<usize> = self.nodes.iter().map(|node| node.themes.len()).collect();
+            // What stops this pass will stop the real one too.
+            let _ = self.pass();
+            self.hinted.clear();
+            for (index, before) in themes.into_iter().enumerate() {
+                if self.nodes[index].themes.len() > before {
+                    self.guess(index);
+                }
+            }
+        }
+        self.reached.clear();
+        self.closed.clear();
+        self.is_scouting = false;
     }
 
     fn node_at(&mut self, pair: Heads) -> usize {
@@ -229,7 +260,12 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         }
         let postulate = (!equations.is_empty()).then_some(Step::Postulate { equations });
         let steps = postulate.into_iter().chain(inductions).chain(steps).chain(last).collect();
-        Ok(Script { definitions: Vec::new(), lemmas: Vec::new(), steps, is_sequel: false })
+        Ok(Script {
+            definitions: Vec::new(),
+            lemmas: self.lemmas.to_vec(),
+            steps,
+            is_sequel: false,
+        })
     }
 
     /// The steps that close the claim of a node, or the goal.
@@ -279,24 +315,16 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         let Equation { left, right, constraint } = &walk.equation;
         let mut with = self.nodes[index].filling([Some(left), Some(right)]);
         with.extend(walk.inputs.clone());
-        if !self.is_settled && self.hinted.insert((walk.origin, index)) {
-            let skipped = if walk.origin == Some(index) {
-                self.nodes[index].claim().constraint.conjuncts().len()
-            } else {
-                0
-            };
-            let hints = hints::on_arrival(
-                &self.nodes[index],
-                &with,
-                constraint.conjuncts().get(skipped..).unwrap_or(&[]),
-            );
-            if self.nodes[index].consider(hints, self.runner) && walk.origin.is_some() {
-                return Err(Interruption::Changed);
-            }
+        let is_new_path = !self.is_settled && self.hinted.insert((walk.origin, index));
+        let has_grown = is_new_path && self.take_hints(walk, index, &with);
+        if self.is_scouting {
+            return Ok(Step::Delete { goal: 0 });
+        } else if has_grown && walk.origin.is_some() {
+            return Err(Interruption::Changed);
         }
         let shown = self.nodes[index].invariant(&with);
         let depth = self.depth(if walk.origin == Some(index) { 1 } else { 2 });
-        let model = match self.deduce(constraint, &shown, 1..=depth) {
+        let model = match self.check_guess(constraint, &shown, 1..=depth) {
             Ok(unfold) => {
                 let equation = self.nodes[index].claim();
                 let vars = equation.vars();
@@ -316,6 +344,23 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         let has_changed = !self.is_settled && self.weaken(index, &with, constraint, model, depth);
         self.closed.remove(&index);
         Err(if has_changed { Interruption::Changed } else { Interruption::TooManyPaths })
+    }
+
+    /// Offers the node at `index` what `walk` knows on arriving there. Returns whether it took any.
+    fn take_hints(&mut self, walk: &Walk, index: usize, with: &Substitution) -> bool {
+        let node = &mut self.nodes[index];
+        let is_round = walk.origin == Some(index);
+        let own = if is_round { node.claim().constraint.conjuncts().len() } else { 0 };
+        let mut known = walk.equation.constraint.conjuncts().get(own..).unwrap_or(&[]).to_vec();
+        if self.is_scouting {
+            let finals = exits::final_counters(&known, &node.inputs);
+            let ended = known.iter().map(|clause| clause.substitute(&finals)).collect_vec();
+            known = known.into_iter().chain(ended).unique().collect();
+            let themes = hints::themes(node, with, &known);
+            node.themes = node.themes.iter().cloned().chain(themes).unique().collect();
+        }
+        let hints = hints::on_arrival(node, with, &known);
+        node.consider(hints, self.runner)
     }
 
     /// How many rounds of a function to unfold.
@@ -353,7 +398,11 @@ impl<'a, 's> InvariantSearch<'a, 's> {
                 };
                 let (before, after) =
                     (start.as_ref().map(loops).unwrap_or_default(), loops(&walk.equation));
-                Witness { inputs: walk.inputs.map_images(|_, input| value(input)), before, after }
+                BreachValues {
+                    inputs: walk.inputs.map_images(|_, input| value(input)),
+                    before,
+                    after,
+                }
             });
         let is_on_entry = start.is_none() && !self.alignment.peels;
         Some(Breach { clause, is_on_entry, lines: walk.lines.clone(), witness })
@@ -380,6 +429,27 @@ impl<'a, 's> InvariantSearch<'a, 's> {
             }
         }
         Err(model)
+    }
+
+    /// As [`deduce`](Self::deduce), for clauses that can be done without.
+    fn check_guess(
+        &self,
+        given: &Term,
+        shown: &Term,
+        depths: RangeInclusive<usize>,
+    ) -> Result<Vec<Term>, Option<Valuation>> {
+        let parts = || given.subterms().chain(shown.subterms());
+        let is_product = |part: &Term| {
+            part.operands(&Op::Mul).is_some_and(|factors| !factors.iter().any(Term::is_ground))
+        };
+        let is_erratic = parts().any(|part| part.operator() == Some(&Op::Exp))
+            || parts().any(is_product) && parts().any(|part| self.state.system().is_call(part));
+        let is_guess = self.given.is_empty() && !self.is_settled;
+        let deduce = || self.deduce(given, shown, depths);
+        match is_guess && is_erratic {
+            true => self.smt.with_patience(budget::NON_LINEAR_PATIENCE, deduce),
+            false => deduce(),
+        }
     }
 
     /// A side that is not run is in every claim, so its calls end like those of the constraint.
@@ -411,7 +481,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         let dropped = weaken(
             &mut clauses,
             |clause| !Table::new(&after, self.runner).allows(clause),
-            |clause| self.deduce(constraint, &clause.substitute(with), depth..=depth).is_ok(),
+            |clause| self.check_guess(constraint, &clause.substitute(with), depth..=depth).is_ok(),
         );
         let node = &mut self.nodes[index];
         node.clauses = clauses;
@@ -433,17 +503,27 @@ impl<'a, 's> InvariantSearch<'a, 's> {
     /// Closes a path on which both sides have their results.
     pub(super) fn finish(&mut self, walk: &Walk) -> Result<Step, Interruption> {
         let Equation { left, right, .. } = &walk.equation;
-        if left == right || self.skips_results {
+        if left == right || self.skips_results || self.is_scouting {
             return Ok(Step::Delete { goal: 0 });
         }
         let shown = left.equals(right);
-        let model = match self.deduce(&self.state.premises(&walk.equation), &shown, 1..=2) {
-            Ok(unfold) => return Ok(Step::Deduce { goal: 0, unfold, using: Vec::new() }),
+        let instance = |(equation, _): &Proved| {
+            let (mut with, vars) = (walk.inputs.clone(), equation.vars());
+            with.retain(|var, image| vars.contains(var) && image.as_var() != Some(var));
+            Instance { equation: equation.clone(), with }
+        };
+        let using = self.lemmas.last().map(instance).into_iter().collect_vec();
+        let facts =
+            using.iter().map(|own| self.state.statement(&own.equation.substitute(&own.with)));
+        let given = Term::and([self.state.premises(&walk.equation)].into_iter().chain(facts));
+        let condition = (self.vocabulary >= Vocabulary::Compound).then_some(&self.goal.constraint);
+        let model = match self.deduce(&given, &shown, 1..=2) {
+            Ok(unfold) => return Ok(Step::Deduce { goal: 0, unfold, using }),
             Err(model) => model,
         };
         if let Some(node) =
             walk.origin.filter(|_| !self.is_settled).map(|index| &mut self.nodes[index])
-            && node.consider(hints::from_exit(node, &shown), self.runner)
+            && node.consider(hints::from_exit(node, &shown, condition), self.runner)
         {
             // The new clauses must first be shown on the ways in.
             self.reached.clear();

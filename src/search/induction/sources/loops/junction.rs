@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::alignment::Heads;
+use super::nest::Focus;
 use super::runs::Simulator;
-use super::shape::Focus;
 use crate::kernel::ProofState;
 use crate::search::guess::{Gauge, Sample, Table};
 use crate::smt::Smt;
@@ -29,6 +29,8 @@ pub struct Junction {
     pub clauses: Vec<Term>,
     /// Clauses that came from the paths into and out of this node rather than from its samples.
     pub hints: Vec<Term>,
+    /// The quantified clauses that such paths know. Here they may hold of another range.
+    pub themes: Vec<Term>,
     pub rejected: FxHashSet<Term>,
 }
 
@@ -38,21 +40,24 @@ impl Junction {
         let mut names = FreshNames::avoiding(&inputs);
         let mut vars: Vec<Var> = inputs.iter().cloned().collect();
         let sides = Side::BOTH.map(|side| {
-            let Some(shape) = pair[side as usize] else {
+            let Some(station) = pair[side as usize] else {
                 return goal.side(side).clone();
             };
-            runner.program.skeleton(runner.shapes.borrow().skeleton(shape), &mut |parent, hole| {
-                let parameter = parent.and_then(|(symbol, index)| {
-                    state
-                        .system()
-                        .rules_for(symbol)
-                        .find_map(|rule| rule.left.args()[index].as_var())
-                });
-                let like =
-                    Var::new(parameter.map_or("result", |var| &var.name), hole.sort().clone());
-                vars.push(state.fresh(&mut names, &like));
-                Term::from(&vars[vars.len() - 1])
-            })
+            runner.program.skeleton(
+                runner.stations.borrow().skeleton(station),
+                &mut |parent, hole| {
+                    let parameter = parent.and_then(|(symbol, index)| {
+                        state
+                            .system()
+                            .rules_for(symbol)
+                            .find_map(|rule| rule.left.args()[index].as_var())
+                    });
+                    let like =
+                        Var::new(parameter.map_or("result", |var| &var.name), hole.sort().clone());
+                    vars.push(state.fresh(&mut names, &like));
+                    Term::from(&vars[vars.len() - 1])
+                },
+            )
         });
         // What the goal assumes of the result of its left side is still so of that side here.
         let conditions = goal.constraint.conjuncts().iter().filter(|clause| {
@@ -60,14 +65,20 @@ impl Junction {
         });
         let hints = conditions.map(|clause| clause.replace_all(&goal.left, &sides[0])).collect();
         let (samples, clauses) = (Vec::new(), vec![Term::bool(false)]);
-        Self { pair, sides, vars, inputs, samples, clauses, hints, rejected: FxHashSet::default() }
+        let (themes, rejected) = Default::default();
+        Self { pair, sides, vars, inputs, samples, clauses, hints, themes, rejected }
     }
 
     pub fn holes(&self) -> &[Var] {
         &self.vars[self.inputs.len()..]
     }
 
-    /// What the holes stand for in `sides`, which have this node's shapes.
+    /// The sides that are not run.
+    pub fn waiting_sides(&self) -> impl Iterator<Item = &Term> {
+        self.sides.iter().zip(self.pair).filter(|(_, at)| at.is_none()).map(|(side, _)| side)
+    }
+
+    /// What the holes stand for in `sides`, which have this node's stations.
     pub fn filling(&self, sides: [Option<&Term>; 2]) -> Substitution {
         let mut filling = Substitution::new();
         for side in (0..2).filter(|side| self.pair[*side].is_some()) {

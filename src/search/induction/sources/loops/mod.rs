@@ -7,21 +7,26 @@
 mod alignment;
 mod calls;
 mod candidates;
+mod exits;
 mod folds;
 mod given;
 mod hints;
 mod infer;
 mod junction;
+mod nest;
+mod powers;
 mod rates;
+mod records;
 mod remainders;
 mod runs;
 mod segments;
-mod shape;
 mod sums;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod walk;
+
+use itertools::Itertools;
 
 use super::is_plausible;
 use crate::kernel::{Line, ProofState, Step};
@@ -30,15 +35,16 @@ use crate::search::finding::Finding;
 use crate::search::guess::{Gauge, Sample};
 use crate::search::induction::Record;
 use crate::search::induction::pool::Inspiration;
+use crate::search::induction::script::Script;
 use crate::search::induction::stuck::{Approach, StuckCase};
 use crate::smt::{Deadline, Smt};
 use crate::system::Equation;
 use crate::term::{Side, Substitution};
 use alignment::Alignment;
-pub use given::{Breach, Invariant, Objection, Witness};
+pub use given::{Breach, BreachValues, Invariant, Objection};
 use infer::{Interruption, InvariantSearch, Trial};
+use nest::LoopNest;
 use runs::Simulator;
-use shape::LoopNest;
 use survey::Vocabulary;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -47,12 +53,16 @@ pub enum Breadth {
     Everything,
 }
 
+/// Proves an equation between recursive functions.
+pub type LemmaProver<'a> = &'a dyn Fn(&ProofState, &Equation) -> Option<Script>;
+
 /// Invariants that prove each other come with their proof. Others go into the pool, where the engine
 /// may still prove them with lemmas.
 pub fn prove(
     line: &Line,
     index: usize,
     breadth: Breadth,
+    by_induction: LemmaProver,
     slice: &Deadline,
     record: &mut Record,
     smt: &Smt,
@@ -67,10 +77,10 @@ pub fn prove(
     let later = plans.split_off(budget::loops::PLANS_BEFORE_FOLDS.min(plans.len()));
     let mut plain = |plans| follow(line, index, &trial, (plans, breadth), slice, record, smt);
     let against = |side| against_a_function(line, index, side, slice, smt);
-    let sides = Side::BOTH.into_iter().filter(|_| trial.is_run == [true; 2]);
+    let mut sides = Side::BOTH.into_iter().filter(|_| trial.is_run == [true; 2]);
     plain(plans)
-        .or_else(|| with_folds(line, index, slice, smt))
-        .or_else(|| { sides }.find_map(against))
+        .or_else(|| with_folds(line, index, by_induction, slice, smt))
+        .or_else(|| sides.find_map(against))
         .or_else(|| plain(later))
 }
 
@@ -85,21 +95,45 @@ fn against_a_function(
     let trial = Trial::running(&[side], line.state(), index, budget::loops::LIKELY_RUNS, smt)?;
     let alignments = Alignment::candidates(&trial.runs, &trial.runner).into_iter();
     let plain = alignments.filter(|own| !own.unrolls && !own.peels).take(1);
-    let plans = plain.map(|alignment| (alignment, Vocabulary::Structural)).collect();
+    let plans = plain.map(|alignment| (alignment, Vocabulary::Compound)).collect();
     follow(line, index, &trial, (plans, Breadth::Likely), slice, &mut Record::default(), smt)
 }
 
 /// A proof whose invariants speak of new functions. Failed ones mean nothing without those.
-fn with_folds(line: &Line, index: usize, slice: &Deadline, smt: &Smt) -> Option<Finding> {
+fn with_folds(
+    line: &Line,
+    index: usize,
+    by_induction: LemmaProver,
+    slice: &Deadline,
+    smt: &Smt,
+) -> Option<Finding> {
     let goal = &line.state().goals()[index].equation;
     let line = smt.until(slice.after_work(budget::FOLDS), || folds::defined(line, goal, smt))?;
-    let trial = Trial::of(line.state(), index, budget::loops::RUNS, smt)?;
+    let mut trial = Trial::of(line.state(), index, budget::loops::RUNS, smt)?;
     let alignments = Alignment::candidates(&trial.runs, &trial.runner).into_iter();
     let (alone, joint): (Vec<_>, Vec<_>) =
         alignments.filter(|own| !own.unrolls).partition(Alignment::is_sequential);
     let likely = joint.into_iter().take(1).chain(alone).take(budget::loops::ALIGNMENTS_WITH_FOLDS);
-    let plans = likely.map(|alignment| (alignment, Vocabulary::Structural)).collect();
-    follow(&line, index, &trial, (plans, Breadth::Likely), slice, &mut Record::default(), smt)
+    let plans = likely.map(|alignment| (alignment, Vocabulary::Compound)).collect_vec();
+    let run = |trial: &Trial, record: &mut Record| {
+        follow(&line, index, trial, (plans.clone(), Breadth::Likely), slice, record, smt)
+    };
+    let mut record = Record::default();
+    if let Some(finding) = run(&trial, &mut record) {
+        return Some(finding);
+    }
+    // If both results are known as calls, only a law between those is missing.
+    let mut ends =
+        record.stuck().iter().filter_map(|stuck| exits::about_inputs(&stuck.case, &goal.vars()));
+    let is_law = |end: &Equation| {
+        !end.parts().into_iter().any(|part| trial.runner.program.has_loop(part))
+            && is_plausible(line.state().system(), end, smt)
+    };
+    let law = ends.find(is_law)?;
+    let proof =
+        smt.until(slice.after_work(budget::LAW_OF_FOLDS), || by_induction(line.state(), &law))?;
+    trial.lemmas = [proof.lemmas, vec![(law, proof.steps)]].concat();
+    run(&trial, &mut record)
 }
 
 fn follow(
@@ -119,28 +153,6 @@ fn follow(
         let outcome = smt.until(slice.after_work(allowed), || {
             smt.with_patience(budget::INVARIANT_PATIENCE, || inference.prove())
         });
-        if std::env::var_os("KD").is_some() {
-            // DEBUG
-            eprintln!(
-                "PLAN {breadth:?} {vocabulary:?} seq={} peel={} aux={} t={:?}: {}",
-                inference.alignment.is_sequential(),
-                inference.alignment.peels,
-                state.system().auxiliary_rules().len(),
-                std::time::SystemTime::now()
-                    .duration_since(std::time::UNIX_EPOCH)
-                    .unwrap()
-                    .as_millis()
-                    % 100000,
-                match &outcome {
-                    Ok(_) => "ok".into(),
-                    Err(Interruption::Unequal(e, _)) => format!("unequal {e}"),
-                    Err(Interruption::TooManyPaths) => "paths".into(),
-                    _ => "other".to_string(),
-                }
-            ); // DEBUG
-            inference.claims().iter().for_each(|c| eprintln!("   {c}"));
-            state.system().auxiliary_rules().iter().for_each(|c| eprintln!("   DEF {c}")); // DEBUG
-        } // DEBUG
         let tries = if is_likely && vocabulary == Vocabulary::Linear {
             budget::loops::LIKELY_TRIMS
         } else {
@@ -246,19 +258,25 @@ pub fn prove_with(
 
 /// Pairs of an alignment and a vocabulary, the cheap and likely ones first.
 fn schedule(alignments: Vec<Alignment>, breadth: Breadth) -> Vec<(Alignment, Vocabulary)> {
-    use Vocabulary::{Cases, Linear, Polynomial, Structural};
+    use Vocabulary::{Cases, Compound, Linear, Polynomial, Structural};
+    let second = if breadth == Breadth::Likely { Structural } else { Compound };
     let mut plans = Vec::new();
     for (rank, alignment) in alignments.into_iter().enumerate() {
-        let vocabularies = [Linear, Structural, Polynomial, Cases].into_iter().enumerate();
+        let vocabularies = [Linear, second, Polynomial, Cases].into_iter().enumerate();
         for (cost, vocabulary) in vocabularies.take(if alignment.unrolls { 1 } else { usize::MAX })
         {
-            let rank =
-                if vocabulary == Polynomial && alignment.suits_closed_forms() { 0 } else { rank };
-            let is_likely = rank < budget::loops::LIKELY_ALIGNMENTS && vocabulary <= Structural;
+            let rank = match vocabulary {
+                Polynomial if alignment.suits_polynomials() => 0,
+                Polynomial => rank + 1,
+                _ => rank,
+            };
+            let is_likely = rank < budget::loops::LIKELY_ALIGNMENTS && vocabulary <= second;
             let turn = rank + budget::loops::ALIGNMENTS_FOR_A_VOCABULARY * cost;
             let turn = match (breadth, is_likely) {
                 (Breadth::Likely, false) => continue,
-                (Breadth::Everything, true) => turn + budget::loops::DELAY_OF_A_REPEAT,
+                (Breadth::Everything, true) if (rank, vocabulary) != (0, Compound) => {
+                    turn + budget::loops::DELAY_OF_A_REPEAT
+                }
                 _ => turn,
             };
             plans.push((turn, alignment.clone(), vocabulary));

@@ -5,22 +5,22 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
+use super::nest::Station;
 use super::runs::{Simulator, Trajectory};
-use super::shape::Shape;
 use crate::search::budget::loops::{LONGEST_LEAD, STEEPEST_RATE};
-use crate::term::Term;
+use crate::term::{Side, Term};
 
 /// The loops of one side.
-pub type Loops = BTreeMap<Shape, ObservedLoop>;
+pub type Loops = BTreeMap<Station, ObservedLoop>;
 /// Left loops with the right loops that they go with.
-pub type Partners = BTreeMap<[Shape; 2], Rate>;
+pub type Partners = BTreeMap<[Station; 2], Rate>;
 
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
 pub struct ObservedLoop {
     /// The loops that end before this one in some run.
-    pub earlier: BTreeSet<Shape>,
+    pub earlier: BTreeSet<Station>,
     /// Those of them that run within its rounds.
-    pub inner: BTreeSet<Shape>,
+    pub inner: BTreeSet<Station>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -37,16 +37,19 @@ impl Rate {
 pub fn loops(runs: &[Trajectory], side: usize, runner: &Simulator) -> Loops {
     let mut loops = Loops::new();
     let orders = runs.iter().map(|run| {
-        let shapes = run.states[side].iter().map(|(shape, _)| *shape);
-        shapes.filter(|shape| !runner.is_done(*shape)).dedup().collect::<Vec<Shape>>()
+        let stations = run.states[side].iter().map(|(station, _)| *station);
+        stations.filter(|station| !runner.is_done(*station)).dedup().collect::<Vec<Station>>()
     });
-    for shapes in orders.unique() {
-        let first = |shape: &Shape| shapes.iter().position(|other| other == shape);
-        let last = |shape: &Shape| shapes.iter().rposition(|other| other == shape);
-        let met: Vec<(Shape, _, _)> =
-            shapes.iter().unique().map(|shape| (*shape, first(shape), last(shape))).collect();
-        for (shape, start, end) in &met {
-            let found = loops.entry(*shape).or_default();
+    for stations in orders.unique() {
+        let first = |station: &Station| stations.iter().position(|other| other == station);
+        let last = |station: &Station| stations.iter().rposition(|other| other == station);
+        let met: Vec<(Station, _, _)> = stations
+            .iter()
+            .unique()
+            .map(|station| (*station, first(station), last(station)))
+            .collect();
+        for (station, start, end) in &met {
+            let found = loops.entry(*station).or_default();
             found.inner.extend(
                 met.iter()
                     .filter(|(_, first, _)| start < first && first < end)
@@ -58,11 +61,11 @@ pub fn loops(runs: &[Trajectory], side: usize, runner: &Simulator) -> Loops {
         }
     }
     // A run that leaves from an inner loop passes that last.
-    let nests: Vec<(Shape, BTreeSet<Shape>)> =
-        loops.iter().map(|(shape, found)| (*shape, found.inner.clone())).collect();
+    let nests: Vec<(Station, BTreeSet<Station>)> =
+        loops.iter().map(|(station, found)| (*station, found.inner.clone())).collect();
     for (outer, inner) in &nests {
-        for shape in inner {
-            loops.entry(*shape).or_default().earlier.remove(outer);
+        for station in inner {
+            loops.entry(*station).or_default().earlier.remove(outer);
         }
     }
     for found in loops.values_mut() {
@@ -75,8 +78,18 @@ pub fn loops(runs: &[Trajectory], side: usize, runner: &Simulator) -> Loops {
 pub fn in_order(loops: &[Loops; 2]) -> Partners {
     let [left, right] = loops
         .each_ref()
-        .map(|loops| loops.keys().sorted_by_key(|shape| Reverse(loops[*shape].earlier.len())));
+        .map(|loops| loops.keys().sorted_by_key(|station| Reverse(loops[*station].earlier.len())));
     left.zip(right).map(|(a, b)| ([*a, *b], Rate::LOCKSTEP)).collect()
+}
+
+/// The only inner loop of the `nested` side with the only loop of the other.
+pub fn flattened(loops: &[Loops; 2], nested: Side) -> Option<Partners> {
+    let (own, other) = (&loops[nested as usize], &loops[nested.other() as usize]);
+    let inner = own.values().flat_map(|found| &found.inner).unique();
+    let innermost = inner.filter(|station| own[*station].inner.is_empty()).exactly_one().ok()?;
+    let mut pair = [*other.keys().exactly_one().ok()?; 2];
+    pair[nested as usize] = *innermost;
+    Some([(pair, Rate::LOCKSTEP)].into())
 }
 
 /// Every loop with every other: both sides always move.
@@ -91,7 +104,7 @@ pub fn all_pairs(loops: &[Loops; 2]) -> Partners {
 /// Pairs up loops whose numbers of rounds are in a fixed proportion in most runs.
 pub fn fitted(runs: &[Trajectory], loops: &[Loops; 2], runner: &Simulator) -> Partners {
     let is_whole = |run: &&Trajectory| {
-        run.states.iter().all(|s| s.last().is_some_and(|(shape, _)| runner.is_done(*shape)))
+        run.states.iter().all(|s| s.last().is_some_and(|(station, _)| runner.is_done(*station)))
     };
     let runs: Vec<&Trajectory> = runs.iter().filter(is_whole).collect();
     let mut fits = Vec::new();
@@ -121,14 +134,14 @@ pub fn fitted(runs: &[Trajectory], loops: &[Loops; 2], runner: &Simulator) -> Pa
     }
     let mut chosen = Partners::new();
     for ((_, _, pair), rate) in fits.into_iter().sorted_by_key(|(rank, _)| *rank) {
-        let is_before = |side: usize, a: &[Shape; 2], b: &[Shape; 2]| {
+        let is_before = |side: usize, a: &[Station; 2], b: &[Station; 2]| {
             loops[side][&b[side]].earlier.contains(&a[side])
         };
-        let is_ordered = |side: usize, old: &[Shape; 2]| {
+        let is_ordered = |side: usize, old: &[Station; 2]| {
             is_before(side, old, &pair) || is_before(side, &pair, old)
         };
         // A loop has two partners only if those are alternatives, and pairs keep their order.
-        let conflicts = |old: &[Shape; 2]| {
+        let conflicts = |old: &[Station; 2]| {
             (0..2).any(|side| {
                 old[side] == pair[side] && is_ordered(1 - side, old)
                     || is_before(side, old, &pair) && is_before(1 - side, &pair, old)
@@ -142,10 +155,10 @@ pub fn fitted(runs: &[Trajectory], loops: &[Loops; 2], runner: &Simulator) -> Pa
 }
 
 /// How often a side passes the head of a loop, for each time that it enters it.
-fn stays(states: &[(Shape, Term)], head: Shape, nest: &ObservedLoop) -> Vec<usize> {
-    let stays = states.split(|(shape, _)| *shape != head && !nest.inner.contains(shape));
+fn stays(states: &[(Station, Term)], head: Station, nest: &ObservedLoop) -> Vec<usize> {
+    let stays = states.split(|(station, _)| *station != head && !nest.inner.contains(station));
     stays
-        .map(|stay| stay.iter().filter(|(shape, _)| *shape == head).count())
+        .map(|stay| stay.iter().filter(|(station, _)| *station == head).count())
         .filter(|count| *count > 0)
         .collect()
 }

@@ -24,6 +24,26 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
     found
 }
 
+/// That one side has divided an input by what the other has multiplied up. The solver does far better
+/// on the two bounds than on the quotient.
+pub fn moving_quotients(survey: &Survey) -> Vec<Term> {
+    let (moving, steady): (Vec<&Column>, Vec<&Column>) =
+        survey.free.iter().partition(|column| survey.changes(&column.term));
+    let mut found = Vec::new();
+    for (pair, whole) in moving.iter().permutations(2).cartesian_product(&steady) {
+        let (part, divisor) = (&pair[0].term, &pair[1].term);
+        let times = |count: &Term| Term::binary(Op::Mul, count, divisor);
+        let bounds = [
+            Term::binary(Op::Le, &times(part), &whole.term),
+            Term::binary(Op::Lt, &whole.term, &times(&shifted(part, 1))),
+        ];
+        if bounds.iter().all(|bound| survey.table.holds(bound)) {
+            found.extend(bounds);
+        }
+    }
+    found
+}
+
 /// The constants that the rules or the goal take remainders by, and if they divide by anything else,
 /// the numbers that stay positive.
 fn moduli(survey: &Survey) -> Vec<Column> {

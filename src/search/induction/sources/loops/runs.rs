@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::shape::{Focus, LoopNest, Shape, Shapes};
+use super::nest::{Focus, LoopNest, Station, Stations};
 use crate::search::budget::loops::{LONGEST_RUN, MOST_CELLS, ROUNDS_FOR_A_LOOP, STEPS_FOR_A_CALL};
 use crate::search::guess::{Gauge, Sample};
 use crate::search::refute;
@@ -18,12 +18,12 @@ const TELLING_RUN: usize = 6;
 /// One input, and for each side the loop heads that it passes and then its result.
 pub struct Trajectory {
     pub inputs: Substitution,
-    pub states: [Vec<(Shape, Term)>; 2],
+    pub states: [Vec<(Station, Term)>; 2],
 }
 
 pub struct Simulator<'a> {
     pub program: LoopNest<'a>,
-    pub shapes: RefCell<Shapes>,
+    pub stations: RefCell<Stations>,
     evaluator: RefCell<Evaluator<'a>>,
     deadline: Deadline,
 }
@@ -37,7 +37,7 @@ impl Gauge for Simulator<'_> {
 impl<'a> Simulator<'a> {
     pub fn new(program: LoopNest<'a>, smt: &Smt) -> Self {
         let evaluator = RefCell::new(Evaluator::new(program.system, smt.deadline()));
-        Self { program, shapes: RefCell::default(), evaluator, deadline: smt.deadline() }
+        Self { program, stations: RefCell::default(), evaluator, deadline: smt.deadline() }
     }
 
     /// Charges for guessing that evaluates nothing.
@@ -45,12 +45,12 @@ impl<'a> Simulator<'a> {
         self.deadline.spend(work as Work);
     }
 
-    pub fn shape(&self, side: &Term) -> Shape {
-        self.shapes.borrow_mut().of(&self.program, side)
+    pub fn station(&self, side: &Term) -> Station {
+        self.stations.borrow_mut().of(&self.program, side)
     }
 
-    pub fn is_done(&self, shape: Shape) -> bool {
-        self.shapes.borrow().is_done(shape)
+    pub fn is_done(&self, station: Station) -> bool {
+        self.stations.borrow().is_done(station)
     }
 
     /// About `count` runs of the sides that `is_run` picks, on larger inputs if small ones end too soon.
@@ -129,14 +129,14 @@ impl<'a> Simulator<'a> {
         LONGEST_RUN.max(ROUNDS_FOR_A_LOOP * self.program.head_count())
     }
 
-    fn trace(&self, mut side: Term) -> Vec<(Shape, Term)> {
+    fn trace(&self, mut side: Term) -> Vec<(Station, Term)> {
         let (mut states, mut cells) = (Vec::new(), 0);
         while states.len() < self.longest_run() && cells < MOST_CELLS {
             let focus = self.program.focus(&side);
             if !matches!(focus, Focus::Call(_)) {
                 let arrays = side.subterms().filter_map(|part| part.as_value()?.as_array());
                 cells += arrays.map(|array| array.cells.len()).sum::<usize>();
-                states.push((self.shape(&side), side.clone()));
+                states.push((self.station(&side), side.clone()));
             }
             let (Focus::Loop(path) | Focus::Call(path)) = focus else { break };
             let next = side.place(&path).and_then(|call| Some(call.filled(self.step(call.part)?)));

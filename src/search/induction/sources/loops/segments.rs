@@ -6,8 +6,7 @@ use itertools::Itertools;
 
 use super::survey::{Survey, Vocabulary, has_select};
 use crate::search::budget::loops::RANGES_FOR_A_BODY;
-use crate::search::guess::Sample;
-use crate::search::guess::Span;
+use crate::search::guess::{Sample, Span};
 use crate::search::tactics::shifted;
 use crate::term::{Op, Sort, Substitution, Term, Value, Var};
 use crate::theory::{self, Polynomial};
@@ -24,19 +23,31 @@ struct End {
 
 pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
     let index = Var::internal("segment", 0, &Sort::Int);
-    let bodies = bodies(survey, &index);
+    let themes = |op: Op| {
+        let own = survey.node.themes.iter().filter(|theme| theme.operator() == Some(&op));
+        own.map(|theme| theme.body_at(&Term::from(&index))).collect_vec()
+    };
+    let bodies =
+        bodies(survey, &index).into_iter().chain(themes(Op::Forall)).unique().collect_vec();
     if bodies.is_empty() {
         return Vec::new();
     }
     let ends = ends(survey);
     let mut found = Vec::new();
     for body in bodies {
+        // Two arrays also agree below their first cells, so such a range may start at a negative length.
+        let is_agreement = body.operands(&Op::Eq).is_some_and(|sides| {
+            sides.iter().all(|side| {
+                side.operands(&Op::Select).is_some_and(|read| read[1].as_var() == Some(&index))
+            })
+        });
+        let floor = if is_agreement && vocabulary >= Vocabulary::Compound { 0 } else { i64::MIN };
         let masks: Vec<u64> =
             survey.table.samples.iter().map(|sample| cells_where(&body, &index, sample)).collect();
         let covered = |(low, high): (&End, &End)| {
             let rows = low.values.iter().zip(&high.values).zip(&masks);
-            let spans = rows.map(|((low, high), mask)| match low <= high {
-                true => Some(range(*low, *high)?).filter(|span| span & !mask == 0),
+            let spans = rows.map(|((low, high), mask)| match *low.max(&floor) <= *high {
+                true => Some(range(*low.max(&floor), *high)?).filter(|span| span & !mask == 0),
                 false => Some(0),
             });
             let spans: Vec<u64> = spans.collect::<Option<_>>()?;
@@ -61,7 +72,7 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
             found.extend(somewhere(&body, &index, &masks, &ends));
         }
     }
-    for body in origins(survey, &index) {
+    for body in origins(survey, &index).into_iter().chain(themes(Op::Exists)).unique() {
         let masks = survey.table.samples.iter().map(|row| cells_where(&body, &index, row));
         found.extend(somewhere(&body, &index, &masks.collect_vec(), &ends));
     }

@@ -15,9 +15,11 @@ pub enum Vocabulary {
     Linear,
     /// Also other bounds, array cells and segments, congruences, and calls within linear equalities.
     Structural,
-    /// Also polynomials and quotients.
+    /// Also sums and products of calls, sums of neighbouring cells, and what earlier loops have found out.
+    Compound,
+    /// Also polynomials, powers and quotients, but few bounds.
     Polynomial,
-    /// The structural clauses, also separately for each value of a flag or parity of a counter.
+    /// The compound clauses, also separately for each value of a flag or parity of a counter.
     Cases,
 }
 
@@ -74,6 +76,23 @@ impl<'a, 's> Survey<'a, 's> {
                 && pairs.into_iter().any(|(old, new)| old != new && term.contains(old))
         };
         term.operator() != Some(&Op::Size) && self.rules.iter().any(changes_in)
+    }
+
+    /// Whether `term` speaks of the goal's inputs only.
+    pub fn is_fixed(&self, term: &Term) -> bool {
+        term.vars().is_subset(&self.node.inputs)
+    }
+
+    /// Those whose cells are integers.
+    pub fn arrays(&self) -> impl Iterator<Item = Term> + Clone {
+        self.vars.iter().filter(|var| var.sort.element() == Some(&Sort::Int)).map(Term::from)
+    }
+
+    /// How far each counter is from each integer input.
+    pub fn distances(&self) -> Vec<Term> {
+        let inputs = self.node.inputs.iter().filter(|var| var.sort == Sort::Int);
+        let pairs = inputs.cartesian_product(self.counters());
+        pairs.map(|(input, counter)| Term::binary(Op::Sub, &input.into(), &counter)).collect()
     }
 
     /// The comparisons in the guards of the loops.

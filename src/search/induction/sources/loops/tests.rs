@@ -8,8 +8,16 @@ fn outcome(text: &str) -> Result<Finding, Record> {
     let smt = Smt::new(Deadline::after(Duration::from_secs(300)));
     let state = crate::search::groundwork::start(fixtures::problem(text), &smt).unwrap();
     let mut record = Record::default();
-    prove(&Line::new(&state), 0, Breadth::Everything, &smt.deadline(), &mut record, &smt)
-        .ok_or(record)
+    prove(
+        &Line::new(&state),
+        0,
+        Breadth::Everything,
+        &|_, _| None,
+        &smt.deadline(),
+        &mut record,
+        &smt,
+    )
+    .ok_or(record)
 }
 
 /// A test for each of these problems, which invariants alone must prove.
@@ -47,6 +55,29 @@ proves! {
     loops_in_opposite_directions: "array-copy-both-ways",
     a_variable_that_equals_a_cell: "array-index-of-maximum",
     safety_by_bounds: "array-binary-search-safe",
+    a_new_function_for_an_inner_loop: "inner-factorials",
+    a_new_function_for_what_is_left: "inner-hoisted",
+    new_functions_for_loops_in_another_order: "inner-swapped-passes",
+    a_sum_of_two_calls: "inner-digit-sums",
+    a_sum_of_a_call_and_a_product: "mixed-reversed-digits",
+    a_congruence: "remainder-nines",
+    a_remainder_by_an_input: "remainder-clock",
+    a_remainder_of_another_variable: "remainder-power",
+    a_property_that_determines_the_result: "two-roots",
+    the_same_from_either_end: "two-roots-either-end",
+    powers: "two-powers",
+    a_quotient_by_a_growing_divisor: "two-logarithms",
+    two_loops_against_one: "mixed-flattened",
+    interchanged_loops: "mixed-triangle-interchange",
+    a_quadratic_law_between_two_loops: "two-products",
+}
+
+#[test]
+fn a_claim_may_hold_only_from_some_round_on() {
+    let doubling =
+        "RULES loop(n, i, p) -> loop(n, i + 1, 2 * p) [i < n] ; loop(n, i, p) -> p [i >= n] ;
+        QUERY equivalence loop(n, 0, 1) >= 10 * n -><- true [n >= 6]";
+    assert!(matches!(outcome(doubling), Ok(Finding::Proof { .. })));
 }
 
 #[test]

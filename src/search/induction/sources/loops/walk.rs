@@ -2,13 +2,14 @@
 
 use super::alignment::{Heads, Next};
 use super::infer::{Interruption, InvariantSearch, Walk};
-use super::shape::Focus;
+use super::nest::Focus;
+use super::survey::Vocabulary;
 use crate::kernel::{Narrowing, Step};
 use crate::search::budget::loops::{LARGEST_WALKED_GOAL, LONGEST_WALK};
 use crate::search::guess::Gauge;
 use crate::search::induction::sources::unfolding::{is_contradictory, unfolded};
 use crate::system::Equation;
-use crate::term::{Position, Side, Term};
+use crate::term::{Op, Position, Side, Term};
 
 impl InvariantSearch<'_, '_> {
     /// Appends the steps that close the goal of `walk`, which is the first in E.
@@ -32,7 +33,7 @@ impl InvariantSearch<'_, '_> {
             }
         }
         let pair: Heads = Side::BOTH.map(|side| {
-            self.is_run[side as usize].then(|| self.runner.shape(walk.equation.side(side)))
+            self.is_run[side as usize].then(|| self.runner.station(walk.equation.side(side)))
         });
         match walk.pace.next(pair, &self.alignment, self.runner) {
             Next::Round(side) => match &focus[side as usize] {
@@ -75,9 +76,34 @@ impl InvariantSearch<'_, '_> {
                 .flatten()
             {
                 Some(step) => steps.push(step),
-                None => self.follow(next, steps)?,
+                None => self.follow_case(next, known, steps)?,
             }
         }
+        Ok(())
+    }
+
+    /// Beside products, the solver can use `n mod 2 = 1` but not `n mod 2 ≠ 0`, so a new clause of that
+    /// form after the first `known` ones is restated.
+    fn follow_case(
+        &mut self,
+        mut walk: Walk,
+        known: usize,
+        steps: &mut Vec<Step>,
+    ) -> Result<(), Interruption> {
+        let oddness = |clause: &Term| {
+            let [remainder, zero] = clause.operands(&Op::Ne)? else { return None };
+            let is_parity = remainder.operands(&Op::Mod)?[1] == Term::int(2);
+            (is_parity && *zero == Term::int(0) && remainder.is_theory())
+                .then(|| remainder.equals(&Term::int(1)))
+        };
+        let odd = walk.equation.constraint.conjuncts().iter().skip(known).find_map(oddness);
+        let Some(on) = odd.filter(|_| self.vocabulary == Vocabulary::Polynomial) else {
+            return self.follow(walk, steps);
+        };
+        walk.equation = walk.equation.constrained(on.clone());
+        steps.push(Step::CaseConstraint { goal: 0, on });
+        self.follow(walk, steps)?;
+        steps.push(Step::Delete { goal: 0 });
         Ok(())
     }
 

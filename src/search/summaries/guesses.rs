@@ -1,10 +1,10 @@
 //! Guessed summaries, and cutting them down to those that hold together.
 
-use crate::search::guess::{Dropped, weaken};
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::kernel::checks::general_call;
 use crate::kernel::checks::summaries::{Demand, Obligation, ResultCase, Summary, obligations};
+use crate::search::guess::{Dropped, weaken};
 use crate::smt::{Claim, Smt, Validity};
 use crate::system::{Equation, System};
 use crate::term::{FreshNames, Op, Substitution, Symbol, Term, Value, Var, match_into};

@@ -31,13 +31,13 @@ pub enum Focus {
     Done,
 }
 
-/// A side with holes for its data. Equal shapes have equal numbers.
-pub type Shape = usize;
+/// Where a side stands: the number of its skeleton, which has holes for its data.
+pub type Station = usize;
 
 #[derive(Default)]
-pub struct Shapes {
+pub struct Stations {
     known: Vec<(Term, Focus)>,
-    numbers: FxHashMap<Term, Shape>,
+    numbers: FxHashMap<Term, Station>,
 }
 
 impl<'a> LoopNest<'a> {
@@ -183,8 +183,8 @@ impl<'a> LoopNest<'a> {
     }
 }
 
-impl Shapes {
-    pub fn of(&mut self, program: &LoopNest, side: &Term) -> Shape {
+impl Stations {
+    pub fn of(&mut self, program: &LoopNest, side: &Term) -> Station {
         let blank = |term: &Term| Term::var(Var::internal("hole", 0, term.sort()));
         let skeleton = program.skeleton(side, &mut |_, part| blank(part));
         *self.numbers.entry(skeleton).or_insert_with_key(|skeleton| {
@@ -193,11 +193,11 @@ impl Shapes {
         })
     }
 
-    pub fn skeleton(&self, shape: Shape) -> &Term {
-        &self.known[shape].0
+    pub fn skeleton(&self, station: Station) -> &Term {
+        &self.known[station].0
     }
 
-    pub fn is_done(&self, shape: Shape) -> bool {
-        self.known[shape].1 == Focus::Done
+    pub fn is_done(&self, station: Station) -> bool {
+        self.known[station].1 == Focus::Done
     }
 }
