@@ -2,7 +2,7 @@
 
 use super::diagnosis::Attempts;
 use super::finding::Finding;
-use super::induction::{self, Advice, Stage, Vocabulary};
+use super::induction::{self, Advice, Stage, Subject, Vocabulary};
 use super::race::race;
 use super::refute::{self, Effort};
 use super::{Plan, Progress, Scope, budget, paper, tactics};
@@ -78,6 +78,13 @@ const SECOND_DATA_LANE: Lane = &[
     (data(Vocabulary::Own), 4 * budget::DATA),
     (data(Vocabulary::Sizes), Work::MAX),
 ];
+/// Before the opening and before the second lane for numbers, if the goal has data too.
+const MIXED_OPENING: Lane = &[(data(Vocabulary::Own), budget::DATA / 8)];
+const MIXED_PRELUDE: Lane = &[
+    (data(Vocabulary::Own), budget::DATA),
+    (Attack::Induction(Stage::Offered), budget::DATA),
+    (data(Vocabulary::Sizes), budget::DATA),
+];
 const PAPER_LANE: Lane = &[(Attack::Paper(usize::MAX), Work::MAX)];
 
 /// For a person who asks for lemmas.
@@ -104,11 +111,16 @@ pub(super) fn attack(
     let sequel = if state.oriented_hypotheses().is_empty() { &[] } else { SEQUEL };
     let has_facts = !state.hypotheses().is_empty() || !state.theorems().is_empty();
     let with_facts = if has_facts { WITH_FACTS } else { &[] };
-    let (opening, first_lane, second_lane, head_start) =
-        match induction::is_about_data(state, target.equation()) {
-            true => (DATA_OPENING, FIRST_DATA_LANE, SECOND_DATA_LANE, budget::DATA_HEAD_START),
-            false => (OPENING, FIRST_LANE, SECOND_LANE, budget::HEAD_START),
-        };
+    let subject = Subject::of(state, target.equation());
+    let (opening, first_lane, second_lane, head_start) = match subject {
+        Subject::Data => (DATA_OPENING, FIRST_DATA_LANE, SECOND_DATA_LANE, budget::DATA_HEAD_START),
+        _ => (OPENING, FIRST_LANE, SECOND_LANE, budget::HEAD_START),
+    };
+    let preceded = |lane: Lane, prelude: Lane| {
+        [if subject == Subject::Mixed { prelude } else { &[] }, lane].concat()
+    };
+    let (opening, second_lane) =
+        (&preceded(opening, MIXED_OPENING), &preceded(second_lane, MIXED_PRELUDE));
     let first = if plan == Plan::Paper {
         PAPER_LANE.to_vec()
     } else {
@@ -120,7 +132,7 @@ pub(super) fn attack(
     if plan == Plan::Paper {
         return Err(attempts);
     }
-    let run = |lane: Lane, smt: &Smt| {
+    let run = |lane: &[(Attack, Work)], smt: &Smt| {
         let mut attempts = attempts.clone();
         target.run(lane, &mut attempts, smt).ok_or(attempts)
     };

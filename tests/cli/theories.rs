@@ -154,3 +154,18 @@ fn a_session_of_format_1_keeps_its_strict_ite() {
     let run = rewind(&["check", &folder.file("old.json", session)]);
     assert!(run.stdout.contains("Steps checked: 1"), "{run:?}");
 }
+
+#[test]
+fn laws_of_lists_are_found_without_a_list_among_the_inputs_and_with_overlapping_rules() {
+    let rules = "DATA List = nil | cons(Int, List); RULES
+        join(nil, ys) -> ys; join(cons(x, xs), ys) -> cons(x, join(xs, ys));
+        flip(nil) -> nil; flip(cons(x, xs)) -> join(flip(xs), cons(x, nil));";
+    let counting = "down(n) -> nil [n <= 0]; down(n) -> cons(n, down(n - 1)) [n > 0];
+        up(n) -> nil [n <= 0]; up(n) -> join(up(n - 1), cons(n, nil)) [n > 0];";
+    for (more, goal) in
+        [(counting, "flip(up(n)) = down(n)"), ("join(xs, nil) -> xs;", "flip(flip(xs)) = xs")]
+    {
+        let output = proved("lists.ctrs", &format!("{rules} {more} QUERY equivalence {goal}"));
+        assert!(output.starts_with("YES"), "{goal}: {output}");
+    }
+}

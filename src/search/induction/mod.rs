@@ -19,7 +19,7 @@ mod tests;
 use itertools::Itertools;
 
 pub use advice::{Advice, Obstacle, Standing, Suggestion};
-pub use agenda::suits as is_about_data;
+pub use agenda::Subject;
 pub use sources::data::measures::Vocabulary;
 pub use sources::loops::{
     Breach, BreachValues, Invariant, Objection, prove_with as prove_by_invariants,
@@ -281,7 +281,10 @@ pub fn advise(
         let brief = Brief { goal: claim, own: own.as_ref(), vocabulary, exploring };
         smt.within(budget::DATA, || agenda::prove(state, brief, record, smt))
     };
-    let proof = vocabularies.filter(|_| is_about_data(state, claim)).find_map(prove);
+    let proof =
+        vocabularies.filter(|_| Subject::of(state, claim) != Subject::Numbers).find_map(prove);
+    let is_accepted = |proof: &Script| proof.replay(&Line::new(state), goal, smt).is_ok();
+    let proof = proof.filter(is_accepted);
     let sufficient = proof.and_then(|proof| lemmas_used(state, &proof, &record.pool, smt));
     // With these lemmas no case would be stuck, but the person has not seen them.
     let proved = std::mem::take(&mut record.pool.proved);

@@ -113,10 +113,8 @@ impl<'a> Recursion<'a> {
         self.vocabulary.iter().filter(move |symbol| used.contains(symbol))
     }
 
-    /// Whether `sort` is like lists and trees, and unlike results and pairs.
     pub fn is_inductive(&self, sort: &Sort) -> bool {
-        let fields = |sort| self.system.constructors_of(sort).iter().flat_map(Symbol::params);
-        fields(sort).any(|field| field == sort || fields(field).any(|inner| inner == sort))
+        is_inductive(self.system, sort)
     }
 
     /// `term` rewritten by the rules without guards, as far as its form allows.
@@ -135,6 +133,12 @@ impl<'a> Recursion<'a> {
         *steps_left -= 1;
         self.rewrite(&instance.right, steps_left)
     }
+}
+
+/// Whether `sort` is like lists and trees, and unlike results and pairs.
+pub fn is_inductive(system: &System, sort: &Sort) -> bool {
+    let fields = |sort| system.constructors_of(sort).iter().flat_map(Symbol::params);
+    fields(sort).any(|field| field == sort || fields(field).any(|inner| inner == sort))
 }
 
 fn nearest_first(system: &System, entries: &[&Symbol]) -> Vec<Symbol> {

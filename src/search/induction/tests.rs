@@ -43,7 +43,7 @@ fn start(rules: &[&str], goal: &str) -> (Line, Smt) {
 }
 
 fn prove(line: &mut Line, goal: usize, smt: &Smt) -> bool {
-    let is_data = is_about_data(line.state(), &line.state().goals()[goal].equation);
+    let is_data = Subject::of(line.state(), &line.state().goals()[goal].equation) == Subject::Data;
     let stage = if is_data { Stage::Data(Vocabulary::Own) } else { Stage::WithLemmas };
     let slice = smt.deadline().after_work(if is_data { budget::DATA } else { 60 * budget::DATA });
     match attempt(line.state(), goal, stage, &slice, &mut Record::default(), smt) {

@@ -14,7 +14,7 @@ use super::Record;
 use super::cases::Case;
 use super::graph::{Language, Law, Laws, Nesting, Residue};
 use super::pool::{Conjecture, Inspiration, canonical};
-use super::recursion::Recursion;
+use super::recursion::{Recursion, is_inductive};
 use super::script::{Proved, Script, facts_used, support};
 use super::sources::data::Lab;
 use super::sources::data::explore::Exploration;
@@ -33,15 +33,39 @@ use crate::term::Term;
 use induct::Try;
 use task::{Task, Turn};
 
-/// Whether the goal has data, and the rules are such that a graph may apply the first that fits.
-pub fn suits(state: &ProofState, goal: &Equation) -> bool {
-    let system = state.system();
-    let is_data =
-        |var: &Term| var.as_var().is_some() && !system.constructors_of(var.sort()).is_empty();
-    !state.is_partial()
-        && state.properties().is_deterministic()
-        && system.has_pure_theories()
-        && goal.parts().into_iter().flat_map(Term::subterms).any(is_data)
+/// How much the agenda can do for a goal.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Subject {
+    /// Nothing.
+    Numbers,
+    /// There are lists or the like, but none among the inputs, or the rules are such that a graph may be
+    /// wrong to apply the first that fits. Its lemmas are still worth a try.
+    Mixed,
+    Data,
+}
+
+impl Subject {
+    pub fn of(state: &ProofState, goal: &Equation) -> Self {
+        let system = state.system();
+        let parts = || goal.parts().into_iter().flat_map(Term::subterms);
+        let is_input =
+            |var: &Term| var.as_var().is_some() && !system.constructors_of(var.sort()).is_empty();
+        if !system.is_constructor_system() || !system.has_pure_theories() || goal.vars().is_empty()
+        {
+            Self::Numbers
+        } else if graphs_are_faithful(state) && parts().any(is_input) {
+            Self::Data
+        } else if parts().any(|part| is_inductive(system, part.sort())) {
+            Self::Mixed
+        } else {
+            Self::Numbers
+        }
+    }
+}
+
+/// Whether the kernel can be expected to accept what a graph has proved.
+fn graphs_are_faithful(state: &ProofState) -> bool {
+    !state.is_partial() && state.properties().is_deterministic()
 }
 
 #[derive(Clone, Copy)]
@@ -322,8 +346,10 @@ impl<'a> Agenda<'a> {
             self.tasks.iter().filter(|task| used.contains(&&task.claim) || task.is_promising());
         let near = near.sorted_by_key(|task| (!used.contains(&&task.claim), task.weight));
         let near = near.filter_map(Task::conjecture).take(CONJECTURES_PASSED_ON).collect_vec();
-        let wanted = near.iter().map(|own| &own.equation).chain(record.pool.lemmas());
-        record.pool.proved = support(&self.proved, wanted);
+        if graphs_are_faithful(self.base) {
+            let wanted = near.iter().map(|own| &own.equation).chain(record.pool.lemmas());
+            record.pool.proved = support(&self.proved, wanted);
+        }
         record.pool.offer(near);
         for case in &self.stuck {
             let Some(measure) = case.hypothesis().and_then(|own| own.measure.first()) else {
