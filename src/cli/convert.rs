@@ -30,11 +30,11 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     if let Some(feature) = &problem.unsupported {
         return Err(Failure::new(format!("the converted file would lose {feature}")));
     }
-    let has_assertions =
-        !problem.written.assumptions().is_empty() || problem.listing.has_unheeded_assertions;
-    if args.to != TargetFormat::Tip && has_assertions {
+    let loses_assumptions =
+        args.to != TargetFormat::Tip && !problem.written.assumptions().is_empty();
+    if loses_assumptions || problem.listing.has_unheeded_assertions {
         return Err(Failure::new(
-            "the converted file would lose the assertions about unknown functions",
+            "the converted file would lose the assertions about unknown functions or sorts",
         ));
     }
     let text = match args.to {

@@ -40,3 +40,12 @@ fn converting_refuses_what_the_target_cannot_express() {
     assert_eq!((refused.status, refused.stdout.as_str()), (2, ""));
     assert!(refused.stderr.contains("cannot express arrays"));
 }
+
+#[test]
+fn converting_keeps_no_goal_without_the_assertion_that_forbids_its_disproof() {
+    let text = "(declare-sort S 0) (assert (forall ((x S) (y S)) (= x y)))
+        (prove (forall ((a S) (b S)) (= a b)))";
+    let refused = rewind(&["convert", &Folder::new().file("a.smt2", text), "--to", "tip"]);
+    assert_eq!((refused.status, refused.stdout.as_str()), (2, ""));
+    assert!(refused.stderr.contains("would lose the assertions"), "{refused:?}");
+}

@@ -305,7 +305,7 @@ impl<'a> Lowering<'a> {
             self.assign_all(&results, &vars.iter().map(Term::from).collect::<Vec<_>>());
             self.finish(Terminator::Return, self.block);
         }
-        Ok(())
+        self.refuse_input_in_old()
     }
 
     /// Runs `work` in a new frame for `function`.

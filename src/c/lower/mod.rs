@@ -198,6 +198,8 @@ struct Activation {
 struct SideState<'a> {
     scope: Bindings,
     procedures: FxHashMap<Name, ProcedureId>,
+    /// The indices of the effects inside `old(...)`.
+    old_effects: Vec<usize>,
     unfinished: Vec<(ProcedureId, &'a Syntax)>,
     inlined: FxHashMap<Name, usize>,
     /// The object of each distinct string literal, since gcc merges equal ones.

@@ -1,10 +1,13 @@
 //! Preconditions and postconditions, as code.
 
+use std::collections::BTreeSet;
+
 use super::call::Callee;
-use super::{Binding, Bindings, Lowering, Rvalue};
+use super::{Binding, Bindings, EffectKind, Lowering, Rvalue};
 use crate::c::error::{Error, Result};
 use crate::c::program::{BlockId, Fault, Memory, Plane, Terminator};
 use crate::c::reader::{Syntax, Unit};
+use crate::c::streams::Stream;
 use crate::c::terms;
 use crate::c::types::{Integer, Type};
 use crate::term::{Sort, Term, Var};
@@ -18,6 +21,11 @@ pub struct Contract {
     flag: &'static str,
     /// Inside `old(...)`.
     is_old: bool,
+    has_result: bool,
+}
+
+fn mentions_result(node: &Syntax) -> bool {
+    node.kind() == "identifier" && &*node.text == "result" || node.parts().any(mentions_result)
 }
 
 impl<'a> Lowering<'a> {
@@ -74,13 +82,14 @@ impl<'a> Lowering<'a> {
         text: &str,
     ) -> Result<(BlockId, BlockId)> {
         let output = std::mem::replace(&mut self.output, crate::c::Output::Ignore);
-        self.clause = Some(Contract { flag, is_old: false });
+        let result = result.filter(|result| !matches!(result.ty, Type::Void));
+        self.clause = Some(Contract { flag, is_old: false, has_result: result.is_some() });
         self.pause();
         let blocks = self.in_frame(function, |this| {
             let condition = this.unit.expression(text, function.name())?;
             this.find_slips(&condition);
             this.receive(function, arguments)?;
-            if let Some(result) = result.filter(|result| !matches!(result.ty, Type::Void)) {
+            if let Some(result) = result {
                 if this.scope().names.contains_key("result") {
                     this.warn_of_slip("`result` is the returned value, and not the parameter");
                 }
@@ -119,15 +128,40 @@ impl<'a> Lowering<'a> {
         if clause.is_old {
             return self.value(operand);
         }
+        if clause.has_result && mentions_result(operand) {
+            return Err(self.error("`result` has no value at the call, so `old` cannot use it"));
+        }
         self.clause = Some(Contract { is_old: true, ..clause });
         self.memory(Memory::Rewind);
+        let start = self.out.effects.len();
         let value = self.value(operand)?;
+        self.file.old_effects.extend(start..self.out.effects.len());
         self.memory(Memory::Resume);
         self.clause = Some(clause);
         match value.ty {
             Type::Pointer(_) => Err(self.error("`old` takes a number, as in `old(a[i])`")),
             _ => Ok(value),
         }
+    }
+
+    /// The input is not rewound. Who reads it is known only once all procedures are lowered.
+    pub(super) fn refuse_input_in_old(&self) -> Result<()> {
+        let Some(stdin) = self.stream_objects[Stream::Input as usize] else { return Ok(()) };
+        let (effects, blocks) = (&self.out.effects, &self.out.program.blocks);
+        let mut pending: Vec<_> = self.file.old_effects.iter().map(|at| &effects[*at]).collect();
+        let mut called = BTreeSet::new();
+        while let Some(effect) = pending.pop() {
+            match &effect.kind {
+                EffectKind::Access(at, _) if terms::count(&at.target) == Some(stdin) => {
+                    let construct = "reading standard input inside `old`";
+                    return Err(Error::unsupported(0, construct).in_file("--post"));
+                }
+                EffectKind::Call(callee) if called.insert(*callee) => pending
+                    .extend(effects.iter().filter(|own| blocks[own.block].procedure == *callee)),
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// A loop that stops at the first index that settles the answer.

@@ -8,7 +8,7 @@ use crate::c::streams::Stdin;
 use crate::c::terms::{self, select, size};
 use crate::c::types::{Integer, Type};
 use crate::c::{Integers, Reading};
-use crate::term::{Sort, Term, Var};
+use crate::term::{Op, Sort, Term, Var};
 
 impl Layout {
     pub fn conditions(&self, input: &Input, reading: Reading) -> Vec<Term> {
@@ -69,7 +69,7 @@ impl Layout {
         all
     }
 
-    /// That the inputs of `main` are a count and that many strings.
+    /// That the inputs of `main` are a count and that many strings, each with one zero.
     pub fn command_line(&self, inputs: &[Input]) -> Term {
         let counts = inputs
             .iter()
@@ -87,9 +87,14 @@ impl Layout {
         let are_strings = tables.map(|rows| {
             for_all("b", &rows.next_member(), |member| {
                 let last = terms::subtract(&rows.length(member), &Term::int(1));
-                let ends = rows
-                    .block(Plane::Number, member)
-                    .map(|row| terms::is_zero(&select(&row, &last)));
+                let ends = rows.block(Plane::Number, member).map(|row| {
+                    let text =
+                        vec![row.clone(), Term::int(0), terms::subtract(&last, &Term::int(1))];
+                    terms::and([
+                        terms::is_zero(&select(&row, &last)),
+                        terms::apply(Op::Nonzero, text),
+                    ])
+                });
                 terms::and([terms::is_natural(&last)].into_iter().chain(ends))
             })
         });

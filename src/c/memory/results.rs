@@ -152,7 +152,13 @@ pub fn narrow(
         let characters = numbers.iter().find(|(kind, _)| *kind == slot.kind);
         match (slot.view, characters) {
             (Aspect::Sign, _) => *value = sign(value),
-            (Aspect::Hidden, _) if reading != Reading::General => *value = Term::int(0),
+            (Aspect::Hidden, _) if reading != Reading::General => {
+                let contents = numbers.iter().find(|(kind, _)| *kind == SlotKind::Contents);
+                if let Some((_, cells)) = contents {
+                    let is_inside = terms::is_index(start, &terms::size(cells));
+                    *value = terms::ite(&is_inside, &Term::int(0), start);
+                }
+            }
             (Aspect::String, Some((_, characters))) if reading != Reading::General => {
                 let start = if slot.kind == SlotKind::Contents { start } else { &Term::int(0) };
                 *value = string_cell(value, characters, start, &index());

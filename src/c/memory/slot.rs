@@ -41,7 +41,7 @@ pub enum Aspect {
     Sign,
     /// The cells up to the first zero.
     String,
-    /// None of it: it says only where a string starts.
+    /// It says only where a string starts, so it counts only if that is out of bounds.
     Hidden,
 }
 

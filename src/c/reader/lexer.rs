@@ -16,7 +16,8 @@ pub enum TokenKind {
     Junk,
     /// Its text is what follows `#pragma`.
     Pragma,
-    /// Its text says what went wrong in the expansion of a macro.
+    /// Its text says what went wrong in the expansion of a macro, or names what cannot be split
+    /// into tokens as gcc would.
     Fault,
 }
 
@@ -114,7 +115,7 @@ pub fn tokens(text: &str) -> Vec<Token> {
 /// Each token, with the offsets of its first and last character.
 pub fn scan(text: &str) -> Vec<(Token, RangeInclusive<usize>)> {
     let (chars, places) = spliced(text);
-    let mut found = Vec::new();
+    let (mut found, mut line_start) = (Vec::new(), 0);
     let (mut at, mut starts_line, mut follows_space) = (0, true, false);
     while at < chars.len() {
         let rest = &chars[at..];
@@ -128,8 +129,18 @@ pub fn scan(text: &str) -> Vec<(Token, RangeInclusive<usize>)> {
         let (kind, length) = token_at(rest);
         let spelt: String = rest[..length].iter().collect();
         let digraph = DIGRAPHS.iter().find(|(digraph, _)| *digraph == spelt);
-        let text = digraph.map_or(&*spelt, |(_, meaning)| meaning);
-        let ((line, first), (_, last)) = (places[at], places[at + length - 1]);
+        let ((line, first), (last_line, last)) = (places[at], places[at + length - 1]);
+        if starts_line {
+            line_start = found.len();
+        }
+        let is_continued = || last_line - line > spelt.matches('\n').count();
+        let (kind, text) = if raw_string_length(rest).is_some() && is_continued() {
+            (TokenKind::Fault, "a backslash at the end of a line in a raw string")
+        } else if takes_header_name(&found[line_start..]) && is_odd_header_name(rest) {
+            (TokenKind::Fault, "a header name with a quote, a comment sign or a final backslash")
+        } else {
+            (kind, digraph.map_or(&*spelt, |(_, meaning)| meaning))
+        };
         found.push((
             Token { starts_line, follows_space, ..Token::new(kind, text, line) },
             first..=last,
@@ -138,6 +149,34 @@ pub fn scan(text: &str) -> Vec<(Token, RangeInclusive<usize>)> {
         at += length;
     }
     found
+}
+
+/// Whether gcc may read a header name after these tokens of a line, even in a skipped group.
+fn takes_header_name(line: &[(Token, RangeInclusive<usize>)]) -> bool {
+    let [(hash, _), (directive, _), ..] = line else { return false };
+    let is_tested = matches!(line, [.., (test, _), _] if test.text.starts_with("__has_include"));
+    hash.is("#") && (directive.is_one_of("include include_next import") || is_tested)
+}
+
+/// A header name has no comments, literals or escapes, so these would be read wrongly as tokens.
+fn is_odd_header_name(rest: &[char]) -> bool {
+    let closer = match rest[0] {
+        '<' => '>',
+        quote @ ('"' | '\'') => quote,
+        _ => return false,
+    };
+    let Some(length) = rest_of_line(&rest[1..]).iter().position(|c| *c == closer) else {
+        return false;
+    };
+    let mut pairs = rest[..=length].windows(2);
+    match closer {
+        '>' => pairs.any(|pair| matches!(pair, ['/', '*' | '/'] | [_, '"' | '\''])),
+        _ => rest[length] == '\\',
+    }
+}
+
+fn rest_of_line(rest: &[char]) -> &[char] {
+    rest.split(|c| *c == '\n').next().unwrap_or_default()
 }
 
 /// The characters with continued lines joined, and the line and the offset of each.
@@ -206,10 +245,12 @@ fn token_at(rest: &[char]) -> (TokenKind, usize) {
     }
 }
 
-/// For gcc, a quote that is never closed takes the rest of its line, so no comment starts there.
+/// For gcc, a quote that is never closed takes the rest of its line, so no comment or raw string
+/// starts there. Other lines keep their brackets, which tell where a faulty function ends.
 fn lone_quote(rest: &[char]) -> (TokenKind, usize) {
-    let line = rest.split(|c| *c == '\n').next().unwrap_or_default();
-    (TokenKind::Junk, line.windows(2).rposition(|pair| pair == ['/', '*']).map_or(1, |at| at + 2))
+    let line = rest_of_line(rest);
+    let could_run_on = line.windows(2).any(|pair| matches!(pair, ['/', '*'] | ['R', '"']));
+    (TokenKind::Junk, if could_run_on { line.len() } else { 1 })
 }
 
 /// GNU C has `R"end(...)end"`, which may hold what looks like directives or comments.
@@ -232,7 +273,7 @@ fn quoted_length(rest: &[char]) -> Option<usize> {
     loop {
         match *rest.get(at)? {
             '\n' => return None,
-            '\\' => at += 2,
+            '\\' if rest.get(at + 1) != Some(&'\n') => at += 2,
             c if c == rest[0] => return Some(at + 1),
             _ => at += 1,
         }

@@ -129,7 +129,12 @@ impl Explainer {
                     Value::default_of(&value.sort()).map(|zero| Value::int(value.cmp(&zero) as i8))
                 }
                 Aspect::String => string(slot.kind, value),
-                Aspect::Hidden => None,
+                Aspect::Hidden => {
+                    let cells = part(SlotKind::Contents, Plane::Number);
+                    let start = value.as_int().and_then(|start| usize::try_from(start).ok());
+                    let first = cells.and_then(|(_, cells)| cells.as_array()?.cells.get(start?));
+                    first.is_none().then(|| value.clone())
+                }
             };
             viewed.iter().for_each(|value| leaves(value, &mut all));
         }

@@ -171,9 +171,30 @@ fn nothing_hides_a_directive_from_one_reader_only() {
     let hiding_places = [
         "R\"x(\n#define A 1\n)\" )x\"",
         "#if 0\ndon't /*\n#else\n#define A 1\n#endif\n/* */",
+        "#if 0\ndon't R\"(\n#else\n#define A 1\n#endif\n#if 0\n)\"\n#endif",
+        "#if 0\ndon't /* x */ R\"(\n#else\n#define A 1\n#endif\n#if 0\n)\"\n#endif",
+        "#if 0\n\"\\\\\n\n#else // \"\n#define A 1\n#endif",
+        "#if 0\n#include <a> /* <it's>\n#else\n#define A 1\n*/\n#endif",
         "// \\\x0c\n#define A 1",
     ];
     for text in hiding_places {
         assert!(compare(&format!("{text}\nSTART A\n")), "{text}");
+    }
+}
+
+#[test]
+fn what_gcc_splits_into_other_tokens_is_refused_even_where_it_is_skipped() {
+    let cases = [
+        ("R\"()\\\n\"", "raw string"),
+        ("#include <a/*b>", "header name"),
+        ("# import <a//b> /*", "header name"),
+        ("#include_next <a'b> /*", "header name"),
+        ("#include \"a\\\" /* \"", "header name"),
+        ("#elif __has_include(<a/*b>)", "header name"),
+    ];
+    for (line, construct) in cases {
+        let source = Source::new("a.c", format!("#if 0\n{line}\n#endif\n"));
+        let error = preprocess(&source, &Preprocessing::default()).err().expect(line);
+        assert!(error.line == 2 && error.message.contains(construct), "{error}");
     }
 }

@@ -185,3 +185,20 @@ fn a_copy_is_not_told_from_its_string_by_its_text() {
     let run = verify(code, &["copy", "own"], &["--compare", "string(result)"]);
     assert!(run.first_line() != "NO" && !run.stdout.contains("Internal error"), "{run:?}");
 }
+
+#[test]
+fn an_argument_of_main_ends_at_its_first_zero() {
+    let main =
+        |code| format!("int main(int c, char **v) {{ return !v[0][0] && v[0][1] == {code}; }}");
+    expect(&compare_files(&main(65), &main(66)), "YES", &[]);
+    let code = "int main(int c, char **v) { return v[0][0]; }";
+    expect(&verify(code, &["main"], &["--post", "result != 0 || size(v[0]) == 1"]), "YES", &[]);
+    expect(&verify(code, &["main"], &["--post", "size(v[0]) < 3"]), "NO", &[]);
+}
+
+#[test]
+fn pointers_out_of_bounds_are_not_the_same_string() {
+    let code = "char *one(char *a) { return a - 1; } char *two(char *a) { return a - 2; }";
+    let flags = ["--compare", "string(result)", "--pre", "size(a) > 1"];
+    expect(&verify(code, &["one", "two"], &flags), "NO", &[]);
+}

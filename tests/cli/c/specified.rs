@@ -101,3 +101,23 @@ fn exit_does_not_silently_escape_a_postcondition() {
     let said = ["need not hold after `exit`", "not the parameter"];
     expect(&verify(code, &["quit"], &["--post", "result == 5"]), "YES", &said);
 }
+
+#[test]
+fn old_refuses_what_it_cannot_see_as_it_was() {
+    let code = "int next(void) { return getchar(); }
+        int skip(int n) { return n > 0 ? skip(n - 1) : next(); }
+        int *boxed(int n) { int *p = malloc(sizeof(int)); *p = n; return p; }
+        void clear(int *result) { *result = 0; }";
+    for (function, post, said) in [
+        ("next", "old(getchar()) == -1", "standard input inside `old`"),
+        ("next", "result == old(next())", "standard input inside `old`"),
+        ("next", "result == old(skip(1))", "standard input inside `old`"),
+        ("boxed", "old(*result) == n", "`old` cannot use it"),
+    ] {
+        let run = verify(code, &[function], &["--post", post]);
+        assert!(run.status == 2 && run.stderr.contains(said), "{run:?}");
+    }
+    expect(&verify(code, &["skip"], &["--post", "n == old(n)"]), "YES", &[]);
+    let flags = ["--pre", "size(result) > 0", "--post", "old(*result) == 0"];
+    expect(&verify(code, &["clear"], &flags), "NO", &["postcondition is false"]);
+}

@@ -134,6 +134,10 @@ impl Preprocessor<'_> {
 
     fn lines(&mut self, source: &Source) -> Result<Vec<Token>> {
         let all = tokens(&source.text);
+        // It could hide a directive, so it counts in a skipped group too.
+        if let Some(fault) = all.iter().find(|token| token.kind == TokenKind::Fault) {
+            return Err(Error::unsupported(fault.line, &fault.text));
+        }
         let lines = all.chunk_by(|_, next| !next.starts_line);
         let macros = &mut self.expander.macros;
         if let Some(guard) = guard(lines.clone()).filter(|guard| macros.get(guard).is_none()) {
