@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
-use super::c::verdict::{CodeVerdict, Subject};
+use super::c::verdict::{CodeClaim, CodeVerdict};
 use super::output::csv_line;
 use super::prove::json_of_failure;
 use super::{Exit, Failure, print};
@@ -55,7 +55,7 @@ struct Checked {
     conclusion: Conclusion,
     goals: Vec<String>,
     /// For confirmed C code, what the conclusion is worth, and what was asked.
-    judged: Option<(Judgement, Subject)>,
+    judged: Option<(Judgement, CodeClaim)>,
     /// The numbers or names of the goals that are proved.
     solved: Vec<String>,
     /// The lines that follow the goals.
@@ -246,7 +246,7 @@ impl Checker {
             functions.iter().map(|f| format!("{}:{}", f.source.name, f.name)).join(" and ");
         checked.details.insert_str(0, &format!("Translated from: {functions}\n"));
         let (answer, subject) =
-            (checked.conclusion.clone(), Subject::of(&inquiry.question, &inquiry.settings));
+            (checked.conclusion.clone(), CodeClaim::of(&inquiry.question, &inquiry.settings));
         Ok(match runner.run(opening, move |smt| programs::judge(&answer, &inquiry, smt)) {
             Ok(judgement) => Checked { judged: judgement.map(|own| (own, subject)), ..checked },
             Err(halt) => Checked::halted(&halt),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use super::{Error, Reach, Reply, Task, exercise, show};
+use super::{AutoExtent, Error, Reply, Task, exercise, show};
 use crate::kernel::{Line, ProofState, Refusal, Step};
 use crate::prover::{self, Halt};
 use crate::search::moves::{self, Move};
@@ -110,14 +110,14 @@ impl Job {
                 line
             }
             Task::Close => self.close(smt)?,
-            Task::Auto { reach: Reach::OneMove, .. } if self.is_hopeless => {
+            Task::Auto { reach: AutoExtent::OneMove, .. } if self.is_hopeless => {
                 self.best_move(smt)?.line
             }
             Task::Auto { reach, plan, .. } => {
-                let is_stepwise = *reach == Reach::OneMove;
+                let is_stepwise = *reach == AutoExtent::OneMove;
                 let scope = match reach {
-                    Reach::OneGoal => Scope::Goal(self.known_goal()?),
-                    Reach::OneMove if self.goal > 0 => Scope::Goal(self.known_goal()?),
+                    AutoExtent::OneGoal => Scope::Goal(self.known_goal()?),
+                    AutoExtent::OneMove if self.goal > 0 => Scope::Goal(self.known_goal()?),
                     _ => Scope::AllGoals,
                 };
                 // The search may use up all the time there is.

@@ -75,7 +75,7 @@ pub enum Task {
     SimplifyAll,
     Close,
     Auto {
-        reach: Reach,
+        reach: AutoExtent,
         plan: Plan,
         limit: Option<Duration>,
     },
@@ -88,7 +88,7 @@ pub enum Task {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Reach {
+pub enum AutoExtent {
     AllGoals,
     OneGoal,
     OneMove,
@@ -201,7 +201,7 @@ pub fn begin(session: &mut Session, command: Command) -> Result<Begun, Error> {
             exercise::require_allowed(session, task.word())?;
             let goal = goal.unwrap_or(session.selected());
             let (from, is_move) =
-                (session.current(), matches!(task, Task::Auto { reach: Reach::OneMove, .. }));
+                (session.current(), matches!(task, Task::Auto { reach: AutoExtent::OneMove, .. }));
             if !(is_move && goal == session.selected() && session.follow_auto()) {
                 return Ok(Begun::Job(Box::new(Job::new(session, from, goal, task))));
             }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::show::Section;
-use super::{Command, Error, Extent, Manual, Reach, Task, manual};
+use super::{AutoExtent, Command, Error, Extent, Manual, Task, manual};
 use crate::search::Plan;
 use crate::session::notation::{first_word, split_goal};
 
@@ -78,12 +78,12 @@ fn path(text: &str) -> PathBuf {
 }
 
 fn auto(text: &str, names_a_goal: bool) -> Option<Task> {
-    let mut reach = if names_a_goal { Reach::OneGoal } else { Reach::AllGoals };
+    let mut reach = if names_a_goal { AutoExtent::OneGoal } else { AutoExtent::AllGoals };
     let (mut plan, mut limit) = (Plan::Default, None);
     for word in text.split([' ', '\t', '=']).filter(|word| !word.is_empty()) {
         match word {
-            "goal" => reach = Reach::OneGoal,
-            "step" => reach = Reach::OneMove,
+            "goal" => reach = AutoExtent::OneGoal,
+            "step" => reach = AutoExtent::OneMove,
             "paper" => plan = Plan::Paper,
             "default" | "--strategy" | "--timeout" => {}
             _ => limit = Some(parse_seconds(word).ok()?),

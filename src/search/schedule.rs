@@ -216,7 +216,7 @@ impl Siege<'_> {
             Attack::Paper(nodes) => {
                 let search =
                     || paper::search(self.state, Scope::Goal(self.goal), nodes, smt, self.progress);
-                let paper::Exploration { steps, impasse } = smt.until(slice, search);
+                let paper::StrategyRun { steps, impasse } = smt.until(slice, search);
                 let Some(impasse) = impasse else {
                     line.apply_all(steps, smt).ok()?;
                     return Some(Finding::proof(line));

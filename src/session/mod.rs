@@ -19,7 +19,7 @@ pub use attempts::{Ending, FailedSearch, SearchNode, SearchTree};
 pub use error::{Error, Rejected, StepError};
 pub use explain::{assignments, explain, unfinished};
 pub use file::{Opening, Saved, is_same_file, is_saved_session};
-pub use statement::{Program, Statement};
+pub use statement::{Statement, TranslatedCode};
 pub use verdict::Verdict;
 
 use crate::kernel::{Line, ProofState, Step};
@@ -34,7 +34,7 @@ pub type NodeId = usize;
 #[derive(Clone, Debug)]
 pub struct Session {
     statement: Arc<Statement>,
-    program: Option<Arc<Program>>,
+    program: Option<Arc<TranslatedCode>>,
     exercise: Arc<OnceLock<Option<Exercise>>>,
     tests: Arc<[Tested]>,
     vertices: Arc<Vec<Vertex>>,
@@ -97,12 +97,12 @@ impl Session {
         &self.statement
     }
 
-    pub fn program(&self) -> Option<&Program> {
+    pub fn program(&self) -> Option<&TranslatedCode> {
         self.program.as_deref()
     }
 
     /// Says what the attachments turned out to be, in place of what the statement claimed.
-    pub fn describe(&mut self, program: Option<Program>, notes: Vec<String>) {
+    pub fn describe(&mut self, program: Option<TranslatedCode>, notes: Vec<String>) {
         self.program = program.map(Arc::new);
         Arc::make_mut(&mut self.statement).notes = notes;
     }

@@ -23,7 +23,7 @@ pub struct Statement {
 
 /// C code that has been seen to translate to a session's rules.
 #[derive(Debug)]
-pub struct Program {
+pub struct TranslatedCode {
     pub inquiry: Inquiry,
     /// Why a proof would say nothing about it, if so.
     pub vacuity: Option<String>,

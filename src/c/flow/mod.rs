@@ -82,7 +82,7 @@ pub struct CutGraph<'p> {
 }
 
 /// The paths from one cut.
-struct Exploration {
+struct PathsFromCut {
     start: usize,
     /// By the rank of the block they have reached.
     waiting: BTreeMap<usize, Vec<Way>>,
@@ -166,15 +166,15 @@ impl<'p> CutGraph<'p> {
             let cut = self.order[start];
             let path =
                 self.summaries[&cut].start(self.program.blocks[cut].line, &self.program.variables);
-            let mut run = Exploration { start, waiting: BTreeMap::new(), transitions: Vec::new() };
+            let mut run = PathsFromCut { start, waiting: BTreeMap::new(), transitions: Vec::new() };
             self.execute(cut, path, &mut run);
             self.follow(&mut run);
             self.transitions.insert(cut, run.transitions);
         }
     }
 
-    fn follow(&mut self, run: &mut Exploration) {
-        let next = |run: &Exploration, cuts: &BTreeSet<BlockId>, order: &[BlockId]| {
+    fn follow(&mut self, run: &mut PathsFromCut) {
+        let next = |run: &PathsFromCut, cuts: &BTreeSet<BlockId>, order: &[BlockId]| {
             let mut ranks = run.waiting.keys().copied();
             ranks.clone().find(|rank| !cuts.contains(&order[*rank])).or(ranks.next())
         };
@@ -236,7 +236,7 @@ impl<'p> CutGraph<'p> {
         values
     }
 
-    fn execute(&mut self, id: BlockId, mut path: Way, run: &mut Exploration) {
+    fn execute(&mut self, id: BlockId, mut path: Way, run: &mut PathsFromCut) {
         let block = &self.program.blocks[id];
         for (line, instruction) in &block.instructions {
             match instruction {
@@ -282,7 +282,7 @@ impl<'p> CutGraph<'p> {
         }
     }
 
-    fn call(&mut self, callee: ProcedureId, next: BlockId, path: Way, run: &mut Exploration) {
+    fn call(&mut self, callee: ProcedureId, next: BlockId, path: Way, run: &mut PathsFromCut) {
         self.callers.entry(callee).or_default().insert(run.start);
         let arguments = self.arrive(self.program.procedures[callee].entry, &path);
         let mut kept = path.values_of(self.liveness.live[next].iter());
@@ -308,7 +308,7 @@ impl Transition {
     }
 }
 
-impl Exploration {
+impl PathsFromCut {
     fn end(&mut self, path: &Way, to: Destination) {
         self.transitions.push(Transition {
             guard: terms::and(path.facts.conditions()),

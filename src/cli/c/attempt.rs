@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::verdict::CodeVerdict;
 use crate::c::{self, Inquiry, Integers, Question, Reading, Settings};
 use crate::cli::Failure;
-use crate::cli::prove::{Flags, Prepared, Task};
+use crate::cli::prove::{Flags, Prepared, ProofJob};
 use crate::prover::Conclusion;
 use crate::prover::programs::{self, Judge, Judgement, Stamina, stated};
 use crate::session::Verdict;
@@ -38,7 +38,7 @@ pub fn task(
     question: impl FnOnce() -> Result<Question, Failure> + Send + 'static,
     settings: Settings,
     flags: &Flags,
-) -> (Task, Inbox) {
+) -> (ProofJob, Inbox) {
     let (findings, pending) = mpsc::channel();
     let attempt = Arc::new(Mutex::new(Succession { inquiry: None, findings }));
     let [first, second, later] = [(); 3].map(|()| attempt.clone());
@@ -57,7 +57,7 @@ pub fn task(
     };
     let review = move |answer: &Conclusion, smt: &Smt| lock(&later).review(answer, smt);
     let (prepare, shortcut, review) = (Box::new(prepare), Box::new(shortcut), Box::new(review));
-    (Task { name: name.into(), prepare, shortcut, review }, Inbox(pending))
+    (ProofJob { name: name.into(), prepare, shortcut, review }, Inbox(pending))
 }
 
 impl Succession {
@@ -106,7 +106,11 @@ impl Succession {
 }
 
 impl Inbox {
-    pub fn verdict(&self, mut answer: Conclusion, subject: super::verdict::Subject) -> CodeVerdict {
+    pub fn verdict(
+        &self,
+        mut answer: Conclusion,
+        subject: super::verdict::CodeClaim,
+    ) -> CodeVerdict {
         let mut judgement = None;
         for finding in self.0.try_iter() {
             match finding {

@@ -12,7 +12,7 @@ use super::attempt;
 use super::feedback::Feedback;
 use super::groups::Groups;
 use super::options::{ComparisonFlags, MeaningFlags, Target};
-use super::verdict::{CodeVerdict, Subject};
+use super::verdict::{CodeClaim, CodeVerdict};
 use crate::c::{self, Call, Inquiry, Question, Settings};
 use crate::cli::output::csv_line;
 use crate::cli::prove::{Flags, Partial, json_of_failure, solve_all, summary};
@@ -63,7 +63,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let alone =
         Question::Equivalence(c::Function::clone(&reference), c::Function::clone(&reference));
     let (subject, alone) =
-        (Subject::of(&alone, &settings), Inquiry::literal(alone, settings.clone()));
+        (CodeClaim::of(&alone, &settings), Inquiry::literal(alone, settings.clone()));
     let own = alone.translate()?;
     let failure =
         failure_of(&reference, &settings, &Smt::new(Deadline::after(args.flags.time_limit())));

@@ -15,7 +15,7 @@ use crate::session::is_same_file;
 use crate::smt::{Deadline, Smt};
 use crate::ui::tui;
 use options::{ComparisonFlags, MeaningFlags, Target};
-use verdict::Subject;
+use verdict::CodeClaim;
 
 #[derive(clap::Args)]
 pub struct EquivArgs {
@@ -138,7 +138,7 @@ fn decide(
     let own = question.clone();
     let (task, pending) = attempt::task(name, move || Ok(own), settings.clone(), flags);
     let saving = solve_all(vec![task], flags, |_, answer| {
-        let verdict = pending.verdict(answer?, Subject::of(question, settings));
+        let verdict = pending.verdict(answer?, CodeClaim::of(question, settings));
         print(&if flags.json { format!("{}\n", verdict.json()) } else { verdict.text() })?;
         exit = verdict.answer.verdict.into();
         Ok(())

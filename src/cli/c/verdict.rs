@@ -17,13 +17,13 @@ const MOST_PLACES: usize = 4;
 
 /// What a verdict is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Subject {
+pub enum CodeClaim {
     Safety,
     Postcondition,
     Equivalence { is_about_main: bool, refines: bool },
 }
 
-impl Subject {
+impl CodeClaim {
     pub fn of(question: &Question, settings: &Settings) -> Self {
         match question {
             Question::Safety(_) if settings.postcondition.is_some() => Self::Postcondition,
@@ -104,7 +104,7 @@ fn in_words_of_c(answer: &Conclusion) -> Option<String> {
 }
 
 impl CodeVerdict {
-    pub fn new(mut answer: Conclusion, subject: Subject, judgement: Option<Judgement>) -> Self {
+    pub fn new(mut answer: Conclusion, subject: CodeClaim, judgement: Option<Judgement>) -> Self {
         let (mut call, mut remarks, [holds, fails]) = (None, Vec::new(), subject.claims());
         (answer.verdict, answer.reason) = match judgement {
             Some(Judgement::Holds(found)) => {

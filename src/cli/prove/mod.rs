@@ -114,7 +114,7 @@ impl Flags {
 }
 
 pub type Prepared = prover::Prepared<Failure>;
-pub type Task = prover::Assignment<Failure>;
+pub type ProofJob = prover::Assignment<Failure>;
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let goal = args.query.map(|property| property.text().to_owned()).or(args.goal);
@@ -125,13 +125,13 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             let problem = Arc::new(read_problem(&statement, smt)?);
             Ok((statement, problem))
         };
-        Task::plain(name, Box::new(prepare))
+        ProofJob::plain(name, Box::new(prepare))
     };
     run_tasks(args.files.iter().cloned().map(task).collect(), &args.partial.added_to(args.flags))
 }
 
 /// Solves the tasks and prints their answers: in full for one, a line each for several.
-fn run_tasks(tasks: Vec<Task>, flags: &Flags) -> Result<Exit, Failure> {
+fn run_tasks(tasks: Vec<ProofJob>, flags: &Flags) -> Result<Exit, Failure> {
     let names: Vec<String> = tasks.iter().map(|task| task.name.clone()).collect();
     let (start, mut exits) = (Instant::now(), Vec::new());
     let is_single = names.len() == 1;

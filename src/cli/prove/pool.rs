@@ -10,7 +10,7 @@ use signal_hook::{flag, low_level};
 
 use super::bar::Bar;
 use super::save::{save, save_paths};
-use super::{Flags, Task};
+use super::{Flags, ProofJob};
 use crate::cli::{Exit, Failure};
 use crate::prover::{Conclusion, Solving, Waker};
 
@@ -20,7 +20,7 @@ const TICK: Duration = Duration::from_millis(150);
 /// Hands the answers to `each` in the order of the tasks, having saved them if the flags ask for that.
 /// The result is [`Exit::BadInput`] if a save failed, which has then been reported.
 pub fn solve_all(
-    tasks: Vec<Task>,
+    tasks: Vec<ProofJob>,
     flags: &Flags,
     mut each: impl FnMut(usize, Result<Conclusion, Failure>) -> Result<(), Failure>,
 ) -> Result<Exit, Failure> {

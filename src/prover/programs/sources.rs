@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::judge::Judge;
 use crate::c::{Inquiry, Reading, Translation};
-use crate::session::{Program, Session, Statement};
+use crate::session::{Session, Statement, TranslatedCode};
 use crate::smt::Smt;
 use crate::syntax::{Source, write_problem};
 use crate::system::Problem;
@@ -42,7 +42,7 @@ pub fn confirm(mut session: Session, smt: &Smt) -> Session {
                     "A proof on these rules holds for the C code; a counterexample need not.";
                 notes.push(caution.into());
             }
-            session.describe(Some(Program { vacuity, inquiry }), notes);
+            session.describe(Some(TranslatedCode { vacuity, inquiry }), notes);
         }
         Err(cause) => {
             let warning =

@@ -5,7 +5,7 @@ mod tests;
 
 use itertools::Itertools;
 
-use super::paper::{Choice, choices};
+use super::paper::{NextTry, choices};
 use super::refute::{self, Effort};
 use super::tactics::{self, Want};
 use crate::kernel::checks::Property;
@@ -192,18 +192,18 @@ impl List<'_> {
                 .any(|(at, _)| tactics::mark_initial_value(self.state, self.goal, &at).is_some());
         let mut expansions = 0;
         for choice in choices(self.state, self.goal, is_initialized, self.smt) {
-            expansions += usize::from(!matches!(choice, Choice::Abstract | Choice::Generalize));
+            expansions += usize::from(!matches!(choice, NextTry::Abstract | NextTry::Generalize));
             match choice {
-                Choice::Abstract => {
+                NextTry::Abstract => {
                     let found = tactics::abstraction(self.state, equation, self.smt);
                     self.generalize(found.map(|general| general.to));
                 }
-                Choice::Generalize => {
+                NextTry::Generalize => {
                     self.generalize(tactics::generalizations(self.state, self.goal, self.smt))
                 }
                 _ if expansions > 2 * MOST_OF_A_KIND => {}
-                Choice::Induct(at) => self.expand(&at, Want::Hypothesis),
-                Choice::Split(at) | Choice::Unroll(at) => self.expand(&at, Want::NoHypothesis),
+                NextTry::Induct(at) => self.expand(&at, Want::Hypothesis),
+                NextTry::Split(at) | NextTry::Unroll(at) => self.expand(&at, Want::NoHypothesis),
             }
         }
     }

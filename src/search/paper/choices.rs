@@ -30,7 +30,7 @@ impl RecursionKind {
 }
 
 #[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Choice {
+pub enum NextTry {
     /// Restricted expansion of a recursive call: only if the goal can join H.
     Induct(Position),
     /// Restricted expansion of a call that is not recursive.
@@ -42,7 +42,7 @@ pub enum Choice {
 }
 
 /// `is_initialized` says that a loop in the goal still depends on its initial values.
-pub fn choices(state: &ProofState, goal: usize, is_initialized: bool, smt: &Smt) -> Vec<Choice> {
+pub fn choices(state: &ProofState, goal: usize, is_initialized: bool, smt: &Smt) -> Vec<NextTry> {
     let (system, equation) = (state.system(), &state.goals()[goal].equation);
     let is_basic = |at: &Position| {
         state
@@ -61,18 +61,18 @@ pub fn choices(state: &ProofState, goal: usize, is_initialized: bool, smt: &Smt)
         (*kind, Reverse(*kind == RecursionKind::Tail && !at.path.is_empty()))
     });
     // Restricted expansion would go on for ever on two recursions that are in step.
-    let mut choices = vec![Choice::Abstract];
+    let mut choices = vec![NextTry::Abstract];
     for (kind, at) in restricted {
         match kind {
             // All that could follow is still possible after the split.
-            RecursionKind::None => return [choices, vec![Choice::Split(at)]].concat(),
+            RecursionKind::None => return [choices, vec![NextTry::Split(at)]].concat(),
             RecursionKind::Tail if is_initialized => {}
-            _ if system.is_call(equation.side(at.side)) => choices.push(Choice::Induct(at)),
+            _ if system.is_call(equation.side(at.side)) => choices.push(NextTry::Induct(at)),
             _ => {}
         }
     }
 
-    choices.extend(is_initialized.then_some(Choice::Generalize));
-    choices.extend(calls.into_iter().map(|(_, at)| Choice::Unroll(at)));
+    choices.extend(is_initialized.then_some(NextTry::Generalize));
+    choices.extend(calls.into_iter().map(|(_, at)| NextTry::Unroll(at)));
     choices
 }

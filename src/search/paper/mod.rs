@@ -11,9 +11,9 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
-pub use choices::{Choice, choices};
+pub use choices::{NextTry, choices};
 pub use dead_end::DeadEnd;
-pub use record::{Exploration, Impasse};
+pub use record::{Impasse, StrategyRun};
 
 use super::{Progress, Scope, tactics};
 use crate::kernel::{Line, ProofState, Status};
@@ -29,7 +29,7 @@ pub fn search(
     budget: usize,
     smt: &Smt,
     progress: &(dyn Fn(Progress) + Sync),
-) -> Exploration {
+) -> StrategyRun {
     let mut search = PaperSearch::new(budget, smt, progress);
     let mut point = Point { state: state.clone(), node: None };
     let goal = match scope {

@@ -33,7 +33,7 @@ pub enum Setback {
 
 /// What came of the strategy.
 #[derive(Default, Debug)]
-pub struct Exploration {
+pub struct StrategyRun {
     /// They close the goals in scope or end in Disprove. After an impasse, they close the earlier goals.
     pub steps: Vec<Step>,
     pub impasse: Option<Impasse>,
@@ -129,17 +129,17 @@ impl Logbook {
         path.into_iter().rev().flat_map(|node| self.nodes[node].steps.clone()).collect()
     }
 
-    pub fn success(&self, end: &Point) -> Exploration {
+    pub fn success(&self, end: &Point) -> StrategyRun {
         let mut steps = self.steps_to(end);
         if matches!(end.state.status(), Status::Proved | Status::ProvedIf(_)) {
             // Only Disprove reads the flag.
             steps.retain(|step| *step != Step::Completeness);
         }
-        Exploration { steps, impasse: None }
+        StrategyRun { steps, impasse: None }
     }
 
     /// `reached` is where the goals that were closed end.
-    pub fn failure(&self, reached: &Point, failure: &Setback) -> Exploration {
+    pub fn failure(&self, reached: &Point, failure: &Setback) -> StrategyRun {
         let since = reached.node.map_or(0, |node| node + 1);
         let dead_ends = self.endings.range(since..).map(|(_, dead_end)| dead_end);
         let dead_ends = dead_ends
@@ -155,7 +155,7 @@ impl Logbook {
                 .map(|goal| with_values_inline(goal)),
             tree: self.tree(since),
         };
-        Exploration { steps: self.steps_to(reached), impasse: Some(impasse) }
+        StrategyRun { steps: self.steps_to(reached), impasse: Some(impasse) }
     }
 
     /// The nodes that lead to the goal that failed, and the first of those from `since` on.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::choices::{Choice, choices};
+use super::choices::{NextTry, choices};
 use super::dead_end::DeadEnd;
 use super::record::{Logbook, Point, Setback};
 use super::rewrite::{self, Rewritten};
@@ -256,23 +256,24 @@ impl<'a> PaperSearch<'a> {
         let mut options = choices(&point.state, goal, tactics::has_initial_values(found), self.smt);
         let is_at_limit = route.expanded.len() >= self.limit;
         let count = options.len();
-        options
-            .retain(|choice| !is_at_limit || matches!(choice, Choice::Split(_) | Choice::Abstract));
+        options.retain(|choice| {
+            !is_at_limit || matches!(choice, NextTry::Split(_) | NextTry::Abstract)
+        });
         let is_cut = options.len() < count;
         let outcome = self.first_success(options, |search, choice| match choice {
-            Choice::Induct(at) => {
+            NextTry::Induct(at) => {
                 let hypothesis = search.orient(point, goal, &at)?;
                 search.expand(point, goal, at, hypothesis, route.after_expanding(found))
             }
-            Choice::Split(at) => search.expand(point, goal, at, Hypothesis::Omit, route.clone()),
-            Choice::Unroll(at) => {
+            NextTry::Split(at) => search.expand(point, goal, at, Hypothesis::Omit, route.clone()),
+            NextTry::Unroll(at) => {
                 search.expand(point, goal, at, Hypothesis::Omit, route.after_expanding(found))
             }
-            Choice::Abstract => {
+            NextTry::Abstract => {
                 let found = tactics::abstraction(&point.state, equation, search.smt);
                 search.generalize(point, goal, found, route)
             }
-            Choice::Generalize => search.generalize_initial_values(point, goal, route),
+            NextTry::Generalize => search.generalize_initial_values(point, goal, route),
         });
         match outcome {
             Err(Setback::Stuck) if is_cut => {

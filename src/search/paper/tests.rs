@@ -1,5 +1,5 @@
 use super::examples::*;
-use super::{DeadEnd, Exploration, search};
+use super::{DeadEnd, StrategyRun, search};
 use crate::kernel::{Flag, ProofState, Status, Step};
 use crate::search::Scope;
 use crate::smt::{Deadline, Smt};
@@ -15,7 +15,7 @@ const COUNTDOWN: &str = "
     loop(x, s) -> loop(x - 1, s + 2 * x) [x > 0];
     loop(x, s) -> return(s div 2) [x <= 0];";
 
-fn run(state: &ProofState, scope: Scope, budget: usize) -> (Exploration, ProofState) {
+fn run(state: &ProofState, scope: Scope, budget: usize) -> (StrategyRun, ProofState) {
     let smt = smt();
     let report = search(state, scope, budget, &smt, &|_| {});
     let end = replay(state, &report.steps, &smt);
@@ -23,13 +23,13 @@ fn run(state: &ProofState, scope: Scope, budget: usize) -> (Exploration, ProofSt
 }
 
 #[track_caller]
-fn proves(rules: &str, goal: &str) -> Exploration {
+fn proves(rules: &str, goal: &str) -> StrategyRun {
     let (report, end) = run(&start(rules, goal, &smt()), Scope::AllGoals, 300);
     assert_eq!(end.status(), Status::Proved, "{:?}", report.impasse);
     report
 }
 
-fn generalization(report: &Exploration) -> &crate::system::Equation {
+fn generalization(report: &StrategyRun) -> &crate::system::Equation {
     let mut found = report.steps.iter().filter_map(|step| match step {
         Step::Generalize { to, .. } => Some(to),
         _ => None,

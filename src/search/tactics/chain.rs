@@ -25,14 +25,14 @@ pub struct Chain {
 }
 
 /// A lemma or hypothesis, read in one direction.
-struct Fact {
+struct DirectedFact {
     rule: Rule,
     /// Whether this direction leads somewhere even if the goal does not close.
     is_downhill: bool,
 }
 
 struct Rewriter<'a> {
-    facts: Vec<Fact>,
+    facts: Vec<DirectedFact>,
     goal: usize,
     smt: &'a Smt,
     /// Goals that may still be looked at.
@@ -99,8 +99,8 @@ impl<'a> Rewriter<'a> {
     fn new(state: &ProofState, goal: usize, smt: &'a Smt) -> Self {
         let mut facts = Vec::new();
         for known in state.hypotheses().iter().rev() {
-            facts.push(Fact { rule: known.rule(), is_downhill: true });
-            facts.push(Fact {
+            facts.push(DirectedFact { rule: known.rule(), is_downhill: true });
+            facts.push(DirectedFact {
                 rule: known.equation.oriented(known.side.other()),
                 is_downhill: false,
             });
@@ -108,12 +108,10 @@ impl<'a> Rewriter<'a> {
         let own = state.goals().get(goal).map(|own| relevant_theorems(state, &own.equation));
         for lemma in own.into_iter().flatten().rev().flat_map(|theorem| theorem.forms()) {
             let best = downhill_side(state, lemma);
-            facts.extend(
-                Side::BOTH.map(|side| Fact {
-                    rule: lemma.oriented(side),
-                    is_downhill: best == Some(side),
-                }),
-            );
+            facts.extend(Side::BOTH.map(|side| DirectedFact {
+                rule: lemma.oriented(side),
+                is_downhill: best == Some(side),
+            }));
         }
         facts.retain(|fact| state.system().has_call(&fact.rule.left));
         facts.sort_by_key(|fact| !fact.is_downhill);

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::phrase::{items, split_once};
-use super::scope::Vocabulary;
+use super::scope::KnownNames;
 use crate::kernel::Refusal;
 use crate::session::StepError;
 use crate::syntax;
@@ -11,7 +11,7 @@ use crate::system::{Role, Rule, System};
 use crate::term::{Notation, Symbol};
 
 /// `f : List => Int ; f(nil) -> 0 ; …`. The sorts of a function that is not declared are inferred.
-pub(super) fn read(text: &str, names: &Vocabulary<'_>) -> Result<Vec<Rule>, StepError> {
+pub(super) fn read(text: &str, names: &KnownNames<'_>) -> Result<Vec<Rule>, StepError> {
     let is_declaration = |item: &&str| {
         split_once(item, ":").is_some_and(|(name, _)| !name.contains(['(', '>', '→']))
     };
@@ -23,7 +23,7 @@ pub(super) fn read(text: &str, names: &Vocabulary<'_>) -> Result<Vec<Rule>, Step
     if !names.shared.is_of_a_file() {
         system = knowing(&system, &syntax::read_new_functions(&rules.join(" ; "), &system)?)?;
     }
-    let names = Vocabulary { system: &system, vars: names.vars.clone(), shared: names.shared };
+    let names = KnownNames { system: &system, vars: names.vars.clone(), shared: names.shared };
     let rule = |item: &str| {
         names
             .rule(item)?

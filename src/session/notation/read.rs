@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::labels::{self, hypothesis, theorem};
 use super::phrase::{bracketed, clause, first_word, items, opening_clause, ordinal, split_once};
-use super::scope::{Vocabulary, system_of};
+use super::scope::{KnownNames, system_of};
 use super::{PROPERTIES, Request, SharedTerms, Want, definition, property_name, split_goal};
 use crate::kernel::checks::summaries::{ResultCase, Summary};
 use crate::kernel::{Goal, Instance, ProofState, Refusal, Step, Theorem};
@@ -103,12 +103,12 @@ impl CommandReader<'_> {
         Ok(self.state.goal(self.goal)?)
     }
 
-    fn closed(&self) -> Vocabulary<'_> {
-        Vocabulary { system: system_of(self.state), vars: BTreeSet::new(), shared: self.shared }
+    fn closed(&self) -> KnownNames<'_> {
+        KnownNames { system: system_of(self.state), vars: BTreeSet::new(), shared: self.shared }
     }
 
-    fn scope(&self) -> Read<Vocabulary<'_>> {
-        Ok(Vocabulary { vars: self.goal()?.vars(), ..self.closed() })
+    fn scope(&self) -> Read<KnownNames<'_>> {
+        Ok(KnownNames { vars: self.goal()?.vars(), ..self.closed() })
     }
 
     fn sort_at<'s>(&'s self, at: &'s Position) -> Read<&'s Sort> {
@@ -316,7 +316,7 @@ impl CommandReader<'_> {
                 let count = problem.goals().len();
                 let refuted =
                     problem.goals().get(goal).ok_or(Refusal::NoSuchGoal { goal, count })?;
-                let written = Vocabulary { system: &problem.written, ..self.closed() };
+                let written = KnownNames { system: &problem.written, ..self.closed() };
                 Some((goal, bindings(inputs, Some(&with_unknowns(refuted.vars())), &written)?))
             }
         };
@@ -347,14 +347,14 @@ impl CommandReader<'_> {
         let (head, mut gives) = clause(text, "gives");
         let (call, requires) = clause(head, "requires");
         let call = self.closed().term(call, None)?;
-        let scope = Vocabulary { vars: call.vars(), ..self.closed() };
+        let scope = KnownNames { vars: call.vars(), ..self.closed() };
         let requires = scope.term(requires.unwrap_or("true"), Some(&Sort::Bool))?;
         let mut results = Vec::new();
         while let Some((case, rest)) = gives.map(|text| clause(text, "gives")) {
             let pattern = split_once(case, "[").map_or(case, |(pattern, _)| pattern);
             let condition = case[pattern.len()..].trim();
             let pattern = scope.term(pattern, Some(call.sort()))?;
-            let inner = Vocabulary { vars: &scope.vars | &pattern.vars(), ..self.closed() };
+            let inner = KnownNames { vars: &scope.vars | &pattern.vars(), ..self.closed() };
             let holds = match bracketed(condition) {
                 Some(holds) => inner.term(holds, Some(&Sort::Bool))?,
                 None if condition.is_empty() => Term::bool(true),
@@ -371,7 +371,7 @@ impl CommandReader<'_> {
             return unreadable("expected a call and its measure, as in `f(x, y) = y - x`");
         };
         let call = self.closed().term(call, None)?;
-        let rank = Vocabulary { vars: call.vars(), ..self.closed() }.term(rank, None)?;
+        let rank = KnownNames { vars: call.vars(), ..self.closed() }.term(rank, None)?;
         Ok((call, rank))
     }
 
@@ -399,7 +399,7 @@ impl CommandReader<'_> {
         Ok(Step::Deduce { goal: self.goal, unfold, using })
     }
 
-    fn instance(&self, text: &str, scope: &Vocabulary<'_>) -> Read<Instance> {
+    fn instance(&self, text: &str, scope: &KnownNames<'_>) -> Read<Instance> {
         let (fact, with) = clause(text, "with");
         let instance = |equation: Equation| {
             Ok(Instance { with: bindings(with, Some(&equation.vars()), scope)?, equation })
@@ -430,7 +430,7 @@ fn assume(name: &str) -> Read<Step> {
 fn bindings(
     text: Option<&str>,
     keys: Option<&BTreeSet<Var>>,
-    scope: &Vocabulary<'_>,
+    scope: &KnownNames<'_>,
 ) -> Read<Substitution> {
     let binding = |item: &str| {
         let Some((name, image)) = split_once(item, ":=").or_else(|| split_once(item, "=")) else {
@@ -439,11 +439,11 @@ fn bindings(
         let Some(keys) = keys else {
             let image = scope.term(image, None)?;
             return Ok((
-                Vocabulary { vars: BTreeSet::new(), ..*scope }.variable(name, image.sort())?,
+                KnownNames { vars: BTreeSet::new(), ..*scope }.variable(name, image.sort())?,
                 image,
             ));
         };
-        let key = Vocabulary { vars: keys.clone(), ..*scope }.term(name, None)?;
+        let key = KnownNames { vars: keys.clone(), ..*scope }.term(name, None)?;
         match key.as_var().filter(|key| keys.contains(key)) {
             Some(key) => Ok((key.clone(), scope.term(image, Some(&key.sort))?)),
             None => unreadable(format!("`{name}` is not one of {}", keys.iter().join(", "))),

@@ -17,14 +17,14 @@ pub fn system_of(state: &ProofState) -> &System {
     if state.is_restricted() || has_own_symbols { state.system() } else { &state.problem().system }
 }
 
-pub(super) struct Vocabulary<'a> {
+pub(super) struct KnownNames<'a> {
     pub system: &'a System,
     /// Variables whose sorts are known. Those of any others are inferred.
     pub vars: BTreeSet<Var>,
     pub shared: &'a SharedTerms,
 }
 
-impl Vocabulary<'_> {
+impl KnownNames<'_> {
     pub fn term(&self, text: &str, expected: Option<&Sort>) -> Result<Term, StepError> {
         let (vars, shared) = self.with_shared(text)?;
         Ok(self

@@ -11,13 +11,13 @@ use crate::smt::{Assumptions, Core, Smt, Work};
 use crate::term::{Head, Op, Sort, Term, Var};
 
 /// A theory term, and the equalities under which a node has its value.
-type Reading = (Term, Needs);
+type TheoryValue = (Term, Needs);
 
 struct Reader<'a> {
     graph: &'a Graph,
     language: &'a Language<'a>,
     /// For each class the node that stands for it, and how that reads; `None` while that is worked out.
-    classes: FxHashMap<Id, Option<(Id, Reading)>>,
+    classes: FxHashMap<Id, Option<(Id, TheoryValue)>>,
 }
 
 /// What the solver was last told on a branch.
@@ -55,13 +55,13 @@ impl<'a> Reader<'a> {
     }
 
     /// The operator at `id` on its operands. `None` if one of those is being read.
-    fn calculation(&mut self, id: Id) -> Option<Reading> {
+    fn calculation(&mut self, id: Id) -> Option<TheoryValue> {
         let args = self.graph.args(id).iter().map(|arg| self.read(*arg));
         let (args, needs): (Vec<Term>, Vec<Needs>) = args.collect::<Option<_>>()?;
         Some((self.language.term(self.graph.node(id).head, args), needs.concat()))
     }
 
-    fn read(&mut self, id: Id) -> Option<Reading> {
+    fn read(&mut self, id: Id) -> Option<TheoryValue> {
         let (graph, root) = (self.graph, self.graph.root(id));
         if !self.classes.contains_key(&root) {
             self.classes.insert(root, None);
@@ -88,7 +88,8 @@ impl Graph {
     /// Adds what follows at a glance, or else looks for a contradiction. False if there is no arithmetic.
     pub fn consult_solver(&mut self, language: &Language, told: &mut Told, smt: &Smt) -> bool {
         let mut reader = Reader { graph: self, language, classes: FxHashMap::default() };
-        let (mut facts, mut questions) = (Vec::<Reading>::new(), Vec::<(Id, Reading)>::new());
+        let (mut facts, mut questions) =
+            (Vec::<TheoryValue>::new(), Vec::<(Id, TheoryValue)>::new());
         let calculations = self
             .ids()
             .filter(|id| reader.is_calculation(*id) && !reader.is_spent(*id))
@@ -137,7 +138,12 @@ impl Graph {
         true
     }
 
-    fn conclude_from(&mut self, facts: &[Reading], questions: Vec<(Id, Reading)>, smt: &Smt) {
+    fn conclude_from(
+        &mut self,
+        facts: &[TheoryValue],
+        questions: Vec<(Id, TheoryValue)>,
+        smt: &Smt,
+    ) {
         let assumed = Assumptions::new(facts.iter().map(|(fact, _)| fact), smt);
         let needs_of = |core: Core| -> Needs {
             let used = facts.iter().enumerate().filter(|(index, _)| core.has(*index));

@@ -102,11 +102,11 @@ impl Law {
             vars.iter().map(|var| language.pattern(&Term::from(var).substitute(own), &[])).collect()
         });
         let system = language.recursion.system;
-        let choice = Choice { system, equation, vars: vars.iter().cloned().collect() };
+        let finder = AtomFinder { system, equation, vars: vars.iter().cloned().collect() };
         let mut triggers = Vec::new();
-        for atoms in choice.triggers(own.is_some()) {
+        for atoms in finder.triggers(own.is_some()) {
             let simplifies =
-                own.is_none() && matches!(atoms[..], [(only, _)] if choice.simplifies(only));
+                own.is_none() && matches!(atoms[..], [(only, _)] if finder.simplifies(only));
             let parts = atoms.into_iter().map(|(term, truth)| {
                 Some((language.pattern(term, &slots)?, truth.map_or(NONE, constant)))
             });
@@ -140,13 +140,13 @@ impl Law {
     }
 }
 
-struct Choice<'a> {
+struct AtomFinder<'a> {
     system: &'a System,
     equation: &'a Equation,
     vars: BTreeSet<Var>,
 }
 
-impl<'a> Choice<'a> {
+impl<'a> AtomFinder<'a> {
     /// The outermost calls in `term`, and its comparisons of data that has none.
     fn atoms(&self, term: &'a Term) -> Vec<&'a Term> {
         let is_atom = |part: &Term| {

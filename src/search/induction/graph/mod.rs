@@ -28,7 +28,7 @@ use crate::term::{Head, Op, Term, Var};
 use classes::{FALSE, Graph, Ground, Id, Needs, TRUE};
 use language::{BOOL, INT, Kind};
 use operators::constant;
-use saturate::{Blocker, Branch, Saturation, UNBOUND};
+use saturate::{Blocker, GraphBranch, Saturation, UNBOUND};
 
 /// The facts from which `goal` follows, or else what is left of it: before data is split, and at the end.
 pub fn close(
@@ -43,7 +43,7 @@ pub fn close(
     let (mut graph, mut needs) = (Graph::new(language), Needs::new());
     let denied = graph.build(language, &denial, &UNBOUND, 0, &mut needs);
     graph.merge(denied, TRUE, Ground::Evident, &needs);
-    let mut branch = Branch::new(graph);
+    let mut branch = GraphBranch::new(graph);
     let mut saturation = Saturation { language, laws: [lemmas, hypotheses], reach, smt };
     saturation.simplify(&mut branch);
     for (set, laws) in saturation.laws.into_iter().enumerate() {
@@ -91,7 +91,7 @@ enum Urgency {
     Last,
 }
 
-enum Split {
+enum GraphSplit {
     Truth(Id),
     /// On the constructor of `on`, which `call` waits for.
     Shape {
@@ -102,7 +102,12 @@ enum Split {
 
 impl Search<'_, '_> {
     /// Adds the facts that refute `branch`, and gives the decisions that take part as bits.
-    fn refute(&mut self, mut branch: Branch, splits: Splits, facts: &mut Facts) -> Option<u64> {
+    fn refute(
+        &mut self,
+        mut branch: GraphBranch,
+        splits: Splits,
+        facts: &mut Facts,
+    ) -> Option<u64> {
         let (reach, smt) = (self.saturation.reach, self.saturation.smt);
         loop {
             self.saturation.saturate(&mut branch);
@@ -115,7 +120,7 @@ impl Search<'_, '_> {
                 self.residues.push(Residue::new(branch.graph, blockers));
                 return None;
             }
-            let Branch { graph, told, .. } = &mut branch;
+            let GraphBranch { graph, told, .. } = &mut branch;
             let has_solver = graph.consult_solver(self.saturation.language, told, smt);
             if graph.conflict.is_some() || graph.changes > before {
                 continue;
@@ -127,7 +132,7 @@ impl Search<'_, '_> {
             if let Some((Urgency::Soon, age, test)) = test
                 && (age < branch.level || !may_grow)
             {
-                return self.split(branch, Split::Truth(test), splits, facts);
+                return self.split(branch, GraphSplit::Truth(test), splits, facts);
             }
             if may_grow {
                 branch.level += 1;
@@ -140,7 +145,7 @@ impl Search<'_, '_> {
             }
             let shape = self.open_shape(&branch.graph, &blockers);
             let shape = shape.filter(|_| may_split && splits.on_data < reach.data_splits);
-            let shape = shape.or(test.map(|(.., test)| Split::Truth(test)));
+            let shape = shape.or(test.map(|(.., test)| GraphSplit::Truth(test)));
             if shape.is_none() || self.residues.is_empty() {
                 self.residues.push(Residue::new(branch.graph.clone(), blockers));
             }
@@ -149,7 +154,7 @@ impl Search<'_, '_> {
     }
 
     /// The calls to which no rule is known to apply, with the causes.
-    fn blockers(&mut self, branch: &mut Branch) -> Vec<(Id, Blocker)> {
+    fn blockers(&mut self, branch: &mut GraphBranch) -> Vec<(Id, Blocker)> {
         let mut found = Vec::new();
         for id in branch.graph.ids() {
             let node = branch.graph.node(id);
@@ -223,7 +228,7 @@ impl Search<'_, '_> {
     }
 
     /// The result of a call that a helper takes apart. Variables are left to the kernel's Case.
-    fn open_shape(&self, graph: &Graph, blockers: &[(Id, Blocker)]) -> Option<Split> {
+    fn open_shape(&self, graph: &Graph, blockers: &[(Id, Blocker)]) -> Option<GraphSplit> {
         let language = &self.saturation.language;
         blockers.iter().find_map(|(call, blocker)| {
             let Blocker::Shape(on, has_matched) = *blocker else { return None };
@@ -234,7 +239,8 @@ impl Search<'_, '_> {
                 || has_matched && self.saturation.reach.splits_for_recursion;
             let is_variable = graph.class(on).any(|id| graph.node(id).kind == Kind::Variable);
             let is_wanted = !graph.node(*call).is_reduced && graph.node(*call).age <= 1;
-            (is_worth_it && is_wanted && !is_variable).then_some(Split::Shape { on, call: *call })
+            (is_worth_it && is_wanted && !is_variable)
+                .then_some(GraphSplit::Shape { on, call: *call })
         })
     }
 
@@ -252,15 +258,15 @@ impl Search<'_, '_> {
 
     fn split(
         &mut self,
-        branch: Branch,
-        split: Split,
+        branch: GraphBranch,
+        split: GraphSplit,
         splits: Splits,
         facts: &mut Facts,
     ) -> Option<u64> {
         let (own, mut used, mut all) = (1 << splits.all, 0, Facts::default());
         let (on, shapes, on_data) = match split {
-            Split::Truth(on) => (on, Vec::new(), splits.on_data),
-            Split::Shape { on, call } => {
+            GraphSplit::Truth(on) => (on, Vec::new(), splits.on_data),
+            GraphSplit::Shape { on, call } => {
                 all.add_unfolding(branch.graph.term(self.saturation.language, call));
                 (on, self.shapes(&branch.graph, on)?, splits.on_data + 1)
             }

@@ -20,7 +20,7 @@ type LawId = (usize, usize);
 
 /// A graph under some decisions.
 #[derive(Clone)]
-pub struct Branch {
+pub struct GraphBranch {
     pub graph: Graph,
     /// The oldest nodes that may be made.
     pub level: u8,
@@ -46,7 +46,7 @@ pub struct Saturation<'s, 'a> {
     pub smt: &'s Smt,
 }
 
-impl Branch {
+impl GraphBranch {
     pub fn new(graph: Graph) -> Self {
         let (told, unfoldings, instances, instantiated) = Default::default();
         Self { graph, level: 1, has_compared: false, told, unfoldings, instances, instantiated }
@@ -94,12 +94,12 @@ impl Graph {
 }
 
 impl Saturation<'_, '_> {
-    fn has_room(&self, branch: &Branch) -> bool {
+    fn has_room(&self, branch: &GraphBranch) -> bool {
         branch.graph.conflict.is_none() && branch.graph.len() < self.reach.nodes
     }
 
     /// Goes on until nothing changes at the branch's level.
-    pub fn saturate(&mut self, branch: &mut Branch) {
+    pub fn saturate(&mut self, branch: &mut GraphBranch) {
         let mut before = 0;
         while branch.graph.changes > before
             && branch.graph.conflict.is_none()
@@ -115,7 +115,7 @@ impl Saturation<'_, '_> {
     }
 
     /// Applies the operators and the rules.
-    pub fn simplify(&mut self, branch: &mut Branch) {
+    pub fn simplify(&mut self, branch: &mut GraphBranch) {
         let mut before = 0;
         while branch.graph.changes > before && branch.graph.conflict.is_none() {
             before = branch.graph.changes;
@@ -138,7 +138,7 @@ impl Saturation<'_, '_> {
     }
 
     /// Applies a rule to the call at `id`, or tells `report` what keeps each from applying.
-    pub fn unfold(&mut self, branch: &mut Branch, id: Id, report: &mut dyn FnMut(Blocker)) {
+    pub fn unfold(&mut self, branch: &mut GraphBranch, id: Id, report: &mut dyn FnMut(Blocker)) {
         let (node, graph) = (*branch.graph.node(id), &mut branch.graph);
         let definition = self.language.definition(node.head);
         for (index, Clause { args, guard, right, is_costly }) in definition.iter().enumerate() {
@@ -180,7 +180,7 @@ impl Saturation<'_, '_> {
         }
     }
 
-    fn instantiate_all(&mut self, branch: &mut Branch, simplifying: bool) {
+    fn instantiate_all(&mut self, branch: &mut GraphBranch, simplifying: bool) {
         let (graph, mut found) = (&branch.graph, Vec::new());
         let (mut todo, mut bindings, mut tries) = (Vec::new(), Vec::new(), 0);
         for id in graph.ids().filter(|id| !graph.node(*id).is_duplicate && self.has_room(branch)) {
@@ -226,7 +226,7 @@ impl Saturation<'_, '_> {
         }
     }
 
-    pub fn instantiate(&mut self, branch: &mut Branch, id: LawId, binding: &Binding, age: u8) {
+    pub fn instantiate(&mut self, branch: &mut GraphBranch, id: LawId, binding: &Binding, age: u8) {
         let (graph, law) = (&mut branch.graph, &self.laws[id.0].all[id.1]);
         let start = mixed(id.0 as u64, id.1 as u32);
         let roots = binding[..law.vars.len()].iter().map(|bound| graph.root(*bound));
@@ -254,7 +254,7 @@ impl Saturation<'_, '_> {
     }
 
     /// Measures the data that is known in more than one form, which may then turn out to differ.
-    pub fn measure_equals(&mut self, branch: &mut Branch) {
+    pub fn measure_equals(&mut self, branch: &mut GraphBranch) {
         let graph = &mut branch.graph;
         for id in graph.ids() {
             let sort = self.language.letter(graph.node(id).head).sort;
@@ -272,7 +272,7 @@ impl Saturation<'_, '_> {
     }
 
     /// Asks whether two calls of one function have equal arguments, where a law can tell.
-    pub fn compare_arguments(&mut self, branch: &mut Branch) {
+    pub fn compare_arguments(&mut self, branch: &mut GraphBranch) {
         if self.language.sizes.is_empty() {
             return;
         }
@@ -312,7 +312,7 @@ impl Saturation<'_, '_> {
     }
 
     /// Adds to `facts` what the branch's conflict rests on, and gives the depths of its decisions as bits.
-    pub fn explain(&mut self, branch: &Branch, conflict: Needs, facts: &mut Facts) -> u64 {
+    pub fn explain(&mut self, branch: &GraphBranch, conflict: Needs, facts: &mut Facts) -> u64 {
         let (graph, mut decisions) = (&branch.graph, 0);
         for ground in graph.grounds(conflict) {
             match ground {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::program::{Label, Program};
+use super::program::{CompiledRules, Label};
 use crate::search::budget::narrowing::{ELEMENTS, LARGEST_NUMBER};
 use crate::system::{Inhabitants, System};
 use crate::term::{Sort, Symbol, Term, Var};
@@ -33,7 +33,7 @@ pub(super) struct Choices {
 
 impl Choices {
     /// `None` unless `inputs` are made of integers, truth values, elements and constructors.
-    pub fn of(inputs: &[Var], system: &System, program: &mut Program) -> Option<Self> {
+    pub fn of(inputs: &[Var], system: &System, program: &mut CompiledRules) -> Option<Self> {
         let sorts = inputs.iter().flat_map(|var| system.sorts_within(&var.sort));
         let mut ids: BTreeMap<&Sort, SortId> = sorts.map(|sort| (sort, 0)).collect();
         ids.values_mut().enumerate().for_each(|(index, id)| *id = index);

@@ -2,7 +2,7 @@
 
 use std::ops::{BitOr, BitOrAssign, Range};
 
-use super::program::{AND, CompiledRule, EQUALS, Label, Program, Template};
+use super::program::{AND, CompiledRule, CompiledRules, EQUALS, Label, Template};
 use crate::term::{Op, Value};
 use crate::theory::apply;
 
@@ -81,7 +81,7 @@ pub(super) struct Mark {
 }
 
 pub(super) struct Heap<'a> {
-    program: &'a Program,
+    program: &'a CompiledRules,
     thunks: Vec<Thunk>,
     edges: Vec<ThunkId>,
     /// The earlier contents of thunks that are older than the last mark.
@@ -97,7 +97,7 @@ pub(super) struct Heap<'a> {
 }
 
 impl<'a> Heap<'a> {
-    pub fn new(program: &'a Program) -> Self {
+    pub fn new(program: &'a CompiledRules) -> Self {
         let (thunks, edges, trail, bindings, filled) = Default::default();
         Self {
             program,

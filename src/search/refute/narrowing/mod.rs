@@ -20,7 +20,7 @@ use crate::system::{Equation, System};
 use crate::term::{Substitution, Term, Var};
 use choices::{Choice, Choices, SortId};
 use heap::{Heap, Holes, Mark, ThunkId, Unevaluated};
-use program::{Label, Program, Template};
+use program::{CompiledRules, Label, Template};
 
 /// What is limited in one round of a search. The limit grows from round to round.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub(super) fn explore(system: &System, equation: &Equation, runner: &mut Runner<
         let is_fixed = part.is_ground() && part.is_closed();
         is_fixed.then(|| evaluator.evaluate(part, GROUND_STEPS).unwrap_or_else(|_| part.clone()))
     });
-    let (mut program, goal) = Program::of(system, &differs, &vars);
+    let (mut program, goal) = CompiledRules::of(system, &differs, &vars);
     let Some(choices) = Choices::of(&vars, system, &mut program) else {
         return;
     };
@@ -114,7 +114,7 @@ struct Filling {
 
 /// A depth-first search that goes back to the latest hole that a failure rests on.
 struct InputSearch<'a> {
-    program: &'a Program,
+    program: &'a CompiledRules,
     choices: &'a Choices,
     heap: Heap<'a>,
     goal: ThunkId,
@@ -131,7 +131,12 @@ struct InputSearch<'a> {
 }
 
 impl<'a> InputSearch<'a> {
-    fn new(program: &'a Program, choices: &'a Choices, goal: &Template, limit: Limit) -> Self {
+    fn new(
+        program: &'a CompiledRules,
+        choices: &'a Choices,
+        goal: &Template,
+        limit: Limit,
+    ) -> Self {
         let mut heap = Heap::new(program);
         let input = |(index, sort): (usize, &SortId)| Hole {
             thunk: heap.hole(index),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::system::System;
 use crate::term::{Head, Op, Symbol, Term, Value, Var};
 
-/// An index into [`Program::symbols`].
+/// An index into [`CompiledRules::symbols`].
 pub(super) type SymbolId = u32;
 
 /// What stands at the root of a template or of a thunk.
@@ -15,7 +15,7 @@ pub(super) enum Label {
     Bool(bool),
     Constructor(SymbolId),
     Call(SymbolId),
-    /// An index into [`Program::operators`].
+    /// An index into [`CompiledRules::operators`].
     Operator(u32),
     /// A variable of a rule, or an input that is not chosen yet.
     Variable(u32),
@@ -38,7 +38,7 @@ pub(super) struct CompiledRule {
 }
 
 #[derive(Default)]
-pub(super) struct Program {
+pub(super) struct CompiledRules {
     pub symbols: Vec<Symbol>,
     pub operators: Vec<Op>,
     /// For each symbol that has been compiled.
@@ -50,7 +50,7 @@ pub(super) struct Program {
 pub(super) const AND: Label = Label::Operator(0);
 pub(super) const EQUALS: Label = Label::Operator(1);
 
-impl Program {
+impl CompiledRules {
     /// `goal` over `inputs`, and the rules that it leads to.
     pub fn of(system: &System, goal: &Term, inputs: &[Var]) -> (Self, Template) {
         let mut program = Self { operators: vec![Op::And, Op::Eq], ..Self::default() };

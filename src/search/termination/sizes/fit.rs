@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::{Itertools, iproduct};
 
-use super::norms::{self, Reach};
+use super::norms::{self, Counting};
 use crate::kernel::checks::general_call;
 use crate::kernel::checks::termination::measure::Measure;
 use crate::kernel::checks::termination::sizes::{Bound, with_result};
@@ -43,7 +43,7 @@ pub(super) fn bounds(
     system: &System,
     symbol: &Symbol,
     calls: &[&Term],
-    reach: Reach,
+    reach: Counting,
     smt: &Smt,
 ) -> Vec<Bound> {
     let mut norms = norms::of_arguments(symbol, reach, system);

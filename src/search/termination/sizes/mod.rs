@@ -22,7 +22,7 @@ use crate::smt::{Claim, Validity};
 use crate::system::cut_points;
 use crate::term::{Symbol, Term, Value};
 use crate::theory::evaluate;
-use norms::Reach;
+use norms::Counting;
 
 struct SizeSearch<'a> {
     setting: &'a Setting<'a>,
@@ -44,12 +44,12 @@ pub(super) fn prove<'a>(setting: &'a Setting<'a>, component: &Component) -> Opti
         Some(CycleProof { symbols: component.symbols(), method, then })
     };
     let has_elements = |symbol: &Symbol| {
-        let [own, all] = [Reach::Spine, Reach::Elements]
+        let [own, all] = [Counting::Spine, Counting::Elements]
             .map(|reach| norms::of_arguments(symbol, reach, setting.system));
         own != all
     };
-    attempt(Reach::Spine)
-        .or_else(|| search.bounded.iter().any(has_elements).then(|| attempt(Reach::Elements))?)
+    attempt(Counting::Spine)
+        .or_else(|| search.bounded.iter().any(has_elements).then(|| attempt(Counting::Elements))?)
 }
 
 /// The heads of the recursions that `component` leads to, with no bounds yet.
@@ -124,7 +124,7 @@ impl<'a> SizeSearch<'a> {
         Some(Self { setting, group, paths, bounded })
     }
 
-    fn guessed(&self, mut sizes: Sizes, reach: Reach) -> Sizes {
+    fn guessed(&self, mut sizes: Sizes, reach: Counting) -> Sizes {
         let calls =
             self.paths.values().flatten().flat_map(telling).into_group_map_by(|call| call.symbol());
         for symbol in &self.bounded {
@@ -191,7 +191,8 @@ impl<'a> SizeSearch<'a> {
         let (setting, search) = (self.setting, ArgumentSearch::after(self.setting, &[]));
         let first =
             |methods: &mut dyn Iterator<Item = Method>| search.first_to_shrink(component, methods);
-        let counts = |symbol: &Symbol| norms::of_arguments(symbol, Reach::Elements, setting.system);
+        let counts =
+            |symbol: &Symbol| norms::of_arguments(symbol, Counting::Elements, setting.system);
         let split = (component.pairs.len() <= MOST_PAIRS_SPLIT).then_some(Method::Split);
         let fitted = || synthesis::ranks(setting, component, &counts).map(Method::Ranking);
         let (method, left) = first(&mut self.counts(component).into_iter().map(Method::Ranking))
@@ -212,8 +213,9 @@ impl<'a> SizeSearch<'a> {
         let mut choices = Vec::new();
         for call in component.pairs.iter().map(|pair| &pair.from).unique_by(|call| call.symbol()) {
             let places = ranks::places(call).into_iter();
-            let all = places
-                .flat_map(|(place, part)| norms::of(place, part.sort(), Reach::Elements, system));
+            let all = places.flat_map(|(place, part)| {
+                norms::of(place, part.sort(), Counting::Elements, system)
+            });
             let (whole, fields): (Vec<Measure>, Vec<Measure>) = all
                 .filter(|norm| matches!(norm, Measure::Count(..)))
                 .partition(|norm| matches!(norm, Measure::Count(_, data) if matches!(**data, Measure::Argument(_))));

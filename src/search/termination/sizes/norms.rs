@@ -11,23 +11,29 @@ const DEEPEST_FIELD: usize = 2;
 
 /// Whether a datum counts only its own constructors, or also those of its elements.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reach {
+pub(super) enum Counting {
     Spine,
     Elements,
 }
 
 /// The norms of the arguments of `symbol`.
-pub(super) fn of_arguments(symbol: &Symbol, reach: Reach, system: &System) -> Vec<Measure> {
+pub(super) fn of_arguments(symbol: &Symbol, reach: Counting, system: &System) -> Vec<Measure> {
     let params = symbol.params().iter().enumerate();
     params.flat_map(|(index, sort)| of(Measure::Argument(index), sort, reach, system)).collect()
 }
 
 /// The norms of what stands at `place`.
-pub(super) fn of(place: Measure, sort: &Sort, reach: Reach, system: &System) -> Vec<Measure> {
+pub(super) fn of(place: Measure, sort: &Sort, reach: Counting, system: &System) -> Vec<Measure> {
     below(place, sort, reach, DEEPEST_FIELD, system)
 }
 
-fn below(place: Measure, sort: &Sort, reach: Reach, depth: usize, system: &System) -> Vec<Measure> {
+fn below(
+    place: Measure,
+    sort: &Sort,
+    reach: Counting,
+    depth: usize,
+    system: &System,
+) -> Vec<Measure> {
     let count =
         |constructor: &Symbol| Measure::Count(constructor.name().into(), Box::new(place.clone()));
     match (sort, system.constructors_of(sort)) {
@@ -44,7 +50,7 @@ fn below(place: Measure, sort: &Sort, reach: Reach, depth: usize, system: &Syste
         (_, own) => {
             let is_spine = own.iter().any(|constructor| is_recursive(constructor, system));
             let is_counted = |part: &&Sort| {
-                reach == Reach::Elements || !is_spine || system.sorts_within(part).contains(sort)
+                reach == Counting::Elements || !is_spine || system.sorts_within(part).contains(sort)
             };
             let sorts = system.sorts_within(sort).into_iter().filter(is_counted);
             let sorts = sorts.sorted_by_key(|part| *part != sort);

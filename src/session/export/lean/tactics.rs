@@ -13,7 +13,7 @@ use super::instance::{
 };
 use super::printer::Printer;
 use super::summaries::result_case;
-use super::tree::{Fact, GoalTree};
+use super::tree::{Citable, GoalTree};
 use super::{Covered, Uncovered, induction};
 use crate::kernel::{Goal, GoalId, Matching, ProofState, Step};
 use crate::session::notation::command_word;
@@ -64,7 +64,7 @@ struct Scope {
 
 /// One of the goals that a distinction of cases made.
 #[derive(Clone)]
-struct Case<'a> {
+struct CaseGoal<'a> {
     goal: &'a Goal,
     /// What became of the variables of its parent.
     unifier: Substitution,
@@ -73,7 +73,7 @@ struct Case<'a> {
 }
 
 impl<'a> Tactics<'a> {
-    pub fn of(context: &'a Context<'a>, fact: &Fact<'a>, depth: usize) -> Covered<String> {
+    pub fn of(context: &'a Context<'a>, fact: &Citable<'a>, depth: usize) -> Covered<String> {
         let vars = fact.goal.equation.vars();
         let terms = vars.iter().map(|var| (var.clone(), var.into())).collect();
         let mut tactics = Self { context, root: fact.goal.id, lines: Vec::new(), depth };
@@ -152,7 +152,8 @@ impl<'a> Tactics<'a> {
                 return self.close(goal, &scope);
             };
             let Transition { before, step, .. } = transition;
-            let case = |goal: &&'a Goal| Case { goal, unifier: Substitution::new(), step: None };
+            let case =
+                |goal: &&'a Goal| CaseGoal { goal, unifier: Substitution::new(), step: None };
             match step {
                 Step::Simplify { at, rule, with, .. } => {
                     let (next, premises) = made.split_last().ok_or_else(lost)?;
@@ -189,7 +190,7 @@ impl<'a> Tactics<'a> {
                 Step::Expand { at, .. } => {
                     let call = transition.at(at).ok_or_else(lost)?;
                     let narrowings = before.narrowings(goal, at).into_iter().zip(&made);
-                    let cases = narrowings.map(|(own, goal)| Case {
+                    let cases = narrowings.map(|(own, goal)| CaseGoal {
                         unifier: own.unifier,
                         step: Some((own.rule, call)),
                         ..case(goal)
@@ -204,7 +205,7 @@ impl<'a> Tactics<'a> {
                                 goal.equation.parts().into_iter().zip(made.equation.parts());
                             parts.for_each(|(old, new)| _ = match_into(old, new, &mut unifier));
                         }
-                        Case { unifier, ..case(made) }
+                        CaseGoal { unifier, ..case(made) }
                     };
                     return self.split(goal, made.iter().map(with_shape).collect(), scope);
                 }
@@ -488,16 +489,16 @@ impl<'a> Tactics<'a> {
     }
 
     /// Takes data apart until each case either fits or cannot, and then asks which condition holds.
-    fn split(&mut self, parent: &Goal, mut cases: Vec<Case<'a>>, scope: Scope) -> Covered<()> {
+    fn split(&mut self, parent: &Goal, mut cases: Vec<CaseGoal<'a>>, scope: Scope) -> Covered<()> {
         let printer = self.context.printer;
-        let pairs = |case: &Case| {
+        let pairs = |case: &CaseGoal| {
             let own = scope
                 .terms
                 .iter()
                 .map(|(var, term)| (Term::from(var).substitute(&case.unifier), term.clone()));
             own.collect_vec()
         };
-        let meetings = |case: &Case| {
+        let meetings = |case: &CaseGoal| {
             pairs(case)
                 .iter()
                 .flat_map(|(pattern, term)| self.differences(pattern, term))
@@ -549,7 +550,7 @@ impl<'a> Tactics<'a> {
         branches.retain(|(case, ..)| {
             case.goal.equation.left == case.goal.equation.right || !self.is_deleted(case.goal)
         });
-        let go_on = |tactics: &mut Self, case: &Case<'a>, inner: &Scope| {
+        let go_on = |tactics: &mut Self, case: &CaseGoal<'a>, inner: &Scope| {
             case.step
                 .iter()
                 .try_for_each(|(rule, call)| tactics.apply(rule, &call.substitute(&scope.terms)))?;

@@ -11,7 +11,7 @@ use super::data::sort_variables;
 use super::instance::variables;
 use super::printer::Printer;
 use super::tactics::{Context, Tactics};
-use super::tree::Fact;
+use super::tree::Citable;
 use super::{Covered, Uncovered, induction};
 use crate::kernel::GoalId;
 
@@ -51,7 +51,7 @@ pub fn write(mut context: Context) -> Covered<(Vec<String>, Vec<String>)> {
     Ok((texts, tree.goals.iter().map(|id| names[id].clone()).collect()))
 }
 
-fn heading(printer: &Printer, fact: &Fact, name: &str) -> String {
+fn heading(printer: &Printer, fact: &Citable, name: &str) -> String {
     let equation = &fact.goal.equation;
     let condition = match equation.constraint.as_bool() {
         Some(true) => String::new(),
@@ -70,7 +70,7 @@ fn by_induction(context: &Context, names: &BTreeMap<GoalId, String>) -> Covered<
             "this way in which lemmas and hypotheses rely on one another".into(),
         ));
     }
-    let bounded = |fact: &&Fact| {
+    let bounded = |fact: &&Citable| {
         let (equation, cost) = (&fact.goal.equation, context.functions.measure(fact.measure));
         let condition = match equation.constraint.as_bool() {
             Some(true) => String::new(),

@@ -14,7 +14,7 @@ use crate::system::Equation;
 use crate::term::{Name, Side, Term};
 
 /// A goal of the problem, a lemma or a hypothesis.
-pub struct Fact<'a> {
+pub struct Citable<'a> {
     pub goal: &'a Goal,
     pub label: Name,
     /// Not empty if it is an induction hypothesis.
@@ -24,7 +24,7 @@ pub struct Fact<'a> {
 #[derive(Default)]
 pub struct GoalTree<'a> {
     steps: BTreeMap<GoalId, Transition<'a>>,
-    pub facts: BTreeMap<GoalId, Fact<'a>>,
+    pub facts: BTreeMap<GoalId, Citable<'a>>,
     /// The goals of the problem.
     pub goals: Vec<GoalId>,
     /// In the order of the last state's theorems.
@@ -73,8 +73,8 @@ impl<'a> GoalTree<'a> {
         tree
     }
 
-    fn add(&mut self, goal: &'a Goal, label: Name) -> &mut Fact<'a> {
-        self.facts.entry(goal.id).or_insert(Fact { goal, label, measure: &[] })
+    fn add(&mut self, goal: &'a Goal, label: Name) -> &mut Citable<'a> {
+        self.facts.entry(goal.id).or_insert(Citable { goal, label, measure: &[] })
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = Transition<'a>> {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::ProofScreen;
 use super::prompt::Prompt;
-use crate::command::{self, Begun, Command, Contribution, DEFAULT_TIME_LIMIT, Reach, Task};
+use crate::command::{self, AutoExtent, Begun, Command, Contribution, DEFAULT_TIME_LIMIT, Task};
 use crate::kernel::Step;
 use crate::prover::Pending;
 use crate::search::Progress;
@@ -138,7 +138,7 @@ impl ProofScreen {
                 }
             }
             (Command::Work { task: Task::Auto { reach, .. }, .. }, _)
-                if *reach != Reach::OneMove =>
+                if *reach != AutoExtent::OneMove =>
             {
                 cause = Cause::Search(line.to_owned());
             }

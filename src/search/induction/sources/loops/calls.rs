@@ -3,22 +3,22 @@
 use itertools::Itertools;
 
 use super::records::{field, is_record};
-use super::survey::{Survey, Vocabulary};
+use super::survey::{ClauseKinds, Survey};
 use super::{powers, sums};
 use crate::search::budget::loops::{MOST_CALLS, TRIAL_ROWS};
 use crate::search::guess::{Column, Gauge, Span, Table};
 use crate::search::tactics::shifted;
 use crate::term::{Op, Sort, Symbol, Term};
 
-pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
+pub fn guess(survey: &Survey, vocabulary: ClauseKinds) -> Vec<Term> {
     let mut calls = variants(survey, vocabulary);
     let mut holders: Vec<Term> = survey.vars.iter().map(Term::from).collect();
-    if vocabulary >= Vocabulary::Structural {
+    if vocabulary >= ClauseKinds::Structural {
         holders.extend(latest_cells(survey));
     }
     let mut found: Vec<Term> =
         calls.iter().filter_map(|call| as_held(survey, &holders, call)).collect();
-    if vocabulary >= Vocabulary::Structural && !calls.is_empty() {
+    if vocabulary >= ClauseKinds::Structural && !calls.is_empty() {
         let targets: Vec<&Term> = survey.node.waiting_sides().collect();
         let stride = survey.table.samples.len().div_ceil(TRIAL_ROWS + survey.free.len()).max(1);
         let rows = Table::new(survey.table.samples.iter().copied().step_by(stride), survey.runner);
@@ -30,10 +30,10 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
             .filter_map(|call| law(survey, &rows, call, &targets));
         found.extend(laws.take(3).flatten().collect::<Vec<Term>>());
     }
-    if vocabulary == Vocabulary::Polynomial {
+    if vocabulary == ClauseKinds::Polynomial {
         calls.extend(powers::candidates(survey));
     }
-    if vocabulary >= Vocabulary::Compound && !calls.is_empty() {
+    if vocabulary >= ClauseKinds::Compound && !calls.is_empty() {
         found.extend(sums::guess(survey, &calls, &found));
     }
     found.retain(|clause| survey.table.holds(clause));
@@ -41,7 +41,7 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
 }
 
 /// The recursive calls that the goal makes, with one or two arguments taken from the loops instead.
-fn variants(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
+fn variants(survey: &Survey, vocabulary: ClauseKinds) -> Vec<Term> {
     let (node, program) = (survey.node, &survey.runner.program);
     let waiting: Vec<&Term> = node.waiting_sides().collect();
     let mut bases = program.calls_within(&waiting, 0).1;
@@ -79,7 +79,7 @@ fn variants(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
     };
     let of_sort = |sort: &Sort| {
         let all = of_sort(sort).into_iter();
-        all.filter(|var| vocabulary < Vocabulary::Compound || !is_constant(var)).collect_vec()
+        all.filter(|var| vocabulary < ClauseKinds::Compound || !is_constant(var)).collect_vec()
     };
     let mut calls = Vec::new();
     for base in bases.iter().unique() {
@@ -112,7 +112,7 @@ fn variants(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
             calls.extend(pairs.map(|(a, b)| base.with_arg(first, a).with_arg(second, b)));
         }
     }
-    for base in bases.iter().unique().filter(|_| vocabulary >= Vocabulary::Compound) {
+    for base in bases.iter().unique().filter(|_| vocabulary >= ClauseKinds::Compound) {
         let places = base.args().iter().positions(|arg| *arg.sort() == Sort::Int).collect_vec();
         for (at, distance) in places.iter().cartesian_product(survey.distances()) {
             calls.push(base.with_arg(*at, distance));

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::junction::Junction;
 use super::runs::Simulator;
-use super::survey::{Survey, Vocabulary, has_select};
+use super::survey::{ClauseKinds, Survey, has_select};
 use super::{calls, remainders, segments};
 use crate::search::guess::{self, Column, Span, Table};
 use crate::search::tactics::shifted;
@@ -24,10 +24,10 @@ const LONGEST_PERIOD: u32 = 5;
 /// Fewer samples than this support no guess about one case.
 const FEWEST_IN_A_CASE: usize = 5;
 
-pub fn guess(node: &Junction, vocabulary: Vocabulary, runner: &Simulator) -> Vec<Term> {
+pub fn guess(node: &Junction, vocabulary: ClauseKinds, runner: &Simulator) -> Vec<Term> {
     let (whole, mut clauses) = Survey::new(node, Table::new(&node.samples, runner), runner);
     clauses.extend(whole.clauses(vocabulary));
-    if vocabulary == Vocabulary::Cases {
+    if vocabulary == ClauseKinds::Cases {
         for case in whole.cases() {
             let table = whole.table.restricted(&case);
             if table.samples.len() >= FEWEST_IN_A_CASE {
@@ -43,28 +43,28 @@ pub fn guess(node: &Junction, vocabulary: Vocabulary, runner: &Simulator) -> Vec
 }
 
 impl Survey<'_, '_> {
-    fn clauses(&self, vocabulary: Vocabulary) -> Vec<Term> {
-        let degree = if vocabulary == Vocabulary::Polynomial { HIGHEST_DEGREE } else { 1 };
+    fn clauses(&self, vocabulary: ClauseKinds) -> Vec<Term> {
+        let degree = if vocabulary == ClauseKinds::Polynomial { HIGHEST_DEGREE } else { 1 };
         let polynomials = guess::polynomial(&self.free, degree);
         let mut clauses = self.bounds(vocabulary, &polynomials);
         let laws = calls::guess(self, vocabulary);
-        if vocabulary >= Vocabulary::Compound {
+        if vocabulary >= ClauseKinds::Compound {
             clauses.retain(|bound| !self.is_about_a_product(bound, &laws));
         }
         clauses.extend(laws);
         clauses.extend(self.extensions());
         clauses.extend(remainders::guess(self, vocabulary));
-        if vocabulary >= Vocabulary::Structural {
+        if vocabulary >= ClauseKinds::Structural {
             clauses.extend(guess::congruences(&self.free));
             clauses.extend(self.cells());
             clauses.extend(segments::guess(self, vocabulary));
         }
-        if vocabulary >= Vocabulary::Compound {
+        if vocabulary >= ClauseKinds::Compound {
             clauses.extend(self.windows());
             clauses.extend(self.bounds_once_begun());
             clauses.extend(self.shared_bounds());
         }
-        if vocabulary == Vocabulary::Polynomial {
+        if vocabulary == ClauseKinds::Polynomial {
             // The remainder of a number that grows fast is a hard claim, and follows from its law.
             let counters = self.counters();
             clauses.retain(|clause| {
@@ -81,7 +81,7 @@ impl Survey<'_, '_> {
     }
 
     /// Beside `polynomials`, each needless bound is a non-linear claim that the solver may be slow to settle.
-    fn bounds(&self, vocabulary: Vocabulary, polynomials: &[Term]) -> Vec<Term> {
+    fn bounds(&self, vocabulary: ClauseKinds, polynomials: &[Term]) -> Vec<Term> {
         let constants =
             self.runner.program.system.rules().iter().flat_map(|rule| rule.guard.subterms());
         let landmarks: BTreeSet<Int> = constants.filter_map(Term::as_int).cloned().collect();
@@ -95,13 +95,13 @@ impl Survey<'_, '_> {
         };
         let (related, others): (Vec<&Column>, Vec<&Column>) =
             self.numbers.iter().partition(|column| match vocabulary {
-                Vocabulary::Linear => steers(column),
-                Vocabulary::Polynomial => steers(column) && !is_fitted(column),
+                ClauseKinds::Linear => steers(column),
+                ClauseKinds::Polynomial => steers(column) && !is_fitted(column),
                 _ => true,
             });
         let mut bounds =
             guess::octagon(&related.iter().copied().cloned().collect_vec(), &landmarks);
-        if vocabulary == Vocabulary::Polynomial {
+        if vocabulary == ClauseKinds::Polynomial {
             let unfitted = others.iter().filter(|column| !is_fitted(column));
             bounds.extend(unfitted.flat_map(|column| guess::range(column, &BTreeSet::new())));
         }
@@ -116,7 +116,7 @@ impl Survey<'_, '_> {
                     .flat_map(|gap| guess::range(gap, &BTreeSet::new())),
             );
         }
-        if vocabulary >= Vocabulary::Structural {
+        if vocabulary >= ClauseKinds::Structural {
             // Counters that move together keep their distance, which may be bounded by a third number.
             let counters = counters.iter().filter_map(|counter| self.table.column(counter));
             for [a, b] in counters

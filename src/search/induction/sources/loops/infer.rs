@@ -10,7 +10,7 @@ use super::given::{Breach, BreachValues, Invariant};
 use super::junction::{FEW_SAMPLES, Junction};
 use super::nest::LoopNest;
 use super::runs::{Simulator, Trajectory};
-use super::survey::Vocabulary;
+use super::survey::ClauseKinds;
 use super::{candidates, exits, hints};
 use crate::kernel::{Instance, ProofState, Step};
 use crate::search::budget;
@@ -64,7 +64,7 @@ pub struct InvariantSearch<'a, 's> {
     pub runs: &'a [Trajectory],
     pub lemmas: &'a [Proved],
     pub alignment: Alignment,
-    pub vocabulary: Vocabulary,
+    pub vocabulary: ClauseKinds,
     pub smt: &'a Smt,
     pub nodes: Vec<Junction>,
     /// The nodes that the current pass has reached, in order.
@@ -113,7 +113,7 @@ pub enum Interruption {
 impl<'a, 's> InvariantSearch<'a, 's> {
     pub fn new(
         trial: &'a Trial<'s>,
-        (alignment, vocabulary): (Alignment, Vocabulary),
+        (alignment, vocabulary): (Alignment, ClauseKinds),
         smt: &'a Smt,
     ) -> Self {
         Self {
@@ -171,7 +171,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         self.hinted.clear();
         self.reached.clear();
         self.closed.clear();
-        let per_run = if self.vocabulary == Vocabulary::Linear { 3 } else { 5 };
+        let per_run = if self.vocabulary == ClauseKinds::Linear { 3 } else { 5 };
         for (number, run) in self.runs.iter().enumerate() {
             let arrivals = self.alignment.arrivals(run, self.runner);
             let inputs = Sample::new(run.inputs.clone());
@@ -192,7 +192,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
             }
         }
         (0..self.nodes.len()).for_each(|index| self.guess(index));
-        if self.vocabulary >= Vocabulary::Compound {
+        if self.vocabulary >= ClauseKinds::Compound {
             self.scout();
         }
     }
@@ -516,7 +516,7 @@ impl<'a, 's> InvariantSearch<'a, 's> {
         let facts =
             using.iter().map(|own| self.state.statement(&own.equation.substitute(&own.with)));
         let given = Term::and([self.state.premises(&walk.equation)].into_iter().chain(facts));
-        let condition = (self.vocabulary >= Vocabulary::Compound).then_some(&self.goal.constraint);
+        let condition = (self.vocabulary >= ClauseKinds::Compound).then_some(&self.goal.constraint);
         let model = match self.deduce(&given, &shown, 1..=2) {
             Ok(unfold) => return Ok(Step::Deduce { goal: 0, unfold, using }),
             Err(model) => model,

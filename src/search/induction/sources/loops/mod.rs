@@ -45,7 +45,7 @@ pub use given::{Breach, BreachValues, Invariant, Objection};
 use infer::{Interruption, InvariantSearch, Trial};
 use nest::LoopNest;
 use runs::Simulator;
-use survey::Vocabulary;
+use survey::ClauseKinds;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Breadth {
@@ -95,7 +95,7 @@ fn against_a_function(
     let trial = Trial::running(&[side], line.state(), index, budget::loops::LIKELY_RUNS, smt)?;
     let alignments = Alignment::candidates(&trial.runs, &trial.runner).into_iter();
     let plain = alignments.filter(|own| !own.unrolls && !own.peels).take(1);
-    let plans = plain.map(|alignment| (alignment, Vocabulary::Compound)).collect();
+    let plans = plain.map(|alignment| (alignment, ClauseKinds::Compound)).collect();
     follow(line, index, &trial, (plans, Breadth::Likely), slice, &mut Record::default(), smt)
 }
 
@@ -114,7 +114,7 @@ fn with_folds(
     let (alone, joint): (Vec<_>, Vec<_>) =
         alignments.filter(|own| !own.unrolls).partition(Alignment::is_sequential);
     let likely = joint.into_iter().take(1).chain(alone).take(budget::loops::ALIGNMENTS_WITH_FOLDS);
-    let plans = likely.map(|alignment| (alignment, Vocabulary::Compound)).collect_vec();
+    let plans = likely.map(|alignment| (alignment, ClauseKinds::Compound)).collect_vec();
     let run = |trial: &Trial, record: &mut Record| {
         follow(&line, index, trial, (plans.clone(), Breadth::Likely), slice, record, smt)
     };
@@ -140,7 +140,7 @@ fn follow(
     line: &Line,
     index: usize,
     trial: &Trial,
-    (plans, breadth): (Vec<(Alignment, Vocabulary)>, Breadth),
+    (plans, breadth): (Vec<(Alignment, ClauseKinds)>, Breadth),
     slice: &Deadline,
     record: &mut Record,
     smt: &Smt,
@@ -153,7 +153,7 @@ fn follow(
         let outcome = smt.until(slice.after_work(allowed), || {
             smt.with_patience(budget::INVARIANT_PATIENCE, || inference.prove())
         });
-        let tries = if is_likely && vocabulary == Vocabulary::Linear {
+        let tries = if is_likely && vocabulary == ClauseKinds::Linear {
             budget::loops::LIKELY_TRIMS
         } else {
             budget::loops::TRIMS
@@ -220,7 +220,7 @@ pub fn prove_with(
         .into_iter()
         .filter(|alignment| !alignment.unrolls);
     let plans = alignments.flat_map(|alignment| {
-        [Vocabulary::Linear, Vocabulary::Structural].map(|words| (alignment.clone(), words))
+        [ClauseKinds::Linear, ClauseKinds::Structural].map(|words| (alignment.clone(), words))
     });
     for plan in plans.take_while(|_| !smt.must_stop()) {
         let mut search = InvariantSearch { given, ..InvariantSearch::new(&trial, plan, smt) };
@@ -257,8 +257,8 @@ pub fn prove_with(
 }
 
 /// Pairs of an alignment and a vocabulary, the cheap and likely ones first.
-fn schedule(alignments: Vec<Alignment>, breadth: Breadth) -> Vec<(Alignment, Vocabulary)> {
-    use Vocabulary::{Cases, Compound, Linear, Polynomial, Structural};
+fn schedule(alignments: Vec<Alignment>, breadth: Breadth) -> Vec<(Alignment, ClauseKinds)> {
+    use ClauseKinds::{Cases, Compound, Linear, Polynomial, Structural};
     let second = if breadth == Breadth::Likely { Structural } else { Compound };
     let mut plans = Vec::new();
     for (rank, alignment) in alignments.into_iter().enumerate() {

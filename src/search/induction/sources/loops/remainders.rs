@@ -3,15 +3,15 @@
 use dashu_base::RemEuclid;
 use itertools::Itertools;
 
-use super::survey::{Survey, Vocabulary};
+use super::survey::{ClauseKinds, Survey};
 use crate::search::budget::loops::CONGRUENCES_FOR_A_MODULUS;
 use crate::search::guess::Column;
 use crate::search::tactics::shifted;
 use crate::term::{Int, Op, Term};
 
-pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
+pub fn guess(survey: &Survey, vocabulary: ClauseKinds) -> Vec<Term> {
     let mut found = Vec::new();
-    let is_due = |own: &Column| vocabulary >= Vocabulary::Structural || !own.term.is_ground();
+    let is_due = |own: &Column| vocabulary >= ClauseKinds::Structural || !own.term.is_ground();
     for modulus in moduli(survey).into_iter().filter(is_due) {
         let mut open: Vec<&Column> = survey.numbers.iter().collect();
         open.retain(|column| column.term != modulus.term && column.distinct_values() > 1);

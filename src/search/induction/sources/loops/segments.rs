@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::survey::{Survey, Vocabulary, has_select};
+use super::survey::{ClauseKinds, Survey, has_select};
 use crate::search::budget::loops::RANGES_FOR_A_BODY;
 use crate::search::guess::{Sample, Span};
 use crate::search::tactics::shifted;
@@ -21,7 +21,7 @@ struct End {
     moves: bool,
 }
 
-pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
+pub fn guess(survey: &Survey, vocabulary: ClauseKinds) -> Vec<Term> {
     let index = Var::internal("segment", 0, &Sort::Int);
     let themes = |op: Op| {
         let own = survey.node.themes.iter().filter(|theme| theme.operator() == Some(&op));
@@ -41,7 +41,7 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
                 side.operands(&Op::Select).is_some_and(|read| read[1].as_var() == Some(&index))
             })
         });
-        let floor = if is_agreement && vocabulary >= Vocabulary::Compound { 0 } else { i64::MIN };
+        let floor = if is_agreement && vocabulary >= ClauseKinds::Compound { 0 } else { i64::MIN };
         let masks: Vec<u64> =
             survey.table.samples.iter().map(|sample| cells_where(&body, &index, sample)).collect();
         let covered = |(low, high): (&End, &End)| {
@@ -68,7 +68,7 @@ pub fn guess(survey: &Survey, vocabulary: Vocabulary) -> Vec<Term> {
             news > 2
         };
         found.extend(widest.filter(adds_cells).take(RANGES_FOR_A_BODY).map(|(clause, _)| clause));
-        if vocabulary == Vocabulary::Cases {
+        if vocabulary == ClauseKinds::Cases {
             found.extend(somewhere(&body, &index, &masks, &ends));
         }
     }

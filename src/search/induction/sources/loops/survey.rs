@@ -10,7 +10,7 @@ use crate::term::{Op, Sort, Term, Var};
 
 /// How much is guessed. Needless clauses slow the solver down, so the cheap kinds are tried first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum Vocabulary {
+pub enum ClauseKinds {
     /// Equal variables, linear equalities, bounds on what steers the loops, and variables that equal a call.
     Linear,
     /// Also other bounds, array cells and segments, congruences, and calls within linear equalities.

@@ -3,7 +3,7 @@
 use super::alignment::{Heads, Next};
 use super::infer::{Interruption, InvariantSearch, Walk};
 use super::nest::Focus;
-use super::survey::Vocabulary;
+use super::survey::ClauseKinds;
 use crate::kernel::{Narrowing, Step};
 use crate::search::budget::loops::{LARGEST_WALKED_GOAL, LONGEST_WALK};
 use crate::search::guess::Gauge;
@@ -97,7 +97,7 @@ impl InvariantSearch<'_, '_> {
                 .then(|| remainder.equals(&Term::int(1)))
         };
         let odd = walk.equation.constraint.conjuncts().iter().skip(known).find_map(oddness);
-        let Some(on) = odd.filter(|_| self.vocabulary == Vocabulary::Polynomial) else {
+        let Some(on) = odd.filter(|_| self.vocabulary == ClauseKinds::Polynomial) else {
             return self.follow(walk, steps);
         };
         walk.equation = walk.equation.constrained(on.clone());

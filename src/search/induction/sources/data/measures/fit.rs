@@ -11,7 +11,7 @@ use crate::system::{Equation, Rule};
 use crate::term::{Op, Shape, Sort, Symbol, Term};
 
 /// A measure of a call, and those of its arguments.
-struct Subject {
+struct MeasuredCall {
     target: Term,
     columns: Vec<Term>,
     degree: usize,
@@ -23,7 +23,7 @@ impl Measures<'_> {
         let functions = recursion.reached(goal).collect_vec();
         let (mut found, synonyms) = (self.own_laws(lab), self.synonyms(lab));
         found.extend(self.laws_of_counts());
-        let mut unexplained = Vec::<Subject>::new();
+        let mut unexplained = Vec::<MeasuredCall>::new();
         let calls = self.calls(recursion, &functions, goal);
         let outlines =
             |depth| calls.iter().map(move |call| outline(call, depth, recursion, &mut Vec::new()));
@@ -103,7 +103,7 @@ impl Measures<'_> {
         calls.unique().cloned().sorted_by_key(group).collect()
     }
 
-    fn subjects(&self, call: &Term) -> Vec<Subject> {
+    fn subjects(&self, call: &Term) -> Vec<MeasuredCall> {
         let vars = call.subterms().filter(|part| part.as_var().is_some()).collect_vec();
         let pairs = vars.iter().cartesian_product(&vars).filter(|(a, b)| a.sort() != b.sort());
         let counts =
@@ -111,8 +111,11 @@ impl Measures<'_> {
         let columns = counts.chain(vars.iter().filter_map(|var| self.number(var))).collect_vec();
         let target = self.number(call).or((*call.sort() == Sort::Bool).then(|| call.clone()));
         let target = target.filter(|_| call.subterms().any(|part| !part.sort().is_theory()));
-        let mut found =
-            Vec::from_iter(target.map(|target| Subject { target, columns, degree: FITTED_DEGREE }));
+        let mut found = Vec::from_iter(target.map(|target| MeasuredCall {
+            target,
+            columns,
+            degree: FITTED_DEGREE,
+        }));
         for Count { relation, symbol } in
             self.counts.iter().filter(|count| count.symbol.params()[1] == *call.sort())
         {
@@ -121,7 +124,7 @@ impl Measures<'_> {
                 vars.iter().copied().filter(|var| var.sort() == any.sort() && *relation != Op::Eq);
             for wanted in [&any].into_iter().chain(given) {
                 let target = Term::app(symbol, vec![wanted.clone(), call.clone()]);
-                found.push(Subject {
+                found.push(MeasuredCall {
                     target,
                     columns: self.counts_in(&vars, relation, wanted),
                     degree: 1,
@@ -151,7 +154,7 @@ impl Measures<'_> {
     }
 }
 
-impl Subject {
+impl MeasuredCall {
     fn plus(&self, other: &Self) -> Option<Self> {
         let target = Term::try_op(Op::Add, vec![self.target.clone(), other.target.clone()])?;
         Some(Self { target, columns: self.columns.clone(), degree: 1 })
@@ -189,7 +192,10 @@ fn outline(term: &Term, depth: Outline, recursion: &Recursion, used: &mut Vec<So
 }
 
 impl Lab<'_> {
-    fn polynomial(&mut self, Subject { target, columns, degree }: &Subject) -> Option<Equation> {
+    fn polynomial(
+        &mut self,
+        MeasuredCall { target, columns, degree }: &MeasuredCall,
+    ) -> Option<Equation> {
         let all = [target].into_iter().chain(columns);
         let all = all.map(|term| (term, self.column(term, FITTED_ROWS).to_vec())).collect_vec();
         let rows = (0..FITTED_ROWS)
@@ -207,7 +213,10 @@ impl Lab<'_> {
     }
 
     /// Comparisons, parities, halves, and the numbers that depend on a comparison.
-    fn by_cases(&mut self, Subject { target, columns, degree }: &Subject) -> Option<Equation> {
+    fn by_cases(
+        &mut self,
+        MeasuredCall { target, columns, degree }: &MeasuredCall,
+    ) -> Option<Equation> {
         let columns = if *degree > 1 { &columns[..] } else { &[] };
         let number = |n: i32| Term::int(n);
         let (binary, mut forms) = (Term::binary, Vec::new());
