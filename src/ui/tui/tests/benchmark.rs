@@ -61,7 +61,7 @@ fn tui_benchmark() {
     report("a step and its ranked moves among 50 lemmas", || {
         let (mut session, smt) = (theory.clone(), Smt::new(Deadline::never()));
         timed(|| {
-            command::execute(&mut session, command::parse("expand").unwrap(), &smt).unwrap();
+            command::execute(&mut session, command::parse("expand l.1.1").unwrap(), &smt).unwrap();
             assert!(!moves(session.state(), 0, None, &smt).is_empty());
         })
     });
