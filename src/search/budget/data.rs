@@ -100,7 +100,7 @@ pub const STEPS_OF_A_CALL: u64 = 1_500;
 /// Larger data counts as no result.
 pub const LARGEST_DATUM: u32 = 200;
 /// Results, and terms with their values, that are remembered. These bound the memory.
-pub const MOST_REMEMBERED: usize = 3_500_000;
+pub const MOST_REMEMBERED: usize = 1_800_000;
 pub const MOST_COLUMNS: usize = 200_000;
 
 // Exploration.

@@ -7,8 +7,10 @@ mod task;
 #[cfg(test)]
 mod tests;
 
+use std::hash::BuildHasher;
+
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Record;
 use super::cases::Case;
@@ -16,9 +18,9 @@ use super::graph::{Language, Law, Laws, Nesting, Residue};
 use super::pool::{Conjecture, Inspiration, canonical};
 use super::recursion::{Recursion, is_inductive};
 use super::script::{Proved, Script, facts_used, support};
-use super::sources::data::Lab;
 use super::sources::data::explore::Exploration;
 use super::sources::data::measures::{Measures, Vocabulary};
+use super::sources::data::{Lab, Numbering};
 use super::stuck::{Approach, StuckCase};
 use crate::kernel::{Line, ProofState};
 use crate::search::budget::data::{
@@ -128,8 +130,8 @@ struct Agenda<'a> {
     parked: Vec<(Conjecture, Vec<Vec<Nesting>>)>,
     /// What the stuck cases have, each with the least depth of such a case.
     sight: FxHashMap<Nesting, u32>,
-    /// The literals that have been generalized.
-    read: FxHashSet<Vec<Term>>,
+    /// Hashes of the literals that have been generalized. A collision would only lose a guess.
+    read: FxHashSet<u64>,
     /// Those of the goal's latest try.
     stuck: Vec<Case>,
 }
@@ -199,7 +201,10 @@ impl<'a> Agenda<'a> {
                     }
                 }
             }
-            self.lab.tidy();
+            if self.lab.tidy() == Numbering::Lost {
+                // Its classes are told apart by the old numbers.
+                (exploration, explored) = (None, None);
+            }
         }
         None
     }
@@ -311,7 +316,8 @@ impl<'a> Agenda<'a> {
             residues.iter().take(if task.depth < DEEPEST_CONJECTURE { RESIDUES_READ } else { 0 });
         let left = read.map(|residue| residue.literals(&self.language));
         task.leftovers = left
-            .filter(|literals| !literals.is_empty() && !self.read.contains(literals))
+            .filter(|literals| !literals.is_empty())
+            .filter(|literals| !self.read.contains(&FxBuildHasher.hash_one(literals)))
             .unique()
             .collect();
         if has_grown {
@@ -329,7 +335,7 @@ impl<'a> Agenda<'a> {
             let wider = (index == 0 && task.generalizing == 0)
                 .then(|| self.lab.widened(&task.claim))
                 .flatten();
-            let is_new = self.read.insert(literals.clone());
+            let is_new = self.read.insert(FxBuildHasher.hash_one(&literals));
             wider
                 .into_iter()
                 .chain(self.lab.refutations(if is_new { &literals } else { &[] }))

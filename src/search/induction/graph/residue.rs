@@ -1,5 +1,7 @@
 //! What is left of a case that a graph did not close, as terms.
 
+use std::cell::OnceCell;
+
 use itertools::Itertools;
 
 use super::classes::{Graph, Id, NONE};
@@ -124,11 +126,15 @@ struct Extraction<'a> {
     language: &'a Language<'a>,
     /// For each root, the size and the node of its class's simplest term.
     simplest: Vec<(u32, Id)>,
+    /// For each node. The agenda keeps thousands of literals, so these must share their parts.
+    terms: Vec<OnceCell<Term>>,
 }
 
 impl<'a> Extraction<'a> {
     fn new(graph: &'a Graph, language: &'a Language<'a>) -> Self {
-        let mut this = Self { graph, language, simplest: vec![(u32::MAX, NONE); graph.len()] };
+        let simplest = vec![(u32::MAX, NONE); graph.len()];
+        let mut this =
+            Self { graph, language, simplest, terms: vec![OnceCell::new(); graph.len()] };
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for id in graph.ids().filter(|id| !graph.node(*id).is_duplicate) {
@@ -167,6 +173,10 @@ impl<'a> Extraction<'a> {
 
     /// The node `id` on the simplest arguments. A field is a variable of its own.
     fn term(&self, id: Id) -> Term {
+        self.terms[id as usize].get_or_init(|| self.build(id)).clone()
+    }
+
+    fn build(&self, id: Id) -> Term {
         let letter = self.language.letter(self.graph.node(id).head);
         if self.is_field(id) {
             return Term::var(Var::internal("field", id as usize, self.language.sort(letter.sort)));

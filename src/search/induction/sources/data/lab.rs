@@ -4,7 +4,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::values::{Style, TRUE, UNDEFINED, ValueId, Values};
+use super::values::{Numbering, Style, TRUE, UNDEFINED, ValueId, Values};
 use crate::search::budget::data::{MOST_COLUMNS, TEST_ROWS};
 use crate::search::induction::graph::mixed;
 use crate::search::induction::recursion::Recursion;
@@ -81,11 +81,12 @@ impl<'a> Lab<'a> {
     }
 
     /// Keeps the memory bounded.
-    pub fn tidy(&mut self) {
-        self.values.tidy();
-        if self.columns.len() > MOST_COLUMNS {
+    pub fn tidy(&mut self) -> Numbering {
+        let numbering = self.values.tidy();
+        if numbering == Numbering::Lost || self.columns.len() > MOST_COLUMNS {
             self.columns.clear();
         }
+        numbering
     }
 
     fn evaluated(&mut self, term: &Term, from: usize, to: usize) -> Vec<ValueId> {

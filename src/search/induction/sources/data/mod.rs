@@ -7,3 +7,4 @@ pub mod measures;
 mod values;
 
 pub use lab::Lab;
+pub use values::Numbering;

@@ -43,6 +43,13 @@ pub struct Values<'a> {
     fuel: u64,
 }
 
+/// Whether data still has the numbers that it had.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Numbering {
+    Kept,
+    Lost,
+}
+
 /// How the parts of one input are drawn.
 pub struct Style {
     pub rng: Rng,
@@ -232,18 +239,47 @@ impl<'a> Values<'a> {
         self.result(head, &fields)
     }
 
-    /// Forgets the results of calls once they fill the table. Data keeps its numbers.
-    pub fn tidy(&mut self) {
-        if self.results.len() > MOST_REMEMBERED - MOST_REMEMBERED / 8
-            && self.data.len() < MOST_REMEMBERED / 2
-        {
-            let key = |Datum { head, fields: (start, end), .. }: &Datum| {
-                self.fields[*start as usize..*end as usize]
-                    .iter()
-                    .copied()
-                    .fold(mixed(0, *head), mixed)
-            };
-            self.results = self.data.iter().map(key).zip(0..).collect();
+    /// Forgets the results of calls once they fill the table, and the data too if that fills half of it.
+    pub fn tidy(&mut self) -> Numbering {
+        if self.results.len() <= MOST_REMEMBERED - MOST_REMEMBERED / 8 {
+            return Numbering::Kept;
         }
+        let is_crowded = self.data.len() >= MOST_REMEMBERED / 2;
+        if is_crowded {
+            self.data.truncate(FALSE as usize + 1);
+            self.fields.clear();
+        }
+        let key = |Datum { head, fields: (start, end), .. }: &Datum| {
+            self.fields[*start as usize..*end as usize].iter().copied().fold(mixed(0, *head), mixed)
+        };
+        self.results.clear();
+        self.results.extend(self.data.iter().map(key).zip(0..));
+        if is_crowded { Numbering::Lost } else { Numbering::Kept }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::fixtures::{problem, term};
+
+    #[test]
+    fn a_table_full_of_data_starts_again_and_still_calculates() {
+        let problem = problem(
+            "RULES len(nil) -> 0 ; len(cons(x, xs)) -> 1 + len(xs) ; QUERY equivalence len(xs) -><- 0",
+        );
+        let recursion = Recursion::of(&problem.system, &problem.goals()[0]);
+        let (mut values, list) = (Values::new(&recursion), term(&problem.system, "cons(7, nil)"));
+        assert_eq!(values.tidy(), Numbering::Kept);
+        let (cons, nil) = (values.language.root(&list), values.of(&list.args()[1]));
+        let numbers = (0..MOST_REMEMBERED.isqrt()).map(|n| values.of(&Term::int(n))).collect_vec();
+        for (first, second) in numbers.iter().cartesian_product(&numbers) {
+            let rest = values.result(cons, &[*second, nil]);
+            values.result(cons, &[*first, rest]);
+        }
+        let claim = term(&problem.system, "len(cons(-1, cons(-2, nil))) = 2");
+        assert_eq!(values.of(&claim), UNDEFINED);
+        assert_eq!(values.tidy(), Numbering::Lost);
+        assert_eq!(values.of(&claim), TRUE);
     }
 }
