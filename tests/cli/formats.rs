@@ -49,3 +49,13 @@ fn converting_keeps_no_goal_without_the_assertion_that_forbids_its_disproof() {
     assert_eq!((refused.status, refused.stdout.as_str()), (2, ""));
     assert!(refused.stderr.contains("would lose the assertions"), "{refused:?}");
 }
+
+#[test]
+fn converting_declares_a_sort_that_only_an_assumption_has() {
+    let text = "(declare-sort U 0) (declare-fun f (Int) Int)
+        (assert (forall ((x U) (y U)) (or (= x y) (> (f 0) 0)))) (prove (> (f 0) 0))";
+    let folder = Folder::new();
+    let written = rewind(&["convert", &folder.file("a.smt2", text), "--to", "tip"]).stdout;
+    let again = rewind(&["convert", &folder.file("b.smt2", &written), "--to", "tip"]);
+    assert!(written.contains("(declare-sort U 0)") && again.status == 0, "{again:?}");
+}

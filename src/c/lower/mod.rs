@@ -237,6 +237,8 @@ struct Lowering<'a> {
     stream_objects: [Option<ObjectId>; 2],
     /// The changed static locals of the first side that the second has no partner for yet.
     single_statics: Vec<statics::Single>,
+    /// The declarators of the static locals that a side changes.
+    changed_declarators: Vec<*const Syntax>,
     /// The names that one of the files may declare in a way that cannot be translated.
     broken_globals: FxHashMap<Name, Error>,
     /// The cells of each global input that do not start as zero in the first file that uses it.

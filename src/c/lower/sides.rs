@@ -94,6 +94,7 @@ impl<'a> Lowering<'a> {
             scanset: Vec::new(),
             stream_objects: [None; 2],
             single_statics: Vec::new(),
+            changed_declarators: Vec::new(),
             broken_globals: Default::default(),
             initial_values: Default::default(),
             last_change: None,

@@ -42,6 +42,15 @@ impl Lowering<'_> {
         let is_changed = self.outline.changed_statics.contains(&self.out.sightings.statics.len())
             && declared.constness == Constness::Mutable
             && !self.out.traits.is_program;
+        // The precondition has objects of its own, and would not see the change.
+        if self.out.precondition.is_some()
+            && self.changed_declarators.contains(&std::ptr::from_ref(declarator))
+        {
+            return Err(
+                self.unsupported(format!("`--pre` with the changing static local `{name}`"))
+            );
+        }
+        self.changed_declarators.extend(is_changed.then_some(std::ptr::from_ref(declarator)));
         self.out.traits.has_statics |= is_changed;
         let object = match (is_changed, self.purpose.is_proof()) {
             (false, _) => self.at_startup(|this| this.define(name, declared, Lifetime::Static))?,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::Layout;
-use super::selection::{Selection, sign, string_cell};
+use super::selection::{Selection, character, sign, string_cell};
 use super::slot::{Aspect, Slot, SlotKind, Visible};
 use super::storage::{Holding, choice};
 use crate::c::lower::{Entrant, Lowered, parts_of};
@@ -160,8 +160,15 @@ pub fn narrow(
                 }
             }
             (Aspect::String, Some((_, characters))) if reading != Reading::General => {
-                let start = if slot.kind == SlotKind::Contents { start } else { &Term::int(0) };
-                *value = string_cell(value, characters, start, &index());
+                let index = index();
+                *value = if slot.kind == SlotKind::Contents {
+                    // No string starts outside the array, so all of the array counts.
+                    let is_inside = terms::is_index(start, &terms::size(characters));
+                    let cell = string_cell(value, characters, start, &index);
+                    terms::ite(&is_inside, &cell, &character(value, &index))
+                } else {
+                    string_cell(value, characters, &Term::int(0), &index)
+                };
             }
             _ => slot.view = Aspect::Whole,
         }

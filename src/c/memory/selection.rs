@@ -137,7 +137,10 @@ pub fn string_cell(plane: &Term, characters: &Term, start: &Term, index: &Term) 
     let at = add(start, index);
     let before = vec![characters.clone(), start.clone(), terms::subtract(&at, &Term::int(1))];
     let is_reached = terms::and([terms::is_natural(index), terms::apply(Op::Nonzero, before)]);
-    let cell =
-        ite(&terms::is_index(&at, &size(plane)), &select(plane, &at), &Term::int(NO_CHARACTER));
-    ite(&is_reached, &cell, &Term::int(0))
+    ite(&is_reached, &character(plane, &at), &Term::int(0))
+}
+
+/// Two planes are equal if this is so for every index.
+pub fn character(plane: &Term, at: &Term) -> Term {
+    ite(&terms::is_index(at, &size(plane)), &select(plane, at), &Term::int(NO_CHARACTER))
 }

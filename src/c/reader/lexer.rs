@@ -47,6 +47,8 @@ const KEYWORDS: [&str; 32] = [
     "void", "while",
 ];
 
+pub const CONDITIONALS: &str = "if ifdef ifndef elif elifdef elifndef else endif";
+
 const LONG_PUNCTUATION: [&str; 23] = [
     "<<=", ">>=", "...", "->", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "+=",
     "-=", "*=", "/=", "%=", "&=", "|=", "^=", "##",
@@ -96,6 +98,10 @@ impl Token {
         Error::at(self.line, format!("syntax error at {described}"))
     }
 
+    pub fn is_lone_quote(&self) -> bool {
+        self.kind == TokenKind::Junk && self.text.starts_with(['"', '\''])
+    }
+
     pub fn is_invisible(&self) -> bool {
         self.kind == TokenKind::Junk && self.text.chars().any(|c| invisible::describe(c).is_some())
     }
@@ -117,10 +123,13 @@ pub fn scan(text: &str) -> Vec<(Token, RangeInclusive<usize>)> {
     let (chars, places) = spliced(text);
     let (mut found, mut line_start) = (Vec::new(), 0);
     let (mut at, mut starts_line, mut follows_space) = (0, true, false);
+    let mut has_odd_blank = false;
     while at < chars.len() {
         let rest = &chars[at..];
         let blank = blank_length(rest);
         if blank > 0 {
+            let is_mark = at == 0 && rest[0] == '\u{feff}';
+            has_odd_blank = rest[0] != '\n' && (has_odd_blank || is_odd_blank(rest[0]) && !is_mark);
             starts_line |= rest[0] == '\n';
             follows_space = true;
             at += blank;
@@ -134,8 +143,13 @@ pub fn scan(text: &str) -> Vec<(Token, RangeInclusive<usize>)> {
             line_start = found.len();
         }
         let is_continued = || last_line - line > spelt.matches('\n').count();
+        let names_directive = matches!(&found[line_start..], [(hash, _)] if Token::is(hash, "#"));
         let (kind, text) = if raw_string_length(rest).is_some() && is_continued() {
             (TokenKind::Fault, "a backslash at the end of a line in a raw string")
+        } else if may_hide_raw_string(rest, length) {
+            (TokenKind::Fault, "a character outside ASCII just before a raw string")
+        } else if names_directive && is_doubtful_conditional(rest, has_odd_blank) {
+            (TokenKind::Fault, "an invisible or unusual character at a conditional directive")
         } else if takes_header_name(&found[line_start..]) && is_odd_header_name(rest) {
             (TokenKind::Fault, "a header name with a quote, a comment sign or a final backslash")
         } else {
@@ -151,6 +165,30 @@ pub fn scan(text: &str) -> Vec<(Token, RangeInclusive<usize>)> {
     found
 }
 
+/// Whether gcc may not agree that `rest` starts with the name of a conditional. It has fewer blanks,
+/// and more characters that continue a name.
+fn is_doubtful_conditional(rest: &[char], follows_odd_blank: bool) -> bool {
+    let name: String = rest.iter().take_while(|c| c.is_ascii_alphanumeric()).collect();
+    let may_continue = match rest[name.len()..] {
+        ['\\', 'u' | 'U', ..] => true,
+        [next, ..] => !next.is_ascii() && !next.is_whitespace(),
+        [] => false,
+    };
+    is_among(&name, CONDITIONALS) && (follows_odd_blank || may_continue)
+}
+
+/// Whether gcc sees the raw string depends on whether it takes the character before for a letter.
+fn may_hide_raw_string(rest: &[char], token_length: usize) -> bool {
+    let is_before_one =
+        |at: usize| !rest[at].is_ascii() && raw_string_length(&rest[at + 1..]).is_some();
+    !rest[..token_length].contains(&'"') && (0..token_length).any(is_before_one)
+}
+
+/// Pasted text has these. They pass as blanks, although gcc does not skip them.
+fn is_odd_blank(c: char) -> bool {
+    c.is_whitespace() && !c.is_ascii() || matches!(c, '\u{feff}' | '\u{1a}')
+}
+
 /// Whether gcc may read a header name after these tokens of a line, even in a skipped group.
 fn takes_header_name(line: &[(Token, RangeInclusive<usize>)]) -> bool {
     let [(hash, _), (directive, _), ..] = line else { return false };
@@ -160,6 +198,12 @@ fn takes_header_name(line: &[(Token, RangeInclusive<usize>)]) -> bool {
 
 /// A header name has no comments, literals or escapes, so these would be read wrongly as tokens.
 fn is_odd_header_name(rest: &[char]) -> bool {
+    let rest = match rest {
+        ['u', '8', literal @ ..] | ['L' | 'u' | 'U', literal @ ..] if !literal.is_empty() => {
+            literal
+        }
+        _ => rest,
+    };
     let closer = match rest[0] {
         '<' => '>',
         quote @ ('"' | '\'') => quote,
@@ -203,7 +247,7 @@ fn blank_length(rest: &[char]) -> usize {
         ['/', '*', inside @ ..] => {
             inside.windows(2).position(|pair| pair == ['*', '/']).map_or(rest.len(), |end| end + 4)
         }
-        [c, ..] => usize::from(c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}')),
+        [c, ..] => usize::from(c.is_whitespace() || is_odd_blank(*c)),
         [] => 0,
     }
 }

@@ -121,6 +121,11 @@ impl Explainer {
             let cells = whole.as_array()?.cells.iter().skip(start).take(length + 1);
             Some(Value::array(Sort::Int, cells.cloned().collect()))
         };
+        let starts_inside = || {
+            let start =
+                usize::try_from(part(SlotKind::Pointer, Plane::Number)?.1.as_int()?).ok()?;
+            part(SlotKind::Contents, Plane::Number)?.1.as_array()?.cells.get(start)
+        };
         let mut all = Vec::new();
         for (slot, value) in slots().filter(|(slot, _)| slot.kind != SlotKind::Output) {
             let viewed = match slot.view {
@@ -128,13 +133,10 @@ impl Explainer {
                 Aspect::Sign => {
                     Value::default_of(&value.sort()).map(|zero| Value::int(value.cmp(&zero) as i8))
                 }
+                Aspect::String if slot.kind != SlotKind::Contents => string(slot.kind, value),
+                Aspect::String | Aspect::Hidden if starts_inside().is_none() => Some(value.clone()),
                 Aspect::String => string(slot.kind, value),
-                Aspect::Hidden => {
-                    let cells = part(SlotKind::Contents, Plane::Number);
-                    let start = value.as_int().and_then(|start| usize::try_from(start).ok());
-                    let first = cells.and_then(|(_, cells)| cells.as_array()?.cells.get(start?));
-                    first.is_none().then(|| value.clone())
-                }
+                Aspect::Hidden => Some(Value::int(0)),
             };
             viewed.iter().for_each(|value| leaves(value, &mut all));
         }

@@ -191,10 +191,35 @@ fn what_gcc_splits_into_other_tokens_is_refused_even_where_it_is_skipped() {
         ("#include_next <a'b> /*", "header name"),
         ("#include \"a\\\" /* \"", "header name"),
         ("#elif __has_include(<a/*b>)", "header name"),
+        ("#include L\"a\\\" /* \"", "header name"),
+        ("#include u8\"a\\\" /* \"", "header name"),
+        ("caféR\"()\"", "raw string"),
+        ("€R\"()\"", "raw string"),
+        ("\u{a0}#else", "conditional directive"),
+        ("#\u{3000}else", "conditional directive"),
+        ("\u{feff}#else", "conditional directive"),
+        ("\u{1a}#else", "conditional directive"),
+        ("#else€", "conditional directive"),
+        ("#else\u{200b}", "conditional directive"),
+        ("#else\\u00e9", "conditional directive"),
     ];
     for (line, construct) in cases {
         let source = Source::new("a.c", format!("#if 0\n{line}\n#endif\n"));
         let error = preprocess(&source, &Preprocessing::default()).err().expect(line);
         assert!(error.line == 2 && error.message.contains(construct), "{error}");
     }
+}
+
+#[test]
+fn unusual_characters_near_conditionals_pass_where_gcc_agrees() {
+    assert!(compare("\u{feff}#if 0 /* \u{a0} */\n\u{a0}x\n#else // é\nSTART 1\n#endif\u{a0}\n"));
+}
+
+#[test]
+fn a_macro_does_not_hide_how_gcc_splits_a_line() {
+    let read = |text| preprocess(&Source::new("a.c", text), &Preprocessing::default());
+    let test = read("#define H __has_include\n#if H(<stdio.h/*>) //*/>)\n#endif\n");
+    assert!(test.err().unwrap().message.contains("through a macro"));
+    let dropped = read("#define FIRST(a, ...) a\nFIRST(0, don't) + (1\n)").unwrap();
+    assert!(dropped.tokens[0].kind == TokenKind::Fault && dropped.tokens[0].text.contains("quote"));
 }

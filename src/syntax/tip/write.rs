@@ -81,14 +81,16 @@ impl TipFile<'_> {
                 sort.parts().filter(|part| !part.is_variable() && part.as_function().is_none());
             named.filter_map(|part| Some(&*part.as_user()?.name))
         }
-        let in_goals = problem
+        let in_claims = problem
             .goals()
             .iter()
+            .chain(self.system.assumptions())
             .flat_map(Equation::parts)
             .flat_map(Term::subterms)
             .map(Term::sort);
         let mut graph = DiGraphMap::<&str, ()>::new();
-        for name in symbols().flat_map(|(_, symbol)| symbol.sorts()).chain(in_goals).flat_map(names)
+        for name in
+            symbols().flat_map(|(_, symbol)| symbol.sorts()).chain(in_claims).flat_map(names)
         {
             graph.add_node(name);
             graph.extend(

@@ -201,4 +201,12 @@ fn pointers_out_of_bounds_are_not_the_same_string() {
     let code = "char *one(char *a) { return a - 1; } char *two(char *a) { return a - 2; }";
     let flags = ["--compare", "string(result)", "--pre", "size(a) > 1"];
     expect(&verify(code, &["one", "two"], &flags), "NO", &[]);
+    let code = "char *made(int c) { char *p = calloc(2, 1); p[0] = c; return p; }
+        char *before_a(void) { return made('a') - 1; } char *before_b(void) { return made('b') - 1; }
+        char *after_a(void) { return made('a') + 2; } char *after_b(void) { return made('b') + 2; }
+        char *past(void) { char *p = calloc(1, 1); return p + 1; } char *empty(void) { return calloc(1, 1); }";
+    for pair in [["before_a", "before_b"], ["after_a", "after_b"], ["past", "empty"]] {
+        expect(&verify(code, &pair, &[]), "NO", &[]);
+        expect(&verify(code, &pair, &flags[..2]), "NO", &[]);
+    }
 }

@@ -121,3 +121,15 @@ fn old_refuses_what_it_cannot_see_as_it_was() {
     let flags = ["--pre", "size(result) > 0", "--post", "old(*result) == 0"];
     expect(&verify(code, &["clear"], &flags), "NO", &["postcondition is false"]);
 }
+
+#[test]
+fn a_precondition_cannot_look_at_a_static_local_that_changes() {
+    let code = "int next(int peek) { static int c; return peek ? c : ++c; }
+        int *slot(void) { static int c; return &c; } int bump(void) { return ++*slot(); }
+        int square(int i) { static int table[] = {0, 1, 4}; return table[i]; }";
+    for (function, pre) in [("next", "!peek && next(1) < 1"), ("bump", "*slot() < 1")] {
+        let run = verify(code, &[function], &["--pre", pre, "--post", "result <= 1"]);
+        assert!(run.status == 2 && run.stderr.contains("static local `c`"), "{run:?}");
+    }
+    expect(&verify(code, &["square"], &["--pre", "square(i) > 1", "--post", "i == 2"]), "YES", &[]);
+}

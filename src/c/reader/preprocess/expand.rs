@@ -199,6 +199,13 @@ impl Expander {
         let never_closed = || format!("the arguments of the macro `{}` never end", name.text);
         let mut arguments = arguments.ok_or_else(|| Error::at(name.line, never_closed()))?;
         arguments.iter().try_for_each(|argument| self.charge(&name, argument))?;
+        // For gcc it hides the commas and brackets on the rest of its line.
+        let mut tokens = arguments.iter().flatten().filter_map(Fragment::token);
+        if let Some(quote) = tokens.find(|token| token.is_lone_quote()) {
+            let message = format!("a quote in the arguments of `{}` is never closed", name.text);
+            pending.push(fault(&message, quote.line));
+            return Ok(());
+        }
         let is_empty = matches!(&arguments[..], [only] if only.is_empty());
         if is_empty && (count == 0 || rest == Some(0)) {
             arguments.clear();

@@ -11,7 +11,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::lexer::{Token, TokenKind, closing, tokens};
+use super::lexer::{CONDITIONALS, Token, TokenKind, closing, tokens};
 use crate::c::error::{Error, Line, Result};
 use crate::syntax::Source;
 use condition::IfCondition;
@@ -178,8 +178,7 @@ impl Preprocessor<'_> {
 
     fn directive(&mut self, file: &mut OpenFile, word: &Token, text: &[Token]) -> Result<()> {
         let (name, line) = (&*word.text, word.line);
-        if let "if" | "ifdef" | "ifndef" | "elif" | "elifdef" | "elifndef" | "else" | "endif" = name
-        {
+        if word.is_one_of(CONDITIONALS) {
             // A conditional may stand among the arguments of a macro.
             if file.open_brackets <= 0 {
                 self.flush(file)?;
@@ -250,6 +249,14 @@ impl Preprocessor<'_> {
 
     fn condition(&mut self, source: &Source, text: &[Token]) -> Result<IfCondition> {
         let expanded = self.expander.expand(text.to_vec(), TextKind::Condition)?;
+        // gcc splits what follows as a header name, which the lexer could not foresee.
+        let tests = |tokens: &[Token]| {
+            tokens.windows(2).filter(|pair| pair[0].is("__has_include") && pair[1].is("(")).count()
+        };
+        let header = text.iter().find(|token| token.is("<") || token.kind == TokenKind::String);
+        if let Some(header) = header.filter(|_| tests(&expanded) > tests(text)) {
+            return Err(Error::unsupported(header.line, "`__has_include` through a macro"));
+        }
         let (mut condition, mut rest) = (IfCondition::default(), &expanded[..]);
         while let Some(token) = rest.split_off_first() {
             let (name, line) = (&*token.text, token.line);
