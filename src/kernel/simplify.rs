@@ -193,7 +193,8 @@ impl ProofState {
     }
 
     /// Simplification by the constraint: under evaluation, it makes the subterm equal to `result`, which is
-    /// a value or one of its own arguments. So the step drops calls and adds none.
+    /// a value or one of its own arguments. So the step drops calls and adds none. The body of a
+    /// quantifier is no such argument, since it need not be evaluated at all.
     fn with_equal(
         &mut self,
         goal: &Goal,
@@ -203,7 +204,7 @@ impl ProofState {
     ) -> Result<Goal, Refusal> {
         let term = site.term();
         if result.as_value().is_none()
-            && !(term.operator().is_some() && term.args().contains(result))
+            && !(term.operator().is_some() && term.children().contains(result))
         {
             return Err(Refusal::NotAValue(term.clone()));
         }

@@ -146,16 +146,20 @@ impl Session {
             let may_exclude_all = self.state().is_partial() || !goal.constraint.is_theory();
             tested.agreeing == 0 && !tested.is_void && may_exclude_all
         };
-        let unmet = (self.problem().written.assumptions().is_empty())
-            .then(|| self.tests().iter().zip(self.problem().goals()).position(is_unmet))
-            .flatten()
-            .map(|goal| {
-                let missed = match self.state().is_partial() {
-                    true => "saw both sides end in",
-                    false => "met the condition of",
-                };
-                format!("; but no test {missed} goal {}, so that may say nothing", goal + 1)
-            });
+        let (state, goals) = (self.state(), self.problem().goals());
+        let unmet = self.tests().iter().zip(goals).position(is_unmet).map(|goal| {
+            let missed = match state.is_partial() {
+                _ if !self.problem().written.assumptions().is_empty() => {
+                    "can keep to the assertions and find an instance of"
+                }
+                true => "saw both sides end in",
+                false => "met the condition of",
+            };
+            format!("; but no test {missed} goal {}, so that may say nothing", goal + 1)
+        });
+        let may_not_end = |goal: &Equation| state.ends([&goal.constraint]).as_bool().is_none();
+        let endless = (goals.iter().any(may_not_end))
+            .then(|| "; this also leaves out inputs on which the condition does not end".into());
         let granted = &self.problem().listing.granted;
         let granted = (!granted.is_empty()).then(|| {
             format!(
@@ -166,6 +170,7 @@ impl Session {
         (!self.state().has_unique_results())
             .then(|| format!("; the rules are not proved confluent, so this {meaning}"))
             .into_iter()
+            .chain(endless)
             .chain(granted)
             .chain(void.take(3))
             .chain(unmet)

@@ -74,6 +74,27 @@ fn a_claim_about_calls_that_never_end_says_that_it_is_empty() {
 }
 
 #[test]
+fn an_assertion_does_not_hide_that_a_claim_may_be_empty() {
+    let text = "(declare-fun u (Int) Int) (assert (forall ((x Int)) (>= (u x) 0)))
+        (define-fun-rec up ((x Int)) Int (up (+ x 1)))
+        (prove (forall ((x Int)) (= (up (u x)) (+ 1 (up (u x))))))";
+    let run = rewind(&["prove", &Folder::new().file("a.smt2", text), "--partial"]);
+    assert!(run.first_line() == "YES" && run.stdout.contains("may say nothing"), "{run:?}");
+}
+
+#[test]
+fn a_condition_that_may_not_end_is_pointed_out() {
+    let folder = Folder::new();
+    for (goal, is_said) in
+        [("add(i, j) = i + j [add(i, 0) > 0]", true), ("add(i, j) = i + j", false)]
+    {
+        let run = prove(&folder, goal, &["--partial"]);
+        assert_eq!(run.first_line(), "YES", "{run:?}");
+        assert_eq!(run.stdout.contains("the condition does not end"), is_said, "{run:?}");
+    }
+}
+
+#[test]
 fn a_loop_that_repeats_for_ever_is_a_difference_unless_the_meaning_is_partial() {
     let folder = Folder::new();
     for flags in [&[][..], &["--ints", "wrap"]] {

@@ -86,6 +86,13 @@ fn no_step_brings_in_a_call_that_may_not_end() {
 }
 
 #[test]
+fn no_call_comes_out_of_a_quantifier() {
+    let proof = partial("(forall k in [1, 0]. up(n) = up(n)) -><- true");
+    let result = proof.state.goals()[0].equation.left.args()[2].clone();
+    refused!(proof, Step::Calculate { goal: 0, at: at("l"), result }, Refusal::NotAValue(_));
+}
+
+#[test]
 fn the_rules_stay_and_nothing_rests_on_their_termination() {
     let proof = partial("down(n) = 0");
     let certificate = termination::Certificate::default();
