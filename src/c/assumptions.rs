@@ -77,6 +77,10 @@ pub fn assumptions(lowered: &Lowered, interface: &Interface, settings: &Settings
             !uncompared.is_empty(),
             format!("the final value of {uncompared}, which only one file has, does not count"),
         ),
+        (
+            is_comparison && interface.slots.iter().any(|slot| slot.kind == SlotKind::Contents),
+            "returned memory counts by its contents, whether it is new, static or a literal".into(),
+        ),
         (has_strings && is_comparison, "a string in new memory counts up to its terminator".into()),
         (
             settings.output == Some(Output::Numbers) && interface.streams.output.is_some(),

@@ -199,7 +199,13 @@ impl Lowering<'_> {
         }
         let result =
             terms::symmetric(&a, |a| if operator == "/" { divide(a, &b) } else { modulo(a, &b) });
-        let wraps = self.settings.integers == Integers::Wrap && operator == "/";
+        let is_wrapping = self.settings.integers == Integers::Wrap;
+        if is_wrapping && ty.signed && overflows.as_bool() != Some(false) {
+            self.assume(
+                "dividing the least integer by -1 wraps too, although x86 stops there".into(),
+            );
+        }
+        let wraps = is_wrapping && operator == "/";
         Rvalue::integer(if wraps { terms::ite(&overflows, &a, &result) } else { result }, ty)
     }
 

@@ -87,7 +87,11 @@ impl Lowering<'_> {
         for factor in &factors {
             bytes = terms::multiply(&bytes, &self.scalar(factor, &Type::Integer(Integer::SIZE))?);
         }
-        // A negative size gives no cells, as the failed allocation would.
+        let fits = terms::is_index(&bytes, &Term::int(Integer::LONG.highest()));
+        self.out.traits.may_not_allocate |= fits.as_bool() != Some(true);
+        // A run gets NULL for a negative size, as it does from glibc. A proof assumes success, and
+        // gets no cells, so that a use of them is an error there too.
+        let fits = if self.purpose.is_proof() { Term::bool(true) } else { fits };
         let bytes =
             self.scalar(&Rvalue::integer(bytes, Integer::SIZE), &Type::Integer(Integer::LONG))?;
         self.assume("allocation succeeds".into());
@@ -100,10 +104,12 @@ impl Lowering<'_> {
             on_write: None,
         });
         let member = self.temporary("heap", Plane::Member, &Type::Void);
-        let at = Pointer { member: Term::from(&member), ..Pointer::to(object) };
+        let or_null = |part: Term| terms::ite(&fits, &part, &Term::int(0));
+        let target = or_null(Term::int(object));
+        let at = Pointer { target, member: or_null(Term::from(&member)), ..Pointer::to(object) };
         self.memory(Memory::Create {
             object,
-            extent: Allotment::Bytes(bytes),
+            extent: Allotment::Bytes(or_null(bytes)),
             member: Some(member),
         });
         Ok(Rvalue::pointer(at, Type::Void))

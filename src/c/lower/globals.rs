@@ -163,7 +163,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Looks at the whole file, since any of its functions may have run before.
-    fn may_be_written(&mut self, name: &Name, ty: &Type) -> bool {
+    pub(super) fn may_be_written(&mut self, name: &Name, ty: &Type) -> bool {
         let unit = self.unit;
         let declarations = unit.declarations.iter().filter(|d| d.names.contains(name));
         let mut trees = unit

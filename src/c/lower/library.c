@@ -171,6 +171,7 @@ void *realloc(cell *old, size_t bytes) {
     if (old && !bytes) return free(old), NULL;
     cell *moved = malloc(bytes);
     if (!old) return moved;
+    if (!moved) return NULL;
     for (long i = 0, n = __length(old), room = __length(moved); i < n && i < room; i++)
         __copy(moved + i, old + i);
     free(old);

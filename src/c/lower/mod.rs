@@ -76,6 +76,8 @@ pub struct Traits {
     pub has_output: bool,
     /// Whether a static local links one call to the next.
     pub has_statics: bool,
+    /// Whether an allocation may ask for a size that no machine grants.
+    pub may_not_allocate: bool,
     /// A function that would read input, but has a stub.
     pub skipped_input: Option<Name>,
 }

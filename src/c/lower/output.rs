@@ -265,6 +265,7 @@ impl Lowering<'_> {
                 if own.promoted().bits < ty.bits {
                     let fault = Fault::Unmodelled("a negative `int` is printed as a `long`");
                     self.check(terms::is_natural(&argument.parts[0]), fault);
+                    self.assume("an `int` that is printed as a `long` keeps its value".into());
                 }
                 return self.scalar(argument, &Type::Integer(ty));
             }

@@ -39,9 +39,13 @@ impl Lowering<'_> {
                 self.error(format!("the static local `{name}` needs a constant initial value"))
             );
         }
-        let is_changed = self.outline.changed_statics.contains(&self.out.sightings.statics.len())
-            && declared.constness == Constness::Mutable
-            && !self.out.traits.is_program;
+        let can_change = declared.constness == Constness::Mutable && !self.out.traits.is_program;
+        let is_changed =
+            can_change && self.outline.changed_statics.contains(&self.out.sightings.statics.len());
+        // Another function could reach it through a pointer.
+        if is_changed || can_change && self.may_be_written(name, &declared.ty) {
+            self.assume("only these calls change the static locals".into());
+        }
         // The precondition has objects of its own, and would not see the change.
         if self.out.precondition.is_some()
             && self.changed_declarators.contains(&std::ptr::from_ref(declarator))
@@ -119,7 +123,6 @@ impl Lowering<'_> {
                 object
             }
         };
-        self.assume("only these calls change the static locals".into());
         self.bind(name, Binding::Variable(Pointer::to(object), ty, None));
         Ok(object)
     }

@@ -181,6 +181,7 @@ impl Lowering<'_> {
             _ => Type::Integer(Integer { bits: bits.min(64), signed: b"di".contains(&letter) }),
         };
         let fits = |given: &&Rvalue| match &given.ty {
+            Type::Pointer(to) if matches!(to.base(), Type::Integer(Integer::BOOL)) => false,
             Type::Pointer(to) => to.base().is_same_width(&wanted),
             _ => false,
         };

@@ -32,6 +32,8 @@ pub struct Call {
     /// What the last function does, without the names and lines that are its own.
     pub symptom: String,
     pub first_fails: bool,
+    /// Whether the results are strings that start at different places in their arrays.
+    pub starts_differ: bool,
     labels: Vec<String>,
     name: String,
     is_program: bool,
@@ -139,6 +141,10 @@ impl Explainer {
             printed: printed.into_iter().map(|printed| Some(printed?.bytes)).collect(),
             symptom,
             first_fails: matches!(first.ending, Ending::Failed(_)),
+            starts_differ: self
+                .string_start(first)
+                .zip(self.string_start(last))
+                .is_some_and(|(a, b)| a != b),
             labels: self.labels.clone(),
             name: self.name.clone(),
             is_program: self.traits().is_program,

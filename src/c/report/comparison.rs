@@ -143,6 +143,17 @@ impl Explainer {
         all
     }
 
+    /// The offset of a returned string in memory of the function's own, if that offset is compared.
+    pub(super) fn string_start<'a>(&self, outcome: &'a Behaviour) -> Option<&'a Value> {
+        let Ending::Returned(values) = &outcome.ending else { return None };
+        let find = |kind, view| {
+            let mut slots = self.interface.slots.iter();
+            slots.position(|slot| (slot.kind, slot.plane, slot.view) == (kind, Plane::Number, view))
+        };
+        find(SlotKind::Contents, Aspect::String)?;
+        values.get(find(SlotKind::Pointer, Aspect::Whole)?)
+    }
+
     /// `None` if the output is not compared, or has a field too wide to write out.
     pub(super) fn printed(&self, outcome: &Behaviour) -> Option<Printout> {
         let ([log, reals], stdout) =

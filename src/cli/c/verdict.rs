@@ -132,9 +132,14 @@ impl CodeVerdict {
         Self { answer, call, remarks }
     }
 
-    /// For a NO on which the first of two functions is the one that goes wrong.
+    /// For a NO that may rest on more than the user meant to compare.
     pub fn hint(&self) -> Option<&'static str> {
         let call = self.call.as_ref().filter(|_| self.answer.verdict == Verdict::No)?;
+        if call.starts_differ {
+            return Some(
+                "the strings start at different places in their arrays; --compare 'string(result)' looks only at their text",
+            );
+        }
         (call.first_fails && call.outcomes.len() > 1).then_some(
             "the first fails here; with --refines, only inputs count on which it does not",
         )

@@ -122,6 +122,8 @@ impl Judge<'_> {
             "no failing input was found, but the two read or print in ways that a proof cannot match up"
         } else if self.strict.compares_output() {
             "no failing input was found, but the two print numbers in ways that a proof cannot match up"
+        } else if traits.may_not_allocate {
+            "no failing input was found, but a proof does not follow an allocation that fails; exclude negative sizes with --pre"
         } else {
             "the functions agree on the input that refutes the goal"
         }

@@ -210,3 +210,38 @@ fn pointers_out_of_bounds_are_not_the_same_string() {
         expect(&verify(code, &pair, &flags[..2]), "NO", &[]);
     }
 }
+
+#[test]
+fn a_difference_is_never_shown_on_memory_of_a_negative_size() {
+    let code = "int careful(int n) { int *p = malloc(n * sizeof(int)); if (!p) return -1; return p[0] = 0; }
+        int grown(int n) { int *p = calloc(1, sizeof(int)), *q = realloc(p, n * sizeof(int)); return q ? q[0] : p[0]; }
+        int careless(int n) { int *p = malloc(n * sizeof(int)); return p[0] = 0; }";
+    let check = |function, pre| verify(code, &[function], &["--pre", pre]);
+    for function in ["careful", "grown"] {
+        expect(&check(function, "n != 0 && n < 9"), "MAYBE", &["negative sizes"]);
+        expect(&check(function, "n > 0 && n < 9"), "YES", &[]);
+    }
+    expect(&check("careless", "n != 0 && n < 9"), "NO", &["null pointer"]);
+}
+
+#[test]
+fn a_yes_names_what_the_machine_could_do_otherwise() {
+    let code = "char *heap(void) { return calloc(2, 1); } char *kept(void) { static char p[2]; return p; }
+        int *slot(void) { static int c; return &c; } int get(void) { return *slot(); }
+        int rest(int x, int y) { return y ? x % y : 0; }
+        void narrow(unsigned char n) { printf(\"%ld\", n); } void wide(unsigned char n) { printf(\"%d\", n); }";
+    expect(&verify(code, &["heap", "kept"], &[]), "YES", &["new, static or a literal"]);
+    expect(&verify(code, &["get"], &["--post", "!result"]), "YES", &["only these calls"]);
+    expect(&verify(code, &["rest"], &["--ints", "wrap"]), "YES", &["x86 stops"]);
+    expect(&verify(code, &["narrow", "wide"], &["--output", "exact"]), "YES", &["as a `long`"]);
+    let run = verify("int f(void) { _Bool b; return scanf(\"%hhd\", &b); }", &["f"], &[]);
+    assert!(run.status == 2 && run.stderr.contains("the format asks for"), "{run:?}");
+}
+
+#[test]
+fn the_same_text_at_another_offset_gets_a_hint() {
+    let code = r#"const char *table(int d) { static const char t[2][4] = {"Mon", "Tue"}; return t[d != 0]; }
+        const char *branch(int d) { return d ? "Tue" : "Mon"; }"#;
+    expect(&verify(code, &["table", "branch"], &[]), "NO", &["--compare 'string(result)'"]);
+    expect(&verify(code, &["table", "branch"], &["--compare", "string(result)"]), "YES", &[]);
+}
