@@ -119,8 +119,11 @@ impl ProofState {
                 if !is_oriented {
                     self.rest_on_evaluation()?;
                 }
-                let used =
-                    Use { candidates, with: matcher, goal: next.clone(), unfold: Vec::new() };
+                // That the calls around the reduct end is known only if this very use is right. So
+                // it is judged on the old sides, with the constraint on the chosen variables.
+                let constraint = next.equation.constraint.clone();
+                let goal = goal.with(Equation { constraint, ..goal.equation.clone() });
+                let used = Use { candidates, with: matcher, goal, unfold: Vec::new() };
                 self.derivation
                     .unchecked
                     .extend(self.derivation.by_evaluation.then(|| Arc::new(used)));

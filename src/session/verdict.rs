@@ -8,7 +8,7 @@ use super::{Session, assignments};
 use crate::kernel::checks::Property;
 use crate::kernel::{ProofState, Status};
 use crate::system::{Counterexample, Equation, Tested};
-use crate::term::Notation;
+use crate::term::{Notation, Op, Term};
 
 /// The answer to a problem.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -171,10 +171,28 @@ impl Session {
             .then(|| format!("; the rules are not proved confluent, so this {meaning}"))
             .into_iter()
             .chain(endless)
+            .chain(self.eager_call())
             .chain(granted)
             .chain(void.take(3))
             .chain(unmet)
             .collect()
+    }
+
+    /// A reader may take a side to end that, to rewind, runs for ever in an operand that is not needed.
+    fn eager_call(&self) -> Option<String> {
+        let state = Some(self.state()).filter(|state| state.is_partial())?;
+        let sides = self.problem().goals().iter().flat_map(|goal| [&goal.left, &goal.right]);
+        let rights = state.system().rules().iter().map(|rule| &rule.right);
+        let could_stop_early = |term: &&Term| {
+            matches!(term.operator(), Some(Op::Ite | Op::And | Op::Or | Op::Implies))
+        };
+        let choices = sides.chain(rights).flat_map(Term::subterms).filter(could_stop_early);
+        let mut later = choices.flat_map(|choice| choice.args().iter().skip(1));
+        let operand = later.find(|operand| state.ends([*operand]).as_bool().is_none())?;
+        Some(format!(
+            "; {} is evaluated, and so must end, even where its result is not needed",
+            Notation::shortened(&operand.to_string())
+        ))
     }
 
     fn gaps(&self, gaps: &[Property]) -> String {

@@ -117,3 +117,31 @@ fn grading_tells_the_student_that_the_end_is_not_proved() {
     let note = std::fs::read_dir(&notes).unwrap().next().unwrap().unwrap().path();
     assert!(std::fs::read_to_string(note).unwrap().contains("That it ends is not proved"));
 }
+
+#[test]
+fn a_use_of_a_hypothesis_is_not_smaller_by_what_it_would_show() {
+    let text = "RULES g(x) -> 0 [x = 0]; g(x) -> g(x) [x # 0];
+        f(n) -> 0 [n <= 0]; f(n) -> f(n - 1) [n > 0];
+        t(n) -> 0 [n <= 0]; t(n) -> 1 + g(g(f(n))) [n > 0]; QUERY equivalence f(n) = t(n)";
+    let script = "partial
+        summarize g(x) gives r [x = 0 /\\ r = 0]; f(n) gives r; t(n) gives r [n > 0 => r = 1]
+        induct l\ncase n > 0\ncase t(n) = 1\nsimplify l\nsimplify r\nsimplify r.2.1.1 by H1\n";
+    let run = rewind_with_input(&["repl", &Folder::new().file("a.ctrs", text)], script);
+    assert!(run.stdout.contains("f(n) is not known to take fewer steps"), "{run:?}");
+}
+
+#[test]
+fn a_call_in_a_branch_that_is_evaluated_but_not_taken_is_pointed_out() {
+    let folder = Folder::new();
+    for (rule, goal) in [
+        ("", "ite(x > 5, 1, down(0 - x)) = 0"),
+        ("f(x) -> x > 5 \\/ down(0 - x) = 1;", "f(x) = false"),
+    ] {
+        let text = format!(
+            "RULES down(x) -> 0 [x = 0]; down(x) -> down(x - 1) [x # 0]; {rule} QUERY equivalence {goal}"
+        );
+        let run = rewind(&["prove", &folder.file("a.ctrs", text), "--partial"]);
+        assert!(run.first_line() == "YES" && run.stdout.contains("is not needed"), "{run:?}");
+    }
+    assert!(!prove(&folder, "add(i, j) = i + j", &["--partial"]).stdout.contains("is not needed"));
+}

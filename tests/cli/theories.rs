@@ -169,3 +169,16 @@ fn laws_of_lists_are_found_without_a_list_among_the_inputs_and_with_overlapping_
         assert!(output.starts_with("YES"), "{goal}: {output}");
     }
 }
+
+#[test]
+fn a_call_in_a_guard_is_made_even_if_its_result_changes_nothing() {
+    let folder = Folder::new();
+    for (call, said) in [("up(x)", "ermination is not proved"), ("positive(x)", "positive")] {
+        let text = format!(
+            "RULES up(x) -> up(x + 1); positive(x) -> x [x > 0];
+            f(x) -> 0 [{call} > 0]; f(x) -> 0 [{call} <= 0]; QUERY equivalence f(x) = 0"
+        );
+        let run = rewind(&["prove", &folder.file("guard.ctrs", text)]);
+        assert!(run.first_line() == "MAYBE" && run.stdout.contains(said), "{run:?}");
+    }
+}

@@ -138,7 +138,8 @@ fn decision(mut cases: Vec<(Term, &Term)>, tests_left: &mut usize) -> Option<Ter
         )
     };
     let (then, otherwise) = (branch(true)?, branch(false)?);
-    Some(if then == otherwise {
+    // A call decides nothing here, but it may still get stuck or run for ever.
+    Some(if then == otherwise && test.is_theory() {
         then
     } else {
         Term::op(Op::Ite, vec![test.clone(), then, otherwise])
