@@ -13,7 +13,7 @@ use crate::prover::query::{self, Established};
 use crate::search::summaries;
 use crate::session::{Verdict, notation};
 use crate::smt::Smt;
-use crate::system::{Problem, System};
+use crate::system::{Listing, Problem, System};
 use crate::term::Notation;
 
 type Analysis = fn(&Problem, &Smt) -> Established;
@@ -52,7 +52,12 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         });
         let sorts = find(&mut runner, |problem, _| inhabited_sorts(&problem.system));
         let coverage = find(&mut runner, |problem, smt| quasi_reductivity(&problem.system, smt));
-        let confluence = find(&mut runner, |problem, smt| query::confluence(&problem.system, smt));
+        let confluence = match problem.listing.commits_early {
+            true => {
+                Established::new(Verdict::Maybe, format!("there are {}", Listing::EARLY_COMMITMENT))
+            }
+            false => find(&mut runner, |problem, smt| query::confluence(&problem.system, smt)),
+        };
         [
             (Property::InhabitedSorts, sorts),
             (Property::QuasiReductivity, coverage),

@@ -5,10 +5,10 @@ use std::fmt;
 use itertools::Itertools;
 
 use super::{Session, assignments};
-use crate::kernel::checks::Property;
+use crate::kernel::checks::{Property, general_call};
 use crate::kernel::{ProofState, Status};
 use crate::system::{Counterexample, Equation, Tested};
-use crate::term::{Notation, Op, Term};
+use crate::term::{Notation, Op, Symbol, Term};
 
 /// The answer to a problem.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -172,6 +172,7 @@ impl Session {
             .into_iter()
             .chain(endless)
             .chain(self.eager_call())
+            .chain(self.eager_guard())
             .chain(granted)
             .chain(void.take(3))
             .chain(unmet)
@@ -193,6 +194,18 @@ impl Session {
             "; {} is evaluated, and so must end, even where its result is not needed",
             Notation::shortened(&operand.to_string())
         ))
+    }
+
+    /// All guards of a function are decided before any of its rules applies.
+    fn eager_guard(&self) -> Option<String> {
+        let (state, in_guards) = (self.state(), &self.problem().listing.in_guards);
+        let may_not_end = |symbol: &&Symbol| {
+            state.ends([&general_call(state.system(), symbol)]).as_bool().is_none()
+        };
+        let mut called =
+            state.system().symbols().filter(|symbol| in_guards.contains(symbol.stem()));
+        let name = called.find(may_not_end)?.written();
+        Some(format!("; a call of {name} in a guard must end, even where another rule would apply"))
     }
 
     fn gaps(&self, gaps: &[Property]) -> String {

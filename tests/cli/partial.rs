@@ -145,3 +145,19 @@ fn a_call_in_a_branch_that_is_evaluated_but_not_taken_is_pointed_out() {
     }
     assert!(!prove(&folder, "add(i, j) = i + j", &["--partial"]).stdout.contains("is not needed"));
 }
+
+#[test]
+fn a_guard_that_may_not_end_hides_no_other_rule_in_silence() {
+    let folder = Folder::new();
+    let with_last = |guard: &str| {
+        let text = format!(
+            "RULES down(n) -> 0 [n = 0]; down(n) -> down(n - 1) [n # 0]; id(n) -> n;
+            f(n) -> 0 [down(n) = 0 /\\ {guard} >= 0]; f(n) -> 2 [down(n) # 0 /\\ {guard} >= 0];
+            f(n) -> 1 [{guard} < 0]; QUERY equivalence f(n) = 0"
+        );
+        rewind(&["prove", &folder.file("a.ctrs", text), "--partial"])
+    };
+    assert_eq!(with_last("n").first_line(), "NO");
+    let run = with_last("id(n)");
+    assert!(run.first_line() == "YES" && run.stdout.contains("down in a guard"), "{run:?}");
+}

@@ -182,3 +182,28 @@ fn a_call_in_a_guard_is_made_even_if_its_result_changes_nothing() {
         assert!(run.first_line() == "MAYBE" && run.stdout.contains(said), "{run:?}");
     }
 }
+
+#[test]
+fn a_guard_with_a_call_keeps_its_chosen_variables_and_its_earlier_calls() {
+    let folder = Folder::new();
+    let text = "RULES pos(x) -> x > 0; next(x) -> y [y = x + 1 /\\ pos(x)];";
+    let file = folder.file("chosen.ctrs", text);
+    assert_eq!(rewind(&["eval", &file, "next(5)"]).first_line(), "6");
+    assert!(rewind(&["analyze", &file]).stdout.contains("confluence: MAYBE"));
+    let text = "RULES f(x) -> true [x > 0 \\/ f(x) \\/ x <= 0]; QUERY termination";
+    assert_eq!(rewind(&["prove", &folder.file("loop.ctrs", text)]).first_line(), "NO");
+}
+
+#[test]
+fn data_that_lets_a_function_take_itself_is_refused() {
+    let folder = Folder::new();
+    for (data, is_refused) in [
+        ("DATA D = d(D => Int);", true),
+        ("DATA Test(a) = test(a => Int); DATA D = e | d(Test(D));", true),
+        ("DATA D = e | d(Int => D);", false),
+    ] {
+        let text = format!("{data} RULES one(d(f)) -> 1; QUERY termination");
+        let run = rewind(&["prove", &folder.file("a.ctrs", text)]);
+        assert_eq!(run.stderr.contains("applied to itself"), is_refused, "{run:?}");
+    }
+}

@@ -184,6 +184,7 @@ impl CodeVerdict {
         for (field, topic) in [
             ("failing_when_checked", Caveat::Overflow),
             ("failing_when_rounded", Caveat::Rounding),
+            ("failing_to_allocate", Caveat::Allocation),
             ("failing_often", Caveat::Failures),
             ("never_ending", Caveat::Endless),
             ("still_running", Caveat::Unfinished),

@@ -27,6 +27,7 @@ pub struct Remark {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Caveat {
     Failures,
+    Allocation,
     Overflow,
     Rounding,
     Output,

@@ -24,16 +24,22 @@ impl Judge<'_> {
             Some(Remark { topic, text: text.into(), call: call? })
         };
         let checked = self.inquiry.with_integers(Integers::Checked);
+        let overflows =
+            |run: &Run| run.faults().any(|own| matches!(own, Fault::Overflow | Fault::Shift));
+        // Nothing else could part these runs from the proof.
+        let allocation = (traits.may_not_allocate && !traits.has_math)
+            .then(|| self.difference(&self.strict, |run| !overflows(run)))
+            .flatten();
         let overflow = match settings.integers {
-            Integers::Exact => self.difference(&self.strict, |run| run.faults().next().is_some()),
-            Integers::Unbounded => self
+            Integers::Exact => self.difference(&self.strict, overflows),
+            Integers::Unbounded if allocation.is_none() => self
                 .inquiry
                 .explainer(&checked)
                 .ok()
                 .and_then(|own| self.difference(&own, |_| true)),
             _ => None,
         };
-        let rounding = traits.has_reals.then(|| {
+        let rounding = (traits.has_reals && allocation.is_none()).then(|| {
             let own = Explainer::new(question, &checked, Purpose::RoundedRun).ok()?;
             // An overflow is no effect of rounding.
             self.difference(&own, |run| run.faults().all(|fault| *fault != Fault::Overflow))
@@ -53,6 +59,7 @@ impl Judge<'_> {
         }
         let remarks = [
             failures,
+            remark(Caveat::Allocation, "this leaves out an allocation that must fail", allocation),
             remark(Caveat::Overflow, "with --ints checked the answer is NO", overflow),
             remark(Caveat::Rounding, "with real rounding the answer is NO", rounding.flatten()),
             remark(Caveat::Output, "the functions print different text", output.flatten()),

@@ -89,7 +89,7 @@ fn assemble(
             .try_collect()?;
     let assumptions = goals.split_off(draft.goals().count());
 
-    let listing = listing(draft, is_generic)?;
+    let mut listing = listing(draft, is_generic)?;
     let laziness = match draft.laziness {
         Laziness::Recursion if is_generic => Laziness::Calls,
         Laziness::Recursion if purpose != Purpose::Results => Laziness::Data,
@@ -97,6 +97,7 @@ fn assemble(
     };
     let spans = draft.rules.iter().map(|rule| &rule.left.span);
     let lowered = Lowering::run(rules.into_iter().zip(spans).collect(), &signature, laziness)?;
+    (listing.commits_early, listing.in_guards) = (lowered.commits_early, lowered.in_guards);
     file.symbols.extend(lowered.helpers.into_iter().map(|helper| (Role::Defined, helper)));
     let system = match is_generic {
         true => {
@@ -106,6 +107,7 @@ fn assemble(
         }
         false => System::with_roles(file.symbols, lowered.rules),
     };
+    check_no_self_application(draft, &system)?;
     let claims = goals.iter().chain(&assumptions);
     for (goal, written) in claims.zip(draft.goals().chain(&draft.assumptions)) {
         check_comparable(goal, written, &system)?;
@@ -116,9 +118,7 @@ fn assemble(
         _ if !assumptions.is_empty() || draft.has_unheeded_assertions => {
             Some("assertions about unknown functions")
         }
-        Purpose::Confluence if lowered.commits_early => {
-            Some("guards with calls that do not exclude each other")
-        }
+        Purpose::Confluence if lowered.commits_early => Some(Listing::EARLY_COMMITMENT),
         _ => None,
     };
     let query = match &draft.question {
@@ -193,6 +193,7 @@ fn listing(draft: &Draft, is_generic: bool) -> Parsed<Listing> {
             || draft.goals().any(Statement::is_modern),
         granted: draft.granted.clone(),
         has_unheeded_assertions: draft.has_unheeded_assertions,
+        ..Listing::default()
     })
 }
 
@@ -262,6 +263,37 @@ fn check_data(draft: &Draft, signature: &Generics) -> Parsed<()> {
     let message = format!("`{stray}` has no rules, and is no constructor of {}", stray.result());
     Err(Fault::new(&declared.unwrap_or_else(used), message)
         .help("give it rules, or declare it under DATA or UNKNOWN"))
+}
+
+/// A function that can be given itself may run for ever, although no call leads back to itself.
+fn check_no_self_application(draft: &Draft, system: &System) -> Parsed<()> {
+    fn within<'a>(system: &'a System, sort: &'a Sort) -> BTreeSet<&'a Sort> {
+        let (mut found, mut pending) = (BTreeSet::new(), vec![sort]);
+        while let Some(sort) = pending.pop() {
+            match sort.as_function() {
+                _ if !found.insert(sort) => {}
+                Some((argument, result)) => pending.extend([argument, result]),
+                None => {
+                    pending.extend(system.constructors_of(sort).iter().flat_map(Symbol::params))
+                }
+            }
+        }
+        found
+    }
+    let takes_itself = |part: &Sort| {
+        part.as_function().is_some_and(|(argument, _)| within(system, argument).contains(part))
+    };
+    let is_at_fault = |symbol: &&Symbol| {
+        system.constructors_of(symbol.result()).contains(symbol)
+            && symbol.as_partial().is_none()
+            && symbol.params().iter().flat_map(Sort::parts).any(takes_itself)
+    };
+    let Some(constructor) = system.symbols().find(is_at_fault) else { return Ok(()) };
+    let declared = draft.declarations.iter().find(|d| *d.word.text == *constructor.written());
+    let message =
+        format!("`{}` holds a function that could be applied to itself", constructor.written());
+    Err(Fault::new(declared.map_or(&(0..0), |d| &d.span), message)
+        .help("a data type may not occur left of `=>` in its own fields"))
 }
 
 pub fn check_comparable(goal: &Equation, written: &Statement, system: &System) -> Parsed<()> {

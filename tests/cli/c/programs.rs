@@ -221,6 +221,10 @@ fn a_difference_is_never_shown_on_memory_of_a_negative_size() {
         expect(&check(function, "n != 0 && n < 9"), "MAYBE", &["negative sizes"]);
         expect(&check(function, "n > 0 && n < 9"), "YES", &[]);
     }
+    let code = "int got(int n) { return malloc(n) != NULL; } int one(int n) { return 1; }";
+    let run = verify(code, &["got", "one"], &[]);
+    expect(&run, "YES", &["an allocation that must fail"]);
+    assert!(!run.stdout.contains("--ints checked"), "{run:?}");
     expect(&check("careless", "n != 0 && n < 9"), "NO", &["null pointer"]);
 }
 

@@ -18,6 +18,8 @@ impl Lowering<'_> {
         rules: Vec<(Rule, &Span)>,
     ) -> Parsed<Vec<(Rule, bool)>> {
         let conditional = rules.iter().filter(|(rule, _)| !rule.guard.is_theory());
+        let tested = conditional.clone().flat_map(|(rule, _)| rule.guard.symbols());
+        self.lowered.in_guards = tested.map(|symbol| symbol.stem().into()).collect();
         let roots: FxHashSet<Option<&Symbol>> =
             conditional.map(|(rule, _)| rule.left.symbol()).collect();
         let (mut done, mut found) = (FxHashSet::default(), Vec::new());
@@ -79,7 +81,8 @@ impl Lowering<'_> {
     fn by_results(&mut self, rules: &[Rule], entry: Term) -> Vec<Rule> {
         let left = &rules[0].left;
         let calls = rules.iter().flat_map(|rule| beyond_values(&rule.guard)).unique().collect_vec();
-        let variables = variables_of([left]);
+        // A variable that the first step chooses must stay the same in the second.
+        let variables = variables_of([left, &entry]);
         let mut names = FreshNames::avoiding(&rules.iter().flat_map(Rule::vars).collect_vec());
         let mut name = |call: &&Term| {
             let like = Var::new("r", call.sort().clone());
@@ -125,8 +128,10 @@ fn as_one_rule(rules: &[Rule], guard: &Term) -> Option<Rule> {
 }
 
 fn decision(mut cases: Vec<(Term, &Term)>, tests_left: &mut usize) -> Option<Term> {
-    cases.retain(|(guard, _)| guard.as_bool() != Some(false));
-    let Some((open, _)) = cases.iter().find(|(guard, _)| guard.as_bool().is_none()) else {
+    cases.retain(|(guard, _)| outcome_if_any(guard) != Some(false));
+    // A rule whose guard has no call must not wait for the calls of others.
+    let open = cases.iter().filter(|(guard, _)| guard.as_bool().is_none());
+    let Some((open, _)) = open.min_by_key(|(guard, _)| !guard.is_theory()) else {
         return cases.iter().map(|(_, right)| *right).all_equal_value().ok().cloned();
     };
     *tests_left = tests_left.checked_sub(1)?;
@@ -146,6 +151,17 @@ fn decision(mut cases: Vec<(Term, &Term)>, tests_left: &mut usize) -> Option<Ter
     })
 }
 
+/// The truth of `guard` if its calls end, where that does not depend on their results.
+fn outcome_if_any(guard: &Term) -> Option<bool> {
+    match (guard.operator(), guard.args()) {
+        (Some(Op::Not), [denied]) => outcome_if_any(denied).map(|truth| !truth),
+        (Some(op @ (Op::And | Op::Or)), parts) => {
+            parts.iter().filter_map(outcome_if_any).find(|truth| *truth == (*op == Op::Or))
+        }
+        _ => guard.as_bool(),
+    }
+}
+
 fn first_test(guard: &Term) -> &Term {
     match guard.operator() {
         Some(Op::And | Op::Or | Op::Not | Op::Implies) => {
@@ -163,11 +179,6 @@ fn settled(guard: &Term, test: &Term, outcome: bool) -> Term {
         return Term::bool(outcome == is(test));
     }
     let parts = || guard.args().iter().map(|arg| settled(arg, test, outcome)).collect_vec();
-    let junction = |parts: Vec<Term>, decisive: bool| match parts.contains(&Term::bool(decisive)) {
-        true => Term::bool(decisive),
-        false if decisive => Term::or(parts),
-        false => Term::and(parts),
-    };
     match guard.operator() {
         Some(Op::And) => junction(parts(), false),
         Some(Op::Or) => junction(parts(), true),
@@ -176,6 +187,18 @@ fn settled(guard: &Term, test: &Term, outcome: bool) -> Term {
             settled(&Term::or([guard.args()[0].negated(), guard.args()[1].clone()]), test, outcome)
         }
         _ => guard.clone(),
+    }
+}
+
+/// The `or` of `parts` if `decisive` is true, else their `and`. A call before the decisive part stays.
+fn junction(mut parts: Vec<Term>, decisive: bool) -> Term {
+    let Some(end) = parts.iter().position(|part| part.as_bool() == Some(decisive)) else {
+        return if decisive { Term::or(parts) } else { Term::and(parts) };
+    };
+    parts.truncate(end + 1);
+    match parts.iter().all(Term::is_theory) {
+        true => Term::bool(decisive),
+        false => Term::op(if decisive { Op::Or } else { Op::And }, parts),
     }
 }
 

@@ -5,6 +5,8 @@
 
 mod guards;
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,6 +23,8 @@ pub struct Lowered {
     pub has_lazy_ite: bool,
     /// Whether a call may enter a helper that has no rule for it, although another rule applies.
     pub commits_early: bool,
+    /// The functions that guards called.
+    pub in_guards: BTreeSet<Name>,
 }
 
 pub struct Lowering<'a> {
