@@ -52,9 +52,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         });
         let sorts = find(&mut runner, |problem, _| inhabited_sorts(&problem.system));
         let coverage = find(&mut runner, |problem, smt| quasi_reductivity(&problem.system, smt));
-        let confluence = match problem.listing.commits_early {
+        let confluence = match problem.listing.blurs_overlaps {
             true => {
-                Established::new(Verdict::Maybe, format!("there are {}", Listing::EARLY_COMMITMENT))
+                Established::new(Verdict::Maybe, format!("there are {}", Listing::BLURRED_OVERLAPS))
             }
             false => find(&mut runner, |problem, smt| query::confluence(&problem.system, smt)),
         };

@@ -32,15 +32,15 @@ pub struct Listing {
     pub granted: Vec<String>,
     /// Whether a counterexample might contradict assertions that are not used. There is then no NO.
     pub has_unheeded_assertions: bool,
-    /// Whether a call may enter a helper that has no rule for it, although a written rule applies.
-    pub commits_early: bool,
+    /// Whether the rules overlap otherwise than the written ones.
+    pub blurs_overlaps: bool,
     /// The functions that the written guards call.
     pub in_guards: BTreeSet<Name>,
 }
 
 impl Listing {
     /// The feature for which that is so. It spoils questions of confluence.
-    pub const EARLY_COMMITMENT: &str = "guards with calls that do not exclude each other";
+    pub const BLURRED_OVERLAPS: &str = "overlapping rules beside guards with calls";
 }
 
 /// The runs that a question of termination is about. Proofs of equations need all runs to end.

@@ -207,3 +207,24 @@ fn data_that_lets_a_function_take_itself_is_refused() {
         assert_eq!(run.stderr.contains("applied to itself"), is_refused, "{run:?}");
     }
 }
+
+#[test]
+fn questions_about_guards_with_calls_are_about_the_written_rules() {
+    let folder = Folder::new();
+    let file = |rules: &str| folder.file("a.ctrs", format!("DATA N = z | s(N); RULES {rules}"));
+    let split = file(
+        "p(x) -> x > 0; h(z) -> z; h(s(x)) -> s(x); k(1) -> z;
+        f(z, y) -> z [p(y)]; f(z, y) -> z [not p(y)];
+        f(s(x), y) -> s(x); f(s(s(x)), y) -> s(s(x)); f(s(x), y) -> s(h(x)); QUERY confluence",
+    );
+    assert_eq!(rewind(&["prove", &split]).first_line(), "MAYBE");
+    for rules in [
+        "f(x) -> 1 [x <= 0 \\/ f(x - 1) > 0];",
+        "f(x) -> 1 [ite(x > 0, f(x - 1), 1) > 0];",
+        "stuck(0) -> true; f(x) -> 1; f(x) -> 1 [stuck(x)];",
+    ] {
+        let path = file(&format!("{rules} QUERY termination"));
+        assert_eq!(rewind(&["prove", &path]).first_line(), "YES", "{rules}");
+        assert_eq!(rewind(&["eval", &path, "f(2)"]).first_line(), "1", "{rules}");
+    }
+}

@@ -97,7 +97,7 @@ fn assemble(
     };
     let spans = draft.rules.iter().map(|rule| &rule.left.span);
     let lowered = Lowering::run(rules.into_iter().zip(spans).collect(), &signature, laziness)?;
-    (listing.commits_early, listing.in_guards) = (lowered.commits_early, lowered.in_guards);
+    (listing.blurs_overlaps, listing.in_guards) = (lowered.blurs_overlaps, lowered.in_guards);
     file.symbols.extend(lowered.helpers.into_iter().map(|helper| (Role::Defined, helper)));
     let system = match is_generic {
         true => {
@@ -118,7 +118,7 @@ fn assemble(
         _ if !assumptions.is_empty() || draft.has_unheeded_assertions => {
             Some("assertions about unknown functions")
         }
-        Purpose::Confluence if lowered.commits_early => Some(Listing::EARLY_COMMITMENT),
+        Purpose::Confluence if lowered.blurs_overlaps => Some(Listing::BLURRED_OVERLAPS),
         _ => None,
     };
     let query = match &draft.question {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{Lowering, variables_of};
+use super::{Lowering, is_connective, variables_of};
 use crate::syntax::error::{Fault, Parsed, Span};
 use crate::system::{CaseTree, Rule};
 use crate::term::{FreshNames, Op, Shape, Symbol, Term, Var};
@@ -33,15 +33,18 @@ impl Lowering<'_> {
                 let function = root.ok_or_else(|| {
                     Fault::new(span, "a rule with a call in its guard must define a function")
                 })?;
-                let (_, tree) = CaseTree::of(function, &own.collect_vec(), self.signature)
-                    .map_err(|why| {
-                        Fault::new(span, format!("`{function}` has a call in a guard, but {why}"))
-                    })?;
+                let own = own.collect_vec();
+                let (_, tree) = CaseTree::of(function, &own, self.signature).map_err(|why| {
+                    Fault::new(span, format!("`{function}` has a call in a guard, but {why}"))
+                })?;
+                let leaves = tree.leaves();
+                // A pattern that was split no longer matches an argument that is stuck.
+                let split: usize =
+                    leaves.iter().copied().flatten().map(|rule| rule.left.size()).sum();
+                self.lowered.blurs_overlaps |=
+                    split != own.iter().map(|rule| rule.left.size()).sum::<usize>();
                 found.extend(
-                    tree.leaves()
-                        .into_iter()
-                        .flat_map(|case| self.decided(case))
-                        .map(|rule| (rule, true)),
+                    leaves.into_iter().flat_map(|case| self.decided(case)).map(|rule| (rule, true)),
                 );
             }
         }
@@ -58,7 +61,7 @@ impl Lowering<'_> {
         if let Some(rule) = as_one_rule(rules, &Term::bool(true)) {
             return vec![rule];
         }
-        self.lowered.commits_early = true;
+        self.lowered.blurs_overlaps = true;
         let on_values = |rule: &Rule| {
             Term::and(rule.guard.conjuncts().iter().filter(|c| c.is_theory()).cloned())
         };
@@ -80,7 +83,11 @@ impl Lowering<'_> {
     /// A helper gets the results of all calls in the guards, and has a rule for each of `rules`.
     fn by_results(&mut self, rules: &[Rule], entry: Term) -> Vec<Rule> {
         let left = &rules[0].left;
-        let calls = rules.iter().flat_map(|rule| beyond_values(&rule.guard)).unique().collect_vec();
+        let calls = rules
+            .iter()
+            .flat_map(|rule| self.beyond_values(&rule.guard, left))
+            .unique()
+            .collect_vec();
         // A variable that the first step chooses must stay the same in the second.
         let variables = variables_of([left, &entry]);
         let mut names = FreshNames::avoiding(&rules.iter().flat_map(Rule::vars).collect_vec());
@@ -101,16 +108,23 @@ impl Lowering<'_> {
         });
         [Rule::new(left.clone(), right, entry)].into_iter().chain(inner).collect()
     }
-}
 
-/// The outermost parts of a guard that no calculation gives a value.
-fn beyond_values(term: &Term) -> Vec<&Term> {
-    let calculates = term.operator().is_some_and(|op| !op.is_quantifier())
-        && term.args().iter().all(|arg| arg.sort().is_theory());
-    match term.is_theory() {
-        true => Vec::new(),
-        false if calculates => term.args().iter().flat_map(beyond_values).collect(),
-        false => vec![term],
+    /// The outermost parts of a guard that no calculation gives a value, or that may skip a call.
+    fn beyond_values<'t>(&self, term: &'t Term, origin: &Term) -> Vec<&'t Term> {
+        let mut later = term.args().iter().skip(1);
+        let calculates = match term.operator() {
+            Some(Op::Ite) => later.all(Term::is_theory),
+            Some(op) if is_connective(op) => !later.any(|arg| self.may_recur_for_ever(arg, origin)),
+            Some(op) => !op.is_quantifier(),
+            None => false,
+        };
+        match term.is_theory() {
+            true => Vec::new(),
+            false if calculates && term.args().iter().all(|arg| arg.sort().is_theory()) => {
+                term.args().iter().flat_map(|arg| self.beyond_values(arg, origin)).collect()
+            }
+            false => vec![term],
+        }
     }
 }
 
@@ -129,11 +143,13 @@ fn as_one_rule(rules: &[Rule], guard: &Term) -> Option<Rule> {
 
 fn decision(mut cases: Vec<(Term, &Term)>, tests_left: &mut usize) -> Option<Term> {
     cases.retain(|(guard, _)| outcome_if_any(guard) != Some(false));
-    // A rule whose guard has no call must not wait for the calls of others.
+    // A rule that applies, or whose guard has no call, must not wait for the calls of others.
+    let common = cases.iter().map(|(_, right)| *right).all_equal_value().ok();
+    if common.is_some() && cases.iter().any(|(guard, _)| guard.as_bool() == Some(true)) {
+        return common.cloned();
+    }
     let open = cases.iter().filter(|(guard, _)| guard.as_bool().is_none());
-    let Some((open, _)) = open.min_by_key(|(guard, _)| !guard.is_theory()) else {
-        return cases.iter().map(|(_, right)| *right).all_equal_value().ok().cloned();
-    };
+    let (open, _) = open.min_by_key(|(guard, _)| !guard.is_theory())?;
     *tests_left = tests_left.checked_sub(1)?;
     let test = first_test(open);
     let mut branch = |outcome| {

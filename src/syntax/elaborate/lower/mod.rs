@@ -21,8 +21,8 @@ pub struct Lowered {
     pub rules: Vec<Rule>,
     pub helpers: Vec<Symbol>,
     pub has_lazy_ite: bool,
-    /// Whether a call may enter a helper that has no rule for it, although another rule applies.
-    pub commits_early: bool,
+    /// Whether patterns were split, or a call may enter a helper that has no rule for it although another applies.
+    pub blurs_overlaps: bool,
     /// The functions that guards called.
     pub in_guards: BTreeSet<Name>,
 }
