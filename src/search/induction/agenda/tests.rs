@@ -145,6 +145,16 @@ fn two_ways_to_sort_agree_since_order_and_contents_determine_a_list() {
 }
 
 #[test]
+fn a_function_that_drops_repetitions_keeps_which_elements_are_there() {
+    let rules =
+        SEARCH_TREE.replace("[y >= x]", "[y > x] ; put(y, fork(l, x, r)) -> fork(l, x, r) [y = x]");
+    let test = "ascends(nil) -> true ; ascends(cons(x, nil)) -> true ;
+        ascends(cons(x, cons(y, ys))) -> x <= y /\\ ascends(cons(y, ys)) ;";
+    let goal = "ascends(labels(grow(xs))) -><- true";
+    assert!(proof(Vocabulary::Order, &[APPEND, &rules, test], goal).is_some());
+}
+
+#[test]
 fn a_false_goal_has_no_proof_in_any_vocabulary() {
     for vocabulary in [Vocabulary::Own, Vocabulary::Sizes] {
         assert!(

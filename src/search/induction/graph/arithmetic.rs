@@ -87,6 +87,7 @@ impl<'a> Reader<'a> {
 impl Graph {
     /// Adds what follows at a glance, or else looks for a contradiction. False if there is no arithmetic.
     pub fn consult_solver(&mut self, language: &Language, told: &mut Told, smt: &Smt) -> bool {
+        debug_assert!(self.conflict.is_none());
         let mut reader = Reader { graph: self, language, classes: FxHashMap::default() };
         let (mut facts, mut questions) =
             (Vec::<TheoryValue>::new(), Vec::<(Id, TheoryValue)>::new());

@@ -116,6 +116,10 @@ impl Search<'_, '_> {
             }
             let before = branch.graph.changes;
             let blockers = self.blockers(&mut branch);
+            // A conflict leaves the classes half merged, so nothing may read or clear it.
+            if branch.graph.conflict.is_some() {
+                continue;
+            }
             if smt.must_stop() {
                 self.residues.push(Residue::new(branch.graph, blockers));
                 return None;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Count, Measures, at_least, fact, law, provided};
+use super::{Count, Measures, at_least, fact, is_none, law, provided};
 use crate::search::budget::data::{FITTED_DEGREE, FITTED_ROWS};
 use crate::search::guess::{Column, Span};
 use crate::search::induction::recursion::Recursion;
@@ -41,7 +41,10 @@ impl Measures<'_> {
                 found.extend(rivals.filter_map(|other| lab.polynomial(&other.plus(&subject)?)));
                 match fitted {
                     Some(fitted) => found.push(fitted),
-                    None => unexplained.push(subject),
+                    None => {
+                        found.extend(lab.presence(&subject));
+                        unexplained.push(subject);
+                    }
                 }
             }
         }
@@ -210,6 +213,18 @@ impl Lab<'_> {
         let fit = Span::polynomial(&all[0].values, &[], &all[1..], *degree)?;
         let sides = fit.equation(target);
         Some(law(&sides.args()[0], &sides.args()[1])).filter(|law| self.confirms(law))
+    }
+
+    /// That the result has such elements just if an argument does, as when repetitions are dropped.
+    fn presence(
+        &mut self,
+        MeasuredCall { target, columns, degree }: &MeasuredCall,
+    ) -> Option<Equation> {
+        let is_plain =
+            |own: &&Term| columns.iter().all(|other| other == *own || !own.contains(other));
+        let are_absent = Term::and(columns.iter().filter(is_plain).map(is_none));
+        let is_count = *degree == 1 && !columns.is_empty();
+        is_count.then(|| law(&is_none(target), &are_absent)).filter(|law| self.confirms(law))
     }
 
     /// Comparisons, parities, halves, and the numbers that depend on a comparison.
