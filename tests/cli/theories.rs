@@ -218,6 +218,10 @@ fn questions_about_guards_with_calls_are_about_the_written_rules() {
         f(s(x), y) -> s(x); f(s(s(x)), y) -> s(s(x)); f(s(x), y) -> s(h(x)); QUERY confluence",
     );
     assert_eq!(rewind(&["prove", &split]).first_line(), "MAYBE");
+    let only_constant = "DATA U = u; DATA B = b(U); RULES p(x) -> x > 0; k(1) -> u;
+        f(u, y) -> b(u) [p(y)]; f(u, y) -> b(u) [not p(y)]; f(x, y) -> b(x); f(x, y) -> b(u);
+        QUERY confluence";
+    assert_eq!(rewind(&["prove", &folder.file("b.ctrs", only_constant)]).first_line(), "MAYBE");
     for rules in [
         "f(x) -> 1 [x <= 0 \\/ f(x - 1) > 0];",
         "f(x) -> 1 [ite(x > 0, f(x - 1), 1) > 0];",

@@ -40,9 +40,9 @@ impl Lowering<'_> {
                 let leaves = tree.leaves();
                 // A pattern that was split no longer matches an argument that is stuck.
                 let split: usize =
-                    leaves.iter().copied().flatten().map(|rule| rule.left.size()).sum();
+                    leaves.iter().copied().flatten().map(|rule| rule.left.symbols().count()).sum();
                 self.lowered.blurs_overlaps |=
-                    split != own.iter().map(|rule| rule.left.size()).sum::<usize>();
+                    split != own.iter().map(|rule| rule.left.symbols().count()).sum::<usize>();
                 found.extend(
                     leaves.into_iter().flat_map(|case| self.decided(case)).map(|rule| (rule, true)),
                 );
